@@ -1,0 +1,100 @@
+package trace
+
+import (
+	"bytes"
+	"strconv"
+	"unicode/utf8"
+)
+
+const (
+	// spaces stands for any run of spaces and tabs.
+	spaces = ' '
+	// separators are the field separators, the least ambiguous first.
+	separators = ";\t|, "
+)
+
+// split appends the fields of text to fields, without their quotes and the
+// space around them, and without empty fields at the end. Unlike encoding/csv
+// it does not allocate.
+func split(fields [][]byte, text []byte, separator byte) [][]byte {
+	for len(text) > 0 {
+		for len(text) > 0 && isSpace(text[0]) && (separator == spaces || text[0] != separator) {
+			text = text[1:]
+		}
+		end := closingQuote(text)
+		if separator == spaces {
+			for end < len(text) && !isSpace(text[end]) {
+				end++
+			}
+		} else {
+			for end < len(text) && text[end] != separator {
+				end++
+			}
+		}
+		fields = append(fields, unwrap(text[:end]))
+		text = text[min(end+1, len(text)):]
+	}
+	for len(fields) > 0 && len(fields[len(fields)-1]) == 0 {
+		fields = fields[:len(fields)-1]
+	}
+	return fields
+}
+
+// closingQuote returns the index of the quote that closes one at the start of text, or 0.
+func closingQuote(text []byte) int {
+	if len(text) == 0 || !isQuote(text[0]) {
+		return 0
+	}
+	return bytes.IndexByte(text[1:], text[0]) + 1
+}
+
+func unwrap(field []byte) []byte {
+	if len(field) == 0 || isPlain(field[0]) && isPlain(field[len(field)-1]) {
+		return field
+	}
+	field = bytes.TrimSpace(field)
+	if n := len(field); n > 1 && isQuote(field[0]) && field[n-1] == field[0] {
+		return bytes.TrimSpace(field[1 : n-1])
+	}
+	return field
+}
+
+// isPlain reports whether c is sure to be neither space nor a quote.
+func isPlain(c byte) bool { return c > '\'' && c < utf8.RuneSelf }
+
+func isSpace(c byte) bool { return c == ' ' || c == '\t' }
+
+func isQuote(c byte) bool { return c == '"' || c == '\'' }
+
+func lower(c byte) byte {
+	if 'A' <= c && c <= 'Z' {
+		return c + 'a' - 'A'
+	}
+	return c
+}
+
+// is reports whether field is one of the lower-case words, in any case.
+func is(field []byte, words ...string) bool {
+next:
+	for _, word := range words {
+		if len(field) != len(word) {
+			continue
+		}
+		for i, c := range field {
+			if lower(c) != word[i] {
+				continue next
+			}
+		}
+		return true
+	}
+	return false
+}
+
+// quote makes text safe and short enough for a message.
+func quote(text []byte) string {
+	const limit = 120
+	if len(text) > limit {
+		return strconv.Quote(string(text[:limit])) + "..."
+	}
+	return strconv.Quote(string(text))
+}

@@ -1,0 +1,140 @@
+package trace
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// readHeader reports whether l is a header. One with the format's own names is
+// followed in any order. Other names say too little about units and codes to
+// be followed, so they only must not contradict the format.
+func (d *dialect) readHeader(l line) bool {
+	if d.format.columns == nil {
+		return false
+	}
+	text, needed := l.text, 2
+	if l.isComment() {
+		// Comments are mostly prose, so more of one must be familiar. A label,
+		// as in "# columns:", is no column.
+		text, needed = bytes.TrimLeft(text[bytes.LastIndexByte(text, ':')+1:], "# "), 4
+	}
+	names := headerNames(text)
+	if len(names) < 4 || l.isComment() && len(names) != len(d.format.columns) {
+		return false
+	}
+	treatment := "passed over as a header"
+	if columns, ok := arrange(d.format.columns, names); ok {
+		d.format.columns, d.named, treatment = columns, true, "read as the header"
+	} else if familiar, wrong := d.compare(names); familiar < needed {
+		return false
+	} else if wrong >= 0 {
+		d.conflict = fmt.Errorf("line %d: column %d of the header, %q, does not fit the %s format: name the columns %q, in the file's order, or give another --format; if the line is a title, delete it",
+			l.number, wrong+1, names[wrong], d.format.name, d.shape())
+	}
+	d.header = l.text
+	d.notes = append(d.notes, fmt.Sprintf("line %d %s: %s", l.number, treatment, quote(l.text)))
+	return true
+}
+
+// compare counts the names that suggest a role, and returns the index of the
+// first that contradicts the format, or -1.
+func (d *dialect) compare(names []string) (familiar, wrong int) {
+	wrong = -1
+	for i, name := range names {
+		if r := guessRole(name); r != roleUnused {
+			familiar++
+			if wrong < 0 && !d.agrees(i, r, name) {
+				wrong = i
+			}
+		}
+	}
+	return familiar, wrong
+}
+
+// headerNames splits a header at its own separator, which may not be the data's.
+func headerNames(text []byte) []string {
+	separator := byte(spaces)
+	for _, s := range []byte(separators) {
+		if bytes.Count(text, []byte{s}) >= 3 {
+			separator = s
+			break
+		}
+	}
+	var names []string
+	for _, field := range split(nil, text, separator) {
+		names = append(names, normalize(string(field)))
+	}
+	return names
+}
+
+// normalize makes "Disk Number" and "disk_number" the same name.
+func normalize(name string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, name)
+}
+
+// arrange puts columns in the order of names. It reports false unless every
+// column that a request is made of is named exactly once.
+func arrange(columns []column, names []string) ([]column, bool) {
+	arranged := make([]column, len(names))
+	for i, name := range names {
+		arranged[i] = column{name, roleUnused}
+	}
+	for _, c := range columns {
+		name := normalize(c.name)
+		i := slices.Index(names, name)
+		if i >= 0 && !slices.Contains(names[i+1:], name) {
+			arranged[i] = c
+		} else if c.role.inRequest() {
+			return nil, false
+		}
+	}
+	return arranged, true
+}
+
+// guessRole returns the role that a column's name suggests, or roleUnused.
+func guessRole(name string) role {
+	has := func(parts ...string) bool {
+		return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(name, part) })
+	}
+	oneOf := func(names ...string) bool { return slices.Contains(names, name) }
+	switch {
+	case has("offset", "lba", "lbn", "addr"), oneOf("pos", "position", "blkno"):
+		return roleOffset
+	case has("size", "length", "count"), oneOf("len", "bytes", "sectors", "nsectors", "numsectors"):
+		return roleSize
+	case has("sector"):
+		return roleOffset
+	case has("type", "opcode", "operation"), oneOf("op", "rw", "flags"):
+		return roleOp
+	case has("device", "disk", "volume"), oneOf("dev", "devno", "vol", "lun", "asu"):
+		return roleDevice
+	}
+	return roleUnused
+}
+
+// agrees reports whether column i has role r, and any unit that name states.
+func (d *dialect) agrees(i int, r role, name string) bool {
+	if i >= len(d.format.columns) {
+		return d.format.extraFields
+	}
+	var unit int64
+	switch actual := d.format.columns[i].role; {
+	case actual == roleOpOrBlank:
+		return r == roleOp
+	case actual != r:
+		return false
+	case r == roleOffset:
+		unit = d.format.offsetUnit
+	case r == roleSize:
+		unit = d.format.sizeUnit
+	}
+	return (unit != 1 || !strings.Contains(name, "sector")) && (unit != sectorSize || !strings.Contains(name, "byte"))
+}
