@@ -14,8 +14,8 @@ type match struct {
 	// parsed and typical count lines. Counting, not failing at the first bad
 	// line, keeps one damaged line from turning a trace into another format.
 	parsed, typical int
-	// shaped counts the lines, good or bad, with a valid operation in its
-	// column, and failure is what is wrong with the first bad one of them.
+	// shaped counts the lines, good or bad, that have the shape of the format,
+	// and failure is what is wrong with the first bad one of them.
 	shaped  int
 	failure error
 }
@@ -99,7 +99,7 @@ func tryDialect(d *dialect, sample []line) match {
 			continue
 		}
 		fields = split(fields[:0], l.text, d.separator)
-		shaped := d.hasOp(fields)
+		shaped := d.hasShape(fields)
 		if shaped {
 			m.shaped++
 		}

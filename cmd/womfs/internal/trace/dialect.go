@@ -58,10 +58,10 @@ func (d *dialect) newParser() parser {
 	return &tableParser{format: d.format}
 }
 
-// hasOp reports whether the column of the operation holds one.
-func (d *dialect) hasOp(fields [][]byte) bool {
+// hasShape reports whether fields fill the columns and have an operation in its place.
+func (d *dialect) hasShape(fields [][]byte) bool {
 	i := slices.IndexFunc(d.format.columns, func(c column) bool { return c.role == roleOp || c.role == roleOpOrBlank })
-	if i < 0 || i >= len(fields) {
+	if i < 0 || len(fields) != len(d.format.columns) {
 		return false
 	}
 	_, err := d.format.parseOp(fields[i])
