@@ -1,0 +1,10 @@
+// Package kernel holds the loops over a whole wordline of up to 16 levels, in
+// AVX-512 and AVX2.
+//
+// A kernel takes the leading part of a wordline that fills whole vectors, and
+// returns how far it got. Package balance finishes with its pure Go loops,
+// which also do all the work for other codes, processors and the purego tag.
+package kernel
+
+//go:generate go run -C gen . -set wordline -out ../wordline_amd64.s -stubs ../wordline_amd64.go -pkg kernel
+//go:generate go run -C gen . -set chip -out ../../../../blockdev/nand/internal/kernel/chip_amd64.s -stubs ../../../../blockdev/nand/internal/kernel/chip_amd64.go -pkg kernel

@@ -1,0 +1,34 @@
+// Command gen writes the vector kernels of womfs. Run it with `make generate`.
+// It is a module of its own so that avo stays out of the product's dependencies.
+package main
+
+import (
+	"flag"
+	"log"
+
+	"github.com/mmcloughlin/avo/build"
+)
+
+func main() {
+	set := flag.String("set", "", "the kernels to write: wordline or chip")
+	flag.Parse()
+	build.ConstraintExpr("!purego")
+	switch *set {
+	case "wordline":
+		for _, v := range []isa{avx2, avx512} {
+			v.update()
+			v.decode()
+			v.split()
+			v.join()
+			v.span()
+			v.count()
+		}
+	case "chip":
+		avx2.rises()
+		avx512.rises()
+		checksum()
+	default:
+		log.Fatalf("-set is wordline or chip, not %q", *set)
+	}
+	build.Generate()
+}

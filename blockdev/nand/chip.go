@@ -1,0 +1,132 @@
+package nand
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+
+	"github.com/womfs/womfs/blockdev/nand/internal/kernel"
+)
+
+// ErrLevel is returned by a program that would lower a cell or raise it past the top level.
+var ErrLevel = errors.New("a cell can only rise, and no further than its top level")
+
+// Chip is a NAND chip over a Medium.
+type Chip struct {
+	geometry   Geometry
+	medium     Medium
+	image      []byte
+	isa        kernel.ISA
+	castagnoli *crc32.Table
+}
+
+// New returns a chip whose image is the given medium, which Close closes.
+// A medium of zeros is an erased chip.
+func New(geometry Geometry, medium Medium) (*Chip, error) {
+	if err := geometry.validate(); err != nil {
+		return nil, err
+	}
+	image := medium.Bytes()
+	if int64(len(image)) != geometry.ImageBytes() {
+		return nil, fmt.Errorf("the medium has %d bytes and the chip needs %d", len(image), geometry.ImageBytes())
+	}
+	return &Chip{
+		geometry:   geometry,
+		medium:     medium,
+		image:      image,
+		isa:        kernel.Best(),
+		castagnoli: crc32.MakeTable(crc32.Castagnoli),
+	}, nil
+}
+
+// Geometry returns the shape of the chip.
+func (c *Chip) Geometry() Geometry { return c.geometry }
+
+// Cells returns a wordline's cells, unchecked. They are the chip's own memory:
+// do not change them, or keep them past the wordline's next program.
+func (c *Chip) Cells(wordline int) []byte {
+	cells, _ := c.slot(wordline)
+	return cells
+}
+
+// Read returns a wordline's cells as Cells does, its spare area, and whether
+// the checksum matches them. An erased wordline has no checksum.
+func (c *Chip) Read(wordline int) (cells []byte, spare Spare, intact bool) {
+	cells, area := c.slot(wordline)
+	return cells, parseSpare(area), c.sealed(area, cells)
+}
+
+// Program raises a wordline to the given cells and rewrites its spare area.
+// After an error the wordline is unchanged.
+func (c *Chip) Program(wordline int, next []byte, spare Spare) error {
+	cells, area := c.slot(wordline)
+	if len(next) != len(cells) {
+		return fmt.Errorf("program wordline %d: got %d bytes of cells, want %d", wordline, len(next), len(cells))
+	}
+	if !kernel.Rises(c.isa, cells, next, c.geometry.Levels) {
+		return fmt.Errorf("program wordline %d: %w", wordline, ErrLevel)
+	}
+	area[spareBusy] = busyMark
+	if c.geometry.Levels <= nibbleLevels {
+		copy(cells, next)
+	} else {
+		copyPairs(cells, next)
+	}
+	c.seal(area, next, spare)
+	c.medium.Changed(c.geometry.Offset(wordline), c.geometry.slotBytes())
+	return nil
+}
+
+// copyPairs moves two-byte pairs whole, which copy does not promise when the process is killed.
+func copyPairs(dst, src []byte) {
+	i := 0
+	for ; i+8 <= len(src); i += 8 {
+		binary.LittleEndian.PutUint64(dst[i:], binary.LittleEndian.Uint64(src[i:]))
+	}
+	for ; i < len(src); i += 2 {
+		binary.LittleEndian.PutUint16(dst[i:], binary.LittleEndian.Uint16(src[i:]))
+	}
+}
+
+// Erase returns every cell and spare area of a block to zero.
+func (c *Chip) Erase(block int) {
+	start, end := c.geometry.blockSpan(block)
+	clear(c.image[start:end])
+	c.medium.Changed(start, int(end-start))
+}
+
+// Erased reports whether a wordline and its spare area are as an erase leaves them.
+func (c *Chip) Erased(wordline int) bool {
+	return allZero(c.image[c.geometry.Offset(wordline):c.geometry.Offset(wordline+1)])
+}
+
+// ErasedBlocks reports for each block whether all its wordlines are erased.
+func (c *Chip) ErasedBlocks() []bool {
+	erased := make([]bool, c.geometry.Blocks)
+	file, onDisk := c.medium.(*imageFile)
+	var zerosUntil int64
+	for block := range erased {
+		start, end := c.geometry.blockSpan(block)
+		if onDisk && zerosUntil <= start {
+			zerosUntil = file.nextData(start)
+		}
+		erased[block] = end <= zerosUntil || allZero(c.image[start:end])
+	}
+	return erased
+}
+
+func allZero(p []byte) bool { return p[0] == 0 && bytes.Equal(p[1:], p[:len(p)-1]) }
+
+// Sync makes every finished program and erase durable.
+func (c *Chip) Sync() error { return c.medium.Sync() }
+
+// Close releases the medium without a sync.
+func (c *Chip) Close() error { return c.medium.Close() }
+
+func (c *Chip) slot(wordline int) (cells, area []byte) {
+	slot := c.image[c.geometry.Offset(wordline):][:c.geometry.slotBytes()]
+	n := c.geometry.WordlineBytes()
+	return slot[:n:n], slot[len(slot)-spareBytes:]
+}

@@ -1,0 +1,64 @@
+package nand
+
+import "fmt"
+
+const (
+	maxLevels = 32
+	// nibbleLevels is the most levels at which two cells share a byte.
+	nibbleLevels = 16
+	// slotAlignment starts each wordline on a cache line, so no pair of cells
+	// straddles a sector or a page.
+	slotAlignment = 64
+	// maxWordlines leaves the sign bit of a 32-bit wordline number free.
+	maxWordlines = 1<<31 - 1
+	maxCells     = 1 << 20
+)
+
+// Geometry is the shape of a chip. Wordlines are numbered through the whole
+// chip: block b holds those from b × Wordlines().
+type Geometry struct {
+	Levels        int // levels a cell
+	Blocks        int // erase blocks
+	BlockCells    int // cells an erase block; those that fill no wordline are not stored
+	WordlineCells int // cells a wordline, an even number
+}
+
+// Wordlines is the number of wordlines in an erase block.
+func (g Geometry) Wordlines() int { return g.BlockCells / g.WordlineCells }
+
+func (g Geometry) validate() error {
+	switch {
+	case g.Levels < 2 || g.Levels > maxLevels:
+		return fmt.Errorf("a cell has 2 to %d levels, not %d", maxLevels, g.Levels)
+	case g.WordlineCells < 2 || g.WordlineCells > maxCells || g.WordlineCells%2 != 0:
+		return fmt.Errorf("a wordline has an even number of cells from 2 to %d, not %d", maxCells, g.WordlineCells)
+	case g.Blocks < 1 || g.Wordlines() < 1 || g.Blocks > maxWordlines/g.Wordlines():
+		return fmt.Errorf("a chip has 1 to %d wordlines, not %d blocks of %d", maxWordlines, g.Blocks, g.Wordlines())
+	}
+	return nil
+}
+
+// WordlineBytes is the length of a wordline's cells.
+func (g Geometry) WordlineBytes() int {
+	if g.Levels <= nibbleLevels {
+		return g.WordlineCells / 2
+	}
+	return g.WordlineCells
+}
+
+// Offset is where a wordline's cells start in the image.
+func (g Geometry) Offset(wordline int) int64 {
+	return headerBytes + int64(wordline)*int64(g.slotBytes())
+}
+
+// ImageBytes is the length of the whole image.
+func (g Geometry) ImageBytes() int64 { return g.Offset(g.Blocks * g.Wordlines()) }
+
+// slotBytes is the room for a wordline: cells, padding, then the spare area.
+func (g Geometry) slotBytes() int {
+	return (g.WordlineBytes() + spareBytes + slotAlignment - 1) &^ (slotAlignment - 1)
+}
+
+func (g Geometry) blockSpan(block int) (start, end int64) {
+	return g.Offset(block * g.Wordlines()), g.Offset((block + 1) * g.Wordlines())
+}

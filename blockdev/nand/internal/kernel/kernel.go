@@ -1,0 +1,40 @@
+// Package kernel holds the chip's loops over a whole wordline, each in vector
+// instructions and in pure Go. The assembly comes from balance/internal/kernel/gen.
+package kernel
+
+import "hash/crc32"
+
+// ISA is a set of vector instructions. Each includes those before it.
+type ISA int
+
+// The instruction sets.
+const (
+	PureGo ISA = iota
+	AVX2
+	AVX512
+)
+
+// limits describes the cells of a byte: a mask and the top level for each of two.
+type limits struct{ lowMask, lowTop, highMask, highTop byte }
+
+// Rises reports whether each cell of next is at or above its level in cells, and below levels.
+func Rises(isa ISA, cells, next []byte, levels int) bool {
+	top := byte(levels - 1)
+	l := limits{lowMask: 0xFF, lowTop: top}
+	if levels <= 16 {
+		l = limits{lowMask: 0x0F, lowTop: top, highMask: 0xF0, highTop: top << 4}
+	}
+	next = next[:len(cells)]
+	done, ok := risesVector(isa, cells, next, &l)
+	for i := done; ok && i < len(cells); i++ {
+		low, high := next[i]&l.lowMask, next[i]&l.highMask
+		ok = low >= cells[i]&l.lowMask && low <= l.lowTop && high >= cells[i]&l.highMask && high <= l.highTop
+	}
+	return ok
+}
+
+// Checksum returns the CRC-32C of p. The table must be the Castagnoli one.
+func Checksum(isa ISA, castagnoli *crc32.Table, p []byte) uint32 {
+	done, sum := checksumVector(isa, p)
+	return crc32.Update(sum, castagnoli, p[done:])
+}

@@ -1,0 +1,52 @@
+package kernel
+
+import (
+	"hash/crc32"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func TestChecksumIsCRC32C(t *testing.T) {
+	table := crc32.MakeTable(crc32.Castagnoli)
+	data := make([]byte, 11000)
+	_, _ = rand.NewChaCha8([32]byte{1}).Read(data)
+	for isa := PureGo; isa <= Best(); isa++ {
+		for n := 0; n < len(data); n += 1 + n/50 {
+			if got, want := Checksum(isa, table, data[:n]), crc32.Checksum(data[:n], table); got != want {
+				t.Fatalf("instruction set %d, %d bytes: got %#x, want %#x", isa, n, got, want)
+			}
+		}
+	}
+}
+
+func TestRisesFindsAnyOneWrongCell(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 3000 {
+		levels, n := 3+random.IntN(30), 1+random.IntN(300)
+		shifts, mask := []int{0, 4}, 0x0F
+		if levels > 16 {
+			shifts, mask = []int{0}, 0xFF
+		}
+		cells, next := make([]byte, n), make([]byte, n)
+		for i := range cells {
+			for _, shift := range shifts {
+				level := 1 + random.IntN(levels-1)
+				cells[i] |= byte(level << shift)
+				next[i] |= byte((level + random.IntN(levels-level)) << shift)
+			}
+		}
+		at, shift := random.IntN(n), shifts[random.IntN(len(shifts))]
+		level := int(cells[at])>>shift&mask - 1
+		if levels != 16 && random.IntN(2) == 0 {
+			level = levels
+		}
+		wrong := slices.Clone(next)
+		wrong[at] = wrong[at]&^byte(mask<<shift) | byte(level<<shift)
+		for isa := PureGo; isa <= Best(); isa++ {
+			if !Rises(isa, cells, next, levels) || Rises(isa, cells, wrong, levels) {
+				t.Fatalf("instruction set %d, %d levels: wrong verdict for byte %d of %d", isa, levels, at, n)
+			}
+		}
+	}
+}
