@@ -1,0 +1,98 @@
+package extent
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math/bits"
+)
+
+// pageWords is how much of the bitmap makes one record.
+const pageWords = 64
+
+// Allocator hands out logical blocks. Their order means nothing to the chip,
+// so it only tries to keep extents few.
+type Allocator struct {
+	words   []uint64 // a set bit is a block in use
+	blocks  int64
+	free    int64
+	next    int64 // where the last allocation ended
+	changed []bool
+}
+
+// NewAllocator returns an allocator whose blocks are all free.
+func NewAllocator(blocks int64) *Allocator {
+	pages := (blocks + 64*pageWords - 1) / (64 * pageWords)
+	return &Allocator{words: make([]uint64, pages*pageWords), blocks: blocks, free: blocks, changed: make([]bool, pages)}
+}
+
+// Blocks returns the number of blocks in all, and of free ones.
+func (a *Allocator) Blocks() (all, free int64) { return a.blocks, a.free }
+
+// Used reports whether a block is allocated.
+func (a *Allocator) Used(block int64) bool { return a.words[block/64]&(1<<(block%64)) != 0 }
+
+// Mark sets a block as used or free.
+func (a *Allocator) Mark(block int64, used bool) {
+	if a.Used(block) == used {
+		return
+	}
+	a.words[block/64] ^= 1 << (block % 64)
+	a.changed[block/64/pageWords] = true
+	if used {
+		a.free--
+	} else {
+		a.free++
+	}
+}
+
+// Allocate takes a run of up to count blocks, from goal if that is free. The run is empty if none is.
+func (a *Allocator) Allocate(goal, count int64) Run {
+	if a.free == 0 {
+		return Run{}
+	}
+	if goal < 0 || goal >= a.blocks || a.Used(goal) {
+		goal = a.findFree()
+	}
+	for a.next = goal; a.next < min(goal+count, a.blocks) && !a.Used(a.next); a.next++ {
+		a.Mark(a.next, true)
+	}
+	return Run{Start: goal, Count: a.next - goal}
+}
+
+func (a *Allocator) findFree() int64 {
+	for word := a.next / 64; ; word++ {
+		word %= int64(len(a.words))
+		if block := word*64 + int64(bits.TrailingZeros64(^a.words[word])); ^a.words[word] != 0 && block < a.blocks {
+			return block
+		}
+	}
+}
+
+// Load enters a stored page of the bitmap.
+func (a *Allocator) Load(page uint64, bitmap []byte) error {
+	if page >= uint64(len(a.changed)) || len(bitmap) != 8*pageWords {
+		return fmt.Errorf("page %d of the allocation bitmap does not fit the volume", page)
+	}
+	for i := range pageWords {
+		index := int64(page)*pageWords + int64(i)
+		valid := min(max(a.blocks-index*64, 0), 64)
+		a.words[index] = binary.LittleEndian.Uint64(bitmap[8*i:]) & (1<<valid - 1)
+		a.free -= int64(bits.OnesCount64(a.words[index]))
+	}
+	return nil
+}
+
+// Flush passes on each page of the bitmap that has changed since the last flush.
+func (a *Allocator) Flush(store func(page uint64, bitmap []byte)) {
+	for page, changed := range a.changed {
+		if !changed {
+			continue
+		}
+		bitmap := make([]byte, 0, 8*pageWords)
+		for _, word := range a.words[page*pageWords:][:pageWords] {
+			bitmap = binary.LittleEndian.AppendUint64(bitmap, word)
+		}
+		store(uint64(page), bitmap)
+		a.changed[page] = false
+	}
+}

@@ -1,0 +1,75 @@
+package meta
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/dgraph-io/badger/v4"
+	"github.com/tidwall/btree"
+)
+
+// Batch is the changes of one commit.
+type Batch struct {
+	store *Store
+	tree  *btree.Map[string, []byte]
+	bytes int
+}
+
+// Freeze returns every change that is not yet committed. They stay pending, and
+// go into the next batch too, until Settle.
+func (s *Store) Freeze() *Batch {
+	s.newer = new(changes)
+	return &Batch{store: s, tree: s.pending.tree.Copy(), bytes: s.pending.bytes}
+}
+
+// Commit makes the batch durable, whole or not at all, whatever its size.
+// After ErrHostFull nothing has been written, and a later commit may succeed.
+func (b *Batch) Commit() error {
+	s := b.store
+	if s.reserve == nil {
+		return errors.New("the metadata is open read-only")
+	}
+	// A batch can stand on disk three times: staged, in the log and in a table.
+	if err := s.reserve.makeRoom(3*int64(b.bytes) + 2*memTableBytes); err != nil {
+		return err
+	}
+	err := s.db.Update(func(txn *badger.Txn) (err error) {
+		b.tree.Scan(func(k string, value []byte) bool {
+			err = apply(txn, []byte(k), value)
+			return err == nil
+		})
+		return err
+	})
+	if errors.Is(err, badger.ErrTxnTooBig) {
+		if err = b.stage(); err == nil {
+			err = s.finishStaged()
+		}
+	}
+	if err == nil {
+		err = syncDir(s.dir)
+	}
+	if err != nil {
+		return fmt.Errorf("commit the metadata: %w", err)
+	}
+	return nil
+}
+
+// Settle drops from memory the batch of the last Freeze, once it is committed.
+func (s *Store) Settle() {
+	s.snapshot.Discard()
+	s.snapshot = s.db.NewTransaction(false)
+	s.pending, s.newer = s.newer, nil
+}
+
+// writer is a Badger transaction or write batch.
+type writer interface {
+	Set(key, value []byte) error
+	Delete(key []byte) error
+}
+
+func apply(w writer, k, value []byte) error {
+	if value == nil {
+		return w.Delete(k)
+	}
+	return w.Set(k, value)
+}

@@ -1,0 +1,18 @@
+// Package meta keeps a volume's metadata in Badger: inodes, directories,
+// extents, extended attributes, and the block device's records.
+//
+// Changes gather in memory, where reads see them at once, and become durable
+// all together or not at all:
+//
+//	batch := store.Freeze()
+//	if err := batch.Commit(); err == nil {
+//		store.Settle()
+//	}
+//
+// A [Store] is not safe for concurrent use, with one exception: [Batch.Commit]
+// may run beside any other call, so nothing has to wait for the disk. A scan's
+// callback may read the store but not change it.
+//
+// The package stores what it is given. Keeping the records consistent with
+// each other is the job of package fs.
+package meta

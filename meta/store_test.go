@@ -1,0 +1,167 @@
+package meta
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+)
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func newStore(t *testing.T) (*Store, string) {
+	t.Helper()
+	dir := filepath.Join(t.TempDir(), "meta")
+	s, err := Create(dir, Options{})
+	must(t, err)
+	return s, dir
+}
+
+func mustOpen(t *testing.T, dir string, readOnly bool) *Store {
+	t.Helper()
+	s, err := Open(dir, Options{ReadOnly: readOnly})
+	must(t, err)
+	return s
+}
+
+func commit(t *testing.T, s *Store) {
+	t.Helper()
+	must(t, s.Freeze().Commit())
+	s.Settle()
+}
+
+// killed returns the directory as kill -9 would leave it now.
+func killed(t *testing.T, dir string) string {
+	t.Helper()
+	left := t.TempDir()
+	must(t, os.CopyFS(left, os.DirFS(dir)))
+	return left
+}
+
+func deviceRecords(t *testing.T, s *Store) map[uint64]string {
+	t.Helper()
+	records := map[uint64]string{}
+	must(t, s.DeviceRecords(func(id uint64, value []byte) error {
+		records[id] = string(value)
+		return nil
+	}))
+	return records
+}
+
+func TestReadsSeePendingAndCommittedChanges(t *testing.T) {
+	s, dir := newStore(t)
+	random, model, durable := rand.New(rand.NewPCG(1, 1)), map[string]string{}, map[string]string{}
+	change := func() {
+		name := fmt.Sprint("user.", random.IntN(20))
+		if value := "xyz"[:random.IntN(3)]; random.IntN(3) > 0 {
+			s.SetXattr(5, name, []byte(value))
+			model[name] = value
+		} else {
+			s.DeleteXattr(5, name)
+			delete(model, name)
+		}
+		s.SetXattr(uint64(4+2*random.IntN(2)), name, nil) // neighbours, which no scan should show
+	}
+	for step := range 1500 {
+		switch change(); random.IntN(60) {
+		case 0, 1, 2:
+			batch := s.Freeze()
+			durable = maps.Clone(model)
+			change()
+			must(t, batch.Commit())
+			change()
+			s.Settle()
+		case 3:
+			s.Freeze() // a commit that never happens
+		case 4:
+			must(t, s.Close())
+			s, model = mustOpen(t, dir, false), maps.Clone(durable)
+		}
+		var names []string
+		must(t, s.Xattrs(5, func(_ uint64, name string, _ int) { names = append(names, name) }))
+		name := fmt.Sprint("user.", random.IntN(20))
+		got, err := s.Xattr(5, name)
+		if want, ok := model[name]; string(got) != want || errors.Is(err, ErrNotFound) == ok || !slices.Equal(names, slices.Sorted(maps.Keys(model))) {
+			t.Fatalf("step %d: %s is %q (%v) among %v, want %v", step, name, got, err, names, model)
+		}
+	}
+	must(t, s.Close())
+}
+
+func TestABatchPastTheTransactionLimitIsAtomic(t *testing.T) {
+	s, dir := newStore(t)
+	s.SetDeviceRecord(0, []byte("old"))
+	commit(t, s)
+	before := deviceRecords(t, s)
+	s.SetDeviceRecord(0, nil)
+	for id := range uint64(2 * s.db.MaxBatchCount()) {
+		s.SetDeviceRecord(id+1, []byte{byte(id)})
+	}
+	s.SetXattr(1, "user.large", make([]byte, 64<<10))
+	after, batch := deviceRecords(t, s), s.Freeze()
+
+	must(t, batch.stagePieces())
+	staged := killed(t, dir)
+	must(t, batch.stage())
+	ready := killed(t, dir)
+	must(t, errors.Join(s.finishStaged(), batch.Commit(), s.Close()))
+	for left, want := range map[string]map[uint64]string{staged: before, ready: after, dir: after} {
+		for _, readOnly := range []bool{true, false} {
+			s := mustOpen(t, left, readOnly)
+			if got := deviceRecords(t, s); !maps.Equal(got, want) {
+				t.Errorf("%d records, want %d", len(got), len(want))
+			}
+			must(t, s.scanOwned(tableStaged, Every, func(string, []byte) error { return errors.New("a staged piece is left") }))
+			must(t, s.Close())
+		}
+	}
+}
+
+func TestOpenAfterAKill(t *testing.T) {
+	s, dir := newStore(t)
+	s.SetOrphan(20, true)
+	commit(t, s)
+	left := killed(t, dir)
+	must(t, s.Close())
+	for _, name := range []string{"00099.mem", "000099.vlog"} {
+		must(t, os.WriteFile(filepath.Join(left, name), nil, 0o600))
+	}
+	contents := func() (all []byte) {
+		files, err := os.ReadDir(left)
+		must(t, err)
+		for _, file := range files {
+			data, err := os.ReadFile(filepath.Join(left, file.Name()))
+			must(t, err)
+			all = slices.Concat(all, []byte(file.Name()), data)
+		}
+		return all
+	}
+	for _, readOnly := range []bool{true, false, true} {
+		before := contents()
+		s := mustOpen(t, left, readOnly)
+		if orphans, err := s.Orphans(); err != nil || !slices.Equal(orphans, []uint64{20}) {
+			t.Errorf("orphans %v: %v", orphans, err)
+		}
+		if must(t, s.Close()); readOnly && !bytes.Equal(before, contents()) {
+			t.Error("a read-only open changed the directory")
+		}
+	}
+}
+
+func TestOpenDoesNotReplaceMissingMetadata(t *testing.T) {
+	dir := t.TempDir()
+	_, err := Open(dir, Options{})
+	if files, _ := os.ReadDir(dir); err == nil || len(files) > 0 {
+		t.Errorf("got %v, and files %v", err, files)
+	}
+}

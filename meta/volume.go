@@ -1,0 +1,45 @@
+package meta
+
+import "encoding/binary"
+
+// Volume is the record of the volume as a whole.
+type Volume struct {
+	ID        [16]byte // as in the image's header
+	NextInode uint64   // numbers are never used twice
+	Inodes    uint64
+}
+
+// Volume returns the volume's record.
+func (s *Store) Volume() (v Volume, err error) {
+	value, err := s.get(key(tableVolume))
+	if err != nil {
+		return v, err
+	}
+	if _, err := binary.Decode(value, binary.LittleEndian, &v); err != nil {
+		return v, damagedRecord(key(tableVolume))
+	}
+	return v, nil
+}
+
+// SetVolume replaces the volume's record.
+func (s *Store) SetVolume(v Volume) {
+	value, _ := binary.Append(nil, binary.LittleEndian, &v) // a fixed-size struct cannot fail
+	s.set(key(tableVolume), value)
+}
+
+// SetDeviceRecord stores a piece of the block map, the wear or the counters, of
+// up to 64 KiB. A nil value deletes it.
+func (s *Store) SetDeviceRecord(id uint64, value []byte) { s.set(key(tableDevice, id), value) }
+
+// DeviceRecords visits the device's records. A value is valid only during its visit.
+func (s *Store) DeviceRecords(visit func(id uint64, value []byte) error) error {
+	return s.scanOwned(tableDevice, Every, func(k string, value []byte) error { return visit(keyNumber(k, 0), value) })
+}
+
+// SetAllocation stores a page of the bitmap of logical blocks that belong to files. Nil deletes it.
+func (s *Store) SetAllocation(page uint64, bitmap []byte) { s.set(key(tableAllocation, page), bitmap) }
+
+// Allocation visits the pages of the bitmap. A page is valid only during its visit.
+func (s *Store) Allocation(visit func(page uint64, bitmap []byte) error) error {
+	return s.scanOwned(tableAllocation, Every, func(k string, value []byte) error { return visit(keyNumber(k, 0), value) })
+}
