@@ -7,7 +7,7 @@ import (
 
 // omega is the share of the square that the best hyperbola leaves to the second
 // write: -1/(2·W₋₁(-1/(2√e))), with W Lambert's function.
-const omega = 0.28466813704083846
+const omega = 0.2846681370408385
 
 // newHyperbola builds the two-write lattice code with no bound on imbalance.
 func newHyperbola(levels int) *Code {
