@@ -1,0 +1,107 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/womfs/womfs/cmd/womfs/internal/codeview"
+	"github.com/womfs/womfs/wom"
+)
+
+type codesFlags struct {
+	levels, values, imbalance int
+	asJSON, asSVG             bool
+}
+
+func newCodesCommand() *cobra.Command {
+	var f codesFlags
+	cmd := &cobra.Command{
+		Use:   "codes [SPEC]",
+		Short: "Compare the codes, draw one, or bound their writes",
+		Long: `Compare the codes at a cell type, or show the decoding table of one. SPEC is
+imbalance[:a=N], stack[:a=N], lattice[:d=N], womv[:k=N] or raw. Each code is
+verified over every reachable state before it is shown. The comparison leaves
+out a family's larger codes once they are down to one write.
+
+--values computes the most writes that any code over a pair of cells could
+have. For that, --levels goes up to 256.`,
+		Example: `  womfs codes --cell tlc
+  womfs codes imbalance:a=3 --levels 11
+  womfs codes lattice:d=3 --cell tlc --svg > lattice.svg
+  womfs codes --levels 20 --values 8 --imbalance 3`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			bound, limited := cmd.Flags().Changed("values"), cmd.Flags().Changed("imbalance")
+			switch {
+			case len(args) == 1 && (bound || limited):
+				return usageError{errors.New("--values and --imbalance ask about any code; leave out SPEC, or set its parameter as in imbalance:a=4")}
+			case len(args) == 1:
+				return f.showCode(cmd, args[0])
+			case f.asSVG:
+				return usageError{errors.New("--svg draws one code; name it, as in 'womfs codes imbalance --svg'")}
+			case limited && !bound:
+				return usageError{errors.New("--imbalance is part of a bound; add --values, as in --values 8")}
+			case !bound:
+				return f.showTable(cmd)
+			case !limited:
+				f.imbalance = f.levels - 1
+			}
+			return f.showBound(cmd)
+		},
+	}
+	addCellFlags(cmd, &f.levels)
+	flags := cmd.Flags()
+	flags.IntVar(&f.values, "values", 0, "print the bound on writes for `M` values a pair")
+	flags.IntVar(&f.imbalance, "imbalance", 0, "with --values, keep a pair's cells within `D` levels (default no limit)")
+	flags.BoolVar(&f.asJSON, "json", false, "print JSON")
+	flags.BoolVar(&f.asSVG, "svg", false, "draw the decoding table of SPEC as SVG")
+	cmd.MarkFlagsMutuallyExclusive("json", "svg")
+	return cmd
+}
+
+func (f *codesFlags) showCode(cmd *cobra.Command, spec string) error {
+	code, err := wom.New(spec, f.levels)
+	if err != nil {
+		return usageError{err}
+	}
+	grid, err := codeview.NewGrid(code)
+	if err != nil {
+		return err
+	}
+	if f.asSVG {
+		_, err = fmt.Fprint(cmd.OutOrStdout(), grid.SVG())
+		return err
+	}
+	return printFigures(cmd, grid, f.asJSON)
+}
+
+func (f *codesFlags) showTable(cmd *cobra.Command) error {
+	specs, err := wom.Specs(f.levels)
+	if err != nil {
+		return usageError{err}
+	}
+	table, err := codeview.NewTable(specs, f.levels)
+	if err != nil {
+		return err
+	}
+	return printFigures(cmd, table, f.asJSON)
+}
+
+func (f *codesFlags) showBound(cmd *cobra.Command) error {
+	bound, err := codeview.NewBound(f.levels, f.values, f.imbalance)
+	if err != nil {
+		return usageError{err}
+	}
+	return printFigures(cmd, bound, f.asJSON)
+}
+
+// printFigures prints a result as JSON or as its own text.
+func printFigures[T interface{ Text() string }](cmd *cobra.Command, figures T, asJSON bool) error {
+	if asJSON {
+		return printJSON(cmd.OutOrStdout(), figures)
+	}
+	_, err := fmt.Fprint(cmd.OutOrStdout(), figures.Text())
+	return err
+}

@@ -1,0 +1,57 @@
+package codeview
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/womfs/womfs/wom"
+)
+
+// Table compares the codes at one cell type.
+type Table []Summary
+
+// NewTable summarises the codes with the given specs. It leaves out those with
+// a single write, which store no more than raw, unless they head their family.
+func NewTable(specs []string, levels int) (Table, error) {
+	var table Table
+	listed := map[string]bool{}
+	for _, spec := range specs {
+		code, err := wom.New(spec, levels)
+		if err != nil {
+			return nil, err
+		}
+		family, _, _ := strings.Cut(spec, ":")
+		if code.Writes() == 1 && listed[family] {
+			continue
+		}
+		summary, _, err := summarize(code)
+		if err != nil {
+			return nil, err
+		}
+		table, listed[family] = append(table, summary), true
+	}
+	return table, nil
+}
+
+// Text returns the table with a key to its columns.
+func (t Table) Text() string {
+	const row = "%-14s %7s %9s %8s %6s %8s %6s %8s %7s %3s %5s\n"
+	var text strings.Builder
+	fmt.Fprintf(&text, "%-59s%-16s%s\n", fmt.Sprint(t[0].Levels, " levels a cell"), "imbalance", "most writes")
+	fmt.Fprintf(&text, row, "code", "values", "bits/cell", "capacity", "writes", "sum-rate", "pair", "wordline", "bound", "gap", "any d")
+	for _, s := range t {
+		fmt.Fprintf(&text, row, s.Spec, s.valuesText(), fmt.Sprintf("%.2f", s.BitsPerCell), fmt.Sprintf("%.0f%%", 100*s.Capacity),
+			fmt.Sprint(s.Writes), fmt.Sprintf("%.2f", s.SumRate), fmt.Sprint(s.PairImbalance), fmt.Sprint(s.WordlineImbalance),
+			fmt.Sprint(s.Bound.Writes), fmt.Sprint(s.Bound.Writes-s.Writes), fmt.Sprint(s.Bound.Unconstrained))
+	}
+	text.WriteString(`
+values     what a pair of cells can hold at each write
+capacity   bits a cell, as a share of raw's
+sum-rate   bits a cell an erase
+imbalance  the largest level difference that any data can cause
+bound      the most writes for any code with these values and this pair imbalance
+gap        bound minus writes
+any d      the bound with no limit on imbalance
+`)
+	return text.String()
+}
