@@ -5,7 +5,7 @@
 #include "textflag.h"
 
 // func updateAVX2(next *byte, cells *byte, data *byte, n int, fields *byte, window *byte) bool
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·updateAVX2(SB), NOSPLIT, $0-49
 	MOVQ           data+16(FP), AX
 	MOVQ           fields+32(FP), CX
@@ -15,68 +15,66 @@ TEXT ·updateAVX2(SB), NOSPLIT, $0-49
 	IMUL3Q         $-2, DX, CX
 	ADDQ           $+16, CX
 	VMOVQ          CX, X2
-	IMUL3Q         $-1, DX, CX
-	ADDQ           $+8, CX
-	VMOVQ          CX, X3
+	VMOVQ          DX, X3
 	XORQ           CX, CX
 	BTSQ           DX, CX
 	DECQ           CX
 	IMUL3L         $0x00010001, CX, CX
 	VMOVD          CX, X4
 	VPBROADCASTD   X4, Y4
-	VPSLLW         $0x08, Y4, Y5
 	MOVQ           next+0(FP), CX
 	MOVQ           cells+8(FP), BX
 	MOVQ           window+40(FP), SI
-	VBROADCASTI128 16(SI), Y6
-	VPBROADCASTB   96(SI), Y7
+	VBROADCASTI128 16(SI), Y5
+	VPBROADCASTB   96(SI), Y6
 	MOVL           $0x0f0f0f0f, DI
+	VMOVD          DI, X7
+	VPBROADCASTD   X7, Y7
+	MOVL           $0x00000000, DI
 	VMOVD          DI, X8
 	VPBROADCASTD   X8, Y8
 	MOVL           $0x00000000, DI
 	VMOVD          DI, X9
 	VPBROADCASTD   X9, Y9
-	MOVL           $0x00000000, DI
-	VMOVD          DI, X10
-	VPBROADCASTD   X10, Y10
 	MOVQ           n+24(FP), DI
 	XORQ           R8, R8
 	LEAQ           -32(DI), R9
 
 loop:
-	VMOVDQU        (AX), X11
-	VINSERTI128    $0x01, (AX)(DX*2), Y11, Y11
-	VPSHUFB        Y0, Y11, Y11
+	PREFETCHT0     2048(BX)(R8*1)
+	VMOVDQU        (AX), X10
+	VINSERTI128    $0x01, (AX)(DX*2), Y10, Y10
+	VPSHUFB        Y0, Y10, Y10
 	LEAQ           (AX)(DX*4), AX
-	VPMULLW        Y1, Y11, Y11
-	VPSRLW         X2, Y11, Y11
-	VPSLLW         X3, Y11, Y12
-	VPAND          Y5, Y12, Y12
-	VPAND          Y4, Y11, Y13
-	VPOR           Y13, Y12, Y12
-	VMOVDQU        (BX)(R8*1), Y13
-	VPSUBB         Y7, Y13, Y13
-	VPOR           Y13, Y9, Y9
-	VPSRLW         $0x02, Y13, Y14
-	VPOR           Y13, Y14, Y14
-	VPAND          Y8, Y14, Y13
-	VPSHUFB        Y13, Y6, Y13
-	VPOR           Y13, Y10, Y10
-	VPOR           Y13, Y12, Y12
-	VPSLLW         $0x03, Y12, Y13
-	VBROADCASTI128 32(SI), Y14
-	VBROADCASTI128 48(SI), Y15
-	VPSHUFB        Y12, Y14, Y14
-	VPSHUFB        Y12, Y15, Y15
-	VPBLENDVB      Y13, Y15, Y14, Y14
-	VBROADCASTI128 64(SI), Y15
-	VBROADCASTI128 80(SI), Y16
-	VPSHUFB        Y12, Y15, Y15
-	VPSHUFB        Y12, Y16, Y16
-	VPBLENDVB      Y13, Y16, Y15, Y15
-	VPSLLW         $0x02, Y12, Y12
+	VPMULLW        Y1, Y10, Y10
+	VPSRLW         X2, Y10, Y10
+	VPSRLW         X3, Y10, Y11
+	VPSLLW         $0x08, Y11, Y11
+	VPAND          Y4, Y10, Y12
+	VPOR           Y12, Y11, Y11
+	VMOVDQU        (BX)(R8*1), Y12
+	VPSUBB         Y6, Y12, Y12
+	VPOR           Y12, Y8, Y8
+	VPSRLW         $0x02, Y12, Y13
+	VPOR           Y12, Y13, Y13
+	VPAND          Y7, Y13, Y12
+	VPSHUFB        Y12, Y5, Y12
+	VPOR           Y12, Y9, Y9
+	VPOR           Y12, Y11, Y11
+	VPSLLW         $0x03, Y11, Y12
+	VBROADCASTI128 32(SI), Y13
+	VBROADCASTI128 48(SI), Y14
+	VPSHUFB        Y11, Y13, Y13
+	VPSHUFB        Y11, Y14, Y14
+	VPBLENDVB      Y12, Y14, Y13, Y13
+	VBROADCASTI128 64(SI), Y14
+	VBROADCASTI128 80(SI), Y15
+	VPSHUFB        Y11, Y14, Y14
+	VPSHUFB        Y11, Y15, Y15
 	VPBLENDVB      Y12, Y15, Y14, Y14
-	VMOVDQU        Y14, (CX)(R8*1)
+	VPSLLW         $0x02, Y11, Y11
+	VPBLENDVB      Y11, Y14, Y13, Y13
+	VMOVDQU        Y13, (CX)(R8*1)
 	ADDQ           $0x20, R8
 	CMPQ           R8, R9
 	JLE            loop
@@ -86,11 +84,11 @@ loop:
 	MOVL           $0xcccccccc, AX
 	VMOVD          AX, X0
 	VPBROADCASTD   X0, Y0
-	VPAND          Y0, Y9, Y0
+	VPAND          Y0, Y8, Y0
 	MOVL           $0x80808080, AX
 	VMOVD          AX, X1
 	VPBROADCASTD   X1, Y1
-	VPAND          Y1, Y10, Y1
+	VPAND          Y1, Y9, Y1
 	VPOR           Y1, Y0, Y0
 	VPTEST         Y0, Y0
 	SETEQ          AL
@@ -196,16 +194,13 @@ TEXT ·splitAVX2(SB), NOSPLIT, $0-32
 	IMUL3Q       $-2, DX, CX
 	ADDQ         $+16, CX
 	VMOVQ        CX, X2
-	IMUL3Q       $-1, DX, CX
-	ADDQ         $+8, CX
-	VMOVQ        CX, X3
+	VMOVQ        DX, X3
 	XORQ         CX, CX
 	BTSQ         DX, CX
 	DECQ         CX
 	IMUL3L       $0x00010001, CX, CX
 	VMOVD        CX, X4
 	VPBROADCASTD X4, Y4
-	VPSLLW       $0x08, Y4, Y5
 	MOVQ         cells+0(FP), CX
 	IMUL3Q       $+1, DX, BX
 	ADDQ         $+0, BX
@@ -217,30 +212,30 @@ TEXT ·splitAVX2(SB), NOSPLIT, $0-32
 	BTSQ         BX, DI
 	DECQ         DI
 	IMUL3L       $0x01010101, DI, BX
-	VMOVD        BX, X6
-	VPBROADCASTD X6, Y6
-	VPSLLW       $0x04, Y6, Y7
-	VMOVQ        SI, X8
+	VMOVD        BX, X5
+	VPBROADCASTD X5, Y5
+	VPSLLW       $0x04, Y5, Y6
+	VMOVQ        SI, X7
 	MOVQ         n+16(FP), BX
 	XORQ         SI, SI
 	LEAQ         -32(BX), DI
 
 loop:
-	VMOVDQU     (AX), X9
-	VINSERTI128 $0x01, (AX)(DX*2), Y9, Y9
-	VPSHUFB     Y0, Y9, Y9
+	VMOVDQU     (AX), X8
+	VINSERTI128 $0x01, (AX)(DX*2), Y8, Y8
+	VPSHUFB     Y0, Y8, Y8
 	LEAQ        (AX)(DX*4), AX
-	VPMULLW     Y1, Y9, Y9
-	VPSRLW      X2, Y9, Y9
-	VPSLLW      X3, Y9, Y10
-	VPAND       Y5, Y10, Y10
-	VPAND       Y4, Y9, Y11
-	VPOR        Y11, Y10, Y10
-	VPAND       Y6, Y10, Y11
-	VPSLLW      X8, Y10, Y10
-	VPAND       Y7, Y10, Y10
-	VPOR        Y10, Y11, Y11
-	VMOVDQU     Y11, (CX)(SI*1)
+	VPMULLW     Y1, Y8, Y8
+	VPSRLW      X2, Y8, Y8
+	VPSRLW      X3, Y8, Y9
+	VPSLLW      $0x08, Y9, Y9
+	VPAND       Y4, Y8, Y10
+	VPOR        Y10, Y9, Y9
+	VPAND       Y5, Y9, Y10
+	VPSLLW      X7, Y9, Y9
+	VPAND       Y6, Y9, Y9
+	VPOR        Y9, Y10, Y10
+	VMOVDQU     Y10, (CX)(SI*1)
 	ADDQ        $0x20, SI
 	CMPQ        SI, DI
 	JLE         loop
@@ -493,7 +488,7 @@ loop:
 	RET
 
 // func updateAVX512(next *byte, cells *byte, data *byte, n int, fields *byte, window *byte) bool
-// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, MMX+
 TEXT ·updateAVX512(SB), NOSPLIT, $0-49
 	MOVQ            data+16(FP), AX
 	MOVQ            fields+32(FP), CX
@@ -509,56 +504,54 @@ TEXT ·updateAVX512(SB), NOSPLIT, $0-49
 	IMUL3Q          $-2, DX, CX
 	ADDQ            $+16, CX
 	VMOVQ           CX, X2
-	IMUL3Q          $-1, DX, CX
-	ADDQ            $+8, CX
-	VMOVQ           CX, X3
+	VMOVQ           DX, X3
 	XORQ            CX, CX
 	BTSQ            DX, CX
 	DECQ            CX
 	IMUL3L          $0x00010001, CX, CX
 	VMOVD           CX, X4
 	VPBROADCASTD    X4, Z4
-	VPSLLW          $0x08, Z4, Z5
 	MOVQ            next+0(FP), CX
 	MOVQ            cells+8(FP), BX
 	MOVQ            window+40(FP), SI
-	VBROADCASTI32X4 16(SI), Z6
-	VPBROADCASTB    96(SI), Z7
+	VBROADCASTI32X4 16(SI), Z5
+	VPBROADCASTB    96(SI), Z6
 	MOVL            $0x0f0f0f0f, DI
+	VMOVD           DI, X7
+	VPBROADCASTD    X7, Z7
+	MOVL            $0x00000000, DI
 	VMOVD           DI, X8
 	VPBROADCASTD    X8, Z8
 	MOVL            $0x00000000, DI
 	VMOVD           DI, X9
 	VPBROADCASTD    X9, Z9
-	MOVL            $0x00000000, DI
-	VMOVD           DI, X10
-	VPBROADCASTD    X10, Z10
-	VMOVDQU64       32(SI), Z11
+	VMOVDQU64       32(SI), Z10
 	MOVQ            n+24(FP), SI
 	XORQ            DI, DI
 	LEAQ            -64(SI), R8
 
 loop:
-	VMOVDQU8.Z   (AX), K1, Z12
-	VPERMB       Z12, Z0, Z12
+	PREFETCHT0   2048(BX)(DI*1)
+	VMOVDQU8.Z   (AX), K1, Z11
+	VPERMB       Z11, Z0, Z11
 	LEAQ         (AX)(DX*8), AX
-	VPMULLW      Z1, Z12, Z12
-	VPSRLW       X2, Z12, Z12
-	VPSLLW       X3, Z12, Z13
-	VPANDD       Z5, Z13, Z13
-	VPANDD       Z4, Z12, Z12
-	VPORD        Z12, Z13, Z13
-	VMOVDQU64    (BX)(DI*1), Z12
-	VPSUBB       Z7, Z12, Z12
-	VPORD        Z12, Z9, Z9
-	VPSRLW       $0x02, Z12, Z14
-	VPORD        Z12, Z14, Z14
-	VPANDD       Z8, Z14, Z12
-	VPSHUFB      Z12, Z6, Z12
-	VPORD        Z12, Z10, Z10
-	VPORD        Z12, Z13, Z13
-	VPERMB       Z11, Z13, Z12
-	VMOVDQU64    Z12, (CX)(DI*1)
+	VPMULLW      Z1, Z11, Z11
+	VPSRLW       X2, Z11, Z11
+	VPSRLW       X3, Z11, Z12
+	VPSLLW       $0x08, Z12, Z12
+	VPANDD       Z4, Z11, Z11
+	VPORD        Z11, Z12, Z12
+	VMOVDQU64    (BX)(DI*1), Z11
+	VPSUBB       Z6, Z11, Z11
+	VPORD        Z11, Z8, Z8
+	VPSRLW       $0x02, Z11, Z13
+	VPORD        Z11, Z13, Z13
+	VPANDD       Z7, Z13, Z11
+	VPSHUFB      Z11, Z5, Z11
+	VPORD        Z11, Z9, Z9
+	VPORD        Z11, Z12, Z12
+	VPERMB       Z10, Z12, Z11
+	VMOVDQU64    Z11, (CX)(DI*1)
 	ADDQ         $0x40, DI
 	CMPQ         DI, R8
 	JLE          loop
@@ -568,11 +561,11 @@ loop:
 	MOVL         $0xcccccccc, AX
 	VMOVD        AX, X0
 	VPBROADCASTD X0, Z0
-	VPANDD       Z0, Z9, Z0
+	VPANDD       Z0, Z8, Z0
 	MOVL         $0x80808080, AX
 	VMOVD        AX, X1
 	VPBROADCASTD X1, Z1
-	VPANDD       Z1, Z10, Z1
+	VPANDD       Z1, Z9, Z1
 	VPORD        Z1, Z0, Z0
 	VPTESTMB     Z0, Z0, K1
 	KORTESTQ     K1, K1
@@ -691,16 +684,13 @@ TEXT ·splitAVX512(SB), NOSPLIT, $0-32
 	IMUL3Q       $-2, DX, CX
 	ADDQ         $+16, CX
 	VMOVQ        CX, X2
-	IMUL3Q       $-1, DX, CX
-	ADDQ         $+8, CX
-	VMOVQ        CX, X3
+	VMOVQ        DX, X3
 	XORQ         CX, CX
 	BTSQ         DX, CX
 	DECQ         CX
 	IMUL3L       $0x00010001, CX, CX
 	VMOVD        CX, X4
 	VPBROADCASTD X4, Z4
-	VPSLLW       $0x08, Z4, Z5
 	MOVQ         cells+0(FP), CX
 	IMUL3Q       $+1, DX, BX
 	ADDQ         $+0, BX
@@ -712,29 +702,29 @@ TEXT ·splitAVX512(SB), NOSPLIT, $0-32
 	BTSQ         BX, DI
 	DECQ         DI
 	IMUL3L       $0x01010101, DI, BX
-	VMOVD        BX, X6
-	VPBROADCASTD X6, Z6
-	VPSLLW       $0x04, Z6, Z7
-	VMOVQ        SI, X8
+	VMOVD        BX, X5
+	VPBROADCASTD X5, Z5
+	VPSLLW       $0x04, Z5, Z6
+	VMOVQ        SI, X7
 	MOVQ         n+16(FP), BX
 	XORQ         SI, SI
 	LEAQ         -64(BX), DI
 
 loop:
-	VMOVDQU8.Z (AX), K1, Z9
-	VPERMB     Z9, Z0, Z9
+	VMOVDQU8.Z (AX), K1, Z8
+	VPERMB     Z8, Z0, Z8
 	LEAQ       (AX)(DX*8), AX
-	VPMULLW    Z1, Z9, Z9
-	VPSRLW     X2, Z9, Z9
-	VPSLLW     X3, Z9, Z10
-	VPANDD     Z5, Z10, Z10
-	VPANDD     Z4, Z9, Z9
-	VPORD      Z9, Z10, Z10
-	VPANDD     Z6, Z10, Z9
-	VPSLLW     X8, Z10, Z10
-	VPANDD     Z7, Z10, Z10
-	VPORD      Z10, Z9, Z9
-	VMOVDQU64  Z9, (CX)(SI*1)
+	VPMULLW    Z1, Z8, Z8
+	VPSRLW     X2, Z8, Z8
+	VPSRLW     X3, Z8, Z9
+	VPSLLW     $0x08, Z9, Z9
+	VPANDD     Z4, Z8, Z8
+	VPORD      Z8, Z9, Z9
+	VPANDD     Z5, Z9, Z8
+	VPSLLW     X7, Z9, Z9
+	VPANDD     Z6, Z9, Z9
+	VPORD      Z9, Z8, Z8
+	VMOVDQU64  Z8, (CX)(SI*1)
 	ADDQ       $0x40, SI
 	CMPQ       SI, DI
 	JLE        loop

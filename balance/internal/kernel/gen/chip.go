@@ -81,6 +81,7 @@ func checksum() {
 	build.SUBQ(operand.U32(256), n)
 	while("far", 256, func() {
 		for i, sum := range sums {
+			build.PREFETCHT0(at(p, 64*i+prefetchAhead))
 			foldFar(sum, at(p, 64*i))
 		}
 	})

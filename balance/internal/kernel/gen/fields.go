@@ -70,9 +70,8 @@ func (f fields) upperHalf() operand.Mem { return operand.Mem{Base: f.data, Index
 // unpacker returns a step that reads the next vector of values, a byte for each.
 func (f fields) unpacker() func() reg.VecVirtual {
 	spread, align := f.load(at(f.tables, fieldsSpread)), f.load(at(f.tables, fieldsAlign))
-	down, up := shiftCount(f.scaled(16, -2)), shiftCount(f.scaled(8, -1))
+	down, width := shiftCount(f.scaled(16, -2)), shiftCount(f.bits)
 	lowValue := f.repeatTimes(ones(f.bits), 0x00010001)
-	highValue := f.apply(build.VPSLLW, operand.U8(8), lowValue)
 	return func() reg.VecVirtual {
 		lanes := f.vector()
 		if f.isa == avx512 {
@@ -86,7 +85,7 @@ func (f fields) unpacker() func() reg.VecVirtual {
 		f.advance()
 		build.VPMULLW(align, lanes, lanes)
 		build.VPSRLW(down, lanes, lanes)
-		second := f.and(highValue, f.apply(build.VPSLLW, up, lanes))
+		second := f.apply(build.VPSLLW, operand.U8(8), f.apply(build.VPSRLW, width, lanes))
 		return f.include(second, f.and(lowValue, lanes))
 	}
 }

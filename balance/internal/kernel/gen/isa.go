@@ -15,6 +15,10 @@ const (
 	avx512 isa = 64
 )
 
+// prefetchAhead is how far ahead the kernels that first touch a wordline ask for
+// it. The processor's own prefetch stops at each of the pages that one spans.
+const prefetchAhead = 2048
+
 // op2 is an instruction with two sources and a destination.
 type op2 func(...operand.Op)
 

@@ -64,6 +64,7 @@ func (v isa) update() {
 	row, finish := v.windowLookup(window, windowRow)
 	state := v.nextState(window)
 	v.loop(param("n"), func(i reg.Register) {
+		build.PREFETCHT0(element(cells, i).Offset(prefetchAhead))
 		v.move(state(v.include(unpack(), row(element(cells, i)))), element(next, i))
 	})
 	finish()
