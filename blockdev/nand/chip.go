@@ -79,6 +79,13 @@ func (c *Chip) Program(wordline int, next []byte, spare Spare) error {
 	return nil
 }
 
+// Interrupt marks a wordline as if a program of it had begun, until the next one ends.
+func (c *Chip) Interrupt(wordline int) {
+	_, area := c.slot(wordline)
+	area[spareBusy] = busyMark
+	c.medium.Changed(c.geometry.Offset(wordline+1)-spareBytes, spareBytes)
+}
+
 // copyPairs moves two-byte pairs whole, which copy does not promise when the process is killed.
 func copyPairs(dst, src []byte) {
 	i := 0

@@ -11,7 +11,7 @@ import (
 
 // imageFile is an image mapped from a file.
 type imageFile struct {
-	mapping
+	alignedMapping
 	file    *os.File
 	private bool // changes stay in memory
 }
@@ -37,6 +37,9 @@ func Create(path string, header Header) (err error) {
 	}()
 	if err := file.Truncate(header.Geometry.ImageBytes()); err != nil {
 		return fmt.Errorf("size the image: %w", err)
+	}
+	if err := backWithHugePages(file, header.Geometry.ImageBytes()); err != nil {
+		return fmt.Errorf("allocate the image: %w", err)
 	}
 	if err := allocate(file, header.Geometry.ImageBytes()); err != nil {
 		return err
@@ -104,7 +107,7 @@ func (f *imageFile) load() (Header, error) {
 			return Header{}, err
 		}
 	}
-	if f.mapping, err = unix.Mmap(int(f.file.Fd()), 0, int(size), unix.PROT_READ|unix.PROT_WRITE, sharing); err != nil {
+	if f.alignedMapping, err = mapAligned(f.file, size, sharing); err != nil {
 		return Header{}, fmt.Errorf("map the image: %w", err)
 	}
 	return header, nil
@@ -115,13 +118,16 @@ func (f *imageFile) load() (Header, error) {
 func (f *imageFile) nextData(start int64) int64 {
 	switch data, err := unix.Seek(int(f.file.Fd()), start, unix.SEEK_DATA); {
 	case errors.Is(err, unix.ENXIO):
-		return int64(len(f.mapping))
+		return int64(len(f.image))
 	case err != nil:
 		return start
 	default:
 		return data
 	}
 }
+
+func (f *imageFile) Bytes() []byte    { return f.image }
+func (*imageFile) Changed(int64, int) {}
 
 func (f *imageFile) Sync() error {
 	if f.private {
@@ -133,4 +139,4 @@ func (f *imageFile) Sync() error {
 	return nil
 }
 
-func (f *imageFile) Close() error { return errors.Join(f.mapping.Close(), f.file.Close()) }
+func (f *imageFile) Close() error { return errors.Join(f.room.Close(), f.file.Close()) }

@@ -1,0 +1,85 @@
+package blockdev
+
+import (
+	"fmt"
+
+	"github.com/womfs/womfs/balance"
+)
+
+// Fault is something wrong with the cells or the block map.
+type Fault struct {
+	// Block is the logical block that has lost its data, or -1 if none has.
+	Block  int64
+	Reason string
+	// WrittenOff marks a loss that an earlier repair reported.
+	WrittenOff bool
+}
+
+// Check reads every live and every erased wordline. With repair it retires the
+// damaged ones, and writes off their blocks: these read as ErrDamaged until
+// they are overwritten or trimmed, because zeros would be wrong data.
+func (d *Device) Check(repair bool) (faults []Fault) {
+	defer d.ranges.unlock(d.ranges.lockAll(exclusive))
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	for block, w := range d.blockMap {
+		reason := "its data was lost to damaged cells or a damaged block map"
+		if w >= 0 {
+			reason = d.checkLive(w)
+		}
+		if w == unmapped || reason == "" {
+			continue
+		}
+		faults = append(faults, Fault{Block: int64(block), Reason: reason, WrittenOff: w == writtenOff})
+		if repair {
+			if w >= 0 {
+				d.retire(w)
+			}
+			d.remap(uint32(block), writtenOff)
+		}
+	}
+	return append(faults, d.checkErased(repair)...)
+}
+
+// checkLive returns what is wrong with a live wordline, or nothing.
+func (d *Device) checkLive(w place) string {
+	line := d.wordlines[w]
+	cells, spare, intact := d.chip.Read(int(w))
+	figures := balance.Measure(cells, d.code.Levels())
+	switch {
+	case !intact:
+		return fmt.Sprintf("wordline %d fails its checksum", w)
+	case spare.Owner != line.owner:
+		return fmt.Sprintf("wordline %d holds another block", w)
+	case !d.code.Check(cells, spare.Generation):
+		return fmt.Sprintf("wordline %d, at levels %d to %d, is out of balance or has states that write %d cannot leave", w, figures.Low, figures.High, spare.Generation)
+	}
+	return ""
+}
+
+// checkErased looks for charge in the wordlines that placement takes to be erased.
+func (d *Device) checkErased(repair bool) (faults []Fault) {
+	for index, blank := range d.chip.ErasedBlocks() {
+		b := &d.blocks[index]
+		if blank || b.programmed && b.state == pooled {
+			continue
+		}
+		for w, end := d.span(index); w < end; w++ {
+			if d.wordlines[w].generation == 0 && d.wordlines[w].state != live && !d.chip.Erased(int(w)) {
+				faults = append(faults, Fault{Block: -1, Reason: fmt.Sprintf("wordline %d should be erased and is not", w)})
+				if repair {
+					d.retire(w)
+					b.programmed = true
+				}
+			}
+		}
+	}
+	return faults
+}
+
+// Mapped reports whether a logical block has been written and not trimmed.
+func (d *Device) Mapped(block int64) bool {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return block >= 0 && block < int64(len(d.blockMap)) && d.blockMap[block] != unmapped
+}

@@ -1,0 +1,61 @@
+package blockdev
+
+import (
+	"fmt"
+
+	"github.com/womfs/womfs/balance"
+	"github.com/womfs/womfs/wom"
+)
+
+// BlockSize is the size of a logical block, which fills one wordline.
+const BlockSize = balance.BlockSize
+
+// Code is all that the device knows of a WOM code. Nothing here depends on how
+// many cells a codeword has. [balance.Codec] documents the methods.
+type Code interface {
+	Spec() string
+	// Update names the wordline update, for the stats.
+	Update() string
+	Levels() int
+	Cells() int
+	BitsPerCell() float64
+	Writes() int
+	Ceiling(write int) int
+	Encode(next, cells, data []byte, write int) error
+	Decode(data, cells []byte) error
+
+	// Recovery and checks use these.
+	TearSafe() bool
+	Check(cells []byte, write int) bool
+	Torn(cells []byte, since, recorded int) bool
+	Mend(next, cells []byte, since int) (write int, err error)
+}
+
+type pairCode struct {
+	*balance.Codec
+	update string
+}
+
+func (c pairCode) Update() string { return c.update }
+
+// NewCode returns a code of package wom. The update is "frontier" or "naive".
+func NewCode(spec, update string, levels int) (Code, error) {
+	code, err := wom.New(spec, levels)
+	if err != nil {
+		return nil, err
+	}
+	switch update {
+	case "frontier":
+	case "naive":
+		if code, err = code.Naive(); err != nil {
+			return nil, err
+		}
+	default:
+		return nil, fmt.Errorf("unknown update %q; use frontier or naive", update)
+	}
+	codec, err := balance.New(code)
+	if err != nil {
+		return nil, err
+	}
+	return pairCode{codec, update}, nil
+}

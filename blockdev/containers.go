@@ -1,0 +1,47 @@
+package blockdev
+
+// queue is a ring of erase block numbers, with room for each once.
+type queue struct {
+	ring      []int32
+	head, len int
+}
+
+func newQueue(size int) queue { return queue{ring: make([]int32, size)} }
+
+func (q *queue) push(block int) {
+	q.ring[(q.head+q.len)%len(q.ring)] = int32(block)
+	q.len++
+}
+
+func (q *queue) front() int { return int(q.ring[q.head]) }
+
+func (q *queue) pop() int {
+	block := q.front()
+	q.head, q.len = (q.head+1)%len(q.ring), q.len-1
+	return block
+}
+
+// set holds small numbers. It adds without allocating, and lists in time that
+// grows with its members, not with its range.
+type set struct {
+	has     []bool
+	members []int32
+}
+
+func newSet(size int) set { return set{has: make([]bool, size), members: make([]int32, 0, size)} }
+
+func (s *set) add(n int) {
+	if !s.has[n] {
+		s.has[n] = true
+		s.members = append(s.members, int32(n))
+	}
+}
+
+// drain visits each member and empties the set.
+func (s *set) drain(visit func(n int)) {
+	for _, n := range s.members {
+		s.has[n] = false
+		visit(int(n))
+	}
+	s.members = s.members[:0]
+}

@@ -1,0 +1,36 @@
+package blockdev
+
+import (
+	"errors"
+
+	"github.com/womfs/womfs/balance"
+)
+
+// Wordline shows where a block lies and what its cells hold.
+type Wordline struct {
+	EraseBlock  int   `json:"erase_block"`
+	Wordline    int   `json:"wordline"` // within the erase block
+	Generation  int   `json:"generation"`
+	ImageOffset int64 `json:"image_offset"`
+	Intact      bool  `json:"intact"` // the checksum is right
+	Levels      []int `json:"levels"`
+}
+
+// Inspect returns the wordline of a logical block.
+func (d *Device) Inspect(block int64) (Wordline, error) {
+	if err := d.checkRange(block*BlockSize, BlockSize); err != nil {
+		return Wordline{}, err
+	}
+	defer d.ranges.unlock(d.ranges.lock(block, block+1, shared))
+	w := d.blockMap[block]
+	if w == unmapped {
+		return Wordline{}, errors.New("it has never been written, so it has no cells")
+	} else if w < 0 {
+		return Wordline{}, ErrDamaged
+	}
+	cells, spare, intact := d.chip.Read(int(w))
+	return Wordline{
+		EraseBlock: int(w / d.perBlock), Wordline: int(w % d.perBlock), Generation: spare.Generation,
+		ImageOffset: d.chip.Geometry().Offset(int(w)), Intact: intact, Levels: balance.Levels(cells, d.code.Levels()),
+	}, nil
+}

@@ -1,0 +1,157 @@
+package blockdev
+
+import (
+	"bytes"
+	"errors"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"testing"
+
+	"github.com/womfs/womfs/blockdev/nand"
+)
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func mustCode(t testing.TB, spec string, levels int) Code {
+	t.Helper()
+	code, err := NewCode(spec, "frontier", levels)
+	must(t, err)
+	return code
+}
+
+// watchedMedium is memory that outlasts its chip, and reports each change.
+type watchedMedium struct {
+	image   []byte
+	changed func(offset int64, length int)
+}
+
+func (m *watchedMedium) Bytes() []byte { return m.image }
+func (m *watchedMedium) Sync() error   { return nil }
+func (m *watchedMedium) Close() error  { return nil }
+
+func (m *watchedMedium) Changed(offset int64, length int) {
+	if m.changed != nil {
+		m.changed(offset, length)
+	}
+}
+
+// rig is a device as full as it can be made, with small erase blocks, beside the bytes that it should hold.
+type rig struct {
+	*Device
+	t       testing.TB
+	medium  *watchedMedium
+	model   []byte
+	noise   []byte
+	random  *rand.Rand
+	storing sync.Mutex
+	records map[uint64][]byte
+}
+
+func newRig(t testing.TB, code Code, blocks, wordlines int, policy Policy) *rig {
+	t.Helper()
+	g := nand.Geometry{Levels: code.Levels(), Blocks: blocks, BlockCells: wordlines * code.Cells(), WordlineCells: code.Cells()}
+	r := &rig{
+		t: t, medium: &watchedMedium{image: make([]byte, g.ImageBytes())}, model: make([]byte, mostCapacity(g)),
+		random: rand.New(rand.NewPCG(policy.Seed, 7)), records: map[uint64][]byte{},
+	}
+	r.noise = make([]byte, len(r.model)+BlockSize)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(r.noise)
+	chip, err := nand.New(g, r.medium)
+	must(t, err)
+	r.Device, err = New(chip, Config{Code: code, Capacity: mostCapacity(g), Policy: policy})
+	must(t, err)
+	t.Cleanup(func() { must(t, r.Close()) })
+	return r
+}
+
+func (r *rig) commit(final bool) error {
+	r.storing.Lock()
+	defer r.storing.Unlock()
+	c := r.Checkpoint(final)
+	return c.Commit(func() error {
+		for _, record := range c.Records {
+			if r.records[record.Key] = record.Value; record.Value == nil {
+				delete(r.records, record.Key)
+			}
+		}
+		return nil
+	})
+}
+
+// restart restores the device from its records, as they stand.
+func (r *rig) restart() {
+	r.t.Helper()
+	must(r.t, r.Close())
+	var err error
+	r.Device, err = Restore(r.chip, r.config, func(load func(Record) error) (err error) {
+		for _, key := range slices.Sorted(maps.Keys(r.records)) {
+			err = errors.Join(err, load(Record{key, r.records[key]}))
+		}
+		return err
+	})
+	must(r.t, err)
+}
+
+func (r *rig) tryWrite(data []byte, offset int) error {
+	for {
+		n, err := r.WriteAt(data, int64(offset))
+		copy(r.model[offset:], data[:n])
+		if data, offset = data[n:], offset+n; !errors.Is(err, ErrCheckpoint) {
+			return err
+		}
+		if err := r.commit(false); err != nil {
+			return err
+		}
+	}
+}
+
+func (r *rig) write(offset, length int) {
+	r.t.Helper()
+	must(r.t, r.tryWrite(r.noise[r.random.IntN(BlockSize):][:length], offset))
+}
+
+func (r *rig) capacityBlocks() int { return len(r.model) / BlockSize }
+
+// overwrite writes single blocks at random among the first few.
+func (r *rig) overwrite(times, among int) {
+	r.t.Helper()
+	for range times {
+		r.write(r.random.IntN(among)*BlockSize, BlockSize)
+	}
+}
+
+// verify compares the device with the model, and its table with the cells and with itself.
+func (r *rig) verify() {
+	r.t.Helper()
+	got := make([]byte, len(r.model))
+	if _, err := r.ReadAt(got, 0); err != nil || !bytes.Equal(got, r.model) {
+		r.t.Fatalf("the device differs from the model: %v", err)
+	}
+	if faults := r.Check(false); len(faults) > 0 {
+		r.t.Fatalf("faults: %v", faults)
+	}
+	var mapped int64
+	for index, b := range r.blocks {
+		var counted eraseBlock
+		for w, end := r.span(index); w < end; w++ {
+			line := r.wordlines[w]
+			counted.count(line.state, 1)
+			if _, spare, _ := r.chip.Read(int(w)); line.state == claimed || line.state == live && (r.blockMap[line.owner] != w || spare.Low != int(line.low)) {
+				r.t.Fatalf("wordline %d is %+v, with spare area %+v", w, line, spare)
+			}
+		}
+		if mapped += int64(b.live); counted.live != b.live || counted.held != b.held || counted.reusable != b.reusable || b.state == pooled && b.live+b.reusable > 0 {
+			r.t.Fatalf("erase block %d is %+v, and counts as %+v", index, b, counted)
+		}
+	}
+	if mapped != r.mapped {
+		r.t.Fatalf("%d live wordlines for %d blocks", mapped, r.mapped)
+	}
+}
