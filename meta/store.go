@@ -69,6 +69,7 @@ func open(dir string, options Options) (_ *Store, err error) {
 		}
 	}
 	if err != nil {
+		s.db = nil // Badger can return a half-open one, which panics when closed
 		return nil, err
 	}
 	if !s.db.Opts().ReadOnly {

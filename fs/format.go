@@ -1,0 +1,17 @@
+package fs
+
+import (
+	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/fs/internal/volume"
+)
+
+// Format makes an empty volume in dir, which must be missing or empty. The code
+// must come from [blockdev.NewCode]. If Format fails, it leaves nothing behind.
+func Format(dir string, code blockdev.Code, size blockdev.Size) error {
+	geometry, capacity, err := blockdev.Plan(code, size)
+	if err != nil {
+		return err
+	}
+	return volume.Format(dir, nand.Header{Geometry: geometry, Capacity: capacity, Code: code.Spec(), Update: code.Update()})
+}

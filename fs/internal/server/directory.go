@@ -1,0 +1,54 @@
+package server
+
+import (
+	"github.com/hanwen/go-fuse/v2/fuse"
+
+	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/meta"
+)
+
+// OpenDir needs no handle: a listing resumes from its cookie alone.
+func (s *Server) OpenDir(<-chan struct{}, *fuse.OpenIn, *fuse.OpenOut) fuse.Status { return fuse.OK }
+
+// ReadDir lists a directory.
+func (s *Server) ReadDir(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEntryList) fuse.Status {
+	return s.list(in, func(e meta.Entry, _ func() (volume.Stat, error)) bool { return out.AddDirEntry(dirEntry(e)) })
+}
+
+// ReadDirPlus lists a directory and looks its entries up.
+func (s *Server) ReadDirPlus(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEntryList) fuse.Status {
+	return s.list(in, func(e meta.Entry, lookup func() (volume.Stat, error)) bool {
+		found := out.AddDirLookupEntry(dirEntry(e))
+		if found == nil {
+			return false
+		}
+		// An entry left empty is looked up later, which is also where an error shows.
+		if *found = (fuse.EntryOut{}); lookup != nil && e.Name != "." && e.Name != ".." {
+			if st, err := lookup(); err == nil {
+				entry(found, attr(&st))
+			}
+		}
+		return true
+	})
+}
+
+func (s *Server) list(in *fuse.ReadIn, add func(meta.Entry, func() (volume.Stat, error)) bool) fuse.Status {
+	if !isControl(in.NodeId) {
+		return s.status(s.volume.List(in.NodeId, in.Offset, add))
+	}
+	for _, e := range controlEntries() {
+		if e.Cookie > in.Offset && !add(e, nil) {
+			break
+		}
+	}
+	return fuse.OK
+}
+
+func dirEntry(e meta.Entry) fuse.DirEntry {
+	return fuse.DirEntry{Name: e.Name, Ino: e.Inode, Mode: e.Type, Off: e.Cookie}
+}
+
+// FsyncDir takes a checkpoint, as Fsync does.
+func (s *Server) FsyncDir(cancel <-chan struct{}, in *fuse.FsyncIn) fuse.Status {
+	return s.Fsync(cancel, in)
+}

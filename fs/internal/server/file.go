@@ -1,0 +1,91 @@
+package server
+
+import (
+	"github.com/hanwen/go-fuse/v2/fuse"
+	"golang.org/x/sys/unix"
+)
+
+// openFlags never keeps the page cache, so each open reads from the cells again.
+// O_DIRECT takes FUSE's shorter direct path, on kernels where that still allows mmap.
+func (s *Server) openFlags(flags uint32) uint32 {
+	if flags&unix.O_DIRECT != 0 && s.directMmap {
+		return fuse.FOPEN_DIRECT_IO | fuse.FOPEN_PARALLEL_DIRECT_WRITES
+	}
+	return 0
+}
+
+// Open needs no handle for a stored file: the kernel's lookup keeps it alive.
+func (s *Server) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut) fuse.Status {
+	if isControl(in.NodeId) {
+		return s.status(s.control.open(in, out))
+	}
+	out.OpenFlags = s.openFlags(in.Flags)
+	return fuse.OK
+}
+
+// Release is the last close of an open file.
+func (s *Server) Release(_ <-chan struct{}, in *fuse.ReleaseIn) {
+	if isControl(in.NodeId) {
+		s.control.release(in.Fh)
+	} else {
+		s.volume.Release(in.NodeId)
+	}
+}
+
+// Flush tells the kernel not to ask again: close(2) has nothing to wait for.
+func (s *Server) Flush(<-chan struct{}, *fuse.FlushIn) fuse.Status { return fuse.ENOSYS }
+
+// Read decodes straight into the reply.
+func (s *Server) Read(_ <-chan struct{}, in *fuse.ReadIn, buf []byte) (fuse.ReadResult, fuse.Status) {
+	if isControl(in.NodeId) {
+		return fuse.ReadResultData(s.control.read(in)), fuse.OK
+	}
+	n, err := s.volume.Read(in.NodeId, buf[:in.Size], int64(in.Offset))
+	if err != nil {
+		return nil, s.status(err) // with a result, go-fuse would drop the error and report the end of the file
+	}
+	return fuse.ReadResultData(buf[:n]), fuse.OK
+}
+
+// Write reports a partial write as a success; the error comes with the next one.
+func (s *Server) Write(_ <-chan struct{}, in *fuse.WriteIn, data []byte) (uint32, fuse.Status) {
+	if isControl(in.NodeId) {
+		return uint32(len(data)), s.status(s.volume.ResetStats()) // no other control file opens for writing
+	}
+	if in.WriteFlags&fuse.WRITE_KILL_SUIDGID != 0 {
+		if dropped, err := s.volume.DropPrivileges(in.NodeId); err != nil {
+			return 0, s.status(err)
+		} else if dropped {
+			s.kernel.InodeNotify(in.NodeId, -1, 0) // the kernel has the old mode cached
+		}
+	}
+	n, err := s.volume.Write(in.NodeId, data, int64(in.Offset))
+	if n == 0 {
+		return 0, s.status(err)
+	}
+	if in.Flags&unix.O_DSYNC != 0 { // on the direct path no fsync follows
+		return uint32(n), s.status(s.volume.Sync())
+	}
+	return uint32(n), fuse.OK
+}
+
+// Fsync takes a checkpoint of the whole volume.
+func (s *Server) Fsync(<-chan struct{}, *fuse.FsyncIn) fuse.Status { return s.status(s.volume.Sync()) }
+
+// Fallocate answers fallocate(2).
+func (s *Server) Fallocate(_ <-chan struct{}, in *fuse.FallocateIn) fuse.Status {
+	if isControl(in.NodeId) {
+		return fuse.EPERM
+	}
+	return s.status(s.volume.Fallocate(in.NodeId, in.Mode, int64(in.Offset), int64(in.Length)))
+}
+
+// Lseek answers SEEK_HOLE and SEEK_DATA.
+func (s *Server) Lseek(_ <-chan struct{}, in *fuse.LseekIn, out *fuse.LseekOut) fuse.Status {
+	if isControl(in.NodeId) {
+		return fuse.EINVAL
+	}
+	offset, err := s.volume.Next(in.NodeId, int64(in.Offset), in.Whence == unix.SEEK_HOLE)
+	out.Offset = uint64(offset)
+	return s.status(err)
+}

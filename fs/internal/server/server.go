@@ -1,0 +1,91 @@
+// Package server answers the kernel's FUSE requests from a volume, and serves the .womfs directory.
+//
+// It never looks at a request's cancel channel: any signal closes that, and a
+// change once begun has to finish. File locks are left to the kernel.
+package server
+
+import (
+	"errors"
+	"os"
+	"syscall"
+	"time"
+
+	"github.com/hanwen/go-fuse/v2/fuse"
+	"go.uber.org/zap"
+
+	"github.com/womfs/womfs/balance/ici"
+	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/meta"
+)
+
+// cacheFor is long because nothing but the kernel changes a mounted volume.
+const cacheFor = 24 * time.Hour
+
+// Server implements the raw FUSE protocol. Node ids are inode numbers.
+type Server struct {
+	fuse.RawFileSystem // answers the rest with ENOSYS
+
+	volume     *volume.Volume
+	log        *zap.Logger
+	kernel     *fuse.Server
+	control    control
+	directMmap bool // the kernel can map a file that is open for direct I/O
+}
+
+// New returns the server of a volume. Its stats give error rates by the model.
+func New(v *volume.Volume, model ici.Model, log *zap.Logger) *Server {
+	return &Server{
+		RawFileSystem: fuse.NewDefaultRawFileSystem(), volume: v, log: log,
+		control: control{
+			volume: v, model: model, started: time.Now(), snapshots: map[uint64][]byte{},
+			owner: fuse.Owner{Uid: uint32(os.Geteuid()), Gid: uint32(os.Getegid())},
+		},
+	}
+}
+
+// Options returns the protocol settings that the server counts on.
+func (s *Server) Options() fuse.MountOptions {
+	return fuse.MountOptions{
+		Name:                     "womfs",
+		Options:                  []string{"default_permissions"},
+		Logger:                   zap.NewStdLog(s.log),
+		MaxWrite:                 1 << 20,
+		MaxBackground:            64,
+		DisableSplice:            true, // replies come from memory, where it only adds system calls
+		ExplicitDataCacheControl: true,
+		// Without KILLPRIV_V2 the kernel asks for security.capability before every write.
+		ExtraCapabilities: fuse.CAP_HANDLE_KILLPRIV_V2 | fuse.CAP_READDIRPLUS_AUTO | fuse.CAP_ASYNC_DIO | fuse.CAP_DIRECT_IO_ALLOW_MMAP,
+		// go-fuse would carry on with locks held. Dying is safe: it is a crash like any other.
+		PanicHandler: func(cause any) fuse.Status { panic(cause) },
+	}
+}
+
+// Init is called once the kernel has connected.
+func (s *Server) Init(kernel *fuse.Server) {
+	s.kernel, s.directMmap = kernel, kernel.KernelSettings().Flags64()&fuse.CAP_DIRECT_IO_ALLOW_MMAP != 0
+}
+
+// status turns an error into a reply, and logs those that an errno cannot explain.
+func (s *Server) status(err error) fuse.Status {
+	if err == nil {
+		return fuse.OK
+	}
+	if errno, ok := err.(syscall.Errno); ok { //nolint:errorlint // a wrapped errno is the host's, not the caller's
+		return fuse.Status(errno)
+	}
+	if errors.Is(err, meta.ErrHostFull) {
+		return fuse.Status(syscall.ENOSPC)
+	}
+	s.log.Error("answering EIO", zap.Error(err))
+	return fuse.EIO
+}
+
+// StatFs reports the usable capacity, not the chip's.
+func (s *Server) StatFs(_ <-chan struct{}, _ *fuse.InHeader, out *fuse.StatfsOut) fuse.Status {
+	u := s.volume.Usage()
+	*out = fuse.StatfsOut{
+		Blocks: u.Blocks, Bfree: u.FreeBlocks, Bavail: u.FreeBlocks, Files: u.Inodes, Ffree: u.FreeInodes,
+		Bsize: volume.BlockSize, Frsize: volume.BlockSize, NameLen: volume.MaxNameBytes,
+	}
+	return fuse.OK
+}

@@ -1,0 +1,73 @@
+package volume
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+
+	"github.com/womfs/womfs/meta"
+)
+
+// tree is the files of the root directory at one moment. Its data is never changed in place.
+type tree struct {
+	names map[string]uint64
+	data  map[uint64][]byte
+}
+
+func (t tree) clone() tree { return tree{maps.Clone(t.names), maps.Clone(t.data)} }
+
+func readTree(v *Volume) (tree, error) {
+	t := tree{map[string]uint64{}, map[uint64][]byte{}}
+	err := v.List(Root, dotDotCookie, func(e meta.Entry, _ func() (Stat, error)) bool {
+		t.names[e.Name] = e.Inode
+		return true
+	})
+	for _, number := range t.names {
+		data := make([]byte, maxTestFile)
+		n, readErr := v.Read(number, data, 0)
+		t.data[number], err = data[:n], errors.Join(err, readErr)
+	}
+	return t, err
+}
+
+// history is the tree at the last sync, then after each operation since, the one under way included.
+type history []tree
+
+// explains returns nil if the promises allow what a crash left. The names and
+// sizes must be those of one moment. Each bit must be one that the same file
+// held there at that moment or later, since rewrites in place outrun checkpoints.
+func (h history) explains(got tree) error {
+	err := fmt.Errorf("the names %v belong to no moment since the last sync", got.names)
+	for i := range h {
+		if maps.Equal(h[i].names, got.names) {
+			if err = h[i:].explainsData(got); err == nil {
+				break
+			}
+		}
+	}
+	return err
+}
+
+func (h history) explainsData(got tree) error {
+	for number, data := range got.data {
+		// A write that needs a checkpoint half way has grown its file in part.
+		if size := len(h[0].data[number]); len(data) < size || len(data) > max(size, len(h[min(1, len(h)-1)].data[number])) {
+			return fmt.Errorf("inode %d has %d bytes, not %d", number, len(data), size)
+		}
+		matched, padded := make([]byte, len(data)), make([]byte, len(data))
+		for _, moment := range h {
+			if version, exists := moment.data[number]; exists {
+				clear(padded[copy(padded, version):])
+				for i, b := range padded {
+					matched[i] |= ^(b ^ data[i])
+				}
+			}
+		}
+		for i, bits := range matched {
+			if bits != 0xFF {
+				return fmt.Errorf("byte %d of inode %d holds bits that it never held", i, number)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,149 @@
+package volume
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/fs/internal/extent"
+	"github.com/womfs/womfs/meta"
+)
+
+// inode is an inode in memory. It stays there while the kernel knows it or it is dirty.
+type inode struct {
+	meta.Inode
+	number  uint64
+	lookups uint64
+	extents *extent.Map // nil until needed
+	dirty   bool
+	// io is shared by reads and by writes within the file, and exclusive where blocks or the size can go or grow.
+	io sync.RWMutex
+}
+
+// Stat is an inode's number and attributes.
+type Stat struct {
+	Number uint64
+	meta.Attributes
+}
+
+func (in *inode) stat() Stat { return Stat{in.number, in.Attributes} }
+
+func isDir(mode uint32) bool { return mode&unix.S_IFMT == unix.S_IFDIR }
+
+func (in *inode) isDir() bool { return isDir(in.Mode) }
+
+func now() meta.Time {
+	t := time.Now()
+	return meta.Time{Sec: t.Unix(), Nsec: uint32(t.Nanosecond())}
+}
+
+func (v *Volume) inode(number uint64) (*inode, error) {
+	if in, ok := v.inodes[number]; ok {
+		return in, nil
+	}
+	stored, err := v.store.Inode(number)
+	if errors.Is(err, meta.ErrNotFound) {
+		return nil, fmt.Errorf("inode %d is missing; run womfs fsck", number)
+	} else if err != nil {
+		return nil, err
+	}
+	in := &inode{Inode: stored, number: number}
+	v.inodes[number] = in
+	return in, nil
+}
+
+// file returns an inode with its extents loaded.
+func (v *Volume) file(number uint64) (*inode, error) {
+	in, err := v.inode(number)
+	if err != nil || in.extents != nil {
+		return in, err
+	}
+	loaded := new(extent.Map)
+	if in.Blocks > 0 {
+		valid := true
+		err := v.store.Extents(number, func(_ uint64, window int64, extents []meta.Extent) {
+			loaded.Load(window, extents)
+			for _, e := range extents {
+				valid = valid && v.fits(e)
+			}
+		})
+		if err != nil {
+			return nil, err
+		} else if !valid {
+			return nil, fmt.Errorf("inode %d has an extent outside the volume; run womfs fsck", number)
+		}
+	}
+	in.extents = loaded
+	return in, nil
+}
+
+func (v *Volume) fits(e meta.Extent) bool {
+	all, _ := v.allocator.Blocks()
+	return e.Count > 0 && int(e.Offset)+int(e.Count) <= meta.WindowBlocks && int64(e.Start)+int64(e.Count) <= all
+}
+
+// markDirty puts an inode in the next checkpoint.
+func (v *Volume) markDirty(in *inode) {
+	v.changes++
+	if !in.dirty {
+		in.dirty = true
+		v.dirty = append(v.dirty, in)
+	}
+}
+
+// changed notes a change to an inode, and modified one to its contents.
+func (v *Volume) changed(in *inode, t meta.Time) {
+	in.Ctime = t
+	v.markDirty(in)
+}
+
+func (v *Volume) modified(in *inode, t meta.Time) {
+	in.Mtime = t
+	v.changed(in, t)
+}
+
+func (v *Volume) flushInodes() {
+	for _, in := range v.dirty {
+		if !in.dirty {
+			continue // deleted since
+		}
+		in.dirty = false
+		v.store.SetInode(in.number, &in.Inode)
+		v.flushExtents(in)
+		v.evict(in)
+	}
+	clear(v.dirty)
+	v.dirty = v.dirty[:0]
+}
+
+func (v *Volume) flushExtents(in *inode) {
+	if in.extents != nil {
+		in.extents.Flush(func(window int64, extents []meta.Extent) { v.store.SetExtents(in.number, window, extents) })
+	}
+}
+
+func (v *Volume) evict(in *inode) {
+	if in.lookups == 0 && !in.dirty && in.number != Root {
+		delete(v.inodes, in.number)
+	}
+}
+
+// Forget drops references that Lookup, Make, Link or List gave. A file with
+// neither a name nor a reference is deleted.
+func (v *Volume) Forget(number, lookups uint64) error {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	in, ok := v.inodes[number]
+	if !ok {
+		return nil
+	}
+	in.lookups -= min(lookups, in.lookups)
+	if in.lookups == 0 && in.Links == 0 && !v.options.ReadOnly {
+		return v.destroy(number)
+	}
+	v.evict(in)
+	return nil
+}

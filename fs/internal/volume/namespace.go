@@ -1,0 +1,164 @@
+package volume
+
+import (
+	"syscall"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/fs/internal/extent"
+	"github.com/womfs/womfs/meta"
+)
+
+// Node describes an inode to make.
+type Node struct {
+	Mode, UID, GID, Rdev uint32
+	Target               string // of a symbolic link
+}
+
+// Make creates an inode of any type and takes a reference to it. An empty name
+// makes a file that has none yet, as O_TMPFILE does.
+func (v *Volume) Make(dir uint64, text string, node Node) (Stat, error) {
+	if err := v.lockToChange(); err != nil {
+		return Stat{}, err
+	}
+	defer v.mu.Unlock()
+	in, err := v.make(dir, text, node)
+	if err != nil {
+		return Stat{}, err
+	}
+	in.lookups++
+	return in.stat(), nil
+}
+
+func (v *Volume) make(dir uint64, text string, node Node) (*inode, error) {
+	n, err := v.resolveNew(dir, text)
+	if err != nil {
+		return nil, err
+	}
+	if v.record.Inodes >= maxInodes {
+		return nil, syscall.ENOSPC
+	}
+	t := now()
+	in := &inode{number: v.record.NextInode, extents: new(extent.Map), Inode: meta.Inode{
+		Target: node.Target,
+		Attributes: meta.Attributes{
+			Mode: node.Mode, UID: node.UID, GID: node.GID, Rdev: node.Rdev,
+			Size: int64(len(node.Target)), Atime: t,
+		},
+	}}
+	if n.dir.Mode&unix.S_ISGID != 0 {
+		if in.GID = n.dir.GID; in.isDir() {
+			in.Mode |= unix.S_ISGID
+		}
+	}
+	v.record.NextInode++
+	v.record.Inodes++
+	v.inodes[in.number] = in
+	v.modified(in, t)
+	if text == "" {
+		v.orphan(in)
+		return in, nil
+	}
+	if in.Links = 1; in.isDir() {
+		in.Links = 2
+	}
+	v.bind(n, in, t)
+	return in, nil
+}
+
+// Link gives a file another name, and takes a reference to it.
+func (v *Volume) Link(number, dir uint64, text string) (Stat, error) {
+	if err := v.lockToChange(); err != nil {
+		return Stat{}, err
+	}
+	defer v.mu.Unlock()
+	n, err := v.resolveNew(dir, text)
+	if err != nil {
+		return Stat{}, err
+	}
+	in, err := v.inode(number)
+	switch {
+	case err != nil:
+		return Stat{}, err
+	case in.Links >= maxLinks:
+		return Stat{}, syscall.EMLINK
+	case in.Links == 0:
+		v.store.SetOrphan(number, false)
+		delete(v.leaving, number)
+	}
+	in.Links++
+	in.lookups++
+	v.bind(n, in, now())
+	return in.stat(), nil
+}
+
+// Remove unlinks a file or an empty directory.
+func (v *Volume) Remove(dir uint64, text string) error {
+	if err := v.lockToChange(); err != nil {
+		return err
+	}
+	defer v.mu.Unlock()
+	n, err := v.resolveExisting(dir, text)
+	if err != nil {
+		return err
+	}
+	if n.inode.Entries > 0 {
+		return syscall.ENOTEMPTY
+	}
+	t := now()
+	v.bind(n, nil, t)
+	return v.unlinked(n.inode, t)
+}
+
+// unlinked notes that an inode has lost a name.
+func (v *Volume) unlinked(in *inode, t meta.Time) error {
+	v.changed(in, t)
+	if in.Links > 1 && !in.isDir() {
+		in.Links--
+		return nil
+	}
+	in.Links = 0
+	if v.orphan(in); in.lookups == 0 {
+		return v.destroy(in.number)
+	}
+	return nil
+}
+
+// Rename moves a name, with the flags of renameat2(2).
+func (v *Volume) Rename(fromDir uint64, fromText string, toDir uint64, toText string, flags uint32) error {
+	if flags != 0 && flags != unix.RENAME_NOREPLACE && flags != unix.RENAME_EXCHANGE {
+		return syscall.EINVAL
+	}
+	if err := v.lockToChange(); err != nil {
+		return err
+	}
+	defer v.mu.Unlock()
+	from, err := v.resolveExisting(fromDir, fromText)
+	if err != nil {
+		return err
+	}
+	to, err := v.resolve(toDir, toText)
+	exchange := flags == unix.RENAME_EXCHANGE
+	switch {
+	case err != nil:
+		return err
+	case to.inode == nil && exchange:
+		return syscall.ENOENT
+	case to.inode != nil && flags == unix.RENAME_NOREPLACE:
+		return syscall.EEXIST
+	case to.inode == from.inode:
+		return nil
+	case to.inode != nil && !exchange && to.inode.Entries > 0:
+		return syscall.ENOTEMPTY
+	}
+	t := now()
+	v.bind(to, from.inode, t)
+	if exchange {
+		v.bind(from, to.inode, t)
+		return nil
+	}
+	if v.bind(from, nil, t); to.inode != nil {
+		return v.unlinked(to.inode, t)
+	}
+	return nil
+}

@@ -1,0 +1,98 @@
+package volume
+
+import (
+	"errors"
+	"fmt"
+	"syscall"
+
+	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/fs/internal/extent"
+)
+
+// blocksFor returns the number of blocks that hold the first n bytes of a file.
+func blocksFor(n int64) int64 { return (n + BlockSize - 1) / BlockSize }
+
+// within cuts p, which lies at offset in a file, to a run that starts in the
+// same block, and returns where it lies on the device.
+func within(run extent.Run, p []byte, offset int64) (part []byte, deviceOffset int64) {
+	skip := offset % BlockSize
+	return p[:min(int64(len(p)), run.Count*BlockSize-skip)], run.Start*BlockSize + skip
+}
+
+func (v *Volume) lookUpFile(number uint64) (*inode, error) {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	return v.file(number)
+}
+
+// Read reads a file up to its end. It fails whole if any block is damaged,
+// because the kernel takes a short read for the end of the file.
+func (v *Volume) Read(number uint64, p []byte, offset int64) (int, error) {
+	in, err := v.lookUpFile(number)
+	if err != nil {
+		return 0, err
+	}
+	in.io.RLock()
+	defer in.io.RUnlock()
+	p = p[:max(0, min(int64(len(p)), in.Size-offset))]
+	if err := v.readAt(in, p, offset); err != nil {
+		return 0, err
+	}
+	v.device.CountHost(blockdev.Host{BytesRead: uint64(len(p))})
+	v.mu.Lock()
+	v.accessed(in)
+	v.mu.Unlock()
+	return len(p), nil
+}
+
+// readAt reads whatever the file's blocks hold, past its end too. The caller holds in.io.
+func (v *Volume) readAt(in *inode, p []byte, offset int64) error {
+	for end := blocksFor(offset + int64(len(p))); len(p) > 0; {
+		v.mu.Lock()
+		run := in.extents.Find(offset/BlockSize, end)
+		v.mu.Unlock()
+		part, at := within(run, p, offset)
+		if run.Hole() {
+			clear(part)
+		} else if n, err := v.device.ReadAt(part, at); err != nil {
+			return v.deviceError(in, offset+int64(n), err)
+		}
+		p, offset = p[len(part):], offset+int64(len(part))
+	}
+	return nil
+}
+
+// deviceError says where in a file the device found damage, and has the next checkpoint record it.
+func (v *Volume) deviceError(in *inode, offset int64, err error) error {
+	if !errors.Is(err, blockdev.ErrDamaged) {
+		return err
+	}
+	v.mu.Lock()
+	v.changes++
+	v.mu.Unlock()
+	return fmt.Errorf("block %d of inode %d: %w; overwrite the whole block to heal it", offset/BlockSize, in.number, blockdev.ErrDamaged)
+}
+
+// Next returns the next hole, or the next data, at or after offset.
+func (v *Volume) Next(number uint64, offset int64, hole bool) (int64, error) {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	in, err := v.file(number)
+	if err != nil {
+		return 0, err
+	}
+	if offset < 0 || offset >= in.Size {
+		return 0, syscall.ENXIO
+	}
+	for block, end := offset/BlockSize, blocksFor(in.Size); block < end; {
+		run := in.extents.Find(block, end)
+		if run.Hole() == hole {
+			return max(offset, block*BlockSize), nil
+		}
+		block += run.Count
+	}
+	if hole {
+		return in.Size, nil
+	}
+	return 0, syscall.ENXIO
+}

@@ -1,0 +1,185 @@
+package volume
+
+import (
+	"errors"
+	"slices"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/fs/internal/extent"
+)
+
+// Truncate sets the size of a file.
+func (v *Volume) Truncate(number uint64, size int64) error {
+	if size < 0 || size > maxFileBytes {
+		return syscall.EFBIG
+	}
+	return v.changeData(number, func(in *inode) error {
+		in.io.Lock()
+		defer in.io.Unlock()
+		if err := v.clearTail(in, size); err != nil {
+			return err
+		}
+		v.mu.Lock()
+		defer v.mu.Unlock()
+		if size <= in.Size {
+			v.countTrim(in, size, in.Size)
+			if err := v.free(in, blocksFor(size), extent.End); err != nil {
+				return err
+			}
+		}
+		in.Size = size
+		v.modified(in, now())
+		return nil
+	})
+}
+
+// Fallocate reserves, punches or zeroes a range, with the modes of fallocate(2).
+// It programs no cell, unless it has to zero part of a block.
+func (v *Volume) Fallocate(number uint64, mode uint32, offset, length int64) error {
+	keepSize, action := mode&unix.FALLOC_FL_KEEP_SIZE != 0, mode&^unix.FALLOC_FL_KEEP_SIZE
+	punch := action == unix.FALLOC_FL_PUNCH_HOLE
+	switch {
+	case action != 0 && action != unix.FALLOC_FL_ZERO_RANGE && (!punch || !keepSize):
+		return syscall.EOPNOTSUPP
+	case offset < 0 || length <= 0:
+		return syscall.EINVAL
+	case length > maxFileBytes-offset && !punch:
+		return syscall.EFBIG
+	}
+	offset = min(offset, maxFileBytes)
+	end := offset + min(length, maxFileBytes-offset)
+	return v.changeData(number, func(in *inode) error {
+		in.io.Lock()
+		defer in.io.Unlock()
+		size := in.Size
+		if !keepSize {
+			size = max(size, end)
+		}
+		if !punch {
+			if err := v.reserve(in, offset/BlockSize, blocksFor(end)); err != nil {
+				return err
+			}
+		}
+		if err := v.clearTail(in, size); err != nil {
+			return err
+		}
+		if action != 0 {
+			if err := v.discard(in, offset, end, punch); err != nil {
+				return err
+			}
+		}
+		v.mu.Lock()
+		defer v.mu.Unlock()
+		in.Size = size
+		v.modified(in, now())
+		return nil
+	})
+}
+
+// reserve allocates every hole from block to end, or none.
+func (v *Volume) reserve(in *inode, block, end int64) error {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	if _, free := v.allocator.Blocks(); end-block-in.extents.Allocated(block, end) > free {
+		return syscall.ENOSPC
+	}
+	for block < end {
+		run, err := v.allocate(in, block, end)
+		if err != nil {
+			return err
+		}
+		block += run.Count
+	}
+	return nil
+}
+
+// discard makes a range read as zeros, and trims its whole blocks. With punch it frees them too.
+func (v *Volume) discard(in *inode, offset, end int64, punch bool) error {
+	first, stop := blocksFor(offset), end/BlockSize
+	if end >= in.Size {
+		stop = max(stop, blocksFor(in.Size)) // what follows the end of the file does not count
+	}
+	headEnd := min(first*BlockSize, end)
+	if err := v.zero(in, offset, min(headEnd, in.Size)); err != nil {
+		return err
+	}
+	if err := v.zero(in, max(stop*BlockSize, headEnd), min(end, in.Size)); err != nil {
+		return err
+	}
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	v.countTrim(in, offset, min(end, in.Size))
+	if punch && first < stop {
+		return v.free(in, first, stop)
+	}
+	for first < stop {
+		run := in.extents.Find(first, stop)
+		if first += run.Count; !run.Hole() {
+			if err := v.trim(run); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// clearTail zeroes the last block past the end of the file, before the file
+// grows to size without writing there. Doing it now and not at truncation also
+// covers an append that a crash took back.
+func (v *Volume) clearTail(in *inode, size int64) error {
+	if size <= in.Size {
+		return nil
+	}
+	if err := v.zero(in, in.Size, blocksFor(in.Size)*BlockSize); !errors.Is(err, blockdev.ErrDamaged) {
+		return err
+	}
+	return nil // a damaged block shows nothing
+}
+
+// zero clears part of one block, unless it is clear already.
+func (v *Volume) zero(in *inode, offset, end int64) error {
+	if offset >= end {
+		return nil
+	}
+	part := make([]byte, end-offset)
+	if err := v.readAt(in, part, offset); err != nil || slices.Max(part) == 0 {
+		return err
+	}
+	clear(part)
+	_, err := v.writeAt(in, part, offset)
+	return err
+}
+
+// free trims a file's blocks and returns them to the allocator. They can be
+// handed out at once: their old wordlines stay held for the last checkpoint.
+func (v *Volume) free(in *inode, block, end int64) (err error) {
+	in.extents.Remove(block, end, func(run extent.Run) {
+		err = errors.Join(err, v.trim(run))
+		for i := range run.Count {
+			v.allocator.Mark(run.Start+i, false)
+		}
+		in.Blocks -= run.Count
+	})
+	return err
+}
+
+func (v *Volume) trim(run extent.Run) error {
+	return v.device.Trim(run.Start*BlockSize, run.Count*BlockSize)
+}
+
+// countTrim counts the bytes of a range that are not in holes.
+func (v *Volume) countTrim(in *inode, offset, end int64) {
+	var trimmed int64
+	for offset < end {
+		run := in.extents.Find(offset/BlockSize, blocksFor(end))
+		stop := min(end, (offset/BlockSize+run.Count)*BlockSize)
+		if !run.Hole() {
+			trimmed += stop - offset
+		}
+		offset = stop
+	}
+	v.device.CountHost(blockdev.Host{BytesTrimmed: uint64(trimmed)})
+}

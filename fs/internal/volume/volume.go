@@ -1,0 +1,145 @@
+package volume
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/fs/internal/extent"
+	"github.com/womfs/womfs/meta"
+)
+
+// What a volume's directory holds.
+const (
+	ImageName = "nand.img"
+	metaName  = "meta"
+)
+
+// Options say how to open a volume.
+type Options struct {
+	// ReadOnly writes nothing. After a crash, recovery then happens in memory.
+	ReadOnly bool
+	Policy   blockdev.Policy
+	Atime    Atime
+	Log      *zap.Logger
+}
+
+// Volume is an open volume. It is safe for concurrent use.
+type Volume struct {
+	options Options
+	lock    *os.File
+	device  *blockdev.Device
+
+	checkpointing sync.Mutex
+	// gate keeps checkpoints and stats out of the middle of a change to file data.
+	gate sync.RWMutex
+
+	// mu guards the rest, and every inode.
+	mu        sync.Mutex
+	store     *meta.Store
+	record    meta.Volume
+	allocator *extent.Allocator
+	inodes    map[uint64]*inode
+	dirty     []*inode
+	// leaving holds when each file lost its last name or handle, until the kernel lets it go.
+	leaving map[uint64]time.Time
+	// changes counts them all, and committed those that are durable.
+	changes, committed uint64
+	hostFull           error // passes when the host has room again
+	failure            error // a checkpoint failed, and no later one can be trusted
+}
+
+// Open opens the volume in dir under a lock from Lock, which it takes over. It
+// recovers the volume if it was not closed.
+func Open(dir string, lock *os.File, options Options) (*Volume, error) {
+	chip, header, err := nand.Open(filepath.Join(dir, ImageName), options.ReadOnly)
+	if err != nil {
+		return nil, errors.Join(err, lock.Close())
+	}
+	v, err := open(chip, header, filepath.Join(dir, metaName), options)
+	if err != nil {
+		return nil, errors.Join(err, chip.Close(), lock.Close())
+	}
+	v.lock = lock
+	return v, nil
+}
+
+func open(chip *nand.Chip, header nand.Header, metaDir string, options Options) (*Volume, error) {
+	config, err := deviceConfig(header, options.Policy)
+	if err != nil {
+		return nil, err
+	}
+	store, err := meta.Open(metaDir, storeOptions(header, options.ReadOnly))
+	if err != nil {
+		return nil, err
+	}
+	v := newVolume(store, header, options)
+	if v.record, err = store.Volume(); err != nil {
+		err = fmt.Errorf("%s holds no volume record; restore it from a copy: %w", metaDir, err)
+	} else if v.record.ID != header.ID {
+		err = fmt.Errorf("%s belongs to another volume than the %s beside it; put back the pair that was made together", metaDir, ImageName)
+	} else if err = store.Allocation(v.allocator.Load); err == nil {
+		v.device, err = blockdev.Restore(chip, config, func(load func(blockdev.Record) error) error {
+			return store.DeviceRecords(func(id uint64, value []byte) error { return load(blockdev.Record{Key: id, Value: value}) })
+		})
+	}
+	if err != nil {
+		return nil, errors.Join(err, store.Close())
+	}
+	return v, nil
+}
+
+func newVolume(store *meta.Store, header nand.Header, options Options) *Volume {
+	if options.Log == nil {
+		options.Log = zap.NewNop()
+	}
+	return &Volume{
+		options: options, store: store, allocator: extent.NewAllocator(header.Capacity / BlockSize),
+		inodes: map[uint64]*inode{}, leaving: map[uint64]time.Time{},
+	}
+}
+
+func deviceConfig(header nand.Header, policy blockdev.Policy) (blockdev.Config, error) {
+	code, err := blockdev.NewCode(header.Code, header.Update, header.Geometry.Levels)
+	if err != nil {
+		return blockdev.Config{}, fmt.Errorf("the image uses a code that this womfs lacks; upgrade womfs: %w", err)
+	}
+	return blockdev.Config{Code: code, Capacity: header.Capacity, Policy: policy, CallerCounts: true}, policy.Validate(code)
+}
+
+func storeOptions(header nand.Header, readOnly bool) meta.Options {
+	return meta.Options{ReadOnly: readOnly, DeviceBytes: blockdev.RecordBytes(header.Geometry.Blocks * header.Geometry.Wordlines())}
+}
+
+// Start readies the volume for changes. It deletes the files that were open
+// and unlinked at the last stop, and records that the volume is in use.
+func (v *Volume) Start() error {
+	if v.options.ReadOnly {
+		return nil
+	}
+	if err := v.store.CheckRoom(); err != nil {
+		return fmt.Errorf("%w, or mount with -o ro", err)
+	}
+	if err := v.sweepOrphans(); err != nil {
+		return err
+	}
+	return v.checkpoint(always)
+}
+
+// Close makes everything durable, marks the volume as cleanly stopped, and frees the lock.
+func (v *Volume) Close() (err error) {
+	if !v.options.ReadOnly {
+		err = v.checkpoint(final)
+	}
+	if err = errors.Join(err, v.store.Close(), v.device.Close()); v.lock != nil {
+		err = errors.Join(err, v.lock.Close())
+	}
+	return err
+}

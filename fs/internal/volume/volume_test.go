@@ -1,0 +1,116 @@
+package volume
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/meta"
+)
+
+func formatSized(t testing.TB, spec string, usable int64) string {
+	t.Helper()
+	code, err := blockdev.NewCode(spec, "frontier", 16)
+	must(t, err)
+	g, capacity, err := blockdev.Plan(code, blockdev.Size{Usable: usable, SparePercent: 10})
+	must(t, err)
+	dir := filepath.Join(t.TempDir(), "vol")
+	must(t, Format(dir, nand.Header{Geometry: g, Capacity: capacity, Code: spec, Update: "frontier"}))
+	return dir
+}
+
+func TestDeletingAFileOfMoreRecordsThanATransactionHolds(t *testing.T) {
+	const pieces = 20000
+	dir := formatSized(t, "raw", pieces*BlockSize)
+	v := mustOpen(t, dir, false)
+	file := mustMake(t, v, Root, "scattered", fileMode, nil)
+	for i := range int64(pieces) {
+		must(t, v.Fallocate(file, 0, i*meta.WindowBlocks*BlockSize, BlockSize))
+	}
+	must(t, errors.Join(v.Remove(Root, "scattered"), v.Close())) // still referenced, so it stays an orphan
+
+	v = mustOpen(t, dir, false)
+	if free := v.Usage().FreeBlocks; free != 0 {
+		t.Fatalf("%d blocks are free before the sweep", free)
+	}
+	must(t, errors.Join(v.Start(), v.Close()))
+	v = mustOpen(t, dir, true)
+	if found, err := problems(v, false); err != nil || len(found) > 0 || v.Usage().FreeBlocks != pieces {
+		t.Errorf("%+v, %v, %v", v.Usage(), found, err)
+	}
+	must(t, v.Close())
+}
+
+func TestFileReadsAndOverwritesDoNotAllocate(t *testing.T) {
+	v := mustOpen(t, formatSized(t, "imbalance", 8<<20), false)
+	data := make([]byte, 1<<20)
+	file, random := mustMake(t, v, Root, "file", fileMode, data), rand.New(rand.NewPCG(1, 1))
+	// The race detector makes sync.Pool drop a quarter of what it gets, which a mean below 1 allows for.
+	allocations := testing.AllocsPerRun(300, func() {
+		offset, operation := random.Int64N(1<<19), []func(uint64, []byte, int64) (int, error){v.Read, v.Write}[random.IntN(2)]
+		_, err := operation(file, data[:1<<random.IntN(19)], offset)
+		must(t, err)
+	})
+	if must(t, v.Close()); allocations > 0 {
+		t.Errorf("%v allocations an operation", allocations)
+	}
+}
+
+func TestLimitsAreRefused(t *testing.T) {
+	_, v := newSmallVolume(t)
+	file := mustMake(t, v, Root, "file", fileMode, nil)
+	fill := func(nameBytes, valueBytes int) (err error) {
+		other := mustMake(t, v, Root, fmt.Sprint(nameBytes), fileMode, nil)
+		for i := 0; err == nil && i < 1000; i++ {
+			err = v.SetXattr(other, fmt.Sprintf("user.%0*d", nameBytes, i), make([]byte, valueBytes), 0)
+		}
+		return err
+	}
+	_, longName := v.Make(Root, strings.Repeat("n", MaxNameBytes+1), Node{Mode: fileMode})
+	_, pastTheEnd := v.Write(file, []byte{1}, maxFileBytes)
+	v.inodes[file].Links = maxLinks
+	_, links := v.Link(file, Root, "link")
+	for what, outcome := range map[string][2]error{
+		"a name":              {longName, syscall.ENAMETOOLONG},
+		"a write":             {pastTheEnd, syscall.EFBIG},
+		"the largest file":    {v.Truncate(file, maxFileBytes), nil},
+		"a size":              {v.Truncate(file, maxFileBytes+1), syscall.EFBIG},
+		"a reservation":       {v.Fallocate(file, 0, maxFileBytes-1, 2), syscall.EFBIG},
+		"links":               {links, syscall.EMLINK},
+		"the largest value":   {v.SetXattr(file, "user.a", make([]byte, maxXattrBytes), 0), nil},
+		"a value":             {v.SetXattr(file, "user.a", make([]byte, maxXattrBytes+1), 0), syscall.E2BIG},
+		"all values":          {fill(4, maxXattrBytes), syscall.ENOSPC},
+		"all names":           {fill(200, 0), syscall.ENOSPC},
+		"access control list": {v.SetXattr(file, "system.posix_acl_access", nil, 0), syscall.ENOTSUP},
+	} {
+		if !errors.Is(outcome[0], outcome[1]) {
+			t.Errorf("%s: got %v, want %v", what, outcome[0], outcome[1])
+		}
+	}
+	must(t, v.Close())
+}
+
+func TestFormatClearsOnlyWhatAKilledFormatLeft(t *testing.T) {
+	header := smallHeader(t, "raw", "frontier", 16)
+	for names, cleared := range map[string]bool{"nand.img.new meta": true, "lost+found": true, "meta": false, "nand.img.new notes": false} {
+		dir := t.TempDir()
+		for name := range strings.FieldsSeq(names) {
+			must(t, os.WriteFile(filepath.Join(dir, name), []byte("precious"), 0o600))
+		}
+		if err := Format(dir, header); (err == nil) != cleared {
+			t.Errorf("%s: %v", names, err)
+		}
+		for name := range strings.FieldsSeq(names) {
+			if data, _ := os.ReadFile(filepath.Join(dir, name)); !cleared && string(data) != "precious" {
+				t.Errorf("%s: %s is gone", names, name)
+			}
+		}
+	}
+}

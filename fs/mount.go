@@ -1,0 +1,131 @@
+package fs
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"strings"
+	"sync"
+
+	"github.com/hanwen/go-fuse/v2/fuse"
+	"go.uber.org/zap"
+	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/balance/ici"
+	"github.com/womfs/womfs/fs/internal/server"
+	"github.com/womfs/womfs/fs/internal/volume"
+)
+
+// Server serves one mounted volume.
+type Server struct {
+	volume *volume.Volume
+	point  string
+	done   chan struct{}
+	err    error
+}
+
+// Mount mounts a volume and serves it in the background. It recovers the volume
+// after a crash, and clears away a dead womfs mount at the mountpoint.
+func Mount(dir, mountpoint string, options MountOptions) (*Server, error) {
+	if err := options.Validate(); err != nil {
+		return nil, err
+	}
+	parsed, _ := parseOptions(options.Options)
+	log := cmp.Or(options.Log, zap.NewNop())
+	if err := PrepareMount(dir, mountpoint); err != nil {
+		return nil, err
+	}
+	v, err := open(dir, false, volume.Options{ReadOnly: parsed.readOnly, Policy: options.Policy, Atime: parsed.atime, Log: log})
+	if err != nil {
+		return nil, err
+	}
+	if err := v.Start(); err != nil {
+		return nil, errors.Join(err, v.Close())
+	}
+	if recovery := v.Stats().Recovery; recovery.Crashed {
+		log.Warn(fmt.Sprintf("%s was not unmounted cleanly; recovered its last checkpoint and mended %d torn wordlines", dir, recovery.TornWordlines))
+	}
+	s := &Server{volume: v, point: canonical(mountpoint), done: make(chan struct{})}
+	requests := server.New(v, cmp.Or(options.Model, ici.DefaultModel()), log)
+	settings := requests.Options()
+	settings.FsName = canonical(dir)
+	parsed.apply(&settings)
+	kernel, err := fuse.NewServer(requests, s.point, &settings)
+	if errors.Is(err, unix.EPERM) {
+		err = fmt.Errorf("%w; in a container, add --cap-add SYS_ADMIN", err)
+	}
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("mount at %s: %w", mountpoint, err), v.Close())
+	}
+	go s.serve(kernel)
+	return s, nil
+}
+
+func (s *Server) serve(kernel *fuse.Server) {
+	var maintenance sync.WaitGroup
+	stop := make(chan struct{})
+	maintenance.Go(func() { s.volume.Maintain(stop) })
+	kernel.Serve()
+	close(stop)
+	maintenance.Wait()
+	s.err = s.volume.Close()
+	close(s.done)
+}
+
+// Wait returns once the volume is unmounted, durable and free.
+func (s *Server) Wait() error {
+	<-s.done
+	return s.err
+}
+
+// Stop takes a checkpoint and takes the mount away, even if it is busy. Files
+// that are still open keep working, and Wait returns when the last is closed.
+func (s *Server) Stop() error {
+	err := s.volume.Sync()
+	if m, ok := mountAt(s.point); ok {
+		err = errors.Join(err, m.unmount(true))
+	}
+	return err
+}
+
+// PrepareMount checks that a volume in dir could be mounted at mountpoint on this
+// machine, and clears away a dead womfs mount there. The volume need not exist yet.
+func PrepareMount(dir, mountpoint string) error {
+	if err := checkFUSE(); err != nil {
+		return err
+	}
+	for m, ok := mountAt(mountpoint); ok; m, ok = mountAt(mountpoint) {
+		if !m.stale() {
+			return fmt.Errorf("%s is already mounted at %s; unmount it first", m.volume, mountpoint)
+		}
+		if err := m.unmount(true); err != nil {
+			return fmt.Errorf("clear the dead mount: %w", err)
+		}
+	}
+	if info, err := os.Stat(mountpoint); errors.Is(err, os.ErrNotExist) {
+		return fmt.Errorf("the mountpoint %s does not exist; make it with mkdir", mountpoint)
+	} else if err != nil {
+		return fmt.Errorf("open the mountpoint: %w", err)
+	} else if !info.IsDir() {
+		return fmt.Errorf("the mountpoint %s is not a directory", mountpoint)
+	}
+	if volume, point := canonical(dir)+"/", strings.TrimSuffix(canonical(mountpoint), "/")+"/"; strings.HasPrefix(volume, point) || strings.HasPrefix(point, volume+"meta/") {
+		return fmt.Errorf("a mount at %s would hide the files of the volume %s; keep the two apart", mountpoint, dir)
+	}
+	return nil
+}
+
+func checkFUSE() error {
+	if _, err := os.Stat("/dev/fuse"); err != nil {
+		return fmt.Errorf("FUSE is not available; run modprobe fuse, or give a container --device /dev/fuse: %w", err)
+	}
+	if os.Geteuid() == 0 {
+		return nil
+	}
+	if _, err := exec.LookPath(fusermount); err != nil {
+		return fmt.Errorf("mounting without root needs %s; install the fuse3 package: %w", fusermount, err)
+	}
+	return nil
+}

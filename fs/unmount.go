@@ -1,0 +1,95 @@
+package fs
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/fs/internal/volume"
+)
+
+const (
+	fusermount = "fusermount3"
+	// lastCheckpointTime is how long Unmount waits for the server to close the volume.
+	lastCheckpointTime = time.Minute
+)
+
+// Unmount unmounts a volume, and returns once it is durable and free. If the
+// mount is busy, or its changes cannot be made durable, it stays mounted.
+func Unmount(mountpoint string) error {
+	m, ok := mountAt(mountpoint)
+	if !ok {
+		if m, ok = mountOfVolume(mountpoint); !ok {
+			return fmt.Errorf("no womfs volume is mounted at %s; findmnt -t fuse.womfs lists them", mountpoint)
+		}
+	}
+	if m.stale() {
+		return m.unmount(true)
+	}
+	if err := m.sync(); err != nil {
+		return fmt.Errorf("%s stays mounted, because its last changes are not durable (umount(8) would drop them): %w", m.point, explain(m, err))
+	}
+	if err := m.unmount(false); err != nil {
+		return err
+	}
+	if _, err := os.Stat(m.volume + "/" + volume.ImageName); err != nil {
+		return nil //nolint:nilerr // moved, deleted or another user's: there is no lock to watch
+	}
+	lock, err := awaitLock(m.volume, true, lastCheckpointTime)
+	if err != nil {
+		return fmt.Errorf("%s is unmounted, but its volume is not free: %w", m.point, err)
+	}
+	return lock.Close()
+}
+
+// explain prefers the server's own account of a failure to its errno.
+func explain(m mounted, err error) error {
+	if problem := Health(m.point); problem != nil {
+		return problem
+	}
+	return err
+}
+
+func (m mounted) sync() error {
+	root, err := os.Open(m.point)
+	if errors.Is(err, os.ErrPermission) {
+		return nil // the server's own last checkpoint has to do
+	} else if err != nil {
+		return err
+	}
+	return errors.Join(root.Sync(), root.Close())
+}
+
+// unmount takes the mount out of the tree. With detach it does so even if it is busy.
+func (m mounted) unmount(detach bool) error {
+	flags, option := 0, "-u"
+	if detach {
+		flags, option = unix.MNT_DETACH, "-uz"
+	}
+	var err error
+	// A file that was just closed can keep the mount busy for a moment.
+	for range 10 {
+		if os.Geteuid() == 0 {
+			err = unix.Unmount(m.point, flags)
+		} else if output, failed := exec.Command(fusermount, option, "--", m.point).CombinedOutput(); failed == nil {
+			err = nil
+		} else if err = fmt.Errorf("%s: %w", bytes.TrimSpace(output), failed); bytes.Contains(output, []byte("busy")) {
+			err = unix.EBUSY
+		}
+		if !errors.Is(err, unix.EBUSY) {
+			break
+		}
+		time.Sleep(20 * time.Millisecond)
+	}
+	if errors.Is(err, unix.EBUSY) {
+		return fmt.Errorf("%s is busy and stays mounted; close its files and leave its directories (fuser -vm lists who has them)", m.point)
+	} else if err != nil {
+		return fmt.Errorf("unmount %s: %w", m.point, err)
+	}
+	return nil
+}
