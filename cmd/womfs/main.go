@@ -4,29 +4,86 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
+	"runtime/debug"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 )
 
-const (
-	exitFailure = 1
-	exitUsage   = 2
-)
+func main() { os.Exit(execute(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }
 
-// usageError marks a mistake on the command line.
-type usageError struct{ error }
-
-func (e usageError) Unwrap() error { return e.error }
-
-func main() {
-	root := &cobra.Command{Use: "womfs", SilenceUsage: true, SilenceErrors: true}
-	root.AddCommand()
-	if err := root.Execute(); err != nil {
-		fmt.Fprintln(os.Stderr, "womfs:", err)
-		if errors.As(err, new(usageError)) {
-			os.Exit(exitUsage)
-		}
-		os.Exit(exitFailure)
+func execute(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := newRootCommand(args)
+	root.SetArgs(asSubcommand(root, args))
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	// Whatever fails before a command starts is cobra's complaint about the command line.
+	started := false
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
+		started = err == nil
+		return err
 	}
+	cmd, err := root.ExecuteC()
+	if err != nil && !started {
+		err = usageError{fmt.Errorf("%w\nSee '%s --help'", err, cmd.CommandPath())}
+	}
+	return exitCode(cmd.Name() == "fsck", err, stderr)
+}
+
+func newRootCommand(args []string) *cobra.Command {
+	root := &cobra.Command{
+		Use:   "womfs",
+		Short: "A filesystem on emulated NAND with write-once-memory codes",
+		Long: `womfs stores files on an emulated multi-level NAND chip. A write-once-memory
+(WOM) code lets it rewrite each block in place several times between erases,
+while neighbouring cells stay close in level. It reports erases, write
+amplification and inter-cell interference, measured from the cells.`,
+		Example: `  mkdir mnt && womfs mount vol mnt
+  fio --name=test --directory=mnt --size=64M --rw=randwrite --loops=20
+  womfs stats mnt
+  womfs umount mnt
+
+  womfs compare --raw-size 256M --data 72M --workload zipf:1.2`,
+		Version: buildVersion(), SilenceUsage: true, SilenceErrors: true, DisableAutoGenTag: true,
+	}
+	root.AddCommand(
+		newMkfsCommand(), newMountCommand(), newUmountCommand(), newStatsCommand(), newInspectCommand(), newFsckCommand(),
+		newCodesCommand(), newICICommand(), newRunCommand(), newCompareCommand(args), newManCommand(),
+	)
+	return root
+}
+
+// asSubcommand turns mount(8)'s call for type fuse.womfs, SOURCE MOUNTPOINT -o OPTIONS, into ours.
+func asSubcommand(root *cobra.Command, args []string) []string {
+	if _, _, err := root.Find(args); err != nil && len(args) >= 4 && args[2] == "-o" && !strings.HasPrefix(args[0], "-") {
+		return slices.Concat([]string{"mount", "--create=false"}, args)
+	}
+	return args
+}
+
+// arguments accepts exactly the named arguments.
+func arguments(names ...string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) < len(names) {
+			return fmt.Errorf("missing %s", strings.Join(names[len(args):], " and "))
+		} else if len(args) > len(names) {
+			return fmt.Errorf("unexpected argument %q", args[len(names)])
+		} else if i := slices.Index(args, ""); i >= 0 {
+			return fmt.Errorf("%s is empty", names[i])
+		}
+		return nil
+	}
+}
+
+// buildVersion is the tag or the commit that the Go tool stamped in, for citing beside figures.
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "devel"
 }

@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+
+	"github.com/spf13/cobra"
 )
 
 func printJSON[T any](w io.Writer, value T) error {
@@ -13,4 +15,8 @@ func printJSON[T any](w io.Writer, value T) error {
 		return fmt.Errorf("write JSON: %w", err)
 	}
 	return nil
+}
+
+func warn(cmd *cobra.Command, warning string) {
+	fmt.Fprintln(cmd.ErrOrStderr(), "womfs: warning:", warning)
 }

@@ -1,0 +1,34 @@
+package main
+
+import (
+	"github.com/spf13/pflag"
+
+	"github.com/womfs/womfs/blockdev"
+)
+
+// policyFlags steer placement.
+type policyFlags struct {
+	gc                    *choice[blockdev.GC]
+	reuse                 *choice[bool]
+	wearGap, bitlineLimit *choice[int]
+}
+
+func newPolicyFlags(sweep bool) *policyFlags {
+	return &policyFlags{
+		gc:           newChoice(sweep, "POLICY", string(blockdev.CostBenefit), oneOf(blockdev.CostBenefit, blockdev.Greedy, blockdev.FIFO, blockdev.Random)),
+		reuse:        newChoice(sweep, "BOOL", "true", parseBool),
+		wearGap:      newChoice(sweep, "N", "none", parseLimit),
+		bitlineLimit: newChoice(sweep, "N", "none", parseLimit),
+	}
+}
+
+func (f *policyFlags) bind(flags *pflag.FlagSet) {
+	flags.Var(f.gc, "gc", "victim of garbage collection: cost-benefit, greedy, fifo or random")
+	flags.VarPF(f.reuse, "reuse", "", "reuse stale wordlines that have writes left").NoOptDefVal = "true"
+	flags.Var(f.wearGap, "wear-gap", "move cold data to keep the blocks' erase counts within about N")
+	flags.Var(f.bitlineLimit, "bitline-limit", "program no wordline more than N levels above a live neighbour")
+}
+
+func (f *policyFlags) policy() blockdev.Policy {
+	return blockdev.Policy{GC: f.gc.first(), NoReuse: !f.reuse.first(), WearGap: f.wearGap.first(), BitlineLimit: f.bitlineLimit.first()}
+}

@@ -1,0 +1,111 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// choice is a flag's value. In a sweep it takes a list, by commas or by repeating the flag.
+type choice[T comparable] struct {
+	values []T
+	text   []string // as typed
+	parse  func(string) (T, error)
+	kind   string
+	sweep  bool
+	given  bool
+}
+
+// newChoice returns a value with a default, or with none if that is empty.
+func newChoice[T comparable](sweep bool, kind, preset string, parse func(string) (T, error)) *choice[T] {
+	value, _ := parse(preset) // the zero value where there is no default
+	return &choice[T]{values: []T{value}, text: []string{preset}, parse: parse, kind: kind, sweep: sweep}
+}
+
+func (c *choice[T]) Set(text string) error {
+	if !c.given || !c.sweep {
+		c.values, c.text, c.given = nil, nil, true
+	}
+	items := []string{text}
+	if c.sweep {
+		items = strings.Split(text, ",")
+	}
+	for _, item := range items {
+		item = strings.TrimSpace(item)
+		value, err := c.parse(item)
+		if err != nil && !c.sweep && strings.Contains(item, ",") {
+			return fmt.Errorf("%w; only womfs compare takes lists", err)
+		} else if err != nil {
+			return err
+		}
+		if !slices.Contains(c.values, value) {
+			c.values, c.text = append(c.values, value), append(c.text, item)
+		}
+	}
+	return nil
+}
+
+func (c *choice[T]) String() string { return strings.Join(c.text, ",") }
+func (c *choice[T]) Type() string   { return c.kind }
+func (c *choice[T]) first() T       { return c.values[0] }
+
+// parseSize reads a size as fio does: every unit is a power of 1024.
+func parseSize(text string) (int64, error) {
+	parts := regexp.MustCompile(`^(\d+\.?\d*|\.\d+) ?(?:([kmgtp])i?)?b?$`).FindStringSubmatch(strings.ToLower(text))
+	if parts == nil {
+		return 0, errors.New("not a size; write it as 4096, 256M or 0.25GiB")
+	}
+	number, _ := strconv.ParseFloat(parts[1], 64) // too large a number comes back infinite
+	if parts[2] != "" {
+		number = math.Ldexp(number, 10*(1+strings.Index("kmgtp", parts[2])))
+	}
+	if number < 1 || number > 1<<60 {
+		return 0, errors.New("an impossible size; write it as 4096, 256M or 0.25GiB")
+	}
+	return int64(math.Round(number)), nil
+}
+
+func parseCount(text string) (int, error) {
+	n, err := strconv.Atoi(text)
+	if err != nil || n < 0 {
+		return 0, errors.New("not a whole number from 0 up")
+	}
+	return n, nil
+}
+
+// parseLimit reads a count, or a word for having none.
+func parseLimit(text string) (int, error) {
+	if strings.EqualFold(text, "none") || strings.EqualFold(text, "off") {
+		return 0, nil
+	}
+	return parseCount(text)
+}
+
+func parsePercent(text string) (float64, error) {
+	percent, err := strconv.ParseFloat(strings.TrimSuffix(text, "%"), 64)
+	if err != nil {
+		return 0, errors.New("not a percentage; write it as 10 or 7.5")
+	}
+	return percent, nil
+}
+
+func parseBool(text string) (bool, error) {
+	value, err := strconv.ParseBool(text)
+	if err != nil {
+		return false, errors.New("use true or false")
+	}
+	return value, nil
+}
+
+func oneOf[T ~string](words ...T) func(string) (T, error) {
+	return func(text string) (T, error) {
+		if word := T(strings.ToLower(text)); slices.Contains(words, word) {
+			return word, nil
+		}
+		return "", fmt.Errorf("use one of %v", words)
+	}
+}

@@ -1,0 +1,28 @@
+// Package workload supplies the requests of an experiment, made up or from a trace.
+package workload
+
+import "github.com/womfs/womfs/blockdev"
+
+const blockSize = blockdev.BlockSize
+
+// Target takes the requests of a load, at offsets within the load's footprint.
+type Target interface {
+	Read(offset, length int64) error
+	Write(offset, length int64) error
+	Trim(offset, length int64) error
+	// Count is told of the requests as the load's host made them.
+	Count(blockdev.Host)
+}
+
+// Load is a stream of requests. It is safe for concurrent use.
+type Load interface {
+	// Name is the workload's spec, or "trace:" and the format.
+	Name() string
+	// Footprint is the number of bytes, in whole blocks, that the load writes to.
+	Footprint() int64
+	// PassBytes is the number of bytes that one pass writes.
+	PassBytes() int64
+	// Start returns a function that makes one more pass on each call. Phases of
+	// one seed share their hot blocks, and are otherwise independent.
+	Start(seed, phase uint64) func(Target) error
+}

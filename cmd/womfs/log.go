@@ -1,0 +1,35 @@
+package main
+
+import (
+	"fmt"
+	"log/syslog"
+	"os"
+	"time"
+
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+)
+
+// newLogger logs to standard error, to a file if one is named, and from the background to syslog if that runs.
+func newLogger(file string, background bool) (*zap.Logger, error) {
+	outputs := []zapcore.WriteSyncer{os.Stderr}
+	if file != "" {
+		output, err := os.OpenFile(file, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o644)
+		if err != nil {
+			return nil, fmt.Errorf("open the log: %w", err)
+		}
+		outputs = append(outputs, output)
+	}
+	if background {
+		if output, err := syslog.New(syslog.LOG_DAEMON|syslog.LOG_NOTICE, "womfs"); err == nil {
+			outputs = append(outputs, zapcore.AddSync(output))
+		}
+	}
+	encoder := zapcore.NewConsoleEncoder(zapcore.EncoderConfig{
+		TimeKey: "time", LevelKey: "level", MessageKey: "message", ConsoleSeparator: " ",
+		EncodeTime: zapcore.RFC3339TimeEncoder, EncodeLevel: zapcore.LowercaseLevelEncoder,
+	})
+	core := zapcore.NewCore(encoder, zap.CombineWriteSyncers(outputs...), zap.InfoLevel)
+	// A program that retries a damaged block must not flood the log.
+	return zap.New(zapcore.NewSamplerWithOptions(core, time.Second, 10, 0)), nil
+}

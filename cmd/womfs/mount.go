@@ -1,0 +1,146 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"os/signal"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+	"go.uber.org/zap"
+
+	"github.com/womfs/womfs/cmd/womfs/internal/daemon"
+	"github.com/womfs/womfs/fs"
+)
+
+type mountFlags struct {
+	policy             *policyFlags
+	options            fs.MountOptions
+	foreground, create bool
+	logFile            string
+}
+
+func newMountCommand() *cobra.Command {
+	f := mountFlags{policy: newPolicyFlags(false)}
+	cmd := &cobra.Command{
+		Use:   "mount VOLUME MOUNTPOINT",
+		Short: "Mount a volume",
+		Long: `Mount a volume, and return once the mount works. A missing volume is made with
+the defaults of mkfs. After a crash, mounting again is all it takes.
+
+-o takes ro, allow_other, noatime, relatime, strictatime, sync, dev, suid and
+noexec, and for fstab any policy or model flag without its dashes: gc=greedy.
+SIGINT and SIGTERM unmount cleanly.`,
+		Example: `  mkdir mnt && womfs mount vol mnt
+  womfs mount vol mnt --gc greedy --bitline-limit 6 -o allow_other,noatime
+  cat mnt/.womfs/stats`,
+		Args: arguments("VOLUME", "MOUNTPOINT"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := f.resolve(cmd.Flags()); err != nil {
+				return usageError{err}
+			}
+			if f.foreground || daemon.IsChild() {
+				return f.serve(args[0], args[1])
+			}
+			err := daemon.Start()
+			if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.Exited() {
+				return silentExit(exit.ExitCode()) // the server has given its reason
+			}
+			return err
+		},
+	}
+	flags := cmd.Flags()
+	f.policy.bind(flags)
+	addModelFlags(flags, &f.options.Model)
+	flags.StringSliceVarP(&f.options.Options, "options", "o", nil, "mount `OPTIONS`, separated by commas")
+	flags.BoolVarP(&f.foreground, "foreground", "f", false, "stay in the foreground, and log to standard error")
+	flags.BoolVar(&f.create, "create", true, "make the volume if it is missing")
+	flags.StringVar(&f.logFile, "log", "", "also append the log to `FILE`; in the background it goes to syslog")
+	return cmd
+}
+
+// resolve moves the flags that came as mount options to where they belong.
+func (f *mountFlags) resolve(flags *pflag.FlagSet) error {
+	var rest []string
+	for _, option := range f.options.Options {
+		name, value, assigns := strings.Cut(option, "=")
+		if flag := flags.Lookup(strings.ReplaceAll(name, "_", "-")); !assigns || flag == nil || flag.Shorthand != "" {
+			rest = append(rest, option)
+		} else if err := flags.Set(flag.Name, value); err != nil {
+			return err
+		}
+	}
+	f.options.Options, f.options.Policy = rest, f.policy.policy()
+	return errors.Join(f.options.Validate(), f.options.Model.Validate())
+}
+
+func (f *mountFlags) serve(dir, mountpoint string) error {
+	stop := make(chan os.Signal, 2)
+	if signal.Notify(stop, syscall.SIGINT, syscall.SIGTERM); !signal.Ignored(syscall.SIGHUP) {
+		signal.Notify(stop, syscall.SIGHUP)
+	}
+	signal.Ignore(syscall.SIGPIPE) // a log that nobody reads any more is no reason to die
+	log, err := newLogger(f.logFile, daemon.IsChild())
+	if err != nil {
+		return err
+	}
+	f.options.Log = log
+	server, err := f.mount(dir, mountpoint)
+	if err != nil {
+		return err
+	}
+	// go-fuse has sized its pool of readers by now, and each blocks in a system call.
+	// With no idle processor beside them, Go's scheduler keeps taking theirs away,
+	// and its wake-ups cost a third of the rate of small requests.
+	runtime.GOMAXPROCS(2*runtime.GOMAXPROCS(0) + 2)
+	if !daemon.IsChild() {
+		log.Info(fmt.Sprintf("mounted %s at %s", dir, mountpoint))
+	} else if err := daemon.Ready(); err != nil {
+		return errors.Join(err, server.Stop(), server.Wait())
+	}
+	go stopOnSignal(stop, server, log)
+	if err = server.Wait(); err != nil && daemon.IsChild() {
+		log.Error("the volume did not close cleanly", zap.Error(err))
+	}
+	return err
+}
+
+func (f *mountFlags) mount(dir, mountpoint string) (*fs.Server, error) {
+	absolute, err := filepath.Abs(dir) // the server will leave this directory
+	if err != nil {
+		return nil, err
+	}
+	if _, err := os.Lstat(dir); !errors.Is(err, os.ErrNotExist) || !f.create || f.options.ReadOnly() {
+		return fs.Mount(absolute, mountpoint, f.options)
+	}
+	if err := fs.PrepareMount(dir, mountpoint); err != nil {
+		return nil, err
+	}
+	summary, err := format(dir, newChipFlags(false))
+	if err != nil {
+		return nil, err
+	}
+	server, err := fs.Mount(absolute, mountpoint, f.options)
+	if err != nil {
+		return nil, errors.Join(err, os.RemoveAll(dir))
+	}
+	f.options.Log.Info("the volume did not exist; created " + summary)
+	return server, nil
+}
+
+func stopOnSignal(stop <-chan os.Signal, server *fs.Server, log *zap.Logger) {
+	<-stop
+	log.Info("unmounting; if files are still open, this ends when they close, or on a second signal")
+	if err := server.Stop(); err != nil {
+		log.Error("could not unmount", zap.Error(err))
+	}
+	<-stop
+	log.Warn("stopping with files open; the next mount will recover the volume", zap.Error(server.Stop()))
+	os.Exit(exitFailure)
+}
