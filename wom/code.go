@@ -103,7 +103,9 @@ func (c *Code) Update(s State, write, value int) (State, bool) {
 		return State{}, false
 	}
 	g := &c.generations[write-1]
-	for _, target := range g.targets[value] {
+	// Targets are in order of level sum, and none with a lower sum is in reach.
+	first, _ := slices.BinarySearchFunc(g.targets[value], s.X+s.Y, func(t State, sum int) int { return t.X + t.Y - sum })
+	for _, target := range g.targets[value][first:] {
 		if g.leads(s, target) {
 			return target, true
 		}
