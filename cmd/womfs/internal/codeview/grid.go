@@ -89,13 +89,13 @@ func (g Grid) plot(text *strings.Builder, mark func(Square) string) {
 		fmt.Fprintln(text, strings.TrimRight(margin, " "))
 	}
 	for y, row := range slices.Backward(g.States) {
-		line(fmt.Sprintf("%3d |", y), func(x int) string {
+		line(fmt.Sprintf("%3d | ", y), func(x int) string {
 			if row[x] == nil {
 				return ". "
 			}
 			return mark(*row[x])
 		})
 	}
-	line("    +", func(int) string { return strings.Repeat("-", width) })
-	line("     ", func(x int) string { return fmt.Sprint(x, " ") })
+	fmt.Fprintln(text, "    +"+strings.Repeat("-", width*g.Levels))
+	line("      ", func(x int) string { return fmt.Sprint(x, " ") })
 }
