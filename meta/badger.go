@@ -37,18 +37,10 @@ func openBadger(dir string, readOnly bool) (*badger.DB, error) {
 		WithCompactL0OnClose(true).
 		WithCompression(options.None).
 		WithBlockCacheSize(0).
-		WithChecksumVerificationMode(options.OnBlockRead).
+		WithChecksumVerificationMode(options.OnTableRead). // a block that fails later passes for the end of the data
 		WithDetectConflicts(false).
 		WithMetricsEnabled(false).
 		WithLogger(nil))
-}
-
-// checkExists keeps Badger from making a new database where one has gone missing.
-func checkExists(dir string) error {
-	if _, err := os.Stat(filepath.Join(dir, badger.ManifestFilename)); err != nil {
-		return fmt.Errorf("the metadata is missing or unreadable; restore %s from a copy: %w", dir, err)
-	}
-	return nil
 }
 
 // removeEmptyLogs deletes the files of no length that a kill can leave, and on which Open fails.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 
 	"github.com/dgraph-io/badger/v4"
 )
@@ -42,7 +43,7 @@ func Create(dir string, options Options) (*Store, error) {
 
 // Open opens a store. The caller keeps other processes out of the directory.
 func Open(dir string, options Options) (*Store, error) {
-	if err := checkExists(dir); err != nil {
+	if err := checkTables(dir); err != nil {
 		return nil, err
 	}
 	return open(dir, options)
@@ -69,7 +70,10 @@ func open(dir string, options Options) (_ *Store, err error) {
 		}
 	}
 	if err != nil {
-		s.db = nil // Badger can return a half-open one, which panics when closed
+		s.db = nil                                     // Badger can return a half-open one, which panics when closed
+		if strings.Contains(err.Error(), "checksum") { // it wraps its errors as text
+			err = fmt.Errorf("it is damaged; restore it from a copy: %w", err)
+		}
 		return nil, err
 	}
 	if !s.db.Opts().ReadOnly {

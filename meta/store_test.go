@@ -165,3 +165,41 @@ func TestOpenDoesNotReplaceMissingMetadata(t *testing.T) {
 		t.Errorf("got %v, and files %v", err, files)
 	}
 }
+
+func TestDamageToAnyFileIsRefusedOrHarmless(t *testing.T) {
+	s, dir := newStore(t)
+	for id := range uint64(300) {
+		s.SetDeviceRecord(id, bytes.Repeat([]byte{byte(id)}, 100))
+	}
+	commit(t, s)
+	want, random := deviceRecords(t, s), rand.New(rand.NewPCG(1, 1))
+	must(t, s.Close())
+	files, err := os.ReadDir(dir)
+	must(t, err)
+	for _, file := range files {
+		if name := file.Name(); name != "MANIFEST" && filepath.Ext(name) != ".sst" {
+			continue
+		}
+		path := filepath.Join(dir, file.Name())
+		whole, err := os.ReadFile(path)
+		must(t, err)
+		for round := range 120 {
+			// Anywhere, or among the lengths at the end.
+			at, spoiled := len(whole)-1-random.IntN(min(len(whole), []int{1 << 30, 24}[round%2])), slices.Clone(whole)
+			if spoiled[at] ^= 1 << random.IntN(8); round%3 == 0 {
+				spoiled = spoiled[:at]
+			}
+			must(t, os.WriteFile(path, spoiled, 0o600))
+			if s, err := Open(dir, Options{ReadOnly: true}); err == nil {
+				if !maps.Equal(deviceRecords(t, s), want) {
+					t.Fatalf("damage at byte %d of %s changes the records", at, file.Name())
+				}
+				must(t, s.Close())
+			}
+			if left, err := os.ReadDir(dir); err != nil || len(left) != len(files) {
+				t.Fatalf("damage at byte %d of %s costs a file", at, file.Name())
+			}
+		}
+		must(t, os.WriteFile(path, whole, 0o600))
+	}
+}
