@@ -236,7 +236,7 @@ func TestMendKeepsWhatATearReadsAs(t *testing.T) {
 			for at := 0; at < len(torn); at += 512 {
 				copy(torn[at:], history[since+random.IntN(last-since+1)][at:min(at+512, len(torn))])
 			}
-			if recorded := since + random.IntN(last-since+1); !bytes.Equal(torn, history[recorded]) && !c.Torn(torn, since, recorded) {
+			if recorded := since + random.IntN(last-since+1); !bytes.Equal(torn, history[recorded]) && !c.Torn(torn, since, recorded, false) {
 				t.Fatalf("a tear of writes %d to %d passes for damage", since, last)
 			}
 			mended := make([]byte, len(torn))

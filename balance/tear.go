@@ -18,12 +18,30 @@ func (c *Codec) Check(cells []byte, write int) bool {
 	return write >= 1 && write <= c.Writes() && c.writesOf(cells)&(1<<write) != 0
 }
 
-// Torn tells a rewrite cut short from damage. It reports whether some whole
-// line of cells can come from a write, since or later, other than recorded.
-func (c *Codec) Torn(cells []byte, since, recorded int) bool {
+// Torn tells a rewrite cut short from damage, on a wordline that had taken at
+// least since writes. It reports whether some whole line of cells can come from
+// a write other than the recorded one. That is true of every tear, and of some
+// damage, above all in constant data and in codes that leave unchanged pairs alone.
+//
+// With beyondDoubt it also wants several pairs of that line that the recorded
+// write cannot leave, from a write at most one later. That misses some tears.
+func (c *Codec) Torn(cells []byte, since, recorded int, beyondDoubt bool) bool {
+	const several = 8
 	others := (^uint32(0) << since) &^ (1 << recorded)
+	if beyondDoubt {
+		others &= 4<<recorded - 1
+	}
 	for line := range slices.Chunk(cells, lineBytes) {
-		if c.writesOf(line)&others != 0 {
+		if c.writesOf(line)&others == 0 {
+			continue
+		}
+		strangers := 0
+		for pair := range slices.Chunk(line, c.layout.pairBytes()) {
+			if !c.Check(pair, recorded) {
+				strangers++
+			}
+		}
+		if !beyondDoubt || strangers >= several {
 			return true
 		}
 	}

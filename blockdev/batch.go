@@ -37,8 +37,9 @@ type batch struct {
 	cells []byte
 }
 
-// cut splits the start of a request into operations, and returns the bytes that they cover.
-func (b *batch) cut(p []byte, offset int64, most int) (covered int) {
+// cut splits the start of a request into operations, one a block.
+func (b *batch) cut(p []byte, offset int64, most int) {
+	covered := 0
 	for b.count = 0; covered < len(p) && b.count < most; b.count++ {
 		at := offset + int64(covered)
 		n := min(len(p)-covered, BlockSize-int(at%BlockSize))
@@ -49,7 +50,6 @@ func (b *batch) cut(p []byte, offset int64, most int) (covered int) {
 		}
 		covered += n
 	}
-	return covered
 }
 
 // part returns the bytes of the request p that operation i covers, and where they lie in its block.

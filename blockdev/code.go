@@ -27,7 +27,7 @@ type Code interface {
 	// Recovery and checks use these.
 	TearSafe() bool
 	Check(cells []byte, write int) bool
-	Torn(cells []byte, since, recorded int) bool
+	Torn(cells []byte, since, recorded int, beyondDoubt bool) bool
 	Mend(next, cells []byte, since int) (write int, err error)
 }
 

@@ -14,21 +14,24 @@ func (d *Device) makeRoom(scratch *batch) error {
 		return ErrCheckpoint // which frees a block's worth without an erase
 	}
 	for coldMoves := 0; ; {
-		coldest, cold := d.coldBlock()
-		victim := coldest
-		if cold && coldMoves < maxColdMoves {
+		victim, cold := d.coldBlock()
+		switch {
+		case cold && coldMoves < maxColdMoves:
 			coldMoves++
-		} else if d.pool.len <= d.reserve {
-			if victim = d.victim(d.wearLimit(coldest)); victim < 0 {
+		case d.pool.len > d.reserve:
+			return d.openForHost()
+		default:
+			if victim = d.victim(d.wearLimit(victim)); victim < 0 {
 				victim = d.victim(math.MaxInt)
 			}
-		} else {
-			break
 		}
 		if err := d.collect(victim, scratch); err != nil {
 			return err
 		}
 	}
+}
+
+func (d *Device) openForHost() error {
 	if d.nextBlockIsHeld() {
 		return ErrCheckpoint
 	}

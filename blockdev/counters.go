@@ -7,7 +7,7 @@ import "github.com/womfs/womfs/balance"
 type counters struct {
 	Host                              Host
 	Fresh, InPlace, Reused, Relocated uint64
-	Erases                            uint64
+	Erases, Crashes                   uint64
 	ErasedWordlines, ErasedSpread     uint64 // programmed wordlines erased, and the sum of their spreads
 	MaxWordline, MaxBitline           uint64
 	ByGeneration                      [32]uint64

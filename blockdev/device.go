@@ -31,6 +31,9 @@ type Config struct {
 type Device struct {
 	chip   *nand.Chip
 	config Config
+	cache  [16]byte // the chip's CacheID
+	// cacheSurvived says that only the process died. Then the chip's mark shows every tear.
+	cacheSurvived bool
 
 	ranges  rangeLock
 	batches sync.Pool
@@ -69,7 +72,7 @@ func newDevice(chip *nand.Chip, config Config) (*Device, error) {
 	if config.Policy.GC == "" {
 		config.Policy.GC = CostBenefit
 	}
-	d := &Device{chip: chip, config: config, table: newTable(g, config)}
+	d := &Device{chip: chip, config: config, cache: chip.CacheID(), table: newTable(g, config)}
 	d.ranges.init()
 	d.batches.New = func() any { return &batch{cells: make([]byte, g.WordlineBytes())} }
 	return d, nil

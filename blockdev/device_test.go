@@ -42,7 +42,10 @@ func TestRandomOperationsOnAFullDevice(t *testing.T) {
 					must(t, r.commit(random.IntN(2) == 0))
 					before := r.Stats()
 					r.restart()
-					if before.Recovery = r.recovery; !reflect.DeepEqual(before, r.Stats()) {
+					if r.recovery.Crashed {
+						before.Recovery.Crashes++
+					}
+					if before.Recovery.Crashed = r.recovery.Crashed; !reflect.DeepEqual(before, r.Stats()) {
 						t.Fatalf("a restart changed the stats from %+v to %+v", before, r.Stats())
 					}
 					r.verify()

@@ -27,14 +27,15 @@ const (
 
 type summary struct {
 	Final                         bool
+	Cache                         [16]byte
 	Clock                         uint64
 	HostNext, HostEnd             place
 	RelocationNext, RelocationEnd place
 	Counters                      counters
 }
 
-func (t *table) summaryRecord(final bool) Record {
-	s := summary{final, t.clock, t.host.next, t.host.end, t.relocation.next, t.relocation.end, t.counters}
+func (d *Device) summaryRecord(final bool) Record {
+	s := summary{final, d.cache, d.clock, d.host.next, d.host.end, d.relocation.next, d.relocation.end, d.counters}
 	value, _ := binary.Append(nil, binary.LittleEndian, &s) // a fixed-size struct cannot fail
 	return Record{summaryKind << kindShift, value}
 }
@@ -85,15 +86,16 @@ func (d *Device) load(r Record) error {
 	return nil
 }
 
-func (t *table) loadSummary(value []byte) error {
+func (d *Device) loadSummary(value []byte) error {
 	var s summary
 	if _, err := binary.Decode(value, binary.LittleEndian, &s); err != nil {
 		return fmt.Errorf("read the counters: %w", err)
 	}
-	t.sealed, t.clock, t.counters = s.Final, s.Clock, s.Counters
-	t.host, t.relocation = stream{s.HostNext, s.HostEnd}, stream{s.RelocationNext, s.RelocationEnd}
-	for _, s := range []stream{t.host, t.relocation} {
-		if s.next < 0 || s.room() < 0 || s.room() > int(t.perBlock) || int(s.end) > len(t.wordlines) || s.end%t.perBlock != 0 {
+	d.sealed, d.clock, d.counters = s.Final, s.Clock, s.Counters
+	d.cacheSurvived = s.Cache == d.cache && s.Cache != [16]byte{}
+	d.host, d.relocation = stream{s.HostNext, s.HostEnd}, stream{s.RelocationNext, s.RelocationEnd}
+	for _, s := range []stream{d.host, d.relocation} {
+		if s.next < 0 || s.room() < 0 || s.room() > int(d.perBlock) || int(s.end) > len(d.wordlines) || s.end%d.perBlock != 0 {
 			return errors.New("the record of the open erase blocks does not fit the chip")
 		}
 	}

@@ -9,6 +9,7 @@ import (
 // may have been programmed or erased since the checkpoint, in whole or in part.
 func (d *Device) recover() error {
 	d.recovery.Crashed = true
+	d.counters.Crashes++
 	var torn []place
 	for index, blank := range d.chip.ErasedBlocks() {
 		b := &d.blocks[index]
@@ -60,7 +61,7 @@ func (d *Device) recoverLive(w place) (torn bool) {
 	case intact:
 		d.adopt(w, spare)
 		return false
-	case d.code.TearSafe() && line.generation < d.writes && (spare.Interrupted || d.code.Torn(cells, int(line.generation), spare.Generation)):
+	case d.code.TearSafe() && line.generation < d.writes && (spare.Interrupted || d.code.Torn(cells, int(line.generation), spare.Generation, d.cacheSurvived)):
 		return true
 	}
 	d.retire(w) // no rewrite explains it, so it is damaged and keeps failing its checksum

@@ -9,8 +9,9 @@ import (
 
 // Recovery tells what Restore found.
 type Recovery struct {
-	Crashed       bool `json:"crashed" help:"Whether the stop before this start was unclean."`
-	TornWordlines int  `json:"torn_wordlines" help:"Wordlines that this start found half rewritten, and mended."`
+	Crashed       bool   `json:"crashed" help:"Whether the stop before this start was unclean."`
+	TornWordlines int    `json:"torn_wordlines" help:"Wordlines that this start found half rewritten, and mended."`
+	Crashes       uint64 `json:"crashes" kind:"counter" help:"Unclean stops, each of which lost the counts since its last checkpoint."`
 }
 
 // Restore returns the device as its last committed checkpoint left it. records

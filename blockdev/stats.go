@@ -95,6 +95,7 @@ func (d *Device) Stats() Stats {
 	s.Code.Spec, s.Code.Update, s.Code.Writes, s.Code.BitsPerCell = d.code.Spec(), d.code.Update(), d.code.Writes(), d.code.BitsPerCell()
 	s.Policy.GC, s.Policy.Reuse, s.Policy.WearGap, s.Policy.BitlineLimit = d.policy.GC, !d.policy.NoReuse, d.policy.WearGap, d.policy.BitlineLimit
 	s.Host, s.Recovery = c.Host, d.recovery
+	s.Recovery.Crashes = c.Crashes
 
 	s.Programs.Fresh, s.Programs.InPlace, s.Programs.Reused, s.Programs.Relocated = c.Fresh, c.InPlace, c.Reused, c.Relocated
 	s.Programs.Total = c.Fresh + c.InPlace + c.Reused + c.Relocated

@@ -1,0 +1,27 @@
+package nand
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"os"
+
+	"golang.org/x/sys/unix"
+)
+
+// CacheID names the page cache that holds the image: this boot, this mount of
+// the host filesystem, and this file. While it stays the same, no write has been
+// lost, even an unsynced one. It is zero where that cannot be told.
+func (c *Chip) CacheID() (id [16]byte) {
+	image, onDisk := c.medium.(*imageFile)
+	if !onDisk {
+		return id
+	}
+	var st unix.Statx_t
+	boot, err := os.ReadFile("/proc/sys/kernel/random/boot_id")
+	if err != nil || unix.Statx(int(image.file.Fd()), "", unix.AT_EMPTY_PATH, unix.STATX_MNT_ID_UNIQUE|unix.STATX_INO|unix.STATX_BTIME, &st) != nil ||
+		st.Mask&unix.STATX_MNT_ID_UNIQUE == 0 {
+		return id
+	}
+	sum := sha256.Sum256(fmt.Append(boot, st.Mnt_id, st.Ino, st.Btime.Sec, st.Btime.Nsec))
+	return [16]byte(sum[:])
+}
