@@ -20,10 +20,10 @@ import (
 
 // Server serves one mounted volume.
 type Server struct {
-	volume *volume.Volume
-	point  string
-	done   chan struct{}
-	err    error
+	volume  *volume.Volume
+	mounted mounted
+	done    chan struct{}
+	err     error
 }
 
 // Mount mounts a volume and serves it in the background. It recovers the volume
@@ -47,12 +47,12 @@ func Mount(dir, mountpoint string, options MountOptions) (*Server, error) {
 	if recovery := v.Stats().Recovery; recovery.Crashed {
 		log.Warn(fmt.Sprintf("%s was not unmounted cleanly; recovered its last checkpoint and mended %d torn wordlines", dir, recovery.TornWordlines))
 	}
-	s := &Server{volume: v, point: canonical(mountpoint), done: make(chan struct{})}
+	s := &Server{volume: v, mounted: mounted{canonical(dir), canonical(mountpoint)}, done: make(chan struct{})}
 	requests := server.New(v, cmp.Or(options.Model, ici.DefaultModel()), log)
 	settings := requests.Options()
-	settings.FsName = canonical(dir)
+	settings.FsName = s.mounted.volume
 	parsed.apply(&settings)
-	kernel, err := fuse.NewServer(requests, s.point, &settings)
+	kernel, err := fuse.NewServer(requests, s.mounted.point, &settings)
 	if errors.Is(err, unix.EPERM) {
 		err = fmt.Errorf("%w; in a container, add --cap-add SYS_ADMIN", err)
 	}
@@ -84,7 +84,7 @@ func (s *Server) Wait() error {
 // that are still open keep working, and Wait returns when the last is closed.
 func (s *Server) Stop() error {
 	err := s.volume.Sync()
-	if m, ok := mountAt(s.point); ok {
+	if m, _ := mountAt(s.mounted.point); m == s.mounted { // another volume may be there by now
 		err = errors.Join(err, m.unmount(true))
 	}
 	return err

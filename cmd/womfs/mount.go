@@ -128,7 +128,10 @@ func (f *mountFlags) mount(dir, mountpoint string) (*fs.Server, error) {
 	}
 	server, err := fs.Mount(absolute, mountpoint, f.options)
 	if err != nil {
-		return nil, errors.Join(err, os.RemoveAll(dir))
+		if _, inUse := fs.Check(dir, false); inUse == nil { // another mount may have taken it meanwhile
+			err = errors.Join(err, os.RemoveAll(dir))
+		}
+		return nil, err
 	}
 	f.options.Log.Info("the volume did not exist; created " + summary)
 	return server, nil

@@ -43,8 +43,7 @@ func (s *Server) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.AttrOu
 		}
 		return fuse.EPERM
 	}
-	// The kernel sends an empty request for chown(-1, -1), and before it changes a privileged file.
-	if in.Valid&(fuse.FATTR_KILL_SUIDGID|fuse.FATTR_UID|fuse.FATTR_GID) != 0 || in.Valid&^(fuse.FATTR_FH|fuse.FATTR_CTIME) == 0 {
+	if s.dropsPrivileges(in) {
 		if _, err := s.volume.DropPrivileges(in.NodeId); err != nil {
 			return s.status(err)
 		}
@@ -57,6 +56,16 @@ func (s *Server) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.AttrOu
 	st, err := s.volume.SetAttributes(in.NodeId, change(in))
 	out.Attr = attr(&st)
 	return s.status(err)
+}
+
+func (s *Server) dropsPrivileges(in *fuse.SetAttrIn) bool {
+	if in.Valid&^(fuse.FATTR_FH|fuse.FATTR_CTIME) != 0 {
+		return in.Valid&(fuse.FATTR_KILL_SUIDGID|fuse.FATTR_UID|fuse.FATTR_GID) != 0
+	}
+	// An empty request comes before a write to a privileged file, but also for
+	// chown(-1, -1), which the kernel lets anyone call. Others' writes carry their own flag.
+	st, err := s.volume.Stat(in.NodeId)
+	return err == nil && (in.Caller.Uid == 0 || in.Caller.Uid == st.UID)
 }
 
 func change(in *fuse.SetAttrIn) (c volume.Change) {

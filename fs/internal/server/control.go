@@ -2,7 +2,6 @@ package server
 
 import (
 	"encoding/json"
-	"sync"
 	"syscall"
 	"time"
 
@@ -54,14 +53,11 @@ func controlEntries() []meta.Entry {
 
 // control serves the control directory. Each open of a file takes one snapshot.
 type control struct {
-	volume  *volume.Volume
-	model   ici.Model
-	owner   fuse.Owner
-	started time.Time
-
-	mu        sync.Mutex
-	snapshots map[uint64][]byte // by handle
-	handles   uint64
+	volume    *volume.Volume
+	model     ici.Model
+	owner     fuse.Owner
+	started   time.Time
+	snapshots handles[[]byte]
 }
 
 func (c *control) ownedBy(caller fuse.Caller) bool {
@@ -102,11 +98,8 @@ func (c *control) open(in *fuse.OpenIn, out *fuse.OpenOut) error {
 	if err != nil {
 		return err
 	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.handles++
-	c.snapshots[c.handles] = snapshot
-	out.Fh, out.OpenFlags = c.handles, fuse.FOPEN_DIRECT_IO // the files have no size, so reads must bypass the cache
+	out.Fh, out.OpenFlags = c.snapshots.open(), fuse.FOPEN_DIRECT_IO // the files have no size, so reads must bypass the cache
+	c.snapshots.set(out.Fh, snapshot)
 	return nil
 }
 
@@ -133,15 +126,7 @@ func (c *control) render(node uint64) ([]byte, error) {
 }
 
 func (c *control) read(in *fuse.ReadIn) []byte {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	snapshot := c.snapshots[in.Fh]
+	snapshot, _ := c.snapshots.get(in.Fh)
 	snapshot = snapshot[min(in.Offset, uint64(len(snapshot))):]
 	return snapshot[:min(int(in.Size), len(snapshot))]
-}
-
-func (c *control) release(handle uint64) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	delete(c.snapshots, handle)
 }

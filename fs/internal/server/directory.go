@@ -7,8 +7,14 @@ import (
 	"github.com/womfs/womfs/meta"
 )
 
-// OpenDir needs no handle: a listing resumes from its cookie alone.
-func (s *Server) OpenDir(<-chan struct{}, *fuse.OpenIn, *fuse.OpenOut) fuse.Status { return fuse.OK }
+// OpenDir begins a listing.
+func (s *Server) OpenDir(_ <-chan struct{}, _ *fuse.OpenIn, out *fuse.OpenOut) fuse.Status {
+	out.Fh = s.listings.open()
+	return fuse.OK
+}
+
+// ReleaseDir ends a listing.
+func (s *Server) ReleaseDir(in *fuse.ReleaseIn) { s.listings.release(in.Fh) }
 
 // ReadDir lists a directory.
 func (s *Server) ReadDir(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEntryList) fuse.Status {
@@ -33,15 +39,25 @@ func (s *Server) ReadDirPlus(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEn
 }
 
 func (s *Server) list(in *fuse.ReadIn, add func(meta.Entry, func() (volume.Stat, error)) bool) fuse.Status {
-	if !isControl(in.NodeId) {
-		return s.status(s.volume.List(in.NodeId, in.Offset, add))
-	}
-	for _, e := range controlEntries() {
-		if e.Cookie > in.Offset && !add(e, nil) {
-			break
+	if isControl(in.NodeId) {
+		for _, e := range controlEntries() {
+			if e.Cookie > in.Offset && !add(e, nil) {
+				break
+			}
 		}
+		return fuse.OK
 	}
-	return fuse.OK
+	// A listing leaves out what is made after it starts, or renaming each entry as it came would never end.
+	end, started := s.listings.get(in.Fh)
+	if !started || in.Offset == 0 {
+		dir, err := s.volume.Stat(in.NodeId)
+		if err != nil {
+			return s.status(err)
+		}
+		end = dir.LastCookie
+		s.listings.set(in.Fh, end)
+	}
+	return s.status(s.volume.List(in.NodeId, in.Offset, end, add))
 }
 
 func dirEntry(e meta.Entry) fuse.DirEntry {

@@ -26,7 +26,7 @@ func (s *Server) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut) fus
 // Release is the last close of an open file.
 func (s *Server) Release(_ <-chan struct{}, in *fuse.ReleaseIn) {
 	if isControl(in.NodeId) {
-		s.control.release(in.Fh)
+		s.control.snapshots.release(in.Fh)
 	} else {
 		s.volume.Release(in.NodeId)
 	}
@@ -53,20 +53,26 @@ func (s *Server) Write(_ <-chan struct{}, in *fuse.WriteIn, data []byte) (uint32
 		return uint32(len(data)), s.status(s.volume.ResetStats()) // no other control file opens for writing
 	}
 	if in.WriteFlags&fuse.WRITE_KILL_SUIDGID != 0 {
-		if dropped, err := s.volume.DropPrivileges(in.NodeId); err != nil {
+		if err := s.dropPrivileges(in.NodeId); err != nil {
 			return 0, s.status(err)
-		} else if dropped {
-			s.kernel.InodeNotify(in.NodeId, -1, 0) // the kernel has the old mode cached
 		}
 	}
 	n, err := s.volume.Write(in.NodeId, data, int64(in.Offset))
-	if n == 0 {
+	if n == 0 || err != nil && in.WriteFlags&fuse.WRITE_CACHE != 0 { // writeback of a mapping ignores a short count
 		return 0, s.status(err)
 	}
 	if in.Flags&unix.O_DSYNC != 0 { // on the direct path no fsync follows
 		return uint32(n), s.status(s.volume.Sync())
 	}
 	return uint32(n), fuse.OK
+}
+
+func (s *Server) dropPrivileges(node uint64) error {
+	dropped, err := s.volume.DropPrivileges(node)
+	if dropped {
+		s.kernel.InodeNotify(node, -1, 0) // the kernel has the old mode cached
+	}
+	return err
 }
 
 // Fsync takes a checkpoint of the whole volume.
@@ -76,6 +82,11 @@ func (s *Server) Fsync(<-chan struct{}, *fuse.FsyncIn) fuse.Status { return s.st
 func (s *Server) Fallocate(_ <-chan struct{}, in *fuse.FallocateIn) fuse.Status {
 	if isControl(in.NodeId) {
 		return fuse.EPERM
+	}
+	if in.Uid != 0 { // this request has no flag to say so
+		if err := s.dropPrivileges(in.NodeId); err != nil {
+			return s.status(err)
+		}
 	}
 	return s.status(s.volume.Fallocate(in.NodeId, in.Mode, int64(in.Offset), int64(in.Length)))
 }

@@ -29,7 +29,8 @@ type Server struct {
 	log        *zap.Logger
 	kernel     *fuse.Server
 	control    control
-	directMmap bool // the kernel can map a file that is open for direct I/O
+	listings   handles[uint64] // the cookie at which each listing ends
+	directMmap bool            // the kernel can map a file that is open for direct I/O
 }
 
 // New returns the server of a volume. Its stats give error rates by the model.
@@ -37,7 +38,7 @@ func New(v *volume.Volume, model ici.Model, log *zap.Logger) *Server {
 	return &Server{
 		RawFileSystem: fuse.NewDefaultRawFileSystem(), volume: v, log: log,
 		control: control{
-			volume: v, model: model, started: time.Now(), snapshots: map[uint64][]byte{},
+			volume: v, model: model, started: time.Now(),
 			owner: fuse.Owner{Uid: uint32(os.Geteuid()), Gid: uint32(os.Getegid())},
 		},
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 
 	"github.com/womfs/womfs/meta"
 )
@@ -18,7 +19,7 @@ func (t tree) clone() tree { return tree{maps.Clone(t.names), maps.Clone(t.data)
 
 func readTree(v *Volume) (tree, error) {
 	t := tree{map[string]uint64{}, map[uint64][]byte{}}
-	err := v.List(Root, dotDotCookie, func(e meta.Entry, _ func() (Stat, error)) bool {
+	err := v.List(Root, dotDotCookie, math.MaxUint64, func(e meta.Entry, _ func() (Stat, error)) bool {
 		t.names[e.Name] = e.Inode
 		return true
 	})

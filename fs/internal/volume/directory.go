@@ -92,9 +92,9 @@ func (v *Volume) Lookup(dir uint64, text string) (Stat, error) {
 	return n.inode.stat(), nil
 }
 
-// List visits the entries of a directory after a cookie, "." and ".." first,
-// until visit returns false. visit may call lookup, which acts as Lookup does.
-func (v *Volume) List(number, after uint64, visit func(e meta.Entry, lookup func() (Stat, error)) bool) error {
+// List visits the entries of a directory after one cookie and up to another, "." and
+// ".." first, until visit returns false. visit may call lookup, which acts as Lookup does.
+func (v *Volume) List(number, after, end uint64, visit func(e meta.Entry, lookup func() (Stat, error)) bool) error {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	dir, err := v.inode(number)
@@ -113,11 +113,11 @@ func (v *Volume) List(number, after uint64, visit func(e meta.Entry, lookup func
 	}
 	next := func(e meta.Entry) bool {
 		current = e.Inode
-		return e.Cookie <= after || visit(e, lookup)
+		return e.Cookie <= after || e.Cookie <= max(end, dotDotCookie) && visit(e, lookup)
 	}
 	if !next(meta.Entry{Name: ".", Cookie: dotCookie, Inode: number, Type: unix.S_IFDIR}) ||
 		!next(meta.Entry{Name: "..", Cookie: dotDotCookie, Inode: dir.Parent, Type: unix.S_IFDIR}) ||
-		dir.Entries == 0 || after >= dir.LastCookie {
+		dir.Entries == 0 || after >= end {
 		return nil
 	}
 	return v.store.List(number, after, next)

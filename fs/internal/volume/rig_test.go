@@ -23,7 +23,7 @@ func must(t testing.TB, err error) {
 // scratchDir is in memory if it can be, since these tests sync thousands of times.
 func scratchDir(t testing.TB) string {
 	t.Helper()
-	dir, err := os.MkdirTemp("/dev/shm", "womfs-test-")
+	dir, err := os.MkdirTemp("/dev/shm", "womfs-test-") //nolint:usetesting // t.TempDir cannot be told where
 	if err != nil {
 		return t.TempDir()
 	}

@@ -170,16 +170,17 @@ func (v *Volume) trim(run extent.Run) error {
 	return v.device.Trim(run.Start*BlockSize, run.Count*BlockSize)
 }
 
-// countTrim counts the bytes of a range that are not in holes.
+// countTrim counts the bytes of a range whose blocks hold data.
 func (v *Volume) countTrim(in *inode, offset, end int64) {
 	var trimmed int64
-	for offset < end {
-		run := in.extents.Find(offset/BlockSize, blocksFor(end))
-		stop := min(end, (offset/BlockSize+run.Count)*BlockSize)
-		if !run.Hole() {
-			trimmed += stop - offset
+	for block, stop := offset/BlockSize, blocksFor(end); offset < end && block < stop; {
+		run := in.extents.Find(block, stop)
+		for i := int64(0); !run.Hole() && i < run.Count; i++ {
+			if start := (block + i) * BlockSize; v.device.Mapped(run.Start + i) {
+				trimmed += min(end, start+BlockSize) - max(offset, start)
+			}
 		}
-		offset = stop
+		block += run.Count
 	}
 	v.device.CountHost(blockdev.Host{BytesTrimmed: uint64(trimmed)})
 }
