@@ -27,19 +27,20 @@ mounts, until --reset. Error rates follow the mount's model unless one is given 
   womfs stats mnt --watch`,
 		Args: arguments("MOUNTPOINT or VOLUME"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := model.Validate(); err != nil {
-				return usageError{err}
-			} else if interval <= 0 {
+			if interval <= 0 {
 				return usageError{errors.New("--interval must be above zero, as in 1s")}
 			}
 			read := func() (blockdev.Stats, error) {
 				stats, err := fs.ReadStats(args[0])
-				if err == nil {
-					stats.ApplyModel(overrideModel(cmd, model, stats))
+				if err != nil {
+					return stats, err
 				}
-				return stats, err
+				return stats, overrideModel(cmd, model, &stats)
 			}
 			if reset {
+				if _, err := read(); err != nil { // a mistyped model must not cost the counters
+					return err
+				}
 				if err := fs.ResetStats(args[0]); err != nil {
 					return err
 				}
@@ -70,13 +71,17 @@ mounts, until --reset. Error rates follow the mount's model unless one is given 
 	return cmd
 }
 
-// overrideModel keeps each parameter of the stats' own model that no flag replaces.
-func overrideModel(cmd *cobra.Command, model ici.Model, stats blockdev.Stats) ici.Model {
+// overrideModel works the error rates out again, keeping each parameter of the stats' own model that no flag replaces.
+func overrideModel(cmd *cobra.Command, model ici.Model, stats *blockdev.Stats) error {
 	if !cmd.Flags().Changed("ici-v") {
 		model.Margin = stats.ICI.V
 	}
 	if !cmd.Flags().Changed("ici-s") {
 		model.Shift = stats.ICI.S
 	}
-	return model
+	if err := model.Validate(); err != nil {
+		return usageError{err}
+	}
+	stats.ApplyModel(model)
+	return nil
 }

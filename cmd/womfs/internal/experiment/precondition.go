@@ -6,15 +6,17 @@ import (
 	"github.com/womfs/womfs/cmd/womfs/internal/workload"
 )
 
-// A round lasts until the chip has had as many erases as it has blocks.
+// The warm-up is measured in cycles: as many erases as the chip has blocks. Each
+// round is as long as all before it, which shows a drift too slow for equal rounds.
 const (
-	minRounds = 4
-	maxRounds = 24
+	// minCycleErases keeps one erase more or less on a small chip from passing for a trend.
+	minCycleErases = 128
+	minCycles      = 4
+	maxCycles      = 32
+	// maxRequests, in the writes of a cycle, ends a load that is nearly all reads.
+	maxRequests = 16 * maxCycles
 	// steadyWithin is how close two rounds must be in erases a byte.
-	steadyWithin = 0.02
-	// maxChipfuls ends the warm-up of a load that never needs an erase, or is
-	// nearly all reads. It counts requests, in the writes that the chip takes between erases.
-	maxChipfuls = 40
+	steadyWithin = 0.01
 )
 
 // fill writes all the data. It leaves equal parts of it at each generation, as
@@ -29,36 +31,40 @@ func fill(h *host, footprint int64, writes int) error {
 	return nil
 }
 
+// withoutReads skips the reads of a load, which change nothing on the chip.
+type withoutReads struct{ *host }
+
+func (withoutReads) Read(_, _ int64) error { return nil }
+
 // warmUp makes passes until the rate of erases has settled, and reports whether it did.
 func warmUp(h *host, pass func(workload.Target) error, progress func(int64)) (steady bool, err error) {
 	start := h.stats()
-	chipful := int64(start.Device.Wordlines * start.Code.Writes)
-	var requests, work, lookAt int64
+	cycle := uint64(max(start.Device.EraseBlocks, minCycleErases))
+	cycleWrites := int64(cycle) * int64(start.Device.Wordlines/start.Device.EraseBlocks*start.Code.Writes)
+	var requests, writes, lookAt int64
 	h.after = func(written int64) {
 		requests++
-		work += max(written/blockSize, 1)
+		writes += (written + blockSize - 1) / blockSize
 		progress(written)
 	}
 	lastRate := math.Inf(1)
-	for rounds := 0; rounds < maxRounds && requests < maxChipfuls*chipful; {
-		if err := pass(h); err != nil {
+	for cycles := uint64(1); cycles <= maxCycles && requests < maxRequests*cycleWrites; {
+		if err := pass(withoutReads{h}); err != nil {
 			return false, err
 		}
-		if work < lookAt {
+		if writes < lookAt {
 			continue // the stats cost more than a short pass
 		}
-		lookAt = work + chipful/64
+		lookAt = writes + cycleWrites/64
 		now := h.stats()
-		erases := now.Erases.Total - start.Erases.Total
-		// On a small chip, one erase more or less must not pass for a trend.
-		if erases < uint64(max(now.Device.EraseBlocks, 100)) {
+		if now.Erases.Total < cycles*cycle || now.Erases.Total == start.Erases.Total {
 			continue
 		}
-		rate := float64(erases) / float64(now.Host.BytesWritten-start.Host.BytesWritten)
-		if rounds++; rounds >= minRounds && math.Abs(rate-lastRate) <= steadyWithin*rate {
+		rate := float64(now.Erases.Total-start.Erases.Total) / float64(now.Host.BytesWritten-start.Host.BytesWritten)
+		if cycles >= minCycles && math.Abs(rate-lastRate) <= steadyWithin*rate {
 			return true, nil
 		}
-		start, lastRate = now, rate
+		start, lastRate, cycles = now, rate, 2*cycles
 	}
 	return false, nil
 }

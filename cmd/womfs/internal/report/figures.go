@@ -17,11 +17,12 @@ type figure struct {
 	x, y                 string
 	// discrete marks each point, at whole values of x.
 	discrete, logarithmic bool
+	places                []string // names for the values of x
 	points                func(*experiment.Result) plotter.XYs
 }
 
 func figures(model ici.Model) []figure {
-	const written, difference = "host writes (GiB)", "difference in level between neighbouring cells"
+	const written = "host writes (GiB)"
 	return []figure{{
 		name: "erases", title: "Erases against host writes", x: written, y: "block erases",
 		caption: "Erases since the measured passes began. A flatter line is a longer life.",
@@ -52,30 +53,27 @@ func figures(model ici.Model) []figure {
 			return points
 		},
 	}, {
-		name: "differences", title: "Neighbour differences", x: difference, y: "share of neighbours (%)", discrete: true,
+		name: "differences", title: "Neighbour differences", x: "difference in level between neighbouring cells", y: "share of neighbours (%)", discrete: true,
 		caption: "Counted over every wordline programmed. A line ends at the largest difference seen.",
-		points: func(r *experiment.Result) plotter.XYs {
+		points: func(r *experiment.Result) (points plotter.XYs) {
 			var all float64
 			for _, count := range r.ICI.AdjacentDifferences {
 				all += float64(count)
 			}
-			return byDifference(r, func(_ int, count uint64) float64 { return 100 * float64(count) / all })
+			for difference, count := range r.ICI.AdjacentDifferences {
+				if count > 0 {
+					points = append(points, plotter.XY{X: float64(difference), Y: 100 * float64(count) / all})
+				}
+			}
+			return points
 		},
 	}, {
-		name: "ber", title: "Bit error rate", x: difference, y: "modelled BER", discrete: true, logarithmic: true,
-		caption: "The model's rate at each difference that occurred. A line ends at its worst case.",
+		name: "ber", title: "Bit error rate", y: "modelled BER", discrete: true, logarithmic: true,
+		places:  []string{"no interference", "mean", "worst case"},
+		caption: "The model's rate with no difference, over all the differences seen, and at the largest.",
 		points: func(r *experiment.Result) plotter.XYs {
-			const floor = 1e-300 // a logarithmic axis has no zero
-			return byDifference(r, func(difference int, _ uint64) float64 { return max(model.BER(r.Device.Levels, difference), floor) })
+			floor := model.BER(r.Device.Levels, 0)
+			return plotter.XYs{{X: 0, Y: floor}, {X: 1, Y: *r.ICI.MeanBER}, {X: 2, Y: *r.ICI.WorstCaseBER}}
 		},
 	}}
-}
-
-func byDifference(r *experiment.Result, y func(difference int, count uint64) float64) (points plotter.XYs) {
-	for difference, count := range r.ICI.AdjacentDifferences {
-		if count > 0 {
-			points = append(points, plotter.XY{X: float64(difference), Y: y(difference, count)})
-		}
-	}
-	return points
 }

@@ -84,6 +84,9 @@ func newPlot(f figure) *plot.Plot {
 			return ticks
 		})
 	}
+	if f.places != nil {
+		p.NominalX(f.places...)
+	}
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 0xE0}, color.Gray{Y: 0xE0}
 	p.Add(grid)
