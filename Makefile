@@ -1,0 +1,67 @@
+PREFIX ?= /usr/local
+GO ?= go
+LINT_VERSION := v2.15.0
+LINT := $(CURDIR)/bin/golangci-lint-$(LINT_VERSION)
+GENERATOR := balance/internal/kernel/gen
+# -buildvcs=auto stamps the commit into `womfs --version`, whatever GOFLAGS says.
+BUILD = CGO_ENABLED=0 $(GO) build -trimpath -buildvcs=auto
+TEST_TOOLS := fusermount3 fio git rsync sqlite3 mkfs.ext4 setpriv unshare
+
+.PHONY: build demo test test-race lint generate bench install dist clean
+
+build:
+	$(BUILD) -o bin/womfs ./cmd/womfs
+
+demo: build
+	@scripts/need.sh fusermount3 fio
+	@scripts/demo.sh bin/womfs
+
+test:
+	@scripts/need.sh $(TEST_TOOLS)
+	$(GO) test -count=1 -timeout 30m ./...
+	$(GO) test -count=1 -short -tags purego ./balance/... ./blockdev/...
+
+test-race:
+	@scripts/need.sh $(TEST_TOOLS) gcc
+	$(GO) test -count=1 -timeout 30m -short -race ./...
+
+$(LINT):
+	GOBIN=$(CURDIR)/bin $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	mv bin/golangci-lint $@
+
+lint: $(LINT)
+	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
+	$(GO) build ./...
+	$(GO) vet ./...
+	GOARCH=arm64 $(GO) build ./...
+	GOARCH=arm64 $(GO) vet ./...
+	$(GO) mod tidy -diff
+	$(LINT) run
+	$(LINT) run --build-tags purego,race ./balance/... ./blockdev/...
+	cd $(GENERATOR) && $(LINT) run
+
+generate:
+	$(GO) generate ./...
+
+bench: build
+	@scripts/need.sh fusermount3 fio bindfs gocryptfs fuse2fs mkfs.ext4
+	$(GO) test -p 1 -run '^$$' -bench . -timeout 60m ./balance ./blockdev ./cmd/womfs/internal/experiment ./integration
+	@scripts/bench.sh bin/womfs
+
+# Under sudo, Go is often off the PATH: then what `make` built is installed.
+install: $(if $(shell command -v $(GO)),build,bin/womfs)
+	scripts/stage.sh bin/womfs bin/womfs '$(DESTDIR)$(PREFIX)'
+
+dist: build
+	@set -e; version=$$(bin/womfs --version | cut -d' ' -f3); rm -rf dist; \
+	for arch in amd64 arm64; do \
+		name=womfs-$$version-linux-$$arch; \
+		GOARCH=$$arch $(BUILD) -ldflags='-s -w' -o dist/womfs ./cmd/womfs; \
+		scripts/stage.sh bin/womfs dist/womfs dist/$$name; \
+		tar -C dist --owner=0 --group=0 --sort=name -czf dist/$$name.tar.gz $$name; \
+		rm -r dist/$$name dist/womfs; \
+	done; \
+	cd dist && sha256sum *.tar.gz | tee SHA256SUMS
+
+clean:
+	rm -rf bin dist

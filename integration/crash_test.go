@@ -1,0 +1,212 @@
+package integration
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+const (
+	patchedBytes = 3 << 20
+	recordBytes  = 5000
+)
+
+// load works on a mount until it dies, and remembers what it was promised.
+type load struct {
+	v     *volume
+	syncs atomic.Int64
+	// patched is a file that is overwritten in place. loose has the bits that have changed since its last fsync.
+	patched, loose []byte
+	// records is how many an O_SYNC log has taken, and version the last one of a file that is replaced by rename.
+	records, version uint64
+}
+
+func newLoad(v *volume) *load {
+	l := &load{v: v, patched: noise(0, patchedBytes), loose: make([]byte, patchedBytes)}
+	must(v.t, errors.Join(os.WriteFile(v.path("patched"), l.patched, 0o644), os.WriteFile(v.path("replaced"), noise(0, recordBytes), 0o644)))
+	shell(v.t, v.mnt, "touch log; sync .")
+	return l
+}
+
+func (l *load) patch(random *rand.Rand) {
+	file, err := os.OpenFile(l.v.path("patched"), os.O_WRONLY, 0)
+	for err == nil {
+		offset := random.IntN(patchedBytes)
+		data := noise(random.Uint64(), 1+random.IntN(min(patchedBytes-offset, 20000)))
+		for i, b := range data {
+			l.loose[offset+i] |= b ^ l.patched[offset+i]
+		}
+		copy(l.patched[offset:], data)
+		if _, err = file.WriteAt(data, int64(offset)); err == nil && random.IntN(100) == 0 {
+			if err = file.Sync(); err == nil {
+				clear(l.loose)
+				l.syncs.Add(1)
+			}
+		}
+	}
+	_ = file.Close() // its server is gone
+}
+
+func (l *load) appendRecords(flag int) {
+	file, err := os.OpenFile(l.v.path("log"), os.O_WRONLY|os.O_APPEND|os.O_SYNC|flag, 0)
+	for ; err == nil; time.Sleep(20 * time.Millisecond) {
+		if _, err = file.Write(noise(l.records, 100)); err == nil {
+			l.records++
+		}
+	}
+	_ = file.Close() // its server is gone
+}
+
+// replace never syncs, and keeps freeing blocks for the next version to take.
+func (l *load) replace() {
+	for err := error(nil); err == nil; time.Sleep(time.Millisecond) {
+		l.version++
+		if err = os.WriteFile(l.v.path("new"), noise(l.version, recordBytes), 0o644); err == nil {
+			err = os.Rename(l.v.path("new"), l.v.path("replaced"))
+		}
+	}
+}
+
+// until runs the load, and has crash end it at a random moment after a few syncs.
+func (l *load) until(seed uint64, crash func()) {
+	var running sync.WaitGroup
+	random, synced := rand.New(rand.NewPCG(seed, 0)), l.syncs.Load()
+	running.Go(func() { l.patch(rand.New(rand.NewPCG(seed, 1))) })
+	running.Go(func() { l.appendRecords(int(seed%2) * unix.O_DIRECT) })
+	running.Go(l.replace)
+	eventually(l.v.t, "the load has synced", func() bool { return l.syncs.Load() >= synced+3 })
+	time.Sleep(time.Duration(random.IntN(100_000)) * time.Microsecond)
+	crash()
+	running.Wait()
+}
+
+// verify mounts the crashed volume, and returns the first broken promise.
+func (l *load) verify() error {
+	if problems, err := l.v.problems(); err != nil || len(problems) > 0 {
+		return errors.Join(fmt.Errorf("fsck: %v", problems[:min(3, len(problems))]), err)
+	}
+	v := l.v.mount()
+	patched, log, replaced := readFile(v.t, v.path("patched")), readFile(v.t, v.path("log")), readFile(v.t, v.path("replaced"))
+	if !v.stats().Recovery.Crashed || len(patched) != patchedBytes || uint64(len(log)/100) < l.records {
+		return fmt.Errorf("%+v with %d patched bytes and %d of %d records", v.stats().Recovery, len(patched), len(log)/100, l.records)
+	}
+	for i, b := range patched {
+		if (b^l.patched[i])&^l.loose[i] != 0 {
+			return fmt.Errorf("byte %d changed outside any unsynced write", i)
+		}
+	}
+	for n, record := range slices.Collect(slices.Chunk(log, 100)) {
+		if !bytes.HasPrefix(noise(uint64(n), 100), record) {
+			return fmt.Errorf("record %d is wrong", n)
+		}
+	}
+	l.patched, l.loose, l.records = patched, make([]byte, patchedBytes), uint64(len(log)/100)
+	// The kernel splits a write at a page boundary, so an unfinished record can be there in part.
+	must(v.t, os.Truncate(v.path("log"), int64(l.records)*100))
+	for version := range l.version + 1 {
+		if bytes.Equal(replaced, noise(l.version-version, recordBytes)) {
+			return nil
+		}
+	}
+	return fmt.Errorf("the replaced file, of %d bytes, is no version of itself", len(replaced))
+}
+
+func TestKillUnderLoad(t *testing.T) {
+	for _, code := range []string{"imbalance", "imbalance:a=4"} {
+		l := newLoad(newVolume(t, "--size", "4M", "--cell", "tlc", "--code", code).mount())
+		for seed := range uint64(8) {
+			l.until(seed, l.v.kill)
+			must(t, l.verify())
+		}
+		if l.v.stats().Erases.Total == 0 {
+			t.Error("the load never reached garbage collection")
+		}
+	}
+}
+
+func TestAnIdleVolumeCheckpointsByItself(t *testing.T) {
+	slow(t)
+	v := newVolume(t, "--size", "1M").mount()
+	must(t, os.WriteFile(v.path("file"), []byte("unsynced"), 0o644))
+	eventually(t, "the metadata has the file", func() bool {
+		return try(t, v.dir, "sh", "-c", "grep -q file meta/*.mem").code == 0
+	})
+	v.kill()
+	if got := string(readFile(t, v.mount().path("file"))); got != "unsynced" {
+		t.Errorf("got %q", got)
+	}
+}
+
+// powerCuts puts a volume on an ext4 of its own, and shuts that down without
+// flushing anything, again and again. It returns the first broken promise.
+func powerCuts(t *testing.T, program string) error {
+	needRoot(t)
+	needTools(t, "mkfs.ext4")
+	if _, err := os.Stat("/dev/loop-control"); err != nil {
+		unavailable(t, "no loop devices: "+err.Error())
+	}
+	const shutdown, noLogFlush = 0x8004587D, 2 // EXT4_IOC_SHUTDOWN
+	backing := filepath.Join(t.TempDir(), "ext4")
+	run(t, "/", "mkfs.ext4", "-q", backing, "256M")
+	disk := hostDisk(t, "-o", "loop", backing)
+	v := plannedVolume(t, disk).mkfs("--size", "4M", "--cell", "tlc")
+	v.program = program
+	l := newLoad(v.mount())
+	for seed := range uint64(8) {
+		l.until(seed, func() {
+			// Start writing back some of the image, so that the cut finds torn wordlines.
+			image, err := os.Open(filepath.Join(v.dir, "nand.img"))
+			must(t, err)
+			for page := int64(seed); page < 3000; page += 11 {
+				must(t, unix.SyncFileRange(int(image.Fd()), page*blockSize, blockSize, unix.SYNC_FILE_RANGE_WRITE))
+			}
+			must(t, errors.Join(unix.IoctlSetPointerInt(int(image.Fd()), shutdown, noLogFlush), image.Close()))
+			v.kill()
+		})
+		run(t, "/", "umount", disk)
+		run(t, "/", "mount", "-o", "loop", backing, disk)
+		if err := l.verify(); err != nil {
+			v.damaged = true
+			return fmt.Errorf("cut %d: %w", seed, err)
+		}
+		t.Logf("cut %d: %+v", seed, v.stats().Recovery)
+	}
+	return nil
+}
+
+func TestARealPowerCut(t *testing.T) {
+	slow(t)
+	must(t, powerCuts(t, "womfs"))
+}
+
+func TestARealPowerCutNoticesAMissingSync(t *testing.T) {
+	slow(t)
+	const flush = "d.Flush()"
+	source, err := filepath.Abs("../blockdev/checkpoint.go")
+	must(t, err)
+	text, dir := string(readFile(t, source)), t.TempDir()
+	if strings.Count(text, flush) != 1 {
+		t.Fatalf("%s no longer has one %s", source, flush)
+	}
+	mutant, overlay, program := filepath.Join(dir, "mutant.go"), filepath.Join(dir, "overlay.json"), filepath.Join(dir, "womfs")
+	replacements, err := json.Marshal(map[string]map[string]string{"Replace": {source: mutant}})
+	must(t, errors.Join(err, os.WriteFile(mutant, []byte(strings.Replace(text, flush, "error(nil)", 1)), 0o644), os.WriteFile(overlay, replacements, 0o644)))
+	must(t, build(program, "-overlay", overlay))
+	if err := powerCuts(t, program); err == nil {
+		t.Error("a womfs that commits without syncing its image passed")
+	} else {
+		t.Log(err)
+	}
+}

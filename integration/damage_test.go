@@ -1,0 +1,103 @@
+package integration
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"syscall"
+	"testing"
+
+	"golang.org/x/sys/unix"
+)
+
+func TestDamagedCellsCostOneBlock(t *testing.T) {
+	const blocks, bad = 9, 4
+	v, data := newVolume(t, "--size", "1M").mount(), noise(1, (blocks-1)*blockSize+100)
+	must(t, errors.Join(os.Mkdir(v.path("dir"), 0o755), os.WriteFile(v.path("dir/file"), data, 0o644)))
+	v.umount()
+	image := filepath.Join(v.dir, "nand.img")
+	for _, block := range []int{bad, blocks - 1} {
+		at := v.inspect("dir/file", block).ImageOffset + 77
+		must(t, writeAt(image, []byte{readFile(t, image)[at] ^ 1}, at))
+	}
+	readEachBlock := func() {
+		t.Helper()
+		for _, flag := range []int{0, syscall.O_DIRECT} {
+			file, err := os.OpenFile(v.path("dir/file"), flag, 0)
+			must(t, err)
+			for block := range blocks {
+				got := make([]byte, blockSize)
+				_, err := file.ReadAt(got, int64(block*blockSize))
+				if damaged := block == bad || block == blocks-1; damaged != errors.Is(err, syscall.EIO) || !damaged && !bytes.Equal(got, data[block*blockSize:][:blockSize]) {
+					t.Errorf("block %d: %v", block, err)
+				}
+			}
+			must(t, file.Close())
+		}
+	}
+	const sums = "find . -type f | sort | xargs cksum"
+	before := shell(t, v.dir, sums)
+	if refused(t, "/", 4, `"/dir/file": block 4: wordline`, "womfs", "fsck", v.dir); shell(t, v.dir, sums) != before {
+		t.Error("fsck changed the volume")
+	}
+	v.mount("--gc", "fifo")
+	readEachBlock()
+	v.fio("--size=800k --loops=100 --rw=randwrite --bs=32k") // collection passes over the damage
+	readEachBlock()
+	v.umount()
+	refused(t, "/", 1, "block 4: its data was lost", "womfs", "fsck", v.dir, "--repair")
+	refused(t, "/", 0, `notice: "/dir/file": block 4`, "womfs", "fsck", v.dir)
+	v.mount()
+	readEachBlock()
+
+	must(t, errors.Join(writeAt(v.path("dir/file"), data[bad*blockSize:][:blockSize], bad*blockSize), writeAt(v.path("dir/file"), data[(blocks-1)*blockSize:], (blocks-1)*blockSize)))
+	if !bytes.Equal(readFile(t, v.path("dir/file")), data) {
+		t.Error("overwriting did not heal the file")
+	}
+	if v.umount(); v.womfs("fsck", v.dir) != v.dir+": clean\n" {
+		t.Error("fsck still has something to say")
+	}
+}
+
+func TestDamageAfterAKillIsNotTakenForATear(t *testing.T) {
+	blocks := [][]byte{noise(1, blockSize), make([]byte, blockSize), bytes.Repeat([]byte{0xFF}, blockSize)}
+	damages := []func(cells []byte){
+		func(cells []byte) { cells[100] ^= 1 },
+		func(cells []byte) { cells[100] += 0x10 },
+		func(cells []byte) { copy(cells[512:], blocks[2][:512]) },
+	}
+	for _, flag := range []string{"--code=imbalance", "--update=naive", "--code=womv"} {
+		v := newVolume(t, "--size", "1M", flag).mount()
+		v.damaged = true
+		var st unix.Statx_t
+		if unix.Statx(unix.AT_FDCWD, v.dir, 0, unix.STATX_MNT_ID_UNIQUE, &st) != nil || st.Mask&unix.STATX_MNT_ID_UNIQUE == 0 {
+			unavailable(t, "telling a kill from a power cut needs Linux 6.8")
+		}
+		var offsets []int64
+		for i := range 27 {
+			for range 1 + i/9 {
+				must(t, writeAt(v.path(fmt.Sprint(i)), blocks[i%3], 0))
+			}
+			offsets = append(offsets, v.inspect(fmt.Sprint(i), 0).ImageOffset)
+		}
+		shell(t, v.mnt, "sync .")
+		v.kill()
+		path := filepath.Join(v.dir, "nand.img")
+		image := readFile(t, path)
+		for i, at := range offsets {
+			damages[i/3%3](image[at:])
+		}
+		must(t, writeAt(path, image, 0))
+		v.mount()
+		for i := range offsets {
+			if _, err := os.ReadFile(v.path(fmt.Sprint(i))); !errors.Is(err, syscall.EIO) {
+				t.Errorf("%s, file %d: %v", flag, i, err)
+			}
+		}
+		if v.umount(); v.mount().stats().Recovery.Crashes != 1 {
+			t.Error("the stats forget the crash")
+		}
+	}
+}

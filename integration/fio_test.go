@@ -1,0 +1,109 @@
+package integration
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/womfs/womfs/blockdev"
+)
+
+// fio runs a job in the mount, and returns the bytes that fio says it wrote.
+func (v *volume) fio(flags string) (written uint64) {
+	v.t.Helper()
+	needTools(v.t, "fio")
+	command := strings.Fields("fio --output-format=json --name=job --verify_state_save=0 --verify_fatal=1 " + flags)
+	output := run(v.t, v.mnt, command...)
+	var report struct {
+		Jobs []struct {
+			Error int
+			Write struct {
+				Bytes uint64 `json:"io_bytes"`
+			}
+		}
+	}
+	_, object, _ := strings.Cut(output, "{") // notes can come first
+	must(v.t, json.Unmarshal([]byte("{"+object), &report))
+	for _, job := range report.Jobs {
+		if written += job.Write.Bytes; job.Error != 0 {
+			v.t.Fatalf("fio %s: error %d", flags, job.Error)
+		}
+	}
+	return written
+}
+
+func TestFioVerifiesOnANearlyFullVolume(t *testing.T) {
+	v := newVolume(t, "--size", "21M").mount() // four files of 5 MiB fill 95% of it
+	loops := 3
+	if testing.Short() {
+		loops = 1
+	}
+	for _, engine := range []string{"--ioengine=psync", "--ioengine=psync --direct=1", "--ioengine=libaio --direct=1 --iodepth=16", "--ioengine=mmap"} {
+		for _, pattern := range []string{"--rw=write --bs=1M", "--rw=randwrite --bs=4k", "--rw=randwrite --bsrange=512-1M", "--rw=write --bs=2560"} {
+			if strings.Contains(engine, "mmap") {
+				pattern = strings.NewReplacer("512-", "4k-", "2560", "20k").Replace(pattern) // fio maps whole pages only
+			}
+			job := fmt.Sprintf("--numjobs=4 --size=5M --verify=crc32c %s %s", engine, pattern)
+			v.fio(fmt.Sprintf("%s --loops=%d", job, loops))
+			v.fio(job)
+			v.remount()
+			v.fio(job + " --verify_only")
+		}
+	}
+	if s := v.stats(); s.Erases.Total == 0 || s.ICI.MaxWordlineImbalance != 3 || s.Device.UsedBytes != 20<<20 {
+		t.Errorf("%d erases, imbalance %d, %d bytes used", s.Erases.Total, s.ICI.MaxWordlineImbalance, s.Device.UsedBytes)
+	}
+}
+
+func TestHostBytesEqualFios(t *testing.T) {
+	v := newVolume(t, "--size", "32M").mount()
+	var want uint64
+	for _, job := range []string{
+		"--rw=write --bs=1M", "--rw=randwrite --bs=512 --direct=1", "--rw=randwrite --bsrange=1k-300k --bs_unaligned",
+		"--rw=randrw --ioengine=libaio --direct=1 --iodepth=8 --numjobs=3", "--rw=write --bs=1000 --fsync=500",
+	} {
+		if want += v.fio("--size=4M --filename=file " + job); v.stats().Host.BytesWritten != want {
+			t.Fatalf("after %s: %d bytes, and fio wrote %d", job, v.stats().Host.BytesWritten, want)
+		}
+	}
+}
+
+func TestCodingSavesErasesAndRunAgrees(t *testing.T) {
+	slow(t)
+	const uniform = "--size=12M --rw=randwrite --norandommap --randrepeat=0 --direct=1 --io_size="
+	erases := map[string]float64{}
+	for _, code := range []string{"raw", "imbalance"} {
+		v := newVolume(t, "--raw-size", "64M", "--code", code).mount()
+		v.fio(uniform + "600M")
+		v.womfs("stats", v.mnt, "--reset")
+		v.fio(uniform + "600M")
+		erases[code] = float64(v.stats().Erases.Total)
+
+		var simulated blockdev.Stats
+		must(t, json.Unmarshal([]byte(v.womfs("run", "--raw-size=64M", "--code", code, "--workload=uniform", "--data=12M", "--passes=50", "--json")), &simulated))
+		if t.Logf("%s: %v erases on the mount, %d in run", code, erases[code], simulated.Erases.Total); math.Abs(erases[code]/float64(simulated.Erases.Total)-1) > 0.05 {
+			t.Error("they differ by more than 5%")
+		}
+	}
+	if reduction := erases["raw"] / erases["imbalance"]; reduction < 3 {
+		t.Errorf("the erase reduction is %.2f", reduction)
+	}
+}
+
+func TestTheFioJobFilesRun(t *testing.T) {
+	needTools(t, "fio")
+	jobs, err := filepath.Glob("../scripts/fio/*.fio")
+	if err != nil || len(jobs) == 0 {
+		t.Fatalf("no job files: %v", err)
+	}
+	for _, job := range jobs {
+		v := newVolume(t, "--size", "16M").mount()
+		run(t, "", "env", "DIR="+v.mnt, "DATA=4m", "PASSES=2", "fio", job)
+		if written := v.stats().Host.BytesWritten; written < 8<<20 {
+			t.Errorf("%s wrote %d bytes", job, written)
+		}
+	}
+}

@@ -1,0 +1,173 @@
+package integration
+
+import (
+	"bytes"
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// asNobody is how the scripts here run a command as an unprivileged user.
+const asNobody = "setpriv --reuid=65534 --regid=65534 --clear-groups "
+
+func TestMountMakesAMissingVolumeAndGoesToTheBackground(t *testing.T) {
+	v := plannedVolume(t, openDir(t))
+	if o := try(t, v.home, "womfs", "mount", "vol", v.mnt); o.code != 0 || !strings.Contains(o.stderr, "created") || v.freeBytes() != 1<<30 {
+		t.Fatalf("%+v", o)
+	}
+	must(t, os.WriteFile(v.path("file"), []byte("kept"), 0o644))
+	v.umount()
+	run(t, v.dir, "flock", "--nonblock", "nand.img", "true")
+	if v.mount(); string(readFile(t, v.path("file"))) != "kept" || v.stats().Recovery.Crashed {
+		t.Error("the unmount was not clean")
+	}
+}
+
+func TestSignalsUnmountCleanly(t *testing.T) {
+	v := newVolume(t, "--size", "1M")
+	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
+		file, err := os.Create(v.mount().path("file"))
+		must(t, err)
+		must(t, v.server.Process.Signal(signal))
+		eventually(t, "the mount is gone", func() bool { return !v.mounted() })
+		_, err = file.WriteString(signal.String()) // an open file outlives the mountpoint
+		must(t, errors.Join(err, file.Close(), v.wait()))
+		if v.mount(); string(readFile(t, v.path("file"))) != signal.String() || v.stats().Recovery.Crashed {
+			t.Errorf("%v was not clean", signal)
+		}
+		v.umount()
+	}
+}
+
+func TestASecondSignalEndsOnlyItsOwnServer(t *testing.T) {
+	v, next := newVolume(t, "--size", "1M").mount(), newVolume(t, "--size", "1M")
+	file, err := os.Create(v.path("open"))
+	must(t, errors.Join(err, v.server.Process.Signal(syscall.SIGTERM)))
+	eventually(t, "the mount is gone", func() bool { return !v.mounted() })
+	next.mnt = v.mnt
+	next.mount()
+	must(t, v.server.Process.Signal(syscall.SIGTERM))
+	if v.wait() == nil || !next.mounted() {
+		t.Error("the first server claims a clean end, or took the second's mount with it")
+	}
+	_ = file.Close() // its server is gone
+}
+
+func TestAReadOnlyMountWritesNothingEvenAfterACrash(t *testing.T) {
+	v := newVolume(t, "--size", "1M").mount()
+	shell(t, v.mnt, "echo kept >file; sync file")
+	v.kill()
+	const sums = "find . -type f | sort | xargs cksum"
+	before := shell(t, v.dir, sums)
+	v.check()
+	v.mount("-o", "ro")
+	if err := os.Remove(v.path("file")); !errors.Is(err, syscall.EROFS) || string(readFile(t, v.path("file"))) != "kept\n" {
+		t.Errorf("got %v", err)
+	}
+	if v.umount(); shell(t, v.dir, sums) != before {
+		t.Error("the volume changed")
+	}
+}
+
+func TestAccessTimesFollowTheOption(t *testing.T) {
+	v := newVolume(t, "--size", "1M")
+	future := time.Now().Add(time.Hour)
+	for option, want := range map[string][2]bool{"relatime": {true, false}, "noatime": {false, false}, "strictatime": {true, true}} {
+		v.mount("-o", option)
+		for i, atime := range []time.Time{time.Unix(1, 0), future} {
+			must(t, errors.Join(os.WriteFile(v.path("file"), []byte("x"), 0o644), os.Chtimes(v.path("file"), atime, time.Time{})))
+			readFile(t, v.path("file"))
+			var st syscall.Stat_t
+			if must(t, syscall.Stat(v.path("file"), &st)); (st.Atim.Sec != atime.Unix()) != want[i] {
+				t.Errorf("%s: %v became %v", option, atime, st.Atim)
+			}
+		}
+		v.umount()
+	}
+}
+
+func TestOtherUsersNeedAllowOtherAndTheModes(t *testing.T) {
+	needRoot(t)
+	v := newVolume(t, "--size", "1M").mount()
+	shell(t, v.mnt, "echo open >open; echo secret >secret; chmod 600 secret; mkdir -m 1777 tmp; touch tmp/roots")
+	asOther := func(command string) outcome { return try(t, v.mnt, "sh", "-c", asNobody+command) }
+	if o := asOther("cat open"); o.code == 0 {
+		t.Error("another user got in without allow_other")
+	}
+	v.remount("-o", "allow_other,suid")
+	for command, allowed := range map[string]bool{
+		"cat open": true, "womfs stats .": true, "touch tmp/mine": true,
+		"cat secret": false, "touch new": false, "rm -f tmp/roots": false, "womfs stats . --reset": false, "womfs inspect . secret": false,
+	} {
+		if o := asOther(command); (o.code == 0) != allowed {
+			t.Errorf("%s: %+v", command, o)
+		}
+	}
+	for _, change := range []string{"sh -c 'echo x >>s'", "sh -c ': >s'", "truncate -s 1 s", "fallocate -l 9000 s", "dd if=/dev/zero of=s bs=4k count=1 oflag=direct conv=notrunc"} {
+		if mode := shell(t, v.mnt, "echo x >s; chmod 6777 s; "+asNobody+change+"; stat -c %a s"); mode != "777\n" {
+			t.Errorf("%s leaves mode %s", change, mode)
+		}
+	}
+	if mode := shell(t, v.mnt, "chmod 6755 s; "+asNobody+"chown : s || true; stat -c %a s"); mode != "6755\n" {
+		t.Errorf("a stranger's empty chown leaves mode %s", mode)
+	}
+	if modes := shell(t, v.mnt, "chmod 6777 s; echo x >>s; stat -c %a s; chown 1 s; stat -c %a s"); modes != "6777\n777\n" {
+		t.Errorf("root's write and chown leave %q", modes)
+	}
+	capability := append([]byte{1, 0, 0, 2, 0, 0x20}, make([]byte, 14)...)
+	must(t, errors.Join(syscall.Setxattr(v.path("s"), "security.capability", capability, 0), writeAt(v.path("s"), []byte{1}, 0)))
+	if _, err := syscall.Getxattr(v.path("s"), "security.capability", capability); !errors.Is(err, syscall.ENODATA) {
+		t.Errorf("a write leaves the file's capabilities: %v", err)
+	}
+}
+
+// inOwnDev runs a script with an empty /dev of its own, so the machine's stays as it is.
+func inOwnDev(script string) []string {
+	return []string{"unshare", "--mount", "bash", "-euc", "mount -t tmpfs -o mode=755 tmpfs /dev; mknod -m 666 /dev/null c 1 3; " + script}
+}
+
+func TestAnUnprivilegedUserMountsThroughFusermount(t *testing.T) {
+	needRoot(t)
+	needTools(t, "fusermount3")
+	v := plannedVolume(t, openDir(t))
+	must(t, os.Chown(v.home, 65534, 65534))
+	got := run(t, v.home, inOwnDev(`mknod -m 666 /dev/fuse c 10 229; `+asNobody+`bash -euc '
+		mkdir own; womfs mkfs vol --size 1M >/dev/null
+		womfs mount vol own -o noatime
+		trap "cd; womfs umount \"$PWD/own\"" ERR
+		echo hello >own/file
+		(cd own; womfs umount . 2>&1 | grep -o "is busy")
+		womfs stats own --reset >/dev/null
+		womfs umount own
+		womfs mount vol own -o ro; cat own/file; womfs umount own'`)...)
+	if got != "is busy\nhello\n" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestAnFstabLine(t *testing.T) {
+	needRoot(t)
+	needTools(t, "mount.fuse3")
+	v := newVolume(t, "--size", "1M")
+	escape, fstab := strings.NewReplacer(" ", `\040`).Replace, filepath.Join(t.TempDir(), "fstab")
+	line := escape(v.dir) + " " + escape(v.mnt) + " fuse.womfs defaults,noauto,nofail,noatime,allow_other,gc=greedy,x-systemd.automount 0 0\n"
+	must(t, os.WriteFile(fstab, []byte(line), 0o644))
+	// mount(8) looks only in the system's directories, so womfs is lent to one in a private namespace.
+	got := run(t, "/", "unshare", "--mount", "bash", "-euc", `
+		mount --bind "$(dirname "$(command -v womfs)")" /usr/local/bin
+		mount --fstab "$0" "$1"
+		trap 'umount "$1"' EXIT
+		findmnt -no FSTYPE,OPTIONS "$1"; grep policy.gc "$1/.womfs/stats"; echo hello >"$1/file"`, fstab, v.mnt)
+	for _, want := range []string{"fuse.womfs", "noatime", "allow_other", "greedy"} {
+		if !strings.Contains(got, want) {
+			t.Errorf("no %s in %s", want, got)
+		}
+	}
+	if v.mount(); !bytes.Equal(readFile(t, v.path("file")), []byte("hello\n")) {
+		t.Error("umount(8) lost the file")
+	}
+}

@@ -1,0 +1,124 @@
+package integration
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// anonymousMiB is the server's memory, less the image that it maps.
+func (v *volume) anonymousMiB() float64 {
+	status := readFile(v.t, fmt.Sprintf("/proc/%d/status", v.server.Process.Pid))
+	kib, err := strconv.Atoi(string(regexp.MustCompile(`RssAnon:\s+(\d+)`).FindSubmatch(status)[1]))
+	must(v.t, err)
+	return float64(kib) / 1024
+}
+
+func (v *volume) metaMiB() (size float64) {
+	must(v.t, filepath.WalkDir(filepath.Join(v.dir, "meta"), func(path string, _ fs.DirEntry, err error) error {
+		var st syscall.Stat_t
+		if syscall.Stat(path, &st) == nil && filepath.Base(path) != "RESERVE" {
+			size += float64(st.Blocks) / 2048
+		}
+		return err
+	}))
+	return size
+}
+
+func seconds(work func()) float64 {
+	start := time.Now()
+	work()
+	return time.Since(start).Seconds()
+}
+
+// medianRatio times two jobs by turns, so that a drift in the machine's speed hits both.
+func medianRatio(over, under func()) float64 {
+	ratios := make([]float64, 7)
+	for i := range ratios {
+		ratios[i] = seconds(over) / seconds(under)
+	}
+	slices.Sort(ratios)
+	return ratios[len(ratios)/2]
+}
+
+// BenchmarkLargeVolume fills a 10 GiB volume with one file whose blocks are all
+// out of order, and sets it against 1 GiB. It needs 40 GiB of disk.
+func BenchmarkLargeVolume(b *testing.B) {
+	volumes := [2]*volume{}
+	for i, size := range []string{"10G", "1G"} {
+		volumes[i] = newVolume(b, "--size", size).mount()
+		file, err := os.Create(volumes[i].path("data"))
+		must(b, err)
+		blocks := int(volumes[i].freeBytes() / blockSize)
+		for _, first := range []int{0, 1} { // even blocks then odd, so no two make one extent
+			for block := first; block < blocks; block += 2 {
+				must(b, syscall.Fallocate(int(file.Fd()), 0, int64(block)*blockSize, blockSize))
+			}
+		}
+		must(b, file.Close())
+		volumes[i].fio("--filename=data --rw=write --bs=1M --direct=1 --end_fsync=1 --size=" + size)
+	}
+	large := volumes[0]
+	memory := large.anonymousMiB()
+	for b.Loop() {
+		large.umount()
+		b.ReportMetric(seconds(func() { large.mount() }), "s/mount")
+	}
+	// Both take the same 256 MiB, which keeps the host's cache and disk out of the ratio.
+	for _, pattern := range []string{"randwrite", "randread"} {
+		job := func(v *volume) func() {
+			return func() { v.fio("--filename=data --size=256M --io_size=128M --direct=1 --rw=" + pattern) }
+		}
+		b.ReportMetric(medianRatio(job(large), job(volumes[1])), pattern+"-10G/1G")
+	}
+	memory = max(memory, large.anonymousMiB())
+	b.ReportMetric(seconds(func() { shell(b, large.mnt, "rm data; df .; sync .") }), "s/delete")
+	b.ReportMetric(max(memory, large.anonymousMiB())/(200+64*(10<<30)/blockSize/(1<<20)), "memory/budget")
+}
+
+// BenchmarkLargeDirectory sets a directory of 100,000 files against one of 10,000.
+func BenchmarkLargeDirectory(b *testing.B) {
+	job := func(files int) (*volume, func()) {
+		v, random := newVolume(b, "--size", "8M").mount(), rand.New(rand.NewPCG(1, 1))
+		for i := range files {
+			must(b, os.WriteFile(v.path(strconv.Itoa(i)), nil, 0o644))
+		}
+		v.remount()
+		return v, func() {
+			for range 1000 {
+				name := v.path(strconv.Itoa(random.IntN(files)))
+				must(b, errors.Join(os.Rename(name, v.path("moved")), os.WriteFile(name, nil, 0o644), os.Remove(v.path("moved"))))
+			}
+		}
+	}
+	v, large := job(100_000)
+	_, small := job(10_000)
+	for b.Loop() {
+		b.ReportMetric(medianRatio(large, small), "100k/10k")
+	}
+	shell(b, v.mnt, "ls -l >/dev/null")
+	b.ReportMetric(v.anonymousMiB()/200, "memory/budget")
+}
+
+// BenchmarkMetadataGrowth sets the peak size of meta/ in the second half of a long run of synced overwrites against the first.
+func BenchmarkMetadataGrowth(b *testing.B) {
+	v := newVolume(b, "--size", "64M").mount()
+	var peaks [2]float64
+	for b.Loop() {
+		for round := range 120 {
+			v.fio("--size=48M --rw=randwrite --direct=1 --fsync=32")
+			peaks[round/60] = max(peaks[round/60], v.metaMiB())
+		}
+	}
+	b.ReportMetric(peaks[1], "MiB")
+	b.ReportMetric(peaks[1]/peaks[0], "late/early")
+}

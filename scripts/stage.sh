@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# Lays out womfs under a prefix, with its manual pages, completions, docs and fio jobs.
+# NATIVE writes the pages, since BINARY may be for another processor.
+set -euo pipefail
+native=${1:?usage: stage.sh NATIVE BINARY PREFIX} binary=$2 prefix=$3
+umask 022
+
+install -D -m 755 "$binary" "$prefix/bin/womfs"
+"$native" man "$prefix/share/man/man1"
+completion() { "$native" completion "$1" | install -D -m 644 /dev/stdin "$prefix/share/$2"; }
+completion bash bash-completion/completions/womfs
+completion zsh zsh/site-functions/_womfs
+completion fish fish/vendor_completions.d/womfs.fish
+for file in README.md docs/*.md docs/img/* scripts/fio/*.fio; do
+	install -D -m 644 "$file" "$prefix/share/doc/womfs/$file"
+done
