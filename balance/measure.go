@@ -1,9 +1,6 @@
 package balance
 
 import (
-	"math/bits"
-	"slices"
-
 	"github.com/womfs/womfs/balance/internal/kernel"
 )
 
@@ -32,37 +29,30 @@ func measure(isa kernel.ISA, cells []byte, levels int) (f Figures) {
 		return f
 	}
 	done, low, high := kernel.Measure(isa, cells, f.Differences[:])
-	seen := countNibbles(cells[done:], &f.Differences)
-	if f.Low, f.High = bits.TrailingZeros16(seen), bits.Len16(seen)-1; done > 0 {
+	if done == 0 {
+		low, high = 0, nibbleLevels-1
+	}
+	// Count each two neighbours as the byte that they make, then sort those counts into bins.
+	var within, across [256]uint32
+	rest := cells[done:]
+	within[rest[0]]++
+	for i, pair := range rest[1:] {
+		within[pair]++
+		across[pair<<4|rest[i]>>4]++
+	}
+	f.Low, f.High = high, low
+	for x := low; x <= high; x++ {
+		for y := low; y <= high; y++ {
+			if count := within[x|y<<4] + across[x|y<<4]; count > 0 {
+				f.Differences[distance(byte(x), byte(y))] += count
+				f.Low, f.High = min(f.Low, x, y), max(f.High, x, y)
+			}
+		}
+	}
+	if done > 0 {
 		f.Low, f.High = low, high
 	}
 	return f
-}
-
-// countNibbles adds up the differences of cells that share bytes, and returns their levels as a set of bits.
-func countNibbles(cells []byte, differences *[32]uint32) (seen uint16) {
-	// Counting in memory would make each count wait for the one before. So the 16
-	// bins are first the nibbles of a register, then the bytes of two.
-	const nibblePairs, bytePairs, lowNibbles = 7, 126, 0x0F0F0F0F0F0F0F0F
-	before := cells[0] & 0x0F
-	for stretch := range slices.Chunk(cells, bytePairs) {
-		var even, odd uint64
-		for at := 0; at < len(stretch); at += nibblePairs {
-			var bins uint64
-			for _, pair := range stretch[at:min(at+nibblePairs, len(stretch))] {
-				x, y := pair&0x0F, pair>>4
-				bins += 1<<(4*distance(before, x)&63) + 1<<(4*distance(x, y)&63)
-				seen, before = seen|1<<x|1<<y, y
-			}
-			even, odd = even+bins&lowNibbles, odd+bins>>4&lowNibbles
-		}
-		for i := 0; even|odd != 0; i, even, odd = i+2, even>>8, odd>>8 {
-			differences[i] += uint32(byte(even))
-			differences[i+1] += uint32(byte(odd))
-		}
-	}
-	differences[0]-- // the first cell was counted against itself
-	return seen
 }
 
 func distance(a, b byte) int {
