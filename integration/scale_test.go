@@ -73,7 +73,13 @@ func BenchmarkLargeVolume(b *testing.B) {
 		large.umount()
 		b.ReportMetric(seconds(func() { large.mount() }), "s/mount")
 	}
-	// Both take the same 256 MiB, which keeps the host's cache and disk out of the ratio.
+	// The large image outgrows the host's cache. To keep that out of the ratio, both
+	// start cold, read the same 256 MiB in, and work within that.
+	for _, v := range volumes {
+		v.umount()
+		shell(b, v.dir, "dd if=nand.img iflag=nocache count=0")
+		v.mount().fio("--filename=data --size=256M --direct=1 --rw=read --bs=1M")
+	}
 	for _, pattern := range []string{"randwrite", "randread"} {
 		job := func(v *volume) func() {
 			return func() { v.fio("--filename=data --size=256M --io_size=128M --direct=1 --rw=" + pattern) }
@@ -109,16 +115,19 @@ func BenchmarkLargeDirectory(b *testing.B) {
 	b.ReportMetric(v.anonymousMiB()/200, "memory/budget")
 }
 
-// BenchmarkMetadataGrowth sets the peak size of meta/ in the second half of a long run of synced overwrites against the first.
+// BenchmarkMetadataGrowth sets the mean size of meta/ in the last third of a long
+// run of synced overwrites against the middle third. Badger's size is a sawtooth.
 func BenchmarkMetadataGrowth(b *testing.B) {
 	v := newVolume(b, "--size", "64M").mount()
-	var peaks [2]float64
+	var peak float64
+	var thirds [3]float64
 	for b.Loop() {
-		for round := range 120 {
-			v.fio("--size=48M --rw=randwrite --direct=1 --fsync=32")
-			peaks[round/60] = max(peaks[round/60], v.metaMiB())
+		for round := range 150 {
+			v.fio("--size=48M --io_size=12M --rw=randwrite --randrepeat=0 --direct=1 --fsync=32")
+			size := v.metaMiB()
+			peak, thirds[round/50] = max(peak, size), thirds[round/50]+size
 		}
 	}
-	b.ReportMetric(peaks[1], "MiB")
-	b.ReportMetric(peaks[1]/peaks[0], "late/early")
+	b.ReportMetric(peak, "peak-MiB")
+	b.ReportMetric(thirds[2]/thirds[1], "late/middle")
 }
