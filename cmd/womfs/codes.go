@@ -11,12 +11,13 @@ import (
 )
 
 type codesFlags struct {
-	levels, values, imbalance int
-	asJSON, asSVG             bool
+	cellFlags
+	values, imbalance int
+	asJSON, asSVG     bool
 }
 
 func newCodesCommand() *cobra.Command {
-	var f codesFlags
+	f := codesFlags{cellFlags: newCellFlags(false)}
 	cmd := &cobra.Command{
 		Use:   "codes [SPEC]",
 		Short: "Compare the codes, draw one, or bound their writes",
@@ -46,12 +47,12 @@ have. For that, --levels goes up to 256.`,
 			case !bound:
 				return f.showTable(cmd)
 			case !limited:
-				f.imbalance = f.levels - 1
+				f.imbalance = f.levels() - 1
 			}
 			return f.showBound(cmd)
 		},
 	}
-	addCellFlags(cmd, &f.levels)
+	f.bind(cmd)
 	flags := cmd.Flags()
 	flags.IntVar(&f.values, "values", 0, "print the bound on writes for `M` values a pair")
 	flags.IntVar(&f.imbalance, "imbalance", 0, "with --values, keep a pair's cells within `D` levels (default no limit)")
@@ -62,7 +63,7 @@ have. For that, --levels goes up to 256.`,
 }
 
 func (f *codesFlags) showCode(cmd *cobra.Command, spec string) error {
-	code, err := wom.New(spec, f.levels)
+	code, err := wom.New(spec, f.levels())
 	if err != nil {
 		return usageError{err}
 	}
@@ -78,11 +79,11 @@ func (f *codesFlags) showCode(cmd *cobra.Command, spec string) error {
 }
 
 func (f *codesFlags) showTable(cmd *cobra.Command) error {
-	specs, err := wom.Specs(f.levels)
+	specs, err := wom.Specs(f.levels())
 	if err != nil {
 		return usageError{err}
 	}
-	table, err := codeview.NewTable(specs, f.levels)
+	table, err := codeview.NewTable(specs, f.levels())
 	if err != nil {
 		return err
 	}
@@ -90,7 +91,7 @@ func (f *codesFlags) showTable(cmd *cobra.Command) error {
 }
 
 func (f *codesFlags) showBound(cmd *cobra.Command) error {
-	bound, err := codeview.NewBound(f.levels, f.values, f.imbalance)
+	bound, err := codeview.NewBound(f.levels(), f.values, f.imbalance)
 	if err != nil {
 		return usageError{err}
 	}

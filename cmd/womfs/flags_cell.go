@@ -8,8 +8,6 @@ import (
 	"github.com/spf13/cobra"
 )
 
-const defaultLevels = 16
-
 // cellLevels returns the levels of a cell type.
 func cellLevels(name string) (int, error) {
 	i := slices.Index([]string{"mlc", "tlc", "qlc", "plc"}, strings.ToLower(name))
@@ -19,16 +17,29 @@ func cellLevels(name string) (int, error) {
 	return 4 << i, nil
 }
 
-// addCellFlags sets levels to the default, and binds the two flags that change it.
-func addCellFlags(cmd *cobra.Command, levels *int) {
-	*levels = defaultLevels
-	cmd.Flags().Func("cell", "cell `TYPE`: mlc, tlc, qlc or plc (default qlc)", func(name string) (err error) {
-		*levels, err = cellLevels(name)
-		return err
-	})
-	cmd.Flags().Func("levels", "`Q` levels a cell, 2 to 32, in place of --cell", func(text string) (err error) {
-		*levels, err = parseCount(text)
-		return err
-	})
+// cellFlags are the two ways to give the levels of a cell.
+type cellFlags struct{ cell, count *choice[int] }
+
+func newCellFlags(sweep bool) cellFlags {
+	return cellFlags{newChoice(sweep, "TYPE", "qlc", cellLevels), newChoice(sweep, "Q", "", parseCount)}
+}
+
+func (f cellFlags) bind(cmd *cobra.Command) {
+	cmd.Flags().Var(f.cell, "cell", "cell type: mlc, tlc, qlc or plc")
+	cmd.Flags().Var(f.count, "levels", "levels a cell, 2 to 32, in place of --cell")
 	cmd.MarkFlagsMutuallyExclusive("cell", "levels")
+}
+
+// cells returns the levels, and the name of the flag that gave them.
+func (f cellFlags) cells() (*choice[int], string) {
+	if f.count.given {
+		return f.count, "levels"
+	}
+	return f.cell, "cell"
+}
+
+// levels returns the one value of a command that takes no lists.
+func (f cellFlags) levels() int {
+	levels, _ := f.cells()
+	return levels.first()
 }

@@ -12,7 +12,7 @@ const defaultSize = "1GiB"
 
 // chipFlags describe the chip and its code.
 type chipFlags struct {
-	cell, levels  *choice[int]
+	cellFlags
 	code, update  *choice[string]
 	spare         *choice[float64]
 	size, rawSize *choice[int64]
@@ -20,35 +20,24 @@ type chipFlags struct {
 
 func newChipFlags(sweep bool) *chipFlags {
 	return &chipFlags{
-		cell:    newChoice(sweep, "TYPE", "qlc", cellLevels),
-		levels:  newChoice(sweep, "Q", "", parseCount),
-		code:    newChoice(sweep, "SPEC", "imbalance", func(spec string) (string, error) { return spec, nil }),
-		update:  newChoice(sweep, "KIND", "frontier", oneOf("frontier", "naive")),
-		spare:   newChoice(sweep, "PERCENT", "10", parsePercent),
-		size:    newChoice(sweep, "SIZE", defaultSize, parseSize),
-		rawSize: newChoice(sweep, "SIZE", "", parseSize),
+		cellFlags: newCellFlags(sweep),
+		code:      newChoice(sweep, "SPEC", "imbalance", func(spec string) (string, error) { return spec, nil }),
+		update:    newChoice(sweep, "KIND", "frontier", oneOf("frontier", "naive")),
+		spare:     newChoice(sweep, "PERCENT", "10", parsePercent),
+		size:      newChoice(sweep, "SIZE", defaultSize, parseSize),
+		rawSize:   newChoice(sweep, "SIZE", "", parseSize),
 	}
 }
 
 func (f *chipFlags) bind(cmd *cobra.Command) {
+	f.cellFlags.bind(cmd)
 	flags := cmd.Flags()
-	flags.Var(f.cell, "cell", "cell type: mlc, tlc, qlc or plc")
-	flags.Var(f.levels, "levels", "levels a cell, 2 to 32, in place of --cell")
 	flags.Var(f.code, "code", "imbalance[:a=N], stack[:a=N], lattice[:d=N], womv[:k=N] or raw")
 	flags.Var(f.update, "update", "wordline update of the imbalance code: frontier or naive")
 	flags.Var(f.spare, "spare", "share of the wordlines kept for garbage collection")
 	flags.Var(f.size, "size", "usable capacity")
 	flags.Var(f.rawSize, "raw-size", "what the cells would hold uncoded; one value gives every code the same chip")
-	cmd.MarkFlagsMutuallyExclusive("cell", "levels")
 	cmd.MarkFlagsMutuallyExclusive("size", "raw-size")
-}
-
-// cells returns the levels, and the name of the flag that gave them.
-func (f *chipFlags) cells() (*choice[int], string) {
-	if f.levels.given {
-		return f.levels, "levels"
-	}
-	return f.cell, "cell"
 }
 
 // sizes returns the sizes, and the name of the flag that gave them.
@@ -75,10 +64,9 @@ func (f *chipFlags) sizeOf(bytes int64, spare float64) blockdev.Size {
 
 // chip returns the one chip that the flags describe, if it is possible.
 func (f *chipFlags) chip() (blockdev.Code, blockdev.Size, error) {
-	levels, _ := f.cells()
 	sizes, _ := f.sizes()
 	size := f.sizeOf(sizes.first(), f.spare.first())
-	code, err := blockdev.NewCode(f.code.first(), f.update.first(), levels.first())
+	code, err := blockdev.NewCode(f.code.first(), f.update.first(), f.levels())
 	if err == nil {
 		_, _, err = blockdev.Plan(code, size)
 	}

@@ -15,10 +15,11 @@ import (
 const calibratedLevels = 8
 
 type iciFlags struct {
-	levels, imbalance, trials int
-	seed                      uint64
-	model                     ici.Model
-	asJSON                    bool
+	cellFlags
+	imbalance, trials int
+	seed              uint64
+	model             ici.Model
+	asJSON            bool
 }
 
 type iciFigures struct {
@@ -51,7 +52,7 @@ type iciSimulation struct {
 }
 
 func newICICommand() *cobra.Command {
-	var f iciFlags
+	f := iciFlags{cellFlags: newCellFlags(false)}
 	cmd := &cobra.Command{
 		Use:   "ici",
 		Short: "Model the bit errors that inter-cell interference causes",
@@ -68,7 +69,7 @@ Q is the Gaussian tail. The default v and s are calibrated for 8 levels only.
 		Args: arguments(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if !cmd.Flags().Changed("imbalance") {
-				f.imbalance = min(f.imbalance, f.levels-1)
+				f.imbalance = min(f.imbalance, f.levels()-1)
 			}
 			figures, err := f.figures(cmd.Flags().Changed("simulate"))
 			if err != nil {
@@ -77,7 +78,7 @@ Q is the Gaussian tail. The default v and s are calibrated for 8 levels only.
 			return printFigures(cmd, figures, f.asJSON)
 		},
 	}
-	addCellFlags(cmd, &f.levels)
+	f.bind(cmd)
 	flags := cmd.Flags()
 	flags.IntVar(&f.imbalance, "imbalance", 3, "largest level difference `D` in a wordline")
 	flags.IntVar(&f.trials, "simulate", 0, "also run a Monte Carlo of `N` trials")
@@ -88,7 +89,7 @@ Q is the Gaussian tail. The default v and s are calibrated for 8 levels only.
 }
 
 func (f *iciFlags) figures(simulate bool) (iciFigures, error) {
-	q, d, model := f.levels, f.imbalance, f.model
+	q, d, model := f.levels(), f.imbalance, f.model
 	_, unsupported := wom.Specs(q) // the model serves the cells that have codes
 	if err := errors.Join(unsupported, model.Validate()); err != nil {
 		return iciFigures{}, err

@@ -23,14 +23,12 @@ const (
 const capabilityXattr = "security.capability"
 
 // Stat returns the attributes of an inode.
-func (v *Volume) Stat(number uint64) (Stat, error) {
-	v.mu.Lock()
-	defer v.mu.Unlock()
-	in, err := v.inode(number)
-	if err != nil {
-		return Stat{}, err
-	}
-	return in.stat(), nil
+func (v *Volume) Stat(number uint64) (st Stat, err error) {
+	err = v.look(number, func(in *inode) error {
+		st = in.stat()
+		return nil
+	})
+	return st, err
 }
 
 // Change lists attributes to set. Those that are nil stay.
@@ -40,24 +38,20 @@ type Change struct {
 }
 
 // SetAttributes changes an inode's permissions, owner or times.
-func (v *Volume) SetAttributes(number uint64, change Change) (Stat, error) {
-	if err := v.lockToChange(); err != nil {
-		return Stat{}, err
-	}
-	defer v.mu.Unlock()
-	in, err := v.inode(number)
-	if err != nil {
-		return Stat{}, err
-	}
-	if change.Permissions != nil {
-		in.Mode = in.Mode&unix.S_IFMT | *change.Permissions
-	}
-	assign(&in.UID, change.UID)
-	assign(&in.GID, change.GID)
-	assign(&in.Atime, change.Atime)
-	assign(&in.Mtime, change.Mtime)
-	v.changed(in, now())
-	return in.stat(), nil
+func (v *Volume) SetAttributes(number uint64, change Change) (st Stat, err error) {
+	err = v.change(number, func(in *inode) error {
+		if change.Permissions != nil {
+			in.Mode = in.Mode&unix.S_IFMT | *change.Permissions
+		}
+		assign(&in.UID, change.UID)
+		assign(&in.GID, change.GID)
+		assign(&in.Atime, change.Atime)
+		assign(&in.Mtime, change.Mtime)
+		v.changed(in, now())
+		st = in.stat()
+		return nil
+	})
+	return st, err
 }
 
 func assign[T uint32 | meta.Time](field, value *T) {
@@ -68,27 +62,25 @@ func assign[T uint32 | meta.Time](field, value *T) {
 
 // DropPrivileges clears the set-id bits and the capabilities of a file that is
 // being changed or given away. It reports whether the mode changed.
-func (v *Volume) DropPrivileges(number uint64) (bool, error) {
-	if err := v.lockToChange(); err != nil {
-		return false, err
-	}
-	defer v.mu.Unlock()
-	in, err := v.inode(number)
-	if err != nil || in.isDir() {
-		return false, err
-	}
-	if err := v.removeXattr(in, capabilityXattr); err != nil && !errors.Is(err, syscall.ENODATA) {
-		return false, err
-	}
-	setID := in.Mode & unix.S_ISUID
-	if in.Mode&unix.S_IXGRP != 0 { // without it, the setgid bit grants nothing
-		setID |= in.Mode & unix.S_ISGID
-	}
-	if setID != 0 {
-		in.Mode &^= setID
-		v.changed(in, now())
-	}
-	return setID != 0, nil
+func (v *Volume) DropPrivileges(number uint64) (dropped bool, err error) {
+	err = v.change(number, func(in *inode) error {
+		if in.isDir() {
+			return nil
+		}
+		setID := in.Mode & unix.S_ISUID
+		if in.Mode&unix.S_IXGRP != 0 { // without it, the setgid bit grants nothing
+			setID |= in.Mode & unix.S_ISGID
+		}
+		if dropped = setID != 0; dropped {
+			in.Mode &^= setID
+			v.changed(in, now())
+		}
+		if err := v.removeXattr(in, capabilityXattr); !errors.Is(err, syscall.ENODATA) {
+			return err
+		}
+		return nil
+	})
+	return dropped, err
 }
 
 // accessed notes a read.
@@ -105,13 +97,11 @@ func (v *Volume) accessed(in *inode) {
 }
 
 // Readlink returns the target of a symbolic link.
-func (v *Volume) Readlink(number uint64) (string, error) {
-	v.mu.Lock()
-	defer v.mu.Unlock()
-	in, err := v.inode(number)
-	if err != nil {
-		return "", err
-	}
-	v.accessed(in)
-	return in.Target, nil
+func (v *Volume) Readlink(number uint64) (target string, err error) {
+	err = v.look(number, func(in *inode) error {
+		v.accessed(in)
+		target = in.Target
+		return nil
+	})
+	return target, err
 }

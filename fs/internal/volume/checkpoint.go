@@ -47,7 +47,7 @@ func (v *Volume) checkpoint(occasion occasion) error {
 	v.mu.Unlock()
 	v.checkpointing.Lock()
 	defer v.checkpointing.Unlock()
-	if v.failure != nil {
+	if v.failure != nil || v.closed { // Close has reported its own outcome
 		return v.failure
 	}
 	if occasion == ifChanged && v.committed >= wanted {

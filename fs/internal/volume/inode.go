@@ -55,6 +55,29 @@ func (v *Volume) inode(number uint64) (*inode, error) {
 	return in, nil
 }
 
+// look runs use on an inode, under mu.
+func (v *Volume) look(number uint64, use func(*inode) error) error {
+	v.mu.Lock()
+	return v.useAndUnlock(number, use)
+}
+
+// change is look for a use that changes something, if the volume takes changes.
+func (v *Volume) change(number uint64, use func(*inode) error) error {
+	if err := v.lockToChange(); err != nil {
+		return err
+	}
+	return v.useAndUnlock(number, use)
+}
+
+func (v *Volume) useAndUnlock(number uint64, use func(*inode) error) error {
+	defer v.mu.Unlock()
+	in, err := v.inode(number)
+	if err != nil {
+		return err
+	}
+	return use(in)
+}
+
 // file returns an inode with its extents loaded.
 func (v *Volume) file(number uint64) (*inode, error) {
 	in, err := v.inode(number)

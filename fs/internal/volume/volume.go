@@ -38,6 +38,7 @@ type Volume struct {
 	device  *blockdev.Device
 
 	checkpointing sync.Mutex
+	closed        bool // under checkpointing
 	// gate keeps checkpoints and stats out of the middle of a change to file data.
 	gate sync.RWMutex
 
@@ -138,6 +139,9 @@ func (v *Volume) Close() (err error) {
 	if !v.options.ReadOnly {
 		err = v.checkpoint(final)
 	}
+	v.checkpointing.Lock()
+	defer v.checkpointing.Unlock()
+	v.closed = true
 	if err = errors.Join(err, v.store.Close(), v.device.Close()); v.lock != nil {
 		err = errors.Join(err, v.lock.Close())
 	}

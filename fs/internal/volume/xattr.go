@@ -49,37 +49,29 @@ func (v *Volume) removeXattr(in *inode, name string) error {
 }
 
 // Xattr returns the value of an extended attribute. Do not change it.
-func (v *Volume) Xattr(number uint64, name string) ([]byte, error) {
-	v.mu.Lock()
-	defer v.mu.Unlock()
-	in, err := v.inode(number)
-	if err != nil {
-		return nil, err
-	}
-	return v.xattr(in, name)
+func (v *Volume) Xattr(number uint64, name string) (value []byte, err error) {
+	err = v.look(number, func(in *inode) error {
+		value, err = v.xattr(in, name)
+		return err
+	})
+	return value, err
 }
 
 // XattrNames lists an inode's extended attributes.
-func (v *Volume) XattrNames(number uint64) ([]string, error) {
-	v.mu.Lock()
-	defer v.mu.Unlock()
-	in, err := v.inode(number)
-	if err != nil {
-		return nil, err
-	}
-	return v.xattrNames(in)
+func (v *Volume) XattrNames(number uint64) (names []string, err error) {
+	err = v.look(number, func(in *inode) error {
+		names, err = v.xattrNames(in)
+		return err
+	})
+	return names, err
 }
 
 // SetXattr sets an extended attribute, with the flags of setxattr(2).
 func (v *Volume) SetXattr(number uint64, name string, value []byte, flags uint32) error {
-	if err := v.lockToChange(); err != nil {
-		return err
-	}
-	defer v.mu.Unlock()
-	in, err := v.inode(number)
-	if err != nil {
-		return err
-	}
+	return v.change(number, func(in *inode) error { return v.setXattr(in, name, value, flags) })
+}
+
+func (v *Volume) setXattr(in *inode, name string, value []byte, flags uint32) error {
 	old, err := v.xattr(in, name)
 	total := int(in.XattrBytes) + len(value) - len(old)
 	switch {
@@ -99,7 +91,7 @@ func (v *Volume) SetXattr(number uint64, name string, value []byte, flags uint32
 	if total > maxAllXattrsBytes {
 		return syscall.ENOSPC
 	}
-	v.store.SetXattr(number, name, value)
+	v.store.SetXattr(in.number, name, value)
 	in.XattrBytes = uint32(total)
 	v.changed(in, now())
 	return nil
@@ -119,13 +111,5 @@ func (v *Volume) checkListRoom(in *inode, name string) error {
 
 // RemoveXattr removes an extended attribute.
 func (v *Volume) RemoveXattr(number uint64, name string) error {
-	if err := v.lockToChange(); err != nil {
-		return err
-	}
-	defer v.mu.Unlock()
-	in, err := v.inode(number)
-	if err != nil {
-		return err
-	}
-	return v.removeXattr(in, name)
+	return v.change(number, func(in *inode) error { return v.removeXattr(in, name) })
 }
