@@ -68,6 +68,9 @@ func (c *Chip) Program(wordline int, next []byte, spare Spare) error {
 	if !kernel.Rises(c.isa, cells, next, c.geometry.Levels) {
 		return fmt.Errorf("program wordline %d: %w", wordline, ErrLevel)
 	}
+	if c.programByWrite(wordline, next, spare) {
+		return nil
+	}
 	area[spareBusy] = busyMark
 	if c.geometry.Levels <= nibbleLevels {
 		copy(cells, next)

@@ -111,3 +111,27 @@ func TestOpenNamesWhatIsWrongWithAnImage(t *testing.T) {
 		}
 	}
 }
+
+func TestProgramsJustAfterASyncLeaveTheSameImage(t *testing.T) {
+	var images [2][]byte
+	for i, synced := range []bool{false, true} {
+		path := newImage(t, testHeader(16))
+		chip, _, err := Open(path, false)
+		must(t, err)
+		for level := range byte(3) {
+			if synced {
+				must(t, chip.Sync())
+			}
+			must(t, chip.Program(5, bytes.Repeat([]byte{level}, 1001), Spare{Generation: int(level) + 1, High: int(level), Owner: 3}))
+			if cells, _, intact := chip.Read(5); !intact || cells[1000] != level {
+				t.Fatalf("synced %t: level %d does not read back", synced, level)
+			}
+		}
+		must(t, chip.Close())
+		images[i], err = os.ReadFile(path)
+		must(t, err)
+	}
+	if !bytes.Equal(images[0], images[1]) {
+		t.Error("the images differ")
+	}
+}

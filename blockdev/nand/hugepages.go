@@ -30,9 +30,8 @@ func mapAligned(file *os.File, size int64, flags int) (m alignedMapping, err err
 // backWithHugePages gives a new image on tmpfs its memory in huge pages, if the
 // kernel will. That spares each first write its page faults, and each access a TLB miss.
 func backWithHugePages(file *os.File, size int64) error {
-	var host unix.Statfs_t
-	if err := unix.Fstatfs(int(file.Fd()), &host); err != nil || host.Type != unix.TMPFS_MAGIC {
-		return err
+	if !inMemory(file) {
+		return nil
 	}
 	m, err := mapAligned(file, size, unix.MAP_SHARED)
 	if err != nil {

@@ -13,7 +13,8 @@ import (
 type imageFile struct {
 	alignedMapping
 	file    *os.File
-	private bool // changes stay in memory
+	early   *writeThrough // nil where there is no disk to spare
+	private bool          // changes stay in memory
 }
 
 // Create writes the image of an erased chip to a new file. It allocates all of
@@ -48,6 +49,11 @@ func Create(path string, header Header) (err error) {
 		return fmt.Errorf("write the header: %w", err)
 	}
 	return file.Sync()
+}
+
+func inMemory(file *os.File) bool {
+	var host unix.Statfs_t
+	return unix.Fstatfs(int(file.Fd()), &host) == nil && host.Type == unix.TMPFS_MAGIC
 }
 
 func allocate(file *os.File, size int64) error {
@@ -110,6 +116,9 @@ func (f *imageFile) load() (Header, error) {
 	if f.alignedMapping, err = mapAligned(f.file, size, sharing); err != nil {
 		return Header{}, fmt.Errorf("map the image: %w", err)
 	}
+	if !f.private && !inMemory(f.file) {
+		f.early = &writeThrough{slot: make([]byte, header.Geometry.slotBytes())}
+	}
 	return header, nil
 }
 
@@ -135,6 +144,9 @@ func (f *imageFile) Sync() error {
 	}
 	if err := unix.Fdatasync(int(f.file.Fd())); err != nil {
 		return fmt.Errorf("sync %s: %w", f.file.Name(), err)
+	}
+	if f.early != nil {
+		f.early.left.Store(earlyPrograms)
 	}
 	return nil
 }
