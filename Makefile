@@ -2,10 +2,10 @@ PREFIX ?= /usr/local
 GO ?= go
 LINT_VERSION := v2.15.0
 LINT := $(CURDIR)/bin/golangci-lint-$(LINT_VERSION)
-GENERATOR := balance/internal/kernel/gen
+GENERATOR := scripts/asmgen
 # -buildvcs=auto stamps the commit into `womfs --version`, whatever GOFLAGS says.
 BUILD = CGO_ENABLED=0 $(GO) build -trimpath -buildvcs=auto
-TEST_TOOLS := fusermount3 fio git rsync sqlite3 mkfs.ext4 setpriv unshare
+TEST_TOOLS := fusermount3 fio git rsync sqlite3 mkfs.ext4 mkfs.xfs setpriv unshare setcap python3
 
 .PHONY: build demo test test-race lint generate bench install dist clean
 

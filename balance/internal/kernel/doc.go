@@ -6,5 +6,4 @@
 // which also do all the work for other codes, processors and the purego tag.
 package kernel
 
-//go:generate go run -C gen . -set wordline -out ../wordline_amd64.s -stubs ../wordline_amd64.go -pkg kernel
-//go:generate go run -C gen . -set chip -out ../../../../blockdev/nand/internal/kernel/chip_amd64.s -stubs ../../../../blockdev/nand/internal/kernel/chip_amd64.go -pkg kernel
+//go:generate go run -C ../../../scripts/asmgen . -set wordline -out ../../balance/internal/kernel/wordline_amd64.s -stubs ../../balance/internal/kernel/wordline_amd64.go -pkg kernel

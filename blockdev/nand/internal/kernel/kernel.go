@@ -1,6 +1,8 @@
 // Package kernel holds the chip's loops over a whole wordline, each in vector
-// instructions and in pure Go. The assembly comes from balance/internal/kernel/gen.
+// instructions and in pure Go. The assembly comes from scripts/asmgen.
 package kernel
+
+//go:generate go run -C ../../../../scripts/asmgen . -set chip -out ../../blockdev/nand/internal/kernel/chip_amd64.s -stubs ../../blockdev/nand/internal/kernel/chip_amd64.go -pkg kernel
 
 import "hash/crc32"
 

@@ -1,4 +1,4 @@
-module github.com/womfs/womfs/balance/internal/kernel/gen
+module github.com/womfs/womfs/scripts/asmgen
 
 go 1.26.0
 

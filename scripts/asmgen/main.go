@@ -1,4 +1,4 @@
-// Command gen writes the vector kernels of womfs. Run it with `make generate`.
+// Command asmgen writes the vector kernels of womfs. Run it with `make generate`.
 // It is a module of its own so that avo stays out of the product's dependencies.
 package main
 
