@@ -7,6 +7,8 @@ package_of() {
 	case $1 in
 	fusermount3) echo fuse3 ;;
 	mkfs.ext4) echo e2fsprogs ;;
+	mkfs.xfs) echo xfsprogs ;;
+	setcap) echo libcap2-bin ;;
 	setpriv | unshare) echo util-linux ;;
 	gcc) echo gcc libc6-dev ;;
 	*) echo "$1" ;;
