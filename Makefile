@@ -7,7 +7,7 @@ GENERATOR := scripts/asmgen
 BUILD = CGO_ENABLED=0 $(GO) build -trimpath -buildvcs=auto
 TEST_TOOLS := fusermount3 fio git rsync sqlite3 mkfs.ext4 mkfs.xfs setpriv unshare setcap python3
 
-.PHONY: build demo test test-race lint generate bench install dist clean
+.PHONY: build demo test test-race lint generate promises bench install dist clean
 
 build:
 	$(BUILD) -o bin/womfs ./cmd/womfs
@@ -42,6 +42,10 @@ lint: $(LINT)
 
 generate:
 	$(GO) generate ./...
+
+# At a release only; see docs/releasing.md.
+promises:
+	CI=true $(GO) test -count=1 ./integration -run TestPromised -renew
 
 bench: build
 	@scripts/need.sh fusermount3 fio bindfs gocryptfs fuse2fs mkfs.ext4
