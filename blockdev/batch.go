@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/womfs/womfs/balance"
+	"github.com/womfs/womfs/blockdev/internal/ftl"
 )
 
 const (
@@ -17,14 +18,11 @@ const (
 	parallelBlocks = 32
 )
 
-// operation is the read or the program of one wordline.
+// operation is the program of one wordline, or its read if Write is 0.
 type operation struct {
-	data     []byte // the whole block
-	block    uint32
-	wordline place
-	write    int // which write of the wordline to program; 0 reads
-	failed   bool
-	figures  balance.Figures
+	ftl.Program
+	data    []byte // the whole block
+	figures balance.Figures
 }
 
 // batch is the work of one request, with the buffers that keep it from allocating.
@@ -44,7 +42,7 @@ func (b *batch) cut(p []byte, offset int64, most int) {
 		at := offset + int64(covered)
 		n := min(len(p)-covered, BlockSize-int(at%BlockSize))
 		op := &b.ops[b.count]
-		op.block, op.data, op.write, op.failed = uint32(at/BlockSize), p[covered:covered+n], 0, false
+		op.Block, op.data, op.Write, op.Failed = uint32(at/BlockSize), p[covered:covered+n], 0, false
 		if n < BlockSize {
 			op.data = b.edges[min(b.count, 1)][:]
 		}
@@ -54,12 +52,12 @@ func (b *batch) cut(p []byte, offset int64, most int) {
 
 // part returns the bytes of the request p that operation i covers, and where they lie in its block.
 func (b *batch) part(i int, p []byte, offset int64) (part []byte, within int) {
-	start := int64(b.ops[i].block)*BlockSize - offset
+	start := int64(b.ops[i].Block)*BlockSize - offset
 	return p[max(start, 0):min(start+BlockSize, int64(len(p)))], int(max(-start, 0))
 }
 
 func (b *batch) lock(ranges *rangeLock, access access) (ticket uint64) {
-	first := int64(b.ops[0].block)
+	first := int64(b.ops[0].Block)
 	return ranges.lock(first, first+int64(b.count), access)
 }
 
@@ -103,7 +101,7 @@ func (d *Device) work(b *batch, cells []byte) {
 	for {
 		end := int(b.taken.Add(shareBlocks))
 		for i := end - shareBlocks; i < min(end, b.count); i++ {
-			if op := &b.ops[i]; op.write == 0 {
+			if op := &b.ops[i]; op.Write == 0 {
 				d.read(op)
 			} else {
 				d.program(op, cells)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/womfs/womfs/balance"
+	"github.com/womfs/womfs/blockdev/internal/ftl"
 )
 
 // Fault is something wrong with the cells or the block map.
@@ -22,34 +23,34 @@ func (d *Device) Check(repair bool) (faults []Fault) {
 	defer d.ranges.unlock(d.ranges.lockAll(exclusive))
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	for block, w := range d.blockMap {
+	for block := range uint32(d.config.Capacity / BlockSize) {
+		w := d.table.Locate(block)
 		reason := "its data was lost to damaged cells or a damaged block map"
 		if w >= 0 {
 			reason = d.checkLive(w)
 		}
-		if w == unmapped || reason == "" {
+		if w == ftl.Unmapped || reason == "" {
 			continue
 		}
-		faults = append(faults, Fault{Block: int64(block), Reason: reason, WrittenOff: w == writtenOff})
+		faults = append(faults, Fault{Block: int64(block), Reason: reason, WrittenOff: w == ftl.WrittenOff})
 		if repair {
 			if w >= 0 {
-				d.retire(w)
+				d.table.UseUp(w)
 			}
-			d.remap(uint32(block), writtenOff)
+			d.table.Drop(block, ftl.WrittenOff)
 		}
 	}
 	return append(faults, d.checkErased(repair)...)
 }
 
 // checkLive returns what is wrong with a live wordline, or nothing.
-func (d *Device) checkLive(w place) string {
-	line := d.wordlines[w]
+func (d *Device) checkLive(w ftl.Place) string {
 	cells, spare, intact := d.chip.Read(int(w))
 	figures := balance.Measure(cells, d.code.Levels())
 	switch {
 	case !intact:
 		return fmt.Sprintf("wordline %d fails its checksum", w)
-	case spare.Owner != line.owner:
+	case spare.Owner != d.table.Wordline(w).Owner:
 		return fmt.Sprintf("wordline %d holds another block", w)
 	case !d.code.Check(cells, spare.Generation):
 		return fmt.Sprintf("wordline %d, at levels %d to %d, is out of balance or has states that write %d cannot leave", w, figures.Low, figures.High, spare.Generation)
@@ -60,16 +61,15 @@ func (d *Device) checkLive(w place) string {
 // checkErased looks for charge in the wordlines that placement takes to be erased.
 func (d *Device) checkErased(repair bool) (faults []Fault) {
 	for index, blank := range d.chip.ErasedBlocks() {
-		b := &d.blocks[index]
-		if blank || b.programmed && b.state == pooled {
+		if blank || d.table.AwaitsErase(index) {
 			continue
 		}
-		for w, end := d.span(index); w < end; w++ {
-			if d.wordlines[w].generation == 0 && d.wordlines[w].state != live && !d.chip.Erased(int(w)) {
+		for w, end := d.table.Span(index); w < end; w++ {
+			if line := d.table.Wordline(w); line.Generation == 0 && !line.Live && !d.chip.Erased(int(w)) {
 				faults = append(faults, Fault{Block: -1, Reason: fmt.Sprintf("wordline %d should be erased and is not", w)})
 				if repair {
-					d.retire(w)
-					b.programmed = true
+					d.table.UseUp(w)
+					d.table.MarkProgrammed(index)
 				}
 			}
 		}
@@ -81,5 +81,5 @@ func (d *Device) checkErased(repair bool) (faults []Fault) {
 func (d *Device) Mapped(block int64) bool {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	return block >= 0 && block < int64(len(d.blockMap)) && d.blockMap[block] != unmapped
+	return block >= 0 && block < d.config.Capacity/BlockSize && d.table.Locate(uint32(block)) != ftl.Unmapped
 }

@@ -1,11 +1,6 @@
 package blockdev
 
-import (
-	"fmt"
-
-	"github.com/womfs/womfs/balance"
-	"github.com/womfs/womfs/wom"
-)
+import "github.com/womfs/womfs/balance"
 
 // BlockSize is the size of a logical block, which fills one wordline.
 const BlockSize = balance.BlockSize
@@ -29,33 +24,4 @@ type Code interface {
 	Check(cells []byte, write int) bool
 	Torn(cells []byte, since, recorded int, beyondDoubt bool) bool
 	Mend(next, cells []byte, since int) (write int, err error)
-}
-
-type pairCode struct {
-	*balance.Codec
-	update string
-}
-
-func (c pairCode) Update() string { return c.update }
-
-// NewCode returns a code of package wom. The update is "frontier" or "naive".
-func NewCode(spec, update string, levels int) (Code, error) {
-	code, err := wom.New(spec, levels)
-	if err != nil {
-		return nil, err
-	}
-	switch update {
-	case "frontier":
-	case "naive":
-		if code, err = code.Naive(); err != nil {
-			return nil, err
-		}
-	default:
-		return nil, fmt.Errorf("unknown update %q; use frontier or naive", update)
-	}
-	codec, err := balance.New(code)
-	if err != nil {
-		return nil, err
-	}
-	return pairCode{codec, update}, nil
 }

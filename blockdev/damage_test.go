@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-func (r *rig) cellsOf(block int) []byte { return r.chip.Cells(int(r.blockMap[block])) }
+func (r *rig) cellsOf(block int) []byte { return r.chip.Cells(int(r.table.Locate(uint32(block)))) }
 
 // onlyDamaged checks that one block fails, however it is read, and that the rest are right.
 func (r *rig) onlyDamaged(damaged int) {
@@ -81,6 +81,7 @@ func TestAWordlineServesOnlyItsOwnBlock(t *testing.T) {
 	r := newRig(t, mustCode(t, "imbalance", 16), 6, 4, Policy{})
 	r.write(0, len(r.model))
 	must(t, r.commit(true))
+	const entryBytes = 5
 	page := r.records[pageKind<<kindShift]
 	copy(page[:entryBytes], page[entryBytes:])
 	r.restart()

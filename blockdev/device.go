@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/womfs/womfs/blockdev/internal/ftl"
+	"github.com/womfs/womfs/blockdev/internal/stats"
 	"github.com/womfs/womfs/blockdev/nand"
 )
 
@@ -13,7 +15,7 @@ var (
 	// Writing the whole block heals it.
 	ErrDamaged = errors.New("its cells are damaged")
 	// ErrCheckpoint is returned by a write that can go on only after a checkpoint.
-	ErrCheckpoint = errors.New("the device needs a checkpoint to make room")
+	ErrCheckpoint = ftl.ErrCheckpoint
 )
 
 // Config describes a device.
@@ -31,9 +33,11 @@ type Config struct {
 type Device struct {
 	chip   *nand.Chip
 	config Config
+	code   Code
 	cache  [16]byte // the chip's CacheID
 	// cacheSurvived says that only the process died. Then the chip's mark shows every tear.
 	cacheSurvived bool
+	recovery      Recovery
 
 	ranges  rangeLock
 	batches sync.Pool
@@ -41,9 +45,11 @@ type Device struct {
 	// bitlines keeps a wordline's neighbours still from placement to program, when a limit is set.
 	bitlines sync.Mutex
 
-	// mu guards the table. The holder of a range may read its part of the block map without it.
-	mu sync.Mutex
-	table
+	// mu guards the rest. The holder of a range may locate its blocks without it.
+	mu    sync.Mutex
+	table *ftl.Table
+	// sealed stops writes while the stored state claims to match the cells.
+	sealed bool
 }
 
 // New returns an empty device on an erased chip. Close closes the chip.
@@ -52,27 +58,46 @@ func New(chip *nand.Chip, config Config) (*Device, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.index()
+	return d.start()
+}
+
+func (d *Device) start() (*Device, error) {
+	if err := d.table.Start(); err != nil {
+		return nil, err
+	}
 	d.workers.start(d)
 	return d, nil
 }
 
-func newDevice(chip *nand.Chip, config Config) (*Device, error) {
-	g, code := chip.Geometry(), config.Code
-	if g.Levels != code.Levels() || g.WordlineCells != code.Cells() {
-		return nil, fmt.Errorf("code %s needs wordlines of %d cells at %d levels, and the chip has %d at %d",
+// check returns why the configuration cannot work on a chip, or nil.
+func (c Config) check(g nand.Geometry) error {
+	switch code := c.Code; {
+	case g.Levels != code.Levels() || g.WordlineCells != code.Cells():
+		return fmt.Errorf("code %s needs wordlines of %d cells at %d levels, and the chip has %d at %d",
 			code.Spec(), code.Cells(), code.Levels(), g.WordlineCells, g.Levels)
+	case code.Writes() < 1 || code.Writes() > stats.MaxWrites:
+		return fmt.Errorf("code %s has %d writes an erase; a device takes 1 to %d", code.Spec(), code.Writes(), stats.MaxWrites)
+	case c.Capacity <= 0 || c.Capacity%BlockSize != 0 || c.Capacity > mostCapacity(g):
+		return fmt.Errorf("a capacity of %d bytes is impossible; this chip holds whole blocks up to %d", c.Capacity, mostCapacity(g))
 	}
-	if config.Capacity <= 0 || config.Capacity%BlockSize != 0 || config.Capacity > mostCapacity(g) {
-		return nil, fmt.Errorf("a capacity of %d bytes is impossible; this chip holds whole blocks up to %d", config.Capacity, mostCapacity(g))
+	return c.Policy.Validate(c.Code)
+}
+
+func (c Config) placement(g nand.Geometry) ftl.Config {
+	p := c.Policy
+	return ftl.Config{
+		Code: c.Code, EraseBlocks: g.Blocks, Wordlines: g.Wordlines(), LogicalBlocks: c.Capacity / BlockSize,
+		GC: p.GC, NoReuse: p.NoReuse, WearGap: p.WearGap, BitlineLimit: p.BitlineLimit, Seed: p.Seed,
 	}
-	if err := config.Policy.Validate(code); err != nil {
+}
+
+func newDevice(chip *nand.Chip, config Config) (*Device, error) {
+	g := chip.Geometry()
+	if err := config.check(g); err != nil {
 		return nil, err
 	}
-	if config.Policy.GC == "" {
-		config.Policy.GC = CostBenefit
-	}
-	d := &Device{chip: chip, config: config, cache: chip.CacheID(), table: newTable(g, config)}
+	d := &Device{chip: chip, config: config, code: config.Code, cache: chip.CacheID()}
+	d.table = ftl.New(config.placement(g), &collector{device: d, cells: make([]byte, g.WordlineBytes())})
 	d.ranges.init()
 	d.batches.New = func() any { return &batch{cells: make([]byte, g.WordlineBytes())} }
 	return d, nil
@@ -98,10 +123,10 @@ func (d *Device) Trim(offset, length int64) error {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	for block := first; block < end; block++ {
-		d.remap(uint32(block), unmapped)
+		d.table.Drop(uint32(block), ftl.Unmapped)
 	}
 	if !d.config.CallerCounts {
-		d.counters.Host.BytesTrimmed += uint64(length)
+		d.table.Counters.Host.BytesTrimmed += uint64(length)
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/womfs/womfs/balance"
+	"github.com/womfs/womfs/blockdev/internal/ftl"
 )
 
 // Wordline shows where a block lies and what its cells hold.
@@ -22,15 +23,16 @@ func (d *Device) Inspect(block int64) (Wordline, error) {
 		return Wordline{}, err
 	}
 	defer d.ranges.unlock(d.ranges.lock(block, block+1, shared))
-	w := d.blockMap[block]
-	if w == unmapped {
+	w := d.table.Locate(uint32(block))
+	if w == ftl.Unmapped {
 		return Wordline{}, errors.New("it has never been written, so it has no cells")
 	} else if w < 0 {
 		return Wordline{}, ErrDamaged
 	}
+	perBlock := d.chip.Geometry().Wordlines()
 	cells, spare, intact := d.chip.Read(int(w))
 	return Wordline{
-		EraseBlock: int(w / d.perBlock), Wordline: int(w % d.perBlock), Generation: spare.Generation,
+		EraseBlock: int(w) / perBlock, Wordline: int(w) % perBlock, Generation: spare.Generation,
 		ImageOffset: d.chip.Geometry().Offset(int(w)), Intact: intact, Levels: balance.Levels(cells, d.code.Levels()),
 	}, nil
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/womfs/womfs/blockdev/internal/ftl"
 	"github.com/womfs/womfs/blockdev/nand"
 )
 
@@ -18,8 +19,6 @@ const (
 	// maxCapacity keeps block and wordline numbers within 32 bits at any spare.
 	maxCapacity = 512 << 30
 	maxSpare    = 90
-	// streams is the number of erase blocks being filled: by the host and by relocation.
-	streams = 2
 )
 
 // Size asks for a chip by what it holds. Set one of Usable and Raw.
@@ -51,7 +50,7 @@ func Plan(code Code, size Size) (geometry nand.Geometry, capacity int64, err err
 	if size.Raw != 0 {
 		geometry.Blocks = int(ceilDiv(size.Raw, rawBlockBytes(geometry)))
 		if usable() <= 0 {
-			least := uint64(reserveBlocks(0)+streams+1) * uint64(rawBlockBytes(geometry))
+			least := uint64(ftl.Overhead(0)+1) * uint64(rawBlockBytes(geometry))
 			return geometry, 0, fmt.Errorf("a raw size of %s leaves no room to collect garbage; use %s or more", humanize.IBytes(uint64(size.Raw)), humanize.IBytes(least))
 		}
 		return geometry, usable(), nil
@@ -64,14 +63,9 @@ func Plan(code Code, size Size) (geometry nand.Geometry, capacity int64, err err
 	return geometry, capacity, nil
 }
 
-// reserveBlocks is how many empty blocks the host leaves to garbage collection.
-// One is enough to relocate. More let one checkpoint serve several erases, and
-// at 0.2% of the chip they hardly move the figures.
-func reserveBlocks(blocks int) int { return 1 + min(blocks/512, 63) }
-
 // mostCapacity leaves enough stale wordlines that collection always gains a block.
 func mostCapacity(g nand.Geometry) int64 {
-	return int64(g.Blocks-reserveBlocks(g.Blocks)-streams) * int64(g.Wordlines()) * BlockSize
+	return int64(g.Blocks-ftl.Overhead(g.Blocks)) * int64(g.Wordlines()) * BlockSize
 }
 
 // RawBytes is what a chip would hold uncoded.

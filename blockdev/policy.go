@@ -3,10 +3,12 @@ package blockdev
 import (
 	"fmt"
 	"slices"
+
+	"github.com/womfs/womfs/blockdev/internal/ftl"
 )
 
 // GC names a way to choose the victim of garbage collection.
-type GC string
+type GC = ftl.GC
 
 // The victim policies. None takes a block whose wordlines are all live.
 const (
@@ -19,6 +21,9 @@ const (
 	// Random takes any block, by the policy's seed.
 	Random GC = "random"
 )
+
+// GCs names the victim policies, the default first.
+func GCs() []GC { return ftl.GCs() }
 
 // Policy steers placement. The zero value is the default.
 type Policy struct {
@@ -38,8 +43,8 @@ type Policy struct {
 // Validate returns why the policy cannot work with a code, or nil.
 func (p Policy) Validate(code Code) error {
 	switch {
-	case !slices.Contains([]GC{"", CostBenefit, Greedy, FIFO, Random}, p.GC):
-		return fmt.Errorf("unknown garbage collection policy %q; use %s, %s, %s or %s", p.GC, CostBenefit, Greedy, FIFO, Random)
+	case p.GC != "" && !slices.Contains(GCs(), p.GC):
+		return fmt.Errorf("unknown garbage collection policy %q; use one of %v", p.GC, GCs())
 	case p.WearGap < 0:
 		return fmt.Errorf("a wear gap of %d is impossible; use 1 or more, or 0 for none", p.WearGap)
 	case p.BitlineLimit != 0 && p.BitlineLimit < code.Ceiling(1):

@@ -1,6 +1,10 @@
 package blockdev
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/womfs/womfs/blockdev/internal/ftl"
+)
 
 // ReadAt implements io.ReaderAt within the capacity. It stops at the first
 // damaged block, with an error that wraps ErrDamaged.
@@ -25,11 +29,11 @@ func (d *Device) readBatch(b *batch, p []byte, offset int64) (n int, err error) 
 	b.cut(p, offset, batchBlocks)
 	defer d.ranges.unlock(b.lock(&d.ranges, shared))
 	for i := range b.count {
-		b.ops[i].wordline = d.blockMap[b.ops[i].block]
+		b.ops[i].Wordline = d.table.Locate(b.ops[i].Block)
 	}
 	d.execute(b)
 	for i := range b.count {
-		if b.ops[i].failed {
+		if b.ops[i].Failed {
 			return n, d.damaged(&b.ops[i])
 		}
 		part, within := b.part(i, p, offset)
@@ -43,21 +47,21 @@ func (d *Device) readBatch(b *batch, p []byte, offset int64) (n int, err error) 
 
 // read decodes a wordline, if its checksum is right and it belongs to the block.
 func (d *Device) read(op *operation) {
-	if op.wordline < 0 {
+	if op.Wordline < 0 {
 		clear(op.data)
-		op.failed = op.wordline != unmapped
+		op.Failed = op.Wordline != ftl.Unmapped
 		return
 	}
-	cells, spare, intact := d.chip.Read(int(op.wordline))
-	op.failed = !intact || spare.Owner != op.block || d.code.Decode(op.data, cells) != nil
+	cells, spare, intact := d.chip.Read(int(op.Wordline))
+	op.Failed = !intact || spare.Owner != op.Block || d.code.Decode(op.data, cells) != nil
 }
 
 // damaged records a failed read and returns its error.
 func (d *Device) damaged(op *operation) error {
-	if op.wordline >= 0 {
+	if op.Wordline >= 0 {
 		d.mu.Lock()
-		d.retire(op.wordline)
+		d.table.UseUp(op.Wordline)
 		d.mu.Unlock()
 	}
-	return fmt.Errorf("read block %d: %w", op.block, ErrDamaged)
+	return fmt.Errorf("read block %d: %w", op.Block, ErrDamaged)
 }

@@ -2,6 +2,7 @@ package blockdev
 
 import (
 	"github.com/womfs/womfs/balance"
+	"github.com/womfs/womfs/blockdev/internal/ftl"
 	"github.com/womfs/womfs/blockdev/nand"
 )
 
@@ -9,67 +10,55 @@ import (
 // may have been programmed or erased since the checkpoint, in whole or in part.
 func (d *Device) recover() error {
 	d.recovery.Crashed = true
-	d.counters.Crashes++
-	var torn []place
+	d.table.Counters.Crashes++
+	var torn []ftl.Place
 	for index, blank := range d.chip.ErasedBlocks() {
-		b := &d.blocks[index]
-		if blank && !b.programmed {
+		if blank && !d.table.Programmed(index) {
 			continue
 		}
-		b.programmed = true
-		d.touchedBlocks.add(index)
-		for w, end := d.span(index); w < end; w++ {
-			if d.wordlines[w].state != live {
+		d.table.MarkProgrammed(index)
+		for w, end := d.table.Span(index); w < end; w++ {
+			if !d.table.Wordline(w).Live {
 				d.recoverStale(w)
 			} else if d.recoverLive(w) {
 				torn = append(torn, w)
 			}
 		}
 	}
-	d.resume(&d.host)
-	d.resume(&d.relocation)
+	d.table.Resume()
 	return d.mend(torn)
 }
 
-// resume keeps for a stream only the erased wordlines at the end of its block.
-func (t *table) resume(s *stream) {
-	for w := s.next; w < s.end; w++ {
-		if t.wordlines[w].generation > 0 {
-			s.next = w + 1
-		}
-	}
-}
-
-func (d *Device) recoverStale(w place) {
-	d.wordlines[w] = wordline{}
+func (d *Device) recoverStale(w ftl.Place) {
 	if d.chip.Erased(int(w)) {
+		d.adopt(w, nand.Spare{})
 		return
 	}
 	cells, spare, intact := d.chip.Read(int(w))
 	if !intact {
 		figures := balance.Measure(cells, d.code.Levels())
-		spare = nand.Spare{Generation: int(d.writes), Low: figures.Low, High: figures.High}
+		spare = nand.Spare{Generation: d.code.Writes(), Low: figures.Low, High: figures.High}
 	}
 	d.adopt(w, spare)
 }
 
-func (d *Device) recoverLive(w place) (torn bool) {
-	line := &d.wordlines[w]
+func (d *Device) recoverLive(w ftl.Place) (torn bool) {
+	line := d.table.Wordline(w)
 	cells, spare, intact := d.chip.Read(int(w))
 	switch {
-	case spare.Owner != line.owner:
+	case spare.Owner != line.Owner:
 	case intact:
 		d.adopt(w, spare)
 		return false
-	case d.code.TearSafe() && line.generation < d.writes && (spare.Interrupted || d.code.Torn(cells, int(line.generation), spare.Generation, d.cacheSurvived)):
+	case d.code.TearSafe() && line.Generation < d.code.Writes() && (spare.Interrupted || d.code.Torn(cells, line.Generation, spare.Generation, d.cacheSurvived)):
 		return true
 	}
-	d.retire(w) // no rewrite explains it, so it is damaged and keeps failing its checksum
+	d.table.UseUp(w) // no rewrite explains it, so it is damaged and keeps failing its checksum
 	return false
 }
 
 // mend restores the balance and the checksum of torn wordlines.
-func (d *Device) mend(torn []place) error {
+func (d *Device) mend(torn []ftl.Place) error {
 	// Mending removes the signs of a tear. Another crash half way would leave what
 	// looks like damage, were the wordlines not first marked, durably.
 	for _, w := range torn {
@@ -80,11 +69,12 @@ func (d *Device) mend(torn []place) error {
 	}
 	next := make([]byte, d.chip.Geometry().WordlineBytes())
 	for _, w := range torn {
-		write, err := d.code.Mend(next, d.chip.Cells(int(w)), int(d.wordlines[w].generation))
+		line := d.table.Wordline(w)
+		write, err := d.code.Mend(next, d.chip.Cells(int(w)), line.Generation)
 		figures := balance.Measure(next, d.code.Levels())
-		spare := nand.Spare{Generation: write, Low: figures.Low, High: figures.High, Owner: d.wordlines[w].owner}
+		spare := nand.Spare{Generation: write, Low: figures.Low, High: figures.High, Owner: line.Owner}
 		if err != nil || d.chip.Program(int(w), next, spare) != nil {
-			d.retire(w)
+			d.table.UseUp(w)
 			continue
 		}
 		d.recovery.TornWordlines++
@@ -94,11 +84,6 @@ func (d *Device) mend(torn []place) error {
 }
 
 // adopt takes a wordline's state from its spare area.
-func (t *table) adopt(w place, spare nand.Spare) {
-	line := &t.wordlines[w]
-	generation := min(uint8(spare.Generation), t.writes)
-	if line.state == live && generation != line.generation {
-		t.changedPages.add(int(line.owner / pageBlocks))
-	}
-	line.generation, line.low, line.high = generation, uint8(spare.Low), uint8(spare.High)
+func (d *Device) adopt(w ftl.Place, spare nand.Spare) {
+	d.table.Adopt(w, spare.Generation, spare.Low, spare.High)
 }

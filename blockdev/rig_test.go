@@ -9,6 +9,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/womfs/womfs/blockdev/internal/ftl"
 	"github.com/womfs/womfs/blockdev/nand"
 )
 
@@ -137,21 +138,14 @@ func (r *rig) verify() {
 	if faults := r.Check(false); len(faults) > 0 {
 		r.t.Fatalf("faults: %v", faults)
 	}
-	var mapped int64
-	for index, b := range r.blocks {
-		var counted eraseBlock
-		for w, end := r.span(index); w < end; w++ {
-			line := r.wordlines[w]
-			counted.count(line.state, 1)
-			if _, spare, _ := r.chip.Read(int(w)); line.state == claimed || line.state == live && (r.blockMap[line.owner] != w || spare.Low != int(line.low)) {
-				r.t.Fatalf("wordline %d is %+v, with spare area %+v", w, line, spare)
-			}
+	must(r.t, r.table.Audit())
+	for block := range uint32(r.capacityBlocks()) {
+		w := r.table.Locate(block)
+		if w == ftl.Unmapped {
+			continue
 		}
-		if mapped += int64(b.live); counted.live != b.live || counted.held != b.held || counted.reusable != b.reusable || b.state == pooled && b.live+b.reusable > 0 {
-			r.t.Fatalf("erase block %d is %+v, and counts as %+v", index, b, counted)
+		if _, spare, _ := r.chip.Read(int(w)); spare.Low != r.table.Wordline(w).Low {
+			r.t.Fatalf("wordline %d is %+v, with spare area %+v", w, r.table.Wordline(w), spare)
 		}
-	}
-	if mapped != r.mapped {
-		r.t.Fatalf("%d live wordlines for %d blocks", mapped, r.mapped)
 	}
 }

@@ -18,7 +18,7 @@ func (d *Device) WriteAt(p []byte, offset int64) (n int, err error) {
 		var done int
 		var full bool
 		if done, full, err = d.writeBatch(b, p[n:], offset+int64(n)); full {
-			err = d.makeRoom(b)
+			err = d.makeRoom()
 		}
 		n += done
 	}
@@ -36,7 +36,7 @@ func (d *Device) WriteAt(p []byte, offset int64) (n int, err error) {
 // parallel, and enters them in the map in order. It reports whether it ran out of wordlines.
 func (d *Device) writeBatch(b *batch, p []byte, offset int64) (n int, full bool, err error) {
 	most := batchBlocks
-	if d.policy.BitlineLimit > 0 {
+	if d.config.Policy.BitlineLimit > 0 {
 		most = 1
 		d.bitlines.Lock()
 		defer d.bitlines.Unlock()
@@ -56,14 +56,9 @@ func (d *Device) writeBatch(b *batch, p []byte, offset int64) (n int, full bool,
 	unbroken := true // the caller writes again from the first program that failed
 	for i := range b.count {
 		op := &b.ops[i]
-		kind := &d.counters.Reused
-		if op.wordline == d.blockMap[op.block] {
-			kind = &d.counters.InPlace
-		} else if op.write == 1 {
-			kind = &d.counters.Fresh
-		}
-		d.clock++
-		if unbroken = d.settle(op, kind) && unbroken; unbroken {
+		d.table.Settle(&op.Program)
+		d.countCells(op)
+		if unbroken = unbroken && !op.Failed; unbroken {
 			part, _ := b.part(i, p, offset)
 			n += len(part)
 		}
@@ -79,8 +74,8 @@ func (d *Device) mergeEdges(b *batch, p []byte, offset int64) error {
 			continue
 		}
 		op := &b.ops[i]
-		op.wordline = d.blockMap[op.block]
-		if d.read(op); !op.failed {
+		op.Wordline = d.table.Locate(op.Block)
+		if d.read(op); !op.Failed {
 			copy(op.data[within:], part)
 		} else if i == 0 {
 			return d.damaged(op)
@@ -99,13 +94,12 @@ func (d *Device) placeBatch(b *batch) (full bool, err error) {
 		return false, ErrCheckpoint
 	}
 	for i := range b.count {
-		op := &b.ops[i]
-		var ok bool
-		if op.wordline, ok = d.choose(op.block); !ok {
+		p, ok := d.table.Choose(b.ops[i].Block)
+		if !ok {
 			b.count = i
 			return true, nil
 		}
-		op.write = int(d.wordlines[op.wordline].generation) + 1
+		b.ops[i].Program = p
 	}
 	return false, nil
 }
@@ -113,28 +107,19 @@ func (d *Device) placeBatch(b *batch) (full bool, err error) {
 // program encodes a block into next, measures those cells, and gives them to
 // the chip. It fails, with the wordline unchanged, only where its cells are damaged.
 func (d *Device) program(op *operation, next []byte) {
-	w := int(op.wordline)
-	if op.failed = d.code.Encode(next, d.chip.Cells(w), op.data, op.write) != nil; op.failed {
+	w := int(op.Wordline)
+	if op.Failed = d.code.Encode(next, d.chip.Cells(w), op.data, op.Write) != nil; op.Failed {
 		return
 	}
 	op.figures = balance.Measure(next, d.code.Levels())
-	spare := nand.Spare{Generation: op.write, Low: op.figures.Low, High: op.figures.High, Owner: op.block}
-	op.failed = d.chip.Program(w, next, spare) != nil
+	op.Low, op.High = op.figures.Low, op.figures.High
+	spare := nand.Spare{Generation: op.Write, Low: op.Low, High: op.High, Owner: op.Block}
+	op.Failed = d.chip.Program(w, next, spare) != nil
 }
 
-// settle enters a program in the table and counts it as kind, or retires the wordline if it failed.
-func (t *table) settle(op *operation, kind *uint64) (ok bool) {
-	w := op.wordline
-	if op.failed {
-		t.retire(w)
-		return false
+// countCells counts what only the cells of a program can tell.
+func (d *Device) countCells(op *operation) {
+	if !op.Failed {
+		d.table.Counters.CountDifferences(op.figures.Differences[:op.High-op.Low+1])
 	}
-	line := &t.wordlines[w]
-	line.generation, line.low, line.high = uint8(op.write), uint8(op.figures.Low), uint8(op.figures.High)
-	t.touchedBlocks.add(int(w / t.perBlock))
-	t.remap(op.block, w)
-	t.reconsiderNeighbours(w)
-	*kind++
-	t.counters.countProgram(op.write, &op.figures, t.bitlineImbalance(w, op.figures.High))
-	return true
 }

@@ -43,9 +43,8 @@ func families() []family {
 	}
 }
 
-// New builds a code for cells of 2 to 32 levels. The spec is one of
-// imbalance[:a=N], stack[:a=N], lattice[:d=N], womv[:k=N] and raw. If the code
-// does not exist at those levels, the error says what would work.
+// New builds a code for cells of 2 to 32 levels. The spec is of one of the
+// [Families]. If the code does not exist at those levels, the error says what would work.
 func New(spec string, levels int) (*Code, error) {
 	if err := checkLevels(levels); err != nil {
 		return nil, err
@@ -60,6 +59,17 @@ func New(spec string, levels int) (*Code, error) {
 	c := f.build(parameter, levels)
 	c.family, c.spec = f.name, f.spec(parameter)
 	return c, nil
+}
+
+// Families shows the specs of each family that [New] builds, as in "womv[:k=N]".
+func Families() (syntax []string) {
+	for _, f := range families() {
+		if f.key != "" {
+			f.name += "[:" + f.key + "=N]"
+		}
+		syntax = append(syntax, f.name)
+	}
+	return syntax
 }
 
 // Specs lists every code that exists at the given levels, family by family.
@@ -91,7 +101,7 @@ func parse(spec string) (f family, parameter int, err error) {
 	all := families()
 	i := slices.IndexFunc(all, func(f family) bool { return f.name == name })
 	if i < 0 {
-		return f, 0, fmt.Errorf("unknown code %q; use imbalance[:a=N], stack[:a=N], lattice[:d=N], womv[:k=N] or raw", spec)
+		return f, 0, fmt.Errorf("unknown code %q; use %s", spec, strings.Join(Families(), ", "))
 	}
 	f = all[i]
 	if !given {

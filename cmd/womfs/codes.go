@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/cmd/womfs/internal/codeview"
 	"github.com/womfs/womfs/wom"
 )
@@ -22,7 +23,7 @@ func newCodesCommand() *cobra.Command {
 		Use:   "codes [SPEC]",
 		Short: "Compare the codes, draw one, or bound their writes",
 		Long: `Compare the codes at a cell type, or show the decoding table of one. SPEC is
-imbalance[:a=N], stack[:a=N], lattice[:d=N], womv[:k=N] or raw. Each code is
+` + blockdev.CodeSyntax() + `. Each code is
 verified over every reachable state before it is shown. The comparison leaves
 out a family's larger codes once they are down to one write.
 
@@ -63,6 +64,9 @@ have. For that, --levels goes up to 256.`,
 }
 
 func (f *codesFlags) showCode(cmd *cobra.Command, spec string) error {
+	if _, err := blockdev.FamilyOf(spec); err != nil {
+		return usageError{err}
+	}
 	code, err := wom.New(spec, f.levels())
 	if err != nil {
 		return usageError{err}
@@ -79,9 +83,13 @@ func (f *codesFlags) showCode(cmd *cobra.Command, spec string) error {
 }
 
 func (f *codesFlags) showTable(cmd *cobra.Command) error {
-	specs, err := wom.Specs(f.levels())
-	if err != nil {
-		return usageError{err}
+	var specs []string
+	for _, family := range blockdev.Families() {
+		more, err := family.Specs(f.levels())
+		if err != nil {
+			return usageError{err}
+		}
+		specs = append(specs, more...)
 	}
 	table, err := codeview.NewTable(specs, f.levels())
 	if err != nil {

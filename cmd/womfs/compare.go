@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/sys/unix"
 
-	"github.com/womfs/womfs/cmd/womfs/internal/experiment"
+	"github.com/womfs/womfs/blockdev/experiment"
 	"github.com/womfs/womfs/cmd/womfs/internal/report"
 )
 
@@ -67,13 +67,12 @@ func (f *compareFlags) checkPage() error {
 		return nil
 	}
 	page, err := os.Stat(f.page)
-	source, _ := os.Stat(f.load.trace)
 	switch {
 	case err != nil:
 		err = unix.Access(filepath.Dir(f.page), unix.W_OK)
 	case page.IsDir():
 		err = unix.EISDIR
-	case source != nil && os.SameFile(page, source):
+	case f.load.trace.reads(page):
 		err = errors.New("it is the trace")
 	default:
 		err = unix.Access(f.page, unix.W_OK)

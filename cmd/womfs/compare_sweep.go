@@ -1,11 +1,10 @@
 package main
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/womfs/womfs/blockdev"
-	"github.com/womfs/womfs/cmd/womfs/internal/experiment"
+	"github.com/womfs/womfs/blockdev/experiment"
 	"github.com/womfs/womfs/cmd/womfs/internal/report"
 )
 
@@ -81,9 +80,9 @@ func (s sweep) codes(p point, group int) (rows report.Comparison) {
 			if err != nil {
 				code, err = blockdev.NewCode(spec, "frontier", p.levels)
 			}
-			row := report.Row{Row: &experiment.Row{Group: group, Unfit: err}, Spec: spec, Name: spec, Settings: p.settings}
+			row := report.Row{Row: &experiment.Row{Unfit: err}, Spec: spec, Name: spec, Settings: p.settings, Group: group}
 			if err == nil {
-				row.Code, row.Policy, row.Spec, row.Name = code, p.policy, code.Spec(), code.Spec()
+				row.Code, row.Spec, row.Name = code, code.Spec(), code.Spec()
 				if code.Update() == "naive" {
 					row.Name += " (naive)"
 				}
@@ -99,7 +98,7 @@ func (s sweep) codes(p point, group int) (rows report.Comparison) {
 func (s sweep) rows() (table report.Comparison, err error) {
 	for group, p := range s.points() {
 		rows := s.codes(p, group)
-		if err := shareChip(rows, s.chip.sizeOf(p.bytes, p.spare)); err != nil {
+		if err := shareChip(rows, s.chip.sizeOf(p.bytes, p.spare), p.policy); err != nil {
 			return nil, err
 		}
 		table = append(table, rows...)
@@ -107,22 +106,16 @@ func (s sweep) rows() (table report.Comparison, err error) {
 	return table, nil
 }
 
-// shareChip gives every row the largest chip that any of them needs for a size.
-func shareChip(rows report.Comparison, size blockdev.Size) error {
+// shareChip gives the same cells to every row whose code exists.
+func shareChip(rows report.Comparison, size blockdev.Size, policy blockdev.Policy) error {
 	runnable := slices.DeleteFunc(slices.Clone(rows), func(row report.Row) bool { return row.Unfit != nil })
-	shared := blockdev.Size{SparePercent: size.SparePercent}
+	var codes []blockdev.Code
 	for _, row := range runnable {
-		geometry, _, err := blockdev.Plan(row.Code, size)
-		if err != nil {
-			return err
-		}
-		shared.Raw = max(shared.Raw, blockdev.RawBytes(geometry))
+		codes = append(codes, row.Code)
 	}
-	for _, row := range runnable {
-		var err error
-		if row.Geometry, row.Capacity, err = blockdev.Plan(row.Code, shared); err != nil {
-			return fmt.Errorf("give %s the same cells: %w", row.Name, err)
-		}
+	planned, err := experiment.SameCells(size, policy, codes...)
+	for i, row := range planned {
+		runnable[i].Setup = row.Setup
 	}
-	return nil
+	return err
 }

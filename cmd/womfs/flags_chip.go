@@ -32,7 +32,7 @@ func newChipFlags(sweep bool) *chipFlags {
 func (f *chipFlags) bind(cmd *cobra.Command) {
 	f.cellFlags.bind(cmd)
 	flags := cmd.Flags()
-	flags.Var(f.code, "code", "imbalance[:a=N], stack[:a=N], lattice[:d=N], womv[:k=N] or raw")
+	flags.Var(f.code, "code", blockdev.CodeSyntax())
 	flags.Var(f.update, "update", "wordline update of the imbalance code: frontier or naive")
 	flags.Var(f.spare, "spare", "share of the wordlines kept for garbage collection")
 	flags.Var(f.size, "size", "usable capacity")

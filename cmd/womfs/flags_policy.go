@@ -15,7 +15,7 @@ type policyFlags struct {
 
 func newPolicyFlags(sweep bool) *policyFlags {
 	return &policyFlags{
-		gc:           newChoice(sweep, "POLICY", string(blockdev.CostBenefit), oneOf(blockdev.CostBenefit, blockdev.Greedy, blockdev.FIFO, blockdev.Random)),
+		gc:           newChoice(sweep, "POLICY", string(blockdev.CostBenefit), oneOf(blockdev.GCs()...)),
 		reuse:        newChoice(sweep, "BOOL", "true", parseBool),
 		wearGap:      newChoice(sweep, "N", "none", parseLimit),
 		bitlineLimit: newChoice(sweep, "N", "none", parseLimit),
@@ -23,7 +23,7 @@ func newPolicyFlags(sweep bool) *policyFlags {
 }
 
 func (f *policyFlags) bind(flags *pflag.FlagSet) {
-	flags.Var(f.gc, "gc", "victim of garbage collection: cost-benefit, greedy, fifo or random")
+	flags.Var(f.gc, "gc", "victim of garbage collection: "+either(blockdev.GCs()))
 	flags.VarPF(f.reuse, "reuse", "", "reuse stale wordlines that have writes left").NoOptDefVal = "true"
 	flags.Var(f.wearGap, "wear-gap", "move cold data to keep the blocks' erase counts within about N")
 	flags.Var(f.bitlineLimit, "bitline-limit", "program no wordline more than N levels above a live neighbour")

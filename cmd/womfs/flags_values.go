@@ -109,3 +109,12 @@ func oneOf[T ~string](words ...T) func(string) (T, error) {
 		return "", fmt.Errorf("use one of %v", words)
 	}
 }
+
+// either lists two or more words as "a, b or c".
+func either[T ~string](words []T) string {
+	text := string(words[0])
+	for _, word := range words[1 : len(words)-1] {
+		text += ", " + string(word)
+	}
+	return text + " or " + string(words[len(words)-1])
+}

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/womfs/womfs/cmd/womfs/internal/experiment"
+	"github.com/womfs/womfs/blockdev/experiment"
 )
 
 // showProgress counts an experiment's bytes on a terminal, until finish is

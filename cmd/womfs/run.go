@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/womfs/womfs/blockdev"
-	"github.com/womfs/womfs/cmd/womfs/internal/experiment"
+	"github.com/womfs/womfs/blockdev/experiment"
 )
 
 func newRunCommand() *cobra.Command {

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/womfs/womfs/blockdev"
-	"github.com/womfs/womfs/cmd/womfs/internal/experiment"
+	"github.com/womfs/womfs/blockdev/experiment"
 )
 
 // verdict is what a comparison adds to each row's stats.

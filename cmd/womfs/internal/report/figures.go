@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/womfs/womfs/balance/ici"
-	"github.com/womfs/womfs/cmd/womfs/internal/experiment"
+	"github.com/womfs/womfs/blockdev/experiment"
 )
 
 const gib = 1 << 30

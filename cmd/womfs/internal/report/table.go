@@ -10,7 +10,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/womfs/womfs/cmd/womfs/internal/experiment"
+	"github.com/womfs/womfs/blockdev/experiment"
 )
 
 // Row is a row of the comparison, with the settings that it was asked for.
@@ -19,6 +19,8 @@ type Row struct {
 	// Spec is the code, even if it does not exist at these levels. Name adds an unusual update.
 	Spec, Name string
 	Settings   []Setting
+	// Group is the same for rows that differ only in their code.
+	Group int
 }
 
 // Setting is the value of one chip or policy flag.

@@ -3,7 +3,7 @@ package experiment
 import (
 	"math"
 
-	"github.com/womfs/womfs/cmd/womfs/internal/workload"
+	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
 )
 
 // The warm-up is measured in cycles: as many erases as the chip has blocks. Each

@@ -1,15 +1,13 @@
 package experiment
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-
-	"github.com/dustin/go-humanize"
 
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
-	"github.com/womfs/womfs/cmd/womfs/internal/workload"
 )
 
 // samples is the number of points in a result's history.
@@ -23,22 +21,15 @@ const (
 
 // Experiment is what all the runs of a comparison share.
 type Experiment struct {
-	Load   workload.Load
+	Load   *Load
 	Passes int
 	Seed   uint64
-	Model  ici.Model
+	// Model gives the error rates; the zero value means the default model.
+	Model ici.Model
 	// Precondition fills the device and warms it up first.
 	Precondition bool
 	// Progress is told of the bytes written, now and then, from several goroutines.
 	Progress func(written int64)
-}
-
-// Setup is a chip with its code and policy.
-type Setup struct {
-	Code     blockdev.Code
-	Geometry nand.Geometry
-	Capacity int64
-	Policy   blockdev.Policy
 }
 
 // Method records how a result was measured.
@@ -63,22 +54,15 @@ type Result struct {
 	Wear    []int    `json:"-"`
 }
 
-// Fits returns why a setup cannot run the experiment, or nil.
-func (e *Experiment) Fits(s Setup) error {
-	if data := e.Load.Footprint(); data > s.Capacity {
-		return fmt.Errorf("cannot hold the data: %s of usable capacity for %s", humanize.IBytes(uint64(s.Capacity)), humanize.IBytes(uint64(data)))
+// Run measures one setup. The same seed gives the same result.
+func (e *Experiment) Run(s Setup) (Result, error) {
+	if err := e.Fits(s); err != nil {
+		return Result{}, err
 	}
-	if need, free := e.memory(s), AvailableMemory(); need > free {
-		return fmt.Errorf("cannot fit in memory: the chip needs %s and %s is available", humanize.IBytes(uint64(need)), humanize.IBytes(uint64(free)))
-	}
-	return s.Policy.Validate(s.Code)
+	return e.run(s)
 }
 
-// memory allows for the chip, and for a copy of data that is all written in parts of blocks.
-func (e *Experiment) memory(s Setup) int64 { return s.Geometry.ImageBytes() + e.Load.Footprint() }
-
-// Run measures one setup that Fits. The same seed gives the same result.
-func (e *Experiment) Run(s Setup) (r Result, err error) {
+func (e *Experiment) run(s Setup) (r Result, err error) {
 	chip, err := nand.NewInMemory(s.Geometry)
 	if err != nil {
 		return r, err
@@ -90,14 +74,14 @@ func (e *Experiment) Run(s Setup) (r Result, err error) {
 	}
 	defer func() { err = errors.Join(err, device.Close()) }()
 
-	footprint, progress := e.Load.Footprint(), e.batchedProgress()
+	footprint, progress := e.Load.DataBytes(), e.batchedProgress()
 	h := newHost(device, footprint, e.Seed)
-	r.Run = Method{Workload: e.Load.Name(), DataBytes: footprint, Passes: e.Passes, Seed: e.Seed}
+	r.Run = Method{Workload: e.Load.requests.Name(), DataBytes: footprint, Passes: e.Passes, Seed: e.Seed}
 	if e.Precondition {
 		if err := fill(h, footprint, s.Code.Writes()); err != nil {
 			return r, err
 		}
-		if r.Run.Steady, err = warmUp(h, e.Load.Start(e.Seed, warmUpPhase), progress); err != nil {
+		if r.Run.Steady, err = warmUp(h, e.Load.requests.Start(e.Seed, warmUpPhase), progress); err != nil {
 			return r, err
 		}
 		warm := h.stats()
@@ -108,13 +92,13 @@ func (e *Experiment) Run(s Setup) (r Result, err error) {
 		return r, err
 	}
 	r.Stats, r.Wear = h.stats(), device.Wear()
-	r.ApplyModel(e.Model)
+	r.ApplyModel(cmp.Or(e.Model, ici.DefaultModel()))
 	return r, h.Read(0, footprint)
 }
 
 func (e *Experiment) measure(h *host, progress func(int64)) (history []Sample, err error) {
 	history = []Sample{{}}
-	total, done := float64(e.Passes)*float64(e.Load.PassBytes()), 0.0
+	total, done := float64(e.Passes)*float64(e.Load.requests.PassBytes()), 0.0
 	h.after = func(written int64) {
 		progress(written)
 		if done += float64(written); written > 0 && done*samples >= total*float64(len(history)) {
@@ -122,7 +106,7 @@ func (e *Experiment) measure(h *host, progress func(int64)) (history []Sample, e
 			history = append(history, Sample{s.Host.BytesWritten, s.Programs.Total, s.Erases.Total})
 		}
 	}
-	pass := e.Load.Start(e.Seed, measuredPhase)
+	pass := e.Load.requests.Start(e.Seed, measuredPhase)
 	for range e.Passes {
 		if err := pass(h); err != nil {
 			return nil, err

@@ -11,7 +11,6 @@ import (
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
-	"github.com/womfs/womfs/cmd/womfs/internal/workload"
 )
 
 func must(t testing.TB, err error) {
@@ -32,7 +31,7 @@ func newSetup(t testing.TB, spec string, levels int, raw int64, policy blockdev.
 
 func newExperiment(t testing.TB, spec string, data int64, passes int) *Experiment {
 	t.Helper()
-	load, err := workload.New(spec, data)
+	load, err := Workload(spec, data)
 	must(t, err)
 	return &Experiment{Load: load, Passes: passes, Seed: 1, Model: ici.DefaultModel(), Precondition: true}
 }
@@ -115,7 +114,7 @@ func TestTheHostNoticesWrongData(t *testing.T) {
 }
 
 func TestAWarmUpEndsThoughNothingIsErased(t *testing.T) {
-	load, err := workload.ReadTrace(strings.NewReader("1,host,0,Write,0,4096,1\n"+strings.Repeat("2,host,0,Read,8192,4096,1\n", 5000)), "msr", 1<<20)
+	load, _, err := ReadTrace(strings.NewReader("1,host,0,Write,0,4096,1\n"+strings.Repeat("2,host,0,Read,8192,4096,1\n", 5000)), "msr")
 	must(t, err)
 	e := &Experiment{Load: load, Passes: 1, Precondition: true}
 	r, err := e.Run(newSetup(t, "raw", 16, 8<<20, blockdev.Policy{}))

@@ -12,7 +12,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/womfs/womfs/blockdev"
-	"github.com/womfs/womfs/cmd/womfs/internal/trace"
+	"github.com/womfs/womfs/blockdev/experiment/internal/trace"
 )
 
 // Replay is a trace as a load. It keeps the parsed requests in a temporary

@@ -1,14 +1,14 @@
-package blockdev
+package ftl
 
 // neighbours returns the wordlines on the same bitlines as w, which end with
 // its erase block. At an end, w stands for the missing one.
-func (t *table) neighbours(w place) [2]place {
-	first, end := t.span(int(w / t.perBlock))
-	return [2]place{max(w-1, first), min(w+1, end-1)}
+func (t *Table) neighbours(w Place) [2]Place {
+	first, end := t.Span(int(w / t.perBlock))
+	return [2]Place{max(w-1, first), min(w+1, end-1)}
 }
 
 // bitlineImbalance returns how far a level on w is above the lowest level of a live neighbour.
-func (t *table) bitlineImbalance(w place, level int) (imbalance int) {
+func (t *Table) bitlineImbalance(w Place, level int) (imbalance int) {
 	for _, n := range t.neighbours(w) {
 		if n != w && t.wordlines[n].state == live {
 			imbalance = max(imbalance, level-int(t.wordlines[n].low))
@@ -18,14 +18,14 @@ func (t *table) bitlineImbalance(w place, level int) (imbalance int) {
 }
 
 // withinBitlineLimit reports whether the next write of w keeps the limit, whatever its data.
-func (t *table) withinBitlineLimit(w place) bool {
-	limit := t.policy.BitlineLimit
-	return limit == 0 || t.bitlineImbalance(w, t.code.Ceiling(int(t.wordlines[w].generation)+1)) <= limit
+func (t *Table) withinBitlineLimit(w Place) bool {
+	limit := t.config.BitlineLimit
+	return limit == 0 || t.bitlineImbalance(w, t.config.Code.Ceiling(int(t.wordlines[w].generation)+1)) <= limit
 }
 
 // reconsiderNeighbours frees the stale wordlines that w held back, now that it has risen or gone.
-func (t *table) reconsiderNeighbours(w place) {
-	if t.policy.BitlineLimit == 0 {
+func (t *Table) reconsiderNeighbours(w Place) {
+	if t.config.BitlineLimit == 0 {
 		return
 	}
 	for _, n := range t.neighbours(w) {

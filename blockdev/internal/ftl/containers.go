@@ -1,4 +1,4 @@
-package blockdev
+package ftl
 
 // queue is a ring of erase block numbers, with room for each once.
 type queue struct {

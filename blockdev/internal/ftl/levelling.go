@@ -1,4 +1,4 @@
-package blockdev
+package ftl
 
 import "math"
 
@@ -8,8 +8,8 @@ const maxColdMoves = 4
 // coldBlock returns the least worn block in use, and whether the next block of
 // the pool is a wear gap ahead of it. Collecting it then lays its cold data to
 // rest on that worn block, and brings the fresh one into service.
-func (t *table) coldBlock() (coldest int, cold bool) {
-	if t.policy.WearGap == 0 {
+func (t *Table) coldBlock() (coldest int, cold bool) {
+	if t.config.WearGap == 0 {
 		return 0, false
 	}
 	next := t.pool.front()
@@ -19,19 +19,19 @@ func (t *table) coldBlock() (coldest int, cold bool) {
 			coldest = index
 		}
 	}
-	return coldest, int(t.blocks[next].wear-t.blocks[coldest].wear) >= t.policy.WearGap
+	return coldest, int(t.blocks[next].wear-t.blocks[coldest].wear) >= t.config.WearGap
 }
 
 // wearLimit spares from collection the blocks that are already past the gap.
-func (t *table) wearLimit(coldest int) int {
-	if t.policy.WearGap == 0 {
+func (t *Table) wearLimit(coldest int) int {
+	if t.config.WearGap == 0 {
 		return math.MaxInt
 	}
-	return int(t.blocks[coldest].wear) + min(t.policy.WearGap, math.MaxInt32)
+	return int(t.blocks[coldest].wear) + min(t.config.WearGap, math.MaxInt32)
 }
 
 // abandon ends a stream early.
-func (t *table) abandon(s *stream) {
+func (t *Table) abandon(s *stream) {
 	for s.room() > 0 {
 		t.release(t.take(s))
 	}

@@ -12,8 +12,6 @@ import (
 // Row is one setup of a comparison.
 type Row struct {
 	Setup
-	// Group is the same for rows that differ only in their code.
-	Group int
 	// Unfit is why the setup cannot run, in which case there is no result.
 	Unfit  error
 	Result *Result
@@ -21,7 +19,7 @@ type Row struct {
 
 // Compare runs the rows that fit, as many at once as the processors and the memory allow.
 func (e *Experiment) Compare(rows []*Row) error {
-	free := AvailableMemory()
+	free := availableMemory()
 	for _, row := range rows {
 		if row.Unfit == nil {
 			row.Unfit = e.Fits(row.Setup)
@@ -40,7 +38,7 @@ func (e *Experiment) Compare(rows []*Row) error {
 				return err
 			}
 			defer memory.Release(need)
-			result, err := e.Run(row.Setup)
+			result, err := e.run(row.Setup)
 			if err != nil {
 				return fmt.Errorf("%s: %w", row.Code.Spec(), err)
 			}

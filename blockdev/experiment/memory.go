@@ -8,9 +8,9 @@ import (
 	"strings"
 )
 
-// AvailableMemory returns the bytes that this process can take without being
+// availableMemory returns the bytes that this process can take without being
 // killed for it: what the machine has available, within its control group's limit.
-func AvailableMemory() int64 {
+func availableMemory() int64 {
 	available := int64(math.MaxInt64)
 	if kib, ok := numberAfter("/proc/meminfo", "MemAvailable:"); ok {
 		available = kib << 10

@@ -1,0 +1,95 @@
+package blockdev
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/womfs/womfs/balance"
+	"github.com/womfs/womfs/wom"
+)
+
+// Family is the codes that share a name.
+type Family struct {
+	// Syntax shows the family's specs, as in "womv[:k=N]".
+	Syntax string
+	// Pairs says that package wom has the family, as tables over two cells.
+	Pairs bool
+
+	specs func(levels int) ([]string, error) // may list other families too
+	build func(spec, update string, levels int) (Code, error)
+}
+
+// Families lists all that [NewCode] builds.
+func Families() (all []Family) {
+	for _, syntax := range wom.Families() {
+		all = append(all, Family{Syntax: syntax, Pairs: true, specs: wom.Specs, build: newPairCode})
+	}
+	return all
+}
+
+// CodeSyntax names every family, for help and error messages.
+func CodeSyntax() string {
+	var names []string
+	for _, f := range Families() {
+		names = append(names, f.Syntax)
+	}
+	last := len(names) - 1
+	return strings.Join(names[:last], ", ") + " or " + names[last]
+}
+
+// FamilyOf returns the family that a spec names.
+func FamilyOf(spec string) (Family, error) {
+	for _, f := range Families() {
+		if f.has(spec) {
+			return f, nil
+		}
+	}
+	return Family{}, fmt.Errorf("unknown code %q; use %s", spec, CodeSyntax())
+}
+
+func (f Family) has(spec string) bool {
+	name, _, _ := strings.Cut(f.Syntax, "[")
+	given, _, _ := strings.Cut(spec, ":")
+	return strings.ToLower(given) == name
+}
+
+// Specs lists the family's codes that exist at the given levels.
+func (f Family) Specs(levels int) ([]string, error) {
+	specs, err := f.specs(levels)
+	return slices.DeleteFunc(specs, func(spec string) bool { return !f.has(spec) }), err
+}
+
+// NewCode returns a code of one of the [Families]. The update is "frontier", or for the imbalance code "naive".
+func NewCode(spec, update string, levels int) (Code, error) {
+	f, err := FamilyOf(spec)
+	if err != nil {
+		return nil, err
+	}
+	if update != "frontier" && update != "naive" {
+		return nil, fmt.Errorf("unknown update %q; use frontier or naive", update)
+	}
+	return f.build(spec, update, levels)
+}
+
+type pairCode struct {
+	*balance.Codec
+	update string
+}
+
+func (c pairCode) Update() string { return c.update }
+
+func newPairCode(spec, update string, levels int) (Code, error) {
+	code, err := wom.New(spec, levels)
+	if err == nil && update == "naive" {
+		code, err = code.Naive()
+	}
+	if err != nil {
+		return nil, err
+	}
+	codec, err := balance.New(code)
+	if err != nil {
+		return nil, err
+	}
+	return pairCode{codec, update}, nil
+}

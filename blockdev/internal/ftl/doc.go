@@ -1,0 +1,15 @@
+// Package ftl decides where a block goes: it has the block map, placement,
+// garbage collection and wear levelling, and counts what they cost.
+//
+// It touches no cell and no file. A host write is three steps, of which the
+// caller does the second:
+//
+//	p, ok := table.Choose(block) // if not ok, call MakeRoom and choose again
+//	// program wordline p.Wordline
+//	table.Settle(&p)
+//
+// Collection asks for its reads, programs and erases through [Chip]. With a Chip
+// that does nothing, a [Table] runs alone and gives the same counts.
+//
+// A Table is not safe for concurrent use, but see [Table.Locate].
+package ftl

@@ -1,0 +1,223 @@
+package ftl
+
+import (
+	"math/rand/v2"
+
+	"github.com/womfs/womfs/blockdev/internal/stats"
+)
+
+// Place is an entry of the block map: a wordline, or one of the values below.
+type Place int32
+
+const (
+	// Unmapped is a block that was never written, or was trimmed.
+	Unmapped Place = -1
+	// Lost is a block whose damaged wordline is gone. It reads as an error.
+	Lost Place = -2
+	// WrittenOff is a lost block that a repair has reported.
+	WrittenOff Place = -3
+)
+
+type wordlineState uint8
+
+const (
+	erased   wordlineState = iota
+	claimed                // a program is under way
+	live                   // the block map points to it
+	held                   // stale, but a checkpoint points to it
+	reusable               // stale, with a write left
+	dead                   // stale until its erase
+)
+
+type wordline struct {
+	owner uint32 // the logical block, while live
+	born  uint32 // the epoch in which it went live
+	state wordlineState
+	// generation counts programs since the erase. Damage raises it to the code's last.
+	generation uint8
+	low, high  uint8
+}
+
+type blockState uint8
+
+const (
+	pooled  blockState = iota // without live wordlines, and waiting to be filled
+	filling                   // a stream takes its erased wordlines in order
+	filled
+)
+
+type eraseBlock struct {
+	filledAt, lostAt     uint64 // by the table's clock
+	wear                 uint32
+	live, held, reusable int32
+	state                blockState
+	programmed           bool // it needs an erase before it can be filled
+	queued               bool // it is in the reuse queue
+}
+
+// stream is an erase block being filled: its wordlines from Next to End are erased.
+type stream struct{ Next, End Place }
+
+func (s stream) room() int        { return int(s.End - s.Next) }
+func (s stream) has(w Place) bool { return s.Next <= w && w < s.End }
+
+// Code is what placement knows of a WOM code.
+type Code interface {
+	Writes() int
+	Ceiling(write int) int
+	TearSafe() bool
+}
+
+// Config describes a chip and how to place blocks on it. blockdev.Policy documents the policy.
+type Config struct {
+	Code          Code
+	EraseBlocks   int
+	Wordlines     int   // in an erase block
+	LogicalBlocks int64 // what fits beside the Overhead, or fewer
+
+	GC                    GC
+	NoReuse               bool
+	WearGap, BitlineLimit int
+	Seed                  uint64
+}
+
+// Table is the state of placement: where each block is, and what each wordline can still take.
+type Table struct {
+	// Counters are the totals of what was placed and erased. The caller adds what only it knows.
+	Counters stats.Counters
+
+	config   Config
+	chip     Chip
+	policy   policy
+	writes   uint8
+	tearSafe bool
+	perBlock Place // wordlines an erase block
+	reserve  int
+
+	blockMap  []Place
+	wordlines []wordline
+	blocks    []eraseBlock
+	mapped    int64
+
+	pool             queue // erase blocks in the pooled state
+	reuse            queue // erase blocks that may have reusable wordlines
+	host, relocation stream
+	clock            uint64 // programs for the host, ever
+	random           *rand.Rand
+
+	journal
+}
+
+// New returns the table of an erased chip. Load what was stored of it, if anything, then call Start.
+func New(config Config, chip Chip) *Table {
+	t := &Table{
+		config: config, chip: chip, policy: policyNamed(config.GC),
+		writes: uint8(config.Code.Writes()), tearSafe: config.Code.TearSafe(),
+		perBlock: Place(config.Wordlines), reserve: reserveBlocks(config.EraseBlocks),
+		blockMap:  make([]Place, config.LogicalBlocks),
+		wordlines: make([]wordline, config.EraseBlocks*config.Wordlines),
+		blocks:    make([]eraseBlock, config.EraseBlocks),
+		pool:      newQueue(config.EraseBlocks), reuse: newQueue(config.EraseBlocks),
+		random: rand.New(rand.NewPCG(config.Seed, 0)),
+	}
+	t.journal = newJournal(len(t.blockMap), len(t.blocks))
+	for i := range t.blockMap {
+		t.blockMap[i] = Unmapped
+	}
+	return t
+}
+
+// Locate returns where a logical block is. It may run beside other calls, as long as none of them can move that block.
+func (t *Table) Locate(block uint32) Place { return t.blockMap[block] }
+
+// Span returns the wordlines of an erase block.
+func (t *Table) Span(block int) (first, end Place) {
+	return Place(block) * t.perBlock, Place(block+1) * t.perBlock
+}
+
+func (t *Table) blockOf(w Place) *eraseBlock { return &t.blocks[w/t.perBlock] }
+
+// setState moves a wordline to a state, and keeps its erase block's counts in step.
+func (t *Table) setState(w Place, state wordlineState) {
+	index := int(w / t.perBlock)
+	b := &t.blocks[index]
+	b.count(t.wordlines[w].state, -1)
+	b.count(state, 1)
+	t.wordlines[w].state = state
+	if state == reusable && !b.queued {
+		b.queued = true
+		t.reuse.push(index)
+	}
+}
+
+func (b *eraseBlock) count(state wordlineState, n int32) {
+	switch state {
+	case live:
+		b.live += n
+	case held:
+		b.held += n
+	case reusable:
+		b.reusable += n
+	}
+}
+
+// Drop takes a logical block off its wordline, and leaves it Unmapped, Lost or WrittenOff.
+func (t *Table) Drop(block uint32, as Place) { t.remap(block, as) }
+
+// remap points a logical block to a new place, and lets go of its old wordline.
+func (t *Table) remap(block uint32, to Place) {
+	from := t.blockMap[block]
+	if from == Unmapped && to == Unmapped {
+		return
+	}
+	t.blockMap[block] = to
+	t.changedPages.add(int(block / pageBlocks))
+	switch {
+	case from == to:
+		return
+	case from == Unmapped:
+		t.mapped++
+	case to == Unmapped:
+		t.mapped--
+	}
+	if to >= 0 {
+		t.wordlines[to].owner, t.wordlines[to].born = block, t.epoch
+		t.setState(to, live)
+	}
+	if from >= 0 {
+		t.blockOf(from).lostAt = t.clock
+		t.touchedBlocks.add(int(from / t.perBlock))
+		if t.checkpointed(from) {
+			t.hold(from)
+		} else {
+			t.release(from)
+		}
+		t.reconsiderNeighbours(from)
+	}
+}
+
+// release makes a stale wordline reusable, if it can be.
+func (t *Table) release(w Place) {
+	if t.canReuse(w) {
+		t.setState(w, reusable)
+	} else {
+		t.setState(w, dead)
+	}
+}
+
+func (t *Table) canReuse(w Place) bool {
+	return !t.config.NoReuse && t.wordlines[w].generation < t.writes && t.blockOf(w).state != pooled
+}
+
+// UseUp takes away the remaining writes of a wordline that cannot be trusted with
+// another. That also tells a later recovery that the wordline cannot have been torn.
+func (t *Table) UseUp(w Place) {
+	line := &t.wordlines[w]
+	line.generation = t.writes
+	t.touchedBlocks.add(int(w / t.perBlock))
+	if line.state == live {
+		t.changedPages.add(int(line.owner / pageBlocks))
+	} else {
+		t.setState(w, dead)
+	}
+}

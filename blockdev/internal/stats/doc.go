@@ -1,0 +1,15 @@
+// Package stats holds a device's counters, and the figures that come from them.
+//
+// Each key is declared once, as a field of [Stats]. The text, JSON, CSV and
+// Prometheus forms are all read from that declaration, and a test holds
+// docs/stats.md to it. A field's tags are:
+//
+//	json    the key; a nested struct adds a dot
+//	help    its meaning
+//	unit    what it is measured in, if anything
+//	kind    "counter" if it only grows until a reset; otherwise it is a gauge
+//	source  "setting", "counted" or "modelled"
+//	bins    for a histogram, the label of its bins and the first one's number
+//
+// A field without a unit, kind or source takes that of the struct around it.
+package stats

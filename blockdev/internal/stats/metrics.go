@@ -1,0 +1,53 @@
+package stats
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// Metrics returns the Prometheus text format, with a metric named after each key. A null is NaN.
+// The names break Prometheus's conventions; see [Stats.Prometheus].
+func (s *Stats) Metrics() string {
+	var text strings.Builder
+	for _, f := range s.Figures() {
+		f.writeMetric(&text, f.metricName())
+	}
+	return text.String()
+}
+
+// Prometheus is [Stats.Metrics] with names that follow the conventions: a counter
+// ends in _total, and a string, which is a label, in _info.
+func (s *Stats) Prometheus() string {
+	var text strings.Builder
+	for _, f := range s.Figures() {
+		name := strings.TrimSuffix(f.metricName(), "_total")
+		switch {
+		case f.kind == "counter":
+			name += "_total"
+		case f.text:
+			name += "_info"
+		}
+		// The linter takes "bits" in a name for a unit, which would have to be bytes.
+		f.writeMetric(&text, strings.Replace(name, "bits_per", "information_per", 1))
+	}
+	return text.String()
+}
+
+func (f Figure) metricName() string { return "womfs_" + strings.ReplaceAll(f.Key, ".", "_") }
+
+func (f Figure) writeMetric(text *strings.Builder, name string) {
+	fmt.Fprintf(text, "# HELP %s %s\n# TYPE %[1]s %[3]s\n", name, f.help, f.kind)
+	switch {
+	case f.text:
+		fmt.Fprintf(text, "%s{%s=%q} 1\n", name, f.name, f.Value)
+	case f.bins != "" && f.Value != "null":
+		label, start, _ := strings.Cut(f.bins, ",")
+		first, _ := strconv.Atoi(start)
+		for i, count := range strings.Split(strings.Trim(f.Value, "[]"), ",") {
+			fmt.Fprintf(text, "%s{%s=\"%d\"} %s\n", name, label, first+i, count)
+		}
+	default:
+		fmt.Fprintf(text, "%s %s\n", name, strings.NewReplacer("null", "NaN", "true", "1", "false", "0").Replace(f.Value))
+	}
+}

@@ -1,0 +1,88 @@
+package stats
+
+import "github.com/womfs/womfs/balance"
+
+// BlockSize is the bytes that a wordline holds.
+const BlockSize = balance.BlockSize
+
+// GC names a way to choose the victim of garbage collection.
+type GC string
+
+// Stats is one consistent snapshot of a device's figures. A ratio with nothing
+// under it is nil. The package comment explains the tags.
+type Stats struct {
+	Device struct {
+		Levels           int   `json:"levels" unit:"levels" help:"Levels a cell."`
+		Cells            int64 `json:"cells" unit:"cells" help:"Cells on the chip."`
+		EraseBlocks      int   `json:"erase_blocks" unit:"erase blocks" help:"Erase blocks on the chip."`
+		Wordlines        int   `json:"wordlines" unit:"wordlines" help:"Wordlines on the chip, each of one 4 KiB block."`
+		CapacityBytes    int64 `json:"capacity_bytes" unit:"bytes" help:"Usable bytes."`
+		RawCapacityBytes int64 `json:"raw_capacity_bytes" unit:"bytes" help:"What the cells would hold uncoded."`
+		UsedBytes        int64 `json:"used_bytes" unit:"bytes" source:"counted" help:"Bytes of the blocks that hold data."`
+	} `json:"device" source:"setting"`
+	Code struct {
+		Spec        string  `json:"spec" help:"The code."`
+		Update      string  `json:"update" help:"The wordline update."`
+		Writes      int     `json:"writes" unit:"writes" help:"Writes of a wordline between erases."`
+		BitsPerCell float64 `json:"bits_per_cell" unit:"bits" help:"Bits that one write stores in a cell."`
+	} `json:"code" source:"setting"`
+	Policy struct {
+		GC           GC   `json:"gc" help:"The victim policy."`
+		Reuse        bool `json:"reuse" help:"Whether stale wordlines are reused."`
+		WearGap      int  `json:"wear_gap" unit:"erases" help:"The wear gap, or 0."`
+		BitlineLimit int  `json:"bitline_limit" unit:"levels" help:"The bitline limit, or 0."`
+	} `json:"policy" source:"setting"`
+	Host     Host `json:"host" source:"counted"`
+	Programs struct {
+		Total        uint64   `json:"total" kind:"counter" help:"Wordline programs."`
+		Fresh        uint64   `json:"fresh" kind:"counter" help:"Programs of an erased wordline for the host."`
+		InPlace      uint64   `json:"in_place" kind:"counter" help:"Rewrites of a block's own wordline."`
+		Reused       uint64   `json:"reused" kind:"counter" help:"Programs of a stale wordline."`
+		Relocated    uint64   `json:"relocated" kind:"counter" help:"Programs by garbage collection and wear levelling."`
+		ByGeneration []uint64 `json:"by_generation" kind:"counter" bins:"generation,1" help:"Programs by which write of their wordline they were."`
+	} `json:"programs" unit:"programs" source:"counted"`
+	Erases struct {
+		Total              uint64   `json:"total" kind:"counter" help:"Block erases."`
+		Min                int      `json:"min" help:"Lifetime erases of the least worn block."`
+		Max                int      `json:"max" help:"Lifetime erases of the most worn block."`
+		Mean               float64  `json:"mean" help:"Mean lifetime erases of a block."`
+		Stddev             float64  `json:"stddev" help:"Standard deviation of the blocks' lifetime erases."`
+		MeanWordlineSpread *float64 `json:"mean_wordline_spread" unit:"levels" help:"Mean of a wordline's highest minus lowest level when it is erased."`
+	} `json:"erases" unit:"erases" source:"counted"`
+	WriteAmplification *float64 `json:"write_amplification" unit:"ratio" source:"counted" help:"Bytes programmed for each byte that the host wrote."`
+	BitsPerCellErase   *float64 `json:"bits_per_cell_erase" unit:"bits" source:"counted" help:"Host bits written for each cell erased."`
+	ICI                struct {
+		MaxWordlineImbalance int      `json:"max_wordline_imbalance" unit:"levels" help:"Highest minus lowest level in a wordline, at worst."`
+		MaxBitlineImbalance  int      `json:"max_bitline_imbalance" unit:"levels" help:"Highest level programmed minus the lowest of a live neighbour, at worst."`
+		AdjacentDifferences  []uint64 `json:"adjacent_differences" unit:"neighbours" kind:"counter" bins:"difference,0" help:"Neighbouring cells by their difference in level."`
+		WorstCaseBER         *float64 `json:"worst_case_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate at the largest difference seen."`
+		MeanBER              *float64 `json:"mean_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate over all the differences seen."`
+		UnconstrainedBER     float64  `json:"unconstrained_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate at the largest difference possible."`
+		V                    float64  `json:"v" unit:"σ" source:"setting" help:"The model's read margin, in standard deviations."`
+		S                    float64  `json:"s" unit:"σ" source:"setting" help:"The model's largest shift, in standard deviations."`
+	} `json:"ici" source:"counted"`
+	Recovery Recovery `json:"recovery" source:"counted"`
+}
+
+// Host counts requests, and bytes as they were asked for.
+type Host struct {
+	Writes       uint64 `json:"writes" unit:"requests" kind:"counter" help:"Write requests."`
+	BytesWritten uint64 `json:"bytes_written" unit:"bytes" kind:"counter" help:"Bytes written."`
+	BytesRead    uint64 `json:"bytes_read" unit:"bytes" kind:"counter" help:"Bytes read."`
+	BytesTrimmed uint64 `json:"bytes_trimmed" unit:"bytes" kind:"counter" help:"Bytes trimmed."`
+}
+
+// Add adds other counts to h.
+func (h *Host) Add(other Host) {
+	h.Writes += other.Writes
+	h.BytesWritten += other.BytesWritten
+	h.BytesRead += other.BytesRead
+	h.BytesTrimmed += other.BytesTrimmed
+}
+
+// Recovery tells what the last start found.
+type Recovery struct {
+	Crashed       bool   `json:"crashed" help:"Whether the stop before this start was unclean."`
+	TornWordlines int    `json:"torn_wordlines" unit:"wordlines" help:"Wordlines that this start found half rewritten, and mended."`
+	Crashes       uint64 `json:"crashes" unit:"crashes" kind:"counter" help:"Unclean stops, each of which lost the counts since its last checkpoint."`
+}

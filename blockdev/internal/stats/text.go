@@ -1,0 +1,19 @@
+package stats
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Text returns aligned "key value" lines.
+func (s *Stats) Text() string {
+	figures, width := s.Figures(), 0
+	for _, f := range figures {
+		width = max(width, len(f.Key))
+	}
+	var text strings.Builder
+	for _, f := range figures {
+		fmt.Fprintf(&text, "%-*s %s\n", width, f.Key, f.Value)
+	}
+	return text.String()
+}
