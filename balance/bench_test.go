@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/womfs/womfs/balance/internal/kernel"
+	"github.com/womfs/womfs/balance/simd"
 )
 
 // BenchmarkKernels times each step in cache, and reports its speed against pure Go in the same run.
@@ -13,7 +13,7 @@ func BenchmarkKernels(b *testing.B) {
 	code := mustCode(b, "imbalance", 16)
 	data := make([]byte, BlockSize)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
-	first := mustCodec(b, code, kernel.PureGo)
+	first := mustCodec(b, code, simd.PureGo)
 	cells, next := mustEncode(b, first, mustEncode(b, first, nil, data, 1), data, 2), make([]byte, first.Bytes())
 	for _, step := range []struct {
 		name string
@@ -24,16 +24,16 @@ func BenchmarkKernels(b *testing.B) {
 		{"measure", func(c *Codec) error { measure(c.isa, cells, 16); return nil }},
 	} {
 		var pureGo time.Duration
-		for isa, name := range []string{"purego", "avx2", "avx512"}[:kernel.Best()+1] {
+		for isa, name := range []string{"purego", "avx2", "avx512"}[:simd.Best()+1] {
 			b.Run(step.name+"/"+name, func(b *testing.B) {
-				c := mustCodec(b, code, kernel.ISA(isa))
+				c := mustCodec(b, code, simd.ISA(isa))
 				for b.Loop() {
 					if err := step.run(c); err != nil {
 						b.Fatal(err)
 					}
 				}
 				each := b.Elapsed() / time.Duration(b.N)
-				if c.isa == kernel.PureGo {
+				if c.isa == simd.PureGo {
 					pureGo = each
 				}
 				b.ReportMetric(float64(pureGo)/float64(each), "x-purego")

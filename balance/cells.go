@@ -1,14 +1,13 @@
 package balance
 
-// nibbleLevels is the most levels at which two cells share a byte.
-const nibbleLevels = 16
+import "github.com/womfs/womfs/balance/simd"
 
 // layout is how the pairs of a wordline lie in its bytes. A pair's state is
 // the number x + y<<shift.
 type layout struct{ shift int }
 
 func layoutFor(levels int) layout {
-	if levels <= nibbleLevels {
+	if levels <= simd.NibbleLevels {
 		return layout{shift: 4}
 	}
 	return layout{shift: 5}
@@ -52,7 +51,7 @@ func (l layout) setState(cells []byte, pair, state int) {
 func Levels(cells []byte, levels int) []int {
 	list := make([]int, 0, 2*len(cells))
 	for _, b := range cells {
-		if levels <= nibbleLevels {
+		if levels <= simd.NibbleLevels {
 			list = append(list, int(b&0x0F), int(b>>4))
 		} else {
 			list = append(list, int(b))

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 
 	"github.com/womfs/womfs/balance/internal/kernel"
+	"github.com/womfs/womfs/balance/simd"
 	"github.com/womfs/womfs/wom"
 )
 
@@ -25,16 +26,16 @@ type Codec struct {
 	regions     []uint32 // by state: bit w is set if write w can leave it
 	erased      []byte
 
-	isa     kernel.ISA
+	isa     simd.ISA
 	fields  *kernel.Fields
 	uncoded bool
 }
 
 // New returns the codec of a code. Where the code's writes take different
 // numbers of values, every write stores the least of them.
-func New(code *wom.Code) (*Codec, error) { return newCodec(code, kernel.Best()) }
+func New(code *wom.Code) (*Codec, error) { return newCodec(code, simd.Best()) }
 
-func newCodec(code *wom.Code, isa kernel.ISA) (*Codec, error) {
+func newCodec(code *wom.Code, isa simd.ISA) (*Codec, error) {
 	alphabet := code.Values(1)
 	for write := 2; write <= code.Writes(); write++ {
 		alphabet = min(alphabet, code.Values(write))

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/womfs/womfs/balance/internal/kernel"
+	"github.com/womfs/womfs/balance/simd"
 	"github.com/womfs/womfs/wom"
 )
 
@@ -22,7 +22,7 @@ func mustCode(t testing.TB, spec string, levels int) *wom.Code {
 	return code
 }
 
-func mustCodec(t testing.TB, code *wom.Code, isa kernel.ISA) *Codec {
+func mustCodec(t testing.TB, code *wom.Code, isa simd.ISA) *Codec {
 	t.Helper()
 	codec, err := newCodec(code, isa)
 	if err != nil {
@@ -90,7 +90,7 @@ func TestEveryCodeStoresEveryWrite(t *testing.T) {
 		levels = []int{8, 32}
 	}
 	eachCode(t, levels, func(t *testing.T, code *wom.Code, random *rand.Rand) {
-		c := mustCodec(t, code, kernel.Best())
+		c := mustCodec(t, code, simd.Best())
 		if got, limit := float64(blockBits)/float64(c.packing.pairs), math.Log2(float64(c.packing.alphabet)); got < 0.97*limit || got > limit {
 			t.Errorf("%.3f bits a pair, of %.3f", got, limit)
 		}
@@ -122,7 +122,7 @@ func TestThePapersWordline(t *testing.T) {
 		t.Fatal(err)
 	}
 	for code, want := range map[*wom.Code][]int{frontier: {3, 2, 4, 2}, naive: {1, 0, 4, 2}} {
-		c, data := mustCodec(t, code, kernel.Best()), make([]byte, BlockSize)
+		c, data := mustCodec(t, code, simd.Best()), make([]byte, BlockSize)
 		data[0] = 1 | 5<<3
 		cells := mustEncode(t, c, nil, data, 1)
 		if got := Levels(cells, 16)[:4]; !slices.Equal(got, []int{1, 0, 2, 1}) {
@@ -137,8 +137,8 @@ func TestThePapersWordline(t *testing.T) {
 
 func TestKernelsMatchPureGo(t *testing.T) {
 	eachCode(t, []int{2, 3, 4, 6, 8, 11, 16}, func(t *testing.T, code *wom.Code, random *rand.Rand) {
-		twin := mustCodec(t, code, kernel.PureGo)
-		for isa := kernel.AVX2; isa <= kernel.Best(); isa++ {
+		twin := mustCodec(t, code, simd.PureGo)
+		for isa := simd.AVX2; isa <= simd.Best(); isa++ {
 			c, cells := mustCodec(t, code, isa), twin.erased
 			for write := 1; write <= c.Writes(); write++ {
 				data := randomBlock(random)
@@ -146,7 +146,7 @@ func TestKernelsMatchPureGo(t *testing.T) {
 				if !bytes.Equal(next, mustEncode(t, twin, cells, data, write)) || !bytes.Equal(mustDecode(t, c, next), data) {
 					t.Fatalf("instruction set %d differs at write %d", isa, write)
 				}
-				if measure(isa, next, c.Levels()) != measure(kernel.PureGo, next, c.Levels()) {
+				if measure(isa, next, c.Levels()) != measure(simd.PureGo, next, c.Levels()) {
 					t.Fatalf("instruction set %d measures write %d otherwise", isa, write)
 				}
 				cells = next
@@ -159,8 +159,8 @@ func TestKernelsJudgeDamageAsPureGoDoes(t *testing.T) {
 	data, got, want := make([]byte, BlockSize), make([]byte, BlockSize), make([]byte, BlockSize)
 	for spec, levels := range map[string]int{"imbalance": 16, "raw": 8} {
 		code, random := mustCode(t, spec, levels), rand.New(rand.NewPCG(2, 2))
-		twin := mustCodec(t, code, kernel.PureGo)
-		for isa := kernel.AVX2; isa <= kernel.Best(); isa++ {
+		twin := mustCodec(t, code, simd.PureGo)
+		for isa := simd.AVX2; isa <= simd.Best(); isa++ {
 			c, cells := mustCodec(t, code, isa), twin.erased
 			next := make([]byte, c.Bytes())
 			for write := 1; write <= c.Writes(); write++ {
@@ -182,13 +182,13 @@ func TestKernelsJudgeDamageAsPureGoDoes(t *testing.T) {
 
 func TestTheDefaultCodeAndRawUseKernels(t *testing.T) {
 	for levels := 2; levels <= 16; levels++ {
-		if !mustCodec(t, mustCode(t, "raw", levels), kernel.Best()).uncoded {
+		if !mustCodec(t, mustCode(t, "raw", levels), simd.Best()).uncoded {
 			t.Errorf("raw at %d levels has no kernel", levels)
 		}
 		if levels < 3 {
 			continue
 		}
-		for write, g := range mustCodec(t, mustCode(t, "imbalance", levels), kernel.Best()).generations {
+		for write, g := range mustCodec(t, mustCode(t, "imbalance", levels), simd.Best()).generations {
 			if g.window == nil {
 				t.Errorf("imbalance at %d levels has no kernel after write %d", levels, write)
 			}
@@ -211,7 +211,7 @@ func TestMeasureCountsEveryNeighbour(t *testing.T) {
 		for i := 1; i < len(list); i++ {
 			want.Differences[max(list[i]-list[i-1], list[i-1]-list[i])]++
 		}
-		for isa := kernel.PureGo; isa <= kernel.Best(); isa++ {
+		for isa := simd.PureGo; isa <= simd.Best(); isa++ {
 			if got := measure(isa, cells, levels); got != want {
 				t.Fatalf("instruction set %d, %d pairs: got %v, want %v", isa, pairs, got, want)
 			}
@@ -221,7 +221,7 @@ func TestMeasureCountsEveryNeighbour(t *testing.T) {
 
 func TestMendKeepsWhatATearReadsAs(t *testing.T) {
 	eachCode(t, []int{8, 16, 32}, func(t *testing.T, code *wom.Code, random *rand.Rand) {
-		c := mustCodec(t, code, kernel.Best())
+		c := mustCodec(t, code, simd.Best())
 		if !c.TearSafe() {
 			return
 		}

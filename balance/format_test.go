@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/womfs/womfs/balance/internal/kernel"
+	"github.com/womfs/womfs/balance/simd"
 	"github.com/womfs/womfs/wom"
 )
 
@@ -26,7 +26,7 @@ func TestTheCellsOfEveryCodeAreThoseOfFormat1(t *testing.T) {
 			if family, _, _ := strings.Cut(spec, ":"); !slices.Contains([]string{"imbalance", "stack", "lattice", "womv", "raw"}, family) {
 				continue
 			}
-			c := mustCodec(t, mustCode(t, spec, levels), kernel.Best())
+			c := mustCodec(t, mustCode(t, spec, levels), simd.Best())
 			var cells []byte
 			for write := 1; write <= c.Writes(); write++ {
 				_, _ = source.Read(data)

@@ -2,6 +2,7 @@ package balance
 
 import (
 	"github.com/womfs/womfs/balance/internal/kernel"
+	"github.com/womfs/womfs/balance/simd"
 )
 
 // Figures are the imbalance figures of one wordline.
@@ -13,13 +14,13 @@ type Figures struct {
 }
 
 // Measure reads the figures from every cell of a wordline, on a chip of the given number of levels.
-func Measure(cells []byte, levels int) Figures { return measure(kernel.Best(), cells, levels) }
+func Measure(cells []byte, levels int) Figures { return measure(simd.Best(), cells, levels) }
 
-func measure(isa kernel.ISA, cells []byte, levels int) (f Figures) {
+func measure(isa simd.ISA, cells []byte, levels int) (f Figures) {
 	if len(cells) == 0 {
 		return f
 	}
-	if levels > nibbleLevels {
+	if levels > simd.NibbleLevels {
 		low, high := cells[0], cells[0]
 		for i, level := range cells[1:] {
 			low, high = min(low, level), max(high, level)
@@ -30,7 +31,7 @@ func measure(isa kernel.ISA, cells []byte, levels int) (f Figures) {
 	}
 	done, low, high := kernel.Measure(isa, cells, f.Differences[:])
 	if done == 0 {
-		low, high = 0, nibbleLevels-1
+		low, high = 0, simd.NibbleLevels-1
 	}
 	// Count each two neighbours as the byte that they make, then sort those counts into bins.
 	var within, across [256]uint32

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"hash/crc32"
 
+	"github.com/womfs/womfs/balance/simd"
 	"github.com/womfs/womfs/blockdev/nand/internal/kernel"
 )
 
@@ -18,7 +19,7 @@ type Chip struct {
 	geometry   Geometry
 	medium     Medium
 	image      []byte
-	isa        kernel.ISA
+	isa        simd.ISA
 	castagnoli *crc32.Table
 }
 
@@ -36,7 +37,7 @@ func New(geometry Geometry, medium Medium) (*Chip, error) {
 		geometry:   geometry,
 		medium:     medium,
 		image:      image,
-		isa:        kernel.Best(),
+		isa:        simd.Best(),
 		castagnoli: crc32.MakeTable(crc32.Castagnoli),
 	}, nil
 }
@@ -72,7 +73,7 @@ func (c *Chip) Program(wordline int, next []byte, spare Spare) error {
 		return nil
 	}
 	area[spareBusy] = busyMark
-	if c.geometry.Levels <= nibbleLevels {
+	if c.geometry.Levels <= simd.NibbleLevels {
 		copy(cells, next)
 	} else {
 		copyPairs(cells, next)

@@ -1,11 +1,13 @@
 package nand
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/womfs/womfs/balance/simd"
+)
 
 const (
 	maxLevels = 32
-	// nibbleLevels is the most levels at which two cells share a byte.
-	nibbleLevels = 16
 	// slotAlignment starts each wordline on a cache line, so no pair of cells
 	// straddles a sector or a page.
 	slotAlignment = 64
@@ -40,7 +42,7 @@ func (g Geometry) validate() error {
 
 // WordlineBytes is the length of a wordline's cells.
 func (g Geometry) WordlineBytes() int {
-	if g.Levels <= nibbleLevels {
+	if g.Levels <= simd.NibbleLevels {
 		return g.WordlineCells / 2
 	}
 	return g.WordlineCells

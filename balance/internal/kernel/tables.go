@@ -1,14 +1,6 @@
 package kernel
 
-// ISA is a set of vector instructions. Each includes those before it.
-type ISA int
-
-// The instruction sets.
-const (
-	PureGo ISA = iota
-	AVX2
-	AVX512
-)
+import "github.com/womfs/womfs/balance/simd"
 
 const (
 	// WindowSide is the side of the square of states that one byte shuffle can index.
@@ -41,11 +33,11 @@ type Fields struct {
 }
 
 // NewFields returns the tables for values of 2, 3, 4 or 6 bits.
-func NewFields(isa ISA, bits int) *Fields {
+func NewFields(isa simd.ISA, bits int) *Fields {
 	f := &Fields{bits: uint64(bits)}
 	// AVX2 shuffles within 16 bytes, and AVX-512 across all 64.
 	reach := 16
-	if isa == AVX512 {
+	if isa == simd.AVX512 {
 		reach = 64
 	}
 	for lane := range f.align {

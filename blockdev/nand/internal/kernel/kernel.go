@@ -4,26 +4,20 @@ package kernel
 
 //go:generate go run -C ../../../../scripts/asmgen . -set chip -out ../../blockdev/nand/internal/kernel/chip_amd64.s -stubs ../../blockdev/nand/internal/kernel/chip_amd64.go -pkg kernel
 
-import "hash/crc32"
+import (
+	"hash/crc32"
 
-// ISA is a set of vector instructions. Each includes those before it.
-type ISA int
-
-// The instruction sets.
-const (
-	PureGo ISA = iota
-	AVX2
-	AVX512
+	"github.com/womfs/womfs/balance/simd"
 )
 
 // limits describes the cells of a byte: a mask and the top level for each of two.
 type limits struct{ lowMask, lowTop, highMask, highTop byte }
 
 // Rises reports whether each cell of next is at or above its level in cells, and below levels.
-func Rises(isa ISA, cells, next []byte, levels int) bool {
+func Rises(isa simd.ISA, cells, next []byte, levels int) bool {
 	top := byte(levels - 1)
 	l := limits{lowMask: 0xFF, lowTop: top}
-	if levels <= 16 {
+	if levels <= simd.NibbleLevels {
 		l = limits{lowMask: 0x0F, lowTop: top, highMask: 0xF0, highTop: top << 4}
 	}
 	next = next[:len(cells)]
@@ -36,7 +30,7 @@ func Rises(isa ISA, cells, next []byte, levels int) bool {
 }
 
 // Checksum returns the CRC-32C of p. The table must be the Castagnoli one.
-func Checksum(isa ISA, castagnoli *crc32.Table, p []byte) uint32 {
+func Checksum(isa simd.ISA, castagnoli *crc32.Table, p []byte) uint32 {
 	done, sum := checksumVector(isa, p)
 	return crc32.Update(sum, castagnoli, p[done:])
 }

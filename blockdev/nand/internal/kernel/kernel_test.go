@@ -5,13 +5,15 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/womfs/womfs/balance/simd"
 )
 
 func TestChecksumIsCRC32C(t *testing.T) {
 	table := crc32.MakeTable(crc32.Castagnoli)
 	data := make([]byte, 11000)
 	_, _ = rand.NewChaCha8([32]byte{1}).Read(data)
-	for isa := PureGo; isa <= Best(); isa++ {
+	for isa := simd.PureGo; isa <= simd.Best(); isa++ {
 		for n := 0; n < len(data); n += 1 + n/50 {
 			if got, want := Checksum(isa, table, data[:n]), crc32.Checksum(data[:n], table); got != want {
 				t.Fatalf("instruction set %d, %d bytes: got %#x, want %#x", isa, n, got, want)
@@ -43,7 +45,7 @@ func TestRisesFindsAnyOneWrongCell(t *testing.T) {
 		}
 		wrong := slices.Clone(next)
 		wrong[at] = wrong[at]&^byte(mask<<shift) | byte(level<<shift)
-		for isa := PureGo; isa <= Best(); isa++ {
+		for isa := simd.PureGo; isa <= simd.Best(); isa++ {
 			if !Rises(isa, cells, next, levels) || Rises(isa, cells, wrong, levels) {
 				t.Fatalf("instruction set %d, %d levels: wrong verdict for byte %d of %d", isa, levels, at, n)
 			}

@@ -2,9 +2,8 @@
 
 package kernel
 
-// Best returns the widest instruction set that this build runs.
-func Best() ISA { return PureGo }
+import "github.com/womfs/womfs/balance/simd"
 
-func risesVector(ISA, []byte, []byte, *limits) (done int, ok bool) { return 0, true }
+func risesVector(simd.ISA, []byte, []byte, *limits) (done int, ok bool) { return 0, true }
 
-func checksumVector(ISA, []byte) (done int, sum uint32) { return 0, 0 }
+func checksumVector(simd.ISA, []byte) (done int, sum uint32) { return 0, 0 }
