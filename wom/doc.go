@@ -15,5 +15,8 @@
 // reconstructed from its text, and may differ from its figures. The fourth is
 // from Jaffer, Mahdaviani and Schroeder, FAST 2022.
 //
+// [NewTrellis] gives the windows and costs of a sixth family, whose codes span
+// thousands of cells and are no table of pairs.
+//
 // The package does no I/O. A [Code] is immutable, and safe for concurrent use.
 package wom

@@ -1,0 +1,17 @@
+package kernel
+
+// In this build no vector loop does its work, and each says so.
+
+func (*Code) splitVector(*Workspace, []byte) bool { return false }
+
+func (*Code) joinVector(*Workspace, []byte) bool { return false }
+
+func (*Code) translateVector(_, _ []byte, _ *Nibbles) (done, small bool) { return false, false }
+
+func (*Code) searchVector(*Workspace, *Window, *uint) bool { return false }
+
+func (*Code) setLevelsVector(*Workspace, *Window, int) bool { return false }
+
+func (*Code) syndromesVector(*Workspace, int) bool { return false }
+
+func (*Code) unscrambleVector(*[SegmentBytes]byte, *[messageStride]byte, *Key) bool { return false }
