@@ -37,7 +37,7 @@ func (r *reserve) free() (int64, error) {
 	if err := unix.Statfs(r.dir, &disk); err != nil {
 		return 0, fmt.Errorf("measure the host disk: %w", err)
 	}
-	return int64(disk.Bavail) * disk.Bsize, nil
+	return int64(disk.Bavail) * disk.Frsize, nil
 }
 
 func (r *reserve) full(free, need int64) error {

@@ -72,7 +72,7 @@ func prepare(folder *os.File, header nand.Header) error {
 		return fmt.Errorf("measure the host disk: %w", err)
 	}
 	need := uint64(header.Geometry.ImageBytes() + meta.HostBytes(storeOptions(header, false).DeviceBytes))
-	if free := disk.Bavail * uint64(disk.Bsize); free < need {
+	if free := disk.Bavail * uint64(disk.Frsize); free < need {
 		return fmt.Errorf("the host disk is too small: the volume needs %s and %s is free there; choose a smaller size or another disk",
 			humanize.IBytes(need), humanize.IBytes(free))
 	}
