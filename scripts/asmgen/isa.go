@@ -22,14 +22,17 @@ const prefetchAhead = 2048
 // op2 is an instruction with two sources and a destination.
 type op2 func(...operand.Op)
 
-func (v isa) function(name, signature, doc string) {
-	suffix := "AVX2"
+func (v isa) suffix() string {
 	if v == avx512 {
-		suffix = "AVX512"
+		return "AVX512"
 	}
-	build.TEXT(name+suffix, build.NOSPLIT, signature)
+	return "AVX2"
+}
+
+func (v isa) function(name, signature, doc string) {
+	build.TEXT(name+v.suffix(), build.NOSPLIT, signature)
 	build.Pragma("noescape")
-	build.Doc(name + suffix + " " + doc)
+	build.Doc(name + v.suffix() + " " + doc)
 }
 
 func param(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
@@ -71,6 +74,15 @@ func (v isa) and(a, b operand.Op) reg.VecVirtual {
 	}
 	result := v.vector()
 	build.VPAND(a, b, result)
+	return result
+}
+
+func (v isa) xor(a, b operand.Op) reg.VecVirtual {
+	if v == avx512 {
+		return v.apply(build.VPXORD, a, b)
+	}
+	result := v.vector()
+	build.VPXOR(a, b, result)
 	return result
 }
 

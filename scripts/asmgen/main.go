@@ -10,7 +10,7 @@ import (
 )
 
 func main() {
-	set := flag.String("set", "", "the kernels to write: wordline or chip")
+	set := flag.String("set", "", "the kernels to write: wordline, trellis or chip")
 	flag.Parse()
 	build.ConstraintExpr("!purego")
 	switch *set {
@@ -23,12 +23,27 @@ func main() {
 			v.span()
 			v.count()
 		}
+	case "trellis":
+		for _, v := range []isa{avx2, avx512} {
+			v.splitCells()
+			v.joinCells()
+			v.translate()
+			v.setSymbols()
+			v.setLevels()
+			v.syndromes()
+			v.unscramble()
+			for _, s := range []search{{v, 32}, {v, 64}} {
+				s.forward()
+				s.traceBack()
+			}
+		}
+		divide()
 	case "chip":
 		avx2.rises()
 		avx512.rises()
 		checksum()
 	default:
-		log.Fatalf("-set is wordline or chip, not %q", *set)
+		log.Fatalf("-set is wordline, trellis or chip, not %q", *set)
 	}
 	build.Generate()
 }

@@ -32,7 +32,7 @@ type Fields struct {
 	bits    uint64
 }
 
-// NewFields returns the tables for values of 2, 3, 4 or 6 bits.
+// NewFields returns the tables for values of 1, 2, 3, 4 or 6 bits.
 func NewFields(isa simd.ISA, bits int) *Fields {
 	f := &Fields{bits: uint64(bits)}
 	// AVX2 shuffles within 16 bytes, and AVX-512 across all 64.
@@ -50,3 +50,6 @@ func NewFields(isa simd.ISA, bits int) *Fields {
 	}
 	return f
 }
+
+// Tables returns the address that the assembly takes.
+func (f *Fields) Tables() *byte { return &f.spread[0] }

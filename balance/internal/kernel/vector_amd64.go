@@ -27,8 +27,8 @@ func Update(isa simd.ISA, f *Fields, w *Window, next, cells, data []byte) int {
 	n := f.pairs(isa, cells[:len(next)], data)
 	switch {
 	case n == 0:
-	case isa == simd.AVX512 && updateAVX512(&next[0], &cells[0], &data[0], n, &f.spread[0], &w.Value[0]),
-		isa == simd.AVX2 && updateAVX2(&next[0], &cells[0], &data[0], n, &f.spread[0], &w.Value[0]):
+	case isa == simd.AVX512 && updateAVX512(&next[0], &cells[0], &data[0], n, f.Tables(), &w.Value[0]),
+		isa == simd.AVX2 && updateAVX2(&next[0], &cells[0], &data[0], n, f.Tables(), &w.Value[0]):
 		return n
 	}
 	return 0
@@ -40,8 +40,8 @@ func Decode(isa simd.ISA, f *Fields, w *Window, data, cells []byte) int {
 	n := f.pairs(isa, cells, data)
 	switch {
 	case n == 0:
-	case isa == simd.AVX512 && decodeAVX512(&cells[0], &data[0], n, &f.spread[0], &w.Value[0]),
-		isa == simd.AVX2 && decodeAVX2(&cells[0], &data[0], n, &f.spread[0], &w.Value[0]):
+	case isa == simd.AVX512 && decodeAVX512(&cells[0], &data[0], n, f.Tables(), &w.Value[0]),
+		isa == simd.AVX2 && decodeAVX2(&cells[0], &data[0], n, f.Tables(), &w.Value[0]):
 		return n
 	}
 	return 0
@@ -53,9 +53,9 @@ func Split(isa simd.ISA, f *Fields, cells, data []byte) int {
 	switch {
 	case n == 0:
 	case isa == simd.AVX512:
-		splitAVX512(&cells[0], &data[0], n, &f.spread[0])
+		splitAVX512(&cells[0], &data[0], n, f.Tables())
 	default:
-		splitAVX2(&cells[0], &data[0], n, &f.spread[0])
+		splitAVX2(&cells[0], &data[0], n, f.Tables())
 	}
 	return n
 }
@@ -65,8 +65,8 @@ func Join(isa simd.ISA, f *Fields, data, cells []byte) int {
 	n := f.pairs(isa, cells, data)
 	switch {
 	case n == 0:
-	case isa == simd.AVX512 && joinAVX512(&cells[0], &data[0], n, &f.spread[0]),
-		isa == simd.AVX2 && joinAVX2(&cells[0], &data[0], n, &f.spread[0]):
+	case isa == simd.AVX512 && joinAVX512(&cells[0], &data[0], n, f.Tables()),
+		isa == simd.AVX2 && joinAVX2(&cells[0], &data[0], n, f.Tables()):
 		return n
 	}
 	return 0

@@ -140,6 +140,7 @@ type Workspace struct {
 	path      [Segments][stride]byte    // for each step, the chosen branch
 	messages  [Segments][messageStride]byte
 	metrics   [Segments][maxStates]byte
+	ends      [Segments]uint64               // the best last states
 	flat      [widest + Segments*stride]byte // a byte a step through the whole wordline, after a margin
 	packed    [Segments * stride / 2]byte    // two cells a byte
 }

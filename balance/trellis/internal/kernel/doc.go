@@ -4,3 +4,5 @@
 // They work on one byte for each step of the trellis, in a [Workspace] whose
 // buffers have room for a whole vector past their end.
 package kernel
+
+//go:generate go run -C ../../../../scripts/asmgen . -set trellis -out ../../balance/trellis/internal/kernel/trellis_amd64.s -stubs ../../balance/trellis/internal/kernel/trellis_amd64.go -pkg kernel

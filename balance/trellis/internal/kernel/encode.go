@@ -33,7 +33,7 @@ func (c *Code) SetMessage(w *Workspace, k int, leadIn uint64, seed int, data []b
 // Search finds in each segment the cheapest labels that hold its message and
 // lower no cell. It returns a bit for each segment that has none.
 func (c *Code) Search(w *Workspace, window *Window) (failed uint) {
-	if c.searchVector(w, window, &failed) {
+	if done, failed := c.searchVector(w, window); done {
 		return failed
 	}
 	for k := range Segments {

@@ -1,3 +1,5 @@
+//go:build !amd64 || purego
+
 package kernel
 
 // In this build no vector loop does its work, and each says so.
@@ -8,7 +10,7 @@ func (*Code) joinVector(*Workspace, []byte) bool { return false }
 
 func (*Code) translateVector(_, _ []byte, _ *Nibbles) (done, small bool) { return false, false }
 
-func (*Code) searchVector(*Workspace, *Window, *uint) bool { return false }
+func (*Code) searchVector(*Workspace, *Window) (done bool, failed uint) { return false, 0 }
 
 func (*Code) setLevelsVector(*Workspace, *Window, int) bool { return false }
 

@@ -1,0 +1,76 @@
+package trellis
+
+import (
+	"errors"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/womfs/womfs/balance"
+	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/wom"
+)
+
+// BenchmarkKernels times a write and a read in cache, over all the writes of a
+// wordline, and reports their speed against pure Go in the same run.
+func BenchmarkKernels(b *testing.B) {
+	for _, spec := range wom.TrellisSpecs(16) {
+		best := mustCodec(b, spec, 16, simd.Best())
+		history, blocks := [][]byte{flatCells(best, 0)}, [][]byte{nil}
+		for write := 1; write <= best.Writes(); write++ {
+			blocks = append(blocks, noiseBlock(write))
+			history = append(history, mustEncode(b, best, history[write-1], blocks[write], write))
+		}
+		next, data := flatCells(best, 0), noiseBlock(0)
+		for _, step := range []struct {
+			name string
+			run  func(c *Codec, write int) error
+		}{
+			{"encode", func(c *Codec, write int) error { return c.Encode(next, history[write-1], blocks[write], write) }},
+			{"decode", func(c *Codec, write int) error { return c.Decode(data, history[write]) }},
+		} {
+			var pureGo time.Duration
+			for isa, name := range []string{"purego", "avx2", "avx512"}[:simd.Best()+1] {
+				b.Run(spec+"/"+step.name+"/"+name, func(b *testing.B) {
+					c := mustCodec(b, spec, 16, simd.ISA(isa))
+					for i := 0; b.Loop(); i++ {
+						if err := step.run(c, 1+i%c.Writes()); err != nil {
+							b.Fatal(err)
+						}
+					}
+					each := b.Elapsed() / time.Duration(b.N)
+					if simd.ISA(isa) == simd.PureGo {
+						pureGo = each
+					}
+					b.ReportMetric(float64(pureGo)/float64(each), "x-purego")
+				})
+			}
+		}
+	}
+}
+
+// BenchmarkWritesPerErase writes random blocks to wordlines until each is used
+// up, and reports the mean number that fit. For the default code that must reach 13.95.
+func BenchmarkWritesPerErase(b *testing.B) {
+	const wordlines = 10_000
+	for _, spec := range wom.TrellisSpecs(16) {
+		b.Run(spec, func(b *testing.B) {
+			c, noise := mustCodec(b, spec, 16, simd.Best()), rand.NewChaCha8([32]byte{})
+			cells, next, data := flatCells(c, 0), flatCells(c, 0), make([]byte, balance.BlockSize)
+			writes := 0
+			for range wordlines * b.N {
+				for write := 1; write <= c.Writes(); write++ {
+					_, _ = noise.Read(data)
+					if err := c.Encode(next, cells, data, write); errors.Is(err, ErrUsedUp) {
+						break
+					} else if err != nil {
+						b.Fatal(err)
+					}
+					cells, next = next, cells
+					writes++
+				}
+			}
+			b.ReportMetric(float64(writes)/float64(wordlines*b.N), "writes/wordline")
+		})
+	}
+}
