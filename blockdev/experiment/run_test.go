@@ -114,7 +114,7 @@ func TestTheHostNoticesWrongData(t *testing.T) {
 }
 
 func TestAWarmUpEndsThoughNothingIsErased(t *testing.T) {
-	load, _, err := ReadTrace(strings.NewReader("1,host,0,Write,0,4096,1\n"+strings.Repeat("2,host,0,Read,8192,4096,1\n", 5000)), "msr")
+	load, err := ReadTrace(TraceSource{Paths: []string{"-"}, Stdin: strings.NewReader("1,host,0,Write,0,4096,1\n" + strings.Repeat("2,host,0,Read,8192,4096,1\n", 5000))})
 	must(t, err)
 	e := &Experiment{Load: load, Passes: 1, Precondition: true}
 	r, err := e.Run(newSetup(t, "raw", 16, 8<<20, blockdev.Policy{}))

@@ -1,7 +1,12 @@
 package experiment
 
 import (
+	"fmt"
 	"io"
+	"slices"
+	"time"
+
+	"github.com/dustin/go-humanize"
 
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace"
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
@@ -10,13 +15,80 @@ import (
 // TraceFormats names the formats that [ReadTrace] knows.
 func TraceFormats() []string { return trace.Formats() }
 
-// ReadTrace reads a block trace of the given format, or of any if that is
-// empty. The notes tell what was passed over or counted in a special way.
-func ReadTrace(source io.Reader, format string) (load *Load, notes []string, err error) {
-	// No chip is smaller than its data, and the check for wrong data may need a copy.
-	replay, err := workload.ReadTrace(source, format, availableMemory()/2)
+// TraceSource says where a block trace is and how to read it. Format, Unit,
+// Columns, Device and Limit take what the flags of those names do, as
+// docs/traces.md describes. Each may be left empty.
+type TraceSource struct {
+	// Paths are files, archives and directories, replayed in this order. "-" is Stdin.
+	Paths []string
+	Stdin io.Reader
+
+	Format, Unit, Columns, Device string
+	Limit                         int64
+}
+
+// Validate reports what is wrong with s, without reading the trace.
+func (s TraceSource) Validate() error { return trace.Source(s).Validate() }
+
+// ReadTrace reads a block trace. [Load.Trace] tells how it was read.
+func ReadTrace(source TraceSource) (*Load, error) {
+	replay, err := workload.ReadTrace(trace.Source(source))
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	return &Load{requests: replay, replay: replay}, replay.Notes, nil
+	return &Load{requests: replay, replay: replay}, nil
+}
+
+// Trace tells how a trace was read, and what one pass of it holds.
+type Trace struct {
+	// Files are those that were read. A member of an archive is "archive/member".
+	Files  []string `json:"files"`
+	Format string   `json:"format"`
+	// The units are what a 1 was taken to mean. TimeUnit is 0 if there is none.
+	OffsetUnit int64         `json:"offset_unit_bytes"`
+	SizeUnit   int64         `json:"size_unit_bytes"`
+	TimeUnit   time.Duration `json:"time_unit_ns"`
+
+	Devices []string `json:"devices"`
+	Reads   int64    `json:"reads"`
+	Writes  int64    `json:"writes"`
+	Trims   int64    `json:"trims"`
+	// MeanRequestBytes is the mean size of the reads and writes.
+	MeanRequestBytes float64 `json:"mean_request_bytes"`
+
+	// Duration is the time from the first request to the last. It is nil if
+	// the trace's times cannot be used, and TimeErr then says why.
+	Duration *time.Duration `json:"duration_ns"`
+	TimeErr  error          `json:"-"`
+
+	// Notes tell what was passed over, assumed or counted in a special way.
+	Notes []string `json:"notes"`
+}
+
+// Trace describes the load's trace. It is nil for a workload.
+func (l *Load) Trace() *Trace {
+	if l.replay == nil {
+		return nil
+	}
+	s := &l.replay.Summary
+	t := &Trace{
+		Files: slices.Clone(s.Files), Format: s.Format, OffsetUnit: s.Units.Offset, SizeUnit: s.Units.Size, TimeUnit: s.Units.Time,
+		Devices: slices.Clone(s.Devices), Reads: s.Reads, Writes: s.Writes, Trims: s.Trims, MeanRequestBytes: s.MeanSize(),
+		TimeErr: s.TimeErr, Notes: append([]string{}, s.Notes...),
+	}
+	if s.TimeErr == nil {
+		t.Duration = new(s.Duration)
+	}
+	return t
+}
+
+// String names the files, the format, the units and the mean request size, in one line.
+func (t *Trace) String() string {
+	text := fmt.Sprintf("%s: read as %s, with %s; writes %s, reads %s, trims %s, devices %d; mean request size %s",
+		trace.List(t.Files), t.Format, trace.Units{Offset: t.OffsetUnit, Size: t.SizeUnit, Time: t.TimeUnit},
+		humanize.Comma(t.Writes), humanize.Comma(t.Reads), humanize.Comma(t.Trims), len(t.Devices), humanize.IBytes(uint64(t.MeanRequestBytes+0.5)))
+	if t.Duration != nil && *t.Duration > 0 {
+		text += "; duration " + t.Duration.String()
+	}
+	return text
 }

@@ -3,7 +3,9 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,46 +16,94 @@ import (
 
 // traceFlags name a trace, and say how to read it.
 type traceFlags struct {
-	path   string
+	source experiment.TraceSource
 	format *choice[string]
+	flags  *pflag.FlagSet
 }
 
 func (f *traceFlags) bind(flags *pflag.FlagSet) {
-	f.format = newChoice(false, "NAME", "", oneOf(append(experiment.TraceFormats(), "mqsim")...))
-	flags.StringVar(&f.path, "trace", "", "replay a block trace from `FILE`, plain or gzipped; - is standard input")
+	f.flags, f.format = flags, newChoice(false, "NAME", "", oneOf(experiment.TraceFormats()...))
+	flags.StringArrayVar(&f.source.Paths, "trace", nil, "replay the block trace in `PATH`: a file, an archive or a directory, or - for standard input; repeat it for more")
 	flags.Var(f.format, "format", "the trace's format, if it cannot be detected: "+strings.Join(experiment.TraceFormats(), ", "))
+	flags.Var(listFlag{&f.source.Unit}, "unit", "the trace's `UNITS`: bytes, sectors or 4K, and s, ms, us or ns; or each its own, as in offset=sectors,size=bytes,time=us")
+	flags.StringVar(&f.source.Columns, "columns", "", "describe any table by a `LIST` of its columns, as in time:us,device,op:write=1:read=0,offset:sectors,size:bytes,-")
+	flags.Var(onceFlag{&f.source.Device}, "device", "replay only the trace's device or volume of this `NAME`")
+	flags.Int64Var(&f.source.Limit, "limit", 0, "replay only the trace's first `N` requests")
 }
 
-func (f *traceFlags) given() bool { return f.path != "" }
+// listFlag joins the values of a repeated flag with commas.
+type listFlag struct{ value *string }
 
-func (f *traceFlags) check() error {
-	if !f.given() && f.format.given {
-		return errors.New("--format names the format of a --trace; for output use --json")
-	}
+func (l listFlag) String() string { return *l.value }
+func (listFlag) Type() string     { return "LIST" }
+
+func (l listFlag) Set(text string) error {
+	*l.value = strings.TrimPrefix(*l.value+","+text, ",")
 	return nil
 }
 
-// reads reports whether a file is part of the trace.
-func (f *traceFlags) reads(file os.FileInfo) bool {
-	source, err := os.Stat(f.path)
-	return err == nil && os.SameFile(file, source)
+// onceFlag refuses a second value, where dropping the first would change the figures.
+type onceFlag struct{ value *string }
+
+func (o onceFlag) String() string { return *o.value }
+func (onceFlag) Type() string     { return "NAME" }
+
+func (o onceFlag) Set(text string) error {
+	if *o.value != "" || text == "" {
+		return errors.New("give it once, with one name")
+	}
+	*o.value = text
+	return nil
 }
 
-func (f *traceFlags) read(cmd *cobra.Command) (_ *experiment.Load, err error) {
-	source, name := cmd.InOrStdin(), "standard input"
-	if f.path != "-" {
-		file, openErr := os.Open(f.path)
-		if openErr != nil {
-			return nil, fmt.Errorf("read the trace: %w", openErr)
+func (f *traceFlags) given() bool { return len(f.source.Paths) > 0 }
+
+func (f *traceFlags) check() error {
+	if !f.given() {
+		if f.format.given {
+			return errors.New("--format names the format of a --trace; for output use --json")
 		}
-		defer func() { err = errors.Join(err, file.Close()) }()
-		source, name = file, f.path
+		for _, name := range []string{"unit", "columns", "device", "limit"} {
+			if f.flags.Changed(name) {
+				return fmt.Errorf("--%s says how to read a --trace; drop it, or give one", name)
+			}
+		}
+		return nil
 	}
-	load, notes, err := experiment.ReadTrace(source, f.format.first())
+	if f.flags.Changed("limit") && f.source.Limit == 0 {
+		return errors.New("--limit must be 1 or more, not 0")
+	}
+	return f.described().Validate()
+}
+
+func (f *traceFlags) described() experiment.TraceSource {
+	source := f.source
+	source.Format = f.format.first()
+	return source
+}
+
+// reads reports whether a file is one that --trace names, or lies in such a directory and is no earlier report.
+func (f *traceFlags) reads(file os.FileInfo) (found bool) {
+	for _, root := range f.source.Paths {
+		// What cannot be walked is reported when the trace is read.
+		_ = filepath.WalkDir(root, func(path string, _ fs.DirEntry, _ error) error {
+			source, err := os.Stat(path)
+			found = found || err == nil && os.SameFile(file, source) && (path == root || filepath.Ext(path) != ".html")
+			return nil
+		})
+	}
+	return found
+}
+
+func (f *traceFlags) read(cmd *cobra.Command) (*experiment.Load, error) {
+	source := f.described()
+	source.Stdin = cmd.InOrStdin()
+	load, err := experiment.ReadTrace(source)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return nil, err
 	}
-	for _, note := range notes {
+	trace := load.Trace()
+	for _, note := range append([]string{trace.String()}, trace.Notes...) {
 		fmt.Fprintln(cmd.ErrOrStderr(), "womfs: note:", note)
 	}
 	return load, nil

@@ -4,8 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
+	"time"
 )
 
 // The fields of an event. What follows RWBS depends on the action.
@@ -20,193 +19,152 @@ const (
 	blkDetail
 )
 
-// maxRequeued bounds the requests that wait to be issued again; no queue is as deep.
-const maxRequeued = 1 << 16
-
-// blkparseParser reads blkparse's default output. One I/O shows under several
-// actions, so it counts D on a device that has any and Q on the others. Q is
-// logged once for each bio, before any merge or split, and D once for each
-// request after them: either alone covers every byte once.
-//
-// It takes two passes. The first, the survey, finds the devices that have D.
+// blkparseParser reads blkparse's default output.
 type blkparseParser struct {
-	surveyed bool
-	devices  map[string]*blkDeviceState
-	requeued map[blkRequest]bool
+	record
 	// named is set once a request ends in a process name, as all then must.
-	named                bool
-	reissued, noTransfer int
+	named bool
+	// started is set once there is a D or a Q, which count before any C.
+	started bool
 }
 
-type blkDeviceState struct {
-	issues, queues bool
-	// stacked is set if the device passes its I/O on to another one.
-	stacked bool
-}
-
-type blkRequest struct {
-	device *blkDeviceState
-	op     Op
-	extent
-}
-
-func newBlkparseParser() parser {
-	return &blkparseParser{devices: map[string]*blkDeviceState{}, requeued: map[blkRequest]bool{}}
-}
-
-func (p *blkparseParser) endSurvey() {
-	*p = blkparseParser{surveyed: true, devices: p.devices, requeued: map[blkRequest]bool{}}
-}
-
-func (p *blkparseParser) parse(fields [][]byte) (record, bool, error) {
+func (p *blkparseParser) parse(fields [][]byte) (*record, error) {
 	if isBlkparseSummary(fields) {
-		return record{}, false, nil
+		return nil, nil
 	}
 	if err := checkBlkparseEvent(fields); err != nil {
-		return record{}, false, err
+		return nil, err
 	}
 	switch action := fields[blkAction]; {
-	case is(action, "d", "q", "r"):
-		return p.parseRequest(lower(action[0]), fields)
+	case is(action, "d"):
+		p.started = true
+		return p.parseRequest(issued, fields)
+	case is(action, "q"):
+		p.started = true
+		return p.parseRequest(queued, fields)
+	case is(action, "r"):
+		return p.parseRequest(requeued, fields)
+	case is(action, "c"):
+		r, err := p.parseRequest(completed, fields)
+		if p.started {
+			err = nil
+		}
+		return r, err
 	case is(action, "a"):
-		return record{}, false, p.parseRemap(fields)
-	case is(action, "c", "i", "g", "m", "f", "p", "u", "ut", "t", "s", "x", "b", "z", "zp", "zu"):
-		return record{}, false, nil
+		return p.parseRemap(fields), nil
+	case is(action, "i", "g", "m", "f", "p", "u", "ut", "t", "s", "x", "b", "z", "zp", "zu"):
+		return nil, nil
 	default:
-		return record{}, false, fmt.Errorf("action %s is not one that blkparse prints", quote(action))
+		return nil, fmt.Errorf("action %s is not one that blkparse prints", quote(action))
 	}
 }
 
-// parseRequest reads an issue (d), a queueing (q) or a requeueing (r).
-func (p *blkparseParser) parseRequest(action byte, fields [][]byte) (record, bool, error) {
-	op, transfers, err := parseRWBS(fields[blkRWBS])
+func (p *blkparseParser) parseRequest(action action, fields [][]byte) (*record, error) {
+	op, err := parseRWBS(fields[blkRWBS])
 	if err != nil {
-		return record{}, false, err
+		return nil, err
 	}
 	detail := fields[blkDetail:]
 	named := bytes.HasSuffix(fields[len(fields)-1], []byte("]"))
 	if p.named && !named {
-		return record{}, false, errors.New("the line is cut short of its [process]")
+		return nil, errCutShort
 	}
 	p.named = named
+	p.record = record{action: action, op: op, device: fields[blkDevice], time: parseTime(fields[blkTime], time.Second)}
 	switch {
 	case len(detail) >= 3 && is(detail[1], "+"):
-	case len(detail) >= 1 && isBracketed(detail[0]), !transfers && len(detail) == 0:
-		return record{}, false, nil // a flush
+		return p.withSectors(detail[0], detail[2])
+	case len(detail) >= 1 && isBracketed(detail[0]), op == other && len(detail) == 0:
+		return nil, nil // a flush
 	case len(detail) >= 2 && isNumber(detail[0]) && isBracketed(detail[1]):
-		if action == 'd' && transfers {
-			p.noTransfer++ // a command passed through to the drive
+		if action != issued || op == other {
+			return nil, nil
 		}
-		return record{}, false, nil
-	default:
-		return record{}, false, errors.New(`"sector + count" is missing`)
+		p.op = other // a command passed through to the drive
+		return &p.record, nil
 	}
-	e, err := parseExtent(op, detail[0], detail[2], sectorSize, sectorSize)
-	if err != nil || e.length == 0 {
-		return record{}, false, err
-	}
-	device, err := p.device(fields[blkDevice])
-	if err != nil {
-		return record{}, false, err
-	}
-	if !transfers {
-		if action == 'd' || action == 'q' && !device.issues {
-			p.noTransfer++
-		}
-		return record{}, false, nil
-	}
-	return record{op, e, fields[blkDevice]}, p.counts(action, blkRequest{device, op, e}), nil
+	return nil, errNoSectors
 }
 
-// counts reports whether this action is the one that stands for the request.
-func (p *blkparseParser) counts(action byte, r blkRequest) bool {
-	switch {
-	case !p.surveyed:
-		r.device.issues = r.device.issues || action == 'd'
-		r.device.queues = r.device.queues || action == 'q'
-		return false
-	case action == 'q':
-		return !r.device.issues
-	case action == 'r':
-		if len(p.requeued) < maxRequeued {
-			p.requeued[r] = true
-		}
-		return false
-	case p.requeued[r]:
-		// The driver handed the request back, and its first D was counted.
-		delete(p.requeued, r)
-		p.reissued++
-		return false
+var (
+	errCutShort  = errors.New("the line is cut short of its [process]")
+	errNoSectors = errors.New(`"sector + count" is missing`)
+)
+
+// withSectors completes the record of an event, or returns nil if that moves nothing.
+func (r *record) withSectors(sector, count []byte) (_ *record, err error) {
+	if is(count, "0") { // a flush, whose sector may be -1
+		return nil, nil
 	}
-	return true
+	if r.extent, err = parseExtent(r.op, sector, count, sectorSize, sectorSize); err != nil {
+		return nil, err
+	}
+	return r, nil
 }
 
-// parseRemap notes the source in "sector + count <- (maj,min) sector".
-func (p *blkparseParser) parseRemap(fields [][]byte) error {
+// parseRemap returns the source in "sector + count <- (maj,min) sector", if it is another device.
+func (p *blkparseParser) parseRemap(fields [][]byte) *record {
 	const sourceField = blkDetail + 4
-	if p.surveyed || len(fields) <= sourceField {
+	if len(fields) <= sourceField {
 		return nil
 	}
-	name := bytes.Trim(fields[sourceField], "()")
-	source, err := p.device(name)
-	if err == nil && !bytes.Equal(name, fields[blkDevice]) {
-		source.stacked = true
+	p.record = record{action: remapped, device: bytes.Trim(fields[sourceField], "()")}
+	if bytes.Equal(p.device, fields[blkDevice]) {
+		return nil
 	}
-	return err
+	return &p.record
 }
 
-func (p *blkparseParser) device(name []byte) (*blkDeviceState, error) {
-	state := p.devices[string(name)]
-	if state == nil {
-		if len(p.devices) == maxDevices {
-			return nil, errTooManyDevices
-		}
-		state = new(blkDeviceState)
-		p.devices[string(name)] = state
-	}
-	return state, nil
-}
-
-func (p *blkparseParser) notes() []string {
-	var notes []string
-	for _, name := range slices.Sorted(maps.Keys(p.devices)) {
-		device := p.devices[name]
-		if device.queues && !device.issues {
-			notes = append(notes, fmt.Sprintf("device %s has no D events, so its Q events are counted", name))
-		}
-		if device.stacked && (device.queues || device.issues) {
-			notes = append(notes, fmt.Sprintf("device %s is remapped onto another device, and I/O traced on both counts twice: keep the lines of one", name))
-		}
-	}
-	notes = appendCount(notes, "requeued requests counted once", p.reissued)
-	return appendCount(notes, "drive commands that are no read, write or discard of sectors, passed over", p.noTransfer)
-}
-
-// parseRWBS reports false for flags with no read, write or discard among them.
-func parseRWBS(field []byte) (op Op, transfers bool, err error) {
+// parseRWBS reads the kernel's letters for an operation and its flags.
+func parseRWBS(field []byte) (Op, error) {
+	op := other
 	for _, flag := range field {
 		switch lower(flag) {
 		case 'r':
-			transfers = true
+			if op == other {
+				op = Read
+			}
 		case 'w':
-			op, transfers = max(op, Write), true
+			if op != Trim {
+				op = Write
+			}
 		case 'd':
-			op, transfers = Trim, true // old kernels print a discard as WD
+			op = Trim // old kernels print a discard as WD
 		case 'f', 'n', 'a', 's', 'm', 'b', 'e', 'u':
+		case 'z': // a zone command: ZA appends, and ZR, ZO, ZC and ZF manage
+			if bytes.Contains(field, []byte("ZA")) {
+				return Write, nil
+			}
+			return other, nil
 		default:
-			return 0, false, fmt.Errorf("RWBS %s has an unknown flag", quote(field))
+			return 0, fmt.Errorf("RWBS %s has an unknown flag", quote(field))
 		}
 	}
-	return op, transfers, nil
+	return op, nil
+}
+
+// isRWBS tells the kernel's letters from a word that happens to be made of them.
+func isRWBS(field []byte) bool {
+	if len(field) > 1 && lower(field[0]) == 'f' {
+		field = field[1:]
+	}
+	return len(field) > 0 && is(field[:1], "r", "w", "d", "f", "n") && len(bytes.Trim(field[1:], "FASMEUfasmeu")) == 0
+}
+
+func checkMajorMinor(field []byte) error {
+	major, minor, _ := bytes.Cut(field, []byte(","))
+	if !isNumber(major) || !isNumber(minor) {
+		return fmt.Errorf("device %s is not major,minor", quote(field))
+	}
+	return nil
 }
 
 func checkBlkparseEvent(fields [][]byte) error {
 	if len(fields) <= blkRWBS {
 		return fmt.Errorf("there are %d fields, too few for an event", len(fields))
 	}
-	major, minor, _ := bytes.Cut(fields[blkDevice], []byte(","))
-	if !isNumber(major) || !isNumber(minor) {
-		return fmt.Errorf("device %s is not major,minor", quote(fields[blkDevice]))
+	if err := checkMajorMinor(fields[blkDevice]); err != nil {
+		return err
 	}
 	for i, name := range [...]string{"cpu", "seq", "time", "pid"} {
 		if err := checkNumber(name, fields[blkCPU+i]); err != nil {

@@ -64,7 +64,15 @@ func TestBlkparse(t *testing.T) {
 		issue := event("8,0", "D W 0 + 8 [db]")
 		expect(t, issue+event("8,0", "R W 0 + 8 [0]")+issue+issue, "blkparse", []Request{write(0, 0, 8), write(0, 0, 8)}, "counted once: 1")
 	})
-	t.Run("neither D nor Q", func(t *testing.T) {
-		expectError(t, event("8,0", "C W 0 + 8 [0]"), "", "no read, write or trim")
+	t.Run("completions only", func(t *testing.T) {
+		text := event("8,0", "C W 0 + 8 [0]") + event("8,0", "C WS 8 [0]") + event("8,0", "C FN 18446744073709551615 + 0 [0]") +
+			event("8,0", "R W 8 + 8 [0]") + event("8,0", "C W 8 + 8 (  1200) [0]")
+		expect(t, text, "blkparse", []Request{write(0, 0, 8), write(0, 8, 8)}, "8,0 has only completions")
+	})
+	t.Run("a completion before the first Q", func(t *testing.T) {
+		expect(t, event("8,0", "C W 0 + 8 [0]")+event("8,0", "Q W 8 + 8 [db]")+event("8,0", "C W 8 + 8 [0]"), "blkparse", []Request{write(0, 8, 8)})
+	})
+	t.Run("no D, Q or C", func(t *testing.T) {
+		expectError(t, event("8,0", "I W 0 + 8 [db]"), "", "no read, write or trim")
 	})
 }

@@ -8,6 +8,9 @@ import (
 	"strings"
 )
 
+// hopeless is the number of lines after which a format that fits none is given up.
+const hopeless = 50
+
 // match is how well a dialect fits the sample.
 type match struct {
 	*dialect
@@ -18,7 +21,12 @@ type match struct {
 	// and failure is what is wrong with the first bad one of them.
 	shaped  int
 	failure error
+	// lines counts all below the titles, fields their fields, and records those with a request or an event.
+	lines, fields, records int
 }
+
+// fits reports whether at least half of the lines are of the format, be they good or bad.
+func (m match) fits() bool { return m.lines > 0 && 2*max(m.parsed, m.shaped) >= m.lines }
 
 // detect chooses among formats. Given only one, it finds the separator and the header.
 func detect(formats []format, sample []line) (*dialect, error) {
@@ -41,15 +49,15 @@ func detect(formats []format, sample []line) (*dialect, error) {
 	case 1:
 		return candidates[0].dialect, nil
 	}
-	return nil, fmt.Errorf("the trace's format is ambiguous: it could be %s; choose with --format", describe(candidates))
+	return nil, fmt.Errorf("the trace's format is ambiguous: it could be %s; choose with --format, or describe it with --columns", describe(candidates))
 }
 
 // likeliest returns the matches that the sample cannot tell apart, the best first.
 func likeliest(matches []match) []match {
-	if named := keep(matches, func(m match) bool { return m.named }); len(named) > 0 {
+	if named := keep(matches, func(m match) bool { return m.named && (m.parsed > 0 || m.shaped > 0 || m.lines == 0) }); len(named) > 0 {
 		return named
 	}
-	matches = keep(matches, func(m match) bool { return m.typical > 0 && 2*m.typical >= m.parsed })
+	matches = keep(matches, func(m match) bool { return m.fits() && m.typical > 0 && 2*m.typical >= m.parsed })
 	if len(matches) == 0 {
 		return nil
 	}
@@ -63,16 +71,18 @@ func likeliest(matches []match) []match {
 }
 
 func unrecognized(matches []match, sample []line) error {
-	if parsing := keep(matches, func(m match) bool { return m.parsed > 0 }); len(parsing) > 0 {
-		return fmt.Errorf("the trace's format is ambiguous: it could be %s, but its values are unusual for that; check the columns and their units, then choose with --format", describe(parsing))
+	matches = keep(matches, match.fits)
+	if parsing := keep(matches, func(m match) bool { return 2*m.parsed >= m.lines }); len(parsing) > 0 {
+		return fmt.Errorf("the trace's format is ambiguous: it could be %s, but its values are unusual for that; %s", describe(parsing), describeAdvice)
 	}
-	if near := slices.MaxFunc(matches, func(a, b match) int { return cmp.Compare(a.shaped, b.shaped) }); near.shaped > 0 {
-		return fmt.Errorf("the trace fits no known format; taken as %s, which --format can change: %w", near.format.name, near.failure)
+	if len(matches) > 0 {
+		near := slices.MaxFunc(matches, func(a, b match) int { return cmp.Compare(a.shaped, b.shaped) })
+		return fmt.Errorf("the trace fits no known format (taken as %s, %w): %s", near.format.name, near.failure, describeAdvice)
 	}
 	// Show a line that was meant as data, if there is one.
 	shown := sample[max(0, slices.IndexFunc(sample, func(l line) bool { return !l.isComment() && !isProse(l.text, false) }))]
-	return fmt.Errorf("line %d: %s fits no known format: give --format with one of %s to see what is wrong with it",
-		shown.number, quote(shown.text), strings.Join(Formats(), ", "))
+	return notATrace(fmt.Sprintf("the file fits no known format: line %d is %s; %s (%s)",
+		shown.number, quote(shown.text), describeAdvice, strings.Join(Formats(), ", ")))
 }
 
 // bestMatch tries f with its own separator and then with the others.
@@ -83,31 +93,46 @@ func bestMatch(f format, sample []line) match {
 		if separator == f.separator || !slices.ContainsFunc(sample, uses) {
 			continue
 		}
-		if m := tryDialect(newDialect(f, separator, sample), sample); cmp.Or(m.parsed-best.parsed, m.shaped-best.shaped) > 0 {
+		if m := tryDialect(newDialect(f, separator, sample), sample); cmp.Or(m.parsed-best.parsed, m.shaped-best.shaped, m.wider(best)) > 0 {
 			best = m
 		}
 	}
 	return best
 }
 
+// wider finds the separator of a described table none of whose lines parse, for the sake of the error.
+func (m match) wider(than match) int {
+	if m.format.name != describedName || m.parsed > 0 {
+		return 0
+	}
+	return m.fields - than.fields
+}
+
 func tryDialect(d *dialect, sample []line) match {
 	m := match{dialect: d}
-	p := d.newParser()
-	var fields [][]byte
-	for _, l := range sample {
-		if l.number < d.start || l.isComment() {
+	p := d.newParser(new(counts))
+	for l, fields := range d.data(sample) {
+		if bytes.EqualFold(l.text, d.header) {
 			continue
 		}
-		fields = split(fields[:0], l.text, d.separator)
+		m.lines, m.fields = m.lines+1, m.fields+len(fields)
 		shaped := d.hasShape(fields)
 		if shaped {
 			m.shaped++
 		}
-		if _, _, err := p.parse(fields); err != nil {
+		r, err := p.parse(fields)
+		if err != nil {
 			if shaped && m.failure == nil {
-				m.failure = d.badLine(l, err)
+				m.failure = fmt.Errorf("line %d: %w", l.number, err)
+			}
+			// Most formats are wrong for a file, and an archive may hold thousands of files.
+			if m.lines >= hopeless && m.parsed+m.shaped == 0 {
+				break
 			}
 			continue
+		}
+		if r != nil {
+			m.records++
 		}
 		m.parsed++
 		if d.named || d.format.typical == nil || d.format.typical(fields) {

@@ -1,36 +1,69 @@
 package trace
 
 import (
-	"bytes"
 	"fmt"
+	"strings"
 )
 
-// maxDevices bounds memory. The largest public traces have a few thousand volumes.
-const maxDevices = 1 << 16
+// MaxDevices bounds memory. The largest public traces have a few thousand volumes.
+const MaxDevices = 1 << 16
 
-var errTooManyDevices = fmt.Errorf("the trace names more than %d devices, so check --format", maxDevices)
+var errTooManyDevices = fmt.Errorf("the trace names more than %d devices, so check --format", MaxDevices)
 
 // deviceTable numbers devices in order of first appearance.
 type deviceTable struct {
 	numbers map[string]int
+	names   []string
 	// Most requests go to the same device as the one before.
-	lastKey    []byte
-	lastNumber int
+	last int
 }
 
-func (t *deviceTable) number(key []byte) (int, error) {
+func (t *deviceTable) number(name []byte) (int, error) {
 	if t.numbers == nil {
 		t.numbers = map[string]int{}
-	} else if bytes.Equal(key, t.lastKey) {
-		return t.lastNumber, nil
+	} else if string(name) == t.names[t.last] {
+		return t.last, nil
 	}
-	n, known := t.numbers[string(key)]
+	n, known := t.numbers[string(name)]
 	if !known {
-		if n = len(t.numbers); n == maxDevices {
+		if n = len(t.names); n == MaxDevices {
 			return 0, errTooManyDevices
 		}
-		t.numbers[string(key)] = n
+		t.names = append(t.names, string(name))
+		t.numbers[t.names[n]] = n
 	}
-	t.lastKey, t.lastNumber = append(t.lastKey[:0], key...), n
+	t.last = n
 	return n, nil
+}
+
+// choose reports whether a device is the one that --device names.
+func (s *scanner) choose(device int) (bool, error) {
+	if device == s.offered {
+		s.offered++
+		if name := s.devices.names[device]; namesDevice(s.device, name) {
+			if s.chosen >= 0 {
+				return false, fmt.Errorf("--device %q could be %q or %q; give one of those", s.device, s.devices.names[s.chosen], name)
+			}
+			s.chosen = device
+		}
+	}
+	return device == s.chosen, nil
+}
+
+// namesDevice takes 8:16 for 8,16, and 1 for MSR's hm_1.
+func namesDevice(given, name string) bool {
+	spelling := strings.NewReplacer(":", ",", "_", ",")
+	return strings.EqualFold(spelling.Replace(given), spelling.Replace(name)) ||
+		isNumber([]byte(given)) && strings.HasSuffix(name, "_"+given)
+}
+
+func (s *scanner) noSuchDevice() error {
+	if len(s.devices.names) == 1 && s.devices.names[0] == "" {
+		return fmt.Errorf("%s: the trace names no devices; drop --device", s.Files[0])
+	}
+	var names []string
+	for _, name := range s.devices.names {
+		names = append(names, quote([]byte(name)))
+	}
+	return fmt.Errorf("%s: the trace has no device %q; --device takes %s", s.Files[0], s.device, List(names))
 }

@@ -3,9 +3,11 @@ package trace
 import (
 	"bytes"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"strings"
+	"time"
 	"unicode"
 )
 
@@ -24,6 +26,8 @@ type dialect struct {
 	named bool
 	// conflict is set if the header contradicts the format.
 	conflict error
+	// timeUnit is set if the header states one.
+	timeUnit time.Duration
 	notes    []string
 }
 
@@ -39,7 +43,7 @@ func newDialect(f format, separator byte, sample []line) *dialect {
 			continue // Excel's hint; the data shows the separator as well
 		}
 		fields := split(nil, l.text, separator)
-		_, _, err := d.newParser().parse(fields)
+		_, err := d.newParser(new(counts)).parse(fields)
 		if err == nil || len(d.notes) >= maxTitles || !isProse(l.text, len(fields) == len(d.format.columns)) {
 			d.start = l.number
 			break
@@ -51,11 +55,26 @@ func newDialect(f format, separator byte, sample []line) *dialect {
 	return d
 }
 
-func (d *dialect) newParser() parser {
+func (d *dialect) newParser(c *counts) parser {
 	if d.format.newParser != nil {
-		return d.format.newParser()
+		return d.format.newParser(c)
 	}
-	return &tableParser{format: d.format}
+	return &tableParser{format: d.format, counts: c}
+}
+
+// data yields the lines of sample that should hold requests, each with its fields.
+func (d *dialect) data(sample []line) iter.Seq2[line, [][]byte] {
+	return func(yield func(line, [][]byte) bool) {
+		var fields [][]byte
+		for _, l := range sample {
+			if l.number < d.start || l.isComment() {
+				continue
+			}
+			if fields = split(fields[:0], l.text, d.separator); !yield(l, fields) {
+				return
+			}
+		}
+	}
 }
 
 // hasShape reports whether fields fill the columns and have an operation in its place.

@@ -4,75 +4,80 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"time"
 )
 
 // fioParser reads what fio's write_iolog option writes.
 type fioParser struct {
 	versionSeen bool
 	timestamped bool
-	file        []byte
+	record
 }
 
-func (p *fioParser) parse(fields [][]byte) (record, bool, error) {
+func (p *fioParser) parse(fields [][]byte) (*record, error) {
 	// fio appends to an existing log, so the version may come again.
 	if version, ok := fioVersion(fields); ok {
 		if !is(version, "2", "3") {
-			return record{}, false, fmt.Errorf("iolog version %s is not 2 or 3", quote(version))
+			return nil, fmt.Errorf("iolog version %s is not 2 or 3", quote(version))
 		}
 		p.versionSeen, p.timestamped = true, is(version, "3")
-		return record{}, false, nil
+		return nil, nil
 	}
 	if !p.versionSeen {
-		return record{}, false, errors.New(`"fio version 2 iolog" or "fio version 3 iolog" must come first`)
+		return nil, errors.New(`"fio version 2 iolog" or "fio version 3 iolog" must come first`)
 	}
+	p.time = noTime
 	if p.timestamped && len(fields) > 0 {
 		if err := checkNumber("timestamp", fields[0]); err != nil {
-			return record{}, false, err
+			return nil, err
 		}
-		fields = fields[1:]
+		p.time, fields = parseTime(fields[0], time.Microsecond), fields[1:]
 	}
 
 	// A file name may hold spaces, so the other fields are found from the end.
 	n := len(fields)
 	if n >= 2 && is(fields[n-1], "add", "open", "close", "sync", "datasync") {
-		return record{}, false, p.setFile(fields[:n-1])
+		return nil, p.setFile(fields[:n-1])
 	}
 	if n < 4 {
-		return record{}, false, errors.New("the file, action, offset or length is missing")
+		return nil, errors.New("the file, action, offset or length is missing")
 	}
 	if err := p.setFile(fields[:n-3]); err != nil {
-		return record{}, false, err
+		return nil, err
 	}
-	var op Op
 	switch action := fields[n-3]; {
 	case is(action, "write"):
-		op = Write
+		p.op = Write
 	case is(action, "read"):
-		op = Read
+		p.op = Read
 	case is(action, "trim"):
-		op = Trim
+		p.op = Trim
 	case is(action, "sync", "datasync", "sync_file_range", "wait"):
-		return record{}, false, nil
+		return nil, nil
 	default:
-		return record{}, false, fmt.Errorf("action %s is not read, write, trim, sync, datasync or wait", quote(action))
+		return nil, fmt.Errorf("action %s is not read, write, trim, sync, datasync or wait", quote(action))
 	}
-	e, err := parseExtent(op, fields[n-2], fields[n-1], 1, 1)
-	return record{op, e, p.file}, err == nil, err
+	var err error
+	if p.extent, err = parseExtent(p.op, fields[n-2], fields[n-1], 1, 1); err != nil {
+		return nil, err
+	}
+	return &p.record, nil
 }
 
 // setFile joins the words of a file name.
 func (p *fioParser) setFile(words [][]byte) error {
-	p.file = p.file[:0]
+	p.device = p.device[:0]
 	for i, word := range words {
 		if i > 0 && i+1 < len(words) && is(word, "read", "write", "trim") && isNumber(words[i+1]) {
 			return errors.New("two actions share the line")
 		}
-		p.file = append(append(p.file, word...), ' ')
+		if i > 0 {
+			p.device = append(p.device, ' ')
+		}
+		p.device = append(p.device, word...)
 	}
 	return nil
 }
-
-func (*fioParser) notes() []string { return nil }
 
 func fioVersion(fields [][]byte) ([]byte, bool) {
 	// With another separator the whole line is one field.

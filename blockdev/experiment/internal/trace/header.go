@@ -15,6 +15,12 @@ func (d *dialect) readHeader(l line) bool {
 	if d.format.columns == nil {
 		return false
 	}
+	if d.format.name == describedName { // it says more than any header
+		if !l.isComment() {
+			d.header, d.notes = l.text, append(d.notes, fmt.Sprintf("line %d passed over as a header: %s", l.number, quote(l.text)))
+		}
+		return true
+	}
 	text, needed := l.text, 2
 	if l.isComment() {
 		// Comments are mostly prose, so more of one must be familiar. A label,
@@ -31,13 +37,21 @@ func (d *dialect) readHeader(l line) bool {
 	} else if familiar, wrong := d.compare(names); familiar < needed {
 		return false
 	} else if wrong >= 0 {
-		d.conflict = fmt.Errorf("line %d: column %d of the header, %q, does not fit the %s format: name the columns %q, in the file's order, or give another --format; if the line is a title, delete it",
-			l.number, wrong+1, names[wrong], d.format.name, d.shape())
+		d.conflict = conflictError(fmt.Sprintf("line %d: column %d of the header, %q, does not fit the %s format (%q): %s",
+			l.number, wrong+1, names[wrong], d.format.name, d.shape(), describeAdvice))
+	}
+	if i := slices.IndexFunc(d.format.columns, func(c column) bool { return c.role == roleTime }); i >= 0 && i < len(names) {
+		d.timeUnit = timeUnitIn(names[i])
 	}
 	d.header = l.text
 	d.notes = append(d.notes, fmt.Sprintf("line %d %s: %s", l.number, treatment, quote(l.text)))
 	return true
 }
+
+// conflictError says that a header contradicts a format.
+type conflictError string
+
+func (e conflictError) Error() string { return string(e) }
 
 // compare counts the names that suggest a role, and returns the index of the
 // first that contradicts the format, or -1.
@@ -90,6 +104,11 @@ func arrange(columns []column, names []string) ([]column, bool) {
 	for _, c := range columns {
 		name := normalize(c.name)
 		i := slices.Index(names, name)
+		if i < 0 && c.role == roleTime {
+			if i = slices.IndexFunc(names, func(name string) bool { return timeUnitIn(name) > 0 && isArrival(name) }); i >= 0 {
+				name = names[i]
+			}
+		}
 		if i >= 0 && !slices.Contains(names[i+1:], name) {
 			arranged[i] = c
 		} else if c.role.inRequest() {
@@ -97,6 +116,11 @@ func arrange(columns []column, names []string) ([]column, bool) {
 		}
 	}
 	return arranged, true
+}
+
+// isArrival tells the time of a request from, say, its response time.
+func isArrival(name string) bool {
+	return strings.HasPrefix(name, "time") || strings.HasPrefix(name, "ts") || strings.HasPrefix(name, "arrival")
 }
 
 // guessRole returns the role that a column's name suggests, or roleUnused.
@@ -132,9 +156,9 @@ func (d *dialect) agrees(i int, r role, name string) bool {
 	case actual != r:
 		return false
 	case r == roleOffset:
-		unit = d.format.offsetUnit
+		unit = d.format.units.Offset
 	case r == roleSize:
-		unit = d.format.sizeUnit
+		unit = d.format.units.Size
 	}
 	return (unit != 1 || !strings.Contains(name, "sector")) && (unit != sectorSize || !strings.Contains(name, "byte"))
 }

@@ -17,6 +17,8 @@ const (
 	dosEndOfFile  = "\x1a"
 )
 
+var errLongLine = fmt.Errorf("is longer than %d bytes: check that the file is a text trace with its line ends", maxLine)
+
 // line is a line that is not blank.
 type line struct {
 	number int
@@ -24,6 +26,9 @@ type line struct {
 }
 
 func (l line) isComment() bool {
+	if len(l.text) > 0 && l.text[0] > '#' {
+		return false
+	}
 	text := bytes.TrimPrefix(l.text, []byte(`"`))
 	return len(text) > 0 && text[0] == '#' && !startsWithErrorCell(text)
 }
@@ -44,19 +49,11 @@ type lineReader struct {
 	number  int
 }
 
-// openLines rewinds r and reads its lines.
-func openLines(r io.ReadSeeker) (*lineReader, error) {
-	if _, err := r.Seek(0, io.SeekStart); err != nil {
-		return nil, fmt.Errorf("rewind the trace: %w", err)
-	}
-	text, err := decode(r)
-	if err != nil {
-		return nil, err
-	}
+func newLineReader(text io.Reader) *lineReader {
 	scanner := bufio.NewScanner(text)
 	scanner.Buffer(make([]byte, bufferSize), bufferSize)
 	scanner.Split(cutLine)
-	return &lineReader{scanner: scanner}, nil
+	return &lineReader{scanner: scanner}
 }
 
 // next returns a line that is valid until the next call, or io.EOF.
@@ -68,9 +65,9 @@ func (r *lineReader) next() (line, error) {
 		switch err := r.scanner.Err(); {
 		case err == nil:
 		case errors.Is(err, bufio.ErrTooLong):
-			return line{}, fmt.Errorf("line %d is longer than %d bytes: check that the file is a text trace with its line ends", r.number, maxLine)
+			return line{}, fmt.Errorf("line %d %w", r.number, errLongLine)
 		default:
-			return line{}, fmt.Errorf("read the trace: %w", err)
+			return line{}, err
 		}
 		if !more {
 			return line{}, io.EOF
@@ -104,6 +101,9 @@ func cutLine(data []byte, atEOF bool) (int, []byte, error) {
 
 // clean removes what editors and spreadsheets put around a line.
 func clean(text []byte) []byte {
+	if len(text) > 0 && isPlain(text[0]) && isPlain(text[len(text)-1]) {
+		return text
+	}
 	// Files joined with cat carry a mark on later lines too.
 	text = bytes.TrimPrefix(text, []byte(byteOrderMark))
 	text = bytes.TrimSuffix(text, []byte(dosEndOfFile))
@@ -123,19 +123,18 @@ func isBlank(text []byte) bool {
 	return len(bytes.TrimSpace(bytes.Trim(text, separators+`"`))) == 0
 }
 
-// readSample returns the first lines of r, with the first comments among them,
+// sample returns the first lines, with the first comments among them,
 // since a comment may be a header.
-func readSample(r io.ReadSeeker) ([]line, error) {
-	lines, err := openLines(r)
-	if err != nil {
-		return nil, err
-	}
+func (r *lineReader) sample() ([]line, error) {
 	var sample []line
 	comments := 0
 	for len(sample)-comments < sampleLines {
-		l, err := lines.next()
+		l, err := r.next()
 		if errors.Is(err, io.EOF) {
 			break
+		}
+		if errors.Is(err, errLongLine) && len(sample) < maxTitles {
+			return nil, notATrace(err.Error())
 		}
 		if err != nil {
 			return nil, err
@@ -150,7 +149,7 @@ func readSample(r io.ReadSeeker) ([]line, error) {
 		sample = append(sample, l)
 	}
 	if len(sample) == comments {
-		return nil, errors.New("the trace is empty: check the file, or the command that feeds it")
+		return nil, errEmpty
 	}
 	return sample, nil
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"math/bits"
 	"strconv"
 )
 
@@ -16,8 +17,28 @@ const (
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 
+// leadingDigits returns the number that text starts with, which may overflow, and its length.
+func leadingDigits(text []byte) (n uint64, digits int) {
+	for i, c := range text {
+		if !isDigit(c) {
+			return n, i
+		}
+		n = n*10 + uint64(c-'0')
+	}
+	return n, len(text)
+}
+
 // parseWhole reads a number that must be exact. The name is for the error.
 func parseWhole(name string, field []byte) (int64, error) {
+	const safeDigits = 18
+	if n, digits := leadingDigits(field); digits == len(field) && 0 < digits && digits <= safeDigits {
+		return int64(n), nil
+	}
+	if len(field) > 2 && is(field[:2], "0x") {
+		if n, err := strconv.ParseUint(string(field[2:]), 16, 63); err == nil {
+			return int64(n), nil
+		}
+	}
 	var n int64
 	for i, c := range field {
 		if !isDigit(c) {
@@ -109,11 +130,17 @@ func parseExtent(op Op, offset, size []byte, offsetUnit, sizeUnit int64) (extent
 	if err != nil {
 		return extent{}, err
 	}
-	if op != Trim && count > maxTransfer/sizeUnit {
-		return extent{}, fmt.Errorf("size %s is more than 1 GiB", quote(size))
+	return newExtent(op, uint64(start), uint64(count), offsetUnit, sizeUnit)
+}
+
+func newExtent(op Op, start, count uint64, offsetUnit, sizeUnit int64) (extent, error) {
+	offsetHigh, offset := bits.Mul64(start, uint64(offsetUnit))
+	lengthHigh, length := bits.Mul64(count, uint64(sizeUnit))
+	if op <= Write && (lengthHigh != 0 || length > maxTransfer) {
+		return extent{}, fmt.Errorf("size %d, in %s, is more than 1 GiB", count, lengthName(sizeUnit))
 	}
-	if count > math.MaxInt64/sizeUnit || start > (math.MaxInt64-count*sizeUnit)/offsetUnit {
-		return extent{}, fmt.Errorf("offset %s with size %s is too large", quote(offset), quote(size))
+	if offsetHigh|lengthHigh != 0 || offset|length|(offset+length) > math.MaxInt64 {
+		return extent{}, fmt.Errorf("offset %d with size %d is too large", start, count)
 	}
-	return extent{start * offsetUnit, count * sizeUnit}, nil
+	return extent{int64(offset), int64(length)}, nil
 }

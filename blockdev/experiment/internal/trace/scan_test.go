@@ -25,51 +25,81 @@ func fixtures() map[string]string {
 		"spc":     "3,2048,4096,w,0.000000\n0,4097,1024,r,0.026214\n3,1073741824,65536,W,0.117964\n",
 		"systor":  "1456095145.1,0.0008,W,4,1048576,4096\n1456095145.2,,R,0,2097664,1024\n1456095145.3,0.0002,W,4,549755813888,65536\n",
 		"fiu":     "8996652 42 nfsd 2048 8 W 6 0 0123456789abcdef0123456789abcdef\n8996653 42 nfsd 4097 2 R 6 1 1123456789abcdef0123456789abcdef\n8996654 0 swapper 1073741824 128 W 6 0 2123456789abcdef0123456789abcdef\n",
-		"disksim": "0 3 2048 8 0\n26.5 0 4097 2 1\n117 3 1073741824 128 2\n",
+		"disksim": "0 3 2048 8 0\n26.5 0 4097 2 1\n117 3 1073741824 128 0\n",
 		"blkparse": "  8,16 0 1 0.000000001 77 D WS 2048 + 8 [db]\n  8,0 1 1 0.000000002 77 D RA 4097 + 2 [db]\n" +
 			"  8,16 0 2 0.000000003 78 D W 1073741824 + 128 [Web Content]\n",
+		"scsi": "1,100,2a,4096,2048\n1,101,28,1024,4097\n1,102,8a,65536,1073741824\n",
+		"ftrace": "  db-77 [000] d... 10.000100: block_rq_issue: 8,16 WS 4096 () 2048 + 8 [db]\n  db-77 [001] d... 10.000200: block_rq_issue: 8,0 RA 1024 () 4097 + 2 [db]\n" +
+			"  Web Content-78 [001] d... 10.000300: block_rq_issue: 8,16 W 65536 () 1073741824 + 128 [Web Content]\n",
+		"biosnoop": "TIME(s) COMM PID DISK T SECTOR BYTES LAT(ms)\n0.000000 db 77 sdb W 2048 4096 0.50\n0.000200 db 77 sda R 4097 1024 0.40\n" +
+			"0.000900 Web Content 78 sdb W 1073741824 65536 0.60\n",
 		"fio": "fio version 2 iolog\n/dev/b add\n/dev/b open\n/dev/b write 1048576 4096\n/dev/a read 2097664 1024\n/dev/b write 549755813888 65536\n",
 	}
 }
 
-func fixtureRequests() []Request {
-	return []Request{
+func fixtureRequests(format string) []Request {
+	requests := []Request{
 		{Op: Write, Offset: 1 << 20, Length: 4096},
 		{Op: Read, Device: 1, Offset: 4097 * 512, Length: 1024},
 		{Op: Write, Offset: 1 << 39, Length: 65536},
 	}
+	if format == "scsi" { // it names no devices
+		requests[1].Device = 0
+	}
+	return requests
+}
+
+// piped is text on standard input.
+func piped(text string, s Source) Source {
+	s.Paths, s.Stdin = []string{"-"}, strings.NewReader(text)
+	return s
 }
 
 func scanText(text, format string) ([]Request, Summary, error) {
+	return scanAll(piped(text, Source{Format: format}))
+}
+
+func scanAll(source Source) ([]Request, Summary, error) {
 	var requests []Request
-	summary, err := Scan(strings.NewReader(text), format, func(r Request) error {
+	summary, err := Scan(source, func(r Request) error {
 		requests = append(requests, r)
 		return nil
 	})
 	return requests, summary, err
 }
 
-// expect detects the format of text and compares its requests, but not their lines.
+// expect detects the format of text and compares its requests, but not their lines and times.
 func expect(t *testing.T, text, format string, want []Request, notes ...string) {
 	t.Helper()
-	got, summary, err := scanText(text, "")
+	expectFrom(t, piped(text, Source{}), format, want, notes...)
+}
+
+func expectFrom(t *testing.T, source Source, format string, want []Request, notes ...string) Summary {
+	t.Helper()
+	got, summary, err := scanAll(source)
 	if err != nil {
 		t.Fatal(err)
 	}
 	for i := range got {
-		got[i].Line = 0
+		got[i].Line, got[i].Time = 0, 0
 	}
 	if summary.Format != format || !slices.Equal(got, want) {
 		t.Errorf("got %s %v, want %s %v", summary.Format, got, format, want)
 	}
 	expectParts(t, strings.Join(summary.Notes, "\n"), notes)
+	return summary
 }
 
 func expectError(t *testing.T, text, format string, parts ...string) {
 	t.Helper()
-	got, summary, err := scanText(text, format)
+	expectErrorFrom(t, piped(text, Source{Format: format}), parts...)
+}
+
+func expectErrorFrom(t *testing.T, source Source, parts ...string) {
+	t.Helper()
+	got, summary, err := scanAll(source)
 	if err == nil {
-		t.Fatalf("read %.200q as %s %v, want an error", text, summary.Format, got)
+		t.Fatalf("read as %s %v, want an error with %q", summary.Format, got[:min(len(got), 5)], parts)
 	}
 	expectParts(t, err.Error(), parts)
 }
@@ -127,10 +157,10 @@ func TestSavedForms(t *testing.T) {
 		"gzip":           func(s string) string { return gzipped(t, s) },
 		"gzip, in parts": func(s string) string { return gzipped(t, s[:30]) + gzipped(t, s[30:]) },
 	}
-	for _, format := range Formats() {
+	for _, f := range allFormats() {
 		for name, form := range forms {
-			t.Run(format+"/"+name, func(t *testing.T) {
-				expect(t, form(fixtures()[format]), format, fixtureRequests())
+			t.Run(f.name+"/"+name, func(t *testing.T) {
+				expect(t, form(fixtures()[f.name]), f.name, fixtureRequests(f.name))
 			})
 		}
 	}
@@ -149,7 +179,7 @@ func TestSeparators(t *testing.T) {
 				for l := range strings.Lines(fixtures()[f.name]) {
 					text += style.open + strings.Join(strings.Split(strings.TrimSpace(l), string(f.separator)), style.between) + style.close + "\n"
 				}
-				expect(t, text, f.name, fixtureRequests())
+				expect(t, text, f.name, fixtureRequests(f.name))
 			})
 		}
 	}
@@ -199,6 +229,14 @@ func TestBadLines(t *testing.T) {
 		{"fio", "f write 0", "missing"},
 		{"fio", "f write 0 512f write 512 512", "two actions"},
 		{"fio", "fio version 4 iolog", `version "4"`},
+		{"scsi", "1,103,40,512,8", `"40" is no usual SCSI opcode`},
+		{"ftrace", "db-7 [000] 10.4: block_rq_issue: 8,0 W 4096 () 2048 + 1", "cut short"},
+		{"ftrace", "db-7 [000] 10.4: block_rq_issue: 8,0 W 4096 () 20", "sector + count"},
+		{"ftrace", "db-7 [000] 10.4: block_rq_is", "no event"},
+		{"ftrace", "4096 () 2048 + 8 [db]", "no event"},
+		{"ftrace", "db-7 [000] 10.4: block_rq_issue: 8,0 W 512 () 8 + 1 [db] db-7 [000] 10.5: block_rq_issue: 8,0 W 512 () 9 + 1 [db]", "two events"},
+		{"biosnoop", "0.1 db 77 sdb W 2048 40", "missing"},
+		{"biosnoop", "0.1 db 77 sdb X 2048 4096 0.5", "not in their places"},
 		{"blkparse", "8,0 0 9 0.1 7 D W 2048 + 1", "cut short"},
 		{"blkparse", "8,0 0 9 0.1 7 D W 2048 8 [db]", "sector + count"},
 		{"blkparse", "8,0 0 9 0.1 7 DW 2048 + 8 [db]", `action "DW"`},
@@ -244,9 +282,11 @@ func TestRefusedFiles(t *testing.T) {
 		{"every SPC line bad", "0;2.097.664;4.096;w;0,5\n", "taken as spc"},
 		{"xz", "\xfd7zXZ\x00\x00", "xz"},
 		{"zstd", "\x28\xb5\x2f\xfd\x00", "zstd"},
-		{"bzip2", "BZh91AY", "bzip2"},
-		{"blktrace", "\x07tae\x00\x00", "blkparse"},
-		{"tgz", gzipped(t, strings.Repeat("\x00", 257)+"ustar"), "tar"},
+		{"bzip2", "BZh91AY", "bzip2 data is truncated"},
+		{"lz4", "\x04\x22\x4d\x18", "lz4cat"},
+		{"perf.data", "PERFILE2", "perf script"},
+		{"blktrace", "\x07tae\x00\x00", "ends within"},
+		{"tgz", gzipped(t, strings.Repeat("\x00", 257)+"ustar\x00"), "tar data is truncated"},
 		{"gzip cut in its header", long[:5], "truncated"},
 		{"gzip cut in its data", long[:len(long)/2], "truncated"},
 		{"gzip cut in its checksum", long[:len(long)-3], "truncated"},
@@ -257,7 +297,7 @@ func TestRefusedFiles(t *testing.T) {
 
 func TestTooManyDevices(t *testing.T) {
 	var text strings.Builder
-	for device := range maxDevices + 1 {
+	for device := range MaxDevices + 1 {
 		fmt.Fprintf(&text, "%d,W,0,512,1\n", device)
 	}
 	if _, _, err := scanText(text.String(), ""); !errors.Is(err, errTooManyDevices) {
@@ -265,28 +305,18 @@ func TestTooManyDevices(t *testing.T) {
 	}
 }
 
-// trickle ends a read between every CR and its LF.
-type trickle struct{ *strings.Reader }
-
-func (r trickle) Read(p []byte) (int, error) { return iotest.OneByteReader(r.Reader).Read(p) }
-
-func TestLineNumbersAndRescan(t *testing.T) {
-	r := trickle{strings.NewReader("Title\r\n" + strings.Repeat("\r\n", 600) + "7,W,0,512,1\r\n# c\r7,W,0,512,2\n")}
-	for range 2 {
-		var lines []int
-		_, err := Scan(r, "", func(r Request) error {
-			lines = append(lines, r.Line)
-			return nil
-		})
-		if want := []int{602, 604}; err != nil || !slices.Equal(lines, want) {
-			t.Errorf("got lines %v, %v, want %v", lines, err, want)
-		}
+func TestLineNumbers(t *testing.T) {
+	// A read ends between every CR and its LF.
+	text := iotest.OneByteReader(strings.NewReader("Title\r\n" + strings.Repeat("\r\n", 600) + "7,W,0,512,1\r\n# c\r7,W,0,512,2\n"))
+	got, _, err := scanAll(Source{Paths: []string{"-"}, Stdin: text})
+	if err != nil || len(got) != 2 || got[0].Line != 602 || got[1].Line != 604 {
+		t.Errorf("got %v, %v, want lines 602 and 604", got, err)
 	}
 }
 
 func TestVisitStopsTheScan(t *testing.T) {
 	stop, visits := errors.New("stop"), 0
-	_, err := Scan(strings.NewReader(fixtures()["msr"]), "", func(Request) error {
+	_, err := Scan(piped(fixtures()["msr"], Source{}), func(Request) error {
 		visits++
 		return stop
 	})
@@ -298,9 +328,9 @@ func TestVisitStopsTheScan(t *testing.T) {
 func TestNoAllocationPerLine(t *testing.T) {
 	for format, text := range fixtures() {
 		allocations := func(copies int) float64 {
-			r := strings.NewReader(strings.Repeat(text, copies))
+			long := strings.Repeat(text, copies)
 			return testing.AllocsPerRun(1, func() {
-				if _, err := Scan(r, format, func(Request) error { return nil }); err != nil {
+				if _, err := Scan(piped(long, Source{Format: format}), func(Request) error { return nil }); err != nil {
 					t.Fatal(err)
 				}
 			})
@@ -311,31 +341,4 @@ func TestNoAllocationPerLine(t *testing.T) {
 			t.Errorf("%s: %v more allocations for %d more copies", format, extra, more)
 		}
 	}
-}
-
-func FuzzScan(f *testing.F) {
-	for _, text := range fixtures() {
-		f.Add(text)
-		f.Add("\ufeffA title\r\n" + strings.ReplaceAll(text, ",", ";"))
-		f.Add(gzipped(f, text))
-	}
-	f.Add("Size,Offset,LUN,IOType\n512,0,1,W\n")
-	f.Add(blkparseLog)
-	f.Fuzz(func(t *testing.T, text string) {
-		requests, summary, err := scanText(text, "")
-		devices, last := 0, 0
-		for _, r := range requests {
-			if r.Offset < 0 || r.Length < 0 || r.Offset+r.Length < 0 || r.Op != Trim && r.Length > maxTransfer ||
-				r.Device > devices || r.Line <= last {
-				t.Fatalf("invalid request %+v", r)
-			}
-			devices, last = max(devices, r.Device+1), r.Line
-		}
-		if err != nil {
-			return
-		}
-		if named, _, err := scanText(text, summary.Format); err != nil || !slices.Equal(named, requests) {
-			t.Errorf("detected %s gave %v, but naming it gave %v, %v", summary.Format, requests, named, err)
-		}
-	})
 }

@@ -1,10 +1,10 @@
 package trace
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 )
 
 // role is what a column means to the replay.
@@ -15,8 +15,10 @@ const (
 	roleText                // anything but nothing
 	roleProcess             // a name that may hold spaces
 	roleNumber              // checked, but not used
+	roleTime
 	roleHost
-	roleDevice
+	roleDevice     // a number
+	roleDeviceName // any text
 	roleOp
 	roleOpOrBlank
 	roleOffset
@@ -33,67 +35,86 @@ type column struct {
 
 // tableParser reads the formats that have one request a line, in columns.
 type tableParser struct {
-	format   format
-	device   []byte
-	blankOps int
+	format format
+	counts *counts
+	record
 }
 
-func (p *tableParser) parse(fields [][]byte) (record, bool, error) {
-	if len(fields) > len(p.format.columns) {
-		var err error
+func (p *tableParser) parse(fields [][]byte) (_ *record, err error) {
+	columns, units := p.format.columns, p.format.units
+	if len(fields) > len(columns) {
 		if fields, err = p.dropSurplus(fields); err != nil {
-			return record{}, false, err
+			return nil, err
 		}
 	}
-	var (
-		op           Op
-		offset, size []byte
-		blankOp      bool
-	)
-	p.device = p.device[:0]
-	for i, c := range p.format.columns {
-		var field []byte
-		if i < len(fields) {
-			field = fields[i]
-		}
-		if len(field) == 0 {
+	// These stand where --columns names no op, no size or no time.
+	offset, size, blankOp := []byte(nil), []byte("1"), false
+	p.op, p.time, p.device = Write, noTime, p.device[:0]
+	for i := range columns {
+		c := &columns[i]
+		if i >= len(fields) || len(fields[i]) == 0 {
 			if c.role != roleUnused && c.role != roleProcess && c.role != roleOpOrBlank {
-				return record{}, false, fmt.Errorf("%s is missing", c.name)
+				return nil, fmt.Errorf("%s is missing", c.name)
 			}
 			blankOp = blankOp || c.role == roleOpOrBlank
 			continue
 		}
-		var err error
-		switch c.role {
+		switch field := fields[i]; c.role {
 		case roleNumber:
 			err = checkNumber(c.name, field)
-		case roleHost:
-			for _, b := range field {
-				p.device = append(p.device, lower(b))
+		case roleTime:
+			if units.Time > 0 {
+				p.time = parseTime(field, units.Time)
 			}
-		case roleDevice:
-			var n int64
-			n, err = parseWhole(c.name, field)
-			p.device = binary.BigEndian.AppendUint64(p.device, uint64(n))
+			if p.time >= unreadableTime && p.format.name != describedName {
+				err = checkNumber(c.name, field)
+			}
+		case roleHost, roleDevice, roleDeviceName:
+			err = p.extendDevice(c, field)
 		case roleOp, roleOpOrBlank:
-			op, err = p.format.parseOp(field)
+			p.op, err = p.format.parseOp(field)
 		case roleOffset:
 			offset = field
 		case roleSize:
 			size = field
 		}
 		if err != nil {
-			return record{}, false, err
+			return nil, err
 		}
 	}
-	e, err := parseExtent(op, offset, size, p.format.offsetUnit, p.format.sizeUnit)
-	if err != nil {
-		return record{}, false, err
+	if p.op == other {
+		p.counts.add(noTransfer, 1)
+		return nil, nil
+	}
+	if p.extent, err = parseExtent(p.op, offset, size, units.Offset, units.Size); err != nil {
+		return nil, err
 	}
 	if blankOp {
-		p.blankOps++
+		p.counts.add("requests with a blank IOType, neither read nor write, passed over", 1)
+		return nil, nil
 	}
-	return record{op, e, p.device}, !blankOp, nil
+	return &p.record, nil
+}
+
+// extendDevice makes names such as 7, hm_1 and 8,16, the same for every spelling.
+func (p *tableParser) extendDevice(c *column, field []byte) error {
+	if n := len(p.device); n > 0 && p.device[n-1] != '_' {
+		p.device = append(p.device, ',')
+	}
+	switch c.role {
+	case roleDevice:
+		n, err := parseWhole(c.name, field)
+		p.device = strconv.AppendInt(p.device, n, 10)
+		return err
+	case roleHost:
+		for _, b := range field {
+			p.device = append(p.device, lower(b))
+		}
+		p.device = append(p.device, '_')
+	default:
+		p.device = append(p.device, field...)
+	}
+	return nil
 }
 
 // dropSurplus removes the fields beyond the columns, where the format explains them.
@@ -102,7 +123,7 @@ func (p *tableParser) dropSurplus(fields [][]byte) ([][]byte, error) {
 	surplus := len(fields) - len(columns)
 	if p.format.extraFields {
 		// A lost line end would hide a whole request among the optional fields.
-		if surplus >= len(columns)-1 && slices.ContainsFunc(fields[len(columns):], func(f []byte) bool { return is(f, "r", "w") }) {
+		if p.format.name != describedName && surplus >= len(columns)-1 && slices.ContainsFunc(fields[len(columns):], func(f []byte) bool { return is(f, "r", "w") }) {
 			return nil, errors.New("two requests share the line")
 		}
 		return fields[:len(columns)], nil
@@ -118,16 +139,4 @@ func (p *tableParser) dropSurplus(fields [][]byte) ([][]byte, error) {
 		}
 	}
 	return nil, fmt.Errorf("there are %d fields, not %d", len(fields), len(columns))
-}
-
-func (p *tableParser) notes() []string {
-	return appendCount(nil, "requests with a blank IOType, neither read nor write, passed over", p.blankOps)
-}
-
-// appendCount adds a note that something happened n times, if it did.
-func appendCount(notes []string, what string, n int) []string {
-	if n == 0 {
-		return notes
-	}
-	return append(notes, fmt.Sprintf("%s: %d", what, n))
 }

@@ -2,7 +2,7 @@ package trace
 
 import "bytes"
 
-// Tencent, SPC and DiskSim lines all have five fields, nearly all numbers, and
+// Tencent, SPC, DiskSim and SCSI lines all have five fields, nearly all numbers, and
 // give them different meanings and units. These rules tell them apart by their
 // values. They serve detection only: --format reads any line that parses.
 
@@ -41,4 +41,10 @@ func within(field []byte, low, high int64) bool {
 func wholeSectors(size []byte) bool {
 	n, err := parseWhole("", size)
 	return err == nil && n%sectorSize == 0
+}
+
+// typicalSCSI rejects a DiskSim line whose sector happens to be an opcode.
+func typicalSCSI(fields [][]byte) bool {
+	version, size := fields[0], fields[3]
+	return within(version, 1, 2) && wholeSectors(size)
 }

@@ -1,79 +1,97 @@
 package workload
 
 import (
-	"cmp"
 	"maps"
 	"math/bits"
 	"slices"
-	"sort"
 )
 
-// address is a block of one of a trace's devices.
-type address struct {
-	device int
-	block  int64
+const (
+	chunkWords  = 7
+	chunkBlocks = 64 * chunkWords
+	// deviceShift leaves room for the chunk of any offset, and for trace.MaxDevices.
+	deviceShift = 47
+)
+
+// chunk is a bitmap of neighbouring blocks. With its rank it fills one cache line.
+type chunk struct {
+	// rank is the number of written blocks before the chunk.
+	rank  int64
+	words [chunkWords]uint64
 }
 
-func (a address) compare(b address) int {
-	return cmp.Or(cmp.Compare(a.device, b.device), cmp.Compare(a.block, b.block))
-}
-
-// footprint gathers the blocks that a trace writes, as bitmaps of 64.
+// footprint gathers the blocks that a trace writes, and then closes the gaps
+// between them. Neighbours in the trace stay neighbours.
 type footprint struct {
-	words  map[address]uint64
+	// chunks has those with a written block, by a key that orders them by device and offset.
+	chunks map[uint64]*chunk
+	keys   []uint64
 	blocks int64
 }
 
-func (f *footprint) add(device int, first, end int64) {
-	for first < end {
-		at, skip := address{device, first &^ 63}, first&63
-		count := min(end-first, 64-skip)
-		added := (1<<count - 1) << skip &^ f.words[at]
-		f.words[at] |= added
-		f.blocks += int64(bits.OnesCount64(added))
-		first += count
+// locate returns the key of a block's chunk, and its place in that.
+func locate(device int, block int64) (key uint64, within int64) {
+	return uint64(device)<<deviceShift | uint64(block/chunkBlocks), block % chunkBlocks
+}
+
+// add marks the blocks that a write of one byte or more touches.
+func (f *footprint) add(device int, offset, length int64) {
+	for block, end := offset/blockSize, (offset+length-1)/blockSize+1; block < end; {
+		key, within := locate(device, block)
+		c := f.chunks[key]
+		if c == nil {
+			c = new(chunk)
+			f.chunks[key] = c
+		}
+		for within < chunkBlocks && block < end {
+			count := min(end-block, 64-within%64)
+			c.words[within/64] |= (1<<count - 1) << (within % 64)
+			block, within = block+count, within+count
+		}
 	}
 }
 
-// run is a stretch of written blocks, and where it starts once the gaps are closed.
-type run struct {
-	address
-	count, compacted int64
-}
-
-// compaction lists the runs in order, so neighbours in the trace stay neighbours.
-type compaction []run
-
-func (f *footprint) compact() (runs compaction) {
-	var next int64
-	for _, at := range slices.SortedFunc(maps.Keys(f.words), address.compare) {
-		for word := f.words[at]; word != 0; word &= word - 1 {
-			block := address{at.device, at.block + int64(bits.TrailingZeros64(word))}
-			if last := len(runs) - 1; last >= 0 && runs[last].end() == block {
-				runs[last].count++
-			} else {
-				runs = append(runs, run{block, 1, next})
-			}
-			next++
+// compact ranks the chunks, after the last add.
+func (f *footprint) compact() {
+	f.keys = slices.Sorted(maps.Keys(f.chunks))
+	for _, key := range f.keys {
+		c := f.chunks[key]
+		c.rank = f.blocks
+		for _, word := range c.words {
+			f.blocks += int64(bits.OnesCount64(word))
 		}
 	}
-	return runs
 }
 
-func (r run) end() address { return address{r.device, r.block + r.count} }
-
-// each passes on, at their compacted offsets, the parts of a request that lie in the footprint.
-func (c compaction) each(device int, offset, length int64, visit func(offset, length int64) error) error {
-	first := address{device, offset / blockSize}
-	for _, r := range c[sort.Search(len(c), func(i int) bool { return c[i].end().compare(first) > 0 }):] {
-		start := r.block * blockSize
-		from, to := max(offset-start, 0), min(offset+length-start, r.count*blockSize)
-		if r.device != device || from >= to {
-			break
+// position returns how many bytes of the footprint lie before an offset. So
+// the written parts of any range lie together, between the positions of its ends.
+func (f *footprint) position(device int, offset int64) int64 {
+	key, within := locate(device, offset/blockSize)
+	c := f.chunks[key]
+	if c == nil {
+		if next, _ := slices.BinarySearch(f.keys, key); next < len(f.keys) {
+			return f.chunks[f.keys[next]].rank * blockSize
 		}
-		if err := visit(r.compacted*blockSize+from, to-from); err != nil {
-			return err
-		}
+		return f.blocks * blockSize
 	}
-	return nil
+	rank, word, bit := c.rank, c.words[within/64], uint64(1)<<(within%64)
+	for _, before := range c.words[:within/64] {
+		rank += int64(bits.OnesCount64(before))
+	}
+	rank += int64(bits.OnesCount64(word & (bit - 1)))
+	if word&bit == 0 {
+		return rank * blockSize
+	}
+	return rank*blockSize + offset%blockSize
+}
+
+// resolve returns where the written parts of a range lie once the gaps are closed.
+func (f *footprint) resolve(device int, offset, length int64) (start, size int64) {
+	first, _ := locate(device, offset/blockSize)
+	// Most reads miss, and need no search.
+	if last, _ := locate(device, (offset+length)/blockSize); last-first <= 1 && f.chunks[first] == nil && (last == first || f.chunks[last] == nil) {
+		return 0, 0
+	}
+	start = f.position(device, offset)
+	return start, f.position(device, offset+length) - start
 }

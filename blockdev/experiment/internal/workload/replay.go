@@ -1,81 +1,122 @@
 package workload
 
 import (
-	"bufio"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"math"
-	"os"
-
-	"github.com/dustin/go-humanize"
+	"time"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/experiment/internal/spool"
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace"
 )
 
-// Replay is a trace as a load. It keeps the parsed requests in a temporary
-// file, so a trace of any length replays quickly and in bounded memory.
-type Replay struct {
-	trace.Summary
-	requests   *os.File
-	compaction compaction
-	blocks     int64
-	written    int64
+// Timed is a Target that follows a trace's clock.
+type Timed interface {
+	// Arrive comes before each request of a replay, with its time since the
+	// first of the pass. That never falls, and ends at the trace's Duration.
+	// It means nothing if the trace has a TimeErr.
+	Arrive(time.Duration)
 }
 
-// ReadTrace reads a trace of the given format, or of any if that is empty. It
-// refuses one that writes to more than maxFootprint bytes.
-func ReadTrace(source io.Reader, format string, maxFootprint int64) (_ *Replay, err error) {
-	seeker, ok := source.(io.ReadSeeker)
-	if ok {
-		position, err := seeker.Seek(0, io.SeekCurrent)
-		ok = err == nil && position == 0
-	}
-	if !ok {
-		piped, err := scratchFile()
-		if err != nil {
-			return nil, err
-		}
-		defer func() { err = errors.Join(err, piped.Close()) }()
-		seeker = &rewinder{source: source, kept: piped}
-	}
+// The fields of a spooled request.
+const (
+	fieldOp = iota
+	// fieldGap is the time since the request before.
+	fieldGap
+	fieldOffset
+	fieldLength
+	// Until the gaps are closed, a request has a device. After that, one that
+	// is no write has the length of its parts in the footprint.
+	fieldDevice
+	fieldInside
+)
+
+// Replay is a trace as a load. It spools the requests, so a trace of any
+// length replays quickly and in bounded memory.
+type Replay struct {
+	trace.Summary
+	requests spool.Spool
+	blocks   int64
+}
+
+// ReadTrace reads a trace, and closes the gaps between the blocks that it writes.
+func ReadTrace(source trace.Source) (*Replay, error) {
+	var raw spool.Spool
 	r := new(Replay)
-	if r.requests, err = scratchFile(); err != nil {
-		return nil, err
-	}
-	if err := r.read(seeker, format, maxFootprint); err != nil {
+	if err := errors.Join(r.read(source, &raw), raw.Close()); err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
 	return r, nil
 }
 
-func (r *Replay) read(source io.ReadSeeker, format string, maxFootprint int64) (err error) {
-	written, out := footprint{words: map[address]uint64{}}, bufio.NewWriter(r.requests)
-	r.Summary, err = trace.Scan(source, format, func(q trace.Request) error {
-		if q.Op == trace.Write && q.Length > 0 {
-			r.written += q.Length
-			written.add(q.Device, q.Offset/blockSize, (q.Offset+q.Length-1)/blockSize+1)
-			if written.blocks*blockSize > maxFootprint {
-				return fmt.Errorf("line %d: the trace writes to more than %s, which is all that fits in memory; replay a part of it",
-					q.Line, humanize.IBytes(uint64(maxFootprint)))
-			}
-		}
-		record := out.AvailableBuffer()
-		for _, field := range [...]int64{int64(q.Op), int64(q.Device), q.Offset, q.Length} {
-			record = binary.AppendUvarint(record, uint64(field))
-		}
-		_, err := out.Write(record)
-		return scratchError(err)
+func (r *Replay) read(source trace.Source, raw *spool.Spool) (err error) {
+	var last time.Duration
+	r.Summary, err = trace.Scan(source, func(q trace.Request) error {
+		gap := q.Time - last
+		last = q.Time
+		return raw.Append(&spool.Record{
+			fieldOp: uint64(q.Op), fieldGap: uint64(gap), fieldOffset: uint64(q.Offset), fieldLength: uint64(q.Length), fieldDevice: uint64(q.Device),
+		})
 	})
 	if err != nil {
 		return err
 	}
-	if r.compaction, r.blocks = written.compact(), written.blocks; r.blocks == 0 {
-		return fmt.Errorf("the trace, read as %s, writes nothing, so there is nothing to measure; if that is the wrong format, give --format", r.Format)
+	if r.BytesWritten == 0 {
+		return fmt.Errorf("%s: the trace, read as %s, writes nothing, so there is nothing to measure; if it does write, give --format or --columns", trace.List(r.Files), r.Format)
 	}
-	return scratchError(out.Flush())
+	written := footprint{chunks: map[uint64]*chunk{}}
+	err = eachBatch(raw, func(batch []spool.Record) error {
+		for i := range batch {
+			if q := &batch[i]; trace.Op(q[fieldOp]) == trace.Write && q[fieldLength] > 0 {
+				written.add(int(q[fieldDevice]), int64(q[fieldOffset]), int64(q[fieldLength]))
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	written.compact()
+	r.blocks = written.blocks
+	return eachBatch(raw, func(batch []spool.Record) error { return r.appendCompacted(batch, &written) })
+}
+
+// eachBatch passes on records in batches. A loop over one has little but
+// look-ups in it, so the processor waits for several cache misses at once.
+func eachBatch(s *spool.Spool, visit func([]spool.Record) error) error {
+	in, batch := s.Reader(0, s.End()), make([]spool.Record, 256)
+	for {
+		for i := range batch {
+			if err := in.Next(&batch[i]); err == io.EOF { //nolint:errorlint // a failed read may wrap it
+				return visit(batch[:i])
+			} else if err != nil {
+				return err
+			}
+		}
+		if err := visit(batch); err != nil {
+			return err
+		}
+	}
+}
+
+func (r *Replay) appendCompacted(batch []spool.Record, written *footprint) error {
+	for i := range batch {
+		q := &batch[i]
+		device, offset, inside := int(q[fieldDevice]), int64(q[fieldOffset]), int64(0)
+		if trace.Op(q[fieldOp]) == trace.Write {
+			offset = written.position(device, offset)
+		} else {
+			offset, inside = written.resolve(device, offset, int64(q[fieldLength]))
+		}
+		q[fieldDevice], q[fieldOffset], q[fieldInside] = 0, uint64(offset), uint64(inside)
+	}
+	for i := range batch {
+		if err := r.requests.Append(&batch[i]); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Close frees the temporary file.
@@ -88,36 +129,53 @@ func (r *Replay) Name() string { return "trace:" + r.Format }
 func (r *Replay) Footprint() int64 { return r.blocks * blockSize }
 
 // PassBytes implements Load.
-func (r *Replay) PassBytes() int64 { return r.written }
+func (r *Replay) PassBytes() int64 { return r.BytesWritten }
 
 // Start implements Load. Every pass is the same replay.
 func (r *Replay) Start(_, _ uint64) func(Target) error {
 	return func(target Target) error {
-		in := bufio.NewReader(io.NewSectionReader(r.requests, 0, math.MaxInt64))
-		for {
-			var fields [4]uint64
-			for i := range fields {
-				var err error
-				if fields[i], err = binary.ReadUvarint(in); errors.Is(err, io.EOF) {
-					return nil
-				} else if err != nil {
-					return scratchError(err)
-				}
-			}
-			var host blockdev.Host
-			apply, length := target.Read, fields[3]
-			switch trace.Op(fields[0]) {
-			case trace.Read:
-				host.BytesRead = length
-			case trace.Write:
-				apply, host.Writes, host.BytesWritten = target.Write, 1, length
-			case trace.Trim:
-				apply, host.BytesTrimmed = target.Trim, length
-			}
-			if err := r.compaction.each(int(fields[1]), int64(fields[2]), int64(length), apply); err != nil {
+		var (
+			q   spool.Record
+			now time.Duration
+		)
+		timed, _ := target.(Timed)
+		for in := r.requests.Reader(0, r.requests.End()); ; {
+			if err := in.Next(&q); err == io.EOF { //nolint:errorlint // a failed read may wrap it
+				return nil
+			} else if err != nil {
 				return err
 			}
-			target.Count(host)
+			if timed != nil {
+				now += time.Duration(q[fieldGap])
+				timed.Arrive(now)
+			}
+			if err := apply(&q, target); err != nil {
+				return err
+			}
 		}
 	}
+}
+
+// apply makes a request with at most one call, and then counts it.
+func apply(q *spool.Record, target Target) (err error) {
+	var host blockdev.Host
+	offset, length, inside := int64(q[fieldOffset]), q[fieldLength], int64(q[fieldInside])
+	switch trace.Op(q[fieldOp]) {
+	case trace.Write:
+		if host.Writes, host.BytesWritten = 1, length; length > 0 {
+			err = target.Write(offset, int64(length))
+		}
+	case trace.Read:
+		if host.BytesRead = length; inside > 0 {
+			err = target.Read(offset, inside)
+		}
+	case trace.Trim:
+		if host.BytesTrimmed = length; inside > 0 {
+			err = target.Trim(offset, inside)
+		}
+	}
+	if err == nil {
+		target.Count(host)
+	}
+	return err
 }

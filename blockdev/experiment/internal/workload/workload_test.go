@@ -2,10 +2,8 @@ package workload
 
 import (
 	"fmt"
-	"io"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/womfs/womfs/blockdev"
@@ -83,42 +81,5 @@ func TestBadWorkloadsAreRefused(t *testing.T) {
 		if _, err := New(spec, 1<<20); err == nil {
 			t.Errorf("%q was taken", spec)
 		}
-	}
-}
-
-func TestAReplayClosesTheGapsOfEachDevice(t *testing.T) {
-	const text = `fio version 2 iolog
-/a add
-/b add
-/a write 1099511627776 8192
-/b write 1099511627776 512
-/a write 8000 400
-/a write 123456789 0
-/a read 0 1048576
-/b read 0 4096
-/a trim 8192 9000000000000
-`
-	// A pipe gives the same as a file.
-	for _, source := range []io.Reader{strings.NewReader(text), io.MultiReader(strings.NewReader(text))} {
-		load, err := ReadTrace(source, "", 1<<20)
-		if err != nil {
-			t.Fatal(err)
-		}
-		r := record(t, load, 0, 1)
-		want := []string{"write 8192+8192", "write 16384+512", "write 3904+400", "read 0+8192", "trim 4096+4096", "trim 8192+8192"}
-		counts := blockdev.Host{Writes: 4, BytesWritten: 9104, BytesRead: 1<<20 + 4096, BytesTrimmed: 9e12}
-		if !slices.Equal(r.calls, want) || r.host != counts || load.Footprint() != 5*blockSize || load.PassBytes() != 9104 || load.Close() != nil {
-			t.Errorf("got %q and %+v", r.calls, r.host)
-		}
-	}
-}
-
-func TestAFootprintPastMemoryIsRefusedAtItsLine(t *testing.T) {
-	var text strings.Builder
-	for i := range 1000 {
-		fmt.Fprintf(&text, "%d,host,0,Write,%d,1073741824,1\n", i, i<<30)
-	}
-	if _, err := ReadTrace(strings.NewReader(text.String()), "", 10<<30); err == nil || !strings.Contains(err.Error(), "line 11") {
-		t.Errorf("got %v", err)
 	}
 }

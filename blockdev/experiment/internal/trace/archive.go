@@ -1,0 +1,157 @@
+package trace
+
+import (
+	"archive/tar"
+	"archive/zip"
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"slices"
+
+	"github.com/klauspost/compress/flate"
+)
+
+const (
+	maxMembers = 100_000
+	// maxHeldZip is the largest zip that is read from a pipe or another archive.
+	// A zip's list of members is at its end, so it must then be held in memory.
+	maxHeldZip = 256 << 20
+)
+
+// member returns a file of the archive f.
+func (f file) member(name string) (file, error) {
+	if f.meter.members++; f.meter.members > maxMembers {
+		return f, fmt.Errorf("%s: it has more than %d members: unpack the ones you need", f.name, maxMembers)
+	}
+	return file{name: f.name + "/" + printable(path.Clean(name)), found: true, depth: f.depth, meter: f.meter}, nil
+}
+
+// readTar reads the members in the order they come, since a stream cannot go back.
+func (s *scanner) readTar(f file, in *bufio.Reader) error {
+	for more := true; more; { // archives may be joined with cat
+		if err := s.readTarMembers(f, in); err != nil {
+			return err
+		}
+		// Reading on to the end also has the checksum of any compression checked.
+		var err error
+		if more, err = skipZeros(in); err != nil {
+			return s.outcome(f, err)
+		}
+	}
+	return nil
+}
+
+func (s *scanner) readTarMembers(f file, in io.Reader) error {
+	source := &layer{kind: "tar", from: in}
+	archive, last := tar.NewReader(source), ""
+	for {
+		header, err := archive.Next()
+		// An archive ends with blocks of zeros, before its stream does.
+		if errors.Is(err, io.EOF) && source.err == nil {
+			return nil
+		}
+		if err != nil && !errors.Is(err, tar.ErrInsecurePath) { // no name is ever opened
+			return s.outcome(f, damaged("tar", err))
+		}
+		member, err := f.member(header.Name)
+		if err != nil {
+			return err
+		}
+		read := len(s.Files)
+		switch mode := header.FileInfo().Mode(); {
+		case mode.IsDir(), header.Typeflag == tar.TypeXGlobalHeader, s.skipByName(member, header.Name):
+		case !mode.IsRegular(), header.Typeflag == tar.TypeLink:
+			s.skip(member, notRegular)
+		default:
+			err = s.readFile(member, &layer{kind: "tar", from: archive})
+		}
+		if len(s.Files) > read && s.Format != blktraceName {
+			if compareNames(header.Name, last) < 0 {
+				s.notef("the members of %s are replayed in its own order, which is not that of their names", f.name)
+			}
+			last = header.Name
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// skipZeros reports whether anything follows the zeros at the start of in.
+func skipZeros(in *bufio.Reader) (bool, error) {
+	for {
+		switch c, err := in.ReadByte(); {
+		case errors.Is(err, io.EOF):
+			return false, nil
+		case err != nil:
+			return false, err
+		case c != 0:
+			return true, in.UnreadByte()
+		}
+	}
+}
+
+func (s *scanner) readZip(f file, in io.Reader) error {
+	archive, err := openZip(f, in)
+	if err != nil {
+		return s.outcome(f, err)
+	}
+	slices.SortStableFunc(archive.File, func(a, b *zip.File) int { return compareNames(a.Name, b.Name) })
+	for _, entry := range archive.File {
+		member, err := f.member(entry.Name)
+		switch {
+		case err != nil, entry.Mode().IsDir(), s.skipByName(member, entry.Name):
+		case !entry.Mode().IsRegular():
+			s.skip(member, notRegular)
+		default:
+			err = s.readZipMember(member, entry)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func openZip(f file, in io.Reader) (*zip.Reader, error) {
+	source, size := io.ReaderAt(f.meter), f.meter.size
+	if f.depth > 1 || size == 0 {
+		held, err := io.ReadAll(io.LimitReader(in, maxHeldZip+1))
+		if err != nil {
+			return nil, err
+		}
+		if len(held) > maxHeldZip {
+			return nil, fmt.Errorf("a zip of more than %d MiB cannot be read from a pipe or another archive: give it as a file of its own", maxHeldZip>>20)
+		}
+		source, size = bytes.NewReader(held), int64(len(held))
+	}
+	archive, err := zip.NewReader(source, size)
+	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
+		return nil, damaged("zip", err)
+	}
+	if slices.ContainsFunc(archive.File, func(entry *zip.File) bool { return entry.Name == "[Content_Types].xml" || entry.Name == "mimetype" }) {
+		return nil, notATrace("the file is a workbook or a document: save the sheet as CSV")
+	}
+	const methodBzip2 = 12
+	archive.RegisterDecompressor(zip.Deflate, flate.NewReader)
+	archive.RegisterDecompressor(methodBzip2, func(r io.Reader) io.ReadCloser { return io.NopCloser(bzip2.NewReader(r)) })
+	return archive, nil
+}
+
+func (s *scanner) readZipMember(f file, entry *zip.File) error {
+	const encrypted = 1
+	in, err := entry.Open()
+	if entry.Flags&encrypted != 0 || errors.Is(err, zip.ErrAlgorithm) {
+		return s.outcome(f, errors.New("it is encrypted, or packed with neither deflate nor bzip2: unpack it into a pipe with unzip -p"))
+	}
+	if err != nil {
+		return s.outcome(f, damaged("zip", err))
+	}
+	// Close only repeats what Read has reported.
+	defer func() { _ = in.Close() }()
+	return s.readFile(f, &layer{kind: "zip", from: in, meter: f.meter})
+}

@@ -1,0 +1,192 @@
+package trace
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"time"
+)
+
+const blktraceName = "blktrace"
+
+// These follow the kernel's include/uapi/linux/blktrace_api.h.
+const (
+	blktraceMagic = 0x65617400 // with the version in its low byte
+
+	blkActQueue    = 1
+	blkActRequeue  = 6
+	blkActIssue    = 7
+	blkActComplete = 8
+	blkActRemap    = 15
+	blkActCgroup   = 1 << 8 // the payload starts with the 8 bytes of a cgroup
+
+	blkCatWrite       = 1 << (16 + 1)
+	blkCatPassThrough = 1 << (16 + 9)
+	blkCatNotify      = 1 << (16 + 10)
+	blkCatDiscard     = 1 << (16 + 13)
+)
+
+// blkEvent is a struct blk_io_trace, of version 7, or a blk_io_trace2, of version 8.
+type blkEvent struct {
+	time, sector, action         uint64
+	sequence, bytes, device, cpu uint32
+	payload                      []byte
+}
+
+// blktraceOrder returns the byte order of blktrace output, or nil if head is not that.
+func blktraceOrder(head []byte) binary.ByteOrder {
+	for _, order := range [...]binary.ByteOrder{binary.LittleEndian, binary.BigEndian} {
+		// A version that is a letter would be text that starts with "eat".
+		if len(head) >= 4 && order.Uint32(head)-blktraceMagic < '\t' {
+			return order
+		}
+	}
+	return nil
+}
+
+// blktraceReader gathers the files of all CPUs, to merge them by time at the end.
+type blktraceReader struct {
+	log eventLog
+	// streams has the sequence numbers seen from each device on each CPU.
+	streams map[[3]uint32]*sequence
+	record
+}
+
+type sequence struct {
+	first, last uint32
+	events      int64
+}
+
+func newBlktraceReader(device string) *blktraceReader {
+	return &blktraceReader{log: eventLog{unsorted: true, only: device}, streams: map[[3]uint32]*sequence{}}
+}
+
+func (b *blktraceReader) read(s *scanner, name string, in *bufio.Reader, order binary.ByteOrder) error {
+	if s.named && len(s.candidates) > 0 {
+		return notATrace("the file is binary blktrace output; drop --format and --columns")
+	}
+	number, err := s.settle(name, format{name: blktraceName, units: Units{sectorSize, 1, time.Nanosecond}})
+	if err != nil {
+		return err
+	}
+	in = bufio.NewReaderSize(in, 2*bufferSize) // an event with the longest payload
+	for at := (place{number, 1}); ; at.line++ {
+		e, err := readBlkEvent(in, order)
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err == nil {
+			err = b.add(&e, at)
+		}
+		if err != nil {
+			return fmt.Errorf("event %d: %w", at.line, err)
+		}
+	}
+}
+
+// readBlkEvent returns an event that is valid until the next read, or io.EOF.
+func readBlkEvent(in *bufio.Reader, order binary.ByteOrder) (e blkEvent, err error) {
+	look := func(size int) (data []byte) {
+		if data, err = in.Peek(size); len(data) > 0 && errors.Is(err, io.EOF) {
+			err = errors.New("the file ends within it: copy or record the trace again")
+		}
+		return data
+	}
+	data := look(48)
+	if err != nil {
+		return e, err
+	}
+	e = blkEvent{sequence: order.Uint32(data[4:]), time: order.Uint64(data[8:]), sector: order.Uint64(data[16:]), bytes: order.Uint32(data[24:])}
+	var size, deviceAt int
+	switch magic := order.Uint32(data); magic {
+	case blktraceMagic | 7:
+		size, deviceAt, e.action = 48, 36, uint64(order.Uint32(data[28:]))
+	case blktraceMagic | 8:
+		size, deviceAt, e.action = 64, 40, order.Uint64(data[32:])
+	default:
+		return e, fmt.Errorf("it starts with %#x, not as blktrace's versions 7 and 8 do: the file is damaged, or needs blkparse to turn it into text", magic)
+	}
+	if data = look(size); err != nil {
+		return e, err
+	}
+	e.device, e.cpu = order.Uint32(data[deviceAt:]), order.Uint32(data[deviceAt+4:])
+	if data = look(size + int(order.Uint16(data[deviceAt+10:]))); err != nil {
+		return e, err
+	}
+	e.payload = data[size:]
+	_, err = in.Discard(len(data))
+	return e, err
+}
+
+func (b *blktraceReader) add(e *blkEvent, at place) (err error) {
+	if e.action&blkCatNotify != 0 {
+		return nil
+	}
+	b.count(e, at.file)
+	device := e.device
+	switch e.action & 0xff {
+	case blkActQueue:
+		b.action = queued
+	case blkActIssue:
+		b.action = issued
+	case blkActRequeue:
+		b.action = requeued
+	case blkActComplete:
+		b.action = completed
+	case blkActRemap:
+		source := e.payload
+		if e.action&blkActCgroup != 0 {
+			source = source[min(8, len(source)):]
+		}
+		if len(source) < 4 || binary.BigEndian.Uint32(source) == device {
+			return nil
+		}
+		b.action, device = remapped, binary.BigEndian.Uint32(source)
+	default:
+		return nil
+	}
+	switch {
+	case e.bytes == 0: // a flush
+		return nil
+	case e.action&blkCatPassThrough != 0:
+		b.op, e.sector = other, 0
+	case e.action&blkCatDiscard != 0:
+		b.op = Trim
+	case e.action&blkCatWrite != 0:
+		b.op = Write
+	default:
+		b.op = Read
+	}
+	if b.extent, err = newExtent(b.op, e.sector, uint64(e.bytes), sectorSize, 1); err != nil {
+		return err
+	}
+	const minorBits = 20
+	b.device = append(strconv.AppendUint(b.device[:0], uint64(device>>minorBits), 10), ',')
+	b.device = strconv.AppendUint(b.device, uint64(device&(1<<minorBits-1)), 10)
+	b.time = stamp(e.time)
+	return b.log.add(&b.record, at)
+}
+
+// count notes an event's sequence number, in which lost events leave gaps.
+func (b *blktraceReader) count(e *blkEvent, file int) {
+	key := [...]uint32{uint32(file), e.device, e.cpu}
+	stream := b.streams[key]
+	if stream == nil {
+		if len(b.streams) == MaxDevices {
+			return
+		}
+		stream = &sequence{first: e.sequence}
+		b.streams[key] = stream
+	}
+	stream.first, stream.last, stream.events = min(stream.first, e.sequence), max(stream.last, e.sequence), stream.events+1
+}
+
+func (b *blktraceReader) finish(s *scanner) error {
+	for _, stream := range b.streams {
+		s.counts.add(lostEvents, int64(stream.last-stream.first)+1-stream.events)
+	}
+	return b.log.drain(s)
+}

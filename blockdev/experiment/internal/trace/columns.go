@@ -1,0 +1,148 @@
+package trace
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+)
+
+const (
+	describedName  = "columns"
+	columnsExample = "time:us,device,op:write=1:read=0,offset:sectors,size:bytes,-"
+	// describeAdvice is for a file that no format reads.
+	describeAdvice = "describe it with --columns and --unit, as in --columns " + columnsExample + "; --format names a known format"
+)
+
+// describedFormat reads --columns. What it says of units comes before --unit.
+func describedFormat(spec string, units Units) (format, error) {
+	f := format{name: describedName, separator: ',', parseOp: parseOpLoosely}
+	for item := range strings.FieldsFuncSeq(strings.ToLower(spec), isListSeparator) {
+		if err := f.addColumn(item); err != nil {
+			return f, fmt.Errorf("--columns: %q %w; an example is %s", item, err, columnsExample)
+		}
+	}
+	f.units = f.units.or(units)
+	if !f.has(roleSize) && f.units.Offset >= sectorSize {
+		f.units.Size = f.units.Offset // a list of blocks
+	}
+	if !f.has(roleTime) {
+		f.units.Time = 0
+	}
+	switch {
+	case !f.has(roleOffset), !f.has(roleSize) && f.units.Offset < sectorSize:
+		return f, fmt.Errorf("--columns needs an offset and a size, as in %s", columnsExample)
+	case f.units.Offset == 0 || f.units.Size == 0:
+		return f, fmt.Errorf("--columns needs the units of offset and size (%s): write offset:sectors,size:bytes, or add --unit", lengthUnits)
+	}
+	return f, nil
+}
+
+func (f *format) has(r role) bool {
+	return slices.ContainsFunc(f.columns, func(c column) bool { return c.role == r })
+}
+
+func (f *format) addColumn(item string) (err error) {
+	name, detail, detailed := strings.Cut(item, ":")
+	var r role
+	switch name {
+	case "...":
+		f.extraFields = true
+		return nil
+	case "-", "_", "skip":
+		r = roleUnused
+	case "process":
+		r = roleProcess
+	case "device", "volume", "disk":
+		r = roleDeviceName
+	case "time", "timestamp":
+		r, f.units.Time = roleTime, parseTimeUnit(detail)
+		if detailed && f.units.Time == 0 {
+			err = errors.New("has no unit of time: " + timeUnits)
+		}
+	case "op", "type":
+		if r = roleOp; detailed {
+			f.parseOp, err = describedOps(detail)
+		}
+	case "offset", "lba":
+		r = roleOffset
+		f.units.Offset, err = describedLength(detail, detailed)
+	case "size", "length":
+		r = roleSize
+		f.units.Size, err = describedLength(detail, detailed)
+	default:
+		return errors.New("is not time, device, op, offset, size, process, or - for a column to ignore")
+	}
+	switch {
+	case f.extraFields:
+		return errors.New("follows ..., which stands for the rest of the line")
+	case detailed && (r == roleUnused || r == roleProcess || r == roleDeviceName):
+		return errors.New("takes no unit")
+	case r != roleUnused && r != roleDeviceName && f.has(r):
+		return errors.New("is named twice")
+	}
+	f.columns = append(f.columns, column{name, r})
+	return err
+}
+
+func describedLength(unit string, given bool) (int64, error) {
+	length := parseLengthUnit(unit)
+	if given && length == 0 {
+		return 0, errors.New("has no unit of length: " + lengthUnits)
+	}
+	return length, nil
+}
+
+// describedOps reads "scsi", or a list such as "write=1:read=0:trim=3:skip=4".
+func describedOps(spec string) (func([]byte) (Op, error), error) {
+	if spec == "scsi" {
+		return parseOpSCSI, nil
+	}
+	var (
+		values []string
+		ops    []Op
+	)
+	for item := range strings.SplitSeq(spec, ":") {
+		name, value, _ := strings.Cut(item, "=")
+		op, known := map[string]Op{"read": Read, "write": Write, "trim": Trim, "skip": other}[name]
+		if !known || value == "" || slices.Contains(values, value) {
+			return nil, errors.New("must be op:scsi, or give each value one meaning, as in op:write=1:read=0:trim=3:skip=4")
+		}
+		values, ops = append(values, value), append(ops, op)
+	}
+	return func(field []byte) (Op, error) {
+		for i, value := range values {
+			if is(field, value) {
+				return ops[i], nil
+			}
+		}
+		return 0, fmt.Errorf("operation %s is not among op:%s", quote(field), spec)
+	}, nil
+}
+
+// parseOpLoosely reads the words and letters that mean the same in every trace.
+func parseOpLoosely(field []byte) (Op, error) {
+	if op, err := parseOpWord(field); err == nil {
+		return op, nil
+	}
+	switch {
+	case is(field, "t", "trim", "discard", "unmap"):
+		return Trim, nil
+	case is(field, "flush", "sync"):
+		return other, nil
+	case isRWBS(field):
+		return parseRWBS(field)
+	}
+	return 0, fmt.Errorf("operation %s is no word for a read, a write or a trim, so --columns must explain it, as in op:write=1:read=0 or op:scsi", quote(field))
+}
+
+// timeUnitIn returns the unit that a header's name for a time states, such as time_us, or 0.
+func timeUnitIn(name string) time.Duration {
+	for _, stem := range []string{"timestamp", "time", "ts"} {
+		if i := strings.LastIndex(name, stem); i >= 0 {
+			return parseTimeUnit(strings.TrimPrefix(name[i+len(stem):], "in"))
+		}
+	}
+	return 0
+}

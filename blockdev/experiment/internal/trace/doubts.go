@@ -1,0 +1,134 @@
+package trace
+
+import (
+	"fmt"
+	"math"
+)
+
+const (
+	// implausibleOffset is beyond any one disk or volume of a public trace.
+	implausibleOffset = 100 << 40
+	// usualTransfer is the most that Linux long put in one request by default.
+	usualTransfer = 1280 << 10
+	// enoughToTell is the number of requests that do not share a trait by chance.
+	enoughToTell = 32
+)
+
+// numbers are the offsets or the sizes of a sample, as the file spells them, without zeros.
+type numbers struct {
+	count, of512, of8 int
+	below512          int
+	least, most       int64
+}
+
+func (n *numbers) add(value int64) {
+	if value == 0 {
+		return
+	}
+	if n.count++; n.count == 1 {
+		n.least = math.MaxInt64
+	}
+	n.least, n.most = min(n.least, value), max(n.most, value)
+	if value%sectorSize == 0 {
+		n.of512++
+	}
+	if value%8 == 0 {
+		n.of8++
+	}
+	if value < sectorSize {
+		n.below512++
+	}
+}
+
+// whole reports whether, as bytes, all are whole sectors.
+func (n *numbers) whole() bool { return n.of512 == n.count }
+
+// doubt is what the values of a sample say against the units of a format.
+type doubt struct {
+	sign string
+	// likely and usual are the values of --unit for the other reading and for the format's own.
+	likely, usual string
+	strength      strength
+}
+
+type strength uint8
+
+const (
+	// A faint doubt is only noted.
+	faint strength = iota
+	// A fair one is put to the user, unless the format was named.
+	fair
+	// With a strong one, offsets and sizes are read as bytes.
+	strong
+)
+
+// doubtUnits weighs the units that the user did not give.
+func doubtUnits(u, given Units, offsets, sizes *numbers) *doubt {
+	checkOffsets, checkSizes := given.Offset == 0, given.Size == 0 && sizes.count > 0
+	switch {
+	case checkSizes && u.Size == sectorSize && sizes.whole():
+		return doubtSectors(checkOffsets && offsets.whole(), offsets, sizes)
+	case checkSizes && u.Size == 1 && (sizes.most < sectorSize && sizes.of8 == sizes.count || sizes.count >= enoughToTell && 2*sizes.below512 > sizes.count):
+		return &doubt{"most sizes are less than a sector", "sectors", "size=bytes", fair}
+	case !checkOffsets:
+	case u.Offset == sectorSize && offsets.most >= implausibleOffset/sectorSize:
+		return &doubt{fmt.Sprintf("as sectors, offsets reach %d TiB", offsets.most>>31), "offset=bytes", "offset=sectors", fair}
+	case u.Offset == sectorSize && offsets.count >= enoughToTell && offsets.whole() && offsets.least != offsets.most && sizes.least*u.Size < sectorSize*sectorSize:
+		return &doubt{"every offset is a multiple of 512 sectors", "offset=bytes", "offset=sectors", fair}
+	case u.Offset == 1 && sizes.count > 0 && (u.Size > 1 || sizes.whole()) && 2*offsets.of512 < offsets.count &&
+		(offsets.count >= enoughToTell || offsets.of8 == offsets.count):
+		return &doubt{"sizes are whole sectors, but most offsets are not", "offset=sectors", "offset=bytes", fair}
+	}
+	return nil
+}
+
+// doubtSectors weighs sizes that are all multiples of 512 sectors. Large
+// sequential writes look so too, so it takes a second sign to be sure.
+func doubtSectors(offsetsToo bool, offsets, sizes *numbers) *doubt {
+	const largeDisk, smallBlock, largeBlock = 2 << 40, 4 << 10, 64 << 10
+	d := &doubt{"every size is a multiple of 512 sectors", "size=bytes", "size=sectors", fair}
+	if !offsetsToo {
+		return d
+	}
+	d.sign, d.likely, d.usual = "every offset and size is a multiple of 512 sectors", "bytes", "sectors"
+	switch {
+	case sizes.most > maxTransfer/sectorSize:
+		d.strength = strong
+	case sizes.least > usualTransfer:
+		d.strength = faint // too large for a request in either unit
+	case sizes.most*sectorSize > usualTransfer && offsets.most > largeDisk/sectorSize, sizes.least <= smallBlock && sizes.most >= largeBlock:
+		d.strength = strong
+	}
+	return d
+}
+
+// settleUnits holds the units of a table against the values in its sample.
+func (s *scanner) settleUnits(d *dialect, sample []line) error {
+	f := &d.format
+	if f.columns == nil || f.name == describedName {
+		return nil
+	}
+	raw := *f
+	raw.units.Offset, raw.units.Size = 1, 1
+	var offsets, sizes numbers
+	p := &tableParser{format: raw, counts: new(counts)}
+	for _, fields := range d.data(sample) {
+		if r, err := p.parse(fields); err == nil && r != nil && r.op != Trim && r.offset <= math.MaxInt64/f.units.Offset {
+			offsets.add(r.offset)
+			sizes.add(r.length)
+		}
+	}
+	doubt := doubtUnits(f.units, s.units, &offsets, &sizes)
+	switch {
+	case doubt == nil:
+	case doubt.strength == strong && !s.named:
+		f.units.Offset, f.units.Size = 1, 1
+		s.notef("%s, and too large as such, so they are read as bytes, which %s's are not; --unit sectors overrules that", doubt.sign, f.name)
+	case doubt.strength == faint, doubt.strength == fair && s.named:
+		s.notef("%s; they are read as %s has them, and --unit %s changes that", doubt.sign, f.name, doubt.likely)
+	default:
+		return fmt.Errorf("the lines have the shape of %s (%q), but %s: give --unit %s or --unit %s, or, if the columns mean something else, --columns, as in %s",
+			f.name, d.shape(), doubt.sign, doubt.likely, doubt.usual, columnsExample)
+	}
+	return nil
+}

@@ -1,0 +1,239 @@
+package trace
+
+import (
+	"cmp"
+	"container/heap"
+	"io"
+	"slices"
+
+	"github.com/womfs/womfs/blockdev/experiment/internal/spool"
+)
+
+// action is the step in the life of a request that a record stands for.
+type action uint8
+
+const (
+	// requested is the one record that a table has of a request.
+	requested action = iota
+	// Of these three, a device counts the first that it has any of. Q is logged
+	// once for each bio, before any merge or split, and D and C once for each
+	// request after them: each alone covers every byte once.
+	issued
+	queued
+	completed
+
+	requeued
+	// remapped says only that its device passes I/O on to another one.
+	remapped
+)
+
+const (
+	// maxRequeued bounds the requests that wait to be issued again; no queue is as deep.
+	maxRequeued = 1 << 16
+	// runEvents is how many events are sorted in memory at a time.
+	runEvents = 1 << 18
+)
+
+// eventLog keeps the events of a kernel tracer until it is known which count.
+type eventLog struct {
+	// unsorted is set if the events must be put in order of time.
+	unsorted bool
+	pending  []event
+	// ends are where the sorted runs of the spool end.
+	ends  []int64
+	spool spool.Spool
+
+	devices deviceTable
+	states  []deviceState
+	// only is the value of --device.
+	only string
+	// issues is at most the number of requests that the wanted D events make.
+	issues int64
+}
+
+type deviceState struct {
+	// counted is requested until the device has an event that can count.
+	counted action
+	stacked bool
+	wanted  bool
+}
+
+type event struct {
+	time stamp
+	extent
+	place
+	device int32
+	action action
+	op     Op
+}
+
+func (l *eventLog) add(r *record, at place) error {
+	device, err := l.devices.number(r.device)
+	if err != nil {
+		return err
+	}
+	if device == len(l.states) {
+		l.states = append(l.states, deviceState{wanted: l.only == "" || namesDevice(l.only, string(r.device))})
+	}
+	state := &l.states[device]
+	switch {
+	case r.action == remapped:
+		state.stacked = true
+		return nil
+	case r.action == requeued, r.op == other:
+	case state.counted == requested || r.action < state.counted:
+		state.counted = r.action
+	case r.action > state.counted:
+		return nil
+	}
+	if state.wanted && r.op != other && r.action == issued {
+		l.issues++
+	} else if r.action == requeued {
+		l.issues--
+	}
+	e := event{r.time, r.extent, at, int32(device), r.action, r.op}
+	if !l.unsorted {
+		return l.write(&e)
+	}
+	if l.pending = append(l.pending, e); len(l.pending) == runEvents {
+		return l.endRun()
+	}
+	return nil
+}
+
+// holds reports whether no later event can change the first n requests of a sorted log.
+func (l *eventLog) holds(n int64) bool {
+	return n > 0 && l.issues >= n && !slices.ContainsFunc(l.states, func(d deviceState) bool { return d.wanted && d.counted > issued })
+}
+
+func (l *eventLog) write(e *event) error {
+	kind := uint64(e.device)<<5 | uint64(e.action)<<2 | uint64(e.op)
+	return l.spool.Append(&spool.Record{kind, uint64(e.time), uint64(e.offset), uint64(e.length), uint64(e.file), uint64(e.line)})
+}
+
+func (e *event) read(from *spool.Reader) error {
+	var r spool.Record
+	err := from.Next(&r)
+	*e = event{stamp(r[1]), extent{int64(r[2]), int64(r[3])}, place{int(r[4]), int(r[5])}, int32(r[0] >> 5), action(r[0] >> 2 & 7), Op(r[0] & 3)}
+	return err
+}
+
+func (e *event) compare(o *event) int {
+	if e.time != o.time {
+		return cmp.Compare(e.time, o.time)
+	}
+	return cmp.Or(e.file-o.file, e.line-o.line)
+}
+
+func (l *eventLog) endRun() error {
+	slices.SortFunc(l.pending, func(a, b event) int { return a.compare(&b) })
+	for i := range l.pending {
+		if err := l.write(&l.pending[i]); err != nil {
+			return err
+		}
+	}
+	l.pending, l.ends = l.pending[:0], append(l.ends, l.spool.End())
+	return nil
+}
+
+// drain passes on the events that stand for requests.
+func (l *eventLog) drain(s *scanner) error {
+	if err := l.endRun(); err != nil {
+		return err
+	}
+	l.note(s)
+	type request struct {
+		device int32
+		op     Op
+		extent
+	}
+	waiting, r := map[request]bool{}, new(record)
+	return l.each(func(e *event) error {
+		key, counted := request{e.device, e.op, e.extent}, cmp.Or(l.states[e.device].counted, issued)
+		switch {
+		case e.action == requeued && counted == issued && len(waiting) < maxRequeued:
+			waiting[key] = true
+		case e.action != counted:
+		case e.op == other:
+			s.counts.add(noTransfer, 1)
+		case len(waiting) > 0 && waiting[key]:
+			// The driver handed the request back, and its first D was counted.
+			delete(waiting, key)
+			s.counts.add("requeued requests counted once", 1)
+		default:
+			r.op, r.extent, r.time, r.device = e.op, e.extent, e.time, append(r.device[:0], l.devices.names[e.device]...)
+			return s.emit(r, e.place)
+		}
+		return nil
+	})
+}
+
+func (l *eventLog) note(s *scanner) {
+	for device, state := range l.states {
+		name := l.devices.names[device]
+		if !state.wanted {
+			continue
+		}
+		switch state.counted {
+		case queued:
+			s.notef("device %s has no D events, so its Q events are counted", name)
+		case completed:
+			s.notef("device %s has only completions, so those are counted, at the times they ended", name)
+		}
+		if state.stacked && state.counted != requested && l.only == "" {
+			s.notef("device %s is remapped onto another device, and I/O traced on both counts twice: pick one with --device", name)
+		}
+	}
+}
+
+// each merges the runs.
+func (l *eventLog) each(visit func(*event) error) error {
+	var (
+		runs  runHeap
+		start int64
+	)
+	for _, end := range l.ends {
+		if end > start {
+			r := &run{rest: l.spool.Reader(start, end)}
+			if err := r.head.read(r.rest); err != nil {
+				return err
+			}
+			heap.Push(&runs, r)
+		}
+		start = end
+	}
+	for len(runs) > 0 {
+		first := runs[0]
+		if err := visit(&first.head); err != nil {
+			return err
+		}
+		switch err := first.head.read(first.rest); err { //nolint:errorlint // a failed read may wrap io.EOF
+		case nil:
+			heap.Fix(&runs, 0)
+		case io.EOF:
+			heap.Pop(&runs)
+		default:
+			return err
+		}
+	}
+	return nil
+}
+
+type run struct {
+	head event
+	rest *spool.Reader
+}
+
+// runHeap implements heap.Interface.
+type runHeap []*run
+
+func (h *runHeap) Len() int           { return len(*h) }
+func (h *runHeap) Less(i, j int) bool { return (*h)[i].head.compare(&(*h)[j].head) < 0 }
+func (h *runHeap) Swap(i, j int)      { (*h)[i], (*h)[j] = (*h)[j], (*h)[i] }
+func (h *runHeap) Push(r any)         { *h = append(*h, r.(*run)) }
+
+func (h *runHeap) Pop() any {
+	last := (*h)[len(*h)-1]
+	*h = (*h)[:len(*h)-1]
+	return last
+}

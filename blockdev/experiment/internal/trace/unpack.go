@@ -1,0 +1,190 @@
+package trace
+
+import (
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+	"github.com/ulikunitz/xz/lzma"
+)
+
+const (
+	// maxDepth allows a zip of tar.gz files with gzipped members, and one layer more.
+	maxDepth = 5
+	// Real traces pack to between a fifth and a fiftieth.
+	maxExpansion  = 500
+	freeExpansion = 32 << 20
+	// maxWindow bounds the memory of a decompressor.
+	maxWindow = 256 << 20
+)
+
+// refusal is an error that says all there is to say, whichever layers it passes through.
+type refusal struct{ error }
+
+func (r refusal) Unwrap() error { return r.error }
+
+// meter compares what one file has expanded to with what was read of it.
+type meter struct {
+	source io.Reader
+	// file is the same as source, and can be used if size is not 0.
+	file io.ReaderAt
+	size int64
+
+	read, expanded int64
+	members        int
+}
+
+func (m *meter) Read(p []byte) (int, error) {
+	n, err := m.source.Read(p)
+	m.read += int64(n)
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = refusal{err}
+	}
+	return n, err
+}
+
+// ReadAt counts no more than the size, since the members of a zip may overlap.
+func (m *meter) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := m.file.ReadAt(p, offset)
+	m.read = min(m.read+int64(n), m.size)
+	return n, err
+}
+
+// layer is the output of a decompressor or an archive.
+type layer struct {
+	kind  string
+	from  io.Reader
+	meter *meter // nil if it expands nothing
+	// err stays, since bufio hands on an error only once.
+	err error
+}
+
+func (l *layer) Read(p []byte) (n int, _ error) {
+	if l.err != nil {
+		return 0, l.err
+	}
+	if n, l.err = l.from.Read(p); l.err != nil && l.err != io.EOF { //nolint:errorlint // only io.EOF itself is an end
+		l.err = damaged(l.kind, l.err)
+	}
+	if m := l.meter; m != nil {
+		if m.expanded += int64(n); m.expanded > freeExpansion+maxExpansion*m.read {
+			l.err = refusal{fmt.Errorf("it expands to more than %d times its size, as no real trace does; if you trust it, unpack it into a pipe", maxExpansion)}
+		}
+	}
+	return n, l.err
+}
+
+// damaged says what a failure to unpack means.
+func damaged(kind string, cause error) error {
+	switch {
+	case errors.As(cause, new(refusal)):
+		return cause
+	case errors.Is(cause, zstd.ErrWindowSizeExceeded), errors.Is(cause, zstd.ErrDecoderSizeExceeded), errors.As(cause, new(*lzma.ErrDictSize)):
+		return refusal{fmt.Errorf("the %s data needs a window of more than %d MiB: unpack it into a pipe", kind, maxWindow>>20)}
+	case errors.Is(cause, io.EOF): // which would pass for the end of the trace
+		cause = io.ErrUnexpectedEOF
+	}
+	return refusal{fmt.Errorf("the %s data is truncated or damaged (%w): copy or download the trace again", kind, cause)}
+}
+
+// readFile reads r as whatever its first bytes say that it is. Its errors name the file.
+func (s *scanner) readFile(f file, r io.Reader) error {
+	in, head, err := peek(r)
+	if err != nil {
+		return s.outcome(f, err)
+	}
+	kind := containerOf(head)
+	if kind == "" {
+		return s.outcome(f, s.readContents(f, in, head))
+	}
+	if f.depth++; f.depth > maxDepth {
+		return s.outcome(f, fmt.Errorf("it is packed in more than %d layers of archives and compression: unpack the outer ones", maxDepth))
+	}
+	switch kind {
+	case "tar":
+		return s.readTar(f, in)
+	case "zip":
+		return s.readZip(f, in)
+	}
+	unpacked, err := decompress(kind, in)
+	if err != nil {
+		return s.outcome(f, damaged(kind, err))
+	}
+	if decoder, ok := unpacked.(*zstd.Decoder); ok {
+		defer decoder.Close()
+	}
+	return s.readFile(f, &layer{kind: kind, from: unpacked, meter: f.meter})
+}
+
+func (s *scanner) readContents(f file, in *bufio.Reader, head []byte) error {
+	if err := refuseForeign(head); err != nil {
+		return err
+	}
+	if order := blktraceOrder(head); order != nil {
+		return s.binary.read(s, f.name, in, order)
+	}
+	text, err := decode(in, head)
+	if err != nil {
+		return err
+	}
+	return s.readText(f, text)
+}
+
+// containerOf names the compression or the archive that starts with head, if any.
+func containerOf(head []byte) string {
+	has := func(at int, magic string) bool { return len(head) > at && bytes.HasPrefix(head[at:], []byte(magic)) }
+	switch {
+	case has(257, "ustar\x00"), has(257, "ustar  \x00"):
+		return "tar"
+	case has(0, "\x1f\x8b"):
+		return "gzip"
+	case has(0, "BZh") && (has(4, "1AY") || has(4, "\x17rE")):
+		return "bzip2"
+	case has(0, "\xfd7zXZ\x00"):
+		return "xz"
+	case has(0, "\x28\xb5\x2f\xfd"), has(1, "\x2a\x4d\x18") && head[0]>>4 == 5: // pzstd starts with a frame to skip
+		return "zstd"
+	case has(0, "PK\x03\x04"), has(0, "PK\x05\x06"):
+		return "zip"
+	}
+	return ""
+}
+
+func decompress(kind string, in io.Reader) (io.Reader, error) {
+	switch kind {
+	case "gzip":
+		return gzip.NewReader(in)
+	case "bzip2":
+		return bzip2.NewReader(in), nil
+	case "xz":
+		return xz.ReaderConfig{DictCap: maxWindow}.NewReader(in)
+	}
+	return zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
+}
+
+// refuseForeign names the binary files that are most often taken for a trace.
+// An archive among them may hold a part of it, so it is never passed over.
+func refuseForeign(head []byte) error {
+	for _, c := range []struct {
+		magic string
+		err   error
+	}{
+		{"\x04\x22\x4d\x18", errors.New("the file is compressed with lz4: unpack it with lz4cat")},
+		{"\x1f\x9d", errors.New("the file is compressed with compress (.Z): unpack it with zcat")},
+		{"7z\xbc\xaf\x27\x1c", errors.New("the file is a 7z archive: extract the trace from it")},
+		{"Rar!\x1a\x07", errors.New("the file is a RAR archive: extract the trace from it")},
+		{"PERFILE2", notATrace("the file is perf's binary data: turn it into text with perf script")},
+		{"\x17\x08Dtracing", notATrace("the file is trace-cmd's binary data: turn it into text with trace-cmd report")},
+	} {
+		if bytes.HasPrefix(head, []byte(c.magic)) {
+			return c.err
+		}
+	}
+	return nil
+}
