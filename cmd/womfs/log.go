@@ -2,17 +2,29 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"log/syslog"
 	"os"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 )
 
-// newLogger logs to standard error, to a file if one is named, and from the background to syslog if that runs.
-func newLogger(file string, background bool) (*zap.Logger, error) {
-	outputs := []zapcore.WriteSyncer{os.Stderr}
+// console is standard error until the server goes to the background, where that is kept for a crash.
+type console struct{ detached atomic.Bool }
+
+func (c *console) Write(p []byte) (int, error) {
+	if c.detached.Load() {
+		return len(p), nil
+	}
+	return os.Stderr.Write(p)
+}
+
+// newLogger logs to a console, to a file if one is named, and from the background to syslog if that runs.
+func newLogger(console io.Writer, file string, background bool) (*zap.Logger, error) {
+	outputs := []zapcore.WriteSyncer{zapcore.AddSync(console)}
 	if file != "" {
 		output, err := os.OpenFile(file, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o644)
 		if err != nil {
@@ -31,5 +43,5 @@ func newLogger(file string, background bool) (*zap.Logger, error) {
 	})
 	core := zapcore.NewCore(encoder, zap.CombineWriteSyncers(outputs...), zap.InfoLevel)
 	// A program that retries a damaged block must not flood the log.
-	return zap.New(zapcore.NewSamplerWithOptions(core, time.Second, 10, 0)), nil
+	return zap.New(zapcore.NewSamplerWithOptions(core, time.Second, 10, 0), zap.ErrorOutput(zapcore.AddSync(console))), nil
 }

@@ -53,7 +53,7 @@ amplification and inter-cell interference, measured from the cells.`,
 	}
 	root.AddCommand(
 		newMkfsCommand(), newMountCommand(), newUmountCommand(), newStatsCommand(), newInspectCommand(), newFsckCommand(),
-		newCodesCommand(), newICICommand(), newRunCommand(), newCompareCommand(args), newManCommand(),
+		newCodesCommand(), newICICommand(), newRunCommand(), newCompareCommand(args), newManCommand(), newReportCrashCommand(),
 	)
 	return root
 }
@@ -61,7 +61,7 @@ amplification and inter-cell interference, measured from the cells.`,
 // asSubcommand turns mount(8)'s call for type fuse.womfs, SOURCE MOUNTPOINT -o OPTIONS, into ours.
 func asSubcommand(root *cobra.Command, args []string) []string {
 	if _, _, err := root.Find(args); err != nil && len(args) >= 4 && args[2] == "-o" && !strings.HasPrefix(args[0], "-") {
-		return slices.Concat([]string{"mount", "--create=false"}, args)
+		return slices.Concat([]string{"mount", "--create=false"}, args[:3], []string{withoutHelperDefaults(args[3])}, args[4:])
 	}
 	return args
 }

@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -19,11 +20,16 @@ import (
 	"github.com/womfs/womfs/fs"
 )
 
+// sameRequest is how close two signals are when they come as one request: systemd
+// sends SIGTERM with SIGHUP, and timeout and sudo can send one signal twice.
+const sameRequest = time.Second
+
 type mountFlags struct {
 	policy             *policyFlags
 	options            fs.MountOptions
 	foreground, create bool
 	logFile            string
+	witness            *daemon.Witness // in the background
 }
 
 func newMountCommand() *cobra.Command {
@@ -34,9 +40,9 @@ func newMountCommand() *cobra.Command {
 		Long: `Mount a volume, and return once the mount works. A missing volume is made with
 the defaults of mkfs. After a crash, mounting again is all it takes.
 
--o takes ro, allow_other, noatime, relatime, strictatime, sync, dev, suid and
-noexec, and for fstab any policy or model flag without its dashes: gc=greedy.
-SIGINT and SIGTERM unmount cleanly.`,
+-o takes allow_other and the generic options of mount(8), such as ro, noatime and
+sync, and for fstab any policy or model flag without its dashes: gc=greedy.
+SIGINT, SIGTERM and SIGHUP unmount cleanly.`,
 		Example: `  mkdir mnt && womfs mount vol mnt
   womfs mount vol mnt --gc greedy --bitline-limit 6 -o allow_other,noatime
   cat mnt/.womfs/stats`,
@@ -46,7 +52,9 @@ SIGINT and SIGTERM unmount cleanly.`,
 				return usageError{err}
 			}
 			if f.foreground || daemon.IsChild() {
-				return f.serve(args[0], args[1])
+				err := f.serve(args[0], args[1])
+				f.witness.Dismiss()
+				return err
 			}
 			err := daemon.Start()
 			if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.Exited() {
@@ -63,6 +71,12 @@ SIGINT and SIGTERM unmount cleanly.`,
 	flags.BoolVar(&f.create, "create", true, "make the volume if it is missing")
 	flags.StringVar(&f.logFile, "log", "", "also append the log to `FILE`; in the background it goes to syslog")
 	return cmd
+}
+
+// withoutHelperDefaults takes off the dev and suid that mount.fuse3 appends unless it is told nodev and nosuid.
+// They cannot be told from the user's own, which mount(8) does not pass on.
+func withoutHelperDefaults(options string) string {
+	return strings.TrimSuffix(strings.TrimSuffix(options, ",suid"), ",dev")
 }
 
 // resolve moves the flags that came as mount options to where they belong.
@@ -86,7 +100,11 @@ func (f *mountFlags) serve(dir, mountpoint string) error {
 		signal.Notify(stop, syscall.SIGHUP)
 	}
 	signal.Ignore(syscall.SIGPIPE) // a log that nobody reads any more is no reason to die
-	log, err := newLogger(f.logFile, daemon.IsChild())
+	var stderr console
+	log, err := newLogger(&stderr, f.logFile, daemon.IsChild())
+	if err == nil && daemon.IsChild() {
+		f.witness, err = f.startWitness(dir)
+	}
 	if err != nil {
 		return err
 	}
@@ -99,12 +117,12 @@ func (f *mountFlags) serve(dir, mountpoint string) error {
 	// With no idle processor beside them, Go's scheduler keeps taking theirs away,
 	// and its wake-ups cost a third of the rate of small requests.
 	runtime.GOMAXPROCS(2*runtime.GOMAXPROCS(0) + 2)
-	if !daemon.IsChild() {
+	if stderr.detached.Store(daemon.IsChild()); !daemon.IsChild() {
 		log.Info(fmt.Sprintf("mounted %s at %s", dir, mountpoint))
-	} else if err := daemon.Ready(); err != nil {
+	} else if err := daemon.Ready(f.witness); err != nil {
 		return errors.Join(err, server.Stop(), server.Wait())
 	}
-	go stopOnSignal(stop, server, log)
+	go f.stopOnSignal(stop, server)
 	if err = server.Wait(); err != nil && daemon.IsChild() {
 		log.Error("the volume did not close cleanly", zap.Error(err))
 	}
@@ -137,13 +155,23 @@ func (f *mountFlags) mount(dir, mountpoint string) (*fs.Server, error) {
 	return server, nil
 }
 
-func stopOnSignal(stop <-chan os.Signal, server *fs.Server, log *zap.Logger) {
+func (f *mountFlags) stopOnSignal(stop <-chan os.Signal, server *fs.Server) {
 	<-stop
-	log.Info("unmounting; if files are still open, this ends when they close, or on a second signal")
+	// Signals are timed as they come, or one that waited through a slow checkpoint would pass for a later one.
+	insisted := make(chan struct{})
+	go func() {
+		for first := time.Now(); <-stop == syscall.SIGHUP || time.Since(first) < sameRequest; {
+			continue
+		}
+		close(insisted)
+	}()
+	log := f.options.Log
+	log.Info("unmounting; if files are still open, this ends when they close, or on another SIGINT or SIGTERM after a second")
 	if err := server.Stop(); err != nil {
 		log.Error("could not unmount", zap.Error(err))
 	}
-	<-stop
+	<-insisted
 	log.Warn("stopping with files open; the next mount will recover the volume", zap.Error(server.Stop()))
+	f.witness.Dismiss()
 	os.Exit(exitFailure)
 }

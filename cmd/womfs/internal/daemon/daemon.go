@@ -45,14 +45,10 @@ func Start() error {
 	return errors.Join(child.Wait(), ready.Close())
 }
 
-// Ready lets Start return. It first lets go of the caller's directory and
-// standard error, so that it holds neither a disk nor a pipeline open.
-func Ready() error {
-	null, err := os.OpenFile(os.DevNull, os.O_WRONLY, 0)
-	if err != nil {
-		return err
-	}
-	if err := errors.Join(os.Chdir("/"), unix.Dup3(int(null.Fd()), unix.Stderr, 0), null.Close()); err != nil {
+// Ready lets Start return. It first lets go of the caller's directory and standard error,
+// so that it holds neither a disk nor a pipeline open. Standard error then goes to the witness.
+func Ready(w *Witness) error {
+	if err := errors.Join(os.Chdir("/"), unix.Dup3(int(w.input.Fd()), unix.Stderr, 0)); err != nil {
 		return err
 	}
 	ready := os.NewFile(readyDescriptor, "ready")
