@@ -29,15 +29,15 @@ type Server struct {
 // Mount mounts a volume and serves it in the background. It recovers the volume
 // after a crash, and clears away a dead womfs mount at the mountpoint.
 func Mount(dir, mountpoint string, options MountOptions) (*Server, error) {
-	if err := options.Validate(); err != nil {
+	parsed, err := options.parse()
+	if err != nil {
 		return nil, err
 	}
-	parsed, _ := parseOptions(options.Options)
 	log := cmp.Or(options.Log, zap.NewNop())
 	if err := PrepareMount(dir, mountpoint); err != nil {
 		return nil, err
 	}
-	v, err := open(dir, false, volume.Options{ReadOnly: parsed.readOnly, Policy: options.Policy, Atime: parsed.atime, Log: log})
+	v, err := open(dir, false, volume.Options{ReadOnly: parsed.has(unix.MS_RDONLY), Policy: options.Policy, Atime: parsed.atime(), Log: log})
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +48,7 @@ func Mount(dir, mountpoint string, options MountOptions) (*Server, error) {
 		log.Warn(fmt.Sprintf("%s was not unmounted cleanly; recovered its last checkpoint and mended %d torn wordlines", dir, recovery.TornWordlines))
 	}
 	s := &Server{volume: v, mounted: mounted{canonical(dir), canonical(mountpoint)}, done: make(chan struct{})}
-	requests := server.New(v, cmp.Or(options.Model, ici.DefaultModel()), log)
+	requests := server.New(v, parsed.duties(), cmp.Or(options.Model, ici.DefaultModel()), log)
 	settings := requests.Options()
 	settings.FsName = s.mounted.volume
 	parsed.apply(&settings)

@@ -1,6 +1,7 @@
 package fs
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/fs/internal/server"
 	"github.com/womfs/womfs/fs/internal/volume"
 )
 
@@ -28,65 +30,131 @@ type MountOptions struct {
 
 // ReadOnly reports whether the options ask for a read-only mount.
 func (o MountOptions) ReadOnly() bool {
-	parsed, _ := parseOptions(o.Options)
-	return parsed.readOnly
+	parsed, _ := o.parse()
+	return parsed.has(unix.MS_RDONLY)
 }
 
 // Validate returns what is wrong with the options on any volume, or nil.
 func (o MountOptions) Validate() error {
-	if _, err := parseOptions(o.Options); err != nil || o.Model == (ici.Model{}) {
-		return err
-	}
-	return o.Model.Validate()
+	_, err := o.parse()
+	return err
 }
 
 type parsedOptions struct {
-	readOnly, allowOther, sync bool
-	atime                      volume.Atime
-	passed                     []string // those that go-fuse and fusermount3 both know
+	flags      uintptr // of mount(2)
+	allowOther bool
+	labels     []string // SELinux's, which the kernel reads itself
 }
 
-func parseOptions(options []string) (p parsedOptions, err error) {
-	// These speak to mount(8) or systemd, or ask for what always holds.
-	ignored := []string{"", "defaults", "auto", "noauto", "user", "users", "nouser", "owner", "group", "nofail", "_netdev", "default_permissions"}
-	for _, option := range options {
-		switch option {
-		case "ro", "rw":
-			p.readOnly = option == "ro"
-		case "sync", "async":
-			p.sync = option == "sync"
-		case "allow_other":
-			p.allowOther = true
-		case "atime", "relatime":
-			p.atime = volume.Relatime
-		case "noatime":
-			p.atime = volume.Noatime
-		case "strictatime":
-			p.atime = volume.Strictatime
-		case "dev", "nodev", "suid", "nosuid", "exec", "noexec":
-			p.passed = append(p.passed, option)
-		default:
-			if !slices.Contains(ignored, option) && !strings.HasPrefix(option, "x-") && !strings.HasPrefix(option, "comment=") {
-				return p, fmt.Errorf("unknown mount option %q; use ro, allow_other, noatime, relatime, strictatime, sync, dev, suid or noexec", option)
-			}
+// flagOption is a pair of options that set and clear a flag of mount(2).
+type flagOption struct {
+	flag       uintptr
+	set, clear string
+	// helper says that fusermount3 is told of it. The rest it may not know, and the server sees to them.
+	helper bool
+}
+
+const atimeFlags = unix.MS_NOATIME | unix.MS_RELATIME | unix.MS_STRICTATIME
+
+func flagOptions() []flagOption {
+	return []flagOption{
+		{unix.MS_RDONLY, "ro", "rw", true},
+		{unix.MS_NOSUID, "nosuid", "suid", true},
+		{unix.MS_NODEV, "nodev", "dev", true},
+		{unix.MS_NOEXEC, "noexec", "exec", true},
+		{unix.MS_NOSYMFOLLOW, "nosymfollow", "symfollow", true},
+		{unix.MS_SYNCHRONOUS, "sync", "async", true},
+		{unix.MS_DIRSYNC, "dirsync", "nodirsync", true},
+		{unix.MS_NOATIME, "noatime", "atime", true},
+		{unix.MS_RELATIME, "relatime", "norelatime", false},
+		{unix.MS_STRICTATIME, "strictatime", "nostrictatime", false},
+		{unix.MS_NODIRATIME, "nodiratime", "diratime", false},
+		{unix.MS_LAZYTIME, "lazytime", "nolazytime", false},
+	}
+}
+
+func (o MountOptions) parse() (parsedOptions, error) {
+	p := parsedOptions{flags: unix.MS_NOSUID | unix.MS_NODEV}
+	for _, option := range o.Options {
+		if err := p.add(option); err != nil {
+			return p, err
 		}
 	}
-	return p, nil
+	if o.Model == (ici.Model{}) {
+		return p, nil
+	}
+	return p, o.Model.Validate()
+}
+
+func (p *parsedOptions) add(option string) error {
+	for _, f := range flagOptions() {
+		switch option {
+		case f.set:
+			if f.flag&atimeFlags != 0 {
+				p.flags &^= atimeFlags
+			}
+			p.flags |= f.flag
+			return nil
+		case f.clear:
+			p.flags &^= f.flag
+			return nil
+		}
+	}
+	// These speak to mount(8) or systemd, ask for what always holds, or mean nothing to FUSE.
+	ignored := []string{
+		"", "defaults", "auto", "noauto", "user", "nouser", "users", "nousers", "owner", "noowner", "group", "nogroup",
+		"nofail", "_netdev", "default_permissions", "iversion", "noiversion", "mand", "nomand", "silent", "loud",
+	}
+	begins := func(prefixes ...string) bool {
+		return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(option, prefix) })
+	}
+	switch {
+	case option == "allow_other":
+		p.allowOther = true
+	case option == "allow_suid", option == "allow_dev": // for fstab, where the plain words do not arrive
+		return p.add(strings.TrimPrefix(option, "allow_"))
+	case begins("context=", "fscontext=", "defcontext=", "rootcontext="):
+		p.labels = append(p.labels, option)
+	case option == "remount":
+		return errors.New("a running server cannot change its options; unmount the volume and mount it again")
+	case !slices.Contains(ignored, option) && !begins("x-", "X-", "comment=", "user="):
+		return fmt.Errorf("unknown mount option %q; use allow_other, or a generic option of mount(8) such as ro, noatime or sync", option)
+	}
+	return nil
+}
+
+func (p parsedOptions) has(flag uintptr) bool { return p.flags&flag != 0 }
+
+func (p parsedOptions) atime() volume.Atime {
+	switch {
+	case p.has(unix.MS_NOATIME):
+		return volume.Noatime
+	case p.has(unix.MS_STRICTATIME):
+		return volume.Strictatime
+	}
+	return volume.Relatime
+}
+
+// duties returns the options that the kernel leaves to a FUSE server.
+func (p parsedOptions) duties() server.Duties {
+	return server.Duties{
+		Sync: p.has(unix.MS_SYNCHRONOUS), DirSync: p.has(unix.MS_SYNCHRONOUS | unix.MS_DIRSYNC), NoDirAtime: p.has(unix.MS_NODIRATIME),
+	}
 }
 
 // apply adds the options to go-fuse's. Root calls mount(2), which takes them as
 // flags; anyone else goes through fusermount3, which takes them as words.
 func (p parsedOptions) apply(o *fuse.MountOptions) {
-	o.AllowOther, o.Options = p.allowOther, append(o.Options, p.passed...)
-	o.DirectMountStrict, o.DirectMountFlags = os.Geteuid() == 0, unix.MS_NOSUID|unix.MS_NODEV
-	add := func(wanted bool, word string, flag uintptr) {
-		if wanted && o.DirectMountStrict {
-			o.DirectMountFlags |= flag
-		} else if wanted {
-			o.Options = append(o.Options, word)
+	o.AllowOther, o.Options = p.allowOther, append(o.Options, p.labels...)
+	if o.DirectMountStrict = os.Geteuid() == 0; o.DirectMountStrict {
+		o.DirectMountFlags = p.flags | unix.MS_RELATIME // the kernel's default; go-fuse would replace no flags with its own
+		return
+	}
+	for _, f := range flagOptions() {
+		if f.helper && p.has(f.flag) {
+			o.Options = append(o.Options, f.set)
+		} else if f.flag&(unix.MS_NOSUID|unix.MS_NODEV) != 0 {
+			o.Options = append(o.Options, f.clear)
 		}
 	}
-	add(p.readOnly, "ro", unix.MS_RDONLY)
-	add(p.sync, "sync", unix.MS_SYNCHRONOUS)
-	add(p.atime == volume.Noatime, "noatime", unix.MS_NOATIME)
 }

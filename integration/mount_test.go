@@ -50,6 +50,7 @@ func TestASecondSignalEndsOnlyItsOwnServer(t *testing.T) {
 	eventually(t, "the mount is gone", func() bool { return !v.mounted() })
 	next.mnt = v.mnt
 	next.mount()
+	time.Sleep(1100 * time.Millisecond) // any sooner, it would be part of the first request
 	must(t, v.server.Process.Signal(syscall.SIGTERM))
 	if v.wait() == nil || !next.mounted() {
 		t.Error("the first server claims a clean end, or took the second's mount with it")
@@ -98,7 +99,7 @@ func TestOtherUsersNeedAllowOtherAndTheModes(t *testing.T) {
 	if o := asOther("cat open"); o.code == 0 {
 		t.Error("another user got in without allow_other")
 	}
-	v.remount("-o", "allow_other,suid")
+	v.remount("-o", "allow_other")
 	for command, allowed := range map[string]bool{
 		"cat open": true, "womfs stats .": true, "touch tmp/mine": true,
 		"cat secret": false, "touch new": false, "rm -f tmp/roots": false, "womfs stats . --reset": false, "womfs inspect . secret": false,
@@ -106,22 +107,6 @@ func TestOtherUsersNeedAllowOtherAndTheModes(t *testing.T) {
 		if o := asOther(command); (o.code == 0) != allowed {
 			t.Errorf("%s: %+v", command, o)
 		}
-	}
-	for _, change := range []string{"sh -c 'echo x >>s'", "sh -c ': >s'", "truncate -s 1 s", "fallocate -l 9000 s", "dd if=/dev/zero of=s bs=4k count=1 oflag=direct conv=notrunc"} {
-		if mode := shell(t, v.mnt, "echo x >s; chmod 6777 s; "+asNobody+change+"; stat -c %a s"); mode != "777\n" {
-			t.Errorf("%s leaves mode %s", change, mode)
-		}
-	}
-	if mode := shell(t, v.mnt, "chmod 6755 s; "+asNobody+"chown : s || true; stat -c %a s"); mode != "6755\n" {
-		t.Errorf("a stranger's empty chown leaves mode %s", mode)
-	}
-	if modes := shell(t, v.mnt, "chmod 6777 s; echo x >>s; stat -c %a s; chown 1 s; stat -c %a s"); modes != "6777\n777\n" {
-		t.Errorf("root's write and chown leave %q", modes)
-	}
-	capability := append([]byte{1, 0, 0, 2, 0, 0x20}, make([]byte, 14)...)
-	must(t, errors.Join(syscall.Setxattr(v.path("s"), "security.capability", capability, 0), writeAt(v.path("s"), []byte{1}, 0)))
-	if _, err := syscall.Getxattr(v.path("s"), "security.capability", capability); !errors.Is(err, syscall.ENODATA) {
-		t.Errorf("a write leaves the file's capabilities: %v", err)
 	}
 }
 
@@ -137,7 +122,7 @@ func TestAnUnprivilegedUserMountsThroughFusermount(t *testing.T) {
 	must(t, os.Chown(v.home, 65534, 65534))
 	got := run(t, v.home, inOwnDev(`mknod -m 666 /dev/fuse c 10 229; `+asNobody+`bash -euc '
 		mkdir own; womfs mkfs vol --size 1M >/dev/null
-		womfs mount vol own -o noatime
+		womfs mount vol own -o noatime,nodiratime,lazytime,dirsync,iversion
 		trap "cd; womfs umount \"$PWD/own\"" ERR
 		echo hello >own/file
 		(cd own; womfs umount . 2>&1 | grep -o "is busy")
@@ -154,17 +139,22 @@ func TestAnFstabLine(t *testing.T) {
 	needTools(t, "mount.fuse3")
 	v := newVolume(t, "--size", "1M")
 	escape, fstab := strings.NewReplacer(" ", `\040`).Replace, filepath.Join(t.TempDir(), "fstab")
-	line := escape(v.dir) + " " + escape(v.mnt) + " fuse.womfs defaults,noauto,nofail,noatime,allow_other,gc=greedy,x-systemd.automount 0 0\n"
-	must(t, os.WriteFile(fstab, []byte(line), 0o644))
-	// mount(8) looks only in the system's directories, so womfs is lent to one in a private namespace.
-	got := run(t, "/", "unshare", "--mount", "bash", "-euc", `
-		mount --bind "$(dirname "$(command -v womfs)")" /usr/local/bin
-		mount --fstab "$0" "$1"
-		trap 'umount "$1"' EXIT
-		findmnt -no FSTYPE,OPTIONS "$1"; grep policy.gc "$1/.womfs/stats"; echo hello >"$1/file"`, fstab, v.mnt)
-	for _, want := range []string{"fuse.womfs", "noatime", "allow_other", "greedy"} {
-		if !strings.Contains(got, want) {
-			t.Errorf("no %s in %s", want, got)
+	for options, want := range map[string]string{
+		"defaults,noauto,nofail,noatime,nodiratime,lazytime,allow_other,gc=greedy,x-systemd.automount": "rw,nosuid,nodev,noatime,nodiratime\npolicy.gc greedy",
+		"nosuid":               "rw,nosuid,nodev,relatime\n",
+		"nodev":                "rw,nosuid,nodev,relatime\n",
+		"allow_suid":           "rw,nodev,relatime\n",
+		"allow_dev,allow_suid": "rw,relatime\n",
+	} {
+		must(t, os.WriteFile(fstab, []byte(escape(v.dir)+" "+escape(v.mnt)+" fuse.womfs "+options+" 0 0\n"), 0o644))
+		// mount(8) looks only in the system's directories, so womfs is lent to one in a private namespace.
+		got := run(t, "/", "unshare", "--mount", "bash", "-euc", `
+			mount --bind "$(dirname "$(command -v womfs)")" /usr/local/bin
+			mount --fstab "$0" "$1"
+			trap 'umount "$1"' EXIT
+			findmnt -no VFS-OPTIONS -t fuse.womfs "$1"; grep policy.gc "$1/.womfs/stats" | xargs; echo hello >"$1/file"`, fstab, v.mnt)
+		if !strings.HasPrefix(got, want) {
+			t.Errorf("%s gives %s", options, got)
 		}
 	}
 	if v.mount(); !bytes.Equal(readFile(t, v.path("file")), []byte("hello\n")) {

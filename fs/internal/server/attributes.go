@@ -24,11 +24,11 @@ func attr(st *volume.Stat) fuse.Attr {
 
 // GetAttr answers stat(2).
 func (s *Server) GetAttr(_ <-chan struct{}, in *fuse.GetAttrIn, out *fuse.AttrOut) fuse.Status {
-	out.SetTimeout(cacheFor)
 	if isControl(in.NodeId) {
-		out.Attr = s.control.attr(in.NodeId)
+		out.Attr = s.control.stat(&in.InHeader)
 		return fuse.OK
 	}
+	out.SetTimeout(cacheFor)
 	st, err := s.volume.Stat(in.NodeId)
 	out.Attr = attr(&st)
 	return s.status(err)
@@ -36,17 +36,15 @@ func (s *Server) GetAttr(_ <-chan struct{}, in *fuse.GetAttrIn, out *fuse.AttrOu
 
 // SetAttr answers chmod(2), chown(2), truncate(2) and utimensat(2).
 func (s *Server) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.AttrOut) fuse.Status {
-	out.SetTimeout(cacheFor)
 	if isControl(in.NodeId) {
-		if out.Attr = s.control.attr(in.NodeId); in.NodeId == resetNode && in.Valid&fuse.FATTR_SIZE != 0 {
+		if out.Attr = s.control.stat(&in.InHeader); in.NodeId == resetNode && in.Valid&fuse.FATTR_SIZE != 0 {
 			return fuse.OK // a shell truncates the file before it writes
 		}
 		return fuse.EPERM
 	}
-	if s.dropsPrivileges(in) {
-		if _, err := s.volume.DropPrivileges(in.NodeId); err != nil {
-			return s.status(err)
-		}
+	out.SetTimeout(cacheFor)
+	if err := s.beforeSetAttr(in); err != nil {
+		return s.status(err)
 	}
 	if size, ok := in.GetSize(); ok {
 		if err := s.volume.Truncate(in.NodeId, int64(size)); err != nil {
@@ -55,17 +53,7 @@ func (s *Server) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.AttrOu
 	}
 	st, err := s.volume.SetAttributes(in.NodeId, change(in))
 	out.Attr = attr(&st)
-	return s.status(err)
-}
-
-func (s *Server) dropsPrivileges(in *fuse.SetAttrIn) bool {
-	if in.Valid&^(fuse.FATTR_FH|fuse.FATTR_CTIME) != 0 {
-		return in.Valid&(fuse.FATTR_KILL_SUIDGID|fuse.FATTR_UID|fuse.FATTR_GID) != 0
-	}
-	// An empty request comes before a write to a privileged file, but also for
-	// chown(-1, -1), which the kernel lets anyone call. Others' writes carry their own flag.
-	st, err := s.volume.Stat(in.NodeId)
-	return err == nil && (in.Caller.Uid == 0 || in.Caller.Uid == st.UID)
+	return s.changed(err)
 }
 
 func change(in *fuse.SetAttrIn) (c volume.Change) {

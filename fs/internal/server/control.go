@@ -2,6 +2,7 @@ package server
 
 import (
 	"encoding/json"
+	"slices"
 	"syscall"
 	"time"
 
@@ -30,11 +31,14 @@ const (
 	textNode
 	jsonNode
 	metricsNode
+	prometheusNode
 	healthNode
 	resetNode
 )
 
-func isControl(node uint64) bool { return node >= controlNode && node <= resetNode }
+func isControl(node uint64) bool {
+	return node >= controlNode && node <= resetNode || node > firstSnapshot
+}
 
 func isControlName(dir uint64, name string) bool {
 	return dir == controlNode || dir == volume.Root && name == ControlDir
@@ -42,7 +46,7 @@ func isControlName(dir uint64, name string) bool {
 
 func controlEntries() []meta.Entry {
 	entries := []meta.Entry{{Name: ".", Inode: controlNode, Type: unix.S_IFDIR}, {Name: "..", Inode: volume.Root, Type: unix.S_IFDIR}}
-	for i, name := range []string{"stats", StatsFile, "metrics", HealthFile, ResetFile} {
+	for i, name := range []string{"stats", StatsFile, "metrics", "metrics.prom", HealthFile, ResetFile} {
 		entries = append(entries, meta.Entry{Name: name, Inode: uint64(textNode + i), Type: unix.S_IFREG})
 	}
 	for i := range entries {
@@ -57,36 +61,59 @@ type control struct {
 	model     ici.Model
 	owner     fuse.Owner
 	started   time.Time
-	snapshots handles[[]byte]
+	snapshots snapshots
+	texts     handles[[]byte] // what each open file reads
 }
 
 func (c *control) ownedBy(caller fuse.Caller) bool {
 	return caller.Uid == c.owner.Uid || caller.Uid == 0
 }
 
-func (c *control) attr(node uint64) fuse.Attr {
-	a := fuse.Attr{Ino: node, Mode: unix.S_IFREG | 0o444, Nlink: 1, Owner: c.owner, Blksize: volume.BlockSize}
-	switch node {
+func (c *control) attr(snap snapshot) fuse.Attr {
+	size := uint64(len(snap.text))
+	a := fuse.Attr{
+		Ino: snap.file, Mode: unix.S_IFREG | 0o444, Nlink: 1, Owner: c.owner,
+		Size: size, Blocks: (size + 511) / 512, Blksize: volume.BlockSize, // with no blocks, a sparse copy would skip it
+	}
+	switch snap.file {
 	case controlNode:
 		a.Mode, a.Nlink = unix.S_IFDIR|0o555, 2
 	case resetNode:
-		a.Mode = unix.S_IFREG | 0o200
+		a.Mode = unix.S_IFREG | 0o644 // it reads as empty, so that the whole directory can be copied
 	}
-	a.SetTimes(&c.started, &c.started, &c.started)
+	a.SetTimes(&snap.taken, &snap.taken, &snap.taken)
 	return a
 }
 
-func (c *control) lookup(dir uint64, name string, out *fuse.EntryOut) fuse.Status {
-	if dir == volume.Root {
+// stat is never cached, so that snapshots hears of each one.
+func (c *control) stat(in *fuse.InHeader) fuse.Attr {
+	if in.NodeId > firstSnapshot {
+		return c.attr(c.snapshots.stat(in.NodeId, in.Pid))
+	}
+	return c.attr(snapshot{file: in.NodeId, taken: c.started})
+}
+
+func (c *control) lookup(in *fuse.InHeader, name string, out *fuse.EntryOut) error {
+	if in.NodeId == volume.Root {
 		name = "."
 	}
-	for _, e := range controlEntries() {
-		if e.Name == name {
-			entry(out, c.attr(e.Inode))
-			return fuse.OK
-		}
+	entries := controlEntries()
+	i := slices.IndexFunc(entries, func(e meta.Entry) bool { return e.Name == name })
+	if i < 0 {
+		return syscall.ENOENT
 	}
-	return fuse.ENOENT
+	file := entries[i].Inode
+	if file == controlNode || file == resetNode {
+		entry(out, c.attr(snapshot{file: file, taken: c.started}))
+		return nil
+	}
+	text, err := c.render(file)
+	if err != nil {
+		return err
+	}
+	node, snap := c.snapshots.add(file, in.Pid, text)
+	*out = fuse.EntryOut{NodeId: node, Attr: c.attr(snap)} // with no timeout, so that the next use of the name asks again
+	return nil
 }
 
 func (c *control) open(in *fuse.OpenIn, out *fuse.OpenOut) error {
@@ -94,20 +121,26 @@ func (c *control) open(in *fuse.OpenIn, out *fuse.OpenOut) error {
 	if in.Flags&unix.O_ACCMODE != unix.O_RDONLY && (in.NodeId != resetNode || !c.ownedBy(in.Caller)) {
 		return syscall.EACCES
 	}
-	snapshot, err := c.render(in.NodeId)
-	if err != nil {
-		return err
+	if in.NodeId == resetNode {
+		out.OpenFlags = fuse.FOPEN_DIRECT_IO
+		return nil
 	}
-	out.Fh, out.OpenFlags = c.snapshots.open(), fuse.FOPEN_DIRECT_IO // the files have no size, so reads must bypass the cache
-	c.snapshots.set(out.Fh, snapshot)
+	snap := c.snapshots.open(in.NodeId, in.Pid)
+	if snap.opened || time.Since(snap.taken) > fresh {
+		// This open came with no lookup, through /proc or a bind mount. It gets today's figures, past the cache.
+		text, err := c.render(snap.file)
+		if err != nil {
+			return err
+		}
+		snap.text, out.OpenFlags = fit(text, len(snap.text)), fuse.FOPEN_DIRECT_IO
+	}
+	out.Fh = c.texts.open()
+	c.texts.set(out.Fh, snap.text)
 	return nil
 }
 
 func (c *control) render(node uint64) ([]byte, error) {
-	switch node {
-	case resetNode:
-		return nil, nil
-	case healthNode:
+	if node == healthNode {
 		if problem := c.volume.Health(); problem != nil {
 			return []byte(problem.Error() + "\n"), nil //nolint:nilerr // the problem is the file's text
 		}
@@ -120,13 +153,26 @@ func (c *control) render(node uint64) ([]byte, error) {
 		return []byte(stats.Text()), nil
 	case metricsNode:
 		return []byte(stats.Metrics()), nil
+	case prometheusNode:
+		return []byte(stats.Prometheus()), nil
 	}
 	text, err := json.MarshalIndent(&stats, "", "  ")
 	return append(text, '\n'), err
 }
 
 func (c *control) read(in *fuse.ReadIn) []byte {
-	snapshot, _ := c.snapshots.get(in.Fh)
-	snapshot = snapshot[min(in.Offset, uint64(len(snapshot))):]
-	return snapshot[:min(int(in.Size), len(snapshot))]
+	text, _ := c.texts.get(in.Fh)
+	text = text[min(in.Offset, uint64(len(text))):]
+	return text[:min(int(in.Size), len(text))]
+}
+
+func (c *control) seek(in *fuse.LseekIn, out *fuse.LseekOut) error {
+	text, _ := c.texts.get(in.Fh)
+	if in.Offset >= uint64(len(text)) {
+		return syscall.ENXIO
+	}
+	if out.Offset = in.Offset; in.Whence == unix.SEEK_HOLE {
+		out.Offset = uint64(len(text))
+	}
+	return nil
 }

@@ -57,14 +57,12 @@ func (s *Server) list(in *fuse.ReadIn, add func(meta.Entry, func() (volume.Stat,
 		end = dir.LastCookie
 		s.listings.set(in.Fh, end)
 	}
+	if !s.duties.NoDirAtime {
+		s.accessed(in)
+	}
 	return s.status(s.volume.List(in.NodeId, in.Offset, end, add))
 }
 
 func dirEntry(e meta.Entry) fuse.DirEntry {
 	return fuse.DirEntry{Name: e.Name, Ino: e.Inode, Mode: e.Type, Off: e.Cookie}
-}
-
-// FsyncDir takes a checkpoint, as Fsync does.
-func (s *Server) FsyncDir(cancel <-chan struct{}, in *fuse.FsyncIn) fuse.Status {
-	return s.Fsync(cancel, in)
 }

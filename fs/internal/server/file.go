@@ -14,20 +14,21 @@ func (s *Server) openFlags(flags uint32) uint32 {
 	return 0
 }
 
-// Open needs no handle for a stored file: the kernel's lookup keeps it alive.
+// Open only counts a stored file's handles: the kernel's lookup keeps it alive.
 func (s *Server) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut) fuse.Status {
 	if isControl(in.NodeId) {
 		return s.status(s.control.open(in, out))
 	}
-	out.OpenFlags = s.openFlags(in.Flags)
+	out.Fh, out.OpenFlags = s.files.open(in.NodeId, in.Flags), s.openFlags(in.Flags)
 	return fuse.OK
 }
 
 // Release is the last close of an open file.
 func (s *Server) Release(_ <-chan struct{}, in *fuse.ReleaseIn) {
 	if isControl(in.NodeId) {
-		s.control.snapshots.release(in.Fh)
+		s.control.texts.release(in.Fh)
 	} else {
+		s.files.release(in.NodeId, in.Fh)
 		s.volume.Release(in.NodeId)
 	}
 }
@@ -40,11 +41,21 @@ func (s *Server) Read(_ <-chan struct{}, in *fuse.ReadIn, buf []byte) (fuse.Read
 	if isControl(in.NodeId) {
 		return fuse.ReadResultData(s.control.read(in)), fuse.OK
 	}
+	if in.ReadFlags&fuse.READ_LOCKOWNER == 0 { // only the direct path names an owner
+		s.files.setCached(in.NodeId)
+	}
 	n, err := s.volume.Read(in.NodeId, buf[:in.Size], int64(in.Offset))
 	if err != nil {
 		return nil, s.status(err) // with a result, go-fuse would drop the error and report the end of the file
 	}
+	s.accessed(in)
 	return fuse.ReadResultData(buf[:n]), fuse.OK
+}
+
+func (s *Server) accessed(in *fuse.ReadIn) {
+	if in.Flags&unix.O_NOATIME == 0 {
+		s.volume.Accessed(in.NodeId)
+	}
 }
 
 // Write reports a partial write as a success; the error comes with the next one.
@@ -52,13 +63,20 @@ func (s *Server) Write(_ <-chan struct{}, in *fuse.WriteIn, data []byte) (uint32
 	if isControl(in.NodeId) {
 		return uint32(len(data)), s.status(s.volume.ResetStats()) // no other control file opens for writing
 	}
-	if in.WriteFlags&fuse.WRITE_KILL_SUIDGID != 0 {
-		if err := s.dropPrivileges(in.NodeId); err != nil {
+	direct, mapped := in.WriteFlags&fuse.WRITE_LOCKOWNER != 0, in.WriteFlags&fuse.WRITE_CACHE != 0
+	if !direct {
+		s.files.setCached(in.NodeId)
+	}
+	if !mapped {
+		if err := s.beforeDataChange(&in.InHeader, in.WriteFlags&fuse.WRITE_KILL_SUIDGID != 0); err != nil {
 			return 0, s.status(err)
 		}
 	}
 	n, err := s.volume.Write(in.NodeId, data, int64(in.Offset))
-	if n == 0 || err != nil && in.WriteFlags&fuse.WRITE_CACHE != 0 { // writeback of a mapping ignores a short count
+	if direct && n > 0 {
+		s.dropStalePages(in.NodeId, int64(in.Offset), int64(n))
+	}
+	if n == 0 || err != nil && mapped { // writeback of a mapping ignores a short count
 		return 0, s.status(err)
 	}
 	if in.Flags&unix.O_DSYNC != 0 { // on the direct path no fsync follows
@@ -67,35 +85,23 @@ func (s *Server) Write(_ <-chan struct{}, in *fuse.WriteIn, data []byte) (uint32
 	return uint32(n), fuse.OK
 }
 
-func (s *Server) dropPrivileges(node uint64) error {
-	dropped, err := s.volume.DropPrivileges(node)
-	if dropped {
-		s.kernel.InodeNotify(node, -1, 0) // the kernel has the old mode cached
-	}
-	return err
-}
-
-// Fsync takes a checkpoint of the whole volume.
-func (s *Server) Fsync(<-chan struct{}, *fuse.FsyncIn) fuse.Status { return s.status(s.volume.Sync()) }
-
 // Fallocate answers fallocate(2).
 func (s *Server) Fallocate(_ <-chan struct{}, in *fuse.FallocateIn) fuse.Status {
 	if isControl(in.NodeId) {
 		return fuse.EPERM
 	}
-	if in.Uid != 0 { // this request has no flag to say so
-		if err := s.dropPrivileges(in.NodeId); err != nil {
-			return s.status(err)
-		}
+	if err := s.beforeDataChange(&in.InHeader, false); err != nil { // this request has no flag for it
+		return s.status(err)
 	}
-	return s.status(s.volume.Fallocate(in.NodeId, in.Mode, int64(in.Offset), int64(in.Length)))
+	return s.changed(s.volume.Fallocate(in.NodeId, in.Mode, int64(in.Offset), int64(in.Length)))
 }
 
 // Lseek answers SEEK_HOLE and SEEK_DATA.
 func (s *Server) Lseek(_ <-chan struct{}, in *fuse.LseekIn, out *fuse.LseekOut) fuse.Status {
 	if isControl(in.NodeId) {
-		return fuse.EINVAL
+		return s.status(s.control.seek(in, out))
 	}
+	s.flushMappedHoles(in)
 	offset, err := s.volume.Next(in.NodeId, int64(in.Offset), in.Whence == unix.SEEK_HOLE)
 	out.Offset = uint64(offset)
 	return s.status(err)

@@ -18,8 +18,11 @@ func entry(out *fuse.EntryOut, a fuse.Attr) {
 
 // Lookup finds a name. It answers a missing one with node 0, which the kernel caches.
 func (s *Server) Lookup(_ <-chan struct{}, in *fuse.InHeader, name string, out *fuse.EntryOut) fuse.Status {
+	if name == "." || name == ".." {
+		return s.lookupHandle(in.NodeId, name == "..", out)
+	}
 	if isControlName(in.NodeId, name) {
-		return s.control.lookup(in.NodeId, name, out)
+		return s.status(s.control.lookup(in, name, out))
 	}
 	st, err := s.volume.Lookup(in.NodeId, name)
 	if entry(out, attr(&st)); errors.Is(err, syscall.ENOENT) {
@@ -29,7 +32,22 @@ func (s *Server) Lookup(_ <-chan struct{}, in *fuse.InHeader, name string, out *
 }
 
 // Forget drops the kernel's references to a node.
-func (s *Server) Forget(node, lookups uint64) { s.status(s.volume.Forget(node, lookups)) }
+func (s *Server) Forget(node, lookups uint64) {
+	if isControl(node) {
+		s.control.snapshots.forget(node)
+	} else {
+		s.status(s.volume.Forget(node, lookups))
+	}
+}
+
+// named answers a request that gave an inode a name, and took a reference to it.
+func (s *Server) named(dir uint64, name string, st *volume.Stat, err error, out *fuse.EntryOut) fuse.Status {
+	status := s.renamed(dir, name, err)
+	if entry(out, attr(st)); err == nil && !status.Ok() {
+		s.Forget(st.Number, 1) // the kernel will not hear of it
+	}
+	return status
+}
 
 func (s *Server) make(in *fuse.InHeader, name string, node volume.Node, out *fuse.EntryOut) fuse.Status {
 	if isControlName(in.NodeId, name) {
@@ -37,8 +55,7 @@ func (s *Server) make(in *fuse.InHeader, name string, node volume.Node, out *fus
 	}
 	node.UID, node.GID = in.Uid, in.Gid
 	st, err := s.volume.Make(in.NodeId, name, node)
-	entry(out, attr(&st))
-	return s.status(err)
+	return s.named(in.NodeId, name, &st, err, out)
 }
 
 // Mknod makes a device node, FIFO, socket or file.
@@ -58,8 +75,11 @@ func (s *Server) Symlink(_ <-chan struct{}, in *fuse.InHeader, target, name stri
 
 // Create makes and opens a file.
 func (s *Server) Create(_ <-chan struct{}, in *fuse.CreateIn, name string, out *fuse.CreateOut) fuse.Status {
-	out.OpenFlags = s.openFlags(in.Flags)
-	return s.make(&in.InHeader, name, volume.Node{Mode: unix.S_IFREG | in.Mode&0o7777}, &out.EntryOut)
+	status := s.make(&in.InHeader, name, volume.Node{Mode: unix.S_IFREG | in.Mode&0o7777}, &out.EntryOut)
+	if status.Ok() {
+		out.Fh, out.OpenFlags = s.files.open(out.NodeId, in.Flags), s.openFlags(in.Flags)
+	}
+	return status
 }
 
 // Tmpfile makes and opens a file with no name.
@@ -76,8 +96,7 @@ func (s *Server) Link(_ <-chan struct{}, in *fuse.LinkIn, name string, out *fuse
 		return fuse.EPERM
 	}
 	st, err := s.volume.Link(in.Oldnodeid, in.NodeId, name)
-	entry(out, attr(&st))
-	return s.status(err)
+	return s.named(in.NodeId, name, &st, err, out)
 }
 
 // Unlink removes a name.
@@ -85,7 +104,7 @@ func (s *Server) Unlink(_ <-chan struct{}, in *fuse.InHeader, name string) fuse.
 	if isControlName(in.NodeId, name) {
 		return fuse.EPERM
 	}
-	return s.status(s.volume.Remove(in.NodeId, name))
+	return s.renamed(in.NodeId, name, s.volume.Remove(in.NodeId, name))
 }
 
 // Rmdir removes an empty directory.
@@ -98,5 +117,10 @@ func (s *Server) Rename(_ <-chan struct{}, in *fuse.RenameIn, from, to string) f
 	if isControlName(in.NodeId, from) || isControlName(in.Newdir, to) {
 		return fuse.EPERM
 	}
-	return s.status(s.volume.Rename(in.NodeId, from, in.Newdir, to, in.Flags))
+	err := s.volume.Rename(in.NodeId, from, in.Newdir, to, in.Flags)
+	status := s.renamed(in.Newdir, to, err)
+	if err == nil && !status.Ok() {
+		s.forgetName(in.NodeId, from)
+	}
+	return status
 }

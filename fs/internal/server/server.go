@@ -21,25 +21,36 @@ import (
 // cacheFor is long because nothing but the kernel changes a mounted volume.
 const cacheFor = 24 * time.Hour
 
-// Server implements the raw FUSE protocol. Node ids are inode numbers.
+// Duties are the mount options that the kernel leaves to a FUSE server.
+type Duties struct {
+	Sync       bool // a change to a file is durable when it returns
+	DirSync    bool // and so is one to a directory
+	NoDirAtime bool
+}
+
+// Server implements the raw FUSE protocol. A stored file's node id is its inode number.
 type Server struct {
 	fuse.RawFileSystem // answers the rest with ENOSYS
 
 	volume     *volume.Volume
+	duties     Duties
 	log        *zap.Logger
 	kernel     *fuse.Server
 	control    control
+	files      openFiles
 	listings   handles[uint64] // the cookie at which each listing ends
 	directMmap bool            // the kernel can map a file that is open for direct I/O
 }
 
 // New returns the server of a volume. Its stats give error rates by the model.
-func New(v *volume.Volume, model ici.Model, log *zap.Logger) *Server {
+func New(v *volume.Volume, duties Duties, model ici.Model, log *zap.Logger) *Server {
 	return &Server{
-		RawFileSystem: fuse.NewDefaultRawFileSystem(), volume: v, log: log,
+		RawFileSystem: fuse.NewDefaultRawFileSystem(), volume: v, duties: duties, log: log,
+		files: openFiles{files: map[uint64]*openFile{}},
 		control: control{
 			volume: v, model: model, started: time.Now(),
-			owner: fuse.Owner{Uid: uint32(os.Geteuid()), Gid: uint32(os.Getegid())},
+			snapshots: snapshots{nodes: map[uint64]snapshot{}, last: firstSnapshot},
+			owner:     fuse.Owner{Uid: uint32(os.Geteuid()), Gid: uint32(os.Getegid())},
 		},
 	}
 }
@@ -55,7 +66,8 @@ func (s *Server) Options() fuse.MountOptions {
 		DisableSplice:            true, // replies come from memory, where it only adds system calls
 		ExplicitDataCacheControl: true,
 		// Without KILLPRIV_V2 the kernel asks for security.capability before every write.
-		ExtraCapabilities: fuse.CAP_HANDLE_KILLPRIV_V2 | fuse.CAP_READDIRPLUS_AUTO | fuse.CAP_ASYNC_DIO | fuse.CAP_DIRECT_IO_ALLOW_MMAP,
+		ExtraCapabilities: fuse.CAP_HANDLE_KILLPRIV_V2 | fuse.CAP_READDIRPLUS_AUTO | fuse.CAP_ASYNC_DIO |
+			fuse.CAP_DIRECT_IO_ALLOW_MMAP | fuse.CAP_EXPORT_SUPPORT,
 		// go-fuse would carry on with locks held. Dying is safe: it is a crash like any other.
 		PanicHandler: func(cause any) fuse.Status { panic(cause) },
 	}

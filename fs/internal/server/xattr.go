@@ -4,6 +4,8 @@ import (
 	"strings"
 
 	"github.com/hanwen/go-fuse/v2/fuse"
+
+	"github.com/womfs/womfs/fs/internal/volume"
 )
 
 // sized copies a value out, or gives its size with ERANGE if it does not fit.
@@ -47,7 +49,7 @@ func (s *Server) SetXAttr(_ <-chan struct{}, in *fuse.SetXAttrIn, name string, v
 	if isControl(in.NodeId) {
 		return fuse.EPERM
 	}
-	return s.status(s.volume.SetXattr(in.NodeId, name, value, in.Flags))
+	return s.changed(s.volume.SetXattr(in.NodeId, name, value, in.Flags))
 }
 
 // RemoveXAttr answers removexattr(2).
@@ -55,5 +57,10 @@ func (s *Server) RemoveXAttr(_ <-chan struct{}, in *fuse.InHeader, name string) 
 	if isControl(in.NodeId) {
 		return fuse.EPERM
 	}
-	return s.status(s.volume.RemoveXattr(in.NodeId, name))
+	if name == volume.CapabilityXattr {
+		if s.files.setRemover(in.NodeId, in.Pid); leavesCapabilities(in.Caller) {
+			return fuse.OK
+		}
+	}
+	return s.changed(s.volume.RemoveXattr(in.NodeId, name))
 }

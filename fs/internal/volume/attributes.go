@@ -19,8 +19,8 @@ const (
 	Strictatime
 )
 
-// capabilityXattr holds a file's capabilities, which go when the file changes.
-const capabilityXattr = "security.capability"
+// CapabilityXattr holds a file's capabilities, which go when the file changes.
+const CapabilityXattr = "security.capability"
 
 // Stat returns the attributes of an inode.
 func (v *Volume) Stat(number uint64) (st Stat, err error) {
@@ -60,30 +60,48 @@ func assign[T uint32 | meta.Time](field, value *T) {
 	}
 }
 
-// DropPrivileges clears the set-id bits and the capabilities of a file that is
-// being changed or given away. It reports whether the mode changed.
-func (v *Volume) DropPrivileges(number uint64) (dropped bool, err error) {
-	err = v.change(number, func(in *inode) error {
-		if in.isDir() {
+// Privileged returns an inode's attributes, and whether it is a file with set-id bits or capabilities.
+// Every write asks, so the store is asked only once.
+func (v *Volume) Privileged(number uint64) (st Stat, privileged bool, err error) {
+	err = v.look(number, func(in *inode) error {
+		if st = in.stat(); in.isDir() {
 			return nil
 		}
-		setID := in.Mode & unix.S_ISUID
-		if in.Mode&unix.S_IXGRP != 0 { // without it, the setgid bit grants nothing
-			setID |= in.Mode & unix.S_ISGID
+		if !in.noCapabilities {
+			_, err := v.xattr(in, CapabilityXattr)
+			if in.noCapabilities = errors.Is(err, syscall.ENODATA); err != nil && !in.noCapabilities {
+				return err
+			}
 		}
-		if dropped = setID != 0; dropped {
-			in.Mode &^= setID
+		privileged = !in.noCapabilities || in.Mode&(unix.S_ISUID|unix.S_ISGID) != 0
+		return nil
+	})
+	return st, privileged, err
+}
+
+// DropPrivileges clears a file's capabilities, and the given bits of its mode.
+func (v *Volume) DropPrivileges(number uint64, bits uint32) error {
+	return v.change(number, func(in *inode) error {
+		if in.Mode&bits != 0 {
+			in.Mode &^= bits
 			v.changed(in, now())
 		}
-		if err := v.removeXattr(in, capabilityXattr); !errors.Is(err, syscall.ENODATA) {
+		if err := v.removeXattr(in, CapabilityXattr); !errors.Is(err, syscall.ENODATA) {
 			return err
 		}
 		return nil
 	})
-	return dropped, err
 }
 
-// accessed notes a read.
+// Accessed notes a read or a listing, which leave that to their caller.
+func (v *Volume) Accessed(number uint64) {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	if in, err := v.inode(number); err == nil { // the read reports a failure
+		v.accessed(in)
+	}
+}
+
 func (v *Volume) accessed(in *inode) {
 	if v.options.Atime == Noatime || v.refusal() != nil {
 		return

@@ -92,6 +92,31 @@ func (v *Volume) Lookup(dir uint64, text string) (Stat, error) {
 	return n.inode.stat(), nil
 }
 
+// LookupNumber finds an inode or its parent by number, and takes a reference to it.
+// The number comes from a file handle, so the inode may be long gone.
+func (v *Volume) LookupNumber(number uint64, parent bool) (Stat, error) {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	in, err := v.linked(number)
+	if err == nil && parent {
+		v.evict(in)
+		in, err = v.linked(in.Parent)
+	}
+	if err != nil {
+		return Stat{}, err
+	}
+	in.lookups++
+	return in.stat(), nil
+}
+
+func (v *Volume) linked(number uint64) (*inode, error) {
+	in, err := v.inode(number)
+	if errors.Is(err, meta.ErrNotFound) || err == nil && in.Links == 0 {
+		return nil, syscall.ESTALE
+	}
+	return in, err
+}
+
 // List visits the entries of a directory after one cookie and up to another, "." and
 // ".." first, until visit returns false. visit may call lookup, which acts as Lookup does.
 func (v *Volume) List(number, after, end uint64, visit func(e meta.Entry, lookup func() (Stat, error)) bool) error {
@@ -101,7 +126,6 @@ func (v *Volume) List(number, after, end uint64, visit func(e meta.Entry, lookup
 	if err != nil {
 		return err
 	}
-	v.accessed(dir)
 	var current uint64
 	lookup := func() (Stat, error) {
 		in, err := v.inode(current)

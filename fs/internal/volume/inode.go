@@ -19,6 +19,8 @@ type inode struct {
 	lookups uint64
 	extents *extent.Map // nil until needed
 	dirty   bool
+	// noCapabilities saves a look in the store; false means unknown.
+	noCapabilities bool
 	// io is shared by reads and by writes within the file, and exclusive where blocks or the size can go or grow.
 	io sync.RWMutex
 }
@@ -46,13 +48,21 @@ func (v *Volume) inode(number uint64) (*inode, error) {
 	}
 	stored, err := v.store.Inode(number)
 	if errors.Is(err, meta.ErrNotFound) {
-		return nil, fmt.Errorf("inode %d is missing; run womfs fsck", number)
+		return nil, fmt.Errorf("inode %d is missing; run womfs fsck: %w", number, err)
 	} else if err != nil {
 		return nil, err
 	}
 	in := &inode{Inode: stored, number: number}
 	v.inodes[number] = in
 	return in, nil
+}
+
+// skipLostNumbers passes over the inode numbers that a crash may have taken back, so that a lost file's handle
+// finds no other. No more than two checkpoints' worth can be lost, one under way and one waiting; twice that is safe.
+func (v *Volume) skipLostNumbers() {
+	if v.device.Stats().Recovery.Crashed {
+		v.record.NextInode += 4 * maxPendingBytes / inodeBytes
+	}
 }
 
 // look runs use on an inode, under mu.

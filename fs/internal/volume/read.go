@@ -39,9 +39,6 @@ func (v *Volume) Read(number uint64, p []byte, offset int64) (int, error) {
 		return 0, err
 	}
 	v.device.CountHost(blockdev.Host{BytesRead: uint64(len(p))})
-	v.mu.Lock()
-	v.accessed(in)
-	v.mu.Unlock()
 	return len(p), nil
 }
 

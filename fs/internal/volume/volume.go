@@ -94,6 +94,7 @@ func open(chip *nand.Chip, header nand.Header, metaDir string, options Options) 
 	if err != nil {
 		return nil, errors.Join(err, store.Close())
 	}
+	v.skipLostNumbers()
 	return v, nil
 }
 

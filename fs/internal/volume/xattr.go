@@ -92,7 +92,7 @@ func (v *Volume) setXattr(in *inode, name string, value []byte, flags uint32) er
 		return syscall.ENOSPC
 	}
 	v.store.SetXattr(in.number, name, value)
-	in.XattrBytes = uint32(total)
+	in.XattrBytes, in.noCapabilities = uint32(total), false
 	v.changed(in, now())
 	return nil
 }

@@ -1,0 +1,34 @@
+package server
+
+import "github.com/hanwen/go-fuse/v2/fuse"
+
+// changed answers a change to a file. On a sync mount it first makes it durable.
+func (s *Server) changed(err error) fuse.Status {
+	if err == nil && s.duties.Sync {
+		err = s.volume.Sync()
+	}
+	return s.status(err)
+}
+
+// renamed answers a change to what a name stands for. On a sync or dirsync mount it first makes it durable.
+func (s *Server) renamed(dir uint64, name string, err error) fuse.Status {
+	if err != nil || !s.duties.DirSync {
+		return s.status(err)
+	}
+	if err = s.volume.Sync(); err != nil {
+		s.forgetName(dir, name)
+	}
+	return s.status(err)
+}
+
+// forgetName has the kernel look again at a name that changed although its request failed.
+// That needs the directory's lock, which is held until the request is answered.
+func (s *Server) forgetName(dir uint64, name string) { go s.kernel.EntryNotify(dir, name) }
+
+// Fsync takes a checkpoint of the whole volume.
+func (s *Server) Fsync(<-chan struct{}, *fuse.FsyncIn) fuse.Status { return s.status(s.volume.Sync()) }
+
+// FsyncDir takes a checkpoint, as Fsync does.
+func (s *Server) FsyncDir(cancel <-chan struct{}, in *fuse.FsyncIn) fuse.Status {
+	return s.Fsync(cancel, in)
+}
