@@ -57,11 +57,12 @@ func BenchmarkWritesPerErase(b *testing.B) {
 		b.Run(spec, func(b *testing.B) {
 			c, noise := mustCodec(b, spec, 16, simd.Best()), rand.NewChaCha8([32]byte{})
 			cells, next, data := flatCells(c, 0), flatCells(c, 0), make([]byte, balance.BlockSize)
-			writes := 0
+			writes, usedUp := 0, 0
 			for range wordlines * b.N {
 				for write := 1; write <= c.Writes(); write++ {
 					_, _ = noise.Read(data)
 					if err := c.Encode(next, cells, data, write); errors.Is(err, ErrUsedUp) {
+						usedUp++
 						break
 					} else if err != nil {
 						b.Fatal(err)
@@ -71,6 +72,7 @@ func BenchmarkWritesPerErase(b *testing.B) {
 				}
 			}
 			b.ReportMetric(float64(writes)/float64(wordlines*b.N), "writes/wordline")
+			b.ReportMetric(float64(usedUp)/float64(b.N), "used-up-early")
 		})
 	}
 }

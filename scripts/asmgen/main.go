@@ -31,6 +31,7 @@ func main() {
 			v.setSymbols()
 			v.setLevels()
 			v.syndromes()
+			v.scramble()
 			v.unscramble()
 			for _, s := range []search{{v, 32}, {v, 64}} {
 				s.forward()

@@ -6,8 +6,8 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The loops of the trellis codes around the search. All but translate run in a
-// workspace, and take n rounded up to whole vectors.
+// The loops of the trellis codes around the search. Those that pack or unpack take
+// n rounded up to whole vectors, for which a kernel.Workspace has room.
 
 const maxTaps = 7
 
@@ -61,7 +61,12 @@ func (v isa) setLevels() {
 	steps, path, symbols := param("steps"), param("path"), param("symbols")
 	label, levels, nibble := v.nibbles(param("labels")), v.table(at(param("levels"), 0)), v.constant(0x0F)
 	v.loop(param("n"), func(i reg.Register) {
-		labels := v.and(nibble, v.xor(element(symbols, i), label(v.load(element(path, i)))))
+		branches := v.vector()
+		build.VPMOVZXBW(at(path, 0), branches)
+		build.ADDQ(operand.U8(v/2), path)
+		// The second step's branch is one bit further up. A branch's top bit is never read.
+		v.include(branches, v.apply(build.VPSLLW, operand.U8(7), branches))
+		labels := v.and(nibble, v.xor(element(symbols, i), label(branches)))
 		v.move(v.apply(build.VPSHUFB, labels, levels), element(steps, i))
 	})
 	leave()
@@ -84,16 +89,36 @@ func (v isa) syndromes() {
 	leave()
 }
 
-func (v isa) unscramble() {
-	v.function("unscramble", "func(data, message, key *byte, n, shift int)", "is unscramble for n bytes.")
-	data, message, key, shift, rest := param("data"), param("message"), param("key"), build.GP64(), build.GP64()
+// shifter returns a step that gives the 64-bit words which start shift bits into low, and go on into high.
+func (v isa) shifter() func(low, high reg.VecVirtual) reg.VecVirtual {
+	shift, rest := build.GP64(), build.GP64()
 	build.Load(build.Param("shift"), shift)
 	build.MOVQ(operand.U32(64), rest)
 	build.SUBQ(shift, rest)
 	down, up := shiftCount(shift), shiftCount(rest)
+	return func(low, high reg.VecVirtual) reg.VecVirtual {
+		return v.include(v.apply(build.VPSRLQ, down, low), v.apply(build.VPSLLQ, up, high))
+	}
+}
+
+func (v isa) scramble() {
+	v.function("scramble", "func(message, data, key *byte, n, shift int)", "writes n bytes of data XOR key, from shift bits in.")
+	message, data, key, shifted := param("message"), param("data"), param("key"), v.shifter()
 	v.loop(param("n"), func(i reg.Register) {
-		low, high := v.load(element(message, i)), v.load(element(message, i).Offset(8))
-		v.move(v.xor(element(key, i), v.include(v.apply(build.VPSRLQ, down, low), v.apply(build.VPSLLQ, up, high))), element(data, i))
+		words := func(offset int) reg.VecVirtual {
+			return v.xor(element(key, i).Offset(offset), v.load(element(data, i).Offset(offset)))
+		}
+		v.move(shifted(words(0), words(8)), element(message, i))
+	})
+	leave()
+}
+
+func (v isa) unscramble() {
+	v.function("unscramble", "func(data, message, key *byte, n, shift int)", "is unscramble for n bytes.")
+	data, message, key, shifted := param("data"), param("message"), param("key"), v.shifter()
+	v.loop(param("n"), func(i reg.Register) {
+		words := shifted(v.load(element(message, i)), v.load(element(message, i).Offset(8)))
+		v.move(v.xor(element(key, i), words), element(data, i))
 	})
 	leave()
 }

@@ -16,6 +16,7 @@ const (
 	messageStride = 9 * 64
 	maxStates     = 64
 	rescaleEvery  = 4
+	sampleAfter   = 1
 )
 
 const (
@@ -64,10 +65,11 @@ func (s search) forward() {
 	name := fmt.Sprint("forward", s.states)
 	evensFirst := s.shuffle(name+"EvensFirst", func(i int) int { return i%8*2 + i%laneBytes/8 })
 	firstOfHalf := [groups]operand.Mem{s.shuffle(name+"Low", func(int) int { return 0 }), s.shuffle(name+"High", func(int) int { return 8 })}
+	allDead := s.shuffle(name+"Dead", func(int) int { return 0xFF })
 	s.function(name, "func(metrics *byte, decisions *uint64, symbols *byte, steps int, costs, patterns, limit *byte)",
 		fmt.Sprintf("is forward for %d segments of %d states.", groups*s.lanes(), s.states))
 	step := s.stepper(s.resident(evensFirst))
-	rescale := s.rescaler(firstOfHalf)
+	limit, dead := s.repeatByte(at(param("limit"), 0)), s.resident(allDead)
 	var metrics [groups][]reg.VecVirtual
 	for g := range metrics {
 		for range s.registers() {
@@ -76,10 +78,15 @@ func (s search) forward() {
 	}
 	steps := param("steps")
 	build.Label("loop")
+	var least reg.VecVirtual
 	for i := range rescaleEvery {
-		step(metrics)
-		if i == rescaleEvery-1 {
-			rescale(metrics)
+		switch step(metrics); i {
+		case sampleAfter:
+			least = s.least(metrics)
+		case rescaleEvery - 1:
+			for g, group := range metrics {
+				s.rescale(group, s.apply(build.VPSHUFB, firstOfHalf[g], least), limit, dead)
+			}
 		}
 		build.DECQ(steps)
 		build.JZ(operand.LabelRef("done"))
@@ -184,34 +191,32 @@ func (v isa) storeLane(lane int, from reg.VecVirtual, to operand.Mem) {
 	}
 }
 
-// rescaler returns a step that does what rescale does to every segment.
-func (s search) rescaler(firstOfHalf [groups]operand.Mem) func([groups][]reg.VecVirtual) {
-	limit, dead := s.repeatByte(at(param("limit"), 0)), s.constant(0xFF)
-	return func(metrics [groups][]reg.VecVirtual) {
-		var least [groups]reg.VecVirtual
-		for g, group := range metrics {
-			least[g] = group[0]
-			for _, register := range group[1:] {
-				least[g] = s.apply(build.VPMINUB, register, least[g])
-			}
+// least returns the lowest metric of each segment: the first group's in byte 0 of its lane, the second's in byte 8.
+func (s search) least(metrics [groups][]reg.VecVirtual) reg.VecVirtual {
+	var least [groups]reg.VecVirtual
+	for g, group := range metrics {
+		least[g] = group[0]
+		for _, register := range group[1:] {
+			least[g] = s.apply(build.VPMINUB, register, least[g])
 		}
-		// One group takes the low half of each lane and one the high, and both fold at once.
-		best := s.apply(build.VPMINUB, s.apply(build.VPUNPCKLQDQ, least[1], least[0]), s.apply(build.VPUNPCKHQDQ, least[1], least[0]))
-		for shift := 32; shift >= 8; shift /= 2 {
-			build.VPMINUB(s.apply(build.VPSRLQ, operand.U8(shift), best), best, best)
-		}
-		for g, group := range metrics {
-			own := s.apply(build.VPSHUFB, firstOfHalf[g], best)
-			for _, register := range group {
-				rescaled := s.apply(build.VPSUBB, own, register)
-				if s.isa == avx512 {
-					live := build.K()
-					build.VPCMPUB(operand.U8(lessThan), dead, register, live)
-					build.VPMINUB(limit, rescaled, live, register)
-				} else {
-					build.VPOR(s.apply(build.VPMINUB, limit, rescaled), s.apply(build.VPCMPEQB, dead, register), register)
-				}
-			}
+	}
+	both := s.apply(build.VPMINUB, s.apply(build.VPUNPCKLQDQ, least[1], least[0]), s.apply(build.VPUNPCKHQDQ, least[1], least[0]))
+	for shift := 32; shift >= 8; shift /= 2 {
+		build.VPMINUB(s.apply(build.VPSRLQ, operand.U8(shift), both), both, both)
+	}
+	return both
+}
+
+// rescale subtracts least from the live metrics of a group, and holds them to the limit.
+func (s search) rescale(group []reg.VecVirtual, least, limit reg.VecVirtual, dead operand.Op) {
+	for _, register := range group {
+		lowered := s.apply(build.VPSUBB, least, register)
+		if s.isa == avx512 {
+			live := build.K()
+			build.VPCMPUB(operand.U8(lessThan), dead, register, live)
+			build.VPMINUB(limit, lowered, live, register)
+		} else {
+			build.VPOR(s.apply(build.VPMINUB, limit, lowered), s.apply(build.VPCMPEQB, dead, register), register)
 		}
 	}
 }
@@ -246,21 +251,32 @@ func (s search) traceBack() {
 		states[k] = build.GP64()
 		build.MOVQ(at(ends, 8*k), states[k])
 	}
-	build.Label("step")
-	build.SUBQ(operand.U8(segments*size), row)
-	for k, state := range states {
-		// A bit test takes its index modulo the width, so the older bits need no mask.
-		if bits := build.GP64(); s.states == 32 {
-			build.MOVL(at(row, k*size), bits.As32())
-			build.BTL(state.As32(), bits.As32())
-		} else {
-			build.MOVQ(at(row, k*size), bits)
-			build.BTQ(state, bits)
+	step := func() {
+		build.SUBQ(operand.U8(segments*size), row)
+		for k, state := range states {
+			// A bit test takes its index modulo the width, so the newer bits need no mask.
+			if bits := build.GP64(); s.states == 32 {
+				build.MOVL(at(row, k*size), bits.As32())
+				build.BTL(state.As32(), bits.As32())
+			} else {
+				build.MOVQ(at(row, k*size), bits)
+				build.BTQ(state, bits)
+			}
+			build.ADCQ(state, state)
 		}
-		build.ADCQ(state, state)
-		build.MOVB(state.As8(), element(path, steps).Offset(k*stride-1))
+	}
+	// From here steps counts pairs of steps. The last pair may lack its second.
+	build.INCQ(steps)
+	build.SHRQ(operand.U8(1), steps)
+	build.JCC(operand.LabelRef("first"))
+	build.Label("second")
+	step()
+	build.Label("first")
+	step()
+	for k, state := range states {
+		build.MOVB(state.As8(), element(path, steps).Offset(k*stride/2-1))
 	}
 	build.DECQ(steps)
-	build.JNZ(operand.LabelRef("step"))
+	build.JNZ(operand.LabelRef("second"))
 	leave()
 }

@@ -135,9 +135,9 @@ func (c *Code) tabulateDivisor(g0 uint) {
 
 // Workspace holds the buffers of one call. Each starts on a cache line.
 type Workspace struct {
-	decisions [stride * Segments]uint64 // for each step and state, the oldest bit of the best branch into it
-	symbols   [Segments][stride]byte    // for each step, the cells' places in the window over the offset
-	path      [Segments][stride]byte    // for each step, the chosen branch
+	decisions [stride * Segments]uint64  // for each step and state, the oldest bit of the best branch into it
+	symbols   [Segments][stride]byte     // for each step, the cells' places in the window over the offset
+	path      [Segments][stride / 2]byte // for each two steps, their chosen branches, which overlap
 	messages  [Segments][messageStride]byte
 	metrics   [Segments][maxStates]byte
 	ends      [Segments]uint64               // the best last states

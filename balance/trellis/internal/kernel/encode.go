@@ -19,19 +19,19 @@ func (c *Code) Load(w *Workspace, window *Window, cells []byte) bool {
 
 // SetMessage gives segment k its message. Every Search needs all of them anew.
 func (c *Code) SetMessage(w *Workspace, k int, leadIn uint64, seed int, data []byte, key *Key) {
-	message, plain, shift := &w.messages[k], (*[SegmentBytes]byte)(data), uint(c.headerBits())&63
-	carry := leadIn&(1<<c.leadInBits()-1) | uint64(seed)<<c.leadInBits()
-	low := uint64(1)<<shift - 1
-	for i := 0; i <= SegmentBytes-8; i += 8 {
-		word := bits.RotateLeft64(binary.LittleEndian.Uint64(plain[i:])^binary.LittleEndian.Uint64(key[i:]), int(shift))
-		binary.LittleEndian.PutUint64(message[i:], word&^low|carry)
-		carry = word & low
+	message, plain, shift := &w.messages[k], (*[SegmentBytes]byte)(data), c.headerBits()
+	word := func(i int) uint64 { return binary.LittleEndian.Uint64(plain[i:]) ^ binary.LittleEndian.Uint64(key[i:]) }
+	binary.LittleEndian.PutUint64(message[:], leadIn&(1<<c.leadInBits()-1)|uint64(seed)<<c.leadInBits()|word(0)<<shift)
+	if !c.scrambleVector(message, plain, key) {
+		for i := 8; i < SegmentBytes; i += 8 {
+			binary.LittleEndian.PutUint64(message[i:], word(i-8)>>(64-shift)|word(i)<<shift)
+		}
 	}
-	binary.LittleEndian.PutUint64(message[SegmentBytes:], carry)
+	binary.LittleEndian.PutUint64(message[SegmentBytes:], word(SegmentBytes-8)>>(64-shift))
 }
 
 // Search finds in each segment the cheapest labels that hold its message and
-// lower no cell. It returns a bit for each segment that has none.
+// lower no cell. It returns a bit for each segment that has none; Store needs that to be zero.
 func (c *Code) Search(w *Workspace, window *Window) (failed uint) {
 	if done, failed := c.searchVector(w, window); done {
 		return failed
@@ -39,12 +39,16 @@ func (c *Code) Search(w *Workspace, window *Window) (failed uint) {
 	for k := range Segments {
 		c.divide(&w.messages[k])
 		c.setSymbols(w.symbols[k][:c.steps], c.flatSegment(w, k), w.messages[k][:])
-		c.forward(&w.metrics[k], w.decisions[:c.steps], w.symbols[k][:c.steps], window)
-		state, open := c.bestState(&w.metrics[k])
-		if !open {
-			failed |= 1 << k
+	}
+	for first := 0; first < Segments; first += lanes {
+		c.forward(w, window, first)
+		for k := first; k < first+lanes; k++ {
+			state, open := c.bestState(&w.metrics[k])
+			if !open {
+				failed |= 1 << k
+			}
+			c.traceBack(w, k, state)
 		}
-		c.traceBack(w.path[k][:c.steps], w.decisions[:c.steps], state)
 	}
 	return failed
 }
@@ -57,7 +61,7 @@ func (c *Code) Store(w *Workspace, window *Window, cells []byte) {
 		}
 		levels := c.flatSegment(w, k)
 		for t := range levels {
-			levels[t] = window.levels[(c.pathLabels.of(w.path[k][t])^w.symbols[k][t])&0x0F]
+			levels[t] = window.levels[(c.pathLabels.of(w.path[k][t/2]>>(t%2))^w.symbols[k][t])&0x0F]
 		}
 	}
 	c.scatter(w, cells)

@@ -34,6 +34,11 @@ func setLevelsAVX2(steps *byte, path *byte, symbols *byte, n int, labels *byte, 
 //go:noescape
 func syndromesAVX2(data *byte, labels *byte, n int, fields *byte, taps *byte)
 
+// scrambleAVX2 writes n bytes of data XOR key, from shift bits in.
+//
+//go:noescape
+func scrambleAVX2(message *byte, data *byte, key *byte, n int, shift int)
+
 // unscrambleAVX2 is unscramble for n bytes.
 //
 //go:noescape
@@ -88,6 +93,11 @@ func setLevelsAVX512(steps *byte, path *byte, symbols *byte, n int, labels *byte
 //
 //go:noescape
 func syndromesAVX512(data *byte, labels *byte, n int, fields *byte, taps *byte)
+
+// scrambleAVX512 writes n bytes of data XOR key, from shift bits in.
+//
+//go:noescape
+func scrambleAVX512(message *byte, data *byte, key *byte, n int, shift int)
 
 // unscrambleAVX512 is unscramble for n bytes.
 //

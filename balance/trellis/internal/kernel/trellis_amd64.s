@@ -220,23 +220,26 @@ TEXT ·setLevelsAVX2(SB), NOSPLIT, $0-48
 	LEAQ           -32(BX), DI
 
 loop:
-	VMOVDQU (CX)(SI*1), Y5
-	VPSRLW  $0x04, Y5, Y6
-	VPAND   Y2, Y6, Y6
-	VPAND   Y2, Y5, Y5
-	VPSHUFB Y5, Y0, Y5
-	VPSHUFB Y6, Y1, Y6
-	VPXOR   Y5, Y6, Y5
-	VPXOR   (DX)(SI*1), Y5, Y5
-	VPAND   Y4, Y5, Y5
-	VPSHUFB Y5, Y3, Y5
-	VMOVDQU Y5, (AX)(SI*1)
-	ADDQ    $0x20, SI
-	CMPQ    SI, DI
-	JLE     loop
-	CMPQ    SI, BX
-	MOVQ    DI, SI
-	JL      loop
+	VPMOVZXBW (CX), Y5
+	ADDQ      $0x10, CX
+	VPSLLW    $0x07, Y5, Y6
+	VPOR      Y6, Y5, Y5
+	VPSRLW    $0x04, Y5, Y6
+	VPAND     Y2, Y6, Y6
+	VPAND     Y2, Y5, Y5
+	VPSHUFB   Y5, Y0, Y5
+	VPSHUFB   Y6, Y1, Y6
+	VPXOR     Y5, Y6, Y5
+	VPXOR     (DX)(SI*1), Y5, Y5
+	VPAND     Y4, Y5, Y5
+	VPSHUFB   Y5, Y3, Y5
+	VMOVDQU   Y5, (AX)(SI*1)
+	ADDQ      $0x20, SI
+	CMPQ      SI, DI
+	JLE       loop
+	CMPQ      SI, BX
+	MOVQ      DI, SI
+	JL        loop
 	VZEROUPPER
 	RET
 
@@ -316,6 +319,39 @@ loop:
 	VZEROUPPER
 	RET
 
+// func scrambleAVX2(message *byte, data *byte, key *byte, n int, shift int)
+// Requires: AVX, AVX2
+TEXT ·scrambleAVX2(SB), NOSPLIT, $0-40
+	MOVQ  message+0(FP), AX
+	MOVQ  data+8(FP), CX
+	MOVQ  key+16(FP), DX
+	MOVQ  shift+32(FP), BX
+	MOVQ  $0x00000040, SI
+	SUBQ  BX, SI
+	VMOVQ BX, X0
+	VMOVQ SI, X1
+	MOVQ  n+24(FP), BX
+	XORQ  SI, SI
+	LEAQ  -32(BX), DI
+
+loop:
+	VMOVDQU (CX)(SI*1), Y2
+	VPXOR   (DX)(SI*1), Y2, Y2
+	VMOVDQU 8(CX)(SI*1), Y3
+	VPXOR   8(DX)(SI*1), Y3, Y3
+	VPSRLQ  X0, Y2, Y2
+	VPSLLQ  X1, Y3, Y3
+	VPOR    Y3, Y2, Y2
+	VMOVDQU Y2, (AX)(SI*1)
+	ADDQ    $0x20, SI
+	CMPQ    SI, DI
+	JLE     loop
+	CMPQ    SI, BX
+	MOVQ    DI, SI
+	JL      loop
+	VZEROUPPER
+	RET
+
 // func unscrambleAVX2(data *byte, message *byte, key *byte, n int, shift int)
 // Requires: AVX, AVX2
 TEXT ·unscrambleAVX2(SB), NOSPLIT, $0-40
@@ -366,6 +402,12 @@ DATA forward32HighAVX2<>+16(SB)/8, $0x0808080808080808
 DATA forward32HighAVX2<>+24(SB)/8, $0x0808080808080808
 GLOBL forward32HighAVX2<>(SB), RODATA|NOPTR, $32
 
+DATA forward32DeadAVX2<>+0(SB)/8, $0xffffffffffffffff
+DATA forward32DeadAVX2<>+8(SB)/8, $0xffffffffffffffff
+DATA forward32DeadAVX2<>+16(SB)/8, $0xffffffffffffffff
+DATA forward32DeadAVX2<>+24(SB)/8, $0xffffffffffffffff
+GLOBL forward32DeadAVX2<>(SB), RODATA|NOPTR, $32
+
 // func forward32AVX2(metrics *byte, decisions *uint64, symbols *byte, steps int, costs *byte, patterns *byte, limit *byte)
 // Requires: AVX, AVX2
 TEXT ·forward32AVX2(SB), NOSPLIT, $0-56
@@ -375,7 +417,7 @@ TEXT ·forward32AVX2(SB), NOSPLIT, $0-56
 	MOVQ         patterns+40(FP), BX
 	MOVQ         limit+48(FP), SI
 	VPBROADCASTB (SI), Y0
-	MOVL         $0xffffffff, SI
+	MOVL         $0x00000000, SI
 	VMOVD        SI, X1
 	VPBROADCASTD X1, Y1
 	MOVL         $0x00000000, SI
@@ -387,54 +429,158 @@ TEXT ·forward32AVX2(SB), NOSPLIT, $0-56
 	MOVL         $0x00000000, SI
 	VMOVD        SI, X4
 	VPBROADCASTD X4, Y4
-	MOVL         $0x00000000, SI
-	VMOVD        SI, X5
-	VPBROADCASTD X5, Y5
 	MOVQ         steps+24(FP), SI
 
 loop:
 	MOVBQZX        (CX), DI
+	VBROADCASTI128 (DX)(DI*8), Y5
+	MOVBQZX        4224(CX), DI
+	VINSERTI128    $0x01, (DX)(DI*8), Y5, Y5
+	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y1, Y1
+	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y2, Y2
+	VPUNPCKLQDQ    Y2, Y1, Y6
+	VPUNPCKHQDQ    Y2, Y1, Y2
+	VPSHUFB        (BX), Y5, Y7
+	VPSHUFB        64(BX), Y5, Y5
+	VPADDUSB       Y7, Y6, Y1
+	VPADDUSB       Y5, Y2, Y8
+	VPMINUB        Y1, Y8, Y1
+	VPCMPEQB       Y1, Y8, Y8
+	VPMOVMSKB      Y8, DI
+	MOVL           DI, (AX)
+	VPADDUSB       Y5, Y6, Y5
+	VPADDUSB       Y7, Y2, Y6
+	VPMINUB        Y5, Y6, Y2
+	VPCMPEQB       Y2, Y6, Y5
+	VPMOVMSKB      Y5, DI
+	MOVL           DI, 4(AX)
+	MOVBQZX        8448(CX), DI
+	VBROADCASTI128 (DX)(DI*8), Y5
+	MOVBQZX        12672(CX), DI
+	VINSERTI128    $0x01, (DX)(DI*8), Y5, Y5
+	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y3, Y3
+	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y4, Y4
+	VPUNPCKLQDQ    Y4, Y3, Y6
+	VPUNPCKHQDQ    Y4, Y3, Y4
+	VPSHUFB        (BX), Y5, Y7
+	VPSHUFB        64(BX), Y5, Y5
+	VPADDUSB       Y7, Y6, Y3
+	VPADDUSB       Y5, Y4, Y8
+	VPMINUB        Y3, Y8, Y3
+	VPCMPEQB       Y3, Y8, Y8
+	VPMOVMSKB      Y8, DI
+	MOVL           DI, 8(AX)
+	VPADDUSB       Y5, Y6, Y5
+	VPADDUSB       Y7, Y4, Y6
+	VPMINUB        Y5, Y6, Y4
+	VPCMPEQB       Y4, Y6, Y5
+	VPMOVMSKB      Y5, DI
+	MOVL           DI, 12(AX)
+	INCQ           CX
+	ADDQ           $0x20, AX
+	DECQ           SI
+	JZ             done
+	MOVBQZX        (CX), DI
+	VBROADCASTI128 (DX)(DI*8), Y5
+	MOVBQZX        4224(CX), DI
+	VINSERTI128    $0x01, (DX)(DI*8), Y5, Y5
+	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y1, Y1
+	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y2, Y2
+	VPUNPCKLQDQ    Y2, Y1, Y6
+	VPUNPCKHQDQ    Y2, Y1, Y2
+	VPSHUFB        (BX), Y5, Y7
+	VPSHUFB        64(BX), Y5, Y5
+	VPADDUSB       Y7, Y6, Y1
+	VPADDUSB       Y5, Y2, Y8
+	VPMINUB        Y1, Y8, Y1
+	VPCMPEQB       Y1, Y8, Y8
+	VPMOVMSKB      Y8, DI
+	MOVL           DI, (AX)
+	VPADDUSB       Y5, Y6, Y5
+	VPADDUSB       Y7, Y2, Y6
+	VPMINUB        Y5, Y6, Y2
+	VPCMPEQB       Y2, Y6, Y5
+	VPMOVMSKB      Y5, DI
+	MOVL           DI, 4(AX)
+	MOVBQZX        8448(CX), DI
+	VBROADCASTI128 (DX)(DI*8), Y5
+	MOVBQZX        12672(CX), DI
+	VINSERTI128    $0x01, (DX)(DI*8), Y5, Y5
+	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y3, Y3
+	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y4, Y4
+	VPUNPCKLQDQ    Y4, Y3, Y6
+	VPUNPCKHQDQ    Y4, Y3, Y4
+	VPSHUFB        (BX), Y5, Y7
+	VPSHUFB        64(BX), Y5, Y5
+	VPADDUSB       Y7, Y6, Y3
+	VPADDUSB       Y5, Y4, Y8
+	VPMINUB        Y3, Y8, Y3
+	VPCMPEQB       Y3, Y8, Y8
+	VPMOVMSKB      Y8, DI
+	MOVL           DI, 8(AX)
+	VPADDUSB       Y5, Y6, Y5
+	VPADDUSB       Y7, Y4, Y6
+	VPMINUB        Y5, Y6, Y4
+	VPCMPEQB       Y4, Y6, Y5
+	VPMOVMSKB      Y5, DI
+	MOVL           DI, 12(AX)
+	INCQ           CX
+	ADDQ           $0x20, AX
+	VPMINUB        Y2, Y1, Y5
+	VPMINUB        Y4, Y3, Y6
+	VPUNPCKLQDQ    Y6, Y5, Y7
+	VPUNPCKHQDQ    Y6, Y5, Y5
+	VPMINUB        Y7, Y5, Y5
+	VPSRLQ         $0x20, Y5, Y6
+	VPMINUB        Y6, Y5, Y5
+	VPSRLQ         $0x10, Y5, Y6
+	VPMINUB        Y6, Y5, Y5
+	VPSRLQ         $0x08, Y5, Y6
+	VPMINUB        Y6, Y5, Y5
+	DECQ           SI
+	JZ             done
+	MOVBQZX        (CX), DI
 	VBROADCASTI128 (DX)(DI*8), Y6
 	MOVBQZX        4224(CX), DI
 	VINSERTI128    $0x01, (DX)(DI*8), Y6, Y6
+	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y1, Y1
 	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y2, Y2
-	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y3, Y3
-	VPUNPCKLQDQ    Y3, Y2, Y7
-	VPUNPCKHQDQ    Y3, Y2, Y3
+	VPUNPCKLQDQ    Y2, Y1, Y7
+	VPUNPCKHQDQ    Y2, Y1, Y2
 	VPSHUFB        (BX), Y6, Y8
 	VPSHUFB        64(BX), Y6, Y6
-	VPADDUSB       Y8, Y7, Y2
-	VPADDUSB       Y6, Y3, Y9
-	VPMINUB        Y2, Y9, Y2
-	VPCMPEQB       Y2, Y9, Y9
+	VPADDUSB       Y8, Y7, Y1
+	VPADDUSB       Y6, Y2, Y9
+	VPMINUB        Y1, Y9, Y1
+	VPCMPEQB       Y1, Y9, Y9
 	VPMOVMSKB      Y9, DI
 	MOVL           DI, (AX)
 	VPADDUSB       Y6, Y7, Y6
-	VPADDUSB       Y8, Y3, Y7
-	VPMINUB        Y6, Y7, Y3
-	VPCMPEQB       Y3, Y7, Y6
+	VPADDUSB       Y8, Y2, Y7
+	VPMINUB        Y6, Y7, Y2
+	VPCMPEQB       Y2, Y7, Y6
 	VPMOVMSKB      Y6, DI
 	MOVL           DI, 4(AX)
 	MOVBQZX        8448(CX), DI
 	VBROADCASTI128 (DX)(DI*8), Y6
 	MOVBQZX        12672(CX), DI
 	VINSERTI128    $0x01, (DX)(DI*8), Y6, Y6
+	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y3, Y3
 	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y4, Y4
-	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y5, Y5
-	VPUNPCKLQDQ    Y5, Y4, Y7
-	VPUNPCKHQDQ    Y5, Y4, Y5
+	VPUNPCKLQDQ    Y4, Y3, Y7
+	VPUNPCKHQDQ    Y4, Y3, Y4
 	VPSHUFB        (BX), Y6, Y8
 	VPSHUFB        64(BX), Y6, Y6
-	VPADDUSB       Y8, Y7, Y4
-	VPADDUSB       Y6, Y5, Y9
-	VPMINUB        Y4, Y9, Y4
-	VPCMPEQB       Y4, Y9, Y9
+	VPADDUSB       Y8, Y7, Y3
+	VPADDUSB       Y6, Y4, Y9
+	VPMINUB        Y3, Y9, Y3
+	VPCMPEQB       Y3, Y9, Y9
 	VPMOVMSKB      Y9, DI
 	MOVL           DI, 8(AX)
 	VPADDUSB       Y6, Y7, Y6
-	VPADDUSB       Y8, Y5, Y7
-	VPMINUB        Y6, Y7, Y5
-	VPCMPEQB       Y5, Y7, Y6
+	VPADDUSB       Y8, Y4, Y7
+	VPMINUB        Y6, Y7, Y4
+	VPCMPEQB       Y4, Y7, Y6
 	VPMOVMSKB      Y6, DI
 	MOVL           DI, 12(AX)
 	INCQ           CX
@@ -445,187 +591,80 @@ loop:
 	VBROADCASTI128 (DX)(DI*8), Y6
 	MOVBQZX        4224(CX), DI
 	VINSERTI128    $0x01, (DX)(DI*8), Y6, Y6
+	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y1, Y1
 	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y2, Y2
-	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y3, Y3
-	VPUNPCKLQDQ    Y3, Y2, Y7
-	VPUNPCKHQDQ    Y3, Y2, Y3
+	VPUNPCKLQDQ    Y2, Y1, Y7
+	VPUNPCKHQDQ    Y2, Y1, Y2
 	VPSHUFB        (BX), Y6, Y8
 	VPSHUFB        64(BX), Y6, Y6
-	VPADDUSB       Y8, Y7, Y2
-	VPADDUSB       Y6, Y3, Y9
-	VPMINUB        Y2, Y9, Y2
-	VPCMPEQB       Y2, Y9, Y9
+	VPADDUSB       Y8, Y7, Y1
+	VPADDUSB       Y6, Y2, Y9
+	VPMINUB        Y1, Y9, Y1
+	VPCMPEQB       Y1, Y9, Y9
 	VPMOVMSKB      Y9, DI
 	MOVL           DI, (AX)
 	VPADDUSB       Y6, Y7, Y6
-	VPADDUSB       Y8, Y3, Y7
-	VPMINUB        Y6, Y7, Y3
-	VPCMPEQB       Y3, Y7, Y6
+	VPADDUSB       Y8, Y2, Y7
+	VPMINUB        Y6, Y7, Y2
+	VPCMPEQB       Y2, Y7, Y6
 	VPMOVMSKB      Y6, DI
 	MOVL           DI, 4(AX)
 	MOVBQZX        8448(CX), DI
 	VBROADCASTI128 (DX)(DI*8), Y6
 	MOVBQZX        12672(CX), DI
 	VINSERTI128    $0x01, (DX)(DI*8), Y6, Y6
-	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y4, Y4
-	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y5, Y5
-	VPUNPCKLQDQ    Y5, Y4, Y7
-	VPUNPCKHQDQ    Y5, Y4, Y5
-	VPSHUFB        (BX), Y6, Y8
-	VPSHUFB        64(BX), Y6, Y6
-	VPADDUSB       Y8, Y7, Y4
-	VPADDUSB       Y6, Y5, Y9
-	VPMINUB        Y4, Y9, Y4
-	VPCMPEQB       Y4, Y9, Y9
-	VPMOVMSKB      Y9, DI
-	MOVL           DI, 8(AX)
-	VPADDUSB       Y6, Y7, Y6
-	VPADDUSB       Y8, Y5, Y7
-	VPMINUB        Y6, Y7, Y5
-	VPCMPEQB       Y5, Y7, Y6
-	VPMOVMSKB      Y6, DI
-	MOVL           DI, 12(AX)
-	INCQ           CX
-	ADDQ           $0x20, AX
-	DECQ           SI
-	JZ             done
-	MOVBQZX        (CX), DI
-	VBROADCASTI128 (DX)(DI*8), Y6
-	MOVBQZX        4224(CX), DI
-	VINSERTI128    $0x01, (DX)(DI*8), Y6, Y6
-	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y2, Y2
 	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y3, Y3
-	VPUNPCKLQDQ    Y3, Y2, Y7
-	VPUNPCKHQDQ    Y3, Y2, Y3
-	VPSHUFB        (BX), Y6, Y8
-	VPSHUFB        64(BX), Y6, Y6
-	VPADDUSB       Y8, Y7, Y2
-	VPADDUSB       Y6, Y3, Y9
-	VPMINUB        Y2, Y9, Y2
-	VPCMPEQB       Y2, Y9, Y9
-	VPMOVMSKB      Y9, DI
-	MOVL           DI, (AX)
-	VPADDUSB       Y6, Y7, Y6
-	VPADDUSB       Y8, Y3, Y7
-	VPMINUB        Y6, Y7, Y3
-	VPCMPEQB       Y3, Y7, Y6
-	VPMOVMSKB      Y6, DI
-	MOVL           DI, 4(AX)
-	MOVBQZX        8448(CX), DI
-	VBROADCASTI128 (DX)(DI*8), Y6
-	MOVBQZX        12672(CX), DI
-	VINSERTI128    $0x01, (DX)(DI*8), Y6, Y6
 	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y4, Y4
-	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y5, Y5
-	VPUNPCKLQDQ    Y5, Y4, Y7
-	VPUNPCKHQDQ    Y5, Y4, Y5
+	VPUNPCKLQDQ    Y4, Y3, Y7
+	VPUNPCKHQDQ    Y4, Y3, Y4
 	VPSHUFB        (BX), Y6, Y8
 	VPSHUFB        64(BX), Y6, Y6
-	VPADDUSB       Y8, Y7, Y4
-	VPADDUSB       Y6, Y5, Y9
-	VPMINUB        Y4, Y9, Y4
-	VPCMPEQB       Y4, Y9, Y9
+	VPADDUSB       Y8, Y7, Y3
+	VPADDUSB       Y6, Y4, Y9
+	VPMINUB        Y3, Y9, Y3
+	VPCMPEQB       Y3, Y9, Y9
 	VPMOVMSKB      Y9, DI
 	MOVL           DI, 8(AX)
 	VPADDUSB       Y6, Y7, Y6
-	VPADDUSB       Y8, Y5, Y7
-	VPMINUB        Y6, Y7, Y5
-	VPCMPEQB       Y5, Y7, Y6
+	VPADDUSB       Y8, Y4, Y7
+	VPMINUB        Y6, Y7, Y4
+	VPCMPEQB       Y4, Y7, Y6
 	VPMOVMSKB      Y6, DI
 	MOVL           DI, 12(AX)
 	INCQ           CX
 	ADDQ           $0x20, AX
-	DECQ           SI
-	JZ             done
-	MOVBQZX        (CX), DI
-	VBROADCASTI128 (DX)(DI*8), Y6
-	MOVBQZX        4224(CX), DI
-	VINSERTI128    $0x01, (DX)(DI*8), Y6, Y6
-	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y2, Y2
-	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y3, Y3
-	VPUNPCKLQDQ    Y3, Y2, Y7
-	VPUNPCKHQDQ    Y3, Y2, Y3
-	VPSHUFB        (BX), Y6, Y8
-	VPSHUFB        64(BX), Y6, Y6
-	VPADDUSB       Y8, Y7, Y2
-	VPADDUSB       Y6, Y3, Y9
-	VPMINUB        Y2, Y9, Y2
-	VPCMPEQB       Y2, Y9, Y9
-	VPMOVMSKB      Y9, DI
-	MOVL           DI, (AX)
-	VPADDUSB       Y6, Y7, Y6
-	VPADDUSB       Y8, Y3, Y7
-	VPMINUB        Y6, Y7, Y3
-	VPCMPEQB       Y3, Y7, Y6
-	VPMOVMSKB      Y6, DI
-	MOVL           DI, 4(AX)
-	MOVBQZX        8448(CX), DI
-	VBROADCASTI128 (DX)(DI*8), Y6
-	MOVBQZX        12672(CX), DI
-	VINSERTI128    $0x01, (DX)(DI*8), Y6, Y6
-	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y4, Y4
-	VPSHUFB        forward32EvensFirstAVX2<>+0(SB), Y5, Y5
-	VPUNPCKLQDQ    Y5, Y4, Y7
-	VPUNPCKHQDQ    Y5, Y4, Y5
-	VPSHUFB        (BX), Y6, Y8
-	VPSHUFB        64(BX), Y6, Y6
-	VPADDUSB       Y8, Y7, Y4
-	VPADDUSB       Y6, Y5, Y9
-	VPMINUB        Y4, Y9, Y4
-	VPCMPEQB       Y4, Y9, Y9
-	VPMOVMSKB      Y9, DI
-	MOVL           DI, 8(AX)
-	VPADDUSB       Y6, Y7, Y6
-	VPADDUSB       Y8, Y5, Y7
-	VPMINUB        Y6, Y7, Y5
-	VPCMPEQB       Y5, Y7, Y6
-	VPMOVMSKB      Y6, DI
-	MOVL           DI, 12(AX)
-	INCQ           CX
-	ADDQ           $0x20, AX
-	VPMINUB        Y3, Y2, Y6
-	VPMINUB        Y5, Y4, Y7
-	VPUNPCKLQDQ    Y7, Y6, Y8
-	VPUNPCKHQDQ    Y7, Y6, Y6
-	VPMINUB        Y8, Y6, Y6
-	VPSRLQ         $0x20, Y6, Y7
-	VPMINUB        Y7, Y6, Y6
-	VPSRLQ         $0x10, Y6, Y7
-	VPMINUB        Y7, Y6, Y6
-	VPSRLQ         $0x08, Y6, Y7
-	VPMINUB        Y7, Y6, Y6
-	VPSHUFB        forward32LowAVX2<>+0(SB), Y6, Y7
-	VPSUBB         Y7, Y2, Y8
-	VPMINUB        Y0, Y8, Y8
-	VPCMPEQB       Y1, Y2, Y2
-	VPOR           Y8, Y2, Y2
-	VPSUBB         Y7, Y3, Y7
+	VPSHUFB        forward32LowAVX2<>+0(SB), Y5, Y6
+	VPSUBB         Y6, Y1, Y7
 	VPMINUB        Y0, Y7, Y7
-	VPCMPEQB       Y1, Y3, Y3
-	VPOR           Y7, Y3, Y3
-	VPSHUFB        forward32HighAVX2<>+0(SB), Y6, Y6
-	VPSUBB         Y6, Y4, Y7
-	VPMINUB        Y0, Y7, Y7
-	VPCMPEQB       Y1, Y4, Y4
-	VPOR           Y7, Y4, Y4
-	VPSUBB         Y6, Y5, Y6
+	VPCMPEQB       forward32DeadAVX2<>+0(SB), Y1, Y1
+	VPOR           Y7, Y1, Y1
+	VPSUBB         Y6, Y2, Y6
 	VPMINUB        Y0, Y6, Y6
-	VPCMPEQB       Y1, Y5, Y5
-	VPOR           Y6, Y5, Y5
+	VPCMPEQB       forward32DeadAVX2<>+0(SB), Y2, Y2
+	VPOR           Y6, Y2, Y2
+	VPSHUFB        forward32HighAVX2<>+0(SB), Y5, Y5
+	VPSUBB         Y5, Y3, Y6
+	VPMINUB        Y0, Y6, Y6
+	VPCMPEQB       forward32DeadAVX2<>+0(SB), Y3, Y3
+	VPOR           Y6, Y3, Y3
+	VPSUBB         Y5, Y4, Y5
+	VPMINUB        Y0, Y5, Y5
+	VPCMPEQB       forward32DeadAVX2<>+0(SB), Y4, Y4
+	VPOR           Y5, Y4, Y4
 	DECQ           SI
 	JZ             done
 	JMP            loop
 
 done:
 	MOVQ         metrics+0(FP), AX
-	VEXTRACTI128 $0x00, Y2, (AX)
-	VEXTRACTI128 $0x01, Y2, 64(AX)
-	VEXTRACTI128 $0x00, Y3, 16(AX)
-	VEXTRACTI128 $0x01, Y3, 80(AX)
-	VEXTRACTI128 $0x00, Y4, 128(AX)
-	VEXTRACTI128 $0x01, Y4, 192(AX)
-	VEXTRACTI128 $0x00, Y5, 144(AX)
-	VEXTRACTI128 $0x01, Y5, 208(AX)
+	VEXTRACTI128 $0x00, Y1, (AX)
+	VEXTRACTI128 $0x01, Y1, 64(AX)
+	VEXTRACTI128 $0x00, Y2, 16(AX)
+	VEXTRACTI128 $0x01, Y2, 80(AX)
+	VEXTRACTI128 $0x00, Y3, 128(AX)
+	VEXTRACTI128 $0x01, Y3, 192(AX)
+	VEXTRACTI128 $0x00, Y4, 144(AX)
+	VEXTRACTI128 $0x01, Y4, 208(AX)
 	VZEROUPPER
 	RET
 
@@ -661,43 +700,73 @@ sort:
 	MOVQ    40(CX), R11
 	MOVQ    48(CX), R12
 	MOVQ    56(CX), CX
+	INCQ    DX
+	SHRQ    $0x01, DX
+	JCC     first
 
-step:
+second:
 	SUBQ $0x20, BX
 	MOVL (BX), R13
 	BTL  SI, R13
 	ADCQ SI, SI
-	MOVB SI, -1(AX)(DX*1)
 	MOVL 4(BX), R13
 	BTL  DI, R13
 	ADCQ DI, DI
-	MOVB DI, 4223(AX)(DX*1)
 	MOVL 8(BX), R13
 	BTL  R8, R13
 	ADCQ R8, R8
-	MOVB R8, 8447(AX)(DX*1)
 	MOVL 12(BX), R13
 	BTL  R9, R13
 	ADCQ R9, R9
-	MOVB R9, 12671(AX)(DX*1)
 	MOVL 16(BX), R13
 	BTL  R10, R13
 	ADCQ R10, R10
-	MOVB R10, 16895(AX)(DX*1)
 	MOVL 20(BX), R13
 	BTL  R11, R13
 	ADCQ R11, R11
-	MOVB R11, 21119(AX)(DX*1)
 	MOVL 24(BX), R13
 	BTL  R12, R13
 	ADCQ R12, R12
-	MOVB R12, 25343(AX)(DX*1)
 	MOVL 28(BX), R13
 	BTL  CX, R13
 	ADCQ CX, CX
-	MOVB CL, 29567(AX)(DX*1)
+
+first:
+	SUBQ $0x20, BX
+	MOVL (BX), R13
+	BTL  SI, R13
+	ADCQ SI, SI
+	MOVL 4(BX), R13
+	BTL  DI, R13
+	ADCQ DI, DI
+	MOVL 8(BX), R13
+	BTL  R8, R13
+	ADCQ R8, R8
+	MOVL 12(BX), R13
+	BTL  R9, R13
+	ADCQ R9, R9
+	MOVL 16(BX), R13
+	BTL  R10, R13
+	ADCQ R10, R10
+	MOVL 20(BX), R13
+	BTL  R11, R13
+	ADCQ R11, R11
+	MOVL 24(BX), R13
+	BTL  R12, R13
+	ADCQ R12, R12
+	MOVL 28(BX), R13
+	BTL  CX, R13
+	ADCQ CX, CX
+	MOVB SI, -1(AX)(DX*1)
+	MOVB DI, 2111(AX)(DX*1)
+	MOVB R8, 4223(AX)(DX*1)
+	MOVB R9, 6335(AX)(DX*1)
+	MOVB R10, 8447(AX)(DX*1)
+	MOVB R11, 10559(AX)(DX*1)
+	MOVB R12, 12671(AX)(DX*1)
+	MOVB CL, 14783(AX)(DX*1)
 	DECQ DX
-	JNZ  step
+	JNZ  second
 	VZEROUPPER
 	RET
 
@@ -719,6 +788,12 @@ DATA forward64HighAVX2<>+16(SB)/8, $0x0808080808080808
 DATA forward64HighAVX2<>+24(SB)/8, $0x0808080808080808
 GLOBL forward64HighAVX2<>(SB), RODATA|NOPTR, $32
 
+DATA forward64DeadAVX2<>+0(SB)/8, $0xffffffffffffffff
+DATA forward64DeadAVX2<>+8(SB)/8, $0xffffffffffffffff
+DATA forward64DeadAVX2<>+16(SB)/8, $0xffffffffffffffff
+DATA forward64DeadAVX2<>+24(SB)/8, $0xffffffffffffffff
+GLOBL forward64DeadAVX2<>(SB), RODATA|NOPTR, $32
+
 // func forward64AVX2(metrics *byte, decisions *uint64, symbols *byte, steps int, costs *byte, patterns *byte, limit *byte)
 // Requires: AVX, AVX2
 TEXT ·forward64AVX2(SB), NOSPLIT, $0-56
@@ -728,7 +803,7 @@ TEXT ·forward64AVX2(SB), NOSPLIT, $0-56
 	MOVQ         patterns+40(FP), BX
 	MOVQ         limit+48(FP), SI
 	VPBROADCASTB (SI), Y0
-	MOVL         $0xffffffff, SI
+	MOVL         $0x00000000, SI
 	VMOVD        SI, X1
 	VPBROADCASTD X1, Y1
 	MOVL         $0x00000000, SI
@@ -752,449 +827,446 @@ TEXT ·forward64AVX2(SB), NOSPLIT, $0-56
 	MOVL         $0x00000000, SI
 	VMOVD        SI, X8
 	VPBROADCASTD X8, Y8
-	MOVL         $0x00000000, SI
-	VMOVD        SI, X9
-	VPBROADCASTD X9, Y9
 	MOVQ         steps+24(FP), SI
 
 loop:
 	MOVBQZX        (CX), DI
-	VBROADCASTI128 (DX)(DI*8), Y10
+	VBROADCASTI128 (DX)(DI*8), Y9
 	MOVBQZX        4224(CX), DI
-	VINSERTI128    $0x01, (DX)(DI*8), Y10, Y10
+	VINSERTI128    $0x01, (DX)(DI*8), Y9, Y9
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y1, Y1
 	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y2, Y2
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y3, Y3
-	VPUNPCKLQDQ    Y3, Y2, Y11
-	VPUNPCKHQDQ    Y3, Y2, Y12
+	VPUNPCKLQDQ    Y2, Y1, Y10
+	VPUNPCKHQDQ    Y2, Y1, Y11
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y3, Y1
 	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y4, Y2
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y5, Y3
-	VPUNPCKLQDQ    Y3, Y2, Y5
-	VPUNPCKHQDQ    Y3, Y2, Y13
-	VPSHUFB        (BX), Y10, Y2
-	VPSHUFB        64(BX), Y10, Y3
+	VPUNPCKLQDQ    Y2, Y1, Y4
+	VPUNPCKHQDQ    Y2, Y1, Y12
+	VPSHUFB        (BX), Y9, Y1
+	VPSHUFB        64(BX), Y9, Y2
+	VPADDUSB       Y1, Y10, Y1
 	VPADDUSB       Y2, Y11, Y2
-	VPADDUSB       Y3, Y12, Y3
-	VPMINUB        Y2, Y3, Y2
-	VPCMPEQB       Y2, Y3, Y3
-	VPMOVMSKB      Y3, DI
-	MOVL           DI, (AX)
-	VPSHUFB        128(BX), Y10, Y3
-	VPSHUFB        192(BX), Y10, Y4
-	VPADDUSB       Y3, Y5, Y3
-	VPADDUSB       Y4, Y13, Y4
-	VPMINUB        Y3, Y4, Y3
-	VPCMPEQB       Y3, Y4, Y4
-	VPMOVMSKB      Y4, DI
-	MOVL           DI, 4(AX)
-	VPSHUFB        256(BX), Y10, Y4
-	VPSHUFB        320(BX), Y10, Y14
-	VPADDUSB       Y4, Y11, Y4
-	VPADDUSB       Y14, Y12, Y11
-	VPMINUB        Y4, Y11, Y4
-	VPCMPEQB       Y4, Y11, Y11
-	VPMOVMSKB      Y11, DI
-	MOVL           DI, 8(AX)
-	VPSHUFB        384(BX), Y10, Y11
-	VPSHUFB        448(BX), Y10, Y10
-	VPADDUSB       Y11, Y5, Y5
-	VPADDUSB       Y10, Y13, Y10
-	VPMINUB        Y5, Y10, Y5
-	VPCMPEQB       Y5, Y10, Y10
-	VPMOVMSKB      Y10, DI
-	MOVL           DI, 12(AX)
-	MOVBQZX        8448(CX), DI
-	VBROADCASTI128 (DX)(DI*8), Y10
-	MOVBQZX        12672(CX), DI
-	VINSERTI128    $0x01, (DX)(DI*8), Y10, Y10
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y6, Y6
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y7, Y7
-	VPUNPCKLQDQ    Y7, Y6, Y11
-	VPUNPCKHQDQ    Y7, Y6, Y12
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y8, Y6
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y9, Y7
-	VPUNPCKLQDQ    Y7, Y6, Y9
-	VPUNPCKHQDQ    Y7, Y6, Y13
-	VPSHUFB        (BX), Y10, Y6
-	VPSHUFB        64(BX), Y10, Y7
-	VPADDUSB       Y6, Y11, Y6
-	VPADDUSB       Y7, Y12, Y7
-	VPMINUB        Y6, Y7, Y6
-	VPCMPEQB       Y6, Y7, Y7
-	VPMOVMSKB      Y7, DI
-	MOVL           DI, 16(AX)
-	VPSHUFB        128(BX), Y10, Y7
-	VPSHUFB        192(BX), Y10, Y8
-	VPADDUSB       Y7, Y9, Y7
-	VPADDUSB       Y8, Y13, Y8
-	VPMINUB        Y7, Y8, Y7
-	VPCMPEQB       Y7, Y8, Y8
-	VPMOVMSKB      Y8, DI
-	MOVL           DI, 20(AX)
-	VPSHUFB        256(BX), Y10, Y8
-	VPSHUFB        320(BX), Y10, Y14
-	VPADDUSB       Y8, Y11, Y8
-	VPADDUSB       Y14, Y12, Y11
-	VPMINUB        Y8, Y11, Y8
-	VPCMPEQB       Y8, Y11, Y11
-	VPMOVMSKB      Y11, DI
-	MOVL           DI, 24(AX)
-	VPSHUFB        384(BX), Y10, Y11
-	VPSHUFB        448(BX), Y10, Y10
-	VPADDUSB       Y11, Y9, Y9
-	VPADDUSB       Y10, Y13, Y10
-	VPMINUB        Y9, Y10, Y9
-	VPCMPEQB       Y9, Y10, Y10
-	VPMOVMSKB      Y10, DI
-	MOVL           DI, 28(AX)
-	INCQ           CX
-	ADDQ           $0x40, AX
-	DECQ           SI
-	JZ             done
-	MOVBQZX        (CX), DI
-	VBROADCASTI128 (DX)(DI*8), Y10
-	MOVBQZX        4224(CX), DI
-	VINSERTI128    $0x01, (DX)(DI*8), Y10, Y10
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y2, Y2
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y3, Y3
-	VPUNPCKLQDQ    Y3, Y2, Y11
-	VPUNPCKHQDQ    Y3, Y2, Y12
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y4, Y2
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y5, Y3
-	VPUNPCKLQDQ    Y3, Y2, Y5
-	VPUNPCKHQDQ    Y3, Y2, Y13
-	VPSHUFB        (BX), Y10, Y2
-	VPSHUFB        64(BX), Y10, Y3
-	VPADDUSB       Y2, Y11, Y2
-	VPADDUSB       Y3, Y12, Y3
-	VPMINUB        Y2, Y3, Y2
-	VPCMPEQB       Y2, Y3, Y3
-	VPMOVMSKB      Y3, DI
-	MOVL           DI, (AX)
-	VPSHUFB        128(BX), Y10, Y3
-	VPSHUFB        192(BX), Y10, Y4
-	VPADDUSB       Y3, Y5, Y3
-	VPADDUSB       Y4, Y13, Y4
-	VPMINUB        Y3, Y4, Y3
-	VPCMPEQB       Y3, Y4, Y4
-	VPMOVMSKB      Y4, DI
-	MOVL           DI, 4(AX)
-	VPSHUFB        256(BX), Y10, Y4
-	VPSHUFB        320(BX), Y10, Y14
-	VPADDUSB       Y4, Y11, Y4
-	VPADDUSB       Y14, Y12, Y11
-	VPMINUB        Y4, Y11, Y4
-	VPCMPEQB       Y4, Y11, Y11
-	VPMOVMSKB      Y11, DI
-	MOVL           DI, 8(AX)
-	VPSHUFB        384(BX), Y10, Y11
-	VPSHUFB        448(BX), Y10, Y10
-	VPADDUSB       Y11, Y5, Y5
-	VPADDUSB       Y10, Y13, Y10
-	VPMINUB        Y5, Y10, Y5
-	VPCMPEQB       Y5, Y10, Y10
-	VPMOVMSKB      Y10, DI
-	MOVL           DI, 12(AX)
-	MOVBQZX        8448(CX), DI
-	VBROADCASTI128 (DX)(DI*8), Y10
-	MOVBQZX        12672(CX), DI
-	VINSERTI128    $0x01, (DX)(DI*8), Y10, Y10
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y6, Y6
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y7, Y7
-	VPUNPCKLQDQ    Y7, Y6, Y11
-	VPUNPCKHQDQ    Y7, Y6, Y12
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y8, Y6
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y9, Y7
-	VPUNPCKLQDQ    Y7, Y6, Y9
-	VPUNPCKHQDQ    Y7, Y6, Y13
-	VPSHUFB        (BX), Y10, Y6
-	VPSHUFB        64(BX), Y10, Y7
-	VPADDUSB       Y6, Y11, Y6
-	VPADDUSB       Y7, Y12, Y7
-	VPMINUB        Y6, Y7, Y6
-	VPCMPEQB       Y6, Y7, Y7
-	VPMOVMSKB      Y7, DI
-	MOVL           DI, 16(AX)
-	VPSHUFB        128(BX), Y10, Y7
-	VPSHUFB        192(BX), Y10, Y8
-	VPADDUSB       Y7, Y9, Y7
-	VPADDUSB       Y8, Y13, Y8
-	VPMINUB        Y7, Y8, Y7
-	VPCMPEQB       Y7, Y8, Y8
-	VPMOVMSKB      Y8, DI
-	MOVL           DI, 20(AX)
-	VPSHUFB        256(BX), Y10, Y8
-	VPSHUFB        320(BX), Y10, Y14
-	VPADDUSB       Y8, Y11, Y8
-	VPADDUSB       Y14, Y12, Y11
-	VPMINUB        Y8, Y11, Y8
-	VPCMPEQB       Y8, Y11, Y11
-	VPMOVMSKB      Y11, DI
-	MOVL           DI, 24(AX)
-	VPSHUFB        384(BX), Y10, Y11
-	VPSHUFB        448(BX), Y10, Y10
-	VPADDUSB       Y11, Y9, Y9
-	VPADDUSB       Y10, Y13, Y10
-	VPMINUB        Y9, Y10, Y9
-	VPCMPEQB       Y9, Y10, Y10
-	VPMOVMSKB      Y10, DI
-	MOVL           DI, 28(AX)
-	INCQ           CX
-	ADDQ           $0x40, AX
-	DECQ           SI
-	JZ             done
-	MOVBQZX        (CX), DI
-	VBROADCASTI128 (DX)(DI*8), Y10
-	MOVBQZX        4224(CX), DI
-	VINSERTI128    $0x01, (DX)(DI*8), Y10, Y10
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y2, Y2
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y3, Y3
-	VPUNPCKLQDQ    Y3, Y2, Y11
-	VPUNPCKHQDQ    Y3, Y2, Y12
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y4, Y2
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y5, Y3
-	VPUNPCKLQDQ    Y3, Y2, Y5
-	VPUNPCKHQDQ    Y3, Y2, Y13
-	VPSHUFB        (BX), Y10, Y2
-	VPSHUFB        64(BX), Y10, Y3
-	VPADDUSB       Y2, Y11, Y2
-	VPADDUSB       Y3, Y12, Y3
-	VPMINUB        Y2, Y3, Y2
-	VPCMPEQB       Y2, Y3, Y3
-	VPMOVMSKB      Y3, DI
-	MOVL           DI, (AX)
-	VPSHUFB        128(BX), Y10, Y3
-	VPSHUFB        192(BX), Y10, Y4
-	VPADDUSB       Y3, Y5, Y3
-	VPADDUSB       Y4, Y13, Y4
-	VPMINUB        Y3, Y4, Y3
-	VPCMPEQB       Y3, Y4, Y4
-	VPMOVMSKB      Y4, DI
-	MOVL           DI, 4(AX)
-	VPSHUFB        256(BX), Y10, Y4
-	VPSHUFB        320(BX), Y10, Y14
-	VPADDUSB       Y4, Y11, Y4
-	VPADDUSB       Y14, Y12, Y11
-	VPMINUB        Y4, Y11, Y4
-	VPCMPEQB       Y4, Y11, Y11
-	VPMOVMSKB      Y11, DI
-	MOVL           DI, 8(AX)
-	VPSHUFB        384(BX), Y10, Y11
-	VPSHUFB        448(BX), Y10, Y10
-	VPADDUSB       Y11, Y5, Y5
-	VPADDUSB       Y10, Y13, Y10
-	VPMINUB        Y5, Y10, Y5
-	VPCMPEQB       Y5, Y10, Y10
-	VPMOVMSKB      Y10, DI
-	MOVL           DI, 12(AX)
-	MOVBQZX        8448(CX), DI
-	VBROADCASTI128 (DX)(DI*8), Y10
-	MOVBQZX        12672(CX), DI
-	VINSERTI128    $0x01, (DX)(DI*8), Y10, Y10
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y6, Y6
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y7, Y7
-	VPUNPCKLQDQ    Y7, Y6, Y11
-	VPUNPCKHQDQ    Y7, Y6, Y12
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y8, Y6
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y9, Y7
-	VPUNPCKLQDQ    Y7, Y6, Y9
-	VPUNPCKHQDQ    Y7, Y6, Y13
-	VPSHUFB        (BX), Y10, Y6
-	VPSHUFB        64(BX), Y10, Y7
-	VPADDUSB       Y6, Y11, Y6
-	VPADDUSB       Y7, Y12, Y7
-	VPMINUB        Y6, Y7, Y6
-	VPCMPEQB       Y6, Y7, Y7
-	VPMOVMSKB      Y7, DI
-	MOVL           DI, 16(AX)
-	VPSHUFB        128(BX), Y10, Y7
-	VPSHUFB        192(BX), Y10, Y8
-	VPADDUSB       Y7, Y9, Y7
-	VPADDUSB       Y8, Y13, Y8
-	VPMINUB        Y7, Y8, Y7
-	VPCMPEQB       Y7, Y8, Y8
-	VPMOVMSKB      Y8, DI
-	MOVL           DI, 20(AX)
-	VPSHUFB        256(BX), Y10, Y8
-	VPSHUFB        320(BX), Y10, Y14
-	VPADDUSB       Y8, Y11, Y8
-	VPADDUSB       Y14, Y12, Y11
-	VPMINUB        Y8, Y11, Y8
-	VPCMPEQB       Y8, Y11, Y11
-	VPMOVMSKB      Y11, DI
-	MOVL           DI, 24(AX)
-	VPSHUFB        384(BX), Y10, Y11
-	VPSHUFB        448(BX), Y10, Y10
-	VPADDUSB       Y11, Y9, Y9
-	VPADDUSB       Y10, Y13, Y10
-	VPMINUB        Y9, Y10, Y9
-	VPCMPEQB       Y9, Y10, Y10
-	VPMOVMSKB      Y10, DI
-	MOVL           DI, 28(AX)
-	INCQ           CX
-	ADDQ           $0x40, AX
-	DECQ           SI
-	JZ             done
-	MOVBQZX        (CX), DI
-	VBROADCASTI128 (DX)(DI*8), Y10
-	MOVBQZX        4224(CX), DI
-	VINSERTI128    $0x01, (DX)(DI*8), Y10, Y10
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y2, Y2
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y3, Y3
-	VPUNPCKLQDQ    Y3, Y2, Y11
-	VPUNPCKHQDQ    Y3, Y2, Y12
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y4, Y2
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y5, Y3
-	VPUNPCKLQDQ    Y3, Y2, Y5
-	VPUNPCKHQDQ    Y3, Y2, Y13
-	VPSHUFB        (BX), Y10, Y2
-	VPSHUFB        64(BX), Y10, Y3
-	VPADDUSB       Y2, Y11, Y2
-	VPADDUSB       Y3, Y12, Y3
-	VPMINUB        Y2, Y3, Y2
-	VPCMPEQB       Y2, Y3, Y3
-	VPMOVMSKB      Y3, DI
-	MOVL           DI, (AX)
-	VPSHUFB        128(BX), Y10, Y3
-	VPSHUFB        192(BX), Y10, Y4
-	VPADDUSB       Y3, Y5, Y3
-	VPADDUSB       Y4, Y13, Y4
-	VPMINUB        Y3, Y4, Y3
-	VPCMPEQB       Y3, Y4, Y4
-	VPMOVMSKB      Y4, DI
-	MOVL           DI, 4(AX)
-	VPSHUFB        256(BX), Y10, Y4
-	VPSHUFB        320(BX), Y10, Y14
-	VPADDUSB       Y4, Y11, Y4
-	VPADDUSB       Y14, Y12, Y11
-	VPMINUB        Y4, Y11, Y4
-	VPCMPEQB       Y4, Y11, Y11
-	VPMOVMSKB      Y11, DI
-	MOVL           DI, 8(AX)
-	VPSHUFB        384(BX), Y10, Y11
-	VPSHUFB        448(BX), Y10, Y10
-	VPADDUSB       Y11, Y5, Y5
-	VPADDUSB       Y10, Y13, Y10
-	VPMINUB        Y5, Y10, Y5
-	VPCMPEQB       Y5, Y10, Y10
-	VPMOVMSKB      Y10, DI
-	MOVL           DI, 12(AX)
-	MOVBQZX        8448(CX), DI
-	VBROADCASTI128 (DX)(DI*8), Y10
-	MOVBQZX        12672(CX), DI
-	VINSERTI128    $0x01, (DX)(DI*8), Y10, Y10
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y6, Y6
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y7, Y7
-	VPUNPCKLQDQ    Y7, Y6, Y11
-	VPUNPCKHQDQ    Y7, Y6, Y12
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y8, Y6
-	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y9, Y7
-	VPUNPCKLQDQ    Y7, Y6, Y9
-	VPUNPCKHQDQ    Y7, Y6, Y13
-	VPSHUFB        (BX), Y10, Y6
-	VPSHUFB        64(BX), Y10, Y7
-	VPADDUSB       Y6, Y11, Y6
-	VPADDUSB       Y7, Y12, Y7
-	VPMINUB        Y6, Y7, Y6
-	VPCMPEQB       Y6, Y7, Y7
-	VPMOVMSKB      Y7, DI
-	MOVL           DI, 16(AX)
-	VPSHUFB        128(BX), Y10, Y7
-	VPSHUFB        192(BX), Y10, Y8
-	VPADDUSB       Y7, Y9, Y7
-	VPADDUSB       Y8, Y13, Y8
-	VPMINUB        Y7, Y8, Y7
-	VPCMPEQB       Y7, Y8, Y8
-	VPMOVMSKB      Y8, DI
-	MOVL           DI, 20(AX)
-	VPSHUFB        256(BX), Y10, Y8
-	VPSHUFB        320(BX), Y10, Y14
-	VPADDUSB       Y8, Y11, Y8
-	VPADDUSB       Y14, Y12, Y11
-	VPMINUB        Y8, Y11, Y8
-	VPCMPEQB       Y8, Y11, Y11
-	VPMOVMSKB      Y11, DI
-	MOVL           DI, 24(AX)
-	VPSHUFB        384(BX), Y10, Y11
-	VPSHUFB        448(BX), Y10, Y10
-	VPADDUSB       Y11, Y9, Y9
-	VPADDUSB       Y10, Y13, Y10
-	VPMINUB        Y9, Y10, Y9
-	VPCMPEQB       Y9, Y10, Y10
-	VPMOVMSKB      Y10, DI
-	MOVL           DI, 28(AX)
-	INCQ           CX
-	ADDQ           $0x40, AX
-	VPMINUB        Y3, Y2, Y10
-	VPMINUB        Y4, Y10, Y10
-	VPMINUB        Y5, Y10, Y10
-	VPMINUB        Y7, Y6, Y11
-	VPMINUB        Y8, Y11, Y11
-	VPMINUB        Y9, Y11, Y11
-	VPUNPCKLQDQ    Y11, Y10, Y12
-	VPUNPCKHQDQ    Y11, Y10, Y10
-	VPMINUB        Y12, Y10, Y10
-	VPSRLQ         $0x20, Y10, Y11
-	VPMINUB        Y11, Y10, Y10
-	VPSRLQ         $0x10, Y10, Y11
-	VPMINUB        Y11, Y10, Y10
-	VPSRLQ         $0x08, Y10, Y11
-	VPMINUB        Y11, Y10, Y10
-	VPSHUFB        forward64LowAVX2<>+0(SB), Y10, Y11
-	VPSUBB         Y11, Y2, Y12
-	VPMINUB        Y0, Y12, Y12
+	VPMINUB        Y1, Y2, Y1
 	VPCMPEQB       Y1, Y2, Y2
-	VPOR           Y12, Y2, Y2
-	VPSUBB         Y11, Y3, Y12
-	VPMINUB        Y0, Y12, Y12
-	VPCMPEQB       Y1, Y3, Y3
-	VPOR           Y12, Y3, Y3
-	VPSUBB         Y11, Y4, Y12
-	VPMINUB        Y0, Y12, Y12
-	VPCMPEQB       Y1, Y4, Y4
-	VPOR           Y12, Y4, Y4
-	VPSUBB         Y11, Y5, Y11
+	VPMOVMSKB      Y2, DI
+	MOVL           DI, (AX)
+	VPSHUFB        128(BX), Y9, Y2
+	VPSHUFB        192(BX), Y9, Y3
+	VPADDUSB       Y2, Y4, Y2
+	VPADDUSB       Y3, Y12, Y3
+	VPMINUB        Y2, Y3, Y2
+	VPCMPEQB       Y2, Y3, Y3
+	VPMOVMSKB      Y3, DI
+	MOVL           DI, 4(AX)
+	VPSHUFB        256(BX), Y9, Y3
+	VPSHUFB        320(BX), Y9, Y13
+	VPADDUSB       Y3, Y10, Y3
+	VPADDUSB       Y13, Y11, Y10
+	VPMINUB        Y3, Y10, Y3
+	VPCMPEQB       Y3, Y10, Y10
+	VPMOVMSKB      Y10, DI
+	MOVL           DI, 8(AX)
+	VPSHUFB        384(BX), Y9, Y10
+	VPSHUFB        448(BX), Y9, Y9
+	VPADDUSB       Y10, Y4, Y4
+	VPADDUSB       Y9, Y12, Y9
+	VPMINUB        Y4, Y9, Y4
+	VPCMPEQB       Y4, Y9, Y9
+	VPMOVMSKB      Y9, DI
+	MOVL           DI, 12(AX)
+	MOVBQZX        8448(CX), DI
+	VBROADCASTI128 (DX)(DI*8), Y9
+	MOVBQZX        12672(CX), DI
+	VINSERTI128    $0x01, (DX)(DI*8), Y9, Y9
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y5, Y5
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y6, Y6
+	VPUNPCKLQDQ    Y6, Y5, Y10
+	VPUNPCKHQDQ    Y6, Y5, Y11
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y7, Y5
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y8, Y6
+	VPUNPCKLQDQ    Y6, Y5, Y8
+	VPUNPCKHQDQ    Y6, Y5, Y12
+	VPSHUFB        (BX), Y9, Y5
+	VPSHUFB        64(BX), Y9, Y6
+	VPADDUSB       Y5, Y10, Y5
+	VPADDUSB       Y6, Y11, Y6
+	VPMINUB        Y5, Y6, Y5
+	VPCMPEQB       Y5, Y6, Y6
+	VPMOVMSKB      Y6, DI
+	MOVL           DI, 16(AX)
+	VPSHUFB        128(BX), Y9, Y6
+	VPSHUFB        192(BX), Y9, Y7
+	VPADDUSB       Y6, Y8, Y6
+	VPADDUSB       Y7, Y12, Y7
+	VPMINUB        Y6, Y7, Y6
+	VPCMPEQB       Y6, Y7, Y7
+	VPMOVMSKB      Y7, DI
+	MOVL           DI, 20(AX)
+	VPSHUFB        256(BX), Y9, Y7
+	VPSHUFB        320(BX), Y9, Y13
+	VPADDUSB       Y7, Y10, Y7
+	VPADDUSB       Y13, Y11, Y10
+	VPMINUB        Y7, Y10, Y7
+	VPCMPEQB       Y7, Y10, Y10
+	VPMOVMSKB      Y10, DI
+	MOVL           DI, 24(AX)
+	VPSHUFB        384(BX), Y9, Y10
+	VPSHUFB        448(BX), Y9, Y9
+	VPADDUSB       Y10, Y8, Y8
+	VPADDUSB       Y9, Y12, Y9
+	VPMINUB        Y8, Y9, Y8
+	VPCMPEQB       Y8, Y9, Y9
+	VPMOVMSKB      Y9, DI
+	MOVL           DI, 28(AX)
+	INCQ           CX
+	ADDQ           $0x40, AX
+	DECQ           SI
+	JZ             done
+	MOVBQZX        (CX), DI
+	VBROADCASTI128 (DX)(DI*8), Y9
+	MOVBQZX        4224(CX), DI
+	VINSERTI128    $0x01, (DX)(DI*8), Y9, Y9
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y1, Y1
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y2, Y2
+	VPUNPCKLQDQ    Y2, Y1, Y10
+	VPUNPCKHQDQ    Y2, Y1, Y11
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y3, Y1
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y4, Y2
+	VPUNPCKLQDQ    Y2, Y1, Y4
+	VPUNPCKHQDQ    Y2, Y1, Y12
+	VPSHUFB        (BX), Y9, Y1
+	VPSHUFB        64(BX), Y9, Y2
+	VPADDUSB       Y1, Y10, Y1
+	VPADDUSB       Y2, Y11, Y2
+	VPMINUB        Y1, Y2, Y1
+	VPCMPEQB       Y1, Y2, Y2
+	VPMOVMSKB      Y2, DI
+	MOVL           DI, (AX)
+	VPSHUFB        128(BX), Y9, Y2
+	VPSHUFB        192(BX), Y9, Y3
+	VPADDUSB       Y2, Y4, Y2
+	VPADDUSB       Y3, Y12, Y3
+	VPMINUB        Y2, Y3, Y2
+	VPCMPEQB       Y2, Y3, Y3
+	VPMOVMSKB      Y3, DI
+	MOVL           DI, 4(AX)
+	VPSHUFB        256(BX), Y9, Y3
+	VPSHUFB        320(BX), Y9, Y13
+	VPADDUSB       Y3, Y10, Y3
+	VPADDUSB       Y13, Y11, Y10
+	VPMINUB        Y3, Y10, Y3
+	VPCMPEQB       Y3, Y10, Y10
+	VPMOVMSKB      Y10, DI
+	MOVL           DI, 8(AX)
+	VPSHUFB        384(BX), Y9, Y10
+	VPSHUFB        448(BX), Y9, Y9
+	VPADDUSB       Y10, Y4, Y4
+	VPADDUSB       Y9, Y12, Y9
+	VPMINUB        Y4, Y9, Y4
+	VPCMPEQB       Y4, Y9, Y9
+	VPMOVMSKB      Y9, DI
+	MOVL           DI, 12(AX)
+	MOVBQZX        8448(CX), DI
+	VBROADCASTI128 (DX)(DI*8), Y9
+	MOVBQZX        12672(CX), DI
+	VINSERTI128    $0x01, (DX)(DI*8), Y9, Y9
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y5, Y5
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y6, Y6
+	VPUNPCKLQDQ    Y6, Y5, Y10
+	VPUNPCKHQDQ    Y6, Y5, Y11
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y7, Y5
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y8, Y6
+	VPUNPCKLQDQ    Y6, Y5, Y8
+	VPUNPCKHQDQ    Y6, Y5, Y12
+	VPSHUFB        (BX), Y9, Y5
+	VPSHUFB        64(BX), Y9, Y6
+	VPADDUSB       Y5, Y10, Y5
+	VPADDUSB       Y6, Y11, Y6
+	VPMINUB        Y5, Y6, Y5
+	VPCMPEQB       Y5, Y6, Y6
+	VPMOVMSKB      Y6, DI
+	MOVL           DI, 16(AX)
+	VPSHUFB        128(BX), Y9, Y6
+	VPSHUFB        192(BX), Y9, Y7
+	VPADDUSB       Y6, Y8, Y6
+	VPADDUSB       Y7, Y12, Y7
+	VPMINUB        Y6, Y7, Y6
+	VPCMPEQB       Y6, Y7, Y7
+	VPMOVMSKB      Y7, DI
+	MOVL           DI, 20(AX)
+	VPSHUFB        256(BX), Y9, Y7
+	VPSHUFB        320(BX), Y9, Y13
+	VPADDUSB       Y7, Y10, Y7
+	VPADDUSB       Y13, Y11, Y10
+	VPMINUB        Y7, Y10, Y7
+	VPCMPEQB       Y7, Y10, Y10
+	VPMOVMSKB      Y10, DI
+	MOVL           DI, 24(AX)
+	VPSHUFB        384(BX), Y9, Y10
+	VPSHUFB        448(BX), Y9, Y9
+	VPADDUSB       Y10, Y8, Y8
+	VPADDUSB       Y9, Y12, Y9
+	VPMINUB        Y8, Y9, Y8
+	VPCMPEQB       Y8, Y9, Y9
+	VPMOVMSKB      Y9, DI
+	MOVL           DI, 28(AX)
+	INCQ           CX
+	ADDQ           $0x40, AX
+	VPMINUB        Y2, Y1, Y9
+	VPMINUB        Y3, Y9, Y9
+	VPMINUB        Y4, Y9, Y9
+	VPMINUB        Y6, Y5, Y10
+	VPMINUB        Y7, Y10, Y10
+	VPMINUB        Y8, Y10, Y10
+	VPUNPCKLQDQ    Y10, Y9, Y11
+	VPUNPCKHQDQ    Y10, Y9, Y9
+	VPMINUB        Y11, Y9, Y9
+	VPSRLQ         $0x20, Y9, Y10
+	VPMINUB        Y10, Y9, Y9
+	VPSRLQ         $0x10, Y9, Y10
+	VPMINUB        Y10, Y9, Y9
+	VPSRLQ         $0x08, Y9, Y10
+	VPMINUB        Y10, Y9, Y9
+	DECQ           SI
+	JZ             done
+	MOVBQZX        (CX), DI
+	VBROADCASTI128 (DX)(DI*8), Y10
+	MOVBQZX        4224(CX), DI
+	VINSERTI128    $0x01, (DX)(DI*8), Y10, Y10
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y1, Y1
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y2, Y2
+	VPUNPCKLQDQ    Y2, Y1, Y11
+	VPUNPCKHQDQ    Y2, Y1, Y12
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y3, Y1
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y4, Y2
+	VPUNPCKLQDQ    Y2, Y1, Y4
+	VPUNPCKHQDQ    Y2, Y1, Y13
+	VPSHUFB        (BX), Y10, Y1
+	VPSHUFB        64(BX), Y10, Y2
+	VPADDUSB       Y1, Y11, Y1
+	VPADDUSB       Y2, Y12, Y2
+	VPMINUB        Y1, Y2, Y1
+	VPCMPEQB       Y1, Y2, Y2
+	VPMOVMSKB      Y2, DI
+	MOVL           DI, (AX)
+	VPSHUFB        128(BX), Y10, Y2
+	VPSHUFB        192(BX), Y10, Y3
+	VPADDUSB       Y2, Y4, Y2
+	VPADDUSB       Y3, Y13, Y3
+	VPMINUB        Y2, Y3, Y2
+	VPCMPEQB       Y2, Y3, Y3
+	VPMOVMSKB      Y3, DI
+	MOVL           DI, 4(AX)
+	VPSHUFB        256(BX), Y10, Y3
+	VPSHUFB        320(BX), Y10, Y14
+	VPADDUSB       Y3, Y11, Y3
+	VPADDUSB       Y14, Y12, Y11
+	VPMINUB        Y3, Y11, Y3
+	VPCMPEQB       Y3, Y11, Y11
+	VPMOVMSKB      Y11, DI
+	MOVL           DI, 8(AX)
+	VPSHUFB        384(BX), Y10, Y11
+	VPSHUFB        448(BX), Y10, Y10
+	VPADDUSB       Y11, Y4, Y4
+	VPADDUSB       Y10, Y13, Y10
+	VPMINUB        Y4, Y10, Y4
+	VPCMPEQB       Y4, Y10, Y10
+	VPMOVMSKB      Y10, DI
+	MOVL           DI, 12(AX)
+	MOVBQZX        8448(CX), DI
+	VBROADCASTI128 (DX)(DI*8), Y10
+	MOVBQZX        12672(CX), DI
+	VINSERTI128    $0x01, (DX)(DI*8), Y10, Y10
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y5, Y5
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y6, Y6
+	VPUNPCKLQDQ    Y6, Y5, Y11
+	VPUNPCKHQDQ    Y6, Y5, Y12
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y7, Y5
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y8, Y6
+	VPUNPCKLQDQ    Y6, Y5, Y8
+	VPUNPCKHQDQ    Y6, Y5, Y13
+	VPSHUFB        (BX), Y10, Y5
+	VPSHUFB        64(BX), Y10, Y6
+	VPADDUSB       Y5, Y11, Y5
+	VPADDUSB       Y6, Y12, Y6
+	VPMINUB        Y5, Y6, Y5
+	VPCMPEQB       Y5, Y6, Y6
+	VPMOVMSKB      Y6, DI
+	MOVL           DI, 16(AX)
+	VPSHUFB        128(BX), Y10, Y6
+	VPSHUFB        192(BX), Y10, Y7
+	VPADDUSB       Y6, Y8, Y6
+	VPADDUSB       Y7, Y13, Y7
+	VPMINUB        Y6, Y7, Y6
+	VPCMPEQB       Y6, Y7, Y7
+	VPMOVMSKB      Y7, DI
+	MOVL           DI, 20(AX)
+	VPSHUFB        256(BX), Y10, Y7
+	VPSHUFB        320(BX), Y10, Y14
+	VPADDUSB       Y7, Y11, Y7
+	VPADDUSB       Y14, Y12, Y11
+	VPMINUB        Y7, Y11, Y7
+	VPCMPEQB       Y7, Y11, Y11
+	VPMOVMSKB      Y11, DI
+	MOVL           DI, 24(AX)
+	VPSHUFB        384(BX), Y10, Y11
+	VPSHUFB        448(BX), Y10, Y10
+	VPADDUSB       Y11, Y8, Y8
+	VPADDUSB       Y10, Y13, Y10
+	VPMINUB        Y8, Y10, Y8
+	VPCMPEQB       Y8, Y10, Y10
+	VPMOVMSKB      Y10, DI
+	MOVL           DI, 28(AX)
+	INCQ           CX
+	ADDQ           $0x40, AX
+	DECQ           SI
+	JZ             done
+	MOVBQZX        (CX), DI
+	VBROADCASTI128 (DX)(DI*8), Y10
+	MOVBQZX        4224(CX), DI
+	VINSERTI128    $0x01, (DX)(DI*8), Y10, Y10
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y1, Y1
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y2, Y2
+	VPUNPCKLQDQ    Y2, Y1, Y11
+	VPUNPCKHQDQ    Y2, Y1, Y12
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y3, Y1
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y4, Y2
+	VPUNPCKLQDQ    Y2, Y1, Y4
+	VPUNPCKHQDQ    Y2, Y1, Y13
+	VPSHUFB        (BX), Y10, Y1
+	VPSHUFB        64(BX), Y10, Y2
+	VPADDUSB       Y1, Y11, Y1
+	VPADDUSB       Y2, Y12, Y2
+	VPMINUB        Y1, Y2, Y1
+	VPCMPEQB       Y1, Y2, Y2
+	VPMOVMSKB      Y2, DI
+	MOVL           DI, (AX)
+	VPSHUFB        128(BX), Y10, Y2
+	VPSHUFB        192(BX), Y10, Y3
+	VPADDUSB       Y2, Y4, Y2
+	VPADDUSB       Y3, Y13, Y3
+	VPMINUB        Y2, Y3, Y2
+	VPCMPEQB       Y2, Y3, Y3
+	VPMOVMSKB      Y3, DI
+	MOVL           DI, 4(AX)
+	VPSHUFB        256(BX), Y10, Y3
+	VPSHUFB        320(BX), Y10, Y14
+	VPADDUSB       Y3, Y11, Y3
+	VPADDUSB       Y14, Y12, Y11
+	VPMINUB        Y3, Y11, Y3
+	VPCMPEQB       Y3, Y11, Y11
+	VPMOVMSKB      Y11, DI
+	MOVL           DI, 8(AX)
+	VPSHUFB        384(BX), Y10, Y11
+	VPSHUFB        448(BX), Y10, Y10
+	VPADDUSB       Y11, Y4, Y4
+	VPADDUSB       Y10, Y13, Y10
+	VPMINUB        Y4, Y10, Y4
+	VPCMPEQB       Y4, Y10, Y10
+	VPMOVMSKB      Y10, DI
+	MOVL           DI, 12(AX)
+	MOVBQZX        8448(CX), DI
+	VBROADCASTI128 (DX)(DI*8), Y10
+	MOVBQZX        12672(CX), DI
+	VINSERTI128    $0x01, (DX)(DI*8), Y10, Y10
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y5, Y5
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y6, Y6
+	VPUNPCKLQDQ    Y6, Y5, Y11
+	VPUNPCKHQDQ    Y6, Y5, Y12
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y7, Y5
+	VPSHUFB        forward64EvensFirstAVX2<>+0(SB), Y8, Y6
+	VPUNPCKLQDQ    Y6, Y5, Y8
+	VPUNPCKHQDQ    Y6, Y5, Y13
+	VPSHUFB        (BX), Y10, Y5
+	VPSHUFB        64(BX), Y10, Y6
+	VPADDUSB       Y5, Y11, Y5
+	VPADDUSB       Y6, Y12, Y6
+	VPMINUB        Y5, Y6, Y5
+	VPCMPEQB       Y5, Y6, Y6
+	VPMOVMSKB      Y6, DI
+	MOVL           DI, 16(AX)
+	VPSHUFB        128(BX), Y10, Y6
+	VPSHUFB        192(BX), Y10, Y7
+	VPADDUSB       Y6, Y8, Y6
+	VPADDUSB       Y7, Y13, Y7
+	VPMINUB        Y6, Y7, Y6
+	VPCMPEQB       Y6, Y7, Y7
+	VPMOVMSKB      Y7, DI
+	MOVL           DI, 20(AX)
+	VPSHUFB        256(BX), Y10, Y7
+	VPSHUFB        320(BX), Y10, Y14
+	VPADDUSB       Y7, Y11, Y7
+	VPADDUSB       Y14, Y12, Y11
+	VPMINUB        Y7, Y11, Y7
+	VPCMPEQB       Y7, Y11, Y11
+	VPMOVMSKB      Y11, DI
+	MOVL           DI, 24(AX)
+	VPSHUFB        384(BX), Y10, Y11
+	VPSHUFB        448(BX), Y10, Y10
+	VPADDUSB       Y11, Y8, Y8
+	VPADDUSB       Y10, Y13, Y10
+	VPMINUB        Y8, Y10, Y8
+	VPCMPEQB       Y8, Y10, Y10
+	VPMOVMSKB      Y10, DI
+	MOVL           DI, 28(AX)
+	INCQ           CX
+	ADDQ           $0x40, AX
+	VPSHUFB        forward64LowAVX2<>+0(SB), Y9, Y10
+	VPSUBB         Y10, Y1, Y11
 	VPMINUB        Y0, Y11, Y11
-	VPCMPEQB       Y1, Y5, Y5
-	VPOR           Y11, Y5, Y5
-	VPSHUFB        forward64HighAVX2<>+0(SB), Y10, Y10
-	VPSUBB         Y10, Y6, Y11
+	VPCMPEQB       forward64DeadAVX2<>+0(SB), Y1, Y1
+	VPOR           Y11, Y1, Y1
+	VPSUBB         Y10, Y2, Y11
 	VPMINUB        Y0, Y11, Y11
-	VPCMPEQB       Y1, Y6, Y6
-	VPOR           Y11, Y6, Y6
-	VPSUBB         Y10, Y7, Y11
+	VPCMPEQB       forward64DeadAVX2<>+0(SB), Y2, Y2
+	VPOR           Y11, Y2, Y2
+	VPSUBB         Y10, Y3, Y11
 	VPMINUB        Y0, Y11, Y11
-	VPCMPEQB       Y1, Y7, Y7
-	VPOR           Y11, Y7, Y7
-	VPSUBB         Y10, Y8, Y11
-	VPMINUB        Y0, Y11, Y11
-	VPCMPEQB       Y1, Y8, Y8
-	VPOR           Y11, Y8, Y8
-	VPSUBB         Y10, Y9, Y10
+	VPCMPEQB       forward64DeadAVX2<>+0(SB), Y3, Y3
+	VPOR           Y11, Y3, Y3
+	VPSUBB         Y10, Y4, Y10
 	VPMINUB        Y0, Y10, Y10
-	VPCMPEQB       Y1, Y9, Y9
-	VPOR           Y10, Y9, Y9
+	VPCMPEQB       forward64DeadAVX2<>+0(SB), Y4, Y4
+	VPOR           Y10, Y4, Y4
+	VPSHUFB        forward64HighAVX2<>+0(SB), Y9, Y9
+	VPSUBB         Y9, Y5, Y10
+	VPMINUB        Y0, Y10, Y10
+	VPCMPEQB       forward64DeadAVX2<>+0(SB), Y5, Y5
+	VPOR           Y10, Y5, Y5
+	VPSUBB         Y9, Y6, Y10
+	VPMINUB        Y0, Y10, Y10
+	VPCMPEQB       forward64DeadAVX2<>+0(SB), Y6, Y6
+	VPOR           Y10, Y6, Y6
+	VPSUBB         Y9, Y7, Y10
+	VPMINUB        Y0, Y10, Y10
+	VPCMPEQB       forward64DeadAVX2<>+0(SB), Y7, Y7
+	VPOR           Y10, Y7, Y7
+	VPSUBB         Y9, Y8, Y9
+	VPMINUB        Y0, Y9, Y9
+	VPCMPEQB       forward64DeadAVX2<>+0(SB), Y8, Y8
+	VPOR           Y9, Y8, Y8
 	DECQ           SI
 	JZ             done
 	JMP            loop
 
 done:
 	MOVQ         metrics+0(FP), AX
-	VEXTRACTI128 $0x00, Y2, (AX)
-	VEXTRACTI128 $0x01, Y2, 64(AX)
-	VEXTRACTI128 $0x00, Y3, 16(AX)
-	VEXTRACTI128 $0x01, Y3, 80(AX)
-	VEXTRACTI128 $0x00, Y4, 32(AX)
-	VEXTRACTI128 $0x01, Y4, 96(AX)
-	VEXTRACTI128 $0x00, Y5, 48(AX)
-	VEXTRACTI128 $0x01, Y5, 112(AX)
-	VEXTRACTI128 $0x00, Y6, 128(AX)
-	VEXTRACTI128 $0x01, Y6, 192(AX)
-	VEXTRACTI128 $0x00, Y7, 144(AX)
-	VEXTRACTI128 $0x01, Y7, 208(AX)
-	VEXTRACTI128 $0x00, Y8, 160(AX)
-	VEXTRACTI128 $0x01, Y8, 224(AX)
-	VEXTRACTI128 $0x00, Y9, 176(AX)
-	VEXTRACTI128 $0x01, Y9, 240(AX)
+	VEXTRACTI128 $0x00, Y1, (AX)
+	VEXTRACTI128 $0x01, Y1, 64(AX)
+	VEXTRACTI128 $0x00, Y2, 16(AX)
+	VEXTRACTI128 $0x01, Y2, 80(AX)
+	VEXTRACTI128 $0x00, Y3, 32(AX)
+	VEXTRACTI128 $0x01, Y3, 96(AX)
+	VEXTRACTI128 $0x00, Y4, 48(AX)
+	VEXTRACTI128 $0x01, Y4, 112(AX)
+	VEXTRACTI128 $0x00, Y5, 128(AX)
+	VEXTRACTI128 $0x01, Y5, 192(AX)
+	VEXTRACTI128 $0x00, Y6, 144(AX)
+	VEXTRACTI128 $0x01, Y6, 208(AX)
+	VEXTRACTI128 $0x00, Y7, 160(AX)
+	VEXTRACTI128 $0x01, Y7, 224(AX)
+	VEXTRACTI128 $0x00, Y8, 176(AX)
+	VEXTRACTI128 $0x01, Y8, 240(AX)
 	VZEROUPPER
 	RET
 
@@ -1230,43 +1302,73 @@ sort:
 	MOVQ    40(CX), R11
 	MOVQ    48(CX), R12
 	MOVQ    56(CX), CX
+	INCQ    DX
+	SHRQ    $0x01, DX
+	JCC     first
 
-step:
+second:
 	SUBQ $0x40, BX
 	MOVQ (BX), R13
 	BTQ  SI, R13
 	ADCQ SI, SI
-	MOVB SI, -1(AX)(DX*1)
 	MOVQ 8(BX), R13
 	BTQ  DI, R13
 	ADCQ DI, DI
-	MOVB DI, 4223(AX)(DX*1)
 	MOVQ 16(BX), R13
 	BTQ  R8, R13
 	ADCQ R8, R8
-	MOVB R8, 8447(AX)(DX*1)
 	MOVQ 24(BX), R13
 	BTQ  R9, R13
 	ADCQ R9, R9
-	MOVB R9, 12671(AX)(DX*1)
 	MOVQ 32(BX), R13
 	BTQ  R10, R13
 	ADCQ R10, R10
-	MOVB R10, 16895(AX)(DX*1)
 	MOVQ 40(BX), R13
 	BTQ  R11, R13
 	ADCQ R11, R11
-	MOVB R11, 21119(AX)(DX*1)
 	MOVQ 48(BX), R13
 	BTQ  R12, R13
 	ADCQ R12, R12
-	MOVB R12, 25343(AX)(DX*1)
 	MOVQ 56(BX), R13
 	BTQ  CX, R13
 	ADCQ CX, CX
-	MOVB CL, 29567(AX)(DX*1)
+
+first:
+	SUBQ $0x40, BX
+	MOVQ (BX), R13
+	BTQ  SI, R13
+	ADCQ SI, SI
+	MOVQ 8(BX), R13
+	BTQ  DI, R13
+	ADCQ DI, DI
+	MOVQ 16(BX), R13
+	BTQ  R8, R13
+	ADCQ R8, R8
+	MOVQ 24(BX), R13
+	BTQ  R9, R13
+	ADCQ R9, R9
+	MOVQ 32(BX), R13
+	BTQ  R10, R13
+	ADCQ R10, R10
+	MOVQ 40(BX), R13
+	BTQ  R11, R13
+	ADCQ R11, R11
+	MOVQ 48(BX), R13
+	BTQ  R12, R13
+	ADCQ R12, R12
+	MOVQ 56(BX), R13
+	BTQ  CX, R13
+	ADCQ CX, CX
+	MOVB SI, -1(AX)(DX*1)
+	MOVB DI, 2111(AX)(DX*1)
+	MOVB R8, 4223(AX)(DX*1)
+	MOVB R9, 6335(AX)(DX*1)
+	MOVB R10, 8447(AX)(DX*1)
+	MOVB R11, 10559(AX)(DX*1)
+	MOVB R12, 12671(AX)(DX*1)
+	MOVB CL, 14783(AX)(DX*1)
 	DECQ DX
-	JNZ  step
+	JNZ  second
 	VZEROUPPER
 	RET
 
@@ -1502,7 +1604,10 @@ TEXT ·setLevelsAVX512(SB), NOSPLIT, $0-48
 	LEAQ            -64(BX), DI
 
 loop:
-	VMOVDQU64 (CX)(SI*1), Z5
+	VPMOVZXBW (CX), Z5
+	ADDQ      $0x20, CX
+	VPSLLW    $0x07, Z5, Z6
+	VPORD     Z6, Z5, Z5
 	VPSRLW    $0x04, Z5, Z6
 	VPANDD    Z2, Z6, Z6
 	VPANDD    Z2, Z5, Z5
@@ -1603,6 +1708,39 @@ loop:
 	VZEROUPPER
 	RET
 
+// func scrambleAVX512(message *byte, data *byte, key *byte, n int, shift int)
+// Requires: AVX, AVX512F
+TEXT ·scrambleAVX512(SB), NOSPLIT, $0-40
+	MOVQ  message+0(FP), AX
+	MOVQ  data+8(FP), CX
+	MOVQ  key+16(FP), DX
+	MOVQ  shift+32(FP), BX
+	MOVQ  $0x00000040, SI
+	SUBQ  BX, SI
+	VMOVQ BX, X0
+	VMOVQ SI, X1
+	MOVQ  n+24(FP), BX
+	XORQ  SI, SI
+	LEAQ  -64(BX), DI
+
+loop:
+	VMOVDQU64 (CX)(SI*1), Z2
+	VPXORD    (DX)(SI*1), Z2, Z2
+	VMOVDQU64 8(CX)(SI*1), Z3
+	VPXORD    8(DX)(SI*1), Z3, Z3
+	VPSRLQ    X0, Z2, Z2
+	VPSLLQ    X1, Z3, Z3
+	VPORD     Z3, Z2, Z2
+	VMOVDQU64 Z2, (AX)(SI*1)
+	ADDQ      $0x40, SI
+	CMPQ      SI, DI
+	JLE       loop
+	CMPQ      SI, BX
+	MOVQ      DI, SI
+	JL        loop
+	VZEROUPPER
+	RET
+
 // func unscrambleAVX512(data *byte, message *byte, key *byte, n int, shift int)
 // Requires: AVX, AVX512F
 TEXT ·unscrambleAVX512(SB), NOSPLIT, $0-40
@@ -1665,6 +1803,16 @@ DATA forward32HighAVX512<>+48(SB)/8, $0x0808080808080808
 DATA forward32HighAVX512<>+56(SB)/8, $0x0808080808080808
 GLOBL forward32HighAVX512<>(SB), RODATA|NOPTR, $64
 
+DATA forward32DeadAVX512<>+0(SB)/8, $0xffffffffffffffff
+DATA forward32DeadAVX512<>+8(SB)/8, $0xffffffffffffffff
+DATA forward32DeadAVX512<>+16(SB)/8, $0xffffffffffffffff
+DATA forward32DeadAVX512<>+24(SB)/8, $0xffffffffffffffff
+DATA forward32DeadAVX512<>+32(SB)/8, $0xffffffffffffffff
+DATA forward32DeadAVX512<>+40(SB)/8, $0xffffffffffffffff
+DATA forward32DeadAVX512<>+48(SB)/8, $0xffffffffffffffff
+DATA forward32DeadAVX512<>+56(SB)/8, $0xffffffffffffffff
+GLOBL forward32DeadAVX512<>(SB), RODATA|NOPTR, $64
+
 // func forward32AVX512(metrics *byte, decisions *uint64, symbols *byte, steps int, costs *byte, patterns *byte, limit *byte)
 // Requires: AVX, AVX512BW, AVX512F
 TEXT ·forward32AVX512(SB), NOSPLIT, $0-56
@@ -1683,9 +1831,7 @@ TEXT ·forward32AVX512(SB), NOSPLIT, $0-56
 	KMOVW        BX, K3
 	MOVQ         limit+48(FP), BX
 	VPBROADCASTB (BX), Z3
-	MOVL         $0xffffffff, BX
-	VMOVD        BX, X4
-	VPBROADCASTD X4, Z4
+	VMOVDQU64    forward32DeadAVX512<>+0(SB), Z4
 	MOVL         $0x00000000, BX
 	VMOVD        BX, X5
 	VPBROADCASTD X5, Z5
@@ -1803,110 +1949,6 @@ loop:
 	KMOVQ           K4, 24(AX)
 	INCQ            CX
 	ADDQ            $0x20, AX
-	DECQ            BX
-	JZ              done
-	MOVBQZX         (CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), Z9
-	MOVBQZX         4224(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K1, Z9
-	MOVBQZX         8448(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K2, Z9
-	MOVBQZX         12672(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K3, Z9
-	VPSHUFB         Z0, Z5, Z5
-	VPSHUFB         Z0, Z6, Z6
-	VPUNPCKLQDQ     Z6, Z5, Z10
-	VPUNPCKHQDQ     Z6, Z5, Z6
-	VPSHUFB         Z1, Z9, Z11
-	VPSHUFB         Z2, Z9, Z9
-	VPADDUSB        Z11, Z10, Z5
-	VPADDUSB        Z9, Z6, Z12
-	VPMINUB         Z5, Z12, Z5
-	VPCMPEQB        Z5, Z12, K4
-	KMOVQ           K4, (AX)
-	VPADDUSB        Z9, Z10, Z9
-	VPADDUSB        Z11, Z6, Z10
-	VPMINUB         Z9, Z10, Z6
-	VPCMPEQB        Z6, Z10, K4
-	KMOVQ           K4, 8(AX)
-	MOVBQZX         16896(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), Z9
-	MOVBQZX         21120(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K1, Z9
-	MOVBQZX         25344(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K2, Z9
-	MOVBQZX         29568(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K3, Z9
-	VPSHUFB         Z0, Z7, Z7
-	VPSHUFB         Z0, Z8, Z8
-	VPUNPCKLQDQ     Z8, Z7, Z10
-	VPUNPCKHQDQ     Z8, Z7, Z8
-	VPSHUFB         Z1, Z9, Z11
-	VPSHUFB         Z2, Z9, Z9
-	VPADDUSB        Z11, Z10, Z7
-	VPADDUSB        Z9, Z8, Z12
-	VPMINUB         Z7, Z12, Z7
-	VPCMPEQB        Z7, Z12, K4
-	KMOVQ           K4, 16(AX)
-	VPADDUSB        Z9, Z10, Z9
-	VPADDUSB        Z11, Z8, Z10
-	VPMINUB         Z9, Z10, Z8
-	VPCMPEQB        Z8, Z10, K4
-	KMOVQ           K4, 24(AX)
-	INCQ            CX
-	ADDQ            $0x20, AX
-	DECQ            BX
-	JZ              done
-	MOVBQZX         (CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), Z9
-	MOVBQZX         4224(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K1, Z9
-	MOVBQZX         8448(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K2, Z9
-	MOVBQZX         12672(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K3, Z9
-	VPSHUFB         Z0, Z5, Z5
-	VPSHUFB         Z0, Z6, Z6
-	VPUNPCKLQDQ     Z6, Z5, Z10
-	VPUNPCKHQDQ     Z6, Z5, Z6
-	VPSHUFB         Z1, Z9, Z11
-	VPSHUFB         Z2, Z9, Z9
-	VPADDUSB        Z11, Z10, Z5
-	VPADDUSB        Z9, Z6, Z12
-	VPMINUB         Z5, Z12, Z5
-	VPCMPEQB        Z5, Z12, K4
-	KMOVQ           K4, (AX)
-	VPADDUSB        Z9, Z10, Z9
-	VPADDUSB        Z11, Z6, Z10
-	VPMINUB         Z9, Z10, Z6
-	VPCMPEQB        Z6, Z10, K4
-	KMOVQ           K4, 8(AX)
-	MOVBQZX         16896(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), Z9
-	MOVBQZX         21120(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K1, Z9
-	MOVBQZX         25344(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K2, Z9
-	MOVBQZX         29568(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K3, Z9
-	VPSHUFB         Z0, Z7, Z7
-	VPSHUFB         Z0, Z8, Z8
-	VPUNPCKLQDQ     Z8, Z7, Z10
-	VPUNPCKHQDQ     Z8, Z7, Z8
-	VPSHUFB         Z1, Z9, Z11
-	VPSHUFB         Z2, Z9, Z9
-	VPADDUSB        Z11, Z10, Z7
-	VPADDUSB        Z9, Z8, Z12
-	VPMINUB         Z7, Z12, Z7
-	VPCMPEQB        Z7, Z12, K4
-	KMOVQ           K4, 16(AX)
-	VPADDUSB        Z9, Z10, Z9
-	VPADDUSB        Z11, Z8, Z10
-	VPMINUB         Z9, Z10, Z8
-	VPCMPEQB        Z8, Z10, K4
-	KMOVQ           K4, 24(AX)
-	INCQ            CX
-	ADDQ            $0x20, AX
 	VPMINUB         Z6, Z5, Z9
 	VPMINUB         Z8, Z7, Z10
 	VPUNPCKLQDQ     Z10, Z9, Z11
@@ -1918,6 +1960,110 @@ loop:
 	VPMINUB         Z10, Z9, Z9
 	VPSRLQ          $0x08, Z9, Z10
 	VPMINUB         Z10, Z9, Z9
+	DECQ            BX
+	JZ              done
+	MOVBQZX         (CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), Z10
+	MOVBQZX         4224(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K1, Z10
+	MOVBQZX         8448(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K2, Z10
+	MOVBQZX         12672(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K3, Z10
+	VPSHUFB         Z0, Z5, Z5
+	VPSHUFB         Z0, Z6, Z6
+	VPUNPCKLQDQ     Z6, Z5, Z11
+	VPUNPCKHQDQ     Z6, Z5, Z6
+	VPSHUFB         Z1, Z10, Z12
+	VPSHUFB         Z2, Z10, Z10
+	VPADDUSB        Z12, Z11, Z5
+	VPADDUSB        Z10, Z6, Z13
+	VPMINUB         Z5, Z13, Z5
+	VPCMPEQB        Z5, Z13, K4
+	KMOVQ           K4, (AX)
+	VPADDUSB        Z10, Z11, Z10
+	VPADDUSB        Z12, Z6, Z11
+	VPMINUB         Z10, Z11, Z6
+	VPCMPEQB        Z6, Z11, K4
+	KMOVQ           K4, 8(AX)
+	MOVBQZX         16896(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), Z10
+	MOVBQZX         21120(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K1, Z10
+	MOVBQZX         25344(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K2, Z10
+	MOVBQZX         29568(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K3, Z10
+	VPSHUFB         Z0, Z7, Z7
+	VPSHUFB         Z0, Z8, Z8
+	VPUNPCKLQDQ     Z8, Z7, Z11
+	VPUNPCKHQDQ     Z8, Z7, Z8
+	VPSHUFB         Z1, Z10, Z12
+	VPSHUFB         Z2, Z10, Z10
+	VPADDUSB        Z12, Z11, Z7
+	VPADDUSB        Z10, Z8, Z13
+	VPMINUB         Z7, Z13, Z7
+	VPCMPEQB        Z7, Z13, K4
+	KMOVQ           K4, 16(AX)
+	VPADDUSB        Z10, Z11, Z10
+	VPADDUSB        Z12, Z8, Z11
+	VPMINUB         Z10, Z11, Z8
+	VPCMPEQB        Z8, Z11, K4
+	KMOVQ           K4, 24(AX)
+	INCQ            CX
+	ADDQ            $0x20, AX
+	DECQ            BX
+	JZ              done
+	MOVBQZX         (CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), Z10
+	MOVBQZX         4224(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K1, Z10
+	MOVBQZX         8448(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K2, Z10
+	MOVBQZX         12672(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K3, Z10
+	VPSHUFB         Z0, Z5, Z5
+	VPSHUFB         Z0, Z6, Z6
+	VPUNPCKLQDQ     Z6, Z5, Z11
+	VPUNPCKHQDQ     Z6, Z5, Z6
+	VPSHUFB         Z1, Z10, Z12
+	VPSHUFB         Z2, Z10, Z10
+	VPADDUSB        Z12, Z11, Z5
+	VPADDUSB        Z10, Z6, Z13
+	VPMINUB         Z5, Z13, Z5
+	VPCMPEQB        Z5, Z13, K4
+	KMOVQ           K4, (AX)
+	VPADDUSB        Z10, Z11, Z10
+	VPADDUSB        Z12, Z6, Z11
+	VPMINUB         Z10, Z11, Z6
+	VPCMPEQB        Z6, Z11, K4
+	KMOVQ           K4, 8(AX)
+	MOVBQZX         16896(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), Z10
+	MOVBQZX         21120(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K1, Z10
+	MOVBQZX         25344(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K2, Z10
+	MOVBQZX         29568(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K3, Z10
+	VPSHUFB         Z0, Z7, Z7
+	VPSHUFB         Z0, Z8, Z8
+	VPUNPCKLQDQ     Z8, Z7, Z11
+	VPUNPCKHQDQ     Z8, Z7, Z8
+	VPSHUFB         Z1, Z10, Z12
+	VPSHUFB         Z2, Z10, Z10
+	VPADDUSB        Z12, Z11, Z7
+	VPADDUSB        Z10, Z8, Z13
+	VPMINUB         Z7, Z13, Z7
+	VPCMPEQB        Z7, Z13, K4
+	KMOVQ           K4, 16(AX)
+	VPADDUSB        Z10, Z11, Z10
+	VPADDUSB        Z12, Z8, Z11
+	VPMINUB         Z10, Z11, Z8
+	VPCMPEQB        Z8, Z11, K4
+	KMOVQ           K4, 24(AX)
+	INCQ            CX
+	ADDQ            $0x20, AX
 	VPSHUFB         forward32LowAVX512<>+0(SB), Z9, Z10
 	VPSUBB          Z10, Z5, Z11
 	VPCMPUB         $0x01, Z4, Z5, K4
@@ -1993,43 +2139,73 @@ sort:
 	MOVQ      40(CX), R11
 	MOVQ      48(CX), R12
 	MOVQ      56(CX), CX
+	INCQ      DX
+	SHRQ      $0x01, DX
+	JCC       first
 
-step:
+second:
 	SUBQ $0x20, BX
 	MOVL (BX), R13
 	BTL  SI, R13
 	ADCQ SI, SI
-	MOVB SI, -1(AX)(DX*1)
 	MOVL 4(BX), R13
 	BTL  DI, R13
 	ADCQ DI, DI
-	MOVB DI, 4223(AX)(DX*1)
 	MOVL 8(BX), R13
 	BTL  R8, R13
 	ADCQ R8, R8
-	MOVB R8, 8447(AX)(DX*1)
 	MOVL 12(BX), R13
 	BTL  R9, R13
 	ADCQ R9, R9
-	MOVB R9, 12671(AX)(DX*1)
 	MOVL 16(BX), R13
 	BTL  R10, R13
 	ADCQ R10, R10
-	MOVB R10, 16895(AX)(DX*1)
 	MOVL 20(BX), R13
 	BTL  R11, R13
 	ADCQ R11, R11
-	MOVB R11, 21119(AX)(DX*1)
 	MOVL 24(BX), R13
 	BTL  R12, R13
 	ADCQ R12, R12
-	MOVB R12, 25343(AX)(DX*1)
 	MOVL 28(BX), R13
 	BTL  CX, R13
 	ADCQ CX, CX
-	MOVB CL, 29567(AX)(DX*1)
+
+first:
+	SUBQ $0x20, BX
+	MOVL (BX), R13
+	BTL  SI, R13
+	ADCQ SI, SI
+	MOVL 4(BX), R13
+	BTL  DI, R13
+	ADCQ DI, DI
+	MOVL 8(BX), R13
+	BTL  R8, R13
+	ADCQ R8, R8
+	MOVL 12(BX), R13
+	BTL  R9, R13
+	ADCQ R9, R9
+	MOVL 16(BX), R13
+	BTL  R10, R13
+	ADCQ R10, R10
+	MOVL 20(BX), R13
+	BTL  R11, R13
+	ADCQ R11, R11
+	MOVL 24(BX), R13
+	BTL  R12, R13
+	ADCQ R12, R12
+	MOVL 28(BX), R13
+	BTL  CX, R13
+	ADCQ CX, CX
+	MOVB SI, -1(AX)(DX*1)
+	MOVB DI, 2111(AX)(DX*1)
+	MOVB R8, 4223(AX)(DX*1)
+	MOVB R9, 6335(AX)(DX*1)
+	MOVB R10, 8447(AX)(DX*1)
+	MOVB R11, 10559(AX)(DX*1)
+	MOVB R12, 12671(AX)(DX*1)
+	MOVB CL, 14783(AX)(DX*1)
 	DECQ DX
-	JNZ  step
+	JNZ  second
 	VZEROUPPER
 	RET
 
@@ -2063,6 +2239,16 @@ DATA forward64HighAVX512<>+48(SB)/8, $0x0808080808080808
 DATA forward64HighAVX512<>+56(SB)/8, $0x0808080808080808
 GLOBL forward64HighAVX512<>(SB), RODATA|NOPTR, $64
 
+DATA forward64DeadAVX512<>+0(SB)/8, $0xffffffffffffffff
+DATA forward64DeadAVX512<>+8(SB)/8, $0xffffffffffffffff
+DATA forward64DeadAVX512<>+16(SB)/8, $0xffffffffffffffff
+DATA forward64DeadAVX512<>+24(SB)/8, $0xffffffffffffffff
+DATA forward64DeadAVX512<>+32(SB)/8, $0xffffffffffffffff
+DATA forward64DeadAVX512<>+40(SB)/8, $0xffffffffffffffff
+DATA forward64DeadAVX512<>+48(SB)/8, $0xffffffffffffffff
+DATA forward64DeadAVX512<>+56(SB)/8, $0xffffffffffffffff
+GLOBL forward64DeadAVX512<>(SB), RODATA|NOPTR, $64
+
 // func forward64AVX512(metrics *byte, decisions *uint64, symbols *byte, steps int, costs *byte, patterns *byte, limit *byte)
 // Requires: AVX, AVX512BW, AVX512F
 TEXT ·forward64AVX512(SB), NOSPLIT, $0-56
@@ -2087,9 +2273,7 @@ TEXT ·forward64AVX512(SB), NOSPLIT, $0-56
 	KMOVW        BX, K3
 	MOVQ         limit+48(FP), BX
 	VPBROADCASTB (BX), Z9
-	MOVL         $0xffffffff, BX
-	VMOVD        BX, X10
-	VPBROADCASTD X10, Z10
+	VMOVDQU64    forward64DeadAVX512<>+0(SB), Z10
 	MOVL         $0x00000000, BX
 	VMOVD        BX, X11
 	VPBROADCASTD X11, Z11
@@ -2299,190 +2483,6 @@ loop:
 	KMOVQ           K4, 56(AX)
 	INCQ            CX
 	ADDQ            $0x40, AX
-	DECQ            BX
-	JZ              done
-	MOVBQZX         (CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), Z19
-	MOVBQZX         4224(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K1, Z19
-	MOVBQZX         8448(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K2, Z19
-	MOVBQZX         12672(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K3, Z19
-	VPSHUFB         Z0, Z11, Z11
-	VPSHUFB         Z0, Z12, Z12
-	VPUNPCKLQDQ     Z12, Z11, Z20
-	VPUNPCKHQDQ     Z12, Z11, Z21
-	VPSHUFB         Z0, Z13, Z11
-	VPSHUFB         Z0, Z14, Z12
-	VPUNPCKLQDQ     Z12, Z11, Z14
-	VPUNPCKHQDQ     Z12, Z11, Z22
-	VPSHUFB         Z1, Z19, Z11
-	VPSHUFB         Z2, Z19, Z12
-	VPADDUSB        Z11, Z20, Z11
-	VPADDUSB        Z12, Z21, Z12
-	VPMINUB         Z11, Z12, Z11
-	VPCMPEQB        Z11, Z12, K4
-	KMOVQ           K4, (AX)
-	VPSHUFB         Z3, Z19, Z12
-	VPSHUFB         Z4, Z19, Z13
-	VPADDUSB        Z12, Z14, Z12
-	VPADDUSB        Z13, Z22, Z13
-	VPMINUB         Z12, Z13, Z12
-	VPCMPEQB        Z12, Z13, K4
-	KMOVQ           K4, 8(AX)
-	VPSHUFB         Z5, Z19, Z13
-	VPSHUFB         Z6, Z19, Z23
-	VPADDUSB        Z13, Z20, Z13
-	VPADDUSB        Z23, Z21, Z20
-	VPMINUB         Z13, Z20, Z13
-	VPCMPEQB        Z13, Z20, K4
-	KMOVQ           K4, 16(AX)
-	VPSHUFB         Z7, Z19, Z20
-	VPSHUFB         Z8, Z19, Z19
-	VPADDUSB        Z20, Z14, Z14
-	VPADDUSB        Z19, Z22, Z19
-	VPMINUB         Z14, Z19, Z14
-	VPCMPEQB        Z14, Z19, K4
-	KMOVQ           K4, 24(AX)
-	MOVBQZX         16896(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), Z19
-	MOVBQZX         21120(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K1, Z19
-	MOVBQZX         25344(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K2, Z19
-	MOVBQZX         29568(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K3, Z19
-	VPSHUFB         Z0, Z15, Z15
-	VPSHUFB         Z0, Z16, Z16
-	VPUNPCKLQDQ     Z16, Z15, Z20
-	VPUNPCKHQDQ     Z16, Z15, Z21
-	VPSHUFB         Z0, Z17, Z15
-	VPSHUFB         Z0, Z18, Z16
-	VPUNPCKLQDQ     Z16, Z15, Z18
-	VPUNPCKHQDQ     Z16, Z15, Z22
-	VPSHUFB         Z1, Z19, Z15
-	VPSHUFB         Z2, Z19, Z16
-	VPADDUSB        Z15, Z20, Z15
-	VPADDUSB        Z16, Z21, Z16
-	VPMINUB         Z15, Z16, Z15
-	VPCMPEQB        Z15, Z16, K4
-	KMOVQ           K4, 32(AX)
-	VPSHUFB         Z3, Z19, Z16
-	VPSHUFB         Z4, Z19, Z17
-	VPADDUSB        Z16, Z18, Z16
-	VPADDUSB        Z17, Z22, Z17
-	VPMINUB         Z16, Z17, Z16
-	VPCMPEQB        Z16, Z17, K4
-	KMOVQ           K4, 40(AX)
-	VPSHUFB         Z5, Z19, Z17
-	VPSHUFB         Z6, Z19, Z23
-	VPADDUSB        Z17, Z20, Z17
-	VPADDUSB        Z23, Z21, Z20
-	VPMINUB         Z17, Z20, Z17
-	VPCMPEQB        Z17, Z20, K4
-	KMOVQ           K4, 48(AX)
-	VPSHUFB         Z7, Z19, Z20
-	VPSHUFB         Z8, Z19, Z19
-	VPADDUSB        Z20, Z18, Z18
-	VPADDUSB        Z19, Z22, Z19
-	VPMINUB         Z18, Z19, Z18
-	VPCMPEQB        Z18, Z19, K4
-	KMOVQ           K4, 56(AX)
-	INCQ            CX
-	ADDQ            $0x40, AX
-	DECQ            BX
-	JZ              done
-	MOVBQZX         (CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), Z19
-	MOVBQZX         4224(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K1, Z19
-	MOVBQZX         8448(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K2, Z19
-	MOVBQZX         12672(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K3, Z19
-	VPSHUFB         Z0, Z11, Z11
-	VPSHUFB         Z0, Z12, Z12
-	VPUNPCKLQDQ     Z12, Z11, Z20
-	VPUNPCKHQDQ     Z12, Z11, Z21
-	VPSHUFB         Z0, Z13, Z11
-	VPSHUFB         Z0, Z14, Z12
-	VPUNPCKLQDQ     Z12, Z11, Z14
-	VPUNPCKHQDQ     Z12, Z11, Z22
-	VPSHUFB         Z1, Z19, Z11
-	VPSHUFB         Z2, Z19, Z12
-	VPADDUSB        Z11, Z20, Z11
-	VPADDUSB        Z12, Z21, Z12
-	VPMINUB         Z11, Z12, Z11
-	VPCMPEQB        Z11, Z12, K4
-	KMOVQ           K4, (AX)
-	VPSHUFB         Z3, Z19, Z12
-	VPSHUFB         Z4, Z19, Z13
-	VPADDUSB        Z12, Z14, Z12
-	VPADDUSB        Z13, Z22, Z13
-	VPMINUB         Z12, Z13, Z12
-	VPCMPEQB        Z12, Z13, K4
-	KMOVQ           K4, 8(AX)
-	VPSHUFB         Z5, Z19, Z13
-	VPSHUFB         Z6, Z19, Z23
-	VPADDUSB        Z13, Z20, Z13
-	VPADDUSB        Z23, Z21, Z20
-	VPMINUB         Z13, Z20, Z13
-	VPCMPEQB        Z13, Z20, K4
-	KMOVQ           K4, 16(AX)
-	VPSHUFB         Z7, Z19, Z20
-	VPSHUFB         Z8, Z19, Z19
-	VPADDUSB        Z20, Z14, Z14
-	VPADDUSB        Z19, Z22, Z19
-	VPMINUB         Z14, Z19, Z14
-	VPCMPEQB        Z14, Z19, K4
-	KMOVQ           K4, 24(AX)
-	MOVBQZX         16896(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), Z19
-	MOVBQZX         21120(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K1, Z19
-	MOVBQZX         25344(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K2, Z19
-	MOVBQZX         29568(CX), SI
-	VBROADCASTI32X4 (DX)(SI*8), K3, Z19
-	VPSHUFB         Z0, Z15, Z15
-	VPSHUFB         Z0, Z16, Z16
-	VPUNPCKLQDQ     Z16, Z15, Z20
-	VPUNPCKHQDQ     Z16, Z15, Z21
-	VPSHUFB         Z0, Z17, Z15
-	VPSHUFB         Z0, Z18, Z16
-	VPUNPCKLQDQ     Z16, Z15, Z18
-	VPUNPCKHQDQ     Z16, Z15, Z22
-	VPSHUFB         Z1, Z19, Z15
-	VPSHUFB         Z2, Z19, Z16
-	VPADDUSB        Z15, Z20, Z15
-	VPADDUSB        Z16, Z21, Z16
-	VPMINUB         Z15, Z16, Z15
-	VPCMPEQB        Z15, Z16, K4
-	KMOVQ           K4, 32(AX)
-	VPSHUFB         Z3, Z19, Z16
-	VPSHUFB         Z4, Z19, Z17
-	VPADDUSB        Z16, Z18, Z16
-	VPADDUSB        Z17, Z22, Z17
-	VPMINUB         Z16, Z17, Z16
-	VPCMPEQB        Z16, Z17, K4
-	KMOVQ           K4, 40(AX)
-	VPSHUFB         Z5, Z19, Z17
-	VPSHUFB         Z6, Z19, Z23
-	VPADDUSB        Z17, Z20, Z17
-	VPADDUSB        Z23, Z21, Z20
-	VPMINUB         Z17, Z20, Z17
-	VPCMPEQB        Z17, Z20, K4
-	KMOVQ           K4, 48(AX)
-	VPSHUFB         Z7, Z19, Z20
-	VPSHUFB         Z8, Z19, Z19
-	VPADDUSB        Z20, Z18, Z18
-	VPADDUSB        Z19, Z22, Z19
-	VPMINUB         Z18, Z19, Z18
-	VPCMPEQB        Z18, Z19, K4
-	KMOVQ           K4, 56(AX)
-	INCQ            CX
-	ADDQ            $0x40, AX
 	VPMINUB         Z12, Z11, Z19
 	VPMINUB         Z13, Z19, Z19
 	VPMINUB         Z14, Z19, Z19
@@ -2498,6 +2498,190 @@ loop:
 	VPMINUB         Z20, Z19, Z19
 	VPSRLQ          $0x08, Z19, Z20
 	VPMINUB         Z20, Z19, Z19
+	DECQ            BX
+	JZ              done
+	MOVBQZX         (CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), Z20
+	MOVBQZX         4224(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K1, Z20
+	MOVBQZX         8448(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K2, Z20
+	MOVBQZX         12672(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K3, Z20
+	VPSHUFB         Z0, Z11, Z11
+	VPSHUFB         Z0, Z12, Z12
+	VPUNPCKLQDQ     Z12, Z11, Z21
+	VPUNPCKHQDQ     Z12, Z11, Z22
+	VPSHUFB         Z0, Z13, Z11
+	VPSHUFB         Z0, Z14, Z12
+	VPUNPCKLQDQ     Z12, Z11, Z14
+	VPUNPCKHQDQ     Z12, Z11, Z23
+	VPSHUFB         Z1, Z20, Z11
+	VPSHUFB         Z2, Z20, Z12
+	VPADDUSB        Z11, Z21, Z11
+	VPADDUSB        Z12, Z22, Z12
+	VPMINUB         Z11, Z12, Z11
+	VPCMPEQB        Z11, Z12, K4
+	KMOVQ           K4, (AX)
+	VPSHUFB         Z3, Z20, Z12
+	VPSHUFB         Z4, Z20, Z13
+	VPADDUSB        Z12, Z14, Z12
+	VPADDUSB        Z13, Z23, Z13
+	VPMINUB         Z12, Z13, Z12
+	VPCMPEQB        Z12, Z13, K4
+	KMOVQ           K4, 8(AX)
+	VPSHUFB         Z5, Z20, Z13
+	VPSHUFB         Z6, Z20, Z24
+	VPADDUSB        Z13, Z21, Z13
+	VPADDUSB        Z24, Z22, Z21
+	VPMINUB         Z13, Z21, Z13
+	VPCMPEQB        Z13, Z21, K4
+	KMOVQ           K4, 16(AX)
+	VPSHUFB         Z7, Z20, Z21
+	VPSHUFB         Z8, Z20, Z20
+	VPADDUSB        Z21, Z14, Z14
+	VPADDUSB        Z20, Z23, Z20
+	VPMINUB         Z14, Z20, Z14
+	VPCMPEQB        Z14, Z20, K4
+	KMOVQ           K4, 24(AX)
+	MOVBQZX         16896(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), Z20
+	MOVBQZX         21120(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K1, Z20
+	MOVBQZX         25344(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K2, Z20
+	MOVBQZX         29568(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K3, Z20
+	VPSHUFB         Z0, Z15, Z15
+	VPSHUFB         Z0, Z16, Z16
+	VPUNPCKLQDQ     Z16, Z15, Z21
+	VPUNPCKHQDQ     Z16, Z15, Z22
+	VPSHUFB         Z0, Z17, Z15
+	VPSHUFB         Z0, Z18, Z16
+	VPUNPCKLQDQ     Z16, Z15, Z18
+	VPUNPCKHQDQ     Z16, Z15, Z23
+	VPSHUFB         Z1, Z20, Z15
+	VPSHUFB         Z2, Z20, Z16
+	VPADDUSB        Z15, Z21, Z15
+	VPADDUSB        Z16, Z22, Z16
+	VPMINUB         Z15, Z16, Z15
+	VPCMPEQB        Z15, Z16, K4
+	KMOVQ           K4, 32(AX)
+	VPSHUFB         Z3, Z20, Z16
+	VPSHUFB         Z4, Z20, Z17
+	VPADDUSB        Z16, Z18, Z16
+	VPADDUSB        Z17, Z23, Z17
+	VPMINUB         Z16, Z17, Z16
+	VPCMPEQB        Z16, Z17, K4
+	KMOVQ           K4, 40(AX)
+	VPSHUFB         Z5, Z20, Z17
+	VPSHUFB         Z6, Z20, Z24
+	VPADDUSB        Z17, Z21, Z17
+	VPADDUSB        Z24, Z22, Z21
+	VPMINUB         Z17, Z21, Z17
+	VPCMPEQB        Z17, Z21, K4
+	KMOVQ           K4, 48(AX)
+	VPSHUFB         Z7, Z20, Z21
+	VPSHUFB         Z8, Z20, Z20
+	VPADDUSB        Z21, Z18, Z18
+	VPADDUSB        Z20, Z23, Z20
+	VPMINUB         Z18, Z20, Z18
+	VPCMPEQB        Z18, Z20, K4
+	KMOVQ           K4, 56(AX)
+	INCQ            CX
+	ADDQ            $0x40, AX
+	DECQ            BX
+	JZ              done
+	MOVBQZX         (CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), Z20
+	MOVBQZX         4224(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K1, Z20
+	MOVBQZX         8448(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K2, Z20
+	MOVBQZX         12672(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K3, Z20
+	VPSHUFB         Z0, Z11, Z11
+	VPSHUFB         Z0, Z12, Z12
+	VPUNPCKLQDQ     Z12, Z11, Z21
+	VPUNPCKHQDQ     Z12, Z11, Z22
+	VPSHUFB         Z0, Z13, Z11
+	VPSHUFB         Z0, Z14, Z12
+	VPUNPCKLQDQ     Z12, Z11, Z14
+	VPUNPCKHQDQ     Z12, Z11, Z23
+	VPSHUFB         Z1, Z20, Z11
+	VPSHUFB         Z2, Z20, Z12
+	VPADDUSB        Z11, Z21, Z11
+	VPADDUSB        Z12, Z22, Z12
+	VPMINUB         Z11, Z12, Z11
+	VPCMPEQB        Z11, Z12, K4
+	KMOVQ           K4, (AX)
+	VPSHUFB         Z3, Z20, Z12
+	VPSHUFB         Z4, Z20, Z13
+	VPADDUSB        Z12, Z14, Z12
+	VPADDUSB        Z13, Z23, Z13
+	VPMINUB         Z12, Z13, Z12
+	VPCMPEQB        Z12, Z13, K4
+	KMOVQ           K4, 8(AX)
+	VPSHUFB         Z5, Z20, Z13
+	VPSHUFB         Z6, Z20, Z24
+	VPADDUSB        Z13, Z21, Z13
+	VPADDUSB        Z24, Z22, Z21
+	VPMINUB         Z13, Z21, Z13
+	VPCMPEQB        Z13, Z21, K4
+	KMOVQ           K4, 16(AX)
+	VPSHUFB         Z7, Z20, Z21
+	VPSHUFB         Z8, Z20, Z20
+	VPADDUSB        Z21, Z14, Z14
+	VPADDUSB        Z20, Z23, Z20
+	VPMINUB         Z14, Z20, Z14
+	VPCMPEQB        Z14, Z20, K4
+	KMOVQ           K4, 24(AX)
+	MOVBQZX         16896(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), Z20
+	MOVBQZX         21120(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K1, Z20
+	MOVBQZX         25344(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K2, Z20
+	MOVBQZX         29568(CX), SI
+	VBROADCASTI32X4 (DX)(SI*8), K3, Z20
+	VPSHUFB         Z0, Z15, Z15
+	VPSHUFB         Z0, Z16, Z16
+	VPUNPCKLQDQ     Z16, Z15, Z21
+	VPUNPCKHQDQ     Z16, Z15, Z22
+	VPSHUFB         Z0, Z17, Z15
+	VPSHUFB         Z0, Z18, Z16
+	VPUNPCKLQDQ     Z16, Z15, Z18
+	VPUNPCKHQDQ     Z16, Z15, Z23
+	VPSHUFB         Z1, Z20, Z15
+	VPSHUFB         Z2, Z20, Z16
+	VPADDUSB        Z15, Z21, Z15
+	VPADDUSB        Z16, Z22, Z16
+	VPMINUB         Z15, Z16, Z15
+	VPCMPEQB        Z15, Z16, K4
+	KMOVQ           K4, 32(AX)
+	VPSHUFB         Z3, Z20, Z16
+	VPSHUFB         Z4, Z20, Z17
+	VPADDUSB        Z16, Z18, Z16
+	VPADDUSB        Z17, Z23, Z17
+	VPMINUB         Z16, Z17, Z16
+	VPCMPEQB        Z16, Z17, K4
+	KMOVQ           K4, 40(AX)
+	VPSHUFB         Z5, Z20, Z17
+	VPSHUFB         Z6, Z20, Z24
+	VPADDUSB        Z17, Z21, Z17
+	VPADDUSB        Z24, Z22, Z21
+	VPMINUB         Z17, Z21, Z17
+	VPCMPEQB        Z17, Z21, K4
+	KMOVQ           K4, 48(AX)
+	VPSHUFB         Z7, Z20, Z21
+	VPSHUFB         Z8, Z20, Z20
+	VPADDUSB        Z21, Z18, Z18
+	VPADDUSB        Z20, Z23, Z20
+	VPMINUB         Z18, Z20, Z18
+	VPCMPEQB        Z18, Z20, K4
+	KMOVQ           K4, 56(AX)
+	INCQ            CX
+	ADDQ            $0x40, AX
 	VPSHUFB         forward64LowAVX512<>+0(SB), Z19, Z20
 	VPSUBB          Z20, Z11, Z21
 	VPCMPUB         $0x01, Z10, Z11, K4
@@ -2601,43 +2785,73 @@ sort:
 	MOVQ      40(CX), R11
 	MOVQ      48(CX), R12
 	MOVQ      56(CX), CX
+	INCQ      DX
+	SHRQ      $0x01, DX
+	JCC       first
 
-step:
+second:
 	SUBQ $0x40, BX
 	MOVQ (BX), R13
 	BTQ  SI, R13
 	ADCQ SI, SI
-	MOVB SI, -1(AX)(DX*1)
 	MOVQ 8(BX), R13
 	BTQ  DI, R13
 	ADCQ DI, DI
-	MOVB DI, 4223(AX)(DX*1)
 	MOVQ 16(BX), R13
 	BTQ  R8, R13
 	ADCQ R8, R8
-	MOVB R8, 8447(AX)(DX*1)
 	MOVQ 24(BX), R13
 	BTQ  R9, R13
 	ADCQ R9, R9
-	MOVB R9, 12671(AX)(DX*1)
 	MOVQ 32(BX), R13
 	BTQ  R10, R13
 	ADCQ R10, R10
-	MOVB R10, 16895(AX)(DX*1)
 	MOVQ 40(BX), R13
 	BTQ  R11, R13
 	ADCQ R11, R11
-	MOVB R11, 21119(AX)(DX*1)
 	MOVQ 48(BX), R13
 	BTQ  R12, R13
 	ADCQ R12, R12
-	MOVB R12, 25343(AX)(DX*1)
 	MOVQ 56(BX), R13
 	BTQ  CX, R13
 	ADCQ CX, CX
-	MOVB CL, 29567(AX)(DX*1)
+
+first:
+	SUBQ $0x40, BX
+	MOVQ (BX), R13
+	BTQ  SI, R13
+	ADCQ SI, SI
+	MOVQ 8(BX), R13
+	BTQ  DI, R13
+	ADCQ DI, DI
+	MOVQ 16(BX), R13
+	BTQ  R8, R13
+	ADCQ R8, R8
+	MOVQ 24(BX), R13
+	BTQ  R9, R13
+	ADCQ R9, R9
+	MOVQ 32(BX), R13
+	BTQ  R10, R13
+	ADCQ R10, R10
+	MOVQ 40(BX), R13
+	BTQ  R11, R13
+	ADCQ R11, R11
+	MOVQ 48(BX), R13
+	BTQ  R12, R13
+	ADCQ R12, R12
+	MOVQ 56(BX), R13
+	BTQ  CX, R13
+	ADCQ CX, CX
+	MOVB SI, -1(AX)(DX*1)
+	MOVB DI, 2111(AX)(DX*1)
+	MOVB R8, 4223(AX)(DX*1)
+	MOVB R9, 6335(AX)(DX*1)
+	MOVB R10, 8447(AX)(DX*1)
+	MOVB R11, 10559(AX)(DX*1)
+	MOVB R12, 12671(AX)(DX*1)
+	MOVB CL, 14783(AX)(DX*1)
 	DECQ DX
-	JNZ  step
+	JNZ  second
 	VZEROUPPER
 	RET
 

@@ -46,6 +46,15 @@ func (c *Code) translateVector(steps, cells []byte, table *Nibbles) (done, small
 	return true, pick(c, translateAVX2, translateAVX512)(&steps[0], &cells[:n][0], n, &table[0][0])
 }
 
+// scrambleVector writes all but the first and last word of the message.
+func (c *Code) scrambleVector(message *[messageStride]byte, data *[SegmentBytes]byte, key *Key) bool {
+	if c.isa == simd.PureGo {
+		return false
+	}
+	pick(c, scrambleAVX2, scrambleAVX512)(&message[8], &data[0], &key[0], SegmentBytes-8, 64-c.headerBits())
+	return true
+}
+
 func (c *Code) searchVector(w *Workspace, window *Window) (done bool, failed uint) {
 	if c.isa == simd.PureGo {
 		return false, 0

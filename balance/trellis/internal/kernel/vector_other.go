@@ -10,6 +10,8 @@ func (*Code) joinVector(*Workspace, []byte) bool { return false }
 
 func (*Code) translateVector(_, _ []byte, _ *Nibbles) (done, small bool) { return false, false }
 
+func (*Code) scrambleVector(*[messageStride]byte, *[SegmentBytes]byte, *Key) bool { return false }
+
 func (*Code) searchVector(*Workspace, *Window) (done bool, failed uint) { return false, 0 }
 
 func (*Code) setLevelsVector(*Workspace, *Window, int) bool { return false }

@@ -1,44 +1,73 @@
 package kernel
 
-// forward runs the Viterbi algorithm over a segment, from any state, and leaves the metrics at its end.
-func (c *Code) forward(metrics *[maxStates]byte, decisions []uint64, symbols []byte, window *Window) {
-	states := uint(1) << c.memory
-	old, next := new([maxStates]byte), new([maxStates]byte)
-	for t, symbol := range symbols {
-		decisions[t] = step(next, old, &window.costs[symbol/2], &c.labels, states)
-		if old, next = next, old; t%rescaleEvery == rescaleEvery-1 {
-			rescale(old[:states], window.limit)
+// The search in pure Go takes four segments at once, each in 16 bits of a word.
+// Those do not saturate as the kernels' bytes do, so any metric from dead up is
+// dead. Live metrics, and so the path that is chosen, are the same.
+
+const (
+	lanes    = 4
+	eachLane = 0x0001_0001_0001_0001
+	laneTops = 0x8000 * eachLane
+)
+
+// forward runs the Viterbi algorithm, from any state, over the four segments
+// from first on. It leaves their decisions, and the metrics at their ends.
+func (c *Code) forward(w *Workspace, window *Window, first int) {
+	var buffers [2][maxStates]uint64
+	var costs [16]uint64
+	var least uint64
+	old, next, states := &buffers[0], &buffers[1], 1<<c.memory
+	symbols := (*[lanes][stride]byte)(w.symbols[first:])
+	for t := range c.steps {
+		r0, r1 := &window.costs[symbols[0][t]/2], &window.costs[symbols[1][t]/2]
+		r2, r3 := &window.costs[symbols[2][t]/2], &window.costs[symbols[3][t]/2]
+		for label := range costs[:2<<c.streams] {
+			costs[label] = uint64(r0[label]) | uint64(r1[label])<<16 | uint64(r2[label])<<32 | uint64(r3[label])<<48
+		}
+		for s := 0; s < states; s += 16 {
+			w.decisions[(t*states+s)/16] = step((*[16]uint64)(next[s:]), (*[32]uint64)(old[2*s&(states-1):]), &costs, (*[32]byte)(c.labels[2*s:]))
+		}
+		switch old, next = next, old; t % rescaleEvery {
+		case sampleAfter:
+			least = dead * eachLane
+			for _, metrics := range old[:states] {
+				least, _ = lesser(least, metrics)
+			}
+		case rescaleEvery - 1:
+			rescale(old[:states], least, window.limit)
 		}
 	}
-	*metrics = *old
+	for state, metrics := range old[:states] {
+		for lane := range lanes {
+			w.metrics[first+lane][state] = byte(min(dead, uint16(metrics>>(16*lane))))
+		}
+	}
 }
 
-// step keeps the cheaper of the two branches into each state, and returns a
-// bit for each that came from an odd state. The odd state wins a tie.
-func step(next, old *[maxStates]byte, costs *[16]byte, labels *[2 * maxStates]byte, states uint) (decisions uint64) {
-	for state := states - 1; state < maxStates; state-- {
-		from := 2 * state & (states - 1) % maxStates
-		even := int(old[from]) + int(costs[labels[2*state]%16])
-		odd := int(old[from|1]) + int(costs[labels[2*state+1]%16])
-		// No jumps, which would be coin tosses.
-		lead := odd - even
-		best := even + lead&(lead>>63)
-		next[state] = byte(best | -(best >> 8))
-		decisions = decisions<<1 | uint64(lead-1)>>63
+// lesser returns the smaller number of each lane, and the lane's top bit where that is b. A tie goes to b.
+func lesser(a, b uint64) (least, tookB uint64) {
+	lead := (a | laneTops) - b
+	tookB = lead & laneTops
+	return a - lead&(tookB-tookB>>15), tookB
+}
+
+// step keeps the cheaper of the two branches into each of 16 states, and
+// returns a bit for each that came from an odd state.
+func step(next *[16]uint64, old *[32]uint64, costs *[16]uint64, labels *[32]byte) (decisions uint64) {
+	for s := range next {
+		best, odd := lesser(old[2*s]+costs[labels[2*s]%16], old[2*s+1]+costs[labels[2*s+1]%16])
+		next[s], decisions = best, decisions>>1|odd
 	}
 	return decisions
 }
 
-// rescale makes the best metric zero, and brings those far behind it up to
-// the limit. That can cost a little quality, but never an open path.
-func rescale(metrics []byte, limit byte) {
-	best := dead
-	for _, metric := range metrics {
-		best = min(best, int(metric))
-	}
-	for state, metric := range metrics {
-		isDead := -((int(metric) + 1) >> 8)
-		metrics[state] = byte(min(int(metric)-best, int(limit)) | isDead)
+// rescale subtracts least from the live metrics, and brings those far behind
+// up to the limit. That can cost a little quality, but never an open path.
+func rescale(states []uint64, least uint64, limit byte) {
+	for s, metrics := range states {
+		_, isDead := lesser(metrics, dead*eachLane)
+		lowered, _ := lesser(metrics-least, uint64(limit)*eachLane)
+		states[s] = lowered | isDead>>15*dead
 	}
 }
 
@@ -51,11 +80,12 @@ func (c *Code) bestState(metrics *[maxStates]byte) (state uint64, open bool) {
 	return uint64(best & 0xFF), best>>8 != dead
 }
 
-// traceBack lists the branches of the best path into a state at the end.
-func (c *Code) traceBack(path []byte, decisions []uint64, state uint64) {
-	mask := uint64(1)<<c.memory - 1
-	for t := len(path) - 1; t >= 0; t-- {
-		state = state<<1 | decisions[t]>>(state&mask%64)&1
-		path[t] = byte(state)
+// traceBack lists the branches of segment k's best path into a state at its end.
+func (c *Code) traceBack(w *Workspace, k int, state uint64) {
+	states, lane := uint64(1)<<c.memory, uint64(k%lanes)
+	for t := c.steps - 1; t >= 0; t-- {
+		bit := uint64(t)*states + state&(states-1)
+		state = state<<1 | w.decisions[bit/16]>>((16*lane+bit%16)%64)&1
+		w.path[k][t/2] = byte(state)
 	}
 }

@@ -7,8 +7,11 @@ const (
 	above = 0x80
 	// rescaleEvery is the number of steps between rescalings of the metrics. The assembly knows it.
 	rescaleEvery = 4
+	// sampleAfter is the step among those whose lowest metric is subtracted. Metrics
+	// never fall, so an early one is safe, and the kernels need not wait for it.
+	sampleAfter = 1
 	// dearestStep bounds the cost of a step, so that live metrics can stay below dead.
-	dearestStep = 50
+	dearestStep = 40
 )
 
 // Window holds the tables of one write.

@@ -1,0 +1,78 @@
+package blockdev_test
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/womfs/womfs/balance/trellis"
+	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/nand"
+)
+
+// steadyDevice returns a chip of 1 GiB, far larger than the caches, that is
+// three quarters full and collecting garbage, and the number of blocks in use.
+func steadyDevice(b *testing.B, code blockdev.Code, noise []byte) (d *blockdev.Device, blocks int64) {
+	b.Helper()
+	g, capacity, err := blockdev.Plan(code, blockdev.Size{Raw: 1 << 30, SparePercent: 10})
+	if err != nil {
+		b.Fatal(err)
+	}
+	chip, err := nand.NewInMemory(g)
+	if err != nil {
+		b.Fatal(err)
+	}
+	if d, err = blockdev.New(chip, blockdev.Config{Code: code, Capacity: capacity}); err != nil {
+		b.Fatal(err)
+	}
+	b.Cleanup(func() { _ = d.Close() })
+	blocks = int64(g.Blocks*g.Wordlines()) * 3 / 4
+	timeEach(b, d.WriteAt, noise, blocks, code.Writes()*int(blocks)*3/2)
+	return d, blocks
+}
+
+// timeEach returns the mean time of n transfers of a random block.
+func timeEach(b *testing.B, transfer func([]byte, int64) (int, error), buffer []byte, blocks int64, n int) time.Duration {
+	start := time.Now()
+	for range n {
+		if _, err := transfer(buffer[rand.IntN(len(buffer)-blockdev.BlockSize):][:blockdev.BlockSize], rand.Int64N(blocks)*blockdev.BlockSize); err != nil {
+			b.Fatal(err)
+		}
+	}
+	return time.Since(start) / time.Duration(n)
+}
+
+// BenchmarkTrellis times whole 4 KiB writes and reads at random, with the
+// trellis code against the default one. The two take turns, and the median
+// turn counts, so that other work on the machine does not decide the ratio.
+func BenchmarkTrellis(b *testing.B) {
+	const turn = 200
+	noise, sink := make([]byte, 8*blockdev.BlockSize), make([]byte, 8*blockdev.BlockSize)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
+	pairs, err := blockdev.NewCode("imbalance", "frontier", 16)
+	if err != nil {
+		b.Fatal(err)
+	}
+	long, err := trellis.New("trellis", 16)
+	if err != nil {
+		b.Fatal(err)
+	}
+	var devices [2]*blockdev.Device
+	var blocks [2]int64
+	for i, code := range []blockdev.Code{pairs, long} {
+		devices[i], blocks[i] = steadyDevice(b, code, noise)
+	}
+	var writes, reads [2][]time.Duration
+	for b.Loop() {
+		for i, d := range devices {
+			writes[i] = append(writes[i], timeEach(b, d.WriteAt, noise, blocks[i], turn))
+			reads[i] = append(reads[i], timeEach(b, d.ReadAt, sink, blocks[i], turn))
+		}
+	}
+	median := func(times []time.Duration) float64 { return float64(slices.Sorted(slices.Values(times))[len(times)/2]) }
+	b.ReportMetric(median(writes[1]), "ns/write")
+	b.ReportMetric(median(writes[1])/median(writes[0]), "x-default-write")
+	b.ReportMetric(median(reads[1]), "ns/read")
+	b.ReportMetric(median(reads[1])/median(reads[0]), "x-default-read")
+}
