@@ -12,13 +12,16 @@ import (
 // the host filesystem, and this file. While it stays the same, no write has been
 // lost, even an unsynced one. It is zero where that cannot be told.
 func (c *Chip) CacheID() (id [16]byte) {
-	image, onDisk := c.medium.(*imageFile)
-	if !onDisk {
-		return id
+	if host, ok := c.medium.(hosted); ok {
+		return host.cacheID()
 	}
+	return id
+}
+
+func (f *imageFile) cacheID() (id [16]byte) {
 	var st unix.Statx_t
 	boot, err := os.ReadFile("/proc/sys/kernel/random/boot_id")
-	if err != nil || unix.Statx(int(image.file.Fd()), "", unix.AT_EMPTY_PATH, unix.STATX_MNT_ID_UNIQUE|unix.STATX_INO|unix.STATX_BTIME, &st) != nil ||
+	if err != nil || unix.Statx(int(f.file.Fd()), "", unix.AT_EMPTY_PATH, unix.STATX_MNT_ID_UNIQUE|unix.STATX_INO|unix.STATX_BTIME, &st) != nil ||
 		st.Mask&unix.STATX_MNT_ID_UNIQUE == 0 {
 		return id
 	}

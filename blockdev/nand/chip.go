@@ -21,6 +21,7 @@ type Chip struct {
 	image      []byte
 	isa        simd.ISA
 	castagnoli *crc32.Table
+	early      earlyWrites
 }
 
 // New returns a chip whose image is the given medium, which Close closes.
@@ -33,13 +34,17 @@ func New(geometry Geometry, medium Medium) (*Chip, error) {
 	if int64(len(image)) != geometry.ImageBytes() {
 		return nil, fmt.Errorf("the medium has %d bytes and the chip needs %d", len(image), geometry.ImageBytes())
 	}
-	return &Chip{
+	c := &Chip{
 		geometry:   geometry,
 		medium:     medium,
 		image:      image,
 		isa:        simd.Best(),
 		castagnoli: crc32.MakeTable(crc32.Castagnoli),
-	}, nil
+	}
+	if through, ok := medium.(ThroughWriter); ok {
+		c.early.medium, c.early.slot = through, make([]byte, geometry.slotBytes())
+	}
+	return c, nil
 }
 
 // Geometry returns the shape of the chip.
@@ -57,6 +62,12 @@ func (c *Chip) Cells(wordline int) []byte {
 func (c *Chip) Read(wordline int) (cells []byte, spare Spare, intact bool) {
 	cells, area := c.slot(wordline)
 	return cells, parseSpare(area), c.sealed(area, cells)
+}
+
+// Checksum returns the checksum in a wordline's spare area, unchecked. It tells one program from another.
+func (c *Chip) Checksum(wordline int) uint32 {
+	_, area := c.slot(wordline)
+	return binary.LittleEndian.Uint32(area[spareChecksum:])
 }
 
 // Program raises a wordline to the given cells and rewrites its spare area.
@@ -116,12 +127,12 @@ func (c *Chip) Erased(wordline int) bool {
 // ErasedBlocks reports for each block whether all its wordlines are erased.
 func (c *Chip) ErasedBlocks() []bool {
 	erased := make([]bool, c.geometry.Blocks)
-	file, onDisk := c.medium.(*imageFile)
+	host, isHosted := c.medium.(hosted)
 	var zerosUntil int64
 	for block := range erased {
 		start, end := c.geometry.blockSpan(block)
-		if onDisk && zerosUntil <= start {
-			zerosUntil = file.nextData(start)
+		if isHosted && zerosUntil <= start {
+			zerosUntil = host.nextData(start)
 		}
 		erased[block] = end <= zerosUntil || allZero(c.image[start:end])
 	}
@@ -131,7 +142,15 @@ func (c *Chip) ErasedBlocks() []bool {
 func allZero(p []byte) bool { return p[0] == 0 && bytes.Equal(p[1:], p[:len(p)-1]) }
 
 // Sync makes every finished program and erase durable.
-func (c *Chip) Sync() error { return c.medium.Sync() }
+func (c *Chip) Sync() error {
+	if err := c.medium.Sync(); err != nil {
+		return err
+	}
+	if c.early.medium != nil {
+		c.early.left.Store(earlyPrograms)
+	}
+	return nil
+}
 
 // Close releases the medium without a sync.
 func (c *Chip) Close() error { return c.medium.Close() }

@@ -8,6 +8,8 @@
 // Up to 16 levels a byte holds a pair of cells, the first in the low nibble.
 // Above 16 a byte holds one cell.
 //
+// The image also keeps the [Stamps] that tie it to a caller's checkpoints.
+//
 // Calls on different wordlines may run at the same time. The caller keeps a
 // program or an erase apart from other calls on the wordlines that it changes.
 package nand

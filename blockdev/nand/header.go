@@ -12,7 +12,10 @@ const (
 	headerBytes = 4096
 	magic       = "WOMFSIMG"
 	// formatVersion covers the image and all that a volume keeps beside it.
-	formatVersion = 1
+	formatVersion = 2
+	// sectorBytes is the least that a disk writes whole. The fields and their
+	// checksum fill the first sector alone, so one write moves an image to a new version.
+	sectorBytes = 512
 )
 
 // Header describes an image file. The chip uses only the geometry, and keeps
@@ -25,8 +28,8 @@ type Header struct {
 	Update   string // the wordline update
 }
 
-// headerFields is the header on disk, little-endian. Every format version keeps
-// the magic, the version and the checksum in the last four bytes where they are.
+// headerFields is the header on disk, little-endian. Every format version keeps the
+// magic and the version where they are. A new field goes at the end, where older images have zeros.
 type headerFields struct {
 	Magic                                     [8]byte
 	Version                                   uint32
@@ -37,10 +40,24 @@ type headerFields struct {
 	Update                                    [16]byte
 }
 
-func headerChecksum(page []byte) uint32 {
-	return crc32.Checksum(page[:headerBytes-4], crc32.MakeTable(crc32.Castagnoli))
+// putChecksum fills the last four bytes of p with the checksum of the rest.
+func putChecksum(p []byte) {
+	binary.LittleEndian.PutUint32(p[len(p)-4:], crc32.Checksum(p[:len(p)-4], crc32.MakeTable(crc32.Castagnoli)))
 }
 
+func endsInChecksum(p []byte) bool {
+	return binary.LittleEndian.Uint32(p[len(p)-4:]) == crc32.Checksum(p[:len(p)-4], crc32.MakeTable(crc32.Castagnoli))
+}
+
+// versionOf returns the format version of an image, or 0 if it has no header.
+func versionOf(image []byte) uint32 {
+	if !bytes.HasPrefix(image, []byte(magic)) {
+		return 0
+	}
+	return binary.LittleEndian.Uint32(image[len(magic):])
+}
+
+// marshal returns the first sector of an image.
 func (h Header) marshal() ([]byte, error) {
 	g := h.Geometry
 	fields := headerFields{
@@ -50,12 +67,12 @@ func (h Header) marshal() ([]byte, error) {
 	if copy(fields.Code[:], h.Code) < len(h.Code) || copy(fields.Update[:], h.Update) < len(h.Update) {
 		return nil, fmt.Errorf("the header has room for %d bytes of code and %d of update", len(fields.Code), len(fields.Update))
 	}
-	page := make([]byte, headerBytes)
-	if _, err := binary.Encode(page, binary.LittleEndian, fields); err != nil {
+	sector := make([]byte, sectorBytes)
+	if _, err := binary.Encode(sector, binary.LittleEndian, fields); err != nil {
 		return nil, fmt.Errorf("encode the header: %w", err)
 	}
-	binary.LittleEndian.PutUint32(page[headerBytes-4:], headerChecksum(page))
-	return page, nil
+	putChecksum(sector)
+	return sector, nil
 }
 
 func parseHeader(page []byte) (Header, error) {
@@ -66,10 +83,15 @@ func parseHeader(page []byte) (Header, error) {
 	if _, err := binary.Decode(page, binary.LittleEndian, &f); err != nil || len(page) < headerBytes {
 		return Header{}, errors.New("the image is truncated inside its header; restore it from a copy")
 	}
-	if f.Version > formatVersion {
-		return Header{}, fmt.Errorf("the image has format version %d, newer than this womfs reads (%d); upgrade womfs", f.Version, formatVersion)
+	if f.Version != 1 { // whose checksum covers the whole page
+		page = page[:sectorBytes]
 	}
-	if binary.LittleEndian.Uint32(page[headerBytes-4:]) != headerChecksum(page) {
+	switch sound := endsInChecksum(page); {
+	case f.Version > formatVersion && sound:
+		return Header{}, fmt.Errorf("the image has format version %d, newer than this womfs reads (%d); upgrade womfs", f.Version, formatVersion)
+	case f.Version > formatVersion:
+		return Header{}, fmt.Errorf("the image header is damaged, or has format version %d, newer than this womfs reads (%d); restore it from a copy, or upgrade womfs", f.Version, formatVersion)
+	case f.Version == 0 || !sound:
 		return Header{}, errors.New("the image header is damaged (wrong checksum); restore it from a copy")
 	}
 	h := Header{
@@ -80,4 +102,21 @@ func parseHeader(page []byte) (Header, error) {
 		Update:   string(bytes.TrimRight(f.Update[:], "\x00")),
 	}
 	return h, h.Geometry.validate()
+}
+
+// migrate moves an image of format 1 to the current one.
+func (c *Chip) migrate() error {
+	if versionOf(c.image) != 1 {
+		return nil
+	}
+	header, err := parseHeader(c.image[:headerBytes])
+	if err != nil {
+		return err
+	}
+	sector, err := header.marshal()
+	if err != nil {
+		return err
+	}
+	c.store(sector, 0)
+	return nil
 }

@@ -13,8 +13,15 @@ import (
 type imageFile struct {
 	alignedMapping
 	file    *os.File
-	early   *writeThrough // nil where there is no disk to spare
-	private bool          // changes stay in memory
+	private bool // changes stay in memory
+}
+
+// diskImage is an imageFile whose changes go to a disk.
+type diskImage struct{ *imageFile }
+
+func (d diskImage) WriteThrough(p []byte, offset int64) error {
+	_, err := d.file.WriteAt(p, offset)
+	return err
 }
 
 // Create writes the image of an erased chip to a new file. It allocates all of
@@ -23,7 +30,7 @@ func Create(path string, header Header) (err error) {
 	if err := header.Geometry.validate(); err != nil {
 		return err
 	}
-	page, err := header.marshal()
+	sector, err := header.marshal()
 	if err != nil {
 		return err
 	}
@@ -42,10 +49,10 @@ func Create(path string, header Header) (err error) {
 	if err := backWithHugePages(file, header.Geometry.ImageBytes()); err != nil {
 		return fmt.Errorf("allocate the image: %w", err)
 	}
-	if err := allocate(file, header.Geometry.ImageBytes()); err != nil {
+	if err := allocateImage(file, header.Geometry.ImageBytes()); err != nil {
 		return err
 	}
-	if _, err := file.WriteAt(page, 0); err != nil {
+	if _, err := file.WriteAt(sector, 0); err != nil {
 		return fmt.Errorf("write the header: %w", err)
 	}
 	return file.Sync()
@@ -56,16 +63,11 @@ func inMemory(file *os.File) bool {
 	return unix.Fstatfs(int(file.Fd()), &host) == nil && host.Type == unix.TMPFS_MAGIC
 }
 
-func allocate(file *os.File, size int64) error {
-	for {
-		switch err := unix.Fallocate(int(file.Fd()), 0, 0, size); {
-		case errors.Is(err, unix.EINTR):
-		case err == nil, errors.Is(err, unix.EOPNOTSUPP):
-			return nil
-		default:
-			return fmt.Errorf("allocate %d bytes for the image on the host disk: %w", size, err)
-		}
+func allocateImage(file *os.File, size int64) error {
+	if err := Allocate(file, size); err != nil && !errors.Is(err, errors.ErrUnsupported) {
+		return fmt.Errorf("allocate %d bytes for the image on the host disk: %w", size, err)
 	}
+	return nil
 }
 
 // Open maps an image file. With readOnly the chip still takes programs and
@@ -84,7 +86,11 @@ func Open(path string, readOnly bool) (*Chip, Header, error) {
 	if err != nil {
 		return nil, Header{}, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
 	}
-	chip, err := New(header.Geometry, image)
+	var medium Medium = image
+	if !readOnly && !inMemory(file) {
+		medium = diskImage{image}
+	}
+	chip, err := New(header.Geometry, medium)
 	return chip, header, err
 }
 
@@ -108,16 +114,11 @@ func (f *imageFile) load() (Header, error) {
 	sharing := unix.MAP_SHARED
 	if f.private {
 		sharing = unix.MAP_PRIVATE | unix.MAP_NORESERVE
-	} else if stat.Blocks*512 < size { // cp and tar make sparse copies
-		if err := allocate(f.file, size); err != nil {
-			return Header{}, err
-		}
+	} else if err := allocateImage(f.file, size); err != nil {
+		return Header{}, fmt.Errorf("%w; a copy, and what it was copied from, need room of their own: free some space, or mount with -o ro", err)
 	}
 	if f.alignedMapping, err = mapAligned(f.file, size, sharing); err != nil {
 		return Header{}, fmt.Errorf("map the image: %w", err)
-	}
-	if !f.private && !inMemory(f.file) {
-		f.early = &writeThrough{slot: make([]byte, header.Geometry.slotBytes())}
 	}
 	return header, nil
 }
@@ -144,9 +145,6 @@ func (f *imageFile) Sync() error {
 	}
 	if err := unix.Fdatasync(int(f.file.Fd())); err != nil {
 		return fmt.Errorf("sync %s: %w", f.file.Name(), err)
-	}
-	if f.early != nil {
-		f.early.left.Store(earlyPrograms)
 	}
 	return nil
 }

@@ -18,6 +18,21 @@ type Medium interface {
 	Close() error
 }
 
+// ThroughWriter is a Medium that can also be written as a file is. The chip then
+// makes its first programs after each sync that way, and does not call Changed for them.
+type ThroughWriter interface {
+	Medium
+	// WriteThrough writes to the image, where Bytes shows it at once. If it
+	// fails, the chip writes to Bytes instead.
+	WriteThrough(p []byte, offset int64) error
+}
+
+// hosted is a Medium that the host keeps, and can say more about.
+type hosted interface {
+	cacheID() [16]byte
+	nextData(start int64) int64
+}
+
 // mapping is an image mapped outside the Go heap, which the collector would double.
 type mapping []byte
 
