@@ -1,11 +1,7 @@
 package meta
 
 import (
-	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
-	"slices"
 
 	"github.com/dgraph-io/badger/v4"
 	"github.com/dgraph-io/badger/v4/options"
@@ -18,14 +14,8 @@ const (
 	maxValueBytes = 256 << 10
 )
 
-func openBadger(dir string, readOnly bool) (*badger.DB, error) {
-	if !readOnly {
-		if err := removeEmptyLogs(dir); err != nil {
-			return nil, err
-		}
-	}
-	return badger.Open(badger.DefaultOptions(dir).
-		WithReadOnly(readOnly).
+func badgerOptions(dir string) badger.Options {
+	return badger.DefaultOptions(dir).
 		WithSyncWrites(true). // DB.Sync would skip rotated logs
 		WithMemTableSize(memTableBytes).
 		WithNumMemtables(3).
@@ -37,57 +27,20 @@ func openBadger(dir string, readOnly bool) (*badger.DB, error) {
 		WithCompactL0OnClose(true).
 		WithCompression(options.None).
 		WithBlockCacheSize(0).
-		WithChecksumVerificationMode(options.OnTableRead). // a block that fails later passes for the end of the data
 		WithDetectConflicts(false).
 		WithMetricsEnabled(false).
-		WithLogger(nil))
+		WithLogger(nil)
 }
 
-// removeEmptyLogs deletes the files of no length that a kill can leave, and on which Open fails.
-func removeEmptyLogs(dir string) error {
-	files, err := os.ReadDir(dir)
-	if err != nil {
-		return err
-	}
-	for _, file := range files {
-		if ext := filepath.Ext(file.Name()); ext != ".mem" && ext != ".vlog" {
-			continue
-		}
-		info, err := file.Info()
-		if err == nil && info.Size() == 0 {
-			err = os.Remove(filepath.Join(dir, file.Name()))
+// openBadger needs a directory that has passed checkTables.
+func openBadger(options badger.Options) (db *badger.DB, err error) {
+	defer func() {
+		if cause := recover(); cause != nil { // it trusts the lengths in a log
+			err = fmt.Errorf("%v", cause)
 		}
 		if err != nil {
-			return err
+			db = nil // it can return a half-open one, which panics when closed
 		}
-	}
-	return nil
-}
-
-// closedCleanly looks for what Badger removes when it closes: its logs and its lock file.
-func closedCleanly(dir string) bool {
-	files, err := os.ReadDir(dir)
-	return err == nil && !slices.ContainsFunc(files, func(file os.DirEntry) bool {
-		return filepath.Ext(file.Name()) == ".mem" || file.Name() == "LOCK"
-	})
-}
-
-func temporaryCopy(dir string) (string, error) {
-	temporary, err := os.MkdirTemp("", "womfs-meta-")
-	if err == nil {
-		err = os.CopyFS(temporary, os.DirFS(dir))
-	}
-	if err != nil {
-		return temporary, fmt.Errorf("copy it to read it after a crash; set TMPDIR to a disk with room: %w", err)
-	}
-	return temporary, nil
-}
-
-// syncDir makes the names of Badger's new files durable, which Badger does not.
-func syncDir(dir string) error {
-	file, err := os.Open(dir)
-	if err != nil {
-		return err
-	}
-	return errors.Join(file.Sync(), file.Close())
+	}()
+	return badger.Open(options)
 }

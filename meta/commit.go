@@ -29,13 +29,13 @@ func (b *Batch) Commit() error {
 	if s.reserve == nil {
 		return errors.New("the metadata is open read-only")
 	}
-	// A batch can stand on disk three times: staged, in the log and in a table.
-	if err := s.reserve.makeRoom(3*int64(b.bytes) + 2*memTableBytes); err != nil {
+	// A batch can stand on disk four times: staged and applied, and both again in a compaction.
+	if err := s.reserve.makeRoom(4 * int64(b.bytes)); err != nil {
 		return err
 	}
-	err := s.db.Update(func(txn *badger.Txn) (err error) {
+	err := s.update(atOnce, func(w *writer) (err error) {
 		b.tree.Scan(func(k string, value []byte) bool {
-			err = apply(txn, []byte(k), value)
+			err = w.apply([]byte(k), value)
 			return err == nil
 		})
 		return err
@@ -46,7 +46,7 @@ func (b *Batch) Commit() error {
 		}
 	}
 	if err == nil {
-		err = syncDir(s.dir)
+		err = syncPath(s.dir)
 	}
 	if err != nil {
 		return fmt.Errorf("commit the metadata: %w", err)
@@ -59,17 +59,4 @@ func (s *Store) Settle() {
 	s.snapshot.Discard()
 	s.snapshot = s.db.NewTransaction(false)
 	s.pending, s.newer = s.newer, nil
-}
-
-// writer is a Badger transaction or write batch.
-type writer interface {
-	Set(key, value []byte) error
-	Delete(key []byte) error
-}
-
-func apply(w writer, k, value []byte) error {
-	if value == nil {
-		return w.Delete(k)
-	}
-	return w.Set(k, value)
 }

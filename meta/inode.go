@@ -68,12 +68,15 @@ func (s *Store) Inodes(visit func(number uint64, inode Inode) error) error {
 }
 
 // SetOrphan records whether an inode has no name, and so goes at the next mount.
-func (s *Store) SetOrphan(number uint64, orphan bool) {
+func (s *Store) SetOrphan(number uint64, orphan bool) { s.setMark(key(tableOrphan, number), orphan) }
+
+// setMark stores or deletes a record that has no value.
+func (s *Store) setMark(k string, present bool) {
 	var value []byte
-	if orphan {
+	if present {
 		value = []byte{}
 	}
-	s.set(key(tableOrphan, number), value)
+	s.set(k, value)
 }
 
 // Orphans lists the inodes that have no name.

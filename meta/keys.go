@@ -13,6 +13,9 @@ const (
 	tableOrphan     = 'O' // inode
 	tableAllocation = 'A' // page → bitmap
 	tableDevice     = 'D' // the device's key → its record
+	tableStamp      = 'K' // → the nand.Stamp of the last checkpoint
+	tableMended     = 'M' // inode, block of the file
+	tableChain      = 'C' // see chain.go
 	tableStaged     = 'S' // sequence → a piece of an oversized batch
 	tableReady      = 'R' // present while the staged pieces make a whole batch
 )

@@ -15,20 +15,18 @@ import (
 const pieceBytes = 128 << 10
 
 func (b *Batch) stage() error {
-	if err := b.stagePieces(); err != nil {
+	if err := b.store.update(inParts, b.stagePieces); err != nil {
 		return err
 	}
-	if err := syncDir(b.store.dir); err != nil {
+	if err := syncPath(b.store.dir); err != nil {
 		return err
 	}
-	return b.store.db.Update(func(txn *badger.Txn) error { return txn.Set([]byte(key(tableReady)), nil) })
+	return b.store.update(atOnce, func(w *writer) error { return w.apply([]byte(key(tableReady)), []byte{}) })
 }
 
 // stagePieces writes each change as the key's length, the value's length plus
 // one (zero deletes), the key and the value.
-func (b *Batch) stagePieces() error {
-	pieces := b.store.db.NewWriteBatch()
-	defer pieces.Cancel()
+func (b *Batch) stagePieces(w *writer) error {
 	changes := b.tree.Iter()
 	for sequence, more := uint64(0), changes.First(); more; sequence++ {
 		var piece []byte
@@ -41,11 +39,11 @@ func (b *Batch) stagePieces() error {
 			piece = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint16(piece, uint16(len(k))), length)
 			piece = append(append(piece, k...), value...)
 		}
-		if err := pieces.Set([]byte(key(tableStaged, sequence)), piece); err != nil {
+		if err := w.apply([]byte(key(tableStaged, sequence)), piece); err != nil {
 			return err
 		}
 	}
-	return pieces.Flush()
+	return nil
 }
 
 // finishStaged applies the staged batch if it is ready, and removes it. It can be cut short and run again.
@@ -54,48 +52,51 @@ func (s *Store) finishStaged() error {
 	defer txn.Discard()
 	ready := []byte(key(tableReady))
 	if _, err := txn.Get(ready); err == nil {
-		if err := s.eachPiece(txn, applyPiece); err != nil {
+		if err := s.eachPiece(txn, func(w *writer, k, piece []byte) error { return parsePiece(string(k), piece, w.apply) }); err != nil {
 			return err
 		}
-		if err := syncDir(s.dir); err != nil {
+		if err := syncPath(s.dir); err != nil {
 			return err
 		}
-		if err := s.db.Update(func(txn *badger.Txn) error { return txn.Delete(ready) }); err != nil {
+		if err := s.update(atOnce, func(w *writer) error { return w.apply(ready, nil) }); err != nil {
 			return err
 		}
 	} else if !errors.Is(err, badger.ErrKeyNotFound) {
 		return err
 	}
-	return s.eachPiece(txn, func(w writer, piece *badger.Item) error { return w.Delete(piece.KeyCopy(nil)) })
+	return s.eachPiece(txn, func(w *writer, k, _ []byte) error { return w.apply(k, nil) })
 }
 
-func (s *Store) eachPiece(txn *badger.Txn, write func(writer, *badger.Item) error) error {
-	writes := s.db.NewWriteBatch()
-	defer writes.Cancel()
+func (s *Store) eachPiece(txn *badger.Txn, write func(w *writer, k, piece []byte) error) error {
 	pieces := txn.NewIterator(badger.IteratorOptions{Prefix: []byte(key(tableStaged))})
 	defer pieces.Close()
-	for pieces.Rewind(); pieces.Valid(); pieces.Next() {
-		if err := write(writes, pieces.Item()); err != nil {
-			return err
+	return s.update(inParts, func(w *writer) error {
+		for pieces.Rewind(); pieces.Valid(); pieces.Next() {
+			piece, err := pieces.Item().ValueCopy(nil)
+			if err == nil {
+				err = write(w, pieces.Item().KeyCopy(nil), piece)
+			}
+			if err != nil {
+				return err
+			}
 		}
-	}
-	return writes.Flush()
+		return nil
+	})
 }
 
-func applyPiece(w writer, item *badger.Item) error {
+func parsePiece(k string, piece []byte, apply func(k, value []byte) error) (err error) {
 	const lengthsBytes = 6
-	piece, err := item.ValueCopy(nil)
 	for err == nil && len(piece) >= lengthsBytes {
 		keyEnd, length := lengthsBytes+int(binary.LittleEndian.Uint16(piece)), int(binary.LittleEndian.Uint32(piece[2:]))
 		end := keyEnd + max(length-1, 0)
 		if end > len(piece) {
-			return damagedRecord(string(item.Key()))
+			return damagedRecord(k)
 		}
 		value := piece[keyEnd:end]
 		if length == 0 {
 			value = nil
 		}
-		err, piece = apply(w, piece[lengthsBytes:keyEnd], value), piece[end:]
+		err, piece = apply(piece[lengthsBytes:keyEnd], value), piece[end:]
 	}
 	return err
 }

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"strings"
+	"path/filepath"
 
 	"github.com/dgraph-io/badger/v4"
 )
@@ -23,9 +23,10 @@ type Options struct {
 
 // Store is the metadata of one volume.
 type Store struct {
-	db   *badger.DB
-	dir  string
-	copy string // a temporary copy that stands in for dir
+	db      *badger.DB
+	dir     string
+	overlay string // a temporary directory that stands in for dir
+	link    string // the end of the chain
 	// snapshot is the last commit. A new transaction would wait for the commit under way.
 	snapshot *badger.Txn
 	// pending holds every change since the snapshot, and newer those since Freeze.
@@ -38,51 +39,114 @@ func Create(dir string, options Options) (*Store, error) {
 	if err := os.Mkdir(dir, 0o700); err != nil {
 		return nil, fmt.Errorf("create the metadata: %w", err)
 	}
-	return open(dir, options)
+	return openWritable(dir, options)
 }
 
 // Open opens a store. The caller keeps other processes out of the directory.
-func Open(dir string, options Options) (*Store, error) {
+func Open(dir string, options Options) (*Store, error) { return OpenIf(dir, options, nil) }
+
+// OpenIf opens a store if accept does. Badger cuts a log at its first damage and
+// deletes the tables that it does not expect, so after a crash accept is first
+// shown the store read-only, and a refusal costs nothing.
+//
+// Where damage has taken commits from the middle, Open fails. OpenIf offers the
+// store as it was before them, so accept must be able to tell that it is old.
+func OpenIf(dir string, options Options, accept func(*Store) error) (*Store, error) {
 	if err := checkTables(dir); err != nil {
 		return nil, err
 	}
-	return open(dir, options)
-}
-
-func open(dir string, options Options) (_ *Store, err error) {
-	s := &Store{dir: dir, pending: new(changes)}
-	defer func() {
-		if err != nil {
-			err = errors.Join(fmt.Errorf("open the metadata in %s: %w", dir, err), s.Close())
+	if options.ReadOnly || !closedCleanly(dir) {
+		trial, spoiled, err := openReadOnly(dir, accept != nil)
+		if err == nil {
+			trial, err = trial.keepIf(accept)
 		}
-	}()
-	switch {
-	case !options.ReadOnly:
-		s.reserve = newReserve(dir, options.DeviceBytes)
-		if err = s.reserve.makeRoom(2 * memTableBytes); err == nil {
-			s.db, err = openBadger(dir, false)
+		if options.ReadOnly || err != nil && !errors.Is(err, errNoScratch) {
+			return trial, err
 		}
-	case closedCleanly(dir):
-		s.db, err = openBadger(dir, true)
-	default: // Badger has to write in order to replay its log
-		if s.copy, err = temporaryCopy(dir); err == nil {
-			s.db, err = openBadger(s.copy, false)
+		if trial != nil {
+			err := trial.Close()
+			for _, name := range spoiled {
+				err = errors.Join(err, os.Remove(filepath.Join(dir, name)))
+			}
+			if err != nil {
+				return nil, err
+			}
 		}
 	}
+	s, err := openWritable(dir, options)
 	if err != nil {
-		s.db = nil                                     // Badger can return a half-open one, which panics when closed
-		if strings.Contains(err.Error(), "checksum") { // it wraps its errors as text
-			err = fmt.Errorf("it is damaged; restore it from a copy: %w", err)
-		}
 		return nil, err
 	}
-	if !s.db.Opts().ReadOnly {
-		if err := s.finishStaged(); err != nil {
-			return nil, err
+	return s.keepIf(accept)
+}
+
+func (s *Store) keepIf(accept func(*Store) error) (*Store, error) {
+	if accept != nil {
+		if err := accept(s); err != nil {
+			return nil, errors.Join(err, s.Close())
 		}
 	}
-	s.snapshot = s.db.NewTransaction(false)
 	return s, nil
+}
+
+func openWritable(dir string, options Options) (*Store, error) {
+	s := &Store{dir: dir, reserve: newReserve(dir, options.DeviceBytes)}
+	err := s.reserve.makeRoom(0)
+	if err == nil {
+		err = prepare(dir)
+	}
+	if err == nil {
+		err = s.start(badgerOptions(dir))
+	}
+	if err != nil {
+		return nil, errors.Join(explain(dir, err), s.Close())
+	}
+	return s, nil
+}
+
+// openReadOnly leaves the directory untouched. With goBack it does without the
+// newest logs if that makes the chain whole, and returns their names.
+func openReadOnly(dir string, goBack bool) (s *Store, spoiled []string, err error) {
+	if s = (&Store{dir: dir}); closedCleanly(dir) {
+		if s.start(badgerOptions(dir).WithReadOnly(true)) == nil {
+			return s, nil, nil
+		}
+		if err := s.Close(); err != nil {
+			return nil, nil, err
+		}
+	}
+	logs, err := logNames(dir)
+	for keep := len(logs); err == nil; keep-- {
+		s = &Store{dir: dir}
+		if err = s.startOverlay(logs[keep:]); err == nil {
+			return s, logs[keep:], nil
+		}
+		if goBack && keep > 0 && errors.Is(err, errBrokenChain) {
+			err = nil
+		}
+		err = errors.Join(err, s.Close())
+	}
+	return nil, nil, explain(dir, err)
+}
+
+// start opens Badger. If it fails, the store still has to be closed.
+func (s *Store) start(options badger.Options) (err error) {
+	if s.db, err = openBadger(options); err != nil {
+		return err
+	}
+	if s.link, err = lastLink(s.db); err != nil {
+		return err
+	}
+	if !options.ReadOnly {
+		if err := s.finishStaged(); err != nil {
+			return err
+		}
+	}
+	s.snapshot, s.pending = s.db.NewTransaction(false), new(changes)
+	if s.reserve != nil {
+		return handOver(s.dir)
+	}
+	return nil
 }
 
 // Close closes the store. Changes that were not committed are lost.
@@ -91,13 +155,16 @@ func (s *Store) Close() (err error) {
 		s.snapshot.Discard()
 	}
 	if s.db != nil && s.reserve != nil {
-		// Closing writes a table. Without room for it, Badger's log keeps the commits.
-		err = s.reserve.makeRoom(2 * memTableBytes)
+		// Closing writes tables. Without room for them, Badger's log keeps the commits.
+		err = s.reserve.makeRoom(0)
 	}
 	if s.db != nil && err == nil {
 		if err = s.db.Close(); err != nil {
 			err = fmt.Errorf("close the metadata: %w", err)
 		}
 	}
-	return errors.Join(err, os.RemoveAll(s.copy))
+	if s.reserve != nil {
+		err = errors.Join(err, handOver(s.dir))
+	}
+	return errors.Join(err, os.RemoveAll(s.overlay))
 }

@@ -110,7 +110,7 @@ func TestABatchPastTheTransactionLimitIsAtomic(t *testing.T) {
 	s.SetXattr(1, "user.large", make([]byte, 64<<10))
 	after, batch := deviceRecords(t, s), s.Freeze()
 
-	must(t, batch.stagePieces())
+	must(t, s.update(inParts, batch.stagePieces))
 	staged := killed(t, dir)
 	must(t, batch.stage())
 	ready := killed(t, dir)

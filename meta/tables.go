@@ -6,32 +6,47 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"syscall"
 
 	"github.com/dgraph-io/badger/v4"
+	"github.com/dgraph-io/badger/v4/options"
 	"github.com/dgraph-io/badger/v4/table"
 )
 
 // checkTables looks for the damage that Badger would make worse. It makes a new
 // database where the manifest is missing, deletes the tables that a damaged one
-// omits, even when read-only, and panics on a table that has lost its end.
+// omits, even when read-only, and panics on a damaged table, where nothing can recover.
 func checkTables(dir string) error {
 	file, err := os.Open(filepath.Join(dir, badger.ManifestFilename))
-	if err != nil {
+	if errors.Is(err, os.ErrPermission) {
+		return explain(dir, err)
+	} else if err != nil {
 		return fmt.Errorf("the metadata is missing or unreadable; restore %s from a copy: %w", dir, err)
 	}
-	manifest, _, err := badger.ReplayManifestFile(file, 0, badger.DefaultOptions(dir).WithLogger(nil))
+	manifest, _, err := badger.ReplayManifestFile(file, 0, badgerOptions(dir))
 	if err = errors.Join(err, file.Close()); err == nil {
 		err = checkListed(dir, manifest)
 	}
-	if err != nil {
-		return fmt.Errorf("the metadata is damaged; restore %s from a copy: %w", dir, err)
+	return explain(dir, err)
+}
+
+// explain adds the likely cause and the remedy to a failure to open a store.
+func explain(dir string, err error) error {
+	_, fromHost := errors.AsType[syscall.Errno](err)
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, os.ErrPermission):
+		return fmt.Errorf("the metadata belongs to another user; use the volume as its owner, or chown -R %s: %w", dir, err)
+	case errors.Is(err, ErrHostFull), errors.Is(err, errNoScratch), fromHost && !errors.Is(err, os.ErrNotExist):
+		return fmt.Errorf("open the metadata in %s: %w", dir, err)
 	}
-	return nil
+	return fmt.Errorf("open the metadata: it is damaged; restore %s from a copy: %w", dir, err)
 }
 
 func checkListed(dir string, manifest badger.Manifest) error {
 	for id := range manifest.Tables {
-		if err := checkFooter(table.NewFilename(id, dir)); err != nil {
+		if err := checkTable(table.NewFilename(id, dir)); err != nil {
 			return err
 		}
 	}
@@ -48,24 +63,39 @@ func checkListed(dir string, manifest badger.Manifest) error {
 	return nil
 }
 
-// checkFooter follows the lengths at the end of a table: of its checksum, then of its index.
-func checkFooter(path string) (err error) {
-	file, err := os.Open(path)
+// checkTable verifies all of a table now, because a block that fails later passes for the end of the data.
+func checkTable(path string) (err error) {
+	data, err := os.ReadFile(path)
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, file.Close()) }()
-	info, err := file.Stat()
-	if err != nil {
-		return err
+	if !hasFooter(data) {
+		return fmt.Errorf("%s has lost its end", filepath.Base(path))
 	}
-	end, length := info.Size(), make([]byte, 4)
-	for range 2 {
-		_, err := file.ReadAt(length, end-4)
-		n := int64(binary.BigEndian.Uint32(length))
-		if end -= 4 + n; err != nil || n == 0 || end < 0 {
-			return fmt.Errorf("%s has lost its end", filepath.Base(path))
+	defer func() {
+		if recover() != nil || err != nil {
+			err = fmt.Errorf("%s fails its checksum", filepath.Base(path))
 		}
+	}()
+	t, err := table.OpenInMemoryTable(data, 0, &table.Options{ChkMode: options.OnBlockRead})
+	if err != nil {
+		return err
 	}
-	return nil
+	return t.VerifyChecksum()
+}
+
+// hasFooter follows the lengths at the end of a table: of its checksum, then of its index.
+func hasFooter(data []byte) bool {
+	for range 2 {
+		end := len(data) - 4
+		if end < 0 {
+			return false
+		}
+		length := int(binary.BigEndian.Uint32(data[end:]))
+		if length == 0 || length > end {
+			return false
+		}
+		data = data[:end-length]
+	}
+	return true
 }

@@ -1,6 +1,11 @@
 package meta
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"errors"
+
+	"github.com/womfs/womfs/blockdev/nand"
+)
 
 // Volume is the record of the volume as a whole.
 type Volume struct {
@@ -10,21 +15,37 @@ type Volume struct {
 }
 
 // Volume returns the volume's record.
-func (s *Store) Volume() (v Volume, err error) {
-	value, err := s.get(key(tableVolume))
-	if err != nil {
-		return v, err
-	}
-	if _, err := binary.Decode(value, binary.LittleEndian, &v); err != nil {
-		return v, damagedRecord(key(tableVolume))
-	}
-	return v, nil
-}
+func (s *Store) Volume() (Volume, error) { return getFixed[Volume](s, key(tableVolume)) }
 
 // SetVolume replaces the volume's record.
-func (s *Store) SetVolume(v Volume) {
-	value, _ := binary.Append(nil, binary.LittleEndian, &v) // a fixed-size struct cannot fail
-	s.set(key(tableVolume), value)
+func (s *Store) SetVolume(v Volume) { setFixed(s, key(tableVolume), v) }
+
+// Stamp returns the checkpoint that the store holds. Format 1 has none, and gives zero.
+func (s *Store) Stamp() (nand.Stamp, error) {
+	stamp, err := getFixed[nand.Stamp](s, key(tableStamp))
+	if errors.Is(err, ErrNotFound) {
+		err = nil
+	}
+	return stamp, err
+}
+
+// SetStamp names the checkpoint that the next commit makes.
+func (s *Store) SetStamp(stamp nand.Stamp) { setFixed(s, key(tableStamp), stamp) }
+
+func getFixed[T Volume | nand.Stamp](s *Store, k string) (record T, err error) {
+	value, err := s.get(k)
+	if err != nil {
+		return record, err
+	}
+	if _, err := binary.Decode(value, binary.LittleEndian, &record); err != nil {
+		return record, damagedRecord(k)
+	}
+	return record, nil
+}
+
+func setFixed[T Volume | nand.Stamp](s *Store, k string, record T) {
+	value, _ := binary.Append(nil, binary.LittleEndian, &record) // a fixed-size struct cannot fail
+	s.set(k, value)
 }
 
 // SetDeviceRecord stores a piece of the block map, the wear or the counters, of

@@ -1,0 +1,49 @@
+package meta
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+)
+
+var errNoScratch = errors.New("copy its logs to read them after a crash; set TMPDIR to a disk with room")
+
+// startOverlay opens a stand-in for the directory, without some of its logs.
+// Badger has to write in order to replay a log, but with no compaction it leaves its tables alone.
+func (s *Store) startOverlay(without []string) error {
+	if err := s.fillOverlay(without); errors.Is(err, os.ErrPermission) && s.overlay != "" {
+		return err
+	} else if err != nil {
+		return fmt.Errorf("%w: %v", errNoScratch, err) //nolint:errorlint // the cause lies in TMPDIR, not in the store
+	}
+	return s.start(badgerOptions(s.overlay).WithSyncWrites(false).
+		WithNumCompactors(0).WithCompactL0OnClose(false).WithNumLevelZeroTablesStall(1 << 20))
+}
+
+func (s *Store) fillOverlay(without []string) error {
+	dir, err := filepath.Abs(s.dir)
+	if err != nil {
+		return err
+	}
+	files, err := os.ReadDir(dir)
+	if err != nil {
+		return err
+	}
+	if s.overlay, err = os.MkdirTemp("", "womfs-meta-"); err != nil {
+		return err
+	}
+	for _, file := range files {
+		name := file.Name()
+		switch from, to := filepath.Join(dir, name), filepath.Join(s.overlay, name); {
+		case name == lockName || isReserve(name) || slices.Contains(without, name) || file.IsDir() || dispensable(from):
+		case filepath.Ext(name) == tableExt && access(from) == nil && os.Symlink(from, to) == nil:
+		default:
+			if err := copyFile(to, from); err != nil {
+				return err
+			}
+		}
+	}
+	return newReserve(s.overlay, 0).makeRoom(0)
+}

@@ -1,0 +1,65 @@
+package meta
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"golang.org/x/sys/unix"
+)
+
+// takingName is a file's copy while takeOver makes it.
+const takingName = "TAKING"
+
+// handOver gives the files that root has made in a directory to its owner.
+func handOver(dir string) (err error) {
+	if os.Geteuid() != 0 {
+		return nil
+	}
+	folder, err := os.Open(dir)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, folder.Close()) }()
+	var owner unix.Stat_t
+	if err := unix.Fstat(int(folder.Fd()), &owner); err != nil || owner.Uid == 0 {
+		return err
+	}
+	names, err := folder.Readdirnames(0)
+	for _, name := range names {
+		// The owner can put anything here, so no link of either kind is followed.
+		fd, gone := unix.Openat(int(folder.Fd()), name, unix.O_PATH|unix.O_NOFOLLOW|unix.O_CLOEXEC, 0)
+		if gone != nil {
+			continue
+		}
+		var file unix.Stat_t
+		if unix.Fstat(fd, &file) == nil && file.Uid == 0 && file.Mode&unix.S_IFMT == unix.S_IFREG && file.Nlink == 1 {
+			_ = unix.Fchownat(fd, "", int(owner.Uid), int(owner.Gid), unix.AT_EMPTY_PATH) // where root may not, takeOver remains
+		}
+		err = errors.Join(err, unix.Close(fd))
+	}
+	return err
+}
+
+// takeOver replaces a file that another user left, and could not hand over, with a copy.
+func takeOver(path string) error {
+	if name := filepath.Base(path); name == lockName || isReserve(name) {
+		return os.Remove(path)
+	}
+	taking := filepath.Join(filepath.Dir(path), takingName)
+	err := os.RemoveAll(taking)
+	if err == nil {
+		err = copyFile(taking, path)
+	}
+	if err == nil {
+		err = syncPath(taking)
+	}
+	if err == nil {
+		err = os.Rename(taking, path)
+	}
+	if err != nil {
+		return errors.Join(fmt.Errorf("take over %s: %w", filepath.Base(path), err), os.RemoveAll(taking))
+	}
+	return nil
+}
