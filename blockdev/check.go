@@ -52,6 +52,8 @@ func (d *Device) checkLive(w ftl.Place) string {
 		return fmt.Sprintf("wordline %d fails its checksum", w)
 	case spare.Owner != d.table.Wordline(w).Owner:
 		return fmt.Sprintf("wordline %d holds another block", w)
+	case !d.expected(spare.Owner, w):
+		return fmt.Sprintf("wordline %d is from another time than the block map", w)
 	case !d.code.Check(cells, spare.Generation):
 		return fmt.Sprintf("wordline %d, at levels %d to %d, is out of balance or has states that write %d cannot leave", w, figures.Low, figures.High, spare.Generation)
 	}

@@ -22,17 +22,20 @@ type Checkpoint struct {
 // that fails, its records must go into the next commit. A final checkpoint lets
 // Restore skip recovery, and so stops all writes until an ordinary one commits.
 func (d *Device) Checkpoint(final bool) *Checkpoint {
+	if d.sums == nil {
+		d.gatherChecksums()
+	}
 	defer d.ranges.unlock(d.ranges.lockAll(shared))
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	c := &Checkpoint{device: d, final: final, Records: []Record{d.summaryRecord(final)}}
 	d.sealed = d.sealed || final
-	add := func(kind uint64) func(int, []byte) {
-		return func(index int, value []byte) {
-			c.Records = append(c.Records, Record{kind<<kindShift | uint64(index), value})
-		}
+	add := func(kind uint64, index int, value []byte) {
+		c.Records = append(c.Records, Record{kind<<kindShift | uint64(index), value})
 	}
-	d.table.BeginCheckpoint(final, add(pageKind), add(blockKind))
+	d.table.BeginCheckpoint(final,
+		func(index int, page []byte) { add(pageKind, index, d.appendChecksums(index, page)) },
+		func(index int, block []byte) { add(blockKind, index, block) })
 	return c
 }
 
@@ -55,4 +58,6 @@ func (c *Checkpoint) Commit(store func() error) error {
 }
 
 // RecordBytes returns the most that the records of a device can take.
-func RecordBytes(wordlines int) int64 { return ftl.RecordBytes(wordlines) }
+func RecordBytes(wordlines int) int64 {
+	return ftl.RecordBytes(wordlines) + int64(wordlines)*checksumBytes
+}

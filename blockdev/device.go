@@ -40,6 +40,7 @@ type Device struct {
 	recovery      Recovery
 
 	ranges  rangeLock
+	sums    checksums // each under its block's range
 	batches sync.Pool
 	workers workers
 	// bitlines keeps a wordline's neighbours still from placement to program, when a limit is set.

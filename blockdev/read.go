@@ -53,7 +53,7 @@ func (d *Device) read(op *operation) {
 		return
 	}
 	cells, spare, intact := d.chip.Read(int(op.Wordline))
-	op.Failed = !intact || spare.Owner != op.Block || d.code.Decode(op.data, cells) != nil
+	op.Failed = !intact || spare.Owner != op.Block || !d.expected(op.Block, op.Wordline) || d.code.Decode(op.data, cells) != nil
 }
 
 // damaged records a failed read and returns its error.

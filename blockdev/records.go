@@ -9,13 +9,17 @@ import (
 	"github.com/womfs/womfs/blockdev/internal/stats"
 )
 
-// A record's key is its kind in the top byte, and an index.
+// A record's key is its kind in the top byte, and an index. A record grows only
+// at its end, and a reader ignores what it does not know there.
 const (
 	summaryKind = iota
 	pageKind
 	blockKind
 	kindShift = 56
 )
+
+// leastSummaryBytes is format 1's summary. Fields that an older summary lacks are zero.
+const leastSummaryBytes = 665
 
 type summary struct {
 	Final    bool
@@ -36,7 +40,7 @@ func (d *Device) load(r Record) error {
 	switch kind := r.Key >> kindShift; {
 	case kind == summaryKind && index == 0:
 		return d.loadSummary(r.Value)
-	case kind == pageKind && d.table.LoadPage(index, r.Value, d.holds), kind == blockKind && d.table.LoadBlock(index, r.Value):
+	case kind == pageKind && d.loadPage(index, r.Value), kind == blockKind && d.table.LoadBlock(index, r.Value):
 		return nil
 	}
 	return fmt.Errorf("record %#x of %d bytes does not fit the chip", r.Key, len(r.Value))
@@ -50,9 +54,12 @@ func (d *Device) holds(w ftl.Place, block uint32) bool {
 
 func (d *Device) loadSummary(value []byte) error {
 	var s summary
-	if _, err := binary.Decode(value, binary.LittleEndian, &s); err != nil {
-		return fmt.Errorf("read the counters: %w", err)
+	if len(value) < leastSummaryBytes {
+		return errors.New("the record of the counters is cut short")
 	}
+	padded := make([]byte, binary.Size(s))
+	copy(padded, value)
+	_, _ = binary.Decode(padded, binary.LittleEndian, &s) // a fixed-size struct cannot fail
 	d.sealed, d.table.Counters = s.Final, s.Counters
 	d.cacheSurvived = s.Cache == d.cache && s.Cache != [16]byte{}
 	if !d.table.LoadPosition(s.Position) {

@@ -8,7 +8,10 @@ import (
 
 // recover trusts the block map and reads all else from the cells, any of which
 // may have been programmed or erased since the checkpoint, in whole or in part.
-func (d *Device) recover() error {
+func (d *Device) recover(r Restorer) error {
+	if r.Salvage {
+		d.needChecksums() // so that without them nothing is as expected
+	}
 	d.recovery.Crashed = true
 	d.table.Counters.Crashes++
 	var torn []ftl.Place
@@ -20,12 +23,21 @@ func (d *Device) recover() error {
 		for w, end := d.table.Span(index); w < end; w++ {
 			if !d.table.Wordline(w).Live {
 				d.recoverStale(w)
-			} else if d.recoverLive(w) {
+			} else if d.recoverLive(w, r.Salvage) {
 				torn = append(torn, w)
 			}
 		}
 	}
 	d.table.Resume()
+	if len(torn) > 0 && r.BeforeMending != nil {
+		blocks := make([]int64, len(torn))
+		for i, w := range torn {
+			blocks[i] = int64(d.table.Wordline(w).Owner)
+		}
+		if err := r.BeforeMending(blocks); err != nil {
+			return err
+		}
+	}
 	return d.mend(torn)
 }
 
@@ -42,18 +54,21 @@ func (d *Device) recoverStale(w ftl.Place) {
 	d.adopt(w, spare)
 }
 
-func (d *Device) recoverLive(w ftl.Place) (torn bool) {
+func (d *Device) recoverLive(w ftl.Place, salvage bool) (torn bool) {
 	line := d.table.Wordline(w)
 	cells, spare, intact := d.chip.Read(int(w))
+	rewritable := !salvage && d.code.TearSafe() && line.Generation < d.code.Writes()
 	switch {
 	case spare.Owner != line.Owner:
-	case intact:
+	// Mending can change the cells and leave the generation.
+	case intact && (d.expected(line.Owner, w) || rewritable && spare.Generation >= line.Generation):
 		d.adopt(w, spare)
+		d.acceptChecksum(line.Owner, w)
 		return false
-	case d.code.TearSafe() && line.Generation < d.code.Writes() && (spare.Interrupted || d.code.Torn(cells, line.Generation, spare.Generation, d.cacheSurvived)):
+	case !intact && rewritable && (spare.Interrupted || d.code.Torn(cells, line.Generation, spare.Generation, d.cacheSurvived)):
 		return true
 	}
-	d.table.UseUp(w) // no rewrite explains it, so it is damaged and keeps failing its checksum
+	d.table.UseUp(w) // no rewrite explains it, so it is damaged and keeps failing its reads
 	return false
 }
 
@@ -79,6 +94,7 @@ func (d *Device) mend(torn []ftl.Place) error {
 		}
 		d.recovery.TornWordlines++
 		d.adopt(w, spare)
+		d.acceptChecksum(line.Owner, w)
 	}
 	return nil
 }

@@ -10,6 +10,22 @@ import (
 // must call load for each stored record, in any order. Unless that checkpoint
 // was final, Restore reads every programmed wordline and mends the torn ones.
 func Restore(chip *nand.Chip, config Config, records func(load func(Record) error) error) (*Device, error) {
+	return Restorer{}.Restore(chip, config, records)
+}
+
+// Restorer is [Restore] with choices.
+type Restorer struct {
+	// Salvage is for records that may be older or newer than the cells. A block
+	// then keeps its data only if its wordline is the very one that was recorded.
+	// The others are damaged, and nothing is mended.
+	Salvage bool
+	// BeforeMending, if set, is told which logical blocks are about to be mended.
+	// Damage can pass for a tear, and afterwards nothing tells them from the rest.
+	BeforeMending func(blocks []int64) error
+}
+
+// Restore does what the function [Restore] does.
+func (r Restorer) Restore(chip *nand.Chip, config Config, records func(load func(Record) error) error) (*Device, error) {
 	d, err := newDevice(chip, config)
 	if err != nil {
 		return nil, err
@@ -17,8 +33,8 @@ func Restore(chip *nand.Chip, config Config, records func(load func(Record) erro
 	if err := records(d.load); err != nil {
 		return nil, fmt.Errorf("load the block map: %w", err)
 	}
-	if !d.sealed {
-		if err := d.recover(); err != nil {
+	if !d.sealed || r.Salvage {
+		if err := d.recover(r); err != nil {
 			return nil, fmt.Errorf("recover the cells: %w", err)
 		}
 	}

@@ -114,7 +114,9 @@ func (d *Device) program(op *operation, next []byte) {
 	op.figures = balance.Measure(next, d.code.Levels())
 	op.Low, op.High = op.figures.Low, op.figures.High
 	spare := nand.Spare{Generation: op.Write, Low: op.Low, High: op.High, Owner: op.Block}
-	op.Failed = d.chip.Program(w, next, spare) != nil
+	if op.Failed = d.chip.Program(w, next, spare) != nil; !op.Failed && d.sums != nil {
+		d.sums[op.Block] = d.chip.Checksum(w)
+	}
 }
 
 // countCells counts what only the cells of a program can tell.

@@ -35,13 +35,22 @@ func (t *Table) fits(s stream) bool {
 	return s.Next >= 0 && s.Next <= s.End && s.room() <= int(t.perBlock) && int(s.End) <= len(t.wordlines) && s.End%t.perBlock == 0
 }
 
-func (t *Table) page(index int) []Place {
-	return t.blockMap[index*pageBlocks : min((index+1)*pageBlocks, len(t.blockMap))]
+// Page returns the logical blocks of a page of the map.
+func (t *Table) Page(index int) (first, end uint32) {
+	return uint32(index * pageBlocks), uint32(min((index+1)*pageBlocks, len(t.blockMap)))
 }
 
-// pageRecord is nil for a page that maps nothing.
+func (t *Table) page(index int) []Place {
+	first, end := t.Page(index)
+	return t.blockMap[first:end]
+}
+
+// Touch puts the page of a logical block in the next checkpoint.
+func (t *Table) Touch(block uint32) { t.changedPages.add(int(block / pageBlocks)) }
+
+// pageRecord is nil for a page that maps nothing. It has room for the caller to add as much again.
 func (t *Table) pageRecord(index int) []byte {
-	value, used := make([]byte, 0, pageBlocks*entryBytes), false
+	value, used := make([]byte, 0, 2*pageBlocks*entryBytes), false
 	for _, w := range t.page(index) {
 		var generation uint8
 		if w >= 0 {
@@ -55,11 +64,11 @@ func (t *Table) pageRecord(index int) []byte {
 	return value
 }
 
-// LoadPage enters the record of a page of the map, and reports whether it fits
-// the chip. Where two blocks claim a wordline, holds says which one it has.
-func (t *Table) LoadPage(index int, value []byte, holds func(w Place, block uint32) bool) bool {
-	if index >= len(t.changedPages.has) || len(value) != len(t.page(index))*entryBytes {
-		return false
+// LoadPage enters the record of a page of the map, and returns what follows it
+// and whether it fits the chip. Where two blocks claim a wordline, holds says which one it has.
+func (t *Table) LoadPage(index int, value []byte, holds func(w Place, block uint32) bool) (rest []byte, fits bool) {
+	if index >= len(t.changedPages.has) || len(value) < len(t.page(index))*entryBytes {
+		return nil, false
 	}
 	for i := range t.page(index) {
 		block, entry := uint32(index*pageBlocks+i), value[i*entryBytes:]
@@ -83,7 +92,7 @@ func (t *Table) LoadPage(index int, value []byte, holds func(w Place, block uint
 			t.blockOf(w).programmed = true
 		}
 	}
-	return true
+	return value[len(t.page(index))*entryBytes:], true
 }
 
 func (t *Table) blockRecord(index int) []byte {
@@ -97,9 +106,9 @@ func (t *Table) blockRecord(index int) []byte {
 	return value
 }
 
-// LoadBlock enters the record of an erase block, and reports whether it fits the chip.
+// LoadBlock enters the record of an erase block, and reports whether it fits the chip. It ignores what follows.
 func (t *Table) LoadBlock(index int, value []byte) bool {
-	if index >= len(t.blocks) || len(value) != blockHeadBytes+int(t.perBlock)*wordlineBytes {
+	if index >= len(t.blocks) || len(value) < blockHeadBytes+int(t.perBlock)*wordlineBytes {
 		return false
 	}
 	b := &t.blocks[index]
