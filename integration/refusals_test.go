@@ -48,7 +48,7 @@ func TestASpoiledVolumeIsRefusedAndLeftAlone(t *testing.T) {
 	for cause, spoil := range map[string]string{
 		"truncated":                 "truncate -s -1 vol/nand.img",
 		"not a womfs image":         "echo text >vol/nand.img",
-		"format version 2, newer":   `printf '\2' | dd of=vol/nand.img bs=1 seek=8 conv=notrunc`,
+		"format version 3, newer":   `printf '\3' | dd of=vol/nand.img bs=1 seek=8 conv=notrunc`,
 		"header is damaged":         `printf '\2' | dd of=vol/nand.img bs=1 seek=99 conv=notrunc`,
 		"belongs to another volume": "womfs mkfs other --size 1M; rm -r vol/meta; mv other/meta vol",
 		"metadata is missing":       "rm -r vol/meta",

@@ -93,15 +93,29 @@ func syncPath(path string) error {
 	return errors.Join(file.Sync(), file.Close())
 }
 
-func copyFile(to, from string) error {
+// copyFile skips holes, which are most of a log.
+func copyFile(to, from string) (err error) {
 	source, err := os.Open(from)
 	if err != nil {
 		return err
 	}
+	defer func() { err = errors.Join(err, source.Close()) }()
 	target, err := os.Create(to)
-	if err == nil {
-		_, err = io.Copy(target, source)
-		err = errors.Join(err, target.Close())
+	if err != nil {
+		return err
 	}
-	return errors.Join(err, source.Close())
+	defer func() { err = errors.Join(err, target.Close()) }()
+	size, err := source.Seek(0, io.SeekEnd)
+	for start, end := int64(0), int64(0); err == nil && end < size; {
+		if start, err = source.Seek(end, unix.SEEK_DATA); err == nil {
+			end, err = source.Seek(start, unix.SEEK_HOLE)
+		}
+		if err == nil {
+			_, err = io.Copy(io.NewOffsetWriter(target, start), io.NewSectionReader(source, start, end-start))
+		}
+	}
+	if err != nil && !errors.Is(err, unix.ENXIO) { // which is no more data
+		return err
+	}
+	return target.Truncate(size)
 }

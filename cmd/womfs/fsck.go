@@ -20,6 +20,12 @@ and the states, balance and checksums of its cells. Nothing changes without
 A repair cannot bring back a block whose cells are damaged. It writes the block
 off: reading it gives EIO until it is overwritten or its file is deleted.
 
+A volume whose image and metadata are of different checkpoints does not mount.
+The check names the blocks that are not as the metadata recorded them. A repair
+writes those off and keeps the rest, so first look for the part that is missing.
+
+Files that recovery has mended after a crash are named until the next repair.
+
 Exit status: 0 clean, 1 repaired, 4 problems left, 8 could not check, 16 wrong usage.`,
 		Example: `  womfs fsck vol
   womfs fsck vol --repair`,

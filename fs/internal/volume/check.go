@@ -21,9 +21,9 @@ type checker struct {
 	repair   bool
 	findings []Finding
 	stored   map[uint64]*meta.Inode
-	numbers  []uint64              // of the stored inodes, in order
-	namedBy  map[uint64]meta.Entry // one entry for each inode that has any
-	homeless []uint64              // inodes that should have a name, and have none
+	numbers  []uint64 // of the stored inodes, in order
+	namedBy  paths
+	homeless []uint64 // inodes that should have a name, and have none
 }
 
 // Check compares the volume's records with each other and with the cells. With
@@ -31,12 +31,14 @@ type checker struct {
 func (v *Volume) Check(repair bool) ([]Finding, error) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	c := &checker{Volume: v, repair: repair, stored: map[uint64]*meta.Inode{}, namedBy: map[uint64]meta.Entry{}}
-	if recovery := v.device.Stats().Recovery; recovery.Crashed {
+	c := &checker{Volume: v, repair: repair, stored: map[uint64]*meta.Inode{}, namedBy: paths{}}
+	if v.mismatch != nil {
+		c.problem(0, v.mismatch.Error()+"; a repair keeps the names, sizes and counters that the metadata has, and the blocks that are as it recorded them")
+	} else if recovery := v.device.Stats().Recovery; recovery.Crashed {
 		c.findings = append(c.findings, Finding{Notice: true, Text: fmt.Sprintf(
 			"the volume was not unmounted cleanly; recovery mends %d torn wordlines, and runs at the next mount", recovery.TornWordlines)})
 	}
-	for _, pass := range []func() error{c.checkInodes, c.checkNamespace, c.checkXattrs, c.checkBlocks, c.rehouse} {
+	for _, pass := range []func() error{c.checkInodes, c.checkNamespace, c.checkXattrs, c.checkBlocks, c.checkMended, c.rehouse} {
 		if err := pass(); err != nil {
 			return c.findings, err
 		}
@@ -46,7 +48,7 @@ func (v *Volume) Check(repair bool) ([]Finding, error) {
 
 // problem reports a fault of an inode, or of none if that is 0, and returns whether to repair it.
 func (c *checker) problem(number uint64, text string) (repair bool) {
-	c.findings = append(c.findings, Finding{Path: c.path(number), Text: text})
+	c.findings = append(c.findings, Finding{Path: c.namedBy.of(number), Text: text})
 	return c.repair
 }
 
@@ -58,13 +60,16 @@ func expect[T uint32 | uint64 | int64](c *checker, number uint64, what string, s
 	}
 }
 
-func (c *checker) path(number uint64) string {
+// paths has one entry for each inode that has any.
+type paths map[uint64]meta.Entry
+
+func (p paths) of(number uint64) string {
 	if number == 0 {
 		return ""
 	}
 	var tail string
-	for range len(c.namedBy) + 1 { // bounded, in case of a loop
-		e, named := c.namedBy[number]
+	for range len(p) + 1 { // bounded, in case of a loop
+		e, named := p[number]
 		if !named {
 			break
 		}

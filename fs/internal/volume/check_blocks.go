@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/fs/internal/extent"
 	"github.com/womfs/womfs/meta"
 )
@@ -42,16 +43,34 @@ func (c *checker) checkBlocks() error {
 	if leaked > 0 {
 		c.problem(0, fmt.Sprintf("the block map holds %d blocks that belong to no file", leaked))
 	}
-	for _, fault := range c.device.Check(c.repair) {
-		finding := Finding{Text: fault.Reason, Notice: fault.WrittenOff}
-		if fault.Block >= 0 {
-			o := owners[fault.Block]
-			finding.Path = c.path(o.inode)
-			finding.Text = fmt.Sprintf("block %d: %s; it gives EIO until it is overwritten or deleted", o.block, fault.Reason)
-		}
-		c.findings = append(c.findings, finding)
-	}
+	c.reportFaults(c.device.Check(c.repair), owners)
 	return nil
+}
+
+// reportFaults makes one finding of each run of a file's blocks that has the same fault.
+func (c *checker) reportFaults(faults []blockdev.Fault, owners []owner) {
+	for i := range faults {
+		if c.mismatch != nil && faults[i].Block >= 0 && !faults[i].WrittenOff {
+			faults[i].Reason = "the image does not hold what the metadata recorded"
+		}
+	}
+	for len(faults) > 0 {
+		first, n := faults[0], 1
+		finding := Finding{Text: first.Reason, Notice: first.WrittenOff}
+		if first.Block >= 0 {
+			o := owners[first.Block]
+			for n < len(faults) && faults[n] == (blockdev.Fault{Block: first.Block + int64(n), Reason: first.Reason, WrittenOff: first.WrittenOff}) &&
+				owners[faults[n].Block] == (owner{o.inode, o.block + int64(n)}) {
+				n++
+			}
+			finding.Path, finding.Text = c.namedBy.of(o.inode), fmt.Sprintf("block %d: %s; it gives", o.block, first.Reason)
+			if n > 1 {
+				finding.Text = fmt.Sprintf("blocks %d to %d: %s; each gives", o.block, o.block+int64(n)-1, first.Reason)
+			}
+			finding.Text += " EIO until it is overwritten or deleted"
+		}
+		c.findings, faults = append(c.findings, finding), faults[n:]
+	}
 }
 
 // checkExtents returns the owner of each logical block. A repair turns a bad extent into a hole.
@@ -100,7 +119,7 @@ func (c *checker) judge(number uint64, e meta.Extent, before []meta.Extent, owne
 	}
 	claimed := owners[e.Start:][:e.Count]
 	if i := slices.IndexFunc(claimed, func(o owner) bool { return o.inode != 0 }); i >= 0 {
-		return fmt.Sprintf("shares blocks with %q", c.path(claimed[i].inode))
+		return fmt.Sprintf("shares blocks with %q", c.namedBy.of(claimed[i].inode))
 	}
 	return ""
 }

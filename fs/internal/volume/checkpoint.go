@@ -27,6 +27,7 @@ type occasion int
 
 const (
 	ifChanged occasion = iota
+	timed              // ifChanged, and a chance for an idle volume to sync its stamps
 	always
 	final
 )
@@ -50,18 +51,22 @@ func (v *Volume) checkpoint(occasion occasion) error {
 	if v.failure != nil || v.closed { // Close has reported its own outcome
 		return v.failure
 	}
-	if occasion == ifChanged && v.committed >= wanted {
+	var err error
+	switch unchanged := v.committed >= wanted; {
+	case unchanged && occasion == ifChanged:
 		return nil // one that began while this call waited has covered it
+	case unchanged && occasion == timed:
+		err = v.stamper.sync()
+	default:
+		if err = v.commit(occasion == final); err == nil && occasion >= always {
+			err = v.stamper.sync()
+		}
 	}
-	cells, batch, changes := v.capture(occasion == final)
-	err := cells.Commit(batch.Commit)
 
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	switch {
 	case err == nil:
-		v.store.Settle()
-		v.committed = changes
 	case errors.Is(err, meta.ErrHostFull):
 		v.setHostFull(err)
 	default:
@@ -73,6 +78,27 @@ func (v *Volume) checkpoint(occasion occasion) error {
 	return err
 }
 
+func (v *Volume) commit(final bool) error {
+	cells, batch, changes := v.capture(final)
+	if err := v.stamper.begin(); err != nil {
+		return err
+	}
+	err := cells.Commit(func() error {
+		if err := batch.Commit(); err != nil {
+			return err
+		}
+		return v.stamper.end()
+	})
+	if err != nil {
+		return err
+	}
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	v.store.Settle()
+	v.committed = changes
+	return nil
+}
+
 func (v *Volume) capture(final bool) (*blockdev.Checkpoint, *meta.Batch, uint64) {
 	v.gate.Lock()
 	defer v.gate.Unlock()
@@ -81,6 +107,7 @@ func (v *Volume) capture(final bool) (*blockdev.Checkpoint, *meta.Batch, uint64)
 	v.flushInodes()
 	v.allocator.Flush(v.store.SetAllocation)
 	v.store.SetVolume(v.record)
+	v.store.SetStamp(v.stamper.next())
 	cells := v.device.Checkpoint(final)
 	for _, r := range cells.Records {
 		v.store.SetDeviceRecord(r.Key, r.Value)
@@ -151,6 +178,8 @@ func (v *Volume) Maintain(stop <-chan struct{}) {
 			}
 		case <-checkpoints:
 		}
-		_ = v.Sync() // it logs a failure, and Health reports it
+		if !v.options.ReadOnly {
+			_ = v.checkpoint(timed) // it logs a failure, and Health reports it
+		}
 	}
 }

@@ -10,13 +10,16 @@ import (
 // sectorBytes is the unit that a power cut keeps or loses: smaller than a page, to be hard on recovery.
 const sectorBytes = 512
 
+// headerBytes is the part of an image before its wordlines.
+const headerBytes = 4096
+
 // crashable is an image that knows what each of its sectors has held since the last sync.
 type crashable struct {
 	image, durable []byte
 	unsynced       map[int][][]byte // by offset, oldest first
-	// step is called wherever a crash would find something new. syncing says that a checkpoint is under way.
-	step func(syncing bool)
-	// syncLate puts each sync off until the next, which takes the ordering out of checkpoints.
+	// step is called wherever a crash would find something new. synced says that a commit may come next.
+	step func(synced bool)
+	// syncLate puts each sync of the cells off until the next, which takes the ordering out of checkpoints.
 	syncLate bool
 	owed     []byte
 }
@@ -36,21 +39,33 @@ func (c *crashable) Changed(offset int64, length int) {
 }
 
 func (c *crashable) Sync() error {
-	c.step(true)
+	c.step(false)
 	if c.syncLate {
 		copy(c.durable, c.owed)
+		copy(c.durable, c.image[:headerBytes]) // or the stamps alone would give it away
 		c.owed = slices.Clone(c.image)
 	} else {
-		copy(c.durable, c.image)
+		for at, versions := range c.unsynced {
+			copy(c.durable[at:], versions[len(versions)-1])
+		}
 	}
 	clear(c.unsynced)
 	c.step(true)
 	return nil
 }
 
-// cut returns the image after a power cut: each unsynced sector holds any one of its versions.
-func (c *crashable) cut(random *rand.Rand) []byte {
-	left, kept := slices.Clone(c.durable), []float64{0.05, 0.5, 0.95}[random.IntN(3)]
+// crashableDisk also takes the path of write(2).
+type crashableDisk struct{ *crashable }
+
+func (c crashableDisk) WriteThrough(p []byte, offset int64) error {
+	copy(c.image[offset:], p)
+	c.Changed(offset, len(p))
+	return nil
+}
+
+// cut returns the image after a power cut, in buffer if it fits: each unsynced sector holds any one of its versions.
+func (c *crashable) cut(buffer []byte, random *rand.Rand) []byte {
+	left, kept := append(buffer[:0], c.durable...), []float64{0.05, 0.5, 0.95}[random.IntN(3)]
 	for _, at := range slices.Sorted(maps.Keys(c.unsynced)) {
 		if versions := c.unsynced[at]; random.Float64() < kept {
 			copy(left[at:], versions[min(random.IntN(2*len(versions)), len(versions)-1)])

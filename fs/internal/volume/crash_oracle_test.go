@@ -1,11 +1,14 @@
 package volume
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"maps"
 	"math"
+	"slices"
 
+	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/meta"
 )
 
@@ -13,20 +16,42 @@ import (
 type tree struct {
 	names map[string]uint64
 	data  map[uint64][]byte
+	// unknown has the blocks that gave EIO, and any others that the oracle is to pass over.
+	unknown map[owner]bool
 }
 
-func (t tree) clone() tree { return tree{maps.Clone(t.names), maps.Clone(t.data)} }
+func newTree() tree { return tree{map[string]uint64{}, map[uint64][]byte{}, map[owner]bool{}} }
+
+func (t tree) clone() tree { return tree{names: maps.Clone(t.names), data: maps.Clone(t.data)} }
 
 func readTree(v *Volume) (tree, error) {
-	t := tree{map[string]uint64{}, map[uint64][]byte{}}
+	t := newTree()
 	err := v.List(Root, dotDotCookie, math.MaxUint64, func(e meta.Entry, _ func() (Stat, error)) bool {
 		t.names[e.Name] = e.Inode
 		return true
 	})
 	for _, number := range t.names {
-		data := make([]byte, maxTestFile)
-		n, readErr := v.Read(number, data, 0)
-		t.data[number], err = data[:n], errors.Join(err, readErr)
+		in, lookErr := v.lookUpFile(number)
+		if lookErr != nil {
+			return t, lookErr
+		}
+		t.data[number] = make([]byte, in.Size)
+		for block, part := range slices.Collect(slices.Chunk(t.data[number], BlockSize)) {
+			if _, readErr := v.Read(number, part, int64(block)*BlockSize); errors.Is(readErr, blockdev.ErrDamaged) {
+				t.unknown[owner{number, int64(block)}] = true
+			} else {
+				err = errors.Join(err, readErr)
+			}
+		}
+	}
+	return t, err
+}
+
+// readWholeTree is readTree where nothing may be damaged.
+func readWholeTree(v *Volume) (tree, error) {
+	t, err := readTree(v)
+	if err == nil && len(t.unknown) > 0 {
+		err = fmt.Errorf("these blocks give EIO: %v", t.unknown)
 	}
 	return t, err
 }
@@ -55,6 +80,9 @@ func (h history) explainsData(got tree) error {
 		if size := len(h[0].data[number]); len(data) < size || len(data) > max(size, len(h[min(1, len(h)-1)].data[number])) {
 			return fmt.Errorf("inode %d has %d bytes, not %d", number, len(data), size)
 		}
+		if slices.ContainsFunc(h, func(moment tree) bool { return bytes.Equal(moment.data[number], data) }) {
+			continue
+		}
 		matched, padded := make([]byte, len(data)), make([]byte, len(data))
 		for _, moment := range h {
 			if version, exists := moment.data[number]; exists {
@@ -65,7 +93,7 @@ func (h history) explainsData(got tree) error {
 			}
 		}
 		for i, bits := range matched {
-			if bits != 0xFF {
+			if bits != 0xFF && !got.unknown[owner{number, int64(i / BlockSize)}] {
 				return fmt.Errorf("byte %d of inode %d holds bits that it never held", i, number)
 			}
 		}

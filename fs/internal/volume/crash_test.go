@@ -6,75 +6,65 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
-	"syscall"
 	"testing"
-
-	"golang.org/x/sys/unix"
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/meta"
 )
 
-const maxTestFile = 5 * BlockSize
-
 // crashRun works on a volume, and at every program, erase, sync and finished
 // operation checks what a power cut there would leave.
 type crashRun struct {
-	t       *testing.T
-	header  nand.Header
-	policy  blockdev.Policy
-	random  *rand.Rand
-	volume  *Volume
-	medium  *crashable
-	history history
+	workload
+	header nand.Header
+	config blockdev.Config
+	medium *crashable
+	left   []byte // by the last cut
 	// live is the volume's metadata, and frozen a copy of it, redone when a checkpoint may have changed it.
-	live, frozen string
-	stale        bool
+	live   string
+	frozen *meta.Store
+	stale  bool
 
 	cuts, torn, erases int
 	broken             error
 }
 
-func runCrashes(t *testing.T, header nand.Header, policy blockdev.Policy, operations int, syncLate bool) *crashRun {
-	dir := scratchDir(t)
+func runCrashes(t *testing.T, s setup, seed uint64, syncLate bool) *crashRun {
+	const lives, operations = 3, 90
+	s.policy.Seed = seed
 	r := &crashRun{
-		t: t, header: header, policy: policy, random: rand.New(rand.NewPCG(policy.Seed, 5)),
-		live: filepath.Join(dir, "live"), frozen: filepath.Join(dir, "frozen"),
+		workload: workload{t: t, random: rand.New(rand.NewPCG(seed, 5))},
+		header:   smallHeader(t, s.spec, s.update, s.levels), live: filepath.Join(scratchDir(t), "live"),
 	}
-	image := make([]byte, header.Geometry.ImageBytes())
-	v, err := create(r.chip(leftover(image)), header, r.live)
+	image := make([]byte, r.header.Geometry.ImageBytes())
+	var err error
+	r.config, err = deviceConfig(r.header, blockdev.Policy{})
 	must(t, err)
-	// Use up most wordlines first, so that the cuts soon meet garbage collection.
-	aged := mustMake(t, v, Root, "aged", fileMode, nil)
-	for range 300 {
-		_, err := v.Write(aged, []byte{byte(r.random.Uint32())}, r.random.Int64N(header.Capacity))
-		must(t, err)
-	}
-	must(t, errors.Join(v.Remove(Root, "aged"), v.Forget(aged, 1), v.ResetStats(), v.Close()))
-	r.history = history{{map[string]uint64{}, map[uint64][]byte{}}}
+	r.volume, err = create(r.chip(leftover(image)), r.header, r.live)
+	must(t, err)
+	r.age(r.header.Capacity)
+	must(t, r.volume.Close())
 	// Each life starts from a crash of the one before, so recovery is cut too.
-	for range 3 {
-		r.medium, r.stale = newCrashable(image), true
+	for life := uint64(0); life < lives && r.broken == nil; life++ {
+		r.medium = newCrashable(image)
 		r.medium.syncLate, r.medium.step = syncLate, r.cut
-		r.freeze()
-		if r.volume, err = open(r.chip(r.medium), header, r.live, Options{Policy: policy}); err != nil {
-			t.Fatal(err)
+		var medium nand.Medium = r.medium
+		if (seed+life)%2 == 0 {
+			medium = crashableDisk{r.medium}
 		}
-		recovered, err := readTree(r.volume)
-		must(t, errors.Join(err, r.volume.sweepOrphans(), r.volume.checkpoint(always)))
-		r.history = history{recovered}
-		for i := 0; i < operations/3 && r.broken == nil; i++ {
+		r.freeze()
+		v, err := open(r.chip(medium), r.header, r.live, Options{Policy: s.policy})
+		must(t, err)
+		r.resume(v)
+		for i := 0; i < operations && r.broken == nil; i++ {
 			r.operate()
 			r.cut(false)
 		}
-		image, r.erases = r.medium.cut(r.random), int(r.volume.Stats().Erases.Total)
-		r.medium.step = func(bool) {}
-		must(t, errors.Join(r.volume.store.Close(), r.volume.device.Close()))
-		if r.broken != nil {
-			break
-		}
+		image, r.erases = r.medium.cut(nil, r.random), int(v.Stats().Erases.Total)
+		must(t, errors.Join(v.store.Close(), v.device.Close()))
 	}
+	must(t, r.frozen.Close())
 	return r
 }
 
@@ -86,116 +76,61 @@ func (r *crashRun) chip(medium nand.Medium) *nand.Chip {
 
 // freeze copies the metadata, and has Badger replay its log once for all the cuts that follow.
 func (r *crashRun) freeze() {
-	copyMeta(r.t, r.live, r.frozen)
-	store, err := meta.Open(r.frozen, meta.Options{})
+	if r.frozen != nil {
+		must(r.t, r.frozen.Close())
+	}
+	dir := r.live + "-frozen"
+	snap(r.t, r.live).write(r.t, dir)
+	var err error
+	r.frozen, err = meta.Open(dir, meta.Options{})
 	must(r.t, err)
-	must(r.t, store.Close())
-	r.stale = false
 }
 
-func (r *crashRun) cut(syncing bool) {
+func (r *crashRun) cut(synced bool) {
 	if r.broken != nil {
 		return
 	}
-	if r.stale || syncing {
+	if r.stale {
 		r.freeze()
 	}
-	r.stale = syncing // the commit comes next
+	r.stale = synced
 	r.cuts++
-	v, err := open(r.chip(leftover(r.medium.cut(r.random))), r.header, r.frozen, Options{ReadOnly: true})
-	must(r.t, err)
+	r.left = r.medium.cut(r.left, r.random)
+	if err := r.examine(); err != nil {
+		r.broken = fmt.Errorf("cut %d: %w", r.cuts, err)
+	}
+}
+
+// examine recovers what the last cut left, and holds it to the promises.
+func (r *crashRun) examine() error {
+	v, err := pair(r.chip(leftover(r.left)), r.header, r.frozen, Options{ReadOnly: true})
+	if err == nil {
+		err = v.restore(r.config)
+	}
+	if err != nil {
+		return err
+	}
 	r.torn += v.device.Stats().Recovery.TornWordlines
 	found, err := problems(v, false)
 	if err == nil && len(found) > 0 {
 		err = fmt.Errorf("fsck: %v", found)
 	}
-	got, readErr := readTree(v)
-	if err = errors.Join(err, readErr, r.history.explains(got)); err != nil {
-		r.broken = fmt.Errorf("cut %d: %w", r.cuts, err)
-	}
-	must(r.t, v.Close())
-}
-
-// operate does one random thing, having first put its outcome in the history.
-func (r *crashRun) operate() {
-	next := r.history[len(r.history)-1].clone()
-	r.history = append(r.history, next)
-	v, name, other := r.volume, fmt.Sprint(r.random.IntN(4)), fmt.Sprint(r.random.IntN(4))
-	number, exists := next.names[name]
-	offset := r.random.IntN(maxTestFile)
-	length := 1 + r.random.IntN(min(maxTestFile-offset, 1<<(6+r.random.IntN(10))))
-	resized := func(size int) []byte {
-		data := make([]byte, size)
-		copy(data, next.data[number])
-		next.data[number] = data
-		return data
-	}
-	var err error
-	switch n := r.random.IntN(100); {
-	case !exists:
-		next.names[name], next.data[v.record.NextInode] = v.record.NextInode, nil
-		_, err = v.Make(Root, name, Node{Mode: fileMode})
-	case n < 72:
-		part := resized(max(len(next.data[number]), offset+length))[offset:][:length]
-		for i := range part {
-			part[i] = byte(r.random.Uint32())
-		}
-		_, err = v.Write(number, part, int64(offset))
-	case n < 78:
-		resized(offset)
-		err = v.Truncate(number, int64(offset))
-	case n < 82:
-		data := resized(len(next.data[number]))
-		clear(data[min(offset, len(data)):min(offset+length, len(data))])
-		err = v.Fallocate(number, unix.FALLOC_FL_PUNCH_HOLE|unix.FALLOC_FL_KEEP_SIZE, int64(offset), int64(length))
-	case n < 86 && other != name:
-		replaced := next.names[other]
-		next.names[other] = number
-		delete(next.names, name)
-		err = errors.Join(v.Rename(Root, name, Root, other, 0), v.Forget(replaced, 1))
-	case n < 89:
-		delete(next.names, name)
-		err = errors.Join(v.Remove(Root, name), v.Forget(number, 1))
-	default:
-		err = v.Sync()
-		r.history = history{next}
-	}
-	if errors.Is(err, syscall.ENOSPC) {
-		r.t.Fatal("the files should fill the volume and no more")
-	}
-	must(r.t, err)
+	got, readErr := readWholeTree(v)
+	return errors.Join(err, readErr, r.history.explains(got), v.device.Close())
 }
 
 func TestAPowerCutAtEveryStep(t *testing.T) {
-	cases := []struct {
-		spec, update string
-		levels       int
-		policy       blockdev.Policy
-	}{
-		{"imbalance", "frontier", 8, blockdev.Policy{}},
-		{"imbalance", "frontier", 16, blockdev.Policy{}},
-		{"imbalance", "frontier", 16, blockdev.Policy{GC: blockdev.FIFO, WearGap: 1, BitlineLimit: 5}},
-		{"imbalance", "frontier", 17, blockdev.Policy{NoReuse: true}},
-		{"imbalance", "naive", 8, blockdev.Policy{GC: blockdev.Random}},
-		{"imbalance:a=4", "frontier", 12, blockdev.Policy{}},
-		{"lattice:d=3", "frontier", 8, blockdev.Policy{}},
-		{"stack", "frontier", 8, blockdev.Policy{GC: blockdev.Greedy}},
-		{"womv", "frontier", 10, blockdev.Policy{}},
-		{"raw", "frontier", 8, blockdev.Policy{}},
-	}
+	all := setups()
 	if testing.Short() {
-		cases = cases[:1]
+		all = all[:1]
 	}
-	for seed, c := range cases {
-		t.Run(fmt.Sprintf("%s-%s-%d", c.spec, c.update, c.levels), func(t *testing.T) {
+	for seed, s := range all {
+		t.Run(s.String(), func(t *testing.T) {
 			t.Parallel()
-			c.policy.Seed = uint64(seed)
-			r := runCrashes(t, smallHeader(t, c.spec, c.update, c.levels), c.policy, 270, false)
+			r := runCrashes(t, s, uint64(seed), false)
 			t.Logf("%d cuts, %d torn wordlines mended, %d erases", r.cuts, r.torn, r.erases)
-			if r.broken != nil {
-				t.Fatal(r.broken)
-			}
-			tears := !slices.Contains([]string{"imbalance:a=4", "lattice:d=3", "raw"}, c.spec)
+			must(t, r.broken)
+			tears := !slices.Contains([]string{"imbalance:a=4", "lattice:d=3", "raw"}, s.spec)
 			if r.cuts < 500 || r.erases == 0 || (r.torn > 0) != tears {
 				t.Error("the run did not reach what it is meant to test")
 			}
@@ -205,8 +140,7 @@ func TestAPowerCutAtEveryStep(t *testing.T) {
 
 func TestThePowerCutsNoticeAMissingSync(t *testing.T) {
 	for seed := range uint64(3) {
-		r := runCrashes(t, smallHeader(t, "imbalance", "frontier", 8), blockdev.Policy{Seed: seed}, 270, true)
-		if r.broken == nil {
+		if r := runCrashes(t, setups()[0], seed, true); r.broken == nil {
 			t.Errorf("seed %d: %d cuts passed with the metadata committed before the cells were synced", seed, r.cuts)
 		}
 	}

@@ -113,6 +113,7 @@ func create(chip *nand.Chip, header nand.Header, metaDir string) (*Volume, error
 	if v.device, err = blockdev.New(chip, config); err != nil {
 		return nil, errors.Join(err, store.Close())
 	}
+	v.stamper.chip = chip
 	v.record = meta.Volume{ID: header.ID, NextInode: firstInode, Inodes: 1}
 	t := now()
 	store.SetInode(Root, &meta.Inode{Attributes: meta.Attributes{

@@ -2,9 +2,13 @@ package volume
 
 import (
 	"bytes"
+	"errors"
 	"io"
+	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"golang.org/x/sys/unix"
@@ -47,11 +51,17 @@ func newSmallVolume(t *testing.T) (dir string, v *Volume) {
 	return dir, mustOpen(t, dir, false)
 }
 
+func tryOpen(dir string, options Options) (*Volume, error) {
+	lock, err := Lock(dir, options.ReadOnly)
+	if err != nil {
+		return nil, err
+	}
+	return Open(dir, lock, options)
+}
+
 func mustOpen(t testing.TB, dir string, readOnly bool) *Volume {
 	t.Helper()
-	lock, err := Lock(dir, readOnly)
-	must(t, err)
-	v, err := Open(dir, lock, Options{ReadOnly: readOnly})
+	v, err := tryOpen(dir, Options{ReadOnly: readOnly})
 	must(t, err)
 	return v
 }
@@ -83,24 +93,57 @@ func problems(v *Volume, repair bool) (found []Finding, err error) {
 	return found, err
 }
 
-// copyMeta copies a metadata directory as it stands, without writing out the holes in Badger's logs.
-func copyMeta(t testing.TB, from, to string) {
+// storedFile is a file's length, and its bytes up to the hole that ends a log.
+type storedFile struct {
+	data string
+	size int64
+}
+
+// snapshot is the files under a directory, by their paths from it. It leaves out the reserve.
+type snapshot map[string]storedFile
+
+// snap returns the directory as a kill would leave it, at a moment when Badger is not changing it.
+func snap(t testing.TB, dir string) snapshot {
 	t.Helper()
-	must(t, os.RemoveAll(to))
-	must(t, os.Mkdir(to, 0o700))
-	files, err := os.ReadDir(from)
-	must(t, err)
-	for _, file := range files {
-		source, err := os.Open(filepath.Join(from, file.Name()))
-		must(t, err)
-		size, err := source.Seek(0, io.SeekEnd)
-		must(t, err)
-		used, _ := source.Seek(0, unix.SEEK_HOLE)
-		var data bytes.Buffer
-		_, err = data.ReadFrom(io.NewSectionReader(source, 0, used))
-		must(t, err)
-		must(t, source.Close())
-		must(t, os.WriteFile(filepath.Join(to, file.Name()), data.Bytes(), 0o600))
-		must(t, os.Truncate(filepath.Join(to, file.Name()), size))
+	for last := snapshot(nil); ; {
+		s := snapshot{}
+		err := filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
+			if err == nil && !entry.IsDir() && !strings.HasPrefix(entry.Name(), "RESERVE") {
+				s[path[len(dir)+1:]], err = readStored(path)
+			}
+			return err
+		})
+		if !errors.Is(err, fs.ErrNotExist) {
+			must(t, err)
+		}
+		if err == nil && last != nil && maps.Equal(s, last) {
+			return s
+		}
+		last = s
+	}
+}
+
+func readStored(path string) (storedFile, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return storedFile{}, err
+	}
+	size, err := file.Seek(0, io.SeekEnd)
+	used := int64(0)
+	for start, end := file.Seek(0, unix.SEEK_DATA); end == nil; start, end = file.Seek(used, unix.SEEK_DATA) {
+		used, _ = file.Seek(start, unix.SEEK_HOLE)
+	}
+	data := make([]byte, min(used, size))
+	_, _ = file.ReadAt(data, 0) // if it has shrunk, the next look differs
+	return storedFile{string(bytes.TrimRight(data, "\x00")), size}, errors.Join(err, file.Close())
+}
+
+// write replaces a directory with the snapshot.
+func (s snapshot) write(t testing.TB, dir string) {
+	t.Helper()
+	must(t, os.RemoveAll(dir))
+	for name, file := range s {
+		path := filepath.Join(dir, name)
+		must(t, errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(file.data), 0o600), os.Truncate(path, file.size)))
 	}
 }

@@ -26,19 +26,23 @@ const (
 type Options struct {
 	// ReadOnly writes nothing. After a crash, recovery then happens in memory.
 	ReadOnly bool
-	Policy   blockdev.Policy
-	Atime    Atime
-	Log      *zap.Logger
+	// Salvage takes an image and metadata of different checkpoints, for Check to report and repair.
+	Salvage bool
+	Policy  blockdev.Policy
+	Atime   Atime
+	Log     *zap.Logger
 }
 
 // Volume is an open volume. It is safe for concurrent use.
 type Volume struct {
-	options Options
-	lock    *os.File
-	device  *blockdev.Device
+	options  Options
+	lock     *os.File
+	device   *blockdev.Device
+	mismatch error // why the volume was salvaged, if it was
 
 	checkpointing sync.Mutex
-	closed        bool // under checkpointing
+	closed        bool    // under checkpointing
+	stamper       stamper // under checkpointing
 	// gate keeps checkpoints and stats out of the middle of a change to file data.
 	gate sync.RWMutex
 
@@ -77,25 +81,48 @@ func open(chip *nand.Chip, header nand.Header, metaDir string, options Options) 
 	if err != nil {
 		return nil, err
 	}
-	store, err := meta.Open(metaDir, storeOptions(header, options.ReadOnly))
+	var v *Volume
+	store, err := meta.OpenIf(metaDir, storeOptions(header, options.ReadOnly), func(store *meta.Store) (err error) {
+		v, err = pair(chip, header, store, options)
+		if err != nil {
+			err = fmt.Errorf("%s: %w", filepath.Dir(metaDir), err)
+		}
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
-	v := newVolume(store, header, options)
-	if v.record, err = store.Volume(); err != nil {
-		err = fmt.Errorf("%s holds no volume record; restore it from a copy: %w", metaDir, err)
-	} else if v.record.ID != header.ID {
-		err = fmt.Errorf("%s belongs to another volume than the %s beside it; put back the pair that was made together", metaDir, ImageName)
-	} else if err = store.Allocation(v.allocator.Load); err == nil {
-		v.device, err = blockdev.Restore(chip, config, func(load func(blockdev.Record) error) error {
-			return store.DeviceRecords(func(id uint64, value []byte) error { return load(blockdev.Record{Key: id, Value: value}) })
-		})
-	}
-	if err != nil {
+	if err := v.restore(config); err != nil {
 		return nil, errors.Join(err, store.Close())
 	}
 	v.skipLostNumbers()
 	return v, nil
+}
+
+// pair returns a volume that has no device yet, if the chip and the store belong together.
+func pair(chip *nand.Chip, header nand.Header, store *meta.Store, options Options) (v *Volume, err error) {
+	v = newVolume(store, header, options)
+	if v.record, err = store.Volume(); err != nil {
+		return nil, fmt.Errorf("%s holds no volume record; restore it from a copy: %w", metaName, err)
+	}
+	if v.record.ID != header.ID {
+		return nil, fmt.Errorf("%s belongs to another volume than the %s beside it; put back the pair that was made together", metaName, ImageName)
+	}
+	if v.stamper, v.mismatch, err = match(chip, store); err == nil && v.mismatch != nil && !options.Salvage {
+		err = fmt.Errorf("%w; put back the pair that was last used together, or run womfs fsck to see what --repair can salvage", v.mismatch)
+	}
+	return v, err
+}
+
+func (v *Volume) restore(config blockdev.Config) (err error) {
+	if err := v.store.Allocation(v.allocator.Load); err != nil {
+		return err
+	}
+	restorer := blockdev.Restorer{Salvage: v.mismatch != nil, BeforeMending: v.noteMending}
+	v.device, err = restorer.Restore(v.stamper.chip, config, func(load func(blockdev.Record) error) error {
+		return v.store.DeviceRecords(func(id uint64, value []byte) error { return load(blockdev.Record{Key: id, Value: value}) })
+	})
+	return err
 }
 
 func newVolume(store *meta.Store, header nand.Header, options Options) *Volume {
@@ -131,6 +158,9 @@ func (v *Volume) Start() error {
 	}
 	if err := v.sweepOrphans(); err != nil {
 		return err
+	}
+	if v.stamper.image.Committed.Number == 0 {
+		v.options.Log.Info("moving the volume from format 1 to format 2, which earlier releases do not open")
 	}
 	return v.checkpoint(always)
 }

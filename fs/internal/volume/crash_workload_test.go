@@ -1,0 +1,116 @@
+package volume
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"syscall"
+	"testing"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/blockdev"
+)
+
+const maxTestFile = 5 * BlockSize
+
+// setup is a code and a policy to crash and to damage.
+type setup struct {
+	spec, update string
+	levels       int
+	policy       blockdev.Policy
+}
+
+func (s setup) String() string { return fmt.Sprintf("%s-%s-%d", s.spec, s.update, s.levels) }
+
+func setups() []setup {
+	return []setup{
+		{"imbalance", "frontier", 8, blockdev.Policy{}},
+		{"imbalance", "frontier", 16, blockdev.Policy{}},
+		{"imbalance", "frontier", 16, blockdev.Policy{GC: blockdev.FIFO, WearGap: 1, BitlineLimit: 5}},
+		{"imbalance", "frontier", 17, blockdev.Policy{NoReuse: true}},
+		{"imbalance", "naive", 8, blockdev.Policy{GC: blockdev.Random}},
+		{"imbalance:a=4", "frontier", 12, blockdev.Policy{}},
+		{"lattice:d=3", "frontier", 8, blockdev.Policy{}},
+		{"stack", "frontier", 8, blockdev.Policy{GC: blockdev.Greedy}},
+		{"womv", "frontier", 10, blockdev.Policy{}},
+		{"raw", "frontier", 8, blockdev.Policy{}},
+	}
+}
+
+// workload works on a volume at random, and knows what it may hold.
+type workload struct {
+	t       *testing.T
+	random  *rand.Rand
+	volume  *Volume
+	history history
+}
+
+// age uses up most wordlines of a new volume, so that what follows soon meets garbage collection.
+func (w *workload) age(capacity int64) {
+	v := w.volume
+	aged := mustMake(w.t, v, Root, "aged", fileMode, nil)
+	for range 300 {
+		_, err := v.Write(aged, []byte{byte(w.random.Uint32())}, w.random.Int64N(capacity))
+		must(w.t, err)
+	}
+	must(w.t, errors.Join(v.Remove(Root, "aged"), v.Forget(aged, 1), v.ResetStats()))
+	w.history = history{newTree()}
+}
+
+// resume goes on with a volume that has just been opened.
+func (w *workload) resume(v *Volume) {
+	recovered, err := readWholeTree(v)
+	must(w.t, errors.Join(err, v.sweepOrphans(), v.checkpoint(always)))
+	w.volume, w.history = v, history{recovered}
+}
+
+// operate does one random thing, having first put its outcome in the history.
+func (w *workload) operate() {
+	next := w.history[len(w.history)-1].clone()
+	w.history = append(w.history, next)
+	v, name, other := w.volume, fmt.Sprint(w.random.IntN(4)), fmt.Sprint(w.random.IntN(4))
+	number, exists := next.names[name]
+	offset := w.random.IntN(maxTestFile)
+	length := 1 + w.random.IntN(min(maxTestFile-offset, 1<<(6+w.random.IntN(10))))
+	resized := func(size int) []byte {
+		data := make([]byte, size)
+		copy(data, next.data[number])
+		next.data[number] = data
+		return data
+	}
+	var err error
+	switch n := w.random.IntN(100); {
+	case !exists:
+		next.names[name], next.data[v.record.NextInode] = v.record.NextInode, nil
+		_, err = v.Make(Root, name, Node{Mode: fileMode})
+	case n < 72:
+		part := resized(max(len(next.data[number]), offset+length))[offset:][:length]
+		for i := range part {
+			part[i] = byte(w.random.Uint32())
+		}
+		_, err = v.Write(number, part, int64(offset))
+	case n < 78:
+		resized(offset)
+		err = v.Truncate(number, int64(offset))
+	case n < 82:
+		data := resized(len(next.data[number]))
+		clear(data[min(offset, len(data)):min(offset+length, len(data))])
+		err = v.Fallocate(number, unix.FALLOC_FL_PUNCH_HOLE|unix.FALLOC_FL_KEEP_SIZE, int64(offset), int64(length))
+	case n < 86 && other != name:
+		replaced := next.names[other]
+		next.names[other] = number
+		delete(next.names, name)
+		err = errors.Join(v.Rename(Root, name, Root, other, 0), v.Forget(replaced, 1))
+	case n < 89:
+		delete(next.names, name)
+		err = errors.Join(v.Remove(Root, name), v.Forget(number, 1))
+	default:
+		err = v.Sync()
+		w.history = history{next}
+	}
+	if errors.Is(err, syscall.ENOSPC) {
+		w.t.Fatal("the files should fill the volume and no more")
+	}
+	must(w.t, err)
+}

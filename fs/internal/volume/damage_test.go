@@ -1,0 +1,263 @@
+package volume
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/womfs/womfs/blockdev/nand"
+)
+
+// state is a volume as an unmount or a crash left it.
+type state struct {
+	files   snapshot
+	history history
+}
+
+// specimen is the states that one volume went through, ready to be damaged.
+type specimen struct {
+	workload
+	dir    string
+	states []state
+	fork   []state // of a copy that went on alone from the first state
+	// moments has what the files may hold at each checkpoint, of either line.
+	moments map[nand.Stamp]history
+}
+
+func newSpecimen(t *testing.T, s setup, seed uint64) *specimen {
+	const lives = 4
+	p := &specimen{
+		workload: workload{t: t, random: rand.New(rand.NewPCG(seed, 6))},
+		dir:      filepath.Join(scratchDir(t), "vol"), moments: map[nand.Stamp]history{},
+	}
+	header := smallHeader(t, s.spec, s.update, s.levels)
+	must(t, Format(p.dir, header))
+	p.volume = mustOpen(t, p.dir, false)
+	p.age(header.Capacity)
+	must(t, p.volume.Close())
+	p.noteMoment()
+	p.states = []state{{snap(t, p.dir), p.history}}
+	p.fork = p.live(p.states[0], s)
+	for range lives {
+		p.states = append(p.states, p.live(p.states[len(p.states)-1], s)...)
+	}
+	return p
+}
+
+func (p *specimen) noteMoment() {
+	stamp := p.volume.stamper.image.Committed
+	if _, noted := p.moments[stamp]; !noted {
+		p.moments[stamp] = p.history[max(len(p.history)-2, 0):] // a write can take a checkpoint half way
+	}
+}
+
+// live mounts a state and works on it. It returns a crash in the middle, then a crash or an unmount.
+func (p *specimen) live(from state, s setup) (states []state) {
+	from.files.write(p.t, p.dir)
+	v, err := tryOpen(p.dir, Options{Policy: s.policy})
+	must(p.t, err)
+	p.resume(v)
+	for range 2 {
+		for range 5 + p.random.IntN(25) {
+			p.noteMoment()
+			before := v.stamper.image.Committed.Number
+			p.operate()
+			p.noteMoment()
+			for n := before + 1; n < v.stamper.image.Committed.Number; n++ {
+				p.moments[nand.Stamp{Number: n}] = p.history[max(len(p.history)-2, 0):] // its tag is gone
+			}
+		}
+		states = append(states, state{snap(p.t, p.dir), slices.Clone(p.history)})
+	}
+	must(p.t, v.Close())
+	p.history = p.history[len(p.history)-1:]
+	if p.noteMoment(); p.random.IntN(2) == 0 {
+		states[1] = state{snap(p.t, p.dir), p.history}
+	}
+	return states
+}
+
+// spoil returns a state's files with one kind of damage, and what it did.
+func (p *specimen) spoil(index int) (files snapshot, did string) {
+	files, random := maps.Clone(p.states[index].files), p.random
+	other := p.states[random.IntN(index)].files
+	if random.IntN(4) == 0 {
+		other = p.fork[random.IntN(len(p.fork))].files
+	}
+	pick := func(from snapshot) string { // any file, and more often one that holds something
+		var names []string
+		for _, name := range slices.Sorted(maps.Keys(from)) {
+			weight := 1 + map[string]int{".img": 11, ".mem": 5, ".sst": 1}[filepath.Ext(name)]
+			names = append(names, slices.Repeat([]string{name}, weight)...)
+		}
+		return names[random.IntN(len(names))]
+	}
+	name := pick(files)
+	file := files[name]
+	somewhere := func() int { // in the used part, and more often near its ends
+		n := min(len(file.data)+16, int(file.size))
+		near := random.IntN(min(n, []int{64, headerBytes}[random.IntN(2)]))
+		return []int{near, n - 1 - near, random.IntN(n), random.IntN(n), random.IntN(n)}[random.IntN(5)]
+	}
+	switch kind := random.IntN(20); {
+	case kind < 9 && file.size > 0:
+		data := append([]byte(file.data), make([]byte, 16)...)
+		did = "flip bits of " + name + " at"
+		for range 1 << random.IntN(4) {
+			at := somewhere()
+			data[at] ^= 1 << random.IntN(8)
+			did += fmt.Sprint(" ", at)
+		}
+		files[name] = storedFile{strings.TrimRight(string(data), "\x00"), file.size}
+	case kind < 12 && file.size > 0:
+		at := somewhere()
+		files[name], did = storedFile{strings.TrimRight(file.data[:min(at, len(file.data))], "\x00"), int64(at)}, fmt.Sprintf("cut %s to %d", name, at)
+	case kind < 13:
+		delete(files, name)
+		did = "delete " + name
+	case kind < 18:
+		name = pick(other)
+		files[name], did = other[name], "put back another "+name
+	default:
+		image := files[ImageName]
+		files, did = maps.Clone(other), "put back another "+metaName
+		files[ImageName] = image
+	}
+	return files, did
+}
+
+// outcome is how a damaged volume ended.
+type outcome string
+
+const (
+	allRight   outcome = "right data"
+	someEIO    outcome = "EIO, and right data elsewhere"
+	passedTorn outcome = "changed data, in a block named as mended"
+	salvaged   outcome = "refused, then salvaged"
+	refused    outcome = "refused"
+)
+
+// try damages a state, and returns the outcome or the promise that was broken.
+func (p *specimen) try() (outcome, error) {
+	index := 1 + p.random.IntN(len(p.states)-1)
+	files, did := p.spoil(index)
+	did = fmt.Sprintf("%s: state %d, %s", p.t.Name(), index, did)
+	defer time.AfterFunc(10*time.Minute, func() { panic("it hangs: " + did) }).Stop()
+	files.write(p.t, p.dir)
+	result, err := p.judge(files, p.states[index].history)
+	if err != nil {
+		err = fmt.Errorf("%s: %w", did, err)
+	}
+	return result, err
+}
+
+func (p *specimen) judge(files snapshot, want history) (outcome, error) {
+	v, refusal := tryOpen(p.dir, Options{ReadOnly: p.random.IntN(3) == 0})
+	if refusal == nil {
+		findings, err := v.Check(false)
+		result, broken := compare(v, want, findings)
+		return result, errors.Join(err, broken, v.Close())
+	}
+	causes := `truncated|damaged|not a womfs|is missing|is older than|used apart|no volume record`
+	if !regexp.MustCompile(`(?s)(` + causes + `).*; (restore|put back|check the path)`).MatchString(refusal.Error()) {
+		return refused, fmt.Errorf("the refusal lacks a cause or a remedy: %w", refusal)
+	}
+	after := snap(p.t, p.dir)
+	for name, file := range files {
+		if ext := filepath.Ext(name); (ext == ".img" || ext == ".mem" || ext == ".sst") && after[name] != file {
+			return refused, fmt.Errorf("the refusal changed %s: %w", name, refusal)
+		}
+	}
+	if !strings.Contains(refusal.Error(), "--repair") {
+		return refused, nil
+	}
+	v, err := tryOpen(p.dir, Options{Salvage: true})
+	if err != nil {
+		return salvaged, err
+	}
+	stamp, _ := v.store.Stamp()
+	findings, err := v.Check(true)
+	if err = errors.Join(err, v.Close()); err != nil {
+		return salvaged, err
+	}
+	want, known := p.moments[stamp]
+	if !known {
+		if want, known = p.moments[nand.Stamp{Number: stamp.Number}]; !known {
+			return salvaged, fmt.Errorf("there was never a checkpoint %+v", stamp)
+		}
+	}
+	if v, err = tryOpen(p.dir, Options{ReadOnly: true}); err != nil {
+		return salvaged, err
+	}
+	result, broken := compare(v, want, findings)
+	left, err := problems(v, false)
+	if result == passedTorn || len(left) > 0 {
+		broken = fmt.Errorf("the salvage left %s, and %v", result, left)
+	}
+	return salvaged, errors.Join(broken, err, v.Close())
+}
+
+// compare reads every block. One that gives EIO, or that recovery has changed, must be named in the findings.
+func compare(v *Volume, want history, findings []Finding) (outcome, error) {
+	got, err := readTree(v)
+	if err != nil {
+		return "", err
+	}
+	lost, mended := map[owner]bool{}, maps.Clone(got.unknown)
+	for _, f := range findings {
+		list, _, _ := strings.Cut(f.Text, ":")
+		number, named := got.names[strings.TrimPrefix(f.Path, "/")]
+		var blocks []int64
+		for _, text := range regexp.MustCompile(`\d+`).FindAllString(list, -1) {
+			block, _ := strconv.ParseInt(text, 10, 64)
+			blocks = append(blocks, block)
+		}
+		for block := range int64(maxTestFile / BlockSize) {
+			switch {
+			case !named || len(blocks) == 0:
+			case strings.Contains(f.Text, "mended") && slices.Contains(blocks, block):
+				mended[owner{number, block}] = true
+			case strings.Contains(f.Text, "EIO") && blocks[0] <= block && block <= blocks[len(blocks)-1]:
+				lost[owner{number, block}] = true
+			}
+		}
+	}
+	for block := range got.unknown {
+		if !lost[block] {
+			return "", fmt.Errorf("%+v gives EIO, and fsck says %v", block, findings)
+		}
+	}
+	result := allRight
+	if len(got.unknown) > 0 {
+		result = someEIO
+	}
+	if want.explains(got) == nil {
+		return result, nil
+	}
+	got.unknown = mended
+	return passedTorn, want.explains(got)
+}
+
+func TestDamageGivesRightDataEIOOrARefusal(t *testing.T) {
+	t.Setenv("TMPDIR", scratchDir(t))
+	seen := map[outcome]int{}
+	for seed, s := range []setup{setups()[1], setups()[8]} {
+		p := newSpecimen(t, s, uint64(seed))
+		for range map[bool]int{true: 10, false: 60}[testing.Short()] {
+			result, err := p.try()
+			must(t, err)
+			seen[result]++
+		}
+	}
+	if t.Log(seen); !testing.Short() && seen[allRight]*seen[someEIO]*seen[salvaged]*seen[refused] == 0 {
+		t.Error("the run did not reach what it is meant to test")
+	}
+}

@@ -1,0 +1,77 @@
+package volume
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/womfs/womfs/meta"
+)
+
+// noteMending names the files whose logical blocks recovery is about to mend, in
+// the log and in the metadata. That is durable first, so no crash can hide them.
+func (v *Volume) noteMending(logical []int64) error {
+	slices.Sort(logical)
+	files := map[uint64][]int64{}
+	err := v.store.Extents(meta.Every, func(number uint64, window int64, extents []meta.Extent) {
+		for _, e := range extents {
+			start := int64(e.Start)
+			for i, _ := slices.BinarySearch(logical, start); i < len(logical) && logical[i] < start+int64(e.Count); i++ {
+				files[number] = append(files[number], window*meta.WindowBlocks+int64(e.Offset)+logical[i]-start)
+			}
+		}
+	})
+	if err != nil {
+		return err
+	}
+	names := paths{}
+	err = v.store.Names(func(e meta.Entry) bool {
+		if isDir(e.Type) || files[e.Inode] != nil {
+			names[e.Inode] = e
+		}
+		return true
+	})
+	if err != nil {
+		return err
+	}
+	for _, number := range slices.Sorted(maps.Keys(files)) {
+		v.options.Log.Warn(fmt.Sprintf("%q: %s", names.of(number), describeMended(files[number])))
+		for _, block := range files[number] {
+			v.store.SetMended(number, block, true)
+		}
+	}
+	if v.options.ReadOnly {
+		return nil
+	}
+	if err := v.store.Freeze().Commit(); err != nil {
+		return err
+	}
+	v.store.Settle()
+	return nil
+}
+
+func describeMended(blocks []int64) string {
+	which := "block"
+	if len(blocks) > 1 {
+		which = "blocks"
+	}
+	return fmt.Sprintf("%s %s: found torn after a crash, and mended; damage can pass for a tear, so check the data",
+		which, strings.ReplaceAll(strings.Trim(fmt.Sprint(blocks), "[]"), " ", ", "))
+}
+
+// checkMended names the files that any recovery has mended since the last repair.
+func (c *checker) checkMended() error {
+	files, err := c.store.Mended()
+	for _, number := range slices.Sorted(maps.Keys(files)) {
+		if c.stored[number] != nil {
+			c.findings = append(c.findings, Finding{Path: c.namedBy.of(number), Text: describeMended(files[number]) + "; --repair clears this notice", Notice: true})
+		}
+		for _, block := range files[number] {
+			if c.repair {
+				c.store.SetMended(number, block, false)
+			}
+		}
+	}
+	return err
+}

@@ -1,0 +1,55 @@
+package volume
+
+import (
+	"flag"
+	"fmt"
+	"maps"
+	"slices"
+	"testing"
+	"time"
+)
+
+//nolint:gochecknoglobals // go test parses its flags before any test runs
+var (
+	soakTime    = flag.Duration("soak", 0, "run TestSoak for at most this long")
+	soakCuts    = flag.Int("soak.cuts", 100_000, "stop cutting the power after this many cuts")
+	soakVolumes = flag.Int("soak.volumes", 10_000, "stop damaging volumes after this many")
+	soakSeed    = flag.Uint64("soak.seed", 1000, "the first seed")
+)
+
+// TestSoak is the power cuts and the damage, seed after seed. See make soak.
+func TestSoak(t *testing.T) {
+	if *soakTime == 0 {
+		t.Skip("make soak runs it")
+	}
+	t.Setenv("TMPDIR", scratchDir(t))
+	start, all, outcomes := time.Now(), setups(), map[outcome]int{}
+	var cuts, torn, volumes int
+	seed := *soakSeed
+	for ; time.Since(start) < *soakTime && (cuts < *soakCuts || volumes < *soakVolumes) && !t.Failed(); seed++ {
+		s := all[seed%uint64(len(all))]
+		t.Run(fmt.Sprint("seed-", seed), func(t *testing.T) {
+			if cuts < *soakCuts {
+				r := runCrashes(t, s, seed, false)
+				cuts, torn = cuts+r.cuts, torn+r.torn
+				must(t, r.broken)
+			}
+			if volumes < *soakVolumes {
+				p := newSpecimen(t, s, seed)
+				for range 100 {
+					result, err := p.try()
+					if err != nil {
+						t.Error(err)
+					}
+					volumes++
+					outcomes[result]++
+				}
+			}
+		})
+	}
+	fmt.Printf("seeds %d to %d, in %s\n%d power cuts, which tore %d wordlines\n%d damaged volumes:\n",
+		*soakSeed, seed-1, time.Since(start).Round(time.Second), cuts, torn, volumes)
+	for _, result := range slices.Sorted(maps.Keys(outcomes)) {
+		fmt.Printf("%8d %s\n", outcomes[result], result)
+	}
+}
