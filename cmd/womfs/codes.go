@@ -22,15 +22,19 @@ func newCodesCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "codes [SPEC]",
 		Short: "Compare the codes, draw one, or bound their writes",
-		Long: `Compare the codes at a cell type, or show the decoding table of one. SPEC is
-` + blockdev.CodeSyntax() + `. Each code is
-verified over every reachable state before it is shown. The comparison leaves
-out a family's larger codes once they are down to one write.
+		Long: `Compare the codes at a cell type, or show one: a pair code's decoding table, or
+a trellis code's windows. SPEC is
+` + blockdev.CodeSyntax() + `.
+
+Each pair code is verified over every reachable state before it is shown. The
+writes of a trellis code are typical, not guaranteed. The comparison leaves out
+a family's larger codes once they are down to one write.
 
 --values computes the most writes that any code over a pair of cells could
 have. For that, --levels goes up to 256.`,
 		Example: `  womfs codes --cell tlc
   womfs codes imbalance:a=3 --levels 11
+  womfs codes trellis:bits=2
   womfs codes lattice:d=3 --cell tlc --svg > lattice.svg
   womfs codes --levels 20 --values 8 --imbalance 3`,
 		Args: cobra.MaximumNArgs(1),
@@ -58,40 +62,65 @@ have. For that, --levels goes up to 256.`,
 	flags.IntVar(&f.values, "values", 0, "print the bound on writes for `M` values a pair")
 	flags.IntVar(&f.imbalance, "imbalance", 0, "with --values, keep a pair's cells within `D` levels (default no limit)")
 	flags.BoolVar(&f.asJSON, "json", false, "print JSON")
-	flags.BoolVar(&f.asSVG, "svg", false, "draw the decoding table of SPEC as SVG")
+	flags.BoolVar(&f.asSVG, "svg", false, "draw the decoding table or the windows of SPEC as SVG")
 	cmd.MarkFlagsMutuallyExclusive("json", "svg")
 	return cmd
 }
 
-func (f *codesFlags) showCode(cmd *cobra.Command, spec string) error {
-	if _, err := blockdev.FamilyOf(spec); err != nil {
-		return usageError{err}
+// codeView is one code as text, JSON or a drawing.
+type codeView interface {
+	Text() string
+	SVG() string
+}
+
+func (f *codesFlags) viewOf(spec string) (codeView, error) {
+	family, err := blockdev.FamilyOf(spec)
+	if err != nil {
+		return nil, usageError{err}
+	}
+	if !family.Pairs {
+		code, err := wom.NewTrellis(spec, f.levels())
+		if err != nil {
+			return nil, usageError{err}
+		}
+		return codeview.NewWindows(code)
 	}
 	code, err := wom.New(spec, f.levels())
 	if err != nil {
-		return usageError{err}
+		return nil, usageError{err}
 	}
-	grid, err := codeview.NewGrid(code)
+	return codeview.NewGrid(code)
+}
+
+func (f *codesFlags) showCode(cmd *cobra.Command, spec string) error {
+	view, err := f.viewOf(spec)
 	if err != nil {
 		return err
 	}
 	if f.asSVG {
-		_, err = fmt.Fprint(cmd.OutOrStdout(), grid.SVG())
+		_, err = fmt.Fprint(cmd.OutOrStdout(), view.SVG())
 		return err
 	}
-	return printFigures(cmd, grid, f.asJSON)
+	return printFigures(cmd, view, f.asJSON)
 }
 
 func (f *codesFlags) showTable(cmd *cobra.Command) error {
-	var specs []string
+	var pairs, trellises []string
 	for _, family := range blockdev.Families() {
-		more, err := family.Specs(f.levels())
-		if err != nil {
+		specs, err := family.Specs(f.levels())
+		switch {
+		case err != nil:
 			return usageError{err}
+		case family.Pairs:
+			pairs = append(pairs, specs...)
+		default:
+			trellises = append(trellises, specs...)
 		}
-		specs = append(specs, more...)
 	}
-	table, err := codeview.NewTable(specs, f.levels())
+	table, err := codeview.NewTable(pairs, f.levels())
+	if err == nil {
+		table, err = table.WithTrellis(trellises, f.levels())
+	}
 	if err != nil {
 		return err
 	}

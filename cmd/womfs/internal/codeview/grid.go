@@ -73,8 +73,6 @@ func (g Grid) Text() string {
 	return text.String()
 }
 
-func (g Grid) title() string { return fmt.Sprintf("%s at %d levels", g.Spec, g.Levels) }
-
 func (g Grid) subtitle() string {
 	return fmt.Sprintf("%s of %s values a pair", countWrites(g.Writes), strings.ReplaceAll(g.valuesText(), ",", " then "))
 }

@@ -24,67 +24,118 @@ const (
 	frontierStyle = `fill="none" stroke="#1a1a1a" stroke-width="2"`
 )
 
+// drawing is a titled grid of squares with two axes and a key.
+type drawing struct {
+	what, title, subtitle string
+	columns, rows         int
+	firstColumn           int // the number under the leftmost
+	across, up            string
+	key                   []string
+	square                func(column, row int) tile
+}
+
+// tile is one square of a drawing.
+type tile struct {
+	large, small string
+	write        int // gives the colour; zero is white
+	framed       bool
+}
+
 // SVG draws the decoding table, with write regions coloured and frontiers framed.
 func (g Grid) SVG() string {
-	side := g.Levels * pitch
-	width, bottom := max(leftMargin+side+16, leastWidth), topMargin+side
+	return drawing{
+		what: "Decoding table", title: g.title(), subtitle: g.subtitle(),
+		columns: g.Levels, rows: g.Levels, across: "level of cell x", up: "level of cell y",
+		key: []string{
+			"Large number: the value. White: no write lands here.",
+			"Small number and colour: first write that can land here.",
+			"Frame: the frontier of that write.",
+		},
+		square: func(x, y int) tile {
+			if s := g.States[y][x]; s != nil {
+				return tile{fmt.Sprint(s.Value), fmt.Sprint(s.Write), s.Write, s.Frontier}
+			}
+			return tile{}
+		},
+	}.svg()
+}
+
+// SVG draws each write's window as a column.
+func (w Windows) SVG() string {
+	size := w.WordlineImbalance + 1
+	return drawing{
+		what: "Windows", title: w.title(), subtitle: w.subtitle(),
+		columns: w.Writes, rows: w.Levels, firstColumn: 1, across: "write", up: "level of any cell",
+		key: []string{
+			"Colour: the window, in which the write leaves every cell.",
+			fmt.Sprintf("Large number: the label, which is the level modulo %d.", size),
+			"Small number: the cost, in eighths of a bit.",
+		},
+		square: func(column, level int) tile {
+			if window := w.Windows[column]; level >= window.Floor && level <= window.Ceiling {
+				return tile{large: fmt.Sprint(level % size), small: fmt.Sprint(window.Costs[level-window.Floor]), write: column + 1}
+			}
+			return tile{}
+		},
+	}.svg()
+}
+
+func (d drawing) svg() string {
+	across, up := d.columns*pitch, d.rows*pitch
+	width, bottom := max(leftMargin+across+16, leastWidth), topMargin+up
 	height := bottom + axisHeight + keyHeight
 	var text strings.Builder
 	canvas := svg.New(&text)
 	canvas.Start(width, height, fmt.Sprintf(`viewBox="0 0 %d %d" role="img"`, width, height),
 		`font-family="Helvetica, Arial, sans-serif" font-size="12" text-anchor="middle"`)
-	canvas.Title("Decoding table of " + g.title())
+	canvas.Title(d.what + " of " + d.title)
 	canvas.Rect(0, 0, width, height, `fill="#ffffff"`)
-	canvas.Text(leftMargin, 26, g.title(), ink, startAnchor, `font-size="16" font-weight="bold"`)
-	canvas.Text(leftMargin, 46, g.subtitle(), faintInk, startAnchor)
-	for y, row := range g.States {
-		for x, square := range row {
-			drawSquare(canvas, leftMargin+x*pitch, bottom-(y+1)*pitch, square)
+	canvas.Text(leftMargin, 26, d.title, ink, startAnchor, `font-size="16" font-weight="bold"`)
+	canvas.Text(leftMargin, 46, d.subtitle, faintInk, startAnchor)
+	for row := range d.rows {
+		for column := range d.columns {
+			d.square(column, row).draw(canvas, leftMargin+column*pitch, bottom-(row+1)*pitch)
 		}
 	}
-	for level := range g.Levels {
-		middle := level*pitch + pitch/2
-		canvas.Text(leftMargin+middle, bottom+16, fmt.Sprint(level), faintInk)
-		canvas.Text(leftMargin-12, bottom-middle+4, fmt.Sprint(level), faintInk)
+	for i := range max(d.columns, d.rows) {
+		middle := i*pitch + pitch/2
+		if i < d.columns {
+			canvas.Text(leftMargin+middle, bottom+16, fmt.Sprint(d.firstColumn+i), faintInk)
+		}
+		if i < d.rows {
+			canvas.Text(leftMargin-12, bottom-middle+4, fmt.Sprint(i), faintInk)
+		}
 	}
-	canvas.Text(leftMargin+side/2, bottom+34, "level of cell x", ink)
-	canvas.Text(0, 0, "level of cell y", ink, fmt.Sprintf(`transform="translate(22 %d) rotate(-90)"`, bottom-side/2))
-	drawKey(canvas, bottom+axisHeight)
+	canvas.Text(leftMargin+across/2, bottom+34, d.across, ink)
+	canvas.Text(0, 0, d.up, ink, fmt.Sprintf(`transform="translate(22 %d) rotate(-90)"`, bottom-up/2))
+	for i, line := range d.key {
+		canvas.Text(leftMargin, bottom+axisHeight+8+16*i, line, faintInk, startAnchor)
+	}
 	canvas.End()
 	return text.String()
 }
 
-func drawSquare(canvas *svg.SVG, left, top int, s *Square) {
-	canvas.Rect(left, top, pitch, pitch, fmt.Sprintf(`fill="%s" stroke="#d0d0d0"`, colour(s)))
-	if s == nil {
+func (t tile) draw(canvas *svg.SVG, left, top int) {
+	canvas.Rect(left, top, pitch, pitch, fmt.Sprintf(`fill="%s" stroke="#d0d0d0"`, t.colour()))
+	if t.large == "" {
 		return
 	}
 	valueInk := faintInk
-	if s.Write > 0 {
+	if t.write > 0 {
 		valueInk = ink
-		canvas.Text(left+5, top+13, fmt.Sprint(s.Write), ink, startAnchor, `font-size="9"`)
+		canvas.Text(left+5, top+13, t.small, ink, startAnchor, `font-size="9"`)
 	}
-	canvas.Text(left+pitch/2, top+28, fmt.Sprint(s.Value), valueInk, `font-size="15"`)
-	if s.Frontier {
+	canvas.Text(left+pitch/2, top+28, t.large, valueInk, `font-size="15"`)
+	if t.framed {
 		canvas.Rect(left+2, top+2, pitch-4, pitch-4, frontierStyle)
 	}
 }
 
 // colour repeats every three writes, as the imbalance code does. The tints are
 // of blue, orange and green hues that stay apart for colour-blind readers.
-func colour(s *Square) string {
-	if s == nil || s.Write == 0 {
+func (t tile) colour() string {
+	if t.write == 0 {
 		return "#ffffff"
 	}
-	return [...]string{"#b3dcf5", "#f7d48c", "#7fcfb4"}[(s.Write-1)%3]
-}
-
-func drawKey(canvas *svg.SVG, top int) {
-	for i, line := range []string{
-		"Large number: the value. White: no write lands here.",
-		"Small number and colour: first write that can land here.",
-		"Frame: the frontier of that write.",
-	} {
-		canvas.Text(leftMargin, top+8+16*i, line, faintInk, startAnchor)
-	}
+	return [...]string{"#b3dcf5", "#f7d48c", "#7fcfb4"}[(t.write-1)%3]
 }
