@@ -7,7 +7,7 @@ GENERATOR := scripts/asmgen
 BUILD = CGO_ENABLED=0 $(GO) build -trimpath -buildvcs=auto
 TEST_TOOLS := fusermount3 fio git rsync sqlite3 mkfs.ext4 mkfs.xfs setpriv unshare setcap python3
 
-.PHONY: build demo test test-race lint generate promises bench install dist clean
+.PHONY: build demo test test-race soak lint generate promises bench install dist clean
 
 build:
 	$(BUILD) -o bin/womfs ./cmd/womfs
@@ -24,6 +24,11 @@ test:
 test-race:
 	@scripts/need.sh $(TEST_TOOLS) gcc
 	$(GO) test -count=1 -timeout 30m -short -race ./...
+
+# Outside CI. It stops at the counts or at the time, whichever comes first.
+SOAK_TIME ?= 30m
+soak:
+	$(GO) test -count=1 -timeout 0 ./fs/internal/volume -run TestSoak -v -soak $(SOAK_TIME) $(SOAK_FLAGS)
 
 $(LINT):
 	GOBIN=$(CURDIR)/bin $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

@@ -87,17 +87,21 @@ func (r *rig) commit(final bool) error {
 }
 
 // restart restores the device from its records, as they stand.
-func (r *rig) restart() {
+func (r *rig) restart() { r.restartWith(Restorer{}) }
+
+func (r *rig) restartWith(restorer Restorer) {
 	r.t.Helper()
 	must(r.t, r.Close())
 	var err error
-	r.Device, err = Restore(r.chip, r.config, func(load func(Record) error) (err error) {
-		for _, key := range slices.Sorted(maps.Keys(r.records)) {
-			err = errors.Join(err, load(Record{key, r.records[key]}))
-		}
-		return err
-	})
+	r.Device, err = restorer.Restore(r.chip, r.config, r.eachRecord)
 	must(r.t, err)
+}
+
+func (r *rig) eachRecord(load func(Record) error) (err error) {
+	for _, key := range slices.Sorted(maps.Keys(r.records)) {
+		err = errors.Join(err, load(Record{key, r.records[key]}))
+	}
+	return err
 }
 
 func (r *rig) tryWrite(data []byte, offset int) error {

@@ -1,11 +1,22 @@
 package integration
 
 import (
+	"bytes"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
-// Each archive is a volume as a release wrote it. They are never made again: a new format adds its own.
+func unpackVolume(t *testing.T, archive string) *volume {
+	t.Helper()
+	v := plannedVolume(t, openDir(t))
+	needRoot(t) // the files are root's
+	run(t, "", "tar", "-xzf", archive, "-C", v.home)
+	return v
+}
+
+// Each archive is a volume as a release wrote it. They are never made again: a new
+// format adds its own with scripts/format-volumes.sh, and remakes them until it is released.
 func TestVolumesOfEveryReleasedFormatOpen(t *testing.T) {
 	const want = `./dir d 2750 2 1000000000.1234567890
 ./dir/hard f 640 2 1000000000.1234567890
@@ -25,11 +36,9 @@ end
 	}
 	for _, archive := range archives {
 		t.Run(filepath.Base(archive), func(t *testing.T) {
-			v := plannedVolume(t, openDir(t))
-			needRoot(t) // the files are root's
-			run(t, "", "tar", "-xzf", archive, "-C", v.home)
+			v := unpackVolume(t, archive)
 			v.check()
-			if s := v.mount().stats(); s.Host.BytesWritten != 14020 || s.Recovery.Crashed != (filepath.Base(archive) == "format-1-crashed.tar.gz") {
+			if s := v.mount().stats(); s.Host.BytesWritten != 14020 || s.Recovery.Crashed != strings.Contains(archive, "crashed") {
 				t.Errorf("%+v, %+v", s.Host, s.Recovery)
 			}
 			for range 2 {
@@ -42,5 +51,33 @@ end
 				v.remount()
 			}
 		})
+	}
+}
+
+func TestFioVerifiesOnAMigratedVolume(t *testing.T) {
+	// The release wrote it with this job, then synced and was killed.
+	const job = "--filename=data --size=1M --rw=randwrite --bsrange=512-64k --verify=crc32c --verify_pattern=%o --randseed=1"
+	v := unpackVolume(t, "testdata/fio-format-1.tar.gz")
+	format := func() int { return formatOf(t, bytes.NewReader(readFile(t, filepath.Join(v.dir, "nand.img")))) }
+	const sums = "find . -type f | sort | xargs cksum"
+	before := shell(t, v.dir, sums)
+	v.check()
+	v.mount("-o", "ro").fio(job + " --verify_only --readonly --rw=randread")
+	if v.umount(); shell(t, v.dir, sums) != before || format() != 1 {
+		t.Fatal("looking at a volume of format 1 changed it")
+	}
+	v.mount().fio(job + " --verify_only")
+	if v.umount(); format() != 2 || !strings.Contains(v.log.String(), "to format 2") {
+		t.Fatalf("format %d, and the log says %s", format(), &v.log)
+	}
+	erases := v.mount().stats().Erases.Total
+	v.fio(job + " --verify_only")
+	more := "--filename=more --size=768k --rw=randwrite --bsrange=512-64k --verify=crc32c --direct=1"
+	v.fio(more + " --loops=60")
+	v.fio(more + " --end_fsync=1")
+	v.kill()
+	v.mount().fio(job + " --verify_only")
+	if v.fio(more + " --verify_only"); v.stats().Erases.Total == erases {
+		t.Error("fio never reached garbage collection")
 	}
 }

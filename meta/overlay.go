@@ -45,5 +45,5 @@ func (s *Store) fillOverlay(without []string) error {
 			}
 		}
 	}
-	return newReserve(s.overlay, 0).makeRoom(0)
+	return newReserve(s.overlay, 0).makeRoom(0) // it holds nothing, and only measures
 }

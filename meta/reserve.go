@@ -3,9 +3,9 @@ package meta
 import (
 	"errors"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 
@@ -92,39 +92,31 @@ func (r *reserve) survey() (held room, err error) {
 	return held, nil
 }
 
-// lacks returns ErrHostFull unless the host has the room.
-func (r *reserve) lacks(need room) error {
+// lacks returns how much of the room the host is short of, with ErrHostFull if any.
+func (r *reserve) lacks(need room) (short room, err error) {
 	var disk unix.Statfs_t
 	if err := unix.Statfs(r.dir, &disk); err != nil {
-		return fmt.Errorf("measure the host disk: %w", err)
+		return short, fmt.Errorf("measure the host disk: %w", err)
 	}
-	if free := disk.Bavail * uint64(disk.Frsize); free < uint64(need.bytes) {
-		return fmt.Errorf("%w: %s is free under %s, and the metadata needs %s; free some space there",
-			ErrHostFull, humanize.IBytes(free), r.dir, humanize.IBytes(uint64(need.bytes)))
-	}
-	if counted := disk.Files > 0 && disk.Files < math.MaxInt64; counted && disk.Ffree < uint64(need.files) {
-		return fmt.Errorf("%w: %d inodes are free under %s, and the metadata needs %d; delete some files there",
+	if counted := disk.Files > 0; counted && disk.Ffree < uint64(need.files) {
+		short.files = need.files - int64(disk.Ffree)
+		err = fmt.Errorf("%w: %d inodes are free under %s, and the metadata needs %d; delete some files there",
 			ErrHostFull, disk.Ffree, r.dir, need.files)
 	}
-	return nil
+	if free := disk.Bavail * uint64(disk.Frsize); free < uint64(need.bytes) {
+		short.bytes = need.bytes - int64(free)
+		err = fmt.Errorf("%w: %s is free under %s, and the metadata needs %s; free some space there",
+			ErrHostFull, humanize.IBytes(free), r.dir, humanize.IBytes(uint64(need.bytes)))
+	}
+	return short, err
 }
 
-// makeRoom readies the host for more bytes, and gives up the reserve if that is what it takes.
+// makeRoom readies the host for more bytes, from the reserve if that is what it takes.
 func (r *reserve) makeRoom(more int64) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if !r.surveyed || r.lacks(toRewrite(r.stored+more)) != nil {
-		if _, err := r.survey(); err != nil {
-			return err
-		}
-		need := toRewrite(r.stored + more)
-		err := r.lacks(need)
-		if errors.Is(err, ErrHostFull) {
-			if err = r.giveUp(); err == nil {
-				err = r.lacks(need)
-			}
-		}
-		if err != nil {
+	if _, err := r.lacks(toRewrite(r.stored + more)); err != nil || !r.surveyed {
+		if err := r.drawOn(more); err != nil {
 			return err
 		}
 	}
@@ -132,19 +124,38 @@ func (r *reserve) makeRoom(more int64) error {
 	return nil
 }
 
-func (r *reserve) giveUp() error {
-	// XFS frees a truncated file's space at once, and a deleted one's later.
-	_ = os.Truncate(r.path(0), 0) // if it is another user's, deleting it has to do
-	files, err := os.ReadDir(r.dir)
-	for _, file := range files {
-		if isReserve(file.Name()) {
-			err = errors.Join(err, os.Remove(filepath.Join(r.dir, file.Name())))
+// drawOn gives up no more of the reserve than it must, since whatever filled the disk may take that too.
+func (r *reserve) drawOn(more int64) error {
+	for {
+		held, err := r.survey()
+		if err != nil {
+			return err
+		}
+		short, full := r.lacks(toRewrite(r.stored + more))
+		switch {
+		case short.bytes > 0 && held.bytes > 0:
+			if os.Truncate(r.path(0), max(held.bytes-short.bytes-reserveStep/4, 0)) != nil {
+				err = os.Remove(r.path(0)) // it is another user's
+			}
+		case short.files > 0 && held.files > 0:
+			err = r.removeFiles(short.files)
+		default:
+			return full
+		}
+		if err != nil {
+			return fmt.Errorf("give up the reserve: %w", err)
 		}
 	}
-	if err != nil {
-		return fmt.Errorf("give up the reserve: %w", err)
+}
+
+func (r *reserve) removeFiles(count int64) error {
+	files, err := os.ReadDir(r.dir)
+	for _, file := range slices.Backward(files) {
+		if err == nil && count > 0 && isReserve(file.Name()) {
+			err, count = os.Remove(filepath.Join(r.dir, file.Name())), count-1
+		}
 	}
-	return nil
+	return err
 }
 
 // CheckRoom sets the reserve aside if it is not, and returns ErrHostFull if that
@@ -166,8 +177,8 @@ func (r *reserve) keep() error {
 		return err
 	}
 	work := room{r.base*3/4 + r.stored, toRewrite(r.stored + r.base).files}
-	want := room{r.base + (r.stored/reserveStep+1)*reserveStep, work.files}
-	if err := r.lacks(room{work.bytes + max(want.bytes-held.bytes, 0), work.files + max(want.files-held.files, 0)}); err != nil {
+	want := room{r.base + (r.stored/reserveStep+1)*reserveStep, 2 * work.files}
+	if _, err := r.lacks(room{work.bytes + max(want.bytes-held.bytes, 0), work.files + max(want.files-held.files, 0)}); err != nil {
 		return err
 	}
 	if !r.unshared || held.bytes < want.bytes || held.bytes > 2*want.bytes {

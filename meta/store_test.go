@@ -48,6 +48,19 @@ func killed(t *testing.T, dir string) string {
 	return left
 }
 
+func contents(t *testing.T, dir string) map[string]string {
+	t.Helper()
+	files, err := os.ReadDir(dir)
+	must(t, err)
+	all := map[string]string{}
+	for _, file := range files {
+		data, err := os.ReadFile(filepath.Join(dir, file.Name()))
+		must(t, err)
+		all[file.Name()] = string(data)
+	}
+	return all
+}
+
 func deviceRecords(t *testing.T, s *Store) map[uint64]string {
 	t.Helper()
 	records := map[uint64]string{}
@@ -136,23 +149,13 @@ func TestOpenAfterAKill(t *testing.T) {
 	for _, name := range []string{"00099.mem", "000099.vlog"} {
 		must(t, os.WriteFile(filepath.Join(left, name), nil, 0o600))
 	}
-	contents := func() (all []byte) {
-		files, err := os.ReadDir(left)
-		must(t, err)
-		for _, file := range files {
-			data, err := os.ReadFile(filepath.Join(left, file.Name()))
-			must(t, err)
-			all = slices.Concat(all, []byte(file.Name()), data)
-		}
-		return all
-	}
 	for _, readOnly := range []bool{true, false, true} {
-		before := contents()
+		before := contents(t, left)
 		s := mustOpen(t, left, readOnly)
 		if orphans, err := s.Orphans(); err != nil || !slices.Equal(orphans, []uint64{20}) {
 			t.Errorf("orphans %v: %v", orphans, err)
 		}
-		if must(t, s.Close()); readOnly && !bytes.Equal(before, contents()) {
+		if must(t, s.Close()); readOnly && !maps.Equal(before, contents(t, left)) {
 			t.Error("a read-only open changed the directory")
 		}
 	}

@@ -30,10 +30,10 @@ func match(chip *nand.Chip, store *meta.Store) (s stamper, mismatch, err error) 
 	case held == image.Begun, held == image.Committed: // the second is a crash before the commit
 		image.Committed = held
 	case held.Number < image.Committed.Number:
-		mismatch = fmt.Errorf("%s is older than %s (checkpoint %d against %d): it is an old copy, or damage has cost it commits",
+		mismatch = fmt.Errorf("%s is older than %s (checkpoint %d against %d): it is from another copy, or damage has cost it commits",
 			metaName, ImageName, held.Number, image.Committed.Number)
 	case held.Number > image.Begun.Number:
-		mismatch = fmt.Errorf("%s is older than %s (checkpoint %d against %d): it is an old copy, or the host has lost writes",
+		mismatch = fmt.Errorf("%s is older than %s (checkpoint %d against %d): it is from another copy, or the host has lost writes",
 			ImageName, metaName, image.Begun.Number, held.Number)
 	default:
 		mismatch = fmt.Errorf("%s and %s come from two copies of the volume that were used apart (at checkpoint %d)", ImageName, metaName, held.Number)

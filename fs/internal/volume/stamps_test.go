@@ -1,0 +1,167 @@
+package volume
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/womfs/womfs/blockdev/nand"
+)
+
+// cutEachStep opens a volume and runs work on it. Wherever the power could fail, it
+// has examine look at a directory as a few such cuts leave it. It returns how many steps there were.
+func cutEachStep(t *testing.T, dir string, options Options, work func(*Volume) error, examine func(left string)) (steps int) {
+	onFile, header, err := nand.Open(filepath.Join(dir, ImageName), true)
+	must(t, err)
+	image, err := os.ReadFile(filepath.Join(dir, ImageName))
+	must(t, errors.Join(err, onFile.Close()))
+	medium, random, left := newCrashable(image), rand.New(rand.NewPCG(1, 1)), filepath.Join(scratchDir(t), "vol")
+	var cut []byte
+	seen := map[string]bool{}
+	medium.step = func(bool) {
+		steps++
+		files := snap(t, dir)
+		for range 1 + 8*len(medium.unsynced) {
+			cut = medium.cut(cut, random)
+			delete(files, ImageName)
+			if id := fmt.Sprint(crc32.ChecksumIEEE(cut), files); !seen[id] {
+				seen[id], files[ImageName] = true, storedFile{string(bytes.TrimRight(cut, "\x00")), int64(len(cut))}
+				files.write(t, left)
+				examine(left)
+			}
+		}
+	}
+	chip, err := nand.New(header.Geometry, crashableDisk{medium})
+	must(t, err)
+	v, err := open(chip, header, filepath.Join(dir, metaName), options)
+	must(t, err)
+	must(t, errors.Join(work(v), v.Close()))
+	return steps
+}
+
+func TestAPowerCutAtEveryStepOfTheMigration(t *testing.T) {
+	t.Setenv("TMPDIR", scratchDir(t))
+	for _, kind := range []string{"clean", "crashed"} {
+		home := scratchDir(t)
+		if text, err := exec.Command("tar", "-xzf", "../../../integration/testdata/format-1-"+kind+".tar.gz", "-C", home).CombinedOutput(); err != nil {
+			t.Fatalf("%v: %s", err, text)
+		}
+		dir := filepath.Join(home, "vol")
+		numbers := func(v *Volume) []byte {
+			st, err := v.Lookup(Root, "numbers")
+			must(t, err)
+			data := make([]byte, st.Size)
+			_, err = v.Read(st.Number, data, 0)
+			must(t, err)
+			return data
+		}
+		before, v := snap(t, dir), mustOpen(t, dir, true)
+		want := numbers(v)
+		if must(t, v.Close()); !maps.Equal(snap(t, dir), before) {
+			t.Error("a read-only open changed the volume")
+		}
+		steps := cutEachStep(t, dir, Options{}, (*Volume).Start, func(left string) {
+			must(t, mustOpen(t, left, false).Close()) // which finishes the migration
+			v := mustOpen(t, left, true)
+			if found, err := problems(v, false); err != nil || len(found) > 0 || !bytes.Equal(numbers(v), want) || v.stamper.image.Committed.Number == 0 {
+				t.Fatalf("%s: %v, %v, %+v", kind, found, err, v.stamper.image)
+			}
+			must(t, v.Close())
+		})
+		if steps < 10 {
+			t.Errorf("%s: only %d steps", kind, steps)
+		}
+	}
+}
+
+func TestASalvageThatIsCutShortServesNoLaterBytes(t *testing.T) {
+	t.Setenv("TMPDIR", scratchDir(t))
+	dir, v := newSmallVolume(t)
+	file := mustMake(t, v, Root, "file", fileMode, []byte("old"))
+	must(t, v.Sync())
+	files := snap(t, dir)
+	_, err := v.Write(file, []byte("new"), 0)
+	must(t, errors.Join(err, v.Sync())) // so the metadata is only one checkpoint behind
+	files[ImageName] = snap(t, dir)[ImageName]
+	must(t, v.Close())
+	files.write(t, dir)
+	refusals, opened := 0, 0
+	cutEachStep(t, dir, Options{Salvage: true}, func(v *Volume) error { _, err := v.Check(true); return err }, func(left string) {
+		v, err := tryOpen(left, Options{ReadOnly: true})
+		if err != nil && strings.Contains(err.Error(), "meta is older than nand.img") {
+			refusals++
+			return
+		}
+		must(t, err)
+		if got, err := readTree(v); err != nil || !got.unknown[owner{file, 0}] {
+			t.Errorf("got %+v, %v", got, err)
+		}
+		opened++
+		must(t, v.Close())
+	})
+	if refusals == 0 || opened == 0 {
+		t.Errorf("%d refused and %d opened", refusals, opened)
+	}
+}
+
+func TestNoCrashHidesWhatRecoveryMended(t *testing.T) {
+	t.Setenv("TMPDIR", scratchDir(t))
+	dir, v := newSmallVolume(t)
+	file := mustMake(t, v, mustMake(t, v, Root, "dir", dirMode, nil), "file", fileMode, make([]byte, 3*BlockSize))
+	must(t, v.Sync())
+	line, err := v.Inspect(file, 2)
+	must(t, err)
+	v.stamper.chip.Interrupt(line.EraseBlock*v.stamper.chip.Geometry().Wordlines() + line.Wordline)
+	files := snap(t, dir)
+	must(t, v.Close())
+	files.write(t, dir)
+	named := func(dir string, repair bool) (named bool) {
+		v := mustOpen(t, dir, !repair)
+		findings, err := v.Check(repair)
+		must(t, errors.Join(err, v.Close()))
+		for _, f := range findings {
+			named = named || f.Notice && f.Path == "/dir/file" && strings.HasPrefix(f.Text, "block 2: found torn")
+		}
+		return named
+	}
+	cutEachStep(t, dir, Options{}, (*Volume).Start, func(left string) {
+		if !named(left, false) {
+			t.Fatal("fsck does not name the file")
+		}
+	})
+	files.write(t, dir)
+	if !named(dir, true) || named(dir, false) {
+		t.Error("a repair should name the file for the last time")
+	}
+}
+
+func TestStampsCostAnFsyncNoSyncOfItsOwn(t *testing.T) {
+	header := smallHeader(t, "raw", "frontier", 16)
+	medium, syncs := newCrashable(make([]byte, header.Geometry.ImageBytes())), 0
+	chip, err := nand.New(header.Geometry, medium)
+	must(t, err)
+	v, err := create(chip, header, filepath.Join(scratchDir(t), metaName))
+	must(t, err)
+	must(t, v.checkpoint(always))
+	medium.step = func(synced bool) {
+		if synced {
+			syncs++
+		}
+	}
+	mustMake(t, v, Root, "file", fileMode, []byte("data"))
+	if must(t, v.Sync()); syncs != 1 {
+		t.Errorf("an fsync synced the image %d times", syncs)
+	}
+	if must(t, errors.Join(v.checkpoint(timed), v.checkpoint(timed))); syncs != 2 || len(medium.unsynced) > 0 {
+		t.Errorf("an idle volume has %d sectors unsynced after %d syncs", len(medium.unsynced), syncs)
+	}
+	must(t, v.Close())
+}

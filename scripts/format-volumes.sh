@@ -1,0 +1,45 @@
+#!/usr/bin/env bash
+# Makes the clean and the crashed test volume of a womfs's format. Run it as root.
+#   scripts/format-volumes.sh bin/womfs integration/testdata
+set -euo pipefail
+womfs=$(realpath "$1")
+out=$(realpath "$2")
+work=$(mktemp -d)
+cd "$work"
+trap 'cd /; ! grep -qF " $work/mnt " /proc/mounts || umount -l "$work/mnt"; rm -rf "$work"' EXIT
+umask 022
+mkdir mnt
+
+# The files that integration/format_test.go expects.
+populate() {
+	seq 3000 >numbers
+	python3 -c 'import os; os.setxattr("numbers", "user.note", b"kept")'
+	for n in $(seq 12); do echo "version $n" | dd of=rewritten conv=notrunc status=none; done
+	echo end | dd of=sparse bs=1M seek=1 status=none
+	mkdir dir
+	ln rewritten dir/hard
+	ln -s dir/hard link
+	mkfifo fifo
+	touch empty
+	chmod 2750 dir
+	chmod 640 rewritten
+	chmod 600 empty
+	touch -h -d @1000000000.123456789 ./*
+}
+
+for state in clean crashed; do
+	"$womfs" mkfs vol --size 256k >/dev/null
+	"$womfs" mount -f vol mnt &
+	until mountpoint -q mnt; do kill -0 $!; sleep 0.05; done
+	(cd mnt && populate && sync .)
+	if [[ $state == clean ]]; then
+		"$womfs" umount mnt
+		wait $!
+	else
+		kill -9 $!
+		wait $! 2>/dev/null || umount mnt
+	fi
+	format=$(($(od -An -tu4 -j8 -N4 vol/nand.img)))
+	tar --sort=name --numeric-owner --exclude='RESERVE*' -czf "$out/format-$format-$state.tar.gz" vol
+	rm -r vol
+done
