@@ -54,7 +54,7 @@ promises:
 
 bench: build
 	@scripts/need.sh fusermount3 fio bindfs gocryptfs fuse2fs mkfs.ext4
-	$(GO) test -p 1 -run '^$$' -bench . -timeout 60m ./balance ./blockdev ./blockdev/experiment ./integration
+	$(GO) test -p 1 -run '^$$' -bench . -timeout 60m ./balance ./balance/trellis ./blockdev ./blockdev/experiment ./integration
 	@scripts/bench.sh bin/womfs
 
 # Under sudo, Go is often off the PATH: then what `make` built is installed.

@@ -13,7 +13,7 @@
 // The first three follow Hemo and Cassuto, "d-imbalance WOM Codes for Reduced
 // Inter-Cell Interference in Multi-Level NVMs". Their labellings are
 // reconstructed from its text, and may differ from its figures. The fourth is
-// from Jaffer, Mahdaviani and Schroeder, FAST 2022.
+// after the WOM-v codes of Jaffer, Mahdaviani and Schroeder, FAST 2022.
 //
 // [NewTrellis] gives the windows and costs of a sixth family, whose codes span
 // thousands of cells and are no table of pairs.

@@ -72,7 +72,7 @@ func BenchmarkWritesPerErase(b *testing.B) {
 				}
 			}
 			b.ReportMetric(float64(writes)/float64(wordlines*b.N), "writes/wordline")
-			b.ReportMetric(float64(usedUp)/float64(b.N), "used-up-early")
+			b.Logf("%d writes to %d wordlines, of which %d were used up early", writes, wordlines*b.N, usedUp)
 		})
 	}
 }

@@ -43,11 +43,8 @@ func (c *Code) Search(w *Workspace, window *Window) (failed uint) {
 	for first := 0; first < Segments; first += lanes {
 		c.forward(w, window, first)
 		for k := first; k < first+lanes; k++ {
-			state, open := c.bestState(&w.metrics[k])
-			if !open {
-				failed |= 1 << k
-			}
-			c.traceBack(w, k, state)
+			failed |= c.chooseEnd(w, k)
+			c.traceBack(w, k)
 		}
 	}
 	return failed

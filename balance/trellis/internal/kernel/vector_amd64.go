@@ -71,10 +71,7 @@ func (c *Code) searchVector(w *Workspace, window *Window) (done bool, failed uin
 		forward(&w.metrics[k][0], &w.decisions[k<<c.memory/64], &w.symbols[k][0], c.steps, &window.costs[0][0], &c.patterns[0][0], &window.limit)
 	}
 	for k := range Segments {
-		var open bool
-		if w.ends[k], open = c.bestState(&w.metrics[k]); !open {
-			failed |= 1 << k
-		}
+		failed |= c.chooseEnd(w, k)
 	}
 	if failed == 0 {
 		traceBack(&w.path[0][0], &w.decisions[0], c.steps, &w.ends)

@@ -71,18 +71,21 @@ func rescale(states []uint64, least uint64, limit byte) {
 	}
 }
 
-// bestState returns the first of the cheapest states, and whether a path reaches it.
-func (c *Code) bestState(metrics *[maxStates]byte) (state uint64, open bool) {
+// chooseEnd ends segment k in the first of its cheapest states. It returns bit k if no path reaches any.
+func (c *Code) chooseEnd(w *Workspace, k int) (failed uint) {
 	best := dead << 8
-	for i, metric := range metrics[:1<<c.memory] {
-		best = min(best, int(metric)<<8|i)
+	for state, metric := range w.metrics[k][:1<<c.memory] {
+		best = min(best, int(metric)<<8|state)
 	}
-	return uint64(best & 0xFF), best>>8 != dead
+	if w.ends[k] = uint64(best & 0xFF); best>>8 == dead {
+		return 1 << k
+	}
+	return 0
 }
 
-// traceBack lists the branches of segment k's best path into a state at its end.
-func (c *Code) traceBack(w *Workspace, k int, state uint64) {
-	states, lane := uint64(1)<<c.memory, uint64(k%lanes)
+// traceBack lists the branches of the best path to segment k's end.
+func (c *Code) traceBack(w *Workspace, k int) {
+	state, states, lane := w.ends[k], uint64(1)<<c.memory, uint64(k%lanes)
 	for t := c.steps - 1; t >= 0; t-- {
 		bit := uint64(t)*states + state&(states-1)
 		state = state<<1 | w.decisions[bit/16]>>((16*lane+bit%16)%64)&1
