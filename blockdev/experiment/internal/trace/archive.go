@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"path"
 	"slices"
 
@@ -23,11 +24,15 @@ const (
 )
 
 // member returns a file of the archive f.
-func (f file) member(name string) (file, error) {
-	if f.meter.members++; f.meter.members > maxMembers {
-		return f, fmt.Errorf("%s: it has more than %d members: unpack the ones you need", f.name, maxMembers)
+func (f file) member(name string) file {
+	return file{name: f.name + "/" + printable(path.Clean(name)), found: true, depth: f.depth, meter: f.meter}
+}
+
+func (f file) countMembers(n int) error {
+	if f.meter.members += n; f.meter.members > maxMembers {
+		return fmt.Errorf("%s: it has more than %d members: unpack the ones you need", f.name, maxMembers)
 	}
-	return file{name: f.name + "/" + printable(path.Clean(name)), found: true, depth: f.depth, meter: f.meter}, nil
+	return nil
 }
 
 // readTar reads the members in the order they come, since a stream cannot go back.
@@ -57,11 +62,10 @@ func (s *scanner) readTarMembers(f file, in io.Reader) error {
 		if err != nil && !errors.Is(err, tar.ErrInsecurePath) { // no name is ever opened
 			return s.outcome(f, damaged("tar", err))
 		}
-		member, err := f.member(header.Name)
-		if err != nil {
+		if err = f.countMembers(1); err != nil {
 			return err
 		}
-		read := len(s.Files)
+		member, read := f.member(header.Name), len(s.Files)
 		switch mode := header.FileInfo().Mode(); {
 		case mode.IsDir(), header.Typeflag == tar.TypeXGlobalHeader, s.skipByName(member, header.Name):
 		case !mode.IsRegular(), header.Typeflag == tar.TypeLink:
@@ -100,12 +104,14 @@ func (s *scanner) readZip(f file, in io.Reader) error {
 	if err != nil {
 		return s.outcome(f, err)
 	}
+	if err := f.countMembers(len(archive.File)); err != nil {
+		return err
+	}
 	slices.SortStableFunc(archive.File, func(a, b *zip.File) int { return compareNames(a.Name, b.Name) })
 	for _, entry := range archive.File {
-		member, err := f.member(entry.Name)
-		switch {
-		case err != nil, entry.Mode().IsDir(), s.skipByName(member, entry.Name):
-		case !entry.Mode().IsRegular():
+		switch member := f.member(entry.Name); {
+		case entry.Mode().IsDir() && entry.UncompressedSize64 == 0, s.skipByName(member, entry.Name):
+		case entry.Mode()&fs.ModeSymlink != 0:
 			s.skip(member, notRegular)
 		default:
 			err = s.readZipMember(member, entry)

@@ -186,12 +186,15 @@ func isBlkparseSummary(fields [][]byte) bool {
 	}
 	text := bytes.ToLower(bytes.TrimSpace(bytes.Join(fields, []byte(" "))))
 	for _, start := range []string{
-		"input file ", "trace started ", "cpu", "total (", "reads ", "read ", "pc read", "io unplugs",
+		"input file ", "trace started ", "total (", "reads ", "read ", "pc read", "io unplugs",
 		"allocation wait", "dispatch wait", "completion wait", "throughput ", "events ", "skips:",
 	} {
 		if bytes.HasPrefix(text, []byte(start)) {
 			return true
 		}
+	}
+	if bytes.HasPrefix(text, []byte("cpu")) {
+		return bytes.Contains(text, []byte(":"))
 	}
 	// With -s, "process (pid)" heads the figures of each process.
 	return len(fields) < blkAction && bytes.HasSuffix(text, []byte(")")) && bytes.Contains(text, []byte(" ("))

@@ -52,6 +52,7 @@ type blktraceReader struct {
 	log eventLog
 	// streams has the sequence numbers seen from each device on each CPU.
 	streams map[[3]uint32]*sequence
+	remaps  int64
 	record
 }
 
@@ -172,6 +173,10 @@ func (b *blktraceReader) add(e *blkEvent, at place) (err error) {
 
 // count notes an event's sequence number, in which lost events leave gaps.
 func (b *blktraceReader) count(e *blkEvent, file int) {
+	if e.action&0xff == blkActRemap { // blkparse -d moves these to another device
+		b.remaps++
+		return
+	}
 	key := [...]uint32{uint32(file), e.device, e.cpu}
 	stream := b.streams[key]
 	if stream == nil {
@@ -185,8 +190,10 @@ func (b *blktraceReader) count(e *blkEvent, file int) {
 }
 
 func (b *blktraceReader) finish(s *scanner) error {
+	lost := -b.remaps
 	for _, stream := range b.streams {
-		s.counts.add(lostEvents, int64(stream.last-stream.first)+1-stream.events)
+		lost += max(int64(stream.last-stream.first)+1-stream.events, 0)
 	}
+	s.counts.add(lostEvents, lost)
 	return b.log.drain(s)
 }

@@ -3,6 +3,7 @@ package trace
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 	"time"
@@ -12,12 +13,12 @@ const (
 	describedName  = "columns"
 	columnsExample = "time:us,device,op:write=1:read=0,offset:sectors,size:bytes,-"
 	// describeAdvice is for a file that no format reads.
-	describeAdvice = "describe it with --columns and --unit, as in --columns " + columnsExample + "; --format names a known format"
+	describeAdvice = "describe it with --columns and --unit, as in --columns " + columnsExample
 )
 
 // describedFormat reads --columns. What it says of units comes before --unit.
 func describedFormat(spec string, units Units) (format, error) {
-	f := format{name: describedName, separator: ',', parseOp: parseOpLoosely}
+	f := format{name: describedName, separator: ',', parseOp: parseOpLoosely, adapt: noteMissingColumns}
 	for item := range strings.FieldsFuncSeq(strings.ToLower(spec), isListSeparator) {
 		if err := f.addColumn(item); err != nil {
 			return f, fmt.Errorf("--columns: %q %w; an example is %s", item, err, columnsExample)
@@ -37,6 +38,16 @@ func describedFormat(spec string, units Units) (format, error) {
 		return f, fmt.Errorf("--columns needs the units of offset and size (%s): write offset:sectors,size:bytes, or add --unit", lengthUnits)
 	}
 	return f, nil
+}
+
+func noteMissingColumns(f *format, _ iter.Seq2[line, [][]byte], _ bool) (notes []string) {
+	if !f.has(roleOp) {
+		notes = append(notes, "--columns names no op, so every request is a write")
+	}
+	if !f.has(roleSize) {
+		notes = append(notes, fmt.Sprintf("--columns names no size, so every request is %d bytes", f.units.Size))
+	}
+	return notes
 }
 
 func (f *format) has(r role) bool {

@@ -73,7 +73,7 @@ func likeliest(matches []match) []match {
 func unrecognized(matches []match, sample []line) error {
 	matches = keep(matches, match.fits)
 	if parsing := keep(matches, func(m match) bool { return 2*m.parsed >= m.lines }); len(parsing) > 0 {
-		return fmt.Errorf("the trace's format is ambiguous: it could be %s, but its values are unusual for that; %s", describe(parsing), describeAdvice)
+		return fmt.Errorf("the trace's format is ambiguous: it could be %s, but its values are unusual for that; choose with --format, or %s", describe(parsing), describeAdvice)
 	}
 	if len(matches) > 0 {
 		near := slices.MaxFunc(matches, func(a, b match) int { return cmp.Compare(a.shaped, b.shaped) })
@@ -81,7 +81,7 @@ func unrecognized(matches []match, sample []line) error {
 	}
 	// Show a line that was meant as data, if there is one.
 	shown := sample[max(0, slices.IndexFunc(sample, func(l line) bool { return !l.isComment() && !isProse(l.text, false) }))]
-	return notATrace(fmt.Sprintf("the file fits no known format: line %d is %s; %s (%s)",
+	return notATrace(fmt.Sprintf("the file fits no known format: line %d is %s; %s, or give --format with one of %s",
 		shown.number, quote(shown.text), describeAdvice, strings.Join(Formats(), ", ")))
 }
 

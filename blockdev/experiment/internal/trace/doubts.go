@@ -43,6 +43,15 @@ func (n *numbers) add(value int64) {
 // whole reports whether, as bytes, all are whole sectors.
 func (n *numbers) whole() bool { return n.of512 == n.count }
 
+// likeSectors weighs numbers that are odd as bytes. A few may be written by
+// hand, unless they all are whole 4 KiB blocks as sectors.
+func (n *numbers) likeSectors() strength {
+	if n.count >= enoughToTell || n.count > 1 && n.of8 == n.count {
+		return fair
+	}
+	return faint
+}
+
 // doubt is what the values of a sample say against the units of a format.
 type doubt struct {
 	sign string
@@ -68,16 +77,15 @@ func doubtUnits(u, given Units, offsets, sizes *numbers) *doubt {
 	switch {
 	case checkSizes && u.Size == sectorSize && sizes.whole():
 		return doubtSectors(checkOffsets && offsets.whole(), offsets, sizes)
-	case checkSizes && u.Size == 1 && (sizes.most < sectorSize && sizes.of8 == sizes.count || sizes.count >= enoughToTell && 2*sizes.below512 > sizes.count):
-		return &doubt{"most sizes are less than a sector", "sectors", "size=bytes", fair}
+	case checkSizes && u.Size == 1 && 2*sizes.below512 > sizes.count:
+		return &doubt{"most sizes are less than a sector", "sectors", "size=bytes", sizes.likeSectors()}
 	case !checkOffsets:
 	case u.Offset == sectorSize && offsets.most >= implausibleOffset/sectorSize:
 		return &doubt{fmt.Sprintf("as sectors, offsets reach %d TiB", offsets.most>>31), "offset=bytes", "offset=sectors", fair}
 	case u.Offset == sectorSize && offsets.count >= enoughToTell && offsets.whole() && offsets.least != offsets.most && sizes.least*u.Size < sectorSize*sectorSize:
 		return &doubt{"every offset is a multiple of 512 sectors", "offset=bytes", "offset=sectors", fair}
-	case u.Offset == 1 && sizes.count > 0 && (u.Size > 1 || sizes.whole()) && 2*offsets.of512 < offsets.count &&
-		(offsets.count >= enoughToTell || offsets.of8 == offsets.count):
-		return &doubt{"sizes are whole sectors, but most offsets are not", "offset=sectors", "offset=bytes", fair}
+	case u.Offset == 1 && sizes.count > 0 && (u.Size > 1 || sizes.whole()) && 2*offsets.of512 < offsets.count:
+		return &doubt{"sizes are whole sectors, but most offsets are not", "offset=sectors", "offset=bytes", offsets.likeSectors()}
 	}
 	return nil
 }

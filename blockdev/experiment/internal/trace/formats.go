@@ -43,8 +43,8 @@ type format struct {
 	// It is needed where formats have the same shape.
 	typical func(fields [][]byte) bool
 	// adapt settles what the format leaves open, once it is chosen, and may
-	// return a note. The format was either named by the user or detected.
-	adapt func(f *format, sample iter.Seq2[line, [][]byte], named bool) string
+	// return notes. The format was either named by the user or detected.
+	adapt func(f *format, sample iter.Seq2[line, [][]byte], named bool) []string
 
 	newParser func(*counts) parser
 	shape     string
@@ -199,7 +199,7 @@ func parseOpDiskSim(field []byte) (Op, error) {
 
 // adaptDiskSim tells DiskSim's times from MQSim's. And other simulators write 2
 // or 3 for a trim, so flags are taken only from a user who has named the format.
-func adaptDiskSim(f *format, sample iter.Seq2[line, [][]byte], named bool) string {
+func adaptDiskSim(f *format, sample iter.Seq2[line, [][]byte], named bool) []string {
 	if !named {
 		f.parseOp = func(field []byte) (Op, error) {
 			if flags, _ := parseWhole("type", field); flags > 1 {
@@ -211,16 +211,16 @@ func adaptDiskSim(f *format, sample iter.Seq2[line, [][]byte], named bool) strin
 	}
 	column := slices.IndexFunc(f.columns, func(c column) bool { return c.role == roleTime })
 	if f.units.Time != 0 || column < 0 {
-		return ""
+		return nil
 	}
 	for _, fields := range sample {
 		if column < len(fields) && bytes.ContainsAny(fields[column], ".,") {
 			f.units.Time = time.Millisecond
-			return "times have fractions, so they are taken as DiskSim's milliseconds; --unit time=UNIT changes that"
+			return []string{"times have fractions, so they are taken as DiskSim's milliseconds; --unit time=UNIT changes that"}
 		}
 	}
 	f.units.Time = time.Nanosecond
-	return "times are whole numbers, so they are taken as MQSim's nanoseconds; --unit time=UNIT changes that"
+	return []string{"times are whole numbers, so they are taken as MQSim's nanoseconds; --unit time=UNIT changes that"}
 }
 
 // parseOpSCSI reads an operation code in hexadecimal. It knows the usual

@@ -130,13 +130,13 @@ func guessRole(name string) role {
 	}
 	oneOf := func(names ...string) bool { return slices.Contains(names, name) }
 	switch {
-	case has("offset", "lba", "lbn", "addr"), oneOf("pos", "position", "blkno"):
+	case has("offset", "lba", "lbn", "addr"), oneOf("pos", "position", "blkno", "page", "lpn"):
 		return roleOffset
-	case has("size", "length", "count"), oneOf("len", "bytes", "sectors", "nsectors", "numsectors"):
+	case has("size", "length", "count"), oneOf("len", "bytes", "sectors", "nsectors", "numsectors", "pages"):
 		return roleSize
 	case has("sector"):
 		return roleOffset
-	case has("type", "opcode", "operation"), oneOf("op", "rw", "flags"):
+	case has("type", "opcode", "operation"), oneOf("op", "rw", "flags", "read", "write", "isread", "iswrite"):
 		return roleOp
 	case has("device", "disk", "volume"), oneOf("dev", "devno", "vol", "lun", "asu"):
 		return roleDevice
@@ -155,10 +155,18 @@ func (d *dialect) agrees(i int, r role, name string) bool {
 		return r == roleOp
 	case actual != r:
 		return false
+	case r == roleOp && (strings.HasSuffix(name, "read") || strings.HasSuffix(name, "write")):
+		// Under is_write, a 1 is a write.
+		op, err := d.format.parseOp([]byte("1"))
+		return err != nil || (op == Write) == strings.HasSuffix(name, "write")
 	case r == roleOffset:
 		unit = d.format.units.Offset
 	case r == roleSize:
 		unit = d.format.units.Size
+	}
+	hasSuffix := func(suffix string) bool { return strings.HasSuffix(name, suffix) }
+	if 0 < unit && unit <= sectorSize && slices.ContainsFunc([]string{"page", "pages", "kb", "kib", "mb", "mib", "4k"}, hasSuffix) {
+		return false
 	}
 	return (unit != 1 || !strings.Contains(name, "sector")) && (unit != sectorSize || !strings.Contains(name, "byte"))
 }

@@ -6,17 +6,18 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 )
 
 // readText reads a text file of the trace.
 func (s *scanner) readText(f file, text io.Reader) error {
-	if len(s.candidates) == 0 {
-		return notATrace("the file is not binary blktrace output; drop --format")
-	}
 	lines := newLineReader(text)
 	sample, err := lines.sample()
 	if err != nil {
 		return err
+	}
+	if len(s.candidates) == 0 {
+		return notATrace("the file is not binary blktrace output; drop --format")
 	}
 	d, err := s.dialectOf(f, sample)
 	if err != nil {
@@ -43,15 +44,21 @@ func (s *scanner) dialectOf(f file, sample []line) (*dialect, error) {
 	// A later file may be too short to show its format, or lack the header of the first.
 	if s.settled != nil && !errors.As(err, new(conflictError)) && (err != nil || d.format.name == s.Format && !d.named) {
 		if m := bestMatch(*s.settled, sample); m.fits() && m.conflict == nil {
+			if err == nil && !slices.Equal(m.format.columns, d.format.columns) {
+				s.notef("a file with no header is read by the header of %s", s.Files[0])
+			}
 			d, err = m.dialect, nil
 		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	if f.found && !d.holdsRequests(sample) {
-		return nil, notATrace("it holds no " + d.format.name + " requests")
+	m := tryDialect(d, sample)
+	// A tracer's log may start with many lines that are no request, but a file beside it ends with them.
+	if f.found && (!m.fits() || m.records+m.shaped == 0 && m.parsed < sampleLines/2) {
+		return nil, notATrace(fmt.Sprintf("it holds no requests of the shape %q", d.shape()))
 	}
+	d.misfit = !m.fits()
 	if s.units.Time == 0 {
 		d.format.units.Time = cmp.Or(d.timeUnit, d.format.units.Time)
 	}
@@ -59,25 +66,9 @@ func (s *scanner) dialectOf(f file, sample []line) (*dialect, error) {
 		return nil, err
 	}
 	if d.format.adapt != nil {
-		if note := d.format.adapt(&d.format, d.data(sample), s.named); note != "" {
-			d.notes = append(d.notes, note)
-		}
-	}
-	if f := &d.format; f.name == describedName {
-		if !f.has(roleOp) {
-			d.notes = append(d.notes, "--columns names no op, so every request is a write")
-		}
-		if !f.has(roleSize) {
-			d.notes = append(d.notes, fmt.Sprintf("--columns names no size, so every request is %d bytes", f.units.Size))
-		}
+		d.notes = append(d.notes, d.format.adapt(&d.format, d.data(sample), s.named)...)
 	}
 	return d, nil
-}
-
-// holdsRequests tells a file of a trace from one that lies beside it.
-func (d *dialect) holdsRequests(sample []line) bool {
-	m := tryDialect(d, sample)
-	return m.fits() && (m.records+m.shaped > 0 || m.parsed >= sampleLines/2)
 }
 
 // textFile is a text file that is being read.
@@ -146,6 +137,9 @@ func (d *dialect) badLine(l line, cause error) error {
 	}
 	if d.format.name == describedName {
 		return fmt.Errorf("line %d: %w; correct --columns, or start the line with # (it is %s)", l.number, cause, quote(l.text))
+	}
+	if d.misfit {
+		return fmt.Errorf("line %d: %w; most lines are not %s (%q): drop --format, or %s", l.number, cause, d.format.name, d.shape(), describeAdvice)
 	}
 	return fmt.Errorf("line %d: %w; correct the line or start it with # (%s lines are %q, this one is %s)",
 		l.number, cause, d.format.name, d.shape(), quote(l.text))
