@@ -91,7 +91,7 @@ func (s *Spool) Reader(start, end int64) *Reader {
 	return &Reader{spool: s, next: start, end: end, buffer: make([]byte, min(end-start, bufferSize)+maxRecord)}
 }
 
-// Next reads a record, or returns io.EOF itself.
+// Next reads a record, or returns io.EOF.
 func (r *Reader) Next(record *Record) error {
 	if r.filled-r.at < maxRecord && r.next < r.end {
 		if err := r.fill(); err != nil {
@@ -118,7 +118,9 @@ func (r *Reader) fill() error {
 	room := r.buffer[kept:][:size]
 	inFile := min(size, max(s.flushed-r.next, 0))
 	if inFile > 0 {
-		if _, err := s.file.ReadAt(room[:inFile], r.next); err != nil {
+		if _, err := s.file.ReadAt(room[:inFile], r.next); errors.Is(err, io.EOF) {
+			return scratchError(io.ErrUnexpectedEOF)
+		} else if err != nil {
 			return scratchError(err)
 		}
 	}

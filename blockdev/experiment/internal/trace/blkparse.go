@@ -70,7 +70,7 @@ func (p *blkparseParser) parseRequest(action action, fields [][]byte) (*record, 
 		return nil, errCutShort
 	}
 	p.named = named
-	p.record = record{action: action, op: op, device: fields[blkDevice], time: parseTime(fields[blkTime], time.Second)}
+	p.record = record{action: action, op: op, device: fields[blkDevice], time: parseBlkparseTime(fields[blkTime])}
 	switch {
 	case len(detail) >= 3 && is(detail[1], "+"):
 		return p.withSectors(detail[0], detail[2])
@@ -84,6 +84,17 @@ func (p *blkparseParser) parseRequest(action action, fields [][]byte) (*record, 
 		return &p.record, nil
 	}
 	return nil, errNoSectors
+}
+
+// parseBlkparseTime knows how blkparse prints a time before its first event:
+// it wraps at 2^64 nanoseconds, and the seconds at 2^32.
+func parseBlkparseTime(field []byte) stamp {
+	const zero = 1266874889_709551616
+	t := parseTime(field, time.Second)
+	if zero-stamp(time.Hour) < t && t < zero {
+		return unreadableTime
+	}
+	return t
 }
 
 var (
@@ -131,8 +142,8 @@ func parseRWBS(field []byte) (Op, error) {
 		case 'd':
 			op = Trim // old kernels print a discard as WD
 		case 'f', 'n', 'a', 's', 'm', 'b', 'e', 'u':
-		case 'z': // a zone command: ZA appends, and ZR, ZO, ZC and ZF manage
-			if bytes.Contains(field, []byte("ZA")) {
+		case 'z': // a zone command: ZA appends, and ZR, ZO, ZC and ZF manage. WZ writes zeroes.
+			if op == Write || bytes.Contains(field, []byte("ZA")) {
 				return Write, nil
 			}
 			return other, nil

@@ -133,5 +133,5 @@ func (c *clock) err(s *Summary) error {
 		return fmt.Errorf("%s: the time runs backwards, from %s to %s (%s); sort the requests by time, or pick one --device",
 			where, c.last.in(s.Units.Time), t.in(s.Units.Time), timeName(s.Units.Time))
 	}
-	return fmt.Errorf("%s: the time is negative, too large or not a number of %s; --unit time=UNIT sets another unit", where, timeName(s.Units.Time))
+	return fmt.Errorf("%s: the time is negative, too large or not a number of %s; start the line with #, or give --unit time=UNIT", where, timeName(s.Units.Time))
 }

@@ -68,10 +68,12 @@ func TestUnusableTimesRefuseNoReplay(t *testing.T) {
 		{"0,8,512,w,0.5\n0,8,512,w,-1.5\n", "", "line 2: the time is negative"},
 		{"0,8,512,w,0.5\n0,8,512,w,99999999999.5\n", "", "too large"},
 		{"0,8,512,w,0.5\n0,8,512,w,9999999999.5\n", "", "too large"},
+		{"8,0 0 1 0.1 7 D W 0 + 8 [db]\n8,0 1 1 1266874889.708668759 7 D W 0 + 8 [db]\n", "", "line 2: the time is negative"},
 		{"0 0 16 8 0\n0 0 16 8 0\n", "", "every request has the same time"},
 		{fixtures()["fio"], "", "has no timestamps"},
 		{"db-7 [000] 1234: block_rq_issue: 8,0 W 512 () 8 + 1 [db]\n", "", "has no timestamps"},
 		{"1 2\n2 2\n", "time,offset:4K", "time:us"},
+		{"1,2\n,2\n", "time:s,offset:4K", "line 2: the request has no timestamp"},
 		{"1 2\n2 2\n", "-,offset:4K", "has no timestamps"},
 	} {
 		requests, s, err := scanAll(piped(c.text, Source{Columns: c.columns}))

@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"iter"
@@ -123,8 +124,9 @@ func describedOps(spec string) (func([]byte) (Op, error), error) {
 		values, ops = append(values, value), append(ops, op)
 	}
 	return func(field []byte) (Op, error) {
+		whole := bytes.TrimSuffix(field, []byte(".0")) // as data frames write it
 		for i, value := range values {
-			if is(field, value) {
+			if is(field, value) || is(whole, value) {
 				return ops[i], nil
 			}
 		}

@@ -3,6 +3,7 @@ package trace
 import (
 	"cmp"
 	"container/heap"
+	"errors"
 	"io"
 	"slices"
 
@@ -207,10 +208,10 @@ func (l *eventLog) each(visit func(*event) error) error {
 		if err := visit(&first.head); err != nil {
 			return err
 		}
-		switch err := first.head.read(first.rest); err { //nolint:errorlint // a failed read may wrap io.EOF
-		case nil:
+		switch err := first.head.read(first.rest); {
+		case err == nil:
 			heap.Fix(&runs, 0)
-		case io.EOF:
+		case errors.Is(err, io.EOF):
 			heap.Pop(&runs)
 		default:
 			return err

@@ -53,7 +53,7 @@ func (p *tableParser) parse(fields [][]byte) (_ *record, err error) {
 	for i := range columns {
 		c := &columns[i]
 		if i >= len(fields) || len(fields[i]) == 0 {
-			if c.role != roleUnused && c.role != roleProcess && c.role != roleOpOrBlank {
+			if !p.mayBeBlank(c.role) {
 				return nil, fmt.Errorf("%s is missing", c.name)
 			}
 			blankOp = blankOp || c.role == roleOpOrBlank
@@ -94,6 +94,10 @@ func (p *tableParser) parse(fields [][]byte) (_ *record, err error) {
 		return nil, nil
 	}
 	return &p.record, nil
+}
+
+func (p *tableParser) mayBeBlank(r role) bool {
+	return r == roleUnused || r == roleProcess || r == roleOpOrBlank || r == roleTime && p.format.name == describedName
 }
 
 // extendDevice makes names such as 7, hm_1 and 8,16, the same for every spelling.

@@ -17,14 +17,14 @@ func sectors(op Op, sector, count int64) Request {
 
 func TestFtraceAndPerfAcrossVersions(t *testing.T) {
 	for name, text := range map[string]string{
-		"no bytes, as before Linux 4.11": "mmcqd/0-89 [000] d..2 474.223046: block_rq_issue: 179,0 WFS 0 () 2048 + 8 [mmcqd/0]",
-		"no flags":                       "<idle>-0 [001] 474.223046: block_rq_issue: 8,0 W 0 () 2048 + 8 [swapper]",
-		"priority":                       "fio-165 [000] ..... 309.242429: block_rq_issue: 7,0 WS 4096 () 2048 + 8 be,0,4 [kworker/1:1H]",
-		"Android":                        "a: b-7 (  70) [002] d.... 4.000001: block_rq_issue: 179,0 WSM 4096 () 2048 + 8 [a: b]",
-		"trace-cmd":                      "version = 6\nCPU 1 is empty\ncpus=2\ndb-7 [000] 1.000001: block_rq_issue:       8,0 W 4096 () 2048 + 8 [db]",
-		"perf":                           "Web Content 165 [000] 309.222614: block:block_rq_issue: 7,0 WS 4096 () 2048 + 8 0x2,0,4 [Web Content]",
-		"perf with stacks":               "db 7 [000] 3.000001: 1 block:block_rq_issue: 7,0 W 4096 () 2048 + 8 [db]\n\tffffffff8123 blk_mq_start_request+0x9c ([kernel.kallsyms])",
-		"zone append":                    "db-7 [000] ..... 1.000001: block_rq_issue: 8,0 ZAS 4096 () 2048 + 8 none,0,0 [db]",
+		"no bytes, as in old kernels": "mmcqd/0-89 [000] d..2 474.223046: block_rq_issue: 179,0 WFS 0 () 2048 + 8 [mmcqd/0]",
+		"no flags":                    "<idle>-0 [001] 474.223046: block_rq_issue: 8,0 W 0 () 2048 + 8 [swapper]",
+		"priority":                    "fio-165 [000] ..... 309.242429: block_rq_issue: 7,0 WS 4096 () 2048 + 8 be,0,4 [kworker/1:1H]",
+		"Android":                     "a: b-7 (  70) [002] d.... 4.000001: block_rq_issue: 179,0 WSM 4096 () 2048 + 8 [a: b]",
+		"trace-cmd":                   "version = 6\nCPU 1 is empty\ncpus=2\ndb-7 [000] 1.000001: block_rq_issue:       8,0 W 4096 () 2048 + 8 [db]",
+		"perf":                        "Web Content 165 [000] 309.222614: block:block_rq_issue: 7,0 WS 4096 () 2048 + 8 0x2,0,4 [Web Content]",
+		"perf with stacks":            "db 7 [000] 3.000001: 1 block:block_rq_issue: 7,0 W 4096 () 2048 + 8 [db]\n\tffffffff8123 blk_mq_start_request+0x9c ([kernel.kallsyms])",
+		"zone append":                 "db-7 [000] ..... 1.000001: block_rq_issue: 8,0 ZAS 4096 () 2048 + 8 none,0,0 [db]",
 		"among other events": `# tracer: nop
 db-7 [000] ..... 1.000001: block_bio_queue: 253,0 W 8 + 8 [db]
 db-7 [000] ..... 1.000002: block_rq_insert: 8,0 W 4096 () 2048 + 8 [db]
@@ -35,7 +35,7 @@ db-7 [000] ..... 1.000005: block_rq_issue: 8,0 W 4096 () 2048 + 8 [db]
 db-7 [000] ..... 1.000006: block_rq_complete: 8,0 W () 2048 + 8 [0]
 db-7 [000] ..... 1.000007: block_rq_issue: 8,0 FF 0 () 18446744073709551615 + 0 [db]
 db-7 [000] ..... 1.000008: block_rq_issue: 8,0 R 36 (12 00 00 00 24 00) 0 + 0 [smartd]
-db-7 [000] ..... 1.000009: block_rq_issue: 8,0 ZR 0 () 0 + 0 [db]
+db-7 [000] ..... 1.000009: block_rq_issue: 8,0 ZRA 0 () 0 + 0 [db]
 db-7 [000] ..... 1.000010: block_rq_issue: 8,0 NS 1048576 () 0 + 2048 [db]
 db-7 [000] d..2. 1.000011: sched_switch: prev_comm=db ==> next_comm=swapper/0`,
 	} {
@@ -91,7 +91,8 @@ func (f *cpuFile) add(at, action, sector uint64, bytes uint32, payload string) *
 	if f.version == 8 {
 		b = append(b, make([]byte, 12)...)
 	}
-	f.data = append(b, payload...)
+	b = append(b, payload...)
+	f.data = b
 	return f
 }
 

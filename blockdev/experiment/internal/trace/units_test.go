@@ -113,7 +113,7 @@ func TestColumns(t *testing.T) {
 		want                []Request
 	}{
 		{"op,offset,size", "bytes", "W 8192 4096\nread 0 512\nflush 0 0\nDS 0 1099511627776\n", []Request{write, read, trim}},
-		{"size:bytes,-,lba:4K,type:write=1:write=w:read=0:skip=9", "sectors", "len;x;page;t\n4096;a;2;1\n4096;b;0x2;W\n512;;0;0\n0;;0;9\n", []Request{write, write, read}},
+		{"size:bytes,-,lba:4K,type:write=1:write=w:read=0:skip=9", "sectors", "len;x;page;t\n4096;a;2;1\n4096;b;0x2;W\n512;;0;0.0\n0;;0;9\n", []Request{write, write, read}},
 		{"op:scsi,offset,size,...", "size=1,sectors", "0x2A,16,4096,a,r\n35,0,0\n88,0,512\n42,0,1099511627776\n", []Request{write, read, trim}},
 		{"offset:4KiB", "", "2\n2\n", []Request{write, write}},
 		{"time:s,process,device,op,offset:sectors,size:512", "", "x Web Content sda WS 16 8\ny db sdb RA 0 1\n", []Request{write, {Device: 1, Length: 512}}},

@@ -88,7 +88,7 @@ func eachBatch(s *spool.Spool, visit func([]spool.Record) error) error {
 	in, batch := s.Reader(0, s.End()), make([]spool.Record, 256)
 	for {
 		for i := range batch {
-			if err := in.Next(&batch[i]); err == io.EOF { //nolint:errorlint // a failed read may wrap it
+			if err := in.Next(&batch[i]); errors.Is(err, io.EOF) {
 				return visit(batch[:i])
 			} else if err != nil {
 				return err
@@ -140,7 +140,7 @@ func (r *Replay) Start(_, _ uint64) func(Target) error {
 		)
 		timed, _ := target.(Timed)
 		for in := r.requests.Reader(0, r.requests.End()); ; {
-			if err := in.Next(&q); err == io.EOF { //nolint:errorlint // a failed read may wrap it
+			if err := in.Next(&q); errors.Is(err, io.EOF) {
 				return nil
 			} else if err != nil {
 				return err
