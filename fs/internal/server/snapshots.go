@@ -99,7 +99,8 @@ func fit(text []byte, size int) []byte {
 	}
 	var fitted []byte
 	excess, done := len(text)-size, 0
-	for _, match := range regexp.MustCompile(`(?m)(?:^# HELP \S+ \S(.*)| ( +))`).FindAllSubmatchIndex(text, -1) {
+	slack := regexp.MustCompile(`(?m)^# HELP \S+ \S.*?([\w ,.;:']*)$| ( +)`) // plain characters, so that no cut splits one
+	for _, match := range slack.FindAllSubmatchIndex(text, -1) {
 		end := match[1]
 		cut := min(excess, end-max(match[2], match[4]))
 		fitted = append(fitted, text[done:end-max(cut, 0)]...)

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"runtime/debug"
 	"syscall"
 
 	"golang.org/x/sys/unix"
@@ -48,7 +49,7 @@ func Start() error {
 // Ready lets Start return. It first lets go of the caller's directory and standard error,
 // so that it holds neither a disk nor a pipeline open. Standard error then goes to the witness.
 func Ready(w *Witness) error {
-	if err := errors.Join(os.Chdir("/"), unix.Dup3(int(w.input.Fd()), unix.Stderr, 0)); err != nil {
+	if err := errors.Join(os.Chdir("/"), unix.Dup3(int(w.input.Fd()), unix.Stderr, 0), debug.SetCrashOutput(nil, debug.CrashOptions{})); err != nil {
 		return err
 	}
 	ready := os.NewFile(readyDescriptor, "ready")

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"runtime/debug"
 	"syscall"
 )
 
@@ -34,7 +35,7 @@ func StartWitness(args ...string) (*Witness, error) {
 	if err := errors.Join(witness.Start(), output.Close()); err != nil {
 		return nil, errors.Join(fmt.Errorf("start the crash reporter: %w", err), input.Close())
 	}
-	return &Witness{input}, nil
+	return &Witness{input}, debug.SetCrashOutput(input, debug.CrashOptions{}) // until Ready
 }
 
 // Dismiss ends the witness with nothing to report. It must not be deferred, or a panic would call it.
