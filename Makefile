@@ -5,7 +5,7 @@ LINT := $(CURDIR)/bin/golangci-lint-$(LINT_VERSION)
 GENERATOR := scripts/asmgen
 # -buildvcs=auto stamps the commit into `womfs --version`, whatever GOFLAGS says.
 BUILD = CGO_ENABLED=0 $(GO) build -trimpath -buildvcs=auto
-TEST_TOOLS := fusermount3 fio git rsync sqlite3 mkfs.ext4 mkfs.xfs setpriv unshare setcap python3
+TEST_TOOLS := fusermount3 fio git rsync sqlite3 mkfs.ext4 mkfs.xfs losetup fstrim setpriv unshare setcap python3
 
 .PHONY: build demo test test-race soak lint generate promises bench install dist clean
 

@@ -9,7 +9,8 @@ package_of() {
 	mkfs.ext4) echo e2fsprogs ;;
 	mkfs.xfs) echo xfsprogs ;;
 	setcap) echo libcap2-bin ;;
-	setpriv | unshare) echo util-linux ;;
+	losetup) echo mount ;;
+	fstrim | setpriv | unshare) echo util-linux ;;
 	gcc) echo gcc libc6-dev ;;
 	*) echo "$1" ;;
 	esac
