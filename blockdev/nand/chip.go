@@ -27,7 +27,7 @@ type Chip struct {
 // New returns a chip whose image is the given medium, which Close closes.
 // A medium of zeros is an erased chip.
 func New(geometry Geometry, medium Medium) (*Chip, error) {
-	if err := geometry.validate(); err != nil {
+	if err := geometry.Validate(); err != nil {
 		return nil, err
 	}
 	image := medium.Bytes()

@@ -2,7 +2,9 @@ package nand
 
 import (
 	"fmt"
+	"math/bits"
 
+	"github.com/womfs/womfs/balance"
 	"github.com/womfs/womfs/balance/simd"
 )
 
@@ -14,6 +16,7 @@ const (
 	// maxWordlines leaves the sign bit of a 32-bit wordline number free.
 	maxWordlines = 1<<31 - 1
 	maxCells     = 1 << 20
+	maxDies      = 1024
 )
 
 // Geometry is the shape of a chip. Wordlines are numbered through the whole
@@ -23,17 +26,32 @@ type Geometry struct {
 	Blocks        int // erase blocks
 	BlockCells    int // cells an erase block; those that fill no wordline are not stored
 	WordlineCells int // cells a wordline, an even number
+	// Channels and Dies, which is for each channel, are 1 if left out. Erase block b
+	// is on die b mod AllDies(), and die i on channel i mod Channels.
+	Channels, Dies int
+}
+
+// AllDies is the number of dies on all the channels.
+func (g Geometry) AllDies() int { return max(g.Channels, 1) * max(g.Dies, 1) }
+
+// RawCells is the cells, in whole pairs, that the data of a wordline would take uncoded.
+func (g Geometry) RawCells() int {
+	pairBits := 2 * (bits.Len(uint(g.Levels)) - 1)
+	return 2 * ((8*balance.BlockSize + pairBits - 1) / pairBits)
 }
 
 // Wordlines is the number of wordlines in an erase block.
 func (g Geometry) Wordlines() int { return g.BlockCells / g.WordlineCells }
 
-func (g Geometry) validate() error {
+// Validate returns why no chip can have this shape, or nil.
+func (g Geometry) Validate() error {
 	switch {
 	case g.Levels < 2 || g.Levels > maxLevels:
 		return fmt.Errorf("a cell has 2 to %d levels, not %d", maxLevels, g.Levels)
 	case g.WordlineCells < 2 || g.WordlineCells > maxCells || g.WordlineCells%2 != 0:
 		return fmt.Errorf("a wordline has an even number of cells from 2 to %d, not %d", maxCells, g.WordlineCells)
+	case min(g.Channels, g.Dies) < 0 || max(g.Channels, g.Dies) > maxDies || g.AllDies() > maxDies:
+		return fmt.Errorf("a chip has 1 to %d dies in all, not %d channels of %d", maxDies, g.Channels, g.Dies)
 	case g.Blocks < 1 || g.Wordlines() < 1 || g.Blocks > maxWordlines/g.Wordlines():
 		return fmt.Errorf("a chip has 1 to %d wordlines, not %d blocks of %d", maxWordlines, g.Blocks, g.Wordlines())
 	}

@@ -38,6 +38,7 @@ type headerFields struct {
 	Capacity                                  int64
 	Code                                      [64]byte
 	Update                                    [16]byte
+	Channels, Dies                            uint32
 }
 
 // putChecksum fills the last four bytes of p with the checksum of the rest.
@@ -63,6 +64,7 @@ func (h Header) marshal() ([]byte, error) {
 	fields := headerFields{
 		Magic: [8]byte([]byte(magic)), Version: formatVersion, ID: h.ID, Capacity: h.Capacity,
 		Levels: uint32(g.Levels), Blocks: uint32(g.Blocks), BlockCells: uint32(g.BlockCells), WordlineCells: uint32(g.WordlineCells),
+		Channels: uint32(g.Channels), Dies: uint32(g.Dies),
 	}
 	if copy(fields.Code[:], h.Code) < len(h.Code) || copy(fields.Update[:], h.Update) < len(h.Update) {
 		return nil, fmt.Errorf("the header has room for %d bytes of code and %d of update", len(fields.Code), len(fields.Update))
@@ -95,13 +97,16 @@ func parseHeader(page []byte) (Header, error) {
 		return Header{}, errors.New("the image header is damaged (wrong checksum); restore it from a copy")
 	}
 	h := Header{
-		ID:       f.ID,
-		Geometry: Geometry{Levels: int(f.Levels), Blocks: int(f.Blocks), BlockCells: int(f.BlockCells), WordlineCells: int(f.WordlineCells)},
+		ID: f.ID,
+		Geometry: Geometry{
+			Levels: int(f.Levels), Blocks: int(f.Blocks), BlockCells: int(f.BlockCells), WordlineCells: int(f.WordlineCells),
+			Channels: int(f.Channels), Dies: int(f.Dies),
+		},
 		Capacity: f.Capacity,
 		Code:     string(bytes.TrimRight(f.Code[:], "\x00")),
 		Update:   string(bytes.TrimRight(f.Update[:], "\x00")),
 	}
-	return h, h.Geometry.validate()
+	return h, h.Geometry.Validate()
 }
 
 // migrate moves an image of format 1 to the current one.

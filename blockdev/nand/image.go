@@ -27,7 +27,7 @@ func (d diskImage) WriteThrough(p []byte, offset int64) error {
 // Create writes the image of an erased chip to a new file. It allocates all of
 // it, because a store to a mapped hole on a full disk kills the process.
 func Create(path string, header Header) (err error) {
-	if err := header.Geometry.validate(); err != nil {
+	if err := header.Geometry.Validate(); err != nil {
 		return err
 	}
 	sector, err := header.marshal()

@@ -49,7 +49,7 @@ func (m mapping) Close() error {
 
 // NewInMemory returns an erased chip that lasts until it is closed.
 func NewInMemory(geometry Geometry) (*Chip, error) {
-	if err := geometry.validate(); err != nil {
+	if err := geometry.Validate(); err != nil {
 		return nil, err
 	}
 	image, err := unix.Mmap(-1, 0, int(geometry.ImageBytes()), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS)

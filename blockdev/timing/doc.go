@@ -1,0 +1,11 @@
+// Package timing models how long a chip takes. Its figures are modelled, not measured.
+//
+// A die and a channel each do one thing at a time, in order of arrival. A read
+// senses, then transfers; a program transfers, then programs; the die is held
+// throughout. The times in [Params] are for an uncoded wordline, and a wordline
+// with r times the cells takes r times as long.
+//
+// Time is virtual: it is a [time.Duration] since any start that the caller likes,
+// and the same calls give the same times. The model is told of each operation and
+// the erase block that it is in, and knows nothing of placement.
+package timing

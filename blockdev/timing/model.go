@@ -1,0 +1,167 @@
+package timing
+
+import (
+	"math"
+	"sync"
+	"time"
+
+	"github.com/womfs/womfs/balance"
+	"github.com/womfs/womfs/blockdev/internal/agenda"
+	"github.com/womfs/womfs/blockdev/nand"
+)
+
+// mostMoving bounds the memory under a backlog.
+const mostMoving = 1 << 18
+
+// Request is one read or write of the host. Set Arrival, pass it to the operations
+// that serve it, and End is when the slowest of them is done. Requests must come in order of arrival.
+type Request struct {
+	Arrival, End time.Duration
+	Write        bool
+	Bytes        int64
+}
+
+// Program describes the program of a wordline.
+type Program struct {
+	// Block is the erase block.
+	Block int
+	// Rewrite says that the wordline is not erased, so the encoder has to read it first.
+	Rewrite bool
+	// Rise is the most levels by which any cell rises. Only Params.Pulses needs it.
+	Rise int
+	// After is when the data is ready, if that is later than the request's arrival.
+	After time.Duration
+}
+
+// Model has the clocks of one chip. It is safe for concurrent use.
+type Model struct {
+	params                   Params
+	topLevel                 int
+	sense, program, transfer time.Duration // for this chip's wordlines
+
+	mu       sync.Mutex
+	now      time.Duration   // the latest arrival
+	dies     []time.Duration // when each is next free
+	channels []channel
+	buffer   agenda.Agenda[struct{}] // when each block in the write buffer will have left it
+	moving   agenda.Agenda[Program]  // relocations, until they reach their die
+	tally    tally
+}
+
+// New returns the model of an idle chip.
+func New(params Params, g nand.Geometry) (*Model, error) {
+	if err := params.Validate(); err != nil {
+		return nil, err
+	}
+	scaled := func(d time.Duration) time.Duration {
+		return time.Duration(math.Round(float64(d) * float64(g.WordlineCells) / float64(g.RawCells())))
+	}
+	return &Model{
+		params: params, topLevel: g.Levels - 1,
+		sense: scaled(params.Read), program: scaled(params.Program), transfer: scaled(params.Transfer),
+		dies: make([]time.Duration, g.AllDies()), channels: make([]channel, max(g.Channels, 1)), tally: newTally(),
+	}, nil
+}
+
+// Params returns what the model was made with.
+func (m *Model) Params() Params { return m.params }
+
+// Read charges a request for reading a wordline of an erase block, and returns when that is done.
+func (m *Model) Read(r *Request, block int) time.Duration {
+	defer m.arrive(r).Unlock()
+	end := m.read(block, r.Arrival)
+	r.End = max(r.End, end)
+	return end
+}
+
+// Load is Read for a block that the request is about to write in part. A write buffer hides it from the request.
+func (m *Model) Load(r *Request, block int) time.Duration {
+	defer m.arrive(r).Unlock()
+	return m.read(block, r.Arrival)
+}
+
+// Program charges a request for a program.
+func (m *Model) Program(r *Request, p Program) {
+	defer m.arrive(r).Unlock()
+	slots := int(m.params.WriteBuffer / balance.BlockSize)
+	if slots == 0 {
+		r.End = max(r.End, m.write(p, max(r.Arrival, p.After)))
+		return
+	}
+	admitted := r.Arrival
+	for m.buffer.Len() > 0 && (m.buffer.Next() <= admitted || m.buffer.Len() >= slots) {
+		admitted = max(admitted, m.buffer.Next())
+		m.buffer.Pop()
+	}
+	m.buffer.Add(m.write(p, max(admitted, p.After)), struct{}{})
+	r.End = max(r.End, admitted)
+}
+
+// Relocate reads a wordline of one erase block and programs it into another, for the
+// garbage collection that a request set off. The request waits only by finding its die busy.
+func (m *Model) Relocate(r *Request, from int, p Program) {
+	defer m.arrive(r).Unlock()
+	if ready := m.read(from, r.Arrival); from%len(m.dies) == p.Block%len(m.dies) {
+		m.write(p, ready)
+	} else {
+		m.moving.Add(ready, p) // its die is free for others until then
+	}
+}
+
+// Erase erases a block, for the garbage collection that a request set off.
+func (m *Model) Erase(r *Request, block int) {
+	defer m.arrive(r).Unlock()
+	die := block % len(m.dies)
+	start := max(r.Arrival, m.dies[die])
+	m.hold(die, start, start+m.params.Erase, &m.tally.erasing)
+}
+
+// arrive locks the model, and brings it to a request's arrival.
+func (m *Model) arrive(r *Request) *sync.Mutex {
+	m.mu.Lock()
+	m.now, r.End = max(m.now, r.Arrival), max(r.End, r.Arrival)
+	m.tally.start = min(m.tally.start, r.Arrival)
+	m.finishMoves(m.now)
+	return &m.mu
+}
+
+func (m *Model) finishMoves(until time.Duration) {
+	for m.moving.Len() > mostMoving || m.moving.Len() > 0 && m.moving.Next() <= until {
+		ready := m.moving.Next()
+		m.write(m.moving.Pop(), ready)
+	}
+}
+
+// read senses, then transfers.
+func (m *Model) read(block int, at time.Duration) (end time.Duration) {
+	die := block % len(m.dies)
+	start := max(at, m.dies[die])
+	return m.hold(die, start, m.carry(die, start+m.sense), &m.tally.reading)
+}
+
+// write reads the old cells if it must, transfers, then programs.
+func (m *Model) write(p Program, at time.Duration) (end time.Duration) {
+	if p.Rewrite {
+		at = m.read(p.Block, at)
+	}
+	die, program := p.Block%len(m.dies), m.program
+	if m.params.Pulses {
+		program = program * time.Duration(p.Rise) / time.Duration(m.topLevel)
+	}
+	start := max(at, m.dies[die])
+	return m.hold(die, start, m.carry(die, start)+program, &m.tally.programming)
+}
+
+// carry moves a wordline over a die's channel, and returns when that is done.
+func (m *Model) carry(die int, ready time.Duration) time.Duration {
+	if m.transfer == 0 {
+		return ready
+	}
+	return m.channels[die%len(m.channels)].book(m.now, ready, m.transfer)
+}
+
+func (m *Model) hold(die int, start, end time.Duration, busy *float64) time.Duration {
+	m.dies[die], m.tally.end = end, max(m.tally.end, end)
+	*busy += float64(end - start)
+	return end
+}

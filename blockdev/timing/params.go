@@ -1,0 +1,67 @@
+package timing
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/womfs/womfs/balance"
+)
+
+// Params are the times of a chip, for one uncoded wordline or one erase block.
+type Params struct {
+	Read, Program, Erase, Transfer time.Duration
+	// Pulses also scales a program by the largest rise of any cell, over the largest possible.
+	Pulses bool
+	// WriteBuffer, in bytes, lets a write end once it has room there.
+	WriteBuffer int64
+}
+
+type preset struct {
+	name string
+	Params
+}
+
+// presets are FEMU's and MQSim's defaults, and the means over page types of FEMU's TLC and QLC tables.
+func presets() []preset {
+	const us = time.Microsecond
+	return []preset{
+		{"femu", Params{Read: 40 * us, Program: 200 * us, Erase: 2000 * us}},
+		{"mqsim", Params{Read: 75 * us, Program: 750 * us, Erase: 3800 * us, Transfer: 12300}},
+		{"tlc", Params{Read: 80 * us, Program: 2927 * us, Erase: 3000 * us, Transfer: 52400}},
+		{"qlc", Params{Read: 110 * us, Program: 4841 * us, Erase: 3000 * us, Transfer: 52400}},
+	}
+}
+
+// Presets names the chips that [Preset] knows.
+func Presets() (names []string) {
+	for _, p := range presets() {
+		names = append(names, p.name)
+	}
+	return names
+}
+
+// Preset returns the times of a chip by name.
+func Preset(name string) (Params, error) {
+	for _, p := range presets() {
+		if p.name == name {
+			return p.Params, nil
+		}
+	}
+	return Params{}, fmt.Errorf("unknown timing %q; use one of %s", name, strings.Join(Presets(), ", "))
+}
+
+// Validate returns why the times cannot be modelled, or nil.
+func (p Params) Validate() error {
+	const longest, largestBuffer = time.Second, 16 << 30
+	switch {
+	case min(p.Read, p.Program, p.Erase, p.Transfer) < 0 || max(p.Read, p.Program, p.Erase, p.Transfer) > longest:
+		return fmt.Errorf("a read, program, erase or transfer takes from 0 to %v", longest)
+	case p.Program == 0:
+		return errors.New("a program cannot take no time; give it one, as in 200us")
+	case p.WriteBuffer != 0 && (p.WriteBuffer < balance.BlockSize || p.WriteBuffer > largestBuffer):
+		return fmt.Errorf("a write buffer of %d bytes is impossible; use 4KiB to 16GiB, or none", p.WriteBuffer)
+	}
+	return nil
+}
