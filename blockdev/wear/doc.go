@@ -1,0 +1,13 @@
+// Package wear models how a chip wears out, and the read errors that follow.
+// Its figures are modelled, not measured.
+//
+// It takes the error rate of package ici, with noise that grows with a block's wear W:
+//
+//	p(Δ, W) = 2(q-1)/q · Q((v - s·Δ/(q-1)) / σ),   σ² = 1 + k·W/endurance
+//
+// A block is worn out once error correction would fail too often at the mean p of
+// the differences programmed into it. k is such that uncoded random data wears a
+// block out at exactly its endurance. Retention and read disturb are left out.
+//
+// The model is told of each program, erase and read, and knows nothing of placement.
+package wear

@@ -1,0 +1,107 @@
+package wear
+
+import (
+	"math/bits"
+
+	"github.com/womfs/womfs/blockdev/nand"
+)
+
+// Model has the wear of each erase block of one chip. Draw may run beside any call
+// but Erased and Load of the same block; the others must come one at a time.
+type Model struct {
+	params Params
+	noise  noise
+	limit  float64
+	blocks []block
+}
+
+type block struct {
+	erases uint32
+	wear   float64 // without the age
+	// differences were programmed since the last erase.
+	differences []uint64
+	rates       []float64 // by difference, if errors are drawn
+}
+
+// New returns the model of a new chip.
+func New(params Params, g nand.Geometry) (*Model, error) {
+	params, err := params.resolve(g.Levels)
+	if err != nil {
+		return nil, err
+	}
+	m := &Model{params: params, blocks: make([]block, g.Blocks)}
+	if m.noise, err = newNoise(params, g.Levels); err != nil {
+		return nil, err
+	}
+	if params.ECC > 0 {
+		m.limit = rateLimit(params.ECC)
+	}
+	for i := range m.blocks {
+		m.blocks[i].differences = make([]uint64, g.Levels)
+		m.setWear(&m.blocks[i], 0)
+	}
+	return m, nil
+}
+
+// Params returns what the model was made with, with the defaults filled in.
+func (m *Model) Params() Params { return m.params }
+
+// Limit is the mean error rate at which a block is worn out, or 0 if there is no error correction.
+func (m *Model) Limit() float64 { return m.limit }
+
+// Wear returns a block's W, with the age.
+func (m *Model) Wear(block int) float64 { return m.blocks[block].wear + m.params.Age }
+
+// Rate returns the mean error rate of cells whose differences have a histogram, at some wear.
+func (m *Model) Rate(differences []uint64, wear float64) float64 {
+	return m.noise.mean(differences, wear)
+}
+
+// Lifespan returns the wear at which such cells are worn out.
+func (m *Model) Lifespan(differences []uint64) float64 {
+	return crossing(1e6*float64(m.params.Endurance), func(wear float64) bool { return m.Rate(differences, wear) >= m.limit })
+}
+
+// Programmed notes the differences between neighbouring cells that a program left in an erase block.
+func (m *Model) Programmed(block int, differences []uint32) {
+	sum := m.blocks[block].differences
+	for difference, count := range differences {
+		sum[difference] += uint64(count)
+	}
+}
+
+// Worn reports whether one more erase would wear a block out. meanLevel is called if the law needs it.
+func (m *Model) Worn(block int, meanLevel func() float64) bool {
+	if m.params.Endurance == 0 || m.limit == 0 {
+		return false
+	}
+	past := func(cost float64) bool { return m.Rate(m.blocks[block].differences, m.Wear(block)+cost) >= m.limit }
+	// Reading the levels takes a while, and only matters near the end.
+	return past(m.cost(func() float64 { return float64(m.noise.levels - 1) })) && past(m.cost(meanLevel))
+}
+
+// Erased notes that a block is about to be erased.
+func (m *Model) Erased(block int, meanLevel func() float64) {
+	b := &m.blocks[block]
+	b.erases++
+	m.setWear(b, b.wear+m.cost(meanLevel))
+	clear(b.differences)
+}
+
+func (m *Model) cost(meanLevel func() float64) float64 {
+	if m.params.Law == Erases || m.params.Endurance == 0 {
+		return 1
+	}
+	uncodedTop := 1<<(bits.Len(uint(m.noise.levels))-1) - 1
+	return meanLevel() / (float64(uncodedTop) / 2)
+}
+
+func (m *Model) setWear(b *block, wear float64) {
+	if b.wear = wear; !m.params.Errors {
+		return
+	}
+	b.rates = b.rates[:0]
+	for difference := range m.noise.levels {
+		b.rates = append(b.rates, m.noise.rate(difference, wear+m.params.Age))
+	}
+}

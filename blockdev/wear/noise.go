@@ -1,0 +1,81 @@
+package wear
+
+import (
+	"fmt"
+	"math"
+	"math/bits"
+
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/womfs/womfs/balance/ici"
+)
+
+// mostFailures is how often a codeword may fail: JEDEC's client UBER of 1e-15, for each of its 8,192 bits.
+const mostFailures = 8192e-15
+
+// noise gives the error rates of one cell type as it wears.
+type noise struct {
+	model  ici.Model
+	levels int
+	// growth is k/endurance: what a unit of wear adds to the variance.
+	growth float64
+}
+
+func newNoise(p Params, levels int) (noise, error) {
+	n := noise{model: p.Model, levels: levels}
+	if p.Endurance == 0 {
+		return n, nil
+	}
+	uncoded := make([]uint64, 1<<(bits.Len(uint(levels))-1))
+	for x := range uncoded {
+		for y := range uncoded {
+			uncoded[max(x-y, y-x)]++
+		}
+	}
+	limit := rateLimit(DefaultECC)
+	if fresh := n.mean(uncoded, 0); fresh >= limit {
+		return n, fmt.Errorf("at v = %g and s = %g a new chip has an error rate of %.2e, and is past the %.2e at which endurance is rated; raise v or lower s",
+			p.Model.Margin, p.Model.Shift, fresh, limit)
+	}
+	n.growth = 1 // for now, so that the search is for k itself
+	k := crossing(1e6, func(k float64) bool { return n.mean(uncoded, k) >= limit })
+	n.growth = k / float64(p.Endurance)
+	return n, nil
+}
+
+// rate is p(Δ, W).
+func (n noise) rate(difference int, wear float64) float64 {
+	sigma := math.Sqrt(1 + n.growth*wear)
+	return ici.Model{Margin: n.model.Margin / sigma, Shift: n.model.Shift / sigma}.BER(n.levels, difference)
+}
+
+// mean is the rate over a histogram of differences, or 0 if that is empty.
+func (n noise) mean(differences []uint64, wear float64) float64 {
+	var errors, cells float64
+	for difference, count := range differences {
+		if count > 0 {
+			errors, cells = errors+float64(n.rate(difference, wear)*float64(count)), cells+float64(count)
+		}
+	}
+	return errors / max(cells, 1)
+}
+
+// rateLimit is the error rate at which a codeword has more than ecc wrong cells as often as it may.
+func rateLimit(ecc int) float64 {
+	return crossing(1, func(p float64) bool {
+		return mathext.RegIncBeta(float64(ecc+1), float64(CodewordCells-ecc), p) >= mostFailures // the binomial tail
+	})
+}
+
+// crossing finds where a test that is false at 0 turns true.
+func crossing(high float64, past func(float64) bool) float64 {
+	low := 0.0
+	for range 100 {
+		if middle := (low + high) / 2; past(middle) {
+			high = middle
+		} else {
+			low = middle
+		}
+	}
+	return high
+}

@@ -1,0 +1,50 @@
+package wear
+
+import (
+	"encoding/binary"
+	"math"
+)
+
+// headBytes is a block's erases and its wear.
+const headBytes = 12
+
+// Record returns the state of an erase block, for Load.
+func (m *Model) Record(block int) []byte {
+	b := &m.blocks[block]
+	record := binary.LittleEndian.AppendUint32(nil, b.erases)
+	record = binary.LittleEndian.AppendUint64(record, math.Float64bits(b.wear))
+	for _, count := range b.differences {
+		record = binary.AppendUvarint(record, count)
+	}
+	return record
+}
+
+// Load enters a record, and reports whether it fits the chip.
+func (m *Model) Load(block int, record []byte) bool {
+	if block >= len(m.blocks) || len(record) < headBytes {
+		return false
+	}
+	b, wear := &m.blocks[block], math.Float64frombits(binary.LittleEndian.Uint64(record[4:]))
+	if !(wear >= 0) || math.IsInf(wear, 0) {
+		return false
+	}
+	b.erases, record = binary.LittleEndian.Uint32(record), record[headBytes:]
+	m.setWear(b, wear)
+	for i := range b.differences {
+		count, n := binary.Uvarint(record)
+		if n <= 0 {
+			return false
+		}
+		b.differences[i], record = count, record[n:]
+	}
+	return true
+}
+
+// CatchUp adds 1 to a block's wear for each of its erases that the model was not told of.
+func (m *Model) CatchUp(block, erases int) {
+	if b := &m.blocks[block]; erases > int(b.erases) {
+		m.setWear(b, b.wear+float64(erases-int(b.erases)))
+		b.erases = uint32(erases)
+		clear(b.differences)
+	}
+}
