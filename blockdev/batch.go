@@ -2,11 +2,14 @@ package blockdev
 
 import (
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/womfs/womfs/balance"
 	"github.com/womfs/womfs/blockdev/internal/ftl"
+	"github.com/womfs/womfs/blockdev/internal/stats"
+	"github.com/womfs/womfs/blockdev/timing"
 )
 
 const (
@@ -21,18 +24,37 @@ const (
 // operation is the program of one wordline, or its read if Write is 0.
 type operation struct {
 	ftl.Program
-	data    []byte // the whole block
+	data []byte // the whole block
+
+	// A program has these.
+	merged  ftl.Place // where the rest of a block that is written in part was read from
+	done    bool      // an earlier batch of the same write has programmed it
+	err     error     // why it failed, unless the cells were damaged
 	figures balance.Figures
+	rise    int
+
+	// A read has these, if errors are drawn.
+	draw   uint64 // its number, from 1
+	errors stats.ErrorCounts
 }
 
 // batch is the work of one request, with the buffers that keep it from allocating.
 type batch struct {
-	ops   [batchBlocks]operation
-	count int
-	taken atomic.Int32
-	wait  sync.WaitGroup
-	edges [2][BlockSize]byte // the first and last block, where the request covers only part
-	cells []byte
+	ops     [batchBlocks]operation
+	count   int
+	taken   atomic.Int32
+	wait    sync.WaitGroup
+	edges   [2][BlockSize]byte // the first and last block, where the request covers only part
+	scratch scratch
+	request timing.Request
+	// ahead lists the blocks of a write that were programmed after one before them failed.
+	ahead []uint32
+}
+
+func (d *Device) takeBatch() *batch {
+	b := d.batches.Get().(*batch)
+	b.ahead = b.ahead[:0]
+	return b
 }
 
 // cut splits the start of a request into operations, one a block.
@@ -42,7 +64,8 @@ func (b *batch) cut(p []byte, offset int64, most int) {
 		at := offset + int64(covered)
 		n := min(len(p)-covered, BlockSize-int(at%BlockSize))
 		op := &b.ops[b.count]
-		op.Block, op.data, op.Write, op.Failed = uint32(at/BlockSize), p[covered:covered+n], 0, false
+		op.Program, op.data = ftl.Program{Block: uint32(at / BlockSize)}, p[covered:covered+n]
+		op.merged, op.draw, op.done = ftl.Unmapped, 0, slices.Contains(b.ahead, op.Block)
 		if n < BlockSize {
 			op.data = b.edges[min(b.count, 1)][:]
 		}
@@ -71,9 +94,9 @@ func (w *workers) start(d *Device) {
 	w.batches, w.count = make(chan *batch), runtime.GOMAXPROCS(0)-1
 	for range w.count {
 		go func() {
-			cells := make([]byte, d.chip.Geometry().WordlineBytes())
+			s := d.newScratch()
 			for b := range w.batches {
-				d.work(b, cells)
+				d.work(b, &s)
 				b.wait.Done()
 			}
 		}()
@@ -93,18 +116,22 @@ func (d *Device) execute(b *batch) {
 			b.wait.Done()
 		}
 	}
-	d.work(b, b.cells)
+	d.work(b, &b.scratch)
 	b.wait.Wait()
 }
 
-func (d *Device) work(b *batch, cells []byte) {
+func (d *Device) work(b *batch, s *scratch) {
 	for {
 		end := int(b.taken.Add(shareBlocks))
 		for i := end - shareBlocks; i < min(end, b.count); i++ {
-			if op := &b.ops[i]; op.Write == 0 {
-				d.read(op)
-			} else {
-				d.program(op, cells)
+			switch op := &b.ops[i]; {
+			case op.done:
+			case op.Write > 0:
+				d.program(op, s.cells)
+			default:
+				if d.read(op); op.draw > 0 && !op.Failed {
+					d.misread(op, s)
+				}
 			}
 		}
 		if end >= b.count {

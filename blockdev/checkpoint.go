@@ -35,7 +35,14 @@ func (d *Device) Checkpoint(final bool) *Checkpoint {
 	}
 	d.table.BeginCheckpoint(final,
 		func(index int, page []byte) { add(pageKind, index, d.appendChecksums(index, page)) },
-		func(index int, block []byte) { add(blockKind, index, block) })
+		func(index int, block []byte) {
+			if add(blockKind, index, block); d.config.Wear != nil {
+				add(wearKind, index, d.config.Wear.Record(index))
+			}
+		})
+	if dies := d.table.DiesRecord(); dies != nil {
+		add(diesKind, 0, dies)
+	}
 	return c
 }
 
@@ -59,5 +66,6 @@ func (c *Checkpoint) Commit(store func() error) error {
 
 // RecordBytes returns the most that the records of a device can take.
 func RecordBytes(wordlines int) int64 {
-	return ftl.RecordBytes(wordlines) + int64(wordlines)*checksumBytes
+	const wearBytes = 2 // a share of an erase block's record
+	return ftl.RecordBytes(wordlines) + int64(wordlines)*(checksumBytes+wearBytes)
 }

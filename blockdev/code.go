@@ -1,9 +1,16 @@
 package blockdev
 
-import "github.com/womfs/womfs/balance"
+import (
+	"github.com/womfs/womfs/balance"
+	"github.com/womfs/womfs/balance/trellis"
+)
 
 // BlockSize is the size of a logical block, which fills one wordline.
 const BlockSize = balance.BlockSize
+
+// ErrUsedUp is for a Code's Encode to return where a write after the first does not
+// fit over the cells. The wordline then takes no more, and the block goes to another.
+var ErrUsedUp = trellis.ErrUsedUp
 
 // Code is all that the device knows of a WOM code. Nothing here depends on how
 // many cells a codeword has. [balance.Codec] documents the methods.

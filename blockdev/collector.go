@@ -1,34 +1,54 @@
 package blockdev
 
-import "github.com/womfs/womfs/blockdev/internal/ftl"
+import (
+	"github.com/womfs/womfs/blockdev/internal/ftl"
+	"github.com/womfs/womfs/blockdev/timing"
+)
 
 // collector does garbage collection's work on the cells. It runs under the device's mutex.
 type collector struct {
-	device *Device
-	data   [BlockSize]byte // the block on its way
-	cells  []byte
+	device  *Device
+	request *timing.Request // that set the collection off
+	from    ftl.Place
+	data    [BlockSize]byte // the block on its way
+	cells   []byte
 }
 
 func (c *collector) Erased(w ftl.Place) bool { return c.device.chip.Erased(int(w)) }
-func (c *collector) Erase(block int)         { c.device.chip.Erase(block) }
+
+func (c *collector) Worn(block int) bool {
+	d := c.device
+	return d.config.Wear != nil && d.config.Wear.Worn(block, func() float64 { return d.meanLevel(block) })
+}
+
+func (c *collector) Erase(block int) {
+	d := c.device
+	if d.config.Wear != nil {
+		d.config.Wear.Erased(block, func() float64 { return d.meanLevel(block) })
+	}
+	d.meter.Erase(c.request, block)
+	d.chip.Erase(block)
+}
 
 func (c *collector) Fetch(block uint32, from ftl.Place) bool {
 	op := operation{Program: ftl.Program{Block: block, Wordline: from}, data: c.data[:]}
 	c.device.read(&op)
+	c.from = from
 	return !op.Failed
 }
 
-func (c *collector) Relocate(p ftl.Program) ftl.Program {
+func (c *collector) Relocate(p ftl.Program) (ftl.Program, error) {
 	op := operation{Program: p, data: c.data[:]}
 	c.device.program(&op, c.cells)
-	c.device.countCells(&op)
-	return op.Program
+	c.device.meter.Relocate(c.request, c.from, &op.Program, op.rise)
+	return op.Program, c.device.countCells(&op)
 }
 
 // makeRoom collects garbage, with every other request held off.
-func (d *Device) makeRoom() error {
+func (d *Device) makeRoom(r *timing.Request) error {
 	defer d.ranges.unlock(d.ranges.lockAll(exclusive))
 	d.mu.Lock()
 	defer d.mu.Unlock()
+	d.collector.request = r
 	return d.table.MakeRoom()
 }

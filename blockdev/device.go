@@ -4,10 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 
 	"github.com/womfs/womfs/blockdev/internal/ftl"
-	"github.com/womfs/womfs/blockdev/internal/stats"
+	"github.com/womfs/womfs/blockdev/internal/meter"
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/blockdev/timing"
+	"github.com/womfs/womfs/blockdev/wear"
 )
 
 var (
@@ -16,6 +19,8 @@ var (
 	ErrDamaged = errors.New("its cells are damaged")
 	// ErrCheckpoint is returned by a write that can go on only after a checkpoint.
 	ErrCheckpoint = ftl.ErrCheckpoint
+	// ErrWornOut is returned by every write once too few good erase blocks are left for the capacity.
+	ErrWornOut = ftl.ErrWornOut
 )
 
 // Config describes a device.
@@ -24,9 +29,12 @@ type Config struct {
 	// Capacity is the usable size in bytes, as Plan gives it.
 	Capacity int64
 	Policy   Policy
-	// CallerCounts leaves the host counters to CountHost, for a caller that
-	// turns one request of its own into several.
+	// CallerCounts is for a caller that turns one request of its own into several. It
+	// leaves the host counters to CountHost, and the models to ReadFor and WriteFor.
 	CallerCounts bool
+	// Timing and Wear are the models that watch the chip. Each is new, made for its geometry, or nil.
+	Timing *timing.Model
+	Wear   *wear.Model
 }
 
 // Device is a block device on a chip. Bytes that were never written read as zeros.
@@ -39,6 +47,10 @@ type Device struct {
 	cacheSurvived bool
 	recovery      Recovery
 
+	meter                    meter.Meter
+	countsRises, drawsErrors bool
+	draws                    atomic.Uint64 // reads that errors were drawn for
+
 	ranges  rangeLock
 	sums    checksums // each under its block's range
 	batches sync.Pool
@@ -47,8 +59,9 @@ type Device struct {
 	bitlines sync.Mutex
 
 	// mu guards the rest. The holder of a range may locate its blocks without it.
-	mu    sync.Mutex
-	table *ftl.Table
+	mu        sync.Mutex
+	table     *ftl.Table
+	collector collector
 	// sealed stops writes while the stored state claims to match the cells.
 	sealed bool
 }
@@ -70,37 +83,20 @@ func (d *Device) start() (*Device, error) {
 	return d, nil
 }
 
-// check returns why the configuration cannot work on a chip, or nil.
-func (c Config) check(g nand.Geometry) error {
-	switch code := c.Code; {
-	case g.Levels != code.Levels() || g.WordlineCells != code.Cells():
-		return fmt.Errorf("code %s needs wordlines of %d cells at %d levels, and the chip has %d at %d",
-			code.Spec(), code.Cells(), code.Levels(), g.WordlineCells, g.Levels)
-	case code.Writes() < 1 || code.Writes() > stats.MaxWrites:
-		return fmt.Errorf("code %s has %d writes an erase; a device takes 1 to %d", code.Spec(), code.Writes(), stats.MaxWrites)
-	case c.Capacity <= 0 || c.Capacity%BlockSize != 0 || c.Capacity > mostCapacity(g):
-		return fmt.Errorf("a capacity of %d bytes is impossible; this chip holds whole blocks up to %d", c.Capacity, mostCapacity(g))
-	}
-	return c.Policy.Validate(c.Code)
-}
-
-func (c Config) placement(g nand.Geometry) ftl.Config {
-	p := c.Policy
-	return ftl.Config{
-		Code: c.Code, EraseBlocks: g.Blocks, Wordlines: g.Wordlines(), LogicalBlocks: c.Capacity / BlockSize,
-		GC: p.GC, NoReuse: p.NoReuse, WearGap: p.WearGap, BitlineLimit: p.BitlineLimit, Seed: p.Seed,
-	}
-}
-
-func newDevice(chip *nand.Chip, config Config) (*Device, error) {
+func newDevice(chip *nand.Chip, config Config) (d *Device, err error) {
 	g := chip.Geometry()
-	if err := config.check(g); err != nil {
+	if err := config.Policy.Validate(config.Code); err != nil {
 		return nil, err
 	}
-	d := &Device{chip: chip, config: config, code: config.Code, cache: chip.CacheID()}
-	d.table = ftl.New(config.placement(g), &collector{device: d, cells: make([]byte, g.WordlineBytes())})
+	d = &Device{chip: chip, config: config, code: config.Code, cache: chip.CacheID(), meter: meter.New(config.Timing, g)}
+	d.collector = collector{device: d, cells: make([]byte, g.WordlineBytes())}
+	d.countsRises = config.Timing != nil && config.Timing.Params().Pulses
+	d.drawsErrors = config.Wear != nil && config.Wear.Params().Errors
+	if d.table, err = ftl.New(ftl.Config{Code: d.code, Geometry: g, Capacity: config.Capacity, Policy: ftl.Policy(config.Policy)}, &d.collector); err != nil {
+		return nil, err
+	}
 	d.ranges.init()
-	d.batches.New = func() any { return &batch{cells: make([]byte, g.WordlineBytes())} }
+	d.batches.New = func() any { return &batch{scratch: d.newScratch()} }
 	return d, nil
 }
 
@@ -112,6 +108,35 @@ func (d *Device) Close() error {
 
 // Flush makes the cells durable. The block map is durable only through a checkpoint.
 func (d *Device) Flush() error { return d.chip.Sync() }
+
+// WornOut reports whether writes get ErrWornOut.
+func (d *Device) WornOut() bool {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.table.WornOut()
+}
+
+// ownRequest returns the request of a ReadAt or WriteAt, which arrives when the chip is idle.
+func (d *Device) ownRequest(b *batch, write bool) *timing.Request {
+	if d.config.CallerCounts {
+		return nil
+	}
+	if b.request = (timing.Request{Write: write}); d.config.Timing != nil {
+		b.request.Arrival = d.config.Timing.Drain()
+	}
+	return &b.request
+}
+
+// finishOwn counts that request.
+func (d *Device) finishOwn(r *timing.Request, host Host) {
+	if r == nil {
+		return
+	}
+	if d.CountHost(host); d.config.Timing != nil {
+		r.Bytes = int64(host.BytesRead + host.BytesWritten)
+		d.config.Timing.Finish(r)
+	}
+}
 
 // Trim drops the whole blocks within a range, which then read as zeros. A block
 // that the range only touches keeps its data.

@@ -11,7 +11,7 @@ import (
 )
 
 func TestRandomOperationsOnAFullDevice(t *testing.T) {
-	specs := []string{"imbalance", "raw", "stack", "imbalance:a=4", "womv", "lattice:d=3", "imbalance"}
+	specs := []string{"imbalance", "raw", "stack", "imbalance:a=4", "womv", "lattice:d=3", "trellis"}
 	for seed := range uint64(28) {
 		random := rand.New(rand.NewPCG(seed, 1))
 		code := mustCode(t, specs[seed%7], []int{16, 8, 16, 32}[seed%4])

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/womfs/womfs/balance"
+	"github.com/womfs/womfs/balance/trellis"
 	"github.com/womfs/womfs/wom"
 )
 
@@ -17,7 +18,7 @@ type Family struct {
 	Pairs bool
 
 	specs func(levels int) ([]string, error) // may list other families too
-	build func(spec, update string, levels int) (Code, error)
+	build func(spec string, naive bool, levels int) (Code, error)
 }
 
 // Families lists all that [NewCode] builds.
@@ -25,7 +26,7 @@ func Families() (all []Family) {
 	for _, syntax := range wom.Families() {
 		all = append(all, Family{Syntax: syntax, Pairs: true, specs: wom.Specs, build: newPairCode})
 	}
-	return all
+	return append(all, Family{Syntax: "trellis[:bits=1|1.5|2]", specs: trellisSpecs, build: newTrellisCode})
 }
 
 // CodeSyntax names every family, for help and error messages.
@@ -60,16 +61,18 @@ func (f Family) Specs(levels int) ([]string, error) {
 	return slices.DeleteFunc(specs, func(spec string) bool { return !f.has(spec) }), err
 }
 
-// NewCode returns a code of one of the [Families]. The update is "frontier", or for the imbalance code "naive".
+// NewCode returns a code of one of the [Families]. The update "frontier" gives each
+// code its own, as does what its Update returns. The imbalance code also has "naive".
 func NewCode(spec, update string, levels int) (Code, error) {
 	f, err := FamilyOf(spec)
 	if err != nil {
 		return nil, err
 	}
-	if update != "frontier" && update != "naive" {
-		return nil, fmt.Errorf("unknown update %q; use frontier or naive", update)
+	code, err := f.build(spec, update == "naive", levels)
+	if err == nil && update != "frontier" && update != code.Update() {
+		return nil, fmt.Errorf("%s has no update %q; use frontier, or naive with the imbalance code", code.Spec(), update)
 	}
-	return f.build(spec, update, levels)
+	return code, err
 }
 
 type pairCode struct {
@@ -79,9 +82,11 @@ type pairCode struct {
 
 func (c pairCode) Update() string { return c.update }
 
-func newPairCode(spec, update string, levels int) (Code, error) {
+func newPairCode(spec string, naive bool, levels int) (Code, error) {
+	update := "frontier"
 	code, err := wom.New(spec, levels)
-	if err == nil && update == "naive" {
+	if err == nil && naive {
+		update = "naive"
 		code, err = code.Naive()
 	}
 	if err != nil {
@@ -92,4 +97,14 @@ func newPairCode(spec, update string, levels int) (Code, error) {
 		return nil, err
 	}
 	return pairCode{codec, update}, nil
+}
+
+func trellisSpecs(levels int) ([]string, error) { return wom.TrellisSpecs(levels), nil }
+
+func newTrellisCode(spec string, _ bool, levels int) (Code, error) {
+	codec, err := trellis.New(spec, levels)
+	if err != nil {
+		return nil, err
+	}
+	return codec, nil
 }

@@ -4,45 +4,76 @@ import (
 	"fmt"
 
 	"github.com/womfs/womfs/blockdev/internal/ftl"
+	"github.com/womfs/womfs/blockdev/internal/stats"
+	"github.com/womfs/womfs/blockdev/timing"
 )
 
-// ReadAt implements io.ReaderAt within the capacity. It stops at the first
-// damaged block, with an error that wraps ErrDamaged.
+// ReadAt implements io.ReaderAt within the capacity. It stops at the first block
+// that it cannot read, with an error that wraps ErrDamaged or ErrUncorrectable.
 func (d *Device) ReadAt(p []byte, offset int64) (n int, err error) {
 	if err := d.checkRange(offset, int64(len(p))); err != nil {
 		return 0, err
 	}
-	b := d.batches.Get().(*batch)
+	b := d.takeBatch()
 	defer d.batches.Put(b)
+	r := d.ownRequest(b, false)
+	n, err = d.readAll(b, r, p, offset)
+	d.finishOwn(r, Host{BytesRead: uint64(n)})
+	return n, err
+}
+
+// ReadFor is ReadAt as part of a request that the caller counts. The timing model
+// charges the request, and the wear model draws errors. With a nil request, neither does.
+func (d *Device) ReadFor(r *timing.Request, p []byte, offset int64) (n int, err error) {
+	if err := d.checkRange(offset, int64(len(p))); err != nil {
+		return 0, err
+	}
+	b := d.takeBatch()
+	defer d.batches.Put(b)
+	return d.readAll(b, r, p, offset)
+}
+
+func (d *Device) readAll(b *batch, r *timing.Request, p []byte, offset int64) (n int, err error) {
 	for n < len(p) && err == nil {
 		var done int
-		done, err = d.readBatch(b, p[n:], offset+int64(n))
+		done, err = d.readBatch(b, r, p[n:], offset+int64(n))
 		n += done
-	}
-	if !d.config.CallerCounts {
-		d.CountHost(Host{BytesRead: uint64(n)})
 	}
 	return n, err
 }
 
-func (d *Device) readBatch(b *batch, p []byte, offset int64) (n int, err error) {
+func (d *Device) readBatch(b *batch, r *timing.Request, p []byte, offset int64) (n int, err error) {
 	b.cut(p, offset, batchBlocks)
 	defer d.ranges.unlock(b.lock(&d.ranges, shared))
+	var errs stats.ErrorCounts
 	for i := range b.count {
-		b.ops[i].Wordline = d.table.Locate(b.ops[i].Block)
+		op := &b.ops[i]
+		if op.Wordline, op.errors = d.table.Locate(op.Block), errs; d.drawsErrors && r != nil && op.Wordline >= 0 {
+			op.draw = d.draws.Add(1)
+		}
 	}
 	d.execute(b)
-	for i := range b.count {
-		if b.ops[i].Failed {
-			return n, d.damaged(&b.ops[i])
+	for i := 0; i < b.count && err == nil; i++ {
+		op := &b.ops[i]
+		d.meter.Read(r, op.Wordline)
+		switch errs.Add(op.errors); {
+		case op.Failed:
+			err = d.damaged(op)
+		case op.errors.Uncorrectable > 0:
+			err = fmt.Errorf("read block %d: %w", op.Block, ErrUncorrectable)
+		default:
+			part, within := b.part(i, p, offset)
+			if n += len(part); len(part) < BlockSize {
+				copy(part, op.data[within:])
+			}
 		}
-		part, within := b.part(i, p, offset)
-		if len(part) < BlockSize {
-			copy(part, b.ops[i].data[within:])
-		}
-		n += len(part)
 	}
-	return n, nil
+	if errs.CellsRead > 0 {
+		d.mu.Lock()
+		d.table.Counters.Errors.Add(errs)
+		d.mu.Unlock()
+	}
+	return n, err
 }
 
 // read decodes a wordline, if its checksum is right and it belongs to the block.
@@ -53,6 +84,7 @@ func (d *Device) read(op *operation) {
 		return
 	}
 	cells, spare, intact := d.chip.Read(int(op.Wordline))
+	op.Low, op.High = spare.Low, spare.High
 	op.Failed = !intact || spare.Owner != op.Block || !d.expected(op.Block, op.Wordline) || d.code.Decode(op.data, cells) != nil
 }
 

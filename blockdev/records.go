@@ -1,6 +1,7 @@
 package blockdev
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -15,10 +16,12 @@ const (
 	summaryKind = iota
 	pageKind
 	blockKind
+	diesKind
+	wearKind
 	kindShift = 56
 )
 
-// leastSummaryBytes is format 1's summary. Fields that an older summary lacks are zero.
+// leastSummaryBytes is format 1's summary. Fields that a summary lacks are zero.
 const leastSummaryBytes = 665
 
 type summary struct {
@@ -31,7 +34,7 @@ type summary struct {
 func (d *Device) summaryRecord(final bool) Record {
 	s := summary{final, d.cache, d.table.Position(), d.table.Counters}
 	value, _ := binary.Append(nil, binary.LittleEndian, &s) // a fixed-size struct cannot fail
-	return Record{summaryKind << kindShift, value}
+	return Record{summaryKind << kindShift, value[:max(len(bytes.TrimRight(value, "\x00")), leastSummaryBytes)]}
 }
 
 // load enters one record in the table.
@@ -40,7 +43,9 @@ func (d *Device) load(r Record) error {
 	switch kind := r.Key >> kindShift; {
 	case kind == summaryKind && index == 0:
 		return d.loadSummary(r.Value)
-	case kind == pageKind && d.loadPage(index, r.Value), kind == blockKind && d.table.LoadBlock(index, r.Value):
+	case kind == pageKind && d.loadPage(index, r.Value), kind == blockKind && d.table.LoadBlock(index, r.Value),
+		kind == diesKind && index == 0 && d.table.LoadDies(r.Value),
+		kind == wearKind && (d.config.Wear == nil || d.config.Wear.Load(index, r.Value)):
 		return nil
 	}
 	return fmt.Errorf("record %#x of %d bytes does not fit the chip", r.Key, len(r.Value))

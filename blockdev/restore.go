@@ -33,6 +33,11 @@ func (r Restorer) Restore(chip *nand.Chip, config Config, records func(load func
 	if err := records(d.load); err != nil {
 		return nil, fmt.Errorf("load the block map: %w", err)
 	}
+	if config.Wear != nil {
+		for block, erases := range d.table.Wear() {
+			config.Wear.CatchUp(block, erases)
+		}
+	}
 	if !d.sealed || r.Salvage {
 		if err := d.recover(r); err != nil {
 			return nil, fmt.Errorf("recover the cells: %w", err)

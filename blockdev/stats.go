@@ -2,7 +2,6 @@ package blockdev
 
 import (
 	"github.com/womfs/womfs/blockdev/internal/stats"
-	"github.com/womfs/womfs/blockdev/nand"
 )
 
 type (
@@ -19,23 +18,15 @@ type (
 	Recovery = stats.Recovery
 )
 
-// describe returns the figures that never change.
-func describe(g nand.Geometry, config Config) (s Stats) {
-	code := config.Code
-	s.Device.Levels, s.Device.EraseBlocks, s.Device.Wordlines = g.Levels, g.Blocks, g.Blocks*g.Wordlines()
-	s.Device.Cells = int64(g.Blocks) * int64(g.BlockCells)
-	s.Device.CapacityBytes, s.Device.RawCapacityBytes = config.Capacity, RawBytes(g)
-	s.Code.Spec, s.Code.Update, s.Code.Writes, s.Code.BitsPerCell = code.Spec(), code.Update(), code.Writes(), code.BitsPerCell()
-	return s
-}
-
 // Stats returns the figures, with error rates by the default model.
 func (d *Device) Stats() Stats {
-	s := describe(d.chip.Geometry(), d.config)
-	s.Recovery = d.recovery
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	return d.table.Stats(s)
+	s := d.table.Stats()
+	s.Recovery.Crashed, s.Recovery.TornWordlines = d.recovery.Crashed, d.recovery.TornWordlines
+	stats.ReportTiming(&s, d.config.Timing)
+	stats.ReportWear(&s, d.config.Wear, &d.table.Counters)
+	return s
 }
 
 // CountHost adds to the host counters. See Config.CallerCounts.
@@ -49,7 +40,9 @@ func (d *Device) CountHost(h Host) {
 func (d *Device) ResetStats() {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.table.Counters = stats.Counters{}
+	if d.table.Counters.Reset(); d.config.Timing != nil {
+		d.config.Timing.Reset()
+	}
 }
 
 // Wear returns how often each erase block has been erased.

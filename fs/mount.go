@@ -37,7 +37,9 @@ func Mount(dir, mountpoint string, options MountOptions) (*Server, error) {
 	if err := PrepareMount(dir, mountpoint); err != nil {
 		return nil, err
 	}
-	v, err := open(dir, false, volume.Options{ReadOnly: parsed.has(unix.MS_RDONLY), Policy: options.Policy, Atime: parsed.atime(), Log: log})
+	v, err := open(dir, false, volume.Options{
+		ReadOnly: parsed.has(unix.MS_RDONLY), Policy: options.Policy, Models: options.models(), Atime: parsed.atime(), Log: log,
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -13,6 +13,8 @@ import (
 
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/timing"
+	"github.com/womfs/womfs/blockdev/wear"
 	"github.com/womfs/womfs/fs/internal/server"
 	"github.com/womfs/womfs/fs/internal/volume"
 )
@@ -22,6 +24,10 @@ type MountOptions struct {
 	Policy blockdev.Policy
 	// Model gives the error rates in the stats files; the zero value means the default model.
 	Model ici.Model
+	// Timing turns the timing model on, unless it is the zero value. Each read and write is then held until its modelled end.
+	Timing timing.Params
+	// Wear turns wear or errors on. Its model of a new chip is Model.
+	Wear wear.Params
 	// Options are those of mount(8), such as "ro", "allow_other" and "noatime".
 	Options []string
 	// Log takes the server's messages; nil drops them.
@@ -80,10 +86,15 @@ func (o MountOptions) parse() (parsedOptions, error) {
 			return p, err
 		}
 	}
-	if o.Model == (ici.Model{}) {
-		return p, nil
+	if err := o.models().Wear.Validate(); err != nil || o.Timing == (timing.Params{}) {
+		return p, err
 	}
-	return p, o.Model.Validate()
+	return p, o.Timing.Validate()
+}
+
+func (o MountOptions) models() volume.Models {
+	o.Wear.Model = o.Model
+	return volume.Models{Timing: o.Timing, Wear: o.Wear}
 }
 
 func (p *parsedOptions) add(option string) error {

@@ -2,7 +2,9 @@ package experiment
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"math"
 	"runtime"
 
 	"golang.org/x/sync/errgroup"
@@ -17,42 +19,124 @@ type Row struct {
 	Result *Result
 }
 
-// Compare runs the rows that fit, as many at once as the processors and the memory allow.
-func (e *Experiment) Compare(rows []*Row) error {
-	free := availableMemory()
+// contender is a row that is being measured.
+type contender struct {
+	*Row
+	session *session // nil while it does not fit in memory beside the others
+	passes  int
+	done    bool // no more passes can be asked of it
+}
+
+// Compare runs the rows that fit, as many at once as the processors and the memory
+// allow. All get the same passes: as many as the last to settle needs.
+func (e *Experiment) Compare(rows []*Row) (err error) {
+	if e.LatencyLog != nil {
+		return errors.New("a latency log is for one run, not a comparison")
+	}
+	var all []*contender
+	passes, need, free := 0, int64(0), availableMemory()
 	for _, row := range rows {
 		if row.Unfit == nil {
 			row.Unfit = e.Fits(row.Setup)
 		}
+		if row.Unfit == nil {
+			all, passes, need = append(all, &contender{Row: row}), max(passes, e.leastPasses(row.Setup)), need+e.memory(row.Setup)
+		}
 	}
+	defer func() {
+		for _, c := range all {
+			err = errors.Join(err, c.session.close())
+		}
+	}()
+	// A row that is not kept starts again if another needs more passes, and gives the same figures.
+	keep := e.Passes == 0 && !e.UntilWorn && need <= free/2
+	for behind := all; len(behind) > 0; {
+		if err := e.each(behind, free, func(c *contender) error { return e.advance(c, passes, keep) }); err != nil {
+			return err
+		}
+		for _, c := range all {
+			passes = max(passes, c.passes)
+		}
+		behind = nil
+		for _, c := range all {
+			if c.passes < passes && !c.done {
+				behind = append(behind, c)
+			}
+		}
+	}
+	return e.each(all, free, (*contender).finish)
+}
+
+// each does some work on rows side by side.
+func (e *Experiment) each(rows []*contender, free int64, work func(*contender) error) error {
 	memory := semaphore.NewWeighted(free)
 	runs, failed := errgroup.WithContext(context.Background())
 	runs.SetLimit(runtime.GOMAXPROCS(0))
-	for _, row := range rows {
-		if row.Unfit != nil {
-			continue
-		}
+	for _, c := range rows {
 		runs.Go(func() error {
-			need := min(e.memory(row.Setup), free)
+			need := min(e.memory(c.Setup), free)
 			if err := memory.Acquire(failed, need); err != nil {
 				return err
 			}
 			defer memory.Release(need)
-			result, err := e.run(row.Setup)
-			if err != nil {
-				return fmt.Errorf("%s: %w", row.Code.Spec(), err)
+			if err := work(c); err != nil {
+				return fmt.Errorf("%s: %w", c.Code.Spec(), err)
 			}
-			row.Result = &result
 			return nil
 		})
 	}
 	return runs.Wait()
 }
 
-// EraseReduction is the erases of a baseline over those of the row, or nil if either has none.
+func (e *Experiment) advance(c *contender, passes int, keep bool) (err error) {
+	if c.session == nil {
+		if c.session, err = e.begin(c.Setup); err != nil {
+			return err
+		}
+	}
+	if err := c.session.measure(passes); err != nil {
+		return err
+	}
+	if c.passes, c.done = c.session.log.passes, c.session.result.wornOut; keep {
+		return nil
+	}
+	return c.finish()
+}
+
+func (c *contender) finish() (err error) {
+	if c.session == nil {
+		return nil
+	}
+	c.Result, err = c.session.finish()
+	err, c.session = errors.Join(err, c.session.close()), nil
+	if c.Result != nil && c.Result.Device.Counting {
+		runtime.GC() // its tables are on the heap, and the next row may need their room
+	}
+	return err
+}
+
+// EraseReduction is a baseline's erases for each byte written, over the row's. It is nil if either has none.
 func (r *Row) EraseReduction(baseline *Row) *float64 {
 	if r.Result == nil || baseline.Result == nil || r.Result.Erases.Total == 0 || baseline.Result.Erases.Total == 0 {
 		return nil
 	}
-	return new(float64(baseline.Result.Erases.Total) / float64(r.Result.Erases.Total))
+	written := float64(r.Result.Host.BytesWritten) / float64(baseline.Result.Host.BytesWritten)
+	return new(float64(baseline.Result.Erases.Total) / float64(r.Result.Erases.Total) * written)
+}
+
+// ReductionMargin is half the width of the interval around the EraseReduction, or nil.
+func (r *Row) ReductionMargin(baseline *Row) *float64 {
+	reduction := r.EraseReduction(baseline)
+	if reduction == nil || r == baseline || r.Result.Margin() == nil || baseline.Result.Margin() == nil {
+		return nil
+	}
+	return new(*reduction * math.Hypot(*r.Result.Margin(), *baseline.Result.Margin()))
+}
+
+// LifetimeGain is the bytes that the row's chip took until it wore out, over a baseline's. It is nil unless both did.
+func (r *Row) LifetimeGain(baseline *Row) *float64 {
+	if r.Result == nil || baseline.Result == nil || r.Result.Lifetime.BytesWritten == nil || baseline.Result.Lifetime.BytesWritten == nil {
+		return nil
+	}
+	return new(float64(*r.Result.Lifetime.BytesWritten) / float64(*baseline.Result.Lifetime.BytesWritten))
 }

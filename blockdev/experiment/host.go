@@ -1,137 +1,74 @@
 package experiment
 
 import (
-	"bytes"
-	"fmt"
-	"math/rand/v2"
+	"time"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/timing"
 )
 
 const (
 	blockSize = blockdev.BlockSize
 	// pieceBytes is the most that one call to the device moves.
 	pieceBytes = 128 << 10
-	// noiseStarts is the number of different places in the noise that a write can start from.
-	noiseStarts = 64 << 10
-	// trimmed stands in contents for a block of zeros, and mixed for one that is in host.mixed.
-	trimmed, mixed = -1, -2
 )
 
-// host makes a load's requests on a device, and remembers what each block should hold.
-//
-// Its data is random, as compressed or encrypted data is. A write takes a
-// stretch of one buffer of noise, so a block's contents are just where that starts.
+// device is a block device with cells, or one that only counts.
+type device interface {
+	Read(r *timing.Request, offset, length int64) error
+	Write(r *timing.Request, offset, length int64) error
+	Trim(offset, length int64) error
+	CountHost(blockdev.Host)
+	Stats() blockdev.Stats
+	ResetStats()
+	Wear() []int
+}
+
+// host makes a load's requests on a device.
 type host struct {
-	device   *blockdev.Device
-	random   *rand.Rand
-	noise    []byte
-	contents []int32
-	mixed    map[int64]*[blockSize]byte // blocks that were written in part
-	buffer   []byte
-	counts   blockdev.Host // not yet passed to the device
+	device device
+	counts blockdev.Host // not yet passed to the device
+	// skipReads leaves out what changes nothing on the chip, unless a model is watching.
+	skipReads bool
+	// request is nil while the models are not to watch.
+	request *timing.Request
+	clock   *clock // nil without timing
 	// after is called with the bytes that each request wrote.
 	after func(written int64)
 }
 
-func newHost(device *blockdev.Device, footprint int64, seed uint64) *host {
-	h := &host{
-		device: device, random: rand.New(rand.NewPCG(seed, 1<<32)),
-		noise: make([]byte, noiseStarts+pieceBytes), buffer: make([]byte, pieceBytes),
-		contents: make([]int32, footprint/blockSize), mixed: map[int64]*[blockSize]byte{},
+// piece returns how much of a range to take in one call. It ends at a block boundary, so that no block is written twice.
+func piece(offset, end int64) int64 { return min(end-offset, pieceBytes-offset%blockSize) }
+
+func (h *host) Write(offset, length int64) (err error) {
+	for end := offset + length; offset < end && err == nil; offset += piece(offset, end) {
+		err = h.device.Write(h.request, offset, piece(offset, end))
 	}
-	for i := range h.noise {
-		h.noise[i] = byte(h.random.Uint32())
-	}
-	for i := range h.contents {
-		h.contents[i] = trimmed
-	}
-	return h
+	return err
 }
 
-// pieces cuts a range at block boundaries, so that no block is written twice.
-func pieces(offset, length int64, visit func(offset, length int64) error) error {
-	for end := offset + length; offset < end; {
-		n := min(end-offset, pieceBytes-offset%blockSize)
-		if err := visit(offset, n); err != nil {
-			return err
-		}
-		offset += n
+func (h *host) Read(offset, length int64) (err error) {
+	if h.clock != nil {
+		h.clock.stored += length
 	}
-	return nil
-}
-
-// blocks visits the part of each block that a piece covers.
-func blocks(offset int64, piece []byte, visit func(block int64, within, at int, part []byte)) {
-	for at := 0; at < len(piece); {
-		block, within := (offset+int64(at))/blockSize, int((offset+int64(at))%blockSize)
-		n := min(len(piece)-at, blockSize-within)
-		visit(block, within, at, piece[at:at+n])
-		at += n
+	for end := offset + length; offset < end && err == nil && !h.skipReads; offset += piece(offset, end) {
+		err = h.device.Read(h.request, offset, piece(offset, end))
 	}
+	return err
 }
 
-func (h *host) Write(offset, length int64) error {
-	return pieces(offset, length, func(offset, length int64) error {
-		start := h.random.IntN(noiseStarts)
-		data := h.noise[start:][:length]
-		blocks(offset, data, func(block int64, within, at int, part []byte) {
-			if len(part) == blockSize {
-				h.set(block, int32(start+at))
-				return
-			}
-			if h.contents[block] != mixed {
-				h.mixed[block], h.contents[block] = new(*h.expected(block)), mixed
-			}
-			copy(h.mixed[block][within:], part)
-		})
-		_, err := h.device.WriteAt(data, offset)
-		return err
-	})
-}
+func (h *host) Trim(offset, length int64) error { return h.device.Trim(offset, length) }
 
-func (h *host) set(block int64, contents int32) {
-	if h.contents[block] == mixed {
-		delete(h.mixed, block)
+func (h *host) Arrive(at time.Duration) {
+	if h.clock != nil {
+		h.clock.arrive(at)
 	}
-	h.contents[block] = contents
-}
-
-func (h *host) expected(block int64) *[blockSize]byte {
-	switch start := h.contents[block]; start {
-	case trimmed:
-		return new([blockSize]byte)
-	case mixed:
-		return h.mixed[block]
-	default:
-		return (*[blockSize]byte)(h.noise[start:])
-	}
-}
-
-// Read fails if the device returns anything but what was written.
-func (h *host) Read(offset, length int64) error {
-	return pieces(offset, length, func(offset, length int64) (err error) {
-		if _, err := h.device.ReadAt(h.buffer[:length], offset); err != nil {
-			return err
-		}
-		blocks(offset, h.buffer[:length], func(block int64, within, _ int, part []byte) {
-			if !bytes.Equal(part, h.expected(block)[within:][:len(part)]) {
-				err = fmt.Errorf("block %d reads back other data than was written, so the figures are void", block)
-			}
-		})
-		return err
-	})
-}
-
-func (h *host) Trim(offset, length int64) error {
-	for block := (offset + blockSize - 1) / blockSize; block < (offset+length)/blockSize; block++ {
-		h.set(block, trimmed)
-	}
-	return h.device.Trim(offset, length)
 }
 
 func (h *host) Count(counts blockdev.Host) {
-	h.counts.Add(counts)
+	if h.counts.Add(counts); h.clock != nil {
+		h.clock.finish(counts)
+	}
 	h.after(int64(counts.BytesWritten))
 }
 

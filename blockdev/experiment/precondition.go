@@ -3,6 +3,7 @@ package experiment
 import (
 	"math"
 
+	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
 )
 
@@ -31,16 +32,17 @@ func fill(h *host, footprint int64, writes int) error {
 	return nil
 }
 
-// withoutReads skips the reads of a load, which change nothing on the chip.
-type withoutReads struct{ *host }
+// cycleOf returns the erases of a cycle, and about the writes that cause them.
+func cycleOf(s blockdev.Stats) (erases uint64, writes int64) {
+	erases = uint64(max(s.Device.EraseBlocks, minCycleErases))
+	return erases, int64(erases) * int64(s.Device.Wordlines/s.Device.EraseBlocks*s.Code.Writes)
+}
 
-func (withoutReads) Read(_, _ int64) error { return nil }
-
-// warmUp makes passes until the rate of erases has settled, and reports whether it did.
-func warmUp(h *host, pass func(workload.Target) error, progress func(int64)) (steady bool, err error) {
+// warmUp makes passes, a period of them at a time, until the rate of erases has settled. It reports whether it did.
+func warmUp(h *host, pass func(workload.Target) error, period int, progress func(int64)) (steady bool, err error) {
 	start := h.stats()
-	cycle := uint64(max(start.Device.EraseBlocks, minCycleErases))
-	cycleWrites := int64(cycle) * int64(start.Device.Wordlines/start.Device.EraseBlocks*start.Code.Writes)
+	cycle, cycleWrites := cycleOf(start)
+	h.skipReads = true
 	var requests, writes, lookAt int64
 	h.after = func(written int64) {
 		requests++
@@ -49,8 +51,10 @@ func warmUp(h *host, pass func(workload.Target) error, progress func(int64)) (st
 	}
 	lastRate := math.Inf(1)
 	for cycles := uint64(1); cycles <= maxCycles && requests < maxRequests*cycleWrites; {
-		if err := pass(withoutReads{h}); err != nil {
-			return false, err
+		for range period {
+			if err := pass(h); err != nil {
+				return false, err
+			}
 		}
 		if writes < lookAt {
 			continue // the stats cost more than a short pass

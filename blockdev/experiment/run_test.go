@@ -102,7 +102,7 @@ func TestSequentialErasesDoNotDependOnThePasses(t *testing.T) {
 func TestTheHostNoticesWrongData(t *testing.T) {
 	for _, length := range []int64{100, 2 * blockSize} {
 		device := newDevice(t, newSetup(t, "raw", 16, 8<<20, blockdev.Policy{}))
-		h := newHost(device, 4*blockSize, 1)
+		h := host{device: newCells(device, 4*blockSize, 1)}
 		must(t, h.Write(blockSize, length))
 		must(t, h.Read(0, 4*blockSize))
 		_, err := device.WriteAt([]byte("wrong"), blockSize+50)
@@ -135,7 +135,7 @@ func BenchmarkRun(b *testing.B) {
 		writes += (r.Run.WarmUpBytes + r.Host.BytesWritten) / blockSize
 	}
 	device := newDevice(b, setup)
-	random, noise := rand.New(rand.NewPCG(1, 1)), newHost(nil, 0, 1).noise
+	random, noise := rand.New(rand.NewPCG(1, 1)), newCells(nil, 0, 1).noise
 	var start time.Time
 	for range 2 { // the first round is the warm-up
 		start = time.Now()

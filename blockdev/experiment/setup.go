@@ -1,12 +1,18 @@
 package experiment
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/dustin/go-humanize"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
+	"github.com/womfs/womfs/blockdev/internal/counting"
+	"github.com/womfs/womfs/blockdev/internal/ftl"
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/blockdev/timing"
+	"github.com/womfs/womfs/blockdev/wear"
 )
 
 // Setup is a chip with its code and policy.
@@ -15,7 +21,21 @@ type Setup struct {
 	Geometry nand.Geometry
 	Capacity int64
 	Policy   blockdev.Policy
+
+	// Timing turns the timing model on, unless it is the zero value.
+	Timing timing.Params
+	// QueueDepth is the requests in flight, 1 if left out. TraceArrivals goes by a trace's times instead.
+	QueueDepth    int
+	TraceArrivals bool
+	// Wear turns the wear model on. Its seed and its model are the experiment's.
+	Wear wear.Params
 }
+
+func (s Setup) placement() ftl.Config {
+	return ftl.Config{Code: s.Code, Geometry: s.Geometry, Capacity: s.Capacity, Policy: ftl.Policy(s.Policy)}
+}
+
+func (s Setup) timed() bool { return s.Timing != timing.Params{} }
 
 // SameCells returns a row for each code, on the largest chip that any of them needs for a size.
 func SameCells(size blockdev.Size, policy blockdev.Policy, codes ...blockdev.Code) (rows []*Row, err error) {
@@ -38,16 +58,87 @@ func SameCells(size blockdev.Size, policy blockdev.Policy, codes ...blockdev.Cod
 	return rows, nil
 }
 
+// Check returns why a setup's policy or models do not suit the experiment, whatever its code, chip and load.
+func (e *Experiment) Check(s Setup) error {
+	const deepest = 1 << 16
+	switch {
+	case e.Passes < 0 || e.Passes > 0 && e.UntilWorn:
+		return errors.New("give 1 or more passes, or go on until worn, or neither")
+	case e.UntilWorn && s.Wear.Endurance == 0:
+		return errors.New("a chip with no endurance never wears out; add --endurance rated, or a number of cycles")
+	case e.UntilWorn && s.Wear.ECC == 0:
+		return errors.New("a block is worn out when error correction fails too often, so --until-worn needs an --ecc above 0")
+	case e.Counting && s.Wear.On():
+		return errors.New("wear and errors go by the levels of the cells, which counting lacks; drop --counting")
+	case s.QueueDepth < 0 || s.QueueDepth > deepest:
+		return fmt.Errorf("a queue depth of %d is impossible; use 1 to %d", s.QueueDepth, deepest)
+	case !s.timed() && (s.QueueDepth > 1 || s.TraceArrivals || e.LatencyLog != nil):
+		return errors.New("a queue depth, arrivals and a latency log need the timing model; add --timing femu")
+	case s.TraceArrivals && s.QueueDepth > 1:
+		return errors.New("requests arrive at a trace's times or from a queue, not both; drop --queue-depth")
+	case e.Counting:
+		return counting.Check(ftl.Policy(s.Policy), s.Timing)
+	}
+	return nil
+}
+
 // Fits returns why a setup cannot run the experiment, or nil.
 func (e *Experiment) Fits(s Setup) error {
-	if data := e.Load.DataBytes(); data > s.Capacity {
-		return fmt.Errorf("cannot hold the data: %s of usable capacity for %s", humanize.IBytes(uint64(s.Capacity)), humanize.IBytes(uint64(data)))
+	if err := errors.Join(e.Check(s), s.Policy.Validate(s.Code), e.checkArrivals(s)); err != nil {
+		return err
 	}
-	if need, free := e.memory(s), availableMemory(); need > free {
-		return fmt.Errorf("cannot fit in memory: the chip needs %s and %s is available", humanize.IBytes(uint64(need)), humanize.IBytes(uint64(free)))
+	size := func(bytes int64) string { return humanize.IBytes(uint64(bytes)) }
+	switch need, free := e.memory(s), availableMemory(); {
+	case e.Load.DataBytes() > s.Capacity:
+		return fmt.Errorf("cannot hold the data: %s of usable capacity for %s; use a larger chip, or --fill", size(s.Capacity), size(e.Load.DataBytes()))
+	case need > free && e.Counting:
+		return fmt.Errorf("cannot fit in memory: the tables need %s and %s is available; use a smaller chip, or --limit", size(need), size(free))
+	case need > free:
+		return fmt.Errorf("cannot fit in memory: the chip needs %s and %s is available; --counting needs %s, and gives the same erases",
+			size(need), size(free), size(e.tableMemory(s)))
 	}
-	return s.Policy.Validate(s.Code)
+	_, _, err := e.models(s)
+	return err
+}
+
+func (e *Experiment) checkArrivals(s Setup) error {
+	switch t := e.Load.Trace(); {
+	case !s.TraceArrivals:
+		return nil
+	case t == nil:
+		return errors.New("a workload has no times for its requests to arrive at; use --queue-depth")
+	case t.TimeErr != nil:
+		return fmt.Errorf("%w; use --queue-depth in place of --arrivals trace", t.TimeErr)
+	case *t.Duration == 0:
+		return errors.New("every request of the trace has the same time; use --queue-depth in place of --arrivals trace")
+	}
+	return nil
+}
+
+// models returns those of a new chip. Each is nil if it is off.
+func (e *Experiment) models(s Setup) (times *timing.Model, worn *wear.Model, err error) {
+	if s.timed() {
+		if times, err = timing.New(s.Timing, s.Geometry); err != nil {
+			return nil, nil, err
+		}
+	}
+	if s.Wear.Seed, s.Wear.Model = e.Seed, e.Model; s.Wear.On() {
+		worn, err = wear.New(s.Wear, s.Geometry)
+	}
+	return times, worn, err
 }
 
 // memory allows for the chip, and for a copy of data that is all written in parts of blocks.
-func (e *Experiment) memory(s Setup) int64 { return s.Geometry.ImageBytes() + e.Load.DataBytes() }
+func (e *Experiment) memory(s Setup) int64 {
+	if e.Counting {
+		return e.tableMemory(s)
+	}
+	return e.tableMemory(s) + s.Geometry.ImageBytes() + e.Load.DataBytes()
+}
+
+func (e *Experiment) tableMemory(s Setup) int64 {
+	if e.Load.replay != nil { // it has taken what it needs
+		return s.placement().Memory()
+	}
+	return s.placement().Memory() + e.Load.DataBytes()/blockSize*workload.TableBytes
+}

@@ -8,44 +8,10 @@ import (
 	"github.com/womfs/womfs/cmd/womfs/internal/report"
 )
 
-// sweep turns lists of chip and policy flags into the rows of a comparison.
+// sweep turns lists of flags into the rows of a comparison.
 type sweep struct {
 	chip   *chipFlags
-	policy *policyFlags
-}
-
-// point is one combination of the flags, other than the code and its update.
-type point struct {
-	levels   int
-	bytes    int64
-	spare    float64
-	policy   blockdev.Policy
-	settings []report.Setting
-}
-
-// vary returns each point once for each value of a flag.
-func vary[T comparable](points []point, name string, flag *choice[T], set func(*point, T)) (varied []point) {
-	for _, p := range points {
-		before := p.settings
-		for i, value := range flag.values {
-			set(&p, value)
-			p.settings = append(slices.Clip(before), report.Setting{Name: name, Value: flag.text[i]})
-			varied = append(varied, p)
-		}
-	}
-	return varied
-}
-
-func (s sweep) points() []point {
-	levels, levelsName := s.chip.cells()
-	sizes, sizeName := s.chip.sizes()
-	points := vary([]point{{}}, levelsName, levels, func(p *point, levels int) { p.levels = levels })
-	points = vary(points, sizeName, sizes, func(p *point, bytes int64) { p.bytes = bytes })
-	points = vary(points, "spare", s.chip.spare, func(p *point, spare float64) { p.spare = spare })
-	points = vary(points, "gc", s.policy.gc, func(p *point, gc blockdev.GC) { p.policy.GC = gc })
-	points = vary(points, "reuse", s.policy.reuse, func(p *point, reuse bool) { p.policy.NoReuse = !reuse })
-	points = vary(points, "wear-gap", s.policy.wearGap, func(p *point, gap int) { p.policy.WearGap = gap })
-	return vary(points, "bitline-limit", s.policy.bitlineLimit, func(p *point, limit int) { p.policy.BitlineLimit = limit })
+	device deviceFlags
 }
 
 // checkCodes refuses a code that exists at none of the levels, and an update that suits no code.
@@ -95,10 +61,10 @@ func (s sweep) codes(p point, group int) (rows report.Comparison) {
 	return rows
 }
 
-func (s sweep) rows() (table report.Comparison, err error) {
-	for group, p := range s.points() {
+func (s sweep) rows(data int64) (table report.Comparison, err error) {
+	for group, p := range s.device.vary(s.chip.vary([]point{{}}, data)) {
 		rows := s.codes(p, group)
-		if err := shareChip(rows, s.chip.sizeOf(p.bytes, p.spare), p.policy); err != nil {
+		if err := shareChip(rows, p); err != nil {
 			return nil, err
 		}
 		table = append(table, rows...)
@@ -107,15 +73,16 @@ func (s sweep) rows() (table report.Comparison, err error) {
 }
 
 // shareChip gives the same cells to every row whose code exists.
-func shareChip(rows report.Comparison, size blockdev.Size, policy blockdev.Policy) error {
+func shareChip(rows report.Comparison, p point) error {
 	runnable := slices.DeleteFunc(slices.Clone(rows), func(row report.Row) bool { return row.Unfit != nil })
 	var codes []blockdev.Code
 	for _, row := range runnable {
 		codes = append(codes, row.Code)
 	}
-	planned, err := experiment.SameCells(size, policy, codes...)
+	planned, err := experiment.SameCells(p.size, p.Policy, codes...)
 	for i, row := range planned {
-		runnable[i].Setup = row.Setup
+		p.Code, p.Geometry, p.Capacity = row.Code, row.Geometry, row.Capacity
+		runnable[i].Setup = p.Setup
 	}
 	return err
 }

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"strconv"
+	"errors"
 
 	"github.com/spf13/cobra"
 
@@ -13,19 +13,26 @@ const defaultSize = "1GiB"
 // chipFlags describe the chip and its code.
 type chipFlags struct {
 	cellFlags
-	code, update  *choice[string]
-	spare         *choice[float64]
-	size, rawSize *choice[int64]
+	code, update              *choice[string]
+	spare                     *choice[float64]
+	size, rawSize, eraseBlock *choice[int64]
+	channels, dies            *choice[int]
+	// fill sizes the chip by an experiment's data.
+	fill *choice[float64]
 }
 
 func newChipFlags(sweep bool) *chipFlags {
 	return &chipFlags{
-		cellFlags: newCellFlags(sweep),
-		code:      newChoice(sweep, "SPEC", "imbalance", func(spec string) (string, error) { return spec, nil }),
-		update:    newChoice(sweep, "KIND", "frontier", oneOf("frontier", "naive")),
-		spare:     newChoice(sweep, "PERCENT", "10", parsePercent),
-		size:      newChoice(sweep, "SIZE", defaultSize, parseSize),
-		rawSize:   newChoice(sweep, "SIZE", "", parseSize),
+		cellFlags:  newCellFlags(sweep),
+		code:       newChoice(sweep, "SPEC", "imbalance", func(spec string) (string, error) { return spec, nil }),
+		update:     newChoice(sweep, "KIND", "frontier", oneOf("frontier", "naive")),
+		spare:      newChoice(sweep, "PERCENT", "10", parsePercent),
+		size:       newChoice(sweep, "SIZE", defaultSize, parseSize),
+		rawSize:    newChoice(sweep, "SIZE", "", parseSize),
+		eraseBlock: newChoice(sweep, "SIZE", "", parseSize),
+		channels:   newChoice(sweep, "N", "1", parsePositive),
+		dies:       newChoice(sweep, "N", "1", parsePositive),
+		fill:       newChoice(sweep, "PERCENT", "", parseFill),
 	}
 }
 
@@ -37,41 +44,59 @@ func (f *chipFlags) bind(cmd *cobra.Command) {
 	flags.Var(f.spare, "spare", "share of the wordlines kept for garbage collection")
 	flags.Var(f.size, "size", "usable capacity")
 	flags.Var(f.rawSize, "raw-size", "what the cells would hold uncoded; one value gives every code the same chip")
+	flags.Var(f.eraseBlock, "erase-block", "what an erase block would hold uncoded; every code gets the same cells (default 2^21 cells: 1MiB at qlc)")
+	flags.Var(f.channels, "channels", "channels on the chip")
+	flags.Var(f.dies, "dies", "dies on each channel")
 	cmd.MarkFlagsMutuallyExclusive("size", "raw-size")
 }
 
-// sizes returns the sizes, and the name of the flag that gave them.
-func (f *chipFlags) sizes() (*choice[int64], string) {
-	if f.rawSize.given {
-		return f.rawSize, "raw-size"
-	}
-	return f.size, "size"
+func (f *chipFlags) bindFill(cmd *cobra.Command) {
+	cmd.Flags().Var(f.fill, "fill", "size the chip so that the data takes this share of its usable capacity (default 100 for a trace)")
+	cmd.MarkFlagsMutuallyExclusive("size", "raw-size", "fill")
 }
 
-// sizeUnlessGiven replaces the default size.
-func (f *chipFlags) sizeUnlessGiven(usable int64) {
-	if !f.size.given {
-		f.size.values, f.size.text = []int64{usable}, []string{strconv.FormatInt(usable, 10)}
+func parseFill(text string) (float64, error) {
+	percent, err := parsePercent(text)
+	if err == nil && !(percent >= 1 && percent <= 100) {
+		return 0, errors.New("use a percentage from 1 to 100, as in 75")
+	}
+	return percent, err
+}
+
+// vary returns each point on every chip that the flags describe. data is the bytes that --fill goes by.
+func (f *chipFlags) vary(points []point, data int64) []point {
+	levels, levelsName := f.cells()
+	points = vary(points, levelsName, levels, func(p *point, levels int) { p.levels = levels })
+	switch {
+	case f.rawSize.given:
+		points = vary(points, "raw-size", f.rawSize, func(p *point, bytes int64) { p.size.Raw = bytes })
+	case f.fill.given:
+		points = vary(points, "fill", f.fill, func(p *point, fill float64) { p.size.Usable = int64(float64(data) * 100 / fill) })
+	default:
+		points = vary(points, "size", f.size, func(p *point, bytes int64) { p.size.Usable = bytes })
+	}
+	points = vary(points, "spare", f.spare, func(p *point, spare float64) { p.size.SparePercent = spare })
+	points = vary(points, "erase-block", f.eraseBlock, func(p *point, bytes int64) { p.size.EraseBlock = bytes })
+	points = vary(points, "channels", f.channels, func(p *point, channels int) { p.size.Channels = channels })
+	return vary(points, "dies", f.dies, func(p *point, dies int) { p.size.Dies = dies })
+}
+
+// fillUnlessSized replaces the default size with one that just holds the data.
+func (f *chipFlags) fillUnlessSized() {
+	if !f.size.given && !f.rawSize.given && !f.fill.given {
+		_ = f.fill.Set("100") // a valid one
 	}
 }
 
-func (f *chipFlags) sizeOf(bytes int64, spare float64) blockdev.Size {
-	if f.rawSize.given {
-		return blockdev.Size{Raw: bytes, SparePercent: spare}
-	}
-	return blockdev.Size{Usable: bytes, SparePercent: spare}
-}
-
-// chip returns the one chip that the flags describe, if it is possible.
-func (f *chipFlags) chip() (blockdev.Code, blockdev.Size, error) {
-	sizes, _ := f.sizes()
-	size := f.sizeOf(sizes.first(), f.spare.first())
-	code, err := blockdev.NewCode(f.code.first(), f.update.first(), f.levels())
+// chip returns the one chip that the flags describe for some bytes of data, if it is possible.
+func (f *chipFlags) chip(data int64) (blockdev.Code, blockdev.Size, error) {
+	p := f.vary([]point{{}}, data)[0]
+	code, err := blockdev.NewCode(f.code.first(), f.update.first(), p.levels)
 	if err == nil {
-		_, _, err = blockdev.Plan(code, size)
+		_, _, err = blockdev.Plan(code, p.size)
 	}
 	if err != nil {
-		return nil, size, usageError{err}
+		return nil, p.size, usageError{err}
 	}
-	return code, size, nil
+	return code, p.size, nil
 }

@@ -17,8 +17,8 @@ func newPolicyFlags(sweep bool) *policyFlags {
 	return &policyFlags{
 		gc:           newChoice(sweep, "POLICY", string(blockdev.CostBenefit), oneOf(blockdev.GCs()...)),
 		reuse:        newChoice(sweep, "BOOL", "true", parseBool),
-		wearGap:      newChoice(sweep, "N", "none", parseLimit),
-		bitlineLimit: newChoice(sweep, "N", "none", parseLimit),
+		wearGap:      newChoice(sweep, "N", "none", orNone(parseCount)),
+		bitlineLimit: newChoice(sweep, "N", "none", orNone(parseCount)),
 	}
 }
 
@@ -29,6 +29,9 @@ func (f *policyFlags) bind(flags *pflag.FlagSet) {
 	flags.Var(f.bitlineLimit, "bitline-limit", "program no wordline more than N levels above a live neighbour")
 }
 
-func (f *policyFlags) policy() blockdev.Policy {
-	return blockdev.Policy{GC: f.gc.first(), NoReuse: !f.reuse.first(), WearGap: f.wearGap.first(), BitlineLimit: f.bitlineLimit.first()}
+func (f *policyFlags) vary(points []point) []point {
+	points = vary(points, "gc", f.gc, func(p *point, gc blockdev.GC) { p.Policy.GC = gc })
+	points = vary(points, "reuse", f.reuse, func(p *point, reuse bool) { p.Policy.NoReuse = !reuse })
+	points = vary(points, "wear-gap", f.wearGap, func(p *point, gap int) { p.Policy.WearGap = gap })
+	return vary(points, "bitline-limit", f.bitlineLimit, func(p *point, limit int) { p.Policy.BitlineLimit = limit })
 }

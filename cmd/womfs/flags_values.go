@@ -77,12 +77,22 @@ func parseCount(text string) (int, error) {
 	return n, nil
 }
 
-// parseLimit reads a count, or a word for having none.
-func parseLimit(text string) (int, error) {
-	if strings.EqualFold(text, "none") || strings.EqualFold(text, "off") {
-		return 0, nil
+func parsePositive(text string) (int, error) {
+	n, err := strconv.Atoi(text)
+	if err != nil || n < 1 {
+		return 0, errors.New("not a whole number from 1 up")
 	}
-	return parseCount(text)
+	return n, nil
+}
+
+// orNone also takes a word for having none, as the zero value.
+func orNone[T comparable](parse func(string) (T, error)) func(string) (T, error) {
+	return func(text string) (none T, err error) {
+		if strings.EqualFold(text, "none") || strings.EqualFold(text, "off") {
+			return none, nil
+		}
+		return parse(text)
+	}
 }
 
 func parsePercent(text string) (float64, error) {

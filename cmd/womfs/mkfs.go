@@ -36,7 +36,7 @@ Sizes are binary, as in fio: 256M, 256MB and 0.25G are all 2^28 bytes.`,
 
 // format makes a volume and describes it.
 func format(dir string, chip *chipFlags) (summary string, err error) {
-	code, size, err := chip.chip()
+	code, size, err := chip.chip(0)
 	if err != nil {
 		return "", err
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -25,7 +26,8 @@ import (
 const sameRequest = time.Second
 
 type mountFlags struct {
-	policy             *policyFlags
+	device             deviceFlags
+	seed               uint64
 	options            fs.MountOptions
 	foreground, create bool
 	logFile            string
@@ -33,7 +35,7 @@ type mountFlags struct {
 }
 
 func newMountCommand() *cobra.Command {
-	f := mountFlags{policy: newPolicyFlags(false)}
+	f := mountFlags{device: newDeviceFlags(false)}
 	cmd := &cobra.Command{
 		Use:   "mount VOLUME MOUNTPOINT",
 		Short: "Mount a volume",
@@ -64,7 +66,8 @@ SIGINT, SIGTERM and SIGHUP unmount cleanly.`,
 		},
 	}
 	flags := cmd.Flags()
-	f.policy.bind(flags)
+	f.device.bind(flags)
+	flags.Uint64Var(&f.seed, "seed", 1, "the same seed draws the same errors for the same reads")
 	addModelFlags(flags, &f.options.Model)
 	flags.StringSliceVarP(&f.options.Options, "options", "o", nil, "mount `OPTIONS`, separated by commas")
 	flags.BoolVarP(&f.foreground, "foreground", "f", false, "stay in the foreground, and log to standard error")
@@ -90,8 +93,10 @@ func (f *mountFlags) resolve(flags *pflag.FlagSet) error {
 			return err
 		}
 	}
-	f.options.Options, f.options.Policy = rest, f.policy.policy()
-	return errors.Join(f.options.Validate(), f.options.Model.Validate())
+	setup := f.device.setup()
+	setup.Wear.Seed = f.seed
+	f.options.Options, f.options.Policy, f.options.Timing, f.options.Wear = rest, setup.Policy, setup.Timing, setup.Wear
+	return cmp.Or(f.device.check(), f.options.Validate(), f.options.Model.Validate())
 }
 
 func (f *mountFlags) serve(dir, mountpoint string) error {

@@ -1,7 +1,10 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"io"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -9,61 +12,87 @@ import (
 	"github.com/womfs/womfs/blockdev/experiment"
 )
 
+type runFlags struct {
+	chip       *chipFlags
+	device     deviceFlags
+	load       loadFlags
+	asJSON     bool
+	latencyLog string
+}
+
 func newRunCommand() *cobra.Command {
-	chip, policy := newChipFlags(false), newPolicyFlags(false)
-	var load loadFlags
-	var asJSON bool
+	f := runFlags{chip: newChipFlags(false), device: newDeviceFlags(false)}
 	cmd := &cobra.Command{
-		Use:   "run (--workload W --data SIZE | --trace FILE)",
+		Use:   "run (--workload W --data SIZE | --trace PATH)",
 		Short: "Measure a workload or a trace on a chip in memory",
 		Long: `Run a workload or a block trace on the device that a mount uses, with the chip
 in memory: no FUSE and no root. It fills the chip, warms it up to a steady state,
-measures, and reads everything back. Without a size, a trace gets a chip that
-just holds the blocks it writes.`,
+measures until the erases have settled, and reads everything back. Without a size
+or --fill, a trace gets a chip that just holds the blocks it writes.
+
+The keys under timing, wear, errors and lifetime, and the bit error rates, are
+modelled. The rest are counted.`,
 		Example: `  womfs run --raw-size 256M --workload uniform --data 72M
-  womfs run --raw-size 256M --workload zipf:1.2 --data 72M --gc greedy --json
-  womfs run --trace hm_1.csv.gz --passes 10`,
+  womfs run --trace hm_1.csv.gz --fill 80 --counting --json
+  womfs run --raw-size 256M --workload uniform --data 72M --timing femu --latency-log lat.log
+  womfs run --raw-size 64M --workload uniform --data 18M --endurance 100 --until-worn`,
 		Args: arguments(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if _, _, err := chip.chip(); err != nil { // before a long trace is read
+			if _, _, err := f.chip.chip(blockdev.BlockSize); err != nil { // before a long trace is read
 				return err
 			}
-			return load.with(cmd, chip, func(e *experiment.Experiment) error {
-				result, err := runOne(cmd, e, chip, policy.policy())
-				if err != nil {
+			if f.latencyLog != "" {
+				if err := f.load.checkOutput("latency log", f.latencyLog); err != nil {
 					return err
 				}
-				for _, warning := range result.Warnings() {
-					warn(cmd, warning)
-				}
-				if asJSON {
-					return printJSON(cmd.OutOrStdout(), result)
-				}
-				_, err = fmt.Fprint(cmd.OutOrStdout(), result.Text())
-				return err
-			})
+				f.load.LatencyLog = io.Discard // until the run is known to be possible
+			}
+			return f.load.with(cmd, f.chip, f.device, func(e *experiment.Experiment) error { return f.run(cmd, e) })
 		},
 	}
-	chip.bind(cmd)
-	policy.bind(cmd.Flags())
-	load.bind(cmd)
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	f.load.bind(cmd, f.chip, f.device)
+	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print JSON")
+	cmd.Flags().StringVar(&f.latencyLog, "latency-log", "", "timing: write each measured request to `FILE`, in the format of fio's latency logs")
 	return cmd
 }
 
-func runOne(cmd *cobra.Command, e *experiment.Experiment, chip *chipFlags, policy blockdev.Policy) (experiment.Result, error) {
-	code, size, err := chip.chip()
+func (f *runFlags) run(cmd *cobra.Command, e *experiment.Experiment) (err error) {
+	setup, err := f.setup(e)
 	if err != nil {
-		return experiment.Result{}, err
+		return err
 	}
-	if err := policy.Validate(code); err != nil {
-		return experiment.Result{}, usageError{err}
+	if f.latencyLog != "" {
+		file, createErr := os.Create(f.latencyLog)
+		if createErr != nil {
+			return fmt.Errorf("write the latency log: %w", createErr)
+		}
+		defer func() { err = errors.Join(err, file.Close()) }()
+		e.LatencyLog = file
 	}
-	setup := experiment.Setup{Code: code, Policy: policy}
+	finish := showProgress(cmd, e)
+	result, err := e.Run(setup)
+	if finish(); err != nil {
+		return err
+	}
+	for _, warning := range result.Warnings() {
+		warn(cmd, warning)
+	}
+	return printFigures(cmd, result, f.asJSON)
+}
+
+func (f *runFlags) setup(e *experiment.Experiment) (experiment.Setup, error) {
+	setup := f.device.setup()
+	code, size, err := f.chip.chip(e.Load.DataBytes())
+	if err != nil {
+		return setup, err
+	}
+	if err := setup.Policy.Validate(code); err != nil {
+		return setup, usageError{err}
+	}
+	setup.Code = code
 	setup.Geometry, setup.Capacity, _ = blockdev.Plan(code, size) // chip has tried it
 	if err := e.Fits(setup); err != nil {
-		return experiment.Result{}, fmt.Errorf("%s %w; change --size, --raw-size or the data", code.Spec(), err)
+		return setup, fmt.Errorf("%s: %w", code.Spec(), err)
 	}
-	defer showProgress(cmd, e)()
-	return e.Run(setup)
+	return setup, nil
 }

@@ -18,8 +18,11 @@ func (t *Table) Audit() error {
 				return fmt.Errorf("wordline %d is %+v", w, line)
 			}
 		}
-		if counted.live != b.live || counted.held != b.held || counted.reusable != b.reusable || b.state == pooled && b.live+b.reusable > 0 {
+		if counted.live != b.live || counted.held != b.held || counted.reusable != b.reusable || (b.state == pooled || b.state == retired) && b.live+b.reusable > 0 {
 			return fmt.Errorf("erase block %d is %+v, and counts as %+v", index, b, counted)
+		}
+		if b.state == filled && b.live < int32(t.perBlock) && !b.unranked && !b.parked && t.inVictims[index] == 0 {
+			return fmt.Errorf("erase block %d has stale wordlines, and can never be a victim", index)
 		}
 		mapped += int64(b.live)
 	}

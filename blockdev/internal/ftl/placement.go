@@ -24,17 +24,24 @@ func (t *Table) Choose(block uint32) (p Program, ok bool) {
 	return Program{Block: block, Wordline: w, Write: int(t.wordlines[w].generation) + 1}, true
 }
 
-func (t *Table) choose(block uint32) (Place, bool) {
+func (t *Table) choose(block uint32) (w Place, ok bool) {
+	if t.wornOut {
+		return 0, false
+	}
 	if w := t.blockMap[block]; w >= 0 && t.canRewrite(w) {
 		return w, true
 	}
-	if t.host.room() == 0 && t.pool.len > t.reserve && !t.blocks[t.pool.front()].programmed {
-		t.open(&t.host)
+	d := &t.dies[t.hostTurn]
+	if d.host.room() == 0 && d.pool.len > t.reserve && !t.blocks[d.pool.front()].programmed {
+		t.open(d, &d.host)
 	}
-	if t.host.room() > 0 {
-		return t.take(&t.host), true
+	if d.host.room() > 0 {
+		w = t.take(&d.host)
+	} else if w, ok = t.takeReusable(d); !ok {
+		return 0, false
 	}
-	return t.takeReusable()
+	t.hostTurn = t.after(t.hostTurn)
+	return w, true
 }
 
 func (t *Table) canRewrite(w Place) bool {
@@ -66,72 +73,4 @@ func (t *Table) Settle(p *Program) {
 	t.reconsiderNeighbours(w)
 	*kind++
 	t.Counters.CountProgram(p.Write, p.High-p.Low, t.bitlineImbalance(w, p.High))
-}
-
-// nextBlockIsHeld reports whether a checkpoint points into the next block of the pool.
-func (t *Table) nextBlockIsHeld() bool { return t.blocks[t.pool.front()].held > 0 }
-
-// open gives a stream the next block of the pool, erased.
-func (t *Table) open(s *stream) {
-	index := t.pool.pop()
-	b := &t.blocks[index]
-	s.Next, s.End = t.Span(index)
-	// Relocation has no room to spare for damaged wordlines, so it looks first.
-	for w := s.Next; s == &t.relocation && w < s.End && !b.programmed; w++ {
-		b.programmed = !t.chip.Erased(w)
-	}
-	if b.programmed {
-		t.erase(index)
-	}
-	b.state, b.programmed, b.lostAt = filling, true, t.clock
-	t.changedBlocks.add(index)
-}
-
-func (t *Table) erase(block int) {
-	t.chip.Erase(block)
-	t.blocks[block].wear++
-	t.Counters.Erases++
-	first, end := t.Span(block)
-	for _, line := range t.wordlines[first:end] {
-		if line.generation > 0 {
-			t.Counters.ErasedWordlines++
-			t.Counters.ErasedSpread += uint64(line.high - line.low)
-		}
-	}
-	clear(t.wordlines[first:end])
-}
-
-// take claims the next erased wordline of a stream that has room.
-func (t *Table) take(s *stream) Place {
-	w := s.Next
-	t.setState(w, claimed)
-	if s.Next++; s.room() == 0 {
-		t.markFilled(w)
-	}
-	return w
-}
-
-func (t *Table) markFilled(w Place) {
-	b := t.blockOf(w)
-	b.state, b.filledAt = filled, t.clock
-	t.changedBlocks.add(int(w / t.perBlock))
-}
-
-// takeReusable claims a stale wordline with a write left. It empties one erase
-// block before the next, so that wordlines written together go stale together.
-func (t *Table) takeReusable() (Place, bool) {
-	for ; t.reuse.len > 0; t.blocks[t.reuse.pop()].queued = false {
-		b := &t.blocks[t.reuse.front()]
-		for w, end := t.Span(t.reuse.front()); w < end && b.reusable > 0; w++ {
-			if t.wordlines[w].state != reusable {
-				continue
-			}
-			if t.withinBitlineLimit(w) {
-				t.setState(w, claimed)
-				return w, true
-			}
-			t.setState(w, dead)
-		}
-	}
-	return 0, false
 }

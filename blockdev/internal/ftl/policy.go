@@ -1,7 +1,6 @@
 package ftl
 
 import (
-	"math"
 	"slices"
 
 	"github.com/womfs/womfs/blockdev/internal/stats"
@@ -10,28 +9,36 @@ import (
 // GC names a way to choose the victim of garbage collection.
 type GC = stats.GC
 
-// policy ranks the blocks that could be the victim. The highest score wins; with no score, any does.
+// policy ranks the blocks that could be the victim, so that picking one does not take a look at each.
 type policy struct {
-	name  GC
+	name GC
+	// rank puts a block in a class, numbered below the wordlines of a block. Within a class the lowest key is the best.
+	rank func(b *eraseBlock) (class int32, key uint64)
+	// score compares the best of each class, and the highest wins. With no score, any block of class 0 does.
 	score func(t *Table, b *eraseBlock) float64
 }
 
 // policies lists every victim policy, the default first.
 func policies() []policy {
-	age := func(t *Table, b *eraseBlock) float64 { return float64(t.clock-b.lostAt) + 1 }
+	// The oldest among equals, which also spreads wear.
+	byLiveThenAge := func(b *eraseBlock) (int32, uint64) { return b.live, b.lostAt }
+	byFilling := func(b *eraseBlock) (int32, uint64) { return 0, b.filledAt }
+	fewestLive := func(_ *Table, b *eraseBlock) float64 { return -float64(b.live) }
 	return []policy{
-		{"cost-benefit", func(t *Table, b *eraseBlock) float64 {
-			if b.live == 0 {
-				return age(t, b) // costs nothing, so it beats every block with data
-			}
-			gain := float64(int32(t.perBlock)-b.live) / float64(b.live)
-			return -1 / (gain * gain * age(t, b)) // in the order of gain × √age
-		}},
-		// The oldest among equals, which spreads wear.
-		{"greedy", func(t *Table, b *eraseBlock) float64 { return -float64(b.live) - 1/age(t, b) }},
-		{"fifo", func(_ *Table, b *eraseBlock) float64 { return -float64(b.filledAt) }},
-		{"random", nil},
+		{"cost-benefit", byLiveThenAge, costBenefit},
+		{"greedy", byLiveThenAge, fewestLive},
+		{"fifo", byFilling, fewestLive},
+		{"random", byFilling, nil},
 	}
+}
+
+func costBenefit(t *Table, b *eraseBlock) float64 {
+	age := float64(t.clock-b.lostAt) + 1
+	if b.live == 0 {
+		return age // costs nothing, so it beats every block with data
+	}
+	gain := float64(int32(t.perBlock)-b.live) / float64(b.live)
+	return -1 / (gain * gain * age) // in the order of gain × √age
 }
 
 // GCs names the victim policies, the default first.
@@ -44,23 +51,3 @@ func GCs() (names []GC) {
 
 // policyNamed returns the default for a name that is none of GCs.
 func policyNamed(name GC) policy { return policies()[max(0, slices.Index(GCs(), name))] }
-
-// victim picks a filled block that is not all live, or -1. The capacity leaves
-// at least one, though it may be past the limit on wear.
-func (t *Table) victim(wearLimit int) int {
-	victim, best, candidates := -1, math.Inf(-1), 0
-	for index := range t.blocks {
-		b := &t.blocks[index]
-		if b.state != filled || b.live == int32(t.perBlock) || int(b.wear) > wearLimit {
-			continue
-		}
-		if t.policy.score == nil {
-			if candidates++; t.random.IntN(candidates) == 0 {
-				victim = index
-			}
-		} else if score := t.policy.score(t, b); score > best {
-			victim, best = index, score
-		}
-	}
-	return victim
-}

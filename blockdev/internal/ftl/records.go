@@ -11,24 +11,72 @@ const (
 	blockHeadBytes = 20
 	// wordlineBytes is a wordline's generation, lowest level and highest level.
 	wordlineBytes = 3
+	// retiredMark follows the record of a retired erase block.
+	retiredMark = 1
 )
 
 // RecordBytes returns the most that the records of a table can take.
 func RecordBytes(wordlines int) int64 { return int64(wordlines) * (entryBytes + wordlineBytes + 1) }
 
-// Position is the clock and the open erase blocks. It is stored as it stands.
+// Position is the clock and the open erase blocks of the first die. It is stored as it stands.
 type Position struct {
 	Clock            uint64
 	Host, Relocation stream
 }
 
 // Position returns the state that is in neither the pages nor the erase blocks.
-func (t *Table) Position() Position { return Position{t.clock, t.host, t.relocation} }
+func (t *Table) Position() Position { return Position{t.clock, t.dies[0].host, t.dies[0].relocation} }
 
 // LoadPosition enters a stored position, and reports whether it fits the chip.
 func (t *Table) LoadPosition(p Position) bool {
-	t.clock, t.host, t.relocation = p.Clock, p.Host, p.Relocation
-	return t.fits(t.host) && t.fits(t.relocation)
+	t.clock = p.Clock
+	return t.loadStreams(0, [streams]stream{p.Host, p.Relocation})
+}
+
+// turns heads the record of the dies.
+type turns struct {
+	WornOut          bool
+	Host, Relocation uint16
+}
+
+// DiesRecord returns whether the chip is worn out, whose turn it is, and the open
+// erase blocks of each die after the first. It is nil for a working chip of one die.
+func (t *Table) DiesRecord() []byte {
+	if len(t.dies) == 1 && !t.wornOut {
+		return nil
+	}
+	record, _ := binary.Append(nil, binary.LittleEndian, turns{t.wornOut, uint16(t.hostTurn), uint16(t.relocationTurn)}) // fixed sizes cannot fail
+	for i := 1; i < len(t.dies); i++ {
+		record, _ = binary.Append(record, binary.LittleEndian, [streams]stream{t.dies[i].host, t.dies[i].relocation})
+	}
+	return record
+}
+
+// LoadDies enters that record, and reports whether it fits the chip.
+func (t *Table) LoadDies(record []byte) bool {
+	var head turns
+	open := make([][streams]stream, len(t.dies)-1)
+	n, err := binary.Decode(record, binary.LittleEndian, &head)
+	if err == nil {
+		_, err = binary.Decode(record[n:], binary.LittleEndian, open)
+	}
+	t.wornOut, t.hostTurn, t.relocationTurn = head.WornOut, int(head.Host), int(head.Relocation)
+	fits := err == nil && max(t.hostTurn, t.relocationTurn) < len(t.dies)
+	for i, pair := range open {
+		fits = fits && t.loadStreams(i+1, pair)
+	}
+	return fits
+}
+
+func (t *Table) loadStreams(index int, pair [streams]stream) (fits bool) {
+	d := &t.dies[index]
+	d.host, d.relocation = pair[0], pair[1]
+	for _, s := range pair {
+		if !t.fits(s) || s.room() > 0 && t.dieOf(int(s.Next/t.perBlock)) != d {
+			return false
+		}
+	}
+	return d.host.End != d.relocation.End || min(d.host.room(), d.relocation.room()) == 0
 }
 
 func (t *Table) fits(s stream) bool {
@@ -103,16 +151,22 @@ func (t *Table) blockRecord(index int) []byte {
 	for _, line := range t.wordlines[first:end] {
 		value = append(value, line.generation, line.low, line.high)
 	}
+	if b.state == retired {
+		value = append(value, retiredMark)
+	}
 	return value
 }
 
-// LoadBlock enters the record of an erase block, and reports whether it fits the chip. It ignores what follows.
+// LoadBlock enters the record of an erase block, and reports whether it fits the chip.
 func (t *Table) LoadBlock(index int, value []byte) bool {
 	if index >= len(t.blocks) || len(value) < blockHeadBytes+int(t.perBlock)*wordlineBytes {
 		return false
 	}
 	b := &t.blocks[index]
 	b.wear, b.programmed = binary.LittleEndian.Uint32(value), true
+	if rest := value[blockHeadBytes+int(t.perBlock)*wordlineBytes:]; len(rest) > 0 && rest[0] == retiredMark {
+		b.state = retired
+	}
 	b.filledAt, b.lostAt = binary.LittleEndian.Uint64(value[4:]), binary.LittleEndian.Uint64(value[12:])
 	first, end := t.Span(index)
 	for i := range t.wordlines[first:end] {

@@ -40,9 +40,21 @@ func (t *Table) MarkProgrammed(block int) {
 	t.touchedBlocks.add(block)
 }
 
+// openStreams lists the streams that have room.
+func (t *Table) openStreams() (open []*stream) {
+	for i := range t.dies {
+		for _, s := range []*stream{&t.dies[i].host, &t.dies[i].relocation} {
+			if s.room() > 0 {
+				open = append(open, s)
+			}
+		}
+	}
+	return open
+}
+
 // Resume keeps for each stream only the erased wordlines at the end of its block.
 func (t *Table) Resume() {
-	for _, s := range []*stream{&t.host, &t.relocation} {
+	for _, s := range t.openStreams() {
 		for w := s.Next; w < s.End; w++ {
 			if t.wordlines[w].generation > 0 {
 				s.Next = w + 1
@@ -51,37 +63,39 @@ func (t *Table) Resume() {
 	}
 }
 
-// Start works out the pool, and the state of each wordline that is not live.
+// Start works out the pools, and the state of each wordline that is not live.
 func (t *Table) Start() error {
-	for _, s := range []stream{t.host, t.relocation} {
-		if s.room() > 0 {
-			t.blockOf(s.Next).state, t.blockOf(s.Next).programmed = filling, true
-		}
+	for _, s := range t.openStreams() {
+		t.blockOf(s.Next).state, t.blockOf(s.Next).programmed = filling, true
 	}
 	for index := range t.blocks {
-		b := &t.blocks[index]
-		if !b.programmed {
-			t.pool.push(index)
+		b, d := &t.blocks[index], t.dieOf(index)
+		switch {
+		case !b.programmed:
+			t.addToPool(index)
 			continue
-		}
-		if b.state != filling {
-			b.state = filled
+		case b.state == filling:
+			t.setBlockState(index, filling)
+		case b.state == retired && b.live == 0:
+			t.retired++
+		default:
+			t.setBlockState(index, filled)
 		}
 		for w, end := t.Span(index); w < end; w++ {
-			if t.wordlines[w].state != live && !t.host.has(w) && !t.relocation.has(w) {
+			if t.wordlines[w].state != live && !d.host.has(w) && !d.relocation.has(w) {
 				t.release(w)
 			}
 		}
 	}
-	// Blocks without data refill the reserve, the used-up ones first.
+	// Blocks without data refill the reserves, the used-up ones first.
 	for _, spareReusable := range []bool{true, false} {
-		for index := 0; index < len(t.blocks) && t.pool.len < t.reserve; index++ {
-			if b := &t.blocks[index]; b.state == filled && b.live == 0 && (b.reusable == 0 || !spareReusable) {
+		for index := range t.blocks {
+			if b := &t.blocks[index]; b.state == filled && b.live == 0 && (b.reusable == 0 || !spareReusable) && t.dieOf(index).pool.len < t.reserve {
 				t.addToPool(index)
 			}
 		}
 	}
-	if t.pool.len == 0 {
+	if t.pooled == 0 {
 		return errors.New("the block map is damaged: it leaves no erase block free")
 	}
 	return nil

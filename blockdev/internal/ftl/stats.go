@@ -11,10 +11,22 @@ func (t *Table) Wear() []int {
 	return wear
 }
 
-// Stats completes figures whose device and code are filled in, with the policy and all that was counted.
-func (t *Table) Stats(s stats.Stats) stats.Stats {
+// Stats returns the settings, and all that was counted.
+func (t *Table) Stats() (s stats.Stats) {
+	g, code := t.config.Geometry, t.config.Code
+	s.Device.Levels, s.Device.EraseBlocks, s.Device.Wordlines = g.Levels, g.Blocks, len(t.wordlines)
+	s.Device.Cells = int64(g.Blocks) * int64(g.BlockCells)
+	s.Device.CapacityBytes, s.Device.RawCapacityBytes = t.config.Capacity, int64(g.Blocks)*RawBlockBytes(g)
+	s.Device.Channels, s.Device.Dies = max(g.Channels, 1), max(g.Dies, 1)
+	s.Code.Spec, s.Code.Update, s.Code.Writes, s.Code.BitsPerCell = code.Spec(), code.Update(), code.Writes(), code.BitsPerCell()
 	s.Device.UsedBytes = t.mapped * stats.BlockSize
 	s.Policy.GC, s.Policy.Reuse, s.Policy.WearGap, s.Policy.BitlineLimit = t.policy.name, !t.config.NoReuse, t.config.WearGap, t.config.BitlineLimit
 	t.Counters.Report(&s, t.Wear())
+	if t.retired > 0 { // they stay retired with the wear model off
+		s.Wear.RetiredBlocks = new(t.retired)
+	}
+	if written := t.Counters.Earlier + t.Counters.Host.BytesWritten; t.wornOut {
+		s.Lifetime = stats.Lifetime{BytesWritten: &written, DriveWrites: new(float64(written) / float64(t.config.Capacity))}
+	}
 	return s
 }

@@ -44,41 +44,19 @@ const (
 	pooled  blockState = iota // without live wordlines, and waiting to be filled
 	filling                   // a stream takes its erased wordlines in order
 	filled
+	retired // worn out, and never used again
 )
 
 type eraseBlock struct {
 	filledAt, lostAt     uint64 // by the table's clock
 	wear                 uint32
 	live, held, reusable int32
+	class                int32 // among its die's victims
 	state                blockState
 	programmed           bool // it needs an erase before it can be filled
-	queued               bool // it is in the reuse queue
-}
-
-// stream is an erase block being filled: its wordlines from Next to End are erased.
-type stream struct{ Next, End Place }
-
-func (s stream) room() int        { return int(s.End - s.Next) }
-func (s stream) has(w Place) bool { return s.Next <= w && w < s.End }
-
-// Code is what placement knows of a WOM code.
-type Code interface {
-	Writes() int
-	Ceiling(write int) int
-	TearSafe() bool
-}
-
-// Config describes a chip and how to place blocks on it. blockdev.Policy documents the policy.
-type Config struct {
-	Code          Code
-	EraseBlocks   int
-	Wordlines     int   // in an erase block
-	LogicalBlocks int64 // what fits beside the Overhead, or fewer
-
-	GC                    GC
-	NoReuse               bool
-	WearGap, BitlineLimit int
-	Seed                  uint64
+	queued               bool // it is in its die's reuse queue
+	unranked, parked     bool // it is in those lists of its die
+	worn                 bool // the chip has said so
 }
 
 // Table is the state of placement: where each block is, and what each wordline can still take.
@@ -92,39 +70,52 @@ type Table struct {
 	writes   uint8
 	tearSafe bool
 	perBlock Place // wordlines an erase block
-	reserve  int
+	reserve  int   // of each die
 
 	blockMap  []Place
 	wordlines []wordline
 	blocks    []eraseBlock
 	mapped    int64
 
-	pool             queue // erase blocks in the pooled state
-	reuse            queue // erase blocks that may have reusable wordlines
-	host, relocation stream
-	clock            uint64 // programs for the host, ever
-	random           *rand.Rand
+	dies []die
+	// The dies that the next wordline comes from.
+	hostTurn, relocationTurn int
+	inVictims, inByWear      positions
+	pooled, retired          int    // erase blocks in those states
+	collected                uint64 // victims, ever
+	wornOut                  bool
+	clock                    uint64 // programs for the host, ever
+	random                   *rand.Rand
 
 	journal
 }
 
 // New returns the table of an erased chip. Load what was stored of it, if anything, then call Start.
-func New(config Config, chip Chip) *Table {
+func New(config Config, chip Chip) (*Table, error) {
+	if err := config.check(); err != nil {
+		return nil, err
+	}
+	g := config.Geometry
 	t := &Table{
 		config: config, chip: chip, policy: policyNamed(config.GC),
 		writes: uint8(config.Code.Writes()), tearSafe: config.Code.TearSafe(),
-		perBlock: Place(config.Wordlines), reserve: reserveBlocks(config.EraseBlocks),
-		blockMap:  make([]Place, config.LogicalBlocks),
-		wordlines: make([]wordline, config.EraseBlocks*config.Wordlines),
-		blocks:    make([]eraseBlock, config.EraseBlocks),
-		pool:      newQueue(config.EraseBlocks), reuse: newQueue(config.EraseBlocks),
+		perBlock: Place(g.Wordlines()), reserve: reserveBlocks(g),
+		blockMap:  make([]Place, config.Capacity/stats.BlockSize),
+		wordlines: make([]wordline, g.Blocks*g.Wordlines()),
+		blocks:    make([]eraseBlock, g.Blocks),
+		dies:      make([]die, g.AllDies()),
+		inVictims: make(positions, g.Blocks), inByWear: make(positions, g.Blocks),
 		random: rand.New(rand.NewPCG(config.Seed, 0)),
+	}
+	for i := range t.dies {
+		blocks := g.Blocks/len(t.dies) + 1
+		t.dies[i] = die{pool: newQueue(blocks), reuse: newQueue(blocks), victims: make([]heap, t.perBlock)}
 	}
 	t.journal = newJournal(len(t.blockMap), len(t.blocks))
 	for i := range t.blockMap {
 		t.blockMap[i] = Unmapped
 	}
-	return t
+	return t, nil
 }
 
 // Locate returns where a logical block is. It may run beside other calls, as long as none of them can move that block.
@@ -144,10 +135,17 @@ func (t *Table) setState(w Place, state wordlineState) {
 	b.count(t.wordlines[w].state, -1)
 	b.count(state, 1)
 	t.wordlines[w].state = state
+	t.unrank(index)
 	if state == reusable && !b.queued {
 		b.queued = true
-		t.reuse.push(index)
+		t.dieOf(index).reuse.push(index)
 	}
+}
+
+func (t *Table) setBlockState(block int, state blockState) {
+	t.blocks[block].state = state
+	t.unrank(block)
+	t.trackWear(block)
 }
 
 func (b *eraseBlock) count(state wordlineState, n int32) {
@@ -206,7 +204,11 @@ func (t *Table) release(w Place) {
 }
 
 func (t *Table) canReuse(w Place) bool {
-	return !t.config.NoReuse && t.wordlines[w].generation < t.writes && t.blockOf(w).state != pooled
+	if t.config.NoReuse || t.wordlines[w].generation >= t.writes {
+		return false
+	}
+	state := t.blockOf(w).state
+	return state == filling || state == filled
 }
 
 // UseUp takes away the remaining writes of a wordline that cannot be trusted with

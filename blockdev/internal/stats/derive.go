@@ -14,7 +14,8 @@ func (c *Counters) Report(s *Stats, wear []int) {
 
 	s.Programs.Fresh, s.Programs.InPlace, s.Programs.Reused, s.Programs.Relocated = c.Fresh, c.InPlace, c.Reused, c.Relocated
 	s.Programs.Total = c.Programs()
-	s.Programs.ByGeneration = slices.Clone(c.ByGeneration[:s.Code.Writes])
+	s.Programs.ByGeneration = slices.Concat(c.ByGeneration[:], c.ByLaterGeneration[:])[:s.Code.Writes]
+	s.Programs.UsedUpEarly = c.UsedUp
 	s.WriteAmplification = ratio(float64(s.Programs.Total)*BlockSize, float64(c.Host.BytesWritten))
 
 	s.Erases.Total, s.Erases.Min, s.Erases.Max = c.Erases, slices.Min(wear), slices.Max(wear)
@@ -25,6 +26,12 @@ func (c *Counters) Report(s *Stats, wear []int) {
 	s.ICI.MaxWordlineImbalance, s.ICI.MaxBitlineImbalance = int(c.MaxWordline), int(c.MaxBitline)
 	s.ICI.AdjacentDifferences = slices.Clone(c.Differences[:s.Device.Levels])
 	s.ApplyModel(ici.DefaultModel())
+}
+
+// DropCells marks figures as those of a device without cells, and clears what it cannot know.
+func DropCells(s *Stats) {
+	s.Device.Counting = true
+	s.Erases.MeanWordlineSpread, s.ICI.AdjacentDifferences, s.ICI.WorstCaseBER, s.ICI.MeanBER = nil, nil, nil, nil
 }
 
 // ApplyModel works out the bit error rates again from the histogram, by another model.

@@ -17,19 +17,26 @@ func (s *Stats) Metrics() string {
 }
 
 // Prometheus is [Stats.Metrics] with names that follow the conventions: a counter
-// ends in _total, and a string, which is a label, in _info.
+// ends in _total and a string, which is a label, in _info. Times are in seconds, and a null is left out.
 func (s *Stats) Prometheus() string {
 	var text strings.Builder
 	for _, f := range s.Figures() {
+		if f.Value == null {
+			continue
+		}
 		name := strings.TrimSuffix(f.metricName(), "_total")
+		if f.unit == "µs" {
+			microseconds, _ := strconv.ParseFloat(f.Value, 64) // as encoding/json wrote it
+			name, f.Value = strings.Replace(name, "_us", "", 1)+"_seconds", strconv.FormatFloat(microseconds/1e6, 'g', -1, 64)
+		}
 		switch {
 		case f.kind == "counter":
 			name += "_total"
 		case f.text:
 			name += "_info"
 		}
-		// The linter takes "bits" in a name for a unit, which would have to be bytes.
-		f.writeMetric(&text, strings.Replace(name, "bits_per", "information_per", 1))
+		// The linter would take "bits" and "s" for units.
+		f.writeMetric(&text, strings.NewReplacer("bits_per", "information_per", "ici_v", "ici_margin", "ici_s", "ici_shift").Replace(name))
 	}
 	return text.String()
 }
@@ -41,13 +48,13 @@ func (f Figure) writeMetric(text *strings.Builder, name string) {
 	switch {
 	case f.text:
 		fmt.Fprintf(text, "%s{%s=%q} 1\n", name, f.name, f.Value)
-	case f.bins != "" && f.Value != "null":
+	case f.bins != "" && f.Value != null:
 		label, start, _ := strings.Cut(f.bins, ",")
 		first, _ := strconv.Atoi(start)
 		for i, count := range strings.Split(strings.Trim(f.Value, "[]"), ",") {
 			fmt.Fprintf(text, "%s{%s=\"%d\"} %s\n", name, label, first+i, count)
 		}
 	default:
-		fmt.Fprintf(text, "%s %s\n", name, strings.NewReplacer("null", "NaN", "true", "1", "false", "0").Replace(f.Value))
+		fmt.Fprintf(text, "%s %s\n", name, strings.NewReplacer(null, "NaN", "true", "1", "false", "0").Replace(f.Value))
 	}
 }

@@ -9,21 +9,24 @@ const BlockSize = balance.BlockSize
 type GC string
 
 // Stats is one consistent snapshot of a device's figures. A ratio with nothing
-// under it is nil. The package comment explains the tags.
+// under it is nil, and so are the keys of a model that is off. The package comment explains the tags.
 type Stats struct {
 	Device struct {
 		Levels           int   `json:"levels" unit:"levels" help:"Levels a cell."`
 		Cells            int64 `json:"cells" unit:"cells" help:"Cells on the chip."`
 		EraseBlocks      int   `json:"erase_blocks" unit:"erase blocks" help:"Erase blocks on the chip."`
 		Wordlines        int   `json:"wordlines" unit:"wordlines" help:"Wordlines on the chip, each of one 4 KiB block."`
-		CapacityBytes    int64 `json:"capacity_bytes" unit:"bytes" help:"Usable bytes."`
-		RawCapacityBytes int64 `json:"raw_capacity_bytes" unit:"bytes" help:"What the cells would hold uncoded."`
-		UsedBytes        int64 `json:"used_bytes" unit:"bytes" source:"counted" help:"Bytes of the blocks that hold data."`
+		CapacityBytes    int64 `json:"capacity_bytes" unit:"bytes" help:"Usable bytes, after the code and the spare."`
+		RawCapacityBytes int64 `json:"raw_capacity_bytes" unit:"bytes" help:"What the cells would hold uncoded, with no spare."`
+		UsedBytes        int64 `json:"used_bytes" unit:"bytes" source:"counted" help:"Bytes of the blocks that hold data. Space that is only reserved shows in df, not here."`
+		Channels         int   `json:"channels" unit:"channels" help:"Channels on the chip."`
+		Dies             int   `json:"dies" unit:"dies" help:"Dies on each channel."`
+		Counting         bool  `json:"counting" help:"Whether the run had no cells. What needs them is then null."`
 	} `json:"device" source:"setting"`
 	Code struct {
 		Spec        string  `json:"spec" help:"The code."`
 		Update      string  `json:"update" help:"The wordline update."`
-		Writes      int     `json:"writes" unit:"writes" help:"Writes of a wordline between erases."`
+		Writes      int     `json:"writes" unit:"writes" help:"Writes of a wordline between erases; for a trellis code, the most."`
 		BitsPerCell float64 `json:"bits_per_cell" unit:"bits" help:"Bits that one write stores in a cell."`
 	} `json:"code" source:"setting"`
 	Policy struct {
@@ -34,42 +37,47 @@ type Stats struct {
 	} `json:"policy" source:"setting"`
 	Host     Host `json:"host" source:"counted"`
 	Programs struct {
-		Total        uint64   `json:"total" kind:"counter" help:"Wordline programs."`
+		Total        uint64   `json:"total" kind:"counter" help:"Wordline programs: the sum of the next four."`
 		Fresh        uint64   `json:"fresh" kind:"counter" help:"Programs of an erased wordline for the host."`
 		InPlace      uint64   `json:"in_place" kind:"counter" help:"Rewrites of a block's own wordline."`
-		Reused       uint64   `json:"reused" kind:"counter" help:"Programs of a stale wordline."`
+		Reused       uint64   `json:"reused" kind:"counter" help:"Programs of a stale wordline that had a write left."`
 		Relocated    uint64   `json:"relocated" kind:"counter" help:"Programs by garbage collection and wear levelling."`
 		ByGeneration []uint64 `json:"by_generation" kind:"counter" bins:"generation,1" help:"Programs by which write of their wordline they were."`
+		UsedUpEarly  uint64   `json:"used_up_early" unit:"wordlines" kind:"counter" needs:"cells" help:"Wordlines that could not fit a write that they should have had, which went elsewhere."`
 	} `json:"programs" unit:"programs" source:"counted"`
 	Erases struct {
 		Total              uint64   `json:"total" kind:"counter" help:"Block erases."`
-		Min                int      `json:"min" help:"Lifetime erases of the least worn block."`
+		Min                int      `json:"min" help:"Lifetime erases of the least worn block. A reset keeps them."`
 		Max                int      `json:"max" help:"Lifetime erases of the most worn block."`
 		Mean               float64  `json:"mean" help:"Mean lifetime erases of a block."`
 		Stddev             float64  `json:"stddev" help:"Standard deviation of the blocks' lifetime erases."`
 		MeanWordlineSpread *float64 `json:"mean_wordline_spread" unit:"levels" help:"Mean of a wordline's highest minus lowest level when it is erased."`
 	} `json:"erases" unit:"erases" source:"counted"`
 	WriteAmplification *float64 `json:"write_amplification" unit:"ratio" source:"counted" help:"Bytes programmed for each byte that the host wrote."`
-	BitsPerCellErase   *float64 `json:"bits_per_cell_erase" unit:"bits" source:"counted" help:"Host bits written for each cell erased."`
+	BitsPerCellErase   *float64 `json:"bits_per_cell_erase" unit:"bits" source:"counted" help:"Host bits written for each cell erased. It compares across codes."`
 	ICI                struct {
-		MaxWordlineImbalance int      `json:"max_wordline_imbalance" unit:"levels" help:"Highest minus lowest level in a wordline, at worst."`
-		MaxBitlineImbalance  int      `json:"max_bitline_imbalance" unit:"levels" help:"Highest level programmed minus the lowest of a live neighbour, at worst."`
-		AdjacentDifferences  []uint64 `json:"adjacent_differences" unit:"neighbours" kind:"counter" bins:"difference,0" help:"Neighbouring cells by their difference in level."`
-		WorstCaseBER         *float64 `json:"worst_case_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate at the largest difference seen."`
-		MeanBER              *float64 `json:"mean_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate over all the differences seen."`
-		UnconstrainedBER     float64  `json:"unconstrained_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate at the largest difference possible."`
+		MaxWordlineImbalance int      `json:"max_wordline_imbalance" unit:"levels" needs:"cells" help:"Highest minus lowest level in a wordline, at worst."`
+		MaxBitlineImbalance  int      `json:"max_bitline_imbalance" unit:"levels" needs:"cells" help:"Highest level programmed minus the lowest of a live neighbour, at worst."`
+		AdjacentDifferences  []uint64 `json:"adjacent_differences" unit:"neighbours" kind:"counter" bins:"difference,0" help:"Neighbouring cells after each program, across pairs too, by their difference in level from 0 up."`
+		WorstCaseBER         *float64 `json:"worst_case_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate of a new chip at the largest difference seen."`
+		MeanBER              *float64 `json:"mean_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate of a new chip over all the differences seen."`
+		UnconstrainedBER     float64  `json:"unconstrained_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate of a new chip at the largest difference possible."`
 		V                    float64  `json:"v" unit:"σ" source:"setting" help:"The model's read margin, in standard deviations."`
 		S                    float64  `json:"s" unit:"σ" source:"setting" help:"The model's largest shift, in standard deviations."`
 	} `json:"ici" source:"counted"`
 	Recovery Recovery `json:"recovery" source:"counted"`
+	Timing   Timing   `json:"timing" unit:"µs" source:"modelled"`
+	Wear     Wear     `json:"wear" unit:"cycles" source:"modelled"`
+	Errors   Errors   `json:"errors" unit:"cells" source:"modelled"`
+	Lifetime Lifetime `json:"lifetime" source:"modelled"`
 }
 
 // Host counts requests, and bytes as they were asked for.
 type Host struct {
 	Writes       uint64 `json:"writes" unit:"requests" kind:"counter" help:"Write requests."`
-	BytesWritten uint64 `json:"bytes_written" unit:"bytes" kind:"counter" help:"Bytes written."`
-	BytesRead    uint64 `json:"bytes_read" unit:"bytes" kind:"counter" help:"Bytes read."`
-	BytesTrimmed uint64 `json:"bytes_trimmed" unit:"bytes" kind:"counter" help:"Bytes trimmed."`
+	BytesWritten uint64 `json:"bytes_written" unit:"bytes" kind:"counter" help:"Bytes written, as asked for and not rounded to blocks."`
+	BytesRead    uint64 `json:"bytes_read" unit:"bytes" kind:"counter" help:"Bytes read, as asked for."`
+	BytesTrimmed uint64 `json:"bytes_trimmed" unit:"bytes" kind:"counter" help:"Bytes of written blocks that were deleted, truncated, punched or zeroed; in run, the trims as asked for."`
 }
 
 // Add adds other counts to h.

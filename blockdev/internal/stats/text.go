@@ -6,8 +6,11 @@ import (
 )
 
 // Text returns aligned "key value" lines.
-func (s *Stats) Text() string {
-	figures, width := s.Figures(), 0
+func (s *Stats) Text() string { return Text(s.Figures()) }
+
+// Text returns an aligned "key value" line for each figure.
+func Text(figures []Figure) string {
+	width := 0
 	for _, f := range figures {
 		width = max(width, len(f.Key))
 	}

@@ -134,7 +134,7 @@ func (v *Volume) lockToChange() error {
 
 func (v *Volume) refusal() error {
 	switch {
-	case v.options.ReadOnly:
+	case v.options.ReadOnly || v.wornOut:
 		return syscall.EROFS
 	case v.failure != nil:
 		return syscall.EIO
@@ -148,6 +148,9 @@ func (v *Volume) refusal() error {
 func (v *Volume) Health() error {
 	v.mu.Lock()
 	defer v.mu.Unlock()
+	if v.wornOut {
+		return errors.Join(v.failure, v.hostFull, errWornOut())
+	}
 	return errors.Join(v.failure, v.hostFull)
 }
 

@@ -6,6 +6,7 @@ import (
 	"syscall"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/timing"
 	"github.com/womfs/womfs/fs/internal/extent"
 )
 
@@ -28,6 +29,13 @@ func (v *Volume) lookUpFile(number uint64) (*inode, error) {
 // Read reads a file up to its end. It fails whole if any block is damaged,
 // because the kernel takes a short read for the end of the file.
 func (v *Volume) Read(number uint64, p []byte, offset int64) (int, error) {
+	r := v.clock.arrive()
+	n, err := v.read(r, number, p, offset)
+	v.clock.finish(r, false, n)
+	return n, err
+}
+
+func (v *Volume) read(r *timing.Request, number uint64, p []byte, offset int64) (int, error) {
 	in, err := v.lookUpFile(number)
 	if err != nil {
 		return 0, err
@@ -35,7 +43,7 @@ func (v *Volume) Read(number uint64, p []byte, offset int64) (int, error) {
 	in.io.RLock()
 	defer in.io.RUnlock()
 	p = p[:max(0, min(int64(len(p)), in.Size-offset))]
-	if err := v.readAt(in, p, offset); err != nil {
+	if err := v.readAt(r, in, p, offset); err != nil {
 		return 0, err
 	}
 	v.device.CountHost(blockdev.Host{BytesRead: uint64(len(p))})
@@ -43,7 +51,7 @@ func (v *Volume) Read(number uint64, p []byte, offset int64) (int, error) {
 }
 
 // readAt reads whatever the file's blocks hold, past its end too. The caller holds in.io.
-func (v *Volume) readAt(in *inode, p []byte, offset int64) error {
+func (v *Volume) readAt(r *timing.Request, in *inode, p []byte, offset int64) error {
 	for end := blocksFor(offset + int64(len(p))); len(p) > 0; {
 		v.mu.Lock()
 		run := in.extents.Find(offset/BlockSize, end)
@@ -51,7 +59,7 @@ func (v *Volume) readAt(in *inode, p []byte, offset int64) error {
 		part, at := within(run, p, offset)
 		if run.Hole() {
 			clear(part)
-		} else if n, err := v.device.ReadAt(part, at); err != nil {
+		} else if n, err := v.device.ReadFor(r, part, at); err != nil {
 			return v.deviceError(in, offset+int64(n), err)
 		}
 		p, offset = p[len(part):], offset+int64(len(part))

@@ -145,11 +145,11 @@ func (v *Volume) zero(in *inode, offset, end int64) error {
 		return nil
 	}
 	part := make([]byte, end-offset)
-	if err := v.readAt(in, part, offset); err != nil || slices.Max(part) == 0 {
+	if err := v.readAt(nil, in, part, offset); err != nil || slices.Max(part) == 0 {
 		return err
 	}
 	clear(part)
-	_, err := v.writeAt(in, part, offset)
+	_, err := v.writeAt(v.clock.arrive(), in, part, offset) // it keeps the chip busy, but is no write of the host
 	return err
 }
 

@@ -29,6 +29,7 @@ type Options struct {
 	// Salvage takes an image and metadata of different checkpoints, for Check to report and repair.
 	Salvage bool
 	Policy  blockdev.Policy
+	Models  Models
 	Atime   Atime
 	Log     *zap.Logger
 }
@@ -38,6 +39,8 @@ type Volume struct {
 	options  Options
 	lock     *os.File
 	device   *blockdev.Device
+	clock    clock
+	tearSafe bool  // or the code never rewrites
 	mismatch error // why the volume was salvaged, if it was
 
 	checkpointing sync.Mutex
@@ -57,6 +60,7 @@ type Volume struct {
 	leaving map[uint64]time.Time
 	// changes counts them all, and committed those that are durable.
 	changes, committed uint64
+	wornOut            bool
 	hostFull           error // passes when the host has room again
 	failure            error // a checkpoint failed, and no later one can be trusted
 }
@@ -81,6 +85,9 @@ func open(chip *nand.Chip, header nand.Header, metaDir string, options Options) 
 	if err != nil {
 		return nil, err
 	}
+	if err := options.Models.addTo(&config, header.Geometry); err != nil {
+		return nil, err
+	}
 	var v *Volume
 	store, err := meta.OpenIf(metaDir, storeOptions(header, options.ReadOnly), func(store *meta.Store) (err error) {
 		v, err = pair(chip, header, store, options)
@@ -95,6 +102,7 @@ func open(chip *nand.Chip, header nand.Header, metaDir string, options Options) 
 	if err := v.restore(config); err != nil {
 		return nil, errors.Join(err, store.Close())
 	}
+	v.clock, v.wornOut, v.tearSafe = newClock(config), v.device.WornOut(), config.Code.TearSafe() || config.Code.Writes() == 1
 	v.skipLostNumbers()
 	return v, nil
 }
@@ -158,6 +166,13 @@ func (v *Volume) Start() error {
 	}
 	if err := v.sweepOrphans(); err != nil {
 		return err
+	}
+	if v.wornOut {
+		v.options.Log.Warn(errWornOut().Error())
+	}
+	if !v.tearSafe && v.options.Policy.NoReuse {
+		v.options.Log.Warn("this code is not tear-safe, so a block's first write after each checkpoint goes to another wordline; " +
+			"without reuse that wastes the old one's writes, and the volume erases many times what womfs run does")
 	}
 	if v.stamper.image.Committed.Number == 0 {
 		v.options.Log.Info("moving the volume from format 1 to format 2, which earlier releases do not open")

@@ -5,6 +5,7 @@ import (
 	"syscall"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/timing"
 	"github.com/womfs/womfs/fs/internal/extent"
 )
 
@@ -33,6 +34,8 @@ func (v *Volume) changeData(number uint64, step func(*inode) error) error {
 			if err := v.Sync(); err != nil {
 				return err
 			}
+		case errors.Is(err, blockdev.ErrWornOut):
+			return v.wearOut()
 		case errors.Is(err, syscall.ENOSPC) && !awaited:
 			v.awaitDeletions()
 			awaited = true
@@ -48,8 +51,9 @@ func (v *Volume) Write(number uint64, p []byte, offset int64) (n int, err error)
 		return 0, syscall.EFBIG
 	}
 	p = p[:min(int64(len(p)), maxFileBytes-offset)]
+	r := v.clock.arrive()
 	err = v.changeData(number, func(in *inode) error {
-		done, err := v.write(in, p[n:], offset+int64(n))
+		done, err := v.write(r, in, p[n:], offset+int64(n))
 		host := blockdev.Host{BytesWritten: uint64(done)}
 		if n == 0 && done > 0 {
 			host.Writes = 1
@@ -58,10 +62,11 @@ func (v *Volume) Write(number uint64, p []byte, offset int64) (n int, err error)
 		n += done
 		return err
 	})
+	v.clock.finish(r, true, n)
 	return n, err
 }
 
-func (v *Volume) write(in *inode, p []byte, offset int64) (n int, err error) {
+func (v *Volume) write(r *timing.Request, in *inode, p []byte, offset int64) (n int, err error) {
 	if in.io.RLock(); offset+int64(len(p)) <= in.Size {
 		defer in.io.RUnlock()
 	} else {
@@ -72,12 +77,12 @@ func (v *Volume) write(in *inode, p []byte, offset int64) (n int, err error) {
 			return 0, err
 		}
 	}
-	n, err = v.writeAt(in, p, offset)
+	n, err = v.writeAt(r, in, p, offset)
 	// The file's last block heals when the write covers all of it that counts.
 	if at := offset + int64(n); errors.Is(err, blockdev.ErrDamaged) && at%BlockSize == 0 && offset+int64(len(p)) >= in.Size {
 		block := make([]byte, BlockSize)
 		copy(block, p[n:])
-		if _, err = v.writeAt(in, block, at); err == nil {
+		if _, err = v.writeAt(r, in, block, at); err == nil {
 			n = len(p)
 		}
 	}
@@ -93,7 +98,7 @@ func (v *Volume) write(in *inode, p []byte, offset int64) (n int, err error) {
 }
 
 // writeAt writes to a file's blocks, and allocates those that it lacks. The caller holds in.io.
-func (v *Volume) writeAt(in *inode, p []byte, offset int64) (n int, err error) {
+func (v *Volume) writeAt(r *timing.Request, in *inode, p []byte, offset int64) (n int, err error) {
 	for end := blocksFor(offset + int64(len(p))); n < len(p); {
 		at := offset + int64(n)
 		v.mu.Lock()
@@ -102,7 +107,8 @@ func (v *Volume) writeAt(in *inode, p []byte, offset int64) (n int, err error) {
 		if err != nil {
 			return n, err
 		}
-		done, err := v.device.WriteAt(within(run, p[n:], at))
+		part, onDevice := within(run, p[n:], at)
+		done, err := v.device.WriteFor(r, part, onDevice)
 		if n += done; err != nil {
 			return n, v.deviceError(in, at+int64(done), err)
 		}

@@ -3,16 +3,21 @@ package workload
 import (
 	"fmt"
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/womfs/womfs/blockdev"
 )
 
 // Kinds lists the workloads for help and error messages.
 const Kinds = "uniform, zipf:THETA, hotcold:80/20, sequential or churn"
+
+// TableBytes is the most memory that a workload takes for each block of its data.
+const TableBytes = 13
 
 // picker returns the block for each write of a pass, the nth first.
 type picker func(random *rand.Rand, n int64) int64
@@ -24,6 +29,9 @@ type synthetic struct {
 	// picker builds the tables of the distribution, which can be large, only when a run starts.
 	picker func(layout *rand.Rand) picker
 	churn  bool // each write follows a trim of its block
+
+	mu    sync.Mutex
+	built map[uint64]picker // by seed
 }
 
 // New returns the workload of a spec, over some bytes of data.
@@ -71,9 +79,23 @@ func zipf(ranks int64, theta float64) picker {
 		sum += math.Pow(float64(r+1), -theta)
 		cumulative[r] = sum
 	}
+	// guide has the first rank of each equal share of the sum, so that a search takes a few steps in one place.
+	guide, rank := make([]int32, 1<<bits.Len64(uint64(ranks/8))), int32(0)
+	for i := range guide {
+		for cumulative[rank] < float64(i)/float64(len(guide))*sum {
+			rank++
+		}
+		guide[i] = rank
+	}
 	return func(r *rand.Rand, _ int64) int64 {
-		rank, _ := slices.BinarySearch(cumulative, r.Float64()*sum)
-		return int64(rank)
+		u := r.Float64()
+		i := int(u * float64(len(guide)))
+		end := int32(ranks - 1)
+		if i+1 < len(guide) {
+			end = guide[i+1]
+		}
+		further, _ := slices.BinarySearch(cumulative[guide[i]:end], u*sum)
+		return int64(guide[i]) + int64(further)
 	}
 }
 
@@ -89,7 +111,11 @@ func hotCold(ranks int64, writes, data float64) picker {
 
 // scattered spreads the ranks over the data, so that the fill does not sort hot from cold for free.
 func scattered(layout *rand.Rand, blocks int64, rank picker) picker {
-	order := layout.Perm(int(blocks))
+	order := make([]int32, blocks)
+	for i := range order {
+		order[i] = int32(i)
+	}
+	layout.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
 	return func(r *rand.Rand, n int64) int64 { return int64(order[rank(r, n)]) }
 }
 
@@ -97,8 +123,18 @@ func (w *synthetic) Name() string     { return w.name }
 func (w *synthetic) Footprint() int64 { return w.blocks * blockSize }
 func (w *synthetic) PassBytes() int64 { return w.Footprint() }
 
+// pickerFor builds the tables once, for all the phases and runs of a seed.
+func (w *synthetic) pickerFor(seed uint64) picker {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.built[seed] == nil {
+		w.built = map[uint64]picker{seed: w.picker(rand.New(rand.NewPCG(seed, 0)))}
+	}
+	return w.built[seed]
+}
+
 func (w *synthetic) Start(seed, phase uint64) func(Target) error {
-	pick, random := w.picker(rand.New(rand.NewPCG(seed, 0))), rand.New(rand.NewPCG(seed, 1+phase))
+	pick, random := w.pickerFor(seed), rand.New(rand.NewPCG(seed, 1+phase))
 	return func(target Target) error {
 		for n := range w.blocks {
 			offset, host := pick(random, n)*blockSize, blockdev.Host{Writes: 1, BytesWritten: blockSize}

@@ -4,25 +4,31 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
 )
 
 // verdict is what a comparison adds to each row's stats.
 type verdict struct {
-	Label          string   `json:"label"`
-	Fits           bool     `json:"fits"`
-	Error          string   `json:"error,omitempty"`
-	EraseReduction *float64 `json:"erase_reduction"`
-	SameSettings   *float64 `json:"erase_reduction_same_settings"`
+	Label          string      `json:"label"`
+	Fits           bool        `json:"fits"`
+	Error          string      `json:"error,omitempty"`
+	EraseReduction *float64    `json:"erase_reduction"`
+	SameSettings   *float64    `json:"erase_reduction_same_settings"`
+	Interval       *[2]float64 `json:"erase_reduction_interval"`
+	LifetimeGain   *float64    `json:"lifetime_gain"`
 }
 
 func (c Comparison) verdict(row Row) verdict {
 	v := verdict{Label: c.Label(row), Fits: row.Result != nil}
-	if v.EraseReduction, v.SameSettings = c.reductions(row); row.Unfit != nil {
+	v.EraseReduction, v.SameSettings, v.LifetimeGain = row.EraseReduction(c[0].Row), row.EraseReduction(c.peer(row).Row), row.LifetimeGain(c[0].Row)
+	if margin := row.ReductionMargin(c[0].Row); margin != nil {
+		v.Interval = &[2]float64{max(*v.EraseReduction-*margin, 0), *v.EraseReduction + *margin}
+	}
+	if row.Unfit != nil {
 		v.Error = row.Unfit.Error()
 	}
 	return v
@@ -45,10 +51,7 @@ func (c Comparison) MarshalJSON() (_ []byte, err error) {
 	objects := make([]json.RawMessage, len(c))
 	for i, row := range c {
 		if row.Result != nil {
-			objects[i], err = json.Marshal(struct {
-				*experiment.Result
-				verdict
-			}{row.Result, c.verdict(row)})
+			objects[i], err = c.marshalMeasured(row)
 		} else {
 			u := unmeasured{verdict: c.verdict(row)}
 			u.Device.Levels, u.Device.CapacityBytes, u.Code.Spec = row.Geometry.Levels, row.Capacity, row.Spec
@@ -61,14 +64,27 @@ func (c Comparison) MarshalJSON() (_ []byte, err error) {
 	return json.Marshal(objects)
 }
 
-// WriteCSV writes a line a row, with a column for each stats key. A null is an empty cell.
+// marshalMeasured joins the keys of a result and of its verdict in one object.
+func (c Comparison) marshalMeasured(row Row) ([]byte, error) {
+	result, err := row.Result.MarshalJSON()
+	if err != nil {
+		return nil, err
+	}
+	verdict, err := json.Marshal(c.verdict(row))
+	if err != nil {
+		return nil, err
+	}
+	return slices.Concat(result[:len(result)-1], []byte(","), verdict[1:]), nil
+}
+
+// WriteCSV writes a line a row, with a column for each key of the stats and the method. A null is an empty cell.
 func (c Comparison) WriteCSV(w io.Writer) error {
 	header := []string{"label", "erase_reduction", "erase_reduction_same_settings"}
-	keys := new(blockdev.Stats).Figures()
+	keys := new(experiment.Result).Figures()
 	for _, f := range keys {
 		header = append(header, f.Key)
 	}
-	records := [][]string{append(header, "error")}
+	records := [][]string{append(header, "erase_reduction_margin", "lifetime_gain", "error")}
 	for _, row := range c {
 		v := c.verdict(row)
 		values := map[string]string{"code.spec": asText(row.Spec)}
@@ -84,7 +100,7 @@ func (c Comparison) WriteCSV(w io.Writer) error {
 		for _, f := range keys {
 			record = append(record, values[f.Key])
 		}
-		records = append(records, append(record, asText(v.Error)))
+		records = append(records, append(record, exact(row.ReductionMargin(c[0].Row)), exact(v.LifetimeGain), asText(v.Error)))
 	}
 	return csv.NewWriter(w).WriteAll(records)
 }

@@ -6,62 +6,41 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"path"
 	"strings"
-
-	"github.com/dustin/go-humanize"
-
-	"github.com/womfs/womfs/balance/ici"
 )
 
 //go:embed page.html
 var pageTemplate string
 
 type page struct {
-	Command, Version, Summary string
-	Header                    []string
-	Lines                     [][]string
-	Warnings                  []string
-	Figures                   []pageFigure
+	Command, Version, Subject, Footnote string
+	Facts                               []fact
+	Header                              []string
+	Lines                               [][]string
+	Columns                             []column
+	Warnings                            []string
+	Figures                             []pageFigure
 }
 
 type pageFigure struct {
-	Name, Title, Caption string
-	Image                template.URL
-}
-
-// Warnings lists what makes any row's figures doubtful.
-func (c Comparison) Warnings() (warnings []string) {
-	for _, row := range c.measured() {
-		for _, warning := range row.Result.Warnings() {
-			warnings = append(warnings, c.Label(row)+": "+warning)
-		}
-	}
-	return warnings
-}
-
-func (c Comparison) measured() (rows []Row) {
-	for _, row := range c {
-		if row.Result != nil {
-			rows = append(rows, row)
-		}
-	}
-	return rows
+	Plot
+	Image template.URL
 }
 
 // WriteHTML writes one page that needs no other file. At least one row must have run.
-func (c Comparison) WriteHTML(w io.Writer, command []string, version string, model ici.Model) error {
-	first := c.measured()[0].Result
-	p := page{Command: shellLine(command), Version: version, Warnings: c.Warnings(), Summary: fmt.Sprintf(
-		"%s over %s of data; %s written in the measured passes",
-		first.Run.Workload, humanize.IBytes(uint64(first.Run.DataBytes)), humanize.IBytes(first.Host.BytesWritten))}
-	p.Header, p.Lines = c.grid()
-	for _, f := range figures(model) {
-		svg, err := c.draw(f)
-		if err != nil {
-			return fmt.Errorf("plot %s: %w", f.name, err)
+func (c Comparison) WriteHTML(w io.Writer, command []string, version string, plots []Plot) error {
+	run := c.measured()[0].Result.Run
+	p := page{Command: shellLine(command), Version: version, Subject: run.Workload, Facts: c.facts(), Columns: c.columns(), Warnings: c.Warnings()}
+	if t := run.Trace; t != nil {
+		if p.Subject = path.Base(t.Files[0]); len(t.Files) > 1 {
+			p.Subject += fmt.Sprintf(" and %d more", len(t.Files)-1)
 		}
-		image := template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg))
-		p.Figures = append(p.Figures, pageFigure{f.name, f.title, f.caption, image})
+	}
+	p.Header, p.Lines = c.grid()
+	p.Footnote = c.footnote(p.Header)
+	for _, plot := range plots {
+		p.Figures = append(p.Figures, pageFigure{plot, template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(plot.SVG))})
 	}
 	layout, err := template.New("page").Funcs(template.FuncMap{
 		// The last cell of a short line spans the columns that it lacks.

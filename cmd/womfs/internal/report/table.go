@@ -2,13 +2,13 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/dustin/go-humanize"
+	"unicode/utf8"
 
 	"github.com/womfs/womfs/blockdev/experiment"
 )
@@ -48,52 +48,79 @@ func (c Comparison) Label(row Row) string {
 	return label
 }
 
-// reductions returns a row's erase reduction against the first row, and against the first with the same settings.
-func (c Comparison) reductions(row Row) (overall, likeForLike *float64) {
-	peer := slices.IndexFunc(c, func(other Row) bool { return other.Group == row.Group })
-	return row.EraseReduction(c[0].Row), row.EraseReduction(c[peer].Row)
+// peer is the first row with the same settings.
+func (c Comparison) peer(row Row) Row {
+	return c[slices.IndexFunc(c, func(other Row) bool { return other.Group == row.Group })]
+}
+
+func (c Comparison) measured() (rows []Row) {
+	for _, row := range c {
+		if row.Result != nil {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// Warnings lists what makes any row's figures doubtful.
+func (c Comparison) Warnings() (warnings []string) {
+	for _, row := range c.measured() {
+		for _, warning := range row.Result.Warnings() {
+			warnings = append(warnings, c.Label(row)+": "+warning)
+		}
+	}
+	return warnings
 }
 
 // grid is the table as text. The line of a row that did not run is short, and ends with the reason.
 func (c Comparison) grid() (header []string, lines [][]string) {
-	groups := c[len(c)-1].Group - c[0].Group + 1
-	twoBaselines := groups > 1 && groups < len(c)
 	header = []string{"code"}
 	for _, setting := range c.swept(c[0]) {
 		header = append(header, setting.Name)
 	}
-	if header = append(header, "usable", "erases", "erase reduction"); twoBaselines {
-		header = append(header, "at same settings")
+	header = append(header, "usable")
+	columns := c.columns()
+	for _, col := range columns {
+		header = append(header, col.Name)
 	}
-	header = append(header, "write amp.", "bits/cell/erase", "wordline imb.", "bitline imb.", "worst BER")
 	for _, row := range c {
 		line := []string{row.Name}
 		for _, setting := range c.swept(row) {
 			line = append(line, setting.Value)
 		}
 		if line = append(line, "-"); row.Capacity > 0 {
-			line[len(line)-1] = humanize.IBytes(uint64(row.Capacity))
+			line[len(line)-1] = size(row.Capacity)
 		}
-		r := row.Result
-		if r == nil {
+		if row.Result == nil {
 			lines = append(lines, append(line, row.Unfit.Error()))
 			continue
 		}
-		overall, likeForLike := c.reductions(row)
-		if line = append(line, strconv.FormatUint(r.Erases.Total, 10), number("%.2fx", overall)); twoBaselines {
-			line = append(line, number("%.2fx", likeForLike))
+		for _, col := range columns {
+			line = append(line, cmp.Or(col.value(row), "-"))
 		}
-		lines = append(lines, append(line, number("%.3f", r.WriteAmplification), number("%.2f", r.BitsPerCellErase),
-			strconv.Itoa(r.ICI.MaxWordlineImbalance), strconv.Itoa(r.ICI.MaxBitlineImbalance), number("%.2e", r.ICI.WorstCaseBER)))
+		lines = append(lines, line)
 	}
 	return header, lines
 }
 
-func number(format string, value *float64) string {
-	if value == nil {
-		return "-"
+// footnote says how the table was measured.
+func (c Comparison) footnote(header []string) string {
+	var passes []string
+	var intervals bool
+	for _, row := range c.measured() {
+		passes, intervals = append(passes, strconv.Itoa(row.Result.Run.Passes)), intervals || row.ReductionMargin(c[0].Row) != nil
 	}
-	return fmt.Sprintf(format, *value)
+	if len(slices.Compact(slices.Clone(passes))) == 1 {
+		passes = passes[:1]
+	}
+	text := "Passes: " + strings.Join(passes, ", ") + "."
+	if intervals {
+		text += fmt.Sprintf(" ± is a %.0f%% interval.", 100*experiment.Confidence)
+	}
+	if slices.ContainsFunc(header, func(name string) bool { return strings.HasSuffix(name, modelled) }) {
+		return text + " " + modelled + " is modelled; the rest is counted."
+	}
+	return text + " All is counted."
 }
 
 // WriteTable writes aligned columns.
@@ -103,7 +130,7 @@ func (c Comparison) WriteTable(w io.Writer) error {
 	lines = append([][]string{header}, lines...)
 	for _, line := range lines {
 		for i, cell := range line[:len(line)-1] {
-			widths[i] = max(widths[i], len(cell))
+			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
 		}
 	}
 	var text strings.Builder
@@ -112,6 +139,9 @@ func (c Comparison) WriteTable(w io.Writer) error {
 			fmt.Fprintf(&text, "%-*s  ", widths[i], cell)
 		}
 		fmt.Fprintln(&text, line[len(line)-1])
+	}
+	if len(c.measured()) > 0 {
+		fmt.Fprintf(&text, "\n%s\n", c.footnote(header))
 	}
 	_, err := io.WriteString(w, text.String())
 	return err

@@ -1,0 +1,280 @@
+package ftl
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/womfs/womfs/blockdev/internal/stats"
+	"github.com/womfs/womfs/blockdev/nand"
+)
+
+// code has as many writes as its value.
+type code struct {
+	writes   int
+	tearSafe bool
+}
+
+func (code) Spec() string         { return "test" }
+func (code) Update() string       { return "none" }
+func (code) Levels() int          { return 16 }
+func (code) Cells() int           { return 2 }
+func (code) BitsPerCell() float64 { return 1 }
+func (c code) Writes() int        { return c.writes }
+func (code) Ceiling(int) int      { return 15 }
+func (c code) TearSafe() bool     { return c.tearSafe }
+
+// rig runs a table alone, on a chip that keeps the rules of flash and the promise to checkpoints.
+type rig struct {
+	*Table
+	t        testing.TB
+	programs []int    // of each wordline since its erase
+	owners   []uint32 // of each wordline
+	// endurance is the erases that each block takes, if they wear out.
+	endurance []int
+	stored    []int // for each wordline, 1 + the block that the last checkpoint has there
+	records   struct {
+		position      Position
+		dies          []byte
+		pages, blocks map[int][]byte
+	}
+}
+
+func newRig(t testing.TB, c code, g nand.Geometry, fill float64, policy Policy) *rig {
+	t.Helper()
+	g.Levels, g.WordlineCells = c.Levels(), c.Cells()
+	r := &rig{t: t, programs: make([]int, g.Blocks*g.Wordlines()), owners: make([]uint32, g.Blocks*g.Wordlines())}
+	r.stored = make([]int, len(r.programs))
+	r.records.pages, r.records.blocks = map[int][]byte{}, map[int][]byte{}
+	capacity := min(int64(fill*float64(len(r.programs)))*stats.BlockSize, MostCapacity(g))
+	var err error
+	r.Table, err = New(Config{Code: c, Geometry: g, Capacity: capacity, Policy: policy}, r)
+	if err = errors.Join(err, r.Start()); err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+func (r *rig) Erased(w Place) bool { return r.programs[w] == 0 }
+
+func (r *rig) Worn(block int) bool {
+	return r.endurance != nil && int(r.blocks[block].wear) >= r.endurance[block]
+}
+
+func (r *rig) Erase(block int) {
+	for w, end := r.Span(block); w < end; w++ {
+		if r.stored[w] > 0 || r.wordlines[w].state == live {
+			r.t.Fatalf("wordline %d is erased while it is needed", w)
+		}
+		r.programs[w] = 0
+	}
+}
+
+func (r *rig) Fetch(block uint32, from Place) bool {
+	return r.programs[from] > 0 && r.owners[from] == block
+}
+
+func (r *rig) Relocate(p Program) (Program, error) {
+	r.program(p)
+	return p, nil
+}
+
+func (r *rig) program(p Program) {
+	owner := r.stored[p.Wordline] - 1
+	if r.programs[p.Wordline]++; r.programs[p.Wordline] != p.Write || p.Write > int(r.writes) || r.blockOf(p.Wordline).state == retired {
+		r.t.Fatalf("%+v is program %d of its wordline", p, r.programs[p.Wordline])
+	} else if owner >= 0 && (owner != int(p.Block) || !r.tearSafe) {
+		r.t.Fatalf("%+v risks block %d of the checkpoint", p, owner)
+	}
+	r.owners[p.Wordline] = p.Block
+}
+
+func (r *rig) write(block int) (Program, error) {
+	for checkpoints := 0; checkpoints < 100; {
+		if p, ok := r.Choose(uint32(block)); ok {
+			r.program(p)
+			r.Settle(&p)
+			return p, nil
+		}
+		if err := r.MakeRoom(); errors.Is(err, ErrCheckpoint) {
+			checkpoints++
+			r.checkpoint(false)
+		} else if err != nil {
+			return Program{}, err
+		}
+	}
+	return Program{}, errors.New("no checkpoint makes room")
+}
+
+func (r *rig) mustWrite(block int) Program {
+	p, err := r.write(block)
+	if err != nil {
+		r.t.Fatal(err)
+	}
+	return p
+}
+
+func (r *rig) checkpoint(final bool) {
+	r.records.position, r.records.dies = r.Position(), r.DiesRecord()
+	r.BeginCheckpoint(final, func(i int, page []byte) { r.records.pages[i] = page }, func(i int, block []byte) { r.records.blocks[i] = block })
+	r.EndCheckpoint()
+	clear(r.stored)
+	for block, w := range r.blockMap {
+		if w >= 0 {
+			r.stored[w] = block + 1
+		}
+	}
+}
+
+func (r *rig) restart() {
+	r.checkpoint(true)
+	table, err := New(r.config, r)
+	fits := err == nil && table.LoadPosition(r.records.position) && (r.records.dies == nil || table.LoadDies(r.records.dies))
+	for _, i := range slices.Sorted(maps.Keys(r.records.pages)) {
+		if page := r.records.pages[i]; page != nil {
+			_, ok := table.LoadPage(i, page, nil)
+			fits = fits && ok
+		}
+	}
+	for i, block := range r.records.blocks {
+		fits = fits && table.LoadBlock(i, block)
+	}
+	if err := table.Start(); !fits || err != nil || table.retired != r.retired || table.wornOut != r.wornOut || !slices.Equal(table.blockMap, r.blockMap) {
+		r.t.Fatalf("the records do not give the table back: fit %t, %v", fits, err)
+	}
+	r.Table = table
+}
+
+func (r *rig) verify() {
+	r.t.Helper()
+	for block, w := range r.blockMap {
+		if w != Unmapped && (w < 0 || !r.Fetch(uint32(block), w)) {
+			r.t.Fatalf("block %d is not at %d", block, w)
+		}
+	}
+	if err := r.Audit(); err != nil {
+		r.t.Fatal(err)
+	}
+}
+
+func TestAnyChipAndPolicyKeepsTheRulesToTheEndOfItsLife(t *testing.T) {
+	for seed := range uint64(200) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		g := nand.Geometry{Channels: 1 + random.IntN(2), Dies: 1 + random.IntN(3), BlockCells: 2 * (2 + random.IntN(7))}
+		g.Blocks = g.AllDies() * (4 + random.IntN(9))
+		c := code{1 + random.IntN(5), random.IntN(2) == 0}
+		policy := Policy{GC: GCs()[random.IntN(len(GCs()))], NoReuse: random.IntN(4) == 0, WearGap: random.IntN(3), Seed: seed}
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			r := newRig(t, c, g, []float64{0.3, 0.6, 1}[seed%3], policy)
+			for i := 0; seed%2 == 1 && i < g.Blocks; i++ {
+				r.endurance = append(r.endurance, 2+random.IntN(6))
+			}
+			for step := 0; step < 3000 || r.endurance != nil && !r.wornOut; step++ {
+				block := random.IntN(1 + random.IntN(len(r.blockMap)))
+				switch n := random.IntN(200); {
+				case n < 190:
+					if _, err := r.write(block); err != nil && (r.endurance == nil || !errors.Is(err, ErrWornOut)) {
+						t.Fatal(err)
+					}
+				case n < 194:
+					r.Drop(uint32(block), Unmapped)
+				case n < 199:
+					r.checkpoint(false)
+				default:
+					r.restart()
+					r.verify()
+				}
+			}
+			r.verify()
+			good := 0
+			for block := range r.blocks {
+				if !r.Worn(block) {
+					good++
+				}
+			}
+			if r.wornOut && (good-Overhead(g))*int(r.perBlock) >= len(r.blockMap) {
+				t.Errorf("it is worn out with %d good blocks of %d", good, g.Blocks)
+			}
+		})
+	}
+}
+
+// The ranking must give what a look at every block would.
+func TestTheVictimIsTheBestOfAllTheBlocks(t *testing.T) {
+	for gc, score := range map[GC]func(*Table, *eraseBlock) float64{
+		"cost-benefit": costBenefit,
+		"greedy":       func(_ *Table, b *eraseBlock) float64 { return -float64(b.live)*1e9 - float64(b.lostAt) },
+		"fifo":         func(_ *Table, b *eraseBlock) float64 { return -float64(b.filledAt) },
+	} {
+		r, random := newRig(t, code{3, true}, nand.Geometry{Blocks: 40, BlockCells: 32}, 0.8, Policy{GC: gc}), rand.New(rand.NewPCG(1, 1))
+		for step := range 20000 {
+			if r.mustWrite(random.IntN(1 + random.IntN(len(r.blockMap)))); step%7 == 0 {
+				r.Drop(uint32(random.IntN(len(r.blockMap))), Unmapped)
+			}
+			limit, want := int(r.blocks[0].wear)+random.IntN(5)-2, -1
+			for i := range r.blocks {
+				if b := &r.blocks[i]; b.state == filled && b.live < int32(r.perBlock) && int(b.wear) <= limit && (want < 0 || score(r.Table, b) > score(r.Table, &r.blocks[want])) {
+					want = i
+				}
+			}
+			if got := r.victim(&r.dies[0], limit); got != want {
+				t.Fatalf("%s, step %d: the victim is %d, not %d", gc, step, got, want)
+			} else if got >= 0 {
+				r.unrank(got)
+			}
+		}
+	}
+}
+
+func TestWordlinesComeFromTheDiesInTurn(t *testing.T) {
+	const dies = 6
+	r, random := newRig(t, code{3, true}, nand.Geometry{Blocks: 20 * dies, BlockCells: 32, Channels: 2, Dies: 3}, 0.7, Policy{}), rand.New(rand.NewPCG(1, 1))
+	next := 0
+	for range 50000 {
+		before := r.Counters.InPlace
+		if p := r.mustWrite(random.IntN(len(r.blockMap))); r.Counters.InPlace > before {
+			continue
+		} else if die := int(p.Wordline/r.perBlock) % dies; die != next {
+			t.Fatalf("a wordline came from die %d in the turn of %d", die, next)
+		}
+		next = (next + 1) % dies
+	}
+	var erases [dies]float64
+	for block, wear := range r.Wear() {
+		erases[block%dies] += float64(wear)
+	}
+	if r.Counters.Relocated == 0 || slices.Max(erases[:]) > 1.05*slices.Min(erases[:]) {
+		t.Errorf("%d relocations, and erases by die of %v", r.Counters.Relocated, erases)
+	}
+}
+
+// After a checkpoint such a code must move each block once, so it can stay in place only for as long as free wordlines last.
+func TestACodeThatIsNotTearSafeStaysInPlaceBetweenCheckpoints(t *testing.T) {
+	for _, c := range []struct{ fill, inPlace float64 }{{0.25, 0.8}, {0.5, 0.25}, {0.75, 0.015}} {
+		measure := func(checkpoints bool) stats.Counters {
+			r, random := newRig(t, code{14, false}, nand.Geometry{Blocks: 64, BlockCells: 2 * 95}, c.fill, Policy{}), rand.New(rand.NewPCG(1, 1))
+			if checkpoints {
+				r.mustWrite(0)
+				r.checkpoint(false)
+			}
+			for step := range 600_000 {
+				if step == 200_000 {
+					r.Counters.Reset()
+				}
+				if r.mustWrite(random.IntN(len(r.blockMap))); checkpoints && step%100_000 == 0 {
+					r.checkpoint(false)
+				}
+			}
+			return r.Counters
+		}
+		with, without := measure(true), measure(false)
+		inPlace, erases := float64(with.InPlace)/float64(with.Programs()), float64(with.Erases)/float64(without.Erases)
+		if t.Logf("%v full: %.3f in place, %.3f times the erases", c.fill, inPlace, erases); inPlace < c.inPlace || math.Abs(erases-1) > 0.03 {
+			t.Fail()
+		}
+	}
+}

@@ -1,0 +1,75 @@
+package ftl
+
+import "math"
+
+// unrank has a block ranked again before its die next picks a victim.
+func (t *Table) unrank(block int) {
+	if b := &t.blocks[block]; !b.unranked {
+		d := t.dieOf(block)
+		b.unranked, d.unranked = true, append(d.unranked, int32(block))
+	}
+}
+
+// rank brings a die's victims up to date: they are its filled blocks that are not all live.
+func (t *Table) rank(d *die) {
+	for _, block := range d.unranked {
+		b := &t.blocks[block]
+		d.victims[b.class].remove(t.inVictims, int(block))
+		if b.unranked = false; b.state == filled && b.live < int32(t.perBlock) {
+			var key uint64
+			b.class, key = t.policy.rank(b)
+			d.victims[b.class].add(t.inVictims, keyed{key, block})
+		}
+	}
+	d.unranked = d.unranked[:0]
+}
+
+// victim picks a block of a die that has no more wear than the limit, or -1. It
+// leaves the block out of later picks until that changes or is unranked.
+func (t *Table) victim(d *die, wearLimit int) int {
+	if wearLimit > d.parkedAbove {
+		for _, block := range d.parked {
+			t.blocks[block].parked = false
+			t.unrank(int(block))
+		}
+		d.parked = d.parked[:0]
+	}
+	d.parkedAbove = wearLimit
+	t.rank(d)
+	victim, best := -1, math.Inf(-1)
+	for class := range d.victims {
+		block := t.bestOf(d, &d.victims[class])
+		if block < 0 {
+			continue
+		}
+		var score float64
+		if t.policy.score != nil {
+			score = t.policy.score(t, &t.blocks[block])
+		}
+		if score > best || score == best && block < victim {
+			victim, best = block, score
+		}
+	}
+	if victim >= 0 {
+		d.victims[t.blocks[victim].class].remove(t.inVictims, victim)
+	}
+	return victim
+}
+
+// bestOf returns the best block of a class, or -1. It parks those with too much wear.
+func (t *Table) bestOf(d *die, class *heap) int {
+	for len(*class) > 0 {
+		block := (*class)[0].block
+		if t.policy.score == nil {
+			block = (*class)[t.random.IntN(len(*class))].block
+		}
+		b := &t.blocks[block]
+		if int(b.wear) <= d.parkedAbove {
+			return int(block)
+		}
+		if class.remove(t.inVictims, int(block)); !b.parked {
+			b.parked, d.parked = true, append(d.parked, block)
+		}
+	}
+	return -1
+}

@@ -1,0 +1,98 @@
+package stats
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"os"
+	"reflect"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/prometheus/client_golang/prometheus/testutil/promlint"
+)
+
+// everything returns stats in which no key is null.
+func everything() *Stats {
+	var fill func(reflect.Value)
+	fill = func(v reflect.Value) {
+		switch {
+		case v.Kind() == reflect.Struct:
+			for _, field := range v.Fields() {
+				fill(field)
+			}
+		case v.Kind() == reflect.Pointer:
+			v.Set(reflect.New(v.Type().Elem()))
+			fill(v.Elem())
+		case v.Kind() == reflect.Slice:
+			v.Set(reflect.ValueOf([]uint64{1, 2}))
+		case v.Kind() == reflect.String:
+			v.SetString("word")
+		case v.CanFloat():
+			v.SetFloat(1500)
+		}
+	}
+	s := new(Stats)
+	fill(reflect.ValueOf(s).Elem())
+	return s
+}
+
+func TestTheManualHasEachKeyAsItIsDeclared(t *testing.T) {
+	var want strings.Builder
+	for _, f := range new(Stats).Figures() {
+		if f.help == "" || !slices.Contains([]string{"setting", "counted", "modelled"}, f.source) {
+			t.Errorf("%s lacks its meaning or its source", f.Key)
+		}
+		kind := f.source
+		if f.kind == "counter" {
+			kind += ", grows"
+		}
+		fmt.Fprintf(&want, "| `%s` | %s | %s | %s |\n", f.Key, cmp.Or(f.unit, "-"), kind, f.help)
+	}
+	manual, err := os.ReadFile("../../../docs/stats.md")
+	if err != nil || !strings.Contains(string(manual), "|---|---|---|---|\n"+want.String()+"\n") {
+		t.Errorf("the table of docs/stats.md must be this (%v):\n%s", err, &want)
+	}
+}
+
+func TestJSONIsWhatTheStructGives(t *testing.T) {
+	for _, s := range []*Stats{new(Stats), everything()} {
+		if want, err := json.Marshal(s); err != nil || !bytes.Equal(JSON(s.Figures()), want) {
+			t.Errorf("got\n%s\nwant\n%s", JSON(s.Figures()), want)
+		}
+	}
+}
+
+func TestWhatNeedsCellsIsNullWithoutThem(t *testing.T) {
+	s := everything()
+	DropCells(s)
+	var nulls []string
+	for _, f := range s.Figures() {
+		if f.Value == null {
+			nulls = append(nulls, f.Key)
+		}
+	}
+	if want := strings.Fields(`programs.used_up_early erases.mean_wordline_spread ici.max_wordline_imbalance ici.max_bitline_imbalance
+		ici.adjacent_differences ici.worst_case_ber ici.mean_ber`); !slices.Equal(nulls, want) {
+		t.Errorf("got %v", nulls)
+	}
+}
+
+// This is the linter of promtool check metrics.
+func TestPrometheusPassesItsLinterAndHasEveryKey(t *testing.T) {
+	for _, s := range []*Stats{new(Stats), everything()} {
+		if problems, err := promlint.New(strings.NewReader(s.Prometheus())).Lint(); err != nil || len(problems) > 0 {
+			t.Errorf("%v, %v", problems, err)
+		}
+	}
+	text := everything().Prometheus()
+	if got, want := strings.Count(text, "# TYPE"), len(everything().Figures()); got != want {
+		t.Errorf("%d metrics for %d keys", got, want)
+	}
+	if !regexp.MustCompile(`(?m)^womfs_timing_read_p99_seconds 0.0015$`).MatchString(text) {
+		t.Errorf("a time is not in seconds:\n%s", text)
+	}
+}

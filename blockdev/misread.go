@@ -1,0 +1,60 @@
+package blockdev
+
+import (
+	"errors"
+	"math/bits"
+
+	"github.com/womfs/womfs/blockdev/internal/stats"
+	"github.com/womfs/womfs/blockdev/wear"
+)
+
+// ErrUncorrectable is returned where the wear model draws more errors than can be
+// corrected. The cells are unharmed, and another read may succeed.
+var ErrUncorrectable = errors.New("the wear model drew more wrong cells than can be corrected")
+
+// scratch is what one thread needs to work on wordlines.
+type scratch struct {
+	cells  []byte
+	errors *wear.Reader // nil unless they are drawn
+	data   []byte
+}
+
+func (d *Device) newScratch() scratch {
+	s := scratch{cells: make([]byte, d.chip.Geometry().WordlineBytes())}
+	if d.drawsErrors {
+		s.errors, s.data = d.config.Wear.NewReader(), make([]byte, BlockSize)
+	}
+	return s
+}
+
+// nearestDecoder is a Code that can decode cells in states that it does not use.
+type nearestDecoder interface {
+	DecodeNearest(data, cells []byte) error
+}
+
+// misread draws the errors of a read that has succeeded. With no error correction, they reach its data.
+func (d *Device) misread(op *operation, s *scratch) {
+	w := int(op.Wordline)
+	block, cells := w/d.chip.Geometry().Wordlines(), d.chip.Cells(w)
+	op.errors = stats.ErrorCounts{CellsRead: uint64(d.code.Cells())}
+	var misread []byte
+	if d.config.Wear.Params().ECC == 0 {
+		misread = s.cells
+	}
+	wrong, uncorrectable := s.errors.Draw(op.draw, block, cells, op.High-op.Low, misread)
+	if op.errors.WrongCells = uint64(wrong); misread != nil && wrong > 0 {
+		decode := d.code.Decode
+		if code, ok := d.code.(nearestDecoder); ok {
+			decode = code.DecodeNearest
+		}
+		if uncorrectable = decode(s.data, misread) != nil; !uncorrectable {
+			for at := 0; at < BlockSize; at += 8 {
+				op.errors.WrongBits += uint64(bits.OnesCount64(word(s.data[at:]) ^ word(op.data[at:])))
+			}
+			copy(op.data, s.data)
+		}
+	}
+	if uncorrectable {
+		op.errors.Uncorrectable = 1
+	}
+}

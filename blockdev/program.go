@@ -1,0 +1,54 @@
+package blockdev
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/womfs/womfs/balance"
+	"github.com/womfs/womfs/blockdev/nand"
+)
+
+// program encodes a block into next, measures those cells, and gives them to
+// the chip. If it fails, the wordline is unchanged.
+func (d *Device) program(op *operation, next []byte) {
+	w := int(op.Wordline)
+	err := d.code.Encode(next, d.chip.Cells(w), op.data, op.Write)
+	if err == nil {
+		op.figures = balance.Measure(next, d.code.Levels())
+		if op.Low, op.High = op.figures.Low, op.figures.High; d.countsRises {
+			op.rise = largestRise(d.chip.Cells(w), next, d.code.Levels())
+		}
+		err = d.chip.Program(w, next, nand.Spare{Generation: op.Write, Low: op.Low, High: op.High, Owner: op.Block})
+	}
+	if op.Failed, op.err = err != nil, nil; op.Failed && d.sound(w, op.Write-1) {
+		op.err = err
+	} else if !op.Failed && d.sums != nil {
+		d.sums[op.Block] = d.chip.Checksum(w)
+	}
+}
+
+// sound reports whether a wordline is as a number of writes left it.
+func (d *Device) sound(w, writes int) bool {
+	if writes == 0 {
+		return d.chip.Erased(w)
+	}
+	_, spare, intact := d.chip.Read(w)
+	return intact && spare.Generation == writes
+}
+
+// countCells counts what only the cells of a program can tell. It returns an
+// error if the code itself is at fault, since another wordline would do no better.
+func (d *Device) countCells(op *operation) error {
+	switch {
+	case !op.Failed:
+		differences := op.figures.Differences[:op.High-op.Low+1]
+		if d.table.Counters.CountDifferences(differences); d.config.Wear != nil {
+			d.config.Wear.Programmed(int(op.Wordline)/d.chip.Geometry().Wordlines(), differences)
+		}
+	case errors.Is(op.err, ErrUsedUp) && op.Write > 1:
+		d.table.Counters.UsedUp++
+	case op.err != nil:
+		return fmt.Errorf("code %s failed write %d of a sound wordline: %w", d.code.Spec(), op.Write, op.err)
+	}
+	return nil
+}

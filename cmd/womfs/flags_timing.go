@@ -1,0 +1,99 @@
+package main
+
+import (
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/womfs/womfs/blockdev/timing"
+)
+
+// timingFlags turn the timing model on, and set its times.
+type timingFlags struct {
+	preset                         *choice[timing.Params]
+	read, program, erase, transfer *choice[time.Duration]
+	programModel, arrivals         *choice[string]
+	buffer                         *choice[int64]
+	depth                          *choice[int]
+}
+
+func newTimingFlags(sweep bool) *timingFlags {
+	span := func() *choice[time.Duration] { return newChoice(sweep, "TIME", "", parseTime) }
+	return &timingFlags{
+		preset: newChoice(sweep, "CHIP", "none", orNone(func(name string) (timing.Params, error) { return timing.Preset(strings.ToLower(name)) })),
+		read:   span(), program: span(), erase: span(), transfer: span(),
+		programModel: newChoice(sweep, "MODEL", "flat", oneOf("flat", "pulses")),
+		buffer:       newChoice(sweep, "SIZE", "none", orNone(parseBuffer)),
+		arrivals:     newChoice(sweep, "KIND", "queue", oneOf("queue", "trace")),
+		depth:        newChoice(sweep, "N", "1", parsePositive),
+	}
+}
+
+func (f *timingFlags) bind(flags *pflag.FlagSet) {
+	flags.Var(f.preset, "timing", "model time, with the times of "+either(timing.Presets()))
+	flags.Var(f.read, "read-time", "timing: time to sense an uncoded wordline, as in 40us")
+	flags.Var(f.program, "program-time", "timing: time to program one")
+	flags.Var(f.erase, "erase-time", "timing: time to erase a block, as in 1.5ms")
+	flags.Var(f.transfer, "transfer-time", "timing: time to move an uncoded wordline over a channel")
+	flags.Var(f.programModel, "program-model", "timing: flat, or pulses to scale a program by the largest rise of a cell")
+	flags.Var(f.buffer, "write-buffer", "timing: let a write end once it has room in a buffer of this size")
+}
+
+// bindArrivals adds what only an experiment has: on a mount, requests arrive when they are made.
+func (f *timingFlags) bindArrivals(flags *pflag.FlagSet) {
+	flags.Var(f.depth, "queue-depth", "timing: requests in flight")
+	flags.Var(f.arrivals, "arrivals", "timing: queue, or trace to go by the trace's timestamps")
+}
+
+func parseTime(text string) (time.Duration, error) {
+	d, err := time.ParseDuration(strings.ReplaceAll(strings.ToLower(text), " ", ""))
+	if err != nil || d < 0 {
+		return 0, errors.New("not a time; write it with its unit, as 40us or 1.5ms")
+	}
+	return d, nil
+}
+
+func parseBuffer(text string) (int64, error) {
+	if text == "0" {
+		return 0, nil
+	}
+	return parseSize(text)
+}
+
+// whole reports whether the times need no preset.
+func (f *timingFlags) whole() bool {
+	return !f.preset.given && f.read.given && f.program.given && f.erase.given
+}
+
+// check refuses a flag that would do nothing.
+func (f *timingFlags) check() error {
+	on := f.whole() || slices.ContainsFunc(f.preset.values, func(p timing.Params) bool { return p != timing.Params{} })
+	if !on && (f.read.given || f.program.given || f.erase.given || f.transfer.given || f.programModel.given || f.buffer.given || f.depth.given || f.arrivals.given) {
+		return errors.New("the timing model is off, so its flags would do nothing; add --timing femu, or give all of --read-time, --program-time and --erase-time")
+	}
+	if slices.Contains(f.program.values, 0) && f.program.given {
+		return timing.Params{}.Validate()
+	}
+	return nil
+}
+
+func (f *timingFlags) vary(points []point) []point {
+	points = vary(points, "timing", f.preset, func(p *point, preset timing.Params) {
+		p.Timing, p.timed = preset, f.whole() || preset != timing.Params{}
+	})
+	points = varyTimed(points, "read-time", f.read, func(p *point, d time.Duration) { p.Timing.Read = d })
+	points = varyTimed(points, "program-time", f.program, func(p *point, d time.Duration) { p.Timing.Program = d })
+	points = varyTimed(points, "erase-time", f.erase, func(p *point, d time.Duration) { p.Timing.Erase = d })
+	points = varyTimed(points, "transfer-time", f.transfer, func(p *point, d time.Duration) { p.Timing.Transfer = d })
+	points = varyTimed(points, "program-model", f.programModel, func(p *point, model string) { p.Timing.Pulses = model == "pulses" })
+	points = varyTimed(points, "write-buffer", f.buffer, func(p *point, bytes int64) { p.Timing.WriteBuffer = bytes })
+	points = varyTimed(points, "arrivals", f.arrivals, func(p *point, kind string) { p.TraceArrivals = kind == "trace" })
+	return varyTimed(points, "queue-depth", f.depth, func(p *point, depth int) { p.QueueDepth = depth })
+}
+
+func varyTimed[T comparable](points []point, name string, flag *choice[T], set func(*point, T)) []point {
+	return varyWhere(points, func(p point) bool { return p.timed }, name, flag, set)
+}

@@ -1,0 +1,150 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/womfs/womfs/blockdev/experiment"
+)
+
+// modelled ends the name of a column that a model gives.
+const modelled = "*"
+
+// column is a figure of each row that has run.
+type column struct {
+	Name, Meaning string
+	// value is "" where the row lacks the figure.
+	value func(Row) string
+}
+
+// columns lists those that some row has a figure for.
+func (c Comparison) columns() []column {
+	all := slices.Concat(c.eraseColumns(), cellColumns(), timeColumns(), c.wearColumns())
+	return slices.DeleteFunc(all, func(col column) bool {
+		return !col.always() && !slices.ContainsFunc(c.measured(), func(row Row) bool { return col.value(row) != "" })
+	})
+}
+
+// always is for the headline columns, where a lack of figures is news.
+func (col column) always() bool {
+	return col.Name == "erase reduction" || col.Name == "bits/cell/erase"
+}
+
+func of(value func(*experiment.Result) string) func(Row) string {
+	return func(row Row) string { return value(row.Result) }
+}
+
+func (c Comparison) eraseColumns() []column {
+	groups := c[len(c)-1].Group - c[0].Group + 1
+	return []column{
+		{"fill", "The data's share of the usable capacity. A fuller chip relocates more.",
+			of(func(r *experiment.Result) string { return fmt.Sprintf("%.0f%%", 100*r.Run.Fill) })},
+		{"erases", "Block erases in the measured passes.",
+			of(func(r *experiment.Result) string { return strconv.FormatUint(r.Erases.Total, 10) })},
+		{"erase reduction", "The first row's erases for each byte written, over this row's, with its 95% interval.",
+			func(row Row) string { return reduction(row, c[0]) }},
+		{"at same settings", "The same against the first code that has this row's settings.", func(row Row) string {
+			if groups == 1 || groups == len(c) {
+				return ""
+			}
+			return reduction(row, c.peer(row))
+		}},
+		{"write amp.", "Bytes programmed for each byte written. Relocation and writes of part of a block raise it.",
+			of(func(r *experiment.Result) string { return number("%.3f", r.WriteAmplification) })},
+		{"bits/cell/erase", "Bits written for each cell erased. It cannot pass the code's sum-rate in the long run.",
+			of(func(r *experiment.Result) string { return number("%.2f", r.BitsPerCellErase) })},
+	}
+}
+
+func reduction(row, baseline Row) string {
+	return number("%.2fx", row.EraseReduction(baseline.Row)) + number(" ±%.2f", row.ReductionMargin(baseline.Row))
+}
+
+func cellColumns() []column {
+	levels := func(value func(*experiment.Result) int) func(Row) string {
+		return func(row Row) string {
+			if row.Result.Device.Counting {
+				return ""
+			}
+			return strconv.Itoa(value(row.Result))
+		}
+	}
+	return []column{
+		{"wordline imb.", "The most levels between two cells of one wordline.",
+			levels(func(r *experiment.Result) int { return r.ICI.MaxWordlineImbalance })},
+		{"bitline imb.", "The most levels by which a program rose above a live wordline beside it.",
+			levels(func(r *experiment.Result) int { return r.ICI.MaxBitlineImbalance })},
+		{"worst BER" + modelled, "The bit error rate of a new chip at the largest difference between neighbouring cells.",
+			of(func(r *experiment.Result) string { return number("%.2e", r.ICI.WorstCaseBER) })},
+	}
+}
+
+func timeColumns() []column {
+	return []column{
+		{"throughput" + modelled, "Bytes read and written over the modelled time.", of(func(r *experiment.Result) string {
+			if r.Timing.BytesPerSecond == nil {
+				return ""
+			}
+			u := unitFor(*r.Timing.BytesPerSecond, byteUnits())
+			return digits(*r.Timing.BytesPerSecond/u.size) + " " + u.name + "/s"
+		})},
+		{"write mean" + modelled, "The mean latency of a write.", of(func(r *experiment.Result) string { return latency(r.Timing.Write.Mean) })},
+		{"write p99.9" + modelled, "The latency that one write in a thousand exceeds. Garbage collection shows here.",
+			of(func(r *experiment.Result) string { return latency(r.Timing.Write.P999) })},
+		{"read p99.9" + modelled, "The latency that one read in a thousand exceeds.",
+			of(func(r *experiment.Result) string { return latency(r.Timing.Read.P999) })},
+	}
+}
+
+func (c Comparison) wearColumns() []column {
+	return []column{
+		{"drive writes" + modelled, "The bytes written until the chip wore out, over this row's usable capacity.", of(func(r *experiment.Result) string {
+			if r.Lifetime.DriveWrites == nil {
+				return ""
+			}
+			return digits(*r.Lifetime.DriveWrites)
+		})},
+		{"lifetime gain" + modelled, "Those bytes over the first row's.", func(row Row) string { return number("%.2fx", row.LifetimeGain(c[0].Row)) }},
+		{"cell errors" + modelled, "The share of the cells read that were drawn wrong.",
+			of(func(r *experiment.Result) string { return quotient("%.2e", r.Errors.CellErrors, r.Errors.CellsRead) })},
+		{"uncorrectable" + modelled, "Reads of a wordline with more errors than can be corrected.", of(func(r *experiment.Result) string {
+			if r.Errors.UncorrectableReads == nil {
+				return ""
+			}
+			return strconv.FormatUint(*r.Errors.UncorrectableReads, 10)
+		})},
+		{"bits/cell error" + modelled, "Wrong data bits for each wrong cell, with no error correction.", of(func(r *experiment.Result) string {
+			if r.Errors.ECC == nil || *r.Errors.ECC > 0 {
+				return ""
+			}
+			return quotient("%.2f", r.Errors.DataBitErrors, r.Errors.CellErrors)
+		})},
+	}
+}
+
+func number(format string, value *float64) string {
+	if value == nil {
+		return ""
+	}
+	return fmt.Sprintf(format, *value)
+}
+
+func quotient(format string, over, under *uint64) string {
+	if under == nil || *under == 0 {
+		return ""
+	}
+	return fmt.Sprintf(format, float64(*over)/float64(*under))
+}
+
+func latency(microseconds *float64) string {
+	if microseconds == nil {
+		return ""
+	}
+	u := unitFor(*microseconds/1e6, timeUnits())
+	return digits(*microseconds/1e6/u.size) + " " + u.name
+}
+
+func size[T int64 | uint64](bytes T) string { return humanize.IBytes(uint64(bytes)) }

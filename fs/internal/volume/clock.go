@@ -1,0 +1,58 @@
+package volume
+
+import (
+	"runtime"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/timing"
+)
+
+// wakeUp is about how late a sleeping thread runs again. It sleeps that much less, and yields for the rest.
+const wakeUp = 30 * time.Microsecond
+
+// clock ties the timing model to real time: a request arrives when it is made, and is held until its modelled end.
+type clock struct {
+	watched bool          // by either model
+	model   *timing.Model // nil if that is off
+	start   time.Time
+}
+
+func newClock(config blockdev.Config) clock {
+	return clock{watched: config.Timing != nil || config.Wear != nil, model: config.Timing, start: time.Now()}
+}
+
+// arrive returns a request for the models, or nil if there are none.
+func (c *clock) arrive() *timing.Request {
+	if !c.watched {
+		return nil
+	}
+	return &timing.Request{Arrival: time.Since(c.start)}
+}
+
+// finish counts a request that moved some bytes, and waits for its end. The caller holds no lock.
+func (c *clock) finish(r *timing.Request, write bool, bytes int) {
+	if c.model == nil {
+		return
+	}
+	if r.Write, r.Bytes = write, int64(bytes); bytes > 0 {
+		c.model.Finish(r)
+	}
+	for left := r.End - time.Since(c.start); left > 0; left = r.End - time.Since(c.start) {
+		if left > wakeUp {
+			sleep(left - wakeUp)
+		} else {
+			runtime.Gosched()
+		}
+	}
+}
+
+// sleep is finer than time.Sleep, which can be a millisecond late. A signal may cut it short.
+func sleep(d time.Duration) {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	_ = unix.Prctl(unix.PR_SET_TIMERSLACK, 1, 0, 0, 0) // if that fails, the sleep is 50 µs longer
+	_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(d))), nil)
+}
