@@ -21,30 +21,37 @@ func fill(t *testing.T, disk string, but int64) {
 func TestLargeMetadataOnANearlyFullHost(t *testing.T) {
 	slow(t)
 	disk := hostDisk(t, "-t", "tmpfs", "-o", "size=400m", "tmpfs")
-	v, value := plannedVolume(t, disk).mkfs("--size", "1M").mount(), noise(1, 30_000)
+	v, value := plannedVolume(t, disk).mkfs("--size", "1M").mount(), noise(1, 60_000)
 	// Large attributes make as much metadata as 200,000 files do, and sooner.
-	const files = 1500
-	change := func(step int) (err error) {
-		for i := 0; i < files && err == nil; i += step {
+	const files = 1200
+	set := func(name string, first, end, bytes int) (err error) {
+		for i := end - 1; i >= first && err == nil; i-- {
 			if err = os.WriteFile(v.path(fmt.Sprint(i)), nil, 0o644); err == nil {
-				err = syscall.Setxattr(v.path(fmt.Sprint(i)), "user.a", value, 0)
+				err = syscall.Setxattr(v.path(fmt.Sprint(i)), name, value[:bytes], 0)
 			}
 		}
 		return err
 	}
-	must(t, change(1))
-	for _, left := range []int64{14 << 20, 40 << 20} {
-		v.remount()
-		fill(t, disk, left)
-		for range 30 { // changes all over the keys, so that a compaction rewrites every table
-			if err := change(50); err != nil && !errors.Is(err, syscall.ENOSPC) {
-				t.Fatalf("%v\n%s", err, &v.log)
-			}
-			shell(t, v.mnt, "sync .")
+	shell(t, v.mnt, fmt.Sprintf("touch $(seq 0 %d)", files-1))
+	must(t, set("user.large", files/3, files, len(value)))
+	v.remount()
+	// Small changes span all the tables. Changes to earlier keys push them down, which rewrites many at once.
+	must(t, set("user.small", files/3, files, 1))
+	v.remount()
+	fill(t, disk, 29<<20)
+	var err error
+	for end := files / 3; end > 0 && err == nil; end -= 20 {
+		if err = set("user.large", end-20, end, len(value)); err == nil {
+			shell(t, v.mnt, "sync .; sleep 0.1") // Badger compacts in its own time
 		}
-		v.umount()
-		must(t, os.Remove(filepath.Join(disk, "filler")))
-		v.mount()
+	}
+	if !errors.Is(err, syscall.ENOSPC) {
+		t.Fatalf("with too little room for a compaction: %v", err)
+	}
+	v.umount()
+	must(t, os.Remove(filepath.Join(disk, "filler")))
+	if v.mount(); xattr(t, v.path(fmt.Sprint(files-1)), "user.small") != string(value[:1]) {
+		t.Error("an attribute is lost")
 	}
 }
 
