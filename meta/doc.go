@@ -13,6 +13,10 @@
 // may run beside any other call, so nothing has to wait for the disk. A scan's
 // callback may read the store but not change it.
 //
+// A store keeps room aside for a full host disk (see [Store.CheckRoom]), and
+// notices when damage has taken commits from the middle. That the last are
+// missing only the caller can tell, from [Store.Stamp]; see [OpenIf].
+//
 // The package stores what it is given. Keeping the records consistent with
 // each other is the job of package fs.
 package meta
