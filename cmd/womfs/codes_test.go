@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -51,11 +52,38 @@ func TestCodesListsEachCellType(t *testing.T) {
 	}
 }
 
+func TestCodesMarksOnlyTrellisWritesAsTypical(t *testing.T) {
+	limits := map[any]any{}
+	for _, row := range printedJSON[[]map[string]any](t, "codes") {
+		for _, key := range strings.Fields("spec levels values writes sum_rate bits_per_cell capacity pair_imbalance wordline_imbalance balanced bound") {
+			if row[key] == nil {
+				t.Errorf("%s lacks the released key %s", row["spec"], key)
+			}
+		}
+		if row["writes_are_typical"] != false {
+			limits[row["spec"]] = row["counting_limit"]
+		}
+	}
+	if want := (map[any]any{"trellis:bits=1": 39.0, "trellis:bits=1.5": 16.0, "trellis:bits=2": 11.0}); !maps.Equal(limits, want) {
+		t.Errorf("the typical codes and their limits are %v", limits)
+	}
+}
+
+func TestCodesGivesATrellisCodesWindows(t *testing.T) {
+	got := printedJSON[codeview.Windows](t, "codes trellis")
+	if got.Writes != 14 || got.Bound.Writes != 9 || got.WordlineImbalance != 3 || len(got.Windows) != 14 ||
+		!slices.Equal(got.Windows[0].Costs, []int{0, 5, 13, 25}) || got.Windows[13].Floor != 12 || got.Windows[13].Ceiling != 15 {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestCodesPrints(t *testing.T) {
 	for line, words := range map[string]string{
 		"codes --levels 20 --values 8 --imbalance 3": "11 writes at imbalance 3 (the paper's closed form gives 11)\n  12 writes at any imbalance",
 		"codes --levels 64 --values 4096":            "1 write at imbalance 63\n",
 		"codes lattice --cell tlc":                   "sum-rate 4.55 bits a cell an erase (continuous 3.97)",
+		"codes trellis:bits=2":                       "9 writes: typical, not guaranteed",
+		"codes trellis --svg":                        "<title>Windows of trellis:bits=1.5 at 16 levels</title>",
 		"codes womv --svg":                           "<title>Decoding table of womv:k=2 at 16 levels</title>",
 	} {
 		if got := succeeds(t, line); !strings.Contains(got, words) {
@@ -69,6 +97,8 @@ func TestCodesRefuses(t *testing.T) {
 		"codes raw womv":                  "at most 1",
 		"codes zigzag":                    "use imbalance",
 		"codes lattice:d=4 --cell tlc":    "use d from 1 to 3",
+		"codes trellis:bits=3":            "1, 1.5 or 2",
+		"codes trellis:bits=2 --cell mlc": "use 8, 16 or 32 levels",
 		"codes --levels 33":               "2 to 32",
 		"codes --levels many":             "whole number",
 		"codes --cell xlc":                "use mlc",
