@@ -10,7 +10,8 @@ import (
 // headerPage returns the start of an image of a format version.
 func headerPage(header Header, version uint32) []byte {
 	sector, _ := header.marshal()
-	page := append(sector[:sectorBytes-4], make([]byte, headerBytes-sectorBytes+4)...)
+	page := make([]byte, headerBytes)
+	copy(page, sector[:sectorBytes-4])
 	binary.LittleEndian.PutUint32(page[len(magic):], version)
 	putChecksum(page[:map[bool]int{true: headerBytes, false: sectorBytes}[version == 1]])
 	return page

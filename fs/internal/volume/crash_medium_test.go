@@ -63,9 +63,10 @@ func (c crashableDisk) WriteThrough(p []byte, offset int64) error {
 	return nil
 }
 
-// cut returns the image after a power cut, in buffer if it fits: each unsynced sector holds any one of its versions.
-func (c *crashable) cut(buffer []byte, random *rand.Rand) []byte {
-	left, kept := append(buffer[:0], c.durable...), []float64{0.05, 0.5, 0.95}[random.IntN(3)]
+// cut returns the image after a power cut, in left if it fits: each unsynced sector holds any one of its versions.
+func (c *crashable) cut(left []byte, random *rand.Rand) []byte {
+	left = append(left[:0], c.durable...)
+	kept := []float64{0.05, 0.5, 0.95}[random.IntN(3)]
 	for _, at := range slices.Sorted(maps.Keys(c.unsynced)) {
 		if versions := c.unsynced[at]; random.Float64() < kept {
 			copy(left[at:], versions[min(random.IntN(2*len(versions)), len(versions)-1)])
