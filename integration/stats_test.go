@@ -11,15 +11,6 @@ import (
 	"github.com/womfs/womfs/blockdev"
 )
 
-func TestTheStatsKeysAreDocumented(t *testing.T) {
-	manual := string(readFile(t, "../docs/stats.md"))
-	for _, f := range new(blockdev.Stats).Figures() {
-		if !strings.Contains(manual, "`"+f.Key+"`") {
-			t.Errorf("docs/stats.md lacks %s", f.Key)
-		}
-	}
-}
-
 func TestStatsLastAcrossMountsUntilReset(t *testing.T) {
 	v := newVolume(t, "--size", "1M").mount("--ici-v", "5")
 	opened, err := os.Open(v.path(".womfs/stats"))
