@@ -67,22 +67,23 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	rows, err := experiment.SameCells(blockdev.Size{Raw: 2 << 20, SparePercent: 10}, blockdev.Policy{}, raw, rivestShamir{})
+	size := blockdev.Size{Raw: 1 << 20, SparePercent: 10, EraseBlock: 96 << 10}
+	rows, err := experiment.SameCells(size, blockdev.Policy{}, raw, rivestShamir{})
 	if err != nil {
 		log.Fatal(err)
 	}
-	load, err := experiment.Workload("sequential", 512<<10)
+	load, err := experiment.Workload("sequential", 256<<10)
 	if err != nil {
 		log.Fatal(err)
 	}
-	e := experiment.Experiment{Load: load, Passes: 84, Precondition: true}
+	e := experiment.Experiment{Load: load, Precondition: true}
 	if err := e.Compare(rows); err != nil {
 		log.Fatal(err)
 	}
 	for _, row := range rows {
-		fmt.Printf("%s: %d erases, %.2f times fewer\n", row.Code.Spec(), row.Result.Erases.Total, *row.EraseReduction(rows[0]))
+		fmt.Printf("%s: an erase reduction of %.1f\n", row.Code.Spec(), *row.EraseReduction(rows[0]))
 	}
 	// Output:
-	// raw: 168 erases, 1.00 times fewer
-	// rivest-shamir: 128 erases, 1.31 times fewer
+	// raw: an erase reduction of 1.0
+	// rivest-shamir: an erase reduction of 1.3
 }

@@ -3,10 +3,8 @@ package experiment
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
@@ -20,13 +18,18 @@ func must(t testing.TB, err error) {
 	}
 }
 
-func newSetup(t testing.TB, spec string, levels int, raw int64, policy blockdev.Policy) Setup {
+func planned(t testing.TB, spec string, levels int, size blockdev.Size, policy blockdev.Policy) Setup {
 	t.Helper()
 	code, err := blockdev.NewCode(spec, "frontier", levels)
 	must(t, err)
-	geometry, capacity, err := blockdev.Plan(code, blockdev.Size{Raw: raw, SparePercent: 10})
+	geometry, capacity, err := blockdev.Plan(code, size)
 	must(t, err)
 	return Setup{Code: code, Geometry: geometry, Capacity: capacity, Policy: policy}
+}
+
+func newSetup(t testing.TB, spec string, levels int, raw int64, policy blockdev.Policy) Setup {
+	t.Helper()
+	return planned(t, spec, levels, blockdev.Size{Raw: raw, SparePercent: 10}, policy)
 }
 
 func newExperiment(t testing.TB, spec string, data int64, passes int) *Experiment {
@@ -53,20 +56,32 @@ func slow(t *testing.T) {
 	}
 }
 
+// These count, and TestCountingGivesTheFiguresOfAFullRun ties that to the cells.
 func TestEraseReductionAtThreeQuartersFull(t *testing.T) {
 	slow(t)
 	for _, c := range []struct {
-		levels  int
-		raw     int64
-		limit   float64
-		targets [4]float64
-	}{{16, 256 << 20, 3.375, [4]float64{3.15, 2.8, 3.3, 3.1}}, {8, 192 << 20, 2, [4]float64{1.8, 1.65, 1.95, 1.75}}} {
-		for i, spec := range []string{"uniform", "zipf:1.2", "sequential", "churn"} {
+		code           string
+		levels         int
+		raw, mebibytes int64
+		limit          float64
+		targets        []float64
+	}{
+		{"imbalance", 16, 256 << 20, 72, 3.375, []float64{3.15, 2.8, 3.3, 3.1}},
+		{"imbalance", 8, 192 << 20, 72, 2, []float64{1.8, 1.65, 1.95, 1.75}},
+		{"trellis", 16, 256 << 20, 71, 5.2, []float64{4.9, 4.2, 4.9, 4.9}},
+		{"trellis:bits=1", 16, 256 << 20, 47, 7.88, []float64{7.2}},
+		{"trellis:bits=2", 16, 256 << 20, 95, 4.46, []float64{4.2}},
+	} {
+		for i, target := range c.targets {
+			spec := []string{"uniform", "zipf:1.2", "sequential", "churn"}[i]
 			raw := &Row{Setup: newSetup(t, "raw", c.levels, c.raw, blockdev.Policy{})}
-			coded := &Row{Setup: newSetup(t, "imbalance", c.levels, c.raw, blockdev.Policy{})}
-			must(t, newExperiment(t, spec, 72<<20, 20).Compare([]*Row{raw, coded}))
-			if got := *coded.EraseReduction(raw); got < c.targets[i] || got > c.limit*1.01 || len(coded.Result.Warnings()) > 0 {
-				t.Errorf("%d levels, %s: %.3f, want %.2f to %.3f; %v", c.levels, spec, got, c.targets[i], c.limit, coded.Result.Warnings())
+			coded := &Row{Setup: newSetup(t, c.code, c.levels, c.raw, blockdev.Policy{})}
+			e := newExperiment(t, spec, c.mebibytes<<20, 0)
+			e.Counting = true
+			must(t, e.Compare([]*Row{raw, coded}))
+			got, passes := *coded.EraseReduction(raw), coded.Result.Run.Passes
+			if got < target || got > c.limit*1.01 || len(coded.Result.Warnings()) > 0 || passes != raw.Result.Run.Passes || (passes == 20) != (c.targets[0] < 4.5) {
+				t.Errorf("%s at %d levels, %s: %.3f in %d passes, want %.2f to %.3f; %v", c.code, c.levels, spec, got, passes, target, c.limit, coded.Result.Warnings())
 			}
 		}
 	}
@@ -80,7 +95,9 @@ func TestFIFOAgreesWithTheory(t *testing.T) {
 		for range 1000 {
 			delta = math.Exp(-(1 - delta) / u)
 		}
-		r, err := newExperiment(t, "uniform", int64(u*raw), 2).Run(newSetup(t, "raw", 16, raw, blockdev.Policy{GC: blockdev.FIFO}))
+		e := newExperiment(t, "uniform", int64(u*raw), 2)
+		e.Counting = true
+		r, err := e.Run(newSetup(t, "raw", 16, raw, blockdev.Policy{GC: blockdev.FIFO}))
 		must(t, err)
 		if got, want := *r.WriteAmplification, 1/(1-delta); math.Abs(got/want-1) > 0.03 {
 			t.Errorf("u = %v: write amplification %.3f, and theory gives %.3f", u, got, want)
@@ -91,7 +108,9 @@ func TestFIFOAgreesWithTheory(t *testing.T) {
 func TestSequentialErasesDoNotDependOnThePasses(t *testing.T) {
 	slow(t)
 	for _, passes := range []int{2, 5, 13} {
-		r, err := newExperiment(t, "sequential", 36<<20, passes).Run(newSetup(t, "imbalance", 16, 128<<20, blockdev.Policy{}))
+		e := newExperiment(t, "sequential", 36<<20, passes)
+		e.Counting = true
+		r, err := e.Run(newSetup(t, "imbalance", 16, 128<<20, blockdev.Policy{}))
 		must(t, err)
 		if want := float64(passes) * (36 << 20) / blockSize / 9 / 96; math.Abs(float64(r.Erases.Total)-want) > 1.5 {
 			t.Errorf("%d passes: %d erases, want %.1f", passes, r.Erases.Total, want)
@@ -121,29 +140,4 @@ func TestAWarmUpEndsThoughNothingIsErased(t *testing.T) {
 	if must(t, err); load.Close() != nil || !strings.Contains(fmt.Sprint(r.Warnings()), "no erase") || r.Run.Steady {
 		t.Errorf("%+v: %v", r.Run, r.Warnings())
 	}
-}
-
-// BenchmarkRun reports the rate of a whole uniform run, with its set-up, warm-up
-// and read-back, as a share of the rate of bare writes to the same device.
-func BenchmarkRun(b *testing.B) {
-	const data = 288 << 20
-	setup := newSetup(b, "imbalance", 16, 1<<30, blockdev.Policy{})
-	var writes uint64
-	for b.Loop() {
-		r, err := newExperiment(b, "uniform", data, 20).Run(setup)
-		must(b, err)
-		writes += (r.Run.WarmUpBytes + r.Host.BytesWritten) / blockSize
-	}
-	device := newDevice(b, setup)
-	random, noise := rand.New(rand.NewPCG(1, 1)), newCells(nil, 0, 1).noise
-	var start time.Time
-	for range 2 { // the first round is the warm-up
-		start = time.Now()
-		for range writes / 2 {
-			if _, err := device.WriteAt(noise[random.IntN(8*blockSize):][:blockSize], random.Int64N(data/blockSize)*blockSize); err != nil {
-				b.Fatal(err)
-			}
-		}
-	}
-	b.ReportMetric(2*float64(time.Since(start))/float64(b.Elapsed()), "x-blockdev")
 }
