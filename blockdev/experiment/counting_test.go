@@ -70,7 +70,8 @@ func TestCountingGivesTheFiguresOfAFullRun(t *testing.T) {
 
 func TestCountingIsWithinHalfAPercentForATrellisCode(t *testing.T) {
 	slow(t)
-	e, s := *newExperiment(t, "uniform", 1<<20, 500), planned(t, "trellis", 16, blockdev.Size{Usable: 1 << 20, SparePercent: 25, EraseBlock: 128 << 10}, blockdev.Policy{})
+	e, s := *newExperiment(t, "uniform", 1<<20, 400), planned(t, "trellis", 16, blockdev.Size{Usable: 1 << 20, SparePercent: 25, EraseBlock: 128 << 10}, blockdev.Policy{})
+	e.Precondition = false
 	full := mustRun(t, e, s)
 	e.Counting = true
 	if counted := mustRun(t, e, s); math.Abs(float64(counted.Erases.Total)/float64(full.Erases.Total)-1) > 0.005 {

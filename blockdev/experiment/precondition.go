@@ -38,8 +38,9 @@ func cycleOf(s blockdev.Stats) (erases uint64, writes int64) {
 	return erases, int64(erases) * int64(s.Device.Wordlines/s.Device.EraseBlocks*s.Code.Writes)
 }
 
-// warmUp makes passes, a period of them at a time, until the rate of erases has settled. It reports whether it did.
-func warmUp(h *host, pass func(workload.Target) error, period int, progress func(int64)) (steady bool, err error) {
+// warmUp makes passes, a period of them at a time, until the rate of erases has settled. It reports
+// whether it did, and the erases a byte of its last round.
+func warmUp(h *host, pass func(workload.Target) error, period int, progress func(int64)) (steady bool, lastRate float64, err error) {
 	start := h.stats()
 	cycle, cycleWrites := cycleOf(start)
 	h.skipReads = true
@@ -49,11 +50,11 @@ func warmUp(h *host, pass func(workload.Target) error, period int, progress func
 		writes += (written + blockSize - 1) / blockSize
 		progress(written)
 	}
-	lastRate := math.Inf(1)
+	lastRate = math.Inf(1)
 	for cycles := uint64(1); cycles <= maxCycles && requests < maxRequests*cycleWrites; {
 		for range period {
 			if err := pass(h); err != nil {
-				return false, err
+				return false, 0, err
 			}
 		}
 		if writes < lookAt {
@@ -66,9 +67,9 @@ func warmUp(h *host, pass func(workload.Target) error, period int, progress func
 		}
 		rate := float64(now.Erases.Total-start.Erases.Total) / float64(now.Host.BytesWritten-start.Host.BytesWritten)
 		if cycles >= minCycles && math.Abs(rate-lastRate) <= steadyWithin*rate {
-			return true, nil
+			return true, rate, nil
 		}
 		start, lastRate, cycles = now, rate, 2*cycles
 	}
-	return false, nil
+	return false, lastRate, nil
 }

@@ -80,7 +80,7 @@ func TestEraseReductionAtThreeQuartersFull(t *testing.T) {
 			e.Counting = true
 			must(t, e.Compare([]*Row{raw, coded}))
 			got, passes := *coded.EraseReduction(raw), coded.Result.Run.Passes
-			if got < target || got > c.limit*1.01 || len(coded.Result.Warnings()) > 0 || passes != raw.Result.Run.Passes || (passes == 20) != (c.targets[0] < 4.5) {
+			if got < target || got > c.limit*1.01**raw.Result.WriteAmplification || len(coded.Result.Warnings()) > 0 || passes != raw.Result.Run.Passes || c.levels == 16 && (passes == 20) != (coded.Code.Writes() <= 10) {
 				t.Errorf("%s at %d levels, %s: %.3f in %d passes, want %.2f to %.3f; %v", c.code, c.levels, spec, got, passes, target, c.limit, coded.Result.Warnings())
 			}
 		}

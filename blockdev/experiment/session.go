@@ -32,6 +32,7 @@ type session struct {
 	wear   *wear.Model
 
 	result     Result
+	warmRate   float64 // erases a byte at the end of the warm-up
 	wearBefore []int
 	pass       func(workload.Target) error
 	log        passLog
@@ -93,7 +94,7 @@ func (s *session) precondition() (err error) {
 	if s.Load.replay != nil { // see firstPasses
 		period = s.setup.Code.Writes()
 	}
-	if s.result.warm, err = warmUp(&s.host, s.Load.requests.Start(s.Seed, warmUpPhase), period, s.progress); err != nil {
+	if s.result.warm, s.warmRate, err = warmUp(&s.host, s.Load.requests.Start(s.Seed, warmUpPhase), period, s.progress); err != nil {
 		return err
 	}
 	warm := s.host.stats()
@@ -154,26 +155,6 @@ func (s *session) measure(passes int) error {
 	return nil
 }
 
-// margin is half the interval around the erases. Dies erase at about the same time, so one each can fall on either side of the end.
-func (s *session) margin(erases uint64) (half, drift float64, ok bool) {
-	half, drift, ok = s.log.margin(erases)
-	return max(half, float64(s.setup.Geometry.AllDies())), drift, ok
-}
-
-func (s *session) settled() bool {
-	erases := s.host.stats().Erases.Total
-	half, drift, ok := s.margin(erases)
-	return ok && s.log.passes >= firstPasses(s.Load, s.setup.Code.Writes()) && erases >= uint64(s.setup.Geometry.Blocks) &&
-		half <= settledWithin*float64(erases) && drift <= settledWithin/4*float64(erases)
-}
-
-// hopeless ends a load that never settles, or is nearly all reads.
-func (s *session) hopeless() bool {
-	now := s.host.stats()
-	cycle, cycleWrites := cycleOf(now)
-	return now.Erases.Total >= 4*maxCycles*cycle || s.requests >= 4*maxRequests*cycleWrites
-}
-
 func (s *session) sample() Sample {
 	now := s.host.stats()
 	sample := Sample{HostBytes: now.Host.BytesWritten, Programs: now.Programs.Total, Erases: now.Erases.Total, GoodBlocks: now.Device.EraseBlocks}
@@ -219,6 +200,7 @@ func (s *session) finish() (_ *Result, err error) {
 		r.ErrorLimit = s.wear.Limit()
 	}
 	r.asked, r.untilWorn, r.settled = s.Passes > 0, s.UntilWorn, s.settled()
+	r.warm = r.warm || s.agrees(r.Stats, steadyWithin) // the passes are one more round
 	r.Run.Steady = r.warm && r.settled && !r.wornOut
 	if half, _, ok := s.margin(r.Erases.Total); ok && !r.wornOut {
 		r.Run.ErasesInterval = &[2]float64{max(float64(r.Erases.Total)-half, 0), float64(r.Erases.Total) + half}

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/womfs/womfs/blockdev"
 )
 
 const (
@@ -16,6 +18,8 @@ const (
 	batches = 10
 	// settledWithin is the widest half interval that counts as settled, as a share of the erases.
 	settledWithin = 0.02
+	// Passes that give the rate of a steady warm-up within agreesWithin may have an interval twice as wide.
+	agreesWithin = 0.015
 	// leastCycles is the fewest that make batches of whole cycles.
 	leastCycles = 4
 	// mostMarks bounds what is kept of the passes.
@@ -30,6 +34,35 @@ func firstPasses(load *Load, writes int) int {
 		return max(workloadPasses, 2*writes)
 	}
 	return max(2, (batches+writes-1)/writes) * writes
+}
+
+// settled reports whether the passes so far are enough.
+func (s *session) settled() bool {
+	now := s.host.stats()
+	erases := float64(now.Erases.Total)
+	half, drift, ok := s.margin(now.Erases.Total)
+	if !ok || s.log.passes < firstPasses(s.Load, s.setup.Code.Writes()) || erases < float64(s.setup.Geometry.Blocks) {
+		return false
+	}
+	return half <= settledWithin*erases && drift <= settledWithin/4*erases || half <= 2*settledWithin*erases && s.result.warm && s.agrees(now, agreesWithin)
+}
+
+// agrees reports whether the passes erase at the rate of the warm-up's last round.
+func (s *session) agrees(now blockdev.Stats, within float64) bool {
+	return math.Abs(float64(now.Erases.Total)/float64(now.Host.BytesWritten)/s.warmRate-1) <= within
+}
+
+// hopeless ends a load that never settles, or is nearly all reads.
+func (s *session) hopeless() bool {
+	now := s.host.stats()
+	cycle, cycleWrites := cycleOf(now)
+	return now.Erases.Total >= 4*maxCycles*cycle || s.requests >= 4*maxRequests*cycleWrites
+}
+
+// margin is that of the log. Dies erase at about the same time, so one erase each can fall on either side of the end.
+func (s *session) margin(erases uint64) (half, drift float64, ok bool) {
+	half, drift, ok = s.log.margin(erases)
+	return max(half, float64(s.setup.Geometry.AllDies())), drift, ok
 }
 
 // passLog has the erases so far at the ends of evenly spaced passes.

@@ -123,7 +123,7 @@ func TestEveryCommandHasHelpWithAnExampleAndAManualPage(t *testing.T) {
 }
 
 func TestTheSeedDecidesTheOutput(t *testing.T) {
-	const line = "run --raw-size 8M --levels 6 --workload hotcold:80/20 --data 1M --gc random --precondition=false --json --seed "
+	const line = "run --raw-size 8M --levels 6 --workload hotcold:80/20 --data 1M --gc random --passes 20 --precondition=false --json --seed "
 	if first := succeeds(t, line+"1"); first != succeeds(t, line+"1") || first == strings.ReplaceAll(succeeds(t, line+"2"), `"seed": 2`, `"seed": 1`) {
 		t.Error("the output does not follow the seed")
 	}
