@@ -6,7 +6,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/womfs/womfs/balance/trellis"
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
 )
@@ -54,7 +53,7 @@ func BenchmarkTrellis(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	long, err := trellis.New("trellis", 16)
+	long, err := blockdev.NewCode("trellis", "frontier", 16)
 	if err != nil {
 		b.Fatal(err)
 	}

@@ -3,6 +3,7 @@ package trellis
 import (
 	"errors"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -10,6 +11,25 @@ import (
 	"github.com/womfs/womfs/balance/simd"
 	"github.com/womfs/womfs/wom"
 )
+
+// quickest returns the mean, over a wordline's writes, of the best time for each.
+// Other work on the machine would otherwise decide the ratios.
+func quickest(b *testing.B, writes int, run func(write int) error) (mean time.Duration) {
+	best := slices.Repeat([]time.Duration{time.Hour}, writes)
+	for b.Loop() {
+		for i := range best {
+			start := time.Now()
+			if err := run(i + 1); err != nil {
+				b.Fatal(err)
+			}
+			best[i] = min(best[i], time.Since(start))
+		}
+	}
+	for _, each := range best {
+		mean += each
+	}
+	return mean / time.Duration(writes)
+}
 
 // BenchmarkKernels times a write and a read in cache, over all the writes of a
 // wordline, and reports their speed against pure Go in the same run.
@@ -33,15 +53,11 @@ func BenchmarkKernels(b *testing.B) {
 			for isa, name := range []string{"purego", "avx2", "avx512"}[:simd.Best()+1] {
 				b.Run(spec+"/"+step.name+"/"+name, func(b *testing.B) {
 					c := mustCodec(b, spec, 16, simd.ISA(isa))
-					for i := 0; b.Loop(); i++ {
-						if err := step.run(c, 1+i%c.Writes()); err != nil {
-							b.Fatal(err)
-						}
-					}
-					each := b.Elapsed() / time.Duration(b.N)
+					each := quickest(b, c.Writes(), func(write int) error { return step.run(c, write) })
 					if simd.ISA(isa) == simd.PureGo {
 						pureGo = each
 					}
+					b.ReportMetric(float64(each), "ns/op")
 					b.ReportMetric(float64(pureGo)/float64(each), "x-purego")
 				})
 			}
