@@ -2,9 +2,10 @@ package blockdev_test
 
 import (
 	"math/rand/v2"
-	"slices"
 	"testing"
 	"time"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
@@ -31,22 +32,30 @@ func steadyDevice(b *testing.B, code blockdev.Code, noise []byte) (d *blockdev.D
 	return d, blocks
 }
 
-// timeEach returns the mean time of n transfers of a random block.
+func processorTime(b *testing.B) time.Duration {
+	var now unix.Timespec
+	if err := unix.ClockGettime(unix.CLOCK_PROCESS_CPUTIME_ID, &now); err != nil {
+		b.Fatal(err)
+	}
+	return time.Duration(now.Nano())
+}
+
+// timeEach returns the mean processor time of n transfers of a random block.
 func timeEach(b *testing.B, transfer func([]byte, int64) (int, error), buffer []byte, blocks int64, n int) time.Duration {
-	start := time.Now()
+	start := processorTime(b)
 	for range n {
 		if _, err := transfer(buffer[rand.IntN(len(buffer)-blockdev.BlockSize):][:blockdev.BlockSize], rand.Int64N(blocks)*blockdev.BlockSize); err != nil {
 			b.Fatal(err)
 		}
 	}
-	return time.Since(start) / time.Duration(n)
+	return (processorTime(b) - start) / time.Duration(n)
 }
 
 // BenchmarkTrellis times whole 4 KiB writes and reads at random, with the
-// trellis code against the default one. The two take turns, and the median
-// turn counts, so that other work on the machine does not decide the ratio.
+// trellis code against the default one. The two take turns, and only processor
+// time counts, so that other work on the machine does not decide the ratio.
 func BenchmarkTrellis(b *testing.B) {
-	const turn = 200
+	const turn = 1000
 	noise, sink := make([]byte, 8*blockdev.BlockSize), make([]byte, 8*blockdev.BlockSize)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
 	pairs, err := blockdev.NewCode("imbalance", "frontier", 16)
@@ -62,16 +71,15 @@ func BenchmarkTrellis(b *testing.B) {
 	for i, code := range []blockdev.Code{pairs, long} {
 		devices[i], blocks[i] = steadyDevice(b, code, noise)
 	}
-	var writes, reads [2][]time.Duration
+	var writes, reads [2]time.Duration
 	for b.Loop() {
 		for i, d := range devices {
-			writes[i] = append(writes[i], timeEach(b, d.WriteAt, noise, blocks[i], turn))
-			reads[i] = append(reads[i], timeEach(b, d.ReadAt, sink, blocks[i], turn))
+			writes[i] += timeEach(b, d.WriteAt, noise, blocks[i], turn)
+			reads[i] += timeEach(b, d.ReadAt, sink, blocks[i], turn)
 		}
 	}
-	median := func(times []time.Duration) float64 { return float64(slices.Sorted(slices.Values(times))[len(times)/2]) }
-	b.ReportMetric(median(writes[1]), "ns/write")
-	b.ReportMetric(median(writes[1])/median(writes[0]), "x-default-write")
-	b.ReportMetric(median(reads[1]), "ns/read")
-	b.ReportMetric(median(reads[1])/median(reads[0]), "x-default-read")
+	b.ReportMetric(float64(writes[1])/float64(b.N), "ns/write")
+	b.ReportMetric(float64(writes[1])/float64(writes[0]), "x-default-write")
+	b.ReportMetric(float64(reads[1])/float64(b.N), "ns/read")
+	b.ReportMetric(float64(reads[1])/float64(reads[0]), "x-default-read")
 }
