@@ -26,7 +26,11 @@ func TestEveryKernelGivesTheCellsOfPureGo(t *testing.T) {
 		t.Skip("this build or processor has no kernels")
 	}
 	random := rand.New(rand.NewPCG(1, 2))
-	eachCode(t, []int{8, 16, 17}, func(t *testing.T, c *Codec) {
+	levels := []int{8, 16, 17}
+	if testing.Short() {
+		levels = []int{4}
+	}
+	eachCode(t, levels, func(t *testing.T, c *Codec) {
 		var codecs []*Codec
 		for isa := simd.PureGo; isa <= simd.Best(); isa++ {
 			codecs = append(codecs, mustCodec(t, c.Spec(), c.Levels(), isa))

@@ -70,6 +70,9 @@ func searchOver(c *Code, w *Workspace, window *Window, share float64, seed uint6
 }
 
 func TestByteMetricsFindAPathExactlyWhereOneIsOpen(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the plain search is slow under the race detector")
+	}
 	w := new(Workspace)
 	for code, c := range testCodes(simd.PureGo) {
 		// Every level but the lowest is as dear as can be, so that metrics run far apart.
