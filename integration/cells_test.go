@@ -74,6 +74,7 @@ func TestEveryCodeOnAMount(t *testing.T) {
 		{"--cell mlc", 2}, {"--cell tlc", 3}, {"--cell plc", 3}, {"--levels 20 --code imbalance:a=5", 5}, {"--update naive", 0},
 		{"--code stack", 2}, {"--code stack:a=4 --cell plc", 3}, {"--code lattice --cell tlc", 0}, {"--code lattice:d=5", 0},
 		{"--code womv", 0}, {"--code womv:k=1 --levels 3", 2}, {"--code raw --levels 2", 1}, {"--code raw --cell plc", 0},
+		{"--code trellis", 3}, {"--code trellis:bits=1 --cell mlc", 3}, {"--code trellis:bits=2 --cell plc", 7}, {"--channels 2 --dies 2 --erase-block 64k", 3},
 	} {
 		t.Run(c.flags, func(t *testing.T) {
 			v := newVolume(t, append(strings.Fields(c.flags), "--size", "256k")...).mount()

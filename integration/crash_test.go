@@ -124,8 +124,8 @@ func (l *load) verify() error {
 }
 
 func TestKillUnderLoad(t *testing.T) {
-	for _, code := range []string{"imbalance", "imbalance:a=4"} {
-		l := newLoad(newVolume(t, "--size", "4M", "--cell", "tlc", "--code", code).mount())
+	for _, flags := range []string{"--code=imbalance", "--code=imbalance:a=4", "--code=trellis --dies=2 --erase-block=256k"} {
+		l := newLoad(newVolume(t, append(strings.Fields(flags), "--size", "4M", "--cell", "tlc")...).mount())
 		for seed := range uint64(8) {
 			l.until(seed, l.v.kill)
 			must(t, l.verify())
@@ -151,7 +151,7 @@ func TestAnIdleVolumeCheckpointsByItself(t *testing.T) {
 
 // powerCuts puts a volume on an ext4 of its own, and shuts that down without
 // flushing anything, again and again. It returns the first broken promise.
-func powerCuts(t *testing.T, program string) error {
+func powerCuts(t *testing.T, program, code string) error {
 	needRoot(t)
 	needTools(t, "mkfs.ext4")
 	if _, err := os.Stat("/dev/loop-control"); err != nil {
@@ -161,7 +161,7 @@ func powerCuts(t *testing.T, program string) error {
 	backing := filepath.Join(t.TempDir(), "ext4")
 	run(t, "/", "mkfs.ext4", "-q", backing, "256M")
 	disk := hostDisk(t, "-o", "loop", backing)
-	v := plannedVolume(t, disk).mkfs("--size", "4M", "--cell", "tlc")
+	v := plannedVolume(t, disk).mkfs("--size", "4M", "--cell", "tlc", "--code", code)
 	v.program = program
 	l := newLoad(v.mount())
 	for seed := range uint64(8) {
@@ -188,7 +188,9 @@ func powerCuts(t *testing.T, program string) error {
 
 func TestARealPowerCut(t *testing.T) {
 	slow(t)
-	must(t, powerCuts(t, "womfs"))
+	for _, code := range []string{"imbalance", "trellis"} {
+		must(t, powerCuts(t, "womfs", code))
+	}
 }
 
 func TestARealPowerCutNoticesAMissingSync(t *testing.T) {
@@ -204,7 +206,7 @@ func TestARealPowerCutNoticesAMissingSync(t *testing.T) {
 	replacements, err := json.Marshal(map[string]map[string]string{"Replace": {source: mutant}})
 	must(t, errors.Join(err, os.WriteFile(mutant, []byte(strings.Replace(text, flush, "error(nil)", 1)), 0o644), os.WriteFile(overlay, replacements, 0o644)))
 	must(t, build(program, "-overlay", overlay))
-	if err := powerCuts(t, program); err == nil {
+	if err := powerCuts(t, program, "imbalance"); err == nil {
 		t.Error("a womfs that commits without syncing its image passed")
 	} else {
 		t.Log(err)

@@ -11,12 +11,18 @@ import (
 	"github.com/womfs/womfs/blockdev"
 )
 
-// fio runs a job in the mount, and returns the bytes that fio says it wrote.
-func (v *volume) fio(flags string) (written uint64) {
+// fioReport runs a job in the mount, and returns its JSON.
+func (v *volume) fioReport(flags string) []byte {
 	v.t.Helper()
 	needTools(v.t, "fio")
-	command := strings.Fields("fio --output-format=json --name=job --verify_state_save=0 --verify_fatal=1 " + flags)
-	output := run(v.t, v.mnt, command...)
+	output := run(v.t, v.mnt, strings.Fields("fio --output-format=json --name=job --verify_state_save=0 --verify_fatal=1 "+flags)...)
+	_, object, _ := strings.Cut(output, "{") // notes can come first
+	return []byte("{" + object)
+}
+
+// fio runs a job, and returns the bytes that fio says it wrote.
+func (v *volume) fio(flags string) (written uint64) {
+	v.t.Helper()
 	var report struct {
 		Jobs []struct {
 			Error int
@@ -25,8 +31,7 @@ func (v *volume) fio(flags string) (written uint64) {
 			}
 		}
 	}
-	_, object, _ := strings.Cut(output, "{") // notes can come first
-	must(v.t, json.Unmarshal([]byte("{"+object), &report))
+	must(v.t, json.Unmarshal(v.fioReport(flags), &report))
 	for _, job := range report.Jobs {
 		if written += job.Write.Bytes; job.Error != 0 {
 			v.t.Fatalf("fio %s: error %d", flags, job.Error)
@@ -55,6 +60,39 @@ func TestFioVerifiesOnANearlyFullVolume(t *testing.T) {
 	}
 	if s := v.stats(); s.Erases.Total == 0 || s.ICI.MaxWordlineImbalance != 3 || s.Device.UsedBytes != 20<<20 {
 		t.Errorf("%d erases, imbalance %d, %d bytes used", s.Erases.Total, s.ICI.MaxWordlineImbalance, s.Device.UsedBytes)
+	}
+}
+
+func TestFioVerifiesOnATrellisVolumeThatErasesAFifthAsOften(t *testing.T) {
+	slow(t)
+	const chip, job = "--raw-size=16M --erase-block=256k", "--size=3M --filename=data --direct=1 --rw=randwrite "
+	simulated := map[string]float64{}
+	for _, code := range []string{"raw", "trellis"} {
+		var s blockdev.Stats
+		must(t, json.Unmarshal([]byte(run(t, "/", strings.Fields("womfs run --counting --json --workload=uniform --data=3M --passes=560 --code="+code+" "+chip)...)), &s))
+		simulated[code] = float64(s.Erases.Total) / 560
+	}
+	v := plannedVolume(t, hostDisk(t, "-t", "tmpfs", "tmpfs")).mkfs(strings.Fields("--code=trellis " + chip)...).mount()
+	// Erases come in larger waves without syncs, so that takes more passes.
+	for _, c := range []struct {
+		syncs  string
+		passes int
+	}{{"", 168}, {"--fsync=32", 56}} {
+		v.fio(job + "--norandommap --io_size=168M --randseed=1 " + c.syncs) // each has a steady state of its own
+		v.womfs("stats", v.mnt, "--reset")
+		v.fio(job + fmt.Sprintf("--norandommap --io_size=%dM --randseed=2 ", 3*c.passes) + c.syncs)
+		s := v.stats()
+		erases := float64(s.Erases.Total) / float64(c.passes)
+		t.Logf("%q: %.3f times the erases of run, %.2f times fewer than raw, %.0f%% in place", c.syncs, erases/simulated["trellis"], simulated["raw"]/erases, 100*float64(s.Programs.InPlace)/float64(s.Programs.Total))
+		if math.Abs(erases/simulated["trellis"]-1) > 0.05 || simulated["raw"]/erases < 4.7 || s.ICI.MaxWordlineImbalance != 3 {
+			t.Fail()
+		}
+	}
+	v.fio(job + "--bsrange=512-64k --verify=crc32c")
+	v.remount("--reuse=false")
+	v.fio(job + "--bsrange=512-64k --verify=crc32c --verify_only")
+	if v.umount(); !strings.Contains(v.log.String(), "not tear-safe") {
+		t.Errorf("no warning in %s", &v.log)
 	}
 }
 

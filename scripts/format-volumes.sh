@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Makes the clean and the crashed test volume of a womfs's format. Run it as root.
+# Makes the test volumes of a womfs's format: a clean and a crashed one, and one for each thing new to format 2.
+# Run it as root:
 #   scripts/format-volumes.sh bin/womfs integration/testdata
 set -euo pipefail
 womfs=$(realpath "$1")
@@ -27,12 +28,15 @@ populate() {
 	touch -h -d @1000000000.123456789 ./*
 }
 
-for state in clean crashed; do
-	"$womfs" mkfs vol --size 256k >/dev/null
-	"$womfs" mount -f vol mnt &
+# make_volume takes the archive's name, then the flags of mkfs.
+make_volume() {
+	local state=$1 watch=()
+	[[ $state != dies-* ]] || watch=(--endurance rated)
+	"$womfs" mkfs vol --size 256k "${@:2}" >/dev/null
+	"$womfs" mount -f vol mnt "${watch[@]}" &
 	until mountpoint -q mnt; do kill -0 $!; sleep 0.05; done
 	(cd mnt && populate && sync .)
-	if [[ $state == clean ]]; then
+	if [[ $state != *crashed ]]; then
 		"$womfs" umount mnt
 		wait $!
 	else
@@ -42,4 +46,11 @@ for state in clean crashed; do
 	format=$(($(od -An -tu4 -j8 -N4 vol/nand.img)))
 	tar --sort=name --numeric-owner --exclude='RESERVE*' -czf "$out/format-$format-$state.tar.gz" vol
 	rm -r vol
-done
+}
+
+make_volume clean
+make_volume crashed
+make_volume trellis-1 --code trellis:bits=1
+make_volume trellis-1.5-crashed --code trellis:bits=1.5
+make_volume trellis-2 --code trellis:bits=2 --cell plc
+make_volume dies-crashed --channels 2 --dies 2 --erase-block 64k

@@ -6,10 +6,12 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/blockdev/wear"
 	"github.com/womfs/womfs/meta"
 )
 
@@ -26,8 +28,9 @@ type crashRun struct {
 	frozen *meta.Store
 	stale  bool
 
-	cuts, torn, erases int
-	broken             error
+	cuts, torn int
+	last       blockdev.Stats
+	broken     error
 }
 
 func runCrashes(t *testing.T, s setup, seed uint64, syncLate bool) *crashRun {
@@ -35,7 +38,7 @@ func runCrashes(t *testing.T, s setup, seed uint64, syncLate bool) *crashRun {
 	s.policy.Seed = seed
 	r := &crashRun{
 		workload: workload{t: t, random: rand.New(rand.NewPCG(seed, 5))},
-		header:   smallHeader(t, s.spec, s.update, s.levels), live: filepath.Join(scratchDir(t), "live"),
+		header:   s.header(t), live: filepath.Join(scratchDir(t), "live"),
 	}
 	image := make([]byte, r.header.Geometry.ImageBytes())
 	var err error
@@ -54,14 +57,14 @@ func runCrashes(t *testing.T, s setup, seed uint64, syncLate bool) *crashRun {
 			medium = crashableDisk{r.medium}
 		}
 		r.freeze()
-		v, err := open(r.chip(medium), r.header, r.live, Options{Policy: s.policy})
+		v, err := open(r.chip(medium), r.header, r.live, Options{Policy: s.policy, Models: Models{Wear: s.wear}})
 		must(t, err)
 		r.resume(v)
-		for i := 0; i < operations && r.broken == nil; i++ {
+		for i := 0; i < operations && r.broken == nil && !v.wornOut; i++ {
 			r.operate()
 			r.cut(false)
 		}
-		image, r.erases = r.medium.cut(nil, r.random), int(v.Stats().Erases.Total)
+		image, r.last = r.medium.cut(nil, r.random), v.Stats()
 		must(t, errors.Join(v.store.Close(), v.device.Close()))
 	}
 	must(t, r.frozen.Close())
@@ -128,13 +131,27 @@ func TestAPowerCutAtEveryStep(t *testing.T) {
 		t.Run(s.String(), func(t *testing.T) {
 			t.Parallel()
 			r := runCrashes(t, s, uint64(seed), false)
-			t.Logf("%d cuts, %d torn wordlines mended, %d erases", r.cuts, r.torn, r.erases)
+			t.Logf("%d cuts, %d torn wordlines mended, %d erases", r.cuts, r.torn, r.last.Erases.Total)
 			must(t, r.broken)
-			tears := !slices.Contains([]string{"imbalance:a=4", "lattice:d=3", "raw"}, s.spec)
-			if r.cuts < 500 || r.erases == 0 || (r.torn > 0) != tears {
+			tears := !slices.Contains([]string{"imbalance:a=4", "lattice:d=3", "raw"}, s.spec) && !strings.HasPrefix(s.spec, "trellis")
+			if r.cuts < 500 || r.last.Erases.Total == 0 || (r.torn > 0) != tears {
 				t.Error("the run did not reach what it is meant to test")
 			}
 		})
+	}
+}
+
+func TestAPowerCutAtEveryStepOfRetiringBlocks(t *testing.T) {
+	for seed, s := range []setup{
+		{"raw", "frontier", 16, blockdev.Policy{}, chipSetup{12, 1, wear.Params{Endurance: 7, ECC: wear.DefaultECC}}},
+		{"raw", "frontier", 16, blockdev.Policy{GC: blockdev.FIFO}, chipSetup{16, 2, wear.Params{Endurance: 5, ECC: wear.DefaultECC}}},
+		{"imbalance", "frontier", 4, blockdev.Policy{}, chipSetup{12, 1, wear.Params{Endurance: 3, ECC: wear.DefaultECC}}},
+	} {
+		r := runCrashes(t, s, uint64(seed), false)
+		t.Logf("%s: %d cuts, %d blocks retired", s, r.cuts, *r.last.Wear.RetiredBlocks)
+		if must(t, r.broken); r.last.Lifetime.BytesWritten == nil || *r.last.Wear.RetiredBlocks < 2 {
+			t.Errorf("%s: the chip did not wear out", s)
+		}
 	}
 }
 

@@ -10,6 +10,8 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/blockdev/wear"
 )
 
 const maxTestFile = 5 * BlockSize
@@ -19,22 +21,39 @@ type setup struct {
 	spec, update string
 	levels       int
 	policy       blockdev.Policy
+	chipSetup
+}
+
+// chipSetup is how a chip differs from the smallest.
+type chipSetup struct {
+	blocks, dies int
+	wear         wear.Params
+}
+
+func (s setup) header(t testing.TB) nand.Header {
+	header := smallHeader(t, s.spec, s.update, s.levels)
+	header.Geometry.Blocks, header.Geometry.Dies = max(s.blocks, header.Geometry.Blocks), s.dies
+	return header
 }
 
 func (s setup) String() string { return fmt.Sprintf("%s-%s-%d", s.spec, s.update, s.levels) }
 
 func setups() []setup {
 	return []setup{
-		{"imbalance", "frontier", 8, blockdev.Policy{}},
-		{"imbalance", "frontier", 16, blockdev.Policy{}},
-		{"imbalance", "frontier", 16, blockdev.Policy{GC: blockdev.FIFO, WearGap: 1, BitlineLimit: 5}},
-		{"imbalance", "frontier", 17, blockdev.Policy{NoReuse: true}},
-		{"imbalance", "naive", 8, blockdev.Policy{GC: blockdev.Random}},
-		{"imbalance:a=4", "frontier", 12, blockdev.Policy{}},
-		{"lattice:d=3", "frontier", 8, blockdev.Policy{}},
-		{"stack", "frontier", 8, blockdev.Policy{GC: blockdev.Greedy}},
-		{"womv", "frontier", 10, blockdev.Policy{}},
-		{"raw", "frontier", 8, blockdev.Policy{}},
+		{"imbalance", "frontier", 8, blockdev.Policy{}, chipSetup{}},
+		{"imbalance", "frontier", 16, blockdev.Policy{}, chipSetup{}},
+		{"imbalance", "frontier", 16, blockdev.Policy{GC: blockdev.FIFO, WearGap: 1, BitlineLimit: 5}, chipSetup{}},
+		{"imbalance", "frontier", 17, blockdev.Policy{NoReuse: true}, chipSetup{}},
+		{"imbalance", "naive", 8, blockdev.Policy{GC: blockdev.Random}, chipSetup{}},
+		{"imbalance:a=4", "frontier", 12, blockdev.Policy{}, chipSetup{}},
+		{"lattice:d=3", "frontier", 8, blockdev.Policy{}, chipSetup{}},
+		{"stack", "frontier", 8, blockdev.Policy{GC: blockdev.Greedy}, chipSetup{}},
+		{"womv", "frontier", 10, blockdev.Policy{}, chipSetup{}},
+		{"raw", "frontier", 8, blockdev.Policy{}, chipSetup{}},
+		{"trellis", "frontier", 6, blockdev.Policy{}, chipSetup{}},
+		{"trellis:bits=1", "frontier", 4, blockdev.Policy{GC: blockdev.Greedy}, chipSetup{}},
+		{"trellis:bits=2", "frontier", 16, blockdev.Policy{BitlineLimit: 9}, chipSetup{}},
+		{"imbalance", "frontier", 6, blockdev.Policy{}, chipSetup{blocks: 12, dies: 2}},
 	}
 }
 
@@ -112,5 +131,7 @@ func (w *workload) operate() {
 	if errors.Is(err, syscall.ENOSPC) {
 		w.t.Fatal("the files should fill the volume and no more")
 	}
-	must(w.t, err)
+	if !errors.Is(err, syscall.EROFS) || !v.wornOut {
+		must(w.t, err)
+	}
 }

@@ -38,7 +38,7 @@ func newSpecimen(t *testing.T, s setup, seed uint64) *specimen {
 		workload: workload{t: t, random: rand.New(rand.NewPCG(seed, 6))},
 		dir:      filepath.Join(scratchDir(t), "vol"), moments: map[nand.Stamp]history{},
 	}
-	header := smallHeader(t, s.spec, s.update, s.levels)
+	header := s.header(t)
 	must(t, Format(p.dir, header))
 	p.volume = mustOpen(t, p.dir, false)
 	p.age(header.Capacity)

@@ -86,7 +86,7 @@ func (c Comparison) eraseFigures() []figure {
 		}),
 	}, {
 		name: "wear", title: "Erases by block", x: axis{label: "erase blocks, most erased first"}, y: axis{label: "erases in the measured passes"},
-		caption: "The warm-up is left out, so lower is less worn, and level is evenly worn.",
+		caption: "The warm-up is left out. A level line is even wear, and among rows that wrote as much, a lower one is less.",
 		points: func(row Row) (points plotter.XYs) {
 			sorted := slices.Sorted(slices.Values(row.Result.BlockErases))
 			for end := len(sorted); end > 0; { // a step for each count, however many blocks have it

@@ -177,8 +177,8 @@ func newPlot(f figure) *plot.Plot {
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Label.Padding = sans(10), sans(9), 4
 	}
-	if f.logarithmic {
-		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
+	if p.X.Tick.Marker, p.Y.Tick.Marker = plainTicks(plot.DefaultTicks{}), plainTicks(plot.DefaultTicks{}); f.logarithmic {
+		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plainTicks(plot.LogTicks{Prec: 1})
 	}
 	if f.style == bars || f.places != nil {
 		p.X.Tick.Marker = plot.TickerFunc(func(_, highest float64) (ticks []plot.Tick) {
@@ -199,13 +199,15 @@ func newPlot(f figure) *plot.Plot {
 	return p
 }
 
-// logTicks writes the powers of ten near 1 in full, as 100 for 1e+02.
-func logTicks(lowest, highest float64) []plot.Tick {
-	ticks := plot.LogTicks{Prec: 1}.Ticks(lowest, highest)
-	for i, tick := range ticks {
-		if tick.Label != "" && lowest >= 1e-3 {
-			ticks[i].Label = strconv.FormatFloat(tick.Value, 'g', 6, 64)
+// plainTicks writes 100 for 1e+02 and 50 for 50.00. It leaves an axis of very small numbers as it is.
+func plainTicks(ticker plot.Ticker) plot.TickerFunc {
+	return func(lowest, highest float64) []plot.Tick {
+		ticks := ticker.Ticks(lowest, highest)
+		for i, tick := range ticks {
+			if tick.Label != "" && (lowest == 0 || lowest >= 1e-3) {
+				ticks[i].Label = strconv.FormatFloat(tick.Value, 'g', 7, 64)
+			}
 		}
+		return ticks
 	}
-	return ticks
 }
