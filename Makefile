@@ -5,12 +5,14 @@ LINT := $(CURDIR)/bin/golangci-lint-$(LINT_VERSION)
 GENERATOR := scripts/asmgen
 # -buildvcs=auto stamps the commit into `womfs --version`, whatever GOFLAGS says.
 BUILD = CGO_ENABLED=0 $(GO) build -trimpath -buildvcs=auto
-TEST_TOOLS := fusermount3 fio git rsync sqlite3 mkfs.ext4 mkfs.xfs losetup fstrim setpriv unshare setcap python3
+NOTICES = GO='$(GO)' scripts/notices.sh
+TEST_TOOLS := fusermount3 fio git rsync sqlite3 mkfs.ext4 mkfs.xfs losetup fstrim setpriv unshare setcap python3 dpkg-deb
 
 .PHONY: build demo test test-race soak lint generate promises bench install dist clean
 
 build:
 	$(BUILD) -o bin/womfs ./cmd/womfs
+	$(NOTICES) bin/womfs bin/NOTICES
 
 demo: build
 	@scripts/need.sh fusermount3 fio
@@ -58,19 +60,25 @@ bench: build
 	@scripts/bench.sh bin/womfs
 
 # Under sudo, Go is often off the PATH: then what `make` built is installed.
-install: $(if $(shell command -v $(GO)),build,bin/womfs)
-	scripts/stage.sh bin/womfs bin/womfs '$(DESTDIR)$(PREFIX)'
+install: $(if $(shell command -v $(GO)),build,bin/womfs bin/NOTICES)
+	scripts/stage.sh bin/womfs bin/womfs bin/NOTICES '$(DESTDIR)$(PREFIX)'
+
+bin/womfs bin/NOTICES:
+	@echo 'There is no $@: run make first, with Go on the PATH.' >&2; exit 1
 
 dist: build
+	@scripts/need.sh dpkg-deb
 	@set -e; version=$$(bin/womfs --version | cut -d' ' -f3); rm -rf dist; \
 	for arch in amd64 arm64; do \
 		name=womfs-$$version-linux-$$arch; \
 		GOARCH=$$arch $(BUILD) -ldflags='-s -w' -o dist/womfs ./cmd/womfs; \
-		scripts/stage.sh bin/womfs dist/womfs dist/$$name; \
+		$(NOTICES) dist/womfs dist/NOTICES; \
+		scripts/stage.sh bin/womfs dist/womfs dist/NOTICES dist/$$name; \
 		tar -C dist --owner=0 --group=0 --sort=name -czf dist/$$name.tar.gz $$name; \
-		rm -r dist/$$name dist/womfs; \
+		scripts/deb.sh dist/$$name $$version $$arch dist; \
+		rm -r dist/$$name dist/womfs dist/NOTICES; \
 	done; \
-	cd dist && sha256sum *.tar.gz | tee SHA256SUMS
+	cd dist && sha256sum *.tar.gz *.deb | tee SHA256SUMS
 
 clean:
 	rm -rf bin dist

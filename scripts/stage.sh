@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
-# Lays out womfs under a prefix, with its manual pages, completions, docs and fio jobs.
+# Lays out womfs under a prefix, with its manual pages, completions, docs, fio jobs and licence notices.
 # NATIVE writes the pages, since BINARY may be for another processor.
 set -euo pipefail
-native=${1:?usage: stage.sh NATIVE BINARY PREFIX} binary=$2 prefix=$3
+native=${1:?usage: stage.sh NATIVE BINARY NOTICES PREFIX} binary=$2 notices=$3 prefix=$4
 umask 022
 
+install -D -m 644 "$notices" "$prefix/share/doc/womfs/NOTICES"
 install -D -m 755 "$binary" "$prefix/bin/womfs"
 "$native" man "$prefix/share/man/man1"
 completion() { "$native" completion "$1" | install -D -m 644 /dev/stdin "$prefix/share/$2"; }
