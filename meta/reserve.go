@@ -81,6 +81,7 @@ func (r *reserve) survey() (held room, err error) {
 		switch ext := filepath.Ext(name); {
 		case ext != tableExt && ext != logExt && name != reserveName:
 		case unix.Lstat(filepath.Join(r.dir, name), &st) != nil: // a compaction has just removed it
+		case st.Mode&unix.S_IFMT != unix.S_IFREG: // a link holds nothing
 		case name != reserveName:
 			r.stored += min(st.Size, st.Blocks*512)
 		case r.unshared:
