@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+	"unicode/utf8"
 )
 
 func TestAnInstalledCopyMountsAndRunsFio(t *testing.T) {
@@ -39,6 +40,9 @@ func checkNotices(t *testing.T, program, file string) {
 	t.Helper()
 	notices, err := os.ReadFile(file)
 	must(t, err)
+	if !utf8.Valid(notices) {
+		t.Error("the notices are not UTF-8")
+	}
 	built, err := buildinfo.ReadFile(program)
 	must(t, err)
 	want := []string{"runtime, " + built.GoVersion, "SIL OPEN FONT LICENSE", "Bigelow & Holmes", "work of the FreeType Team"}

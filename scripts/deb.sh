@@ -22,6 +22,8 @@ cp -r "$prefix" "$root/usr"
 	printf 'womfs (%s) unstable; urgency=medium\n\n  * Built from the source at this version.\n\n -- %s  %s\n' \
 		"$version" "$maintainer" "$(date -R)" >usr/share/doc/womfs/changelog
 	gzip -9n usr/share/man/man1/* usr/share/doc/womfs/changelog
+	mkdir -p usr/share/lintian/overrides
+	echo 'womfs: statically-linked-binary [usr/bin/womfs]' >usr/share/lintian/overrides/womfs
 
 	mkdir DEBIAN
 	find usr -type f -print0 | sort -z | xargs -0 md5sum >DEBIAN/md5sums

@@ -19,6 +19,9 @@ texts() {
 		\) -printf '%P\n' | sort
 }
 
+# The FreeType License is in Latin-1.
+as_utf8() { if iconv -f UTF-8 -t UTF-8 "$1" &>/dev/null; then cat "$1"; else iconv -f ISO-8859-1 -t UTF-8 "$1"; fi; }
+
 # part NAME FOLDER
 part() (
 	cd "$2"
@@ -31,7 +34,8 @@ part() (
 		printf '\nUsed under the FreeType License. This software is based in part on the work of the FreeType Team.\n'
 	fi
 	while read -r file; do
-		printf '\n-------- %s --------\n\n%s\n' "$file" "$(<"$file")"
+		printf '\n-------- %s --------\n\n' "$file"
+		as_utf8 "$file"
 	done <<<"$files"
 )
 
