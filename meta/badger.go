@@ -16,7 +16,7 @@ const (
 
 func badgerOptions(dir string) badger.Options {
 	return badger.DefaultOptions(dir).
-		WithSyncWrites(true). // DB.Sync would skip rotated logs
+		WithSyncWrites(false). // see logSyncer
 		WithMemTableSize(memTableBytes).
 		WithNumMemtables(3).
 		WithValueThreshold(maxValueBytes).

@@ -101,8 +101,11 @@ func (w *writer) begin() error {
 
 func (w *writer) commit() error {
 	err := w.txn.Commit()
-	if w.txn = nil; err == nil {
-		w.store.link = w.link
+	if w.txn = nil; err != nil {
+		return err
 	}
-	return err
+	if w.store.link = w.link; w.store.overlay != "" {
+		return nil
+	}
+	return w.store.logs.sync()
 }

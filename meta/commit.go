@@ -45,9 +45,6 @@ func (b *Batch) Commit() error {
 			err = s.finishStaged()
 		}
 	}
-	if err == nil {
-		err = syncPath(s.dir)
-	}
 	if err != nil {
 		return fmt.Errorf("commit the metadata: %w", err)
 	}

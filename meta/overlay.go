@@ -18,7 +18,7 @@ func (s *Store) startOverlay(without []string) error {
 	} else if err != nil {
 		return fmt.Errorf("%w: %v", errNoScratch, err) //nolint:errorlint // the cause lies in TMPDIR, not in the store
 	}
-	return s.start(badgerOptions(s.overlay).WithSyncWrites(false).
+	return s.start(badgerOptions(s.overlay).
 		WithNumCompactors(0).WithCompactL0OnClose(false).WithNumLevelZeroTablesStall(1 << 20))
 }
 

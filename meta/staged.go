@@ -18,9 +18,6 @@ func (b *Batch) stage() error {
 	if err := b.store.update(inParts, b.stagePieces); err != nil {
 		return err
 	}
-	if err := syncPath(b.store.dir); err != nil {
-		return err
-	}
 	return b.store.update(atOnce, func(w *writer) error { return w.apply([]byte(key(tableReady)), []byte{}) })
 }
 
@@ -53,9 +50,6 @@ func (s *Store) finishStaged() error {
 	ready := []byte(key(tableReady))
 	if _, err := txn.Get(ready); err == nil {
 		if err := s.eachPiece(txn, func(w *writer, k, piece []byte) error { return parsePiece(string(k), piece, w.apply) }); err != nil {
-			return err
-		}
-		if err := syncPath(s.dir); err != nil {
 			return err
 		}
 		if err := s.update(atOnce, func(w *writer) error { return w.apply(ready, nil) }); err != nil {

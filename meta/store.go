@@ -27,6 +27,7 @@ type Store struct {
 	dir     string
 	overlay string // a temporary directory that stands in for dir
 	link    string // the end of the chain
+	logs    logSyncer
 	// snapshot is the last commit. A new transaction would wait for the commit under way.
 	snapshot *badger.Txn
 	// pending holds every change since the snapshot, and newer those since Freeze.
@@ -90,7 +91,7 @@ func (s *Store) keepIf(accept func(*Store) error) (*Store, error) {
 }
 
 func openWritable(dir string, options Options) (*Store, error) {
-	s := &Store{dir: dir, reserve: newReserve(dir, options.DeviceBytes)}
+	s := &Store{dir: dir, logs: logSyncer{dir: dir}, reserve: newReserve(dir, options.DeviceBytes)}
 	err := s.reserve.makeRoom(0)
 	if err == nil {
 		err = prepare(dir)
@@ -166,5 +167,5 @@ func (s *Store) Close() (err error) {
 	if s.reserve != nil {
 		err = errors.Join(err, handOver(s.dir))
 	}
-	return errors.Join(err, os.RemoveAll(s.overlay))
+	return errors.Join(err, s.logs.close(), os.RemoveAll(s.overlay))
 }

@@ -44,27 +44,31 @@ func (v *Volume) Sync() error {
 // only while it captures them, not while it waits for the disk.
 func (v *Volume) checkpoint(occasion occasion) error {
 	v.mu.Lock()
+	defer v.mu.Unlock()
+	// A call that another's checkpoint has covered returns at once, to be in time for the next.
 	wanted := v.changes
-	v.mu.Unlock()
-	v.checkpointing.Lock()
-	defer v.checkpointing.Unlock()
-	if v.failure != nil || v.closed { // Close has reported its own outcome
+	covered := func() bool { return occasion == ifChanged && v.committed >= wanted }
+	for v.checkpointing && !covered() {
+		v.checkpointEnded.Wait()
+	}
+	if v.failure != nil || v.closed || covered() { // Close has reported its own outcome
 		return v.failure
 	}
+	idle := occasion == timed && v.committed >= wanted
+	v.checkpointing = true
+	v.mu.Unlock()
+
 	var err error
-	switch unchanged := v.committed >= wanted; {
-	case unchanged && occasion == ifChanged:
-		return nil // one that began while this call waited has covered it
-	case unchanged && occasion == timed:
+	if !idle {
+		err = v.commit(occasion == final)
+	}
+	if err == nil && (idle || occasion >= always) {
 		err = v.stamper.sync()
-	default:
-		if err = v.commit(occasion == final); err == nil && occasion >= always {
-			err = v.stamper.sync()
-		}
 	}
 
 	v.mu.Lock()
-	defer v.mu.Unlock()
+	v.checkpointing = false
+	v.checkpointEnded.Broadcast()
 	switch {
 	case err == nil:
 	case errors.Is(err, meta.ErrHostFull):

@@ -6,5 +6,5 @@
 // file types, and renames of a directory into itself. Refusals are syscall.Errno
 // values; any other error is a fault of the volume or the host.
 //
-// Locks are taken in this order: checkpointing, gate, an inode's io, mu.
+// Locks are taken in this order: gate, an inode's io, mu.
 package volume

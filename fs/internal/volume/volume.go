@@ -43,9 +43,7 @@ type Volume struct {
 	tearSafe bool  // or the code never rewrites
 	mismatch error // why the volume was salvaged, if it was
 
-	checkpointing sync.Mutex
-	closed        bool    // under checkpointing
-	stamper       stamper // under checkpointing
+	stamper stamper // for whoever has set checkpointing
 	// gate keeps checkpoints and stats out of the middle of a change to file data.
 	gate sync.RWMutex
 
@@ -60,6 +58,9 @@ type Volume struct {
 	leaving map[uint64]time.Time
 	// changes counts them all, and committed those that are durable.
 	changes, committed uint64
+	checkpointing      bool // one is under way
+	checkpointEnded    sync.Cond
+	closed             bool
 	wornOut            bool
 	hostFull           error // passes when the host has room again
 	failure            error // a checkpoint failed, and no later one can be trusted
@@ -137,10 +138,12 @@ func newVolume(store *meta.Store, header nand.Header, options Options) *Volume {
 	if options.Log == nil {
 		options.Log = zap.NewNop()
 	}
-	return &Volume{
+	v := &Volume{
 		options: options, store: store, allocator: extent.NewAllocator(header.Capacity / BlockSize),
 		inodes: map[uint64]*inode{}, leaving: map[uint64]time.Time{},
 	}
+	v.checkpointEnded.L = &v.mu
+	return v
 }
 
 func deviceConfig(header nand.Header, policy blockdev.Policy) (blockdev.Config, error) {
@@ -185,9 +188,12 @@ func (v *Volume) Close() (err error) {
 	if !v.options.ReadOnly {
 		err = v.checkpoint(final)
 	}
-	v.checkpointing.Lock()
-	defer v.checkpointing.Unlock()
+	v.mu.Lock()
+	for v.checkpointing {
+		v.checkpointEnded.Wait()
+	}
 	v.closed = true
+	v.mu.Unlock()
 	if err = errors.Join(err, v.store.Close(), v.device.Close()); v.lock != nil {
 		err = errors.Join(err, v.lock.Close())
 	}

@@ -1,0 +1,63 @@
+package volume
+
+import (
+	"path/filepath"
+	"testing"
+
+	"github.com/womfs/womfs/blockdev/nand"
+)
+
+// gated is an image whose syncs each wait to be let through, once it has its channels.
+type gated struct {
+	leftover
+	arrived, proceed chan struct{}
+}
+
+func (g *gated) Sync() error {
+	if g.arrived != nil {
+		g.arrived <- struct{}{}
+		<-g.proceed
+	}
+	return nil
+}
+
+func TestSyncsThatWaitTogetherShareOneCheckpoint(t *testing.T) {
+	const jobs = 8
+	header := smallHeader(t, "raw", "frontier", 16)
+	medium := &gated{leftover: make([]byte, header.Geometry.ImageBytes())}
+	chip, err := nand.New(header.Geometry, medium)
+	must(t, err)
+	v, err := create(chip, header, filepath.Join(scratchDir(t), metaName))
+	must(t, err)
+	file := mustMake(t, v, Root, "file", fileMode, []byte("first"))
+	must(t, v.Sync())
+	medium.arrived, medium.proceed = make(chan struct{}), make(chan struct{})
+	synced := make(chan error, jobs)
+	write := func() {
+		_, err := v.Write(file, []byte("later"), 0)
+		must(t, err)
+	}
+	write()
+	go func() { synced <- v.Sync() }()
+	<-medium.arrived
+	write() // too late for the checkpoint under way
+	for range jobs {
+		go func() { synced <- v.Sync() }()
+	}
+	medium.proceed <- struct{}{}
+	must(t, <-synced)
+	if <-medium.arrived; len(synced) > 0 {
+		t.Fatal("a sync returned before its write was durable")
+	}
+	medium.proceed <- struct{}{}
+	for range jobs {
+		select {
+		case err := <-synced:
+			must(t, err)
+		case <-medium.arrived:
+			t.Fatal("a third checkpoint began")
+		}
+	}
+	medium.arrived = nil
+	must(t, v.Close())
+}

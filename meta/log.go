@@ -1,0 +1,73 @@
+package meta
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"golang.org/x/sys/unix"
+)
+
+// logSyncer makes each transaction durable with one flush of the disk. Badger's own
+// SyncWrites flushes the empty value log as well, and neither way syncs a new file's name.
+//
+// A transaction lies whole in the newest log, and Badger starts the next log only
+// on its way into a transaction. So with a sync after each, no other log needs one.
+type logSyncer struct {
+	dir  string
+	log  *os.File // the newest, once there has been a sync
+	next string   // the path that the log after it will have
+	// settled says that no earlier log is still becoming a table, so the directory has no new names.
+	settled bool
+}
+
+func (l *logSyncer) sync() error {
+	if !l.settled || !errors.Is(unix.Access(l.next, unix.F_OK), unix.ENOENT) {
+		if err := l.follow(); err != nil {
+			return err
+		}
+	}
+	if err := unix.Fdatasync(int(l.log.Fd())); err != nil {
+		return fmt.Errorf("sync %s: %w", l.log.Name(), err)
+	}
+	return nil
+}
+
+// follow opens the newest log, and syncs the directory.
+func (l *logSyncer) follow() error {
+	names, err := logNames(l.dir)
+	if err != nil {
+		return err
+	} else if len(names) == 0 {
+		return fmt.Errorf("the log has gone from %s", l.dir)
+	}
+	newest := names[len(names)-1]
+	number, err := strconv.Atoi(strings.TrimSuffix(newest, logExt))
+	if err != nil {
+		return fmt.Errorf("%s is no log of Badger's: %w", newest, err)
+	}
+	if path := filepath.Join(l.dir, newest); l.log == nil || l.log.Name() != path {
+		if err := l.close(); err != nil {
+			return err
+		}
+		if l.log, err = os.Open(path); err != nil {
+			return err
+		}
+	}
+	if err := syncPath(l.dir); err != nil {
+		return err
+	}
+	l.next, l.settled = filepath.Join(l.dir, fmt.Sprintf("%05d%s", number+1, logExt)), len(names) == 1
+	return nil
+}
+
+func (l *logSyncer) close() (err error) {
+	if l.log != nil {
+		err = l.log.Close()
+	}
+	l.log, l.settled = nil, false
+	return err
+}

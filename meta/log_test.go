@@ -1,0 +1,54 @@
+package meta
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"golang.org/x/sys/unix"
+)
+
+// dirtyPages returns how many pages of a file the host has not begun to write, or 0 if the file has gone.
+func dirtyPages(t *testing.T, path string) uint64 {
+	t.Helper()
+	file, err := os.Open(path)
+	if errors.Is(err, os.ErrNotExist) {
+		return 0
+	}
+	must(t, err)
+	defer func() { must(t, file.Close()) }()
+	var pages unix.Cachestat_t
+	if err := unix.Cachestat(uint(file.Fd()), &unix.CachestatRange{}, &pages, 0); err != nil {
+		t.Skip("the host cannot count dirty pages:", err)
+	}
+	return pages.Dirty
+}
+
+func TestEveryCommitIsSyncedWhicheverLogItIsIn(t *testing.T) {
+	s, dir := newStore(t)
+	probe := filepath.Join(t.TempDir(), "probe")
+	if must(t, os.WriteFile(probe, []byte("unsynced"), 0o600)); dirtyPages(t, probe) == 0 {
+		t.Skip("TMPDIR is not on a disk")
+	}
+	seen, settled := map[string]bool{}, 0
+	for i := 0; len(seen) < 4 || settled < 3; i++ {
+		for id := range []int{1, 3, 30}[i%3] { // the last is staged
+			s.SetDeviceRecord(uint64(id), make([]byte, 32<<10))
+		}
+		commit(t, s)
+		names, err := logNames(dir)
+		must(t, err)
+		for _, name := range names {
+			if seen[name] = true; dirtyPages(t, filepath.Join(dir, name)) > 0 {
+				t.Fatalf("commit %d left %s unsynced", i, name)
+			}
+		}
+		if s.logs.settled && len(names) > 1 || i > 1000 {
+			t.Fatalf("after commit %d, with the logs %v, settled is %t", i, names, s.logs.settled)
+		} else if s.logs.settled {
+			settled++
+		}
+	}
+	must(t, s.Close())
+}
