@@ -33,7 +33,8 @@ func (d *Device) Checkpoint(final bool) *Checkpoint {
 	add := func(kind uint64, index int, value []byte) {
 		c.Records = append(c.Records, Record{kind<<kindShift | uint64(index), value})
 	}
-	d.table.BeginCheckpoint(final,
+	d.chip.BeginCheckpoint()
+	d.table.BeginCheckpoint(
 		func(index int, page []byte) { add(pageKind, index, d.appendChecksums(index, page)) },
 		func(index int, block []byte) {
 			if add(blockKind, index, block); d.config.Wear != nil {
@@ -57,6 +58,7 @@ func (c *Checkpoint) Commit(store func() error) error {
 	if err := store(); err != nil {
 		return err
 	}
+	d.chip.EndCheckpoint()
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.table.EndCheckpoint()

@@ -1,6 +1,8 @@
 package blockdev
 
 import (
+	"slices"
+
 	"github.com/womfs/womfs/balance"
 	"github.com/womfs/womfs/blockdev/internal/ftl"
 	"github.com/womfs/womfs/blockdev/nand"
@@ -15,10 +17,7 @@ func (d *Device) recover(r Restorer) error {
 	d.recovery.Crashed = true
 	d.table.Counters.Crashes++
 	var torn []ftl.Place
-	for index, blank := range d.chip.ErasedBlocks() {
-		if blank && !d.table.Programmed(index) {
-			continue
-		}
+	for _, index := range d.suspects(r.Salvage) {
 		d.table.MarkProgrammed(index)
 		for w, end := d.table.Span(index); w < end; w++ {
 			if !d.table.Wordline(w).Live {
@@ -39,6 +38,28 @@ func (d *Device) recover(r Restorer) error {
 		}
 	}
 	return d.mend(torn)
+}
+
+// suspects lists the erase blocks that may differ from their records. If only the
+// process died, the chip knows which it has changed. Otherwise any that was ever used may.
+func (d *Device) suspects(salvage bool) (blocks []int) {
+	if changed, known := d.chip.ChangedBlocks(); known && d.cacheSurvived && !salvage {
+		return slices.DeleteFunc(changed, func(index int) bool { return !d.table.Programmed(index) && d.blank(index) })
+	}
+	for index, blank := range d.chip.ErasedBlocks() {
+		if !blank || d.table.Programmed(index) {
+			blocks = append(blocks, index)
+		}
+	}
+	return blocks
+}
+
+func (d *Device) blank(block int) bool {
+	w, end := d.table.Span(block)
+	for w < end && d.chip.Erased(int(w)) {
+		w++
+	}
+	return w == end
 }
 
 func (d *Device) recoverStale(w ftl.Place) {

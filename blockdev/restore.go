@@ -8,7 +8,7 @@ import (
 
 // Restore returns the device as its last committed checkpoint left it. records
 // must call load for each stored record, in any order. Unless that checkpoint
-// was final, Restore reads every programmed wordline and mends the torn ones.
+// was final, Restore reads the wordlines that may have changed since, and mends the torn ones.
 func Restore(chip *nand.Chip, config Config, records func(load func(Record) error) error) (*Device, error) {
 	return Restorer{}.Restore(chip, config, records)
 }

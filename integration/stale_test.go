@@ -55,7 +55,7 @@ func TestPartsOfDifferentCheckpointsAreRefusedThenSalvaged(t *testing.T) {
 
 func TestTheLogAndFsckNameWhatRecoveryMends(t *testing.T) {
 	v := newVolume(t, "--size", "1M").mount()
-	shell(t, v.mnt, "mkdir dir; seq 3000 | tee other >dir/file; sync .")
+	shell(t, v.mnt, "mkdir dir; seq 3000 | tee other >dir/file; sync .; head -c 9000 other | dd of=dir/file conv=notrunc")
 	const slotBytes, busyMark = 10944, 0xB5
 	at := v.inspect("dir/file", 2).ImageOffset + slotBytes - 15
 	v.kill()

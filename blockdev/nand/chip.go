@@ -22,6 +22,7 @@ type Chip struct {
 	isa        simd.ISA
 	castagnoli *crc32.Table
 	early      earlyWrites
+	intents    intents
 }
 
 // New returns a chip whose image is the given medium, which Close closes.
@@ -43,6 +44,9 @@ func New(geometry Geometry, medium Medium) (*Chip, error) {
 	}
 	if through, ok := medium.(ThroughWriter); ok {
 		c.early.medium, c.early.slot = through, make([]byte, geometry.slotBytes())
+	}
+	if _, ok := medium.(cached); ok {
+		c.intents.init(geometry)
 	}
 	return c, nil
 }
@@ -80,7 +84,7 @@ func (c *Chip) Program(wordline int, next []byte, spare Spare) error {
 	if !kernel.Rises(c.isa, cells, next, c.geometry.Levels) {
 		return fmt.Errorf("program wordline %d: %w", wordline, ErrLevel)
 	}
-	if c.programByWrite(wordline, next, spare) {
+	if c.intend(wordline); c.programByWrite(wordline, next, spare) {
 		return nil
 	}
 	area[spareBusy] = busyMark
@@ -96,6 +100,7 @@ func (c *Chip) Program(wordline int, next []byte, spare Spare) error {
 
 // Interrupt marks a wordline as if a program of it had begun, until the next one ends.
 func (c *Chip) Interrupt(wordline int) {
+	c.intend(wordline)
 	_, area := c.slot(wordline)
 	area[spareBusy] = busyMark
 	c.medium.Changed(c.geometry.Offset(wordline+1)-spareBytes, spareBytes)
@@ -114,6 +119,7 @@ func copyPairs(dst, src []byte) {
 
 // Erase returns every cell and spare area of a block to zero.
 func (c *Chip) Erase(block int) {
+	c.intend(block * c.geometry.Wordlines())
 	start, end := c.geometry.blockSpan(block)
 	clear(c.image[start:end])
 	c.medium.Changed(start, int(end-start))

@@ -29,7 +29,6 @@ type ThroughWriter interface {
 
 // hosted is a Medium that the host keeps, and can say more about.
 type hosted interface {
-	cacheID() [16]byte
 	nextData(start int64) int64
 }
 

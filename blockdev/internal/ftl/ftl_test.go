@@ -102,7 +102,7 @@ func (r *rig) write(block int) (Program, error) {
 		}
 		if err := r.MakeRoom(); errors.Is(err, ErrCheckpoint) {
 			checkpoints++
-			r.checkpoint(false)
+			r.checkpoint()
 		} else if err != nil {
 			return Program{}, err
 		}
@@ -118,9 +118,9 @@ func (r *rig) mustWrite(block int) Program {
 	return p
 }
 
-func (r *rig) checkpoint(final bool) {
+func (r *rig) checkpoint() {
 	r.records.position, r.records.dies = r.Position(), r.DiesRecord()
-	r.BeginCheckpoint(final, func(i int, page []byte) { r.records.pages[i] = page }, func(i int, block []byte) { r.records.blocks[i] = block })
+	r.BeginCheckpoint(func(i int, page []byte) { r.records.pages[i] = page }, func(i int, block []byte) { r.records.blocks[i] = block })
 	r.EndCheckpoint()
 	clear(r.stored)
 	for block, w := range r.blockMap {
@@ -131,7 +131,7 @@ func (r *rig) checkpoint(final bool) {
 }
 
 func (r *rig) restart() {
-	r.checkpoint(true)
+	r.checkpoint()
 	table, err := New(r.config, r)
 	fits := err == nil && table.LoadPosition(r.records.position) && (r.records.dies == nil || table.LoadDies(r.records.dies))
 	for _, i := range slices.Sorted(maps.Keys(r.records.pages)) {
@@ -183,7 +183,7 @@ func TestAnyChipAndPolicyKeepsTheRulesToTheEndOfItsLife(t *testing.T) {
 				case n < 194:
 					r.Drop(uint32(block), Unmapped)
 				case n < 199:
-					r.checkpoint(false)
+					r.checkpoint()
 				default:
 					r.restart()
 					r.verify()
@@ -259,14 +259,14 @@ func TestACodeThatIsNotTearSafeStaysInPlaceBetweenCheckpoints(t *testing.T) {
 			r, random := newRig(t, code{14, false}, nand.Geometry{Blocks: 64, BlockCells: 2 * 95}, c.fill, Policy{}), rand.New(rand.NewPCG(1, 1))
 			if checkpoints {
 				r.mustWrite(0)
-				r.checkpoint(false)
+				r.checkpoint()
 			}
 			for step := range 600_000 {
 				if step == 200_000 {
 					r.Counters.Reset()
 				}
 				if r.mustWrite(random.IntN(len(r.blockMap))); checkpoints && step%100_000 == 0 {
-					r.checkpoint(false)
+					r.checkpoint()
 				}
 			}
 			return r.Counters

@@ -10,9 +10,7 @@ type journal struct {
 	heldReusable int
 
 	changedPages  set // of the block map
-	changedBlocks set // opened or filled
-	// touchedBlocks have changes that recovery can read from the cells, so only a final checkpoint stores them.
-	touchedBlocks set
+	changedBlocks set
 }
 
 func newJournal(logicalBlocks, eraseBlocks int) journal {
@@ -20,7 +18,6 @@ func newJournal(logicalBlocks, eraseBlocks int) journal {
 		epoch:         1,
 		changedPages:  newSet((logicalBlocks + pageBlocks - 1) / pageBlocks),
 		changedBlocks: newSet(eraseBlocks),
-		touchedBlocks: newSet(eraseBlocks),
 	}
 }
 
@@ -37,10 +34,7 @@ func (t *Table) hold(w Place) {
 
 // BeginCheckpoint passes on the record of each page of the map, and of each erase
 // block, that has changed. From now on the wordlines that the map points to are held.
-func (t *Table) BeginCheckpoint(final bool, page, block func(index int, record []byte)) {
-	if final {
-		t.touchedBlocks.drain(t.changedBlocks.add)
-	}
+func (t *Table) BeginCheckpoint(page, block func(index int, record []byte)) {
 	t.changedPages.drain(func(index int) { page(index, t.pageRecord(index)) })
 	t.changedBlocks.drain(func(index int) { block(index, t.blockRecord(index)) })
 	t.releasing = append(t.releasing, t.holding...)

@@ -68,7 +68,7 @@ func (t *Table) Settle(p *Program) {
 	}
 	line := &t.wordlines[w]
 	line.generation, line.low, line.high = uint8(p.Write), uint8(p.Low), uint8(p.High)
-	t.touchedBlocks.add(int(w / t.perBlock))
+	t.changedBlocks.add(int(w / t.perBlock))
 	t.remap(p.Block, w)
 	t.reconsiderNeighbours(w)
 	*kind++

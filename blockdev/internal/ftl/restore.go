@@ -37,7 +37,7 @@ func (t *Table) AwaitsErase(block int) bool {
 // MarkProgrammed notes that charge was found in an erase block.
 func (t *Table) MarkProgrammed(block int) {
 	t.blocks[block].programmed = true
-	t.touchedBlocks.add(block)
+	t.changedBlocks.add(block)
 }
 
 // openStreams lists the streams that have room.

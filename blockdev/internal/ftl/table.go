@@ -184,7 +184,7 @@ func (t *Table) remap(block uint32, to Place) {
 	}
 	if from >= 0 {
 		t.blockOf(from).lostAt = t.clock
-		t.touchedBlocks.add(int(from / t.perBlock))
+		t.changedBlocks.add(int(from / t.perBlock))
 		if t.checkpointed(from) {
 			t.hold(from)
 		} else {
@@ -216,7 +216,7 @@ func (t *Table) canReuse(w Place) bool {
 func (t *Table) UseUp(w Place) {
 	line := &t.wordlines[w]
 	line.generation = t.writes
-	t.touchedBlocks.add(int(w / t.perBlock))
+	t.changedBlocks.add(int(w / t.perBlock))
 	if line.state == live {
 		t.changedPages.add(int(line.owner / pageBlocks))
 	} else {

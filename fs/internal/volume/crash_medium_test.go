@@ -13,6 +13,9 @@ const sectorBytes = 512
 // headerBytes is the part of an image before its wordlines.
 const headerBytes = 4096
 
+// The write-intent map lies between these bytes of it.
+const intentsStart, intentsEnd = 512, 2048
+
 // crashable is an image that knows what each of its sectors has held since the last sync.
 type crashable struct {
 	image, durable []byte
@@ -22,14 +25,17 @@ type crashable struct {
 	// syncLate puts each sync of the cells off until the next, which takes the ordering out of checkpoints.
 	syncLate bool
 	owed     []byte
+	// cache is the boot that the image is in.
+	cache [16]byte
 }
 
 func newCrashable(image []byte) *crashable {
 	return &crashable{image: image, durable: slices.Clone(image), unsynced: map[int][][]byte{}, step: func(bool) {}}
 }
 
-func (c *crashable) Bytes() []byte { return c.image }
-func (c *crashable) Close() error  { return nil }
+func (c *crashable) Bytes() []byte     { return c.image }
+func (c *crashable) Close() error      { return nil }
+func (c *crashable) CacheID() [16]byte { return c.cache }
 
 func (c *crashable) Changed(offset int64, length int) {
 	for at := int(offset) &^ (sectorBytes - 1); at < int(offset)+length; at += sectorBytes {
@@ -82,3 +88,11 @@ func (l leftover) Bytes() []byte    { return l }
 func (leftover) Changed(int64, int) {}
 func (leftover) Sync() error        { return nil }
 func (leftover) Close() error       { return nil }
+
+// survivor is an image that a kill left, in the cache that it had.
+type survivor struct {
+	leftover
+	cache [16]byte
+}
+
+func (s survivor) CacheID() [16]byte { return s.cache }

@@ -1,6 +1,7 @@
 package volume
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -15,10 +16,24 @@ import (
 	"github.com/womfs/womfs/meta"
 )
 
+// flaw is a safeguard that a run does without, to show that the cuts would notice.
+type flaw string
+
+const (
+	noFlaw flaw = ""
+	// lateSync takes the ordering out of checkpoints.
+	lateSync flaw = "the metadata committed before the cells were synced"
+	// trustedIntents hides each power cut, so that recovery takes it for a kill.
+	trustedIntents flaw = "the write-intent map trusted after a power cut"
+	// lateIntents shows recovery the map as it was a step before the kill.
+	lateIntents flaw = "the write-intent map written after the cells"
+)
+
 // crashRun works on a volume, and at every program, erase, sync and finished
-// operation checks what a power cut there would leave.
+// operation checks what a power cut there would leave. At a third of them it checks a kill too.
 type crashRun struct {
 	workload
+	flaw   flaw
 	header nand.Header
 	config blockdev.Config
 	medium *crashable
@@ -29,16 +44,20 @@ type crashRun struct {
 	stale  bool
 
 	cuts, torn int
-	last       blockdev.Stats
-	broken     error
+	// spared counts the kills after which recovery could leave erase blocks unread.
+	spared int
+	// headers are the image's last two, the older first.
+	headers [2][]byte
+	last    blockdev.Stats
+	broken  error
 }
 
-func runCrashes(t *testing.T, s setup, seed uint64, syncLate bool) *crashRun {
+func runCrashes(t *testing.T, s setup, seed uint64, flaw flaw) *crashRun {
 	const lives, operations = 3, 90
 	s.policy.Seed = seed
 	r := &crashRun{
 		workload: workload{t: t, random: rand.New(rand.NewPCG(seed, 5))},
-		header:   s.header(t), live: filepath.Join(scratchDir(t), "live"),
+		header:   s.header(t), live: filepath.Join(scratchDir(t), "live"), flaw: flaw,
 	}
 	image := make([]byte, r.header.Geometry.ImageBytes())
 	var err error
@@ -49,9 +68,12 @@ func runCrashes(t *testing.T, s setup, seed uint64, syncLate bool) *crashRun {
 	r.age(r.header.Capacity)
 	must(t, r.volume.Close())
 	// Each life starts from a crash of the one before, so recovery is cut too.
+	cache := [16]byte{1}
 	for life := uint64(0); life < lives && r.broken == nil; life++ {
-		r.medium = newCrashable(image)
-		r.medium.syncLate, r.medium.step = syncLate, r.cut
+		if r.medium == nil || r.medium.cache != cache { // after a kill, what was unsynced still is
+			r.medium = newCrashable(image)
+		}
+		r.medium.syncLate, r.medium.step, r.medium.cache = flaw == lateSync, r.cut, cache
 		var medium nand.Medium = r.medium
 		if (seed+life)%2 == 0 {
 			medium = crashableDisk{r.medium}
@@ -64,7 +86,10 @@ func runCrashes(t *testing.T, s setup, seed uint64, syncLate bool) *crashRun {
 			r.operate()
 			r.cut(false)
 		}
-		image, r.last = r.medium.cut(nil, r.random), v.Stats()
+		if r.last = v.Stats(); (seed/2+life)%2 == 0 {
+			image = r.medium.cut(nil, r.random)
+			cache[0]++
+		}
 		must(t, errors.Join(v.store.Close(), v.device.Close()))
 	}
 	must(t, r.frozen.Close())
@@ -99,14 +124,37 @@ func (r *crashRun) cut(synced bool) {
 	r.stale = synced
 	r.cuts++
 	r.left = r.medium.cut(r.left, r.random)
-	if err := r.examine(); err != nil {
+	var left nand.Medium = leftover(r.left)
+	if r.flaw == trustedIntents {
+		left = survivor{r.left, r.medium.cache}
+	}
+	if err := r.examine(r.chip(left)); err != nil {
 		r.broken = fmt.Errorf("cut %d: %w", r.cuts, err)
+	} else if err := r.kill(); err != nil {
+		r.broken = fmt.Errorf("a kill at cut %d: %w", r.cuts, err)
 	}
 }
 
-// examine recovers what the last cut left, and holds it to the promises.
-func (r *crashRun) examine() error {
-	v, err := pair(r.chip(leftover(r.left)), r.header, r.frozen, Options{ReadOnly: true})
+func (r *crashRun) kill() error {
+	if header := r.medium.image[:headerBytes]; !bytes.Equal(header, r.headers[1]) {
+		r.headers = [2][]byte{r.headers[1], bytes.Clone(header)}
+	}
+	if r.random.IntN(3) > 0 {
+		return nil
+	}
+	if copy(r.left, r.medium.image); r.flaw == lateIntents && r.headers[0] != nil {
+		copy(r.left[intentsStart:intentsEnd], r.headers[0][intentsStart:])
+	}
+	chip := r.chip(survivor{r.left, r.medium.cache})
+	if changed, known := chip.ChangedBlocks(); known && len(changed) < r.header.Geometry.Blocks {
+		r.spared++
+	}
+	return r.examine(chip)
+}
+
+// examine recovers what a crash left, and holds it to the promises.
+func (r *crashRun) examine(chip *nand.Chip) error {
+	v, err := pair(chip, r.header, r.frozen, Options{ReadOnly: true})
 	if err == nil {
 		err = v.restore(r.config)
 	}
@@ -130,11 +178,11 @@ func TestAPowerCutAtEveryStep(t *testing.T) {
 	for seed, s := range all {
 		t.Run(s.String(), func(t *testing.T) {
 			t.Parallel()
-			r := runCrashes(t, s, uint64(seed), false)
+			r := runCrashes(t, s, uint64(seed), noFlaw)
 			t.Logf("%d cuts, %d torn wordlines mended, %d erases", r.cuts, r.torn, r.last.Erases.Total)
 			must(t, r.broken)
 			tears := !slices.Contains([]string{"imbalance:a=4", "lattice:d=3", "raw"}, s.spec) && !strings.HasPrefix(s.spec, "trellis")
-			if r.cuts < 500 || r.last.Erases.Total == 0 || (r.torn > 0) != tears {
+			if r.cuts < 500 || r.spared < 100 || r.last.Erases.Total == 0 || (r.torn > 0) != tears {
 				t.Error("the run did not reach what it is meant to test")
 			}
 		})
@@ -147,7 +195,7 @@ func TestAPowerCutAtEveryStepOfRetiringBlocks(t *testing.T) {
 		{"raw", "frontier", 16, blockdev.Policy{GC: blockdev.FIFO}, chipSetup{16, 2, wear.Params{Endurance: 5, ECC: wear.DefaultECC}}},
 		{"imbalance", "frontier", 4, blockdev.Policy{}, chipSetup{12, 1, wear.Params{Endurance: 3, ECC: wear.DefaultECC}}},
 	} {
-		r := runCrashes(t, s, uint64(seed), false)
+		r := runCrashes(t, s, uint64(seed), noFlaw)
 		t.Logf("%s: %d cuts, %d blocks retired", s, r.cuts, *r.last.Wear.RetiredBlocks)
 		if must(t, r.broken); r.last.Lifetime.BytesWritten == nil || *r.last.Wear.RetiredBlocks < 2 {
 			t.Errorf("%s: the chip did not wear out", s)
@@ -155,10 +203,14 @@ func TestAPowerCutAtEveryStepOfRetiringBlocks(t *testing.T) {
 	}
 }
 
-func TestThePowerCutsNoticeAMissingSync(t *testing.T) {
-	for seed := range uint64(3) {
-		if r := runCrashes(t, setups()[0], seed, true); r.broken == nil {
-			t.Errorf("seed %d: %d cuts passed with the metadata committed before the cells were synced", seed, r.cuts)
+func TestTheCutsNoticeAMissingSafeguard(t *testing.T) {
+	for _, flaw := range []flaw{lateSync, trustedIntents, lateIntents} {
+		for seed := range uint64(3) {
+			if r := runCrashes(t, setups()[0], seed, flaw); r.broken == nil {
+				t.Errorf("seed %d: %d cuts passed with %s", seed, r.cuts, flaw)
+			} else {
+				t.Logf("%s: %v", flaw, r.broken)
+			}
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -25,9 +26,11 @@ type state struct {
 // specimen is the states that one volume went through, ready to be damaged.
 type specimen struct {
 	workload
-	dir    string
-	states []state
-	fork   []state // of a copy that went on alone from the first state
+	dir string
+	// original is a link to the image that every life used. A state that is put back in it was killed, and any other lost power.
+	original string
+	states   []state
+	fork     []state // of a copy that went on alone from the first state
 	// moments has what the files may hold at each checkpoint, of either line.
 	moments map[nand.Stamp]history
 }
@@ -40,6 +43,8 @@ func newSpecimen(t *testing.T, s setup, seed uint64) *specimen {
 	}
 	header := s.header(t)
 	must(t, Format(p.dir, header))
+	p.original = p.dir + ".img"
+	must(t, os.Link(filepath.Join(p.dir, ImageName), p.original))
 	p.volume = mustOpen(t, p.dir, false)
 	p.age(header.Capacity)
 	must(t, p.volume.Close())
@@ -52,6 +57,15 @@ func newSpecimen(t *testing.T, s setup, seed uint64) *specimen {
 	return p
 }
 
+// lay makes files the volume, as a kill or else a power cut would leave them.
+func (p *specimen) lay(files snapshot, killed bool) {
+	files.write(p.t, p.dir)
+	if image, exists := files[ImageName]; exists && killed {
+		path := filepath.Join(p.dir, ImageName)
+		must(p.t, errors.Join(os.WriteFile(p.original, []byte(image.data), 0o600), os.Truncate(p.original, image.size), os.Remove(path), os.Link(p.original, path)))
+	}
+}
+
 func (p *specimen) noteMoment() {
 	stamp := p.volume.stamper.image.Committed
 	if _, noted := p.moments[stamp]; !noted {
@@ -61,7 +75,7 @@ func (p *specimen) noteMoment() {
 
 // live mounts a state and works on it. It returns a crash in the middle, then a crash or an unmount.
 func (p *specimen) live(from state, s setup) (states []state) {
-	from.files.write(p.t, p.dir)
+	p.lay(from.files, true)
 	v, err := tryOpen(p.dir, Options{Policy: s.policy})
 	must(p.t, err)
 	p.resume(v)
@@ -149,9 +163,10 @@ const (
 func (p *specimen) try() (outcome, error) {
 	index := 1 + p.random.IntN(len(p.states)-1)
 	files, did := p.spoil(index)
-	did = fmt.Sprintf("%s: state %d, %s", p.t.Name(), index, did)
+	killed := p.random.IntN(2) == 0
+	did = fmt.Sprintf("%s: state %d, killed %t, %s", p.t.Name(), index, killed, did)
 	defer time.AfterFunc(10*time.Minute, func() { panic("it hangs: " + did) }).Stop()
-	files.write(p.t, p.dir)
+	p.lay(files, killed)
 	result, err := p.judge(files, p.states[index].history)
 	if err != nil {
 		err = fmt.Errorf("%s: %w", did, err)

@@ -30,7 +30,7 @@ func TestSoak(t *testing.T) {
 		s := all[seed%uint64(len(all))]
 		t.Run(fmt.Sprint("seed-", seed), func(t *testing.T) {
 			if cuts < *soakCuts {
-				r := runCrashes(t, s, seed, false)
+				r := runCrashes(t, s, seed, noFlaw)
 				cuts, torn = cuts+r.cuts, torn+r.torn
 				must(t, r.broken)
 			}
