@@ -34,6 +34,11 @@ func (v *volume) metaMiB() (size float64) {
 	return size
 }
 
+// chill takes the files of a volume that has no server out of the host's cache.
+func (v *volume) chill() {
+	shell(v.t, v.dir, `for file in nand.img meta/*; do sync "$file"; dd if="$file" iflag=nocache count=0 status=none; done`)
+}
+
 func seconds(work func()) float64 {
 	start := time.Now()
 	work()
@@ -46,9 +51,10 @@ func medianRatio(over, under func()) float64 {
 	for i := range ratios {
 		ratios[i] = seconds(over) / seconds(under)
 	}
-	slices.Sort(ratios)
-	return ratios[len(ratios)/2]
+	return median(ratios)
 }
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
 // BenchmarkLargeVolume fills a 10 GiB volume with one file whose blocks are all
 // out of order, and sets it against 1 GiB. It needs 40 GiB of disk.
@@ -74,21 +80,48 @@ func BenchmarkLargeVolume(b *testing.B) {
 		b.ReportMetric(seconds(func() { large.mount() }), "s/mount")
 	}
 	// The large image outgrows the host's cache. To keep that out of the ratio, both
-	// start cold, read the same 256 MiB in, and work within that.
-	for _, v := range volumes {
-		v.umount()
-		shell(b, v.dir, "dd if=nand.img iflag=nocache count=0")
-		v.mount().fio("--filename=data --size=256M --direct=1 --rw=read --bs=1M")
-	}
-	for _, pattern := range []string{"randwrite", "randread"} {
-		job := func(v *volume) func() {
-			return func() { v.fio("--filename=data --size=256M --io_size=128M --direct=1 --rw=" + pattern) }
+	// start cold, read the same 256 MiB in, in order or at random, and work within that.
+	for _, warm := range []struct{ name, job string }{{"", "--rw=read --bs=1M"}, {"faulted-at-random-", "--rw=randread"}} {
+		for _, v := range volumes {
+			v.umount()
+			v.chill()
+			v.mount().fio("--filename=data --size=256M --direct=1 " + warm.job)
 		}
-		b.ReportMetric(medianRatio(job(large), job(volumes[1])), pattern+"-10G/1G")
+		for _, pattern := range []string{"randwrite", "randread"} {
+			job := func(v *volume) func() {
+				return func() { v.fio("--filename=data --size=256M --io_size=128M --direct=1 --rw=" + pattern) }
+			}
+			b.ReportMetric(medianRatio(job(large), job(volumes[1])), warm.name+pattern+"-10G/1G")
+		}
 	}
 	memory = max(memory, large.anonymousMiB())
 	b.ReportMetric(seconds(func() { shell(b, large.mnt, "rm data; df .; sync .") }), "s/delete")
 	b.ReportMetric(max(memory, large.anonymousMiB())/(200+64*(10<<30)/blockSize/(1<<20)), "memory/budget")
+}
+
+// BenchmarkMountAfterKill sets the mount of a full 4 GiB volume after kill -9 against one after
+// a clean stop, both from a cold cache. 16 blocks are written between the last checkpoint and the kill.
+func BenchmarkMountAfterKill(b *testing.B) {
+	v := newVolume(b, "--size", "4G").mount()
+	v.fio("--filename=data --rw=write --bs=1M --direct=1 --end_fsync=1 --size=4G")
+	var clean, killed, ratios []float64
+	mount := func() float64 {
+		v.chill()
+		return seconds(func() { v.mount() })
+	}
+	for b.Loop() {
+		for range 5 {
+			v.fio("--filename=data --size=4G --rw=randwrite --randrepeat=0 --direct=1 --number_ios=16")
+			v.kill()
+			killed = append(killed, mount())
+			v.umount()
+			clean = append(clean, mount())
+			ratios = append(ratios, killed[len(killed)-1]/clean[len(clean)-1])
+		}
+	}
+	b.ReportMetric(median(clean), "s/clean")
+	b.ReportMetric(median(killed), "s/killed")
+	b.ReportMetric(median(ratios), "killed/clean")
 }
 
 // BenchmarkLargeDirectory sets a directory of 100,000 files against one of 10,000.
