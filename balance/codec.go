@@ -27,8 +27,10 @@ type Codec struct {
 	erased      []byte
 
 	isa     simd.ISA
-	fields  *kernel.Fields
-	uncoded bool
+	uncoded bool            // the cells are the data
+	modular *kernel.Modular // for womv and raw
+	fields  *kernel.Fields  // for the generations' windows
+	digits  *kernel.Digits  // for batches
 }
 
 // New returns the codec of a code. Where the code's writes take different
@@ -89,13 +91,15 @@ func (c *Codec) Encode(next, cells, data []byte, write int) error {
 		return err
 	}
 	done := 0
-	switch window := c.generations[write-1].window; {
-	case window != nil:
-		done = kernel.Update(c.isa, c.fields, window, next, cells, data)
-	case c.uncoded && c.fields != nil:
-		done = kernel.Split(c.isa, c.fields, next, data)
+	switch before := &c.generations[write-1]; {
+	case before.window != nil:
+		done = kernel.Update(c.isa, c.fields, before.window, next, cells, data)
 	case c.uncoded:
 		done = copy(next, data)
+	case c.modular != nil:
+		done = kernel.Raise(c.isa, c.modular, next, cells, data, before.ceiling) / c.layout.pairBytes()
+	case c.digits != nil:
+		done = c.encodeBatches(next, cells, data, write)
 	}
 	return c.encodeFrom(done, next, cells, data, c.generations[write].next)
 }
@@ -107,18 +111,19 @@ func (c *Codec) Decode(data, cells []byte) error {
 	}
 	done := 0
 	switch {
-	case c.uncoded && c.fields != nil:
-		done = kernel.Join(c.isa, c.fields, data, cells)
 	case c.uncoded:
 		done = copy(data, cells)
+	case c.modular != nil:
+		done = kernel.Residues(c.isa, c.modular, data, cells, c.Ceiling(c.Writes())) / c.layout.pairBytes()
 	case c.fields != nil:
-		// The first and last pair narrow down which write left the wordline.
-		writes := c.regions[cells[0]] & c.regions[cells[len(cells)-1]]
-		for ; writes != 0 && done == 0; writes &= writes - 1 {
+		for writes := c.likelyWrites(cells); writes != 0 && done == 0; writes &= writes - 1 {
 			if window := c.generations[bits.TrailingZeros32(writes)].window; window != nil {
 				done = kernel.Decode(c.isa, c.fields, window, data, cells)
 			}
 		}
+	}
+	if done == 0 && c.digits != nil {
+		done = c.decodeBatches(data, cells)
 	}
 	return c.decodeFrom(done, data, cells)
 }

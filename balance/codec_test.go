@@ -2,7 +2,6 @@ package balance
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -131,67 +130,6 @@ func TestThePapersWordline(t *testing.T) {
 		data[0] = 1 | 2<<3
 		if got := Levels(mustEncode(t, c, cells, data, 2), 16)[:4]; !slices.Equal(got, want) {
 			t.Errorf("second write: %v, want %v", got, want)
-		}
-	}
-}
-
-func TestKernelsMatchPureGo(t *testing.T) {
-	eachCode(t, []int{2, 3, 4, 6, 8, 11, 16}, func(t *testing.T, code *wom.Code, random *rand.Rand) {
-		twin := mustCodec(t, code, simd.PureGo)
-		for isa := simd.AVX2; isa <= simd.Best(); isa++ {
-			c, cells := mustCodec(t, code, isa), twin.erased
-			for write := 1; write <= c.Writes(); write++ {
-				data := randomBlock(random)
-				next := mustEncode(t, c, cells, data, write)
-				if !bytes.Equal(next, mustEncode(t, twin, cells, data, write)) || !bytes.Equal(mustDecode(t, c, next), data) {
-					t.Fatalf("instruction set %d differs at write %d", isa, write)
-				}
-				if measure(isa, next, c.Levels()) != measure(simd.PureGo, next, c.Levels()) {
-					t.Fatalf("instruction set %d measures write %d otherwise", isa, write)
-				}
-				cells = next
-			}
-		}
-	})
-}
-
-func TestKernelsJudgeDamageAsPureGoDoes(t *testing.T) {
-	data, got, want := make([]byte, BlockSize), make([]byte, BlockSize), make([]byte, BlockSize)
-	for spec, levels := range map[string]int{"imbalance": 16, "raw": 8} {
-		code, random := mustCode(t, spec, levels), rand.New(rand.NewPCG(2, 2))
-		twin := mustCodec(t, code, simd.PureGo)
-		for isa := simd.AVX2; isa <= simd.Best(); isa++ {
-			c, cells := mustCodec(t, code, isa), twin.erased
-			next := make([]byte, c.Bytes())
-			for write := 1; write <= c.Writes(); write++ {
-				cells = mustEncode(t, c, cells, randomBlock(random), write)
-				for state := range 256 {
-					damaged := slices.Clone(cells)
-					damaged[random.IntN(len(damaged))] = byte(state)
-					if err := c.Decode(got, damaged); !errors.Is(err, twin.Decode(want, damaged)) || err == nil && !bytes.Equal(got, want) {
-						t.Fatalf("%s: instruction set %d decodes state %#x otherwise after write %d", spec, isa, state, write)
-					}
-					if write < c.Writes() && !errors.Is(c.Encode(next, damaged, data, write+1), twin.Encode(next, damaged, data, write+1)) {
-						t.Fatalf("%s: instruction set %d updates state %#x otherwise after write %d", spec, isa, state, write)
-					}
-				}
-			}
-		}
-	}
-}
-
-func TestTheDefaultCodeAndRawUseKernels(t *testing.T) {
-	for levels := 2; levels <= 16; levels++ {
-		if !mustCodec(t, mustCode(t, "raw", levels), simd.Best()).uncoded {
-			t.Errorf("raw at %d levels has no kernel", levels)
-		}
-		if levels < 3 {
-			continue
-		}
-		for write, g := range mustCodec(t, mustCode(t, "imbalance", levels), simd.Best()).generations {
-			if g.window == nil {
-				t.Errorf("imbalance at %d levels has no kernel after write %d", levels, write)
-			}
 		}
 	}
 }

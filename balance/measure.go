@@ -20,7 +20,12 @@ func measure(isa simd.ISA, cells []byte, levels int) (f Figures) {
 	if len(cells) == 0 {
 		return f
 	}
-	if levels > simd.NibbleLevels {
+	wide := levels > simd.NibbleLevels
+	var done bool
+	if f.Low, f.High, done = kernel.Measure(isa, cells, wide, &f.Differences); done {
+		return f
+	}
+	if wide {
 		low, high := cells[0], cells[0]
 		for i, level := range cells[1:] {
 			low, high = min(low, level), max(high, level)
@@ -29,29 +34,19 @@ func measure(isa simd.ISA, cells []byte, levels int) (f Figures) {
 		f.Low, f.High = int(low), int(high)
 		return f
 	}
-	done, low, high := kernel.Measure(isa, cells, f.Differences[:])
-	if done == 0 {
-		low, high = 0, simd.NibbleLevels-1
-	}
 	// Count each two neighbours as the byte that they make, then sort those counts into bins.
 	var within, across [256]uint32
-	rest := cells[done:]
-	within[rest[0]]++
-	for i, pair := range rest[1:] {
+	within[cells[0]]++
+	for i, pair := range cells[1:] {
 		within[pair]++
-		across[pair<<4|rest[i]>>4]++
+		across[pair<<4|cells[i]>>4]++
 	}
-	f.Low, f.High = high, low
-	for x := low; x <= high; x++ {
-		for y := low; y <= high; y++ {
-			if count := within[x|y<<4] + across[x|y<<4]; count > 0 {
-				f.Differences[distance(byte(x), byte(y))] += count
-				f.Low, f.High = min(f.Low, x, y), max(f.High, x, y)
-			}
+	f.Low = simd.NibbleLevels
+	for both := range within {
+		if count, x, y := within[both]+across[both], both&0x0F, both>>4; count > 0 {
+			f.Differences[distance(byte(x), byte(y))] += count
+			f.Low, f.High = min(f.Low, x, y), max(f.High, x, y)
 		}
-	}
-	if done > 0 {
-		f.Low, f.High = low, high
 	}
 	return f
 }

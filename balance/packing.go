@@ -64,9 +64,12 @@ func (p *packing) batch(first int) int {
 	return min(batchPairs/p.groupPairs*p.groupPairs, p.pairs-first)
 }
 
+// bit returns where in a block the bits of the pair first are, which starts a group.
+func (p *packing) bit(first int) int { return first / p.groupPairs * p.groupBits }
+
 // unpack fills values with the digits of the pairs from first, which starts a group.
 func (p *packing) unpack(values []uint16, data []byte, first int) {
-	bit := first / p.groupPairs * p.groupBits
+	bit := p.bit(first)
 	shift, mask := p.digitBits&63, p.alphabet-1
 	for ; len(values) > 0; bit += p.groupBits {
 		number := load(data[bit/8:]) >> (bit % 8) & (1<<p.groupBits - 1)
@@ -89,7 +92,7 @@ func (p *packing) unpack(values []uint16, data []byte, first int) {
 // pack undoes unpack. It keeps the bits of data before first's group, and may
 // clear some after the last. It reports whether every number fitted its group.
 func (p *packing) pack(data []byte, values []uint16, first int) bool {
-	bit := first / p.groupPairs * p.groupBits
+	bit := p.bit(first)
 	var excess uint64
 	for ; len(values) > 0; bit += p.groupBits {
 		group := values[:min(p.groupPairs, len(values))]

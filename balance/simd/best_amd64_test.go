@@ -51,7 +51,7 @@ func TestNoKernelRunsOnAProcessorThatLacksOneOfItsExtensions(t *testing.T) {
 	x, actual := &cpu.X86, cpu.X86
 	defer func() { *x = actual }()
 	flags := map[string]*bool{
-		"SSE4.2": &x.HasSSE42, "PCLMULQDQ": &x.HasPCLMULQDQ, "AVX": &x.HasAVX, "AVX2": &x.HasAVX2,
+		"SSE4.2": &x.HasSSE42, "POPCNT": &x.HasPOPCNT, "PCLMULQDQ": &x.HasPCLMULQDQ, "AVX": &x.HasAVX, "AVX2": &x.HasAVX2,
 		"AVX512F": &x.HasAVX512F, "AVX512BW": &x.HasAVX512BW, "AVX512VL": &x.HasAVX512VL,
 		"AVX512VBMI": &x.HasAVX512VBMI, "VPCLMULQDQ": &x.HasAVX512VPCLMULQDQ,
 	}

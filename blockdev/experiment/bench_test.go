@@ -82,6 +82,23 @@ func BenchmarkWriteRate(b *testing.B) {
 	}
 }
 
+// BenchmarkCodes sets the time of the same measured writes with other codes against that with the default.
+// Each chip has as many wordlines, so the data fills the same share of it.
+func BenchmarkCodes(b *testing.B) {
+	e := *newExperiment(b, "uniform", 144<<20, 1)
+	passes := func(spec string, levels int) func() {
+		run := started(b, e, planned(b, spec, levels, blockdev.Size{Usable: 144 << 20, SparePercent: 10}, blockdev.Policy{}))
+		return func() { must(b, run.measure(run.log.passes+2)) }
+	}
+	standard := passes("imbalance", 16)
+	others := map[string]func(){"womv": passes("womv", 16), "32-levels": passes("imbalance", 32), "a=4": passes("imbalance:a=4", 16)}
+	for b.Loop() {
+		for name, other := range others {
+			b.ReportMetric(timeRatio(other, standard), name+"/default")
+		}
+	}
+}
+
 // BenchmarkCountingAtScale reports the memory and the time of a counted write on a chip of 1 and of 100 GiB,
 // beside the time of one dependent load from a table as large.
 func BenchmarkCountingAtScale(b *testing.B) {

@@ -91,7 +91,7 @@ func (c *Chip) Program(wordline int, next []byte, spare Spare) error {
 	if c.geometry.Levels <= simd.NibbleLevels {
 		copy(cells, next)
 	} else {
-		copyPairs(cells, next)
+		kernel.CopyPairs(c.isa, cells, next)
 	}
 	c.seal(area, next, spare)
 	c.medium.Changed(c.geometry.Offset(wordline), c.geometry.slotBytes())
@@ -104,17 +104,6 @@ func (c *Chip) Interrupt(wordline int) {
 	_, area := c.slot(wordline)
 	area[spareBusy] = busyMark
 	c.medium.Changed(c.geometry.Offset(wordline+1)-spareBytes, spareBytes)
-}
-
-// copyPairs moves two-byte pairs whole, which copy does not promise when the process is killed.
-func copyPairs(dst, src []byte) {
-	i := 0
-	for ; i+8 <= len(src); i += 8 {
-		binary.LittleEndian.PutUint64(dst[i:], binary.LittleEndian.Uint64(src[i:]))
-	}
-	for ; i < len(src); i += 2 {
-		binary.LittleEndian.PutUint16(dst[i:], binary.LittleEndian.Uint16(src[i:]))
-	}
 }
 
 // Erase returns every cell and spare area of a block to zero.

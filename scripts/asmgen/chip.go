@@ -28,6 +28,13 @@ func (v isa) rises() {
 	v.returnClear(faults)
 }
 
+func (v isa) copyPairs() {
+	v.function("copyPairs", "func(dst, src *byte, n int)", "is CopyPairs for n bytes, at least one vector.")
+	dst, src := param("dst"), param("src")
+	v.loop(param("n"), func(i reg.Register) { v.move(v.load(element(src, i)), element(dst, i)) })
+	leave()
+}
+
 // foldFactor is x^n modulo the Castagnoli polynomial, bit-reflected, as a carry-less multiply takes it.
 func foldFactor(n int) uint64 {
 	remainder := uint32(1) << 31

@@ -117,3 +117,17 @@ func (f fields) packer() func(values reg.VecVirtual) {
 		f.advance()
 	}
 }
+
+func (v isa) unpackFields() {
+	v.function("unpackFields", "func(digits, data *byte, n int, fields *byte)", "gives each of n packed values a byte.")
+	unpack, digits := v.fields().unpacker(), param("digits")
+	v.loop(param("n"), func(i reg.Register) { v.move(unpack(), element(digits, i)) })
+	leave()
+}
+
+func (v isa) packFields() {
+	v.function("packFields", "func(digits, data *byte, n int, fields *byte)", "packs n values of a byte each.")
+	pack, digits := v.fields().packer(), param("digits")
+	v.loop(param("n"), func(i reg.Register) { pack(v.load(element(digits, i))) })
+	leave()
+}

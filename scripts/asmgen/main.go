@@ -18,10 +18,18 @@ func main() {
 		for _, v := range []isa{avx2, avx512} {
 			v.update()
 			v.decode()
-			v.split()
-			v.join()
-			v.span()
-			v.count()
+			v.raise()
+			v.residues()
+			v.unpackFields()
+			v.packFields()
+			v.unpackRadix()
+			v.packRadix()
+			for _, l := range []layout{{v, narrow}, {v, wide}} {
+				l.follow()
+				l.values()
+				l.span()
+				l.count()
+			}
 		}
 	case "trellis":
 		for _, v := range []isa{avx2, avx512} {
@@ -42,6 +50,8 @@ func main() {
 	case "chip":
 		avx2.rises()
 		avx512.rises()
+		avx2.copyPairs()
+		avx512.copyPairs()
 		checksum()
 	default:
 		log.Fatalf("-set is wordline, trellis or chip, not %q", *set)

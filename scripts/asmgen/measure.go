@@ -6,30 +6,39 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-const countedAtOnce = 3
+const (
+	// countedAtOnce is the bins that a pass fills: one for each bit of a byte.
+	countedAtOnce = 8
+	// planes is the bits of the counters that stay in vectors. A turn adds 2^planes vectors to them.
+	planes = 4
+)
 
-func (v isa) span() {
-	v.function("span", "func(cells *byte, n int) (low, high int)", "returns the lowest and highest level of n pairs.")
-	cells, nibble := param("cells"), v.constant(0x0F)
+func (l layout) span() {
+	l.function("span", "func(cells *byte, n int) (low, high int)", "returns the lowest and highest level in n bytes, at least one vector.")
+	cells, nibble := param("cells"), l.constant(0x0F)
 	// Whole bytes sort by their high nibble, so only x needs a mask.
-	lowX, lowY, highX, highY := v.constant(0xFF), v.constant(0xFF), v.constant(0), v.constant(0)
-	v.loop(param("n"), func(i reg.Register) {
-		pairs := v.load(element(cells, i))
-		x := v.and(nibble, pairs)
-		build.VPMINUB(x, lowX, lowX)
-		build.VPMINUB(pairs, lowY, lowY)
-		build.VPMAXUB(x, highX, highX)
-		build.VPMAXUB(pairs, highY, highY)
+	lowX, lowY, highX, highY := l.constant(0xFF), l.constant(0xFF), l.constant(0), l.constant(0)
+	l.loop(param("n"), func(i reg.Register) {
+		y := l.load(element(cells, i))
+		build.VPMINUB(y, lowY, lowY)
+		build.VPMAXUB(y, highY, highY)
+		if l.pairBytes == narrow {
+			x := l.and(nibble, y)
+			build.VPMINUB(x, lowX, lowX)
+			build.VPMAXUB(x, highX, highX)
+		}
 	})
 	extreme := func(pick op2, x, y reg.VecVirtual, result string) {
-		pick(v.and(nibble, v.apply(build.VPSRLW, operand.U8(4), y)), x, x)
-		v.fold(pick, x)
+		if l.pairBytes == narrow {
+			pick(l.and(nibble, l.apply(build.VPSRLW, operand.U8(4), y)), x, y)
+		}
+		l.fold(pick, y)
 		for shift := 8; shift > 0; shift /= 2 {
-			build.VPSRLDQ(operand.U8(shift), x.AsX(), y.AsX())
-			pick(y.AsX(), x.AsX(), x.AsX())
+			build.VPSRLDQ(operand.U8(shift), y.AsX(), x.AsX())
+			pick(x.AsX(), y.AsX(), y.AsX())
 		}
 		level := build.GP64()
-		build.VPEXTRB(operand.U8(0), x.AsX(), level.As32())
+		build.VPEXTRB(operand.U8(0), y.AsX(), level.As32())
 		build.Store(level, build.Return(result))
 	}
 	extreme(build.VPMINUB, lowX, lowY, "low")
@@ -37,42 +46,114 @@ func (v isa) span() {
 	leave()
 }
 
-func (v isa) count() {
-	v.function("count", "func(cells *byte, n, first int, counts *[3]uint32)",
-		"counts the neighbours that differ by first, first+1 and first+2. It reads n+1 pairs.")
-	cells, nibble, one := param("cells"), v.constant(0x0F), v.constant(1)
-	var bins, sums [countedAtOnce]reg.VecVirtual
-	first := build.GP64()
-	build.Load(build.Param("first"), first)
-	for b := range bins {
-		bins[b], sums[b] = v.repeatTimes(first, 0x01010101), v.constant(0)
-		build.INCQ(first)
-	}
-	v.loop(param("n"), func(i reg.Register) {
-		pairs := v.load(element(cells, i))
-		y := v.and(nibble, v.apply(build.VPSRLW, operand.U8(4), pairs))
-		for _, x := range []reg.VecVirtual{v.and(nibble, pairs), v.and(element(cells, i).Offset(1), nibble)} {
-			build.VPSUBB(y, x, x)
-			build.VPABSB(x, x)
-			for b, sum := range sums {
-				if v == avx512 {
-					equal := build.K()
-					build.VPCMPEQB(bins[b], x, equal)
-					build.VPADDB(one, sum, equal, sum)
-				} else {
-					build.VPSUBB(v.apply(build.VPCMPEQB, bins[b], x), sum, sum)
-				}
-			}
+// binner returns a step that turns two vectors of levels into the bit of the bin that each difference has, if any.
+func (l layout) binner(bins reg.Register) func(a operand.Op, b reg.VecVirtual) reg.VecVirtual {
+	if l.isa == avx512 {
+		table := l.load(at(bins, 0))
+		return func(a operand.Op, b reg.VecVirtual) reg.VecVirtual {
+			return l.apply(build.VPERMB, table, l.apply(build.VPSUBB, a, b))
 		}
-	})
-	counts, zero := param("counts"), v.constant(0)
-	for b, sum := range sums {
-		build.VPSADBW(zero, sum, sum)
-		v.fold(build.VPADDQ, sum)
-		upper := build.XMM()
-		build.VPSRLDQ(operand.U8(8), sum.AsX(), upper)
-		build.VPADDQ(upper, sum.AsX(), sum.AsX())
-		build.VMOVD(sum.AsX(), at(counts, 4*b))
+	}
+	low, high, bias := l.table(at(bins, 0)), l.table(at(bins, 16)), l.constant(0x70)
+	flip := l.constant(0x80)
+	return func(a operand.Op, b reg.VecVirtual) reg.VecVirtual {
+		difference := l.apply(build.VPSUBB, a, b)
+		build.VPABSB(difference, difference)
+		if l.pairBytes == narrow {
+			return l.apply(build.VPSHUFB, difference, low)
+		}
+		// The bias sets the top bit from 16 up, for which a shuffle gives zero.
+		build.VPADDB(bias, difference, difference)
+		return l.include(l.apply(build.VPSHUFB, difference, low), l.apply(build.VPSHUFB, l.xor(flip, difference), high))
+	}
+}
+
+// neighbours returns a step that gives the next two vectors of bins.
+func (l layout) neighbours(cells, bins reg.Register) func() (a, b reg.VecVirtual) {
+	bin, nibble, from := l.binner(bins), l.constant(0x0F), at(cells, 0)
+	return func() (a, b reg.VecVirtual) {
+		here := from
+		from = from.Offset(l.pairBytes * int(l.isa))
+		if l.pairBytes == wide {
+			further := here.Offset(int(l.isa))
+			return bin(here.Offset(1), l.load(here)), bin(further.Offset(1), l.load(further))
+		}
+		pairs := l.load(here)
+		y := l.and(nibble, l.apply(build.VPSRLW, operand.U8(4), pairs))
+		return bin(l.and(nibble, pairs), y), bin(l.and(here.Offset(1), nibble), y)
+	}
+}
+
+// addBits adds a and b to sum, each bit by itself, and returns the carries.
+func (v isa) addBits(sum, a, b reg.VecVirtual) reg.VecVirtual {
+	if v == avx512 {
+		build.VPTERNLOGD(operand.U8(0x96), a, b, sum) // the XOR of all three
+		build.VPTERNLOGD(operand.U8(0xB2), b, sum, a) // the majority of a, b and what sum was
+		return a
+	}
+	either := v.xor(a, b)
+	carries := v.include(v.and(a, b), v.and(either, sum))
+	build.VPXOR(either, sum, sum)
+	return carries
+}
+
+// tally adds to each total how many bytes have its bit set. It uses up bits.
+func (v isa) tally(totals []reg.GPVirtual, bits reg.VecVirtual) {
+	for bin := len(totals) - 1; bin >= 0; bin-- {
+		set := build.GP64()
+		if v == avx512 {
+			mask := build.K()
+			build.VPMOVB2M(bits, mask)
+			build.KMOVQ(mask, set)
+		} else {
+			build.VPMOVMSKB(bits, set.As32())
+		}
+		build.POPCNTQ(set, set)
+		build.ADDQ(set, totals[bin])
+		build.VPADDB(bits, bits, bits)
+	}
+}
+
+// count is a positional population count, by carry-save adders (Klarqvist, Muła and Lemire, 2021).
+func (l layout) count() {
+	l.function("count", "func(cells *byte, turns int, last, bins *byte, counts *[8]uint32)",
+		"counts neighbours into bins, in turns of 8 vectors of pairs. The final turn reads from last, and each reads one byte more.")
+	cells, turns, last := param("cells"), param("turns"), param("last")
+	next := l.neighbours(cells, param("bins"))
+	totals, sums := make([]reg.GPVirtual, countedAtOnce), make([]reg.VecVirtual, planes)
+	for bin := range totals {
+		totals[bin] = build.GP64()
+		build.XORQ(totals[bin], totals[bin])
+	}
+	for plane := range sums {
+		sums[plane] = l.constant(0)
+	}
+	var carries func(plane int) reg.VecVirtual
+	carries = func(plane int) reg.VecVirtual {
+		if plane == 0 {
+			a, b := next()
+			return l.addBits(sums[0], a, b)
+		}
+		return l.addBits(sums[plane], carries(plane-1), carries(plane-1))
+	}
+	build.Label("turn")
+	build.CMPQ(turns, operand.U8(1))
+	build.JNE(operand.LabelRef("add"))
+	build.MOVQ(last, cells)
+	build.Label("add")
+	l.tally(totals, carries(planes-1))
+	build.ADDQ(operand.U32(l.pairBytes*int(l.isa)<<(planes-1)), cells)
+	build.DECQ(turns)
+	build.JNZ(operand.LabelRef("turn"))
+	for plane := planes - 1; plane >= 0; plane-- {
+		for _, total := range totals {
+			build.ADDQ(total, total)
+		}
+		l.tally(totals, sums[plane])
+	}
+	counts := param("counts")
+	for bin, total := range totals {
+		build.MOVL(total.As32(), at(counts, 4*bin))
 	}
 	leave()
 }

@@ -11,6 +11,8 @@ const (
 	MaxRows = 8
 	// Outside marks a state that a Window does not hold.
 	Outside = 0x80
+	// maxFieldBits is the widest value of which any two lie in two bytes.
+	maxFieldBits = 6
 )
 
 // Window describes the states that one write can leave, where all lie in a 4×4
@@ -32,7 +34,7 @@ type Fields struct {
 	bits    uint64
 }
 
-// NewFields returns the tables for values of 1, 2, 3, 4 or 6 bits.
+// NewFields returns the tables for values of 1 to 6 bits.
 func NewFields(isa simd.ISA, bits int) *Fields {
 	f := &Fields{bits: uint64(bits)}
 	// AVX2 shuffles within 16 bytes, and AVX-512 across all 64.

@@ -14,25 +14,75 @@ func updateAVX2(next *byte, cells *byte, data *byte, n int, fields *byte, window
 //go:noescape
 func decodeAVX2(cells *byte, data *byte, n int, fields *byte, window *byte) bool
 
-// splitAVX2 is Split for n pairs.
+// raiseAVX2 is Raise for n bytes of cells.
 //
 //go:noescape
-func splitAVX2(cells *byte, data *byte, n int, fields *byte)
+func raiseAVX2(next *byte, cells *byte, data *byte, n int, top int, fields *byte, code *uint64) bool
 
-// joinAVX2 is Join for n pairs.
+// residuesAVX2 is Residues for n bytes of cells.
 //
 //go:noescape
-func joinAVX2(cells *byte, data *byte, n int, fields *byte) bool
+func residuesAVX2(cells *byte, data *byte, n int, top int, fields *byte, code *uint64) bool
 
-// spanAVX2 returns the lowest and highest level of n pairs.
+// unpackFieldsAVX2 gives each of n packed values a byte.
 //
 //go:noescape
-func spanAVX2(cells *byte, n int) (low int, high int)
+func unpackFieldsAVX2(digits *byte, data *byte, n int, fields *byte)
 
-// countAVX2 counts the neighbours that differ by first, first+1 and first+2. It reads n+1 pairs.
+// packFieldsAVX2 packs n values of a byte each.
 //
 //go:noescape
-func countAVX2(cells *byte, n int, first int, counts *[3]uint32)
+func packFieldsAVX2(digits *byte, data *byte, n int, fields *byte)
+
+// unpackRadixAVX2 writes the digits of 8 × octets groups, and up to 7 bytes more.
+//
+//go:noescape
+func unpackRadixAVX2(digits *byte, data *byte, octets int, radix *uint64)
+
+// packRadixAVX2 packs 8 × octets groups, and reports whether each number fitted.
+//
+//go:noescape
+func packRadixAVX2(digits *byte, data *byte, octets int, radix *uint64) bool
+
+// followNarrowAVX2 is Follow for n pairs, at least one vector.
+//
+//go:noescape
+func followNarrowAVX2(next *byte, cells *byte, digits *byte, n int, grid *byte) bool
+
+// valuesNarrowAVX2 is Values for n pairs, at least one vector.
+//
+//go:noescape
+func valuesNarrowAVX2(digits *byte, cells *byte, n int, grid *byte) bool
+
+// spanNarrowAVX2 returns the lowest and highest level in n bytes, at least one vector.
+//
+//go:noescape
+func spanNarrowAVX2(cells *byte, n int) (low int, high int)
+
+// countNarrowAVX2 counts neighbours into bins, in turns of 8 vectors of pairs. The final turn reads from last, and each reads one byte more.
+//
+//go:noescape
+func countNarrowAVX2(cells *byte, turns int, last *byte, bins *byte, counts *[8]uint32)
+
+// followWideAVX2 is Follow for n pairs, at least one vector.
+//
+//go:noescape
+func followWideAVX2(next *byte, cells *byte, digits *byte, n int, grid *byte) bool
+
+// valuesWideAVX2 is Values for n pairs, at least one vector.
+//
+//go:noescape
+func valuesWideAVX2(digits *byte, cells *byte, n int, grid *byte) bool
+
+// spanWideAVX2 returns the lowest and highest level in n bytes, at least one vector.
+//
+//go:noescape
+func spanWideAVX2(cells *byte, n int) (low int, high int)
+
+// countWideAVX2 counts neighbours into bins, in turns of 8 vectors of pairs. The final turn reads from last, and each reads one byte more.
+//
+//go:noescape
+func countWideAVX2(cells *byte, turns int, last *byte, bins *byte, counts *[8]uint32)
 
 // updateAVX512 is Update for n pairs.
 //
@@ -44,22 +94,72 @@ func updateAVX512(next *byte, cells *byte, data *byte, n int, fields *byte, wind
 //go:noescape
 func decodeAVX512(cells *byte, data *byte, n int, fields *byte, window *byte) bool
 
-// splitAVX512 is Split for n pairs.
+// raiseAVX512 is Raise for n bytes of cells.
 //
 //go:noescape
-func splitAVX512(cells *byte, data *byte, n int, fields *byte)
+func raiseAVX512(next *byte, cells *byte, data *byte, n int, top int, fields *byte, code *uint64) bool
 
-// joinAVX512 is Join for n pairs.
+// residuesAVX512 is Residues for n bytes of cells.
 //
 //go:noescape
-func joinAVX512(cells *byte, data *byte, n int, fields *byte) bool
+func residuesAVX512(cells *byte, data *byte, n int, top int, fields *byte, code *uint64) bool
 
-// spanAVX512 returns the lowest and highest level of n pairs.
+// unpackFieldsAVX512 gives each of n packed values a byte.
 //
 //go:noescape
-func spanAVX512(cells *byte, n int) (low int, high int)
+func unpackFieldsAVX512(digits *byte, data *byte, n int, fields *byte)
 
-// countAVX512 counts the neighbours that differ by first, first+1 and first+2. It reads n+1 pairs.
+// packFieldsAVX512 packs n values of a byte each.
 //
 //go:noescape
-func countAVX512(cells *byte, n int, first int, counts *[3]uint32)
+func packFieldsAVX512(digits *byte, data *byte, n int, fields *byte)
+
+// unpackRadixAVX512 writes the digits of 8 × octets groups, and up to 7 bytes more.
+//
+//go:noescape
+func unpackRadixAVX512(digits *byte, data *byte, octets int, radix *uint64)
+
+// packRadixAVX512 packs 8 × octets groups, and reports whether each number fitted.
+//
+//go:noescape
+func packRadixAVX512(digits *byte, data *byte, octets int, radix *uint64) bool
+
+// followNarrowAVX512 is Follow for n pairs, at least one vector.
+//
+//go:noescape
+func followNarrowAVX512(next *byte, cells *byte, digits *byte, n int, grid *byte) bool
+
+// valuesNarrowAVX512 is Values for n pairs, at least one vector.
+//
+//go:noescape
+func valuesNarrowAVX512(digits *byte, cells *byte, n int, grid *byte) bool
+
+// spanNarrowAVX512 returns the lowest and highest level in n bytes, at least one vector.
+//
+//go:noescape
+func spanNarrowAVX512(cells *byte, n int) (low int, high int)
+
+// countNarrowAVX512 counts neighbours into bins, in turns of 8 vectors of pairs. The final turn reads from last, and each reads one byte more.
+//
+//go:noescape
+func countNarrowAVX512(cells *byte, turns int, last *byte, bins *byte, counts *[8]uint32)
+
+// followWideAVX512 is Follow for n pairs, at least one vector.
+//
+//go:noescape
+func followWideAVX512(next *byte, cells *byte, digits *byte, n int, grid *byte) bool
+
+// valuesWideAVX512 is Values for n pairs, at least one vector.
+//
+//go:noescape
+func valuesWideAVX512(digits *byte, cells *byte, n int, grid *byte) bool
+
+// spanWideAVX512 returns the lowest and highest level in n bytes, at least one vector.
+//
+//go:noescape
+func spanWideAVX512(cells *byte, n int) (low int, high int)
+
+// countWideAVX512 counts neighbours into bins, in turns of 8 vectors of pairs. The final turn reads from last, and each reads one byte more.
+//
+//go:noescape
+func countWideAVX512(cells *byte, turns int, last *byte, bins *byte, counts *[8]uint32)

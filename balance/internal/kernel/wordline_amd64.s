@@ -183,9 +183,177 @@ loop:
 	VZEROUPPER
 	RET
 
-// func splitAVX2(cells *byte, data *byte, n int, fields *byte)
+// func raiseAVX2(next *byte, cells *byte, data *byte, n int, top int, fields *byte, code *uint64) bool
+// Requires: AVX, AVX2, MMX+
+TEXT ·raiseAVX2(SB), NOSPLIT, $0-57
+	MOVQ         data+16(FP), AX
+	MOVQ         fields+40(FP), CX
+	MOVQ         192(CX), DX
+	VMOVDQU      (CX), Y0
+	VMOVDQU      64(CX), Y1
+	IMUL3Q       $-2, DX, CX
+	ADDQ         $+16, CX
+	VMOVQ        CX, X2
+	VMOVQ        DX, X3
+	XORQ         CX, CX
+	BTSQ         DX, CX
+	DECQ         CX
+	IMUL3L       $0x00010001, CX, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	MOVQ         code+48(FP), CX
+	VMOVQ        (CX), X5
+	VPBROADCASTB 8(CX), Y6
+	VPBROADCASTB 9(CX), Y7
+	VPBROADCASTB 10(CX), Y8
+	MOVL         $0x00000000, CX
+	VMOVD        CX, X9
+	VPBROADCASTD X9, Y9
+	MOVL         $0x00000000, CX
+	VMOVD        CX, X10
+	VPBROADCASTD X10, Y10
+	MOVQ         next+0(FP), CX
+	MOVQ         cells+8(FP), BX
+	VPXOR        Y6, Y7, Y11
+	MOVQ         n+24(FP), SI
+	XORQ         DI, DI
+	LEAQ         -32(SI), R8
+
+loop:
+	PREFETCHT0   2048(BX)(DI*1)
+	VMOVDQU      (AX), X12
+	VINSERTI128  $0x01, (AX)(DX*2), Y12, Y12
+	VPSHUFB      Y0, Y12, Y12
+	LEAQ         (AX)(DX*4), AX
+	VPMULLW      Y1, Y12, Y12
+	VPSRLW       X2, Y12, Y12
+	VPSRLW       X3, Y12, Y13
+	VPSLLW       $0x08, Y13, Y13
+	VPAND        Y4, Y12, Y14
+	VPOR         Y14, Y13, Y13
+	VPSLLW       X5, Y13, Y14
+	VPAND        Y7, Y14, Y14
+	VPAND        Y6, Y13, Y13
+	VPOR         Y14, Y13, Y13
+	VMOVDQU      (BX)(DI*1), Y14
+	VPAND        Y8, Y14, Y15
+	VPMAXUB      Y15, Y9, Y9
+	VPMAXUB      Y14, Y10, Y10
+	VPAND        Y11, Y14, Y15
+	VPXOR        Y11, Y13, Y13
+	VPADDB       Y15, Y13, Y13
+	VPAND        Y11, Y13, Y13
+	VPXOR        Y11, Y13, Y13
+	VPADDB       Y13, Y14, Y13
+	VMOVDQU      Y13, (CX)(DI*1)
+	ADDQ         $0x20, DI
+	CMPQ         DI, R8
+	JLE          loop
+	CMPQ         DI, SI
+	MOVQ         R8, DI
+	JL           loop
+	MOVQ         top+32(FP), AX
+	IMUL3L       $0x01010101, AX, AX
+	VMOVD        AX, X0
+	VPBROADCASTD X0, Y0
+	VPAND        Y8, Y0, Y1
+	VPSUBUSB     Y1, Y9, Y1
+	VPSUBUSB     Y0, Y10, Y0
+	VPOR         Y0, Y1, Y1
+	VPTEST       Y1, Y1
+	SETEQ        AL
+	MOVB         AL, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func residuesAVX2(cells *byte, data *byte, n int, top int, fields *byte, code *uint64) bool
 // Requires: AVX, AVX2
-TEXT ·splitAVX2(SB), NOSPLIT, $0-32
+TEXT ·residuesAVX2(SB), NOSPLIT, $0-49
+	MOVQ         data+8(FP), AX
+	MOVQ         fields+32(FP), CX
+	MOVQ         192(CX), DX
+	IMUL3Q       $+1, DX, BX
+	ADDQ         $+8, BX
+	XORQ         SI, SI
+	BTSQ         BX, SI
+	INCQ         SI
+	IMUL3L       $0x00010001, SI, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	IMUL3Q       $+2, DX, BX
+	ADDQ         $+16, BX
+	XORQ         SI, SI
+	BTSQ         BX, SI
+	INCQ         SI
+	IMUL3L       $0x00000001, SI, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VMOVDQU      128(CX), Y2
+	IMUL3Q       $+4, DX, CX
+	ADDQ         $+0, CX
+	VMOVQ        CX, X3
+	MOVL         $0xffffffff, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	VPSRLQ       $0x20, Y4, Y4
+	MOVQ         code+40(FP), CX
+	VMOVQ        (CX), X5
+	VPBROADCASTB 8(CX), Y6
+	VPBROADCASTB 9(CX), Y7
+	VPBROADCASTB 10(CX), Y8
+	MOVL         $0x00000000, CX
+	VMOVD        CX, X9
+	VPBROADCASTD X9, Y9
+	MOVL         $0x00000000, CX
+	VMOVD        CX, X10
+	VPBROADCASTD X10, Y10
+	MOVQ         cells+0(FP), CX
+	MOVQ         n+16(FP), BX
+	XORQ         SI, SI
+	LEAQ         -32(BX), DI
+
+loop:
+	VMOVDQU      (CX)(SI*1), Y11
+	VPAND        Y8, Y11, Y12
+	VPMAXUB      Y12, Y9, Y9
+	VPMAXUB      Y11, Y10, Y10
+	VPAND        Y6, Y11, Y12
+	VPAND        Y7, Y11, Y11
+	VPSRLW       X5, Y11, Y11
+	VPOR         Y11, Y12, Y12
+	VPMADDUBSW   Y0, Y12, Y12
+	VPMADDWD     Y1, Y12, Y12
+	VPSRLQ       $0x20, Y12, Y11
+	VPSLLQ       X3, Y11, Y11
+	VPAND        Y4, Y12, Y12
+	VPOR         Y12, Y11, Y11
+	VPSHUFB      Y2, Y11, Y11
+	VMOVDQU      X11, (AX)
+	VEXTRACTI128 $0x01, Y11, (AX)(DX*2)
+	LEAQ         (AX)(DX*4), AX
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JLE          loop
+	CMPQ         SI, BX
+	MOVQ         DI, SI
+	JL           loop
+	MOVQ         top+24(FP), AX
+	IMUL3L       $0x01010101, AX, AX
+	VMOVD        AX, X0
+	VPBROADCASTD X0, Y0
+	VPAND        Y8, Y0, Y1
+	VPSUBUSB     Y1, Y9, Y1
+	VPSUBUSB     Y0, Y10, Y0
+	VPOR         Y0, Y1, Y1
+	VPTEST       Y1, Y1
+	SETEQ        AL
+	MOVB         AL, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func unpackFieldsAVX2(digits *byte, data *byte, n int, fields *byte)
+// Requires: AVX, AVX2
+TEXT ·unpackFieldsAVX2(SB), NOSPLIT, $0-32
 	MOVQ         data+8(FP), AX
 	MOVQ         fields+24(FP), CX
 	MOVQ         192(CX), DX
@@ -201,41 +369,23 @@ TEXT ·splitAVX2(SB), NOSPLIT, $0-32
 	IMUL3L       $0x00010001, CX, CX
 	VMOVD        CX, X4
 	VPBROADCASTD X4, Y4
-	MOVQ         cells+0(FP), CX
-	IMUL3Q       $+1, DX, BX
-	ADDQ         $+0, BX
-	IMUL3Q       $-1, DX, SI
-	ADDQ         $+8, SI
-	SHRQ         $0x01, BX
-	SHRQ         $0x01, SI
-	XORQ         DI, DI
-	BTSQ         BX, DI
-	DECQ         DI
-	IMUL3L       $0x01010101, DI, BX
-	VMOVD        BX, X5
-	VPBROADCASTD X5, Y5
-	VPSLLW       $0x04, Y5, Y6
-	VMOVQ        SI, X7
+	MOVQ         digits+0(FP), CX
 	MOVQ         n+16(FP), BX
 	XORQ         SI, SI
 	LEAQ         -32(BX), DI
 
 loop:
-	VMOVDQU     (AX), X8
-	VINSERTI128 $0x01, (AX)(DX*2), Y8, Y8
-	VPSHUFB     Y0, Y8, Y8
+	VMOVDQU     (AX), X5
+	VINSERTI128 $0x01, (AX)(DX*2), Y5, Y5
+	VPSHUFB     Y0, Y5, Y5
 	LEAQ        (AX)(DX*4), AX
-	VPMULLW     Y1, Y8, Y8
-	VPSRLW      X2, Y8, Y8
-	VPSRLW      X3, Y8, Y9
-	VPSLLW      $0x08, Y9, Y9
-	VPAND       Y4, Y8, Y10
-	VPOR        Y10, Y9, Y9
-	VPAND       Y5, Y9, Y10
-	VPSLLW      X7, Y9, Y9
-	VPAND       Y6, Y9, Y9
-	VPOR        Y9, Y10, Y10
-	VMOVDQU     Y10, (CX)(SI*1)
+	VPMULLW     Y1, Y5, Y5
+	VPSRLW      X2, Y5, Y5
+	VPSRLW      X3, Y5, Y6
+	VPSLLW      $0x08, Y6, Y6
+	VPAND       Y4, Y5, Y7
+	VPOR        Y7, Y6, Y6
+	VMOVDQU     Y6, (CX)(SI*1)
 	ADDQ        $0x20, SI
 	CMPQ        SI, DI
 	JLE         loop
@@ -245,9 +395,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func joinAVX2(cells *byte, data *byte, n int, fields *byte) bool
+// func packFieldsAVX2(digits *byte, data *byte, n int, fields *byte)
 // Requires: AVX, AVX2
-TEXT ·joinAVX2(SB), NOSPLIT, $0-33
+TEXT ·packFieldsAVX2(SB), NOSPLIT, $0-32
 	MOVQ         data+8(FP), AX
 	MOVQ         fields+24(FP), CX
 	MOVQ         192(CX), DX
@@ -275,44 +425,22 @@ TEXT ·joinAVX2(SB), NOSPLIT, $0-33
 	VMOVD        CX, X4
 	VPBROADCASTD X4, Y4
 	VPSRLQ       $0x20, Y4, Y4
-	MOVQ         cells+0(FP), CX
-	MOVL         $0x00000000, BX
-	VMOVD        BX, X5
-	VPBROADCASTD X5, Y5
-	IMUL3Q       $+1, DX, BX
-	ADDQ         $+0, BX
-	IMUL3Q       $-1, DX, SI
-	ADDQ         $+8, SI
-	SHRQ         $0x01, BX
-	SHRQ         $0x01, SI
-	XORQ         DI, DI
-	BTSQ         BX, DI
-	DECQ         DI
-	IMUL3L       $0x01010101, DI, BX
-	VMOVD        BX, X6
-	VPBROADCASTD X6, Y6
-	VPSLLW       $0x04, Y6, Y7
-	VMOVQ        SI, X8
+	MOVQ         digits+0(FP), CX
 	MOVQ         n+16(FP), BX
 	XORQ         SI, SI
 	LEAQ         -32(BX), DI
 
 loop:
-	VMOVDQU      (CX)(SI*1), Y9
-	VPOR         Y9, Y5, Y5
-	VPAND        Y6, Y9, Y10
-	VPAND        Y7, Y9, Y9
-	VPSRLW       X8, Y9, Y9
-	VPOR         Y9, Y10, Y10
-	VPMADDUBSW   Y0, Y10, Y10
-	VPMADDWD     Y1, Y10, Y10
-	VPSRLQ       $0x20, Y10, Y9
-	VPSLLQ       X3, Y9, Y9
-	VPAND        Y4, Y10, Y10
-	VPOR         Y10, Y9, Y9
-	VPSHUFB      Y2, Y9, Y9
-	VMOVDQU      X9, (AX)
-	VEXTRACTI128 $0x01, Y9, (AX)(DX*2)
+	VMOVDQU      (CX)(SI*1), Y5
+	VPMADDUBSW   Y0, Y5, Y5
+	VPMADDWD     Y1, Y5, Y5
+	VPSRLQ       $0x20, Y5, Y6
+	VPSLLQ       X3, Y6, Y6
+	VPAND        Y4, Y5, Y5
+	VPOR         Y5, Y6, Y6
+	VPSHUFB      Y2, Y6, Y6
+	VMOVDQU      X6, (AX)
+	VEXTRACTI128 $0x01, Y6, (AX)(DX*2)
 	LEAQ         (AX)(DX*4), AX
 	ADDQ         $0x20, SI
 	CMPQ         SI, DI
@@ -320,18 +448,467 @@ loop:
 	CMPQ         SI, BX
 	MOVQ         DI, SI
 	JL           loop
-	VPOR         Y7, Y6, Y6
-	VPAND        Y6, Y5, Y0
-	VPSUBB       Y0, Y5, Y0
+	VZEROUPPER
+	RET
+
+// func unpackRadixAVX2(digits *byte, data *byte, octets int, radix *uint64)
+// Requires: AVX, AVX2
+TEXT ·unpackRadixAVX2(SB), NOSPLIT, $0-32
+	MOVQ         digits+0(FP), AX
+	MOVQ         data+8(FP), CX
+	MOVQ         radix+24(FP), DX
+	MOVQ         224(DX), BX
+	VPBROADCASTQ 192(DX), Y0
+	VPBROADCASTQ 216(DX), Y1
+	VPBROADCASTQ 232(DX), Y2
+	VPSRLQ       $0x20, Y1, Y3
+	MOVL         $0x01010101, SI
+	VMOVD        SI, X4
+	VPBROADCASTD X4, Y4
+	VPSRLQ       $0x38, Y4, Y4
+	MOVL         $0x3f3f3f3f, SI
+	VMOVD        SI, X7
+	VPBROADCASTD X7, Y7
+	VPSRLQ       $0x38, Y7, Y7
+	VPSUBQ       Y2, Y7, Y2
+	MOVQ         octets+16(FP), SI
+
+octet:
+	MOVQ        (DX), DI
+	VMOVQ       (CX)(DI*1), X5
+	MOVQ        8(DX), DI
+	VMOVHPS     (CX)(DI*1), X5, X5
+	MOVQ        16(DX), DI
+	VMOVQ       (CX)(DI*1), X6
+	MOVQ        24(DX), DI
+	VMOVHPS     (CX)(DI*1), X6, X6
+	VINSERTI128 $0x01, X6, Y5, Y5
+	VPSRLVQ     64(DX), Y5, Y5
+	VPADDQ      Y5, Y5, Y5
+	VPOR        Y4, Y5, Y5
+	VPSLLVQ     Y2, Y5, Y5
+	VPSRLQ      $0x20, Y5, Y7
+	VPMULUDQ    Y3, Y7, Y8
+	VPMULUDQ    Y1, Y7, Y7
+	VPSRLQ      $0x20, Y7, Y7
+	VPADDQ      Y7, Y8, Y8
+	VPMULUDQ    Y3, Y5, Y7
+	VPSRLQ      $0x20, Y7, Y7
+	VPADDQ      Y7, Y8, Y8
+	VPSRLQ      $0x20, Y8, Y7
+	MOVQ        224(DX), DI
+
+lower_word:
+	VPXOR   Y4, Y4, Y9
+	VMOVDQU Y9, Y9
+
+lower_digit:
+	VPMULUDQ     Y0, Y8, Y8
+	VPMULUDQ     Y0, Y7, Y7
+	VPSRLQ       $0x20, Y8, Y10
+	VPADDQ       Y10, Y7, Y7
+	VPSLLQ       $0x08, Y9, Y9
+	VPSRLQ       $0x20, Y7, Y10
+	VPOR         Y10, Y9, Y9
+	DECQ         DI
+	TESTQ        $0x00000007, DI
+	JNZ          lower_digit
+	LEAQ         (AX)(DI*1), R8
+	VMOVQ        X9, (R8)
+	VMOVHPS      X9, (R8)(BX*1)
+	VEXTRACTI128 $0x01, Y9, X5
+	LEAQ         (R8)(BX*2), R8
+	VMOVQ        X5, (R8)
+	VMOVHPS      X5, (R8)(BX*1)
+	TESTQ        DI, DI
+	JNZ          lower_word
+	LEAQ         (AX)(BX*4), AX
+	MOVQ         32(DX), DI
+	VMOVQ        (CX)(DI*1), X6
+	MOVQ         40(DX), DI
+	VMOVHPS      (CX)(DI*1), X6, X6
+	MOVQ         48(DX), DI
+	VMOVQ        (CX)(DI*1), X5
+	MOVQ         56(DX), DI
+	VMOVHPS      (CX)(DI*1), X5, X5
+	VINSERTI128  $0x01, X5, Y6, Y6
+	VPSRLVQ      96(DX), Y6, Y6
+	VPADDQ       Y6, Y6, Y6
+	VPOR         Y4, Y6, Y6
+	VPSLLVQ      Y2, Y6, Y6
+	VPSRLQ       $0x20, Y6, Y7
+	VPMULUDQ     Y3, Y7, Y8
+	VPMULUDQ     Y1, Y7, Y7
+	VPSRLQ       $0x20, Y7, Y7
+	VPADDQ       Y7, Y8, Y8
+	VPMULUDQ     Y3, Y6, Y7
+	VPSRLQ       $0x20, Y7, Y7
+	VPADDQ       Y7, Y8, Y8
+	VPSRLQ       $0x20, Y8, Y7
+	MOVQ         224(DX), DI
+
+upper_word:
+	VPXOR   Y4, Y4, Y9
+	VMOVDQU Y9, Y9
+
+upper_digit:
+	VPMULUDQ     Y0, Y8, Y8
+	VPMULUDQ     Y0, Y7, Y7
+	VPSRLQ       $0x20, Y8, Y10
+	VPADDQ       Y10, Y7, Y7
+	VPSLLQ       $0x08, Y9, Y9
+	VPSRLQ       $0x20, Y7, Y10
+	VPOR         Y10, Y9, Y9
+	DECQ         DI
+	TESTQ        $0x00000007, DI
+	JNZ          upper_digit
+	LEAQ         (AX)(DI*1), R8
+	VMOVQ        X9, (R8)
+	VMOVHPS      X9, (R8)(BX*1)
+	VEXTRACTI128 $0x01, Y9, X5
+	LEAQ         (R8)(BX*2), R8
+	VMOVQ        X5, (R8)
+	VMOVHPS      X5, (R8)(BX*1)
+	TESTQ        DI, DI
+	JNZ          upper_word
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         232(DX), CX
+	DECQ         SI
+	JNZ          octet
+	VZEROUPPER
+	RET
+
+// func packRadixAVX2(digits *byte, data *byte, octets int, radix *uint64) bool
+// Requires: AVX, AVX2
+TEXT ·packRadixAVX2(SB), NOSPLIT, $32-33
+	MOVQ         digits+0(FP), AX
+	MOVQ         data+8(FP), DX
+	MOVQ         radix+24(FP), BX
+	MOVQ         224(BX), SI
+	VPBROADCASTQ 208(BX), Y2
+	VPBROADCASTW 192(BX), Y0
+	VPBROADCASTD 200(BX), Y1
+	MOVL         $0xffffffff, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	VPSRLW       $0x08, Y3, Y4
+	VPSRLD       $0x10, Y3, Y5
+	VPSRLQ       $0x20, Y3, Y3
+	MOVL         $0x00000000, CX
+	VMOVD        CX, X8
+	VPBROADCASTD X8, Y8
+	XORQ         DI, DI
+	MOVQ         octets+16(FP), R8
+
+octet:
+	MOVQ         240(BX), CX
+	VPXOR        Y8, Y8, Y9
+	VPBROADCASTQ 248(BX), Y10
+
+lower_word:
+	LEAQ         (AX)(CX*1), R9
+	VMOVQ        (R9), X6
+	VMOVHPS      (R9)(SI*1), X6, X6
+	LEAQ         (R9)(SI*2), R9
+	VMOVQ        (R9), X7
+	VMOVHPS      (R9)(SI*1), X7, X7
+	VINSERTI128  $0x01, X7, Y6, Y6
+	VPAND        Y10, Y6, Y10
+	VPAND        Y4, Y10, Y11
+	VPSRLW       $0x08, Y10, Y10
+	VPMULLW      Y0, Y10, Y10
+	VPADDW       Y11, Y10, Y10
+	VPAND        Y5, Y10, Y11
+	VPSRLD       $0x10, Y10, Y10
+	VPMULLD      Y1, Y10, Y10
+	VPADDD       Y11, Y10, Y10
+	VPSRLQ       $0x20, Y10, Y11
+	VPAND        Y3, Y10, Y10
+	VPSRLQ       $0x20, Y9, Y12
+	VPMULUDQ     Y2, Y12, Y12
+	VPSLLQ       $0x20, Y12, Y12
+	VPMULUDQ     Y2, Y9, Y9
+	VPADDQ       Y11, Y9, Y9
+	VPADDQ       Y12, Y9, Y9
+	VPSRLQ       $0x20, Y9, Y11
+	VPMULUDQ     Y2, Y11, Y11
+	VPSLLQ       $0x20, Y11, Y11
+	VPMULUDQ     Y2, Y9, Y9
+	VPADDQ       Y10, Y9, Y9
+	VPADDQ       Y11, Y9, Y9
+	MOVL         $0xffffffff, R9
+	VMOVD        R9, X10
+	VPBROADCASTD X10, Y10
+	VMOVDQU      Y10, Y10
+	SUBQ         $0x08, CX
+	JGE          lower_word
+	VPOR         Y9, Y8, Y8
+	VPSLLVQ      64(BX), Y9, Y9
+	VMOVDQU      Y9, (SP)
+	ORQ          (SP), DI
+	MOVQ         (BX), CX
+	MOVQ         DI, (DX)(CX*1)
+	MOVQ         128(BX), CX
+	SHRQ         CL, DI
+	ORQ          8(SP), DI
+	MOVQ         8(BX), CX
+	MOVQ         DI, (DX)(CX*1)
+	MOVQ         136(BX), CX
+	SHRQ         CL, DI
+	ORQ          16(SP), DI
+	MOVQ         16(BX), CX
+	MOVQ         DI, (DX)(CX*1)
+	MOVQ         144(BX), CX
+	SHRQ         CL, DI
+	ORQ          24(SP), DI
+	MOVQ         24(BX), CX
+	MOVQ         DI, (DX)(CX*1)
+	MOVQ         152(BX), CX
+	SHRQ         CL, DI
+	LEAQ         (AX)(SI*4), AX
+	MOVQ         240(BX), CX
+	VPXOR        Y8, Y8, Y9
+	VPBROADCASTQ 248(BX), Y10
+
+upper_word:
+	LEAQ         (AX)(CX*1), R9
+	VMOVQ        (R9), X7
+	VMOVHPS      (R9)(SI*1), X7, X7
+	LEAQ         (R9)(SI*2), R9
+	VMOVQ        (R9), X6
+	VMOVHPS      (R9)(SI*1), X6, X6
+	VINSERTI128  $0x01, X6, Y7, Y7
+	VPAND        Y10, Y7, Y10
+	VPAND        Y4, Y10, Y11
+	VPSRLW       $0x08, Y10, Y10
+	VPMULLW      Y0, Y10, Y10
+	VPADDW       Y11, Y10, Y10
+	VPAND        Y5, Y10, Y11
+	VPSRLD       $0x10, Y10, Y10
+	VPMULLD      Y1, Y10, Y10
+	VPADDD       Y11, Y10, Y10
+	VPSRLQ       $0x20, Y10, Y11
+	VPAND        Y3, Y10, Y10
+	VPSRLQ       $0x20, Y9, Y12
+	VPMULUDQ     Y2, Y12, Y12
+	VPSLLQ       $0x20, Y12, Y12
+	VPMULUDQ     Y2, Y9, Y9
+	VPADDQ       Y11, Y9, Y9
+	VPADDQ       Y12, Y9, Y9
+	VPSRLQ       $0x20, Y9, Y11
+	VPMULUDQ     Y2, Y11, Y11
+	VPSLLQ       $0x20, Y11, Y11
+	VPMULUDQ     Y2, Y9, Y9
+	VPADDQ       Y10, Y9, Y9
+	VPADDQ       Y11, Y9, Y9
+	MOVL         $0xffffffff, R9
+	VMOVD        R9, X10
+	VPBROADCASTD X10, Y10
+	VMOVDQU      Y10, Y10
+	SUBQ         $0x08, CX
+	JGE          upper_word
+	VPOR         Y9, Y8, Y8
+	VPSLLVQ      96(BX), Y9, Y9
+	VMOVDQU      Y9, (SP)
+	ORQ          (SP), DI
+	MOVQ         32(BX), CX
+	MOVQ         DI, (DX)(CX*1)
+	MOVQ         160(BX), CX
+	SHRQ         CL, DI
+	ORQ          8(SP), DI
+	MOVQ         40(BX), CX
+	MOVQ         DI, (DX)(CX*1)
+	MOVQ         168(BX), CX
+	SHRQ         CL, DI
+	ORQ          16(SP), DI
+	MOVQ         48(BX), CX
+	MOVQ         DI, (DX)(CX*1)
+	MOVQ         176(BX), CX
+	SHRQ         CL, DI
+	ORQ          24(SP), DI
+	MOVQ         56(BX), CX
+	MOVQ         DI, (DX)(CX*1)
+	MOVQ         184(BX), CX
+	SHRQ         CL, DI
+	LEAQ         (AX)(SI*4), AX
+	ADDQ         232(BX), DX
+	DECQ         R8
+	JNZ          octet
+	VPBROADCASTQ 232(BX), Y0
+	VPSRLVQ      Y0, Y8, Y0
 	VPTEST       Y0, Y0
 	SETEQ        AL
 	MOVB         AL, ret+32(FP)
 	VZEROUPPER
 	RET
 
-// func spanAVX2(cells *byte, n int) (low int, high int)
+// func followNarrowAVX2(next *byte, cells *byte, digits *byte, n int, grid *byte) bool
+// Requires: AVX, AVX2, MMX+
+TEXT ·followNarrowAVX2(SB), NOSPLIT, $0-41
+	MOVQ           next+0(FP), AX
+	MOVQ           cells+8(FP), CX
+	MOVQ           digits+16(FP), DX
+	MOVQ           grid+32(FP), BX
+	MOVL           $0x00000000, SI
+	VMOVD          SI, X0
+	VPBROADCASTD   X0, Y0
+	MOVL           $0x00000000, SI
+	VMOVD          SI, X1
+	VPBROADCASTD   X1, Y1
+	VPBROADCASTB   808(BX), Y2
+	MOVL           $0x0f0f0f0f, SI
+	VMOVD          SI, X3
+	VPBROADCASTD   X3, Y3
+	VBROADCASTI128 792(BX), Y4
+	MOVL           $0x10101010, SI
+	VMOVD          SI, X5
+	VPBROADCASTD   X5, Y5
+	MOVL           $0x70707070, SI
+	VMOVD          SI, X6
+	VPBROADCASTD   X6, Y6
+	MOVL           $0x10101010, SI
+	VMOVD          SI, X7
+	VPBROADCASTD   X7, Y7
+	MOVL           $0x70707070, SI
+	VMOVD          SI, X8
+	VPBROADCASTD   X8, Y8
+	MOVQ           n+24(FP), SI
+	XORQ           DI, DI
+	LEAQ           -32(SI), R8
+
+loop:
+	PREFETCHT0 2048(CX)(DI*1)
+	VMOVDQU    (CX)(DI*1), Y9
+	VPAND      Y3, Y9, Y10
+	VPSUBB     Y2, Y10, Y10
+	VPMAXUB    Y10, Y0, Y0
+	VPSRLW     $0x04, Y9, Y9
+	VPAND      Y3, Y9, Y9
+	VPSUBB     Y2, Y9, Y9
+	VPMAXUB    Y9, Y0, Y0
+	VPSHUFB    Y9, Y4, Y9
+	VPADDB     Y10, Y9, Y9
+	VPXOR      Y10, Y10, Y10
+	XORQ       R9, R9
+
+state:
+	VBROADCASTI128 264(BX)(R9*1), Y11
+	VPADDUSB       Y6, Y9, Y12
+	VPSHUFB        Y12, Y11, Y11
+	VPOR           Y11, Y10, Y10
+	VPSUBB         Y5, Y9, Y9
+	ADDQ           $0x10, R9
+	CMPQ           R9, 520(BX)
+	JL             state
+	VPMAXUB        Y10, Y1, Y1
+	VPADDB         (DX)(DI*1), Y10, Y9
+	VPXOR          Y10, Y10, Y10
+	XORQ           R9, R9
+
+next:
+	VBROADCASTI128 528(BX)(R9*1), Y11
+	VPADDUSB       Y8, Y9, Y12
+	VPSHUFB        Y12, Y11, Y11
+	VPOR           Y11, Y10, Y10
+	VPSUBB         Y7, Y9, Y9
+	ADDQ           $0x10, R9
+	CMPQ           R9, 784(BX)
+	JL             next
+	VMOVDQU        Y10, (AX)(DI*1)
+	ADDQ           $0x20, DI
+	CMPQ           DI, R8
+	JLE            loop
+	CMPQ           DI, SI
+	MOVQ           R8, DI
+	JL             loop
+	VPBROADCASTB   809(BX), Y2
+	VPSUBUSB       Y2, Y0, Y0
+	MOVL           $0xfefefefe, AX
+	VMOVD          AX, X2
+	VPBROADCASTD   X2, Y2
+	VPSUBUSB       Y2, Y1, Y1
+	VPOR           Y1, Y0, Y0
+	VPTEST         Y0, Y0
+	SETEQ          AL
+	MOVB           AL, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func valuesNarrowAVX2(digits *byte, cells *byte, n int, grid *byte) bool
+// Requires: AVX, AVX2, MMX+
+TEXT ·valuesNarrowAVX2(SB), NOSPLIT, $0-33
+	MOVQ           digits+0(FP), AX
+	MOVQ           cells+8(FP), CX
+	MOVQ           grid+24(FP), DX
+	MOVL           $0x00000000, BX
+	VMOVD          BX, X0
+	VPBROADCASTD   X0, Y0
+	MOVL           $0x00000000, BX
+	VMOVD          BX, X1
+	VPBROADCASTD   X1, Y1
+	VPBROADCASTB   808(DX), Y2
+	MOVL           $0x0f0f0f0f, BX
+	VMOVD          BX, X3
+	VPBROADCASTD   X3, Y3
+	VBROADCASTI128 792(DX), Y4
+	MOVL           $0x10101010, BX
+	VMOVD          BX, X5
+	VPBROADCASTD   X5, Y5
+	MOVL           $0x70707070, BX
+	VMOVD          BX, X6
+	VPBROADCASTD   X6, Y6
+	MOVQ           n+16(FP), BX
+	XORQ           SI, SI
+	LEAQ           -32(BX), DI
+
+loop:
+	PREFETCHT0 2048(CX)(SI*1)
+	VMOVDQU    (CX)(SI*1), Y7
+	VPAND      Y3, Y7, Y8
+	VPSUBB     Y2, Y8, Y8
+	VPMAXUB    Y8, Y0, Y0
+	VPSRLW     $0x04, Y7, Y7
+	VPAND      Y3, Y7, Y7
+	VPSUBB     Y2, Y7, Y7
+	VPMAXUB    Y7, Y0, Y0
+	VPSHUFB    Y7, Y4, Y7
+	VPADDB     Y8, Y7, Y7
+	VPXOR      Y8, Y8, Y8
+	XORQ       R8, R8
+
+state:
+	VBROADCASTI128 (DX)(R8*1), Y9
+	VPADDUSB       Y6, Y7, Y10
+	VPSHUFB        Y10, Y9, Y9
+	VPOR           Y9, Y8, Y8
+	VPSUBB         Y5, Y7, Y7
+	ADDQ           $0x10, R8
+	CMPQ           R8, 256(DX)
+	JL             state
+	VPMAXUB        Y8, Y1, Y1
+	VMOVDQU        Y8, (AX)(SI*1)
+	ADDQ           $0x20, SI
+	CMPQ           SI, DI
+	JLE            loop
+	CMPQ           SI, BX
+	MOVQ           DI, SI
+	JL             loop
+	VPBROADCASTB   809(DX), Y2
+	VPSUBUSB       Y2, Y0, Y0
+	MOVL           $0xfefefefe, AX
+	VMOVD          AX, X2
+	VPBROADCASTD   X2, Y2
+	VPSUBUSB       Y2, Y1, Y1
+	VPOR           Y1, Y0, Y0
+	VPTEST         Y0, Y0
+	SETEQ          AL
+	MOVB           AL, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func spanNarrowAVX2(cells *byte, n int) (low int, high int)
 // Requires: AVX, AVX2
-TEXT ·spanAVX2(SB), NOSPLIT, $0-32
+TEXT ·spanNarrowAVX2(SB), NOSPLIT, $0-32
 	MOVQ         cells+0(FP), AX
 	MOVL         $0x0f0f0f0f, CX
 	VMOVD        CX, X0
@@ -354,11 +931,11 @@ TEXT ·spanAVX2(SB), NOSPLIT, $0-32
 
 loop:
 	VMOVDQU      (AX)(DX*1), Y5
-	VPAND        Y0, Y5, Y6
-	VPMINUB      Y6, Y1, Y1
 	VPMINUB      Y5, Y2, Y2
-	VPMAXUB      Y6, Y3, Y3
 	VPMAXUB      Y5, Y4, Y4
+	VPAND        Y0, Y5, Y5
+	VPMINUB      Y5, Y1, Y1
+	VPMAXUB      Y5, Y3, Y3
 	ADDQ         $0x20, DX
 	CMPQ         DX, BX
 	JLE          loop
@@ -367,123 +944,1150 @@ loop:
 	JL           loop
 	VPSRLW       $0x04, Y2, Y2
 	VPAND        Y0, Y2, Y2
-	VPMINUB      Y2, Y1, Y1
-	VEXTRACTI128 $0x01, Y1, X2
-	VPMINUB      X2, X1, X1
-	VPSRLDQ      $0x08, X1, X2
-	VPMINUB      X2, X1, X1
-	VPSRLDQ      $0x04, X1, X2
-	VPMINUB      X2, X1, X1
-	VPSRLDQ      $0x02, X1, X2
-	VPMINUB      X2, X1, X1
-	VPSRLDQ      $0x01, X1, X2
-	VPMINUB      X2, X1, X1
-	VPEXTRB      $0x00, X1, AX
+	VPMINUB      Y2, Y1, Y2
+	VEXTRACTI128 $0x01, Y2, X1
+	VPMINUB      X1, X2, X2
+	VPSRLDQ      $0x08, X2, X1
+	VPMINUB      X1, X2, X2
+	VPSRLDQ      $0x04, X2, X1
+	VPMINUB      X1, X2, X2
+	VPSRLDQ      $0x02, X2, X1
+	VPMINUB      X1, X2, X2
+	VPSRLDQ      $0x01, X2, X1
+	VPMINUB      X1, X2, X2
+	VPEXTRB      $0x00, X2, AX
 	MOVQ         AX, low+16(FP)
 	VPSRLW       $0x04, Y4, Y1
 	VPAND        Y0, Y1, Y0
-	VPMAXUB      Y0, Y3, Y3
-	VEXTRACTI128 $0x01, Y3, X0
-	VPMAXUB      X0, X3, X3
-	VPSRLDQ      $0x08, X3, X4
-	VPMAXUB      X4, X3, X3
-	VPSRLDQ      $0x04, X3, X4
-	VPMAXUB      X4, X3, X3
-	VPSRLDQ      $0x02, X3, X4
-	VPMAXUB      X4, X3, X3
-	VPSRLDQ      $0x01, X3, X4
-	VPMAXUB      X4, X3, X3
-	VPEXTRB      $0x00, X3, AX
+	VPMAXUB      Y0, Y3, Y4
+	VEXTRACTI128 $0x01, Y4, X0
+	VPMAXUB      X0, X4, X4
+	VPSRLDQ      $0x08, X4, X3
+	VPMAXUB      X3, X4, X4
+	VPSRLDQ      $0x04, X4, X3
+	VPMAXUB      X3, X4, X4
+	VPSRLDQ      $0x02, X4, X3
+	VPMAXUB      X3, X4, X4
+	VPSRLDQ      $0x01, X4, X3
+	VPMAXUB      X3, X4, X4
+	VPEXTRB      $0x00, X4, AX
 	MOVQ         AX, high+24(FP)
 	VZEROUPPER
 	RET
 
-// func countAVX2(cells *byte, n int, first int, counts *[3]uint32)
+// func countNarrowAVX2(cells *byte, turns int, last *byte, bins *byte, counts *[8]uint32)
+// Requires: AVX, AVX2, POPCNT
+TEXT ·countNarrowAVX2(SB), NOSPLIT, $0-40
+	MOVQ           cells+0(FP), AX
+	MOVQ           turns+8(FP), CX
+	MOVQ           last+16(FP), DX
+	MOVQ           bins+24(FP), BX
+	VBROADCASTI128 (BX), Y0
+	VBROADCASTI128 16(BX), Y1
+	MOVL           $0x70707070, BX
+	VMOVD          BX, X1
+	VPBROADCASTD   X1, Y1
+	MOVL           $0x80808080, BX
+	VMOVD          BX, X1
+	VPBROADCASTD   X1, Y1
+	MOVL           $0x0f0f0f0f, BX
+	VMOVD          BX, X1
+	VPBROADCASTD   X1, Y1
+	XORQ           BX, BX
+	XORQ           SI, SI
+	XORQ           DI, DI
+	XORQ           R8, R8
+	XORQ           R9, R9
+	XORQ           R10, R10
+	XORQ           R11, R11
+	XORQ           R12, R12
+	MOVL           $0x00000000, R13
+	VMOVD          R13, X2
+	VPBROADCASTD   X2, Y2
+	MOVL           $0x00000000, R13
+	VMOVD          R13, X3
+	VPBROADCASTD   X3, Y3
+	MOVL           $0x00000000, R13
+	VMOVD          R13, X4
+	VPBROADCASTD   X4, Y4
+	MOVL           $0x00000000, R13
+	VMOVD          R13, X5
+	VPBROADCASTD   X5, Y5
+
+turn:
+	CMPQ CX, $0x01
+	JNE  add
+	MOVQ DX, AX
+
+add:
+	VMOVDQU   (AX), Y6
+	VPSRLW    $0x04, Y6, Y7
+	VPAND     Y1, Y7, Y7
+	VPAND     Y1, Y6, Y6
+	VPSUBB    Y6, Y7, Y6
+	VPABSB    Y6, Y6
+	VPSHUFB   Y6, Y0, Y6
+	VPAND     1(AX), Y1, Y8
+	VPSUBB    Y8, Y7, Y7
+	VPABSB    Y7, Y7
+	VPSHUFB   Y7, Y0, Y7
+	VPXOR     Y6, Y7, Y8
+	VPAND     Y6, Y7, Y6
+	VPAND     Y8, Y2, Y7
+	VPOR      Y7, Y6, Y6
+	VPXOR     Y8, Y2, Y2
+	VMOVDQU   32(AX), Y7
+	VPSRLW    $0x04, Y7, Y8
+	VPAND     Y1, Y8, Y8
+	VPAND     Y1, Y7, Y7
+	VPSUBB    Y7, Y8, Y7
+	VPABSB    Y7, Y7
+	VPSHUFB   Y7, Y0, Y7
+	VPAND     33(AX), Y1, Y9
+	VPSUBB    Y9, Y8, Y8
+	VPABSB    Y8, Y8
+	VPSHUFB   Y8, Y0, Y8
+	VPXOR     Y7, Y8, Y9
+	VPAND     Y7, Y8, Y7
+	VPAND     Y9, Y2, Y8
+	VPOR      Y8, Y7, Y7
+	VPXOR     Y9, Y2, Y2
+	VPXOR     Y6, Y7, Y8
+	VPAND     Y6, Y7, Y6
+	VPAND     Y8, Y3, Y7
+	VPOR      Y7, Y6, Y6
+	VPXOR     Y8, Y3, Y3
+	VMOVDQU   64(AX), Y7
+	VPSRLW    $0x04, Y7, Y8
+	VPAND     Y1, Y8, Y8
+	VPAND     Y1, Y7, Y7
+	VPSUBB    Y7, Y8, Y7
+	VPABSB    Y7, Y7
+	VPSHUFB   Y7, Y0, Y7
+	VPAND     65(AX), Y1, Y9
+	VPSUBB    Y9, Y8, Y8
+	VPABSB    Y8, Y8
+	VPSHUFB   Y8, Y0, Y8
+	VPXOR     Y7, Y8, Y9
+	VPAND     Y7, Y8, Y7
+	VPAND     Y9, Y2, Y8
+	VPOR      Y8, Y7, Y7
+	VPXOR     Y9, Y2, Y2
+	VMOVDQU   96(AX), Y8
+	VPSRLW    $0x04, Y8, Y9
+	VPAND     Y1, Y9, Y9
+	VPAND     Y1, Y8, Y8
+	VPSUBB    Y8, Y9, Y8
+	VPABSB    Y8, Y8
+	VPSHUFB   Y8, Y0, Y8
+	VPAND     97(AX), Y1, Y10
+	VPSUBB    Y10, Y9, Y9
+	VPABSB    Y9, Y9
+	VPSHUFB   Y9, Y0, Y9
+	VPXOR     Y8, Y9, Y10
+	VPAND     Y8, Y9, Y8
+	VPAND     Y10, Y2, Y9
+	VPOR      Y9, Y8, Y8
+	VPXOR     Y10, Y2, Y2
+	VPXOR     Y7, Y8, Y9
+	VPAND     Y7, Y8, Y7
+	VPAND     Y9, Y3, Y8
+	VPOR      Y8, Y7, Y7
+	VPXOR     Y9, Y3, Y3
+	VPXOR     Y6, Y7, Y8
+	VPAND     Y6, Y7, Y6
+	VPAND     Y8, Y4, Y7
+	VPOR      Y7, Y6, Y6
+	VPXOR     Y8, Y4, Y4
+	VMOVDQU   128(AX), Y7
+	VPSRLW    $0x04, Y7, Y8
+	VPAND     Y1, Y8, Y8
+	VPAND     Y1, Y7, Y7
+	VPSUBB    Y7, Y8, Y7
+	VPABSB    Y7, Y7
+	VPSHUFB   Y7, Y0, Y7
+	VPAND     129(AX), Y1, Y9
+	VPSUBB    Y9, Y8, Y8
+	VPABSB    Y8, Y8
+	VPSHUFB   Y8, Y0, Y8
+	VPXOR     Y7, Y8, Y9
+	VPAND     Y7, Y8, Y7
+	VPAND     Y9, Y2, Y8
+	VPOR      Y8, Y7, Y7
+	VPXOR     Y9, Y2, Y2
+	VMOVDQU   160(AX), Y8
+	VPSRLW    $0x04, Y8, Y9
+	VPAND     Y1, Y9, Y9
+	VPAND     Y1, Y8, Y8
+	VPSUBB    Y8, Y9, Y8
+	VPABSB    Y8, Y8
+	VPSHUFB   Y8, Y0, Y8
+	VPAND     161(AX), Y1, Y10
+	VPSUBB    Y10, Y9, Y9
+	VPABSB    Y9, Y9
+	VPSHUFB   Y9, Y0, Y9
+	VPXOR     Y8, Y9, Y10
+	VPAND     Y8, Y9, Y8
+	VPAND     Y10, Y2, Y9
+	VPOR      Y9, Y8, Y8
+	VPXOR     Y10, Y2, Y2
+	VPXOR     Y7, Y8, Y9
+	VPAND     Y7, Y8, Y7
+	VPAND     Y9, Y3, Y8
+	VPOR      Y8, Y7, Y7
+	VPXOR     Y9, Y3, Y3
+	VMOVDQU   192(AX), Y8
+	VPSRLW    $0x04, Y8, Y9
+	VPAND     Y1, Y9, Y9
+	VPAND     Y1, Y8, Y8
+	VPSUBB    Y8, Y9, Y8
+	VPABSB    Y8, Y8
+	VPSHUFB   Y8, Y0, Y8
+	VPAND     193(AX), Y1, Y10
+	VPSUBB    Y10, Y9, Y9
+	VPABSB    Y9, Y9
+	VPSHUFB   Y9, Y0, Y9
+	VPXOR     Y8, Y9, Y10
+	VPAND     Y8, Y9, Y8
+	VPAND     Y10, Y2, Y9
+	VPOR      Y9, Y8, Y8
+	VPXOR     Y10, Y2, Y2
+	VMOVDQU   224(AX), Y9
+	VPSRLW    $0x04, Y9, Y10
+	VPAND     Y1, Y10, Y10
+	VPAND     Y1, Y9, Y9
+	VPSUBB    Y9, Y10, Y9
+	VPABSB    Y9, Y9
+	VPSHUFB   Y9, Y0, Y9
+	VPAND     225(AX), Y1, Y11
+	VPSUBB    Y11, Y10, Y10
+	VPABSB    Y10, Y10
+	VPSHUFB   Y10, Y0, Y10
+	VPXOR     Y9, Y10, Y11
+	VPAND     Y9, Y10, Y9
+	VPAND     Y11, Y2, Y10
+	VPOR      Y10, Y9, Y9
+	VPXOR     Y11, Y2, Y2
+	VPXOR     Y8, Y9, Y10
+	VPAND     Y8, Y9, Y8
+	VPAND     Y10, Y3, Y9
+	VPOR      Y9, Y8, Y8
+	VPXOR     Y10, Y3, Y3
+	VPXOR     Y7, Y8, Y9
+	VPAND     Y7, Y8, Y7
+	VPAND     Y9, Y4, Y8
+	VPOR      Y8, Y7, Y7
+	VPXOR     Y9, Y4, Y4
+	VPXOR     Y6, Y7, Y8
+	VPAND     Y6, Y7, Y6
+	VPAND     Y8, Y5, Y7
+	VPOR      Y7, Y6, Y6
+	VPXOR     Y8, Y5, Y5
+	VPMOVMSKB Y6, R13
+	POPCNTQ   R13, R13
+	ADDQ      R13, R12
+	VPADDB    Y6, Y6, Y6
+	VPMOVMSKB Y6, R13
+	POPCNTQ   R13, R13
+	ADDQ      R13, R11
+	VPADDB    Y6, Y6, Y6
+	VPMOVMSKB Y6, R13
+	POPCNTQ   R13, R13
+	ADDQ      R13, R10
+	VPADDB    Y6, Y6, Y6
+	VPMOVMSKB Y6, R13
+	POPCNTQ   R13, R13
+	ADDQ      R13, R9
+	VPADDB    Y6, Y6, Y6
+	VPMOVMSKB Y6, R13
+	POPCNTQ   R13, R13
+	ADDQ      R13, R8
+	VPADDB    Y6, Y6, Y6
+	VPMOVMSKB Y6, R13
+	POPCNTQ   R13, R13
+	ADDQ      R13, DI
+	VPADDB    Y6, Y6, Y6
+	VPMOVMSKB Y6, R13
+	POPCNTQ   R13, R13
+	ADDQ      R13, SI
+	VPADDB    Y6, Y6, Y6
+	VPMOVMSKB Y6, R13
+	POPCNTQ   R13, R13
+	ADDQ      R13, BX
+	VPADDB    Y6, Y6, Y6
+	ADDQ      $0x00000100, AX
+	DECQ      CX
+	JNZ       turn
+	ADDQ      BX, BX
+	ADDQ      SI, SI
+	ADDQ      DI, DI
+	ADDQ      R8, R8
+	ADDQ      R9, R9
+	ADDQ      R10, R10
+	ADDQ      R11, R11
+	ADDQ      R12, R12
+	VPMOVMSKB Y5, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R12
+	VPADDB    Y5, Y5, Y5
+	VPMOVMSKB Y5, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R11
+	VPADDB    Y5, Y5, Y5
+	VPMOVMSKB Y5, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R10
+	VPADDB    Y5, Y5, Y5
+	VPMOVMSKB Y5, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R9
+	VPADDB    Y5, Y5, Y5
+	VPMOVMSKB Y5, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R8
+	VPADDB    Y5, Y5, Y5
+	VPMOVMSKB Y5, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, DI
+	VPADDB    Y5, Y5, Y5
+	VPMOVMSKB Y5, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, SI
+	VPADDB    Y5, Y5, Y5
+	VPMOVMSKB Y5, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, BX
+	VPADDB    Y5, Y5, Y5
+	ADDQ      BX, BX
+	ADDQ      SI, SI
+	ADDQ      DI, DI
+	ADDQ      R8, R8
+	ADDQ      R9, R9
+	ADDQ      R10, R10
+	ADDQ      R11, R11
+	ADDQ      R12, R12
+	VPMOVMSKB Y4, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R12
+	VPADDB    Y4, Y4, Y4
+	VPMOVMSKB Y4, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R11
+	VPADDB    Y4, Y4, Y4
+	VPMOVMSKB Y4, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R10
+	VPADDB    Y4, Y4, Y4
+	VPMOVMSKB Y4, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R9
+	VPADDB    Y4, Y4, Y4
+	VPMOVMSKB Y4, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R8
+	VPADDB    Y4, Y4, Y4
+	VPMOVMSKB Y4, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, DI
+	VPADDB    Y4, Y4, Y4
+	VPMOVMSKB Y4, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, SI
+	VPADDB    Y4, Y4, Y4
+	VPMOVMSKB Y4, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, BX
+	VPADDB    Y4, Y4, Y4
+	ADDQ      BX, BX
+	ADDQ      SI, SI
+	ADDQ      DI, DI
+	ADDQ      R8, R8
+	ADDQ      R9, R9
+	ADDQ      R10, R10
+	ADDQ      R11, R11
+	ADDQ      R12, R12
+	VPMOVMSKB Y3, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R12
+	VPADDB    Y3, Y3, Y3
+	VPMOVMSKB Y3, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R11
+	VPADDB    Y3, Y3, Y3
+	VPMOVMSKB Y3, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R10
+	VPADDB    Y3, Y3, Y3
+	VPMOVMSKB Y3, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R9
+	VPADDB    Y3, Y3, Y3
+	VPMOVMSKB Y3, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R8
+	VPADDB    Y3, Y3, Y3
+	VPMOVMSKB Y3, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, DI
+	VPADDB    Y3, Y3, Y3
+	VPMOVMSKB Y3, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, SI
+	VPADDB    Y3, Y3, Y3
+	VPMOVMSKB Y3, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, BX
+	VPADDB    Y3, Y3, Y3
+	ADDQ      BX, BX
+	ADDQ      SI, SI
+	ADDQ      DI, DI
+	ADDQ      R8, R8
+	ADDQ      R9, R9
+	ADDQ      R10, R10
+	ADDQ      R11, R11
+	ADDQ      R12, R12
+	VPMOVMSKB Y2, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R12
+	VPADDB    Y2, Y2, Y2
+	VPMOVMSKB Y2, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R11
+	VPADDB    Y2, Y2, Y2
+	VPMOVMSKB Y2, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R10
+	VPADDB    Y2, Y2, Y2
+	VPMOVMSKB Y2, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R9
+	VPADDB    Y2, Y2, Y2
+	VPMOVMSKB Y2, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R8
+	VPADDB    Y2, Y2, Y2
+	VPMOVMSKB Y2, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, DI
+	VPADDB    Y2, Y2, Y2
+	VPMOVMSKB Y2, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, SI
+	VPADDB    Y2, Y2, Y2
+	VPMOVMSKB Y2, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, BX
+	VPADDB    Y2, Y2, Y2
+	MOVQ      counts+32(FP), AX
+	MOVL      BX, (AX)
+	MOVL      SI, 4(AX)
+	MOVL      DI, 8(AX)
+	MOVL      R8, 12(AX)
+	MOVL      R9, 16(AX)
+	MOVL      R10, 20(AX)
+	MOVL      R11, 24(AX)
+	MOVL      R12, 28(AX)
+	VZEROUPPER
+	RET
+
+// func followWideAVX2(next *byte, cells *byte, digits *byte, n int, grid *byte) bool
+// Requires: AVX, AVX2, MMX+
+TEXT ·followWideAVX2(SB), NOSPLIT, $0-41
+	MOVQ         next+0(FP), AX
+	MOVQ         cells+8(FP), CX
+	MOVQ         digits+16(FP), DX
+	MOVQ         grid+32(FP), BX
+	MOVL         $0x00000000, SI
+	VMOVD        SI, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x00000000, SI
+	VMOVD        SI, X1
+	VPBROADCASTD X1, Y1
+	VPBROADCASTB 808(BX), Y2
+	VPBROADCASTW 792(BX), Y3
+	MOVL         $0x01010101, SI
+	VMOVD        SI, X4
+	VPBROADCASTD X4, Y4
+	VPSRLW       $0x08, Y4, Y4
+	VPOR         Y4, Y3, Y3
+	MOVL         $0x10101010, SI
+	VMOVD        SI, X4
+	VPBROADCASTD X4, Y4
+	MOVL         $0x70707070, SI
+	VMOVD        SI, X5
+	VPBROADCASTD X5, Y5
+	MOVL         $0x10101010, SI
+	VMOVD        SI, X6
+	VPBROADCASTD X6, Y6
+	MOVL         $0x70707070, SI
+	VMOVD        SI, X7
+	VPBROADCASTD X7, Y7
+	MOVL         $0x0f0f0f0f, SI
+	VMOVD        SI, X8
+	VPBROADCASTD X8, Y8
+	VPBROADCASTB 810(BX), Y9
+	MOVQ         n+24(FP), SI
+	XORQ         DI, DI
+	LEAQ         -32(SI), R8
+
+loop:
+	PREFETCHT0 2048(CX)(DI*2)
+	PREFETCHT0 2080(CX)(DI*2)
+	VMOVDQU    (CX)(DI*2), Y10
+	VPSUBB     Y2, Y10, Y10
+	VPMAXUB    Y10, Y0, Y0
+	VPMADDUBSW Y3, Y10, Y10
+	VMOVDQU    32(CX)(DI*2), Y11
+	VPSUBB     Y2, Y11, Y11
+	VPMAXUB    Y11, Y0, Y0
+	VPMADDUBSW Y3, Y11, Y11
+	VPACKUSWB  Y11, Y10, Y10
+	VPERMQ     $0xd8, Y10, Y10
+	VPXOR      Y11, Y11, Y11
+	XORQ       R9, R9
+
+state:
+	VBROADCASTI128 264(BX)(R9*1), Y12
+	VPADDUSB       Y5, Y10, Y13
+	VPSHUFB        Y13, Y12, Y12
+	VPOR           Y12, Y11, Y11
+	VPSUBB         Y4, Y10, Y10
+	ADDQ           $0x10, R9
+	CMPQ           R9, 520(BX)
+	JL             state
+	VPMAXUB        Y11, Y1, Y1
+	VPADDB         (DX)(DI*1), Y11, Y10
+	VPXOR          Y11, Y11, Y11
+	XORQ           R9, R9
+
+next:
+	VBROADCASTI128 528(BX)(R9*1), Y12
+	VPADDUSB       Y7, Y10, Y13
+	VPSHUFB        Y13, Y12, Y12
+	VPOR           Y12, Y11, Y11
+	VPSUBB         Y6, Y10, Y10
+	ADDQ           $0x10, R9
+	CMPQ           R9, 784(BX)
+	JL             next
+	VEXTRACTI128   $0x01, Y11, X10
+	VPMOVZXBW      X11, Y11
+	VPSLLW         $0x04, Y11, Y12
+	VPOR           Y12, Y11, Y11
+	VPAND          Y8, Y11, Y11
+	VPADDB         Y9, Y11, Y11
+	VMOVDQU        Y11, (AX)(DI*2)
+	VPMOVZXBW      X10, Y10
+	VPSLLW         $0x04, Y10, Y11
+	VPOR           Y11, Y10, Y10
+	VPAND          Y8, Y10, Y10
+	VPADDB         Y9, Y10, Y10
+	VMOVDQU        Y10, 32(AX)(DI*2)
+	ADDQ           $0x20, DI
+	CMPQ           DI, R8
+	JLE            loop
+	CMPQ           DI, SI
+	MOVQ           R8, DI
+	JL             loop
+	VPBROADCASTB   809(BX), Y2
+	VPSUBUSB       Y2, Y0, Y0
+	MOVL           $0xfefefefe, AX
+	VMOVD          AX, X2
+	VPBROADCASTD   X2, Y2
+	VPSUBUSB       Y2, Y1, Y1
+	VPOR           Y1, Y0, Y0
+	VPTEST         Y0, Y0
+	SETEQ          AL
+	MOVB           AL, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func valuesWideAVX2(digits *byte, cells *byte, n int, grid *byte) bool
+// Requires: AVX, AVX2, MMX+
+TEXT ·valuesWideAVX2(SB), NOSPLIT, $0-33
+	MOVQ         digits+0(FP), AX
+	MOVQ         cells+8(FP), CX
+	MOVQ         grid+24(FP), DX
+	MOVL         $0x00000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x00000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VPBROADCASTB 808(DX), Y2
+	VPBROADCASTW 792(DX), Y3
+	MOVL         $0x01010101, BX
+	VMOVD        BX, X4
+	VPBROADCASTD X4, Y4
+	VPSRLW       $0x08, Y4, Y4
+	VPOR         Y4, Y3, Y3
+	MOVL         $0x10101010, BX
+	VMOVD        BX, X4
+	VPBROADCASTD X4, Y4
+	MOVL         $0x70707070, BX
+	VMOVD        BX, X5
+	VPBROADCASTD X5, Y5
+	MOVQ         n+16(FP), BX
+	XORQ         SI, SI
+	LEAQ         -32(BX), DI
+
+loop:
+	PREFETCHT0 2048(CX)(SI*2)
+	PREFETCHT0 2080(CX)(SI*2)
+	VMOVDQU    (CX)(SI*2), Y6
+	VPSUBB     Y2, Y6, Y6
+	VPMAXUB    Y6, Y0, Y0
+	VPMADDUBSW Y3, Y6, Y6
+	VMOVDQU    32(CX)(SI*2), Y7
+	VPSUBB     Y2, Y7, Y7
+	VPMAXUB    Y7, Y0, Y0
+	VPMADDUBSW Y3, Y7, Y7
+	VPACKUSWB  Y7, Y6, Y6
+	VPERMQ     $0xd8, Y6, Y6
+	VPXOR      Y7, Y7, Y7
+	XORQ       R8, R8
+
+state:
+	VBROADCASTI128 (DX)(R8*1), Y8
+	VPADDUSB       Y5, Y6, Y9
+	VPSHUFB        Y9, Y8, Y8
+	VPOR           Y8, Y7, Y7
+	VPSUBB         Y4, Y6, Y6
+	ADDQ           $0x10, R8
+	CMPQ           R8, 256(DX)
+	JL             state
+	VPMAXUB        Y7, Y1, Y1
+	VMOVDQU        Y7, (AX)(SI*1)
+	ADDQ           $0x20, SI
+	CMPQ           SI, DI
+	JLE            loop
+	CMPQ           SI, BX
+	MOVQ           DI, SI
+	JL             loop
+	VPBROADCASTB   809(DX), Y2
+	VPSUBUSB       Y2, Y0, Y0
+	MOVL           $0xfefefefe, AX
+	VMOVD          AX, X2
+	VPBROADCASTD   X2, Y2
+	VPSUBUSB       Y2, Y1, Y1
+	VPOR           Y1, Y0, Y0
+	VPTEST         Y0, Y0
+	SETEQ          AL
+	MOVB           AL, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func spanWideAVX2(cells *byte, n int) (low int, high int)
 // Requires: AVX, AVX2
-TEXT ·countAVX2(SB), NOSPLIT, $0-32
+TEXT ·spanWideAVX2(SB), NOSPLIT, $0-32
 	MOVQ         cells+0(FP), AX
 	MOVL         $0x0f0f0f0f, CX
 	VMOVD        CX, X0
 	VPBROADCASTD X0, Y0
-	MOVL         $0x01010101, CX
+	MOVL         $0xffffffff, CX
+	VMOVD        CX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0xffffffff, CX
 	VMOVD        CX, X1
 	VPBROADCASTD X1, Y1
-	MOVQ         first+16(FP), CX
-	IMUL3L       $0x01010101, CX, DX
-	VMOVD        DX, X1
-	VPBROADCASTD X1, Y1
-	MOVL         $0x00000000, DX
-	VMOVD        DX, X2
+	MOVL         $0x00000000, CX
+	VMOVD        CX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x00000000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Y2
-	INCQ         CX
-	IMUL3L       $0x01010101, CX, DX
-	VMOVD        DX, X3
-	VPBROADCASTD X3, Y3
-	MOVL         $0x00000000, DX
-	VMOVD        DX, X4
-	VPBROADCASTD X4, Y4
-	INCQ         CX
-	IMUL3L       $0x01010101, CX, DX
-	VMOVD        DX, X5
-	VPBROADCASTD X5, Y5
-	MOVL         $0x00000000, DX
-	VMOVD        DX, X6
-	VPBROADCASTD X6, Y6
-	INCQ         CX
 	MOVQ         n+8(FP), CX
 	XORQ         DX, DX
 	LEAQ         -32(CX), BX
 
 loop:
-	VMOVDQU      (AX)(DX*1), Y7
-	VPSRLW       $0x04, Y7, Y8
-	VPAND        Y0, Y8, Y8
-	VPAND        Y0, Y7, Y7
-	VPAND        1(AX)(DX*1), Y0, Y9
-	VPSUBB       Y8, Y7, Y7
-	VPABSB       Y7, Y7
-	VPCMPEQB     Y1, Y7, Y10
-	VPSUBB       Y10, Y2, Y2
-	VPCMPEQB     Y3, Y7, Y10
-	VPSUBB       Y10, Y4, Y4
-	VPCMPEQB     Y5, Y7, Y7
-	VPSUBB       Y7, Y6, Y6
-	VPSUBB       Y8, Y9, Y9
-	VPABSB       Y9, Y9
-	VPCMPEQB     Y1, Y9, Y7
-	VPSUBB       Y7, Y2, Y2
-	VPCMPEQB     Y3, Y9, Y7
-	VPSUBB       Y7, Y4, Y4
-	VPCMPEQB     Y5, Y9, Y7
-	VPSUBB       Y7, Y6, Y6
+	VMOVDQU      (AX)(DX*1), Y0
+	VPMINUB      Y0, Y1, Y1
+	VPMAXUB      Y0, Y2, Y2
 	ADDQ         $0x20, DX
 	CMPQ         DX, BX
 	JLE          loop
 	CMPQ         DX, CX
 	MOVQ         BX, DX
 	JL           loop
-	MOVQ         counts+24(FP), AX
-	MOVL         $0x00000000, CX
-	VMOVD        CX, X0
-	VPBROADCASTD X0, Y0
-	VPSADBW      Y0, Y2, Y2
-	VEXTRACTI128 $0x01, Y2, X1
-	VPADDQ       X1, X2, X2
-	VPSRLDQ      $0x08, X2, X1
-	VPADDQ       X1, X2, X2
-	VMOVD        X2, (AX)
-	VPSADBW      Y0, Y4, Y4
-	VEXTRACTI128 $0x01, Y4, X1
-	VPADDQ       X1, X4, X4
-	VPSRLDQ      $0x08, X4, X1
-	VPADDQ       X1, X4, X4
-	VMOVD        X4, 4(AX)
-	VPSADBW      Y0, Y6, Y6
-	VEXTRACTI128 $0x01, Y6, X0
-	VPADDQ       X0, X6, X6
-	VPSRLDQ      $0x08, X6, X0
-	VPADDQ       X0, X6, X6
-	VMOVD        X6, 8(AX)
+	VEXTRACTI128 $0x01, Y1, X0
+	VPMINUB      X0, X1, X1
+	VPSRLDQ      $0x08, X1, X0
+	VPMINUB      X0, X1, X1
+	VPSRLDQ      $0x04, X1, X0
+	VPMINUB      X0, X1, X1
+	VPSRLDQ      $0x02, X1, X0
+	VPMINUB      X0, X1, X1
+	VPSRLDQ      $0x01, X1, X0
+	VPMINUB      X0, X1, X1
+	VPEXTRB      $0x00, X1, AX
+	MOVQ         AX, low+16(FP)
+	VEXTRACTI128 $0x01, Y2, X0
+	VPMAXUB      X0, X2, X2
+	VPSRLDQ      $0x08, X2, X0
+	VPMAXUB      X0, X2, X2
+	VPSRLDQ      $0x04, X2, X0
+	VPMAXUB      X0, X2, X2
+	VPSRLDQ      $0x02, X2, X0
+	VPMAXUB      X0, X2, X2
+	VPSRLDQ      $0x01, X2, X0
+	VPMAXUB      X0, X2, X2
+	VPEXTRB      $0x00, X2, AX
+	MOVQ         AX, high+24(FP)
+	VZEROUPPER
+	RET
+
+// func countWideAVX2(cells *byte, turns int, last *byte, bins *byte, counts *[8]uint32)
+// Requires: AVX, AVX2, POPCNT
+TEXT ·countWideAVX2(SB), NOSPLIT, $0-40
+	MOVQ           cells+0(FP), AX
+	MOVQ           turns+8(FP), CX
+	MOVQ           last+16(FP), DX
+	MOVQ           bins+24(FP), BX
+	VBROADCASTI128 (BX), Y0
+	VBROADCASTI128 16(BX), Y1
+	MOVL           $0x70707070, BX
+	VMOVD          BX, X2
+	VPBROADCASTD   X2, Y2
+	MOVL           $0x80808080, BX
+	VMOVD          BX, X3
+	VPBROADCASTD   X3, Y3
+	MOVL           $0x0f0f0f0f, BX
+	VMOVD          BX, X4
+	VPBROADCASTD   X4, Y4
+	XORQ           BX, BX
+	XORQ           SI, SI
+	XORQ           DI, DI
+	XORQ           R8, R8
+	XORQ           R9, R9
+	XORQ           R10, R10
+	XORQ           R11, R11
+	XORQ           R12, R12
+	MOVL           $0x00000000, R13
+	VMOVD          R13, X4
+	VPBROADCASTD   X4, Y4
+	MOVL           $0x00000000, R13
+	VMOVD          R13, X5
+	VPBROADCASTD   X5, Y5
+	MOVL           $0x00000000, R13
+	VMOVD          R13, X6
+	VPBROADCASTD   X6, Y6
+	MOVL           $0x00000000, R13
+	VMOVD          R13, X7
+	VPBROADCASTD   X7, Y7
+
+turn:
+	CMPQ CX, $0x01
+	JNE  add
+	MOVQ DX, AX
+
+add:
+	VMOVDQU   (AX), Y8
+	VPSUBB    1(AX), Y8, Y8
+	VPABSB    Y8, Y8
+	VPADDB    Y2, Y8, Y8
+	VPSHUFB   Y8, Y0, Y9
+	VPXOR     Y3, Y8, Y8
+	VPSHUFB   Y8, Y1, Y8
+	VPOR      Y8, Y9, Y9
+	VMOVDQU   32(AX), Y8
+	VPSUBB    33(AX), Y8, Y8
+	VPABSB    Y8, Y8
+	VPADDB    Y2, Y8, Y8
+	VPSHUFB   Y8, Y0, Y10
+	VPXOR     Y3, Y8, Y8
+	VPSHUFB   Y8, Y1, Y8
+	VPOR      Y8, Y10, Y10
+	VPXOR     Y9, Y10, Y8
+	VPAND     Y9, Y10, Y9
+	VPAND     Y8, Y4, Y10
+	VPOR      Y10, Y9, Y9
+	VPXOR     Y8, Y4, Y4
+	VMOVDQU   64(AX), Y8
+	VPSUBB    65(AX), Y8, Y8
+	VPABSB    Y8, Y8
+	VPADDB    Y2, Y8, Y8
+	VPSHUFB   Y8, Y0, Y10
+	VPXOR     Y3, Y8, Y8
+	VPSHUFB   Y8, Y1, Y8
+	VPOR      Y8, Y10, Y10
+	VMOVDQU   96(AX), Y8
+	VPSUBB    97(AX), Y8, Y8
+	VPABSB    Y8, Y8
+	VPADDB    Y2, Y8, Y8
+	VPSHUFB   Y8, Y0, Y11
+	VPXOR     Y3, Y8, Y8
+	VPSHUFB   Y8, Y1, Y8
+	VPOR      Y8, Y11, Y11
+	VPXOR     Y10, Y11, Y8
+	VPAND     Y10, Y11, Y10
+	VPAND     Y8, Y4, Y11
+	VPOR      Y11, Y10, Y10
+	VPXOR     Y8, Y4, Y4
+	VPXOR     Y9, Y10, Y8
+	VPAND     Y9, Y10, Y9
+	VPAND     Y8, Y5, Y10
+	VPOR      Y10, Y9, Y9
+	VPXOR     Y8, Y5, Y5
+	VMOVDQU   128(AX), Y8
+	VPSUBB    129(AX), Y8, Y8
+	VPABSB    Y8, Y8
+	VPADDB    Y2, Y8, Y8
+	VPSHUFB   Y8, Y0, Y10
+	VPXOR     Y3, Y8, Y8
+	VPSHUFB   Y8, Y1, Y8
+	VPOR      Y8, Y10, Y10
+	VMOVDQU   160(AX), Y8
+	VPSUBB    161(AX), Y8, Y8
+	VPABSB    Y8, Y8
+	VPADDB    Y2, Y8, Y8
+	VPSHUFB   Y8, Y0, Y11
+	VPXOR     Y3, Y8, Y8
+	VPSHUFB   Y8, Y1, Y8
+	VPOR      Y8, Y11, Y11
+	VPXOR     Y10, Y11, Y8
+	VPAND     Y10, Y11, Y10
+	VPAND     Y8, Y4, Y11
+	VPOR      Y11, Y10, Y10
+	VPXOR     Y8, Y4, Y4
+	VMOVDQU   192(AX), Y8
+	VPSUBB    193(AX), Y8, Y8
+	VPABSB    Y8, Y8
+	VPADDB    Y2, Y8, Y8
+	VPSHUFB   Y8, Y0, Y11
+	VPXOR     Y3, Y8, Y8
+	VPSHUFB   Y8, Y1, Y8
+	VPOR      Y8, Y11, Y11
+	VMOVDQU   224(AX), Y8
+	VPSUBB    225(AX), Y8, Y8
+	VPABSB    Y8, Y8
+	VPADDB    Y2, Y8, Y8
+	VPSHUFB   Y8, Y0, Y12
+	VPXOR     Y3, Y8, Y8
+	VPSHUFB   Y8, Y1, Y8
+	VPOR      Y8, Y12, Y12
+	VPXOR     Y11, Y12, Y8
+	VPAND     Y11, Y12, Y11
+	VPAND     Y8, Y4, Y12
+	VPOR      Y12, Y11, Y11
+	VPXOR     Y8, Y4, Y4
+	VPXOR     Y10, Y11, Y8
+	VPAND     Y10, Y11, Y10
+	VPAND     Y8, Y5, Y11
+	VPOR      Y11, Y10, Y10
+	VPXOR     Y8, Y5, Y5
+	VPXOR     Y9, Y10, Y8
+	VPAND     Y9, Y10, Y9
+	VPAND     Y8, Y6, Y10
+	VPOR      Y10, Y9, Y9
+	VPXOR     Y8, Y6, Y6
+	VMOVDQU   256(AX), Y8
+	VPSUBB    257(AX), Y8, Y8
+	VPABSB    Y8, Y8
+	VPADDB    Y2, Y8, Y8
+	VPSHUFB   Y8, Y0, Y10
+	VPXOR     Y3, Y8, Y8
+	VPSHUFB   Y8, Y1, Y8
+	VPOR      Y8, Y10, Y10
+	VMOVDQU   288(AX), Y8
+	VPSUBB    289(AX), Y8, Y8
+	VPABSB    Y8, Y8
+	VPADDB    Y2, Y8, Y8
+	VPSHUFB   Y8, Y0, Y11
+	VPXOR     Y3, Y8, Y8
+	VPSHUFB   Y8, Y1, Y8
+	VPOR      Y8, Y11, Y11
+	VPXOR     Y10, Y11, Y8
+	VPAND     Y10, Y11, Y10
+	VPAND     Y8, Y4, Y11
+	VPOR      Y11, Y10, Y10
+	VPXOR     Y8, Y4, Y4
+	VMOVDQU   320(AX), Y8
+	VPSUBB    321(AX), Y8, Y8
+	VPABSB    Y8, Y8
+	VPADDB    Y2, Y8, Y8
+	VPSHUFB   Y8, Y0, Y11
+	VPXOR     Y3, Y8, Y8
+	VPSHUFB   Y8, Y1, Y8
+	VPOR      Y8, Y11, Y11
+	VMOVDQU   352(AX), Y8
+	VPSUBB    353(AX), Y8, Y8
+	VPABSB    Y8, Y8
+	VPADDB    Y2, Y8, Y8
+	VPSHUFB   Y8, Y0, Y12
+	VPXOR     Y3, Y8, Y8
+	VPSHUFB   Y8, Y1, Y8
+	VPOR      Y8, Y12, Y12
+	VPXOR     Y11, Y12, Y8
+	VPAND     Y11, Y12, Y11
+	VPAND     Y8, Y4, Y12
+	VPOR      Y12, Y11, Y11
+	VPXOR     Y8, Y4, Y4
+	VPXOR     Y10, Y11, Y8
+	VPAND     Y10, Y11, Y10
+	VPAND     Y8, Y5, Y11
+	VPOR      Y11, Y10, Y10
+	VPXOR     Y8, Y5, Y5
+	VMOVDQU   384(AX), Y8
+	VPSUBB    385(AX), Y8, Y8
+	VPABSB    Y8, Y8
+	VPADDB    Y2, Y8, Y8
+	VPSHUFB   Y8, Y0, Y11
+	VPXOR     Y3, Y8, Y8
+	VPSHUFB   Y8, Y1, Y8
+	VPOR      Y8, Y11, Y11
+	VMOVDQU   416(AX), Y8
+	VPSUBB    417(AX), Y8, Y8
+	VPABSB    Y8, Y8
+	VPADDB    Y2, Y8, Y8
+	VPSHUFB   Y8, Y0, Y12
+	VPXOR     Y3, Y8, Y8
+	VPSHUFB   Y8, Y1, Y8
+	VPOR      Y8, Y12, Y12
+	VPXOR     Y11, Y12, Y8
+	VPAND     Y11, Y12, Y11
+	VPAND     Y8, Y4, Y12
+	VPOR      Y12, Y11, Y11
+	VPXOR     Y8, Y4, Y4
+	VMOVDQU   448(AX), Y8
+	VPSUBB    449(AX), Y8, Y8
+	VPABSB    Y8, Y8
+	VPADDB    Y2, Y8, Y8
+	VPSHUFB   Y8, Y0, Y12
+	VPXOR     Y3, Y8, Y8
+	VPSHUFB   Y8, Y1, Y8
+	VPOR      Y8, Y12, Y12
+	VMOVDQU   480(AX), Y8
+	VPSUBB    481(AX), Y8, Y8
+	VPABSB    Y8, Y8
+	VPADDB    Y2, Y8, Y8
+	VPSHUFB   Y8, Y0, Y13
+	VPXOR     Y3, Y8, Y8
+	VPSHUFB   Y8, Y1, Y8
+	VPOR      Y8, Y13, Y13
+	VPXOR     Y12, Y13, Y8
+	VPAND     Y12, Y13, Y12
+	VPAND     Y8, Y4, Y13
+	VPOR      Y13, Y12, Y12
+	VPXOR     Y8, Y4, Y4
+	VPXOR     Y11, Y12, Y8
+	VPAND     Y11, Y12, Y11
+	VPAND     Y8, Y5, Y12
+	VPOR      Y12, Y11, Y11
+	VPXOR     Y8, Y5, Y5
+	VPXOR     Y10, Y11, Y8
+	VPAND     Y10, Y11, Y10
+	VPAND     Y8, Y6, Y11
+	VPOR      Y11, Y10, Y10
+	VPXOR     Y8, Y6, Y6
+	VPXOR     Y9, Y10, Y8
+	VPAND     Y9, Y10, Y9
+	VPAND     Y8, Y7, Y10
+	VPOR      Y10, Y9, Y9
+	VPXOR     Y8, Y7, Y7
+	VPMOVMSKB Y9, R13
+	POPCNTQ   R13, R13
+	ADDQ      R13, R12
+	VPADDB    Y9, Y9, Y9
+	VPMOVMSKB Y9, R13
+	POPCNTQ   R13, R13
+	ADDQ      R13, R11
+	VPADDB    Y9, Y9, Y9
+	VPMOVMSKB Y9, R13
+	POPCNTQ   R13, R13
+	ADDQ      R13, R10
+	VPADDB    Y9, Y9, Y9
+	VPMOVMSKB Y9, R13
+	POPCNTQ   R13, R13
+	ADDQ      R13, R9
+	VPADDB    Y9, Y9, Y9
+	VPMOVMSKB Y9, R13
+	POPCNTQ   R13, R13
+	ADDQ      R13, R8
+	VPADDB    Y9, Y9, Y9
+	VPMOVMSKB Y9, R13
+	POPCNTQ   R13, R13
+	ADDQ      R13, DI
+	VPADDB    Y9, Y9, Y9
+	VPMOVMSKB Y9, R13
+	POPCNTQ   R13, R13
+	ADDQ      R13, SI
+	VPADDB    Y9, Y9, Y9
+	VPMOVMSKB Y9, R13
+	POPCNTQ   R13, R13
+	ADDQ      R13, BX
+	VPADDB    Y9, Y9, Y9
+	ADDQ      $0x00000200, AX
+	DECQ      CX
+	JNZ       turn
+	ADDQ      BX, BX
+	ADDQ      SI, SI
+	ADDQ      DI, DI
+	ADDQ      R8, R8
+	ADDQ      R9, R9
+	ADDQ      R10, R10
+	ADDQ      R11, R11
+	ADDQ      R12, R12
+	VPMOVMSKB Y7, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R12
+	VPADDB    Y7, Y7, Y7
+	VPMOVMSKB Y7, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R11
+	VPADDB    Y7, Y7, Y7
+	VPMOVMSKB Y7, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R10
+	VPADDB    Y7, Y7, Y7
+	VPMOVMSKB Y7, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R9
+	VPADDB    Y7, Y7, Y7
+	VPMOVMSKB Y7, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R8
+	VPADDB    Y7, Y7, Y7
+	VPMOVMSKB Y7, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, DI
+	VPADDB    Y7, Y7, Y7
+	VPMOVMSKB Y7, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, SI
+	VPADDB    Y7, Y7, Y7
+	VPMOVMSKB Y7, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, BX
+	VPADDB    Y7, Y7, Y7
+	ADDQ      BX, BX
+	ADDQ      SI, SI
+	ADDQ      DI, DI
+	ADDQ      R8, R8
+	ADDQ      R9, R9
+	ADDQ      R10, R10
+	ADDQ      R11, R11
+	ADDQ      R12, R12
+	VPMOVMSKB Y6, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R12
+	VPADDB    Y6, Y6, Y6
+	VPMOVMSKB Y6, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R11
+	VPADDB    Y6, Y6, Y6
+	VPMOVMSKB Y6, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R10
+	VPADDB    Y6, Y6, Y6
+	VPMOVMSKB Y6, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R9
+	VPADDB    Y6, Y6, Y6
+	VPMOVMSKB Y6, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R8
+	VPADDB    Y6, Y6, Y6
+	VPMOVMSKB Y6, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, DI
+	VPADDB    Y6, Y6, Y6
+	VPMOVMSKB Y6, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, SI
+	VPADDB    Y6, Y6, Y6
+	VPMOVMSKB Y6, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, BX
+	VPADDB    Y6, Y6, Y6
+	ADDQ      BX, BX
+	ADDQ      SI, SI
+	ADDQ      DI, DI
+	ADDQ      R8, R8
+	ADDQ      R9, R9
+	ADDQ      R10, R10
+	ADDQ      R11, R11
+	ADDQ      R12, R12
+	VPMOVMSKB Y5, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R12
+	VPADDB    Y5, Y5, Y5
+	VPMOVMSKB Y5, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R11
+	VPADDB    Y5, Y5, Y5
+	VPMOVMSKB Y5, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R10
+	VPADDB    Y5, Y5, Y5
+	VPMOVMSKB Y5, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R9
+	VPADDB    Y5, Y5, Y5
+	VPMOVMSKB Y5, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R8
+	VPADDB    Y5, Y5, Y5
+	VPMOVMSKB Y5, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, DI
+	VPADDB    Y5, Y5, Y5
+	VPMOVMSKB Y5, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, SI
+	VPADDB    Y5, Y5, Y5
+	VPMOVMSKB Y5, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, BX
+	VPADDB    Y5, Y5, Y5
+	ADDQ      BX, BX
+	ADDQ      SI, SI
+	ADDQ      DI, DI
+	ADDQ      R8, R8
+	ADDQ      R9, R9
+	ADDQ      R10, R10
+	ADDQ      R11, R11
+	ADDQ      R12, R12
+	VPMOVMSKB Y4, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R12
+	VPADDB    Y4, Y4, Y4
+	VPMOVMSKB Y4, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R11
+	VPADDB    Y4, Y4, Y4
+	VPMOVMSKB Y4, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R10
+	VPADDB    Y4, Y4, Y4
+	VPMOVMSKB Y4, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R9
+	VPADDB    Y4, Y4, Y4
+	VPMOVMSKB Y4, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, R8
+	VPADDB    Y4, Y4, Y4
+	VPMOVMSKB Y4, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, DI
+	VPADDB    Y4, Y4, Y4
+	VPMOVMSKB Y4, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, SI
+	VPADDB    Y4, Y4, Y4
+	VPMOVMSKB Y4, AX
+	POPCNTQ   AX, AX
+	ADDQ      AX, BX
+	VPADDB    Y4, Y4, Y4
+	MOVQ      counts+32(FP), AX
+	MOVL      BX, (AX)
+	MOVL      SI, 4(AX)
+	MOVL      DI, 8(AX)
+	MOVL      R8, 12(AX)
+	MOVL      R9, 16(AX)
+	MOVL      R10, 20(AX)
+	MOVL      R11, 24(AX)
+	MOVL      R12, 28(AX)
 	VZEROUPPER
 	RET
 
@@ -667,9 +2271,189 @@ loop:
 	VZEROUPPER
 	RET
 
-// func splitAVX512(cells *byte, data *byte, n int, fields *byte)
+// func raiseAVX512(next *byte, cells *byte, data *byte, n int, top int, fields *byte, code *uint64) bool
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, MMX+
+TEXT ·raiseAVX512(SB), NOSPLIT, $0-57
+	MOVQ         data+16(FP), AX
+	MOVQ         fields+40(FP), CX
+	MOVQ         192(CX), DX
+	IMUL3Q       $+8, DX, BX
+	ADDQ         $+0, BX
+	XORQ         SI, SI
+	BTSQ         BX, SI
+	DECQ         SI
+	KMOVQ        SI, K1
+	VMOVDQU64    (CX), Z0
+	VMOVDQU64    64(CX), Z1
+	IMUL3Q       $-2, DX, CX
+	ADDQ         $+16, CX
+	VMOVQ        CX, X2
+	VMOVQ        DX, X3
+	XORQ         CX, CX
+	BTSQ         DX, CX
+	DECQ         CX
+	IMUL3L       $0x00010001, CX, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	MOVQ         code+48(FP), CX
+	VMOVQ        (CX), X5
+	VPBROADCASTB 8(CX), Z6
+	VPBROADCASTB 9(CX), Z7
+	VPBROADCASTB 10(CX), Z8
+	MOVL         $0x00000000, CX
+	VMOVD        CX, X9
+	VPBROADCASTD X9, Z9
+	MOVL         $0x00000000, CX
+	VMOVD        CX, X10
+	VPBROADCASTD X10, Z10
+	MOVQ         next+0(FP), CX
+	MOVQ         cells+8(FP), BX
+	VPXORD       Z6, Z7, Z11
+	MOVQ         n+24(FP), SI
+	XORQ         DI, DI
+	LEAQ         -64(SI), R8
+
+loop:
+	PREFETCHT0   2048(BX)(DI*1)
+	VMOVDQU8.Z   (AX), K1, Z12
+	VPERMB       Z12, Z0, Z12
+	LEAQ         (AX)(DX*8), AX
+	VPMULLW      Z1, Z12, Z12
+	VPSRLW       X2, Z12, Z12
+	VPSRLW       X3, Z12, Z13
+	VPSLLW       $0x08, Z13, Z13
+	VPANDD       Z4, Z12, Z12
+	VPORD        Z12, Z13, Z13
+	VPSLLW       X5, Z13, Z12
+	VPANDD       Z7, Z12, Z12
+	VPANDD       Z6, Z13, Z13
+	VPORD        Z12, Z13, Z13
+	VMOVDQU64    (BX)(DI*1), Z12
+	VPANDD       Z8, Z12, Z14
+	VPMAXUB      Z14, Z9, Z9
+	VPMAXUB      Z12, Z10, Z10
+	VPANDD       Z11, Z12, Z14
+	VPXORD       Z11, Z13, Z13
+	VPADDB       Z14, Z13, Z13
+	VPANDD       Z11, Z13, Z13
+	VPXORD       Z11, Z13, Z13
+	VPADDB       Z13, Z12, Z12
+	VMOVDQU64    Z12, (CX)(DI*1)
+	ADDQ         $0x40, DI
+	CMPQ         DI, R8
+	JLE          loop
+	CMPQ         DI, SI
+	MOVQ         R8, DI
+	JL           loop
+	MOVQ         top+32(FP), AX
+	IMUL3L       $0x01010101, AX, AX
+	VMOVD        AX, X0
+	VPBROADCASTD X0, Z0
+	VPANDD       Z8, Z0, Z1
+	VPSUBUSB     Z1, Z9, Z1
+	VPSUBUSB     Z0, Z10, Z0
+	VPORD        Z0, Z1, Z1
+	VPTESTMB     Z1, Z1, K1
+	KORTESTQ     K1, K1
+	SETEQ        AL
+	MOVB         AL, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func residuesAVX512(cells *byte, data *byte, n int, top int, fields *byte, code *uint64) bool
 // Requires: AVX, AVX512BW, AVX512F, AVX512VBMI
-TEXT ·splitAVX512(SB), NOSPLIT, $0-32
+TEXT ·residuesAVX512(SB), NOSPLIT, $0-49
+	MOVQ         data+8(FP), AX
+	MOVQ         fields+32(FP), CX
+	MOVQ         192(CX), DX
+	IMUL3Q       $+8, DX, BX
+	ADDQ         $+0, BX
+	XORQ         SI, SI
+	BTSQ         BX, SI
+	DECQ         SI
+	KMOVQ        SI, K1
+	IMUL3Q       $+1, DX, BX
+	ADDQ         $+8, BX
+	XORQ         SI, SI
+	BTSQ         BX, SI
+	INCQ         SI
+	IMUL3L       $0x00010001, SI, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	IMUL3Q       $+2, DX, BX
+	ADDQ         $+16, BX
+	XORQ         SI, SI
+	BTSQ         BX, SI
+	INCQ         SI
+	IMUL3L       $0x00000001, SI, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VMOVDQU64    128(CX), Z2
+	IMUL3Q       $+4, DX, CX
+	ADDQ         $+0, CX
+	VMOVQ        CX, X3
+	MOVL         $0xffffffff, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VPSRLQ       $0x20, Z4, Z4
+	MOVQ         code+40(FP), CX
+	VMOVQ        (CX), X5
+	VPBROADCASTB 8(CX), Z6
+	VPBROADCASTB 9(CX), Z7
+	VPBROADCASTB 10(CX), Z8
+	MOVL         $0x00000000, CX
+	VMOVD        CX, X9
+	VPBROADCASTD X9, Z9
+	MOVL         $0x00000000, CX
+	VMOVD        CX, X10
+	VPBROADCASTD X10, Z10
+	MOVQ         cells+0(FP), CX
+	MOVQ         n+16(FP), BX
+	XORQ         SI, SI
+	LEAQ         -64(BX), DI
+
+loop:
+	VMOVDQU64    (CX)(SI*1), Z11
+	VPANDD       Z8, Z11, Z12
+	VPMAXUB      Z12, Z9, Z9
+	VPMAXUB      Z11, Z10, Z10
+	VPANDD       Z6, Z11, Z12
+	VPANDD       Z7, Z11, Z11
+	VPSRLW       X5, Z11, Z11
+	VPORD        Z11, Z12, Z12
+	VPMADDUBSW   Z0, Z12, Z12
+	VPMADDWD     Z1, Z12, Z12
+	VPSRLQ       $0x20, Z12, Z11
+	VPSLLQ       X3, Z11, Z11
+	VPANDD       Z4, Z12, Z12
+	VPORD        Z12, Z11, Z11
+	VPERMB       Z11, Z2, Z11
+	VMOVDQU8     Z11, K1, (AX)
+	LEAQ         (AX)(DX*8), AX
+	ADDQ         $0x40, SI
+	CMPQ         SI, DI
+	JLE          loop
+	CMPQ         SI, BX
+	MOVQ         DI, SI
+	JL           loop
+	MOVQ         top+24(FP), AX
+	IMUL3L       $0x01010101, AX, AX
+	VMOVD        AX, X0
+	VPBROADCASTD X0, Z0
+	VPANDD       Z8, Z0, Z1
+	VPSUBUSB     Z1, Z9, Z1
+	VPSUBUSB     Z0, Z10, Z0
+	VPORD        Z0, Z1, Z1
+	VPTESTMB     Z1, Z1, K1
+	KORTESTQ     K1, K1
+	SETEQ        AL
+	MOVB         AL, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func unpackFieldsAVX512(digits *byte, data *byte, n int, fields *byte)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI
+TEXT ·unpackFieldsAVX512(SB), NOSPLIT, $0-32
 	MOVQ         data+8(FP), AX
 	MOVQ         fields+24(FP), CX
 	MOVQ         192(CX), DX
@@ -691,40 +2475,22 @@ TEXT ·splitAVX512(SB), NOSPLIT, $0-32
 	IMUL3L       $0x00010001, CX, CX
 	VMOVD        CX, X4
 	VPBROADCASTD X4, Z4
-	MOVQ         cells+0(FP), CX
-	IMUL3Q       $+1, DX, BX
-	ADDQ         $+0, BX
-	IMUL3Q       $-1, DX, SI
-	ADDQ         $+8, SI
-	SHRQ         $0x01, BX
-	SHRQ         $0x01, SI
-	XORQ         DI, DI
-	BTSQ         BX, DI
-	DECQ         DI
-	IMUL3L       $0x01010101, DI, BX
-	VMOVD        BX, X5
-	VPBROADCASTD X5, Z5
-	VPSLLW       $0x04, Z5, Z6
-	VMOVQ        SI, X7
+	MOVQ         digits+0(FP), CX
 	MOVQ         n+16(FP), BX
 	XORQ         SI, SI
 	LEAQ         -64(BX), DI
 
 loop:
-	VMOVDQU8.Z (AX), K1, Z8
-	VPERMB     Z8, Z0, Z8
+	VMOVDQU8.Z (AX), K1, Z5
+	VPERMB     Z5, Z0, Z5
 	LEAQ       (AX)(DX*8), AX
-	VPMULLW    Z1, Z8, Z8
-	VPSRLW     X2, Z8, Z8
-	VPSRLW     X3, Z8, Z9
-	VPSLLW     $0x08, Z9, Z9
-	VPANDD     Z4, Z8, Z8
-	VPORD      Z8, Z9, Z9
-	VPANDD     Z5, Z9, Z8
-	VPSLLW     X7, Z9, Z9
-	VPANDD     Z6, Z9, Z9
-	VPORD      Z9, Z8, Z8
-	VMOVDQU64  Z8, (CX)(SI*1)
+	VPMULLW    Z1, Z5, Z5
+	VPSRLW     X2, Z5, Z5
+	VPSRLW     X3, Z5, Z6
+	VPSLLW     $0x08, Z6, Z6
+	VPANDD     Z4, Z5, Z5
+	VPORD      Z5, Z6, Z6
+	VMOVDQU64  Z6, (CX)(SI*1)
 	ADDQ       $0x40, SI
 	CMPQ       SI, DI
 	JLE        loop
@@ -734,9 +2500,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func joinAVX512(cells *byte, data *byte, n int, fields *byte) bool
+// func packFieldsAVX512(digits *byte, data *byte, n int, fields *byte)
 // Requires: AVX, AVX512BW, AVX512F, AVX512VBMI
-TEXT ·joinAVX512(SB), NOSPLIT, $0-33
+TEXT ·packFieldsAVX512(SB), NOSPLIT, $0-32
 	MOVQ         data+8(FP), AX
 	MOVQ         fields+24(FP), CX
 	MOVQ         192(CX), DX
@@ -770,43 +2536,21 @@ TEXT ·joinAVX512(SB), NOSPLIT, $0-33
 	VMOVD        CX, X4
 	VPBROADCASTD X4, Z4
 	VPSRLQ       $0x20, Z4, Z4
-	MOVQ         cells+0(FP), CX
-	MOVL         $0x00000000, BX
-	VMOVD        BX, X5
-	VPBROADCASTD X5, Z5
-	IMUL3Q       $+1, DX, BX
-	ADDQ         $+0, BX
-	IMUL3Q       $-1, DX, SI
-	ADDQ         $+8, SI
-	SHRQ         $0x01, BX
-	SHRQ         $0x01, SI
-	XORQ         DI, DI
-	BTSQ         BX, DI
-	DECQ         DI
-	IMUL3L       $0x01010101, DI, BX
-	VMOVD        BX, X6
-	VPBROADCASTD X6, Z6
-	VPSLLW       $0x04, Z6, Z7
-	VMOVQ        SI, X8
+	MOVQ         digits+0(FP), CX
 	MOVQ         n+16(FP), BX
 	XORQ         SI, SI
 	LEAQ         -64(BX), DI
 
 loop:
-	VMOVDQU64  (CX)(SI*1), Z9
-	VPORD      Z9, Z5, Z5
-	VPANDD     Z6, Z9, Z10
-	VPANDD     Z7, Z9, Z9
-	VPSRLW     X8, Z9, Z9
-	VPORD      Z9, Z10, Z10
-	VPMADDUBSW Z0, Z10, Z10
-	VPMADDWD   Z1, Z10, Z10
-	VPSRLQ     $0x20, Z10, Z9
-	VPSLLQ     X3, Z9, Z9
-	VPANDD     Z4, Z10, Z10
-	VPORD      Z10, Z9, Z9
-	VPERMB     Z9, Z2, Z9
-	VMOVDQU8   Z9, K1, (AX)
+	VMOVDQU64  (CX)(SI*1), Z5
+	VPMADDUBSW Z0, Z5, Z5
+	VPMADDWD   Z1, Z5, Z5
+	VPSRLQ     $0x20, Z5, Z6
+	VPSLLQ     X3, Z6, Z6
+	VPANDD     Z4, Z5, Z5
+	VPORD      Z5, Z6, Z6
+	VPERMB     Z6, Z2, Z6
+	VMOVDQU8   Z6, K1, (AX)
 	LEAQ       (AX)(DX*8), AX
 	ADDQ       $0x40, SI
 	CMPQ       SI, DI
@@ -814,19 +2558,378 @@ loop:
 	CMPQ       SI, BX
 	MOVQ       DI, SI
 	JL         loop
-	VPORD      Z7, Z6, Z6
-	VPANDD     Z6, Z5, Z0
-	VPSUBB     Z0, Z5, Z0
-	VPTESTMB   Z0, Z0, K1
-	KORTESTQ   K1, K1
-	SETEQ      AL
-	MOVB       AL, ret+32(FP)
 	VZEROUPPER
 	RET
 
-// func spanAVX512(cells *byte, n int) (low int, high int)
+// func unpackRadixAVX512(digits *byte, data *byte, octets int, radix *uint64)
+// Requires: AVX, AVX512F
+TEXT ·unpackRadixAVX512(SB), NOSPLIT, $0-32
+	MOVQ         digits+0(FP), AX
+	MOVQ         data+8(FP), CX
+	MOVQ         radix+24(FP), DX
+	MOVQ         224(DX), BX
+	VPBROADCASTQ 192(DX), Z0
+	VPBROADCASTQ 216(DX), Z1
+	VPBROADCASTQ 232(DX), Z2
+	VPSRLQ       $0x20, Z1, Z3
+	MOVL         $0x01010101, SI
+	VMOVD        SI, X4
+	VPBROADCASTD X4, Z4
+	VPSRLQ       $0x38, Z4, Z4
+	MOVL         $0x3f3f3f3f, SI
+	VMOVD        SI, X6
+	VPBROADCASTD X6, Z6
+	VPSRLQ       $0x38, Z6, Z6
+	VPSUBQ       Z2, Z6, Z2
+	MOVQ         octets+16(FP), SI
+
+octet:
+	MOVQ         (DX), DI
+	VMOVQ        (CX)(DI*1), X5
+	MOVQ         8(DX), DI
+	VMOVHPS      (CX)(DI*1), X5, X5
+	MOVQ         16(DX), DI
+	VMOVQ        (CX)(DI*1), X6
+	MOVQ         24(DX), DI
+	VMOVHPS      (CX)(DI*1), X6, X6
+	VINSERTI32X4 $0x01, X6, Z5, Z5
+	MOVQ         32(DX), DI
+	VMOVQ        (CX)(DI*1), X6
+	MOVQ         40(DX), DI
+	VMOVHPS      (CX)(DI*1), X6, X6
+	VINSERTI32X4 $0x02, X6, Z5, Z5
+	MOVQ         48(DX), DI
+	VMOVQ        (CX)(DI*1), X6
+	MOVQ         56(DX), DI
+	VMOVHPS      (CX)(DI*1), X6, X6
+	VINSERTI32X4 $0x03, X6, Z5, Z5
+	VPSRLVQ      64(DX), Z5, Z5
+	VPADDQ       Z5, Z5, Z5
+	VPORD        Z4, Z5, Z5
+	VPSLLVQ      Z2, Z5, Z5
+	VPSRLQ       $0x20, Z5, Z6
+	VPMULUDQ     Z3, Z6, Z7
+	VPMULUDQ     Z1, Z6, Z6
+	VPSRLQ       $0x20, Z6, Z6
+	VPADDQ       Z6, Z7, Z7
+	VPMULUDQ     Z3, Z5, Z6
+	VPSRLQ       $0x20, Z6, Z6
+	VPADDQ       Z6, Z7, Z7
+	VPSRLQ       $0x20, Z7, Z6
+	MOVQ         224(DX), DI
+
+lower_word:
+	VPXORD    Z4, Z4, Z8
+	VMOVDQU64 Z8, Z8
+
+lower_digit:
+	VPMULUDQ      Z0, Z7, Z7
+	VPMULUDQ      Z0, Z6, Z6
+	VPSRLQ        $0x20, Z7, Z9
+	VPADDQ        Z9, Z6, Z6
+	VPSLLQ        $0x08, Z8, Z8
+	VPSRLQ        $0x20, Z6, Z9
+	VPORD         Z9, Z8, Z8
+	DECQ          DI
+	TESTQ         $0x00000007, DI
+	JNZ           lower_digit
+	LEAQ          (AX)(DI*1), R8
+	VMOVQ         X8, (R8)
+	VMOVHPS       X8, (R8)(BX*1)
+	VEXTRACTI32X4 $0x01, Z8, X5
+	LEAQ          (R8)(BX*2), R8
+	VMOVQ         X5, (R8)
+	VMOVHPS       X5, (R8)(BX*1)
+	VEXTRACTI32X4 $0x02, Z8, X5
+	LEAQ          (R8)(BX*2), R8
+	VMOVQ         X5, (R8)
+	VMOVHPS       X5, (R8)(BX*1)
+	VEXTRACTI32X4 $0x03, Z8, X5
+	LEAQ          (R8)(BX*2), R8
+	VMOVQ         X5, (R8)
+	VMOVHPS       X5, (R8)(BX*1)
+	TESTQ         DI, DI
+	JNZ           lower_word
+	LEAQ          (AX)(BX*8), AX
+	ADDQ          232(DX), CX
+	DECQ          SI
+	JNZ           octet
+	VZEROUPPER
+	RET
+
+// func packRadixAVX512(digits *byte, data *byte, octets int, radix *uint64) bool
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·packRadixAVX512(SB), NOSPLIT, $64-33
+	MOVQ         digits+0(FP), AX
+	MOVQ         data+8(FP), DX
+	MOVQ         radix+24(FP), BX
+	MOVQ         224(BX), SI
+	VPBROADCASTQ 208(BX), Z2
+	VPBROADCASTW 192(BX), Z0
+	VPBROADCASTD 200(BX), Z1
+	MOVL         $0xffffffff, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Z3
+	VPSRLW       $0x08, Z3, Z4
+	VPSRLD       $0x10, Z3, Z5
+	VPSRLQ       $0x20, Z3, Z3
+	MOVL         $0x00000000, CX
+	VMOVD        CX, X7
+	VPBROADCASTD X7, Z7
+	XORQ         DI, DI
+	MOVQ         octets+16(FP), R8
+
+octet:
+	MOVQ         240(BX), CX
+	VPXORD       Z7, Z7, Z8
+	VPBROADCASTQ 248(BX), Z9
+
+lower_word:
+	LEAQ         (AX)(CX*1), R9
+	VMOVQ        (R9), X6
+	VMOVHPS      (R9)(SI*1), X6, X6
+	LEAQ         (R9)(SI*2), R9
+	VMOVQ        (R9), X10
+	VMOVHPS      (R9)(SI*1), X10, X10
+	VINSERTI32X4 $0x01, X10, Z6, Z6
+	LEAQ         (R9)(SI*2), R9
+	VMOVQ        (R9), X10
+	VMOVHPS      (R9)(SI*1), X10, X10
+	VINSERTI32X4 $0x02, X10, Z6, Z6
+	LEAQ         (R9)(SI*2), R9
+	VMOVQ        (R9), X10
+	VMOVHPS      (R9)(SI*1), X10, X10
+	VINSERTI32X4 $0x03, X10, Z6, Z6
+	VPANDD       Z9, Z6, Z9
+	VPANDD       Z4, Z9, Z10
+	VPSRLW       $0x08, Z9, Z9
+	VPMULLW      Z0, Z9, Z9
+	VPADDW       Z10, Z9, Z9
+	VPANDD       Z5, Z9, Z10
+	VPSRLD       $0x10, Z9, Z9
+	VPMULLD      Z1, Z9, Z9
+	VPADDD       Z10, Z9, Z9
+	VPSRLQ       $0x20, Z9, Z10
+	VPANDD       Z3, Z9, Z9
+	VPSRLQ       $0x20, Z8, Z11
+	VPMULUDQ     Z2, Z11, Z11
+	VPSLLQ       $0x20, Z11, Z11
+	VPMULUDQ     Z2, Z8, Z8
+	VPADDQ       Z10, Z8, Z8
+	VPADDQ       Z11, Z8, Z8
+	VPSRLQ       $0x20, Z8, Z10
+	VPMULUDQ     Z2, Z10, Z10
+	VPSLLQ       $0x20, Z10, Z10
+	VPMULUDQ     Z2, Z8, Z8
+	VPADDQ       Z9, Z8, Z8
+	VPADDQ       Z10, Z8, Z8
+	MOVL         $0xffffffff, R9
+	VMOVD        R9, X9
+	VPBROADCASTD X9, Z9
+	VMOVDQU64    Z9, Z9
+	SUBQ         $0x08, CX
+	JGE          lower_word
+	VPORD        Z8, Z7, Z7
+	VPSLLVQ      64(BX), Z8, Z8
+	VMOVDQU64    Z8, (SP)
+	ORQ          (SP), DI
+	MOVQ         (BX), CX
+	MOVQ         DI, (DX)(CX*1)
+	MOVQ         128(BX), CX
+	SHRQ         CL, DI
+	ORQ          8(SP), DI
+	MOVQ         8(BX), CX
+	MOVQ         DI, (DX)(CX*1)
+	MOVQ         136(BX), CX
+	SHRQ         CL, DI
+	ORQ          16(SP), DI
+	MOVQ         16(BX), CX
+	MOVQ         DI, (DX)(CX*1)
+	MOVQ         144(BX), CX
+	SHRQ         CL, DI
+	ORQ          24(SP), DI
+	MOVQ         24(BX), CX
+	MOVQ         DI, (DX)(CX*1)
+	MOVQ         152(BX), CX
+	SHRQ         CL, DI
+	ORQ          32(SP), DI
+	MOVQ         32(BX), CX
+	MOVQ         DI, (DX)(CX*1)
+	MOVQ         160(BX), CX
+	SHRQ         CL, DI
+	ORQ          40(SP), DI
+	MOVQ         40(BX), CX
+	MOVQ         DI, (DX)(CX*1)
+	MOVQ         168(BX), CX
+	SHRQ         CL, DI
+	ORQ          48(SP), DI
+	MOVQ         48(BX), CX
+	MOVQ         DI, (DX)(CX*1)
+	MOVQ         176(BX), CX
+	SHRQ         CL, DI
+	ORQ          56(SP), DI
+	MOVQ         56(BX), CX
+	MOVQ         DI, (DX)(CX*1)
+	MOVQ         184(BX), CX
+	SHRQ         CL, DI
+	LEAQ         (AX)(SI*8), AX
+	ADDQ         232(BX), DX
+	DECQ         R8
+	JNZ          octet
+	VPBROADCASTQ 232(BX), Z0
+	VPSRLVQ      Z0, Z7, Z0
+	VPTESTMB     Z0, Z0, K1
+	KORTESTQ     K1, K1
+	SETEQ        AL
+	MOVB         AL, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func followNarrowAVX512(next *byte, cells *byte, digits *byte, n int, grid *byte) bool
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, MMX+
+TEXT ·followNarrowAVX512(SB), NOSPLIT, $0-41
+	MOVQ            next+0(FP), AX
+	MOVQ            cells+8(FP), CX
+	MOVQ            digits+16(FP), DX
+	MOVQ            grid+32(FP), BX
+	MOVL            $0x00000000, SI
+	VMOVD           SI, X0
+	VPBROADCASTD    X0, Z0
+	MOVL            $0x00000000, SI
+	VMOVD           SI, X1
+	VPBROADCASTD    X1, Z1
+	VPBROADCASTB    808(BX), Z2
+	MOVL            $0x0f0f0f0f, SI
+	VMOVD           SI, X3
+	VPBROADCASTD    X3, Z3
+	VBROADCASTI32X4 792(BX), Z4
+	VMOVDQU64       264(BX), Z5
+	VMOVDQU64       328(BX), Z6
+	VMOVDQU64       392(BX), Z7
+	VMOVDQU64       456(BX), Z8
+	VMOVDQU64       528(BX), Z9
+	VMOVDQU64       592(BX), Z10
+	VMOVDQU64       656(BX), Z11
+	VMOVDQU64       720(BX), Z12
+	MOVQ            n+24(FP), SI
+	XORQ            DI, DI
+	LEAQ            -64(SI), R8
+
+loop:
+	PREFETCHT0   2048(CX)(DI*1)
+	VMOVDQU64    (CX)(DI*1), Z13
+	VPANDD       Z3, Z13, Z14
+	VPSUBB       Z2, Z14, Z14
+	VPMAXUB      Z14, Z0, Z0
+	VPSRLW       $0x04, Z13, Z13
+	VPANDD       Z3, Z13, Z13
+	VPSUBB       Z2, Z13, Z13
+	VPMAXUB      Z13, Z0, Z0
+	VPSHUFB      Z13, Z4, Z13
+	VPADDB       Z14, Z13, Z13
+	VMOVDQU64    Z13, Z14
+	VMOVDQU64    Z13, Z15
+	VPMOVB2M     Z13, K1
+	VPERMI2B     Z6, Z5, Z14
+	VPERMI2B     Z8, Z7, Z15
+	VMOVDQU8     Z15, K1, Z14
+	VPMAXUB      Z14, Z1, Z1
+	VPADDB       (DX)(DI*1), Z14, Z13
+	VMOVDQU64    Z13, Z14
+	VMOVDQU64    Z13, Z15
+	VPMOVB2M     Z13, K1
+	VPERMI2B     Z10, Z9, Z14
+	VPERMI2B     Z12, Z11, Z15
+	VMOVDQU8     Z15, K1, Z14
+	VMOVDQU64    Z14, (AX)(DI*1)
+	ADDQ         $0x40, DI
+	CMPQ         DI, R8
+	JLE          loop
+	CMPQ         DI, SI
+	MOVQ         R8, DI
+	JL           loop
+	VPBROADCASTB 809(BX), Z2
+	VPSUBUSB     Z2, Z0, Z0
+	MOVL         $0xfefefefe, AX
+	VMOVD        AX, X2
+	VPBROADCASTD X2, Z2
+	VPSUBUSB     Z2, Z1, Z1
+	VPORD        Z1, Z0, Z0
+	VPTESTMB     Z0, Z0, K1
+	KORTESTQ     K1, K1
+	SETEQ        AL
+	MOVB         AL, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func valuesNarrowAVX512(digits *byte, cells *byte, n int, grid *byte) bool
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, MMX+
+TEXT ·valuesNarrowAVX512(SB), NOSPLIT, $0-33
+	MOVQ            digits+0(FP), AX
+	MOVQ            cells+8(FP), CX
+	MOVQ            grid+24(FP), DX
+	MOVL            $0x00000000, BX
+	VMOVD           BX, X0
+	VPBROADCASTD    X0, Z0
+	MOVL            $0x00000000, BX
+	VMOVD           BX, X1
+	VPBROADCASTD    X1, Z1
+	VPBROADCASTB    808(DX), Z2
+	MOVL            $0x0f0f0f0f, BX
+	VMOVD           BX, X3
+	VPBROADCASTD    X3, Z3
+	VBROADCASTI32X4 792(DX), Z4
+	VMOVDQU64       (DX), Z5
+	VMOVDQU64       64(DX), Z6
+	VMOVDQU64       128(DX), Z7
+	VMOVDQU64       192(DX), Z8
+	MOVQ            n+16(FP), BX
+	XORQ            SI, SI
+	LEAQ            -64(BX), DI
+
+loop:
+	PREFETCHT0   2048(CX)(SI*1)
+	VMOVDQU64    (CX)(SI*1), Z9
+	VPANDD       Z3, Z9, Z10
+	VPSUBB       Z2, Z10, Z10
+	VPMAXUB      Z10, Z0, Z0
+	VPSRLW       $0x04, Z9, Z9
+	VPANDD       Z3, Z9, Z9
+	VPSUBB       Z2, Z9, Z9
+	VPMAXUB      Z9, Z0, Z0
+	VPSHUFB      Z9, Z4, Z9
+	VPADDB       Z10, Z9, Z9
+	VMOVDQU64    Z9, Z10
+	VMOVDQU64    Z9, Z11
+	VPMOVB2M     Z9, K1
+	VPERMI2B     Z6, Z5, Z10
+	VPERMI2B     Z8, Z7, Z11
+	VMOVDQU8     Z11, K1, Z10
+	VPMAXUB      Z10, Z1, Z1
+	VMOVDQU64    Z10, (AX)(SI*1)
+	ADDQ         $0x40, SI
+	CMPQ         SI, DI
+	JLE          loop
+	CMPQ         SI, BX
+	MOVQ         DI, SI
+	JL           loop
+	VPBROADCASTB 809(DX), Z2
+	VPSUBUSB     Z2, Z0, Z0
+	MOVL         $0xfefefefe, AX
+	VMOVD        AX, X2
+	VPBROADCASTD X2, Z2
+	VPSUBUSB     Z2, Z1, Z1
+	VPORD        Z1, Z0, Z0
+	VPTESTMB     Z0, Z0, K1
+	KORTESTQ     K1, K1
+	SETEQ        AL
+	MOVB         AL, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func spanNarrowAVX512(cells *byte, n int) (low int, high int)
 // Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL
-TEXT ·spanAVX512(SB), NOSPLIT, $0-32
+TEXT ·spanNarrowAVX512(SB), NOSPLIT, $0-32
 	MOVQ         cells+0(FP), AX
 	MOVL         $0x0f0f0f0f, CX
 	VMOVD        CX, X0
@@ -849,11 +2952,11 @@ TEXT ·spanAVX512(SB), NOSPLIT, $0-32
 
 loop:
 	VMOVDQU64     (AX)(DX*1), Z5
-	VPANDD        Z0, Z5, Z6
-	VPMINUB       Z6, Z1, Z1
 	VPMINUB       Z5, Z2, Z2
-	VPMAXUB       Z6, Z3, Z3
 	VPMAXUB       Z5, Z4, Z4
+	VPANDD        Z0, Z5, Z5
+	VPMINUB       Z5, Z1, Z1
+	VPMAXUB       Z5, Z3, Z3
 	ADDQ          $0x40, DX
 	CMPQ          DX, BX
 	JLE           loop
@@ -862,132 +2965,1017 @@ loop:
 	JL            loop
 	VPSRLW        $0x04, Z2, Z2
 	VPANDD        Z0, Z2, Z2
-	VPMINUB       Z2, Z1, Z1
-	VEXTRACTI64X4 $0x01, Z1, Y2
-	VPMINUB       Y2, Y1, Y1
-	VEXTRACTI32X4 $0x01, Y1, X2
-	VPMINUB       X2, X1, X1
-	VPSRLDQ       $0x08, X1, X2
-	VPMINUB       X2, X1, X1
-	VPSRLDQ       $0x04, X1, X2
-	VPMINUB       X2, X1, X1
-	VPSRLDQ       $0x02, X1, X2
-	VPMINUB       X2, X1, X1
-	VPSRLDQ       $0x01, X1, X2
-	VPMINUB       X2, X1, X1
-	VPEXTRB       $0x00, X1, AX
+	VPMINUB       Z2, Z1, Z2
+	VEXTRACTI64X4 $0x01, Z2, Y1
+	VPMINUB       Y1, Y2, Y2
+	VEXTRACTI32X4 $0x01, Y2, X1
+	VPMINUB       X1, X2, X2
+	VPSRLDQ       $0x08, X2, X1
+	VPMINUB       X1, X2, X2
+	VPSRLDQ       $0x04, X2, X1
+	VPMINUB       X1, X2, X2
+	VPSRLDQ       $0x02, X2, X1
+	VPMINUB       X1, X2, X2
+	VPSRLDQ       $0x01, X2, X1
+	VPMINUB       X1, X2, X2
+	VPEXTRB       $0x00, X2, AX
 	MOVQ          AX, low+16(FP)
 	VPSRLW        $0x04, Z4, Z1
 	VPANDD        Z0, Z1, Z0
-	VPMAXUB       Z0, Z3, Z3
-	VEXTRACTI64X4 $0x01, Z3, Y0
-	VPMAXUB       Y0, Y3, Y3
-	VEXTRACTI32X4 $0x01, Y3, X0
-	VPMAXUB       X0, X3, X3
-	VPSRLDQ       $0x08, X3, X4
-	VPMAXUB       X4, X3, X3
-	VPSRLDQ       $0x04, X3, X4
-	VPMAXUB       X4, X3, X3
-	VPSRLDQ       $0x02, X3, X4
-	VPMAXUB       X4, X3, X3
-	VPSRLDQ       $0x01, X3, X4
-	VPMAXUB       X4, X3, X3
-	VPEXTRB       $0x00, X3, AX
+	VPMAXUB       Z0, Z3, Z4
+	VEXTRACTI64X4 $0x01, Z4, Y0
+	VPMAXUB       Y0, Y4, Y4
+	VEXTRACTI32X4 $0x01, Y4, X0
+	VPMAXUB       X0, X4, X4
+	VPSRLDQ       $0x08, X4, X3
+	VPMAXUB       X3, X4, X4
+	VPSRLDQ       $0x04, X4, X3
+	VPMAXUB       X3, X4, X4
+	VPSRLDQ       $0x02, X4, X3
+	VPMAXUB       X3, X4, X4
+	VPSRLDQ       $0x01, X4, X3
+	VPMAXUB       X3, X4, X4
+	VPEXTRB       $0x00, X4, AX
 	MOVQ          AX, high+24(FP)
 	VZEROUPPER
 	RET
 
-// func countAVX512(cells *byte, n int, first int, counts *[3]uint32)
+// func countNarrowAVX512(cells *byte, turns int, last *byte, bins *byte, counts *[8]uint32)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, POPCNT
+TEXT ·countNarrowAVX512(SB), NOSPLIT, $0-40
+	MOVQ         cells+0(FP), AX
+	MOVQ         turns+8(FP), CX
+	MOVQ         last+16(FP), DX
+	MOVQ         bins+24(FP), BX
+	VMOVDQU64    (BX), Z0
+	MOVL         $0x0f0f0f0f, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	XORQ         BX, BX
+	XORQ         SI, SI
+	XORQ         DI, DI
+	XORQ         R8, R8
+	XORQ         R9, R9
+	XORQ         R10, R10
+	XORQ         R11, R11
+	XORQ         R12, R12
+	MOVL         $0x00000000, R13
+	VMOVD        R13, X2
+	VPBROADCASTD X2, Z2
+	MOVL         $0x00000000, R13
+	VMOVD        R13, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x00000000, R13
+	VMOVD        R13, X4
+	VPBROADCASTD X4, Z4
+	MOVL         $0x00000000, R13
+	VMOVD        R13, X5
+	VPBROADCASTD X5, Z5
+
+turn:
+	CMPQ CX, $0x01
+	JNE  add
+	MOVQ DX, AX
+
+add:
+	VMOVDQU64  (AX), Z6
+	VPSRLW     $0x04, Z6, Z7
+	VPANDD     Z1, Z7, Z7
+	VPANDD     Z1, Z6, Z6
+	VPSUBB     Z6, Z7, Z6
+	VPERMB     Z0, Z6, Z6
+	VPANDD     1(AX), Z1, Z8
+	VPSUBB     Z8, Z7, Z7
+	VPERMB     Z0, Z7, Z7
+	VPTERNLOGD $0x96, Z6, Z7, Z2
+	VPTERNLOGD $0xb2, Z7, Z2, Z6
+	VMOVDQU64  64(AX), Z7
+	VPSRLW     $0x04, Z7, Z8
+	VPANDD     Z1, Z8, Z8
+	VPANDD     Z1, Z7, Z7
+	VPSUBB     Z7, Z8, Z7
+	VPERMB     Z0, Z7, Z7
+	VPANDD     65(AX), Z1, Z9
+	VPSUBB     Z9, Z8, Z8
+	VPERMB     Z0, Z8, Z8
+	VPTERNLOGD $0x96, Z7, Z8, Z2
+	VPTERNLOGD $0xb2, Z8, Z2, Z7
+	VPTERNLOGD $0x96, Z6, Z7, Z3
+	VPTERNLOGD $0xb2, Z7, Z3, Z6
+	VMOVDQU64  128(AX), Z7
+	VPSRLW     $0x04, Z7, Z8
+	VPANDD     Z1, Z8, Z8
+	VPANDD     Z1, Z7, Z7
+	VPSUBB     Z7, Z8, Z7
+	VPERMB     Z0, Z7, Z7
+	VPANDD     129(AX), Z1, Z9
+	VPSUBB     Z9, Z8, Z8
+	VPERMB     Z0, Z8, Z8
+	VPTERNLOGD $0x96, Z7, Z8, Z2
+	VPTERNLOGD $0xb2, Z8, Z2, Z7
+	VMOVDQU64  192(AX), Z8
+	VPSRLW     $0x04, Z8, Z9
+	VPANDD     Z1, Z9, Z9
+	VPANDD     Z1, Z8, Z8
+	VPSUBB     Z8, Z9, Z8
+	VPERMB     Z0, Z8, Z8
+	VPANDD     193(AX), Z1, Z10
+	VPSUBB     Z10, Z9, Z9
+	VPERMB     Z0, Z9, Z9
+	VPTERNLOGD $0x96, Z8, Z9, Z2
+	VPTERNLOGD $0xb2, Z9, Z2, Z8
+	VPTERNLOGD $0x96, Z7, Z8, Z3
+	VPTERNLOGD $0xb2, Z8, Z3, Z7
+	VPTERNLOGD $0x96, Z6, Z7, Z4
+	VPTERNLOGD $0xb2, Z7, Z4, Z6
+	VMOVDQU64  256(AX), Z7
+	VPSRLW     $0x04, Z7, Z8
+	VPANDD     Z1, Z8, Z8
+	VPANDD     Z1, Z7, Z7
+	VPSUBB     Z7, Z8, Z7
+	VPERMB     Z0, Z7, Z7
+	VPANDD     257(AX), Z1, Z9
+	VPSUBB     Z9, Z8, Z8
+	VPERMB     Z0, Z8, Z8
+	VPTERNLOGD $0x96, Z7, Z8, Z2
+	VPTERNLOGD $0xb2, Z8, Z2, Z7
+	VMOVDQU64  320(AX), Z8
+	VPSRLW     $0x04, Z8, Z9
+	VPANDD     Z1, Z9, Z9
+	VPANDD     Z1, Z8, Z8
+	VPSUBB     Z8, Z9, Z8
+	VPERMB     Z0, Z8, Z8
+	VPANDD     321(AX), Z1, Z10
+	VPSUBB     Z10, Z9, Z9
+	VPERMB     Z0, Z9, Z9
+	VPTERNLOGD $0x96, Z8, Z9, Z2
+	VPTERNLOGD $0xb2, Z9, Z2, Z8
+	VPTERNLOGD $0x96, Z7, Z8, Z3
+	VPTERNLOGD $0xb2, Z8, Z3, Z7
+	VMOVDQU64  384(AX), Z8
+	VPSRLW     $0x04, Z8, Z9
+	VPANDD     Z1, Z9, Z9
+	VPANDD     Z1, Z8, Z8
+	VPSUBB     Z8, Z9, Z8
+	VPERMB     Z0, Z8, Z8
+	VPANDD     385(AX), Z1, Z10
+	VPSUBB     Z10, Z9, Z9
+	VPERMB     Z0, Z9, Z9
+	VPTERNLOGD $0x96, Z8, Z9, Z2
+	VPTERNLOGD $0xb2, Z9, Z2, Z8
+	VMOVDQU64  448(AX), Z9
+	VPSRLW     $0x04, Z9, Z10
+	VPANDD     Z1, Z10, Z10
+	VPANDD     Z1, Z9, Z9
+	VPSUBB     Z9, Z10, Z9
+	VPERMB     Z0, Z9, Z9
+	VPANDD     449(AX), Z1, Z11
+	VPSUBB     Z11, Z10, Z10
+	VPERMB     Z0, Z10, Z10
+	VPTERNLOGD $0x96, Z9, Z10, Z2
+	VPTERNLOGD $0xb2, Z10, Z2, Z9
+	VPTERNLOGD $0x96, Z8, Z9, Z3
+	VPTERNLOGD $0xb2, Z9, Z3, Z8
+	VPTERNLOGD $0x96, Z7, Z8, Z4
+	VPTERNLOGD $0xb2, Z8, Z4, Z7
+	VPTERNLOGD $0x96, Z6, Z7, Z5
+	VPTERNLOGD $0xb2, Z7, Z5, Z6
+	VPMOVB2M   Z6, K1
+	KMOVQ      K1, R13
+	POPCNTQ    R13, R13
+	ADDQ       R13, R12
+	VPADDB     Z6, Z6, Z6
+	VPMOVB2M   Z6, K1
+	KMOVQ      K1, R13
+	POPCNTQ    R13, R13
+	ADDQ       R13, R11
+	VPADDB     Z6, Z6, Z6
+	VPMOVB2M   Z6, K1
+	KMOVQ      K1, R13
+	POPCNTQ    R13, R13
+	ADDQ       R13, R10
+	VPADDB     Z6, Z6, Z6
+	VPMOVB2M   Z6, K1
+	KMOVQ      K1, R13
+	POPCNTQ    R13, R13
+	ADDQ       R13, R9
+	VPADDB     Z6, Z6, Z6
+	VPMOVB2M   Z6, K1
+	KMOVQ      K1, R13
+	POPCNTQ    R13, R13
+	ADDQ       R13, R8
+	VPADDB     Z6, Z6, Z6
+	VPMOVB2M   Z6, K1
+	KMOVQ      K1, R13
+	POPCNTQ    R13, R13
+	ADDQ       R13, DI
+	VPADDB     Z6, Z6, Z6
+	VPMOVB2M   Z6, K1
+	KMOVQ      K1, R13
+	POPCNTQ    R13, R13
+	ADDQ       R13, SI
+	VPADDB     Z6, Z6, Z6
+	VPMOVB2M   Z6, K1
+	KMOVQ      K1, R13
+	POPCNTQ    R13, R13
+	ADDQ       R13, BX
+	VPADDB     Z6, Z6, Z6
+	ADDQ       $0x00000200, AX
+	DECQ       CX
+	JNZ        turn
+	ADDQ       BX, BX
+	ADDQ       SI, SI
+	ADDQ       DI, DI
+	ADDQ       R8, R8
+	ADDQ       R9, R9
+	ADDQ       R10, R10
+	ADDQ       R11, R11
+	ADDQ       R12, R12
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R12
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R11
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R10
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R9
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R8
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, DI
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, SI
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, BX
+	VPADDB     Z5, Z5, Z5
+	ADDQ       BX, BX
+	ADDQ       SI, SI
+	ADDQ       DI, DI
+	ADDQ       R8, R8
+	ADDQ       R9, R9
+	ADDQ       R10, R10
+	ADDQ       R11, R11
+	ADDQ       R12, R12
+	VPMOVB2M   Z4, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R12
+	VPADDB     Z4, Z4, Z4
+	VPMOVB2M   Z4, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R11
+	VPADDB     Z4, Z4, Z4
+	VPMOVB2M   Z4, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R10
+	VPADDB     Z4, Z4, Z4
+	VPMOVB2M   Z4, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R9
+	VPADDB     Z4, Z4, Z4
+	VPMOVB2M   Z4, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R8
+	VPADDB     Z4, Z4, Z4
+	VPMOVB2M   Z4, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, DI
+	VPADDB     Z4, Z4, Z4
+	VPMOVB2M   Z4, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, SI
+	VPADDB     Z4, Z4, Z4
+	VPMOVB2M   Z4, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, BX
+	VPADDB     Z4, Z4, Z4
+	ADDQ       BX, BX
+	ADDQ       SI, SI
+	ADDQ       DI, DI
+	ADDQ       R8, R8
+	ADDQ       R9, R9
+	ADDQ       R10, R10
+	ADDQ       R11, R11
+	ADDQ       R12, R12
+	VPMOVB2M   Z3, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R12
+	VPADDB     Z3, Z3, Z3
+	VPMOVB2M   Z3, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R11
+	VPADDB     Z3, Z3, Z3
+	VPMOVB2M   Z3, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R10
+	VPADDB     Z3, Z3, Z3
+	VPMOVB2M   Z3, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R9
+	VPADDB     Z3, Z3, Z3
+	VPMOVB2M   Z3, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R8
+	VPADDB     Z3, Z3, Z3
+	VPMOVB2M   Z3, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, DI
+	VPADDB     Z3, Z3, Z3
+	VPMOVB2M   Z3, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, SI
+	VPADDB     Z3, Z3, Z3
+	VPMOVB2M   Z3, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, BX
+	VPADDB     Z3, Z3, Z3
+	ADDQ       BX, BX
+	ADDQ       SI, SI
+	ADDQ       DI, DI
+	ADDQ       R8, R8
+	ADDQ       R9, R9
+	ADDQ       R10, R10
+	ADDQ       R11, R11
+	ADDQ       R12, R12
+	VPMOVB2M   Z2, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R12
+	VPADDB     Z2, Z2, Z2
+	VPMOVB2M   Z2, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R11
+	VPADDB     Z2, Z2, Z2
+	VPMOVB2M   Z2, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R10
+	VPADDB     Z2, Z2, Z2
+	VPMOVB2M   Z2, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R9
+	VPADDB     Z2, Z2, Z2
+	VPMOVB2M   Z2, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R8
+	VPADDB     Z2, Z2, Z2
+	VPMOVB2M   Z2, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, DI
+	VPADDB     Z2, Z2, Z2
+	VPMOVB2M   Z2, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, SI
+	VPADDB     Z2, Z2, Z2
+	VPMOVB2M   Z2, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, BX
+	VPADDB     Z2, Z2, Z2
+	MOVQ       counts+32(FP), AX
+	MOVL       BX, (AX)
+	MOVL       SI, 4(AX)
+	MOVL       DI, 8(AX)
+	MOVL       R8, 12(AX)
+	MOVL       R9, 16(AX)
+	MOVL       R10, 20(AX)
+	MOVL       R11, 24(AX)
+	MOVL       R12, 28(AX)
+	VZEROUPPER
+	RET
+
+// func followWideAVX512(next *byte, cells *byte, digits *byte, n int, grid *byte) bool
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, MMX+
+TEXT ·followWideAVX512(SB), NOSPLIT, $0-41
+	MOVQ         next+0(FP), AX
+	MOVQ         cells+8(FP), CX
+	MOVQ         digits+16(FP), DX
+	MOVQ         grid+32(FP), BX
+	MOVL         $0x00000000, SI
+	VMOVD        SI, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x00000000, SI
+	VMOVD        SI, X1
+	VPBROADCASTD X1, Z1
+	VPBROADCASTB 808(BX), Z2
+	VPBROADCASTW 792(BX), Z3
+	MOVL         $0x01010101, SI
+	VMOVD        SI, X4
+	VPBROADCASTD X4, Z4
+	VPSRLW       $0x08, Z4, Z4
+	VPORD        Z4, Z3, Z3
+	VMOVDQU64    264(BX), Z4
+	VMOVDQU64    328(BX), Z5
+	VMOVDQU64    392(BX), Z6
+	VMOVDQU64    456(BX), Z7
+	VMOVDQU64    528(BX), Z8
+	VMOVDQU64    592(BX), Z9
+	VMOVDQU64    656(BX), Z10
+	VMOVDQU64    720(BX), Z11
+	MOVL         $0x0f0f0f0f, SI
+	VMOVD        SI, X12
+	VPBROADCASTD X12, Z12
+	VPBROADCASTB 810(BX), Z13
+	MOVQ         n+24(FP), SI
+	XORQ         DI, DI
+	LEAQ         -64(SI), R8
+
+loop:
+	PREFETCHT0    2048(CX)(DI*2)
+	PREFETCHT0    2112(CX)(DI*2)
+	VMOVDQU64     (CX)(DI*2), Z14
+	VPSUBB        Z2, Z14, Z14
+	VPMAXUB       Z14, Z0, Z0
+	VPMADDUBSW    Z3, Z14, Z14
+	VMOVDQU64     64(CX)(DI*2), Z15
+	VPSUBB        Z2, Z15, Z15
+	VPMAXUB       Z15, Z0, Z0
+	VPMADDUBSW    Z3, Z15, Z15
+	VPMOVWB       Z14, Y14
+	VPMOVWB       Z15, Y15
+	VINSERTI64X4  $0x01, Y15, Z14, Z14
+	VMOVDQU64     Z14, Z15
+	VMOVDQU64     Z14, Z16
+	VPMOVB2M      Z14, K1
+	VPERMI2B      Z5, Z4, Z15
+	VPERMI2B      Z7, Z6, Z16
+	VMOVDQU8      Z16, K1, Z15
+	VPMAXUB       Z15, Z1, Z1
+	VPADDB        (DX)(DI*1), Z15, Z14
+	VMOVDQU64     Z14, Z15
+	VMOVDQU64     Z14, Z16
+	VPMOVB2M      Z14, K1
+	VPERMI2B      Z9, Z8, Z15
+	VPERMI2B      Z11, Z10, Z16
+	VMOVDQU8      Z16, K1, Z15
+	VEXTRACTI64X4 $0x01, Z15, Y14
+	VPMOVZXBW     Y15, Z15
+	VPSLLW        $0x04, Z15, Z16
+	VPORD         Z16, Z15, Z15
+	VPANDD        Z12, Z15, Z15
+	VPADDB        Z13, Z15, Z15
+	VMOVDQU64     Z15, (AX)(DI*2)
+	VPMOVZXBW     Y14, Z14
+	VPSLLW        $0x04, Z14, Z15
+	VPORD         Z15, Z14, Z14
+	VPANDD        Z12, Z14, Z14
+	VPADDB        Z13, Z14, Z14
+	VMOVDQU64     Z14, 64(AX)(DI*2)
+	ADDQ          $0x40, DI
+	CMPQ          DI, R8
+	JLE           loop
+	CMPQ          DI, SI
+	MOVQ          R8, DI
+	JL            loop
+	VPBROADCASTB  809(BX), Z2
+	VPSUBUSB      Z2, Z0, Z0
+	MOVL          $0xfefefefe, AX
+	VMOVD         AX, X2
+	VPBROADCASTD  X2, Z2
+	VPSUBUSB      Z2, Z1, Z1
+	VPORD         Z1, Z0, Z0
+	VPTESTMB      Z0, Z0, K1
+	KORTESTQ      K1, K1
+	SETEQ         AL
+	MOVB          AL, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func valuesWideAVX512(digits *byte, cells *byte, n int, grid *byte) bool
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, MMX+
+TEXT ·valuesWideAVX512(SB), NOSPLIT, $0-33
+	MOVQ         digits+0(FP), AX
+	MOVQ         cells+8(FP), CX
+	MOVQ         grid+24(FP), DX
+	MOVL         $0x00000000, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x00000000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	VPBROADCASTB 808(DX), Z2
+	VPBROADCASTW 792(DX), Z3
+	MOVL         $0x01010101, BX
+	VMOVD        BX, X4
+	VPBROADCASTD X4, Z4
+	VPSRLW       $0x08, Z4, Z4
+	VPORD        Z4, Z3, Z3
+	VMOVDQU64    (DX), Z4
+	VMOVDQU64    64(DX), Z5
+	VMOVDQU64    128(DX), Z6
+	VMOVDQU64    192(DX), Z7
+	MOVQ         n+16(FP), BX
+	XORQ         SI, SI
+	LEAQ         -64(BX), DI
+
+loop:
+	PREFETCHT0   2048(CX)(SI*2)
+	PREFETCHT0   2112(CX)(SI*2)
+	VMOVDQU64    (CX)(SI*2), Z8
+	VPSUBB       Z2, Z8, Z8
+	VPMAXUB      Z8, Z0, Z0
+	VPMADDUBSW   Z3, Z8, Z8
+	VMOVDQU64    64(CX)(SI*2), Z9
+	VPSUBB       Z2, Z9, Z9
+	VPMAXUB      Z9, Z0, Z0
+	VPMADDUBSW   Z3, Z9, Z9
+	VPMOVWB      Z8, Y8
+	VPMOVWB      Z9, Y9
+	VINSERTI64X4 $0x01, Y9, Z8, Z8
+	VMOVDQU64    Z8, Z9
+	VMOVDQU64    Z8, Z10
+	VPMOVB2M     Z8, K1
+	VPERMI2B     Z5, Z4, Z9
+	VPERMI2B     Z7, Z6, Z10
+	VMOVDQU8     Z10, K1, Z9
+	VPMAXUB      Z9, Z1, Z1
+	VMOVDQU64    Z9, (AX)(SI*1)
+	ADDQ         $0x40, SI
+	CMPQ         SI, DI
+	JLE          loop
+	CMPQ         SI, BX
+	MOVQ         DI, SI
+	JL           loop
+	VPBROADCASTB 809(DX), Z2
+	VPSUBUSB     Z2, Z0, Z0
+	MOVL         $0xfefefefe, AX
+	VMOVD        AX, X2
+	VPBROADCASTD X2, Z2
+	VPSUBUSB     Z2, Z1, Z1
+	VPORD        Z1, Z0, Z0
+	VPTESTMB     Z0, Z0, K1
+	KORTESTQ     K1, K1
+	SETEQ        AL
+	MOVB         AL, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func spanWideAVX512(cells *byte, n int) (low int, high int)
 // Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL
-TEXT ·countAVX512(SB), NOSPLIT, $0-32
+TEXT ·spanWideAVX512(SB), NOSPLIT, $0-32
 	MOVQ         cells+0(FP), AX
 	MOVL         $0x0f0f0f0f, CX
 	VMOVD        CX, X0
 	VPBROADCASTD X0, Z0
-	MOVL         $0x01010101, CX
+	MOVL         $0xffffffff, CX
+	VMOVD        CX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0xffffffff, CX
 	VMOVD        CX, X1
 	VPBROADCASTD X1, Z1
-	MOVQ         first+16(FP), CX
-	IMUL3L       $0x01010101, CX, DX
-	VMOVD        DX, X2
+	MOVL         $0x00000000, CX
+	VMOVD        CX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x00000000, CX
+	VMOVD        CX, X2
 	VPBROADCASTD X2, Z2
-	MOVL         $0x00000000, DX
-	VMOVD        DX, X3
-	VPBROADCASTD X3, Z3
-	INCQ         CX
-	IMUL3L       $0x01010101, CX, DX
-	VMOVD        DX, X4
-	VPBROADCASTD X4, Z4
-	MOVL         $0x00000000, DX
-	VMOVD        DX, X5
-	VPBROADCASTD X5, Z5
-	INCQ         CX
-	IMUL3L       $0x01010101, CX, DX
-	VMOVD        DX, X6
-	VPBROADCASTD X6, Z6
-	MOVL         $0x00000000, DX
-	VMOVD        DX, X7
-	VPBROADCASTD X7, Z7
-	INCQ         CX
 	MOVQ         n+8(FP), CX
 	XORQ         DX, DX
 	LEAQ         -64(CX), BX
 
 loop:
-	VMOVDQU64     (AX)(DX*1), Z8
-	VPSRLW        $0x04, Z8, Z9
-	VPANDD        Z0, Z9, Z9
-	VPANDD        Z0, Z8, Z8
-	VPANDD        1(AX)(DX*1), Z0, Z10
-	VPSUBB        Z9, Z8, Z8
-	VPABSB        Z8, Z8
-	VPCMPEQB      Z2, Z8, K1
-	VPADDB        Z1, Z3, K1, Z3
-	VPCMPEQB      Z4, Z8, K1
-	VPADDB        Z1, Z5, K1, Z5
-	VPCMPEQB      Z6, Z8, K1
-	VPADDB        Z1, Z7, K1, Z7
-	VPSUBB        Z9, Z10, Z10
-	VPABSB        Z10, Z10
-	VPCMPEQB      Z2, Z10, K1
-	VPADDB        Z1, Z3, K1, Z3
-	VPCMPEQB      Z4, Z10, K1
-	VPADDB        Z1, Z5, K1, Z5
-	VPCMPEQB      Z6, Z10, K1
-	VPADDB        Z1, Z7, K1, Z7
+	VMOVDQU64     (AX)(DX*1), Z0
+	VPMINUB       Z0, Z1, Z1
+	VPMAXUB       Z0, Z2, Z2
 	ADDQ          $0x40, DX
 	CMPQ          DX, BX
 	JLE           loop
 	CMPQ          DX, CX
 	MOVQ          BX, DX
 	JL            loop
-	MOVQ          counts+24(FP), AX
-	MOVL          $0x00000000, CX
-	VMOVD         CX, X0
-	VPBROADCASTD  X0, Z0
-	VPSADBW       Z0, Z3, Z3
-	VEXTRACTI64X4 $0x01, Z3, Y1
-	VPADDQ        Y1, Y3, Y3
-	VEXTRACTI32X4 $0x01, Y3, X1
-	VPADDQ        X1, X3, X3
-	VPSRLDQ       $0x08, X3, X1
-	VPADDQ        X1, X3, X3
-	VMOVD         X3, (AX)
-	VPSADBW       Z0, Z5, Z5
-	VEXTRACTI64X4 $0x01, Z5, Y1
-	VPADDQ        Y1, Y5, Y5
-	VEXTRACTI32X4 $0x01, Y5, X1
-	VPADDQ        X1, X5, X5
-	VPSRLDQ       $0x08, X5, X1
-	VPADDQ        X1, X5, X5
-	VMOVD         X5, 4(AX)
-	VPSADBW       Z0, Z7, Z7
-	VEXTRACTI64X4 $0x01, Z7, Y0
-	VPADDQ        Y0, Y7, Y7
-	VEXTRACTI32X4 $0x01, Y7, X0
-	VPADDQ        X0, X7, X7
-	VPSRLDQ       $0x08, X7, X0
-	VPADDQ        X0, X7, X7
-	VMOVD         X7, 8(AX)
+	VEXTRACTI64X4 $0x01, Z1, Y0
+	VPMINUB       Y0, Y1, Y1
+	VEXTRACTI32X4 $0x01, Y1, X0
+	VPMINUB       X0, X1, X1
+	VPSRLDQ       $0x08, X1, X0
+	VPMINUB       X0, X1, X1
+	VPSRLDQ       $0x04, X1, X0
+	VPMINUB       X0, X1, X1
+	VPSRLDQ       $0x02, X1, X0
+	VPMINUB       X0, X1, X1
+	VPSRLDQ       $0x01, X1, X0
+	VPMINUB       X0, X1, X1
+	VPEXTRB       $0x00, X1, AX
+	MOVQ          AX, low+16(FP)
+	VEXTRACTI64X4 $0x01, Z2, Y0
+	VPMAXUB       Y0, Y2, Y2
+	VEXTRACTI32X4 $0x01, Y2, X0
+	VPMAXUB       X0, X2, X2
+	VPSRLDQ       $0x08, X2, X0
+	VPMAXUB       X0, X2, X2
+	VPSRLDQ       $0x04, X2, X0
+	VPMAXUB       X0, X2, X2
+	VPSRLDQ       $0x02, X2, X0
+	VPMAXUB       X0, X2, X2
+	VPSRLDQ       $0x01, X2, X0
+	VPMAXUB       X0, X2, X2
+	VPEXTRB       $0x00, X2, AX
+	MOVQ          AX, high+24(FP)
+	VZEROUPPER
+	RET
+
+// func countWideAVX512(cells *byte, turns int, last *byte, bins *byte, counts *[8]uint32)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, POPCNT
+TEXT ·countWideAVX512(SB), NOSPLIT, $0-40
+	MOVQ         cells+0(FP), AX
+	MOVQ         turns+8(FP), CX
+	MOVQ         last+16(FP), DX
+	MOVQ         bins+24(FP), BX
+	VMOVDQU64    (BX), Z0
+	MOVL         $0x0f0f0f0f, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Z1
+	XORQ         BX, BX
+	XORQ         SI, SI
+	XORQ         DI, DI
+	XORQ         R8, R8
+	XORQ         R9, R9
+	XORQ         R10, R10
+	XORQ         R11, R11
+	XORQ         R12, R12
+	MOVL         $0x00000000, R13
+	VMOVD        R13, X1
+	VPBROADCASTD X1, Z1
+	MOVL         $0x00000000, R13
+	VMOVD        R13, X2
+	VPBROADCASTD X2, Z2
+	MOVL         $0x00000000, R13
+	VMOVD        R13, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x00000000, R13
+	VMOVD        R13, X4
+	VPBROADCASTD X4, Z4
+
+turn:
+	CMPQ CX, $0x01
+	JNE  add
+	MOVQ DX, AX
+
+add:
+	VMOVDQU64  (AX), Z5
+	VPSUBB     1(AX), Z5, Z5
+	VPERMB     Z0, Z5, Z5
+	VMOVDQU64  64(AX), Z6
+	VPSUBB     65(AX), Z6, Z6
+	VPERMB     Z0, Z6, Z6
+	VPTERNLOGD $0x96, Z5, Z6, Z1
+	VPTERNLOGD $0xb2, Z6, Z1, Z5
+	VMOVDQU64  128(AX), Z6
+	VPSUBB     129(AX), Z6, Z6
+	VPERMB     Z0, Z6, Z6
+	VMOVDQU64  192(AX), Z7
+	VPSUBB     193(AX), Z7, Z7
+	VPERMB     Z0, Z7, Z7
+	VPTERNLOGD $0x96, Z6, Z7, Z1
+	VPTERNLOGD $0xb2, Z7, Z1, Z6
+	VPTERNLOGD $0x96, Z5, Z6, Z2
+	VPTERNLOGD $0xb2, Z6, Z2, Z5
+	VMOVDQU64  256(AX), Z6
+	VPSUBB     257(AX), Z6, Z6
+	VPERMB     Z0, Z6, Z6
+	VMOVDQU64  320(AX), Z7
+	VPSUBB     321(AX), Z7, Z7
+	VPERMB     Z0, Z7, Z7
+	VPTERNLOGD $0x96, Z6, Z7, Z1
+	VPTERNLOGD $0xb2, Z7, Z1, Z6
+	VMOVDQU64  384(AX), Z7
+	VPSUBB     385(AX), Z7, Z7
+	VPERMB     Z0, Z7, Z7
+	VMOVDQU64  448(AX), Z8
+	VPSUBB     449(AX), Z8, Z8
+	VPERMB     Z0, Z8, Z8
+	VPTERNLOGD $0x96, Z7, Z8, Z1
+	VPTERNLOGD $0xb2, Z8, Z1, Z7
+	VPTERNLOGD $0x96, Z6, Z7, Z2
+	VPTERNLOGD $0xb2, Z7, Z2, Z6
+	VPTERNLOGD $0x96, Z5, Z6, Z3
+	VPTERNLOGD $0xb2, Z6, Z3, Z5
+	VMOVDQU64  512(AX), Z6
+	VPSUBB     513(AX), Z6, Z6
+	VPERMB     Z0, Z6, Z6
+	VMOVDQU64  576(AX), Z7
+	VPSUBB     577(AX), Z7, Z7
+	VPERMB     Z0, Z7, Z7
+	VPTERNLOGD $0x96, Z6, Z7, Z1
+	VPTERNLOGD $0xb2, Z7, Z1, Z6
+	VMOVDQU64  640(AX), Z7
+	VPSUBB     641(AX), Z7, Z7
+	VPERMB     Z0, Z7, Z7
+	VMOVDQU64  704(AX), Z8
+	VPSUBB     705(AX), Z8, Z8
+	VPERMB     Z0, Z8, Z8
+	VPTERNLOGD $0x96, Z7, Z8, Z1
+	VPTERNLOGD $0xb2, Z8, Z1, Z7
+	VPTERNLOGD $0x96, Z6, Z7, Z2
+	VPTERNLOGD $0xb2, Z7, Z2, Z6
+	VMOVDQU64  768(AX), Z7
+	VPSUBB     769(AX), Z7, Z7
+	VPERMB     Z0, Z7, Z7
+	VMOVDQU64  832(AX), Z8
+	VPSUBB     833(AX), Z8, Z8
+	VPERMB     Z0, Z8, Z8
+	VPTERNLOGD $0x96, Z7, Z8, Z1
+	VPTERNLOGD $0xb2, Z8, Z1, Z7
+	VMOVDQU64  896(AX), Z8
+	VPSUBB     897(AX), Z8, Z8
+	VPERMB     Z0, Z8, Z8
+	VMOVDQU64  960(AX), Z9
+	VPSUBB     961(AX), Z9, Z9
+	VPERMB     Z0, Z9, Z9
+	VPTERNLOGD $0x96, Z8, Z9, Z1
+	VPTERNLOGD $0xb2, Z9, Z1, Z8
+	VPTERNLOGD $0x96, Z7, Z8, Z2
+	VPTERNLOGD $0xb2, Z8, Z2, Z7
+	VPTERNLOGD $0x96, Z6, Z7, Z3
+	VPTERNLOGD $0xb2, Z7, Z3, Z6
+	VPTERNLOGD $0x96, Z5, Z6, Z4
+	VPTERNLOGD $0xb2, Z6, Z4, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, R13
+	POPCNTQ    R13, R13
+	ADDQ       R13, R12
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, R13
+	POPCNTQ    R13, R13
+	ADDQ       R13, R11
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, R13
+	POPCNTQ    R13, R13
+	ADDQ       R13, R10
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, R13
+	POPCNTQ    R13, R13
+	ADDQ       R13, R9
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, R13
+	POPCNTQ    R13, R13
+	ADDQ       R13, R8
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, R13
+	POPCNTQ    R13, R13
+	ADDQ       R13, DI
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, R13
+	POPCNTQ    R13, R13
+	ADDQ       R13, SI
+	VPADDB     Z5, Z5, Z5
+	VPMOVB2M   Z5, K1
+	KMOVQ      K1, R13
+	POPCNTQ    R13, R13
+	ADDQ       R13, BX
+	VPADDB     Z5, Z5, Z5
+	ADDQ       $0x00000400, AX
+	DECQ       CX
+	JNZ        turn
+	ADDQ       BX, BX
+	ADDQ       SI, SI
+	ADDQ       DI, DI
+	ADDQ       R8, R8
+	ADDQ       R9, R9
+	ADDQ       R10, R10
+	ADDQ       R11, R11
+	ADDQ       R12, R12
+	VPMOVB2M   Z4, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R12
+	VPADDB     Z4, Z4, Z4
+	VPMOVB2M   Z4, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R11
+	VPADDB     Z4, Z4, Z4
+	VPMOVB2M   Z4, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R10
+	VPADDB     Z4, Z4, Z4
+	VPMOVB2M   Z4, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R9
+	VPADDB     Z4, Z4, Z4
+	VPMOVB2M   Z4, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R8
+	VPADDB     Z4, Z4, Z4
+	VPMOVB2M   Z4, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, DI
+	VPADDB     Z4, Z4, Z4
+	VPMOVB2M   Z4, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, SI
+	VPADDB     Z4, Z4, Z4
+	VPMOVB2M   Z4, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, BX
+	VPADDB     Z4, Z4, Z4
+	ADDQ       BX, BX
+	ADDQ       SI, SI
+	ADDQ       DI, DI
+	ADDQ       R8, R8
+	ADDQ       R9, R9
+	ADDQ       R10, R10
+	ADDQ       R11, R11
+	ADDQ       R12, R12
+	VPMOVB2M   Z3, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R12
+	VPADDB     Z3, Z3, Z3
+	VPMOVB2M   Z3, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R11
+	VPADDB     Z3, Z3, Z3
+	VPMOVB2M   Z3, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R10
+	VPADDB     Z3, Z3, Z3
+	VPMOVB2M   Z3, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R9
+	VPADDB     Z3, Z3, Z3
+	VPMOVB2M   Z3, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R8
+	VPADDB     Z3, Z3, Z3
+	VPMOVB2M   Z3, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, DI
+	VPADDB     Z3, Z3, Z3
+	VPMOVB2M   Z3, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, SI
+	VPADDB     Z3, Z3, Z3
+	VPMOVB2M   Z3, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, BX
+	VPADDB     Z3, Z3, Z3
+	ADDQ       BX, BX
+	ADDQ       SI, SI
+	ADDQ       DI, DI
+	ADDQ       R8, R8
+	ADDQ       R9, R9
+	ADDQ       R10, R10
+	ADDQ       R11, R11
+	ADDQ       R12, R12
+	VPMOVB2M   Z2, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R12
+	VPADDB     Z2, Z2, Z2
+	VPMOVB2M   Z2, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R11
+	VPADDB     Z2, Z2, Z2
+	VPMOVB2M   Z2, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R10
+	VPADDB     Z2, Z2, Z2
+	VPMOVB2M   Z2, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R9
+	VPADDB     Z2, Z2, Z2
+	VPMOVB2M   Z2, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R8
+	VPADDB     Z2, Z2, Z2
+	VPMOVB2M   Z2, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, DI
+	VPADDB     Z2, Z2, Z2
+	VPMOVB2M   Z2, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, SI
+	VPADDB     Z2, Z2, Z2
+	VPMOVB2M   Z2, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, BX
+	VPADDB     Z2, Z2, Z2
+	ADDQ       BX, BX
+	ADDQ       SI, SI
+	ADDQ       DI, DI
+	ADDQ       R8, R8
+	ADDQ       R9, R9
+	ADDQ       R10, R10
+	ADDQ       R11, R11
+	ADDQ       R12, R12
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R12
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R11
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R10
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R9
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, R8
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, DI
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, SI
+	VPADDB     Z1, Z1, Z1
+	VPMOVB2M   Z1, K1
+	KMOVQ      K1, AX
+	POPCNTQ    AX, AX
+	ADDQ       AX, BX
+	VPADDB     Z1, Z1, Z1
+	MOVQ       counts+32(FP), AX
+	MOVL       BX, (AX)
+	MOVL       SI, 4(AX)
+	MOVL       DI, 8(AX)
+	MOVL       R8, 12(AX)
+	MOVL       R9, 16(AX)
+	MOVL       R10, 20(AX)
+	MOVL       R11, 24(AX)
+	MOVL       R12, 28(AX)
 	VZEROUPPER
 	RET

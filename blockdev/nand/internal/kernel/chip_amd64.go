@@ -14,6 +14,16 @@ func risesAVX2(cells *byte, next *byte, n int, limits *byte) bool
 //go:noescape
 func risesAVX512(cells *byte, next *byte, n int, limits *byte) bool
 
+// copyPairsAVX2 is CopyPairs for n bytes, at least one vector.
+//
+//go:noescape
+func copyPairsAVX2(dst *byte, src *byte, n int)
+
+// copyPairsAVX512 is CopyPairs for n bytes, at least one vector.
+//
+//go:noescape
+func copyPairsAVX512(dst *byte, src *byte, n int)
+
 // checksumAVX512 returns the CRC-32C of n bytes, a multiple of 64 and at least 256.
 //
 //go:noescape

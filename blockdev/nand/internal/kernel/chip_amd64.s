@@ -109,6 +109,48 @@ loop:
 	VZEROUPPER
 	RET
 
+// func copyPairsAVX2(dst *byte, src *byte, n int)
+// Requires: AVX
+TEXT ·copyPairsAVX2(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ n+16(FP), DX
+	XORQ BX, BX
+	LEAQ -32(DX), SI
+
+loop:
+	VMOVDQU (CX)(BX*1), Y0
+	VMOVDQU Y0, (AX)(BX*1)
+	ADDQ    $0x20, BX
+	CMPQ    BX, SI
+	JLE     loop
+	CMPQ    BX, DX
+	MOVQ    SI, BX
+	JL      loop
+	VZEROUPPER
+	RET
+
+// func copyPairsAVX512(dst *byte, src *byte, n int)
+// Requires: AVX, AVX512F
+TEXT ·copyPairsAVX512(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ n+16(FP), DX
+	XORQ BX, BX
+	LEAQ -64(DX), SI
+
+loop:
+	VMOVDQU64 (CX)(BX*1), Z0
+	VMOVDQU64 Z0, (AX)(BX*1)
+	ADDQ      $0x40, BX
+	CMPQ      BX, SI
+	JLE       loop
+	CMPQ      BX, DX
+	MOVQ      SI, BX
+	JL        loop
+	VZEROUPPER
+	RET
+
 // func checksumAVX512(p *byte, n int) uint32
 // Requires: AVX, AVX512F, MMX+, SSE4.2, VPCLMULQDQ
 TEXT ·checksumAVX512(SB), NOSPLIT, $64-20

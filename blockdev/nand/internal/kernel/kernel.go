@@ -5,6 +5,7 @@ package kernel
 //go:generate go run -C ../../../../scripts/asmgen . -set chip -out ../../blockdev/nand/internal/kernel/chip_amd64.s -stubs ../../blockdev/nand/internal/kernel/chip_amd64.go -pkg kernel
 
 import (
+	"encoding/binary"
 	"hash/crc32"
 
 	"github.com/womfs/womfs/balance/simd"
@@ -27,6 +28,18 @@ func Rises(isa simd.ISA, cells, next []byte, levels int) bool {
 		ok = low >= cells[i]&l.lowMask && low <= l.lowTop && high >= cells[i]&l.highMask && high <= l.highTop
 	}
 	return ok
+}
+
+// CopyPairs moves two-byte pairs whole, which copy does not promise when the
+// process is killed. Each store is one instruction, and starts and ends between pairs.
+func CopyPairs(isa simd.ISA, dst, src []byte) {
+	i := copyVector(isa, dst[:len(src)], src)
+	for ; i+8 <= len(src); i += 8 {
+		binary.LittleEndian.PutUint64(dst[i:], binary.LittleEndian.Uint64(src[i:]))
+	}
+	for ; i < len(src); i += 2 {
+		binary.LittleEndian.PutUint16(dst[i:], binary.LittleEndian.Uint16(src[i:]))
+	}
 }
 
 // Checksum returns the CRC-32C of p. The table must be the Castagnoli one.

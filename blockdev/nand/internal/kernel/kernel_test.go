@@ -52,3 +52,17 @@ func TestRisesFindsAnyOneWrongCell(t *testing.T) {
 		}
 	}
 }
+
+func TestCopyPairsCopiesItsBytesAndNoOthers(t *testing.T) {
+	src := make([]byte, 300)
+	_, _ = rand.NewChaCha8([32]byte{2}).Read(src)
+	for isa := simd.PureGo; isa <= simd.Best(); isa++ {
+		for n := 0; n <= len(src); n += 2 {
+			got, want := make([]byte, 400), make([]byte, 400)
+			CopyPairs(isa, got[2:], src[:n])
+			if copy(want[2:], src[:n]); !slices.Equal(got, want) {
+				t.Fatalf("instruction set %d copies %d bytes wrongly", isa, n)
+			}
+		}
+	}
+}

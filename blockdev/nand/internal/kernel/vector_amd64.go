@@ -15,6 +15,19 @@ func risesVector(isa simd.ISA, cells, next []byte, l *limits) (done int, ok bool
 	return 0, true
 }
 
+// copyVector returns how many bytes it copied.
+func copyVector(isa simd.ISA, dst, src []byte) int {
+	switch {
+	case isa == simd.AVX512 && len(src) >= 64:
+		copyPairsAVX512(&dst[0], &src[0], len(src))
+	case isa == simd.AVX2 && len(src) >= 32:
+		copyPairsAVX2(&dst[0], &src[0], len(src))
+	default:
+		return 0
+	}
+	return len(src)
+}
+
 // checksumVector returns the CRC-32C of the first done bytes.
 func checksumVector(isa simd.ISA, p []byte) (done int, sum uint32) {
 	if isa != simd.AVX512 || len(p) < 256 {

@@ -6,4 +6,6 @@ import "github.com/womfs/womfs/balance/simd"
 
 func risesVector(simd.ISA, []byte, []byte, *limits) (done int, ok bool) { return 0, true }
 
+func copyVector(simd.ISA, []byte, []byte) int { return 0 }
+
 func checksumVector(simd.ISA, []byte) (done int, sum uint32) { return 0, 0 }
