@@ -83,11 +83,11 @@ func BenchmarkWriteRate(b *testing.B) {
 }
 
 // BenchmarkCodes sets the time of the same measured writes with other codes against that with the default.
-// Each chip has as many wordlines, so the data fills the same share of it.
+// The data fills each device, so that none gains by having more room.
 func BenchmarkCodes(b *testing.B) {
-	e := *newExperiment(b, "uniform", 144<<20, 1)
+	e := *newExperiment(b, "uniform", 72<<20, 1)
 	passes := func(spec string, levels int) func() {
-		run := started(b, e, planned(b, spec, levels, blockdev.Size{Usable: 144 << 20, SparePercent: 10}, blockdev.Policy{}))
+		run := started(b, e, planned(b, spec, levels, blockdev.Size{Usable: e.Load.DataBytes(), SparePercent: 20}, blockdev.Policy{}))
 		return func() { must(b, run.measure(run.log.passes+2)) }
 	}
 	standard := passes("imbalance", 16)
