@@ -14,13 +14,16 @@ func (v isa) rises() {
 	masks := []reg.VecVirtual{v.repeatByte(at(limits, 0)), v.repeatByte(at(limits, 2))}
 	highest, faults := []reg.VecVirtual{v.constant(0), v.constant(0)}, v.constant(0)
 	v.loop(param("n"), func(i reg.Register) {
+		build.PREFETCHT0(element(cells, i).Offset(prefetchAhead)) // a first write has not read them
 		before, after := v.load(element(cells, i)), v.load(element(next, i))
+		var falls [2]reg.VecVirtual
 		for c, mask := range masks {
 			level := v.and(mask, after)
 			build.VPMAXUB(level, highest[c], highest[c])
 			// A saturating subtraction leaves zero unless the cell falls.
-			v.include(faults, v.apply(build.VPSUBUSB, level, v.and(mask, before)))
+			falls[c] = v.apply(build.VPSUBUSB, level, v.and(mask, before))
 		}
+		v.include(faults, v.include(falls[0], falls[1])) // so that a turn waits for the last only once
 	})
 	for c, level := range highest {
 		v.include(faults, v.apply(build.VPSUBUSB, v.repeatByte(at(limits, 2*c+1)), level))

@@ -5,7 +5,7 @@
 #include "textflag.h"
 
 // func risesAVX2(cells *byte, next *byte, n int, limits *byte) bool
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·risesAVX2(SB), NOSPLIT, $0-33
 	MOVQ         cells+0(FP), AX
 	MOVQ         next+8(FP), CX
@@ -26,18 +26,19 @@ TEXT ·risesAVX2(SB), NOSPLIT, $0-33
 	LEAQ         -32(BX), DI
 
 loop:
+	PREFETCHT0   2048(AX)(SI*1)
 	VMOVDQU      (AX)(SI*1), Y5
 	VMOVDQU      (CX)(SI*1), Y6
 	VPAND        Y0, Y6, Y7
 	VPMAXUB      Y7, Y2, Y2
 	VPAND        Y0, Y5, Y8
 	VPSUBUSB     Y7, Y8, Y7
-	VPOR         Y7, Y4, Y4
 	VPAND        Y1, Y6, Y6
 	VPMAXUB      Y6, Y3, Y3
 	VPAND        Y1, Y5, Y5
 	VPSUBUSB     Y6, Y5, Y5
-	VPOR         Y5, Y4, Y4
+	VPOR         Y5, Y7, Y7
+	VPOR         Y7, Y4, Y4
 	ADDQ         $0x20, SI
 	CMPQ         SI, DI
 	JLE          loop
@@ -57,7 +58,7 @@ loop:
 	RET
 
 // func risesAVX512(cells *byte, next *byte, n int, limits *byte) bool
-// Requires: AVX, AVX512BW, AVX512F
+// Requires: AVX, AVX512BW, AVX512F, MMX+
 TEXT ·risesAVX512(SB), NOSPLIT, $0-33
 	MOVQ         cells+0(FP), AX
 	MOVQ         next+8(FP), CX
@@ -78,18 +79,19 @@ TEXT ·risesAVX512(SB), NOSPLIT, $0-33
 	LEAQ         -64(BX), DI
 
 loop:
+	PREFETCHT0   2048(AX)(SI*1)
 	VMOVDQU64    (AX)(SI*1), Z5
 	VMOVDQU64    (CX)(SI*1), Z6
 	VPANDD       Z0, Z6, Z7
 	VPMAXUB      Z7, Z2, Z2
 	VPANDD       Z0, Z5, Z8
 	VPSUBUSB     Z7, Z8, Z7
-	VPORD        Z7, Z4, Z4
 	VPANDD       Z1, Z6, Z6
 	VPMAXUB      Z6, Z3, Z3
 	VPANDD       Z1, Z5, Z5
 	VPSUBUSB     Z6, Z5, Z5
-	VPORD        Z5, Z4, Z4
+	VPORD        Z5, Z7, Z7
+	VPORD        Z7, Z4, Z4
 	ADDQ         $0x40, SI
 	CMPQ         SI, DI
 	JLE          loop
