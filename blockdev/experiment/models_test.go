@@ -102,7 +102,7 @@ func lifetime(t *testing.T, spec string, law wear.Law, endurance int) *Result {
 	e, s := *newExperiment(t, "uniform", 512<<10, 0), planned(t, spec, 16, blockdev.Size{Raw: 2 << 20, SparePercent: 20, EraseBlock: 64 << 10}, blockdev.Policy{})
 	e.UntilWorn, s.Wear = true, wear.Params{Endurance: endurance, Law: law, ECC: wear.DefaultECC}
 	r := mustRun(t, e, s)
-	if *r.Lifetime.BytesWritten != r.Host.BytesWritten || *r.Wear.RetiredBlocks == 0 || len(r.Warnings()) > 0 {
+	if *r.Lifetime.BytesWritten != (r.Programs.Total-r.Programs.Relocated)*blockSize || *r.Wear.RetiredBlocks == 0 || len(r.Warnings()) > 0 {
 		t.Errorf("%s%v", r.Text(), r.Warnings())
 	}
 	return r

@@ -25,9 +25,11 @@ const (
 // the same pass, and its erases would depend on the number of passes measured.
 func fill(h *host, footprint int64, writes int) error {
 	for left := int64(writes); left > 0; left-- {
-		if err := h.Write(0, footprint/blockSize*left/int64(writes)*blockSize); err != nil {
+		blocks := footprint / blockSize * left / int64(writes)
+		if err := h.Write(0, blocks*blockSize); err != nil {
 			return err
 		}
+		h.counts.Add(blockdev.Host{Writes: uint64(blocks), BytesWritten: uint64(blocks * blockSize)}) // they are part of the chip's life
 	}
 	return nil
 }

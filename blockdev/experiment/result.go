@@ -109,8 +109,10 @@ func (r *Result) Margin() *float64 {
 // Warnings lists what makes the result's figures doubtful.
 func (r *Result) Warnings() (warnings []string) {
 	warn := func(text string) { warnings = append(warnings, text) }
-	uncertain := "by an unknown amount"
-	if margin := r.Margin(); margin != nil {
+	uncertain := "by more than their interval shows"
+	if margin := r.Margin(); margin == nil {
+		uncertain = "by any amount"
+	} else if *margin > settledWithin {
 		uncertain = fmt.Sprintf("by %.1f%% or more", 100**margin)
 	}
 	switch {

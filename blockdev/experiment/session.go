@@ -90,7 +90,7 @@ func (s *session) precondition() (err error) {
 	if err := fill(&s.host, s.Load.DataBytes(), s.setup.Code.Writes()); err != nil || s.UntilWorn {
 		return err
 	}
-	period := 1
+	filled, period := s.host.counts.BytesWritten, 1
 	if s.Load.replay != nil { // see firstPasses
 		period = s.setup.Code.Writes()
 	}
@@ -98,7 +98,7 @@ func (s *session) precondition() (err error) {
 		return err
 	}
 	warm := s.host.stats()
-	s.result.Run.WarmUpBytes, s.result.Run.WarmUpErases, s.wearBefore = warm.Host.BytesWritten, warm.Erases.Total, s.host.device.Wear()
+	s.result.Run.WarmUpBytes, s.result.Run.WarmUpErases, s.wearBefore = warm.Host.BytesWritten-filled, warm.Erases.Total, s.host.device.Wear()
 	s.host.device.ResetStats()
 	return nil
 }

@@ -41,7 +41,7 @@ func (s *session) settled() bool {
 	now := s.host.stats()
 	erases := float64(now.Erases.Total)
 	half, drift, ok := s.margin(now.Erases.Total)
-	if !ok || s.log.passes < firstPasses(s.Load, s.setup.Code.Writes()) || erases < float64(s.setup.Geometry.Blocks) {
+	if !ok || s.log.passes < 2*s.setup.Code.Writes() || erases < float64(s.setup.Geometry.Blocks) {
 		return false
 	}
 	return half <= settledWithin*erases && drift <= settledWithin/4*erases || half <= 2*settledWithin*erases && s.result.warm && s.agrees(now, agreesWithin)

@@ -71,7 +71,7 @@ func (f *chipFlags) vary(points []point, data int64) []point {
 	case f.rawSize.given:
 		points = vary(points, "raw-size", f.rawSize, func(p *point, bytes int64) { p.size.Raw = bytes })
 	case f.fill.given:
-		points = vary(points, "fill", f.fill, func(p *point, fill float64) { p.size.Usable = int64(float64(data) * 100 / fill) })
+		points = vary(points, "asked-fill", f.fill, func(p *point, fill float64) { p.size.Usable = int64(float64(data) * 100 / fill) })
 	default:
 		points = vary(points, "size", f.size, func(p *point, bytes int64) { p.size.Usable = bytes })
 	}

@@ -44,11 +44,12 @@ func fill(c *draw.Canvas, color color.Color, r vg.Rectangle) {
 type nameTags struct {
 	points plotter.XYs
 	names  []string
+	colors []color.Color
 }
 
 func (n nameTags) Plot(c draw.Canvas, p *plot.Plot) {
 	const gap = 5
-	style := text.Style{Color: color.Black, Font: sans(9), Handler: p.TextHandler}
+	style := text.Style{Font: sans(9), Handler: p.TextHandler}
 	x, y := p.Transforms(&c)
 	var taken []vg.Rectangle
 	for _, point := range n.points {
@@ -69,7 +70,7 @@ func (n nameTags) Plot(c draw.Canvas, p *plot.Plot) {
 				break
 			}
 		}
-		taken = append(taken, box)
+		taken, style.Color = append(taken, box), n.colors[i]
 		c.FillText(style, box.Min, n.names[i])
 	}
 }

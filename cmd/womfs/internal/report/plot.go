@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"image/color"
 	"math"
+	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -96,6 +98,9 @@ func (c Comparison) draw(f figure, all []series) ([]byte, error) {
 			return nil, err
 		}
 		line.Color, line.Width, line.Dashes = lineColor(s.place), 1.6, plotutil.Dashes(s.place/7)
+		if f.style == dots {
+			line.Color = lineColor(familyPlace(all, s))
+		}
 		marks.Color, marks.Shape, marks.Radius = line.Color, draw.CircleGlyph{}, 3.5
 		if len(s.points) > 1000 {
 			line.Width = 0.5
@@ -110,7 +115,7 @@ func (c Comparison) draw(f figure, all []series) ([]byte, error) {
 			shown = marks
 		}
 		if p.Add(shown); f.style == dots {
-			tags.points, tags.names = append(tags.points, s.points[0]), append(tags.names, c.Label(s.Row))
+			tags.points, tags.names, tags.colors = append(tags.points, s.points[0]), append(tags.names, c.Label(s.Row)), append(tags.colors, line.Color)
 		} else {
 			legend.Add(c.Label(s.Row), shown)
 			entries++
@@ -123,6 +128,18 @@ func (c Comparison) draw(f figure, all []series) ([]byte, error) {
 	}
 	f.frame(p)
 	return render(p, &legend, entries)
+}
+
+// familyPlace numbers the families of codes in the order of their first rows.
+func familyPlace(all []series, s series) int {
+	family := func(s series) string { return strings.SplitN(s.Spec, ":", 2)[0] }
+	var families []string
+	for _, other := range all {
+		if !slices.Contains(families, family(other)) {
+			families = append(families, family(other))
+		}
+	}
+	return slices.Index(families, family(s))
 }
 
 // addLimits draws the level of each row's limit, and returns one of the lines, or nil.
