@@ -47,6 +47,7 @@ func (m *watchedMedium) Changed(offset int64, length int) {
 type rig struct {
 	*Device
 	t       testing.TB
+	config  Config // for the next restart
 	medium  *watchedMedium
 	model   []byte
 	noise   []byte
@@ -66,7 +67,8 @@ func newRig(t testing.TB, code Code, blocks, wordlines int, policy Policy) *rig 
 	_, _ = rand.NewChaCha8([32]byte{}).Read(r.noise)
 	chip, err := nand.New(g, r.medium)
 	must(t, err)
-	r.Device, err = New(chip, Config{Code: code, Capacity: ftl.MostCapacity(g), Policy: policy})
+	r.config = Config{Code: code, Capacity: ftl.MostCapacity(g), Policy: policy}
+	r.Device, err = New(chip, r.config)
 	must(t, err)
 	t.Cleanup(func() { must(t, r.Close()) })
 	return r
