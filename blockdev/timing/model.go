@@ -85,7 +85,7 @@ func (m *Model) Program(r *Request, p Program) {
 	defer m.arrive(r).Unlock()
 	slots := int(m.params.WriteBuffer / balance.BlockSize)
 	if slots == 0 {
-		r.End = max(r.End, m.write(p, max(r.Arrival, p.After)))
+		r.End = max(r.End, m.write(p, r.Arrival))
 		return
 	}
 	admitted := r.Arrival
@@ -93,7 +93,7 @@ func (m *Model) Program(r *Request, p Program) {
 		admitted = max(admitted, m.buffer.Next())
 		m.buffer.Pop()
 	}
-	m.buffer.Add(m.write(p, max(admitted, p.After)), struct{}{})
+	m.buffer.Add(m.write(p, admitted), struct{}{})
 	r.End = max(r.End, admitted)
 }
 
@@ -149,7 +149,9 @@ func (m *Model) write(p Program, at time.Duration) (end time.Duration) {
 		program = program * time.Duration(p.Rise) / time.Duration(m.topLevel)
 	}
 	start := max(at, m.dies[die])
-	return m.hold(die, start, m.carry(die, start)+program, &m.tally.programming)
+	end = m.hold(die, start, m.carry(die, start)+program, &m.tally.programming)
+	// The die is not kept waiting for data from another: it would idle, and so would those that wait for it in turn.
+	return max(end, p.After+m.transfer+program)
 }
 
 // carry moves a wordline over a die's channel, and returns when that is done.

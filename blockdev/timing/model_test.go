@@ -149,6 +149,25 @@ func TestARelocationReachesItsDieOnlyOnceItIsRead(t *testing.T) {
 	}
 }
 
+func TestWaitingForAnotherDieDelaysARequestAndIdlesNoDie(t *testing.T) {
+	for _, buffer := range []int64{0, 1 << 20} {
+		p := mustPreset(t, "femu")
+		p.WriteBuffer = buffer
+		m, random := newModel(t, p, 4, 2, 8192), rand.New(rand.NewPCG(1, 1))
+		for i := range 20000 {
+			var r Request
+			after := m.Load(&r, random.IntN(8))
+			if m.Program(&r, Program{Block: i, After: after}); buffer == 0 && r.End < after+p.Program {
+				t.Fatalf("a write ends at %v, with its data read at %v", r.End, after)
+			}
+			m.Finish(&r)
+		}
+		if f := m.Figures(); f.Reading+f.Programming < 0.95 {
+			t.Errorf("with a buffer of %d: %+v", buffer, f)
+		}
+	}
+}
+
 func TestAWriteBufferHidesWritesUntilItIsFull(t *testing.T) {
 	p := mustPreset(t, "femu")
 	p.WriteBuffer = 4 * 4096

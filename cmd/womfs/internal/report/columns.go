@@ -92,8 +92,10 @@ func timeColumns() []column {
 			return digits(*r.Timing.BytesPerSecond/u.size) + " " + u.name + "/s"
 		})},
 		{"write mean" + modelled, "The mean latency of a write.", of(func(r *experiment.Result) string { return latency(r.Timing.Write.Mean) })},
-		{"write p99.9" + modelled, "The latency that one write in a thousand exceeds. Garbage collection shows here.",
+		{"write p99.9" + modelled, "The latency that one write in a thousand exceeds.",
 			of(func(r *experiment.Result) string { return latency(r.Timing.Write.P999) })},
+		{"write max" + modelled, "The longest. A code that collects garbage more rarely than that shows its pauses only here.",
+			of(func(r *experiment.Result) string { return latency(r.Timing.Write.Max) })},
 		{"read p99.9" + modelled, "The latency that one read in a thousand exceeds.",
 			of(func(r *experiment.Result) string { return latency(r.Timing.Read.P999) })},
 	}
