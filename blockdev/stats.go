@@ -51,3 +51,10 @@ func (d *Device) Wear() []int {
 	defer d.mu.Unlock()
 	return d.table.Wear()
 }
+
+// Live returns how many wordlines of each erase block hold data.
+func (d *Device) Live() []int {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.table.Live()
+}

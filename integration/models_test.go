@@ -9,6 +9,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 )
 
 // fioTimes runs a job, and returns the least and the median latency in µs and the rate of its writes or reads.
@@ -52,6 +53,11 @@ func TestRequestsAreHeldForTheirModelledTimeSideBySide(t *testing.T) {
 	watched := try(t, "/", "timeout", "--preserve-status", "2", "womfs", "stats", v.mnt, "--watch")
 	if !strings.Contains(watched.stdout, "write µs*") || !strings.Contains(watched.stdout, "modelled") {
 		t.Errorf("%+v", watched)
+	}
+	v.remount("--timing=femu", "--program-time=200ms", "--write-buffer=1M")
+	start := time.Now()
+	if shell(t, v.mnt, "dd if=/dev/zero of=data bs=4k count=1 conv=fsync"); time.Since(start) < 200*time.Millisecond || *v.stats().Timing.Write.Max != 0 {
+		t.Errorf("a write to the buffer and its fsync took %v: %+v", time.Since(start), v.stats().Timing.Write)
 	}
 	if v.remount(); v.stats().Timing.Seconds != nil || v.stats().Device.Channels != 8 {
 		t.Errorf("without the model: %+v", v.stats())

@@ -1,7 +1,6 @@
 package experiment
 
 import (
-	"errors"
 	"math/rand/v2"
 	"time"
 
@@ -72,9 +71,5 @@ func (c *clock) finish(counts blockdev.Host) {
 	*r = timing.Request{Arrival: next}
 }
 
-func (c *clock) endPass() error {
-	if c.passStart += c.period; max(c.passStart, c.request.Arrival) > lastMoment {
-		return errors.New("the passes take over 100 years of modelled time, which is more than its clock holds; give fewer passes")
-	}
-	return nil
-}
+// runOut reports whether another pass would go past the last moment.
+func (c *clock) runOut() bool { return max(c.passStart, c.request.Arrival) > lastMoment-c.period }

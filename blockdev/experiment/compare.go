@@ -97,7 +97,7 @@ func (e *Experiment) advance(c *contender, passes int, keep bool) (err error) {
 	if err := c.session.measure(passes); err != nil {
 		return err
 	}
-	if c.passes, c.done = c.session.log.passes, c.session.result.wornOut; keep {
+	if c.passes, c.done = c.session.log.passes, c.session.result.wornOut || c.session.log.passes < passes; keep {
 		return nil
 	}
 	return c.finish()
@@ -115,13 +115,14 @@ func (c *contender) finish() (err error) {
 	return err
 }
 
-// EraseReduction is a baseline's erases for each byte written, over the row's. It is nil if either has none.
+// EraseReduction is the cells that a baseline erases for each byte written, over the row's. It is nil if either erased none.
 func (r *Row) EraseReduction(baseline *Row) *float64 {
 	if r.Result == nil || baseline.Result == nil || r.Result.Erases.Total == 0 || baseline.Result.Erases.Total == 0 {
 		return nil
 	}
 	written := float64(r.Result.Host.BytesWritten) / float64(baseline.Result.Host.BytesWritten)
-	return new(float64(baseline.Result.Erases.Total) / float64(r.Result.Erases.Total) * written)
+	cells := float64(baseline.Geometry.BlockCells) / float64(r.Geometry.BlockCells)
+	return new(float64(baseline.Result.Erases.Total) / float64(r.Result.Erases.Total) * written * cells)
 }
 
 // ReductionMargin is half the width of the interval around the EraseReduction, or nil.

@@ -153,3 +153,28 @@ func TestARowThatStartsAgainGivesTheSameFigures(t *testing.T) {
 		t.Errorf("%+v\n%+v", results[0].Run, results[1].Run)
 	}
 }
+
+func TestColdDataThatSlowlyGoesStaleIsWaitedFor(t *testing.T) {
+	slow(t)
+	for _, c := range []struct{ code, load string }{{"raw", "hotcold:99.9/1"}, {"raw", "zipf:2"}, {"imbalance", "hotcold:99/1"}} {
+		e, s := *newExperiment(t, c.load, 2<<20, 0), planned(t, c.code, 16, blockdev.Size{Usable: 2 << 20, SparePercent: 20, EraseBlock: 64 << 10}, blockdev.Policy{GC: blockdev.Greedy})
+		e.Counting = true
+		r := mustRun(t, e, s)
+		e.Passes = 10 * r.Run.Passes
+		if long := mustRun(t, e, s); r.Run.Steady && !near(*r.BitsPerCellErase, *long.BitsPerCellErase, 0.02) || !r.Run.Steady && len(r.Warnings()) == 0 {
+			t.Errorf("%+v: %+v gives %.3f, and %.3f in the long run", c, r.Run, *r.BitsPerCellErase, *long.BitsPerCellErase)
+		}
+	}
+}
+
+func TestEraseBlocksOfTwoSizesCompareByTheirCells(t *testing.T) {
+	var rows []*Row
+	for _, bytes := range []int64{64 << 10, 512 << 10} {
+		rows = append(rows, &Row{Setup: planned(t, "raw", 16, blockdev.Size{Raw: 16 << 20, SparePercent: 10, EraseBlock: bytes}, blockdev.Policy{})})
+	}
+	e := newExperiment(t, "sequential", 4<<20, 40)
+	e.Counting = true
+	if must(t, e.Compare(rows)); !near(*rows[1].EraseReduction(rows[0]), 1, 0.01) {
+		t.Errorf("a reduction of %v", *rows[1].EraseReduction(rows[0]))
+	}
+}

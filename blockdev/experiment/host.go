@@ -22,6 +22,7 @@ type device interface {
 	Stats() blockdev.Stats
 	ResetStats()
 	Wear() []int
+	Live() []int
 }
 
 // host makes a load's requests on a device.
@@ -30,6 +31,8 @@ type host struct {
 	counts blockdev.Host // not yet passed to the device
 	// skipReads leaves out what changes nothing on the chip, unless a model is watching.
 	skipReads bool
+	// stored is the bytes read from blocks that the load writes.
+	stored uint64
 	// request is nil while the models are not to watch.
 	request *timing.Request
 	clock   *clock // nil without timing
@@ -48,7 +51,7 @@ func (h *host) Write(offset, length int64) (err error) {
 }
 
 func (h *host) Read(offset, length int64) (err error) {
-	if h.clock != nil {
+	if h.stored += uint64(length); h.clock != nil {
 		h.clock.stored += length
 	}
 	for end := offset + length; offset < end && err == nil && !h.skipReads; offset += piece(offset, end) {

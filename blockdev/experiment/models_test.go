@@ -91,7 +91,7 @@ func TestArrivalsNeedUsableTimes(t *testing.T) {
 		"no time":                 mustTrace(t, "fio version 2 iolog\nf add\nf write 0 4096\nf write 0 4096\n"),
 		"100 years":               mustTrace(t, "1,h,0,Write,0,4096,1\n3000000000000000,h,0,Write,0,4096,1\n"),
 	} {
-		if _, err := (&Experiment{Load: load}).Run(s); err == nil || !strings.Contains(err.Error(), words) {
+		if _, err := (&Experiment{Load: load, Passes: 20}).Run(s); err == nil || !strings.Contains(err.Error(), words) {
 			t.Errorf("want %q, got %v", words, err)
 		}
 	}
@@ -132,6 +132,27 @@ func TestAChipThatWearsOutDuringARunSaysSo(t *testing.T) {
 		e.Precondition, s.Wear = precondition, wear.Params{Endurance: 1000, Age: 5000, ECC: wear.DefaultECC, Errors: true}
 		if r := mustRun(t, e, s); r.Run.Steady || !strings.Contains(fmt.Sprint(r.Warnings()), words) || *r.Errors.UncorrectableReads == 0 {
 			t.Errorf("%s%v", r.Text(), r.Warnings())
+		}
+	}
+}
+
+func TestAResultSaysWhatItsModelledFiguresLeaveOut(t *testing.T) {
+	size := blockdev.Size{Raw: 4 << 20, SparePercent: 10, EraseBlock: 64 << 10}
+	weekly := mustTrace(t, "1,h,0,Write,0,65536,1\n6000000000000,h,0,Read,409600,4096,1\n")
+	worn := wear.Params{Endurance: 20, ECC: wear.DefaultECC}
+	for words, c := range map[string]struct {
+		e    Experiment
+		wear wear.Params
+	}{
+		"does not scale":  {Experiment{Load: newExperiment(t, "hotcold:99/5", 3<<20, 0).Load, UntilWorn: true, Precondition: true}, worn},
+		"have no cells":   {Experiment{Load: weekly, Passes: 3}, wear.Params{Errors: true}},
+		"had not settled": {Experiment{Load: weekly}, wear.Params{}}, // before the clock runs out
+		"":                {Experiment{Load: weekly, UntilWorn: true}, worn},
+	} {
+		s := planned(t, "raw", 16, size, blockdev.Policy{})
+		s.Wear, s.Timing, s.TraceArrivals = c.wear, preset(t, "femu"), c.e.Load == weekly
+		if got := strings.Join(mustRun(t, c.e, s).Warnings(), "; "); !strings.Contains(got, words) || strings.Contains(got, "outrun") {
+			t.Errorf("want %q, got %q", words, got)
 		}
 	}
 }

@@ -14,6 +14,8 @@ const (
 	minCycleErases = 128
 	minCycles      = 4
 	maxCycles      = 32
+	// maxAgeingCycles is the limit while the fill is still going stale.
+	maxAgeingCycles = 512
 	// maxRequests, in the writes of a cycle, ends a load that is nearly all reads.
 	maxRequests = 16 * maxCycles
 	// steadyWithin is how close two rounds must be in erases a byte.
@@ -53,7 +55,8 @@ func warmUp(h *host, pass func(workload.Target) error, period int, progress func
 		progress(written)
 	}
 	lastRate = math.Inf(1)
-	for cycles := uint64(1); cycles <= maxCycles && requests < maxRequests*cycleWrites; {
+	live, limit := h.device.Live(), uint64(maxCycles)
+	for cycles := uint64(1); cycles <= limit && requests-writes < maxRequests*cycleWrites; {
 		for range period {
 			if err := pass(h); err != nil {
 				return false, 0, err
@@ -68,10 +71,29 @@ func warmUp(h *host, pass func(workload.Target) error, period int, progress func
 			continue
 		}
 		rate := float64(now.Erases.Total-start.Erases.Total) / float64(now.Host.BytesWritten-start.Host.BytesWritten)
-		if cycles >= minCycles && math.Abs(rate-lastRate) <= steadyWithin*rate {
+		before := live
+		if live = h.device.Live(); stillAgeing(now, before, live, h.device.Wear()) {
+			// Once it has stopped, two rounds that are free of it must follow.
+			limit, rate = min(max(limit, 4*cycles), maxAgeingCycles), math.Inf(1)
+		} else if cycles >= minCycles && math.Abs(rate-lastRate) <= steadyWithin*rate {
 			return true, rate, nil
 		}
 		start, lastRate, cycles = now, rate, 2*cycles
 	}
 	return false, lastRate, nil
+}
+
+// stillAgeing reports whether the blocks that have never been erased went stale so fast in
+// the last round that, in ten times the run so far, they would take up much of the chip's room. Cold
+// data does that under a skewed load, and the rate of erases stays level until the room is gone.
+func stillAgeing(s blockdev.Stats, before, live, wear []int) bool {
+	const rounds, muchOfTheRoom = 20, 4
+	var lost, left int
+	for block := range live {
+		if wear[block] == 0 && live[block] > 0 {
+			lost, left = lost+max(before[block]-live[block], 0), left+live[block]
+		}
+	}
+	room := s.Device.Wordlines - int(s.Device.UsedBytes/blockSize)
+	return min(rounds*lost, left) > room/muchOfTheRoom
 }

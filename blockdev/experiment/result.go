@@ -12,6 +12,9 @@ import (
 	"github.com/womfs/womfs/blockdev/timing"
 )
 
+// evenWear is the least share of the most wear that the mean has, on a chip whose blocks wear out together.
+const evenWear = 0.9
+
 // Result is the outcome of one run.
 type Result struct {
 	blockdev.Stats
@@ -29,6 +32,7 @@ type Result struct {
 	ErrorLimit float64
 
 	asked, untilWorn, warm, settled, wornOut bool
+	undrawn                                  uint64        // bytes read that no errors could be drawn for
 	backlog                                  time.Duration // if the arrivals outran the device
 }
 
@@ -72,7 +76,7 @@ type Percentile struct {
 func (r *Result) timed(setup Setup, c *clock) {
 	idle := c.model.Drain()
 	if r.First, r.Run.Arrivals, r.Run.QueueDepth = c.first, new("queue"), &c.depth; setup.TraceArrivals {
-		if r.Run.Arrivals, r.Run.QueueDepth = new("trace"), nil; idle-c.passStart > c.passStart/100 {
+		if r.Run.Arrivals, r.Run.QueueDepth = new("trace"), nil; idle-c.request.Arrival > c.request.Arrival/100 && idle > c.passStart {
 			r.backlog = idle - c.request.Arrival
 		}
 	}
@@ -116,6 +120,9 @@ func (r *Result) Warnings() (warnings []string) {
 		uncertain = fmt.Sprintf("by %.1f%% or more", 100**margin)
 	}
 	switch {
+	case r.untilWorn && *r.Wear.Mean < evenWear**r.Wear.Max:
+		warn(fmt.Sprintf("the mean wear is only %.0f%% of the most, so this lifetime does not scale to another endurance; use the real one, or a --wear-gap of a twentieth of it",
+			100**r.Wear.Mean / *r.Wear.Max))
 	case r.untilWorn:
 	case r.wornOut && r.History == nil:
 		warn("the chip wore out during the warm-up, and the figures are those of its whole life; raise --endurance, or lower --age")
@@ -130,6 +137,9 @@ func (r *Result) Warnings() (warnings []string) {
 	}
 	if r.Run.WarmUpBytes > 0 && !r.warm {
 		warn("the rate of erases had not settled when the warm-up reached its limit")
+	}
+	if r.undrawn > 0 {
+		warn(fmt.Sprintf("%.0f%% of the bytes read are in blocks that the trace never writes, which have no cells, so the errors leave them out", 100*float64(r.undrawn)/float64(r.Host.BytesRead)))
 	}
 	if r.backlog > 0 {
 		warn(fmt.Sprintf("the trace's arrivals outrun the device, which ends %v after the last: the latencies are those of a queue that grows with the passes; add dies, or use --queue-depth",

@@ -38,7 +38,7 @@ type session struct {
 	log        passLog
 	history    history
 	unreported int64
-	requests   int64 // of the measured passes
+	reads      int64 // and other requests of the measured passes that write nothing
 }
 
 // begin makes the device, and brings it to where the measuring starts. Close the session even if that fails.
@@ -107,11 +107,13 @@ func (s *session) startMeasuring() {
 	s.pass = s.Load.requests.Start(s.Seed, measuredPhase)
 	s.history = newHistory(s.Load.requests.PassBytes(), s.sample)
 	s.host.after = func(written int64) {
-		s.requests++
+		if written == 0 {
+			s.reads++
+		}
 		s.progress(written)
 		s.history.add(written)
 	}
-	s.host.skipReads, s.host.request = false, new(timing.Request)
+	s.host.skipReads, s.host.stored, s.host.request = false, 0, new(timing.Request)
 	if s.timing == nil {
 		return
 	}
@@ -142,12 +144,17 @@ func (s *session) measure(passes int) error {
 			}
 			passes *= 2
 		}
-		err := s.pass(&s.host)
-		if err == nil && s.host.clock != nil {
-			err = s.host.clock.endPass()
+		if c := s.host.clock; c != nil && c.runOut() {
+			if s.Passes > 0 || s.UntilWorn {
+				return errors.New("the passes take over 100 years of modelled time, which is more than its clock holds; make the run shorter")
+			}
+			break
 		}
-		if err != nil {
+		if err := s.pass(&s.host); err != nil {
 			return s.unlessWornOut(err)
+		}
+		if c := s.host.clock; c != nil {
+			c.passStart += c.period
 		}
 		s.log.add(func() uint64 { return s.host.stats().Erases.Total })
 		s.host.skipReads = s.timing == nil && !s.setup.Wear.Errors // the first pass has checked them
@@ -198,6 +205,9 @@ func (s *session) finish() (_ *Result, err error) {
 	}
 	if s.wear != nil {
 		r.ErrorLimit = s.wear.Limit()
+	}
+	if s.setup.Wear.Errors && s.pass != nil {
+		r.undrawn = r.Host.BytesRead - min(s.host.stored, r.Host.BytesRead)
 	}
 	r.asked, r.untilWorn, r.settled = s.Passes > 0, s.UntilWorn, s.settled()
 	r.warm = r.warm || s.agrees(r.Stats, steadyWithin) // the passes are one more round

@@ -44,6 +44,7 @@ type Model struct {
 	dies     []time.Duration // when each is next free
 	channels []channel
 	buffer   agenda.Agenda[struct{}] // when each block in the write buffer will have left it
+	flushed  time.Duration           // when the last of them will
 	moving   agenda.Agenda[Program]  // relocations, until they reach their die
 	tally    tally
 }
@@ -93,8 +94,15 @@ func (m *Model) Program(r *Request, p Program) {
 		admitted = max(admitted, m.buffer.Next())
 		m.buffer.Pop()
 	}
-	m.buffer.Add(m.write(p, admitted), struct{}{})
-	r.End = max(r.End, admitted)
+	end := m.write(p, admitted)
+	m.buffer.Add(end, struct{}{})
+	r.End, m.flushed = max(r.End, admitted), max(m.flushed, end)
+}
+
+// Flush has a request wait for all that is in the write buffer.
+func (m *Model) Flush(r *Request) {
+	defer m.arrive(r).Unlock()
+	r.End = max(r.End, m.flushed)
 }
 
 // Relocate reads a wordline of one erase block and programs it into another, for the

@@ -41,6 +41,13 @@ func TestFillSizesTheChipForTheLeastDenseCode(t *testing.T) {
 	}
 }
 
+func TestRunAndCompareGiveOneChipTheSameFill(t *testing.T) {
+	const flags = " --counting --passes 1 --precondition=false --workload uniform --data 1M --code imbalance --fill 75"
+	if run, rows := printedJSON[measuredRow](t, "run"+flags), printedJSON[[]measuredRow](t, "compare"+flags); run.Run.Fill != rows[0].Run.Fill || run.Device != rows[0].Device {
+		t.Errorf("%+v and %+v", run.Device, rows[0].Device)
+	}
+}
+
 func TestATraceTooLargeForMemoryRunsWithoutCells(t *testing.T) {
 	const line = "run --trace testdata/traces/nine_gib.trace --passes 1 --precondition=false "
 	if _, stderr, code := commandLine("", strings.Fields(line+"--size 3T")...); code != exitFailure || !strings.Contains(stderr, "--counting") {

@@ -57,7 +57,7 @@ modelled. The rest are counted.`,
 }
 
 func (f *runFlags) run(cmd *cobra.Command, e *experiment.Experiment) (err error) {
-	setup, err := f.setup(e)
+	setup, err := f.setup(cmd, e)
 	if err != nil {
 		return err
 	}
@@ -80,7 +80,7 @@ func (f *runFlags) run(cmd *cobra.Command, e *experiment.Experiment) (err error)
 	return printFigures(cmd, result, f.asJSON)
 }
 
-func (f *runFlags) setup(e *experiment.Experiment) (experiment.Setup, error) {
+func (f *runFlags) setup(cmd *cobra.Command, e *experiment.Experiment) (experiment.Setup, error) {
 	setup := f.device.setup()
 	code, size, err := f.chip.chip(e.Load.DataBytes())
 	if err != nil {
@@ -91,6 +91,12 @@ func (f *runFlags) setup(e *experiment.Experiment) (experiment.Setup, error) {
 	}
 	setup.Code = code
 	setup.Geometry, setup.Capacity, _ = blockdev.Plan(code, size) // chip has tried it
+	if cmd.Flags().Changed("fill") {                              // the fill is then that of the whole chip, as in compare
+		size.Usable, size.Raw = 0, blockdev.RawBytes(setup.Geometry)
+		if setup.Geometry, setup.Capacity, err = blockdev.Plan(code, size); err != nil {
+			return setup, usageError{err}
+		}
+	}
 	if err := e.Fits(setup); err != nil {
 		return setup, fmt.Errorf("%s: %w", code.Spec(), err)
 	}

@@ -114,6 +114,9 @@ func (d *Device) ResetStats() {
 // Wear returns how often each erase block has been erased.
 func (d *Device) Wear() []int { return d.table.Wear() }
 
+// Live returns how many wordlines of each erase block hold data.
+func (d *Device) Live() []int { return d.table.Live() }
+
 // chip is what garbage collection sees of the device.
 type chip Device
 

@@ -11,6 +11,15 @@ func (t *Table) Wear() []int {
 	return wear
 }
 
+// Live returns how many live wordlines each erase block has.
+func (t *Table) Live() []int {
+	live := make([]int, len(t.blocks))
+	for i := range live {
+		live[i] = int(t.blocks[i].live)
+	}
+	return live
+}
+
 // Stats returns the settings, and all that was counted.
 func (t *Table) Stats() (s stats.Stats) {
 	g, code := t.config.Geometry, t.config.Code

@@ -80,7 +80,7 @@ func (s *Server) Write(_ <-chan struct{}, in *fuse.WriteIn, data []byte) (uint32
 		return 0, s.status(err)
 	}
 	if in.Flags&unix.O_DSYNC != 0 { // on the direct path no fsync follows
-		return uint32(n), s.status(s.volume.Sync())
+		return uint32(n), s.flush()
 	}
 	return uint32(n), fuse.OK
 }

@@ -26,7 +26,12 @@ func (s *Server) renamed(dir uint64, name string, err error) fuse.Status {
 func (s *Server) forgetName(dir uint64, name string) { go s.kernel.EntryNotify(dir, name) }
 
 // Fsync takes a checkpoint of the whole volume.
-func (s *Server) Fsync(<-chan struct{}, *fuse.FsyncIn) fuse.Status { return s.status(s.volume.Sync()) }
+func (s *Server) Fsync(<-chan struct{}, *fuse.FsyncIn) fuse.Status { return s.flush() }
+
+func (s *Server) flush() fuse.Status {
+	s.volume.AwaitWriteBuffer()
+	return s.status(s.volume.Sync())
+}
 
 // FsyncDir takes a checkpoint, as Fsync does.
 func (s *Server) FsyncDir(cancel <-chan struct{}, in *fuse.FsyncIn) fuse.Status {

@@ -49,6 +49,15 @@ func (c *clock) finish(r *timing.Request, write bool, bytes int) {
 	}
 }
 
+// AwaitWriteBuffer waits until the modelled write buffer has passed on what it holds, as a drive's flush does.
+func (v *Volume) AwaitWriteBuffer() {
+	if v.clock.model != nil {
+		r := v.clock.arrive()
+		v.clock.model.Flush(r)
+		v.clock.finish(r, true, 0)
+	}
+}
+
 // sleep is finer than time.Sleep, which can be a millisecond late. A signal may cut it short.
 func sleep(d time.Duration) {
 	runtime.LockOSThread()

@@ -173,6 +173,9 @@ func (v *Volume) Start() error {
 	if v.wornOut {
 		v.options.Log.Warn(errWornOut().Error())
 	}
+	if w := v.options.Models.Wear; w.Errors && w.ECC == 0 {
+		v.options.Log.Warn("with no error correction, reads return wrong data, and what is written back stays wrong; mount with -o ro to keep the files as they are")
+	}
 	if !v.tearSafe && v.options.Policy.NoReuse {
 		v.options.Log.Warn("this code is not tear-safe, so a block's first write after each checkpoint goes to another wordline; " +
 			"without reuse that wastes the old one's writes, and the volume erases many times what womfs run does")

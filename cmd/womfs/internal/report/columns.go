@@ -44,7 +44,7 @@ func (c Comparison) eraseColumns() []column {
 			of(func(r *experiment.Result) string { return fmt.Sprintf("%.0f%%", 100*r.Run.Fill) })},
 		{"erases", "Block erases in the measured passes.",
 			of(func(r *experiment.Result) string { return strconv.FormatUint(r.Erases.Total, 10) })},
-		{"erase reduction", "The first row's erases for each byte written, over this row's, with its 95% interval.",
+		{"erase reduction", "The cells that the first row erases for each byte written, over this row's, with its 95% interval.",
 			func(row Row) string { return reduction(row, c[0]) }},
 		{"at same settings", "The same against the first code that has this row's settings.", func(row Row) string {
 			if groups == 1 || groups == len(c) {
