@@ -28,8 +28,9 @@ func main() {
 				l.follow()
 				l.values()
 				l.span()
-				l.count()
+				l.count("count", false)
 			}
+			layout{v, narrow}.count("countNear", true)
 		}
 	case "trellis":
 		for _, v := range []isa{avx2, avx512} {

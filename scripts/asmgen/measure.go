@@ -47,41 +47,60 @@ func (l layout) span() {
 }
 
 // binner returns a step that turns two vectors of levels into the bit of the bin that each difference has, if any.
-func (l layout) binner(bins reg.Register) func(a operand.Op, b reg.VecVirtual) reg.VecVirtual {
+func (l layout) binner(bins operand.Mem) func(a operand.Op, b reg.VecVirtual) reg.VecVirtual {
 	if l.isa == avx512 {
-		table := l.load(at(bins, 0))
+		table := l.load(bins)
 		return func(a operand.Op, b reg.VecVirtual) reg.VecVirtual {
 			return l.apply(build.VPERMB, table, l.apply(build.VPSUBB, a, b))
 		}
 	}
-	low, high, bias := l.table(at(bins, 0)), l.table(at(bins, 16)), l.constant(0x70)
-	flip := l.constant(0x80)
-	return func(a operand.Op, b reg.VecVirtual) reg.VecVirtual {
+	distance := func(a operand.Op, b reg.VecVirtual) reg.VecVirtual {
 		difference := l.apply(build.VPSUBB, a, b)
 		build.VPABSB(difference, difference)
-		if l.pairBytes == narrow {
-			return l.apply(build.VPSHUFB, difference, low)
+		return difference
+	}
+	low := l.table(bins)
+	if l.pairBytes == narrow {
+		return func(a operand.Op, b reg.VecVirtual) reg.VecVirtual {
+			return l.apply(build.VPSHUFB, distance(a, b), low)
 		}
+	}
+	high, bias, flip := l.table(bins.Offset(16)), l.constant(0x70), l.constant(0x80)
+	return func(a operand.Op, b reg.VecVirtual) reg.VecVirtual {
 		// The bias sets the top bit from 16 up, for which a shuffle gives zero.
-		build.VPADDB(bias, difference, difference)
-		return l.include(l.apply(build.VPSHUFB, difference, low), l.apply(build.VPSHUFB, l.xor(flip, difference), high))
+		index := l.apply(build.VPADDB, bias, distance(a, b))
+		return l.include(l.apply(build.VPSHUFB, index, low), l.apply(build.VPSHUFB, l.xor(flip, index), high))
 	}
 }
 
-// neighbours returns a step that gives the next two vectors of bins.
-func (l layout) neighbours(cells, bins reg.Register) func() (a, b reg.VecVirtual) {
-	bin, nibble, from := l.binner(bins), l.constant(0x0F), at(cells, 0)
-	return func() (a, b reg.VecVirtual) {
-		here := from
-		from = from.Offset(l.pairBytes * int(l.isa))
-		if l.pairBytes == wide {
-			further := here.Offset(int(l.isa))
-			return bin(here.Offset(1), l.load(here)), bin(further.Offset(1), l.load(further))
-		}
-		pairs := l.load(here)
-		y := l.and(nibble, l.apply(build.VPSRLW, operand.U8(4), pairs))
-		return bin(l.and(nibble, pairs), y), bin(l.and(here.Offset(1), nibble), y)
+// neighbours returns a step that gives the next vector of bins, and the bytes of cells that those so far cover.
+// With near, each byte has four bins for the cells of a pair and four for those across pairs.
+func (l layout) neighbours(cells, bins reg.Register, near bool) (next func() reg.VecVirtual, covered *int) {
+	within, nibble := l.binner(at(bins, 0)), l.constant(0x0F)
+	across := within
+	if near {
+		across = l.binner(at(bins, 64))
 	}
+	var held reg.VecVirtual
+	covered = new(int)
+	return func() (result reg.VecVirtual) {
+		if result, held = held, nil; result != nil {
+			return result
+		}
+		here := at(cells, *covered)
+		*covered += int(l.isa)
+		levels := l.load(here)
+		if l.pairBytes == wide {
+			return within(here.Offset(1), levels)
+		}
+		y := l.and(nibble, l.apply(build.VPSRLW, operand.U8(4), levels))
+		a, b := within(l.and(nibble, levels), y), across(l.and(here.Offset(1), nibble), y)
+		if near {
+			return l.include(a, b)
+		}
+		held = b
+		return a
+	}, covered
 }
 
 // addBits adds a and b to sum, each bit by itself, and returns the carries.
@@ -115,11 +134,11 @@ func (v isa) tally(totals []reg.GPVirtual, bits reg.VecVirtual) {
 }
 
 // count is a positional population count, by carry-save adders (Klarqvist, Muła and Lemire, 2021).
-func (l layout) count() {
-	l.function("count", "func(cells *byte, turns int, last, bins *byte, counts *[8]uint32)",
-		"counts neighbours into bins, in turns of 8 vectors of pairs. The final turn reads from last, and each reads one byte more.")
+func (l layout) count(name string, near bool) {
+	l.function(name, "func(cells *byte, turns int, last, bins *byte, counts *[8]uint32)",
+		"counts neighbours into bins, 16 vectors of them a turn. The final turn reads from last, and each reads one byte more.")
 	cells, turns, last := param("cells"), param("turns"), param("last")
-	next := l.neighbours(cells, param("bins"))
+	next, covered := l.neighbours(cells, param("bins"), near)
 	totals, sums := make([]reg.GPVirtual, countedAtOnce), make([]reg.VecVirtual, planes)
 	for bin := range totals {
 		totals[bin] = build.GP64()
@@ -131,8 +150,7 @@ func (l layout) count() {
 	var carries func(plane int) reg.VecVirtual
 	carries = func(plane int) reg.VecVirtual {
 		if plane == 0 {
-			a, b := next()
-			return l.addBits(sums[0], a, b)
+			return l.addBits(sums[0], next(), next())
 		}
 		return l.addBits(sums[plane], carries(plane-1), carries(plane-1))
 	}
@@ -142,7 +160,7 @@ func (l layout) count() {
 	build.MOVQ(last, cells)
 	build.Label("add")
 	l.tally(totals, carries(planes-1))
-	build.ADDQ(operand.U32(l.pairBytes*int(l.isa)<<(planes-1)), cells)
+	build.ADDQ(operand.U32(*covered), cells)
 	build.DECQ(turns)
 	build.JNZ(operand.LabelRef("turn"))
 	for plane := planes - 1; plane >= 0; plane-- {

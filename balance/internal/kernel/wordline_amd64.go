@@ -59,7 +59,7 @@ func valuesNarrowAVX2(digits *byte, cells *byte, n int, grid *byte) bool
 //go:noescape
 func spanNarrowAVX2(cells *byte, n int) (low int, high int)
 
-// countNarrowAVX2 counts neighbours into bins, in turns of 8 vectors of pairs. The final turn reads from last, and each reads one byte more.
+// countNarrowAVX2 counts neighbours into bins, 16 vectors of them a turn. The final turn reads from last, and each reads one byte more.
 //
 //go:noescape
 func countNarrowAVX2(cells *byte, turns int, last *byte, bins *byte, counts *[8]uint32)
@@ -79,10 +79,15 @@ func valuesWideAVX2(digits *byte, cells *byte, n int, grid *byte) bool
 //go:noescape
 func spanWideAVX2(cells *byte, n int) (low int, high int)
 
-// countWideAVX2 counts neighbours into bins, in turns of 8 vectors of pairs. The final turn reads from last, and each reads one byte more.
+// countWideAVX2 counts neighbours into bins, 16 vectors of them a turn. The final turn reads from last, and each reads one byte more.
 //
 //go:noescape
 func countWideAVX2(cells *byte, turns int, last *byte, bins *byte, counts *[8]uint32)
+
+// countNearNarrowAVX2 counts neighbours into bins, 16 vectors of them a turn. The final turn reads from last, and each reads one byte more.
+//
+//go:noescape
+func countNearNarrowAVX2(cells *byte, turns int, last *byte, bins *byte, counts *[8]uint32)
 
 // updateAVX512 is Update for n pairs.
 //
@@ -139,7 +144,7 @@ func valuesNarrowAVX512(digits *byte, cells *byte, n int, grid *byte) bool
 //go:noescape
 func spanNarrowAVX512(cells *byte, n int) (low int, high int)
 
-// countNarrowAVX512 counts neighbours into bins, in turns of 8 vectors of pairs. The final turn reads from last, and each reads one byte more.
+// countNarrowAVX512 counts neighbours into bins, 16 vectors of them a turn. The final turn reads from last, and each reads one byte more.
 //
 //go:noescape
 func countNarrowAVX512(cells *byte, turns int, last *byte, bins *byte, counts *[8]uint32)
@@ -159,7 +164,12 @@ func valuesWideAVX512(digits *byte, cells *byte, n int, grid *byte) bool
 //go:noescape
 func spanWideAVX512(cells *byte, n int) (low int, high int)
 
-// countWideAVX512 counts neighbours into bins, in turns of 8 vectors of pairs. The final turn reads from last, and each reads one byte more.
+// countWideAVX512 counts neighbours into bins, 16 vectors of them a turn. The final turn reads from last, and each reads one byte more.
 //
 //go:noescape
 func countWideAVX512(cells *byte, turns int, last *byte, bins *byte, counts *[8]uint32)
+
+// countNearNarrowAVX512 counts neighbours into bins, 16 vectors of them a turn. The final turn reads from last, and each reads one byte more.
+//
+//go:noescape
+func countNearNarrowAVX512(cells *byte, turns int, last *byte, bins *byte, counts *[8]uint32)
