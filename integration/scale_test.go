@@ -80,12 +80,13 @@ func BenchmarkLargeVolume(b *testing.B) {
 		b.ReportMetric(seconds(func() { large.mount() }), "s/mount")
 	}
 	// The large image outgrows the host's cache. To keep that out of the ratio, both
-	// start cold, read the same 256 MiB in, in order or at random, and work within that.
-	for _, warm := range []struct{ name, job string }{{"", "--rw=read --bs=1M"}, {"faulted-at-random-", "--rw=randread"}} {
-		for _, v := range volumes {
+	// start cold, read the same 256 MiB in, and work within that. The small one always reads it in order.
+	const inOrder = "--rw=read --bs=1M"
+	for _, warm := range []struct{ name, job string }{{"", inOrder}, {"faulted-at-random-", "--rw=randread"}} {
+		for i, v := range volumes {
 			v.umount()
 			v.chill()
-			v.mount().fio("--filename=data --size=256M --direct=1 " + warm.job)
+			v.mount().fio("--filename=data --size=256M --direct=1 " + []string{warm.job, inOrder}[i])
 		}
 		for _, pattern := range []string{"randwrite", "randread"} {
 			job := func(v *volume) func() {

@@ -16,14 +16,6 @@ type imageFile struct {
 	private bool // changes stay in memory
 }
 
-// diskImage is an imageFile whose changes go to a disk.
-type diskImage struct{ *imageFile }
-
-func (d diskImage) WriteThrough(p []byte, offset int64) error {
-	_, err := d.file.WriteAt(p, offset)
-	return err
-}
-
 // Create writes the image of an erased chip to a new file. It allocates all of
 // it, because a store to a mapped hole on a full disk kills the process.
 func Create(path string, header Header) (err error) {
@@ -88,7 +80,7 @@ func Open(path string, readOnly bool) (*Chip, Header, error) {
 	}
 	var medium Medium = image
 	if !readOnly && !inMemory(file) {
-		medium = diskImage{image}
+		medium = newDiskImage(image)
 	}
 	chip, err := New(header.Geometry, medium)
 	return chip, header, err

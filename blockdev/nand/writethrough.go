@@ -18,16 +18,18 @@ type earlyWrites struct {
 	slot   []byte
 }
 
-// programByWrite programs a checked wordline with write(2), and reports whether it did.
+// programByWrite programs a checked wordline with write(2) where that is the cheaper, and reports whether it did.
 func (c *Chip) programByWrite(wordline int, next []byte, spare Spare) bool {
 	e := &c.early
-	if e.left.Load() <= 0 {
+	offset := c.geometry.Offset(wordline)
+	if e.left.Load() > 0 {
+		e.left.Add(-1)
+	} else if disk, ok := e.medium.(*diskImage); !ok || !disk.prefersWrite(offset) {
 		return false
 	}
-	e.left.Add(-1)
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	offset, area := c.geometry.Offset(wordline), len(e.slot)-spareBytes
+	area := len(e.slot) - spareBytes
 	busy := area + spareBusy
 	if e.slot[busy] = busyMark; e.medium.WriteThrough(e.slot[busy:busy+1], offset+int64(busy)) != nil {
 		return false

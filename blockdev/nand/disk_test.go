@@ -1,0 +1,39 @@
+package nand
+
+import (
+	"bytes"
+	"errors"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"golang.org/x/sys/unix"
+)
+
+func TestOnlyScatteredProgramsOfSmallPagesPreferWrite(t *testing.T) {
+	g := Geometry{Levels: 16, Blocks: 8, BlockCells: 1 << 21, WordlineCells: 1 << 14}
+	path := filepath.Join(t.TempDir(), "image")
+	must(t, Create(path, Header{Geometry: g}))
+	chip, _, err := Open(path, false)
+	must(t, err)
+	defer func() { must(t, chip.Close()) }()
+	disk, onDisk := chip.medium.(*diskImage)
+	if !onDisk || disk.pages.file == nil || errors.Is(unix.IoctlSetInt(int(disk.pages.file.Fd()), ioctlPagemapScan, 0), unix.ENOTTY) {
+		t.Skip("it takes a TMPDIR on a disk, and Linux 6.7")
+	}
+	must(t, unix.Madvise(chip.image, unix.MADV_RANDOM)) // which keeps the pages small
+	twin, err := NewInMemory(g)
+	must(t, err)
+	defer func() { must(t, twin.Close()) }()
+	cells := bytes.Repeat([]byte{0x21}, g.WordlineBytes())
+	for _, w := range []int{600, 3, 900, 300, 301} {
+		must(t, errors.Join(chip.Program(w, cells, Spare{Generation: 1}), twin.Program(w, cells, Spare{Generation: 1})))
+	}
+	image, err := os.ReadFile(path)
+	if must(t, err); !bytes.Equal(image[headerBytes:], twin.image[headerBytes:]) {
+		t.Error("the image differs from one in memory")
+	}
+	if far, near := disk.prefersWrite(g.Offset(600)), disk.prefersWrite(g.Offset(601)); !far || near {
+		t.Errorf("a scattered program prefers write(2): %t; the one beside it: %t", far, near)
+	}
+}
