@@ -32,7 +32,7 @@ func decodeByTable(t *testing.T, cells []byte) []byte {
 }
 
 func TestNineWritesStayInTheSameCellsAndTheTenthMoves(t *testing.T) {
-	v := newVolume(t, "--size", "8M").mount()
+	v := newVolumeInMemory(t, "--size", "8M").mount()
 	var offset int64
 	before := make([]int, 2*10923)
 	for write := 1; write <= 10; write++ {
@@ -77,7 +77,7 @@ func TestEveryCodeOnAMount(t *testing.T) {
 		{"--code trellis", 3}, {"--code trellis:bits=1 --cell mlc", 3}, {"--code trellis:bits=2 --cell plc", 7}, {"--channels 2 --dies 2 --erase-block 64k", 3},
 	} {
 		t.Run(c.flags, func(t *testing.T) {
-			v := newVolume(t, append(strings.Fields(c.flags), "--size", "256k")...).mount()
+			v := newVolumeInMemory(t, append(strings.Fields(c.flags), "--size", "256k")...).mount()
 			data, stats := make([]byte, 256<<10), v.stats()
 			for round := uint64(0); stats.Erases.Total < 2; round++ {
 				copy(data[round%7*1000:], noise(round, 200<<10))
@@ -95,7 +95,7 @@ func TestEveryCodeOnAMount(t *testing.T) {
 
 func TestTheBitlineLimitHoldsOnAFullVolume(t *testing.T) {
 	for _, limit := range []int{0, 6, 2} {
-		v := newVolume(t, "--size", "4M").mount("--bitline-limit", fmt.Sprint(limit))
+		v := newVolumeInMemory(t, "--size", "4M").mount("--bitline-limit", fmt.Sprint(limit))
 		v.fio("--size=4M --rw=write --bs=1M")
 		v.fio("--size=4M --io_size=24M --rw=randwrite --random_distribution=zipf:1.1 --norandommap")
 		s := v.stats()

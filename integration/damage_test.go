@@ -14,7 +14,7 @@ import (
 
 func TestDamagedCellsCostOneBlock(t *testing.T) {
 	const blocks, bad = 9, 4
-	v, data := newVolume(t, "--size", "1M").mount(), noise(1, (blocks-1)*blockSize+100)
+	v, data := newVolumeInMemory(t, "--size", "1M").mount(), noise(1, (blocks-1)*blockSize+100)
 	must(t, errors.Join(os.Mkdir(v.path("dir"), 0o755), os.WriteFile(v.path("dir/file"), data, 0o644)))
 	v.umount()
 	image := filepath.Join(v.dir, "nand.img")
@@ -69,7 +69,7 @@ func TestDamageAfterAKillIsNotTakenForATear(t *testing.T) {
 		func(cells []byte) { copy(cells[512:], blocks[2][:512]) },
 	}
 	for _, flag := range []string{"--code=imbalance", "--update=naive", "--code=womv"} {
-		v := newVolume(t, "--size", "1M", flag).mount()
+		v := newVolumeInMemory(t, "--size", "1M", flag).mount()
 		v.damaged = true
 		var st unix.Statx_t
 		if unix.Statx(unix.AT_FDCWD, v.dir, 0, unix.STATX_MNT_ID_UNIQUE, &st) != nil || st.Mask&unix.STATX_MNT_ID_UNIQUE == 0 {

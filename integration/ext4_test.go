@@ -12,7 +12,7 @@ func TestExt4OnTheChipIsMeasuredWithItsJournal(t *testing.T) {
 	needFUSE(t)
 	needLoopDevices(t)
 	needTools(t, "fio", "mkfs.ext4", "losetup")
-	work := t.TempDir()
+	work := memoryDir(t)
 	table := shell(t, "../scripts", fmt.Sprintf(`TMPDIR=%q CODES=imbalance DATA=12m WARM_UP=1 PASSES=1 ./ext4.sh "$(command -v womfs)" fio/files.fio`, work))
 	var job, host [2]int
 	for i, on := range []string{"womfs", "ext4"} {
@@ -34,7 +34,7 @@ func TestExt4OnTheChipKeepsItsFilesAndPassesDiscardsDown(t *testing.T) {
 	needRoot(t)
 	needLoopDevices(t)
 	needTools(t, "mkfs.ext4", "losetup", "fstrim")
-	v := newVolume(t, "--size", "20M").mount()
+	v := newVolumeInMemory(t, "--size", "20M").mount()
 	onExt4 := func(script string) {
 		run(t, v.home, "bash", "-euc", `mkdir -p ext4; loop=$(losetup --find --show --direct-io=on --sector-size 4096 "$0")
 			trap 'if mountpoint -q ext4; then umount ext4; fi; losetup --detach $loop; udevadm settle || true' EXIT; `+script, v.path("disk"))

@@ -41,7 +41,7 @@ func (v *volume) fio(flags string) (written uint64) {
 }
 
 func TestFioVerifiesOnANearlyFullVolume(t *testing.T) {
-	v := newVolume(t, "--size", "21M").mount() // four files of 5 MiB fill 95% of it
+	v := newVolumeInMemory(t, "--size", "21M").mount() // four files of 5 MiB fill 95% of it
 	loops := 3
 	if testing.Short() {
 		loops = 1
@@ -72,7 +72,7 @@ func TestFioVerifiesOnATrellisVolumeThatErasesAFifthAsOften(t *testing.T) {
 		must(t, json.Unmarshal([]byte(run(t, "/", strings.Fields("womfs run --counting --json --workload=uniform --data=3M --passes=560 --code="+code+" "+chip)...)), &s))
 		simulated[code] = float64(s.Erases.Total) / 560
 	}
-	v := plannedVolume(t, hostDisk(t, "-t", "tmpfs", "tmpfs")).mkfs(strings.Fields("--code=trellis " + chip)...).mount()
+	v := newVolumeInMemory(t, strings.Fields("--code=trellis " + chip)...).mount()
 	// Erases come in larger waves without syncs, so that takes more passes.
 	for _, c := range []struct {
 		syncs  string
@@ -114,7 +114,7 @@ func TestCodingSavesErasesAndRunAgrees(t *testing.T) {
 	const uniform = "--size=12M --rw=randwrite --norandommap --randrepeat=0 --direct=1 --io_size="
 	erases := map[string]float64{}
 	for _, code := range []string{"raw", "imbalance"} {
-		v := newVolume(t, "--raw-size", "64M", "--code", code).mount()
+		v := newVolumeInMemory(t, "--raw-size", "64M", "--code", code).mount()
 		v.fio(uniform + "600M")
 		v.womfs("stats", v.mnt, "--reset")
 		v.fio(uniform + "600M")
@@ -138,9 +138,9 @@ func TestTheFioJobFilesRun(t *testing.T) {
 		t.Fatalf("no job files: %v", err)
 	}
 	for _, job := range jobs {
-		v := newVolume(t, "--size", "16M").mount()
-		run(t, "", "env", "DIR="+v.mnt, "DATA=4m", "PASSES=2", "fio", job)
-		if written := v.stats().Host.BytesWritten; written < 8<<20 {
+		v := newVolumeInMemory(t, "--size", "16M").mount()
+		run(t, "", "env", "DIR="+v.mnt, "DATA=12m", "PASSES=2", "fio", job)
+		if written := v.stats().Host.BytesWritten; written < 24<<20 {
 			t.Errorf("%s wrote %d bytes", job, written)
 		}
 	}

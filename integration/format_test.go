@@ -9,7 +9,7 @@ import (
 
 func unpackVolume(t *testing.T, archive string) *volume {
 	t.Helper()
-	v := plannedVolume(t, openDir(t))
+	v := plannedVolume(t, memoryDir(t))
 	needRoot(t) // the files are root's
 	run(t, "", "tar", "-xzf", archive, "-C", v.home)
 	return v

@@ -35,7 +35,7 @@ func (v *volume) openHandle(handle unix.FileHandle) (string, error) {
 
 func TestFileHandlesLastAsLongAsTheirFiles(t *testing.T) {
 	needRoot(t)
-	v := newVolume(t, "--size", "1M").mount()
+	v := newVolumeInMemory(t, "--size", "1M").mount()
 	shell(t, v.mnt, "mkdir -p a/b/c gone; for f in a/b/moved linked deleted; do printf $f >$f; done")
 	want := map[string]string{".": v.mnt, "a/b/c": v.path("z/b/c"), "a/b/moved": "a/b/moved", "linked": "linked", "deleted": "", "gone": ""}
 	handles := map[string]unix.FileHandle{}

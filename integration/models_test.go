@@ -35,7 +35,7 @@ func (v *volume) fioTimes(flags string) (least, median, iops float64) {
 
 // How much later than its modelled end a request returns is for BenchmarkTimingOnAMount.
 func TestRequestsAreHeldForTheirModelledTimeSideBySide(t *testing.T) {
-	v := newVolume(t, "--size=4M", "--code=raw", "--channels=8", "--erase-block=64k").mount("-o", "timing=femu,read-time=20ms,program-time=50ms")
+	v := newVolumeInMemory(t, "--size=4M", "--code=raw", "--channels=8", "--erase-block=64k").mount("-o", "timing=femu,read-time=20ms,program-time=50ms")
 	if least, _, _ := v.fioTimes("--size=32k --rw=write"); least < 50_000 || *v.stats().Timing.Write.Max != 50_000 {
 		t.Errorf("a write took %v µs: %+v", least, v.stats().Timing.Write)
 	}
@@ -86,7 +86,7 @@ func BenchmarkTimingOnAMount(b *testing.B) {
 }
 
 func TestABlockThatGaveEIOUnderErrorsReadsWholeWithout(t *testing.T) {
-	v, data := newVolume(t, "--size=1M").mount(), noise(1, 64*blockSize)
+	v, data := newVolumeInMemory(t, "--size=1M").mount(), noise(1, 64*blockSize)
 	must(t, os.WriteFile(v.path("file"), data, 0o644))
 	failures := func(flags ...string) (failed []int) {
 		v.remount(flags...)
@@ -122,7 +122,7 @@ func TestAVolumeWearsOutUnderFioAndEveryFileStillReads(t *testing.T) {
 	// Each block names its own offset, so it verifies whichever round wrote it last.
 	const churn = "--filename=churned --size=1M --rw=randwrite --direct=1 --verify=crc32c"
 	watch := []string{"--endurance=6", "--wear-gap=4", "--errors"}
-	v := plannedVolume(t, hostDisk(t, "-t", "tmpfs", "tmpfs")).mkfs("--size=2M", "--spare=40", "--erase-block=128k", "--dies=2").mount(watch...)
+	v := newVolumeInMemory(t, "--size=2M", "--spare=40", "--erase-block=128k", "--dies=2").mount(watch...)
 	v.fio(keep + " --end_fsync=1")
 	var worn float64
 	retired := 0

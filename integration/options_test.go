@@ -13,7 +13,7 @@ import (
 
 func TestEveryGenericOptionMounts(t *testing.T) {
 	needRoot(t)
-	v := newVolume(t, "--size", "1M")
+	v := newVolumeInMemory(t, "--size", "1M")
 	const all = "dirsync,sync,lazytime,nodiratime,noatime,noexec,nosymfollow,ro,"
 	for options, want := range map[string]string{
 		all + "iversion,mand,silent": "dirsync lazytime noatime nodev nodiratime noexec nosuid nosymfollow ro sync",
@@ -32,7 +32,7 @@ func TestEveryGenericOptionMounts(t *testing.T) {
 }
 
 func TestListingsAndNoatimeReadsCanLeaveTheAccessTime(t *testing.T) {
-	v := newVolume(t, "--size", "1M")
+	v := newVolumeInMemory(t, "--size", "1M")
 	for option, moves := range map[string][]string{"strictatime": {"dir", "file"}, "strictatime,nodiratime": {"file"}} {
 		shell(t, v.mount("-o", option).mnt, "mkdir -p dir; echo x >file")
 		for _, name := range []string{"dir", "file"} {
@@ -61,7 +61,7 @@ func TestListingsAndNoatimeReadsCanLeaveTheAccessTime(t *testing.T) {
 // Each change is the last thing before a crash, since any checkpoint would cover all that went before.
 func TestSyncAndDirsyncMakeEachChangeDurable(t *testing.T) {
 	slow(t)
-	v := newVolume(t, "--size", "1M")
+	v := newVolumeInMemory(t, "--size", "1M")
 	file := v.path("f")
 	calls := map[string]func() error{ // those whose commands would fsync, or need another package
 		"setxattr":    func() error { return syscall.Setxattr(file, "user.a", nil, 0) },

@@ -18,7 +18,7 @@ import (
 )
 
 func TestGoFusePosixSuite(t *testing.T) {
-	v := newVolume(t, "--size", "64M").mount()
+	v := newVolumeInMemory(t, "--size", "64M").mount()
 	for _, name := range slices.Sorted(maps.Keys(posixtest.All)) {
 		if name == "FcntlFlockLocksFile" {
 			continue // it wants a process to conflict with its own lock, which POSIX rules out; see TestLocks
@@ -31,7 +31,7 @@ func TestGoFusePosixSuite(t *testing.T) {
 }
 
 func TestLocks(t *testing.T) {
-	v := newVolume(t, "--size", "1M").mount()
+	v := newVolumeInMemory(t, "--size", "1M").mount()
 	var files [2]*os.File
 	for i := range files {
 		var err error
@@ -49,7 +49,7 @@ func TestLocks(t *testing.T) {
 }
 
 func TestFilesWithoutANameLastUntilClosedOrLinked(t *testing.T) {
-	v, data := newVolume(t, "--size", "1M").mount(), noise(1, 3*blockSize)
+	v, data := newVolumeInMemory(t, "--size", "1M").mount(), noise(1, 3*blockSize)
 	var files [3]*os.File
 	for i := range files {
 		var err error
@@ -79,7 +79,7 @@ func TestFilesWithoutANameLastUntilClosedOrLinked(t *testing.T) {
 }
 
 func TestHolesCanBeSought(t *testing.T) {
-	v := newVolume(t, "--size", "1M").mount()
+	v := newVolumeInMemory(t, "--size", "1M").mount()
 	must(t, errors.Join(writeAt(v.path("f"), noise(1, 4*blockSize), 1<<30), os.Truncate(v.path("f"), 2<<30)))
 	shell(t, v.mnt, "fallocate --punch-hole -o $((2**30+4000)) -l 5000 f")
 	file, err := os.Open(v.path("f"))
@@ -97,7 +97,7 @@ func TestHolesCanBeSought(t *testing.T) {
 }
 
 func TestAListingSeesEachLastingNameOnce(t *testing.T) {
-	v, seen := newVolume(t, "--size", "1M").mount(), map[string]int{}
+	v, seen := newVolumeInMemory(t, "--size", "1M").mount(), map[string]int{}
 	const files = 1500
 	for i := range files {
 		must(t, errors.Join(os.WriteFile(v.path(fmt.Sprint("stays", i)), nil, 0o644), os.WriteFile(v.path(fmt.Sprint("goes", i)), nil, 0o644)))
@@ -133,7 +133,7 @@ func TestAListingSeesEachLastingNameOnce(t *testing.T) {
 
 func TestNodesNamesAndTimesSurviveARemount(t *testing.T) {
 	needRoot(t)
-	v := newVolume(t, "--size", "1M").mount()
+	v := newVolumeInMemory(t, "--size", "1M").mount()
 	var odd []byte
 	for b := range 255 {
 		odd = append(odd, byte(b+1))
@@ -153,7 +153,7 @@ func TestNodesNamesAndTimesSurviveARemount(t *testing.T) {
 }
 
 func TestConcurrentAppendsAndReplacementsStayWhole(t *testing.T) {
-	v := newVolume(t, "--size", "8M").mount()
+	v := newVolumeInMemory(t, "--size", "8M").mount()
 	const writers, rounds, length = 4, 150, 1000
 	must(t, os.WriteFile(v.path("replaced"), make([]byte, length), 0o644))
 	var running sync.WaitGroup

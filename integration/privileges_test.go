@@ -87,7 +87,7 @@ func needLoopDevices(t *testing.T) {
 
 func TestAChangeTakesThePrivilegesThatExt4Takes(t *testing.T) {
 	needTools(t, "setpriv", "unshare", "/usr/bin/python3")
-	ext4, v := ext4Disk(t), newVolume(t, "--size", "16M").mount("-o", "allow_other,suid")
+	ext4, v := ext4Disk(t), newVolumeInMemory(t, "--size", "16M").mount("-o", "allow_other,suid")
 	const stranger = "setpriv --reuid=1001 --regid=1001 --clear-groups"
 	for name, caller := range map[string]string{
 		"root":                    "setpriv",

@@ -12,7 +12,7 @@ import (
 
 func TestAFullVolumeTakesOverwritesAndHasRoomAfterADelete(t *testing.T) {
 	const size = 2 << 20
-	v := newVolume(t, "--size", "2M").mount()
+	v := newVolumeInMemory(t, "--size", "2M").mount()
 	for round := range uint64(30) {
 		data := noise(round, size+1)
 		if err := os.WriteFile(v.path("full"), data, 0o644); !errors.Is(err, syscall.ENOSPC) {
@@ -35,7 +35,7 @@ func TestAFullVolumeTakesOverwritesAndHasRoomAfterADelete(t *testing.T) {
 }
 
 func TestFallocateReservesAndProgramsNothing(t *testing.T) {
-	v := newVolume(t, "--size", "4M").mount()
+	v := newVolumeInMemory(t, "--size", "4M").mount()
 	shell(t, v.mnt, "fallocate -l 3M reserved; truncate -s 1T sparse; cmp -n 3M reserved /dev/zero")
 	refused(t, v.mnt, 1, "No space left", "fallocate", "-l", "2M", "another")
 	shell(t, v.mnt, "fallocate -z -l 1M another; rm another")
@@ -85,7 +85,7 @@ func TestAHostDiskThatFillsUpLosesNothing(t *testing.T) {
 }
 
 func TestEveryWayOfWritingHearsOfAFullVolume(t *testing.T) {
-	v, data := newVolume(t, "--size", "64k").mount(), noise(1, 4*blockSize)
+	v, data := newVolumeInMemory(t, "--size", "64k").mount(), noise(1, 4*blockSize)
 	must(t, errors.Join(os.WriteFile(v.path("sparse"), data[:blockSize], 0o644), os.Truncate(v.path("sparse"), 4*blockSize), os.WriteFile(v.path("rest"), make([]byte, 60<<10), 0o644)))
 	for way, flag := range map[string]int{"buffered": 0, "direct": syscall.O_DIRECT, "mapped": 0} {
 		file, err := os.OpenFile(v.path("sparse"), os.O_RDWR|flag, 0)

@@ -18,7 +18,7 @@ func TestPartsOfDifferentCheckpointsAreRefusedThenSalvaged(t *testing.T) {
 		{"a copy's metadata", "two copies of the volume", "womfs stats old --reset; rm -r vol/meta; cp -a old/meta vol", "deleted kept rewritten"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			v, data := newVolume(t, "--size", "1M").mount(), noise(1, 3*blockSize)
+			v, data := newVolumeInMemory(t, "--size", "1M").mount(), noise(1, 3*blockSize)
 			for _, name := range []string{"deleted", "kept", "rewritten"} {
 				must(t, os.WriteFile(v.path(name), data, 0o644))
 			}
@@ -54,7 +54,7 @@ func TestPartsOfDifferentCheckpointsAreRefusedThenSalvaged(t *testing.T) {
 }
 
 func TestTheLogAndFsckNameWhatRecoveryMends(t *testing.T) {
-	v := newVolume(t, "--size", "1M").mount()
+	v := newVolumeInMemory(t, "--size", "1M").mount()
 	shell(t, v.mnt, "mkdir dir; seq 3000 | tee other >dir/file; sync .; head -c 9000 other | dd of=dir/file conv=notrunc")
 	const slotBytes, busyMark = 10944, 0xB5
 	at := v.inspect("dir/file", 2).ImageOffset + slotBytes - 15

@@ -47,7 +47,7 @@ func TestFreeSpaceIsCountedInFragments(t *testing.T) {
 }
 
 func TestStatfsGivesTheUsableSizeInEitherUnit(t *testing.T) {
-	v := newVolume(t, "--size", "1M").mount()
+	v := newVolumeInMemory(t, "--size", "1M").mount()
 	if got := shell(t, v.mnt, "head -c 8192 /dev/zero >file; stat -f -c '%s %S %b %a' ."); got != "4096 4096 256 254\n" {
 		t.Errorf("got %q", got)
 	}

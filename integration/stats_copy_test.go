@@ -120,7 +120,7 @@ func sumOf(text []byte, pattern string) (sum int) {
 
 func TestEveryWayToCopyTheStatsGivesOneWholeSnapshot(t *testing.T) {
 	needTools(t, "python3", "rsync")
-	v, copies := newVolume(t, "--size", "1M").mount(), t.TempDir()
+	v, copies := newVolumeInMemory(t, "--size", "1M").mount(), t.TempDir()
 	control, files := v.path(".womfs"), []string{"stats", "stats.json", "metrics", "metrics.prom", "health"}
 	must(t, writeAt(v.path("load"), noise(0, blockSize), 0))
 	var done atomic.Bool
@@ -141,6 +141,7 @@ func TestEveryWayToCopyTheStatsGivesOneWholeSnapshot(t *testing.T) {
 	repeat(func(i int) error {
 		return writeAt(v.path("load"), noise(uint64(i), 1+i*977%9000), int64(i%100*blockSize))
 	})
+	eventually(t, "an erase has filled in the nulls, which change the shape", func() bool { return v.stats().Erases.Total > 0 })
 	repeat(func(i int) error { return copyInGo(filepath.Join(control, files[i%len(files)]), os.DevNull) })
 	run(t, copies, append([]string{"python3", "-c", copyInPython, control}, files...)...)
 	run(t, copies, append([]string{"bash", "-euo", "pipefail", "-c", copyInTheShell, "bash", control}, files...)...)
@@ -163,7 +164,7 @@ func TestEveryWayToCopyTheStatsGivesOneWholeSnapshot(t *testing.T) {
 }
 
 func TestAStatsFileKeepsTheSizeThatStatGaveAndHasTodaysFigures(t *testing.T) {
-	v := newVolume(t, "--size", "1M").mount()
+	v := newVolumeInMemory(t, "--size", "1M").mount()
 	for _, name := range []string{"stats", "stats.json", "metrics", "metrics.prom"} {
 		path := v.path(".womfs/" + name)
 		const reset = "echo >.womfs/reset"
@@ -182,7 +183,7 @@ func TestAStatsFileKeepsTheSizeThatStatGaveAndHasTodaysFigures(t *testing.T) {
 }
 
 func TestEachOpenOfOneStatsNodeIsANewSnapshot(t *testing.T) {
-	v := newVolume(t, "--size", "1M").mount()
+	v := newVolumeInMemory(t, "--size", "1M").mount()
 	fd, err := unix.Open(v.path(".womfs/stats"), unix.O_PATH|unix.O_CLOEXEC, 0)
 	must(t, err)
 	before := readFile(t, fmt.Sprint("/proc/self/fd/", fd))

@@ -12,7 +12,7 @@ import (
 )
 
 func TestStatsLastAcrossMountsUntilReset(t *testing.T) {
-	v := newVolume(t, "--size", "1M").mount("--ici-v", "5")
+	v := newVolumeInMemory(t, "--size", "1M").mount("--ici-v", "5")
 	opened, err := os.Open(v.path(".womfs/stats"))
 	must(t, err)
 	v.fio("--size=1M --loops=30 --rw=write --bs=64k")
@@ -45,7 +45,7 @@ func TestStatsLastAcrossMountsUntilReset(t *testing.T) {
 }
 
 func TestTheControlDirectoryIsHiddenAndFixed(t *testing.T) {
-	v := newVolume(t, "--size", "1M").mount()
+	v := newVolumeInMemory(t, "--size", "1M").mount()
 	if got := shell(t, v.mnt, "touch file; ls -A . .womfs | xargs"); got != ".: file .womfs: health metrics metrics.prom reset stats stats.json\n" {
 		t.Errorf("listed %q", got)
 	}

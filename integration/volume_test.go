@@ -40,6 +40,22 @@ func openDir(t testing.TB) string {
 	return dir
 }
 
+// memoryDir is an openDir in /dev/shm, where a sync costs nothing, if that has room.
+func memoryDir(t testing.TB) string {
+	t.Helper()
+	var usage syscall.Statfs_t
+	if syscall.Statfs("/dev/shm", &usage) != nil || int64(usage.Bavail)*usage.Bsize < 2<<30 {
+		return openDir(t)
+	}
+	dir, err := os.MkdirTemp("/dev/shm", "womfs a b,c-") //nolint:usetesting // t.TempDir cannot be told where
+	if err != nil {
+		return openDir(t)
+	}
+	t.Cleanup(func() { must(t, os.RemoveAll(dir)) })
+	must(t, os.Chmod(dir, 0o755))
+	return dir
+}
+
 // plannedVolume returns a volume that is still to be made in home.
 func plannedVolume(t testing.TB, home string) *volume {
 	t.Helper()
@@ -64,6 +80,12 @@ func plannedVolume(t testing.TB, home string) *volume {
 func newVolume(t testing.TB, mkfsFlags ...string) *volume {
 	t.Helper()
 	return plannedVolume(t, openDir(t)).mkfs(mkfsFlags...)
+}
+
+// newVolumeInMemory is for tests that write or remount a lot, and ask nothing of the host's disk.
+func newVolumeInMemory(t testing.TB, mkfsFlags ...string) *volume {
+	t.Helper()
+	return plannedVolume(t, memoryDir(t)).mkfs(mkfsFlags...)
 }
 
 func (v *volume) mkfs(flags ...string) *volume {
