@@ -42,17 +42,15 @@ func (v *volume) fio(flags string) (written uint64) {
 
 func TestFioVerifiesOnANearlyFullVolume(t *testing.T) {
 	v := newVolumeInMemory(t, "--size", "21M").mount() // four files of 5 MiB fill 95% of it
-	loops := 3
-	if testing.Short() {
-		loops = 1
-	}
 	for _, engine := range []string{"--ioengine=psync", "--ioengine=psync --direct=1", "--ioengine=libaio --direct=1 --iodepth=16", "--ioengine=mmap"} {
 		for _, pattern := range []string{"--rw=write --bs=1M", "--rw=randwrite --bs=4k", "--rw=randwrite --bsrange=512-1M", "--rw=write --bs=2560"} {
 			if strings.Contains(engine, "mmap") {
 				pattern = strings.NewReplacer("512-", "4k-", "2560", "20k").Replace(pattern) // fio maps whole pages only
 			}
 			job := fmt.Sprintf("--numjobs=4 --size=5M --verify=crc32c %s %s", engine, pattern)
-			v.fio(fmt.Sprintf("%s --loops=%d", job, loops))
+			if !testing.Short() {
+				v.fio(job + " --randseed=1")
+			}
 			v.fio(job)
 			v.remount()
 			v.fio(job + " --verify_only")
@@ -111,17 +109,17 @@ func TestHostBytesEqualFios(t *testing.T) {
 
 func TestCodingSavesErasesAndRunAgrees(t *testing.T) {
 	slow(t)
-	const uniform = "--size=12M --rw=randwrite --norandommap --randrepeat=0 --direct=1 --io_size="
+	const chip, uniform = "--raw-size=16M --erase-block=256k --code=", "--size=3M --rw=randwrite --norandommap --randrepeat=0 --direct=1 --io_size="
 	erases := map[string]float64{}
 	for _, code := range []string{"raw", "imbalance"} {
-		v := newVolumeInMemory(t, "--raw-size", "64M", "--code", code).mount()
-		v.fio(uniform + "600M")
+		v := newVolumeInMemory(t, strings.Fields(chip+code)...).mount()
+		v.fio(uniform + "162M")
 		v.womfs("stats", v.mnt, "--reset")
-		v.fio(uniform + "600M")
+		v.fio(uniform + "162M")
 		erases[code] = float64(v.stats().Erases.Total)
 
 		var simulated blockdev.Stats
-		must(t, json.Unmarshal([]byte(v.womfs("run", "--raw-size=64M", "--code", code, "--workload=uniform", "--data=12M", "--passes=50", "--json")), &simulated))
+		must(t, json.Unmarshal([]byte(v.womfs(strings.Fields("run --workload=uniform --data=3M --passes=54 --json "+chip+code)...)), &simulated))
 		if t.Logf("%s: %v erases on the mount, %d in run", code, erases[code], simulated.Erases.Total); math.Abs(erases[code]/float64(simulated.Erases.Total)-1) > 0.05 {
 			t.Error("they differ by more than 5%")
 		}
