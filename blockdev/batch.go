@@ -108,13 +108,19 @@ func (w *workers) stop() { close(w.batches) }
 // execute runs a batch on this thread and on any workers that are idle.
 func (d *Device) execute(b *batch) {
 	b.taken.Store(0)
+	helped := false
 	for range min(d.workers.count, b.count/parallelBlocks) {
 		b.wait.Add(1)
 		select {
 		case d.workers.batches <- b:
+			helped = true
 		default:
 			b.wait.Done()
 		}
+	}
+	if helped {
+		// The last worker woken waits for this very thread, and another thread would sleep before it stole that one.
+		runtime.Gosched()
 	}
 	d.work(b, &b.scratch)
 	b.wait.Wait()
