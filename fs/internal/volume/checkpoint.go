@@ -48,6 +48,9 @@ func (v *Volume) checkpoint(occasion occasion) error {
 	// A call that another's checkpoint has covered returns at once, to be in time for the next.
 	wanted := v.changes
 	covered := func() bool { return occasion == ifChanged && v.committed >= wanted }
+	if occasion == ifChanged && !covered() {
+		v.crowd.join()
+	}
 	for v.checkpointing && !covered() {
 		v.checkpointEnded.Wait()
 	}
@@ -55,7 +58,9 @@ func (v *Volume) checkpoint(occasion occasion) error {
 		return v.failure
 	}
 	idle := occasion == timed && v.committed >= wanted
-	v.checkpointing = true
+	if v.checkpointing = true; occasion == ifChanged {
+		v.crowd.gather(&v.mu)
+	}
 	v.mu.Unlock()
 
 	var err error
@@ -83,6 +88,7 @@ func (v *Volume) checkpoint(occasion occasion) error {
 }
 
 func (v *Volume) commit(final bool) error {
+	start := time.Now()
 	cells, batch, changes := v.capture(final)
 	if err := v.stamper.begin(); err != nil {
 		return err
@@ -100,6 +106,7 @@ func (v *Volume) commit(final bool) error {
 	defer v.mu.Unlock()
 	v.store.Settle()
 	v.committed = changes
+	v.crowd.ended(time.Since(start))
 	return nil
 }
 
@@ -108,6 +115,7 @@ func (v *Volume) capture(final bool) (*blockdev.Checkpoint, *meta.Batch, uint64)
 	defer v.gate.Unlock()
 	v.mu.Lock()
 	defer v.mu.Unlock()
+	v.crowd.captured()
 	v.flushInodes()
 	v.allocator.Flush(v.store.SetAllocation)
 	v.store.SetVolume(v.record)

@@ -60,6 +60,7 @@ type Volume struct {
 	changes, committed uint64
 	checkpointing      bool // one is under way
 	checkpointEnded    sync.Cond
+	crowd              crowd
 	closed             bool
 	wornOut            bool
 	hostFull           error // passes when the host has room again
