@@ -60,6 +60,8 @@ measure() {
 	local eight=(--numjobs=8 --group_reporting --filename_format=job\$jobnum --size=16m --direct=1)
 	local random=("${timed[@]}" --rw=randwrite --bs=4k) fill=(--rw=write --bs=1m --end_fsync=1) job
 	rate "${file[@]}" "${fill[@]}" >/dev/null
+	# That brought all that bindfs will touch into the host's cache. womfs will go on to the rest of its image.
+	[[ ! -f $work/store/nand.img ]] || cat "$work/store/nand.img" >/dev/null
 	for job in "${jobs[@]}"; do
 		echo -n "$job "
 		case $job in
