@@ -28,18 +28,6 @@ func apart(cells uint64, levels int) (first, second uint64) {
 	return cells & (0x0F * everyByte), cells >> 4 & (0x0F * everyByte)
 }
 
-// largestRise returns the most levels by which a cell rises. None may fall.
-func largestRise(cells, next []byte, levels int) (rise int) {
-	for at, bias := 0, uint64(0x7F*everyByte); at < len(cells) && rise < levels-1; at += 8 {
-		// The bias carries a byte into its top bit if that is above the rise so far.
-		first, second := apart(word(next[at:])-word(cells[at:]), levels)
-		for ((first+bias)|(second+bias))&(0x80*everyByte) != 0 && rise < levels-1 {
-			rise, bias = rise+1, bias-everyByte
-		}
-	}
-	return rise
-}
-
 // meanLevel is that of all the cells of an erase block.
 func (d *Device) meanLevel(block int) float64 {
 	g := d.chip.Geometry()

@@ -16,7 +16,7 @@ func (d *Device) program(op *operation, next []byte) {
 	if err == nil {
 		op.figures = balance.Measure(next, d.code.Levels())
 		if op.Low, op.High = op.figures.Low, op.figures.High; d.countsRises {
-			op.rise = largestRise(d.chip.Cells(w), next, d.code.Levels())
+			op.rise = d.chip.LargestRise(w, next)
 		}
 		err = d.chip.Program(w, next, nand.Spare{Generation: op.Write, Low: op.Low, High: op.High, Owner: op.Block})
 	}

@@ -61,6 +61,11 @@ func (c *Chip) Cells(wordline int) []byte {
 	return cells
 }
 
+// LargestRise returns the most levels by which a program of next would raise a cell of a wordline.
+func (c *Chip) LargestRise(wordline int, next []byte) int {
+	return kernel.LargestRise(c.isa, c.Cells(wordline), next, c.geometry.Levels)
+}
+
 // Read returns a wordline's cells as Cells does, its spare area, and whether
 // the checksum matches them. An erased wordline has no checksum.
 func (c *Chip) Read(wordline int) (cells []byte, spare Spare, intact bool) {

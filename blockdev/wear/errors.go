@@ -49,15 +49,14 @@ func (r *Reader) Draw(read uint64, block int, cells []byte, spread int, misread 
 		}
 		i += 1 + int(gap)
 		luck := r.source.Uint64()
-		if luck>>32 >= keep[line.difference(min(i, count-2))] {
-			continue
-		}
+		// Whether it is kept cannot be predicted, so it is added up without a branch.
+		kept := int((luck>>32 - keep[line.difference(min(i, count-2))]) >> 63)
 		if i/CodewordCells != codeword {
 			codeword, inCodeword = i/CodewordCells, 0
 		}
-		wrong, inCodeword = wrong+1, inCodeword+1
+		wrong, inCodeword = wrong+kept, inCodeword+kept
 		uncorrectable = uncorrectable || inCodeword > m.params.ECC
-		if misread != nil {
+		if misread != nil && kept == 1 {
 			level := line.level(i)
 			wordline{misread, line.narrow}.move(i, level == 0 || level < m.noise.levels-1 && luck&1 == 0)
 		}
@@ -87,7 +86,7 @@ func (w wordline) level(i int) int {
 // difference is that of cell i from the next.
 func (w wordline) difference(i int) int {
 	d := w.level(i) - w.level(i+1)
-	return max(d, -d) & 31
+	return (d ^ d>>63 - d>>63) & 31 // max would compile to a branch
 }
 
 func (w wordline) move(i int, up bool) {

@@ -31,6 +31,25 @@ func (v isa) rises() {
 	v.returnClear(faults)
 }
 
+func (v isa) largestRise() {
+	v.function("largestRise", "func(cells, next *byte, n int, limits *byte, rises *[2][16]byte)", "leaves the largest rise of each of a byte's cells, still in its place, among rises.")
+	cells, next, limits := param("cells"), param("next"), param("limits")
+	masks := []reg.VecVirtual{v.repeatByte(at(limits, 0)), v.repeatByte(at(limits, 2))}
+	largest := []reg.VecVirtual{v.constant(0), v.constant(0)}
+	v.loop(param("n"), func(i reg.Register) {
+		before, after := v.load(element(cells, i)), v.load(element(next, i))
+		for c, mask := range masks {
+			build.VPMAXUB(v.apply(build.VPSUBUSB, v.and(mask, before), v.and(mask, after)), largest[c], largest[c])
+		}
+	})
+	rises := param("rises")
+	for c, rise := range largest {
+		v.fold(build.VPMAXUB, rise)
+		build.VMOVDQU(rise.AsX(), at(rises, 16*c))
+	}
+	leave()
+}
+
 func (v isa) copyPairs() {
 	v.function("copyPairs", "func(dst, src *byte, n int)", "is CopyPairs for n bytes, at least one vector.")
 	dst, src := param("dst"), param("src")

@@ -51,6 +51,8 @@ func main() {
 	case "chip":
 		avx2.rises()
 		avx512.rises()
+		avx2.largestRise()
+		avx512.largestRise()
 		avx2.copyPairs()
 		avx512.copyPairs()
 		checksum()

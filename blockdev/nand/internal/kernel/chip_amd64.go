@@ -14,6 +14,16 @@ func risesAVX2(cells *byte, next *byte, n int, limits *byte) bool
 //go:noescape
 func risesAVX512(cells *byte, next *byte, n int, limits *byte) bool
 
+// largestRiseAVX2 leaves the largest rise of each of a byte's cells, still in its place, among rises.
+//
+//go:noescape
+func largestRiseAVX2(cells *byte, next *byte, n int, limits *byte, rises *[2][16]byte)
+
+// largestRiseAVX512 leaves the largest rise of each of a byte's cells, still in its place, among rises.
+//
+//go:noescape
+func largestRiseAVX512(cells *byte, next *byte, n int, limits *byte, rises *[2][16]byte)
+
 // copyPairsAVX2 is CopyPairs for n bytes, at least one vector.
 //
 //go:noescape

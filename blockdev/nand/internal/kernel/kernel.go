@@ -14,13 +14,17 @@ import (
 // limits describes the cells of a byte: a mask and the top level for each of two.
 type limits struct{ lowMask, lowTop, highMask, highTop byte }
 
+func limitsOf(levels int) limits {
+	top := byte(levels - 1)
+	if levels <= simd.NibbleLevels {
+		return limits{lowMask: 0x0F, lowTop: top, highMask: 0xF0, highTop: top << 4}
+	}
+	return limits{lowMask: 0xFF, lowTop: top}
+}
+
 // Rises reports whether each cell of next is at or above its level in cells, and below levels.
 func Rises(isa simd.ISA, cells, next []byte, levels int) bool {
-	top := byte(levels - 1)
-	l := limits{lowMask: 0xFF, lowTop: top}
-	if levels <= simd.NibbleLevels {
-		l = limits{lowMask: 0x0F, lowTop: top, highMask: 0xF0, highTop: top << 4}
-	}
+	l := limitsOf(levels)
 	next = next[:len(cells)]
 	done, ok := risesVector(isa, cells, next, &l)
 	for i := done; ok && i < len(cells); i++ {
@@ -28,6 +32,17 @@ func Rises(isa simd.ISA, cells, next []byte, levels int) bool {
 		ok = low >= cells[i]&l.lowMask && low <= l.lowTop && high >= cells[i]&l.highMask && high <= l.highTop
 	}
 	return ok
+}
+
+// LargestRise returns the most levels by which a cell of next is above its level in cells.
+func LargestRise(isa simd.ISA, cells, next []byte, levels int) int {
+	l := limitsOf(levels)
+	next = next[:len(cells)]
+	done, rise := largestRiseVector(isa, cells, next, &l)
+	for i := done; i < len(cells); i++ {
+		rise = max(rise, int(next[i]&l.lowMask)-int(cells[i]&l.lowMask), (int(next[i]&l.highMask)-int(cells[i]&l.highMask))>>4)
+	}
+	return rise
 }
 
 // CopyPairs moves two-byte pairs whole, which copy does not promise when the

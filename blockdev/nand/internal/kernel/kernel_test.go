@@ -53,6 +53,24 @@ func TestRisesFindsAnyOneWrongCell(t *testing.T) {
 	}
 }
 
+func TestLargestRiseFindsAnyOneCell(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 3))
+	for range 3000 {
+		levels, n, shift, ones := 4+random.IntN(29), 1+random.IntN(300), 0, byte(0x01)
+		if levels <= 16 {
+			shift, ones = 4*random.IntN(2), 0x11
+		}
+		cells, next := slices.Repeat([]byte{ones}, n), slices.Repeat([]byte{2 * ones}, n)
+		extra := random.IntN(levels - 2)
+		next[random.IntN(n)] += byte(extra << shift)
+		for isa := simd.PureGo; isa <= simd.Best(); isa++ {
+			if got := LargestRise(isa, cells, next, levels); got != 1+extra {
+				t.Fatalf("instruction set %d, %d levels, %d bytes: a rise of %d, want %d", isa, levels, n, got, 1+extra)
+			}
+		}
+	}
+}
+
 func TestCopyPairsCopiesItsBytesAndNoOthers(t *testing.T) {
 	src := make([]byte, 300)
 	_, _ = rand.NewChaCha8([32]byte{2}).Read(src)

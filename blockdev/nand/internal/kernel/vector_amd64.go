@@ -2,7 +2,11 @@
 
 package kernel
 
-import "github.com/womfs/womfs/balance/simd"
+import (
+	"slices"
+
+	"github.com/womfs/womfs/balance/simd"
+)
 
 // risesVector checks whole vectors, and returns how many bytes they cover.
 func risesVector(isa simd.ISA, cells, next []byte, l *limits) (done int, ok bool) {
@@ -13,6 +17,20 @@ func risesVector(isa simd.ISA, cells, next []byte, l *limits) (done int, ok bool
 		return len(cells), risesAVX2(&cells[0], &next[0], len(cells), &l.lowMask)
 	}
 	return 0, true
+}
+
+// largestRiseVector returns the largest rise in the first done bytes.
+func largestRiseVector(isa simd.ISA, cells, next []byte, l *limits) (done, rise int) {
+	var rises [2][16]byte
+	switch {
+	case isa == simd.AVX512 && len(cells) >= 64:
+		largestRiseAVX512(&cells[0], &next[0], len(cells), &l.lowMask, &rises)
+	case isa == simd.AVX2 && len(cells) >= 32:
+		largestRiseAVX2(&cells[0], &next[0], len(cells), &l.lowMask, &rises)
+	default:
+		return 0, 0
+	}
+	return len(cells), int(max(slices.Max(rises[0][:]), slices.Max(rises[1][:])>>4))
 }
 
 // copyVector returns how many bytes it copied.
