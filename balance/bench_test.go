@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 	"github.com/womfs/womfs/wom"
 )
 

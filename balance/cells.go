@@ -1,6 +1,6 @@
 package balance
 
-import "github.com/womfs/womfs/balance/simd"
+import "github.com/womfs/womfs/internal/simd"
 
 // layout is how the pairs of a wordline lie in its bytes. A pair's state is
 // the number x + y<<shift.

@@ -6,7 +6,7 @@ import (
 	"math/bits"
 
 	"github.com/womfs/womfs/balance/internal/kernel"
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 	"github.com/womfs/womfs/wom"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 	"github.com/womfs/womfs/wom"
 )
 

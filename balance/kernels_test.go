@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/womfs/womfs/balance/internal/kernel"
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 	"github.com/womfs/womfs/wom"
 )
 

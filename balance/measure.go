@@ -2,7 +2,7 @@ package balance
 
 import (
 	"github.com/womfs/womfs/balance/internal/kernel"
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 )
 
 // Figures are the imbalance figures of one wordline.

@@ -3,7 +3,7 @@ package blockdev
 import (
 	"encoding/binary"
 
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 )
 
 // What the models need to know of the cells. These loops take eight bytes at a time.

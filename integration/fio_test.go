@@ -70,7 +70,7 @@ func TestFioVerifiesOnATrellisVolumeThatErasesAFifthAsOften(t *testing.T) {
 		must(t, json.Unmarshal([]byte(run(t, "/", strings.Fields("womfs run --counting --json --workload=uniform --data=3M --passes=560 --code="+code+" "+chip)...)), &s))
 		simulated[code] = float64(s.Erases.Total) / 560
 	}
-	v := newVolumeInMemory(t, strings.Fields("--code=trellis " + chip)...).mount()
+	v := newVolumeInMemory(t, strings.Fields("--code=trellis "+chip)...).mount()
 	// Erases come in larger waves without syncs, so that takes more passes.
 	for _, c := range []struct {
 		syncs  string

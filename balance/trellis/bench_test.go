@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/womfs/womfs/balance"
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 	"github.com/womfs/womfs/wom"
 )
 

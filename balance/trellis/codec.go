@@ -6,8 +6,8 @@ import (
 	"sync"
 
 	"github.com/womfs/womfs/balance"
-	"github.com/womfs/womfs/balance/simd"
 	"github.com/womfs/womfs/balance/trellis/internal/kernel"
+	"github.com/womfs/womfs/internal/simd"
 	"github.com/womfs/womfs/wom"
 )
 

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/womfs/womfs/balance"
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 )
 
 // The samples come from a separate encoder, written in C: a segment a line, a hex digit a cell.

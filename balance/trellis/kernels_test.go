@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/womfs/womfs/balance"
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 )
 
 // crowd raises a share of the cells to the ceiling, which bars many paths and drives the live ones apart.

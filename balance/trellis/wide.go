@@ -3,7 +3,7 @@ package trellis
 import (
 	"encoding/binary"
 
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 )
 
 // Above 16 levels a byte holds one cell. The kernels take two a byte, which is

@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"hash/crc32"
 
-	"github.com/womfs/womfs/balance/simd"
 	"github.com/womfs/womfs/blockdev/nand/internal/kernel"
+	"github.com/womfs/womfs/internal/simd"
 )
 
 // ErrLevel is returned by a program that would lower a cell or raise it past the top level.

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/womfs/womfs/balance"
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 )
 
 // Reader draws the errors of reads. Each goroutine needs its own.

@@ -2,7 +2,7 @@
 
 package kernel
 
-import "github.com/womfs/womfs/balance/simd"
+import "github.com/womfs/womfs/internal/simd"
 
 // Pairs returns how many pairs the next batch takes from the start of data. Their bits are whole bytes.
 func (d *Digits) Pairs(isa simd.ISA, data []byte) int {

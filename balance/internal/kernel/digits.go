@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 )
 
 const (

@@ -5,7 +5,7 @@ package kernel
 import (
 	"encoding/binary"
 
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 )
 
 const (

@@ -1,6 +1,6 @@
 package kernel
 
-import "github.com/womfs/womfs/balance/simd"
+import "github.com/womfs/womfs/internal/simd"
 
 // Modular describes a code in which a cell's value is the low bits of its
 // level, and a write raises it to the next level that has the new value.

@@ -1,6 +1,6 @@
 package kernel
 
-import "github.com/womfs/womfs/balance/simd"
+import "github.com/womfs/womfs/internal/simd"
 
 const (
 	// WindowSide is the side of the square of states that one byte shuffle can index.

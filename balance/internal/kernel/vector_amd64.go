@@ -2,7 +2,7 @@
 
 package kernel
 
-import "github.com/womfs/womfs/balance/simd"
+import "github.com/womfs/womfs/internal/simd"
 
 func width(isa simd.ISA) int { return 16 << isa }
 

@@ -2,7 +2,7 @@
 
 package kernel
 
-import "github.com/womfs/womfs/balance/simd"
+import "github.com/womfs/womfs/internal/simd"
 
 // Update takes no pairs in this build.
 func Update(_ simd.ISA, _ *Fields, _ *Window, _, _, _ []byte) int { return 0 }

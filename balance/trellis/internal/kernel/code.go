@@ -4,7 +4,7 @@ import (
 	"math/bits"
 
 	pairs "github.com/womfs/womfs/balance/internal/kernel"
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 )
 
 const (

@@ -2,7 +2,7 @@
 
 package kernel
 
-import "github.com/womfs/womfs/balance/simd"
+import "github.com/womfs/womfs/internal/simd"
 
 // Each method does the work of the pure Go loop that it is named for, and reports whether it did.
 

@@ -8,7 +8,7 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 )
 
 // limits describes the cells of a byte: a mask and the top level for each of two.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 )
 
 func TestChecksumIsCRC32C(t *testing.T) {

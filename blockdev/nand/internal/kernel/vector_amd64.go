@@ -5,7 +5,7 @@ package kernel
 import (
 	"slices"
 
-	"github.com/womfs/womfs/balance/simd"
+	"github.com/womfs/womfs/internal/simd"
 )
 
 // risesVector checks whole vectors, and returns how many bytes they cover.

@@ -2,7 +2,7 @@
 
 package kernel
 
-import "github.com/womfs/womfs/balance/simd"
+import "github.com/womfs/womfs/internal/simd"
 
 func risesVector(simd.ISA, []byte, []byte, *limits) (done int, ok bool) { return 0, true }
 

@@ -1,4 +1,4 @@
 // Package simd holds what every loop over a wordline must agree on, in the
 // codecs and in the chip: how cells lie in bytes, and which vector
-// instructions may run. Programs that use a codec or a chip do not need it.
+// instructions may run.
 package simd
