@@ -7,6 +7,8 @@ GENERATOR := scripts/asmgen
 BUILD = CGO_ENABLED=0 $(GO) build -trimpath -buildvcs=auto
 NOTICES = GO='$(GO)' scripts/notices.sh
 TEST_TOOLS := fusermount3 fio git rsync sqlite3 mkfs.ext4 mkfs.xfs losetup fstrim setpriv unshare setcap python3 dpkg-deb
+# The longest goes first, so that the others run beside it.
+PACKAGES := ./integration ./...
 
 .PHONY: build demo test test-race soak lint generate promises bench install dist clean
 
@@ -20,12 +22,13 @@ demo: build
 
 test:
 	@scripts/need.sh $(TEST_TOOLS)
-	$(GO) test -count=1 -timeout 30m ./...
+	$(GO) test -count=1 -timeout 30m $(PACKAGES)
 	$(GO) test -count=1 -short -tags purego ./balance/... ./blockdev/... ./internal/...
 
+# By default each process would sleep for a second as it exits, and the tests start hundreds.
 test-race:
 	@scripts/need.sh $(TEST_TOOLS) gcc
-	$(GO) test -count=1 -timeout 30m -short -race ./...
+	GORACE=atexit_sleep_ms=0 $(GO) test -count=1 -timeout 30m -short -race $(PACKAGES)
 
 # Outside CI. It stops at the counts or at the time, whichever comes first.
 SOAK_TIME ?= 30m

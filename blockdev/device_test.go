@@ -115,8 +115,12 @@ func TestStaleWordlinesAreReusedUnlessTurnedOff(t *testing.T) {
 }
 
 func TestWearStaysWithinTheGap(t *testing.T) {
-	for _, gc := range []GC{CostBenefit, Greedy, FIFO, Random} {
-		for _, gap := range []int{0, 2, 8} {
+	policies, gaps := []GC{CostBenefit, Greedy, FIFO, Random}, []int{2, 0, 8}
+	if testing.Short() {
+		policies, gaps = policies[:1], gaps[:1]
+	}
+	for _, gc := range policies {
+		for _, gap := range gaps {
 			r := newRig(t, mustCode(t, "raw", 16), 32, 16, Policy{GC: gc, WearGap: gap})
 			data := r.capacityBlocks() * 3 / 4
 			r.write(0, data*BlockSize)

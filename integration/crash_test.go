@@ -124,7 +124,11 @@ func (l *load) verify() error {
 }
 
 func TestKillUnderLoad(t *testing.T) {
-	for _, flags := range []string{"--code=imbalance", "--code=imbalance:a=4", "--code=trellis --dies=2 --erase-block=256k"} {
+	volumes := []string{"--code=imbalance", "--code=trellis --dies=2 --erase-block=256k", "--code=imbalance:a=4"}
+	if testing.Short() {
+		volumes = volumes[:1]
+	}
+	for _, flags := range volumes {
 		l := newLoad(newVolume(t, append(strings.Fields(flags), "--size", "4M", "--cell", "tlc")...).mount())
 		for seed := range uint64(8) {
 			l.until(seed, l.v.kill)

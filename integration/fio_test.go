@@ -42,15 +42,16 @@ func (v *volume) fio(flags string) (written uint64) {
 
 func TestFioVerifiesOnANearlyFullVolume(t *testing.T) {
 	v := newVolumeInMemory(t, "--size", "21M").mount() // four files of 5 MiB fill 95% of it
-	for _, engine := range []string{"--ioengine=psync", "--ioengine=psync --direct=1", "--ioengine=libaio --direct=1 --iodepth=16", "--ioengine=mmap"} {
-		for _, pattern := range []string{"--rw=write --bs=1M", "--rw=randwrite --bs=4k", "--rw=randwrite --bsrange=512-1M", "--rw=write --bs=2560"} {
+	for e, engine := range []string{"--ioengine=psync", "--ioengine=psync --direct=1", "--ioengine=libaio --direct=1 --iodepth=16", "--ioengine=mmap"} {
+		for p, pattern := range []string{"--rw=write --bs=1M", "--rw=randwrite --bs=4k", "--rw=randwrite --bsrange=512-1M", "--rw=write --bs=2560"} {
+			if testing.Short() && p != e {
+				continue
+			}
 			if strings.Contains(engine, "mmap") {
 				pattern = strings.NewReplacer("512-", "4k-", "2560", "20k").Replace(pattern) // fio maps whole pages only
 			}
 			job := fmt.Sprintf("--numjobs=4 --size=5M --verify=crc32c %s %s", engine, pattern)
-			if !testing.Short() {
-				v.fio(job + " --randseed=1")
-			}
+			v.fio(job + " --randseed=1")
 			v.fio(job)
 			v.remount()
 			v.fio(job + " --verify_only")

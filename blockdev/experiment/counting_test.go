@@ -39,7 +39,11 @@ func mustRun(t testing.TB, e Experiment, s Setup) *Result {
 }
 
 func TestCountingGivesTheFiguresOfAFullRun(t *testing.T) {
-	for seed := range uint64(20) {
+	seeds := uint64(20)
+	if testing.Short() {
+		seeds = 2
+	}
+	for seed := range seeds {
 		random := rand.New(rand.NewPCG(seed, 1))
 		e := *newExperiment(t, []string{"uniform", "zipf:1.1", "churn", "sequential", "uniform"}[seed%5], 2<<20, 25)
 		if e.Precondition = seed == 4 || seed == 5; seed%5 == 4 {

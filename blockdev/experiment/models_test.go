@@ -119,6 +119,7 @@ func TestLifetimeIsInProportionToTheEndurance(t *testing.T) {
 }
 
 func TestBlocksAreRetiredAtTheWearThatTheirCodeAllows(t *testing.T) {
+	slow(t)
 	for spec, want := range map[string]float64{"raw": 1, "imbalance": 1.86} {
 		if r := lifetime(t, spec, wear.Erases, 40); math.Abs(*r.Wear.Max-40*want) > 1 || *r.Wear.Max != float64(r.Erases.Max) {
 			t.Errorf("%s: a wear of %v after %d erases", spec, *r.Wear.Max, r.Erases.Max)
