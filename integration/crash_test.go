@@ -27,6 +27,9 @@ const (
 type load struct {
 	v     *volume
 	syncs atomic.Int64
+	// powerless is set just before a power cut. No program hears of a sync that ends after a real
+	// one, but an ext4 that is being shut down can still report success for what it has dropped.
+	powerless atomic.Bool
 	// patched is a file that is overwritten in place. loose has the bits that have changed since its last fsync.
 	patched, loose []byte
 	// records is how many an O_SYNC log has taken, and version the last one of a file that is replaced by rename.
@@ -50,7 +53,7 @@ func (l *load) patch(random *rand.Rand) {
 		}
 		copy(l.patched[offset:], data)
 		if _, err = file.WriteAt(data, int64(offset)); err == nil && random.IntN(100) == 0 {
-			if err = file.Sync(); err == nil {
+			if err = file.Sync(); err == nil && !l.powerless.Load() {
 				clear(l.loose)
 				l.syncs.Add(1)
 			}
@@ -62,7 +65,9 @@ func (l *load) patch(random *rand.Rand) {
 func (l *load) appendRecords(flag int) {
 	file, err := os.OpenFile(l.v.path("log"), os.O_WRONLY|os.O_APPEND|os.O_SYNC|flag, 0)
 	for ; err == nil; time.Sleep(20 * time.Millisecond) {
-		if _, err = file.Write(noise(l.records, 100)); err == nil {
+		if _, err = file.Write(noise(l.records, 100)); l.powerless.Load() {
+			break
+		} else if err == nil {
 			l.records++
 		}
 	}
@@ -90,6 +95,7 @@ func (l *load) until(seed uint64, crash func()) {
 	time.Sleep(time.Duration(random.IntN(100_000)) * time.Microsecond)
 	crash()
 	running.Wait()
+	l.powerless.Store(false)
 }
 
 // verify mounts the crashed volume, and returns the first broken promise.
@@ -176,6 +182,7 @@ func powerCuts(t *testing.T, program, code string) error {
 			for page := int64(seed); page < 3000; page += 11 {
 				must(t, unix.SyncFileRange(int(image.Fd()), page*blockSize, blockSize, unix.SYNC_FILE_RANGE_WRITE))
 			}
+			l.powerless.Store(true)
 			must(t, errors.Join(unix.IoctlSetPointerInt(int(image.Fd()), shutdown, noLogFlush), image.Close()))
 			v.kill()
 		})
