@@ -44,7 +44,7 @@ func TestFioVerifiesOnANearlyFullVolume(t *testing.T) {
 	v := newVolumeInMemory(t, "--size", "21M").mount() // four files of 5 MiB fill 95% of it
 	for e, engine := range []string{"--ioengine=psync", "--ioengine=psync --direct=1", "--ioengine=libaio --direct=1 --iodepth=16", "--ioengine=mmap"} {
 		for p, pattern := range []string{"--rw=write --bs=1M", "--rw=randwrite --bs=4k", "--rw=randwrite --bsrange=512-1M", "--rw=write --bs=2560"} {
-			if testing.Short() && p != e {
+			if testing.Short() && p != e && p+e > 1 { // twelve writes, to outlast the nine of a wordline
 				continue
 			}
 			if strings.Contains(engine, "mmap") {
