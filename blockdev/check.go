@@ -48,6 +48,8 @@ func (d *Device) checkLive(w ftl.Place) string {
 	cells, spare, intact := d.chip.Read(int(w))
 	figures := balance.Measure(cells, d.code.Levels())
 	switch {
+	case spare.Unreadable:
+		return fmt.Sprintf("the host cannot read wordline %d, at byte %d of the image", w, d.chip.Geometry().Offset(int(w)))
 	case !intact:
 		return fmt.Sprintf("wordline %d fails its checksum", w)
 	case spare.Owner != d.table.Wordline(w).Owner:
@@ -68,7 +70,7 @@ func (d *Device) checkErased(repair bool) (faults []Fault) {
 		}
 		for w, end := d.table.Span(index); w < end; w++ {
 			if line := d.table.Wordline(w); line.Generation == 0 && !line.Live && !d.chip.Erased(int(w)) {
-				faults = append(faults, Fault{Block: -1, Reason: fmt.Sprintf("wordline %d should be erased and is not", w)})
+				faults = append(faults, Fault{Block: -1, Reason: d.describeUnerased(w)})
 				if repair {
 					d.table.UseUp(w)
 					d.table.MarkProgrammed(index)
@@ -77,6 +79,13 @@ func (d *Device) checkErased(repair bool) (faults []Fault) {
 		}
 	}
 	return faults
+}
+
+func (d *Device) describeUnerased(w ftl.Place) string {
+	if _, spare, _ := d.chip.Read(int(w)); spare.Unreadable {
+		return fmt.Sprintf("the host cannot read wordline %d, which holds no data", w)
+	}
+	return fmt.Sprintf("wordline %d should be erased and is not", w)
 }
 
 // Mapped reports whether a logical block has been written and not trimmed.

@@ -45,7 +45,9 @@ type Device struct {
 	cache  [16]byte // the chip's CacheID
 	// cacheSurvived says that only the process died. Then the chip's mark shows every tear.
 	cacheSurvived bool
-	recovery      Recovery
+	// wasAtomic says that the last checkpoint had Policy.Atomic, so no wordline that it points to can be torn.
+	wasAtomic bool
+	recovery  Recovery
 
 	meter                    meter.Meter
 	countsRises, drawsErrors bool

@@ -2,6 +2,7 @@ package blockdev
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/womfs/womfs/balance"
 	"github.com/womfs/womfs/blockdev/internal/ftl"
@@ -31,6 +32,9 @@ func (d *Device) Inspect(block int64) (Wordline, error) {
 	}
 	perBlock := d.chip.Geometry().Wordlines()
 	cells, spare, intact := d.chip.Read(int(w))
+	if spare.Unreadable {
+		return Wordline{}, fmt.Errorf("the host cannot read its cells, at byte %d of the image", d.chip.Geometry().Offset(int(w)))
+	}
 	return Wordline{
 		EraseBlock: int(w) / perBlock, Wordline: int(w) % perBlock, Generation: spare.Generation,
 		ImageOffset: d.chip.Geometry().Offset(int(w)), Intact: intact, Levels: balance.Levels(cells, d.code.Levels()),

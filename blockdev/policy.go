@@ -38,6 +38,9 @@ type Policy struct {
 	BitlineLimit int
 	// Seed seeds the Random policy.
 	Seed uint64
+	// Atomic never rewrites a wordline that a checkpoint points to. After a crash each block
+	// is then whole, old or new, and recovery has no tears to tell from damage.
+	Atomic bool
 }
 
 // Validate returns why the policy cannot work with a code, or nil.

@@ -37,7 +37,7 @@ func (d *Device) sound(w, writes int) bool {
 }
 
 // countCells counts what only the cells of a program can tell. It returns an
-// error if the code itself is at fault, since another wordline would do no better.
+// error if the code or the host is at fault, since another wordline would do no better.
 func (d *Device) countCells(op *operation) error {
 	switch {
 	case !op.Failed:
@@ -45,6 +45,8 @@ func (d *Device) countCells(op *operation) error {
 		if d.table.Counters.CountDifferences(differences); d.config.Wear != nil {
 			d.config.Wear.Programmed(int(op.Wordline)/d.chip.Geometry().Wordlines(), differences)
 		}
+	case d.chip.Err() != nil:
+		return d.chip.Err()
 	case errors.Is(op.err, ErrUsedUp) && op.Write > 1:
 		d.table.Counters.UsedUp++
 	case op.err != nil:

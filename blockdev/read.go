@@ -90,6 +90,9 @@ func (d *Device) read(op *operation) {
 
 // damaged records a failed read and returns its error.
 func (d *Device) damaged(op *operation) error {
+	if err := d.chip.Err(); err != nil { // the cells may be whole
+		return fmt.Errorf("read block %d: %w", op.Block, err)
+	}
 	if op.Wordline >= 0 {
 		d.mu.Lock()
 		d.table.UseUp(op.Wordline)

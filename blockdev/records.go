@@ -24,15 +24,27 @@ const (
 // leastSummaryBytes is format 1's summary. Fields that a summary lacks are zero.
 const leastSummaryBytes = 665
 
+// The bits of a summary's Flags.
+const (
+	finalFlag = 1 << iota
+	atomicFlag
+)
+
 type summary struct {
-	Final    bool
+	Flags    uint8
 	Cache    [16]byte
 	Position ftl.Position
 	Counters stats.Counters
 }
 
 func (d *Device) summaryRecord(final bool) Record {
-	s := summary{final, d.cache, d.table.Position(), d.table.Counters}
+	s := summary{Cache: d.cache, Position: d.table.Position(), Counters: d.table.Counters}
+	if final {
+		s.Flags |= finalFlag
+	}
+	if d.config.Policy.Atomic {
+		s.Flags |= atomicFlag
+	}
 	value, _ := binary.Append(nil, binary.LittleEndian, &s) // a fixed-size struct cannot fail
 	return Record{summaryKind << kindShift, value[:max(len(bytes.TrimRight(value, "\x00")), leastSummaryBytes)]}
 }
@@ -54,7 +66,7 @@ func (d *Device) load(r Record) error {
 // holds reports whether a wordline's spare area names a logical block.
 func (d *Device) holds(w ftl.Place, block uint32) bool {
 	_, spare, _ := d.chip.Read(int(w))
-	return spare.Owner == block
+	return !spare.Unreadable && spare.Owner == block
 }
 
 func (d *Device) loadSummary(value []byte) error {
@@ -65,7 +77,8 @@ func (d *Device) loadSummary(value []byte) error {
 	padded := make([]byte, binary.Size(s))
 	copy(padded, value)
 	_, _ = binary.Decode(padded, binary.LittleEndian, &s) // a fixed-size struct cannot fail
-	d.sealed, d.table.Counters = s.Final, s.Counters
+	d.sealed, d.wasAtomic = s.Flags&finalFlag != 0, s.Flags&atomicFlag != 0
+	d.table.Counters = s.Counters
 	d.cacheSurvived = s.Cache == d.cache && s.Cache != [16]byte{}
 	if !d.table.LoadPosition(s.Position) {
 		return errors.New("the record of the open erase blocks does not fit the chip")

@@ -62,13 +62,26 @@ func (d *Device) blank(block int) bool {
 	return w == end
 }
 
-func (d *Device) recoverStale(w ftl.Place) {
-	if d.chip.Erased(int(w)) {
-		d.adopt(w, nand.Spare{})
-		return
+// readDurably reads a wordline. One that has changed since the checkpoint may be in the host's cache alone,
+// if a sync failed. So it is first written again, which also keeps the host from dropping what was read.
+func (d *Device) readDurably(w ftl.Place) (cells []byte, spare nand.Spare, intact bool) {
+	line := d.table.Wordline(w)
+	cells, spare, intact = d.chip.Read(int(w))
+	unchanged := spare.Generation == line.Generation && (!line.Live || d.expected(line.Owner, w))
+	if unchanged || spare.Unreadable {
+		return cells, spare, intact
 	}
-	cells, spare, intact := d.chip.Read(int(w))
-	if !intact {
+	d.chip.Refresh(int(w))
+	return d.chip.Read(int(w))
+}
+
+func (d *Device) recoverStale(w ftl.Place) {
+	cells, spare, intact := d.readDurably(w)
+	switch {
+	case intact:
+	case d.chip.Erased(int(w)):
+		spare = nand.Spare{}
+	default:
 		figures := balance.Measure(cells, d.code.Levels())
 		spare = nand.Spare{Generation: d.code.Writes(), Low: figures.Low, High: figures.High}
 	}
@@ -77,10 +90,10 @@ func (d *Device) recoverStale(w ftl.Place) {
 
 func (d *Device) recoverLive(w ftl.Place, salvage bool) (torn bool) {
 	line := d.table.Wordline(w)
-	cells, spare, intact := d.chip.Read(int(w))
-	rewritable := !salvage && d.code.TearSafe() && line.Generation < d.code.Writes()
+	cells, spare, intact := d.readDurably(w)
+	rewritable := !salvage && !d.wasAtomic && d.code.TearSafe() && line.Generation < d.code.Writes()
 	switch {
-	case spare.Owner != line.Owner:
+	case spare.Unreadable, spare.Owner != line.Owner:
 	// Mending can change the cells and leave the generation.
 	case intact && (d.expected(line.Owner, w) || rewritable && spare.Generation >= line.Generation):
 		d.adopt(w, spare)
@@ -117,7 +130,7 @@ func (d *Device) mend(torn []ftl.Place) error {
 		d.adopt(w, spare)
 		d.acceptChecksum(line.Owner, w)
 	}
-	return nil
+	return d.chip.Err()
 }
 
 // adopt takes a wordline's state from its spare area.

@@ -43,5 +43,7 @@ func (r Restorer) Restore(chip *nand.Chip, config Config, records func(load func
 			return nil, fmt.Errorf("recover the cells: %w", err)
 		}
 	}
+	// The records must stop ruling out tears before a write can make one.
+	d.sealed = d.sealed || d.wasAtomic && !config.Policy.Atomic
 	return d.start()
 }

@@ -50,7 +50,10 @@ func Mount(dir, mountpoint string, options MountOptions) (*Server, error) {
 		log.Warn(fmt.Sprintf("%s was not unmounted cleanly; recovered its last checkpoint and mended %d torn wordlines", dir, recovery.TornWordlines))
 	}
 	s := &Server{volume: v, mounted: mounted{canonical(dir), canonical(mountpoint)}, done: make(chan struct{})}
-	requests := server.New(v, parsed.duties(), cmp.Or(options.Model, ici.DefaultModel()), log)
+	if v.ReadOnly() { // as a worn-out one is, whatever was asked
+		parsed.flags |= unix.MS_RDONLY
+	}
+	requests := server.New(v, parsed.duties(), options.settings(), cmp.Or(options.Model, ici.DefaultModel()), log)
 	settings := requests.Options()
 	settings.FsName = s.mounted.volume
 	parsed.apply(&settings)

@@ -1,6 +1,8 @@
 package fs
 
 import (
+	"bytes"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"os"
@@ -47,9 +49,11 @@ func (o MountOptions) Validate() error {
 }
 
 type parsedOptions struct {
-	flags      uintptr // of mount(2)
-	allowOther bool
-	labels     []string // SELinux's, which the kernel reads itself
+	flags uintptr // of mount(2)
+	// allowed has the guardFlags that allow_suid and allow_dev would clear, and insisted those that another word keeps.
+	allowed, insisted uintptr
+	allowOther        bool
+	labels            []string // SELinux's, which the kernel reads itself
 }
 
 // flagOption is a pair of options that set and clear a flag of mount(2).
@@ -60,7 +64,11 @@ type flagOption struct {
 	helper bool
 }
 
-const atimeFlags = unix.MS_NOATIME | unix.MS_RELATIME | unix.MS_STRICTATIME
+const (
+	atimeFlags = unix.MS_NOATIME | unix.MS_RELATIME | unix.MS_STRICTATIME
+	// guardFlags are set unless an option clears them.
+	guardFlags = unix.MS_NOSUID | unix.MS_NODEV
+)
 
 func flagOptions() []flagOption {
 	return []flagOption{
@@ -79,13 +87,17 @@ func flagOptions() []flagOption {
 	}
 }
 
-func (o MountOptions) parse() (parsedOptions, error) {
-	p := parsedOptions{flags: unix.MS_NOSUID | unix.MS_NODEV}
+func (o MountOptions) parse() (parsedOptions, error) { return o.parseFrom(guardFlags) }
+
+func (o MountOptions) parseFrom(flags uintptr) (parsedOptions, error) {
+	p := parsedOptions{flags: flags}
 	for _, option := range o.Options {
 		if err := p.add(option); err != nil {
 			return p, err
 		}
 	}
+	// mount(8) puts its own words first, so their order cannot decide.
+	p.flags &^= p.allowed &^ p.insisted
 	if err := o.models().Wear.Validate(); err != nil || o.Timing == (timing.Params{}) {
 		return p, err
 	}
@@ -97,6 +109,15 @@ func (o MountOptions) models() volume.Models {
 	return volume.Models{Timing: o.Timing, Wear: o.Wear}
 }
 
+// settings returns a digest of the policy and the models, or nothing if they are all left zero.
+func (o MountOptions) settings() string {
+	text := func(o MountOptions) []byte { return fmt.Appendf(nil, "%+v %+v", o.Policy, o.models()) }
+	if bytes.Equal(text(o), text(MountOptions{})) {
+		return ""
+	}
+	return fmt.Sprintf("%x", sha256.Sum256(text(o)))
+}
+
 func (p *parsedOptions) add(option string) error {
 	for _, f := range flagOptions() {
 		switch option {
@@ -105,33 +126,40 @@ func (p *parsedOptions) add(option string) error {
 				p.flags &^= atimeFlags
 			}
 			p.flags |= f.flag
+			p.insisted |= f.flag
 			return nil
 		case f.clear:
 			p.flags &^= f.flag
+			p.insisted &^= f.flag
 			return nil
 		}
 	}
 	// These speak to mount(8) or systemd, ask for what always holds, or mean nothing to FUSE.
 	ignored := []string{
-		"", "defaults", "auto", "noauto", "user", "nouser", "users", "nousers", "owner", "noowner", "group", "nogroup",
+		"", "defaults", "auto", "noauto", "nouser", "nousers", "noowner", "nogroup",
 		"nofail", "_netdev", "default_permissions", "iversion", "noiversion", "mand", "nomand", "silent", "loud",
-	}
-	begins := func(prefixes ...string) bool {
-		return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(option, prefix) })
 	}
 	switch {
 	case option == "allow_other":
 		p.allowOther = true
-	case option == "allow_suid", option == "allow_dev": // for fstab, where the plain words do not arrive
-		return p.add(strings.TrimPrefix(option, "allow_"))
-	case begins("context=", "fscontext=", "defcontext=", "rootcontext="):
+	case option == "allow_suid": // for fstab, where the plain words do not arrive
+		p.allowed |= unix.MS_NOSUID
+	case option == "allow_dev":
+		p.allowed |= unix.MS_NODEV
+	case slices.Contains([]string{"user", "users", "owner", "group"}, option), begins(option, "user="): // which imply both
+		p.insisted |= guardFlags
+	case begins(option, "context=", "fscontext=", "defcontext=", "rootcontext="):
 		p.labels = append(p.labels, option)
 	case option == "remount":
-		return errors.New("a running server cannot change its options; unmount the volume and mount it again")
-	case !slices.Contains(ignored, option) && !begins("x-", "X-", "comment=", "user="):
+		return errors.New("remount is for a volume that is mounted, and for fs.Remount")
+	case !slices.Contains(ignored, option) && !begins(option, "x-", "X-", "comment="):
 		return fmt.Errorf("unknown mount option %q; use allow_other, or a generic option of mount(8) such as ro, noatime or sync", option)
 	}
 	return nil
+}
+
+func begins(option string, prefixes ...string) bool {
+	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(option, prefix) })
 }
 
 func (p parsedOptions) has(flag uintptr) bool { return p.flags&flag != 0 }
@@ -164,7 +192,7 @@ func (p parsedOptions) apply(o *fuse.MountOptions) {
 	for _, f := range flagOptions() {
 		if f.helper && p.has(f.flag) {
 			o.Options = append(o.Options, f.set)
-		} else if f.flag&(unix.MS_NOSUID|unix.MS_NODEV) != 0 {
+		} else if f.flag&guardFlags != 0 {
 			o.Options = append(o.Options, f.clear)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/moby/sys/mountinfo"
 	"golang.org/x/sys/unix"
@@ -20,14 +21,37 @@ func (m mounted) stale() bool {
 
 // findMount returns the topmost womfs mount that matches.
 func findMount(matches func(mounted) bool) (mounted, bool) {
+	line := findLine(matches)
+	if line == nil {
+		return mounted{}, false
+	}
+	return mounted{line.Source, line.Mountpoint}, true
+}
+
+func findLine(matches func(mounted) bool) *mountinfo.Info {
 	// Without /proc nothing is known to be mounted, and the volume's lock still holds.
 	table, _ := mountinfo.GetMounts(mountinfo.FSTypeFilter("fuse.womfs"))
 	for _, line := range slices.Backward(table) {
-		if m := (mounted{line.Source, line.Mountpoint}); line.Root == "/" && matches(m) {
-			return m, true
+		if line.Root == "/" && matches(mounted{line.Source, line.Mountpoint}) {
+			return line
 		}
 	}
-	return mounted{}, false
+	return nil
+}
+
+// options returns those that the kernel has for the mount.
+func (m mounted) options() (p parsedOptions) {
+	line := findLine(func(other mounted) bool { return other == m })
+	if line == nil {
+		return parsedOptions{flags: guardFlags}
+	}
+	for option := range strings.SplitSeq(line.Options+","+line.VFSOptions, ",") {
+		_ = p.add(option) // FUSE's own mean nothing here
+	}
+	if !p.has(atimeFlags) { // the table has no word for it
+		p.flags |= unix.MS_STRICTATIME
+	}
+	return p
 }
 
 func mountAt(point string) (mounted, bool) {

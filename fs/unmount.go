@@ -67,20 +67,10 @@ func (m mounted) sync() error {
 
 // unmount takes the mount out of the tree. With detach it does so even if it is busy.
 func (m mounted) unmount(detach bool) error {
-	flags, option := 0, "-u"
-	if detach {
-		flags, option = unix.MNT_DETACH, "-uz"
-	}
 	var err error
 	// A file that was just closed can keep the mount busy for a moment.
 	for range 10 {
-		if os.Geteuid() == 0 {
-			err = unix.Unmount(m.point, flags)
-		} else if output, failed := exec.Command(fusermount, option, "--", m.point).CombinedOutput(); failed == nil {
-			err = nil
-		} else if err = fmt.Errorf("%s: %w", bytes.TrimSpace(output), failed); bytes.Contains(output, []byte("busy")) {
-			err = unix.EBUSY
-		}
+		err = m.tryUnmount(detach)
 		if !errors.Is(err, unix.EBUSY) {
 			break
 		}
@@ -92,4 +82,30 @@ func (m mounted) unmount(detach bool) error {
 		return fmt.Errorf("unmount %s: %w", m.point, err)
 	}
 	return nil
+}
+
+func (m mounted) tryUnmount(detach bool) error {
+	flags, umountOptions, fusermountOptions := 0, "-ic", "-u"
+	if detach {
+		flags, umountOptions, fusermountOptions = unix.MNT_DETACH, "-icl", "-uz"
+	}
+	// Only umount(8) may edit its table. Where it cannot unmount, the line is the lesser harm.
+	if m.inUtab() && m.unmountWith("umount", umountOptions) == nil {
+		return nil
+	}
+	if os.Geteuid() == 0 {
+		return unix.Unmount(m.point, flags)
+	}
+	return m.unmountWith(fusermount, fusermountOptions)
+}
+
+func (m mounted) unmountWith(program, options string) error {
+	output, err := exec.Command(program, options, "--", m.point).CombinedOutput()
+	switch {
+	case err == nil:
+		return nil
+	case bytes.Contains(output, []byte("busy")):
+		return unix.EBUSY
+	}
+	return fmt.Errorf("%s: %w", bytes.TrimSpace(output), err)
 }

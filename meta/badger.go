@@ -29,7 +29,7 @@ func badgerOptions(dir string) badger.Options {
 		WithBlockCacheSize(0).
 		WithDetectConflicts(false).
 		WithMetricsEnabled(false).
-		WithLogger(nil)
+		WithLogger(nil) // see watcher
 }
 
 // openBadger needs a directory that has passed checkTables.

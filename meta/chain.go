@@ -100,11 +100,17 @@ func (w *writer) begin() error {
 }
 
 func (w *writer) commit() error {
-	err := w.txn.Commit()
-	if w.txn = nil; err != nil {
+	txn := w.txn
+	w.txn = nil
+	if err := w.store.watcher.check(); err != nil {
+		txn.Discard()
 		return err
 	}
-	if w.store.link = w.link; w.store.overlay != "" {
+	if err := txn.Commit(); err != nil {
+		return err
+	}
+	w.store.link = w.link
+	if w.store.overlay != "" {
 		return nil
 	}
 	return w.store.logs.sync()

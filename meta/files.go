@@ -11,6 +11,8 @@ import (
 
 	"github.com/dgraph-io/badger/v4"
 	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/internal/host"
 )
 
 // The kinds of file that Badger keeps, beside its manifest.
@@ -56,12 +58,12 @@ func dispensable(path string) bool {
 		n, err := file.ReadAt(first, logHeaderBytes)
 		return file.Close() == nil && (n == 0 && errors.Is(err, io.EOF) || err == nil && slices.Max(first) == 0 && filepath.Ext(name) == valueLogExt)
 	default:
-		return name == "DISCARD" || name == badger.KeyRegistryFileName || name == takingName
+		return name == "DISCARD" || name == badger.KeyRegistryFileName || name == takingName || name == mendedName
 	}
 }
 
 // prepare readies a directory for Badger to write in.
-func prepare(dir string) error {
+func prepare(on host.Host, dir string) error {
 	files, err := os.ReadDir(dir)
 	for _, file := range files {
 		path := filepath.Join(dir, file.Name())
@@ -70,10 +72,10 @@ func prepare(dir string) error {
 		case dispensable(path):
 			err = os.RemoveAll(path)
 		case errors.Is(access(path), os.ErrPermission):
-			err = takeOver(path)
-		case filepath.Ext(path) == logExt:
-			// A kill can leave a commit that is whole but not yet durable, and the caller will build on it.
-			err = syncPath(path)
+			err = takeOver(on, path)
+		case filepath.Ext(path) == logExt || file.Name() == badger.ManifestFilename:
+			// A kill or a failed sync can leave an entry that is whole but not durable, and the caller will build on it.
+			err = host.Rewrite(on, path)
 		}
 	}
 	return err
@@ -84,18 +86,9 @@ func access(path string) error {
 	return unix.Faccessat(unix.AT_FDCWD, path, unix.R_OK|unix.W_OK, unix.AT_EACCESS)
 }
 
-// syncPath makes a file durable, or the names in a directory, which Badger does not.
-func syncPath(path string) error {
-	file, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	return errors.Join(file.Sync(), file.Close())
-}
-
 // copyFile skips holes, which are most of a log.
 func copyFile(to, from string) (err error) {
-	source, err := os.Open(from)
+	source, err := host.Open(host.Host{}, from, os.O_RDONLY)
 	if err != nil {
 		return err
 	}
@@ -105,16 +98,11 @@ func copyFile(to, from string) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, target.Close()) }()
-	size, err := source.Seek(0, io.SeekEnd)
-	for start, end := int64(0), int64(0); err == nil && end < size; {
-		if start, err = source.Seek(end, unix.SEEK_DATA); err == nil {
-			end, err = source.Seek(start, unix.SEEK_HOLE)
-		}
-		if err == nil {
-			_, err = io.Copy(io.NewOffsetWriter(target, start), io.NewSectionReader(source, start, end-start))
-		}
+	size, err := source.Size()
+	if err != nil {
+		return err
 	}
-	if err != nil && !errors.Is(err, unix.ENXIO) { // which is no more data
+	if err := host.CopyData(target, source); err != nil {
 		return err
 	}
 	return target.Truncate(size)

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/internal/host"
 )
 
 // logSyncer makes each transaction durable with one flush of the disk. Badger's own
@@ -17,9 +19,10 @@ import (
 // A transaction lies whole in the newest log, and Badger starts the next log only
 // on its way into a transaction. So with a sync after each, no other log needs one.
 type logSyncer struct {
+	host host.Host
 	dir  string
-	log  *os.File // the newest, once there has been a sync
-	next string   // the path that the log after it will have
+	log  host.File // the newest, once there has been a sync
+	next string    // the path that the log after it will have
 	// settled says that no earlier log is still becoming a table, so the directory has no new names.
 	settled bool
 }
@@ -30,10 +33,7 @@ func (l *logSyncer) sync() error {
 			return err
 		}
 	}
-	if err := unix.Fdatasync(int(l.log.Fd())); err != nil {
-		return fmt.Errorf("sync %s: %w", l.log.Name(), err)
-	}
-	return nil
+	return l.log.SyncData()
 }
 
 // follow opens the newest log, and syncs the directory.
@@ -53,11 +53,12 @@ func (l *logSyncer) follow() error {
 		if err := l.close(); err != nil {
 			return err
 		}
-		if l.log, err = os.Open(path); err != nil {
+		l.log, err = host.Open(l.host, path, os.O_RDONLY)
+		if err != nil {
 			return err
 		}
 	}
-	if err := syncPath(l.dir); err != nil {
+	if err := host.Sync(l.host, l.dir); err != nil { // Badger does not
 		return err
 	}
 	l.next, l.settled = filepath.Join(l.dir, fmt.Sprintf("%05d%s", number+1, logExt)), len(names) == 1

@@ -6,6 +6,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+
+	"github.com/dgraph-io/badger/v4"
 )
 
 var errNoScratch = errors.New("copy its logs to read them after a crash; set TMPDIR to a disk with room")
@@ -45,5 +47,10 @@ func (s *Store) fillOverlay(without []string) error {
 			}
 		}
 	}
-	return newReserve(s.overlay, 0).makeRoom(0) // it holds nothing, and only measures
+	if s.mendedManifest != nil {
+		if err := os.WriteFile(filepath.Join(s.overlay, badger.ManifestFilename), s.mendedManifest, 0o600); err != nil {
+			return err
+		}
+	}
+	return newReserve(s.overlay, Options{}).makeRoom(0) // it holds nothing, and only measures
 }

@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/internal/host"
 )
 
 // takingName is a file's copy while takeOver makes it.
@@ -43,7 +45,7 @@ func handOver(dir string) (err error) {
 }
 
 // takeOver replaces a file that another user left, and could not hand over, with a copy.
-func takeOver(path string) error {
+func takeOver(on host.Host, path string) error {
 	if name := filepath.Base(path); name == lockName || isReserve(name) {
 		return os.Remove(path)
 	}
@@ -53,7 +55,7 @@ func takeOver(path string) error {
 		err = copyFile(taking, path)
 	}
 	if err == nil {
-		err = syncPath(taking)
+		err = host.Sync(on, taking)
 	}
 	if err == nil {
 		err = os.Rename(taking, path)

@@ -12,7 +12,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"golang.org/x/sys/unix"
 
-	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/internal/host"
 )
 
 // ErrHostFull is returned when the disk under the store has too little room, or too few inodes.
@@ -38,6 +38,7 @@ func toRewrite(stored int64) room { return room{2*memTableBytes + stored, 12 + s
 // a full disk kills the process, and it waits for ever for a file that it cannot make.
 type reserve struct {
 	mu   sync.Mutex
+	host host.Host
 	dir  string
 	base int64 // the space to hold for an empty store
 	// stored is at least the bytes of the tables and logs, once they have been surveyed.
@@ -47,8 +48,8 @@ type reserve struct {
 	unshared bool
 }
 
-func newReserve(dir string, deviceBytes int64) *reserve {
-	return &reserve{dir: dir, base: HostBytes(deviceBytes)/2 - reserveStep}
+func newReserve(dir string, options Options) *reserve {
+	return &reserve{host: options.Host, dir: dir, base: HostBytes(options.DeviceBytes)/2 - reserveStep}
 }
 
 // HostBytes is the room that a new store needs on the host disk: its reserve,
@@ -193,19 +194,23 @@ func (r *reserve) keep() error {
 			err = nil
 		}
 	}
-	if err != nil {
+	if errors.Is(err, unix.ENOSPC) || errors.Is(err, unix.EDQUOT) {
 		return fmt.Errorf("%w: set room aside in %s: %w", ErrHostFull, r.dir, err)
+	}
+	if err != nil {
+		return fmt.Errorf("set room aside in %s: %w", r.dir, err)
 	}
 	return nil
 }
 
 func (r *reserve) takeSpace(size int64) error {
-	file, err := os.OpenFile(r.path(0), os.O_RDWR|os.O_CREATE|unix.O_NOFOLLOW, 0o600)
+	file, err := host.Open(r.host, r.path(0), os.O_RDWR|os.O_CREATE|unix.O_NOFOLLOW)
 	if err != nil {
 		return err
 	}
-	if err = nand.Allocate(file, size); errors.Is(err, errors.ErrUnsupported) {
-		_, err = file.Write(make([]byte, size))
+	err = file.Allocate(size)
+	if errors.Is(err, errors.ErrUnsupported) {
+		_, err = file.WriteAt(make([]byte, size), 0)
 	}
 	if err == nil {
 		err = file.Truncate(size)

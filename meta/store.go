@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 
 	"github.com/dgraph-io/badger/v4"
+
+	"github.com/womfs/womfs/internal/host"
 )
 
 // ErrNotFound is returned for a record that does not exist.
@@ -19,6 +21,8 @@ type Options struct {
 	// DeviceBytes is the most that the device's records can take. It sizes the
 	// space that the store sets aside on the host disk.
 	DeviceBytes int64
+	// Host is for this module's tests, which have one that fails on demand.
+	Host host.Host
 }
 
 // Store is the metadata of one volume.
@@ -26,8 +30,11 @@ type Store struct {
 	db      *badger.DB
 	dir     string
 	overlay string // a temporary directory that stands in for dir
-	link    string // the end of the chain
-	logs    logSyncer
+	// mendedManifest stands in for the manifest there, unless it is nil.
+	mendedManifest []byte
+	watcher        *watcher
+	link           string // the end of the chain
+	logs           logSyncer
 	// snapshot is the last commit. A new transaction would wait for the commit under way.
 	snapshot *badger.Txn
 	// pending holds every change since the snapshot, and newer those since Freeze.
@@ -50,26 +57,27 @@ func Open(dir string, options Options) (*Store, error) { return OpenIf(dir, opti
 // deletes the tables that it does not expect, so after a crash accept is first
 // shown the store read-only, and a refusal costs nothing.
 //
-// Where damage has taken commits from the middle, Open fails. OpenIf offers the
-// store as it was before them, so accept must be able to tell that it is old.
+// Where damage has taken commits from the middle, Open fails. OpenIf offers the store as it was before
+// them, so accept must be able to tell that it is old. It does the same where the newest table is missing.
 func OpenIf(dir string, options Options, accept func(*Store) error) (*Store, error) {
-	if err := checkTables(dir); err != nil {
+	mendedManifest, err := checkTables(dir)
+	if err != nil {
 		return nil, err
 	}
-	if options.ReadOnly || !closedCleanly(dir) {
-		trial, spoiled, err := openReadOnly(dir, accept != nil)
+	if mendedManifest != nil && accept == nil {
+		return nil, explain(dir, errors.New("a table is missing"))
+	}
+	if options.ReadOnly || !closedCleanly(dir) || mendedManifest != nil {
+		trial, spoiled, err := openReadOnly(dir, mendedManifest, accept != nil)
 		if err == nil {
 			trial, err = trial.keepIf(accept)
 		}
-		if options.ReadOnly || err != nil && !errors.Is(err, errNoScratch) {
+		canDoWithout := errors.Is(err, errNoScratch) && mendedManifest == nil
+		if options.ReadOnly || err != nil && !canDoWithout {
 			return trial, err
 		}
 		if trial != nil {
-			err := trial.Close()
-			for _, name := range spoiled {
-				err = errors.Join(err, os.Remove(filepath.Join(dir, name)))
-			}
-			if err != nil {
+			if err := trial.endTrial(options.Host, spoiled); err != nil {
 				return nil, err
 			}
 		}
@@ -79,6 +87,18 @@ func OpenIf(dir string, options Options, accept func(*Store) error) (*Store, err
 		return nil, err
 	}
 	return s.keepIf(accept)
+}
+
+// endTrial closes a store that was accepted read-only, and makes its directory what it showed.
+func (s *Store) endTrial(on host.Host, spoiledLogs []string) error {
+	err := s.Close()
+	for _, name := range spoiledLogs {
+		err = errors.Join(err, os.Remove(filepath.Join(s.dir, name)))
+	}
+	if err != nil || s.mendedManifest == nil {
+		return err
+	}
+	return explain(s.dir, replaceManifest(on, s.dir, s.mendedManifest))
 }
 
 func (s *Store) keepIf(accept func(*Store) error) (*Store, error) {
@@ -91,10 +111,10 @@ func (s *Store) keepIf(accept func(*Store) error) (*Store, error) {
 }
 
 func openWritable(dir string, options Options) (*Store, error) {
-	s := &Store{dir: dir, logs: logSyncer{dir: dir}, reserve: newReserve(dir, options.DeviceBytes)}
+	s := &Store{dir: dir, logs: logSyncer{host: options.Host, dir: dir}, reserve: newReserve(dir, options)}
 	err := s.reserve.makeRoom(0)
 	if err == nil {
-		err = prepare(dir)
+		err = prepare(options.Host, dir)
 	}
 	if err == nil {
 		err = s.start(badgerOptions(dir))
@@ -107,8 +127,9 @@ func openWritable(dir string, options Options) (*Store, error) {
 
 // openReadOnly leaves the directory untouched. With goBack it does without the
 // newest logs if that makes the chain whole, and returns their names.
-func openReadOnly(dir string, goBack bool) (s *Store, spoiled []string, err error) {
-	if s = (&Store{dir: dir}); closedCleanly(dir) {
+func openReadOnly(dir string, mendedManifest []byte, goBack bool) (s *Store, spoiled []string, err error) {
+	if closedCleanly(dir) && mendedManifest == nil {
+		s = &Store{dir: dir}
 		if s.start(badgerOptions(dir).WithReadOnly(true)) == nil {
 			return s, nil, nil
 		}
@@ -118,7 +139,7 @@ func openReadOnly(dir string, goBack bool) (s *Store, spoiled []string, err erro
 	}
 	logs, err := logNames(dir)
 	for keep := len(logs); err == nil; keep-- {
-		s = &Store{dir: dir}
+		s = &Store{dir: dir, mendedManifest: mendedManifest}
 		if err = s.startOverlay(logs[keep:]); err == nil {
 			return s, logs[keep:], nil
 		}
@@ -132,7 +153,9 @@ func openReadOnly(dir string, goBack bool) (s *Store, spoiled []string, err erro
 
 // start opens Badger. If it fails, the store still has to be closed.
 func (s *Store) start(options badger.Options) (err error) {
-	if s.db, err = openBadger(options); err != nil {
+	s.watcher = newWatcher()
+	s.db, err = openBadger(options.WithLogger(s.watcher))
+	if err != nil {
 		return err
 	}
 	if s.link, err = lastLink(s.db); err != nil {
@@ -150,7 +173,8 @@ func (s *Store) start(options badger.Options) (err error) {
 	return nil
 }
 
-// Close closes the store. Changes that were not committed are lost.
+// Close closes the store. Changes that were not committed are lost. On a host that keeps failing it
+// returns the cause within seconds, and Badger keeps the directory until the host recovers or the process ends.
 func (s *Store) Close() (err error) {
 	if s.snapshot != nil {
 		s.snapshot.Discard()
@@ -160,7 +184,8 @@ func (s *Store) Close() (err error) {
 		err = s.reserve.makeRoom(0)
 	}
 	if s.db != nil && err == nil {
-		if err = s.db.Close(); err != nil {
+		err = s.watcher.await(s.db.Close)
+		if err != nil {
 			err = fmt.Errorf("close the metadata: %w", err)
 		}
 	}

@@ -4,8 +4,10 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"syscall"
 
 	"github.com/dgraph-io/badger/v4"
@@ -16,18 +18,28 @@ import (
 // checkTables looks for the damage that Badger would make worse. It makes a new
 // database where the manifest is missing, deletes the tables that a damaged one
 // omits, even when read-only, and panics on a damaged table, where nothing can recover.
-func checkTables(dir string) error {
+//
+// Where a failed sync has left entries in the manifest, it returns the manifest without them.
+func checkTables(dir string) (mendedManifest []byte, err error) {
 	file, err := os.Open(filepath.Join(dir, badger.ManifestFilename))
 	if errors.Is(err, os.ErrPermission) {
-		return explain(dir, err)
+		return nil, explain(dir, err)
 	} else if err != nil {
-		return fmt.Errorf("the metadata is missing or unreadable; restore %s from a copy: %w", dir, err)
+		return nil, fmt.Errorf("the metadata is missing or unreadable; restore %s from a copy: %w", dir, err)
 	}
 	manifest, _, err := badger.ReplayManifestFile(file, 0, badgerOptions(dir))
-	if err = errors.Join(err, file.Close()); err == nil {
-		err = checkListed(dir, manifest)
+	if err := errors.Join(err, file.Close()); err != nil {
+		return nil, explain(dir, err)
 	}
-	return explain(dir, err)
+	listed := slices.Collect(maps.Keys(manifest.Tables))
+	err = checkListed(dir, listed)
+	if errors.Is(err, os.ErrNotExist) {
+		mended, kept, mendErr := withoutFailedEntries(dir, listed)
+		if mendErr == nil && checkListed(dir, kept) == nil {
+			return mended, nil
+		}
+	}
+	return nil, explain(dir, err)
 }
 
 // explain adds the likely cause and the remedy to a failure to open a store.
@@ -44,8 +56,8 @@ func explain(dir string, err error) error {
 	return fmt.Errorf("open the metadata: it is damaged; restore %s from a copy: %w", dir, err)
 }
 
-func checkListed(dir string, manifest badger.Manifest) error {
-	for id := range manifest.Tables {
+func checkListed(dir string, listed []uint64) error {
+	for _, id := range listed {
 		if err := checkTable(table.NewFilename(id, dir)); err != nil {
 			return err
 		}
@@ -56,7 +68,7 @@ func checkListed(dir string, manifest badger.Manifest) error {
 	}
 	for _, file := range files {
 		id, isTable := table.ParseFileID(file.Name())
-		if _, listed := manifest.Tables[id]; isTable && !listed {
+		if isTable && !slices.Contains(listed, id) {
 			return fmt.Errorf("the manifest omits %s", file.Name())
 		}
 	}

@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"sync/atomic"
 
 	"github.com/womfs/womfs/blockdev/nand/internal/kernel"
+	"github.com/womfs/womfs/internal/host"
 	"github.com/womfs/womfs/internal/simd"
 )
 
@@ -18,46 +20,60 @@ var ErrLevel = errors.New("a cell can only rise, and no further than its top lev
 type Chip struct {
 	geometry   Geometry
 	medium     Medium
+	file       *imageFile // the medium, if it is a file
 	image      []byte
+	blank      []byte // stands for cells that cannot be read
 	isa        simd.ISA
 	castagnoli *crc32.Table
 	early      earlyWrites
+	control    control
 	intents    intents
+	lease      lease
+	failure    atomic.Pointer[error]
 }
 
-// New returns a chip whose image is the given medium, which Close closes.
-// A medium of zeros is an erased chip.
+// New returns a chip whose image is the given medium, which Close closes. A medium of zeros is
+// an erased chip. It may end with its last wordline, and then has no second copy of the header.
 func New(geometry Geometry, medium Medium) (*Chip, error) {
 	if err := geometry.Validate(); err != nil {
 		return nil, err
 	}
-	image := medium.Bytes()
-	if int64(len(image)) != geometry.ImageBytes() {
-		return nil, fmt.Errorf("the medium has %d bytes and the chip needs %d", len(image), geometry.ImageBytes())
+	if size := int64(len(medium.Bytes())); size != geometry.ImageBytes() && size != geometry.wordlinesEnd() {
+		return nil, fmt.Errorf("the medium has %d bytes and the chip needs %d", size, geometry.ImageBytes())
 	}
+	return newChip(geometry, medium, nil), nil
+}
+
+func newChip(geometry Geometry, medium Medium, file *imageFile) *Chip {
 	c := &Chip{
 		geometry:   geometry,
 		medium:     medium,
-		image:      image,
+		file:       file,
+		image:      medium.Bytes(),
+		blank:      make([]byte, geometry.WordlineBytes()),
 		isa:        simd.Best(),
 		castagnoli: crc32.MakeTable(crc32.Castagnoli),
 	}
 	if through, ok := medium.(ThroughWriter); ok {
 		c.early.medium, c.early.slot = through, make([]byte, geometry.slotBytes())
 	}
-	if _, ok := medium.(cached); ok {
+	if _, ok := medium.(cached); ok || file != nil {
 		c.intents.init(geometry)
 	}
-	return c, nil
+	c.loadControl()
+	return c
 }
 
 // Geometry returns the shape of the chip.
 func (c *Chip) Geometry() Geometry { return c.geometry }
 
-// Cells returns a wordline's cells, unchecked. They are the chip's own memory:
-// do not change them, or keep them past the wordline's next program.
+// Cells returns a wordline's cells, unchecked, or zeros if the host cannot read them. They
+// are the chip's own memory: do not change them, or keep them past the wordline's next program.
 func (c *Chip) Cells(wordline int) []byte {
 	cells, _ := c.slot(wordline)
+	if c.file != nil && c.access(func() { host.Touch(cells) }) != nil {
+		return c.blank
+	}
 	return cells
 }
 
@@ -70,81 +86,175 @@ func (c *Chip) LargestRise(wordline int, next []byte) int {
 // the checksum matches them. An erased wordline has no checksum.
 func (c *Chip) Read(wordline int) (cells []byte, spare Spare, intact bool) {
 	cells, area := c.slot(wordline)
-	return cells, parseSpare(area), c.sealed(area, cells)
+	err := c.access(func() {
+		spare = parseSpare(area)
+		intact = c.sealed(area, cells)
+		if !intact {
+			host.Touch(cells) // a busy mark leaves them unread
+		}
+	})
+	if err != nil {
+		return c.blank, Spare{Unreadable: true}, false
+	}
+	return cells, spare, intact
 }
 
-// Checksum returns the checksum in a wordline's spare area, unchecked. It tells one program from another.
-func (c *Chip) Checksum(wordline int) uint32 {
+// Checksum returns the checksum in a wordline's spare area, unchecked, or 0 if the
+// host cannot read it. It tells one program from another.
+func (c *Chip) Checksum(wordline int) (sum uint32) {
 	_, area := c.slot(wordline)
-	return binary.LittleEndian.Uint32(area[spareChecksum:])
+	_ = c.access(func() { sum = binary.LittleEndian.Uint32(area[spareChecksum:]) })
+	return sum
 }
 
 // Program raises a wordline to the given cells and rewrites its spare area.
-// After an error the wordline is unchanged.
+// After an error the wordline is unchanged, unless the host has failed: see Err.
 func (c *Chip) Program(wordline int, next []byte, spare Spare) error {
+	if err := c.program(wordline, next, spare); err != nil {
+		return fmt.Errorf("program wordline %d: %w", wordline, err)
+	}
+	return nil
+}
+
+func (c *Chip) program(wordline int, next []byte, spare Spare) error {
 	cells, area := c.slot(wordline)
 	if len(next) != len(cells) {
-		return fmt.Errorf("program wordline %d: got %d bytes of cells, want %d", wordline, len(next), len(cells))
+		return fmt.Errorf("got %d bytes of cells, want %d", len(next), len(cells))
 	}
-	if !kernel.Rises(c.isa, cells, next, c.geometry.Levels) {
-		return fmt.Errorf("program wordline %d: %w", wordline, ErrLevel)
+	var rises bool
+	err := c.access(func() {
+		host.Touch(area)
+		rises = kernel.Rises(c.isa, cells, next, c.geometry.Levels)
+	})
+	if err != nil {
+		return err
 	}
-	if c.intend(wordline); c.programByWrite(wordline, next, spare) {
-		return nil
+	if !rises {
+		return ErrLevel
 	}
-	area[spareBusy] = busyMark
-	if c.geometry.Levels <= simd.NibbleLevels {
-		copy(cells, next)
-	} else {
-		kernel.CopyPairs(c.isa, cells, next)
+	return c.change(wordline, func() error {
+		if c.programByWrite(wordline, next, spare) {
+			return nil
+		}
+		return c.storeSlot(wordline, next, spare)
+	})
+}
+
+// storeSlot programs a checked wordline through the mapping.
+func (c *Chip) storeSlot(wordline int, next []byte, spare Spare) error {
+	cells, area := c.slot(wordline)
+	err := c.access(func() {
+		area[spareBusy] = busyMark
+		if c.geometry.Levels <= simd.NibbleLevels {
+			copy(cells, next)
+		} else {
+			kernel.CopyPairs(c.isa, cells, next)
+		}
+		c.sealSpare(area, next, spare)
+	})
+	if err != nil {
+		return c.fail(err) // the wordline may be torn, which only a recovery mends
 	}
-	c.seal(area, next, spare)
 	c.medium.Changed(c.geometry.Offset(wordline), c.geometry.slotBytes())
 	return nil
 }
 
-// Interrupt marks a wordline as if a program of it had begun, until the next one ends.
-func (c *Chip) Interrupt(wordline int) {
+// change runs write, which changes a wordline or its erase block, with what a recovery needs to know of that.
+func (c *Chip) change(wordline int, write func() error) error {
 	c.intend(wordline)
-	_, area := c.slot(wordline)
-	area[spareBusy] = busyMark
-	c.medium.Changed(c.geometry.Offset(wordline+1)-spareBytes, spareBytes)
+	if err := c.Err(); err != nil {
+		return err
+	}
+	err := write()
+	c.renewLease()
+	return err
 }
 
-// Erase returns every cell and spare area of a block to zero.
+// Interrupt marks a wordline as if a program of it had begun, until the next one ends.
+func (c *Chip) Interrupt(wordline int) {
+	_, area := c.slot(wordline)
+	_ = c.change(wordline, func() error { // that program will fail too
+		err := c.access(func() { area[spareBusy] = busyMark })
+		c.medium.Changed(c.geometry.Offset(wordline+1)-spareBytes, spareBytes)
+		return err
+	})
+}
+
+// Refresh has the next Sync write a wordline again, as it now reads. Call it for one that was
+// changed by a process that then crashed: a sync that failed there has left it in the host's cache alone.
+func (c *Chip) Refresh(wordline int) {
+	if c.file == nil || c.file.readOnly {
+		return
+	}
+	_ = c.change(wordline, func() error { // a wordline that cannot be had fails its next read
+		return c.access(func() { c.file.Dirty(c.geometry.Offset(wordline), c.geometry.Offset(wordline+1)) })
+	})
+}
+
+// Erase returns every cell and spare area of a block to zero. It leaves a failure of the host for Err.
 func (c *Chip) Erase(block int) {
-	c.intend(block * c.geometry.Wordlines())
 	start, end := c.geometry.blockSpan(block)
-	clear(c.image[start:end])
-	c.medium.Changed(start, int(end-start))
+	_ = c.change(block*c.geometry.Wordlines(), func() error {
+		if c.access(func() { clear(c.image[start:end]) }) != nil {
+			c.eraseByPage(start, end)
+		}
+		c.medium.Changed(start, int(end-start))
+		return nil
+	})
 }
 
 // Erased reports whether a wordline and its spare area are as an erase leaves them.
 func (c *Chip) Erased(wordline int) bool {
-	return allZero(c.image[c.geometry.Offset(wordline):c.geometry.Offset(wordline+1)])
+	return c.readsAsZeros(c.geometry.Offset(wordline), c.geometry.Offset(wordline+1))
 }
 
 // ErasedBlocks reports for each block whether all its wordlines are erased.
 func (c *Chip) ErasedBlocks() []bool {
 	erased := make([]bool, c.geometry.Blocks)
-	host, isHosted := c.medium.(hosted)
-	var zerosUntil int64
+	var dataStart, dataEnd int64
 	for block := range erased {
 		start, end := c.geometry.blockSpan(block)
-		if isHosted && zerosUntil <= start {
-			zerosUntil = host.nextData(start)
+		if dataEnd <= start {
+			dataStart, dataEnd = c.nextData(start)
 		}
-		erased[block] = end <= zerosUntil || allZero(c.image[start:end])
+		erased[block] = end <= dataStart || c.readsAsZeros(start, end)
 	}
 	return erased
 }
 
+// nextData skips what the host knows was never written, which spares a scan the unused part of a large image.
+func (c *Chip) nextData(offset int64) (start, end int64) {
+	size := int64(len(c.image))
+	if c.file == nil {
+		return offset, size
+	}
+	start, end, err := c.file.NextData(offset)
+	switch {
+	case err != nil:
+		return offset, size
+	case start == end:
+		return size, size
+	}
+	return start, end
+}
+
+func (c *Chip) readsAsZeros(start, end int64) (zeros bool) {
+	err := c.access(func() { zeros = allZero(c.image[start:end]) })
+	return err == nil && zeros
+}
+
 func allZero(p []byte) bool { return p[0] == 0 && bytes.Equal(p[1:], p[:len(p)-1]) }
 
-// Sync makes every finished program and erase durable.
+// Sync makes every finished program and erase durable. Once one has failed, all do,
+// since the host would pass over what it could not write.
 func (c *Chip) Sync() error {
-	if err := c.medium.Sync(); err != nil {
+	if err := c.Err(); err != nil {
 		return err
+	}
+	if err := c.medium.Sync(); err != nil {
+		failure := c.fail(err)
+		c.revokeLease()
+		return failure
 	}
 	if c.early.medium != nil {
 		c.early.left.Store(earlyPrograms)

@@ -2,7 +2,6 @@ package nand
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"os"
 	"path/filepath"
@@ -94,13 +93,22 @@ func TestAnImageKeepsProgramsAndErases(t *testing.T) {
 	}
 }
 
+func inBothHeaders(image []byte, change func(sector []byte)) []byte {
+	change(image)
+	change(image[len(image)-pageBytes:])
+	return image
+}
+
 func TestOpenNamesWhatIsWrongWithAnImage(t *testing.T) {
 	for cause, spoil := range map[string]func([]byte) []byte{
 		"not a womfs image": func(image []byte) []byte { return image[1:] },
 		"inside its header": func(image []byte) []byte { return image[:100] },
 		"truncated:":        func(image []byte) []byte { return image[:len(image)-1] },
-		"wrong checksum":    func(image []byte) []byte { image[40]++; return image },
-		"newer":             func(image []byte) []byte { binary.LittleEndian.PutUint32(image[8:], formatVersion+1); return image },
+		"wrong checksum":    func(image []byte) []byte { return inBothHeaders(image, func(sector []byte) { sector[40]++ }) },
+		"or has format":     func(image []byte) []byte { return inBothHeaders(image, func(sector []byte) { sector[len(magic)]++ }) },
+		"); upgrade womfs": func(image []byte) []byte { // whatever the copy says
+			return append(headerPage(testHeader(16), formatVersion+1), image[pageBytes:]...)
+		},
 	} {
 		path := newImage(t, testHeader(16))
 		image, err := os.ReadFile(path)
@@ -130,6 +138,7 @@ func TestProgramsJustAfterASyncLeaveTheSameImage(t *testing.T) {
 		must(t, chip.Close())
 		images[i], err = os.ReadFile(path)
 		must(t, err)
+		clear(images[i][leaseAt:][:leaseBytes])
 	}
 	if !bytes.Equal(images[0], images[1]) {
 		t.Error("the images differ")

@@ -10,6 +10,17 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+func kernelTellsPageSizes(t *testing.T) bool {
+	const pagemapScan = 0xC0606610
+	pagemap, err := os.Open("/proc/self/pagemap")
+	if err != nil {
+		return false
+	}
+	err = unix.IoctlSetInt(int(pagemap.Fd()), pagemapScan, 0)
+	must(t, pagemap.Close())
+	return !errors.Is(err, unix.ENOTTY)
+}
+
 func TestOnlyScatteredProgramsOfSmallPagesPreferWrite(t *testing.T) {
 	g := Geometry{Levels: 16, Blocks: 8, BlockCells: 1 << 21, WordlineCells: 1 << 14}
 	path := filepath.Join(t.TempDir(), "image")
@@ -18,7 +29,7 @@ func TestOnlyScatteredProgramsOfSmallPagesPreferWrite(t *testing.T) {
 	must(t, err)
 	defer func() { must(t, chip.Close()) }()
 	disk, onDisk := chip.medium.(*diskImage)
-	if !onDisk || disk.pages.file == nil || errors.Is(unix.IoctlSetInt(int(disk.pages.file.Fd()), ioctlPagemapScan, 0), unix.ENOTTY) {
+	if !onDisk || !kernelTellsPageSizes(t) {
 		t.Skip("it takes a TMPDIR on a disk, and Linux 6.7")
 	}
 	must(t, unix.Madvise(chip.image, unix.MADV_RANDOM)) // which keeps the pages small
@@ -30,7 +41,8 @@ func TestOnlyScatteredProgramsOfSmallPagesPreferWrite(t *testing.T) {
 		must(t, errors.Join(chip.Program(w, cells, Spare{Generation: 1}), twin.Program(w, cells, Spare{Generation: 1})))
 	}
 	image, err := os.ReadFile(path)
-	if must(t, err); !bytes.Equal(image[headerBytes:], twin.image[headerBytes:]) {
+	must(t, err)
+	if !bytes.Equal(image[pageBytes:g.wordlinesEnd()], twin.image[pageBytes:g.wordlinesEnd()]) {
 		t.Error("the image differs from one in memory")
 	}
 	if far, near := disk.prefersWrite(g.Offset(600)), disk.prefersWrite(g.Offset(601)); !far || near {

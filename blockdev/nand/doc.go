@@ -8,7 +8,11 @@
 // Up to 16 levels a byte holds a pair of cells, the first in the low nibble.
 // Above 16 a byte holds one cell.
 //
-// The image also keeps the [Stamps] that tie it to a caller's checkpoints.
+// The image also keeps the [Stamps] that tie it to a caller's checkpoints. They
+// and the header stand at both of its ends, so that no bad block takes them.
+//
+// A page that the host cannot read costs only the wordlines on it: see
+// [Spare.Unreadable]. After any other failure of the host, see [Chip.Err].
 //
 // Calls on different wordlines may run at the same time. The caller keeps a
 // program or an erase apart from other calls on the wordlines that it changes.

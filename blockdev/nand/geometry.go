@@ -68,11 +68,18 @@ func (g Geometry) WordlineBytes() int {
 
 // Offset is where a wordline's cells start in the image.
 func (g Geometry) Offset(wordline int) int64 {
-	return headerBytes + int64(wordline)*int64(g.slotBytes())
+	return pageBytes + int64(wordline)*int64(g.slotBytes())
 }
 
 // ImageBytes is the length of the whole image.
-func (g Geometry) ImageBytes() int64 { return g.Offset(g.Blocks * g.Wordlines()) }
+func (g Geometry) ImageBytes() int64 { return g.headerCopy() + pageBytes }
+
+// wordlinesEnd is where an image ended before it had a trailer.
+func (g Geometry) wordlinesEnd() int64 { return g.Offset(g.Blocks * g.Wordlines()) }
+
+// stampsCopy and headerCopy are where the two pages of the trailer start.
+func (g Geometry) stampsCopy() int64 { return (g.wordlinesEnd() + pageBytes - 1) &^ (pageBytes - 1) }
+func (g Geometry) headerCopy() int64 { return g.stampsCopy() + pageBytes }
 
 // slotBytes is the room for a wordline: cells, padding, then the spare area.
 func (g Geometry) slotBytes() int {

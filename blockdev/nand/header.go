@@ -9,14 +9,19 @@ import (
 )
 
 const (
-	headerBytes = 4096
-	magic       = "WOMFSIMG"
+	// pageBytes is the unit of what the image holds beside its wordlines, whatever the host's page.
+	pageBytes = 4096
+	magic     = "WOMFSIMG"
 	// formatVersion covers the image and all that a volume keeps beside it.
-	formatVersion = 2
+	formatVersion = 3
+	// trailerVersion is the first with a trailer and a lease.
+	trailerVersion = 3
 	// sectorBytes is the least that a disk writes whole. The fields and their
 	// checksum fill the first sector alone, so one write moves an image to a new version.
 	sectorBytes = 512
 )
+
+var errNewer = errors.New("newer than this womfs reads")
 
 // Header describes an image file. The chip uses only the geometry, and keeps
 // the rest for the layers above.
@@ -50,19 +55,23 @@ func endsInChecksum(p []byte) bool {
 	return binary.LittleEndian.Uint32(p[len(p)-4:]) == crc32.Checksum(p[:len(p)-4], crc32.MakeTable(crc32.Castagnoli))
 }
 
-// versionOf returns the format version of an image, or 0 if it has no header.
-func versionOf(image []byte) uint32 {
-	if !bytes.HasPrefix(image, []byte(magic)) {
-		return 0
-	}
-	return binary.LittleEndian.Uint32(image[len(magic):])
+// seal fills p with a record and its checksum.
+func seal[T Stamps | leaseRecord](p []byte, record *T) {
+	_, _ = binary.Encode(p, binary.LittleEndian, record) // a fixed-size struct cannot fail
+	putChecksum(p)
+}
+
+// unseal reads that back, and reports whether the checksum is right.
+func unseal[T Stamps | leaseRecord](p []byte, record *T) bool {
+	_, _ = binary.Decode(p, binary.LittleEndian, record) // a fixed-size struct cannot fail
+	return endsInChecksum(p)
 }
 
 // marshal returns the first sector of an image.
-func (h Header) marshal() ([]byte, error) {
+func (h Header) marshal(version uint32) ([]byte, error) {
 	g := h.Geometry
 	fields := headerFields{
-		Magic: [8]byte([]byte(magic)), Version: formatVersion, ID: h.ID, Capacity: h.Capacity,
+		Magic: [8]byte([]byte(magic)), Version: version, ID: h.ID, Capacity: h.Capacity,
 		Levels: uint32(g.Levels), Blocks: uint32(g.Blocks), BlockCells: uint32(g.BlockCells), WordlineCells: uint32(g.WordlineCells),
 		Channels: uint32(g.Channels), Dies: uint32(g.Dies),
 	}
@@ -77,26 +86,26 @@ func (h Header) marshal() ([]byte, error) {
 	return sector, nil
 }
 
-func parseHeader(page []byte) (Header, error) {
+func parseHeader(page []byte) (header Header, version uint32, err error) {
 	if !bytes.HasPrefix(page, []byte(magic)) {
-		return Header{}, errors.New("not a womfs image; check the path")
+		return Header{}, 0, errors.New("not a womfs image; check the path")
 	}
 	var f headerFields
-	if _, err := binary.Decode(page, binary.LittleEndian, &f); err != nil || len(page) < headerBytes {
-		return Header{}, errors.New("the image is truncated inside its header; restore it from a copy")
+	if _, err := binary.Decode(page, binary.LittleEndian, &f); err != nil || len(page) < pageBytes {
+		return Header{}, 0, errors.New("the image is truncated inside its header; restore it from a copy")
 	}
 	if f.Version != 1 { // whose checksum covers the whole page
 		page = page[:sectorBytes]
 	}
 	switch sound := endsInChecksum(page); {
 	case f.Version > formatVersion && sound:
-		return Header{}, fmt.Errorf("the image has format version %d, newer than this womfs reads (%d); upgrade womfs", f.Version, formatVersion)
+		return Header{}, 0, fmt.Errorf("the image has format version %d, %w (%d); upgrade womfs", f.Version, errNewer, formatVersion)
 	case f.Version > formatVersion:
-		return Header{}, fmt.Errorf("the image header is damaged, or has format version %d, newer than this womfs reads (%d); restore it from a copy, or upgrade womfs", f.Version, formatVersion)
+		return Header{}, 0, fmt.Errorf("the image header is damaged, or has format version %d, newer than this womfs reads (%d); restore it from a copy, or upgrade womfs", f.Version, formatVersion)
 	case f.Version == 0 || !sound:
-		return Header{}, errors.New("the image header is damaged (wrong checksum); restore it from a copy")
+		return Header{}, 0, errors.New("the image header is damaged (wrong checksum); restore it from a copy")
 	}
-	h := Header{
+	header = Header{
 		ID: f.ID,
 		Geometry: Geometry{
 			Levels: int(f.Levels), Blocks: int(f.Blocks), BlockCells: int(f.BlockCells), WordlineCells: int(f.WordlineCells),
@@ -106,22 +115,8 @@ func parseHeader(page []byte) (Header, error) {
 		Code:     string(bytes.TrimRight(f.Code[:], "\x00")),
 		Update:   string(bytes.TrimRight(f.Update[:], "\x00")),
 	}
-	return h, h.Geometry.Validate()
-}
-
-// migrate moves an image of format 1 to the current one.
-func (c *Chip) migrate() error {
-	if versionOf(c.image) != 1 {
-		return nil
+	if err := header.Geometry.Validate(); err != nil {
+		return Header{}, 0, err
 	}
-	header, err := parseHeader(c.image[:headerBytes])
-	if err != nil {
-		return err
-	}
-	sector, err := header.marshal()
-	if err != nil {
-		return err
-	}
-	c.store(sector, 0)
-	return nil
+	return header, f.Version, nil
 }

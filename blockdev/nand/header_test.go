@@ -3,66 +3,134 @@ package nand
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"os"
 	"testing"
+
+	"github.com/womfs/womfs/internal/host/twin"
 )
 
 // headerPage returns the start of an image of a format version.
 func headerPage(header Header, version uint32) []byte {
-	sector, _ := header.marshal()
-	page := make([]byte, headerBytes)
-	copy(page, sector[:sectorBytes-4])
-	binary.LittleEndian.PutUint32(page[len(magic):], version)
-	putChecksum(page[:map[bool]int{true: headerBytes, false: sectorBytes}[version == 1]])
+	sector, _ := header.marshal(version)
+	page := make([]byte, pageBytes)
+	copy(page, sector)
+	if version == 1 {
+		clear(page[sectorBytes-4:])
+		putChecksum(page)
+	}
 	return page
 }
 
 func TestOnlyStampsMigrateAnImage(t *testing.T) {
 	header, stamps := testHeader(16), Stamps{Stamp{1, 7}, Stamp{2, 9}}
-	path := newImage(t, header)
-	must(t, os.WriteFile(path, append(headerPage(header, 1), make([]byte, header.Geometry.ImageBytes()-headerBytes)...), 0o600))
-	for _, step := range []struct {
-		readOnly, stamp bool
-		before          Stamps
-		version         uint32
-	}{{true, true, Stamps{}, 1}, {false, false, Stamps{}, 1}, {false, true, Stamps{}, 2}, {true, false, stamps, 2}} {
-		chip, got, err := Open(path, step.readOnly)
-		must(t, err)
-		if before, err := chip.Stamps(); err != nil || before != step.before || got != header {
-			t.Fatalf("%+v: %+v, %+v, %v", step, got, before, err)
-		}
-		if step.stamp {
-			must(t, chip.SetStamps(stamps))
-		}
-		must(t, chip.Close())
-		if image, err := os.ReadFile(path); err != nil || versionOf(image) != step.version {
-			t.Fatalf("%+v: version %d, %v", step, versionOf(image), err)
+	g := header.Geometry
+	for _, old := range []uint32{1, 2} {
+		path := newImage(t, header)
+		must(t, errors.Join(os.WriteFile(path, headerPage(header, old), 0o600), os.Truncate(path, g.wordlinesEnd())))
+		for _, step := range []struct {
+			readOnly, stamp bool
+			before          Stamps
+			version         uint32
+			size            int64
+		}{
+			{true, true, Stamps{}, old, g.wordlinesEnd()},
+			{false, false, Stamps{}, old, g.wordlinesEnd()},
+			{false, true, Stamps{}, formatVersion, g.ImageBytes()},
+			{true, false, stamps, formatVersion, g.ImageBytes()},
+		} {
+			chip, got, err := Open(path, step.readOnly)
+			must(t, err)
+			before, err := chip.Stamps()
+			if err != nil || before != step.before || got != header || chip.HeaderDamage() != nil {
+				t.Fatalf("%+v: %+v, %+v, %v, %v", step, got, before, err, chip.HeaderDamage())
+			}
+			if step.stamp {
+				must(t, chip.SetStamps(stamps))
+			}
+			must(t, chip.Close())
+			image, err := os.ReadFile(path)
+			must(t, err)
+			version := binary.LittleEndian.Uint32(image[len(magic):])
+			if version != step.version || int64(len(image)) != step.size {
+				t.Fatalf("%+v: version %d in %d bytes", step, version, len(image))
+			}
 		}
 	}
 }
 
-func TestStampsOutliveEitherCopy(t *testing.T) {
+func TestStampsOutliveAnyTwoCopies(t *testing.T) {
 	chip, err := NewInMemory(testHeader(16).Geometry)
 	must(t, err)
 	must(t, chip.SetStamps(Stamps{Stamp{1, 7}, Stamp{2, 9}}))
 	older, want := bytes.Clone(chip.image), Stamps{Stamp{2, 9}, Stamp{2, 9}}
-	for _, at := range []int{firstStamps, secondStamps} {
+	reopened := func() (Stamps, error) { return newChip(chip.geometry, chip.medium, nil).Stamps() }
+	copies := []int{firstStamps, secondStamps, int(chip.geometry.stampsCopy())}
+	for _, spared := range copies {
 		for i := range stampsBytes {
-			for _, spoil := range []func(){func() { chip.image[at+i] ^= 0x80 }, func() { copy(chip.image[at+i:], older[at+i:at+stampsBytes]) }} {
+			for _, spoil := range []func(at int){
+				func(at int) { chip.image[at+i] ^= 0x80 },
+				func(at int) { copy(chip.image[at+i:], older[at+i:at+stampsBytes]) },
+			} {
 				must(t, chip.SetStamps(want))
-				spoil()
-				if got, err := chip.Stamps(); got != want || err != nil {
-					t.Fatalf("byte %d: %+v, %v", at+i, got, err)
+				for _, at := range copies {
+					if at != spared {
+						spoil(at)
+					}
+				}
+				got, err := reopened()
+				if got != want || err != nil {
+					t.Fatalf("byte %d of all but the copy at %d: %+v, %v", i, spared, got, err)
 				}
 			}
 		}
 	}
-	chip.image[firstStamps]++
-	chip.image[secondStamps]++
-	if _, err := chip.Stamps(); err == nil {
-		t.Error("damage to both copies passed")
+	must(t, chip.SetStamps(want))
+	for _, at := range copies {
+		chip.image[at]++
+	}
+	if _, err := reopened(); err == nil {
+		t.Error("damage to every copy passed")
 	}
 	must(t, chip.Close())
+}
+
+func TestAnyOnePageOfTheHeaderCanBeLostAndIsReplaced(t *testing.T) {
+	header, stamps := testHeader(16), Stamps{Stamp{1, 7}, Stamp{2, 9}}
+	g := header.Geometry
+	overwrite := func(path string, with byte, offset int64) {
+		image, err := os.ReadFile(path)
+		must(t, err)
+		copy(image[offset:], bytes.Repeat([]byte{with}, pageBytes))
+		must(t, os.WriteFile(path, image, 0o600))
+	}
+	for way, lose := range map[string]func(on *twin.Twin, path string, page int64){
+		"unreadable": (*twin.Twin).Spoil,
+		"ones":       func(_ *twin.Twin, path string, page int64) { overwrite(path, 0xFF, page) },
+		"zeros":      func(_ *twin.Twin, path string, page int64) { overwrite(path, 0, page) },
+	} {
+		on, path := twin.New(1), newImage(t, header)
+		// damage opens the image, which must have its header and stamps, and writes the stamps again.
+		damage := func(want Stamps) error {
+			chip, got, err := OpenOn(on.Host(), path, false)
+			must(t, err)
+			found, err := chip.Stamps()
+			if got != header || found != want || err != nil {
+				t.Fatalf("%s: %+v, %+v, %v", way, got, found, err)
+			}
+			must(t, errors.Join(chip.SetStamps(stamps), chip.Sync(), chip.Close()))
+			return chip.HeaderDamage()
+		}
+		must(t, damage(Stamps{}))
+		for _, page := range []int64{0, g.stampsCopy(), g.headerCopy(), 0} {
+			lose(on, path, page)
+			unseen := way == "zeros" && page == g.stampsCopy() // which is how a new image has it
+			if damage(stamps) == nil && !unseen {
+				t.Errorf("the page at %d is %s, and nothing says so", page, way)
+			}
+			must(t, damage(stamps))
+		}
+	}
 }
 
 func FuzzHeader(f *testing.F) {
@@ -70,18 +138,18 @@ func FuzzHeader(f *testing.F) {
 		f.Add(headerPage(testHeader(16), version)[:160])
 	}
 	f.Fuzz(func(t *testing.T, start []byte) {
-		if _, err := parseHeader(start); err == nil && len(start) < headerBytes {
+		if _, _, err := parseHeader(start); err == nil && len(start) < pageBytes {
 			t.Fatal("a short header passed")
 		}
-		page := make([]byte, headerBytes)
+		page := make([]byte, pageBytes)
 		copy(page, start)
 		putChecksum(page[:sectorBytes]) // or nothing would get past them
 		putChecksum(page)
-		header, err := parseHeader(page)
+		header, _, err := parseHeader(page)
 		if err != nil {
 			return
 		}
-		if again, err := parseHeader(headerPage(header, formatVersion)); err != nil || again != header || header.Geometry.ImageBytes() <= headerBytes {
+		if again, _, err := parseHeader(headerPage(header, formatVersion)); err != nil || again != header || header.Geometry.ImageBytes() <= pageBytes {
 			t.Errorf("%+v comes back as %+v, %v", header, again, err)
 		}
 	})

@@ -6,57 +6,71 @@ import (
 	"io"
 	"os"
 
-	"golang.org/x/sys/unix"
+	"github.com/womfs/womfs/internal/host"
 )
 
 // imageFile is an image mapped from a file.
 type imageFile struct {
-	alignedMapping
-	file    *os.File
-	private bool // changes stay in memory
+	host.File
+	mapped   []byte
+	readOnly bool // changes stay in memory
+}
+
+func (f *imageFile) Bytes() []byte    { return f.mapped }
+func (*imageFile) Changed(int64, int) {}
+
+func (f *imageFile) Sync() error {
+	if f.readOnly {
+		return nil
+	}
+	return f.SyncData()
 }
 
 // Create writes the image of an erased chip to a new file. It allocates all of
-// it, because a store to a mapped hole on a full disk kills the process.
-func Create(path string, header Header) (err error) {
+// it, because a store to a mapped hole on a full disk fails.
+func Create(path string, header Header) error {
 	if err := header.Geometry.Validate(); err != nil {
 		return err
 	}
-	sector, err := header.marshal()
+	sector, err := header.marshal(formatVersion)
 	if err != nil {
 		return err
 	}
-	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600)
+	file, err := host.Open(host.Host{}, path, os.O_RDWR|os.O_CREATE|os.O_EXCL)
 	if err != nil {
 		return fmt.Errorf("create the image: %w", err)
 	}
-	defer func() {
-		if err = errors.Join(err, file.Close()); err != nil {
-			err = errors.Join(err, os.Remove(path))
-		}
-	}()
-	if err := file.Truncate(header.Geometry.ImageBytes()); err != nil {
+	if err := errors.Join(fill(file, header.Geometry, sector), file.Close()); err != nil {
+		return errors.Join(err, os.Remove(path))
+	}
+	return nil
+}
+
+func fill(file host.File, g Geometry, header []byte) error {
+	if err := file.Truncate(g.ImageBytes()); err != nil {
 		return fmt.Errorf("size the image: %w", err)
 	}
-	if err := backWithHugePages(file, header.Geometry.ImageBytes()); err != nil {
+	if err := file.UseHugePages(g.ImageBytes()); err != nil {
 		return fmt.Errorf("allocate the image: %w", err)
 	}
-	if err := allocateImage(file, header.Geometry.ImageBytes()); err != nil {
+	if err := allocateImage(file, g.ImageBytes()); err != nil {
 		return err
 	}
-	if _, err := file.WriteAt(sector, 0); err != nil {
-		return fmt.Errorf("write the header: %w", err)
+	for _, offset := range []int64{0, g.headerCopy()} {
+		if _, err := file.WriteAt(header, offset); err != nil {
+			return fmt.Errorf("write the header: %w", err)
+		}
 	}
 	return file.Sync()
 }
 
-func inMemory(file *os.File) bool {
-	var host unix.Statfs_t
-	return unix.Fstatfs(int(file.Fd()), &host) == nil && host.Type == unix.TMPFS_MAGIC
-}
+// Allocate gives the first size bytes of a file room of their own on the host
+// disk. It fills the holes that cp and tar leave, and unshares what a reflink
+// shares. The error is [errors.ErrUnsupported] where the host cannot allocate.
+func Allocate(file *os.File, size int64) error { return host.Allocate(file, size) }
 
-func allocateImage(file *os.File, size int64) error {
-	if err := Allocate(file, size); err != nil && !errors.Is(err, errors.ErrUnsupported) {
+func allocateImage(file host.File, size int64) error {
+	if err := file.Allocate(size); err != nil && !errors.Is(err, errors.ErrUnsupported) {
 		return fmt.Errorf("allocate %d bytes for the image on the host disk: %w", size, err)
 	}
 	return nil
@@ -65,80 +79,88 @@ func allocateImage(file *os.File, size int64) error {
 // Open maps an image file. With readOnly the chip still takes programs and
 // erases, but they stay in memory and the file is never written.
 func Open(path string, readOnly bool) (*Chip, Header, error) {
+	return OpenOn(host.Host{}, path, readOnly)
+}
+
+// OpenOn is Open for this module's tests, which have a host that fails on demand.
+func OpenOn(on host.Host, path string, readOnly bool) (*Chip, Header, error) {
 	flag := os.O_RDWR
 	if readOnly {
 		flag = os.O_RDONLY
 	}
-	file, err := os.OpenFile(path, flag, 0)
+	file, err := host.Open(on, path, flag)
 	if err != nil {
 		return nil, Header{}, fmt.Errorf("open the image: %w", err)
 	}
-	image := &imageFile{file: file, private: readOnly}
-	header, err := image.load()
+	chip, header, err := load(&imageFile{File: file, readOnly: readOnly})
 	if err != nil {
 		return nil, Header{}, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
 	}
-	var medium Medium = image
-	if !readOnly && !inMemory(file) {
-		medium = newDiskImage(image)
-	}
-	chip, err := New(header.Geometry, medium)
-	return chip, header, err
+	return chip, header, nil
 }
 
-func (f *imageFile) load() (Header, error) {
-	page, err := io.ReadAll(io.LimitReader(f.file, headerBytes))
+func load(file *imageFile) (*Chip, Header, error) {
+	cache := file.Cache() // before an allocation can change the file's time
+	size, err := file.Size()
 	if err != nil {
-		return Header{}, fmt.Errorf("read the header: %w", err)
+		return nil, Header{}, fmt.Errorf("stat the image: %w", err)
 	}
-	header, err := parseHeader(page)
+	header, version, err := findHeader(file, size)
 	if err != nil {
-		return Header{}, err
+		return nil, Header{}, err
 	}
-	var stat unix.Stat_t
-	if err := unix.Fstat(int(f.file.Fd()), &stat); err != nil {
-		return Header{}, fmt.Errorf("stat the image: %w", err)
+	g := header.Geometry
+	want := g.ImageBytes()
+	if version < trailerVersion {
+		want = g.wordlinesEnd()
 	}
-	size := header.Geometry.ImageBytes()
-	if stat.Size < size {
-		return Header{}, fmt.Errorf("the image is truncated: %d bytes of %d; restore it from a copy", stat.Size, size)
+	if size < want {
+		return nil, Header{}, fmt.Errorf("the image is truncated: %d bytes of %d; restore it from a copy", size, want)
 	}
-	sharing := unix.MAP_SHARED
-	if f.private {
-		sharing = unix.MAP_PRIVATE | unix.MAP_NORESERVE
-	} else if err := allocateImage(f.file, size); err != nil {
-		return Header{}, fmt.Errorf("%w; a copy, and what it was copied from, need room of their own: free some space, or mount with -o ro", err)
+	if !file.readOnly {
+		if err := allocateImage(file, want); err != nil {
+			return nil, Header{}, fmt.Errorf("%w; a copy, and what it was copied from, need room of their own: free some space, or mount with -o ro", err)
+		}
 	}
-	if f.alignedMapping, err = mapAligned(f.file, size, sharing); err != nil {
-		return Header{}, fmt.Errorf("map the image: %w", err)
+	// An older image grows into the end of this mapping when it migrates.
+	file.mapped, err = file.Map(g.ImageBytes())
+	if err != nil {
+		return nil, Header{}, fmt.Errorf("map the image: %w", err)
 	}
-	return header, nil
+	var medium Medium = file
+	if !file.readOnly && !file.InMemory() {
+		medium = newDiskImage(file)
+	}
+	chip := newChip(g, medium, file)
+	if err := chip.Err(); err != nil {
+		return nil, Header{}, err
+	}
+	chip.takeLease(cache)
+	return chip, header, nil
 }
 
-// nextData skips what the host knows was never written, which spares a scan
-// the unused part of a large image.
-func (f *imageFile) nextData(start int64) int64 {
-	switch data, err := unix.Seek(int(f.file.Fd()), start, unix.SEEK_DATA); {
-	case errors.Is(err, unix.ENXIO):
-		return int64(len(f.image))
-	case err != nil:
-		return start
-	default:
-		return data
+// findHeader reads the header from the first page of a file, or else from the last.
+func findHeader(file host.File, size int64) (header Header, version uint32, err error) {
+	header, version, err = readHeader(file, 0)
+	last := size - pageBytes
+	if err == nil || errors.Is(err, errNewer) || last <= 0 {
+		return header, version, err
 	}
+	header, version, copyErr := readHeader(file, last)
+	if copyErr == nil && version >= trailerVersion && header.Geometry.headerCopy() == last {
+		return header, version, nil
+	}
+	return Header{}, 0, err
 }
 
-func (f *imageFile) Bytes() []byte    { return f.image }
-func (*imageFile) Changed(int64, int) {}
-
-func (f *imageFile) Sync() error {
-	if f.private {
-		return nil
+func readHeader(file host.File, offset int64) (Header, uint32, error) {
+	page := make([]byte, pageBytes)
+	n, err := file.ReadAt(page, offset)
+	if err != nil && !errors.Is(err, io.EOF) && file.ReadAlone(offset) == nil {
+		n, err = file.ReadAt(page, offset)
 	}
-	if err := unix.Fdatasync(int(f.file.Fd())); err != nil {
-		return fmt.Errorf("sync %s: %w", f.file.Name(), err)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return Header{}, 0, fmt.Errorf("the host cannot read the header; check its disk, or restore the image from a copy: %w", err)
 	}
-	return nil
+	return parseHeader(page[:n])
 }
-
-func (f *imageFile) Close() error { return errors.Join(f.room.Close(), f.file.Close()) }

@@ -3,11 +3,10 @@ package nand
 import (
 	"bytes"
 	"encoding/binary"
-	"sync"
 	"sync/atomic"
 )
 
-// The write-intent map fills the header from its second sector to the stamps, and ends in a checksum.
+// The write-intent map fills the first page from its second sector to the stamps, and ends in a checksum.
 const (
 	intentsAt    = sectorBytes
 	intentsBytes = firstStamps - intentsAt
@@ -21,17 +20,16 @@ type intents struct {
 	regionBlocks, regionWordlines int // 0 if no map is kept
 	// recent has the regions changed since BeginCheckpoint. A sound map has them all.
 	recent []atomic.Uint32
-	mu     sync.Mutex
-	next   []byte // the map, on its way to the image
 }
 
 func (m *intents) init(g Geometry) {
 	m.regionBlocks = (g.Blocks + mostRegions - 1) / mostRegions
 	m.regionWordlines = m.regionBlocks * g.Wordlines()
-	m.recent, m.next = make([]atomic.Uint32, mostRegions/32), make([]byte, intentsBytes)
+	m.recent = make([]atomic.Uint32, mostRegions/32)
 }
 
-func (c *Chip) storedIntents() []byte { return c.image[intentsAt:][:intentsBytes] }
+// storedIntents is the map itself, under the control's mutex.
+func (c *Chip) storedIntents() []byte { return c.control.page[intentsAt:][:intentsBytes] }
 
 // intend enters a wordline's region in the map.
 func (c *Chip) intend(wordline int) {
@@ -44,13 +42,12 @@ func (c *Chip) intend(wordline int) {
 	if word.Load()&bit != 0 {
 		return
 	}
-	m.mu.Lock()
-	defer m.mu.Unlock()
+	c.control.mu.Lock()
+	defer c.control.mu.Unlock()
 	if stored := c.storedIntents(); !hasRegion(stored, region) && endsInChecksum(stored) {
-		copy(m.next, stored)
-		m.next[region/8] |= 1 << (region % 8)
-		putChecksum(m.next)
-		c.store(m.next, intentsAt)
+		stored[region/8] |= 1 << (region % 8)
+		putChecksum(stored)
+		c.storePage(c.control.page, 0)
 	}
 	word.Or(bit)
 }
@@ -62,17 +59,25 @@ func (c *Chip) BeginCheckpoint() { clear(c.intents.recent) }
 
 // EndCheckpoint says that those records are durable, so ChangedBlocks may forget what came before them.
 func (c *Chip) EndCheckpoint() {
+	c.storeRecent()
+	c.renewLease()
+}
+
+func (c *Chip) storeRecent() {
 	m := &c.intents
-	if m.regionBlocks == 0 || versionOf(c.image) == 1 { // format 1 has no place for the map
+	c.control.mu.Lock()
+	defer c.control.mu.Unlock()
+	if m.regionBlocks == 0 || c.control.version == 1 { // format 1 has no place for the map
 		return
 	}
-	m.mu.Lock()
-	defer m.mu.Unlock()
+	next := make([]byte, intentsBytes)
 	for i := range m.recent {
-		binary.LittleEndian.PutUint32(m.next[4*i:], m.recent[i].Load())
+		binary.LittleEndian.PutUint32(next[4*i:], m.recent[i].Load())
 	}
-	if putChecksum(m.next); !bytes.Equal(m.next, c.storedIntents()) {
-		c.store(m.next, intentsAt)
+	putChecksum(next)
+	if !bytes.Equal(next, c.storedIntents()) {
+		copy(c.storedIntents(), next)
+		c.storePage(c.control.page, 0)
 	}
 }
 
@@ -80,8 +85,8 @@ func (c *Chip) EndCheckpoint() {
 // that ended, if the image can tell. Trust it only under the CacheID of that checkpoint.
 func (c *Chip) ChangedBlocks() (blocks []int, known bool) {
 	m := &c.intents
-	m.mu.Lock()
-	defer m.mu.Unlock()
+	c.control.mu.Lock()
+	defer c.control.mu.Unlock()
 	if m.regionBlocks == 0 || !endsInChecksum(c.storedIntents()) {
 		return nil, false
 	}

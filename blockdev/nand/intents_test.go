@@ -44,8 +44,10 @@ func TestChangedBlocksHasAllThatChangedSinceTheLastCheckpointThatEnded(t *testin
 				t.Fatalf("of %d blocks, %v have changed, and the map has %v, %t", blocks, changed, got, known)
 			}
 		}
-		chip.BeginCheckpoint()
 		chip.image[intentsAt] ^= 1
+		must(t, chip.Close())
+		chip, _, err = Open(path, false)
+		must(t, err)
 		chip.Erase(blocks / 2)
 		if _, known := chip.ChangedBlocks(); known {
 			t.Error("a damaged map counts")

@@ -3,7 +3,7 @@ package nand
 import (
 	"fmt"
 
-	"golang.org/x/sys/unix"
+	"github.com/womfs/womfs/internal/host"
 )
 
 // Medium holds a chip's image. Supply your own to watch the chip or to inject faults.
@@ -27,34 +27,38 @@ type ThroughWriter interface {
 	WriteThrough(p []byte, offset int64) error
 }
 
-// hosted is a Medium that the host keeps, and can say more about.
-type hosted interface {
-	nextData(start int64) int64
-}
+// cached is a Medium that can outlast the process with its unsynced writes.
+type cached interface{ CacheID() [16]byte }
 
-// mapping is an image mapped outside the Go heap, which the collector would double.
-type mapping []byte
-
-func (m mapping) Bytes() []byte    { return m }
-func (mapping) Changed(int64, int) {}
-func (mapping) Sync() error        { return nil }
-
-func (m mapping) Close() error {
-	if err := unix.Munmap(m); err != nil {
-		return fmt.Errorf("unmap the image: %w", err)
+// CacheID names the page cache that holds the image. While it stays the same, no write has been
+// lost, even an unsynced one. For a file it changes with the boot and the host's mount, when a
+// sync has failed, and when anything else has written to the file. It is zero where that cannot be told.
+// A Medium of your own can give it with a method like this one.
+func (c *Chip) CacheID() (id [16]byte) {
+	if c.file != nil {
+		return c.lease.cacheID
 	}
-	return nil
+	if medium, ok := c.medium.(cached); ok {
+		return medium.CacheID()
+	}
+	return id
 }
+
+// memory is an image that no file holds.
+type memory struct{ host.Memory }
+
+func (m memory) Bytes() []byte    { return m.Memory }
+func (memory) Changed(int64, int) {}
+func (memory) Sync() error        { return nil }
 
 // NewInMemory returns an erased chip that lasts until it is closed.
 func NewInMemory(geometry Geometry) (*Chip, error) {
 	if err := geometry.Validate(); err != nil {
 		return nil, err
 	}
-	image, err := unix.Mmap(-1, 0, int(geometry.ImageBytes()), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS)
+	image, err := host.NewMemory(geometry.ImageBytes())
 	if err != nil {
 		return nil, fmt.Errorf("allocate %d bytes for the chip: %w", geometry.ImageBytes(), err)
 	}
-	_ = unix.Madvise(image, unix.MADV_HUGEPAGE) // only a hint
-	return New(geometry, mapping(image))
+	return New(geometry, memory{image})
 }

@@ -28,6 +28,8 @@ type Spare struct {
 	Owner      uint32 // the logical block that the cells hold
 	// Interrupted reports a program that began and did not end. Program ignores it.
 	Interrupted bool
+	// Unreadable reports that the host cannot read the wordline, so that nothing else is known. Program ignores it.
+	Unreadable bool
 }
 
 func parseSpare(area []byte) Spare {
@@ -40,9 +42,9 @@ func parseSpare(area []byte) Spare {
 	}
 }
 
-// seal fills the spare area and clears the busy mark last, so that a process
+// sealSpare fills the spare area and clears the busy mark last, so that a process
 // killed half way leaves either the mark or a right checksum.
-func (c *Chip) seal(area, cells []byte, spare Spare) {
+func (c *Chip) sealSpare(area, cells []byte, spare Spare) {
 	area[spareGeneration] = byte(spare.Generation)
 	area[spareLow] = byte(spare.Low)
 	area[spareHigh] = byte(spare.High)

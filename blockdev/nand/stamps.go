@@ -2,12 +2,11 @@ package nand
 
 import (
 	"cmp"
-	"encoding/binary"
 	"errors"
 )
 
-// The stamps stand twice, each copy in a sector of its own, so that neither a
-// tear nor damage to one takes them back to an earlier checkpoint.
+// The stamps stand in two sectors of the first page, and in the trailer, so that
+// neither a tear nor a bad page takes them back to an earlier checkpoint.
 const (
 	firstStamps  = 4 * sectorBytes
 	secondStamps = 6 * sectorBytes
@@ -25,39 +24,60 @@ type Stamp struct {
 // known to be committed, and the last that was begun. At rest they are the same.
 type Stamps struct{ Committed, Begun Stamp }
 
-// Stamps returns what SetStamps last wrote, or zeros.
-func (c *Chip) Stamps() (latest Stamps, err error) {
-	err = errors.New("the checkpoint stamps in the image are damaged")
-	for _, at := range []int{firstStamps, secondStamps} {
-		var s Stamps
-		record := c.image[at:][:stampsBytes]
-		if !allZero(record) && !endsInChecksum(record) {
-			continue
-		}
-		_, err = binary.Decode(record, binary.LittleEndian, &s)
-		if cmp.Or(cmp.Compare(s.Begun.Number, latest.Begun.Number), cmp.Compare(s.Committed.Number, latest.Committed.Number)) > 0 {
-			latest = s
-		}
-	}
-	return latest, err
+func (s Stamps) after(other Stamps) bool {
+	return cmp.Or(cmp.Compare(s.Begun.Number, other.Begun.Number), cmp.Compare(s.Committed.Number, other.Committed.Number)) > 0
 }
 
-// SetStamps writes the stamps, which the next Sync makes durable. Their numbers
-// must never fall. Format 1 has no place for them, so it first migrates such an image.
-func (c *Chip) SetStamps(s Stamps) error {
-	if allZero(c.image[firstStamps:][:stampsBytes]) {
-		// Stamps that reached the disk before the new version would spoil format 1's checksum.
-		if err := c.migrate(); err != nil {
-			return err
+// loadStamps takes the latest of the copies that are sound.
+func (c *Chip) loadStamps(copies [][]byte) {
+	k := &c.control
+	k.stampsErr = errors.New("the checkpoint stamps in the image are damaged")
+	for _, record := range copies {
+		var s Stamps
+		if !allZero(record[:stampsBytes]) && !unseal(record[:stampsBytes], &s) {
+			c.noteDamage("a copy of the checkpoint stamps")
+			continue
 		}
-		if err := c.Sync(); err != nil {
+		k.stampsErr = nil
+		if s.after(k.stamps) {
+			k.stamps = s
+		}
+	}
+}
+
+// Stamps returns what SetStamps last wrote, or zeros.
+func (c *Chip) Stamps() (latest Stamps, err error) { return c.control.stamps, c.control.stampsErr }
+
+// SetStamps writes the stamps, which the next Sync makes durable. Their numbers
+// must never fall. The first call migrates an image of an older format.
+func (c *Chip) SetStamps(s Stamps) error {
+	k := &c.control
+	if err := c.Err(); err != nil {
+		return err
+	}
+	if !k.rewritten {
+		if err := c.rewriteControl(); err != nil {
 			return err
 		}
 	}
-	record := make([]byte, stampsBytes)
-	_, _ = binary.Encode(record, binary.LittleEndian, &s) // a fixed-size struct cannot fail
-	putChecksum(record)
-	c.store(record, firstStamps)
-	c.store(record, secondStamps)
-	return nil
+	k.mu.Lock()
+	k.stamps, k.stampsErr = s, nil
+	seal(k.page[firstStamps:][:stampsBytes], &s)
+	seal(k.page[secondStamps:][:stampsBytes], &s)
+	c.storePage(k.page, 0)
+	k.mu.Unlock()
+	if k.hasTrailer {
+		c.storeStampsCopy()
+	}
+	c.renewLease()
+	return c.Err()
+}
+
+func (c *Chip) storeStampsCopy() {
+	if c.control.stampsErr != nil { // zeros would pass for an image that never had a checkpoint
+		return
+	}
+	page := make([]byte, pageBytes)
+	seal(page[:stampsBytes], &c.control.stamps)
+	c.storePage(page, c.geometry.stampsCopy())
 }

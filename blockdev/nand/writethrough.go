@@ -31,18 +31,11 @@ func (c *Chip) programByWrite(wordline int, next []byte, spare Spare) bool {
 	defer e.mu.Unlock()
 	area := len(e.slot) - spareBytes
 	busy := area + spareBusy
-	if e.slot[busy] = busyMark; e.medium.WriteThrough(e.slot[busy:busy+1], offset+int64(busy)) != nil {
+	e.slot[busy] = busyMark
+	if e.medium.WriteThrough(e.slot[busy:busy+1], offset+int64(busy)) != nil {
 		return false
 	}
 	copy(e.slot, next)
-	c.seal(e.slot[area:], next, spare)
+	c.sealSpare(e.slot[area:], next, spare)
 	return e.medium.WriteThrough(e.slot, offset) == nil
-}
-
-// store writes a few bytes, with write(2) if it can.
-func (c *Chip) store(p []byte, offset int64) {
-	if c.early.medium == nil || c.early.medium.WriteThrough(p, offset) != nil {
-		copy(c.image[offset:], p)
-		c.medium.Changed(offset, len(p))
-	}
 }

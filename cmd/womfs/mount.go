@@ -9,6 +9,7 @@ import (
 	"os/signal"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -30,6 +31,7 @@ type mountFlags struct {
 	seed               uint64
 	options            fs.MountOptions
 	foreground, create bool
+	atomic, remount    bool
 	logFile            string
 	witness            *daemon.Witness // in the background
 }
@@ -43,7 +45,8 @@ func newMountCommand() *cobra.Command {
 the defaults of mkfs. After a crash, mounting again is all it takes.
 
 -o takes allow_other and the generic options of mount(8), such as ro, noatime and
-sync, and for fstab any policy or model flag without its dashes: gc=greedy.
+sync, and for fstab any policy or model flag without its dashes: gc=greedy, atomic.
+With remount it changes the generic options of a volume that is mounted.
 SIGINT, SIGTERM and SIGHUP unmount cleanly.`,
 		Example: `  mkdir mnt && womfs mount vol mnt
   womfs mount vol mnt --gc greedy --bitline-limit 6 -o allow_other,noatime
@@ -52,6 +55,9 @@ SIGINT, SIGTERM and SIGHUP unmount cleanly.`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := f.resolve(cmd.Flags()); err != nil {
 				return usageError{err}
+			}
+			if f.remount {
+				return fs.Remount(args[1], f.options)
 			}
 			if f.foreground || daemon.IsChild() {
 				err := f.serve(args[0], args[1])
@@ -67,6 +73,7 @@ SIGINT, SIGTERM and SIGHUP unmount cleanly.`,
 	}
 	flags := cmd.Flags()
 	f.device.bind(flags)
+	flags.BoolVar(&f.atomic, "atomic", false, "leave each 4 KiB block whole after a crash, by moving it at its first write after each checkpoint")
 	flags.Uint64Var(&f.seed, "seed", 1, "the same seed draws the same errors for the same reads")
 	addModelFlags(flags, &f.options.Model)
 	flags.StringSliceVarP(&f.options.Options, "options", "o", nil, "mount `OPTIONS`, separated by commas")
@@ -86,17 +93,41 @@ func withoutHelperDefaults(options string) string {
 func (f *mountFlags) resolve(flags *pflag.FlagSet) error {
 	var rest []string
 	for _, option := range f.options.Options {
+		if option == "atomic" {
+			option += "=true"
+		}
 		name, value, assigns := strings.Cut(option, "=")
-		if flag := flags.Lookup(strings.ReplaceAll(name, "_", "-")); !assigns || flag == nil || flag.Shorthand != "" {
+		flag := flags.Lookup(strings.ReplaceAll(name, "_", "-"))
+		switch {
+		case option == "remount":
+			f.remount = true
+		case !assigns || flag == nil || flag.Shorthand != "":
 			rest = append(rest, option)
-		} else if err := flags.Set(flag.Name, value); err != nil {
-			return err
+		default:
+			if err := flags.Set(flag.Name, value); err != nil {
+				return err
+			}
 		}
 	}
+	if f.remount && !setsDevice(flags) {
+		f.options = fs.MountOptions{Options: rest} // which keeps the mount's policy and models
+		return nil
+	}
 	setup := f.device.setup()
-	setup.Wear.Seed = f.seed
+	setup.Wear.Seed, setup.Policy.Atomic = f.seed, f.atomic
 	f.options.Options, f.options.Policy, f.options.Timing, f.options.Wear = rest, setup.Policy, setup.Timing, setup.Wear
+	if f.remount {
+		return f.device.check() // fs.Remount checks the options, of which it takes more
+	}
 	return cmp.Or(f.device.check(), f.options.Validate(), f.options.Model.Validate())
+}
+
+// setsDevice reports whether any flag of the policy or the models was given.
+func setsDevice(flags *pflag.FlagSet) (sets bool) {
+	flags.Visit(func(flag *pflag.Flag) {
+		sets = sets || !slices.Contains([]string{"options", "foreground", "create", "log"}, flag.Name)
+	})
+	return sets
 }
 
 func (f *mountFlags) serve(dir, mountpoint string) error {

@@ -46,7 +46,7 @@ func (t *Table) makeRoomOn(d *die) (made bool, err error) {
 	switch {
 	case d.host.room() > 0 || d.reuse.len > 0:
 		return true, nil // another writer made room first
-	case t.heldReusable >= int(t.perBlock)*len(t.dies) && (t.tearSafe || !t.hasCheapErase(d)):
+	case t.heldReusable >= int(t.perBlock)*len(t.dies) && (t.mayTear || !t.hasCheapErase(d)):
 		return false, ErrCheckpoint // which frees a block's worth without an erase
 	}
 	var waiting []int // worn victims, until there is room for their data
@@ -86,7 +86,7 @@ func (t *Table) makeRoomOn(d *die) (made bool, err error) {
 }
 
 // hasCheapErase reports whether a die's next victim has next to nothing left to move or to use.
-// For a code that is not tear-safe, erasing that beats a checkpoint, which ends its writes in place.
+// Where no wordline may tear, erasing that beats a checkpoint, which ends the writes in place.
 func (t *Table) hasCheapErase(d *die) bool {
 	if d.pool.len > t.reserve {
 		return true

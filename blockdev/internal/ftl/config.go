@@ -26,6 +26,7 @@ type Policy struct {
 	WearGap      int
 	BitlineLimit int
 	Seed         uint64
+	Atomic       bool
 }
 
 // Config describes a chip, and how to place blocks on it.

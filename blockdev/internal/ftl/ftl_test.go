@@ -87,7 +87,7 @@ func (r *rig) program(p Program) {
 	owner := r.stored[p.Wordline] - 1
 	if r.programs[p.Wordline]++; r.programs[p.Wordline] != p.Write || p.Write > int(r.writes) || r.blockOf(p.Wordline).state == retired {
 		r.t.Fatalf("%+v is program %d of its wordline", p, r.programs[p.Wordline])
-	} else if owner >= 0 && (owner != int(p.Block) || !r.tearSafe) {
+	} else if owner >= 0 && (owner != int(p.Block) || !r.config.Code.TearSafe() || r.config.Atomic) {
 		r.t.Fatalf("%+v risks block %d of the checkpoint", p, owner)
 	}
 	r.owners[p.Wordline] = p.Block
@@ -167,7 +167,7 @@ func TestAnyChipAndPolicyKeepsTheRulesToTheEndOfItsLife(t *testing.T) {
 		g := nand.Geometry{Channels: 1 + random.IntN(2), Dies: 1 + random.IntN(3), BlockCells: 2 * (2 + random.IntN(7))}
 		g.Blocks = g.AllDies() * (4 + random.IntN(9))
 		c := code{1 + random.IntN(5), random.IntN(2) == 0}
-		policy := Policy{GC: GCs()[random.IntN(len(GCs()))], NoReuse: random.IntN(4) == 0, WearGap: random.IntN(3), Seed: seed}
+		policy := Policy{GC: GCs()[random.IntN(len(GCs()))], NoReuse: random.IntN(4) == 0, WearGap: random.IntN(3), Seed: seed, Atomic: seed%5 == 0}
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			r := newRig(t, c, g, []float64{0.3, 0.6, 1}[seed%3], policy)
 			for i := 0; seed%2 == 1 && i < g.Blocks; i++ {

@@ -45,7 +45,7 @@ func (t *Table) choose(block uint32) (w Place, ok bool) {
 }
 
 func (t *Table) canRewrite(w Place) bool {
-	return t.wordlines[w].generation < t.writes && (t.tearSafe || !t.checkpointed(w)) && t.withinBitlineLimit(w)
+	return t.wordlines[w].generation < t.writes && (t.mayTear || !t.checkpointed(w)) && t.withinBitlineLimit(w)
 }
 
 // Settle enters a program in the map and counts it. After one that failed, choose again.

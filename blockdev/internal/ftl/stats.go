@@ -30,6 +30,7 @@ func (t *Table) Stats() (s stats.Stats) {
 	s.Code.Spec, s.Code.Update, s.Code.Writes, s.Code.BitsPerCell = code.Spec(), code.Update(), code.Writes(), code.BitsPerCell()
 	s.Device.UsedBytes = t.mapped * stats.BlockSize
 	s.Policy.GC, s.Policy.Reuse, s.Policy.WearGap, s.Policy.BitlineLimit = t.policy.name, !t.config.NoReuse, t.config.WearGap, t.config.BitlineLimit
+	s.Policy.Atomic = t.config.Atomic
 	t.Counters.Report(&s, t.Wear())
 	if t.retired > 0 { // they stay retired with the wear model off
 		s.Wear.RetiredBlocks = new(t.retired)

@@ -64,11 +64,12 @@ type Table struct {
 	// Counters are the totals of what was placed and erased. The caller adds what only it knows.
 	Counters stats.Counters
 
-	config   Config
-	chip     Chip
-	policy   policy
-	writes   uint8
-	tearSafe bool
+	config Config
+	chip   Chip
+	policy policy
+	writes uint8
+	// mayTear allows a rewrite of a wordline that a checkpoint points to.
+	mayTear  bool
 	perBlock Place // wordlines an erase block
 	reserve  int   // of each die
 
@@ -98,7 +99,7 @@ func New(config Config, chip Chip) (*Table, error) {
 	g := config.Geometry
 	t := &Table{
 		config: config, chip: chip, policy: policyNamed(config.GC),
-		writes: uint8(config.Code.Writes()), tearSafe: config.Code.TearSafe(),
+		writes: uint8(config.Code.Writes()), mayTear: config.Code.TearSafe() && !config.Atomic,
 		perBlock: Place(g.Wordlines()), reserve: reserveBlocks(g),
 		blockMap:  make([]Place, config.Capacity/stats.BlockSize),
 		wordlines: make([]wordline, g.Blocks*g.Wordlines()),

@@ -34,6 +34,7 @@ type Stats struct {
 		Reuse        bool `json:"reuse" help:"Whether stale wordlines are reused."`
 		WearGap      int  `json:"wear_gap" unit:"erases" help:"The wear gap, or 0."`
 		BitlineLimit int  `json:"bitline_limit" unit:"levels" help:"The bitline limit, or 0."`
+		Atomic       bool `json:"atomic" help:"Whether the mount has --atomic."`
 	} `json:"policy" source:"setting"`
 	Host     Host `json:"host" source:"counted"`
 	Programs struct {

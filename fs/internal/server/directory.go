@@ -57,7 +57,7 @@ func (s *Server) list(in *fuse.ReadIn, add func(meta.Entry, func() (volume.Stat,
 		end = dir.LastCookie
 		s.listings.set(in.Fh, end)
 	}
-	if !s.duties.NoDirAtime {
+	if !s.duties.Load().NoDirAtime {
 		s.accessed(in)
 	}
 	return s.status(s.volume.List(in.NodeId, in.Offset, end, add))

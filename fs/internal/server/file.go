@@ -19,6 +19,10 @@ func (s *Server) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut) fus
 	if isControl(in.NodeId) {
 		return s.status(s.control.open(in, out))
 	}
+	// The kernel does not know of a chip that wore out under this mount, and a program may fall back to reading.
+	if in.Flags&unix.O_ACCMODE != unix.O_RDONLY && s.volume.ReadOnly() {
+		return fuse.EROFS
+	}
 	out.Fh, out.OpenFlags = s.files.open(in.NodeId, in.Flags), s.openFlags(in.Flags)
 	return fuse.OK
 }

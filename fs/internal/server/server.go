@@ -7,6 +7,7 @@ package server
 import (
 	"errors"
 	"os"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -33,7 +34,8 @@ type Server struct {
 	fuse.RawFileSystem // answers the rest with ENOSYS
 
 	volume     *volume.Volume
-	duties     Duties
+	duties     atomic.Pointer[Duties] // a remount changes them
+	settings   string
 	log        *zap.Logger
 	kernel     *fuse.Server
 	control    control
@@ -43,9 +45,10 @@ type Server struct {
 }
 
 // New returns the server of a volume. Its stats give error rates by the model.
-func New(v *volume.Volume, duties Duties, model ici.Model, log *zap.Logger) *Server {
-	return &Server{
-		RawFileSystem: fuse.NewDefaultRawFileSystem(), volume: v, duties: duties, log: log,
+// settings stands for the options that a remount cannot change.
+func New(v *volume.Volume, duties Duties, settings string, model ici.Model, log *zap.Logger) *Server {
+	s := &Server{
+		RawFileSystem: fuse.NewDefaultRawFileSystem(), volume: v, settings: settings, log: log,
 		files: openFiles{files: map[uint64]*openFile{}},
 		control: control{
 			volume: v, model: model, started: time.Now(),
@@ -53,6 +56,8 @@ func New(v *volume.Volume, duties Duties, model ici.Model, log *zap.Logger) *Ser
 			owner:     fuse.Owner{Uid: uint32(os.Geteuid()), Gid: uint32(os.Getegid())},
 		},
 	}
+	s.duties.Store(&duties)
+	return s
 }
 
 // Options returns the protocol settings that the server counts on.

@@ -4,7 +4,7 @@ import "github.com/hanwen/go-fuse/v2/fuse"
 
 // changed answers a change to a file. On a sync mount it first makes it durable.
 func (s *Server) changed(err error) fuse.Status {
-	if err == nil && s.duties.Sync {
+	if err == nil && s.duties.Load().Sync {
 		err = s.volume.Sync()
 	}
 	return s.status(err)
@@ -12,7 +12,7 @@ func (s *Server) changed(err error) fuse.Status {
 
 // renamed answers a change to what a name stands for. On a sync or dirsync mount it first makes it durable.
 func (s *Server) renamed(dir uint64, name string, err error) fuse.Status {
-	if err != nil || !s.duties.DirSync {
+	if err != nil || !s.duties.Load().DirSync {
 		return s.status(err)
 	}
 	if err = s.volume.Sync(); err != nil {

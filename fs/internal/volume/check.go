@@ -38,6 +38,10 @@ func (v *Volume) Check(repair bool) ([]Finding, error) {
 		c.findings = append(c.findings, Finding{Notice: true, Text: fmt.Sprintf(
 			"the volume was not unmounted cleanly; recovery mends %d torn wordlines, and runs at the next mount", recovery.TornWordlines)})
 	}
+	if damage := v.chip.HeaderDamage(); damage != nil {
+		c.findings = append(c.findings, Finding{Notice: true, Text: fmt.Sprintf(
+			"%v; another copy serves, and --repair or a mount for writing replaces it", damage)})
+	}
 	for _, pass := range []func() error{c.checkInodes, c.checkNamespace, c.checkXattrs, c.checkBlocks, c.checkMended, c.rehouse} {
 		if err := pass(); err != nil {
 			return c.findings, err

@@ -43,7 +43,11 @@ func (c *checker) checkBlocks() error {
 	if leaked > 0 {
 		c.problem(0, fmt.Sprintf("the block map holds %d blocks that belong to no file", leaked))
 	}
-	c.reportFaults(c.device.Check(c.repair), owners)
+	faults := c.device.Check(c.repair)
+	if err := c.chip.Err(); err != nil { // so the faults may be none
+		return fmt.Errorf("%w; check the host disk", err)
+	}
+	c.reportFaults(faults, owners)
 	return nil
 }
 

@@ -3,10 +3,7 @@ package volume
 import (
 	"errors"
 	"fmt"
-	"syscall"
 	"time"
-
-	"go.uber.org/zap"
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/meta"
@@ -79,10 +76,7 @@ func (v *Volume) checkpoint(occasion occasion) error {
 	case errors.Is(err, meta.ErrHostFull):
 		v.setHostFull(err)
 	default:
-		// After a failed sync the kernel may have dropped the pages, so a retry would lie.
-		v.failure = fmt.Errorf("a checkpoint failed, and the volume takes no more changes; check the host disk, then mount again: %w", err)
-		v.options.Log.Error(v.failure.Error())
-		return v.failure
+		return v.fail(fmt.Errorf("a checkpoint failed: %w", err))
 	}
 	return err
 }
@@ -120,7 +114,7 @@ func (v *Volume) capture(final bool) (*blockdev.Checkpoint, *meta.Batch, uint64)
 	v.allocator.Flush(v.store.SetAllocation)
 	v.store.SetVolume(v.record)
 	v.store.SetStamp(v.stamper.next())
-	cells := v.device.Checkpoint(final)
+	cells := v.device.Checkpoint(final || v.remountedReadOnly)
 	for _, r := range cells.Records {
 		v.store.SetDeviceRecord(r.Key, r.Value)
 	}
@@ -142,37 +136,6 @@ func (v *Volume) lockToChange() error {
 		v.mu.Unlock()
 	}
 	return err
-}
-
-func (v *Volume) refusal() error {
-	switch {
-	case v.options.ReadOnly || v.wornOut:
-		return syscall.EROFS
-	case v.failure != nil:
-		return syscall.EIO
-	case v.hostFull != nil:
-		return syscall.ENOSPC
-	}
-	return nil
-}
-
-// Health returns why the volume refuses changes, or nil.
-func (v *Volume) Health() error {
-	v.mu.Lock()
-	defer v.mu.Unlock()
-	if v.wornOut {
-		return errors.Join(v.failure, v.hostFull, errWornOut())
-	}
-	return errors.Join(v.failure, v.hostFull)
-}
-
-func (v *Volume) setHostFull(err error) {
-	if err != nil && v.hostFull == nil {
-		v.options.Log.Error("refusing changes", zap.Error(err))
-	} else if err == nil && v.hostFull != nil {
-		v.options.Log.Info("the host disk has room again; taking changes")
-	}
-	v.hostFull = err
 }
 
 // Maintain takes the timed checkpoints and watches the host disk, until stop is closed.

@@ -13,6 +13,9 @@ const sectorBytes = 512
 // headerBytes is the part of an image before its wordlines.
 const headerBytes = 4096
 
+// trailerBytes is the part after them, less some padding.
+const trailerBytes = 2 * 4096
+
 // The write-intent map lies between these bytes of it.
 const intentsStart, intentsEnd = 512, 2048
 
@@ -48,7 +51,10 @@ func (c *crashable) Sync() error {
 	c.step(false)
 	if c.syncLate {
 		copy(c.durable, c.owed)
-		copy(c.durable, c.image[:headerBytes]) // or the stamps alone would give it away
+		// Or the stamps alone would give it away.
+		trailer := len(c.image) - trailerBytes
+		copy(c.durable, c.image[:headerBytes])
+		copy(c.durable[trailer:], c.image[trailer:])
 		c.owed = slices.Clone(c.image)
 	} else {
 		for at, versions := range c.unsynced {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -15,6 +14,7 @@ import (
 	"time"
 
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/internal/host"
 )
 
 // state is a volume as an unmount or a crash left it.
@@ -26,11 +26,10 @@ type state struct {
 // specimen is the states that one volume went through, ready to be damaged.
 type specimen struct {
 	workload
-	dir string
-	// original is a link to the image that every life used. A state that is put back in it was killed, and any other lost power.
-	original string
-	states   []state
-	fork     []state // of a copy that went on alone from the first state
+	dir    string
+	host   host.Host
+	states []state
+	fork   []state // of a copy that went on alone from the first state
 	// moments has what the files may hold at each checkpoint, of either line.
 	moments map[nand.Stamp]history
 }
@@ -43,9 +42,10 @@ func newSpecimen(t *testing.T, s setup, seed uint64) *specimen {
 	}
 	header := s.header(t)
 	must(t, Format(p.dir, header))
-	p.original = p.dir + ".img"
-	must(t, os.Link(filepath.Join(p.dir, ImageName), p.original))
-	p.volume = mustOpen(t, p.dir, false)
+	p.host = host.With(sameBoot{})
+	var err error
+	p.volume, err = p.open(Options{})
+	must(t, err)
 	p.age(header.Capacity)
 	must(t, p.volume.Close())
 	p.noteMoment()
@@ -57,13 +57,30 @@ func newSpecimen(t *testing.T, s setup, seed uint64) *specimen {
 	return p
 }
 
+// sameBoot is a host on which every image seems to be as a kill left it, whatever has been done to it.
+type sameBoot struct{}
+
+type sameBootFile struct{ host.File }
+
+func (sameBoot) Open(path string, flag int) (host.File, error) {
+	file, err := host.Open(host.Host{}, path, flag)
+	return sameBootFile{file}, err
+}
+
+func (sameBootFile) Cache() host.Cache { return host.Cache{ID: [16]byte{1}, Changed: time.Unix(1, 0)} }
+
 // lay makes files the volume, as a kill or else a power cut would leave them.
 func (p *specimen) lay(files snapshot, killed bool) {
 	files.write(p.t, p.dir)
-	if image, exists := files[ImageName]; exists && killed {
-		path := filepath.Join(p.dir, ImageName)
-		must(p.t, errors.Join(os.WriteFile(p.original, []byte(image.data), 0o600), os.Truncate(p.original, image.size), os.Remove(path), os.Link(p.original, path)))
+	p.host = host.Host{}
+	if killed {
+		p.host = host.With(sameBoot{})
 	}
+}
+
+func (p *specimen) open(options Options) (*Volume, error) {
+	options.Host = p.host
+	return tryOpen(p.dir, options)
 }
 
 func (p *specimen) noteMoment() {
@@ -76,7 +93,7 @@ func (p *specimen) noteMoment() {
 // live mounts a state and works on it. It returns a crash in the middle, then a crash or an unmount.
 func (p *specimen) live(from state, s setup) (states []state) {
 	p.lay(from.files, true)
-	v, err := tryOpen(p.dir, Options{Policy: s.policy})
+	v, err := p.open(Options{Policy: s.policy})
 	must(p.t, err)
 	p.resume(v)
 	for range 2 {
@@ -175,7 +192,7 @@ func (p *specimen) try() (outcome, error) {
 }
 
 func (p *specimen) judge(files snapshot, want history) (outcome, error) {
-	v, refusal := tryOpen(p.dir, Options{ReadOnly: p.random.IntN(3) == 0})
+	v, refusal := p.open(Options{ReadOnly: p.random.IntN(3) == 0})
 	if refusal == nil {
 		findings, err := v.Check(false)
 		result, broken := compare(v, want, findings)
@@ -194,7 +211,7 @@ func (p *specimen) judge(files snapshot, want history) (outcome, error) {
 	if !strings.Contains(refusal.Error(), "--repair") {
 		return refused, nil
 	}
-	v, err := tryOpen(p.dir, Options{Salvage: true})
+	v, err := p.open(Options{Salvage: true})
 	if err != nil {
 		return salvaged, err
 	}
@@ -209,7 +226,7 @@ func (p *specimen) judge(files snapshot, want history) (outcome, error) {
 			return salvaged, fmt.Errorf("there was never a checkpoint %+v", stamp)
 		}
 	}
-	if v, err = tryOpen(p.dir, Options{ReadOnly: true}); err != nil {
+	if v, err = p.open(Options{ReadOnly: true}); err != nil {
 		return salvaged, err
 	}
 	result, broken := compare(v, want, findings)

@@ -71,7 +71,7 @@ func prepare(folder *os.File, header nand.Header) error {
 	if err := unix.Fstatfs(int(folder.Fd()), &disk); err != nil {
 		return fmt.Errorf("measure the host disk: %w", err)
 	}
-	need := uint64(header.Geometry.ImageBytes() + meta.HostBytes(storeOptions(header, false).DeviceBytes))
+	need := uint64(header.Geometry.ImageBytes() + meta.HostBytes(storeOptions(header, Options{}).DeviceBytes))
 	if free := disk.Bavail * uint64(disk.Frsize); free < need {
 		return fmt.Errorf("the host disk is too small: the volume needs %s and %s is free there; choose a smaller size or another disk",
 			humanize.IBytes(need), humanize.IBytes(free))
@@ -105,11 +105,11 @@ func create(chip *nand.Chip, header nand.Header, metaDir string) (*Volume, error
 	if err != nil {
 		return nil, err
 	}
-	store, err := meta.Create(metaDir, storeOptions(header, false))
+	store, err := meta.Create(metaDir, storeOptions(header, Options{}))
 	if err != nil {
 		return nil, err
 	}
-	v := newVolume(store, header, Options{})
+	v := newVolume(chip, store, header, Options{})
 	if v.device, err = blockdev.New(chip, config); err != nil {
 		return nil, errors.Join(err, store.Close())
 	}

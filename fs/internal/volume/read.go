@@ -67,14 +67,17 @@ func (v *Volume) readAt(r *timing.Request, in *inode, p []byte, offset int64) er
 	return nil
 }
 
-// deviceError says where in a file the device found damage, and has the next checkpoint record it.
+// deviceError notes a failure of the host, or says where in a file the device found damage and has the next checkpoint record it.
 func (v *Volume) deviceError(in *inode, offset int64, err error) error {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	if failure := v.chip.Err(); failure != nil {
+		return v.fail(failure)
+	}
 	if !errors.Is(err, blockdev.ErrDamaged) {
 		return err
 	}
-	v.mu.Lock()
 	v.changes++
-	v.mu.Unlock()
 	return fmt.Errorf("block %d of inode %d: %w; overwrite the whole block to heal it", offset/BlockSize, in.number, blockdev.ErrDamaged)
 }
 

@@ -115,28 +115,23 @@ func (v *Volume) discard(in *inode, offset, end int64, punch bool) error {
 	if punch && first < stop {
 		return v.free(in, first, stop)
 	}
-	for first < stop {
-		run := in.extents.Find(first, stop)
-		if first += run.Count; !run.Hole() {
-			if err := v.trim(run); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
+	return v.trimBlocks(in, first, stop)
 }
 
-// clearTail zeroes the last block past the end of the file, before the file
-// grows to size without writing there. Doing it now and not at truncation also
-// covers an append that a crash took back.
+// clearTail makes all that lies past the end of the file read as zeros, before the file grows to size
+// without writing there. Doing it now and not at truncation also covers an append that a crash took
+// back, and the blocks that a write programmed after one that failed.
 func (v *Volume) clearTail(in *inode, size int64) error {
 	if size <= in.Size {
 		return nil
 	}
-	if err := v.zero(in, in.Size, blocksFor(in.Size)*BlockSize); !errors.Is(err, blockdev.ErrDamaged) {
+	err := v.zero(in, in.Size, blocksFor(in.Size)*BlockSize)
+	if err != nil && !errors.Is(err, blockdev.ErrDamaged) { // a damaged block shows nothing
 		return err
 	}
-	return nil // a damaged block shows nothing
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	return v.trimBlocks(in, blocksFor(in.Size), blocksFor(size))
 }
 
 // zero clears part of one block, unless it is clear already.
@@ -164,6 +159,21 @@ func (v *Volume) free(in *inode, block, end int64) (err error) {
 		in.Blocks -= run.Count
 	})
 	return err
+}
+
+// trimBlocks makes a file's blocks read as zeros, and leaves them allocated. The caller holds mu.
+func (v *Volume) trimBlocks(in *inode, block, end int64) error {
+	for block < end {
+		run := in.extents.Find(block, end)
+		block += run.Count
+		if run.Hole() {
+			continue
+		}
+		if err := v.trim(run); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (v *Volume) trim(run extent.Run) error {

@@ -23,6 +23,8 @@ func cutEachStep(t *testing.T, dir string, options Options, work func(*Volume) e
 	must(t, err)
 	image, err := os.ReadFile(filepath.Join(dir, ImageName))
 	must(t, errors.Join(err, onFile.Close()))
+	oldSize := len(image) // before a migration adds the trailer
+	image = append(image, make([]byte, int(header.Geometry.ImageBytes())-oldSize)...)
 	medium, random, left := newCrashable(image), rand.New(rand.NewPCG(1, 1)), filepath.Join(scratchDir(t), "vol")
 	var cut []byte
 	seen := map[string]bool{}
@@ -31,6 +33,9 @@ func cutEachStep(t *testing.T, dir string, options Options, work func(*Volume) e
 		files := snap(t, dir)
 		for range 1 + 8*len(medium.unsynced) {
 			cut = medium.cut(cut, random)
+			if len(bytes.TrimRight(cut, "\x00")) <= oldSize && random.IntN(2) == 0 {
+				cut = cut[:oldSize]
+			}
 			delete(files, ImageName)
 			if id := fmt.Sprint(crc32.ChecksumIEEE(cut), files); !seen[id] {
 				seen[id], files[ImageName] = true, storedFile{string(bytes.TrimRight(cut, "\x00")), int64(len(cut))}
@@ -49,9 +54,9 @@ func cutEachStep(t *testing.T, dir string, options Options, work func(*Volume) e
 
 func TestAPowerCutAtEveryStepOfTheMigration(t *testing.T) {
 	t.Setenv("TMPDIR", scratchDir(t))
-	for _, kind := range []string{"clean", "crashed"} {
+	for _, kind := range []string{"1-clean", "1-crashed", "2-clean", "2-crashed"} {
 		home := scratchDir(t)
-		if text, err := exec.Command("tar", "-xzf", "../../../integration/testdata/format-1-"+kind+".tar.gz", "-C", home).CombinedOutput(); err != nil {
+		if text, err := exec.Command("tar", "-xzf", "../../../integration/testdata/format-"+kind+".tar.gz", "-C", home).CombinedOutput(); err != nil {
 			t.Fatalf("%v: %s", err, text)
 		}
 		dir := filepath.Join(home, "vol")
@@ -71,6 +76,10 @@ func TestAPowerCutAtEveryStepOfTheMigration(t *testing.T) {
 		steps := cutEachStep(t, dir, Options{}, (*Volume).Start, func(left string) {
 			must(t, mustOpen(t, left, false).Close()) // which finishes the migration
 			v := mustOpen(t, left, true)
+			from, to := v.chip.Migration()
+			if from != to || v.chip.HeaderDamage() != nil {
+				t.Fatalf("%s: format %d, %v", kind, from, v.chip.HeaderDamage())
+			}
 			if found, err := problems(v, false); err != nil || len(found) > 0 || !bytes.Equal(numbers(v), want) || v.stamper.image.Committed.Number == 0 {
 				t.Fatalf("%s: %v, %v, %+v", kind, found, err, v.stamper.image)
 			}
@@ -119,7 +128,7 @@ func TestNoCrashHidesWhatRecoveryMended(t *testing.T) {
 	must(t, v.Sync())
 	line, err := v.Inspect(file, 2)
 	must(t, err)
-	v.stamper.chip.Interrupt(line.EraseBlock*v.stamper.chip.Geometry().Wordlines() + line.Wordline)
+	v.chip.Interrupt(line.EraseBlock*v.chip.Geometry().Wordlines() + line.Wordline)
 	files := snap(t, dir)
 	must(t, v.Close())
 	files.write(t, dir)

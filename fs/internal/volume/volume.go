@@ -13,6 +13,7 @@ import (
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/extent"
+	"github.com/womfs/womfs/internal/host"
 	"github.com/womfs/womfs/meta"
 )
 
@@ -32,16 +33,19 @@ type Options struct {
 	Models  Models
 	Atime   Atime
 	Log     *zap.Logger
+	Host    host.Host
 }
 
 // Volume is an open volume. It is safe for concurrent use.
 type Volume struct {
-	options  Options
-	lock     *os.File
-	device   *blockdev.Device
-	clock    clock
-	tearSafe bool  // or the code never rewrites
-	mismatch error // why the volume was salvaged, if it was
+	options Options
+	lock    *os.File
+	chip    *nand.Chip
+	device  *blockdev.Device
+	clock   clock
+	// movesAfterCheckpoints says that a rewrite which could stay in place goes elsewhere, if a checkpoint points there.
+	movesAfterCheckpoints bool
+	mismatch              error // why the volume was salvaged, if it was
 
 	stamper stamper // for whoever has set checkpointing
 	// gate keeps checkpoints and stats out of the middle of a change to file data.
@@ -62,15 +66,16 @@ type Volume struct {
 	checkpointEnded    sync.Cond
 	crowd              crowd
 	closed             bool
+	remountedReadOnly  bool
 	wornOut            bool
 	hostFull           error // passes when the host has room again
-	failure            error // a checkpoint failed, and no later one can be trusted
+	failure            error // the host has failed, and no later checkpoint can be trusted
 }
 
 // Open opens the volume in dir under a lock from Lock, which it takes over. It
 // recovers the volume if it was not closed.
 func Open(dir string, lock *os.File, options Options) (*Volume, error) {
-	chip, header, err := nand.Open(filepath.Join(dir, ImageName), options.ReadOnly)
+	chip, header, err := nand.OpenOn(options.Host, filepath.Join(dir, ImageName), options.ReadOnly)
 	if err != nil {
 		return nil, errors.Join(err, lock.Close())
 	}
@@ -91,7 +96,7 @@ func open(chip *nand.Chip, header nand.Header, metaDir string, options Options) 
 		return nil, err
 	}
 	var v *Volume
-	store, err := meta.OpenIf(metaDir, storeOptions(header, options.ReadOnly), func(store *meta.Store) (err error) {
+	store, err := meta.OpenIf(metaDir, storeOptions(header, options), func(store *meta.Store) (err error) {
 		v, err = pair(chip, header, store, options)
 		if err != nil {
 			err = fmt.Errorf("%s: %w", filepath.Dir(metaDir), err)
@@ -104,14 +109,15 @@ func open(chip *nand.Chip, header nand.Header, metaDir string, options Options) 
 	if err := v.restore(config); err != nil {
 		return nil, errors.Join(err, store.Close())
 	}
-	v.clock, v.wornOut, v.tearSafe = newClock(config), v.device.WornOut(), config.Code.TearSafe() || config.Code.Writes() == 1
+	v.clock, v.wornOut = newClock(config), v.device.WornOut()
+	v.movesAfterCheckpoints = config.Code.Writes() > 1 && (options.Policy.Atomic || !config.Code.TearSafe())
 	v.skipLostNumbers()
 	return v, nil
 }
 
 // pair returns a volume that has no device yet, if the chip and the store belong together.
 func pair(chip *nand.Chip, header nand.Header, store *meta.Store, options Options) (v *Volume, err error) {
-	v = newVolume(store, header, options)
+	v = newVolume(chip, store, header, options)
 	if v.record, err = store.Volume(); err != nil {
 		return nil, fmt.Errorf("%s holds no volume record; restore it from a copy: %w", metaName, err)
 	}
@@ -129,18 +135,18 @@ func (v *Volume) restore(config blockdev.Config) (err error) {
 		return err
 	}
 	restorer := blockdev.Restorer{Salvage: v.mismatch != nil, BeforeMending: v.noteMending}
-	v.device, err = restorer.Restore(v.stamper.chip, config, func(load func(blockdev.Record) error) error {
+	v.device, err = restorer.Restore(v.chip, config, func(load func(blockdev.Record) error) error {
 		return v.store.DeviceRecords(func(id uint64, value []byte) error { return load(blockdev.Record{Key: id, Value: value}) })
 	})
 	return err
 }
 
-func newVolume(store *meta.Store, header nand.Header, options Options) *Volume {
+func newVolume(chip *nand.Chip, store *meta.Store, header nand.Header, options Options) *Volume {
 	if options.Log == nil {
 		options.Log = zap.NewNop()
 	}
 	v := &Volume{
-		options: options, store: store, allocator: extent.NewAllocator(header.Capacity / BlockSize),
+		options: options, chip: chip, store: store, allocator: extent.NewAllocator(header.Capacity / BlockSize),
 		inodes: map[uint64]*inode{}, leaving: map[uint64]time.Time{},
 	}
 	v.checkpointEnded.L = &v.mu
@@ -155,8 +161,8 @@ func deviceConfig(header nand.Header, policy blockdev.Policy) (blockdev.Config, 
 	return blockdev.Config{Code: code, Capacity: header.Capacity, Policy: policy, CallerCounts: true}, policy.Validate(code)
 }
 
-func storeOptions(header nand.Header, readOnly bool) meta.Options {
-	return meta.Options{ReadOnly: readOnly, DeviceBytes: blockdev.RecordBytes(header.Geometry.Blocks * header.Geometry.Wordlines())}
+func storeOptions(header nand.Header, options Options) meta.Options {
+	return meta.Options{ReadOnly: options.ReadOnly, Host: options.Host, DeviceBytes: blockdev.RecordBytes(header.Geometry.Blocks * header.Geometry.Wordlines())}
 }
 
 // Start readies the volume for changes. It deletes the files that were open
@@ -165,8 +171,10 @@ func (v *Volume) Start() error {
 	if v.options.ReadOnly {
 		return nil
 	}
-	if err := v.store.CheckRoom(); err != nil {
+	if err := v.store.CheckRoom(); errors.Is(err, meta.ErrHostFull) {
 		return fmt.Errorf("%w, or mount with -o ro", err)
+	} else if err != nil {
+		return fmt.Errorf("%w; check the host disk, or mount with -o ro", err)
 	}
 	if err := v.sweepOrphans(); err != nil {
 		return err
@@ -177,12 +185,15 @@ func (v *Volume) Start() error {
 	if w := v.options.Models.Wear; w.Errors && w.ECC == 0 {
 		v.options.Log.Warn("with no error correction, reads return wrong data, and what is written back stays wrong; mount with -o ro to keep the files as they are")
 	}
-	if !v.tearSafe && v.options.Policy.NoReuse {
-		v.options.Log.Warn("this code is not tear-safe, so a block's first write after each checkpoint goes to another wordline; " +
+	if v.movesAfterCheckpoints && v.options.Policy.NoReuse {
+		v.options.Log.Warn("with --atomic or a code that is not tear-safe, a block's first write after each checkpoint goes to another wordline; " +
 			"without reuse that wastes the old one's writes, and the volume erases many times what womfs run does")
 	}
-	if v.stamper.image.Committed.Number == 0 {
-		v.options.Log.Info("moving the volume from format 1 to format 2, which earlier releases do not open")
+	if from, to := v.chip.Migration(); from != to {
+		v.options.Log.Info(fmt.Sprintf("moving the volume from format %d to format %d, which earlier releases do not open", from, to))
+	}
+	if damage := v.chip.HeaderDamage(); damage != nil {
+		v.options.Log.Warn(fmt.Sprintf("%v; writing it again from another copy", damage))
 	}
 	return v.checkpoint(always)
 }
@@ -198,7 +209,8 @@ func (v *Volume) Close() (err error) {
 	}
 	v.closed = true
 	v.mu.Unlock()
-	if err = errors.Join(err, v.store.Close(), v.device.Close()); v.lock != nil {
+	err = errors.Join(err, v.store.Close(), v.device.Close())
+	if v.lock != nil {
 		err = errors.Join(err, v.lock.Close())
 	}
 	return err

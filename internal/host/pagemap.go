@@ -1,7 +1,8 @@
-package nand
+package host
 
 import (
 	"os"
+	"sync"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -15,14 +16,25 @@ const (
 )
 
 // pagemap asks the kernel how this process's memory is mapped. It must be on the heap,
-// where its answer cannot move, and takes one question at a time.
+// where its answer cannot move.
 type pagemap struct {
-	file   *os.File
+	mu     sync.Mutex
+	opened bool
+	file   *os.File // nil if the kernel has none
 	answer [3]uint64
 }
 
 // inSmallPage reports whether a byte is known to be mapped, and not by a huge page. Linux tells from 6.7 on.
 func (p *pagemap) inSmallPage(at *byte) bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if !p.opened {
+		p.opened = true
+		p.file, _ = os.Open("/proc/self/pagemap")
+	}
+	if p.file == nil {
+		return false
+	}
 	size := uint64(os.Getpagesize())
 	start := uint64(uintptr(unsafe.Pointer(at))) &^ (size - 1)
 	request := struct{ size, _, start, end, _, answers, room, _, inverted, wanted, _, _ uint64 }{
@@ -32,4 +44,11 @@ func (p *pagemap) inSmallPage(at *byte) bool {
 	request.size = uint64(unsafe.Sizeof(request))
 	found, _, errno := unix.Syscall(unix.SYS_IOCTL, p.file.Fd(), ioctlPagemapScan, uintptr(unsafe.Pointer(&request)))
 	return errno == 0 && found > 0
+}
+
+func (p *pagemap) close() error {
+	if p.file == nil {
+		return nil
+	}
+	return p.file.Close()
 }

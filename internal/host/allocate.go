@@ -1,4 +1,4 @@
-package nand
+package host
 
 import (
 	"errors"

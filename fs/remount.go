@@ -1,0 +1,71 @@
+package fs
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/fs/internal/server"
+)
+
+// Remount gives a mounted volume other generic options, as mount -o remount does. It needs root.
+// With "ro" it returns once the volume is stored as an unmount leaves it.
+//
+// The policy and the models cannot change: leave them zero, or give the mount's own.
+// A volume that was first mounted with "ro" cannot take "rw".
+func Remount(mountpoint string, options MountOptions) error {
+	m, ok := mountAt(mountpoint)
+	if !ok {
+		return fmt.Errorf("no womfs volume is mounted at %s; findmnt -t fuse.womfs lists them", mountpoint)
+	}
+	if m.stale() {
+		return fmt.Errorf("the server of %s has died; mount %s again", mountpoint, m.volume)
+	}
+	if err := m.remount(options); err != nil {
+		return fmt.Errorf("remount %s: %w", mountpoint, err)
+	}
+	return nil
+}
+
+func (m mounted) remount(options MountOptions) error {
+	before := m.options()
+	// mount(8) passes on what the mount table shows, which includes these.
+	options.Options = slices.DeleteFunc(slices.Clone(options.Options), func(option string) bool {
+		return option == "seclabel" || begins(option, "user_id=", "group_id=", "max_read=")
+	})
+	// It has no way to say suid and dev, so their absence leaves them as they are.
+	asked, err := options.parseFrom(before.flags & guardFlags)
+	if err != nil {
+		return err
+	}
+	if asked.allowOther && !before.allowOther {
+		return errors.New("a remount cannot add allow_other; unmount the volume and mount it again")
+	}
+	trial := server.Remount{ReadOnly: asked.has(unix.MS_RDONLY), Settings: options.settings(), Trial: true}
+	if err := m.tell(trial); err != nil {
+		return err
+	}
+	err = unix.Mount("", m.point, "", unix.MS_REMOUNT|asked.flags, strings.Join(asked.labels, ","))
+	switch {
+	case errors.Is(err, unix.EBUSY):
+		return errors.New("it is busy; close the files that are open for writing or deleted (fuser -vm lists who has them)")
+	case errors.Is(err, unix.EPERM):
+		return fmt.Errorf("only root can; unmount the volume and mount it again: %w", err)
+	case err != nil:
+		return err
+	}
+	after := m.options() // the kernel keeps some flags as they were
+	return m.tell(server.Remount{Duties: after.duties(), ReadOnly: after.has(unix.MS_RDONLY), Atime: after.atime()})
+}
+
+func (m mounted) tell(r server.Remount) error {
+	err := r.Send(m.point)
+	if errors.Is(err, os.ErrPermission) {
+		return fmt.Errorf("it is another user's mount, without allow_other; unmount the volume and mount it again: %w", err)
+	}
+	return err
+}

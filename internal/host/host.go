@@ -1,0 +1,76 @@
+package host
+
+import (
+	"io"
+	"time"
+)
+
+// Host is where files are opened. The zero value is this machine.
+//
+// It has no methods, so that the public options which carry it promise nothing of this package.
+type Host struct{ opener Opener }
+
+// Opener stands in for this machine.
+type Opener interface {
+	Open(path string, flag int) (File, error)
+}
+
+// With returns the host whose files come from opener.
+func With(opener Opener) Host { return Host{opener} }
+
+// Open opens a file or a directory, with the flags of os.OpenFile. A new file is private to its owner.
+func Open(on Host, path string, flag int) (File, error) {
+	if on.opener != nil {
+		return on.opener.Open(path, flag)
+	}
+	return openLocal(path, flag)
+}
+
+// File is an open file. It is safe for concurrent use once it is mapped, if it is to be.
+type File interface {
+	io.ReaderAt
+	io.WriterAt
+	// Close unmaps and closes the file, without a sync.
+	io.Closer
+	Name() string
+	Size() (int64, error)
+	Truncate(size int64) error
+	// Allocate is the function [Allocate].
+	Allocate(size int64) error
+	// NextData returns the first run at or after offset that may hold more than zeros. It is empty if there is none.
+	NextData(offset int64) (start, end int64, err error)
+	// InMemory reports that there is no disk under the file.
+	InMemory() bool
+
+	// Sync is fsync, and SyncData fdatasync.
+	Sync() error
+	SyncData() error
+	// EarlierFailure returns, once, a failure to write the file back that no sync has reported yet.
+	EarlierFailure() error
+
+	// Map maps the file, once. Stores to one that was opened read-only stay in memory.
+	Map(size int64) ([]byte, error)
+	// UseHugePages gives a new file in memory huge pages, if the kernel will.
+	UseHugePages(size int64) error
+	// InSmallPage reports whether a byte is known to be mapped, and not by a huge page.
+	InSmallPage(offset int64) bool
+	// Dirty has the next sync write a mapped range again. It can fault.
+	Dirty(start, end int64)
+	// ReadAlone brings the page at offset into the cache apart from its neighbours, after a read or a fault there.
+	ReadAlone(offset int64) error
+	// ReadUncached reads the page at offset from the disk, only to see whether it can.
+	ReadUncached(offset int64) error
+
+	// Cache returns what is known of the page cache that holds the file.
+	Cache() Cache
+	// Now reads the clock that Cache.Changed comes from.
+	Now() time.Time
+}
+
+// Cache tells whether a file still has all that was written to it, synced or not.
+type Cache struct {
+	// ID names the boot, the mount of the host's filesystem, and the file. It is zero where that cannot be told.
+	ID [16]byte
+	// Changed is when anyone last changed the file. A copy cannot set it back.
+	Changed time.Time
+}
