@@ -9,6 +9,15 @@ import (
 	"time"
 )
 
+// awaitFlush waits until the last life's log is in a table.
+func awaitFlush(t *testing.T, dir string) {
+	for logs := 2; logs > 1; time.Sleep(time.Millisecond) {
+		names, err := logNames(dir)
+		must(t, err)
+		logs = len(names)
+	}
+}
+
 // threeLives returns a store with one commit in each of two tables and a log, and as it was before the second table.
 func threeLives(t *testing.T) (last, earlier string) {
 	s, dir := newStore(t)
@@ -16,11 +25,7 @@ func threeLives(t *testing.T) (last, earlier string) {
 		if id > 0 {
 			s = mustOpen(t, dir, false)
 		}
-		for logs := 2; logs > 1; time.Sleep(time.Millisecond) { // until the last life's log is in a table
-			names, err := logNames(dir)
-			must(t, err)
-			logs = len(names)
-		}
+		awaitFlush(t, dir)
 		s.SetDeviceRecord(id, []byte("kept"))
 		commit(t, s)
 		earlier, last = last, killed(t, dir)

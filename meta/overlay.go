@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"syscall"
 
 	"github.com/dgraph-io/badger/v4"
 )
@@ -15,9 +16,11 @@ var errNoScratch = errors.New("copy its logs to read them after a crash; set TMP
 // startOverlay opens a stand-in for the directory, without some of its logs.
 // Badger has to write in order to replay a log, but with no compaction it leaves its tables alone.
 func (s *Store) startOverlay(without []string) error {
-	if err := s.fillOverlay(without); errors.Is(err, os.ErrPermission) && s.overlay != "" {
+	err := s.fillOverlay(without)
+	if errors.Is(err, os.ErrPermission) && s.overlay != "" || errors.Is(err, syscall.EIO) {
 		return err
-	} else if err != nil {
+	}
+	if err != nil {
 		return fmt.Errorf("%w: %v", errNoScratch, err) //nolint:errorlint // the cause lies in TMPDIR, not in the store
 	}
 	return s.start(badgerOptions(s.overlay).

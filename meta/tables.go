@@ -50,6 +50,8 @@ func explain(dir string, err error) error {
 		return nil
 	case errors.Is(err, os.ErrPermission):
 		return fmt.Errorf("the metadata belongs to another user; use the volume as its owner, or chown -R %s: %w", dir, err)
+	case errors.Is(err, syscall.EIO):
+		return fmt.Errorf("open the metadata: the host has failed; check its disk, or restore %s from a copy: %w", dir, err)
 	case errors.Is(err, ErrHostFull), errors.Is(err, errNoScratch), fromHost && !errors.Is(err, os.ErrNotExist):
 		return fmt.Errorf("open the metadata in %s: %w", dir, err)
 	}

@@ -100,3 +100,21 @@ func (h history) explainsData(got tree) error {
 	}
 	return nil
 }
+
+// hasWhole returns nil if each block is all that its file held there at one moment.
+func (h history) hasWhole(got tree) error {
+	for number, data := range got.data {
+		for at := 0; at < len(data); at += BlockSize {
+			block := data[at:min(at+BlockSize, len(data))]
+			held := func(moment tree) bool {
+				version, padded := moment.data[number], make([]byte, len(block))
+				copy(padded, version[min(at, len(version)):])
+				return bytes.Equal(padded, block)
+			}
+			if !slices.ContainsFunc(h, held) {
+				return fmt.Errorf("block %d of inode %d is torn", at/BlockSize, number)
+			}
+		}
+	}
+	return nil
+}

@@ -27,6 +27,8 @@ const (
 	trustedIntents flaw = "the write-intent map trusted after a power cut"
 	// lateIntents shows recovery the map as it was a step before the kill.
 	lateIntents flaw = "the write-intent map written after the cells"
+	// notAtomic holds rewrites in place to the promise of --atomic.
+	notAtomic flaw = "whole blocks expected without --atomic"
 )
 
 // crashRun works on a volume, and at every program, erase, sync and finished
@@ -34,6 +36,7 @@ const (
 type crashRun struct {
 	workload
 	flaw   flaw
+	atomic bool // so each block must be whole
 	header nand.Header
 	config blockdev.Config
 	medium *crashable
@@ -58,6 +61,7 @@ func runCrashes(t *testing.T, s setup, seed uint64, flaw flaw) *crashRun {
 	r := &crashRun{
 		workload: workload{t: t, random: rand.New(rand.NewPCG(seed, 5))},
 		header:   s.header(t), live: filepath.Join(scratchDir(t), "live"), flaw: flaw,
+		atomic: s.policy.Atomic || flaw == notAtomic,
 	}
 	image := make([]byte, r.header.Geometry.ImageBytes())
 	var err error
@@ -167,6 +171,9 @@ func (r *crashRun) examine(chip *nand.Chip) error {
 		err = fmt.Errorf("fsck: %v", found)
 	}
 	got, readErr := readWholeTree(v)
+	if r.atomic {
+		err = errors.Join(err, r.history.hasWhole(got))
+	}
 	return errors.Join(err, readErr, r.history.explains(got), v.device.Close())
 }
 
@@ -189,6 +196,23 @@ func TestAPowerCutAtEveryStep(t *testing.T) {
 	}
 }
 
+func TestAPowerCutTearsNoBlockOfAnAtomicMount(t *testing.T) {
+	all := []setup{setups()[0], setups()[8], setups()[13]}
+	if testing.Short() {
+		all = all[:1]
+	}
+	for seed, s := range all {
+		t.Run(s.String(), func(t *testing.T) {
+			t.Parallel()
+			r := runCrashes(t, s.atomic(), uint64(seed), noFlaw)
+			must(t, r.broken)
+			if r.cuts < 500 || r.last.Erases.Total == 0 || r.last.Programs.InPlace == 0 || r.torn > 0 {
+				t.Errorf("%d cuts tore %d wordlines, in %+v", r.cuts, r.torn, r.last.Programs)
+			}
+		})
+	}
+}
+
 func TestAPowerCutAtEveryStepOfRetiringBlocks(t *testing.T) {
 	for seed, s := range []setup{
 		{"raw", "frontier", 16, blockdev.Policy{}, chipSetup{12, 1, wear.Params{Endurance: 7, ECC: wear.DefaultECC}}},
@@ -204,7 +228,7 @@ func TestAPowerCutAtEveryStepOfRetiringBlocks(t *testing.T) {
 }
 
 func TestTheCutsNoticeAMissingSafeguard(t *testing.T) {
-	for _, flaw := range []flaw{lateSync, trustedIntents, lateIntents} {
+	for _, flaw := range []flaw{lateSync, trustedIntents, lateIntents, notAtomic} {
 		for seed := range uint64(3) {
 			if r := runCrashes(t, setups()[0], seed, flaw); r.broken == nil {
 				t.Errorf("seed %d: %d cuts passed with %s", seed, r.cuts, flaw)

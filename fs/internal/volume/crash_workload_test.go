@@ -38,6 +38,11 @@ func (s setup) header(t testing.TB) nand.Header {
 
 func (s setup) String() string { return fmt.Sprintf("%s-%s-%d", s.spec, s.update, s.levels) }
 
+func (s setup) atomic() setup {
+	s.policy.Atomic = true
+	return s
+}
+
 func setups() []setup {
 	return []setup{
 		{"imbalance", "frontier", 8, blockdev.Policy{}, chipSetup{}},
@@ -84,8 +89,19 @@ func (w *workload) resume(v *Volume) {
 	w.volume, w.history = v, history{recovered}
 }
 
-// operate does one random thing, having first put its outcome in the history.
+// operate does one random thing, which must work unless the chip is worn out.
 func (w *workload) operate() {
+	err := w.attempt()
+	if errors.Is(err, syscall.ENOSPC) {
+		w.t.Fatal("the files should fill the volume and no more")
+	}
+	if !errors.Is(err, syscall.EROFS) || !w.volume.wornOut {
+		must(w.t, err)
+	}
+}
+
+// attempt does one random thing, having first put its outcome in the history.
+func (w *workload) attempt() (err error) {
 	next := w.history[len(w.history)-1].clone()
 	w.history = append(w.history, next)
 	v, name, other := w.volume, fmt.Sprint(w.random.IntN(4)), fmt.Sprint(w.random.IntN(4))
@@ -98,7 +114,6 @@ func (w *workload) operate() {
 		next.data[number] = data
 		return data
 	}
-	var err error
 	switch n := w.random.IntN(100); {
 	case !exists:
 		next.names[name], next.data[v.record.NextInode] = v.record.NextInode, nil
@@ -126,12 +141,9 @@ func (w *workload) operate() {
 		err = errors.Join(v.Remove(Root, name), v.Forget(number, 1))
 	default:
 		err = v.Sync()
-		w.history = history{next}
+		if err == nil {
+			w.history = history{next}
+		}
 	}
-	if errors.Is(err, syscall.ENOSPC) {
-		w.t.Fatal("the files should fill the volume and no more")
-	}
-	if !errors.Is(err, syscall.EROFS) || !v.wornOut {
-		must(w.t, err)
-	}
+	return err
 }

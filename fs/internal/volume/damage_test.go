@@ -28,6 +28,7 @@ type specimen struct {
 	workload
 	dir    string
 	host   host.Host
+	atomic bool // so no damage may pass for a tear
 	states []state
 	fork   []state // of a copy that went on alone from the first state
 	// moments has what the files may hold at each checkpoint, of either line.
@@ -38,7 +39,7 @@ func newSpecimen(t *testing.T, s setup, seed uint64) *specimen {
 	const lives = 4
 	p := &specimen{
 		workload: workload{t: t, random: rand.New(rand.NewPCG(seed, 6))},
-		dir:      filepath.Join(scratchDir(t), "vol"), moments: map[nand.Stamp]history{},
+		dir:      filepath.Join(scratchDir(t), "vol"), moments: map[nand.Stamp]history{}, atomic: s.policy.Atomic,
 	}
 	header := s.header(t)
 	must(t, Format(p.dir, header))
@@ -185,6 +186,9 @@ func (p *specimen) try() (outcome, error) {
 	defer time.AfterFunc(10*time.Minute, func() { panic("it hangs: " + did) }).Stop()
 	p.lay(files, killed)
 	result, err := p.judge(files, p.states[index].history)
+	if err == nil && p.atomic && result == passedTorn {
+		err = errors.New("damage passed for a tear on an atomic mount")
+	}
 	if err != nil {
 		err = fmt.Errorf("%s: %w", did, err)
 	}
@@ -281,7 +285,7 @@ func compare(v *Volume, want history, findings []Finding) (outcome, error) {
 func TestDamageGivesRightDataEIOOrARefusal(t *testing.T) {
 	t.Setenv("TMPDIR", scratchDir(t))
 	seen := map[outcome]int{}
-	for seed, s := range []setup{setups()[1], setups()[8]} {
+	for seed, s := range []setup{setups()[1], setups()[8], setups()[8].atomic()} {
 		p := newSpecimen(t, s, uint64(seed))
 		for range map[bool]int{true: 10, false: 60}[testing.Short()] {
 			result, err := p.try()

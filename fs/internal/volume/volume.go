@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"syscall"
 	"time"
 
 	"go.uber.org/zap"
@@ -107,6 +108,9 @@ func open(chip *nand.Chip, header nand.Header, metaDir string, options Options) 
 		return nil, err
 	}
 	if err := v.restore(config); err != nil {
+		if errors.Is(err, syscall.EIO) || chip.Err() != nil {
+			err = fmt.Errorf("the host has failed; check its disk, then try again: %w", err)
+		}
 		return nil, errors.Join(err, store.Close())
 	}
 	v.clock, v.wornOut = newClock(config), v.device.WornOut()

@@ -1,0 +1,54 @@
+package nand
+
+import (
+	"bytes"
+	"errors"
+	"os"
+	"testing"
+
+	"github.com/womfs/womfs/internal/host/twin"
+)
+
+func TestTheCacheIDOutlastsOnlyAKill(t *testing.T) {
+	for seed := range uint64(16) {
+		on, path := twin.New(seed), newImage(t, testHeader(16))
+		var snapshot []byte
+		// live changes the image, and ends without a sync.
+		live := func(syncFails bool) [16]byte {
+			chip, _, err := OpenOn(on.Host(), path, false)
+			must(t, err)
+			must(t, chip.SetStamps(Stamps{}))
+			snapshot, err = os.ReadFile(path)
+			must(t, err)
+			for range 10 {
+				must(t, chip.Program(1, bytes.Repeat([]byte{1}, 1001), Spare{Generation: 1}))
+			}
+			if syncFails {
+				on.Fail(twin.Fault{Call: twin.Sync, N: 1, Course: twin.Once})
+				if chip.Sync() == nil || chip.Sync() == nil {
+					t.Fatal("the failure is forgotten")
+				}
+			}
+			must(t, chip.Close())
+			return chip.CacheID()
+		}
+		first := live(false)
+		if first == [16]byte{} || live(true) != first {
+			t.Fatal("a kill changed it")
+		}
+		if seed%2 == 0 {
+			must(t, on.DropCache())
+		}
+		second := live(false)
+		if second == first {
+			t.Errorf("seed %d: it outlasted a failed sync", seed)
+		}
+		file, err := on.Open(path, os.O_RDWR)
+		must(t, err)
+		_, err = file.WriteAt(snapshot, 0)
+		must(t, errors.Join(err, file.Close()))
+		if live(false) == second {
+			t.Errorf("seed %d: it outlasted the copy of a snapshot", seed)
+		}
+	}
+}

@@ -1,0 +1,225 @@
+package volume
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/internal/host"
+	"github.com/womfs/womfs/internal/host/twin"
+)
+
+func noise(seed byte, n int) []byte {
+	data := make([]byte, n)
+	_, _ = rand.NewChaCha8([32]byte{seed}).Read(data)
+	return data
+}
+
+func openOn(t *testing.T, on *twin.Twin, dir string, readOnly bool) *Volume {
+	t.Helper()
+	v, err := tryOpen(dir, Options{Host: on.Host(), ReadOnly: readOnly})
+	must(t, err)
+	must(t, v.Start())
+	return v
+}
+
+func TestAMountAfterAFailedSyncTrustsNoPageInTheCacheAlone(t *testing.T) {
+	t.Setenv("TMPDIR", scratchDir(t))
+	const blocks = 16
+	for seed := range uint64(8) {
+		dir, v := newSmallVolume(t)
+		must(t, v.Close())
+		on, old := twin.New(seed), noise(1, blocks*BlockSize)
+		v = openOn(t, on, dir, false)
+		file := mustMake(t, v, Root, "file", fileMode, old)
+		must(t, v.Sync())
+		for block := range int64(blocks) {
+			_, err := v.Write(file, []byte{^old[block*BlockSize]}, block*BlockSize)
+			must(t, err)
+		}
+		on.Fail(twin.Fault{Call: twin.Sync, N: 1 + int(seed%2), Course: twin.Once}) // the image's, or the log's
+		if v.Sync() == nil || v.Sync() == nil || v.Health() == nil {
+			t.Fatal("the failure is forgotten")
+		}
+		if seed/2%2 == 0 {
+			crash(t, dir, v)
+		} else if v.Close() == nil {
+			t.Error("the unmount reports no failure")
+		}
+		if seed >= 4 { // which leaves torn wordlines that no mark shows
+			must(t, on.DropCache())
+		}
+		v = openOn(t, on, dir, false)
+		shown, err := readWholeTree(v)
+		must(t, errors.Join(err, v.Sync()))
+		crash(t, dir, v)
+		must(t, on.DropCache())
+		v = openOn(t, on, dir, true)
+		kept, err := readWholeTree(v)
+		must(t, errors.Join(err, v.Close()))
+		for at, b := range kept.data[file] {
+			if b != shown.data[file][at] || b != old[at] && at%BlockSize != 0 {
+				t.Fatalf("seed %d: byte %d has changed", seed, at)
+			}
+		}
+	}
+}
+
+// blocksOn lists the blocks of a file whose wordlines touch a page of the image.
+func blocksOn(t *testing.T, v *Volume, file uint64, blocks, page int64) map[owner]bool {
+	on, g := map[owner]bool{}, v.chip.Geometry()
+	for block := range blocks {
+		line, err := v.Inspect(file, block)
+		must(t, err)
+		if line.ImageOffset < page+host.PageBytes() && page < line.ImageOffset+g.Offset(1)-g.Offset(0) {
+			on[owner{file, block}] = true
+		}
+	}
+	return on
+}
+
+func TestABadBlockUnderAnyPageCostsOnlyItsWordlines(t *testing.T) {
+	t.Setenv("TMPDIR", scratchDir(t))
+	const blocks = maxTestFile / BlockSize
+	dir, v := newSmallVolume(t)
+	data := noise(1, blocks*BlockSize)
+	file := mustMake(t, v, Root, "file", fileMode, data)
+	must(t, v.Sync())
+	g, losses := v.chip.Geometry(), map[int64]map[owner]bool{}
+	for page := int64(0); page < g.ImageBytes(); page += host.PageBytes() {
+		// Of the pages that were never used, a few will do.
+		if page < g.Offset(2*g.Wordlines()+1) || page >= g.ImageBytes()-3*host.PageBytes() {
+			losses[page] = blocksOn(t, v, file, blocks, page)
+		}
+	}
+	states := []snapshot{snap(t, dir)}
+	must(t, v.Close())
+	states = append(states, snap(t, dir))
+	want := history{{names: map[string]uint64{"file": file}, data: map[uint64][]byte{file: data}}}
+	for page, lost := range losses {
+		if testing.Short() && page/host.PageBytes()%5 != 0 {
+			continue
+		}
+		t.Run(fmt.Sprint(page), func(t *testing.T) {
+			states[page/host.PageBytes()%2].write(t, dir)
+			on := twin.New(1)
+			on.Spoil(filepath.Join(dir, ImageName), page)
+			for _, repair := range []bool{false, true, false} {
+				v, err := tryOpen(dir, Options{Host: on.Host(), ReadOnly: !repair})
+				must(t, err)
+				findings, err := v.Check(repair)
+				must(t, err)
+				_, err = compare(v, want, findings)
+				must(t, err)
+				got, err := readTree(v)
+				must(t, errors.Join(err, v.Close()))
+				if !maps.Equal(got.unknown, lost) {
+					t.Fatalf("%v give EIO, and %v are on the page", got.unknown, lost)
+				}
+			}
+			// The volume goes on, through an erase of every block.
+			v := openOn(t, on, dir, false)
+			for i := 0; v.Stats().Erases.Total < 2*uint64(g.Blocks); i++ {
+				_, err := v.Write(file, noise(byte(i), len(data)), 0)
+				must(t, err)
+			}
+			_, err := v.Write(file, data, 0)
+			must(t, err)
+			got, err := readWholeTree(v)
+			must(t, errors.Join(err, want.explains(got), v.Close()))
+		})
+	}
+}
+
+func TestAHostThatReadsNothingHasNothingWrittenOff(t *testing.T) {
+	dir, v := newSmallVolume(t)
+	file := mustMake(t, v, Root, "file", fileMode, noise(1, 3*BlockSize))
+	must(t, v.Close())
+	on := twin.New(1)
+	v = openOn(t, on, dir, false)
+	on.Fail(twin.Fault{Call: twin.Read, N: 1, Course: twin.Lasting})
+	if _, err := v.Check(true); err == nil || !strings.Contains(err.Error(), "check the host disk") {
+		t.Errorf("a repair: %v", err)
+	}
+	if v.Close() == nil || !on.Mend() {
+		t.Error("the repair was stored")
+	}
+	v = openOn(t, on, dir, true)
+	got, err := readWholeTree(v)
+	must(t, errors.Join(err, v.Close()))
+	if !bytes.Equal(got.data[file], noise(1, 3*BlockSize)) {
+		t.Error("the file is wrong")
+	}
+}
+
+func TestNoWayOfGrowingAFileShowsBlocksPastItsEnd(t *testing.T) {
+	const size, grown = BlockSize + 100, 5 * BlockSize
+	for way, grow := range map[string]func(v *Volume, file uint64) error{
+		"truncate":  func(v *Volume, file uint64) error { return v.Truncate(file, grown) },
+		"fallocate": func(v *Volume, file uint64) error { return v.Fallocate(file, 0, 0, grown) },
+		"zero range": func(v *Volume, file uint64) error {
+			return v.Fallocate(file, unix.FALLOC_FL_ZERO_RANGE, grown-1, 1)
+		},
+		"a write further on": func(v *Volume, file uint64) error {
+			_, err := v.Write(file, []byte{0}, grown-1)
+			return err
+		},
+		"a write inside such a block": func(v *Volume, file uint64) error {
+			_, err := v.Write(file, []byte{0}, 3*BlockSize+9)
+			return errors.Join(err, v.Truncate(file, grown))
+		},
+		"an append": func(v *Volume, file uint64) error {
+			_, err := v.Write(file, make([]byte, BlockSize), size)
+			return errors.Join(err, v.Truncate(file, grown))
+		},
+	} {
+		dir, v := newSmallVolume(t)
+		file := mustMake(t, v, Root, "file", fileMode, noise(1, size))
+		// This is what a write leaves when a block fails after those beyond it are programmed.
+		in, err := v.lookUpFile(file)
+		must(t, err)
+		_, err = v.writeAt(nil, in, noise(2, 3*BlockSize), 2*BlockSize)
+		must(t, errors.Join(err, v.checkpoint(always)))
+		crash(t, dir, v)
+		v = mustOpen(t, dir, false)
+		must(t, grow(v, file))
+		got, err := readWholeTree(v)
+		must(t, err)
+		if !bytes.Equal(got.data[file], append(noise(1, size), make([]byte, grown-size)...)) {
+			t.Errorf("%s shows them", way)
+		}
+		must(t, v.Close())
+	}
+}
+
+func TestAMountThatDropsAtomicHasItsTearsMended(t *testing.T) {
+	dir, v := newSmallVolume(t)
+	must(t, v.Close())
+	v, err := tryOpen(dir, Options{Policy: blockdev.Policy{Atomic: true}})
+	must(t, err)
+	file := mustMake(t, v, Root, "file", fileMode, noise(1, BlockSize))
+	must(t, v.Sync())
+	crash(t, dir, v)
+	v = mustOpen(t, dir, false)
+	_, err = v.Write(file, noise(2, BlockSize), 0)
+	must(t, err)
+	line, err := v.Inspect(file, 0)
+	must(t, err)
+	v.chip.Interrupt(line.EraseBlock*v.chip.Geometry().Wordlines() + line.Wordline)
+	crash(t, dir, v)
+	v = mustOpen(t, dir, true)
+	got, err := readWholeTree(v)
+	must(t, err)
+	if v.Stats().Recovery.TornWordlines != 1 || !bytes.Equal(got.data[file], noise(2, BlockSize)) {
+		t.Errorf("the file is wrong after %+v", v.Stats().Recovery)
+	}
+	must(t, v.Close())
+}

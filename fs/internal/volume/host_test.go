@@ -1,0 +1,219 @@
+package volume
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"maps"
+	"math/rand/v2"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/internal/host/twin"
+)
+
+// The outcomes of a fault, beside allRight and someEIO.
+const (
+	stopped  outcome = "an error with the cause, and right data at the next mount"
+	unopened outcome = "refused with the cause, for a bad block under meta"
+)
+
+// faultRun is one seeded life of a volume, which can be lived again with any call to the host failing.
+type faultRun struct {
+	t     *testing.T
+	setup setup
+	seed  uint64
+	dir   string
+	start state // as a crash left it
+}
+
+func newFaultRun(t *testing.T, s setup, seed uint64) *faultRun {
+	r := &faultRun{t: t, setup: s, seed: seed, dir: filepath.Join(scratchDir(t), "vol")}
+	header := s.header(t)
+	must(t, Format(r.dir, header))
+	v, err := tryOpen(r.dir, Options{Policy: s.policy})
+	must(t, err)
+	w := workload{t: t, random: rand.New(rand.NewPCG(seed, 8)), volume: v}
+	w.age(header.Capacity)
+	for range 20 {
+		w.operate()
+	}
+	must(t, v.Sync())
+	r.start = state{snap(t, r.dir), w.history[len(w.history)-1:]}
+	must(t, v.Close())
+	if seed%2 == 1 {
+		r.start.files[ImageName] = inFormat2(r.start.files[ImageName], header.Geometry)
+	}
+	return r
+}
+
+// inFormat2 returns an image without its trailer, for a run that begins with a migration.
+func inFormat2(image storedFile, g nand.Geometry) storedFile {
+	const versionAt, checksumAt = 8, 508
+	size := g.Offset(g.Blocks * g.Wordlines())
+	data := []byte(image.data[:size])
+	binary.LittleEndian.PutUint32(data[versionAt:], 2)
+	binary.LittleEndian.PutUint32(data[checksumAt:], crc32.Checksum(data[:checksumAt], crc32.MakeTable(crc32.Castagnoli)))
+	return storedFile{string(bytes.TrimRight(data, "\x00")), size}
+}
+
+// crash ends a volume as kill -9 would.
+func crash(t *testing.T, dir string, v *Volume) {
+	metaDir := filepath.Join(dir, metaName)
+	files := snap(t, metaDir)
+	_ = v.store.Close() // all that it does is undone
+	must(t, errors.Join(v.device.Close(), v.lock.Close()))
+	files.write(t, metaDir)
+}
+
+func (r *faultRun) mount(on *twin.Twin) (*Volume, error) {
+	v, err := tryOpen(r.dir, Options{Policy: r.setup.policy, Host: on.Host()})
+	if err != nil {
+		return nil, err
+	}
+	if err := v.Start(); err != nil {
+		return nil, errors.Join(err, v.Close())
+	}
+	return v, nil
+}
+
+// live works on the volume until a call fails. It returns what the files may hold, and the errors that it was given.
+func (r *faultRun) live(on *twin.Twin, killed bool) (want history, told error) {
+	const operations = 25
+	v, err := r.mount(on)
+	if err != nil {
+		return r.start.history, err
+	}
+	w := workload{t: r.t, random: rand.New(rand.NewPCG(r.seed, 9)), volume: v, history: r.start.history[:1:1]}
+	for i := 0; i < operations && told == nil; i++ {
+		told = w.attempt()
+	}
+	// A call that failed may have done a part of its work.
+	latest := w.history[len(w.history)-1:]
+	if told != nil {
+		latest = w.history[len(w.history)-2:]
+	}
+	got, err := readTree(v)
+	if err == nil {
+		must(r.t, latest.explains(got))
+	}
+	told = errors.Join(told, err, v.Health())
+	if killed {
+		crash(r.t, r.dir, v)
+		return w.history, told
+	}
+	if err := v.Close(); err != nil {
+		return w.history, errors.Join(told, err)
+	}
+	return latest, told
+}
+
+// try lives with a fault, and then follows the remedy: mend the host, and mount again.
+func (r *faultRun) try(fault twin.Fault) (result outcome, reached bool) {
+	t, random := r.t, rand.New(rand.NewPCG(r.seed, uint64(fault.N)))
+	r.start.files.write(t, r.dir)
+	on := twin.New(random.Uint64())
+	on.Fail(fault)
+	want, told := r.live(on, random.IntN(2) == 0)
+	reached = on.Mend()
+	if told != nil && (!reached || !namesTheHost(told, fault)) {
+		t.Fatalf("an error without its cause: %v", told)
+	}
+	nothing := func() error { return nil }
+	must(t, []func() error{nothing, nothing, on.DropCache, on.CutPower}[random.IntN(4)]())
+
+	v, err := r.mount(on)
+	if fault.Course == twin.BadBlock && errors.Is(err, syscall.EIO) && strings.Contains(err.Error(), "/"+metaName+"/") {
+		return unopened, reached
+	}
+	must(t, err)
+	findings, err := v.Check(false)
+	must(t, err)
+	result, err = compare(v, want, findings)
+	must(t, err)
+	shown, err := readTree(v)
+	must(t, err)
+	// A page can lie under two wordlines.
+	if result == passedTorn || len(shown.unknown) > 2 || len(shown.unknown) > 0 && fault.Course != twin.BadBlock {
+		t.Fatalf("%s, with %v lost: %v", result, shown.unknown, findings)
+	}
+
+	// What that mount has shown must be on the disk.
+	if random.IntN(2) == 0 {
+		crash(t, r.dir, v)
+	} else {
+		must(t, v.Close())
+	}
+	must(t, on.CutPower())
+	v, err = tryOpen(r.dir, Options{ReadOnly: true, Host: on.Host()})
+	must(t, err)
+	kept, err := readTree(v)
+	must(t, err)
+	found, err := problems(v, false)
+	must(t, errors.Join(err, v.Close()))
+	if !shown.equal(kept) || len(found) > 0 && fault.Course != twin.BadBlock {
+		t.Fatalf("the files changed when the cache was dropped; %v are lost, and fsck says %v", kept.unknown, found)
+	}
+	if told != nil && result == allRight {
+		result = stopped
+	}
+	return result, reached
+}
+
+func (t tree) equal(other tree) bool {
+	return maps.Equal(t.names, other.names) && maps.Equal(t.unknown, other.unknown) && maps.EqualFunc(t.data, other.data, bytes.Equal)
+}
+
+func namesTheHost(err error, fault twin.Fault) bool {
+	if errors.Is(err, blockdev.ErrDamaged) {
+		return fault.Course == twin.BadBlock
+	}
+	text := err.Error()
+	return strings.Contains(text, "host") && !strings.Contains(text, "damaged") &&
+		(errors.Is(err, syscall.EIO) || strings.Contains(text, "refuses a store"))
+}
+
+// failEachCall fails each call of a seeded run in turn, and counts the outcomes. The courses take turns, from the seed.
+func failEachCall(t *testing.T, s setup, seed uint64) map[outcome]int {
+	r, outcomes := newFaultRun(t, s, seed), map[outcome]int{}
+	for _, call := range []twin.Call{twin.Read, twin.Write, twin.Sync, twin.Allocate} {
+		courses := []twin.Course{twin.Once, twin.Lasting, twin.Total}
+		if call == twin.Read {
+			courses = append(courses, twin.BadBlock)
+		}
+		for n, reached := 1, true; reached && !t.Failed(); n++ {
+			fault := twin.Fault{Call: call, N: n, Course: courses[(n+int(seed/2))%len(courses)]}
+			t.Run(fmt.Sprint(call, " ", n, " ", fault.Course), func(t *testing.T) {
+				var result outcome
+				r.t = t
+				result, reached = r.try(fault)
+				if reached {
+					outcomes[result]++
+				}
+			})
+		}
+	}
+	return outcomes
+}
+
+func TestAFailureOfEachCallToTheHost(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
+	t.Setenv("TMPDIR", scratchDir(t))
+	for seed, s := range []setup{setups()[0], setups()[0].atomic()} {
+		t.Run(fmt.Sprint("seed-", seed), func(t *testing.T) {
+			seen := failEachCall(t, s, uint64(seed))
+			t.Log(seen)
+			if seen[allRight]*seen[someEIO]*seen[stopped] == 0 {
+				t.Error("the run did not reach what it is meant to test")
+			}
+		})
+	}
+}

@@ -1,0 +1,106 @@
+package meta
+
+import (
+	"errors"
+	"maps"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/dgraph-io/badger/v4"
+
+	"github.com/womfs/womfs/internal/host/twin"
+)
+
+// putBack makes dir what a copy of it holds.
+func putBack(t *testing.T, dir, from string) {
+	must(t, os.RemoveAll(dir))
+	must(t, os.CopyFS(dir, os.DirFS(from)))
+}
+
+func TestACommitWhoseSyncFailedIsDurableBeforeAnyoneBuildsOnIt(t *testing.T) {
+	s, dir := newStore(t)
+	must(t, s.Close())
+	on := twin.New(1)
+	s, err := Open(dir, Options{Host: on.Host()})
+	must(t, err)
+	s.SetDeviceRecord(0, []byte("which opens the log"))
+	commit(t, s)
+	on.Fail(twin.Fault{Call: twin.Sync, N: 1, Course: twin.Once})
+	value := strings.Repeat("x", 50_000)
+	s.SetDeviceRecord(1, []byte(value))
+	if err := s.Freeze().Commit(); !errors.Is(err, syscall.EIO) {
+		t.Fatalf("the commit: %v", err)
+	}
+	left := killed(t, dir)
+	must(t, s.Close())
+	putBack(t, dir, left)
+	// Badger would soon move the log to a table, so the cache goes before it starts.
+	must(t, errors.Join(prepare(on.Host(), dir), on.DropCache()))
+	s = mustOpen(t, dir, true)
+	if deviceRecords(t, s)[1] != value {
+		t.Error("the commit is lost")
+	}
+	must(t, s.Close())
+}
+
+func TestAManifestEntryWhoseSyncFailedIsDropped(t *testing.T) {
+	s, dir := newStore(t)
+	s.SetDeviceRecord(1, []byte("kept"))
+	commit(t, s)
+	left, flushed := killed(t, dir), killed(t, dir)
+	must(t, s.Close())
+	// Badger has entered the table that it made of the log, then deleted it, and kept the log.
+	s = mustOpen(t, flushed, false)
+	awaitFlush(t, flushed)
+	must(t, copyFile(filepath.Join(left, badger.ManifestFilename), filepath.Join(flushed, badger.ManifestFilename)))
+	must(t, s.Close())
+	before, refusal := contents(t, left), errors.New("too old")
+	if _, err := Open(left, Options{}); err == nil || !strings.Contains(err.Error(), "a table is missing") {
+		t.Errorf("with nothing to tell whether it is whole: %v", err)
+	}
+	if _, err := OpenIf(left, Options{}, func(*Store) error { return refusal }); !errors.Is(err, refusal) {
+		t.Errorf("a refusal: %v", err)
+	}
+	for _, readOnly := range []bool{true, false} {
+		if !maps.Equal(contents(t, left), before) {
+			t.Error("looking changed the directory")
+		}
+		s, err := OpenIf(left, Options{ReadOnly: readOnly}, func(*Store) error { return nil })
+		must(t, err)
+		must(t, s.Close())
+	}
+	s = mustOpen(t, left, false)
+	if got := deviceRecords(t, s); got[1] != "kept" {
+		t.Errorf("got %v", got)
+	}
+	must(t, s.Close())
+}
+
+func TestCloseGivesUpOnlyOnAHostThatFails(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w, slow := newWatcher(), make(chan error)
+		closed := make(chan error)
+		closing := func() { closed <- w.await(func() error { return <-slow }) }
+		go closing()
+		w.Warningf("Block cache might be too small")
+		select {
+		case err := <-closed:
+			t.Errorf("a slow close gave up: %v", err)
+		case <-time.After(time.Hour):
+			slow <- nil
+			must(t, <-closed)
+		}
+		go closing()
+		synctest.Wait()
+		w.Errorf("error flushing memtable to disk: %v, retrying", syscall.EIO)
+		if err := <-closed; err == nil || !strings.Contains(err.Error(), syscall.EIO.Error()) {
+			t.Errorf("a close that keeps failing: %v", err)
+		}
+		slow <- nil
+	})
+}
