@@ -77,7 +77,8 @@ func TestEveryCodeOnAMount(t *testing.T) {
 		{"--code trellis", 3}, {"--code trellis:bits=1 --cell mlc", 3}, {"--code trellis:bits=2 --cell plc", 7}, {"--channels 2 --dies 2 --erase-block 64k", 3},
 	} {
 		t.Run(c.flags, func(t *testing.T) {
-			v := newVolumeInMemory(t, append(strings.Fields(c.flags), "--size", "256k")...).mount()
+			// On a disk, where programs go through write(2) and through the mapping by turns.
+			v := newVolume(t, append(strings.Fields(c.flags), "--size", "256k")...).mount()
 			data, stats := make([]byte, 256<<10), v.stats()
 			for round := uint64(0); stats.Erases.Total < 2; round++ {
 				copy(data[round%7*1000:], noise(round, 200<<10))

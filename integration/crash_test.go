@@ -130,17 +130,30 @@ func (l *load) verify() error {
 }
 
 func TestKillUnderLoad(t *testing.T) {
-	volumes := []string{"--code=imbalance", "--code=trellis --dies=2 --erase-block=256k", "--code=imbalance:a=4"}
-	if testing.Short() {
-		volumes = volumes[:1]
-	}
-	for _, flags := range volumes {
-		l := newLoad(newVolume(t, append(strings.Fields(flags), "--size", "4M", "--cell", "tlc")...).mount())
-		for seed := range uint64(8) {
-			l.until(seed, l.v.kill)
+	for _, c := range []struct {
+		mkfs, mount string
+		shortKills  uint64
+	}{
+		{"--code=imbalance", "", 8},
+		{"--code=trellis --dies=2 --erase-block=256k", "", 2},
+		{"--code=imbalance:a=4", "", 0},
+		{"--code=imbalance --erase-block=256k", "--atomic", 0},
+	} {
+		kills := uint64(8)
+		if testing.Short() {
+			kills = c.shortKills
+		}
+		if kills == 0 {
+			continue
+		}
+		v := newVolume(t, append(strings.Fields(c.mkfs), "--size", "4M", "--cell", "tlc")...)
+		v.always = strings.Fields(c.mount)
+		l := newLoad(v.mount())
+		for seed := range kills {
+			l.until(seed, v.kill)
 			must(t, l.verify())
 		}
-		if l.v.stats().Erases.Total == 0 {
+		if kills == 8 && v.stats().Erases.Total == 0 {
 			t.Error("the load never reached garbage collection")
 		}
 	}
@@ -162,16 +175,8 @@ func TestAnIdleVolumeCheckpointsByItself(t *testing.T) {
 // powerCuts puts a volume on an ext4 of its own, and shuts that down without
 // flushing anything, again and again. It returns the first broken promise.
 func powerCuts(t *testing.T, program, code string) error {
-	needRoot(t)
-	needTools(t, "mkfs.ext4")
-	if _, err := os.Stat("/dev/loop-control"); err != nil {
-		unavailable(t, "no loop devices: "+err.Error())
-	}
-	const shutdown, noLogFlush = 0x8004587D, 2 // EXT4_IOC_SHUTDOWN
-	backing := filepath.Join(t.TempDir(), "ext4")
-	run(t, "/", "mkfs.ext4", "-q", backing, "256M")
-	disk := hostDisk(t, "-o", "loop", backing)
-	v := plannedVolume(t, disk).mkfs("--size", "4M", "--cell", "tlc", "--code", code)
+	disk := newLoopDisk(t)
+	v := plannedVolume(t, disk.dir).mkfs("--size", "4M", "--cell", "tlc", "--code", code)
 	v.program = program
 	l := newLoad(v.mount())
 	for seed := range uint64(8) {
@@ -182,12 +187,12 @@ func powerCuts(t *testing.T, program, code string) error {
 			for page := int64(seed); page < 3000; page += 11 {
 				must(t, unix.SyncFileRange(int(image.Fd()), page*blockSize, blockSize, unix.SYNC_FILE_RANGE_WRITE))
 			}
+			must(t, image.Close())
 			l.powerless.Store(true)
-			must(t, errors.Join(unix.IoctlSetPointerInt(int(image.Fd()), shutdown, noLogFlush), image.Close()))
+			disk.shutDown()
 			v.kill()
 		})
-		run(t, "/", "umount", disk)
-		run(t, "/", "mount", "-o", "loop", backing, disk)
+		disk.mountAgain()
 		if err := l.verify(); err != nil {
 			v.damaged = true
 			return fmt.Errorf("cut %d: %w", seed, err)

@@ -61,6 +61,17 @@ func TestDamagedCellsCostOneBlock(t *testing.T) {
 	}
 }
 
+// mapUnseen maps a file on tmpfs so that stores leave its times alone, as decay does.
+func mapUnseen(t *testing.T, path string) []byte {
+	file, err := os.OpenFile(path, os.O_RDWR, 0)
+	must(t, err)
+	mapped, err := unix.Mmap(int(file.Fd()), 0, len(readFile(t, path)), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
+	must(t, errors.Join(err, file.Close()))
+	t.Cleanup(func() { must(t, unix.Munmap(mapped)) })
+	must(t, unix.Madvise(mapped, unix.MADV_POPULATE_WRITE))
+	return mapped
+}
+
 func TestDamageAfterAKillIsNotTakenForATear(t *testing.T) {
 	blocks := [][]byte{noise(1, blockSize), make([]byte, blockSize), bytes.Repeat([]byte{0xFF}, blockSize)}
 	damages := []func(cells []byte){
@@ -69,12 +80,13 @@ func TestDamageAfterAKillIsNotTakenForATear(t *testing.T) {
 		func(cells []byte) { copy(cells[512:], blocks[2][:512]) },
 	}
 	for _, flag := range []string{"--code=imbalance", "--update=naive", "--code=womv"} {
-		v := newVolumeInMemory(t, "--size", "1M", flag).mount()
+		v := plannedVolume(t, hostDisk(t, "-t", "tmpfs", "tmpfs")).mkfs("--size", "1M", flag).mount()
 		v.damaged = true
 		var st unix.Statx_t
 		if unix.Statx(unix.AT_FDCWD, v.dir, 0, unix.STATX_MNT_ID_UNIQUE, &st) != nil || st.Mask&unix.STATX_MNT_ID_UNIQUE == 0 {
 			unavailable(t, "telling a kill from a power cut needs Linux 6.8")
 		}
+		image := mapUnseen(t, filepath.Join(v.dir, "nand.img"))
 		var offsets []int64
 		for i := range 27 {
 			for range 1 + i/9 {
@@ -84,12 +96,9 @@ func TestDamageAfterAKillIsNotTakenForATear(t *testing.T) {
 		}
 		shell(t, v.mnt, "sync .")
 		v.kill()
-		path := filepath.Join(v.dir, "nand.img")
-		image := readFile(t, path)
 		for i, at := range offsets {
 			damages[i/3%3](image[at:])
 		}
-		must(t, writeAt(path, image, 0))
 		v.mount()
 		for i := range offsets {
 			if _, err := os.ReadFile(v.path(fmt.Sprint(i))); !errors.Is(err, syscall.EIO) {

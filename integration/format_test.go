@@ -2,6 +2,7 @@ package integration
 
 import (
 	"bytes"
+	"fmt"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -55,29 +56,46 @@ end
 }
 
 func TestFioVerifiesOnAMigratedVolume(t *testing.T) {
+	for _, c := range []struct {
+		format int
+		atomic bool
+	}{{2, true}, {2, false}, {1, false}} {
+		t.Run(fmt.Sprintf("%+v", c), func(t *testing.T) {
+			if !c.atomic {
+				slow(t)
+			}
+			verifyAcrossMigration(t, c.format, fmt.Sprint("--atomic=", c.atomic))
+		})
+	}
+}
+
+func verifyAcrossMigration(t *testing.T, old int, atomic string) {
 	// The release wrote it with this job, then synced and was killed.
 	const job = "--filename=data --size=1M --rw=randwrite --bsrange=512-64k --verify=crc32c --verify_pattern=%o --randseed=1"
-	v := unpackVolume(t, "testdata/fio-format-1.tar.gz")
+	v := unpackVolume(t, fmt.Sprintf("testdata/fio-format-%d.tar.gz", old))
 	format := func() int { return formatOf(t, bytes.NewReader(readFile(t, filepath.Join(v.dir, "nand.img")))) }
 	const sums = "find . -type f | sort | xargs cksum"
 	before := shell(t, v.dir, sums)
 	v.check()
-	v.mount("-o", "ro").fio(job + " --verify_only --readonly --rw=randread")
-	if v.umount(); shell(t, v.dir, sums) != before || format() != 1 {
-		t.Fatal("looking at a volume of format 1 changed it")
+	v.mount("-o", "ro", atomic).fio(job + " --verify_only --readonly --rw=randread")
+	v.umount()
+	if shell(t, v.dir, sums) != before || format() != old {
+		t.Fatal("looking at the volume changed it")
 	}
-	v.mount().fio(job + " --verify_only")
-	if v.umount(); format() != 2 || !strings.Contains(v.log.String(), "to format 2") {
+	v.mount(atomic).fio(job + " --verify_only")
+	v.umount()
+	if format() != 3 || !strings.Contains(v.log.String(), fmt.Sprintf("from format %d to format 3", old)) {
 		t.Fatalf("format %d, and the log says %s", format(), &v.log)
 	}
-	erases := v.mount().stats().Erases.Total
+	erases := v.mount(atomic).stats().Erases.Total
 	v.fio(job + " --verify_only")
 	more := "--filename=more --size=768k --rw=randwrite --bsrange=512-64k --verify=crc32c --direct=1"
 	v.fio(more + " --loops=60")
 	v.fio(more + " --end_fsync=1")
 	v.kill()
-	v.mount().fio(job + " --verify_only")
-	if v.fio(more + " --verify_only"); v.stats().Erases.Total == erases {
+	v.mount(atomic).fio(job + " --verify_only")
+	v.fio(more + " --verify_only")
+	if v.stats().Erases.Total == erases {
 		t.Error("fio never reached garbage collection")
 	}
 }

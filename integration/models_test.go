@@ -123,6 +123,19 @@ func TestAVolumeWearsOutUnderFioAndEveryFileStillReads(t *testing.T) {
 	const churn = "--filename=churned --size=1M --rw=randwrite --direct=1 --verify=crc32c"
 	watch := []string{"--endurance=6", "--wear-gap=4", "--errors"}
 	v := newVolumeInMemory(t, "--size=2M", "--spare=40", "--erase-block=128k", "--dies=2").mount(watch...)
+	needTools(t, "sqlite3")
+	// One database is closed, and the other still has its log, as when the chip wears out under a writer.
+	const rows = "pragma journal_mode=wal; create table t(n); insert into t values (1), (2);"
+	run(t, v.mnt, "sqlite3", "closed.db", rows)
+	run(t, v.mnt, "sqlite3", "-cmd", ".dbconfig no_ckpt_on_close on", "open.db", rows)
+	readDatabases := func() {
+		t.Helper()
+		for _, name := range []string{"open.db", "file:closed.db?immutable=1"} {
+			if got := run(t, v.mnt, "sqlite3", name, "select sum(n) from t"); got != "3\n" {
+				t.Errorf("%s gives %q", name, got)
+			}
+		}
+	}
 	v.fio(keep + " --end_fsync=1")
 	var worn float64
 	retired := 0
@@ -147,6 +160,7 @@ func TestAVolumeWearsOutUnderFioAndEveryFileStillReads(t *testing.T) {
 			t.Fatalf("round %d: a wear of %v became %v", round, worn, got)
 		}
 	}
+	readDatabases()
 	life := v.stats().Lifetime.BytesWritten
 	v.kill()
 	for _, flags := range [][]string{watch, nil} {
@@ -157,6 +171,10 @@ func TestAVolumeWearsOutUnderFioAndEveryFileStillReads(t *testing.T) {
 		if err := os.Mkdir(v.path("dir"), 0o755); !errors.Is(err, syscall.EROFS) {
 			t.Errorf("a change: %v", err)
 		}
+		if options := run(t, "/", "findmnt", "-no", "OPTIONS", v.mnt); !strings.HasPrefix(options, "ro,") {
+			t.Errorf("it is mounted with %s", options)
+		}
+		readDatabases()
 		v.fio(keep + " --verify_only --readonly --rw=read")
 		v.fio(churn + " --verify_only --readonly --rw=randread")
 		v.umount()

@@ -1,10 +1,8 @@
 package integration
 
 import (
-	"bytes"
 	"errors"
 	"os"
-	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
@@ -131,33 +129,5 @@ func TestAnUnprivilegedUserMountsThroughFusermount(t *testing.T) {
 		womfs mount vol own -o ro; cat own/file; womfs umount own'`)...)
 	if got != "is busy\nhello\n" {
 		t.Errorf("got %q", got)
-	}
-}
-
-func TestAnFstabLine(t *testing.T) {
-	needRoot(t)
-	needTools(t, "mount.fuse3")
-	v := newVolume(t, "--size", "1M")
-	escape, fstab := strings.NewReplacer(" ", `\040`).Replace, filepath.Join(t.TempDir(), "fstab")
-	for options, want := range map[string]string{
-		"defaults,noauto,nofail,noatime,nodiratime,lazytime,allow_other,gc=greedy,x-systemd.automount": "rw,nosuid,nodev,noatime,nodiratime\npolicy.gc greedy",
-		"nosuid":               "rw,nosuid,nodev,relatime\n",
-		"nodev":                "rw,nosuid,nodev,relatime\n",
-		"allow_suid":           "rw,nodev,relatime\n",
-		"allow_dev,allow_suid": "rw,relatime\n",
-	} {
-		must(t, os.WriteFile(fstab, []byte(escape(v.dir)+" "+escape(v.mnt)+" fuse.womfs "+options+" 0 0\n"), 0o644))
-		// mount(8) looks only in the system's directories, so womfs is lent to one in a private namespace.
-		got := run(t, "/", "unshare", "--mount", "bash", "-euc", `
-			mount --bind "$(dirname "$(command -v womfs)")" /usr/local/bin
-			mount --fstab "$0" "$1"
-			trap 'umount "$1"' EXIT
-			findmnt -no VFS-OPTIONS -t fuse.womfs "$1"; grep policy.gc "$1/.womfs/stats" | xargs; echo hello >"$1/file"`, fstab, v.mnt)
-		if !strings.HasPrefix(got, want) {
-			t.Errorf("%s gives %s", options, got)
-		}
-	}
-	if v.mount(); !bytes.Equal(readFile(t, v.path("file")), []byte("hello\n")) {
-		t.Error("umount(8) lost the file")
 	}
 }

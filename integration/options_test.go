@@ -18,8 +18,9 @@ func TestEveryGenericOptionMounts(t *testing.T) {
 	for options, want := range map[string]string{
 		all + "iversion,mand,silent": "dirsync lazytime noatime nodev nodiratime noexec nosuid nosymfollow ro sync",
 		all + "async,nolazytime,diratime,atime,exec,symfollow,rw,suid,dev,noiversion,nomand,loud": "dirsync relatime rw",
-		"noatime,strictatime,allow_suid,X-mount.mkdir,user=me,nousers,noowner,nogroup":            "nodev rw",
-		"strictatime,nostrictatime,norelatime,allow_dev":                                          "nosuid relatime rw",
+		"noatime,strictatime,allow_suid,X-mount.mkdir,nousers,noowner,nogroup":                    "nodev rw",
+		"allow_suid,allow_dev,user=me":                   "nodev nosuid relatime rw",
+		"strictatime,nostrictatime,norelatime,allow_dev": "nosuid relatime rw",
 	} {
 		shown := strings.Split(strings.TrimSpace(run(t, "/", "findmnt", "-no", "OPTIONS", v.mount("-o", options).mnt)), ",")
 		shown = slices.DeleteFunc(shown, func(o string) bool { return strings.Contains(o, "=") || o == "default_permissions" })
@@ -28,7 +29,6 @@ func TestEveryGenericOptionMounts(t *testing.T) {
 		}
 		v.umount()
 	}
-	refused(t, "/", 2, "unmount the volume and mount it again", "womfs", "mount", v.dir, v.mnt, "-o", "remount,ro")
 }
 
 func TestListingsAndNoatimeReadsCanLeaveTheAccessTime(t *testing.T) {

@@ -1,6 +1,7 @@
 package integration
 
 import (
+	"fmt"
 	"os"
 	"testing"
 )
@@ -44,12 +45,19 @@ func TestAMachineWithoutFUSE(t *testing.T) {
 	}
 }
 
+// inBothHeaders returns a script that sets a byte of the header, at both ends of the image.
+func inBothHeaders(at, value int) string {
+	return fmt.Sprintf(`for page in 0 $(($(stat -c %%s vol/nand.img) - 4096)); do
+		printf '\%o' | dd of=vol/nand.img bs=1 seek=$((page + %d)) conv=notrunc
+	done`, value, at)
+}
+
 func TestASpoiledVolumeIsRefusedAndLeftAlone(t *testing.T) {
 	for cause, spoil := range map[string]string{
 		"truncated":                 "truncate -s -1 vol/nand.img",
 		"not a womfs image":         "echo text >vol/nand.img",
-		"format version 3, newer":   `printf '\3' | dd of=vol/nand.img bs=1 seek=8 conv=notrunc`,
-		"header is damaged":         `printf '\2' | dd of=vol/nand.img bs=1 seek=99 conv=notrunc`,
+		"format version 4, newer":   inBothHeaders(8, 4),
+		"header is damaged":         inBothHeaders(99, 2),
 		"belongs to another volume": "womfs mkfs other --size 1M; rm -r vol/meta; mv other/meta vol",
 		"metadata is missing":       "rm -r vol/meta",
 		"bad magic":                 "head -c 100 /dev/zero | tr '\\0' x >vol/meta/MANIFEST",

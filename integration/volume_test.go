@@ -24,6 +24,7 @@ type volume struct {
 	t              testing.TB
 	home, dir, mnt string
 	program        string
+	always         []string // flags of every mount
 	server         *exec.Cmd
 	log            bytes.Buffer
 	damaged        bool // on purpose, so fsck need not pass
@@ -111,7 +112,7 @@ func (v *volume) mounted() bool {
 func (v *volume) mount(flags ...string) *volume {
 	v.t.Helper()
 	v.log.Reset()
-	v.server = exec.Command(v.program, slices.Concat([]string{"mount", "-f", v.dir, v.mnt}, flags)...)
+	v.server = exec.Command(v.program, slices.Concat([]string{"mount", "-f", v.dir, v.mnt}, v.always, flags)...)
 	v.server.Stderr, v.server.SysProcAttr = &v.log, &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	must(v.t, v.server.Start())
 	eventually(v.t, "the volume is mounted", func() bool {
@@ -194,15 +195,4 @@ func (v *volume) freeBytes() int64 {
 	var usage syscall.Statfs_t
 	must(v.t, syscall.Statfs(v.mnt, &usage))
 	return int64(usage.Bavail) * usage.Bsize
-}
-
-// hostDisk mounts a filesystem for a volume to live on, until the test ends.
-func hostDisk(t testing.TB, mountArgs ...string) string {
-	t.Helper()
-	needRoot(t)
-	needFUSE(t)
-	disk := openDir(t)
-	run(t, "/", slices.Concat([]string{"mount"}, mountArgs, []string{disk})...)
-	t.Cleanup(func() { run(t, "/", "umount", disk) })
-	return disk
 }

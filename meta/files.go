@@ -63,7 +63,7 @@ func dispensable(path string) bool {
 }
 
 // prepare readies a directory for Badger to write in.
-func prepare(on host.Host, dir string) error {
+func prepare(on *host.Host, dir string) error {
 	files, err := os.ReadDir(dir)
 	for _, file := range files {
 		path := filepath.Join(dir, file.Name())
@@ -88,7 +88,7 @@ func access(path string) error {
 
 // copyFile skips holes, which are most of a log.
 func copyFile(to, from string) (err error) {
-	source, err := host.Open(host.Host{}, from, os.O_RDONLY)
+	source, err := host.Open(nil, from, os.O_RDONLY)
 	if err != nil {
 		return err
 	}

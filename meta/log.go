@@ -19,7 +19,7 @@ import (
 // A transaction lies whole in the newest log, and Badger starts the next log only
 // on its way into a transaction. So with a sync after each, no other log needs one.
 type logSyncer struct {
-	host host.Host
+	host *host.Host
 	dir  string
 	log  host.File // the newest, once there has been a sync
 	next string    // the path that the log after it will have

@@ -71,7 +71,7 @@ func applyEntry(tables map[uint64]bool, entry *pb.ManifestChangeSet) {
 }
 
 // replaceManifest leaves the old manifest or the new, whenever it is cut short.
-func replaceManifest(on host.Host, dir string, text []byte) error {
+func replaceManifest(on *host.Host, dir string, text []byte) error {
 	next := filepath.Join(dir, mendedName)
 	if err := os.RemoveAll(next); err != nil {
 		return err

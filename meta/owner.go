@@ -45,7 +45,7 @@ func handOver(dir string) (err error) {
 }
 
 // takeOver replaces a file that another user left, and could not hand over, with a copy.
-func takeOver(on host.Host, path string) error {
+func takeOver(on *host.Host, path string) error {
 	if name := filepath.Base(path); name == lockName || isReserve(name) {
 		return os.Remove(path)
 	}

@@ -38,7 +38,7 @@ func toRewrite(stored int64) room { return room{2*memTableBytes + stored, 12 + s
 // a full disk kills the process, and it waits for ever for a file that it cannot make.
 type reserve struct {
 	mu   sync.Mutex
-	host host.Host
+	host *host.Host
 	dir  string
 	base int64 // the space to hold for an empty store
 	// stored is at least the bytes of the tables and logs, once they have been surveyed.

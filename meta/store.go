@@ -22,7 +22,7 @@ type Options struct {
 	// space that the store sets aside on the host disk.
 	DeviceBytes int64
 	// Host is for this module's tests, which have one that fails on demand.
-	Host host.Host
+	Host *host.Host
 }
 
 // Store is the metadata of one volume.
@@ -90,7 +90,7 @@ func OpenIf(dir string, options Options, accept func(*Store) error) (*Store, err
 }
 
 // endTrial closes a store that was accepted read-only, and makes its directory what it showed.
-func (s *Store) endTrial(on host.Host, spoiledLogs []string) error {
+func (s *Store) endTrial(on *host.Host, spoiledLogs []string) error {
 	err := s.Close()
 	for _, name := range spoiledLogs {
 		err = errors.Join(err, os.Remove(filepath.Join(s.dir, name)))

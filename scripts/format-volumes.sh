@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Makes the test volumes of a womfs's format: a clean and a crashed one, and one for each thing new to format 2.
+# Makes the test volumes of a womfs's format: a clean and a crashed one, and one for each thing new to format 3.
 # Run it as root:
 #   scripts/format-volumes.sh bin/womfs integration/testdata
 set -euo pipefail
@@ -28,12 +28,11 @@ populate() {
 	touch -h -d @1000000000.123456789 ./*
 }
 
-# make_volume takes the archive's name, then the flags of mkfs.
+# make_volume takes the archive's name, then the flags of mount.
 make_volume() {
-	local state=$1 watch=()
-	[[ $state != dies-* ]] || watch=(--endurance rated)
-	"$womfs" mkfs vol --size 256k "${@:2}" >/dev/null
-	"$womfs" mount -f vol mnt "${watch[@]}" &
+	local state=$1
+	"$womfs" mkfs vol --size 256k >/dev/null
+	"$womfs" mount -f vol mnt "${@:2}" &
 	until mountpoint -q mnt; do kill -0 $!; sleep 0.05; done
 	(cd mnt && populate && sync .)
 	if [[ $state != *crashed ]]; then
@@ -50,7 +49,4 @@ make_volume() {
 
 make_volume clean
 make_volume crashed
-make_volume trellis-1 --code trellis:bits=1
-make_volume trellis-1.5-crashed --code trellis:bits=1.5
-make_volume trellis-2 --code trellis:bits=2 --cell plc
-make_volume dies-crashed --channels 2 --dies 2 --erase-block 64k
+make_volume atomic-crashed --atomic

@@ -36,7 +36,7 @@ func Create(path string, header Header) error {
 	if err != nil {
 		return err
 	}
-	file, err := host.Open(host.Host{}, path, os.O_RDWR|os.O_CREATE|os.O_EXCL)
+	file, err := host.Open(nil, path, os.O_RDWR|os.O_CREATE|os.O_EXCL)
 	if err != nil {
 		return fmt.Errorf("create the image: %w", err)
 	}
@@ -79,11 +79,11 @@ func allocateImage(file host.File, size int64) error {
 // Open maps an image file. With readOnly the chip still takes programs and
 // erases, but they stay in memory and the file is never written.
 func Open(path string, readOnly bool) (*Chip, Header, error) {
-	return OpenOn(host.Host{}, path, readOnly)
+	return OpenOn(nil, path, readOnly)
 }
 
 // OpenOn is Open for this module's tests, which have a host that fails on demand.
-func OpenOn(on host.Host, path string, readOnly bool) (*Chip, Header, error) {
+func OpenOn(on *host.Host, path string, readOnly bool) (*Chip, Header, error) {
 	flag := os.O_RDWR
 	if readOnly {
 		flag = os.O_RDONLY

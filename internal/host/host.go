@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// Host is where files are opened. The zero value is this machine.
+// Host is where files are opened. A nil one is this machine.
 //
 // It has no methods, so that the public options which carry it promise nothing of this package.
 type Host struct{ opener Opener }
@@ -16,11 +16,11 @@ type Opener interface {
 }
 
 // With returns the host whose files come from opener.
-func With(opener Opener) Host { return Host{opener} }
+func With(opener Opener) *Host { return &Host{opener} }
 
 // Open opens a file or a directory, with the flags of os.OpenFile. A new file is private to its owner.
-func Open(on Host, path string, flag int) (File, error) {
-	if on.opener != nil {
+func Open(on *Host, path string, flag int) (File, error) {
+	if on != nil {
 		return on.opener.Open(path, flag)
 	}
 	return openLocal(path, flag)

@@ -7,7 +7,7 @@ import (
 )
 
 // Sync makes a file durable, or the names in a directory.
-func Sync(on Host, path string) error {
+func Sync(on *Host, path string) error {
 	file, err := Open(on, path, os.O_RDONLY)
 	if err != nil {
 		return err
@@ -16,7 +16,7 @@ func Sync(on Host, path string) error {
 }
 
 // Rewrite makes a file durable as it now reads. A sync alone would pass over the pages that an earlier one failed on.
-func Rewrite(on Host, path string) error {
+func Rewrite(on *Host, path string) error {
 	file, err := Open(on, path, os.O_RDWR)
 	if err != nil {
 		return err

@@ -27,7 +27,7 @@ type state struct {
 type specimen struct {
 	workload
 	dir    string
-	host   host.Host
+	host   *host.Host
 	atomic bool // so no damage may pass for a tear
 	states []state
 	fork   []state // of a copy that went on alone from the first state
@@ -64,7 +64,7 @@ type sameBoot struct{}
 type sameBootFile struct{ host.File }
 
 func (sameBoot) Open(path string, flag int) (host.File, error) {
-	file, err := host.Open(host.Host{}, path, flag)
+	file, err := host.Open(nil, path, flag)
 	return sameBootFile{file}, err
 }
 
@@ -73,7 +73,7 @@ func (sameBootFile) Cache() host.Cache { return host.Cache{ID: [16]byte{1}, Chan
 // lay makes files the volume, as a kill or else a power cut would leave them.
 func (p *specimen) lay(files snapshot, killed bool) {
 	files.write(p.t, p.dir)
-	p.host = host.Host{}
+	p.host = nil
 	if killed {
 		p.host = host.With(sameBoot{})
 	}

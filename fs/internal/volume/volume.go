@@ -34,7 +34,7 @@ type Options struct {
 	Models  Models
 	Atime   Atime
 	Log     *zap.Logger
-	Host    host.Host
+	Host    *host.Host
 }
 
 // Volume is an open volume. It is safe for concurrent use.

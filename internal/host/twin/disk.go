@@ -30,7 +30,7 @@ func readPages(path string) (pages, error) {
 	if errors.Is(err, os.ErrNotExist) || err == nil && info.IsDir() {
 		return all, nil
 	}
-	file, err := host.Open(host.Host{}, path, os.O_RDONLY)
+	file, err := host.Open(nil, path, os.O_RDONLY)
 	if err != nil {
 		return nil, err
 	}
@@ -113,7 +113,7 @@ func (d *disk) dropCache() error {
 
 // overwrite replaces a page, and leaves the length of the file.
 func overwrite(path string, offset int64, data string) error {
-	file, err := host.Open(host.Host{}, path, os.O_RDWR)
+	file, err := host.Open(nil, path, os.O_RDWR)
 	if err != nil {
 		return err
 	}

@@ -22,7 +22,7 @@ type file struct {
 func (t *Twin) Open(path string, flag int) (host.File, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	opened, err := host.Open(host.Host{}, path, flag)
+	opened, err := host.Open(nil, path, flag)
 	if err != nil {
 		return nil, err
 	}

@@ -62,7 +62,7 @@ func New(seed uint64) *Twin {
 }
 
 // Host returns the twin as the options of a volume take it.
-func (t *Twin) Host() host.Host { return host.With(t) }
+func (t *Twin) Host() *host.Host { return host.With(t) }
 
 // Fail sets the fault, and counts calls from now.
 func (t *Twin) Fail(fault Fault) {

@@ -1,0 +1,64 @@
+package integration
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"golang.org/x/sys/unix"
+)
+
+// hostDisk mounts a filesystem for a volume to live on, until the test ends.
+func hostDisk(t testing.TB, mountArgs ...string) string {
+	t.Helper()
+	needRoot(t)
+	needFUSE(t)
+	disk := openDir(t)
+	run(t, "/", slices.Concat([]string{"mount"}, mountArgs, []string{disk})...)
+	t.Cleanup(func() { run(t, "/", "umount", disk) })
+	return disk
+}
+
+// loopDisk is an ext4 on a loop device, which a test can make fail.
+type loopDisk struct {
+	t            *testing.T
+	backing, dir string
+}
+
+func newLoopDisk(t *testing.T, mkfsFlags ...string) loopDisk {
+	t.Helper()
+	needRoot(t)
+	needTools(t, "mkfs.ext4")
+	if _, err := os.Stat("/dev/loop-control"); err != nil {
+		unavailable(t, "no loop devices: "+err.Error())
+	}
+	backing := filepath.Join(t.TempDir(), "ext4")
+	run(t, "/", slices.Concat([]string{"mkfs.ext4", "-q"}, mkfsFlags, []string{backing, "256M"})...)
+	return loopDisk{t, backing, hostDisk(t, "-o", "loop", backing)}
+}
+
+// shutDown ends all reading and writing, and flushes nothing first.
+func (d loopDisk) shutDown() {
+	const shutdown, noLogFlush = 0x8004587D, 2 // EXT4_IOC_SHUTDOWN
+	root, err := os.Open(d.dir)
+	must(d.t, err)
+	must(d.t, errors.Join(unix.IoctlSetPointerInt(int(root.Fd()), shutdown, noLogFlush), root.Close()))
+}
+
+// failWrites has the device refuse every write, until mend is called or the test ends.
+func (d loopDisk) failWrites() (mend func()) {
+	if o := try(d.t, "/", "chattr", "+i", d.backing); o.code != 0 {
+		unavailable(d.t, "TMPDIR has no immutable files: "+o.stderr)
+	}
+	mend = func() { run(d.t, "/", "chattr", "-i", d.backing) }
+	d.t.Cleanup(mend)
+	return mend
+}
+
+// mountAgain drops all of the cache.
+func (d loopDisk) mountAgain() {
+	run(d.t, "/", "umount", d.dir)
+	run(d.t, "/", "mount", "-o", "loop", d.backing, d.dir)
+}

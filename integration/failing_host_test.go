@@ -1,0 +1,153 @@
+package integration
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// endFailed unmounts a volume whose host has failed. Its server must end, and say why.
+func (v *volume) endFailed() {
+	v.t.Helper()
+	refused(v.t, "/", 1, "check the host disk", "womfs", "umount", v.mnt)
+	run(v.t, "/", "umount", v.mnt)
+	server := v.server.Process
+	hang := time.AfterFunc(time.Minute, func() { _ = server.Kill() }) // it may have just ended
+	defer hang.Stop()
+	err := v.wait()
+	if err == nil || err.Error() != "exit status 1" || !strings.Contains(v.log.String(), "womfs: the host has failed") {
+		v.t.Fatalf("the server: %v\n%s", err, &v.log)
+	}
+}
+
+// flipEachBlock changes the first byte of each block of a file, which held old.
+func flipEachBlock(t *testing.T, path string, old []byte) {
+	for at := 0; at < len(old); at += blockSize {
+		must(t, writeAt(path, []byte{^old[at]}, int64(at)))
+	}
+}
+
+func checkOnlyFlipped(t *testing.T, path string, old []byte) {
+	t.Helper()
+	got := readFile(t, path)
+	for at := 0; at < len(got); at += blockSize {
+		got[at] = old[at]
+	}
+	if !bytes.Equal(got, old) {
+		t.Error("bytes have changed outside the writes")
+	}
+}
+
+func TestTheRemedyForAFailedSyncLosesNothing(t *testing.T) {
+	disk := newLoopDisk(t, "-O", "^has_journal") // which would stop for good
+	v, old := plannedVolume(t, disk.dir).mkfs("--size", "1M").mount(), noise(1, 16*blockSize)
+	must(t, os.WriteFile(v.path("file"), old, 0o644))
+	run(t, "/", "sync", v.mnt)
+	run(t, "/", "sync", "-f", disk.dir)
+	flipEachBlock(t, v.path("file"), old)
+	mend := disk.failWrites()
+	refused(t, "/", 1, "Input/output error", "sync", v.mnt)
+	mend()
+	v.endFailed()
+	shown := readFile(t, v.mount().path("file"))
+	v.umount()
+	disk.mountAgain()
+	checkOnlyFlipped(t, v.mount().path("file"), old)
+	if !bytes.Equal(readFile(t, v.path("file")), shown) {
+		t.Error("the file changed when the host dropped its cache")
+	}
+}
+
+func TestTheServerEndsOnAHostThatHasFailedForGood(t *testing.T) {
+	slow(t)
+	for _, way := range []string{"shut down", "failing writes"} {
+		t.Run(way, func(t *testing.T) {
+			disk := newLoopDisk(t)
+			v, old := plannedVolume(t, disk.dir).mkfs("--size", "1M").mount(), noise(1, 16*blockSize)
+			must(t, os.WriteFile(v.path("file"), old, 0o644))
+			run(t, "/", "sync", v.mnt)
+			flipEachBlock(t, v.path("file"), old)
+			mend := func() {}
+			if way == "shut down" {
+				disk.shutDown()
+			} else {
+				mend = disk.failWrites()
+			}
+			v.endFailed()
+			mend()
+			disk.mountAgain() // which nothing may hold
+			checkOnlyFlipped(t, v.mount().path("file"), old)
+		})
+	}
+}
+
+// The host is another volume, in which a damaged wordline is a block that cannot be read.
+func TestAnUnreadableBlockUnderTheImageCostsItsWordlines(t *testing.T) {
+	const blocks, bad = 9, 4
+	host := newVolumeInMemory(t, "--size", "64M", "--code", "raw").mount()
+	host.damaged = true
+	v, data := plannedVolume(t, host.mnt).mkfs("--size", "1M").mount(), noise(1, blocks*blockSize)
+	must(t, os.WriteFile(v.path("file"), data, 0o644))
+	v.umount()
+	inside := int(v.inspect("file", bad).ImageOffset)/blockSize + 1
+	for _, page := range []int{0, inside} {
+		at := host.inspect("vol/nand.img", page).ImageOffset
+		host.umount()
+		must(t, writeAt(filepath.Join(host.dir, "nand.img"), noise(2, 64), at))
+		host.mount()
+	}
+	readEachBlock := func() {
+		t.Helper()
+		file, err := os.Open(v.path("file"))
+		must(t, err)
+		for block, want := range slices.Collect(slices.Chunk(data, blockSize)) {
+			got := make([]byte, blockSize)
+			_, err := file.ReadAt(got, int64(block*blockSize))
+			if (block == bad) != errors.Is(err, syscall.EIO) || block != bad && !bytes.Equal(got, want) {
+				t.Errorf("block %d: %v", block, err)
+			}
+		}
+		must(t, file.Close())
+	}
+	named := fmt.Sprintf(`"/file": block %d: the host cannot read wordline`, bad)
+	refused(t, "/", 4, named, "womfs", "fsck", v.dir)
+	refused(t, "/", 4, "the header at the start of the image is damaged or unreadable", "womfs", "fsck", v.dir)
+	v.mount("-o", "ro")
+	readEachBlock()
+	v.umount()
+	refused(t, "/", 1, named, "womfs", "fsck", v.dir, "--repair")
+	v.mount()
+	readEachBlock()
+	v.fio("--size=800k --loops=100 --rw=randwrite --bs=32k") // which erases every block
+	readEachBlock()
+	must(t, writeAt(v.path("file"), data, 0))
+	v.umount()
+	if got := v.womfs("fsck", v.dir); got != v.dir+": clean\n" {
+		t.Errorf("fsck says %s", got)
+	}
+}
+
+func TestASnapshotCopiedBackIsAPowerCut(t *testing.T) {
+	v, old := newVolume(t, "--size", "1M").mount(), noise(1, 40*blockSize)
+	image := filepath.Join(v.dir, "nand.img")
+	must(t, os.WriteFile(v.path("file"), old, 0o644))
+	shell(t, v.home, fmt.Sprintf("sync '%s'; touch '%[1]s'; sync '%[1]s'; cp -a vol snapshot", v.mnt))
+	// The disk had the new cells, and not yet the first page, with the write-intent map that tells of them.
+	first := readFile(t, image)[:blockSize]
+	flipEachBlock(t, v.path("file"), old)
+	must(t, os.WriteFile(filepath.Join(v.home, "snapshot/nand.img"), append(first, readFile(t, image)[blockSize:]...), 0o600))
+	v.umount()
+	for _, copyBack := range []string{"cp -a snapshot/nand.img vol", "rsync -a --inplace -I snapshot/nand.img vol"} {
+		shell(t, v.home, "rm -r vol/meta; cp -a snapshot/meta vol; "+copyBack)
+		v.check()
+		checkOnlyFlipped(t, v.mount().path("file"), old)
+		v.umount()
+	}
+}
