@@ -25,7 +25,8 @@ func TestTheCacheIDOutlastsOnlyAKill(t *testing.T) {
 			}
 			if syncFails {
 				on.Fail(twin.Fault{Call: twin.Sync, N: 1, Course: twin.Once})
-				if chip.Sync() == nil || chip.Sync() == nil {
+				first, second := chip.Sync(), chip.Sync()
+				if first == nil || second == nil {
 					t.Fatal("the failure is forgotten")
 				}
 			}

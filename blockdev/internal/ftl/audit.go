@@ -5,6 +5,10 @@ import "fmt"
 // Audit returns the first way in which the table contradicts itself, or nil. No program may be under way.
 func (t *Table) Audit() error {
 	var mapped int64
+	coldReusable := 0
+	for _, d := range t.dies {
+		coldReusable += d.coldReusable
+	}
 	for _, w := range t.blockMap {
 		if w == Lost || w == WrittenOff {
 			mapped++
@@ -25,6 +29,12 @@ func (t *Table) Audit() error {
 			return fmt.Errorf("erase block %d has stale wordlines, and can never be a victim", index)
 		}
 		mapped += int64(b.live)
+		if b.temperature == cold {
+			coldReusable -= int(b.reusable)
+		}
+	}
+	if coldReusable != 0 {
+		return fmt.Errorf("the dies count %d cold wordlines too many as reusable", coldReusable)
 	}
 	if mapped != t.mapped {
 		return fmt.Errorf("the map has %d blocks, and counts %d", mapped, t.mapped)

@@ -44,7 +44,9 @@ func (t *Table) MakeRoom() error {
 
 func (t *Table) makeRoomOn(d *die) (made bool, err error) {
 	switch {
-	case d.host.room() > 0 || d.reuse.len > 0:
+	case t.awaitsCold(d):
+		return false, ErrCheckpoint
+	case d.host.room() > 0 || d.reuse[hot].len > 0:
 		return true, nil // another writer made room first
 	case t.heldReusable >= int(t.perBlock)*len(t.dies) && (t.mayTear || !t.hasCheapErase(d)):
 		return false, ErrCheckpoint // which frees a block's worth without an erase

@@ -3,8 +3,9 @@ package ftl
 // die is the erase blocks whose numbers leave one remainder by the number of
 // dies. Each die has its own free blocks, open blocks and victims.
 type die struct {
-	pool             queue // erase blocks in the pooled state
-	reuse            queue // erase blocks that may have reusable wordlines
+	pool             queue               // erase blocks in the pooled state
+	reuse            [temperatures]queue // erase blocks that may have reusable wordlines
+	coldReusable     int
 	host, relocation stream
 
 	victims []heap // by class
@@ -53,7 +54,10 @@ func (t *Table) open(d *die, s *stream) {
 	if b.programmed {
 		t.erase(index)
 	}
-	b.programmed, b.lostAt = true, t.clock
+	b.programmed, b.lostAt, b.temperature = true, t.clock, hot
+	if t.config.Atomic && s == &d.relocation {
+		b.temperature = cold
+	}
 	t.setBlockState(index, filling)
 	t.changedBlocks.add(index)
 }
@@ -94,10 +98,10 @@ func (t *Table) abandon(s *stream) {
 
 // takeReusable claims a stale wordline with a write left. It empties one erase
 // block before the next, so that wordlines written together go stale together.
-func (t *Table) takeReusable(d *die) (Place, bool) {
-	for ; d.reuse.len > 0; t.blocks[d.reuse.pop()].queued = false {
-		b := &t.blocks[d.reuse.front()]
-		for w, end := t.Span(d.reuse.front()); w < end && b.reusable > 0; w++ {
+func (t *Table) takeReusable(d *die, wanted temperature) (Place, bool) {
+	for reuse := &d.reuse[wanted]; reuse.len > 0; t.blocks[reuse.pop()].queued[wanted] = false {
+		b := &t.blocks[reuse.front()]
+		for w, end := t.Span(reuse.front()); w < end && b.reusable > 0 && b.temperature == wanted; w++ {
 			if t.wordlines[w].state != reusable {
 				continue
 			}

@@ -278,3 +278,52 @@ func TestACodeThatIsNotTearSafeStaysInPlaceBetweenCheckpoints(t *testing.T) {
 		}
 	}
 }
+
+// zipf returns blocks whose shares of the writes fall as their ranks to the power of -theta.
+func zipf(blocks int, theta float64) func() int {
+	random, sums, sum := rand.New(rand.NewPCG(1, 1)), make([]float64, blocks), 0.0
+	for rank := range sums {
+		sum += math.Pow(float64(rank+1), -theta)
+		sums[rank] = sum
+	}
+	order := random.Perm(blocks)
+	return func() int {
+		rank, _ := slices.BinarySearch(sums, random.Float64()*sum)
+		return order[rank]
+	}
+}
+
+func TestAtomicCostsFewErases(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
+	const steps, checkpointEvery = 1_000_000, 20_000
+	for _, c := range []struct{ theta, fill, most float64 }{
+		{0, 0.5, 1.03}, {0, 0.93, 1.03}, {0.8, 0.93, 1.03}, {1.2, 0.5, 1.03}, {1.2, 0.8, 1.03},
+		{1.2, 0.93, 1.5}, // where the second copies of the hot blocks take much of the spare
+	} {
+		erases := func(atomic bool) float64 {
+			r := newRig(t, code{9, true}, nand.Geometry{Blocks: 100, BlockCells: 2 * 96}, c.fill, Policy{Atomic: atomic})
+			for block := range r.blockMap {
+				r.mustWrite(block)
+			}
+			next := zipf(len(r.blockMap), c.theta)
+			for step := range steps {
+				if step == steps/2 {
+					r.Counters.Reset()
+				}
+				if step%checkpointEvery == 0 {
+					r.checkpoint()
+				}
+				r.mustWrite(next())
+			}
+			r.verify()
+			return float64(r.Counters.Erases)
+		}
+		ratio := erases(true) / erases(false)
+		t.Logf("zipf:%v, %v full: %.3f times the erases", c.theta, c.fill, ratio)
+		if ratio > c.most {
+			t.Fail()
+		}
+	}
+}

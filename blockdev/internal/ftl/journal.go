@@ -5,9 +5,10 @@ type journal struct {
 	// epoch counts the checkpoints begun. Those so far point to no wordline born in this epoch.
 	epoch uint32
 
-	holding      []Place // went stale in this epoch
-	releasing    []Place // went stale before the checkpoint under way
-	heldReusable int
+	holding   []Place // went stale in this epoch
+	releasing []Place // went stale before the checkpoint under way
+	// heldReusable counts those in holding that have a write left, and heldCold the cold ones among them.
+	heldReusable, heldCold int
 
 	changedPages  set // of the block map
 	changedBlocks set
@@ -27,8 +28,12 @@ func (t *Table) checkpointed(w Place) bool { return t.wordlines[w].born != t.epo
 func (t *Table) hold(w Place) {
 	t.setState(w, held)
 	t.holding = append(t.holding, w)
-	if t.canReuse(w) {
-		t.heldReusable++
+	if !t.canReuse(w) {
+		return
+	}
+	t.heldReusable++
+	if t.blockOf(w).temperature == cold {
+		t.heldCold++
 	}
 }
 
@@ -38,7 +43,7 @@ func (t *Table) BeginCheckpoint(page, block func(index int, record []byte)) {
 	t.changedPages.drain(func(index int) { page(index, t.pageRecord(index)) })
 	t.changedBlocks.drain(func(index int) { block(index, t.blockRecord(index)) })
 	t.releasing = append(t.releasing, t.holding...)
-	t.holding, t.heldReusable = t.holding[:0], 0
+	t.holding, t.heldReusable, t.heldCold = t.holding[:0], 0, 0
 	t.epoch++
 }
 

@@ -28,20 +28,36 @@ func (t *Table) choose(block uint32) (w Place, ok bool) {
 	if t.wornOut {
 		return 0, false
 	}
-	if w := t.blockMap[block]; w >= 0 && t.canRewrite(w) {
-		return w, true
+	from := t.blockMap[block]
+	if from >= 0 && t.canRewrite(from) {
+		return from, true
 	}
-	d := &t.dies[t.hostTurn]
+	w, ok = t.takeOn(&t.dies[t.hostTurn], from)
+	if ok {
+		t.hostTurn = t.after(t.hostTurn)
+	}
+	return w, ok
+}
+
+// takeOn claims a wordline of a die, for a block that cannot stay where it is.
+func (t *Table) takeOn(d *die, from Place) (w Place, ok bool) {
+	if t.staysCold(from) {
+		w, ok = t.takeReusable(d, cold)
+		if ok || t.awaitsCold(d) {
+			return w, ok
+		}
+	}
 	if d.host.room() == 0 && d.pool.len > t.reserve && !t.blocks[d.pool.front()].programmed {
 		t.open(d, &d.host)
 	}
 	if d.host.room() > 0 {
-		w = t.take(&d.host)
-	} else if w, ok = t.takeReusable(d); !ok {
-		return 0, false
+		return t.take(&d.host), true
 	}
-	t.hostTurn = t.after(t.hostTurn)
-	return w, true
+	w, ok = t.takeReusable(d, hot)
+	if !ok && t.hasColdToSpare(d) {
+		return t.takeReusable(d, cold)
+	}
+	return w, ok
 }
 
 func (t *Table) canRewrite(w Place) bool {

@@ -54,9 +54,10 @@ type eraseBlock struct {
 	class                int32 // among its die's victims
 	state                blockState
 	programmed           bool // it needs an erase before it can be filled
-	queued               bool // it is in its die's reuse queue
-	unranked, parked     bool // it is in those lists of its die
-	worn                 bool // the chip has said so
+	temperature          temperature
+	queued               [temperatures]bool // it is in those reuse queues of its die
+	unranked, parked     bool               // it is in those lists of its die
+	worn                 bool               // the chip has said so
 }
 
 // Table is the state of placement: where each block is, and what each wordline can still take.
@@ -110,7 +111,7 @@ func New(config Config, chip Chip) (*Table, error) {
 	}
 	for i := range t.dies {
 		blocks := g.Blocks/len(t.dies) + 1
-		t.dies[i] = die{pool: newQueue(blocks), reuse: newQueue(blocks), victims: make([]heap, t.perBlock)}
+		t.dies[i] = die{pool: newQueue(blocks), reuse: [temperatures]queue{newQueue(blocks), newQueue(blocks)}, victims: make([]heap, t.perBlock)}
 	}
 	t.journal = newJournal(len(t.blockMap), len(t.blocks))
 	for i := range t.blockMap {
@@ -133,13 +134,17 @@ func (t *Table) blockOf(w Place) *eraseBlock { return &t.blocks[w/t.perBlock] }
 func (t *Table) setState(w Place, state wordlineState) {
 	index := int(w / t.perBlock)
 	b := &t.blocks[index]
+	before := b.reusable
 	b.count(t.wordlines[w].state, -1)
 	b.count(state, 1)
+	if b.temperature == cold {
+		t.dieOf(index).coldReusable += int(b.reusable - before)
+	}
 	t.wordlines[w].state = state
 	t.unrank(index)
-	if state == reusable && !b.queued {
-		b.queued = true
-		t.dieOf(index).reuse.push(index)
+	if state == reusable && !b.queued[b.temperature] {
+		b.queued[b.temperature] = true
+		t.dieOf(index).reuse[b.temperature].push(index)
 	}
 }
 

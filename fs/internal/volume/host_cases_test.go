@@ -46,7 +46,8 @@ func TestAMountAfterAFailedSyncTrustsNoPageInTheCacheAlone(t *testing.T) {
 			must(t, err)
 		}
 		on.Fail(twin.Fault{Call: twin.Sync, N: 1 + int(seed%2), Course: twin.Once}) // the image's, or the log's
-		if v.Sync() == nil || v.Sync() == nil || v.Health() == nil {
+		first, second := v.Sync(), v.Sync()
+		if first == nil || second == nil || v.Health() == nil {
 			t.Fatal("the failure is forgotten")
 		}
 		if seed/2%2 == 0 {

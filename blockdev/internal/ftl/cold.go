@@ -1,0 +1,25 @@
+package ftl
+
+// A rewrite in place leaves cold data among cold. Policy.Atomic has to move it, and would swap it with hot data, which
+// can double the erases. So there the erase blocks that relocation fills are cold: their stale wordlines are kept for each other's blocks.
+
+type temperature uint8
+
+const (
+	hot temperature = iota
+	cold
+	temperatures
+)
+
+// staysCold reports whether a block that must leave a place should go to a cold wordline. One that has used up its writes is hot.
+func (t *Table) staysCold(from Place) bool {
+	return t.config.Atomic && from >= 0 && t.blockOf(from).temperature == cold && t.wordlines[from].generation < t.writes
+}
+
+// awaitsCold reports whether a die is out of cold wordlines, and a checkpoint would free enough to be worth taking.
+func (t *Table) awaitsCold(d *die) bool {
+	return d.reuse[cold].len == 0 && 2*t.heldCold >= int(t.perBlock)*len(t.dies)
+}
+
+// hasColdToSpare reports whether a die has more cold wordlines free than cold blocks need, as it does after a deletion.
+func (t *Table) hasColdToSpare(d *die) bool { return d.coldReusable > int(t.perBlock) }
