@@ -147,6 +147,7 @@ func (p *parsedOptions) add(option string) error {
 	case option == "allow_dev":
 		p.allowed |= unix.MS_NODEV
 	case slices.Contains([]string{"user", "users", "owner", "group"}, option), begins(option, "user="): // which imply both
+		p.flags |= guardFlags
 		p.insisted |= guardFlags
 	case begins(option, "context=", "fscontext=", "defcontext=", "rootcontext="):
 		p.labels = append(p.labels, option)

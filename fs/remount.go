@@ -12,15 +12,18 @@ import (
 	"github.com/womfs/womfs/fs/internal/server"
 )
 
-// Remount gives a mounted volume other generic options, as mount -o remount does. It needs root.
-// With "ro" it returns once the volume is stored as an unmount leaves it.
+// Remount replaces the generic options of a mounted volume, as mount -o remount does. It needs root.
+// With "ro" it returns once the volume is durable and needs no recovery.
 //
 // The policy and the models cannot change: leave them zero, or give the mount's own.
 // A volume that was first mounted with "ro" cannot take "rw".
-func Remount(mountpoint string, options MountOptions) error {
+func Remount(dir, mountpoint string, options MountOptions) error {
 	m, ok := mountAt(mountpoint)
 	if !ok {
 		return fmt.Errorf("no womfs volume is mounted at %s; findmnt -t fuse.womfs lists them", mountpoint)
+	}
+	if m.volume != canonical(dir) {
+		return fmt.Errorf("the volume at %s is %s, not %s; name that one", mountpoint, m.volume, dir)
 	}
 	if m.stale() {
 		return fmt.Errorf("the server of %s has died; mount %s again", mountpoint, m.volume)

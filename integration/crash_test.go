@@ -175,7 +175,7 @@ func TestAnIdleVolumeCheckpointsByItself(t *testing.T) {
 // powerCuts puts a volume on an ext4 of its own, and shuts that down without
 // flushing anything, again and again. It returns the first broken promise.
 func powerCuts(t *testing.T, program, code string) error {
-	disk := newLoopDisk(t)
+	disk := newLoopDisk(t, "mkfs.ext4")
 	v := plannedVolume(t, disk.dir).mkfs("--size", "4M", "--cell", "tlc", "--code", code)
 	v.program = program
 	l := newLoad(v.mount())

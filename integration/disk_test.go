@@ -21,27 +21,28 @@ func hostDisk(t testing.TB, mountArgs ...string) string {
 	return disk
 }
 
-// loopDisk is an ext4 on a loop device, which a test can make fail.
+// loopDisk is a filesystem on a loop device, which a test can make fail.
 type loopDisk struct {
 	t            *testing.T
 	backing, dir string
 }
 
-func newLoopDisk(t *testing.T, mkfsFlags ...string) loopDisk {
+func newLoopDisk(t *testing.T, mkfs ...string) loopDisk {
 	t.Helper()
 	needRoot(t)
-	needTools(t, "mkfs.ext4")
+	needTools(t, mkfs[0])
 	if _, err := os.Stat("/dev/loop-control"); err != nil {
 		unavailable(t, "no loop devices: "+err.Error())
 	}
-	backing := filepath.Join(t.TempDir(), "ext4")
-	run(t, "/", slices.Concat([]string{"mkfs.ext4", "-q"}, mkfsFlags, []string{backing, "256M"})...)
+	backing := filepath.Join(t.TempDir(), "disk")
+	run(t, "/", "truncate", "-s", "300M", backing)
+	run(t, "/", slices.Concat(mkfs, []string{"-q", backing})...)
 	return loopDisk{t, backing, hostDisk(t, "-o", "loop", backing)}
 }
 
 // shutDown ends all reading and writing, and flushes nothing first.
 func (d loopDisk) shutDown() {
-	const shutdown, noLogFlush = 0x8004587D, 2 // EXT4_IOC_SHUTDOWN
+	const shutdown, noLogFlush = 0x8004587D, 2 // EXT4_IOC_SHUTDOWN, which XFS shares
 	root, err := os.Open(d.dir)
 	must(d.t, err)
 	must(d.t, errors.Join(unix.IoctlSetPointerInt(int(root.Fd()), shutdown, noLogFlush), root.Close()))

@@ -46,7 +46,7 @@ func checkOnlyFlipped(t *testing.T, path string, old []byte) {
 }
 
 func TestTheRemedyForAFailedSyncLosesNothing(t *testing.T) {
-	disk := newLoopDisk(t, "-O", "^has_journal") // which would stop for good
+	disk := newLoopDisk(t, "mkfs.ext4", "-O", "^has_journal") // which would stop for good
 	v, old := plannedVolume(t, disk.dir).mkfs("--size", "1M").mount(), noise(1, 16*blockSize)
 	must(t, os.WriteFile(v.path("file"), old, 0o644))
 	run(t, "/", "sync", v.mnt)
@@ -69,7 +69,7 @@ func TestTheServerEndsOnAHostThatHasFailedForGood(t *testing.T) {
 	slow(t)
 	for _, way := range []string{"shut down", "failing writes"} {
 		t.Run(way, func(t *testing.T) {
-			disk := newLoopDisk(t)
+			disk := newLoopDisk(t, "mkfs.ext4")
 			v, old := plannedVolume(t, disk.dir).mkfs("--size", "1M").mount(), noise(1, 16*blockSize)
 			must(t, os.WriteFile(v.path("file"), old, 0o644))
 			run(t, "/", "sync", v.mnt)
@@ -86,6 +86,43 @@ func TestTheServerEndsOnAHostThatHasFailedForGood(t *testing.T) {
 			checkOnlyFlipped(t, v.mount().path("file"), old)
 		})
 	}
+}
+
+func TestAHostThatRecoversWhileTheServerEndsCostsNothing(t *testing.T) {
+	slow(t)
+	disk := newLoopDisk(t, "mkfs.ext4", "-O", "^has_journal")
+	v, old := plannedVolume(t, disk.dir).mkfs("--size", "1M").mount(), noise(1, 16*blockSize)
+	must(t, os.WriteFile(v.path("file"), old, 0o644))
+	run(t, "/", "sync", v.mnt)
+	run(t, "/", "sync", "-f", disk.dir)
+	flipEachBlock(t, v.path("file"), old)
+	mend := disk.failWrites()
+	refused(t, "/", 1, "Input/output error", "sync", v.mnt)
+	tables := func() string { return shell(t, v.dir, "ls meta/*.sst") }
+	before := tables()
+	run(t, "/", "umount", v.mnt)
+	eventually(t, "Badger has begun a table", func() bool { return tables() != before })
+	time.Sleep(100 * time.Millisecond) // for it to fail
+	mend()
+	if v.wait() == nil {
+		t.Error("the server reports no failure")
+	}
+	checkOnlyFlipped(t, v.mount().path("file"), old)
+}
+
+func TestAnIdleMountNoticesThatItsHostHasFailed(t *testing.T) {
+	slow(t)
+	disk := newLoopDisk(t, "mkfs.xfs")
+	v := plannedVolume(t, disk.dir).mkfs("--size", "1M").mount()
+	disk.shutDown()
+	eventually(t, "health says so", func() bool {
+		return strings.Contains(string(readFile(t, v.path(".womfs/health"))), "input/output error")
+	})
+	if err := os.Mkdir(v.path("dir"), 0o755); !errors.Is(err, syscall.EIO) {
+		t.Errorf("a change: %v", err)
+	}
+	v.endFailed()
+	disk.mountAgain()
 }
 
 // The host is another volume, in which a damaged wordline is a block that cannot be read.

@@ -82,6 +82,7 @@ func TestARemountIsDurableOrRefused(t *testing.T) {
 	refused(t, "/", 1, "no womfs volume is mounted", remount("ro")...)
 	file, err := os.Create(v.mount().path("file"))
 	must(t, err)
+	refused(t, "/", 1, "name that one", "womfs", "mount", v.home, v.mnt, "-o", "remount,ro")
 	refused(t, "/", 1, "is busy", remount("ro")...)
 	refused(t, "/", 1, "cannot change the policy", remount("ro,atomic")...)
 	refused(t, "/", 1, "cannot add allow_other", remount("ro,allow_other")...)
@@ -90,7 +91,7 @@ func TestARemountIsDurableOrRefused(t *testing.T) {
 	run(t, "/", remount("ro")...)
 	v.kill()
 	if string(readFile(t, v.mount().path("file"))) != "unsynced" || v.stats().Recovery.Crashed {
-		t.Error("remount,ro did not leave the volume as an unmount does")
+		t.Error("remount,ro left the volume in need of recovery")
 	}
 	run(t, "/", remount("ro")...)
 	run(t, "/", remount("rw,sync")...)

@@ -57,10 +57,7 @@ func TestLargeMetadataOnANearlyFullHost(t *testing.T) {
 
 func TestAReflinkedVolumeGetsRoomOfItsOwn(t *testing.T) {
 	slow(t)
-	needTools(t, "mkfs.xfs")
-	backing := filepath.Join(t.TempDir(), "xfs")
-	shell(t, "/", "truncate -s 300M '"+backing+"'; mkfs.xfs -q -m reflink=1 '"+backing+"'")
-	disk := hostDisk(t, "-o", "loop", backing)
+	disk := newLoopDisk(t, "mkfs.xfs", "-m", "reflink=1").dir
 	v, data := plannedVolume(t, disk).mkfs("--size", "12M").mount(), noise(1, 12<<20)
 	must(t, os.WriteFile(v.path("file"), data[1:], 0o644))
 	v.umount()

@@ -19,6 +19,7 @@ func TestEveryGenericOptionMounts(t *testing.T) {
 		all + "iversion,mand,silent": "dirsync lazytime noatime nodev nodiratime noexec nosuid nosymfollow ro sync",
 		all + "async,nolazytime,diratime,atime,exec,symfollow,rw,suid,dev,noiversion,nomand,loud": "dirsync relatime rw",
 		"noatime,strictatime,allow_suid,X-mount.mkdir,nousers,noowner,nogroup":                    "nodev rw",
+		"suid,dev,user":                                  "nodev nosuid relatime rw",
 		"allow_suid,allow_dev,user=me":                   "nodev nosuid relatime rw",
 		"strictatime,nostrictatime,norelatime,allow_dev": "nosuid relatime rw",
 	} {

@@ -1,6 +1,7 @@
 package meta
 
 import (
+	"cmp"
 	"errors"
 	"math/rand/v2"
 
@@ -102,7 +103,7 @@ func (w *writer) begin() error {
 func (w *writer) commit() error {
 	txn := w.txn
 	w.txn = nil
-	if err := w.store.watcher.check(); err != nil {
+	if err := cmp.Or(w.store.watcher.check(), w.store.logs.probe()); err != nil {
 		txn.Discard()
 		return err
 	}

@@ -60,7 +60,7 @@ func TestAManifestEntryWhoseSyncFailedIsDropped(t *testing.T) {
 	must(t, copyFile(filepath.Join(left, badger.ManifestFilename), filepath.Join(flushed, badger.ManifestFilename)))
 	must(t, s.Close())
 	before, refusal := contents(t, left), errors.New("too old")
-	if _, err := Open(left, Options{}); err == nil || !strings.Contains(err.Error(), "a table is missing") {
+	if _, err := Open(left, Options{}); err == nil || !strings.Contains(err.Error(), "disagree") {
 		t.Errorf("with nothing to tell whether it is whole: %v", err)
 	}
 	if _, err := OpenIf(left, Options{}, func(*Store) error { return refusal }); !errors.Is(err, refusal) {
@@ -79,6 +79,31 @@ func TestAManifestEntryWhoseSyncFailedIsDropped(t *testing.T) {
 		t.Errorf("got %v", got)
 	}
 	must(t, s.Close())
+}
+
+func TestATableThatAFailedFlushLeftCostsNothing(t *testing.T) {
+	s, dir := newStore(t)
+	s.SetDeviceRecord(1, []byte("kept"))
+	commit(t, s)
+	must(t, s.Close())
+	tables, err := filepath.Glob(filepath.Join(dir, "*"+tableExt))
+	must(t, err)
+	whole, err := os.ReadFile(tables[0])
+	must(t, err)
+	for _, stray := range [][]byte{whole, whole[:len(whole)/2], make([]byte, len(whole)), nil} {
+		path := filepath.Join(dir, "000099"+tableExt)
+		must(t, os.WriteFile(path, stray, 0o600))
+		for _, readOnly := range []bool{true, false} {
+			s, err := OpenIf(dir, Options{ReadOnly: readOnly}, func(*Store) error { return nil })
+			must(t, err)
+			got := deviceRecords(t, s)
+			must(t, s.Close())
+			_, err = os.Stat(path)
+			if got[1] != "kept" || (err == nil) != readOnly {
+				t.Errorf("a stray of %d bytes: %v, and afterwards %v", len(stray), got, err)
+			}
+		}
+	}
 }
 
 func TestCloseGivesUpOnlyOnAHostThatFails(t *testing.T) {

@@ -3,6 +3,7 @@ package meta
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -34,6 +35,18 @@ func (l *logSyncer) sync() error {
 		}
 	}
 	return l.log.SyncData()
+}
+
+// probe fails if the host has shut down. Badger would then fault on its log, in a goroutine that nothing can guard.
+func (l *logSyncer) probe() error {
+	if l.log == nil {
+		return nil
+	}
+	_, err := l.log.ReadAt(make([]byte, 1), 0)
+	if errors.Is(err, io.EOF) { // Badger has done with that log
+		return nil
+	}
+	return err
 }
 
 // follow opens the newest log, and syncs the directory.

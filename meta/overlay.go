@@ -50,8 +50,8 @@ func (s *Store) fillOverlay(without []string) error {
 			}
 		}
 	}
-	if s.mendedManifest != nil {
-		if err := os.WriteFile(filepath.Join(s.overlay, badger.ManifestFilename), s.mendedManifest, 0o600); err != nil {
+	if s.trialManifest != nil {
+		if err := os.WriteFile(filepath.Join(s.overlay, badger.ManifestFilename), s.trialManifest, 0o600); err != nil {
 			return err
 		}
 	}

@@ -30,11 +30,11 @@ type Store struct {
 	db      *badger.DB
 	dir     string
 	overlay string // a temporary directory that stands in for dir
-	// mendedManifest stands in for the manifest there, unless it is nil.
-	mendedManifest []byte
-	watcher        *watcher
-	link           string // the end of the chain
-	logs           logSyncer
+	// trialManifest stands in for the manifest there, unless it is nil.
+	trialManifest []byte
+	watcher       *watcher
+	link          string // the end of the chain
+	logs          logSyncer
 	// snapshot is the last commit. A new transaction would wait for the commit under way.
 	snapshot *badger.Txn
 	// pending holds every change since the snapshot, and newer those since Freeze.
@@ -58,21 +58,21 @@ func Open(dir string, options Options) (*Store, error) { return OpenIf(dir, opti
 // shown the store read-only, and a refusal costs nothing.
 //
 // Where damage has taken commits from the middle, Open fails. OpenIf offers the store as it was before
-// them, so accept must be able to tell that it is old. It does the same where the newest table is missing.
+// them, so accept must be able to tell that it is old. It does the same where a flush has failed half way.
 func OpenIf(dir string, options Options, accept func(*Store) error) (*Store, error) {
-	mendedManifest, err := checkTables(dir)
+	trialManifest, err := checkTables(dir)
 	if err != nil {
 		return nil, err
 	}
-	if mendedManifest != nil && accept == nil {
-		return nil, explain(dir, errors.New("a table is missing"))
+	if trialManifest != nil && accept == nil {
+		return nil, explain(dir, errors.New("the manifest and the tables disagree"))
 	}
-	if options.ReadOnly || !closedCleanly(dir) || mendedManifest != nil {
-		trial, spoiled, err := openReadOnly(dir, mendedManifest, accept != nil)
+	if options.ReadOnly || !closedCleanly(dir) || trialManifest != nil {
+		trial, spoiled, err := openReadOnly(dir, trialManifest, accept != nil)
 		if err == nil {
 			trial, err = trial.keepIf(accept)
 		}
-		canDoWithout := errors.Is(err, errNoScratch) && mendedManifest == nil
+		canDoWithout := errors.Is(err, errNoScratch) && trialManifest == nil
 		if options.ReadOnly || err != nil && !canDoWithout {
 			return trial, err
 		}
@@ -95,10 +95,10 @@ func (s *Store) endTrial(on *host.Host, spoiledLogs []string) error {
 	for _, name := range spoiledLogs {
 		err = errors.Join(err, os.Remove(filepath.Join(s.dir, name)))
 	}
-	if err != nil || s.mendedManifest == nil {
+	if err != nil || s.trialManifest == nil {
 		return err
 	}
-	return explain(s.dir, replaceManifest(on, s.dir, s.mendedManifest))
+	return explain(s.dir, replaceManifest(on, s.dir, s.trialManifest))
 }
 
 func (s *Store) keepIf(accept func(*Store) error) (*Store, error) {
@@ -127,8 +127,8 @@ func openWritable(dir string, options Options) (*Store, error) {
 
 // openReadOnly leaves the directory untouched. With goBack it does without the
 // newest logs if that makes the chain whole, and returns their names.
-func openReadOnly(dir string, mendedManifest []byte, goBack bool) (s *Store, spoiled []string, err error) {
-	if closedCleanly(dir) && mendedManifest == nil {
+func openReadOnly(dir string, trialManifest []byte, goBack bool) (s *Store, spoiled []string, err error) {
+	if closedCleanly(dir) && trialManifest == nil {
 		s = &Store{dir: dir}
 		if s.start(badgerOptions(dir).WithReadOnly(true)) == nil {
 			return s, nil, nil
@@ -139,7 +139,7 @@ func openReadOnly(dir string, mendedManifest []byte, goBack bool) (s *Store, spo
 	}
 	logs, err := logNames(dir)
 	for keep := len(logs); err == nil; keep-- {
-		s = &Store{dir: dir, mendedManifest: mendedManifest}
+		s = &Store{dir: dir, trialManifest: trialManifest}
 		if err = s.startOverlay(logs[keep:]); err == nil {
 			return s, logs[keep:], nil
 		}

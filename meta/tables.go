@@ -1,6 +1,7 @@
 package meta
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -19,9 +20,11 @@ import (
 // database where the manifest is missing, deletes the tables that a damaged one
 // omits, even when read-only, and panics on a damaged table, where nothing can recover.
 //
-// Where a failed sync has left entries in the manifest, it returns the manifest without them.
-func checkTables(dir string) (mendedManifest []byte, err error) {
-	file, err := os.Open(filepath.Join(dir, badger.ManifestFilename))
+// A failed flush or compaction also leaves the manifest and the tables at odds.
+// Where that explains them, it returns a manifest to try the store with.
+func checkTables(dir string) (trialManifest []byte, err error) {
+	path := filepath.Join(dir, badger.ManifestFilename)
+	file, err := os.Open(path)
 	if errors.Is(err, os.ErrPermission) {
 		return nil, explain(dir, err)
 	} else if err != nil {
@@ -32,12 +35,16 @@ func checkTables(dir string) (mendedManifest []byte, err error) {
 		return nil, explain(dir, err)
 	}
 	listed := slices.Collect(maps.Keys(manifest.Tables))
-	err = checkListed(dir, listed)
-	if errors.Is(err, os.ErrNotExist) {
+	strays, err := checkListed(dir, listed)
+	if errors.Is(err, os.ErrNotExist) || err == nil && strays {
 		mended, kept, mendErr := withoutFailedEntries(dir, listed)
-		if mendErr == nil && checkListed(dir, kept) == nil {
+		if mendErr == nil {
+			_, mendErr = checkListed(dir, kept)
+		}
+		if mendErr == nil {
 			return mended, nil
 		}
+		err = cmp.Or(err, mendErr)
 	}
 	return nil, explain(dir, err)
 }
@@ -58,33 +65,43 @@ func explain(dir string, err error) error {
 	return fmt.Errorf("open the metadata: it is damaged; restore %s from a copy: %w", dir, err)
 }
 
-func checkListed(dir string, listed []uint64) error {
+// checkListed reports whether a clean close has left tables that are not listed. None may hold a later commit than those that are.
+func checkListed(dir string, listed []uint64) (strays bool, err error) {
+	var latest uint64
 	for _, id := range listed {
-		if err := checkTable(table.NewFilename(id, dir)); err != nil {
-			return err
+		version, err := checkTable(table.NewFilename(id, dir))
+		if err != nil {
+			return false, err
 		}
+		latest = max(latest, version)
 	}
 	files, err := os.ReadDir(dir)
 	if err != nil || !closedCleanly(dir) { // a crash does leave tables that were never listed
-		return err
+		return false, err
 	}
 	for _, file := range files {
 		id, isTable := table.ParseFileID(file.Name())
-		if isTable && !slices.Contains(listed, id) {
-			return fmt.Errorf("the manifest omits %s", file.Name())
+		if !isTable || slices.Contains(listed, id) {
+			continue
+		}
+		strays = true
+		version, err := checkTable(filepath.Join(dir, file.Name()))
+		if err == nil && version > latest { // one that was never finished holds nothing
+			return false, fmt.Errorf("the manifest omits %s", file.Name())
 		}
 	}
-	return nil
+	return strays, nil
 }
 
 // checkTable verifies all of a table now, because a block that fails later passes for the end of the data.
-func checkTable(path string) (err error) {
+// It returns the table's latest commit.
+func checkTable(path string) (version uint64, err error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	if !hasFooter(data) {
-		return fmt.Errorf("%s has lost its end", filepath.Base(path))
+		return 0, fmt.Errorf("%s has lost its end", filepath.Base(path))
 	}
 	defer func() {
 		if recover() != nil || err != nil {
@@ -93,9 +110,9 @@ func checkTable(path string) (err error) {
 	}()
 	t, err := table.OpenInMemoryTable(data, 0, &table.Options{ChkMode: options.OnBlockRead})
 	if err != nil {
-		return err
+		return 0, err
 	}
-	return t.VerifyChecksum()
+	return t.MaxVersion(), t.VerifyChecksum()
 }
 
 // hasFooter follows the lengths at the end of a table: of its checksum, then of its index.

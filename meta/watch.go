@@ -47,7 +47,8 @@ func (*watcher) Debugf(string, ...any) {}
 func (w *watcher) check() error {
 	select {
 	case err := <-w.news:
-		if !strings.Contains(err.Error(), syscall.ENOSPC.Error()) { // Badger keeps only the text of a cause
+		text := err.Error() // Badger keeps no more of a cause
+		if !strings.Contains(text, syscall.ENOSPC.Error()) && !strings.Contains(text, syscall.EDQUOT.Error()) {
 			w.failure = cmp.Or(w.failure, err)
 		}
 	default:

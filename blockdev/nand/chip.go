@@ -160,6 +160,7 @@ func (c *Chip) storeSlot(wordline int, next []byte, spare Spare) error {
 }
 
 // change runs write, which changes a wordline or its erase block, with what a recovery needs to know of that.
+// A failure of the host also stays in Err, for callers that return no error.
 func (c *Chip) change(wordline int, write func() error) error {
 	c.intend(wordline)
 	if err := c.Err(); err != nil {
@@ -173,7 +174,7 @@ func (c *Chip) change(wordline int, write func() error) error {
 // Interrupt marks a wordline as if a program of it had begun, until the next one ends.
 func (c *Chip) Interrupt(wordline int) {
 	_, area := c.slot(wordline)
-	_ = c.change(wordline, func() error { // that program will fail too
+	_ = c.change(wordline, func() error {
 		err := c.access(func() { area[spareBusy] = busyMark })
 		c.medium.Changed(c.geometry.Offset(wordline+1)-spareBytes, spareBytes)
 		return err
@@ -186,7 +187,7 @@ func (c *Chip) Refresh(wordline int) {
 	if c.file == nil || c.file.readOnly {
 		return
 	}
-	_ = c.change(wordline, func() error { // a wordline that cannot be had fails its next read
+	_ = c.change(wordline, func() error {
 		return c.access(func() { c.file.Dirty(c.geometry.Offset(wordline), c.geometry.Offset(wordline+1)) })
 	})
 }

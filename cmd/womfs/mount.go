@@ -46,7 +46,7 @@ the defaults of mkfs. After a crash, mounting again is all it takes.
 
 -o takes allow_other and the generic options of mount(8), such as ro, noatime and
 sync, and for fstab any policy or model flag without its dashes: gc=greedy, atomic.
-With remount it changes the generic options of a volume that is mounted.
+With remount they replace the generic options of a volume that is mounted.
 SIGINT, SIGTERM and SIGHUP unmount cleanly.`,
 		Example: `  mkdir mnt && womfs mount vol mnt
   womfs mount vol mnt --gc greedy --bitline-limit 6 -o allow_other,noatime
@@ -57,7 +57,7 @@ SIGINT, SIGTERM and SIGHUP unmount cleanly.`,
 				return usageError{err}
 			}
 			if f.remount {
-				return fs.Remount(args[1], f.options)
+				return fs.Remount(args[0], args[1], f.options)
 			}
 			if f.foreground || daemon.IsChild() {
 				err := f.serve(args[0], args[1])

@@ -1,7 +1,8 @@
 package ftl
 
 // A rewrite in place leaves cold data among cold. Policy.Atomic has to move it, and would swap it with hot data, which
-// can double the erases. So there the erase blocks that relocation fills are cold: their stale wordlines are kept for each other's blocks.
+// can double the erases. So there an erase block that is filled by relocation or by first writes alone is cold,
+// and the stale wordlines of such erase blocks are kept for each other's blocks.
 
 type temperature uint8
 
@@ -23,3 +24,16 @@ func (t *Table) awaitsCold(d *die) bool {
 
 // hasColdToSpare reports whether a die has more cold wordlines free than cold blocks need, as it does after a deletion.
 func (t *Table) hasColdToSpare(d *die) bool { return d.coldReusable > int(t.perBlock) }
+
+// warm makes an erase block hot, since an overwrite is helping to fill it.
+func (t *Table) warm(block int) {
+	b := &t.blocks[block]
+	if b.temperature == hot {
+		return
+	}
+	b.temperature = hot
+	t.dieOf(block).coldReusable -= int(b.reusable)
+	if b.reusable > 0 {
+		t.offerForReuse(block)
+	}
+}

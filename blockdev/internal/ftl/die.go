@@ -55,7 +55,7 @@ func (t *Table) open(d *die, s *stream) {
 		t.erase(index)
 	}
 	b.programmed, b.lostAt, b.temperature = true, t.clock, hot
-	if t.config.Atomic && s == &d.relocation {
+	if t.config.Atomic {
 		b.temperature = cold
 	}
 	t.setBlockState(index, filling)
@@ -93,6 +93,15 @@ func (t *Table) take(s *stream) Place {
 func (t *Table) abandon(s *stream) {
 	for s.room() > 0 {
 		t.release(t.take(s))
+	}
+}
+
+// offerForReuse queues an erase block that has a reusable wordline.
+func (t *Table) offerForReuse(block int) {
+	b := &t.blocks[block]
+	if !b.queued[b.temperature] {
+		b.queued[b.temperature] = true
+		t.dieOf(block).reuse[b.temperature].push(block)
 	}
 }
 

@@ -51,6 +51,9 @@ func (t *Table) takeOn(d *die, from Place) (w Place, ok bool) {
 		t.open(d, &d.host)
 	}
 	if d.host.room() > 0 {
+		if t.config.Atomic && from != Unmapped {
+			t.warm(int(d.host.Next / t.perBlock))
+		}
 		return t.take(&d.host), true
 	}
 	w, ok = t.takeReusable(d, hot)

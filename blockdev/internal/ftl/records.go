@@ -11,8 +11,8 @@ const (
 	blockHeadBytes = 20
 	// wordlineBytes is a wordline's generation, lowest level and highest level.
 	wordlineBytes = 3
-	// retiredMark follows the record of a retired erase block.
-	retiredMark = 1
+	// retiredMark or coldMark follows the record of such an erase block.
+	retiredMark, coldMark = 1, 2
 )
 
 // RecordBytes returns the most that the records of a table can take.
@@ -151,8 +151,11 @@ func (t *Table) blockRecord(index int) []byte {
 	for _, line := range t.wordlines[first:end] {
 		value = append(value, line.generation, line.low, line.high)
 	}
-	if b.state == retired {
+	switch {
+	case b.state == retired:
 		value = append(value, retiredMark)
+	case b.temperature == cold:
+		value = append(value, coldMark)
 	}
 	return value
 }
@@ -164,8 +167,12 @@ func (t *Table) LoadBlock(index int, value []byte) bool {
 	}
 	b := &t.blocks[index]
 	b.wear, b.programmed = binary.LittleEndian.Uint32(value), true
-	if rest := value[blockHeadBytes+int(t.perBlock)*wordlineBytes:]; len(rest) > 0 && rest[0] == retiredMark {
+	switch mark := value[blockHeadBytes+int(t.perBlock)*wordlineBytes:]; {
+	case len(mark) == 0:
+	case mark[0] == retiredMark:
 		b.state = retired
+	case mark[0] == coldMark && t.config.Atomic:
+		b.temperature = cold
 	}
 	b.filledAt, b.lostAt = binary.LittleEndian.Uint64(value[4:]), binary.LittleEndian.Uint64(value[12:])
 	first, end := t.Span(index)

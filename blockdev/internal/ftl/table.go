@@ -142,9 +142,8 @@ func (t *Table) setState(w Place, state wordlineState) {
 	}
 	t.wordlines[w].state = state
 	t.unrank(index)
-	if state == reusable && !b.queued[b.temperature] {
-		b.queued[b.temperature] = true
-		t.dieOf(index).reuse[b.temperature].push(index)
+	if state == reusable {
+		t.offerForReuse(index)
 	}
 }
 

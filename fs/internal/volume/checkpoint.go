@@ -3,6 +3,7 @@ package volume
 import (
 	"errors"
 	"fmt"
+	"syscall"
 	"time"
 
 	"github.com/womfs/womfs/blockdev"
@@ -149,7 +150,11 @@ func (v *Volume) Maintain(stop <-chan struct{}) {
 			err := v.store.CheckRoom()
 			v.mu.Lock()
 			news := err != nil && v.hostFull == nil
-			v.setHostFull(err)
+			if errors.Is(err, syscall.EIO) || errors.Is(err, syscall.EROFS) {
+				_ = v.fail(err) // it logs it, and Health reports it
+			} else {
+				v.setHostFull(err)
+			}
 			v.mu.Unlock()
 			if !news {
 				continue

@@ -21,7 +21,7 @@ import (
 // The outcomes of a fault, beside allRight and someEIO.
 const (
 	stopped  outcome = "an error with the cause, and right data at the next mount"
-	unopened outcome = "refused with the cause, for a bad block under meta"
+	unopened outcome = "refused with the cause, for a bad block under meta or under format 2's one header"
 )
 
 // faultRun is one seeded life of a volume, which can be lived again with any call to the host failing.
@@ -47,7 +47,7 @@ func newFaultRun(t *testing.T, s setup, seed uint64) *faultRun {
 	must(t, v.Sync())
 	r.start = state{snap(t, r.dir), w.history[len(w.history)-1:]}
 	must(t, v.Close())
-	if seed%2 == 1 {
+	if r.migrates() {
 		r.start.files[ImageName] = inFormat2(r.start.files[ImageName], header.Geometry)
 	}
 	return r
@@ -129,7 +129,7 @@ func (r *faultRun) try(fault twin.Fault) (result outcome, reached bool) {
 	must(t, []func() error{nothing, nothing, on.DropCache, on.CutPower}[random.IntN(4)]())
 
 	v, err := r.mount(on)
-	if fault.Course == twin.BadBlock && errors.Is(err, syscall.EIO) && strings.Contains(err.Error(), "/"+metaName+"/") {
+	if fault.Course == twin.BadBlock && r.hasNoCopy(err) {
 		return unopened, reached
 	}
 	must(t, err)
@@ -165,6 +165,16 @@ func (r *faultRun) try(fault twin.Fault) (result outcome, reached bool) {
 	}
 	return result, reached
 }
+
+// hasNoCopy reports whether a refusal is for a read of something that is stored only once.
+func (r *faultRun) hasNoCopy(err error) bool {
+	if !errors.Is(err, syscall.EIO) {
+		return false
+	}
+	return strings.Contains(err.Error(), "/"+metaName+"/") || r.migrates() && strings.Contains(err.Error(), "cannot read the header")
+}
+
+func (r *faultRun) migrates() bool { return r.seed%2 == 1 }
 
 func (t tree) equal(other tree) bool {
 	return maps.Equal(t.names, other.names) && maps.Equal(t.unknown, other.unknown) && maps.EqualFunc(t.data, other.data, bytes.Equal)

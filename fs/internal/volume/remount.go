@@ -19,7 +19,7 @@ func (v *Volume) CheckRemount(readOnly bool) error {
 	return v.failure
 }
 
-// Remount stops changes or takes them again. While they are stopped, the volume is stored as an unmount leaves it.
+// Remount stops changes or takes them again. While they are stopped, the volume needs no recovery.
 func (v *Volume) Remount(readOnly bool, atime Atime) error {
 	if err := v.CheckRemount(readOnly); err != nil || v.options.ReadOnly {
 		return err
