@@ -48,6 +48,27 @@ func TestACommitWhoseSyncFailedIsDurableBeforeAnyoneBuildsOnIt(t *testing.T) {
 	must(t, s.Close())
 }
 
+func TestBadgerIsKeptFromAHostThatHasShutDown(t *testing.T) {
+	s, dir := newStore(t)
+	must(t, s.Close())
+	on := twin.New(1)
+	s, err := Open(dir, Options{Host: on.Host()})
+	must(t, err)
+	s.SetDeviceRecord(0, []byte("kept"))
+	commit(t, s)
+	on.Fail(twin.Fault{Call: twin.Read, N: 1, Course: twin.Total})
+	s.SetDeviceRecord(1, []byte("never written"))
+	if err := s.Freeze().Commit(); !errors.Is(err, syscall.EIO) {
+		t.Errorf("the commit: %v", err)
+	}
+	must(t, s.Close())
+	s = mustOpen(t, dir, true)
+	if got := deviceRecords(t, s); !maps.Equal(got, map[uint64]string{0: "kept"}) {
+		t.Errorf("got %v", got)
+	}
+	must(t, s.Close())
+}
+
 func TestAManifestEntryWhoseSyncFailedIsDropped(t *testing.T) {
 	s, dir := newStore(t)
 	s.SetDeviceRecord(1, []byte("kept"))

@@ -1,6 +1,7 @@
 package meta
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -168,7 +169,7 @@ func (s *Store) CheckRoom() error {
 	if s.reserve == nil {
 		return nil
 	}
-	return errors.Join(s.reserve.keep(), handOver(s.dir))
+	return cmp.Or(s.reserve.keep(), handOver(s.dir))
 }
 
 func (r *reserve) keep() error {

@@ -17,13 +17,21 @@ func (t *Table) staysCold(from Place) bool {
 	return t.config.Atomic && from >= 0 && t.blockOf(from).temperature == cold && t.wordlines[from].generation < t.writes
 }
 
-// awaitsCold reports whether a die is out of cold wordlines, and a checkpoint would free enough to be worth taking.
+// coldBatch is how many cold wordlines of a die are worth a checkpoint. They wait unused, which
+// costs more the fuller the chip is. So it is a quarter of the free ones when half full, and a twentieth at 90%.
+func (t *Table) coldBatch() int {
+	free := len(t.wordlines) - int(t.mapped)
+	batch := free * free / len(t.wordlines) / 2
+	return max(batch/len(t.dies), int(t.perBlock+1)/2)
+}
+
+// awaitsCold reports whether a die is out of cold wordlines, and a checkpoint would free a batch.
 func (t *Table) awaitsCold(d *die) bool {
-	return d.reuse[cold].len == 0 && 2*t.heldCold >= int(t.perBlock)*len(t.dies)
+	return t.heldCold > 0 && d.reuse[cold].len == 0 && t.heldCold >= t.coldBatch()*len(t.dies)
 }
 
 // hasColdToSpare reports whether a die has more cold wordlines free than cold blocks need, as it does after a deletion.
-func (t *Table) hasColdToSpare(d *die) bool { return d.coldReusable > int(t.perBlock) }
+func (t *Table) hasColdToSpare(d *die) bool { return d.coldReusable > 2*t.coldBatch() }
 
 // warm makes an erase block hot, since an overwrite is helping to fill it.
 func (t *Table) warm(block int) {
