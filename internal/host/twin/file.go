@@ -147,7 +147,7 @@ func (*file) InMemory() bool { return false }
 
 func (f *file) Cache() host.Cache {
 	defer f.lock()()
-	return host.Cache{ID: [16]byte{f.twin.boot}, Changed: f.disk.changed}
+	return host.Cache{ID: [16]byte{f.twin.cacheID}, Changed: f.disk.changed}
 }
 
 func (f *file) Now() time.Time {

@@ -43,20 +43,20 @@ const tick = 500 * time.Microsecond
 
 // Twin is the host. It is safe for concurrent use.
 type Twin struct {
-	mu     sync.Mutex
-	random *rand.Rand
-	fault  Fault
-	calls  int // of the fault's kind
-	boot   byte
-	now    time.Time
-	disks  map[string]*disk // by path
-	mapped map[*file]bool
+	mu      sync.Mutex
+	random  *rand.Rand
+	fault   Fault
+	calls   int // of the fault's kind
+	cacheID byte
+	now     time.Time
+	disks   map[string]*disk // by path
+	mapped  map[*file]bool
 }
 
 // New returns a host that works. The seed decides which pages a failed sync or a power cut leaves unwritten.
 func New(seed uint64) *Twin {
 	return &Twin{
-		random: rand.New(rand.NewPCG(seed, 7)), boot: 1, now: time.Unix(1e9, 0),
+		random: rand.New(rand.NewPCG(seed, 7)), cacheID: 1, now: time.Unix(1e9, 0),
 		disks: map[string]*disk{}, mapped: map[*file]bool{},
 	}
 }
@@ -76,6 +76,9 @@ func (t *Twin) Mend() (reached bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	reached = t.struck()
+	if reached && t.fault.Course == Total { // ext4 and XFS come back from a shutdown only in a new mount
+		t.cacheID++
+	}
 	t.fault = Fault{}
 	return reached
 }
@@ -119,7 +122,7 @@ func (t *Twin) forget(powerCut bool) (err error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if powerCut {
-		t.boot++
+		t.cacheID++
 	}
 	for _, d := range t.disks {
 		if powerCut && d.wasMapped {
