@@ -54,7 +54,11 @@ func cutEachStep(t *testing.T, dir string, options Options, work func(*Volume) e
 
 func TestAPowerCutAtEveryStepOfTheMigration(t *testing.T) {
 	t.Setenv("TMPDIR", scratchDir(t))
-	for _, kind := range []string{"1-clean", "1-crashed", "2-clean", "2-crashed"} {
+	kinds := []string{"2-clean", "2-crashed", "1-clean", "1-crashed"}
+	if testing.Short() {
+		kinds = kinds[:1]
+	}
+	for _, kind := range kinds {
 		home := scratchDir(t)
 		if text, err := exec.Command("tar", "-xzf", "../../../integration/testdata/format-"+kind+".tar.gz", "-C", home).CombinedOutput(); err != nil {
 			t.Fatalf("%v: %s", err, text)
