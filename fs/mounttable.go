@@ -2,6 +2,7 @@ package fs
 
 import (
 	"errors"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -57,6 +58,10 @@ func (m mounted) options() (p parsedOptions) {
 func mountAt(point string) (mounted, bool) {
 	point = canonical(point)
 	return findMount(func(m mounted) bool { return m.point == point })
+}
+
+func errNotMounted(mountpoint string) error {
+	return fmt.Errorf("no womfs volume is mounted at %s; findmnt -t fuse.womfs lists them", mountpoint)
 }
 
 // mountOfVolume returns where a running server has a volume mounted.

@@ -20,7 +20,7 @@ import (
 func Remount(dir, mountpoint string, options MountOptions) error {
 	m, ok := mountAt(mountpoint)
 	if !ok {
-		return fmt.Errorf("no womfs volume is mounted at %s; findmnt -t fuse.womfs lists them", mountpoint)
+		return errNotMounted(mountpoint)
 	}
 	if m.volume != canonical(dir) {
 		return fmt.Errorf("the volume at %s is %s, not %s; name that one", mountpoint, m.volume, dir)

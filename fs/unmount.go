@@ -25,7 +25,7 @@ func Unmount(mountpoint string) error {
 	m, ok := mountAt(mountpoint)
 	if !ok {
 		if m, ok = mountOfVolume(mountpoint); !ok {
-			return fmt.Errorf("no womfs volume is mounted at %s; findmnt -t fuse.womfs lists them", mountpoint)
+			return errNotMounted(mountpoint)
 		}
 	}
 	if m.stale() {

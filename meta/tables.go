@@ -1,7 +1,6 @@
 package meta
 
 import (
-	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -23,8 +22,7 @@ import (
 // A failed flush or compaction also leaves the manifest and the tables at odds.
 // Where that explains them, it returns a manifest to try the store with.
 func checkTables(dir string) (trialManifest []byte, err error) {
-	path := filepath.Join(dir, badger.ManifestFilename)
-	file, err := os.Open(path)
+	file, err := os.Open(filepath.Join(dir, badger.ManifestFilename))
 	if errors.Is(err, os.ErrPermission) {
 		return nil, explain(dir, err)
 	} else if err != nil {
@@ -36,7 +34,10 @@ func checkTables(dir string) (trialManifest []byte, err error) {
 	}
 	listed := slices.Collect(maps.Keys(manifest.Tables))
 	strays, err := checkListed(dir, listed)
-	if errors.Is(err, os.ErrNotExist) || err == nil && strays {
+	switch {
+	case err == nil && strays:
+		trialManifest, _, err = withoutFailedEntries(dir, listed)
+	case errors.Is(err, os.ErrNotExist):
 		mended, kept, mendErr := withoutFailedEntries(dir, listed)
 		if mendErr == nil {
 			_, mendErr = checkListed(dir, kept)
@@ -44,9 +45,8 @@ func checkTables(dir string) (trialManifest []byte, err error) {
 		if mendErr == nil {
 			return mended, nil
 		}
-		err = cmp.Or(err, mendErr)
 	}
-	return nil, explain(dir, err)
+	return trialManifest, explain(dir, err)
 }
 
 // explain adds the likely cause and the remedy to a failure to open a store.
