@@ -6,11 +6,30 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"syscall"
 	"testing"
 
 	"golang.org/x/sys/unix"
 )
+
+// checkEachBlock reads a file through the cache and past it. The lost blocks must give EIO, and the others their data.
+func checkEachBlock(t *testing.T, path string, data []byte, lost ...int) {
+	t.Helper()
+	for _, flag := range []int{0, syscall.O_DIRECT} {
+		file, err := os.OpenFile(path, flag, 0)
+		must(t, err)
+		for block, want := range slices.Collect(slices.Chunk(data, blockSize)) {
+			got := make([]byte, blockSize)
+			_, err := file.ReadAt(got, int64(block*blockSize))
+			damaged := slices.Contains(lost, block)
+			if damaged != errors.Is(err, syscall.EIO) || !damaged && !bytes.Equal(got, want) {
+				t.Errorf("block %d: %v", block, err)
+			}
+		}
+		must(t, file.Close())
+	}
+}
 
 func TestDamagedCellsCostOneBlock(t *testing.T) {
 	const blocks, bad = 9, 4
@@ -22,21 +41,7 @@ func TestDamagedCellsCostOneBlock(t *testing.T) {
 		at := v.inspect("dir/file", block).ImageOffset + 77
 		must(t, writeAt(image, []byte{readFile(t, image)[at] ^ 1}, at))
 	}
-	readEachBlock := func() {
-		t.Helper()
-		for _, flag := range []int{0, syscall.O_DIRECT} {
-			file, err := os.OpenFile(v.path("dir/file"), flag, 0)
-			must(t, err)
-			for block := range blocks {
-				got := make([]byte, blockSize)
-				_, err := file.ReadAt(got, int64(block*blockSize))
-				if damaged := block == bad || block == blocks-1; damaged != errors.Is(err, syscall.EIO) || !damaged && !bytes.Equal(got, data[block*blockSize:][:blockSize]) {
-					t.Errorf("block %d: %v", block, err)
-				}
-			}
-			must(t, file.Close())
-		}
-	}
+	readEachBlock := func() { checkEachBlock(t, v.path("dir/file"), data, bad, blocks-1) }
 	const sums = "find . -type f | sort | xargs cksum"
 	before := shell(t, v.dir, sums)
 	if refused(t, "/", 4, `"/dir/file": block 4: wordline`, "womfs", "fsck", v.dir); shell(t, v.dir, sums) != before {

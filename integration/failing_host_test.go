@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -34,6 +33,16 @@ func flipEachBlock(t *testing.T, path string, old []byte) {
 	}
 }
 
+// mountWithUnsyncedFlips returns a mount whose file held old at its last sync.
+func mountWithUnsyncedFlips(t *testing.T, disk loopDisk) (v *volume, old []byte) {
+	v, old = plannedVolume(t, disk.dir).mkfs("--size", "1M").mount(), noise(1, 16*blockSize)
+	must(t, os.WriteFile(v.path("file"), old, 0o644))
+	run(t, "/", "sync", v.mnt)
+	run(t, "/", "sync", "-f", disk.dir)
+	flipEachBlock(t, v.path("file"), old)
+	return v, old
+}
+
 func checkOnlyFlipped(t *testing.T, path string, old []byte) {
 	t.Helper()
 	got := readFile(t, path)
@@ -47,11 +56,7 @@ func checkOnlyFlipped(t *testing.T, path string, old []byte) {
 
 func TestTheRemedyForAFailedSyncLosesNothing(t *testing.T) {
 	disk := newLoopDisk(t, "mkfs.ext4", "-O", "^has_journal") // which would stop for good
-	v, old := plannedVolume(t, disk.dir).mkfs("--size", "1M").mount(), noise(1, 16*blockSize)
-	must(t, os.WriteFile(v.path("file"), old, 0o644))
-	run(t, "/", "sync", v.mnt)
-	run(t, "/", "sync", "-f", disk.dir)
-	flipEachBlock(t, v.path("file"), old)
+	v, old := mountWithUnsyncedFlips(t, disk)
 	mend := disk.failWrites()
 	refused(t, "/", 1, "Input/output error", "sync", v.mnt)
 	mend()
@@ -70,10 +75,7 @@ func TestTheServerEndsOnAHostThatHasFailedForGood(t *testing.T) {
 	for _, way := range []string{"shut down", "failing writes"} {
 		t.Run(way, func(t *testing.T) {
 			disk := newLoopDisk(t, "mkfs.ext4")
-			v, old := plannedVolume(t, disk.dir).mkfs("--size", "1M").mount(), noise(1, 16*blockSize)
-			must(t, os.WriteFile(v.path("file"), old, 0o644))
-			run(t, "/", "sync", v.mnt)
-			flipEachBlock(t, v.path("file"), old)
+			v, old := mountWithUnsyncedFlips(t, disk)
 			mend := func() {}
 			if way == "shut down" {
 				disk.shutDown()
@@ -91,11 +93,7 @@ func TestTheServerEndsOnAHostThatHasFailedForGood(t *testing.T) {
 func TestAHostThatRecoversWhileTheServerEndsCostsNothing(t *testing.T) {
 	slow(t)
 	disk := newLoopDisk(t, "mkfs.ext4", "-O", "^has_journal")
-	v, old := plannedVolume(t, disk.dir).mkfs("--size", "1M").mount(), noise(1, 16*blockSize)
-	must(t, os.WriteFile(v.path("file"), old, 0o644))
-	run(t, "/", "sync", v.mnt)
-	run(t, "/", "sync", "-f", disk.dir)
-	flipEachBlock(t, v.path("file"), old)
+	v, old := mountWithUnsyncedFlips(t, disk)
 	mend := disk.failWrites()
 	refused(t, "/", 1, "Input/output error", "sync", v.mnt)
 	tables := func() string { return shell(t, v.dir, "ls meta/*.sst") }
@@ -140,19 +138,7 @@ func TestAnUnreadableBlockUnderTheImageCostsItsWordlines(t *testing.T) {
 		must(t, writeAt(filepath.Join(host.dir, "nand.img"), noise(2, 64), at))
 		host.mount()
 	}
-	readEachBlock := func() {
-		t.Helper()
-		file, err := os.Open(v.path("file"))
-		must(t, err)
-		for block, want := range slices.Collect(slices.Chunk(data, blockSize)) {
-			got := make([]byte, blockSize)
-			_, err := file.ReadAt(got, int64(block*blockSize))
-			if (block == bad) != errors.Is(err, syscall.EIO) || block != bad && !bytes.Equal(got, want) {
-				t.Errorf("block %d: %v", block, err)
-			}
-		}
-		must(t, file.Close())
-	}
+	readEachBlock := func() { checkEachBlock(t, v.path("file"), data, bad) }
 	named := fmt.Sprintf(`"/file": block %d: the host cannot read wordline`, bad)
 	refused(t, "/", 4, named, "womfs", "fsck", v.dir)
 	refused(t, "/", 4, "the header at the start of the image is damaged or unreadable", "womfs", "fsck", v.dir)

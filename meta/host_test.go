@@ -22,14 +22,20 @@ func putBack(t *testing.T, dir, from string) {
 	must(t, os.CopyFS(dir, os.DirFS(from)))
 }
 
-func TestACommitWhoseSyncFailedIsDurableBeforeAnyoneBuildsOnIt(t *testing.T) {
+// storeOnTwin returns a store that has committed record 0, and so has its log open on the twin.
+func storeOnTwin(t *testing.T) (*Store, string, *twin.Twin) {
 	s, dir := newStore(t)
 	must(t, s.Close())
 	on := twin.New(1)
 	s, err := Open(dir, Options{Host: on.Host()})
 	must(t, err)
-	s.SetDeviceRecord(0, []byte("which opens the log"))
+	s.SetDeviceRecord(0, []byte("kept"))
 	commit(t, s)
+	return s, dir, on
+}
+
+func TestACommitWhoseSyncFailedIsDurableBeforeAnyoneBuildsOnIt(t *testing.T) {
+	s, dir, on := storeOnTwin(t)
 	on.Fail(twin.Fault{Call: twin.Sync, N: 1, Course: twin.Once})
 	value := strings.Repeat("x", 50_000)
 	s.SetDeviceRecord(1, []byte(value))
@@ -49,13 +55,7 @@ func TestACommitWhoseSyncFailedIsDurableBeforeAnyoneBuildsOnIt(t *testing.T) {
 }
 
 func TestBadgerIsKeptFromAHostThatHasShutDown(t *testing.T) {
-	s, dir := newStore(t)
-	must(t, s.Close())
-	on := twin.New(1)
-	s, err := Open(dir, Options{Host: on.Host()})
-	must(t, err)
-	s.SetDeviceRecord(0, []byte("kept"))
-	commit(t, s)
+	s, dir, on := storeOnTwin(t)
 	on.Fail(twin.Fault{Call: twin.Read, N: 1, Course: twin.Total})
 	s.SetDeviceRecord(1, []byte("never written"))
 	if err := s.Freeze().Commit(); !errors.Is(err, syscall.EIO) {

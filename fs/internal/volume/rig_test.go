@@ -77,6 +77,14 @@ func mustMake(t testing.TB, v *Volume, dir uint64, name string, mode uint32, dat
 	return st.Number
 }
 
+// interrupt marks a block of a file as a kill in the middle of its program would.
+func interrupt(t testing.TB, v *Volume, file uint64, block int64) {
+	t.Helper()
+	line, err := v.Inspect(file, block)
+	must(t, err)
+	v.chip.Interrupt(line.EraseBlock*v.chip.Geometry().Wordlines() + line.Wordline)
+}
+
 const (
 	fileMode = unix.S_IFREG | 0o644
 	dirMode  = unix.S_IFDIR | 0o755
