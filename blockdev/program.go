@@ -42,8 +42,9 @@ func (d *Device) countCells(op *operation) error {
 	switch {
 	case !op.Failed:
 		differences := op.figures.Differences[:op.High-op.Low+1]
-		if d.table.Counters.CountDifferences(differences); d.config.Wear != nil {
-			d.config.Wear.Programmed(int(op.Wordline)/d.chip.Geometry().Wordlines(), differences)
+		d.table.Counters.CountDifferences(differences)
+		if d.config.Wear != nil {
+			d.config.Wear.ProgrammedAs(int(op.Wordline)/d.chip.Geometry().Wordlines(), op.Write, differences)
 		}
 	case d.chip.Err() != nil:
 		return d.chip.Err()

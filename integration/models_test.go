@@ -180,3 +180,15 @@ func TestAVolumeWearsOutUnderFioAndEveryFileStillReads(t *testing.T) {
 		v.umount()
 	}
 }
+
+func TestTheHostsSchedulingIsNoPartOfAModelledLatency(t *testing.T) {
+	v := newVolumeInMemory(t, "--size=8M", "--code=raw", "--channels=16", "--erase-block=64k").mount("--timing=femu", "--read-time=0s", "--program-time=1ns")
+	v.fio("--filename=data --size=4M --rw=write --bs=1M")
+	for _, job := range []string{"--bs=4k --numjobs=64", "--bs=128k --numjobs=16"} {
+		v.womfs("stats", v.mnt, "--reset")
+		v.fio("--filename=data --size=4M --io_size=2M --direct=1 --rw=randread --thread " + job)
+		if longest := *v.stats().Timing.Read.Max; longest != 0 {
+			t.Errorf("%s: a read that takes no time took %v µs", job, longest)
+		}
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"slices"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -38,7 +39,7 @@ func BenchmarkRun(b *testing.B) {
 // started returns a session that is ready to measure.
 func started(b *testing.B, e Experiment, s Setup) *session {
 	b.Helper()
-	run, err := e.begin(s)
+	run, err := e.begin(s, e.newTask(new(atomic.Int64), s))
 	b.Cleanup(func() { must(b, run.close()) })
 	must(b, err)
 	return run
@@ -110,7 +111,7 @@ func BenchmarkCountingAtScale(b *testing.B) {
 			e, s := *newExperiment(b, "uniform", raw*9/32, 1), newSetup(b, "imbalance", 16, raw, blockdev.Policy{})
 			e.Counting, e.Precondition = true, false
 			run := started(b, e, s)
-			must(b, fill(&run.host, e.Load.DataBytes(), 9))
+			must(b, run.fill())
 			must(b, run.measure(10))
 			runtime.GC()
 			runtime.ReadMemStats(&after)

@@ -1,7 +1,6 @@
 package experiment
 
 import (
-	"math/rand/v2"
 	"time"
 
 	"github.com/womfs/womfs/blockdev"
@@ -20,9 +19,6 @@ const (
 type clock struct {
 	model   *timing.Model
 	request timing.Request // the one under way
-	// stored is how much of a read lies in blocks that the load writes.
-	stored int64
-	random *rand.Rand
 
 	// With a queue, a request arrives when one of those in flight ends.
 	depth    int
@@ -30,9 +26,28 @@ type clock struct {
 	// With a trace's times, passStart is when this pass began, and period is above 0.
 	passStart, period time.Duration
 
-	first   []timing.Request
-	slowest time.Duration // since the last sample
-	log     *latencyLog   // may be nil
+	// The rest covers the measured passes, which began at origin.
+	origin        time.Duration
+	reads, writes latencySum
+	first         []timing.Request
+	slowest       time.Duration // since the last sample
+	log           *latencyLog   // may be nil
+}
+
+type latencySum struct{ nanoseconds, requests float64 }
+
+func newClock(model *timing.Model, setup Setup, t *Trace) *clock {
+	c := &clock{model: model, depth: max(setup.QueueDepth, 1)}
+	if setup.TraceArrivals { // the next pass follows after the mean gap
+		c.period = *t.Duration + *t.Duration/time.Duration(t.Reads+t.Writes+t.Trims-1)
+	}
+	return c
+}
+
+// restart forgets the warm-up's requests. Those in flight stay so.
+func (c *clock) restart() {
+	c.origin, c.first, c.slowest = c.request.Arrival, nil, 0
+	c.reads, c.writes = latencySum{}, latencySum{}
 }
 
 func (c *clock) arrive(at time.Duration) {
@@ -41,34 +56,49 @@ func (c *clock) arrive(at time.Duration) {
 	}
 }
 
+// readOlder charges for blocks that were on the trace's disk before it began. They
+// take no room here, and are taken to lie on the dies in turn, by their numbers.
+func (c *clock) readOlder(first, count int64) {
+	for block := first; block < first+count; block++ {
+		c.model.Read(&c.request, int(block))
+	}
+}
+
 // finish counts a read or a write that has been made, and readies the next. A trim takes no time.
 func (c *clock) finish(counts blockdev.Host) {
 	r := &c.request
-	if r.Write, r.Bytes = counts.Writes > 0, int64(counts.BytesWritten+counts.BytesRead); r.Bytes == 0 {
+	r.Write, r.Bytes = counts.Writes > 0, int64(counts.BytesWritten+counts.BytesRead)
+	if r.Bytes == 0 {
 		return
 	}
-	// What a trace reads and never writes was on its disk before. That takes no room here, but it takes time.
-	if older := int64(counts.BytesRead) - c.stored; older > 0 {
-		first := c.random.IntN(1 << 30)
-		for i := range int((older + blockSize - 1) / blockSize) {
-			c.model.Read(r, first+i)
-		}
-	}
 	c.model.Finish(r)
-	if c.stored, c.slowest = 0, max(c.slowest, r.End-r.Arrival); len(c.first) < firstRequests {
-		c.first = append(c.first, *r)
-	}
-	if c.log != nil {
-		c.log.add(r)
-	}
+	c.record(*r)
 	next := r.Arrival
 	if c.period == 0 {
-		if c.inFlight.Add(r.End, struct{}{}); c.inFlight.Len() >= c.depth {
+		c.inFlight.Add(r.End, struct{}{})
+		if c.inFlight.Len() >= c.depth {
 			next = c.inFlight.Next()
 			c.inFlight.Pop()
 		}
 	}
 	*r = timing.Request{Arrival: next}
+}
+
+func (c *clock) record(r timing.Request) {
+	r.Arrival, r.End = r.Arrival-c.origin, r.End-c.origin
+	sum := &c.reads
+	if r.Write {
+		sum = &c.writes
+	}
+	sum.nanoseconds += float64(r.End - r.Arrival)
+	sum.requests++
+	c.slowest = max(c.slowest, r.End-r.Arrival)
+	if len(c.first) < firstRequests {
+		c.first = append(c.first, r)
+	}
+	if c.log != nil {
+		c.log.add(&r)
+	}
 }
 
 // runOut reports whether another pass would go past the last moment.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/sync/semaphore"
@@ -23,6 +24,7 @@ type Row struct {
 type contender struct {
 	*Row
 	session *session // nil while it does not fit in memory beside the others
+	task    *task
 	passes  int
 	done    bool // no more passes can be asked of it
 }
@@ -34,13 +36,15 @@ func (e *Experiment) Compare(rows []*Row) (err error) {
 		return errors.New("a latency log is for one run, not a comparison")
 	}
 	var all []*contender
+	var left atomic.Int64
 	passes, need, free := 0, int64(0), availableMemory()
 	for _, row := range rows {
 		if row.Unfit == nil {
 			row.Unfit = e.Fits(row.Setup)
 		}
 		if row.Unfit == nil {
-			all, passes, need = append(all, &contender{Row: row}), max(passes, e.leastPasses(row.Setup)), need+e.memory(row.Setup)
+			all = append(all, &contender{Row: row, task: e.newTask(&left, row.Setup)})
+			passes, need = max(passes, e.leastPasses(row.Setup)), need+e.memory(row.Setup)
 		}
 	}
 	defer func() {
@@ -90,7 +94,7 @@ func (e *Experiment) each(rows []*contender, free int64, work func(*contender) e
 
 func (e *Experiment) advance(c *contender, passes int, keep bool) (err error) {
 	if c.session == nil {
-		if c.session, err = e.begin(c.Setup); err != nil {
+		if c.session, err = e.begin(c.Setup, c.task); err != nil {
 			return err
 		}
 	}
@@ -120,9 +124,7 @@ func (r *Row) EraseReduction(baseline *Row) *float64 {
 	if r.Result == nil || baseline.Result == nil || r.Result.Erases.Total == 0 || baseline.Result.Erases.Total == 0 {
 		return nil
 	}
-	written := float64(r.Result.Host.BytesWritten) / float64(baseline.Result.Host.BytesWritten)
-	cells := float64(baseline.Geometry.BlockCells) / float64(r.Geometry.BlockCells)
-	return new(float64(baseline.Result.Erases.Total) / float64(r.Result.Erases.Total) * written * cells)
+	return new(*r.Result.BitsPerCellErase / *baseline.Result.BitsPerCellErase)
 }
 
 // ReductionMargin is half the width of the interval around the EraseReduction, or nil.
@@ -134,10 +136,12 @@ func (r *Row) ReductionMargin(baseline *Row) *float64 {
 	return new(*reduction * math.Hypot(*r.Result.Margin(), *baseline.Result.Margin()))
 }
 
-// LifetimeGain is the bytes that the row's chip took until it wore out, over a baseline's. It is nil unless both did.
+// LifetimeGain is the bytes that each cell of the row's chip took until it wore out, over a baseline's. It is nil unless both did.
 func (r *Row) LifetimeGain(baseline *Row) *float64 {
 	if r.Result == nil || baseline.Result == nil || r.Result.Lifetime.BytesWritten == nil || baseline.Result.Lifetime.BytesWritten == nil {
 		return nil
 	}
-	return new(float64(*r.Result.Lifetime.BytesWritten) / float64(*baseline.Result.Lifetime.BytesWritten))
+	written := float64(*r.Result.Lifetime.BytesWritten) / float64(*baseline.Result.Lifetime.BytesWritten)
+	cells := float64(r.Result.Device.Cells) / float64(baseline.Result.Device.Cells)
+	return new(written / cells)
 }

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/womfs/womfs/blockdev"
@@ -147,7 +148,7 @@ func TestARowThatStartsAgainGivesTheSameFigures(t *testing.T) {
 	e.Counting = true
 	var results [2]*Result
 	for i, keep := range []bool{true, false} {
-		c := &contender{Row: &Row{Setup: s}}
+		c := &contender{Row: &Row{Setup: s}, task: e.newTask(new(atomic.Int64), s)}
 		must(t, e.advance(c, 20, keep))
 		must(t, e.advance(c, 4*c.passes, keep))
 		must(t, c.finish())
@@ -180,5 +181,27 @@ func TestEraseBlocksOfTwoSizesCompareByTheirCells(t *testing.T) {
 	e.Counting = true
 	if must(t, e.Compare(rows)); !near(*rows[1].EraseReduction(rows[0]), 1, 0.01) {
 		t.Errorf("a reduction of %v", *rows[1].EraseReduction(rows[0]))
+	}
+}
+
+func TestATraceSaysWhenLoopingMakesItsResult(t *testing.T) {
+	const once = "1,h,0,Write,0,1048576,1\n"
+	for _, c := range []struct {
+		times  int
+		e      Experiment
+		share  float64
+		warned bool
+	}{
+		{1, Experiment{Precondition: true}, 0, true},
+		{1, Experiment{Precondition: true, Passes: 1}, 0, true},
+		{1, Experiment{Passes: 2}, 0, true},
+		{1, Experiment{Passes: 1}, 0, false},
+		{4, Experiment{Precondition: true}, 0.75, false},
+	} {
+		c.e.Load, c.e.Counting = mustTrace(t, strings.Repeat(once, c.times)), true
+		r := mustRun(t, c.e, newSetup(t, "raw", 16, 8<<20, blockdev.Policy{}))
+		if *r.Run.OverwriteShare != c.share || warnsOf(r, "looping") != c.warned {
+			t.Errorf("%+v: a share of %v; %v", c, *r.Run.OverwriteShare, r.Warnings())
+		}
 	}
 }

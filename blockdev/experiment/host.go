@@ -3,6 +3,8 @@ package experiment
 import (
 	"time"
 
+	"github.com/bits-and-blooms/bitset"
+
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/timing"
 )
@@ -31,8 +33,10 @@ type host struct {
 	counts blockdev.Host // not yet passed to the device
 	// skipReads leaves out what changes nothing on the chip, unless a model is watching.
 	skipReads bool
-	// stored is the bytes read from blocks that the load writes.
+	// stored is the bytes read from blocks that the load has written or trimmed.
 	stored uint64
+	// untouched, unless nil, marks the blocks that it has yet to. They still hold what the trace's disk did.
+	untouched *bitset.BitSet
 	// request is nil while the models are not to watch.
 	request *timing.Request
 	clock   *clock // nil without timing
@@ -44,6 +48,7 @@ type host struct {
 func piece(offset, end int64) int64 { return min(end-offset, pieceBytes-offset%blockSize) }
 
 func (h *host) Write(offset, length int64) (err error) {
+	h.touch(offset/blockSize, (offset+length+blockSize-1)/blockSize)
 	for end := offset + length; offset < end && err == nil; offset += piece(offset, end) {
 		err = h.device.Write(h.request, offset, piece(offset, end))
 	}
@@ -51,16 +56,40 @@ func (h *host) Write(offset, length int64) (err error) {
 }
 
 func (h *host) Read(offset, length int64) (err error) {
-	if h.stored += uint64(length); h.clock != nil {
-		h.clock.stored += length
-	}
+	h.stored += uint64(length - h.readUntouched(offset, length))
 	for end := offset + length; offset < end && err == nil && !h.skipReads; offset += piece(offset, end) {
 		err = h.device.Read(h.request, offset, piece(offset, end))
 	}
 	return err
 }
 
-func (h *host) Trim(offset, length int64) error { return h.device.Trim(offset, length) }
+func (h *host) Trim(offset, length int64) error {
+	h.touch((offset+blockSize-1)/blockSize, (offset+length)/blockSize)
+	return h.device.Trim(offset, length)
+}
+
+func (h *host) touch(first, end int64) {
+	for block := first; h.untouched != nil && block < end; block++ {
+		h.untouched.Clear(uint(block))
+	}
+}
+
+// readUntouched charges for the untouched blocks of a read, which the device takes for empty, and returns their bytes.
+func (h *host) readUntouched(offset, length int64) (bytes int64) {
+	for block := offset / blockSize; h.untouched != nil && block*blockSize < offset+length; block++ {
+		if h.untouched.Test(uint(block)) {
+			h.ReadUnwritten(block, 1)
+			bytes += min(offset+length, (block+1)*blockSize) - max(offset, block*blockSize)
+		}
+	}
+	return bytes
+}
+
+func (h *host) ReadUnwritten(first, count int64) {
+	if h.clock != nil {
+		h.clock.readOlder(first, count)
+	}
+}
 
 func (h *host) Arrive(at time.Duration) {
 	if h.clock != nil {

@@ -72,7 +72,7 @@ func TestRequestsArriveAtATracesTimes(t *testing.T) {
 	s.Timing, s.TraceArrivals = preset(t, "femu"), true
 	r := mustRun(t, Experiment{Load: load, Passes: 2, LatencyLog: &log}, s)
 	const want = "0, 200000, 1, 4096, 0\n0, 550000, 1, 8192, 0\n2, 40000, 0, 4096, 0\n3, 200000, 1, 4096, 0\n3, 550000, 1, 8192, 0\n5, 40000, 0, 4096, 0\n"
-	if log.String() != want || *r.Timing.Seconds != 0.00504 || r.backlog != 0 {
+	if log.String() != want || *r.Timing.Seconds != 0.00504 || strings.Contains(fmt.Sprint(r.Warnings()), "outrun") {
 		t.Errorf("%v s, and the log is\n%s", *r.Timing.Seconds, &log)
 	}
 	s.Timing = preset(t, "qlc")
@@ -120,7 +120,7 @@ func TestLifetimeIsInProportionToTheEndurance(t *testing.T) {
 
 func TestBlocksAreRetiredAtTheWearThatTheirCodeAllows(t *testing.T) {
 	slow(t)
-	for spec, want := range map[string]float64{"raw": 1, "imbalance": 1.86} {
+	for spec, want := range map[string]float64{"raw": 1, "imbalance": 1.83, "womv": 1.52} {
 		if r := lifetime(t, spec, wear.Erases, 40); math.Abs(*r.Wear.Max-40*want) > 1 || *r.Wear.Max != float64(r.Erases.Max) {
 			t.Errorf("%s: a wear of %v after %d erases", spec, *r.Wear.Max, r.Erases.Max)
 		}

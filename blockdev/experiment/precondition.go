@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/womfs/womfs/blockdev"
-	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
 )
 
 // The warm-up is measured in cycles: as many erases as the chip has blocks. Each
@@ -25,13 +24,18 @@ const (
 // fill writes all the data. It leaves equal parts of it at each generation, as
 // a long run does. Otherwise a sequential load would use up every wordline in
 // the same pass, and its erases would depend on the number of passes measured.
-func fill(h *host, footprint int64, writes int) error {
-	for left := int64(writes); left > 0; left-- {
-		blocks := footprint / blockSize * left / int64(writes)
-		if err := h.Write(0, blocks*blockSize); err != nil {
-			return err
+func (s *session) fill() error {
+	writes := int64(s.setup.Code.Writes())
+	for left := writes; left > 0; left-- {
+		end := s.Load.DataBytes() / blockSize * left / writes * blockSize
+		for offset := int64(0); offset < end; offset += reportBytes {
+			length := min(end-offset, reportBytes)
+			if err := s.host.Write(offset, length); err != nil {
+				return err
+			}
+			s.host.counts.Add(blockdev.Host{Writes: uint64(length / blockSize), BytesWritten: uint64(length)}) // they are part of the chip's life
+			s.progress(length)
 		}
-		h.counts.Add(blockdev.Host{Writes: uint64(blocks), BytesWritten: uint64(blocks * blockSize)}) // they are part of the chip's life
 	}
 	return nil
 }
@@ -42,22 +46,23 @@ func cycleOf(s blockdev.Stats) (erases uint64, writes int64) {
 	return erases, int64(erases) * int64(s.Device.Wordlines/s.Device.EraseBlocks*s.Code.Writes)
 }
 
-// warmUp makes passes, a period of them at a time, until the rate of erases has settled. It reports
-// whether it did, and the erases a byte of its last round.
-func warmUp(h *host, pass func(workload.Target) error, period int, progress func(int64)) (steady bool, lastRate float64, err error) {
+// warmUp makes passes until the rate of erases has settled, and any queue and write buffer are full.
+// It reports whether the rate did, and the erases a byte of its last round.
+func (s *session) warmUp() (steady bool, lastRate float64, err error) {
+	h, pass := &s.host, s.Load.requests.Start(s.Seed, warmUpPhase)
 	start := h.stats()
 	cycle, cycleWrites := cycleOf(start)
-	h.skipReads = true
+	h.skipReads = h.clock == nil
 	var requests, writes, lookAt int64
 	h.after = func(written int64) {
 		requests++
 		writes += (written + blockSize - 1) / blockSize
-		progress(written)
+		s.progress(written)
 	}
 	lastRate = math.Inf(1)
 	live, limit := h.device.Live(), uint64(maxCycles)
 	for cycles := uint64(1); cycles <= limit && requests-writes < maxRequests*cycleWrites; {
-		for range period {
+		for range s.warmUpPeriod() {
 			if err := pass(h); err != nil {
 				return false, 0, err
 			}
@@ -67,20 +72,46 @@ func warmUp(h *host, pass func(workload.Target) error, period int, progress func
 		}
 		lookAt = writes + cycleWrites/64
 		now := h.stats()
-		if now.Erases.Total < cycles*cycle || now.Erases.Total == start.Erases.Total {
+		if now.Erases.Total == start.Erases.Total {
 			continue
 		}
 		rate := float64(now.Erases.Total-start.Erases.Total) / float64(now.Host.BytesWritten-start.Host.BytesWritten)
+		s.expectErases(float64(max(cycles, minCycles)*cycle)-float64(now.Erases.Total), max(rate, float64(cycle)/float64(cycleWrites*blockSize)))
+		if now.Erases.Total < cycles*cycle {
+			continue
+		}
 		before := live
-		if live = h.device.Live(); stillAgeing(now, before, live, h.device.Wear()) {
+		live = h.device.Live()
+		switch {
+		case stillAgeing(now, before, live, h.device.Wear()):
 			// Once it has stopped, two rounds that are free of it must follow.
 			limit, rate = min(max(limit, 4*cycles), maxAgeingCycles), math.Inf(1)
-		} else if cycles >= minCycles && math.Abs(rate-lastRate) <= steadyWithin*rate {
+		case !s.queuesFull(requests, writes):
+			limit = max(limit, 2*cycles)
+		case cycles >= minCycles && math.Abs(rate-lastRate) <= steadyWithin*rate:
 			return true, rate, nil
 		}
 		start, lastRate, cycles = now, rate, 2*cycles
 	}
 	return false, lastRate, nil
+}
+
+// warmUpPeriod is the passes between two looks at the erases. See firstPasses.
+func (s *session) warmUpPeriod() int {
+	if s.Load.replay == nil {
+		return 1
+	}
+	return s.setup.Code.Writes()
+}
+
+// expectErases tells the progress what the rest of the warm-up and the passes will write, at a rate of erases a byte.
+func (s *session) expectErases(erases, rate float64) {
+	s.task.expect(capped(max(erases, 0)/rate) + s.passBytes(s.leastPasses(s.setup)))
+}
+
+// queuesFull reports whether the queue and the write buffer have been filled twice over.
+func (s *session) queuesFull(requests, writes int64) bool {
+	return !s.setup.queues() || requests >= 2*int64(s.setup.QueueDepth) && writes*blockSize >= 2*s.setup.Timing.WriteBuffer
 }
 
 // stillAgeing reports whether the blocks that have never been erased went stale so fast in

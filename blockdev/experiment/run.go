@@ -3,6 +3,7 @@ package experiment
 import (
 	"errors"
 	"io"
+	"sync/atomic"
 
 	"github.com/womfs/womfs/balance/ici"
 )
@@ -19,7 +20,7 @@ type Experiment struct {
 	Precondition bool
 	// Counting runs the same placement with no cells. It is far quicker and smaller, and what needs cells is null.
 	Counting bool
-	// UntilWorn measures from a new chip until it is worn out, in place of any passes. It needs an endurance.
+	// UntilWorn measures from the first write until the chip is worn out, in place of any passes. It needs an endurance.
 	UntilWorn bool
 	// LatencyLog, for Run, takes a line for each measured request in the format of fio's logs. It needs timing.
 	LatencyLog io.Writer
@@ -27,21 +28,12 @@ type Experiment struct {
 	Progress func(Progress)
 }
 
-// Progress is how far a run has come.
-type Progress struct {
-	Spec string
-	// Written is the bytes since the run's last report.
-	Written int64
-	// Life is about the share of its life that the chip has used, with UntilWorn.
-	Life float64
-}
-
 // Run measures one setup. The same seed gives the same result.
 func (e *Experiment) Run(setup Setup) (_ *Result, err error) {
 	if err := e.Fits(setup); err != nil {
 		return nil, err
 	}
-	s, err := e.begin(setup)
+	s, err := e.begin(setup, e.newTask(new(atomic.Int64), setup))
 	defer func() { err = errors.Join(err, s.close()) }()
 	if err == nil {
 		err = s.measure(e.leastPasses(setup))

@@ -4,8 +4,8 @@ import (
 	"bufio"
 	"cmp"
 	"errors"
-	"math/rand/v2"
-	"time"
+
+	"github.com/bits-and-blooms/bitset"
 
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
@@ -30,6 +30,9 @@ type session struct {
 	cells  *cells        // nil when counting
 	timing *timing.Model // each nil if off
 	wear   *wear.Model
+	// codeWear is set if the chip has an endurance.
+	codeWear codeWear
+	task     *task
 
 	result     Result
 	warmRate   float64 // erases a byte at the end of the warm-up
@@ -37,13 +40,13 @@ type session struct {
 	pass       func(workload.Target) error
 	log        passLog
 	history    history
-	unreported int64
 	reads      int64 // and other requests of the measured passes that write nothing
 }
 
 // begin makes the device, and brings it to where the measuring starts. Close the session even if that fails.
-func (e *Experiment) begin(setup Setup) (s *session, err error) {
-	s = &session{Experiment: e, setup: setup, log: newPassLog(setup.Code.Writes())}
+func (e *Experiment) begin(setup Setup, t *task) (s *session, err error) {
+	t.expect(e.leastBytes(setup)) // again, if the row starts again
+	s = &session{Experiment: e, setup: setup, task: t, log: newPassLog(setup.Code.Writes())}
 	if err := s.makeDevice(); err != nil {
 		return s, err
 	}
@@ -51,11 +54,19 @@ func (e *Experiment) begin(setup Setup) (s *session, err error) {
 	s.result.Run = Method{
 		Workload: e.Load.requests.Name(), DataBytes: data, Seed: e.Seed, Fill: float64(data) / float64(setup.Capacity), Trace: e.Load.Trace(),
 	}
+	if e.Load.replay != nil && !e.Load.onlyReads() {
+		s.result.Run.OverwriteShare = new(e.Load.replay.Overwrites)
+	}
 	s.wearBefore = make([]int, setup.Geometry.Blocks)
-	if e.Precondition {
+	switch {
+	case e.Load.onlyReads():
+		s.result.warm = true
+	case e.Precondition:
 		if err := s.precondition(); err != nil {
 			return s, s.unlessWornOut(err)
 		}
+	case e.Load.replay != nil && (s.timing != nil || setup.Wear.Errors):
+		s.host.untouched = bitset.New(uint(data / blockSize)).SetAll()
 	}
 	s.startMeasuring()
 	return s, nil
@@ -66,6 +77,11 @@ func (s *session) makeDevice() (err error) {
 	s.setup.Policy.Seed = s.Seed
 	if s.timing, s.wear, err = s.models(s.setup); err != nil {
 		return err
+	}
+	if s.setup.Wear.Endurance != 0 {
+		if s.codeWear, err = sampleWear(s.wear, s.setup); err != nil {
+			return err
+		}
 	}
 	if s.Counting {
 		s.host.device, err = counting.New(s.setup.placement(), s.timing)
@@ -87,14 +103,16 @@ func (s *session) makeDevice() (err error) {
 }
 
 func (s *session) precondition() (err error) {
-	if err := fill(&s.host, s.Load.DataBytes(), s.setup.Code.Writes()); err != nil || s.UntilWorn {
+	s.enter("filling the chip")
+	if err := s.fill(); err != nil || s.UntilWorn {
 		return err
 	}
-	filled, period := s.host.counts.BytesWritten, 1
-	if s.Load.replay != nil { // see firstPasses
-		period = s.setup.Code.Writes()
+	filled := s.host.counts.BytesWritten
+	if s.setup.queues() { // or the passes would start with them empty
+		s.startClock()
 	}
-	if s.result.warm, s.warmRate, err = warmUp(&s.host, s.Load.requests.Start(s.Seed, warmUpPhase), period, s.progress); err != nil {
+	s.enter("warming up")
+	if s.result.warm, s.warmRate, err = s.warmUp(); err != nil {
 		return err
 	}
 	warm := s.host.stats()
@@ -103,7 +121,24 @@ func (s *session) precondition() (err error) {
 	return nil
 }
 
+func (s *session) startClock() {
+	if s.host.clock == nil {
+		s.host.clock = newClock(s.timing, s.setup, s.result.Run.Trace)
+		s.host.request = &s.host.clock.request
+	}
+}
+
 func (s *session) startMeasuring() {
+	s.host.skipReads, s.host.stored = false, 0
+	if s.timing == nil {
+		s.host.request = new(timing.Request)
+	} else {
+		s.startClock()
+		s.host.clock.restart()
+		if s.LatencyLog != nil {
+			s.host.clock.log = &latencyLog{out: bufio.NewWriter(s.LatencyLog)}
+		}
+	}
 	s.pass = s.Load.requests.Start(s.Seed, measuredPhase)
 	s.history = newHistory(s.Load.requests.PassBytes(), s.sample)
 	s.host.after = func(written int64) {
@@ -112,18 +147,6 @@ func (s *session) startMeasuring() {
 		}
 		s.progress(written)
 		s.history.add(written)
-	}
-	s.host.skipReads, s.host.stored, s.host.request = false, 0, new(timing.Request)
-	if s.timing == nil {
-		return
-	}
-	c := &clock{model: s.timing, depth: max(s.setup.QueueDepth, 1), random: rand.New(rand.NewPCG(s.Seed, 2<<32))}
-	if s.host.clock, s.host.request = c, &c.request; s.setup.TraceArrivals {
-		t := s.result.Run.Trace // the next pass follows after the mean gap
-		c.period = *t.Duration + *t.Duration/time.Duration(t.Reads+t.Writes+t.Trims-1)
-	}
-	if s.LatencyLog != nil {
-		c.log = &latencyLog{out: bufio.NewWriter(s.LatencyLog)}
 	}
 }
 
@@ -137,6 +160,8 @@ func (s *session) unlessWornOut(err error) error {
 
 // measure makes passes until there are at least so many, and then doubles them until the erases have settled.
 func (s *session) measure(passes int) error {
+	s.enter("measuring")
+	defer s.task.expect(0)
 	for !s.result.wornOut {
 		if s.log.passes >= passes && !s.UntilWorn {
 			if s.Passes > 0 || s.settled() || s.hopeless() {
@@ -150,16 +175,27 @@ func (s *session) measure(passes int) error {
 			}
 			break
 		}
+		if !s.UntilWorn {
+			s.task.expect(s.passBytes(passes-s.log.passes) + s.task.unreported)
+		}
 		if err := s.pass(&s.host); err != nil {
 			return s.unlessWornOut(err)
 		}
 		if c := s.host.clock; c != nil {
 			c.passStart += c.period
 		}
-		s.log.add(func() uint64 { return s.host.stats().Erases.Total })
+		s.log.add(s.mark)
 		s.host.skipReads = s.timing == nil && !s.setup.Wear.Errors // the first pass has checked them
 	}
 	return nil
+}
+
+func (s *session) mark() mark {
+	m := mark{passes: s.log.passes, erases: s.host.stats().Erases.Total}
+	if c := s.host.clock; c != nil {
+		m.reads, m.writes, m.backlog = c.reads, c.writes, c.model.Backlog()
+	}
+	return m
 }
 
 func (s *session) sample() Sample {
@@ -167,24 +203,12 @@ func (s *session) sample() Sample {
 	sample := Sample{HostBytes: now.Host.BytesWritten, Programs: now.Programs.Total, Erases: now.Erases.Total, GoodBlocks: now.Device.EraseBlocks}
 	if now.Wear.Mean != nil {
 		sample.GoodBlocks -= *now.Wear.RetiredBlocks
-		sample.ErrorRate = s.wear.Rate(now.ICI.AdjacentDifferences, *now.Wear.Mean)
+		sample.ErrorRate = s.codeWear.rate(*now.Wear.Mean)
 	}
 	if c := s.host.clock; c != nil {
-		sample.Time, sample.Slowest, c.slowest = c.request.Arrival, c.slowest, 0
+		sample.Time, sample.Slowest, c.slowest = c.request.Arrival-c.origin, c.slowest, 0
 	}
 	return sample
-}
-
-func (s *session) progress(written int64) {
-	if s.unreported += written; s.unreported < 64<<20 || s.Progress == nil {
-		return
-	}
-	p := Progress{Spec: s.setup.Code.Spec(), Written: s.unreported}
-	if s.unreported = 0; s.UntilWorn {
-		now := s.host.stats()
-		p.Life = min(*now.Wear.Mean/s.wear.Lifespan(now.ICI.AdjacentDifferences), 1)
-	}
-	s.Progress(p)
 }
 
 // finish takes the figures, and reads everything back.
@@ -194,7 +218,8 @@ func (s *session) finish() (_ *Result, err error) {
 		r.History = s.history.end()
 	}
 	if c := s.host.clock; c != nil {
-		if r.timed(s.setup, c); c.log != nil {
+		s.finishTiming(c)
+		if c.log != nil {
 			err = c.log.close()
 		}
 	}
@@ -209,10 +234,13 @@ func (s *session) finish() (_ *Result, err error) {
 	if s.setup.Wear.Errors && s.pass != nil {
 		r.undrawn = r.Host.BytesRead - min(s.host.stored, r.Host.BytesRead)
 	}
+	if s.setup.Wear.Errors && r.Wear.Mean != nil {
+		r.errorGrowth = s.codeWear.rate(*r.Wear.Mean) / s.codeWear.rate(*r.Wear.Age)
+	}
 	r.asked, r.untilWorn, r.settled = s.Passes > 0, s.UntilWorn, s.settled()
 	r.warm = r.warm || s.agrees(r.Stats, steadyWithin) // the passes are one more round
-	r.Run.Steady = r.warm && r.settled && !r.wornOut
-	if half, _, ok := s.margin(r.Erases.Total); ok && !r.wornOut {
+	r.Run.Steady = r.warm && r.settled && !r.wornOut && r.unsteadyTime == "" && r.grownErrors() == ""
+	if half, _, ok := s.margin(r.Erases.Total); ok && !r.wornOut && !s.Load.onlyReads() {
 		r.Run.ErasesInterval = &[2]float64{max(float64(r.Erases.Total)-half, 0), float64(r.Erases.Total) + half}
 	}
 	err = errors.Join(err, s.readBack(r))
@@ -224,6 +252,7 @@ func (s *session) readBack(r *Result) error {
 	if s.cells == nil {
 		return nil
 	}
+	s.enter("reading back")
 	h := host{device: s.cells}
 	if err := h.Read(0, r.Run.DataBytes); err != nil || !s.setup.Wear.Errors {
 		return err

@@ -2,9 +2,6 @@ package experiment
 
 import (
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/womfs/womfs/blockdev"
 )
@@ -14,16 +11,10 @@ const (
 	workloadPasses = 20
 	// Confidence is that of the intervals around erases.
 	Confidence = 0.95
-	// batches is how many stretches of the passes the interval comes from.
-	batches = 10
 	// settledWithin is the widest half interval that counts as settled, as a share of the erases.
 	settledWithin = 0.02
 	// Passes that give the rate of a steady warm-up within agreesWithin may have an interval twice as wide.
 	agreesWithin = 0.015
-	// leastCycles is the fewest that make batches of whole cycles.
-	leastCycles = 4
-	// mostMarks bounds what is kept of the passes.
-	mostMarks = 160
 )
 
 // firstPasses is what to measure before asking whether that is enough. A block
@@ -38,6 +29,9 @@ func firstPasses(load *Load, writes int) int {
 
 // settled reports whether the passes so far are enough.
 func (s *session) settled() bool {
+	if s.Load.onlyReads() {
+		return true
+	}
 	now := s.host.stats()
 	erases := float64(now.Erases.Total)
 	half, drift, ok := s.margin(now.Erases.Total)
@@ -67,62 +61,9 @@ func (s *session) hopeless() bool {
 	return now.Erases.Total >= max(4*maxCycles*cycle, 2*s.result.Run.WarmUpErases) || s.reads >= 4*maxRequests*cycleWrites
 }
 
-// margin is that of the log. Dies erase at about the same time, so one erase each can fall on either side of the end.
+// margin is that of the erases. Dies erase at about the same time, so one erase each can fall on either side of the end.
 func (s *session) margin(erases uint64) (half, drift float64, ok bool) {
-	half, drift, ok = s.log.margin(erases)
+	end := mark{passes: s.log.passes, erases: erases}
+	half, drift, ok = s.log.margin(end, func(m mark) (sum, over float64) { return float64(m.erases), float64(m.passes) })
 	return max(half, float64(s.setup.Geometry.AllDies())), drift, ok
-}
-
-// passLog has the erases so far at the ends of evenly spaced passes.
-type passLog struct {
-	passes, stride int
-	// cycle is the passes after which a load's erases tend to repeat: the code's writes.
-	cycle int
-	marks []mark
-}
-
-type mark struct {
-	passes int
-	erases uint64
-}
-
-func newPassLog(writes int) passLog { return passLog{stride: 1, cycle: writes, marks: []mark{{}}} }
-
-// add notes the end of a pass. It asks for the erases only now and then.
-func (l *passLog) add(erases func() uint64) {
-	if l.passes++; l.passes%l.stride != 0 {
-		return
-	}
-	if l.marks = append(l.marks, mark{l.passes, erases()}); len(l.marks) > max(mostMarks, leastCycles*l.cycle) {
-		l.stride = max(2*l.stride, l.cycle)
-		l.marks = l.every(l.stride)
-	}
-}
-
-func (l *passLog) every(passes int) []mark {
-	return slices.DeleteFunc(slices.Clone(l.marks), func(m mark) bool { return m.passes%passes != 0 })
-}
-
-// margin returns half the width of the interval around the erases, by the method
-// of batch means, and how far the two halves of the passes are from sharing them
-// evenly. One pass gives neither.
-func (l *passLog) margin(erases uint64) (half, drift float64, ok bool) {
-	marks := l.marks
-	if l.passes >= leastCycles*l.cycle { // then waves of erases do not pass for noise
-		marks = l.every(l.cycle)
-	}
-	n, rate := len(marks)-1, float64(erases)/float64(l.passes)
-	k := min(batches, n)
-	if k < 2 {
-		return 0, 0, false
-	}
-	excess := func(m mark) float64 { return float64(m.erases) - float64(rate*float64(m.passes)) }
-	var before, squares float64
-	for i := 1; i < k; i++ {
-		at := excess(marks[i*n/k])
-		before, squares = at, squares+float64((at-before)*(at-before))
-	}
-	squares += float64(before * before) // the last batch runs to the end, where there is no excess
-	t := distuv.StudentsT{Sigma: 1, Nu: float64(k - 1)}.Quantile((1 + Confidence) / 2)
-	return t * math.Sqrt(squares*float64(k)/float64(k-1)), math.Abs(excess(marks[n/2])), true
 }

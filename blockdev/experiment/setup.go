@@ -37,6 +37,11 @@ func (s Setup) placement() ftl.Config {
 
 func (s Setup) timed() bool { return s.Timing != timing.Params{} }
 
+// queues reports whether requests wait in a queue or a write buffer that the load keeps full.
+func (s Setup) queues() bool {
+	return !s.TraceArrivals && (s.QueueDepth > 1 || s.Timing.WriteBuffer > 0)
+}
+
 // SameCells returns a row for each code, on the largest chip that any of them needs for a size.
 func SameCells(size blockdev.Size, policy blockdev.Policy, codes ...blockdev.Code) (rows []*Row, err error) {
 	shared := size
@@ -84,7 +89,7 @@ func (e *Experiment) Check(s Setup) error {
 
 // Fits returns why a setup cannot run the experiment, or nil.
 func (e *Experiment) Fits(s Setup) error {
-	if err := errors.Join(e.Check(s), s.Policy.Validate(s.Code), e.checkArrivals(s)); err != nil {
+	if err := errors.Join(e.Check(s), s.Policy.Validate(s.Code), e.checkArrivals(s), e.checkWrites(s)); err != nil {
 		return err
 	}
 	size := func(bytes int64) string { return humanize.IBytes(uint64(bytes)) }
@@ -97,8 +102,29 @@ func (e *Experiment) Fits(s Setup) error {
 		return fmt.Errorf("cannot fit in memory: the chip needs %s and %s is available; --counting needs %s, and gives the same erases",
 			size(need), size(free), size(e.tableMemory(s)))
 	}
-	_, _, err := e.models(s)
-	return err
+	_, worn, err := e.models(s)
+	if err != nil || !e.UntilWorn {
+		return err
+	}
+	return checkLifetime(worn, s)
+}
+
+// checkWrites lets a trace that writes nothing run only to time its reads.
+func (e *Experiment) checkWrites(s Setup) error {
+	if !e.Load.onlyReads() {
+		return nil
+	}
+	read := e.Load.replay.Summary
+	remedy := "add --timing femu to time its reads"
+	switch {
+	case read.BytesRead == 0:
+		remedy = "it reads nothing either"
+	case e.UntilWorn:
+		remedy = "it would never wear a chip out"
+	case s.timed():
+		return nil
+	}
+	return fmt.Errorf("the trace, read as %s, writes nothing: %s; if it does write, give --format or --columns", read.Format, remedy)
 }
 
 func (e *Experiment) checkArrivals(s Setup) error {

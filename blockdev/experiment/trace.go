@@ -63,6 +63,8 @@ type Trace struct {
 
 	// Notes tell what was passed over, assumed or counted in a special way.
 	Notes []string `json:"notes"`
+
+	overwrites float64
 }
 
 // Trace describes the load's trace. It is nil for a workload.
@@ -74,7 +76,7 @@ func (l *Load) Trace() *Trace {
 	t := &Trace{
 		Files: slices.Clone(s.Files), Format: s.Format, OffsetUnit: s.Units.Offset, SizeUnit: s.Units.Size, TimeUnit: s.Units.Time,
 		Devices: slices.Clone(s.Devices), Reads: s.Reads, Writes: s.Writes, Trims: s.Trims, MeanRequestBytes: s.MeanSize(),
-		TimeErr: s.TimeErr, Notes: append([]string{}, s.Notes...),
+		TimeErr: s.TimeErr, Notes: append([]string{}, s.Notes...), overwrites: l.replay.Overwrites,
 	}
 	if s.TimeErr == nil {
 		t.Duration = new(s.Duration)
@@ -82,13 +84,16 @@ func (l *Load) Trace() *Trace {
 	return t
 }
 
-// String names the files, the format, the units and the mean request size, in one line.
+// String names the files, the format, the units, the mean request size and the overwrites, in one line.
 func (t *Trace) String() string {
 	text := fmt.Sprintf("%s: read as %s, with %s; writes %s, reads %s, trims %s, devices %d; mean request size %s",
 		trace.List(t.Files), t.Format, trace.Units{Offset: t.OffsetUnit, Size: t.SizeUnit, Time: t.TimeUnit},
 		humanize.Comma(t.Writes), humanize.Comma(t.Reads), humanize.Comma(t.Trims), len(t.Devices), humanize.IBytes(uint64(t.MeanRequestBytes+0.5)))
 	if t.Duration != nil && *t.Duration > 0 {
 		text += "; duration " + t.Duration.String()
+	}
+	if t.Writes > 0 {
+		text += fmt.Sprintf("; overwrites within a pass %.1f%%", 100*t.overwrites)
 	}
 	return text
 }

@@ -10,8 +10,11 @@ import (
 
 // Figures cover the requests since the last reset.
 type Figures struct {
-	// Elapsed runs from the first arrival until all the work is done.
-	Elapsed     time.Duration
+	// Elapsed runs from the first arrival until all the work is done. It leaves out
+	// the time that a die still needed for the requests before the reset.
+	Elapsed time.Duration
+	// Busiest is the most time that one die was busy.
+	Busiest     time.Duration
 	Bytes       int64
 	Read, Write Latency
 	// The shares of the dies' time. A die that waits for its channel is busy.
@@ -25,7 +28,12 @@ type Latency struct {
 }
 
 type tally struct {
-	start, end                    time.Duration
+	start time.Duration // the first arrival
+	// The model's answered and dies at the reset.
+	answeredBefore time.Duration
+	diesBefore     []time.Duration
+
+	busy                          []time.Duration // of each die
 	bytes                         int64
 	reads, writes                 latencies
 	reading, programming, erasing float64 // in nanoseconds
@@ -37,19 +45,20 @@ type latencies struct {
 	max       time.Duration
 }
 
-func newTally() tally {
-	t := tally{start: math.MaxInt64}
-	t.reads.histogram, t.writes.histogram = hdrhistogram.New(1, math.MaxInt64/2, 3), hdrhistogram.New(1, math.MaxInt64/2, 3)
-	return t
+func newLatencies() latencies {
+	return latencies{histogram: hdrhistogram.New(1, math.MaxInt64/2, 3)}
 }
 
 // Finish counts a request that has been served.
 func (m *Model) Finish(r *Request) {
-	defer m.arrive(r).Unlock()
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.arrive(r)
 	l, latency := m.tally.of(r.Write), r.End-r.Arrival
 	_ = l.histogram.RecordValue(int64(latency)) // its range is 146 years
 	l.sum, l.max = l.sum+float64(latency), max(l.max, latency)
-	m.tally.bytes, m.tally.end = m.tally.bytes+r.Bytes, max(m.tally.end, r.End)
+	m.tally.bytes += r.Bytes
+	m.answered = max(m.answered, r.End)
 }
 
 func (t *tally) of(write bool) *latencies {
@@ -67,26 +76,46 @@ func (m *Model) Drain() time.Duration {
 	return max(m.now, slices.Max(m.dies))
 }
 
+// Backlog is how long the chip needs, from the latest arrival, for the work that it has been given.
+func (m *Model) Backlog() time.Duration {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return max(slices.Max(m.dies)-m.now, 0)
+}
+
 // Reset starts the figures again. The chip goes on with what it was doing.
 func (m *Model) Reset() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.tally = newTally()
+	m.tally = tally{
+		start: math.MaxInt64, answeredBefore: m.answered, diesBefore: slices.Clone(m.dies),
+		busy: make([]time.Duration, len(m.dies)), reads: newLatencies(), writes: newLatencies(),
+	}
 }
 
 // Figures returns the figures so far.
 func (m *Model) Figures() Figures {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	t := &m.tally
-	if t.end <= t.start {
+	t, elapsed := &m.tally, m.elapsed()
+	if elapsed <= 0 {
 		return Figures{Read: t.reads.summary(), Write: t.writes.summary()}
 	}
-	all := float64(t.end-t.start) * float64(len(m.dies))
+	all := float64(elapsed) * float64(len(m.dies))
 	return Figures{
-		Elapsed: t.end - t.start, Bytes: t.bytes, Read: t.reads.summary(), Write: t.writes.summary(),
+		Elapsed: elapsed, Busiest: slices.Max(t.busy), Bytes: t.bytes, Read: t.reads.summary(), Write: t.writes.summary(),
 		Reading: t.reading / all, Programming: t.programming / all, Erasing: t.erasing / all,
 	}
+}
+
+// elapsed is the longest that the host or any die spent on the requests since the reset.
+func (m *Model) elapsed() time.Duration {
+	t := &m.tally
+	longest := m.answered - max(t.start, t.answeredBefore)
+	for die, free := range m.dies {
+		longest = max(longest, free-max(t.start, t.diesBefore[die]))
+	}
+	return longest
 }
 
 // Percentile returns the latency that a percentage of the writes, or of the reads, did not exceed.

@@ -14,11 +14,14 @@ import (
 const mostMoving = 1 << 18
 
 // Request is one read or write of the host. Set Arrival, pass it to the operations
-// that serve it, and End is when the slowest of them is done. Requests must come in order of arrival.
+// that serve it, and End is when the slowest of them is done. Requests must come in order of arrival,
+// one at a time. A caller that serves several at once takes them from [Gather].
 type Request struct {
 	Arrival, End time.Duration
 	Write        bool
 	Bytes        int64
+
+	gathered *[]operation // nil if operations are charged at once
 }
 
 // Program describes the program of a wordline.
@@ -41,6 +44,7 @@ type Model struct {
 
 	mu       sync.Mutex
 	now      time.Duration   // the latest arrival
+	answered time.Duration   // the latest end of a request
 	dies     []time.Duration // when each is next free
 	channels []channel
 	buffer   agenda.Agenda[struct{}] // when each block in the write buffer will have left it
@@ -57,11 +61,13 @@ func New(params Params, g nand.Geometry) (*Model, error) {
 	scaled := func(d time.Duration) time.Duration {
 		return time.Duration(math.Round(float64(d) * float64(g.WordlineCells) / float64(g.RawCells())))
 	}
-	return &Model{
+	m := &Model{
 		params: params, topLevel: g.Levels - 1,
 		sense: scaled(params.Read), program: scaled(params.Program), transfer: scaled(params.Transfer),
-		dies: make([]time.Duration, g.AllDies()), channels: make([]channel, max(g.Channels, 1)), tally: newTally(),
-	}, nil
+		dies: make([]time.Duration, g.AllDies()), channels: make([]channel, max(g.Channels, 1)),
+	}
+	m.Reset()
+	return m, nil
 }
 
 // Params returns what the model was made with.
@@ -69,68 +75,88 @@ func (m *Model) Params() Params { return m.params }
 
 // Read charges a request for reading a wordline of an erase block, and returns when that is done.
 func (m *Model) Read(r *Request, block int) time.Duration {
-	defer m.arrive(r).Unlock()
-	end := m.read(block, r.Arrival)
-	r.End = max(r.End, end)
-	return end
+	return m.charge(r, operation{kind: readOp, block: block})
 }
 
 // Load is Read for a block that the request is about to write in part. A write buffer hides it from the request.
 func (m *Model) Load(r *Request, block int) time.Duration {
-	defer m.arrive(r).Unlock()
-	return m.read(block, r.Arrival)
+	return m.charge(r, operation{kind: loadOp, block: block})
 }
 
 // Program charges a request for a program.
 func (m *Model) Program(r *Request, p Program) {
-	defer m.arrive(r).Unlock()
+	m.charge(r, operation{kind: programOp, program: p})
+}
+
+// Flush has a request wait for all that is in the write buffer.
+func (m *Model) Flush(r *Request) {
+	m.charge(r, operation{kind: flushOp})
+}
+
+// Relocate reads a wordline of one erase block and programs it into another, for the
+// garbage collection that a request set off. The request waits only by finding its die busy.
+func (m *Model) Relocate(r *Request, from int, p Program) {
+	m.charge(r, operation{kind: relocateOp, block: from, program: p})
+}
+
+// Erase erases a block, for the garbage collection that a request set off.
+func (m *Model) Erase(r *Request, block int) {
+	m.charge(r, operation{kind: eraseOp, block: block})
+}
+
+// serve books an operation. For a read or a load, it returns when the data is ready.
+func (m *Model) serve(r *Request, op operation) (ready time.Duration) {
+	switch op.kind {
+	case readOp:
+		ready = m.read(op.block, r.Arrival)
+		r.End = max(r.End, ready)
+	case loadOp:
+		ready = m.read(op.block, r.Arrival)
+	case programOp:
+		r.End = max(r.End, m.writeForHost(op.program, r.Arrival))
+	case flushOp:
+		r.End = max(r.End, m.flushed)
+	case relocateOp:
+		m.relocate(op.block, op.program, r.Arrival)
+	case eraseOp:
+		die := op.block % len(m.dies)
+		start := max(r.Arrival, m.dies[die])
+		m.hold(die, start, start+m.params.Erase, &m.tally.erasing)
+	}
+	return ready
+}
+
+// writeForHost returns when the host is answered: once the program is done, or has room in the write buffer.
+func (m *Model) writeForHost(p Program, arrival time.Duration) time.Duration {
 	slots := int(m.params.WriteBuffer / balance.BlockSize)
 	if slots == 0 {
-		r.End = max(r.End, m.write(p, r.Arrival))
-		return
+		return m.write(p, arrival)
 	}
-	admitted := r.Arrival
+	admitted := arrival
 	for m.buffer.Len() > 0 && (m.buffer.Next() <= admitted || m.buffer.Len() >= slots) {
 		admitted = max(admitted, m.buffer.Next())
 		m.buffer.Pop()
 	}
 	end := m.write(p, admitted)
 	m.buffer.Add(end, struct{}{})
-	r.End, m.flushed = max(r.End, admitted), max(m.flushed, end)
+	m.flushed = max(m.flushed, end)
+	return admitted
 }
 
-// Flush has a request wait for all that is in the write buffer.
-func (m *Model) Flush(r *Request) {
-	defer m.arrive(r).Unlock()
-	r.End = max(r.End, m.flushed)
-}
-
-// Relocate reads a wordline of one erase block and programs it into another, for the
-// garbage collection that a request set off. The request waits only by finding its die busy.
-func (m *Model) Relocate(r *Request, from int, p Program) {
-	defer m.arrive(r).Unlock()
-	if ready := m.read(from, r.Arrival); from%len(m.dies) == p.Block%len(m.dies) {
+func (m *Model) relocate(from int, p Program, at time.Duration) {
+	ready := m.read(from, at)
+	if from%len(m.dies) == p.Block%len(m.dies) {
 		m.write(p, ready)
 	} else {
 		m.moving.Add(ready, p) // its die is free for others until then
 	}
 }
 
-// Erase erases a block, for the garbage collection that a request set off.
-func (m *Model) Erase(r *Request, block int) {
-	defer m.arrive(r).Unlock()
-	die := block % len(m.dies)
-	start := max(r.Arrival, m.dies[die])
-	m.hold(die, start, start+m.params.Erase, &m.tally.erasing)
-}
-
-// arrive locks the model, and brings it to a request's arrival.
-func (m *Model) arrive(r *Request) *sync.Mutex {
-	m.mu.Lock()
+// arrive brings the model to a request's arrival.
+func (m *Model) arrive(r *Request) {
 	m.now, r.End = max(m.now, r.Arrival), max(r.End, r.Arrival)
 	m.tally.start = min(m.tally.start, r.Arrival)
 	m.finishMoves(m.now)
-	return &m.mu
 }
 
 func (m *Model) finishMoves(until time.Duration) {
@@ -171,7 +197,8 @@ func (m *Model) carry(die int, ready time.Duration) time.Duration {
 }
 
 func (m *Model) hold(die int, start, end time.Duration, busy *float64) time.Duration {
-	m.dies[die], m.tally.end = end, max(m.tally.end, end)
+	m.dies[die] = end
+	m.tally.busy[die] += end - start
 	*busy += float64(end - start)
 	return end
 }

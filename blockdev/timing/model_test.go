@@ -192,3 +192,86 @@ func TestPercentiles(t *testing.T) {
 		t.Errorf("after a reset: %+v", m.Figures())
 	}
 }
+
+// serveAtRandom makes the operations of a request that its number decides.
+func serveAtRandom(m *Model, r *Request, number uint64) {
+	random := rand.New(rand.NewPCG(number, 1))
+	for range 1 + random.IntN(4) {
+		block, other := random.IntN(16), random.IntN(16)
+		switch random.IntN(6) {
+		case 0:
+			m.Read(r, block)
+		case 1:
+			m.Program(r, Program{Block: block, After: m.Load(r, other)})
+		case 2:
+			m.Program(r, Program{Block: block, Rewrite: true})
+		case 3:
+			m.Relocate(r, other, Program{Block: block})
+		case 4:
+			m.Erase(r, block)
+		default:
+			m.Flush(r)
+		}
+	}
+}
+
+func TestGatheredRequestsTakeAsLongAsOnesThatComeOneAtATime(t *testing.T) {
+	for _, buffer := range []int64{0, 8 * 4096} {
+		p := mustPreset(t, "mqsim")
+		p.WriteBuffer = buffer
+		plain, gathering := newModel(t, p, 2, 2, 8192), newModel(t, p, 2, 2, 8192)
+		requests := make([]*Request, 1000)
+		for i := range slices.Backward(requests) { // the last is served first
+			requests[i] = Gather(time.Duration(i) * time.Millisecond)
+			serveAtRandom(gathering, requests[i], uint64(i))
+		}
+		for i, r := range requests {
+			want := Request{Arrival: r.Arrival}
+			serveAtRandom(plain, &want, uint64(i))
+			gathering.Submit(r)
+			if *r != want {
+				t.Fatalf("request %d: %+v, want %+v", i, *r, want)
+			}
+		}
+	}
+}
+
+func TestARequestThatIsOvertakenDoesNotWaitForIt(t *testing.T) {
+	m := newModel(t, Params{Program: 200 * us}, 1, 1, 8192)
+	late, early := Gather(time.Second), Gather(0)
+	for _, r := range []*Request{late, early} {
+		m.Read(r, 0)
+		m.Submit(r)
+		m.Finish(r)
+	}
+	if f := m.Figures(); f.Read.Max != 0 || f.Read.Requests != 2 {
+		t.Errorf("%+v", f)
+	}
+}
+
+func TestWorkFromBeforeAResetIsNoPartOfTheTime(t *testing.T) {
+	p := mustPreset(t, "femu")
+	p.WriteBuffer = 1000 * 4096
+	m := newModel(t, p, 1, 1, 8192)
+	var r Request
+	for i := range 1100 {
+		if i == 1000 {
+			m.Reset()
+		}
+		r = Request{Arrival: r.End, Write: true}
+		m.Program(&r, Program{})
+		m.Finish(&r)
+	}
+	if f := m.Figures(); f.Elapsed != 100*p.Program || f.Busiest != f.Elapsed || f.Write.Mean != p.Program || m.Backlog() != 1001*p.Program {
+		t.Errorf("%+v, with a backlog of %v", f, m.Backlog())
+	}
+}
+
+func TestFEMUsTransferIsScaledToOurWordline(t *testing.T) {
+	const forItsPage, itsPage = 52400 * time.Nanosecond, 16 << 10
+	for _, name := range []string{"tlc", "qlc"} {
+		if got := mustPreset(t, name).Transfer; got != forItsPage*4096/itsPage {
+			t.Errorf("%s: %v", name, got)
+		}
+	}
+}

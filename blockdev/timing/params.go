@@ -24,13 +24,14 @@ type preset struct {
 }
 
 // presets are FEMU's and MQSim's defaults, and the means over page types of FEMU's TLC and QLC tables.
+// FEMU's transfer of 52.4 µs is for a page of 16 KiB, so a wordline takes a quarter.
 func presets() []preset {
 	const us = time.Microsecond
 	return []preset{
 		{"femu", Params{Read: 40 * us, Program: 200 * us, Erase: 2000 * us}},
 		{"mqsim", Params{Read: 75 * us, Program: 750 * us, Erase: 3800 * us, Transfer: 12300}},
-		{"tlc", Params{Read: 80 * us, Program: 2927 * us, Erase: 3000 * us, Transfer: 52400}},
-		{"qlc", Params{Read: 110 * us, Program: 4841 * us, Erase: 3000 * us, Transfer: 52400}},
+		{"tlc", Params{Read: 80 * us, Program: 2927 * us, Erase: 3000 * us, Transfer: 13100}},
+		{"qlc", Params{Read: 110 * us, Program: 4841 * us, Erase: 3000 * us, Transfer: 13100}},
 	}
 }
 

@@ -5,9 +5,10 @@
 //
 //	p(Δ, W) = 2(q-1)/q · Q((v - s·Δ/(q-1)) / σ),   σ² = 1 + k·W/endurance
 //
-// A block is worn out once error correction would fail too often at the mean p of
-// the differences programmed into it. k is such that uncoded random data wears a
-// block out at exactly its endurance. Retention and read disturb are left out.
+// A block is worn out once error correction would fail too often on its worst write:
+// the first, second or later programs of its wordlines, whichever have the highest mean p.
+// k is such that uncoded random data wears a block out at exactly its endurance.
+// Retention and read disturb are left out.
 //
 // The model is told of each program, erase and read, and knows nothing of placement.
 package wear

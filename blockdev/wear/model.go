@@ -18,9 +18,10 @@ type Model struct {
 type block struct {
 	erases uint32
 	wear   float64 // without the age
-	// differences were programmed since the last erase.
-	differences []uint64
-	rates       []float64 // by difference, if errors are drawn
+	// writes has the differences programmed since the last erase, by which write of its wordline
+	// each program was, as far as any has come. Those under 0 did not say.
+	writes [][]uint64
+	rates  []float64 // by difference, if errors are drawn
 }
 
 // New returns the model of a new chip.
@@ -37,7 +38,6 @@ func New(params Params, g nand.Geometry) (*Model, error) {
 		m.limit = rateLimit(params.ECC)
 	}
 	for i := range m.blocks {
-		m.blocks[i].differences = make([]uint64, g.Levels)
 		m.setWear(&m.blocks[i], 0)
 	}
 	return m, nil
@@ -46,7 +46,7 @@ func New(params Params, g nand.Geometry) (*Model, error) {
 // Params returns what the model was made with, with the defaults filled in.
 func (m *Model) Params() Params { return m.params }
 
-// Limit is the mean error rate at which a block is worn out, or 0 if there is no error correction.
+// Limit is the error rate of its worst write at which a block is worn out, or 0 if there is no error correction.
 func (m *Model) Limit() float64 { return m.limit }
 
 // Wear returns a block's W, with the age.
@@ -62,12 +62,41 @@ func (m *Model) Lifespan(differences []uint64) float64 {
 	return crossing(1e6*float64(m.params.Endurance), func(wear float64) bool { return m.Rate(differences, wear) >= m.limit })
 }
 
-// Programmed notes the differences between neighbouring cells that a program left in an erase block.
-func (m *Model) Programmed(block int, differences []uint32) {
-	sum := m.blocks[block].differences
+// Programmed is [Model.ProgrammedAs] for a caller that does not tell writes apart. All of them are judged as one.
+func (m *Model) Programmed(block int, differences []uint32) { m.ProgrammedAs(block, 0, differences) }
+
+// ProgrammedAs notes the differences between neighbouring cells that a program left
+// in an erase block. write counts its wordline's programs since the erase, from 1.
+func (m *Model) ProgrammedAs(block, write int, differences []uint32) {
+	sum := m.differences(block, write)
 	for difference, count := range differences {
 		sum[difference] += uint64(count)
 	}
+}
+
+// differences returns the histogram of one write of an erase block.
+func (m *Model) differences(block, write int) []uint64 {
+	b := &m.blocks[block]
+	for len(b.writes) <= write {
+		b.writes = append(b.writes, make([]uint64, m.noise.levels))
+	}
+	return b.writes[write]
+}
+
+func (b *block) forgetWrites() {
+	for _, differences := range b.writes {
+		clear(differences)
+	}
+}
+
+// worstWrite returns the write of an erase block that has the highest error rate at some wear.
+func (m *Model) worstWrite(block int, wear float64) (worst int, highest float64) {
+	for write, differences := range m.blocks[block].writes {
+		if rate := m.Rate(differences, wear); rate > highest {
+			worst, highest = write, rate
+		}
+	}
+	return worst, highest
 }
 
 // Worn reports whether one more erase would wear a block out. meanLevel is called if the law needs it.
@@ -75,7 +104,10 @@ func (m *Model) Worn(block int, meanLevel func() float64) bool {
 	if m.params.Endurance == 0 || m.limit == 0 {
 		return false
 	}
-	past := func(cost float64) bool { return m.Rate(m.blocks[block].differences, m.Wear(block)+cost) >= m.limit }
+	past := func(cost float64) bool {
+		_, rate := m.worstWrite(block, m.Wear(block)+cost)
+		return rate >= m.limit
+	}
 	// Reading the levels takes a while, and only matters near the end.
 	return past(m.cost(func() float64 { return float64(m.noise.levels - 1) })) && past(m.cost(meanLevel))
 }
@@ -85,7 +117,7 @@ func (m *Model) Erased(block int, meanLevel func() float64) {
 	b := &m.blocks[block]
 	b.erases++
 	m.setWear(b, b.wear+m.cost(meanLevel))
-	clear(b.differences)
+	b.forgetWrites()
 }
 
 func (m *Model) cost(meanLevel func() float64) float64 {

@@ -151,10 +151,35 @@ func TestARecordKeepsTheWearAndUnseenErasesAddOneEach(t *testing.T) {
 	m.Erased(0, func() float64 { return 15 })
 	m.Programmed(0, []uint32{5, 300})
 	record := m.Record(0)
-	if !later.Load(0, record) || later.Wear(0) != 9 || !bytes.Equal(later.Record(0), record) || later.Load(0, record[:len(record)-1]) || later.Load(1, record) {
+	if !later.Load(0, record) || later.Wear(0) != 9 || !bytes.Equal(later.Record(0), record) || later.Load(0, record[:len(record)-2]) || later.Load(1, record) {
 		t.Errorf("the wear is %v", later.Wear(0))
 	}
 	if later.CatchUp(0, 4); later.Wear(0) != 12 {
 		t.Errorf("after three more erases the wear is %v", later.Wear(0))
+	}
+}
+
+func TestABlockIsJudgedByItsWorstWriteThroughARestart(t *testing.T) {
+	p := Params{Endurance: 1000, ECC: DefaultECC, Age: 1000, Law: Erases}
+	level, steep := []uint32{1000}, []uint32{15: 10}
+	m, together := newModel(t, p, 16), newModel(t, p, 16)
+	for write, differences := range [][]uint32{level, steep, level} {
+		m.ProgrammedAs(0, write+1, differences)
+		together.Programmed(0, differences)
+	}
+	later, record := newModel(t, p, 16), m.Record(0)
+	if !later.Load(0, record) || !m.Worn(0, nil) || !later.Worn(0, nil) || together.Worn(0, nil) {
+		t.Errorf("worn: %t, after a restart %t, and by the mean %t", m.Worn(0, nil), later.Worn(0, nil), together.Worn(0, nil))
+	}
+	later.ProgrammedAs(0, 2, level)
+	if later.Worn(0, nil) {
+		t.Error("after a restart, more of the worst write did not count with it")
+	}
+	if format2 := record[:len(record)-1]; !later.Load(0, format2) || !later.Worn(0, nil) {
+		t.Error("a record of format 2 lost its differences")
+	}
+	m.Erased(0, nil)
+	if m.Worn(0, nil) {
+		t.Error("an erase left the worst write")
 	}
 }

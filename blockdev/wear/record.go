@@ -8,15 +8,16 @@ import (
 // headBytes is a block's erases and its wear.
 const headBytes = 12
 
-// Record returns the state of an erase block, for Load.
+// Record returns the state of an erase block, for Load. Of the differences it keeps the worst write's, and which that is.
 func (m *Model) Record(block int) []byte {
 	b := &m.blocks[block]
 	record := binary.LittleEndian.AppendUint32(nil, b.erases)
 	record = binary.LittleEndian.AppendUint64(record, math.Float64bits(b.wear))
-	for _, count := range b.differences {
+	write, _ := m.worstWrite(block, m.Wear(block))
+	for _, count := range m.differences(block, write) {
 		record = binary.AppendUvarint(record, count)
 	}
-	return record
+	return append(record, byte(write))
 }
 
 // Load enters a record, and reports whether it fits the chip.
@@ -30,13 +31,20 @@ func (m *Model) Load(block int, record []byte) bool {
 	}
 	b.erases, record = binary.LittleEndian.Uint32(record), record[headBytes:]
 	m.setWear(b, wear)
-	for i := range b.differences {
+	differences := make([]uint64, m.noise.levels)
+	for i := range differences {
 		count, n := binary.Uvarint(record)
 		if n <= 0 {
 			return false
 		}
-		b.differences[i], record = count, record[n:]
+		differences[i], record = count, record[n:]
 	}
+	write := 0 // format 2 ends here, with the differences of all writes together
+	if len(record) > 0 {
+		write = int(record[0])
+	}
+	b.forgetWrites()
+	copy(m.differences(block, write), differences)
 	return true
 }
 
@@ -45,6 +53,6 @@ func (m *Model) CatchUp(block, erases int) {
 	if b := &m.blocks[block]; erases > int(b.erases) {
 		m.setWear(b, b.wear+float64(erases-int(b.erases)))
 		b.erases = uint32(erases)
-		clear(b.differences)
+		b.forgetWrites()
 	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -31,10 +32,12 @@ func newCompareCommand(args []string) *cobra.Command {
 		Short: "Run several codes or policies on the same cells and data",
 		Long: `Run what 'womfs run' does for several codes, on the same cells and with the same
 requests. Every chip, policy, timing and wear flag takes a list, and each combination is a row.
-Erase reduction is the first row's erases over each row's.
+Erase reduction is the cells that the first row erases for each byte written, over each row's.
+Lifetime gain is the bytes that each cell of a row took, over the first row's.
 
 --raw-size sets the cells. With --size or --fill, or a trace and no size, all
-codes get the chip that the least dense of them needs.`,
+codes get the chip that the least dense of them needs. With a list of --channels or
+--dies, all rows get the erase blocks and the capacity of the one with the most.`,
 		Example: `  womfs compare --raw-size 256M --workload uniform --data 72M
   womfs compare --raw-size 256M --workload zipf:1.2 --data 72M --code raw,imbalance,womv --report zipf.html
   womfs compare --raw-size 256M --workload uniform --data 72M --code imbalance --bitline-limit none,9,6 --csv
@@ -76,13 +79,18 @@ func (f *compareFlags) compare(cmd *cobra.Command, e *experiment.Experiment) err
 	if err != nil {
 		return usageError{err}
 	}
-	var rows []*experiment.Row
-	for _, row := range table {
-		rows = append(rows, row.Row)
+	if err := checkBaseline(e, table); err != nil {
+		return usageError{err}
 	}
-	finish := showProgress(cmd, e)
+	var rows []*experiment.Row
+	var setups []experiment.Setup
+	for _, row := range table {
+		rows, setups = append(rows, row.Row), append(setups, row.Setup)
+	}
+	finish := showProgress(cmd, e, setups...)
 	err = e.Compare(rows)
-	if finish(); err != nil {
+	finish()
+	if err != nil {
 		return err
 	}
 	for _, warning := range table.Warnings() {
@@ -103,6 +111,18 @@ func (f *compareFlags) compare(cmd *cobra.Command, e *experiment.Experiment) err
 		return err
 	}
 	return f.draw(table)
+}
+
+// checkBaseline refuses lifetimes that have none to be set against.
+func checkBaseline(e *experiment.Experiment, table report.Comparison) error {
+	first := table[0]
+	if first.Unfit != nil {
+		return nil
+	}
+	if err := e.Fits(first.Setup); errors.Is(err, experiment.ErrNoLifetime) {
+		return fmt.Errorf("the first row, %s, cannot be the baseline, since %w, or put another row first", table.Label(first), err)
+	}
+	return nil
 }
 
 func (f *compareFlags) draw(table report.Comparison) error {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/womfs/womfs/blockdev"
@@ -64,7 +65,7 @@ func (s sweep) codes(p point, group int) (rows report.Comparison) {
 func (s sweep) rows(data int64) (table report.Comparison, err error) {
 	for group, p := range s.device.vary(s.chip.vary([]point{{}}, data)) {
 		rows := s.codes(p, group)
-		if err := shareChip(rows, p); err != nil {
+		if err := s.shareChip(rows, p, data); err != nil {
 			return nil, err
 		}
 		table = append(table, rows...)
@@ -72,17 +73,30 @@ func (s sweep) rows(data int64) (table report.Comparison, err error) {
 	return table, nil
 }
 
-// shareChip gives the same cells to every row whose code exists.
-func shareChip(rows report.Comparison, p point) error {
-	runnable := slices.DeleteFunc(slices.Clone(rows), func(row report.Row) bool { return row.Unfit != nil })
+// shareChip gives the same cells to every row whose code exists. Each die keeps erase blocks to
+// itself, so the chip is planned for the most dies of any row: then rows differ in nothing else.
+func (s sweep) shareChip(rows report.Comparison, p point, data int64) error {
+	var runnable []*report.Row
 	var codes []blockdev.Code
-	for _, row := range runnable {
-		codes = append(codes, row.Code)
+	for i := range rows {
+		if rows[i].Unfit == nil {
+			runnable, codes = append(runnable, &rows[i]), append(codes, rows[i].Code)
+		}
 	}
-	planned, err := experiment.SameCells(p.size, p.Policy, codes...)
+	size := p.size
+	size.Channels, size.Dies = slices.Max(s.chip.channels.values), slices.Max(s.chip.dies.values)
+	planned, err := experiment.SameCells(size, p.Policy, codes...)
+	if err != nil || len(planned) == 0 {
+		return err
+	}
+	leastDense := slices.MinFunc(planned, func(a, b *experiment.Row) int { return cmp.Compare(a.Capacity, b.Capacity) })
 	for i, row := range planned {
 		p.Code, p.Geometry, p.Capacity = row.Code, row.Geometry, row.Capacity
+		p.Geometry.Channels, p.Geometry.Dies = p.size.Channels, p.size.Dies
 		runnable[i].Setup = p.Setup
+		if data > 0 {
+			runnable[i].ChipWarning = chipWarning(size, leastDense.Geometry, leastDense.Capacity)
+		}
 	}
-	return err
+	return nil
 }

@@ -96,6 +96,8 @@ func TestFlagsThatCannotWorkTogetherAreRefusedAtOnce(t *testing.T) {
 		lines["run --workload uniform --data 1M "+flags], lines["compare --workload uniform --data 1M --code trellis "+flags] = words, words
 	}
 	lines["run --workload uniform --data 1M --latency-log "+filepath.Join(t.TempDir(), "log")] = "add --timing"
+	lines["run --workload uniform --data 1M --code raw,imbalance"] = "womfs compare takes lists"
+	lines["compare --workload uniform --data 1M --raw-size 32M --endurance 40 --until-worn --ecc 12"] = "raw, cannot be the baseline"
 	lines["mount vol mnt -o write-buffer=1M"] = "add --timing"
 	lines["mkfs vol --code zigzag"] = "raw or trellis[:bits=1|1.5|2]"
 	wantUsageErrors(t, lines)
@@ -164,14 +166,5 @@ func TestEveryFamilyWorksWhereverACodeDoes(t *testing.T) {
 		volume := filepath.Join(t.TempDir(), "vol")
 		succeeds(t, "mkfs --size 64k "+volume+" --code "+name)
 		succeeds(t, "fsck "+volume)
-	}
-}
-
-func TestALongRunLogsItsProgress(t *testing.T) {
-	var log strings.Builder
-	describe := func(p experiment.Progress) string { return p.Spec }
-	logProgress(&log, time.Hour, describe)(experiment.Progress{Spec: "quiet", Written: 1})
-	if logProgress(&log, 0, describe)(experiment.Progress{Spec: "raw", Written: 1 << 30}); log.String() != "womfs: raw; 1.0 GiB written\n" {
-		t.Errorf("got %q", &log)
 	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -24,7 +25,7 @@ type chipFlags struct {
 func newChipFlags(sweep bool) *chipFlags {
 	return &chipFlags{
 		cellFlags:  newCellFlags(sweep),
-		code:       newChoice(sweep, "SPEC", "imbalance", func(spec string) (string, error) { return spec, nil }),
+		code:       newChoice(sweep, "SPEC", "imbalance", parseSpec),
 		update:     newChoice(sweep, "KIND", "frontier", oneOf("frontier", "naive")),
 		spare:      newChoice(sweep, "PERCENT", "10", parsePercent),
 		size:       newChoice(sweep, "SIZE", defaultSize, parseSize),
@@ -55,6 +56,14 @@ func (f *chipFlags) bindFill(cmd *cobra.Command) {
 	cmd.MarkFlagsMutuallyExclusive("size", "raw-size", "fill")
 }
 
+// parseSpec leaves the rest to blockdev.NewCode, which needs the levels.
+func parseSpec(spec string) (string, error) {
+	if strings.Contains(spec, ",") {
+		return "", errors.New("give one code")
+	}
+	return spec, nil
+}
+
 func parseFill(text string) (float64, error) {
 	percent, err := parsePercent(text)
 	if err == nil && !(percent >= 1 && percent <= 100) {
@@ -71,7 +80,9 @@ func (f *chipFlags) vary(points []point, data int64) []point {
 	case f.rawSize.given:
 		points = vary(points, "raw-size", f.rawSize, func(p *point, bytes int64) { p.size.Raw = bytes })
 	case f.fill.given:
-		points = vary(points, "asked-fill", f.fill, func(p *point, fill float64) { p.size.Usable = int64(float64(data) * 100 / fill) })
+		points = vary(points, "asked-fill", f.fill, func(p *point, fill float64) {
+			p.size.Usable = int64(float64(max(data, blockdev.BlockSize)) * 100 / fill)
+		})
 	default:
 		points = vary(points, "size", f.size, func(p *point, bytes int64) { p.size.Usable = bytes })
 	}

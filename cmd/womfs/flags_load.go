@@ -35,7 +35,7 @@ func (f *loadFlags) bind(cmd *cobra.Command, chip *chipFlags, device deviceFlags
 	flags.Uint64Var(&f.Seed, "seed", 1, "the same seed gives the same output")
 	flags.BoolVar(&f.Precondition, "precondition", true, "fill the chip and reach a steady state before measuring")
 	flags.BoolVar(&f.Counting, "counting", false, "leave out the cells: the same programs and erases, far quicker and in far less memory")
-	flags.BoolVar(&f.UntilWorn, "until-worn", false, "measure from a new chip until it is worn out; needs --endurance")
+	flags.BoolVar(&f.UntilWorn, "until-worn", false, "measure from the first write until the chip is worn out; needs --endurance")
 	cmd.MarkFlagsMutuallyExclusive("passes", "until-worn")
 	addModelFlags(flags, &f.Model)
 }

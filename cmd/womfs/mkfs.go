@@ -23,11 +23,15 @@ Sizes are binary, as in fio: 256M, 256MB and 0.25G are all 2^28 bytes.`,
   womfs mkfs vol --cell tlc --code lattice:d=3`,
 		Args: arguments("VOLUME"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			summary, err := format(args[0], chip)
-			if err == nil {
-				fmt.Fprintln(cmd.OutOrStdout(), "made", summary)
+			summary, warning, err := format(args[0], chip)
+			if err != nil {
+				return err
 			}
-			return err
+			fmt.Fprintln(cmd.OutOrStdout(), "made", summary)
+			if warning != "" {
+				warn(cmd, warning)
+			}
+			return nil
 		},
 	}
 	chip.bind(cmd)
@@ -35,13 +39,14 @@ Sizes are binary, as in fio: 256M, 256MB and 0.25G are all 2^28 bytes.`,
 }
 
 // format makes a volume and describes it.
-func format(dir string, chip *chipFlags) (summary string, err error) {
+func format(dir string, chip *chipFlags) (summary, warning string, err error) {
 	code, size, err := chip.chip(0)
 	if err != nil {
-		return "", err
+		return "", "", err
 	}
 	geometry, capacity, _ := blockdev.Plan(code, size) // chip has tried it
-	return fmt.Sprintf("%s: %s usable, code %s at %d levels (writes an erase: %d), %d erase blocks in an image of %s",
+	summary = fmt.Sprintf("%s: %s usable, code %s at %d levels (writes an erase: %d), %d erase blocks in an image of %s",
 		dir, humanize.IBytes(uint64(capacity)), code.Spec(), code.Levels(), code.Writes(), geometry.Blocks,
-		humanize.IBytes(uint64(geometry.ImageBytes()))), fs.Format(dir, code, size)
+		humanize.IBytes(uint64(geometry.ImageBytes())))
+	return summary, chipWarning(size, geometry, capacity), fs.Format(dir, code, size)
 }

@@ -176,7 +176,7 @@ func (f *mountFlags) mount(dir, mountpoint string) (*fs.Server, error) {
 	if err := fs.PrepareMount(dir, mountpoint); err != nil {
 		return nil, err
 	}
-	summary, err := format(dir, newChipFlags(false))
+	summary, _, err := format(dir, newChipFlags(false)) // the default chip is as asked
 	if err != nil {
 		return nil, err
 	}

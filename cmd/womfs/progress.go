@@ -4,55 +4,121 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/dustin/go-humanize"
-	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
 	"github.com/womfs/womfs/blockdev/experiment"
 )
 
-// quietFor is the time between two lines of progress in a log.
-const quietFor = time.Minute
+const (
+	// quietFor is the time between two lines of progress in a log, and redrawAfter on a terminal.
+	quietFor, redrawAfter = time.Minute, 100 * time.Millisecond
+	// speedAfter is how long it takes to know a run's speed.
+	speedAfter = 500 * time.Millisecond
+	// A run is large from this much memory or time.
+	largeMemory, largeTime = 1 << 30, time.Minute
+	// clearLine takes a terminal's cursor to the start of its line, and empties that.
+	clearLine = "\r\x1b[K"
+)
 
-// showProgress counts an experiment's bytes until finish is called. It has no
-// total, because a warm-up and the passes last as long as they have to.
-func showProgress(cmd *cobra.Command, e *experiment.Experiment) (finish func()) {
-	describe := func(p experiment.Progress) string {
-		if e.UntilWorn {
-			return fmt.Sprintf("%s has used about %.0f%% of its life", p.Spec, 100*p.Life)
-		}
-		return "warming up and measuring"
-	}
-	terminal, ok := cmd.ErrOrStderr().(*os.File)
-	if !ok || !term.IsTerminal(int(terminal.Fd())) {
-		e.Progress = logProgress(cmd.ErrOrStderr(), quietFor, describe)
-		return func() {}
-	}
-	bar := progressbar.NewOptions64(-1,
-		progressbar.OptionSetWriter(terminal), progressbar.OptionSetDescription("filling the chip"),
-		progressbar.OptionShowBytes(true), progressbar.OptionUseIECUnits(true), progressbar.OptionShowCount(),
-		progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSpinnerType(14), progressbar.OptionClearOnFinish())
-	// A bar that cannot be drawn is no reason to stop.
-	e.Progress = func(p experiment.Progress) {
-		bar.Describe(describe(p))
-		_ = bar.Add64(p.Written)
-	}
-	return func() { _ = bar.Finish() }
+// progress shows an experiment's phase and the time left, on one line of a terminal or now and then in a log.
+type progress struct {
+	out       io.Writer
+	columns   int // of the terminal, or 0 for a log
+	untilWorn bool
+	canCount  bool
+	now       func() time.Time
+
+	mu           sync.Mutex
+	start, shown time.Time
+	written      int64
+	large        bool
 }
 
-func logProgress(log io.Writer, every time.Duration, describe func(experiment.Progress) string) func(experiment.Progress) {
-	var mu sync.Mutex
-	written, last := uint64(0), time.Now()
-	return func(p experiment.Progress) {
-		mu.Lock()
-		defer mu.Unlock()
-		if written += uint64(p.Written); time.Since(last) >= every {
-			fmt.Fprintf(log, "womfs: %s; %s written\n", describe(p), humanize.IBytes(written))
-			last = time.Now()
-		}
+// showProgress shows an experiment's progress until finish is called.
+func showProgress(cmd *cobra.Command, e *experiment.Experiment, setups ...experiment.Setup) (finish func()) {
+	p := &progress{out: cmd.ErrOrStderr(), untilWorn: e.UntilWorn, canCount: canCount(*e, setups), now: time.Now}
+	p.start, p.shown = p.now(), p.now()
+	if file, ok := p.out.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+		columns, _, _ := term.GetSize(int(file.Fd())) // 0 if it is not known
+		p.columns = max(columns, 40)
+	}
+	e.Progress = p.report
+	return p.clear
+}
+
+// canCount reports whether adding --counting would work.
+func canCount(e experiment.Experiment, setups []experiment.Setup) bool {
+	if e.Counting {
+		return false
+	}
+	e.Counting = true
+	return !slices.ContainsFunc(setups, func(s experiment.Setup) bool { return e.Check(s) != nil })
+}
+
+func (p *progress) report(run experiment.Progress) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.written += run.Written
+	left, since := p.timeLeft(run.Left), p.now().Sub(p.shown)
+	turnsLarge := !p.large && (run.Memory >= largeMemory || left >= largeTime)
+	if turnsLarge {
+		p.large = true
+		p.adviseCounting(run.Memory)
+	}
+	switch {
+	case p.columns > 0 && since >= redrawAfter:
+		line := p.describe(run, left)
+		fmt.Fprint(p.out, clearLine, line[:min(len(line), p.columns-1)])
+	case p.columns == 0 && (since >= quietFor || turnsLarge):
+		fmt.Fprintln(p.out, "womfs:", p.describe(run, left))
+	default:
+		return
+	}
+	p.shown = p.now()
+}
+
+func (p *progress) adviseCounting(memory int64) {
+	if !p.canCount {
+		return
+	}
+	cost := "minutes"
+	if memory >= largeMemory {
+		cost = humanize.IBytes(uint64(memory)) + " of memory"
+	}
+	p.clear()
+	fmt.Fprintf(p.out, "womfs: note: with cells this takes %s; --counting gives the same programs and erases in a small part of the time and the memory\n", cost)
+}
+
+// timeLeft goes by the speed so far. It is 0 until that is known.
+func (p *progress) timeLeft(bytes int64) time.Duration {
+	const longest = 1000 * 24 * time.Hour
+	spent := p.now().Sub(p.start)
+	if spent < speedAfter || p.written == 0 {
+		return 0
+	}
+	return time.Duration(min(float64(spent)*float64(bytes)/float64(p.written), float64(longest)))
+}
+
+func (p *progress) describe(run experiment.Progress, left time.Duration) string {
+	text := run.Spec + ": " + run.Phase
+	if p.untilWorn {
+		text += fmt.Sprintf(", %.0f%% worn", 100*run.Life)
+	}
+	text += "; " + humanize.IBytes(uint64(p.written)) + " written"
+	if left >= time.Second {
+		text += fmt.Sprintf("; about %v left", left.Round(time.Second))
+	}
+	return text
+}
+
+func (p *progress) clear() {
+	if p.columns > 0 {
+		fmt.Fprint(p.out, clearLine)
 	}
 }

@@ -69,9 +69,10 @@ func (f *runFlags) run(cmd *cobra.Command, e *experiment.Experiment) (err error)
 		defer func() { err = errors.Join(err, file.Close()) }()
 		e.LatencyLog = file
 	}
-	finish := showProgress(cmd, e)
+	finish := showProgress(cmd, e, setup)
 	result, err := e.Run(setup)
-	if finish(); err != nil {
+	finish()
+	if err != nil {
 		return err
 	}
 	for _, warning := range result.Warnings() {
@@ -92,13 +93,17 @@ func (f *runFlags) setup(cmd *cobra.Command, e *experiment.Experiment) (experime
 	setup.Code = code
 	setup.Geometry, setup.Capacity, _ = blockdev.Plan(code, size) // chip has tried it
 	if cmd.Flags().Changed("fill") {                              // the fill is then that of the whole chip, as in compare
-		size.Usable, size.Raw = 0, blockdev.RawBytes(setup.Geometry)
-		if setup.Geometry, setup.Capacity, err = blockdev.Plan(code, size); err != nil {
+		whole := size
+		whole.Usable, whole.Raw = 0, blockdev.RawBytes(setup.Geometry)
+		if setup.Geometry, setup.Capacity, err = blockdev.Plan(code, whole); err != nil {
 			return setup, usageError{err}
 		}
 	}
 	if err := e.Fits(setup); err != nil {
 		return setup, fmt.Errorf("%s: %w", code.Spec(), err)
+	}
+	if warning := chipWarning(size, setup.Geometry, setup.Capacity); warning != "" && e.Load.DataBytes() > 0 {
+		warn(cmd, warning)
 	}
 	return setup, nil
 }

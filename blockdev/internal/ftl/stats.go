@@ -26,6 +26,7 @@ func (t *Table) Stats() (s stats.Stats) {
 	s.Device.Levels, s.Device.EraseBlocks, s.Device.Wordlines = g.Levels, g.Blocks, len(t.wordlines)
 	s.Device.Cells = int64(g.Blocks) * int64(g.BlockCells)
 	s.Device.CapacityBytes, s.Device.RawCapacityBytes = t.config.Capacity, int64(g.Blocks)*RawBlockBytes(g)
+	s.Device.Spare = 1 - float64(len(t.blockMap))/float64(len(t.wordlines))
 	s.Device.Channels, s.Device.Dies = max(g.Channels, 1), max(g.Dies, 1)
 	s.Code.Spec, s.Code.Update, s.Code.Writes, s.Code.BitsPerCell = code.Spec(), code.Update(), code.Writes(), code.BitsPerCell()
 	s.Device.UsedBytes = t.mapped * stats.BlockSize
@@ -35,8 +36,8 @@ func (t *Table) Stats() (s stats.Stats) {
 	if t.retired > 0 { // they stay retired with the wear model off
 		s.Wear.RetiredBlocks = new(t.retired)
 	}
-	if written := t.Counters.Earlier + t.Counters.Host.BytesWritten; t.wornOut {
-		s.Lifetime = stats.Lifetime{BytesWritten: &written, DriveWrites: new(float64(written) / float64(t.config.Capacity))}
+	if t.wornOut {
+		t.Counters.ReportLifetime(&s)
 	}
 	return s
 }

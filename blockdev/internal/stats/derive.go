@@ -21,11 +21,26 @@ func (c *Counters) Report(s *Stats, wear []int) {
 	s.Erases.Total, s.Erases.Min, s.Erases.Max = c.Erases, slices.Min(wear), slices.Max(wear)
 	s.Erases.Mean, s.Erases.Stddev = meanAndDeviation(wear)
 	s.Erases.MeanWordlineSpread = ratio(float64(c.ErasedSpread), float64(c.ErasedWordlines))
-	s.BitsPerCellErase = ratio(float64(c.Host.BytesWritten)*8, float64(c.Erases)*float64(s.Device.Cells/int64(len(wear))))
+	s.BitsPerCellErase = s.bitsPerCell(c.Erases)
 
 	s.ICI.MaxWordlineImbalance, s.ICI.MaxBitlineImbalance = int(c.MaxWordline), int(c.MaxBitline)
 	s.ICI.AdjacentDifferences = slices.Clone(c.Differences[:s.Device.Levels])
 	s.ApplyModel(ici.DefaultModel())
+}
+
+// ReportLifetime adds what is known once the chip has worn out.
+func (c *Counters) ReportLifetime(s *Stats) {
+	written := c.Earlier + c.Host.BytesWritten
+	s.Lifetime = Lifetime{BytesWritten: &written, DriveWrites: new(float64(written) / float64(s.Device.CapacityBytes))}
+	if c.Earlier == 0 { // a whole life has one more cycle of each block than erases
+		s.BitsPerCellErase = s.bitsPerCell(c.Erases + uint64(s.Device.EraseBlocks))
+	}
+}
+
+// bitsPerCell shares the host's bits among the cells of so many erases.
+func (s *Stats) bitsPerCell(erases uint64) *float64 {
+	blockCells := s.Device.Cells / int64(s.Device.EraseBlocks)
+	return ratio(float64(s.Host.BytesWritten)*8, float64(erases)*float64(blockCells))
 }
 
 // DropCells marks figures as those of a device without cells, and clears what it cannot know.

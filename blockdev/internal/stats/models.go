@@ -10,7 +10,7 @@ import (
 
 // Timing is the keys of the timing model. They are nil while it is off.
 type Timing struct {
-	Seconds        *float64 `json:"seconds" unit:"seconds" help:"Time from the first request until the chip has done all its work."`
+	Seconds        *float64 `json:"seconds" unit:"seconds" help:"Time from the first request until the chip has done all its work, without what was left over from before a reset."`
 	IOPS           *float64 `json:"iops" unit:"requests a second" help:"Reads and writes over that time."`
 	BytesPerSecond *float64 `json:"bytes_per_second" unit:"bytes a second" help:"Bytes read and written over that time."`
 	Read           Latency  `json:"read_us" of:"read"`
@@ -58,7 +58,7 @@ type Errors struct {
 
 // Lifetime is what a chip took before it wore out. It is nil until then.
 type Lifetime struct {
-	BytesWritten *uint64  `json:"bytes_written" unit:"bytes" help:"Host bytes that the chip took from new until it wore out."`
+	BytesWritten *uint64  `json:"bytes_written" unit:"bytes" help:"Host bytes that the chip took until it wore out. With an age, that is only what was left of its life."`
 	DriveWrites  *float64 `json:"drive_writes" unit:"ratio" help:"Those bytes over the usable capacity."`
 }
 

@@ -12,16 +12,17 @@ type GC string
 // under it is nil, and so are the keys of a model that is off. The package comment explains the tags.
 type Stats struct {
 	Device struct {
-		Levels           int   `json:"levels" unit:"levels" help:"Levels a cell."`
-		Cells            int64 `json:"cells" unit:"cells" help:"Cells on the chip."`
-		EraseBlocks      int   `json:"erase_blocks" unit:"erase blocks" help:"Erase blocks on the chip."`
-		Wordlines        int   `json:"wordlines" unit:"wordlines" help:"Wordlines on the chip, each of one 4 KiB block."`
-		CapacityBytes    int64 `json:"capacity_bytes" unit:"bytes" help:"Usable bytes, after the code and the spare."`
-		RawCapacityBytes int64 `json:"raw_capacity_bytes" unit:"bytes" help:"What the cells would hold uncoded, with no spare."`
-		UsedBytes        int64 `json:"used_bytes" unit:"bytes" source:"counted" help:"Bytes of the blocks that hold data. Space that is only reserved shows in df, not here."`
-		Channels         int   `json:"channels" unit:"channels" help:"Channels on the chip."`
-		Dies             int   `json:"dies" unit:"dies" help:"Dies on each channel."`
-		Counting         bool  `json:"counting" help:"Whether the run had no cells. What needs them is then null."`
+		Levels           int     `json:"levels" unit:"levels" help:"Levels a cell."`
+		Cells            int64   `json:"cells" unit:"cells" help:"Cells on the chip."`
+		EraseBlocks      int     `json:"erase_blocks" unit:"erase blocks" help:"Erase blocks on the chip."`
+		Wordlines        int     `json:"wordlines" unit:"wordlines" help:"Wordlines on the chip, each of one 4 KiB block."`
+		CapacityBytes    int64   `json:"capacity_bytes" unit:"bytes" help:"Usable bytes, after the code and the spare."`
+		RawCapacityBytes int64   `json:"raw_capacity_bytes" unit:"bytes" help:"What the cells would hold uncoded, with no spare."`
+		UsedBytes        int64   `json:"used_bytes" unit:"bytes" source:"counted" help:"Bytes of the blocks that hold data. Space that is only reserved shows in df, not here."`
+		Channels         int     `json:"channels" unit:"channels" help:"Channels on the chip."`
+		Dies             int     `json:"dies" unit:"dies" help:"Dies on each channel."`
+		Counting         bool    `json:"counting" help:"Whether the run had no cells. What needs them is then null."`
+		Spare            float64 `json:"spare" unit:"ratio" help:"Share of the wordlines outside the capacity. On a small chip, or with many dies, it is more than was asked for."`
 	} `json:"device" source:"setting"`
 	Code struct {
 		Spec        string  `json:"spec" help:"The code."`
@@ -55,7 +56,7 @@ type Stats struct {
 		MeanWordlineSpread *float64 `json:"mean_wordline_spread" unit:"levels" help:"Mean of a wordline's highest minus lowest level when it is erased."`
 	} `json:"erases" unit:"erases" source:"counted"`
 	WriteAmplification *float64 `json:"write_amplification" unit:"ratio" source:"counted" help:"Bytes programmed for each byte that the host wrote."`
-	BitsPerCellErase   *float64 `json:"bits_per_cell_erase" unit:"bits" source:"counted" help:"Host bits written for each cell erased. It compares across codes."`
+	BitsPerCellErase   *float64 `json:"bits_per_cell_erase" unit:"bits" source:"counted" help:"Host bits written for each cell erased. It compares across codes. Over a whole life, the erase that a new chip comes with counts too."`
 	ICI                struct {
 		MaxWordlineImbalance int      `json:"max_wordline_imbalance" unit:"levels" needs:"cells" help:"Highest minus lowest level in a wordline, at worst."`
 		MaxBitlineImbalance  int      `json:"max_bitline_imbalance" unit:"levels" needs:"cells" help:"Highest level programmed minus the lowest of a live neighbour, at worst."`

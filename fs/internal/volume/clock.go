@@ -29,7 +29,17 @@ func (c *clock) arrive() *timing.Request {
 	if !c.watched {
 		return nil
 	}
-	return &timing.Request{Arrival: time.Since(c.start)}
+	if c.model == nil {
+		return new(timing.Request)
+	}
+	return timing.Gather(time.Since(c.start))
+}
+
+// submit charges a request for what the device did.
+func (c *clock) submit(r *timing.Request) {
+	if c.model != nil {
+		c.model.Submit(r)
+	}
 }
 
 // finish counts a request that moved some bytes, and waits for its end. The caller holds no lock.
@@ -37,7 +47,9 @@ func (c *clock) finish(r *timing.Request, write bool, bytes int) {
 	if c.model == nil {
 		return
 	}
-	if r.Write, r.Bytes = write, int64(bytes); bytes > 0 {
+	c.model.Submit(r)
+	r.Write, r.Bytes = write, int64(bytes)
+	if bytes > 0 {
 		c.model.Finish(r)
 	}
 	for left := r.End - time.Since(c.start); left > 0; left = r.End - time.Since(c.start) {

@@ -144,7 +144,9 @@ func (v *Volume) zero(in *inode, offset, end int64) error {
 		return err
 	}
 	clear(part)
-	_, err := v.writeAt(v.clock.arrive(), in, part, offset) // it keeps the chip busy, but is no write of the host
+	r := v.clock.arrive()
+	_, err := v.writeAt(r, in, part, offset)
+	v.clock.submit(r) // it keeps the chip busy, but is no write of the host
 	return err
 }
 

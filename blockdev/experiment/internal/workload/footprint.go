@@ -26,7 +26,8 @@ type footprint struct {
 	// chunks has those with a written block, by a key that orders them by device and offset.
 	chunks map[uint64]*chunk
 	keys   []uint64
-	blocks int64
+	// blocks counts each written block once, and writes as often as it is written.
+	blocks, writes int64
 }
 
 // locate returns the key of a block's chunk, and its place in that.
@@ -36,7 +37,8 @@ func locate(device int, block int64) (key uint64, within int64) {
 
 // add marks the blocks that a write of one byte or more touches.
 func (f *footprint) add(device int, offset, length int64) {
-	for block, end := offset/blockSize, (offset+length-1)/blockSize+1; block < end; {
+	f.writes += endBlock(offset, length) - offset/blockSize
+	for block, end := offset/blockSize, endBlock(offset, length); block < end; {
 		key, within := locate(device, block)
 		c := f.chunks[key]
 		if c == nil {
@@ -95,3 +97,38 @@ func (f *footprint) resolve(device int, offset, length int64) (start, size int64
 	start = f.position(device, offset)
 	return start, f.position(device, offset+length) - start
 }
+
+// stretch is a number of neighbouring blocks.
+type stretch struct{ first, count int64 }
+
+// appendUnwritten appends the stretches of blocks that a range touches and the trace never writes.
+func (f *footprint) appendUnwritten(stretches []stretch, device int, offset, length int64) []stretch {
+	for block, end := offset/blockSize, endBlock(offset, length); block < end; {
+		key, within := locate(device, block)
+		c, count := f.chunks[key], min(end-block, chunkBlocks-within)
+		if c == nil {
+			stretches = extend(stretches, block, count)
+			block += count
+			continue
+		}
+		for range count {
+			if c.words[within/64]>>(within%64)&1 == 0 {
+				stretches = extend(stretches, block, 1)
+			}
+			block, within = block+1, within+1
+		}
+	}
+	return stretches
+}
+
+func extend(stretches []stretch, first, count int64) []stretch {
+	last := len(stretches) - 1
+	if last < 0 || stretches[last].first+stretches[last].count != first {
+		return append(stretches, stretch{first, count})
+	}
+	stretches[last].count += count
+	return stretches
+}
+
+// endBlock is the block after the last that a range of one byte or more touches.
+func endBlock(offset, length int64) int64 { return (offset+length-1)/blockSize + 1 }

@@ -2,7 +2,6 @@ package workload
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"time"
 
@@ -17,6 +16,9 @@ type Timed interface {
 	// first of the pass. That never falls, and ends at the trace's Duration.
 	// It means nothing if the trace has a TimeErr.
 	Arrive(time.Duration)
+	// ReadUnwritten is told of neighbouring blocks that a request reads and the trace never
+	// writes. They lie outside the footprint, and have the same numbers at every read.
+	ReadUnwritten(first, count int64)
 }
 
 // The fields of a spooled request.
@@ -30,12 +32,18 @@ const (
 	// is no write has the length of its parts in the footprint.
 	fieldDevice
 	fieldInside
+	// fieldStretches takes the device's place in a read. So many records follow it, each
+	// a stretch of unwritten blocks, with the first in fieldOffset and their count in fieldLength.
+	fieldStretches = fieldDevice
 )
 
 // Replay is a trace as a load. It spools the requests, so a trace of any
 // length replays quickly and in bounded memory.
 type Replay struct {
 	trace.Summary
+	// Overwrites is the share of a pass's writes of a block that follow another of that block in the pass.
+	Overwrites float64
+
 	requests spool.Spool
 	blocks   int64
 }
@@ -62,9 +70,6 @@ func (r *Replay) read(source trace.Source, raw *spool.Spool) (err error) {
 	if err != nil {
 		return err
 	}
-	if r.BytesWritten == 0 {
-		return fmt.Errorf("%s: the trace, read as %s, writes nothing, so there is nothing to measure; if it does write, give --format or --columns", trace.List(r.Files), r.Format)
-	}
 	written := footprint{chunks: map[uint64]*chunk{}}
 	err = eachBatch(raw, func(batch []spool.Record) error {
 		for i := range batch {
@@ -79,13 +84,16 @@ func (r *Replay) read(source trace.Source, raw *spool.Spool) (err error) {
 	}
 	written.compact()
 	r.blocks = written.blocks
+	r.Overwrites = float64(written.writes-written.blocks) / float64(max(written.writes, 1))
 	return eachBatch(raw, func(batch []spool.Record) error { return r.appendCompacted(batch, &written) })
 }
+
+const batchRecords = 256
 
 // eachBatch passes on records in batches. A loop over one has little but
 // look-ups in it, so the processor waits for several cache misses at once.
 func eachBatch(s *spool.Spool, visit func([]spool.Record) error) error {
-	in, batch := s.Reader(0, s.End()), make([]spool.Record, 256)
+	in, batch := s.Reader(0, s.End()), make([]spool.Record, batchRecords)
 	for {
 		for i := range batch {
 			if err := in.Next(&batch[i]); errors.Is(err, io.EOF) {
@@ -101,19 +109,33 @@ func eachBatch(s *spool.Spool, visit func([]spool.Record) error) error {
 }
 
 func (r *Replay) appendCompacted(batch []spool.Record, written *footprint) error {
+	var offsets, insides [batchRecords]int64
 	for i := range batch {
 		q := &batch[i]
-		device, offset, inside := int(q[fieldDevice]), int64(q[fieldOffset]), int64(0)
+		device, offset := int(q[fieldDevice]), int64(q[fieldOffset])
 		if trace.Op(q[fieldOp]) == trace.Write {
-			offset = written.position(device, offset)
+			offsets[i] = written.position(device, offset)
 		} else {
-			offset, inside = written.resolve(device, offset, int64(q[fieldLength]))
+			offsets[i], insides[i] = written.resolve(device, offset, int64(q[fieldLength]))
 		}
-		q[fieldDevice], q[fieldOffset], q[fieldInside] = 0, uint64(offset), uint64(inside)
 	}
+	var unwritten []stretch
 	for i := range batch {
-		if err := r.requests.Append(&batch[i]); err != nil {
+		q := &batch[i]
+		device, length := int(q[fieldDevice]), int64(q[fieldLength])
+		unwritten = unwritten[:0]
+		if trace.Op(q[fieldOp]) == trace.Read && insides[i] < length {
+			unwritten = written.appendUnwritten(unwritten, device, int64(q[fieldOffset]), length)
+		}
+		q[fieldOffset], q[fieldInside], q[fieldStretches] = uint64(offsets[i]), uint64(insides[i]), uint64(len(unwritten))
+		if err := r.requests.Append(q); err != nil {
 			return err
+		}
+		for _, s := range unwritten {
+			first := s.first + int64(device) // or the same offset of every device would share a die
+			if err := r.requests.Append(&spool.Record{fieldOffset: uint64(first), fieldLength: uint64(s.count)}); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -149,11 +171,28 @@ func (r *Replay) Start(_, _ uint64) func(Target) error {
 				now += time.Duration(q[fieldGap])
 				timed.Arrive(now)
 			}
+			if err := readUnwritten(in, q[fieldStretches], timed); err != nil {
+				return err
+			}
 			if err := apply(&q, target); err != nil {
 				return err
 			}
 		}
 	}
+}
+
+// readUnwritten takes the records that follow a read. The target may be nil.
+func readUnwritten(in *spool.Reader, stretches uint64, target Timed) error {
+	var s spool.Record
+	for range stretches {
+		if err := in.Next(&s); err != nil {
+			return err
+		}
+		if target != nil {
+			target.ReadUnwritten(int64(s[fieldOffset]), int64(s[fieldLength]))
+		}
+	}
+	return nil
 }
 
 // apply makes a request with at most one call, and then counts it.

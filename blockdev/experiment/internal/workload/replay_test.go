@@ -105,6 +105,56 @@ type timedRecorder struct{ recorder }
 
 func (r *timedRecorder) Arrive(at time.Duration) { r.calls = append(r.calls, at.String()) }
 
+func (r *timedRecorder) ReadUnwritten(first, count int64) {
+	r.calls = append(r.calls, fmt.Sprint("unwritten ", first, "+", count))
+}
+
+// The model is a map of the written blocks.
+func TestEveryBlockOfAReadIsInTheFootprintOrToldAsUnwritten(t *testing.T) {
+	random, written := rand.New(rand.NewPCG(1, 1)), map[int64]bool{}
+	text := []byte("fio version 2 iolog\n")
+	var reads [][2]int64
+	var writes int64
+	for i := range 600 {
+		offset, length := random.Int64N(1<<(20+random.IntN(7))), 1+random.Int64N(1<<random.IntN(23))
+		if i%2 == 1 {
+			text, reads = fmt.Appendf(text, "f read %d %d\n", offset, length), append(reads, [2]int64{offset, length})
+			continue
+		}
+		length = 1 + length/16
+		text = fmt.Appendf(text, "f write %d %d\n", offset, length)
+		for block := offset / blockSize; block*blockSize < offset+length; block++ {
+			written[block] = true
+			writes++
+		}
+	}
+	var want, got []int64
+	for _, read := range reads {
+		for block := read[0] / blockSize; block*blockSize < read[0]+read[1]; block++ {
+			if !written[block] {
+				want = append(want, block)
+			}
+		}
+	}
+	load, r := readText(t, string(text)), &timedRecorder{recorder{writes: map[int64]int{}}}
+	if err := load.Start(0, 0)(r); err != nil {
+		t.Fatal(err)
+	}
+	for _, call := range r.calls {
+		var first, count int64
+		_, _ = fmt.Sscanf(call, "unwritten %d+%d", &first, &count) // other calls leave the count at 0
+		for i := range count {
+			got = append(got, first+i)
+		}
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("%d unwritten blocks were read, want %d", len(got), len(want))
+	}
+	if want := float64(writes-int64(len(written))) / float64(writes); load.Overwrites != want {
+		t.Errorf("%v of the writes overwrite, want %v", load.Overwrites, want)
+	}
+}
+
 func TestEveryPassTellsTheTimes(t *testing.T) {
 	load := readText(t, "128166372003061629,h,0,Write,0,512,1\n128166372003061630,h,0,Read,8192,512,1\n128166372013061630,h,0,Read,0,512,1\n")
 	r, pass := &timedRecorder{recorder{writes: map[int64]int{}}}, load.Start(0, 0)
@@ -113,7 +163,7 @@ func TestEveryPassTellsTheTimes(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	want := slices.Repeat([]string{"0s", "write 0+512", "100ns", "1.0000001s", "read 0+512"}, 2)
+	want := slices.Repeat([]string{"0s", "write 0+512", "100ns", "unwritten 2+1", "1.0000001s", "read 0+512"}, 2)
 	if !slices.Equal(r.calls, want) || load.Duration != time.Second+100 || load.TimeErr != nil {
 		t.Errorf("got %q over %v, %v", r.calls, load.Duration, load.TimeErr)
 	}
@@ -121,11 +171,12 @@ func TestEveryPassTellsTheTimes(t *testing.T) {
 
 type idleTarget struct{}
 
-func (idleTarget) Read(_, _ int64) error  { return nil }
-func (idleTarget) Write(_, _ int64) error { return nil }
-func (idleTarget) Trim(_, _ int64) error  { return nil }
-func (idleTarget) Count(blockdev.Host)    {}
-func (idleTarget) Arrive(time.Duration)   {}
+func (idleTarget) Read(_, _ int64) error    { return nil }
+func (idleTarget) Write(_, _ int64) error   { return nil }
+func (idleTarget) Trim(_, _ int64) error    { return nil }
+func (idleTarget) Count(blockdev.Host)      {}
+func (idleTarget) ReadUnwritten(_, _ int64) {}
+func (idleTarget) Arrive(time.Duration)     {}
 
 // BenchmarkReplay has random requests to 8 volumes of 64 GiB.
 func BenchmarkReplay(b *testing.B) {

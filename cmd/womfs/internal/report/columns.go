@@ -22,7 +22,7 @@ type column struct {
 
 // columns lists those that some row has a figure for.
 func (c Comparison) columns() []column {
-	all := slices.Concat(c.eraseColumns(), cellColumns(), timeColumns(), c.wearColumns())
+	all := slices.Concat(c.chipColumns(), c.eraseColumns(), cellColumns(), timeColumns(), c.wearColumns())
 	return slices.DeleteFunc(all, func(col column) bool {
 		return !col.always() && !slices.ContainsFunc(c.measured(), func(row Row) bool { return col.value(row) != "" })
 	})
@@ -37,21 +37,42 @@ func of(value func(*experiment.Result) string) func(Row) string {
 	return func(row Row) string { return value(row.Result) }
 }
 
-func (c Comparison) eraseColumns() []column {
+// where is for a column that is shown only if it tells something.
+func where(shown bool, value func(Row) string) func(Row) string {
+	if !shown {
+		return func(Row) string { return "" }
+	}
+	return value
+}
+
+// hasPeers reports whether the rows have several settings, and some setting has several codes.
+func (c Comparison) hasPeers() bool {
 	groups := c[len(c)-1].Group - c[0].Group + 1
+	return groups > 1 && groups < len(c)
+}
+
+func (c Comparison) chipColumns() []column {
+	unasked := slices.ContainsFunc(c, func(row Row) bool { return row.ChipWarning != "" })
+	return []column{
+		{"cells", "The cells on the chip, in millions.",
+			where(c.differ(allCells), of(func(r *experiment.Result) string { return digits(allCells(r)/1e6) + " M" }))},
+		{"true spare", "The share of the wordlines outside the usable capacity.",
+			where(unasked || c.differ(sparePercent), of(func(r *experiment.Result) string { return fmt.Sprintf("%.1f%%", 100*r.Device.Spare) }))},
+	}
+}
+
+func (c Comparison) eraseColumns() []column {
 	return []column{
 		{"fill", "The data's share of the usable capacity. A fuller chip relocates more.",
 			of(func(r *experiment.Result) string { return fmt.Sprintf("%.0f%%", 100*r.Run.Fill) })},
+		{"written", "The bytes that the host wrote in the measured passes.",
+			where(c.differ(bytesWritten), of(func(r *experiment.Result) string { return size(r.Host.BytesWritten) }))},
 		{"erases", "Block erases in the measured passes.",
 			of(func(r *experiment.Result) string { return strconv.FormatUint(r.Erases.Total, 10) })},
 		{"erase reduction", "The cells that the first row erases for each byte written, over this row's, with its 95% interval.",
 			func(row Row) string { return reduction(row, c[0]) }},
-		{"at same settings", "The same against the first code that has this row's settings.", func(row Row) string {
-			if groups == 1 || groups == len(c) {
-				return ""
-			}
-			return reduction(row, c.peer(row))
-		}},
+		{"at same settings", "The same against the first code that has this row's settings.",
+			where(c.hasPeers(), func(row Row) string { return reduction(row, c.peer(row)) })},
 		{"write amp.", "Bytes programmed for each byte written. Relocation and writes of part of a block raise it.",
 			of(func(r *experiment.Result) string { return number("%.3f", r.WriteAmplification) })},
 		{"bits/cell/erase", "Bits written for each cell erased. It cannot pass the code's sum-rate in the long run.",
@@ -84,7 +105,7 @@ func cellColumns() []column {
 
 func timeColumns() []column {
 	return []column{
-		{"throughput" + modelled, "Bytes read and written over the modelled time.", of(func(r *experiment.Result) string {
+		{"throughput" + modelled, "Bytes read and written over the modelled time. With a trace's arrivals it is the trace's own rate, while the chip keeps up.", of(func(r *experiment.Result) string {
 			if r.Timing.BytesPerSecond == nil {
 				return ""
 			}
@@ -96,6 +117,7 @@ func timeColumns() []column {
 			of(func(r *experiment.Result) string { return latency(r.Timing.Write.P999) })},
 		{"write max" + modelled, "The longest. A code that collects garbage more rarely than that shows its pauses only here.",
 			of(func(r *experiment.Result) string { return latency(r.Timing.Write.Max) })},
+		{"read mean" + modelled, "The mean latency of a read.", of(func(r *experiment.Result) string { return latency(r.Timing.Read.Mean) })},
 		{"read p99.9" + modelled, "The latency that one read in a thousand exceeds.",
 			of(func(r *experiment.Result) string { return latency(r.Timing.Read.P999) })},
 	}
@@ -103,13 +125,15 @@ func timeColumns() []column {
 
 func (c Comparison) wearColumns() []column {
 	return []column{
-		{"drive writes" + modelled, "The bytes written until the chip wore out, over this row's usable capacity.", of(func(r *experiment.Result) string {
+		{"drive writes" + modelled, "The bytes written until the chip wore out, over this row's usable capacity. With an age, that is only what was left.", of(func(r *experiment.Result) string {
 			if r.Lifetime.DriveWrites == nil {
 				return ""
 			}
 			return digits(*r.Lifetime.DriveWrites)
 		})},
-		{"lifetime gain" + modelled, "Those bytes over the first row's.", func(row Row) string { return number("%.2fx", row.LifetimeGain(c[0].Row)) }},
+		{"lifetime gain" + modelled, "Those bytes for each cell, over the first row's.", func(row Row) string { return number("%.2fx", row.LifetimeGain(c[0].Row)) }},
+		{"gain at same settings" + modelled, "The same against the first code that has this row's settings.",
+			where(c.hasPeers(), func(row Row) string { return number("%.2fx", row.LifetimeGain(c.peer(row).Row)) })},
 		{"cell errors" + modelled, "The share of the cells read that were drawn wrong.",
 			of(func(r *experiment.Result) string { return quotient("%.2e", r.Errors.CellErrors, r.Errors.CellsRead) })},
 		{"uncorrectable" + modelled, "Reads of a wordline with more errors than can be corrected.", of(func(r *experiment.Result) string {

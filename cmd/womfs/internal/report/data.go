@@ -20,11 +20,13 @@ type verdict struct {
 	SameSettings   *float64    `json:"erase_reduction_same_settings"`
 	Interval       *[2]float64 `json:"erase_reduction_interval"`
 	LifetimeGain   *float64    `json:"lifetime_gain"`
+	GainAtSame     *float64    `json:"lifetime_gain_same_settings"`
 }
 
 func (c Comparison) verdict(row Row) verdict {
 	v := verdict{Label: c.Label(row), Fits: row.Result != nil}
 	v.EraseReduction, v.SameSettings, v.LifetimeGain = row.EraseReduction(c[0].Row), row.EraseReduction(c.peer(row).Row), row.LifetimeGain(c[0].Row)
+	v.GainAtSame = row.LifetimeGain(c.peer(row).Row)
 	if margin := row.ReductionMargin(c[0].Row); margin != nil {
 		v.Interval = &[2]float64{max(*v.EraseReduction-*margin, 0), *v.EraseReduction + *margin}
 	}
@@ -84,7 +86,7 @@ func (c Comparison) WriteCSV(w io.Writer) error {
 	for _, f := range keys {
 		header = append(header, f.Key)
 	}
-	records := [][]string{append(header, "erase_reduction_margin", "lifetime_gain", "error")}
+	records := [][]string{append(header, "erase_reduction_margin", "lifetime_gain", "lifetime_gain_same_settings", "error")}
 	for _, row := range c {
 		v := c.verdict(row)
 		values := map[string]string{"code.spec": asText(row.Spec)}
@@ -100,7 +102,7 @@ func (c Comparison) WriteCSV(w io.Writer) error {
 		for _, f := range keys {
 			record = append(record, values[f.Key])
 		}
-		records = append(records, append(record, exact(row.ReductionMargin(c[0].Row)), exact(v.LifetimeGain), asText(v.Error)))
+		records = append(records, append(record, exact(row.ReductionMargin(c[0].Row)), exact(v.LifetimeGain), exact(v.GainAtSame), asText(v.Error)))
 	}
 	return csv.NewWriter(w).WriteAll(records)
 }

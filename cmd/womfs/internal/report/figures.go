@@ -169,7 +169,7 @@ func seconds(latency time.Duration) float64 { return max(latency, time.Microseco
 func wearFigures() []figure {
 	return []figure{{
 		name: "errors", title: "Error rate against host writes (modelled)", x: written(), y: axis{label: "share of cells read wrong"}, logarithmic: true,
-		caption: "The mean rate of the differences programmed so far, at the mean wear. A block that would pass the limit is retired.",
+		caption: "The rate of the code's worst write, at the mean wear. A block that would pass the limit is retired.",
 		limit:   func(r *experiment.Result) float64 { return r.ErrorLimit }, limitName: "limit of error correction",
 		points: overHistory(func(h []experiment.Sample, i int) (x, y float64, ok bool) {
 			return float64(h[i].HostBytes), h[i].ErrorRate, h[i].ErrorRate > 0

@@ -78,8 +78,8 @@ func cellType(r *experiment.Result) string {
 
 func chip(r *experiment.Result) string {
 	d := r.Device
-	return fmt.Sprintf("%s uncoded, in %s erase blocks of %s; channels %d, dies on each %d", size(d.RawCapacityBytes),
-		humanize.Comma(int64(d.EraseBlocks)), size(d.RawCapacityBytes/int64(d.EraseBlocks)), d.Channels, d.Dies)
+	return fmt.Sprintf("%s uncoded, in %s erase blocks of %s; spare %.1f%%; channels %d, dies on each %d", size(d.RawCapacityBytes),
+		humanize.Comma(int64(d.EraseBlocks)), size(d.RawCapacityBytes/int64(d.EraseBlocks)), 100*d.Spare, d.Channels, d.Dies)
 }
 
 func policy(r *experiment.Result) string {

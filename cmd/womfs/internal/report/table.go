@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,6 +22,8 @@ type Row struct {
 	Settings   []Setting
 	// Group is the same for rows that differ only in their code.
 	Group int
+	// ChipWarning says how its chip differs from the one that was asked for, if it does.
+	ChipWarning string
 }
 
 // Setting is the value of one chip or policy flag.
@@ -62,11 +65,31 @@ func (c Comparison) measured() (rows []Row) {
 	return rows
 }
 
-// Warnings lists what makes any row's figures doubtful.
+// differ reports whether the rows that have run differ in a figure.
+func (c Comparison) differ(figure func(*experiment.Result) float64) bool {
+	rows := c.measured()
+	return slices.ContainsFunc(rows, func(row Row) bool { return figure(row.Result) != figure(rows[0].Result) })
+}
+
+func bytesWritten(r *experiment.Result) float64 { return float64(r.Host.BytesWritten) }
+func allCells(r *experiment.Result) float64     { return float64(r.Device.Cells) }
+func blockCells(r *experiment.Result) float64   { return allCells(r) / float64(r.Device.EraseBlocks) }
+func sparePercent(r *experiment.Result) float64 { return math.Round(100 * r.Device.Spare) }
+
+// Warnings lists what makes any row's figures doubtful. Each comes once, with the rows that it is for unless that is all.
 func (c Comparison) Warnings() (warnings []string) {
+	labels := map[string][]string{}
 	for _, row := range c.measured() {
-		for _, warning := range row.Result.Warnings() {
-			warnings = append(warnings, c.Label(row)+": "+warning)
+		for _, warning := range append([]string{row.ChipWarning}, row.Result.Warnings()...) {
+			if warning != "" && labels[warning] == nil {
+				warnings = append(warnings, warning)
+			}
+			labels[warning] = append(labels[warning], c.Label(row))
+		}
+	}
+	for i, warning := range warnings {
+		if len(labels[warning]) < len(c.measured()) {
+			warnings[i] = strings.Join(labels[warning], ", ") + ": " + warning
 		}
 	}
 	return warnings
@@ -114,6 +137,12 @@ func (c Comparison) footnote(header []string) string {
 		passes = passes[:1]
 	}
 	text := "Passes: " + strings.Join(passes, ", ") + "."
+	if c.differ(bytesWritten) || c.differ(blockCells) {
+		text += " Erase reduction is in cells erased for each byte written."
+	}
+	if slices.ContainsFunc(c.measured(), func(row Row) bool { return row.Result.Lifetime.BytesWritten != nil }) {
+		text += " Lifetime gain is for each cell. Over a whole life, the erase that a new chip comes with counts too."
+	}
 	if intervals {
 		text += fmt.Sprintf(" ± is a %.0f%% interval.", 100*experiment.Confidence)
 	}

@@ -1,0 +1,85 @@
+package experiment
+
+import (
+	"fmt"
+	"math"
+	"time"
+)
+
+const (
+	// latencyWithin is the widest half interval of a steady mean latency, as a share of it.
+	latencyWithin = 0.1
+	// littleWithin is how far a steady queue may be from Little's law.
+	littleWithin = 0.02
+)
+
+// finishTiming lets the chip finish, and takes what the clock knows.
+func (s *session) finishTiming(c *clock) {
+	r, end := &s.result, s.mark()
+	c.model.Drain()
+	r.First, r.Run.Arrivals, r.Run.QueueDepth = c.first, new("queue"), &c.depth
+	if s.setup.TraceArrivals {
+		r.Run.Arrivals, r.Run.QueueDepth = new("trace"), nil
+	}
+	for step := 0.0; math.Pow(10, step) < c.writes.requests; step += 0.05 {
+		percent := max(100-100*math.Pow(10, -step), 0.1)
+		r.Tail = append(r.Tail, Percentile{percent, c.model.Percentile(true, percent)})
+	}
+	if s.setup.TraceArrivals {
+		r.unsteadyTime = s.growingBacklog(c, end)
+	} else {
+		r.unsteadyTime = s.fillingQueue(c)
+	}
+	if r.wornOut || r.unsteadyTime != "" { // there is no long run for an interval to hold
+		return
+	}
+	r.Run.ReadMeanInterval = s.latencyInterval("read", end, func(m mark) latencySum { return m.reads })
+	r.Run.WriteMeanInterval = s.latencyInterval("write", end, func(m mark) latencySum { return m.writes })
+}
+
+// latencyInterval returns the interval of a mean latency in µs, or nil, and notes one that is too wide.
+func (s *session) latencyInterval(kind string, end mark, of func(mark) latencySum) *[2]float64 {
+	half, _, ok := s.log.margin(end, func(m mark) (sum, over float64) { return of(m).nanoseconds, of(m).requests })
+	if !ok {
+		return nil
+	}
+	total := of(end)
+	if half > latencyWithin*total.nanoseconds {
+		s.result.unsteadyTime = fmt.Sprintf("the mean latency of a %s had not settled after %d passes, and may be off by %.0f%% or more; raise --passes",
+			kind, end.passes, 100*half/total.nanoseconds)
+	}
+	scale := total.requests * float64(time.Microsecond)
+	return &[2]float64{max(total.nanoseconds-half, 0) / scale, (total.nanoseconds + half) / scale}
+}
+
+// growingBacklog returns a warning if a trace's requests come faster than the chip serves them.
+func (s *session) growingBacklog(c *clock, end mark) string {
+	const remedy = "add dies, or use --queue-depth"
+	span, backlog := max(c.passStart, c.request.Arrival), end.backlog.Round(time.Microsecond)
+	// A die that is overloaded shows at once. A small write buffer can hold all of them back, and then only the trend does.
+	overloaded := c.model.Figures().Busiest > span
+	noise, _, ok := s.log.margin(end, func(m mark) (sum, over float64) { return float64(m.backlog), float64(m.passes) })
+	switch {
+	case end.passes == 0:
+		return ""
+	case overloaded, ok && float64(end.backlog) > noise:
+		return fmt.Sprintf("the trace's arrivals outrun the device, which ends %v after the last: its backlog grows with the passes, and so will the latencies; %s", backlog, remedy)
+	case end.passes < batches && end.backlog > max(span/100, span-c.request.Arrival):
+		return fmt.Sprintf("the device ends %v after the trace's last request, so the arrivals may outrun it; raise --passes to tell, %s", backlog, remedy)
+	}
+	return ""
+}
+
+// fillingQueue returns a warning if the latencies and the throughput are not those of a full queue and write buffer.
+func (s *session) fillingQueue(c *clock) string {
+	elapsed := c.model.Figures().Elapsed
+	if !s.setup.queues() || elapsed == 0 {
+		return ""
+	}
+	inFlight := (c.reads.nanoseconds + c.writes.nanoseconds) / float64(elapsed)
+	if math.Abs(inFlight/float64(c.depth)-1) <= littleWithin {
+		return ""
+	}
+	return fmt.Sprintf("the run is too short for its queue or write buffer: the mean latency is %.0f%% of what the throughput implies; raise --passes, or use a smaller one",
+		100*inFlight/float64(c.depth))
+}

@@ -1,0 +1,115 @@
+package experiment
+
+import (
+	"fmt"
+	"slices"
+)
+
+const (
+	// evenWear is the least share of the most wear that the mean has, on a chip whose blocks wear out together.
+	evenWear = 0.9
+	// fewCycles is the erases a block below which one more is over 5% of a lifetime.
+	fewCycles = 20
+	// mostErrorGrowth is how far a run's own wear may raise a steady error rate.
+	mostErrorGrowth = 1.1
+	// fewOverwrites is the share below which most of a trace's overwrites come from looping it.
+	fewOverwrites = 0.5
+)
+
+// Warnings lists what makes the result's figures doubtful.
+func (r *Result) Warnings() []string {
+	all := []string{
+		r.unevenWear(), r.fewCycles(), r.aged(), r.unsettled(), r.unsettledWarmUp(), r.pastSumRate(),
+		r.looped(), r.undrawnErrors(), r.grownErrors(), r.unsteadyTime,
+	}
+	return slices.DeleteFunc(all, func(warning string) bool { return warning == "" })
+}
+
+func (r *Result) unevenWear() string {
+	if !r.untilWorn {
+		return ""
+	}
+	mean, most := *r.Wear.Mean-*r.Wear.Age, *r.Wear.Max-*r.Wear.Age
+	if mean >= evenWear*most {
+		return ""
+	}
+	return fmt.Sprintf("the mean wear is only %.0f%% of the most, so this lifetime does not scale to another endurance; use the real one, or a --wear-gap of a twentieth of it", 100*mean/most)
+}
+
+func (r *Result) fewCycles() string {
+	if !r.untilWorn || r.Erases.Max >= fewCycles {
+		return ""
+	}
+	return fmt.Sprintf("no block was erased more than %d times, so one cycle more or less is %.0f%% of this lifetime; raise --endurance", r.Erases.Max, 100/float64(r.Erases.Max+1))
+}
+
+func (r *Result) aged() string {
+	if r.Lifetime.BytesWritten == nil || *r.Wear.Age == 0 {
+		return ""
+	}
+	return fmt.Sprintf("the lifetime is only what was left after an --age of %g, and so is a gain; drop --age for a whole life", *r.Wear.Age)
+}
+
+func (r *Result) unsettled() string {
+	uncertain := "by more than their interval shows"
+	if margin := r.Margin(); margin == nil {
+		uncertain = "by any amount"
+	} else if *margin > settledWithin {
+		uncertain = fmt.Sprintf("by %.1f%% or more", 100**margin)
+	}
+	switch {
+	case r.untilWorn, r.Run.DataBytes == 0:
+		return ""
+	case r.wornOut && r.History == nil:
+		return "the chip wore out during the warm-up, and the figures are those of its whole life; raise --endurance, or lower --age"
+	case r.wornOut:
+		return fmt.Sprintf("the chip wore out after %d passes, and the figures end there; raise --endurance, or use --until-worn", r.Run.Passes)
+	case r.Erases.Total == 0:
+		return "no erase happened while measuring; raise --passes or use a smaller chip"
+	case !r.settled && r.asked:
+		return fmt.Sprintf("--passes %d is too few, and the erases may be off their long-run rate %s; leave it out to measure until they settle", r.Run.Passes, uncertain)
+	case !r.settled:
+		return fmt.Sprintf("the erases had not settled after %d passes, and may be off their long-run rate %s", r.Run.Passes, uncertain)
+	}
+	return ""
+}
+
+func (r *Result) unsettledWarmUp() string {
+	if r.Run.WarmUpBytes == 0 || r.warm {
+		return ""
+	}
+	return "the rate of erases had not settled when the warm-up reached its limit"
+}
+
+// pastSumRate is for a run that used up writes which were there before it, as on a new chip.
+func (r *Result) pastSumRate() string {
+	sumRate := r.Code.BitsPerCell * float64(r.Code.Writes)
+	if r.BitsPerCellErase == nil || *r.BitsPerCellErase <= sumRate || r.Run.Steady {
+		return ""
+	}
+	return fmt.Sprintf("%.2f bits a cell an erase pass the code's limit of %.2f, so the run has fewer erases than its writes will cost; warm the chip up, and measure more passes",
+		*r.BitsPerCellErase, sumRate)
+}
+
+func (r *Result) looped() string {
+	share := r.Run.OverwriteShare
+	if share == nil || *share >= fewOverwrites || r.Run.Passes <= 1 && r.Run.WarmUpBytes == 0 {
+		return ""
+	}
+	return fmt.Sprintf("looping the trace makes this result: only %.1f%% of its writes overwrite a block within one pass, and the rest do so because it is replayed; use a longer trace", 100**share)
+}
+
+func (r *Result) undrawnErrors() string {
+	if r.undrawn == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%.0f%% of the bytes read are in blocks that the trace has not written, which have no cells, so the errors leave them out", 100*float64(r.undrawn)/float64(r.Host.BytesRead))
+}
+
+func (r *Result) grownErrors() string {
+	if r.errorGrowth <= mostErrorGrowth || r.untilWorn {
+		return ""
+	}
+	return fmt.Sprintf("the run itself took the wear from %g to %.0f and the error rate up %.1f times, so the errors depend on its length; raise --endurance, and --age with it",
+		*r.Wear.Age, *r.Wear.Mean, r.errorGrowth)
+}
