@@ -9,6 +9,11 @@ import (
 const (
 	// latencyWithin is the widest half interval of a steady mean latency, as a share of it.
 	latencyWithin = 0.1
+	// leastLatencyMargin allows for the first and the last requests, where all passes are alike.
+	leastLatencyMargin = 0.001
+	// A looped trace can take hundreds of passes to reshuffle its blocks among the dies. Noise seldom gives a
+	// drift of trendFrom of the margin. A straight trend moves the mean of ten times the passes by tenfoldDrift times its drift.
+	trendFrom, tenfoldDrift = 0.44, 36
 	// littleWithin is how far a steady queue may be from Little's law.
 	littleWithin = 0.02
 )
@@ -39,11 +44,15 @@ func (s *session) finishTiming(c *clock) {
 
 // latencyInterval returns the interval of a mean latency in µs, or nil, and notes one that is too wide.
 func (s *session) latencyInterval(kind string, end mark, of func(mark) latencySum) *[2]float64 {
-	half, _, ok := s.log.margin(end, func(m mark) (sum, over float64) { return of(m).nanoseconds, of(m).requests })
+	half, drift, ok := s.log.margin(end, func(m mark) (sum, over float64) { return of(m).nanoseconds, of(m).requests })
 	if !ok {
 		return nil
 	}
 	total := of(end)
+	if drift > trendFrom*half {
+		half = tenfoldDrift * drift
+	}
+	half = max(half, leastLatencyMargin*total.nanoseconds)
 	if half > latencyWithin*total.nanoseconds {
 		s.result.unsteadyTime = fmt.Sprintf("the mean latency of a %s had not settled after %d passes, and may be off by %.0f%% or more; raise --passes",
 			kind, end.passes, 100*half/total.nanoseconds)

@@ -129,8 +129,7 @@ func TestPropertyTenTimesThePassesMovesNoSteadyFigurePastItsInterval(t *testing.
 			if interval == nil {
 				return
 			}
-			const digits = 1e-5 // of a time, which is in whole nanoseconds
-			off, half := math.Abs(later-(interval[0]+interval[1])/2), halfWidth(interval)+digits*later
+			off, half := math.Abs(later-(interval[0]+interval[1])/2), halfWidth(interval)
 			figures++
 			if off > half {
 				misses++
