@@ -24,8 +24,8 @@ const (
 )
 
 // member returns a file of the archive f.
-func (f file) member(name string) file {
-	return file{name: f.name + "/" + printable(path.Clean(name)), found: true, depth: f.depth, meter: f.meter}
+func (f file) member(name string, size int64) file {
+	return file{name: f.name + "/" + printable(path.Clean(name)), found: true, depth: f.depth, size: size, meter: f.meter}
 }
 
 func (f file) countMembers(n int) error {
@@ -65,7 +65,7 @@ func (s *scanner) readTarMembers(f file, in io.Reader) error {
 		if err = f.countMembers(1); err != nil {
 			return err
 		}
-		member, read := f.member(header.Name), len(s.Files)
+		member, read := f.member(header.Name, header.Size), len(s.Files)
 		switch mode := header.FileInfo().Mode(); {
 		case mode.IsDir(), header.Typeflag == tar.TypeXGlobalHeader, s.skipByName(member, header.Name):
 		case !mode.IsRegular(), header.Typeflag == tar.TypeLink:
@@ -109,7 +109,7 @@ func (s *scanner) readZip(f file, in io.Reader) error {
 	}
 	slices.SortStableFunc(archive.File, func(a, b *zip.File) int { return compareNames(a.Name, b.Name) })
 	for _, entry := range archive.File {
-		switch member := f.member(entry.Name); {
+		switch member := f.member(entry.Name, entry.FileInfo().Size()); {
 		case entry.Mode().IsDir() && entry.UncompressedSize64 == 0, s.skipByName(member, entry.Name):
 		case entry.Mode()&fs.ModeSymlink != 0:
 			s.skip(member, notRegular)

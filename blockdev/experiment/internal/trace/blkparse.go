@@ -196,17 +196,31 @@ func isBlkparseSummary(fields [][]byte) bool {
 		return false
 	}
 	text := bytes.ToLower(bytes.TrimSpace(bytes.Join(fields, []byte(" "))))
+	// "Read" alone would also start the rows of many a table.
 	for _, start := range []string{
-		"input file ", "trace started ", "total (", "reads ", "read ", "pc read", "io unplugs",
+		"input file ", "trace started ", "total (", "reads queued:", "reads requeued:", "reads completed:",
+		"read dispatches:", "read merges:", "read depth:", "pc read", "io unplugs",
 		"allocation wait", "dispatch wait", "completion wait", "throughput ", "events ", "skips:",
 	} {
 		if bytes.HasPrefix(text, []byte(start)) {
 			return true
 		}
 	}
-	if bytes.HasPrefix(text, []byte("cpu")) {
-		return bytes.Contains(text, []byte(":"))
+	return isBlkparseHeading(text)
+}
+
+// isBlkparseHeading reports whether text heads the figures of a CPU, as
+// "cpu0 (8,0):" does, or those of a process, as "db (7)" does with -s.
+func isBlkparseHeading(text []byte) bool {
+	open := bytes.LastIndex(text, []byte(" ("))
+	if open < 0 {
+		return false
 	}
-	// With -s, "process (pid)" heads the figures of each process.
-	return len(fields) < blkAction && bytes.HasSuffix(text, []byte(")")) && bytes.Contains(text, []byte(" ("))
+	name := text[:open]
+	detail := text[open+len(" ("):]
+	cpu, ofCPU := bytes.CutPrefix(name, []byte("cpu"))
+	if ofCPU && isNumber(bytes.TrimSpace(cpu)) && bytes.HasSuffix(detail, []byte("):")) {
+		return true
+	}
+	return len(name) <= maxProcessName && bytes.HasSuffix(detail, []byte(")")) && isDigit(detail[0])
 }

@@ -13,8 +13,6 @@ import (
 const (
 	describedName  = "columns"
 	columnsExample = "time:us,device,op:write=1:read=0,offset:sectors,size:bytes,-"
-	// describeAdvice is for a file that no format reads.
-	describeAdvice = "describe it with --columns and --unit, as in --columns " + columnsExample
 )
 
 // describedFormat reads --columns. What it says of units comes before --unit.

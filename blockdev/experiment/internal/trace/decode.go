@@ -16,6 +16,8 @@ const (
 	// headSize reaches past the magic of a tar archive.
 	headSize   = 512
 	bufferSize = 64 << 10
+
+	errBinary = notATrace("the file is binary, and the only binary format known is blktrace's: have the tool that wrote it print the trace as text")
 )
 
 // decode returns the text of r, which starts with head, with any wide encoding undone.
@@ -25,10 +27,27 @@ func decode(r io.Reader, head []byte) (_ io.Reader, err error) {
 			return nil, err
 		}
 	}
-	if slices.ContainsFunc(head, func(c byte) bool { return c < '\t' }) {
-		return nil, notATrace("the file is binary, and the only binary format known is blktrace's: give the trace as text")
+	if slices.ContainsFunc(head, isBinaryByte) {
+		return nil, errBinary
 	}
 	return r, nil
+}
+
+func isBinaryByte(c byte) bool { return c < '\t' }
+
+// isBinary reports whether sample has more bytes that no text has than a
+// damaged line explains. Of random bytes, one in 28 is such.
+func isBinary(sample []line) bool {
+	all, binary := 0, 0
+	for _, l := range sample {
+		all += len(l.text)
+		for _, c := range l.text {
+			if isBinaryByte(c) {
+				binary++
+			}
+		}
+	}
+	return 200*binary > all
 }
 
 // peek returns the first bytes of r, and a reader that still starts with them.

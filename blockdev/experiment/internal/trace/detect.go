@@ -21,12 +21,20 @@ type match struct {
 	// and failure is what is wrong with the first bad one of them.
 	shaped  int
 	failure error
+	// firstFailure is what is wrong with the first bad line of any shape.
+	firstFailure error
 	// lines counts all below the titles, fields their fields, and records those with a request or an event.
 	lines, fields, records int
 }
 
 // fits reports whether at least half of the lines are of the format, be they good or bad.
 func (m match) fits() bool { return m.lines > 0 && 2*max(m.parsed, m.shaped) >= m.lines }
+
+// oftenFails reports whether more lines are bad than damage explains, or than anyone would correct.
+func (m match) oftenFails() bool {
+	bad := m.lines - m.parsed
+	return bad > 1 && 20*bad > m.lines
+}
 
 // detect chooses among formats. Given only one, it finds the separator and the header.
 func detect(formats []format, sample []line) (*dialect, error) {
@@ -79,10 +87,7 @@ func unrecognized(matches []match, sample []line) error {
 		near := slices.MaxFunc(matches, func(a, b match) int { return cmp.Compare(a.shaped, b.shaped) })
 		return fmt.Errorf("the trace fits no known format (taken as %s, %w): %s", near.format.name, near.failure, describeAdvice)
 	}
-	// Show a line that was meant as data, if there is one.
-	shown := sample[max(0, slices.IndexFunc(sample, func(l line) bool { return !l.isComment() && !isProse(l.text, false) }))]
-	return notATrace(fmt.Sprintf("the file fits no known format: line %d is %s; %s, or give --format with one of %s",
-		shown.number, quote(shown.text), describeAdvice, strings.Join(Formats(), ", ")))
+	return unknownFormat(sample)
 }
 
 // bestMatch tries f with its own separator and then with the others.
@@ -122,6 +127,9 @@ func tryDialect(d *dialect, sample []line) match {
 		}
 		r, err := p.parse(fields)
 		if err != nil {
+			if m.firstFailure == nil {
+				m.firstFailure = fmt.Errorf("line %d: %w", l.number, err)
+			}
 			if shaped && m.failure == nil {
 				m.failure = fmt.Errorf("line %d: %w", l.number, err)
 			}

@@ -8,7 +8,7 @@ import (
 // MaxDevices bounds memory. The largest public traces have a few thousand volumes.
 const MaxDevices = 1 << 16
 
-var errTooManyDevices = fmt.Errorf("the trace names more than %d devices, so check --format", MaxDevices)
+var errTooManyDevices = fmt.Errorf("the trace names more than %d devices, so check --format or --columns", MaxDevices)
 
 // deviceTable numbers devices in order of first appearance.
 type deviceTable struct {

@@ -26,8 +26,6 @@ type dialect struct {
 	named bool
 	// conflict is set if the header contradicts the format.
 	conflict error
-	// misfit is set if most lines are not of the format, which the user then has named.
-	misfit bool
 	// timeUnit is set if the header states one.
 	timeUnit time.Duration
 	notes    []string

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 )
 
 const (
@@ -17,7 +18,10 @@ const (
 	dosEndOfFile  = "\x1a"
 )
 
-var errLongLine = fmt.Errorf("is longer than %d bytes: check that the file is a text trace with its line ends", maxLine)
+var (
+	errLongLine   = fmt.Errorf("is longer than %d bytes: check that the file is a text trace with its line ends", maxLine)
+	errBinaryLine = errors.New("is binary data: if the file is damaged, copy it again; if not, have the tool that wrote it print the trace as text")
+)
 
 // line is a line that is not blank.
 type line struct {
@@ -66,6 +70,8 @@ func (r *lineReader) next() (line, error) {
 		case err == nil:
 		case errors.Is(err, bufio.ErrTooLong):
 			return line{}, fmt.Errorf("line %d %w", r.number, errLongLine)
+		case errors.Is(err, errBinaryLine):
+			return line{}, fmt.Errorf("line %d %w", r.number, err)
 		default:
 			return line{}, err
 		}
@@ -89,6 +95,8 @@ func cutLine(data []byte, atEOF bool) (int, []byte, error) {
 	}
 	rest := data[len(text):]
 	switch {
+	case len(text) > maxLine && slices.ContainsFunc(text, isBinaryByte):
+		return 0, nil, errBinaryLine
 	case len(text) > maxLine:
 		return 0, nil, bufio.ErrTooLong
 	case len(data) == 0, len(rest) < 2 && !atEOF: // a CR may yet be followed by LF
@@ -132,6 +140,9 @@ func (r *lineReader) sample() ([]line, error) {
 		l, err := r.next()
 		if errors.Is(err, io.EOF) {
 			break
+		}
+		if errors.Is(err, errBinaryLine) && len(sample) < maxTitles {
+			return nil, errBinary
 		}
 		if errors.Is(err, errLongLine) && len(sample) < maxTitles {
 			return nil, notATrace(err.Error())

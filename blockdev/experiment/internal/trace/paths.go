@@ -18,6 +18,8 @@ type file struct {
 	found bool
 	// depth counts the archives and compressions around it.
 	depth int
+	// size is what a found file takes in its directory or archive.
+	size  int64
 	meter *meter
 }
 
@@ -75,6 +77,7 @@ func (s *scanner) readPath(path string, above []os.FileInfo) (err error) {
 		return fmt.Errorf("read the trace: %w", err)
 	}
 	defer func() { err = errors.Join(err, in.Close()) }()
+	f.size = info.Size()
 	f.meter = &meter{source: in, file: in, size: info.Size()}
 	return s.readFile(f, f.meter)
 }

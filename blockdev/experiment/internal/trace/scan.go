@@ -187,7 +187,7 @@ func (s *scanner) finish(paths string) error {
 	}
 	switch {
 	case len(s.devices.names) == 0:
-		return fmt.Errorf("%s: the %s trace holds no read, write or trim: check how it was recorded or filtered", s.Files[0], s.Format)
+		return s.noRequests()
 	case s.Requests() == 0:
 		return s.noSuchDevice()
 	}

@@ -16,14 +16,32 @@ type notATrace string
 func (e notATrace) Error() string { return string(e) }
 
 const (
-	errEmpty   = notATrace("the file is empty: check it, or the command that feeds it")
-	notRegular = "it is no regular file"
+	errEmpty        = notATrace("the file is empty: check it, or the command that feeds it")
+	errIllustration = notATrace("the file is a PDF or a picture: name the trace itself")
+	notRegular      = "it is no regular file"
 )
 
 type skippedFile struct {
 	name, reason string
 	// unreadable is set if it has contents, and those are the reason.
 	unreadable bool
+	size       int64
+}
+
+// weight says how likely the file is the trace that the user meant. A trace
+// is larger than the settings and lists beside it, and a small text beside a
+// binary file is rather one of those.
+func (f *skippedFile) weight() int64 {
+	const smallText = 4 << 10
+	switch {
+	case !f.unreadable:
+		return 0
+	case f.reason == string(errIllustration), strings.HasSuffix(f.reason, convertAdvice):
+		return 1
+	case f.reason == string(errBinary):
+		return f.size + smallText
+	}
+	return f.size + 1
 }
 
 // skip notes that a file is passed over.
@@ -57,7 +75,7 @@ func (s *scanner) outcome(f file, err error) error {
 	case err == nil, ofCPU && errors.Is(err, errEmpty): // an idle CPU
 		return nil
 	case f.found && errors.As(err, &reason):
-		s.skipped = append(s.skipped, skippedFile{f.name, string(reason), reason != errEmpty})
+		s.skipped = append(s.skipped, skippedFile{f.name, string(reason), reason != errEmpty, f.size})
 		return nil
 	}
 	return fmt.Errorf("%s: %w", f.name, err)
@@ -74,7 +92,7 @@ func (s *scanner) checkSkipped(paths string) error {
 		if sibling, ok := read[series(f.name)]; ok && f.unreadable {
 			return fmt.Errorf("%s: it is named like %s, but %s; mend it, or name the other files", f.name, sibling, f.reason)
 		}
-		if likeliest == nil || f.unreadable && !likeliest.unreadable {
+		if likeliest == nil || f.weight() > likeliest.weight() {
 			likeliest = &s.skipped[i]
 		}
 	}

@@ -7,6 +7,9 @@ import (
 	"strconv"
 )
 
+// maxProcessName is the length at which Linux cuts a name.
+const maxProcessName = 15
+
 // role is what a column means to the replay.
 type role uint8
 
@@ -133,7 +136,6 @@ func (p *tableParser) dropSurplus(fields [][]byte) ([][]byte, error) {
 		return fields[:len(columns)], nil
 	}
 	if i := slices.IndexFunc(columns, func(c column) bool { return c.role == roleProcess }); i >= 0 {
-		const maxProcessName = 15 // as Linux cuts it
 		length := surplus
 		for _, word := range fields[i : i+surplus+1] {
 			length += len(word)

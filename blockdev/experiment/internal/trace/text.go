@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 )
@@ -19,10 +18,15 @@ func (s *scanner) readText(f file, text io.Reader) error {
 	if len(s.candidates) == 0 {
 		return notATrace("the file is not binary blktrace output; drop --format")
 	}
-	d, err := s.dialectOf(f, sample)
+	m, err := s.matchOf(f, sample)
+	// A binary file may start with text, and a trace may hold a damaged line.
+	if (!m.fits() || m.records == 0) && isBinary(sample) {
+		return errBinary
+	}
 	if err != nil {
 		return err
 	}
+	d := m.dialect
 	number, err := s.settle(f.name, d.format)
 	if err != nil {
 		return err
@@ -30,16 +34,16 @@ func (s *scanner) readText(f file, text io.Reader) error {
 	for _, note := range d.notes {
 		s.notef("%s", note)
 	}
-	t := &textFile{scanner: s, dialect: d, number: number, parser: d.newParser(&s.counts), events: eventLog{only: s.device}}
-	err = t.read(sample, lines)
+	t := &textFile{scanner: s, dialect: d, sample: sample, sampled: m, number: number, parser: d.newParser(&s.counts), events: eventLog{only: s.device}}
+	err = t.read(lines)
 	if err == nil {
 		err = t.events.drain(s)
 	}
 	return errors.Join(err, t.events.spool.Close())
 }
 
-// dialectOf settles how a file is to be read.
-func (s *scanner) dialectOf(f file, sample []line) (*dialect, error) {
+// matchOf settles how a file is to be read.
+func (s *scanner) matchOf(f file, sample []line) (match, error) {
 	d, err := detect(s.candidates, sample)
 	// A later file may be too short to show its format, or lack the header of the first.
 	if s.settled != nil && !errors.As(err, new(conflictError)) && (err != nil || d.format.name == s.Format && !d.named) {
@@ -51,38 +55,43 @@ func (s *scanner) dialectOf(f file, sample []line) (*dialect, error) {
 		}
 	}
 	if err != nil {
-		return nil, err
+		return match{}, err
 	}
 	m := tryDialect(d, sample)
 	// A tracer's log may start with many lines that are no request, but a file beside it ends with them.
 	if f.found && (!m.fits() || m.records+m.shaped == 0 && m.parsed < sampleLines/2) {
-		return nil, notATrace(fmt.Sprintf("it holds no requests of the shape %q", d.shape()))
+		return match{}, m.notOfFormat(sample)
 	}
-	d.misfit = !m.fits()
 	if s.units.Time == 0 {
 		d.format.units.Time = cmp.Or(d.timeUnit, d.format.units.Time)
 	}
 	if err := s.settleUnits(d, sample); err != nil {
-		return nil, err
+		return m, err
 	}
 	if d.format.adapt != nil {
 		d.notes = append(d.notes, d.format.adapt(&d.format, d.data(sample), s.named)...)
 	}
-	return d, nil
+	return m, nil
 }
 
 // textFile is a text file that is being read.
 type textFile struct {
 	scanner *scanner
 	*dialect
+	sample []line
+	// sampled is how well the dialect fits the sample.
+	sampled match
+	// hasRecords is set once a line has held a request or an event.
+	hasRecords bool
+
 	number int
 	parser parser
 	fields [][]byte
 	events eventLog
 }
 
-func (t *textFile) read(sample []line, rest *lineReader) error {
-	for _, l := range sample {
+func (t *textFile) read(rest *lineReader) error {
+	for _, l := range t.sample {
 		if err := t.readLine(l); err != nil {
 			return err
 		}
@@ -123,24 +132,6 @@ func (t *textFile) readLine(l line) error {
 	case r.action == requested:
 		return t.scanner.emit(r, place{t.number, l.number})
 	}
+	t.hasRecords = true
 	return t.events.add(r, place{t.number, l.number})
-}
-
-// questionError is for a line that may be right, and that only the user can explain.
-type questionError string
-
-func (e questionError) Error() string { return string(e) }
-
-func (d *dialect) badLine(l line, cause error) error {
-	if errors.As(cause, new(questionError)) {
-		return fmt.Errorf("line %d: %w", l.number, cause)
-	}
-	if d.format.name == describedName {
-		return fmt.Errorf("line %d: %w; correct --columns, or start the line with # (it is %s)", l.number, cause, quote(l.text))
-	}
-	if d.misfit {
-		return fmt.Errorf("line %d: %w; most lines are not %s (%q): drop --format, or %s", l.number, cause, d.format.name, d.shape(), describeAdvice)
-	}
-	return fmt.Errorf("line %d: %w; correct the line or start it with # (%s lines are %q, this one is %s)",
-		l.number, cause, d.format.name, d.shape(), quote(l.text))
 }

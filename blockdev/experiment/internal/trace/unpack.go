@@ -179,6 +179,9 @@ func refuseForeign(head []byte) error {
 		{"\x1f\x9d", errors.New("the file is compressed with compress (.Z): unpack it with zcat")},
 		{"7z\xbc\xaf\x27\x1c", errors.New("the file is a 7z archive: extract the trace from it")},
 		{"Rar!\x1a\x07", errors.New("the file is a RAR archive: extract the trace from it")},
+		{"%PDF-", errIllustration},
+		{"\x89PNG", errIllustration},
+		{"\xff\xd8\xff", errIllustration},
 		{"PERFILE2", notATrace("the file is perf's binary data: turn it into text with perf script")},
 		{"\x17\x08Dtracing", notATrace("the file is trace-cmd's binary data: turn it into text with trace-cmd report")},
 	} {
