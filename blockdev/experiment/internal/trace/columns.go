@@ -64,6 +64,9 @@ func (f *format) addColumn(item string) (err error) {
 		r = roleUnused
 	case "process":
 		r = roleProcess
+	case "keep":
+		r = roleKeep
+		err = f.addFilter(detail)
 	case "device", "volume", "disk":
 		r = roleDeviceName
 	case "time", "timestamp":
@@ -82,17 +85,23 @@ func (f *format) addColumn(item string) (err error) {
 		r = roleSize
 		f.units.Size, err = describedLength(detail, detailed)
 	default:
-		return errors.New("is not time, device, op, offset, size, process, or - for a column to ignore")
+		return errors.New("is not time, device, op, offset, size, process, keep, or - for a column to ignore")
 	}
 	switch {
 	case f.extraFields:
 		return errors.New("follows ..., which stands for the rest of the line")
 	case detailed && (r == roleUnused || r == roleProcess || r == roleDeviceName):
 		return errors.New("takes no unit")
-	case r != roleUnused && r != roleDeviceName && f.has(r):
+	case r != roleUnused && r != roleKeep && r != roleDeviceName && f.has(r):
 		return errors.New("is named twice")
 	}
 	f.columns = append(f.columns, column{name, r})
+	return err
+}
+
+func (f *format) addFilter(spec string) error {
+	k, err := newFilter(len(f.columns), spec)
+	f.filters = append(f.filters, k)
 	return err
 }
 

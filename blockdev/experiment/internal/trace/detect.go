@@ -3,6 +3,7 @@ package trace
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -25,10 +26,22 @@ type match struct {
 	firstFailure error
 	// lines counts all below the titles, fields their fields, and records those with a request or an event.
 	lines, fields, records int
+	// dropped counts the rows that keep drops, which are not among the lines,
+	// and droppedFull those of them that have a field for each column.
+	dropped, droppedFull int
 }
 
 // fits reports whether at least half of the lines are of the format, be they good or bad.
 func (m match) fits() bool { return m.lines > 0 && 2*max(m.parsed, m.shaped) >= m.lines }
+
+// mayHoldRequests reports whether a file that was only found is a part of the trace.
+func (m match) mayHoldRequests() bool {
+	if m.lines == 0 {
+		return m.droppedFull > 0 || m.dropped >= sampleLines/2
+	}
+	// A tracer's log may start with many lines that are no request, but a file beside it ends with them.
+	return m.fits() && (m.records+m.shaped > 0 || m.parsed >= sampleLines/2)
+}
 
 // oftenFails reports whether more lines are bad than damage explains, or than anyone would correct.
 func (m match) oftenFails() bool {
@@ -115,17 +128,25 @@ func (m match) wider(than match) int {
 
 func tryDialect(d *dialect, sample []line) match {
 	m := match{dialect: d}
-	p := d.newParser(new(counts))
+	p := d.newParser(new(counts), new(sieve))
 	for l, fields := range d.data(sample) {
 		if bytes.EqualFold(l.text, d.header) {
 			continue
 		}
-		m.lines, m.fields = m.lines+1, m.fields+len(fields)
+		m.fields += len(fields)
 		shaped := d.hasShape(fields)
+		r, err := p.parse(fields)
+		if errors.Is(err, errDropped) {
+			m.dropped++
+			if len(fields) >= len(d.format.columns) {
+				m.droppedFull++
+			}
+			continue
+		}
+		m.lines++
 		if shaped {
 			m.shaped++
 		}
-		r, err := p.parse(fields)
 		if err != nil {
 			if m.firstFailure == nil {
 				m.firstFailure = fmt.Errorf("line %d: %w", l.number, err)

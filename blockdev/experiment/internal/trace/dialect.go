@@ -43,7 +43,7 @@ func newDialect(f format, separator byte, sample []line) *dialect {
 			continue // Excel's hint; the data shows the separator as well
 		}
 		fields := split(nil, l.text, separator)
-		_, err := d.newParser(new(counts)).parse(fields)
+		_, err := d.newParser(new(counts), new(sieve)).parse(fields)
 		if err == nil || len(d.notes) >= maxTitles || !isProse(l.text, len(fields) == len(d.format.columns)) {
 			d.start = l.number
 			break
@@ -55,11 +55,11 @@ func newDialect(f format, separator byte, sample []line) *dialect {
 	return d
 }
 
-func (d *dialect) newParser(c *counts) parser {
+func (d *dialect) newParser(c *counts, s *sieve) parser {
 	if d.format.newParser != nil {
 		return d.format.newParser(c)
 	}
-	return &tableParser{format: d.format, counts: c}
+	return newTableParser(d.format, c, s)
 }
 
 // data yields the lines of sample that should hold requests, each with its fields.

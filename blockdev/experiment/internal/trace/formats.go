@@ -37,6 +37,8 @@ type format struct {
 
 	columns []column
 	parseOp func(field []byte) (Op, error)
+	// filters are the keep columns of a described table.
+	filters []filter
 	// extraFields allows fields after the last column.
 	extraFields bool
 	// typical tells a line of this format from one that merely parses as it.

@@ -104,6 +104,7 @@ type scanner struct {
 	binary  *blktraceReader
 	skipped []skippedFile
 	counts  counts
+	sieve   sieve
 	// reach is the highest offset, in bytes.
 	reach int64
 }
@@ -185,6 +186,12 @@ func (s *scanner) finish(paths string) error {
 	if err := s.checkSkipped(paths); err != nil {
 		return err
 	}
+	// The rows beyond a limit may have any value.
+	if s.limit == 0 || s.Requests() < s.limit {
+		if err := s.sieve.check(s.settled.filters); err != nil {
+			return fmt.Errorf("%s: %w", List(s.Files), err)
+		}
+	}
 	switch {
 	case len(s.devices.names) == 0:
 		return s.noRequests()
@@ -198,6 +205,9 @@ func (s *scanner) finish(paths string) error {
 	s.Duration, s.TimeErr = s.clock.elapsed, s.clock.err(&s.Summary)
 	if s.reach >= implausibleOffset && s.units.Offset == 0 && s.Units.Offset > 1 {
 		s.notef("offsets reach %d TiB; if they are bytes, give --unit offset=bytes", s.reach>>40)
+	}
+	if s.sieve.dropped > 0 {
+		s.notef("%s", s.sieve.note(s.settled.filters))
 	}
 	s.noteCopies()
 	s.noteSkipped()

@@ -17,6 +17,7 @@ const (
 	roleUnused  role = iota // anything, even nothing
 	roleText                // anything but nothing
 	roleProcess             // a name that may hold spaces
+	roleKeep                // says whether the row counts
 	roleNumber              // checked, but not used
 	roleTime
 	roleHost
@@ -40,16 +41,34 @@ type column struct {
 type tableParser struct {
 	format format
 	counts *counts
+	sieve  *sieve
 	record
 }
 
-func (p *tableParser) parse(fields [][]byte) (_ *record, err error) {
-	columns, units := p.format.columns, p.format.units
-	if len(fields) > len(columns) {
-		if fields, err = p.dropSurplus(fields); err != nil {
+func newTableParser(f format, c *counts, s *sieve) *tableParser {
+	return &tableParser{format: f, counts: c, sieve: s}
+}
+
+func (p *tableParser) parse(fields [][]byte) (*record, error) {
+	var surplusErr error
+	if len(fields) > len(p.format.columns) {
+		fields, surplusErr = p.joinSurplus(fields)
+	}
+	// A row that is dropped may have any shape.
+	if len(p.format.filters) > 0 {
+		if err := p.sieve.sift(&p.format, fields); err != nil {
 			return nil, err
 		}
 	}
+	if surplusErr != nil {
+		return nil, surplusErr
+	}
+	return p.parseRow(fields)
+}
+
+// parseRow reads fields that stand in their columns.
+func (p *tableParser) parseRow(fields [][]byte) (_ *record, err error) {
+	columns, units := p.format.columns, p.format.units
 	// These stand where --columns names no op, no size or no time.
 	offset, size, blankOp := []byte(nil), []byte("1"), false
 	p.op, p.time, p.device = Write, noTime, p.device[:0]
@@ -124,16 +143,17 @@ func (p *tableParser) extendDevice(c *column, field []byte) error {
 	return nil
 }
 
-// dropSurplus removes the fields beyond the columns, where the format explains them.
-func (p *tableParser) dropSurplus(fields [][]byte) ([][]byte, error) {
+// joinSurplus puts the fields in their columns, where the format explains why
+// there are more. If it does not, they are returned as they are, with an error.
+func (p *tableParser) joinSurplus(fields [][]byte) ([][]byte, error) {
 	columns := p.format.columns
 	surplus := len(fields) - len(columns)
 	if p.format.extraFields {
 		// A lost line end would hide a whole request among the optional fields.
 		if p.format.name != describedName && surplus >= len(columns)-1 && slices.ContainsFunc(fields[len(columns):], func(f []byte) bool { return is(f, "r", "w") }) {
-			return nil, errors.New("two requests share the line")
+			return fields, errors.New("two requests share the line")
 		}
-		return fields[:len(columns)], nil
+		return fields, nil
 	}
 	if i := slices.IndexFunc(columns, func(c column) bool { return c.role == roleProcess }); i >= 0 {
 		length := surplus
@@ -144,5 +164,5 @@ func (p *tableParser) dropSurplus(fields [][]byte) ([][]byte, error) {
 			return slices.Delete(fields, i, i+surplus), nil
 		}
 	}
-	return nil, fmt.Errorf("there are %d fields, not %d", len(fields), len(columns))
+	return fields, fmt.Errorf("there are %d fields, not %d", len(fields), len(columns))
 }

@@ -34,7 +34,7 @@ func (s *scanner) readText(f file, text io.Reader) error {
 	for _, note := range d.notes {
 		s.notef("%s", note)
 	}
-	t := &textFile{scanner: s, dialect: d, sample: sample, sampled: m, number: number, parser: d.newParser(&s.counts), events: eventLog{only: s.device}}
+	t := &textFile{scanner: s, dialect: d, sample: sample, sampled: m, number: number, parser: d.newParser(&s.counts, &s.sieve), events: eventLog{only: s.device}}
 	err = t.read(lines)
 	if err == nil {
 		err = t.events.drain(s)
@@ -58,8 +58,7 @@ func (s *scanner) matchOf(f file, sample []line) (match, error) {
 		return match{}, err
 	}
 	m := tryDialect(d, sample)
-	// A tracer's log may start with many lines that are no request, but a file beside it ends with them.
-	if f.found && (!m.fits() || m.records+m.shaped == 0 && m.parsed < sampleLines/2) {
+	if f.found && !m.mayHoldRequests() {
 		return match{}, m.notOfFormat(sample)
 	}
 	if s.units.Time == 0 {
@@ -117,13 +116,14 @@ func (t *textFile) readLine(l line) error {
 		}
 		return nil
 	}
-	if l.number < t.start {
+	// Files joined with cat repeat the header.
+	if l.number < t.start || len(l.text) == len(t.header) && bytes.EqualFold(l.text, t.header) {
 		return nil
 	}
 	t.fields = split(t.fields[:0], l.text, t.separator)
 	r, err := t.parser.parse(t.fields)
 	switch {
-	case err != nil && bytes.EqualFold(l.text, t.header): // files joined with cat repeat it
+	case err != nil && errors.Is(err, errDropped):
 		return nil
 	case err != nil:
 		return t.badLine(l, err)
