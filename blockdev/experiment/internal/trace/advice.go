@@ -10,6 +10,7 @@ import (
 const (
 	// describeAdvice is for a table that no format reads.
 	describeAdvice = "describe it with --columns and --unit, as in --columns " + columnsExample
+	ungroupAdvice  = "save the file without thousands separators"
 	// convertAdvice is for a text that --columns cannot read either.
 	convertAdvice = "turn it into a table with a request on each line"
 )
@@ -23,9 +24,11 @@ func (e questionError) Error() string { return string(e) }
 func (t *textFile) badLine(l line, cause error) error {
 	f := &t.format
 	advice := fmt.Sprintf("correct the line or start it with # (%s lines are %q, this one is %s)", f.name, t.shape(), quote(l.text))
-	switch {
+	switch number := t.cutNumber(t.fields); {
 	case errors.As(cause, new(questionError)):
 		return fmt.Errorf("line %d: %w", l.number, cause)
+	case number != "":
+		advice = fmt.Sprintf("if %q is one number, %s; if not, %s", number, ungroupAdvice, advice)
 	case f.name == describedName:
 		advice = fmt.Sprintf("correct --columns, or start the line with # (it is %s)", quote(l.text))
 	case !t.sampled.fits(), t.sampled.oftenFails():
@@ -110,5 +113,5 @@ func hasNumberField(text []byte) bool {
 
 func isOffsetLike(field []byte) bool {
 	_, err := parseWhole("", field)
-	return err == nil
+	return err == nil || spellingOf(field).group != 0
 }

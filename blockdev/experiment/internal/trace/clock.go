@@ -19,6 +19,7 @@ type stamp uint64
 const (
 	noTime stamp = math.MaxUint64 - iota
 	roundedTime
+	doubtfulTime
 	unreadableTime
 )
 
@@ -129,6 +130,8 @@ func (c *clock) err(s *Summary) error {
 		return fmt.Errorf("%s: the request has no timestamp", where)
 	case t == roundedTime:
 		return fmt.Errorf("%s: the time lost digits to scientific notation; use the file as it was before a spreadsheet saved it", where)
+	case t == doubtfulTime:
+		return fmt.Errorf("%s: a point or a comma in the times marks both fractions and groups of digits; %s", where, ungroupAdvice)
 	case t < c.last:
 		return fmt.Errorf("%s: the time runs backwards, from %s to %s (%s); sort the requests by time, or pick one --device",
 			where, c.last.in(s.Units.Time), t.in(s.Units.Time), timeName(s.Units.Time))

@@ -29,6 +29,8 @@ type match struct {
 	// dropped counts the rows that keep drops, which are not among the lines,
 	// and droppedFull those of them that have a field for each column.
 	dropped, droppedFull int
+	// commaGroups is set if a number has commas between its digits that part no fields.
+	commaGroups bool
 }
 
 // fits reports whether at least half of the lines are of the format, be they good or bad.
@@ -111,11 +113,21 @@ func bestMatch(f format, sample []line) match {
 		if separator == f.separator || !slices.ContainsFunc(sample, uses) {
 			continue
 		}
-		if m := tryDialect(newDialect(f, separator, sample), sample); cmp.Or(m.parsed-best.parsed, m.shaped-best.shaped, m.wider(best)) > 0 {
+		m := tryDialect(newDialect(f, separator, sample), sample)
+		if m.beats(best) {
 			best = m
 		}
 	}
 	return best
+}
+
+// beats compares two separators of one format.
+func (m match) beats(other match) bool {
+	// The first columns of 4,096;8 parse as well if they are cut at the comma.
+	if m.parsed > 0 && m.parsed == other.parsed && m.commaGroups && other.separator == ',' {
+		return true
+	}
+	return cmp.Or(m.parsed-other.parsed, m.shaped-other.shaped, m.wider(other)) > 0
 }
 
 // wider finds the separator of a described table none of whose lines parse, for the sake of the error.
@@ -135,6 +147,7 @@ func tryDialect(d *dialect, sample []line) match {
 		}
 		m.fields += len(fields)
 		shaped := d.hasShape(fields)
+		m.commaGroups = m.commaGroups || d.hasCommaGroups(fields)
 		r, err := p.parse(fields)
 		if errors.Is(err, errDropped) {
 			m.dropped++

@@ -28,6 +28,8 @@ type dialect struct {
 	conflict error
 	// timeUnit is set if the header states one.
 	timeUnit time.Duration
+	// evidence is set for a table, once it is chosen.
+	evidence *evidence
 	notes    []string
 }
 
@@ -59,7 +61,9 @@ func (d *dialect) newParser(c *counts, s *sieve) parser {
 	if d.format.newParser != nil {
 		return d.format.newParser(c)
 	}
-	return newTableParser(d.format, c, s)
+	p := newTableParser(d.format, c, s)
+	p.groups.evidence = d.evidence
+	return p
 }
 
 // data yields the lines of sample that should hold requests, each with its fields.
@@ -71,6 +75,19 @@ func (d *dialect) data(sample []line) iter.Seq2[line, [][]byte] {
 				continue
 			}
 			if fields = split(fields[:0], l.text, d.separator); !yield(l, fields) {
+				return
+			}
+		}
+	}
+}
+
+// rows yields the lines of a table's sample that parse, each with its numbers in plain digits.
+func (d *dialect) rows(sample []line) iter.Seq2[line, [][]byte] {
+	return func(yield func(line, [][]byte) bool) {
+		p := d.newParser(new(counts), new(sieve))
+		for l, fields := range d.data(sample) {
+			_, err := p.parse(fields)
+			if err == nil && !yield(l, fields) {
 				return
 			}
 		}

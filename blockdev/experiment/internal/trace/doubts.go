@@ -120,6 +120,7 @@ func (s *scanner) settleUnits(d *dialect, sample []line) error {
 	raw.units.Offset, raw.units.Size = 1, 1
 	var offsets, sizes numbers
 	p := newTableParser(raw, new(counts), new(sieve))
+	p.groups.evidence = d.evidence
 	for _, fields := range d.data(sample) {
 		if r, err := p.parse(fields); err == nil && r != nil && r.op != Trim && r.offset <= math.MaxInt64/f.units.Offset {
 			offsets.add(r.offset)

@@ -44,6 +44,7 @@ func FuzzScan(f *testing.F) {
 	f.Add(cpu0 + cpu1)
 	f.Add("Size,Offset,LUN,IOType,time_us\n512,0,1,W,1.5e-3\n")
 	f.Add(blkparseLog)
+	f.Add("3;2.097.664;4.096;w;1.234,5\n3;1\u00a0024;1'024;r;1.250\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		requests, s, err := scanChecked(t, text, Source{})
 		if err != nil || len(s.Files) > 1 || len(s.Notes) > 0 {

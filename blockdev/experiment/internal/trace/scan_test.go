@@ -279,7 +279,7 @@ func TestRefusedFiles(t *testing.T) {
 		{"long line", "\n" + strings.Repeat("1", 1<<20), "line 2 is longer"},
 		{"prose", "Dear reader\n", "no known format"},
 		{"every line bad", "1,web,3,Write,3.71E+08,4096,310\n", "lost digits"},
-		{"every SPC line bad", "0;2.097.664;4.096;w;0,5\n", "taken as spc"},
+		{"every SPC line bad", "0;2.097.66;4.096;w;0,5\n", "taken as spc"},
 		{"xz", "\xfd7zXZ\x00\x00", "xz"},
 		{"zstd", "\x28\xb5\x2f\xfd\x00", "zstd"},
 		{"bzip2", "BZh91AY", "bzip2 data is truncated"},

@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"slices"
@@ -32,6 +33,10 @@ const (
 // inRequest reports whether a request cannot be made without the column.
 func (r role) inRequest() bool { return r >= roleHost }
 
+func (r role) isNumber() bool {
+	return r == roleNumber || r == roleTime || r == roleDevice || r == roleOffset || r == roleSize
+}
+
 type column struct {
 	name string
 	role role
@@ -42,6 +47,7 @@ type tableParser struct {
 	format format
 	counts *counts
 	sieve  *sieve
+	groups ungrouper
 	record
 }
 
@@ -50,6 +56,18 @@ func newTableParser(f format, c *counts, s *sieve) *tableParser {
 }
 
 func (p *tableParser) parse(fields [][]byte) (*record, error) {
+	row, err := p.rowOf(fields)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.ungroup(row); err != nil {
+		return nil, err
+	}
+	return p.parseRow(row)
+}
+
+// rowOf puts the fields of a row that is kept in their columns.
+func (p *tableParser) rowOf(fields [][]byte) ([][]byte, error) {
 	var surplusErr error
 	if len(fields) > len(p.format.columns) {
 		fields, surplusErr = p.joinSurplus(fields)
@@ -60,10 +78,29 @@ func (p *tableParser) parse(fields [][]byte) (*record, error) {
 			return nil, err
 		}
 	}
-	if surplusErr != nil {
-		return nil, surplusErr
+	return fields, surplusErr
+}
+
+// ungroup replaces the numbers of a row whose digits are in groups.
+func (p *tableParser) ungroup(row [][]byte) (err error) {
+	p.groups.plain = p.groups.plain[:0]
+	for i, field := range row[:min(len(row), len(p.format.columns))] {
+		// Once a time has had a mark, any other may contradict it.
+		if !mayHaveGroups(field) && (p.groups.timeMarks == 0 || p.format.columns[i].role != roleTime) {
+			continue
+		}
+		// A lone field may be a whole line that is parted by spaces.
+		if len(row) == 1 && bytes.IndexByte(field, ' ') >= 0 {
+			continue
+		}
+		if c := &p.format.columns[i]; c.role.isNumber() {
+			row[i], err = p.groups.ungroup(c, i, field)
+		}
+		if err != nil {
+			return err
+		}
 	}
-	return p.parseRow(fields)
+	return nil
 }
 
 // parseRow reads fields that stand in their columns.
@@ -90,6 +127,9 @@ func (p *tableParser) parseRow(fields [][]byte) (_ *record, err error) {
 			}
 			if p.time >= unreadableTime && p.format.name != describedName {
 				err = checkNumber(c.name, field)
+			}
+			if units.Time > 0 && p.groups.timesClash() {
+				p.time = doubtfulTime
 			}
 		case roleHost, roleDevice, roleDeviceName:
 			err = p.extendDevice(c, field)

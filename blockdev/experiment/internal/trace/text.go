@@ -36,6 +36,9 @@ func (s *scanner) readText(f file, text io.Reader) error {
 	}
 	t := &textFile{scanner: s, dialect: d, sample: sample, sampled: m, number: number, parser: d.newParser(&s.counts, &s.sieve), events: eventLog{only: s.device}}
 	err = t.read(lines)
+	if p, ok := t.parser.(*tableParser); ok {
+		p.groups.report(&s.counts, d.format.units.Time > 0)
+	}
 	if err == nil {
 		err = t.events.drain(s)
 	}
@@ -61,6 +64,10 @@ func (s *scanner) matchOf(f file, sample []line) (match, error) {
 	if f.found && !m.mayHoldRequests() {
 		return match{}, m.notOfFormat(sample)
 	}
+	if d.format.columns != nil {
+		d.evidence = gatherEvidence(d, sample)
+		d.noteCutNumbers(sample)
+	}
 	if s.units.Time == 0 {
 		d.format.units.Time = cmp.Or(d.timeUnit, d.format.units.Time)
 	}
@@ -68,7 +75,7 @@ func (s *scanner) matchOf(f file, sample []line) (match, error) {
 		return m, err
 	}
 	if d.format.adapt != nil {
-		d.notes = append(d.notes, d.format.adapt(&d.format, d.data(sample), s.named)...)
+		d.notes = append(d.notes, d.format.adapt(&d.format, d.rows(sample), s.named)...)
 	}
 	return m, nil
 }

@@ -1,0 +1,202 @@
+package trace
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// markUses is the set of meanings that numbers have shown for the point and the comma.
+type markUses uint8
+
+const (
+	// pointGroups follows from 1.048.576, and from a decimal comma.
+	pointGroups markUses = 1 << iota
+	// commaGroups follows from 1,048,576, and from a decimal point.
+	commaGroups
+)
+
+func groupsWith(mark byte) markUses {
+	switch mark {
+	case '.':
+		return pointGroups
+	case ',':
+		return commaGroups
+	}
+	return 0
+}
+
+// uses returns what a number of this spelling shows.
+func (s spelling) uses() markUses {
+	switch {
+	case s.doubtful():
+		return 0
+	case s.decimal != 0:
+		return (pointGroups | commaGroups) &^ groupsWith(s.decimal)
+	}
+	return groupsWith(s.group)
+}
+
+// evidence is what a file shows of its marks, in all and in each column.
+type evidence struct {
+	file    markUses
+	columns []markUses
+}
+
+func (e *evidence) add(column int, uses markUses) {
+	e.file |= uses
+	e.columns[column] |= uses
+}
+
+// of lets a column speak for itself, since a spreadsheet formats each on its own.
+func (e *evidence) of(column int) markUses {
+	if e.columns[column] != 0 {
+		return e.columns[column]
+	}
+	return e.file
+}
+
+// gatherEvidence looks at the numbers in the rows of sample that are kept.
+func gatherEvidence(d *dialect, sample []line) *evidence {
+	e := &evidence{columns: make([]markUses, len(d.format.columns))}
+	p := newTableParser(d.format, new(counts), new(sieve))
+	for _, fields := range d.data(sample) {
+		row, err := p.rowOf(fields)
+		if err != nil {
+			continue
+		}
+		for i, field := range row {
+			switch s := spellingOf(field); {
+			case i < len(e.columns) && d.format.columns[i].role.isNumber():
+				e.add(i, s.uses())
+			case s.decimal != 0 && isSurelyDecimal(field, s):
+				e.file |= s.uses()
+			}
+		}
+	}
+	return e
+}
+
+// isSurelyDecimal tells a fraction in a column of unknown meaning from, say, the device 8,16 or version 2.6.
+func isSurelyDecimal(field []byte, s spelling) bool {
+	_, whole := leadingDigits(field)
+	return s.group != 0 || field[0] == '0' && whole == 1 && len(field) > len("0,0") || len(field)-whole > len(",000")
+}
+
+// ungrouper takes the marks out of numbers whose digits are in groups.
+type ungrouper struct {
+	// evidence is nil during detection, when 4.096 is a number whatever it means.
+	evidence *evidence
+	// plain holds the numbers of one row.
+	plain []byte
+
+	// read counts the numbers that had groups, and mark is that of the first.
+	read int64
+	mark byte
+	// assumed counts the times such as 1.250 that were taken as fractions for want of a sign.
+	assumed int64
+	// timeMarks has what the times so far were taken to show.
+	timeMarks markUses
+}
+
+// ungroup returns field in plain digits, or as it is if it has no groups.
+func (u *ungrouper) ungroup(c *column, i int, field []byte) ([]byte, error) {
+	s := spellingOf(field)
+	if u.evidence != nil {
+		u.evidence.add(i, s.uses())
+	}
+	if s.group == 0 {
+		if c.role == roleTime && u.timeMarks != 0 {
+			u.timeMarks |= s.uses()
+		}
+		return field, nil
+	}
+	grouped := true
+	switch {
+	case c.role == roleTime:
+		grouped = u.timeHasGroups(i, s)
+	case !s.doubtful(), u.evidence == nil:
+	case c.role == roleNumber:
+		grouped = false
+	case u.evidence.of(i) != groupsWith(s.group):
+		return nil, questionError(fmt.Sprintf("%s %s is not a whole number, unless its digits are in groups, and the file does not show that they are: "+
+			"%s, or correct the line", strings.ToLower(c.name), quote(field), ungroupAdvice))
+	}
+	if !grouped {
+		return field, nil
+	}
+	if u.read == 0 {
+		u.mark = s.group
+	}
+	u.read++
+	start := len(u.plain)
+	u.plain = appendUngrouped(u.plain, field, s)
+	return u.plain[start:], nil
+}
+
+// timeHasGroups takes 1.250 as a fraction unless the file shows otherwise, since most times have one.
+func (u *ungrouper) timeHasGroups(i int, s spelling) bool {
+	if !s.doubtful() {
+		u.timeMarks |= s.uses()
+		return true
+	}
+	if u.evidence == nil {
+		return false
+	}
+	uses := u.evidence.of(i)
+	if uses == 0 {
+		u.assumed++
+		uses = spelling{decimal: s.decimal}.uses()
+	}
+	u.timeMarks |= uses
+	return uses == groupsWith(s.group)
+}
+
+// timesClash reports whether the times so far cannot all have been read right.
+func (u *ungrouper) timesClash() bool { return u.timeMarks == pointGroups|commaGroups }
+
+// report adds what the user should know of a file's numbers.
+func (u *ungrouper) report(c *counts, timed bool) {
+	c.add(fmt.Sprintf(`numbers read with their digits in groups, as "4%c096" for 4096`, u.mark), u.read)
+	if timed {
+		c.add("times such as 1.250 or 1,250 read as fractions, which is wrong if the file was saved with thousands separators", u.assumed)
+	}
+}
+
+// hasCommaGroups reports whether a column of numbers has one such as 4,096.
+func (d *dialect) hasCommaGroups(fields [][]byte) bool {
+	for i, c := range d.format.columns {
+		if c.role.isNumber() && spellingOf(cell(fields, i)).group == ',' {
+			return true
+		}
+	}
+	return false
+}
+
+// cutNumber returns what looks like a number that the separator has cut
+// between its groups, as in 4,096, or "". Only a leading zero gives that away.
+func (d *dialect) cutNumber(fields [][]byte) string {
+	if d.format.columns == nil || d.separator != ',' && d.separator != spaces || len(fields) <= len(d.format.columns) {
+		return ""
+	}
+	for i := range d.format.columns {
+		joined := slices.Concat(fields[i], []byte{d.separator}, fields[i+1])
+		if spellingOf(joined).group == d.separator && len(fields[i+1]) == 3 && fields[i+1][0] == '0' {
+			return string(joined)
+		}
+	}
+	return ""
+}
+
+// noteCutNumbers is for a table whose further fields are ignored, so that a cut number would stop nothing.
+func (d *dialect) noteCutNumbers(sample []line) {
+	if !d.format.extraFields {
+		return
+	}
+	for l, fields := range d.data(sample) {
+		if number := d.cutNumber(fields); number != "" {
+			d.notes = append(d.notes, fmt.Sprintf("line %d: %q is read as two columns; if it is one number, %s", l.number, number, ungroupAdvice))
+			return
+		}
+	}
+}
