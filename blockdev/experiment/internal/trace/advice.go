@@ -11,6 +11,7 @@ const (
 	// describeAdvice is for a table that no format reads.
 	describeAdvice = "describe it with --columns and --unit, as in --columns " + columnsExample
 	ungroupAdvice  = "save the file without thousands separators"
+	evenTabsAdvice = "put one tab between the columns of every line, and name those in --columns"
 	// convertAdvice is for a text that --columns cannot read either.
 	convertAdvice = "turn it into a table with a request on each line"
 )

@@ -107,13 +107,24 @@ func unrecognized(matches []match, sample []line) error {
 
 // bestMatch tries f with its own separator and then with the others.
 func bestMatch(f format, sample []line) match {
-	best := tryDialect(newDialect(f, f.separator, sample), sample)
+	uses := func(separator byte) bool {
+		return slices.ContainsFunc(sample, func(l line) bool { return !l.isComment() && bytes.IndexByte(l.text, separator) >= 0 })
+	}
+	// In a table with tabs, whether spaces part the columns too is decided with them.
+	tabbed := f.columns != nil && uses('\t')
+	try := func(separator byte) match {
+		if tabbed && isSpace(separator) {
+			return matchTabs(f, sample)
+		}
+		return tryDialect(newDialect(f, separator, sample), sample)
+	}
+	best := try(f.separator)
 	for _, separator := range []byte(separators) {
-		uses := func(l line) bool { return !l.isComment() && bytes.IndexByte(l.text, separator) >= 0 }
-		if separator == f.separator || !slices.ContainsFunc(sample, uses) {
+		tried := separator == f.separator || tabbed && (separator == spaces || separator == '\t' && f.separator == spaces)
+		if tried || !uses(separator) {
 			continue
 		}
-		m := tryDialect(newDialect(f, separator, sample), sample)
+		m := try(separator)
 		if m.beats(best) {
 			best = m
 		}

@@ -28,6 +28,8 @@ type dialect struct {
 	conflict error
 	// timeUnit is set if the header states one.
 	timeUnit time.Duration
+	// layout is set for a table with tabs.
+	layout *layout
 	// evidence is set for a table, once it is chosen.
 	evidence *evidence
 	notes    []string
@@ -44,7 +46,7 @@ func newDialect(f format, separator byte, sample []line) *dialect {
 		if len(l.text) <= len("sep=; ") && bytes.HasPrefix(bytes.ToLower(l.text), []byte("sep=")) {
 			continue // Excel's hint; the data shows the separator as well
 		}
-		fields := split(nil, l.text, separator)
+		fields := d.split(nil, l.text)
 		_, err := d.newParser(new(counts), new(sieve)).parse(fields)
 		if err == nil || len(d.notes) >= maxTitles || !isProse(l.text, len(fields) == len(d.format.columns)) {
 			d.start = l.number
@@ -55,6 +57,14 @@ func newDialect(f format, separator byte, sample []line) *dialect {
 		}
 	}
 	return d
+}
+
+// split appends the fields of a line to fields, which must be empty.
+func (d *dialect) split(fields [][]byte, text []byte) [][]byte {
+	if d.separator == alignedTabs {
+		return withoutEmpty(split(fields, text, '\t'))
+	}
+	return split(fields, text, d.separator)
 }
 
 func (d *dialect) newParser(c *counts, s *sieve) parser {
@@ -74,7 +84,7 @@ func (d *dialect) data(sample []line) iter.Seq2[line, [][]byte] {
 			if l.number < d.start || l.isComment() {
 				continue
 			}
-			if fields = split(fields[:0], l.text, d.separator); !yield(l, fields) {
+			if fields = d.split(fields[:0], l.text); !yield(l, fields) {
 				return
 			}
 		}
@@ -112,6 +122,9 @@ func (d *dialect) shape() string {
 	var names []string
 	for _, c := range d.format.columns {
 		names = append(names, c.name)
+	}
+	if d.separator == alignedTabs {
+		return strings.Join(names, "\t")
 	}
 	return strings.Join(names, string(d.separator))
 }

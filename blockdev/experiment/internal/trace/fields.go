@@ -2,6 +2,7 @@ package trace
 
 import (
 	"bytes"
+	"slices"
 	"strconv"
 	"unicode/utf8"
 )
@@ -9,6 +10,8 @@ import (
 const (
 	// spaces stands for any run of spaces and tabs.
 	spaces = ' '
+	// alignedTabs stands for any run of tabs, with any spaces around them.
+	alignedTabs = '\v'
 	// separators are the field separators, the least ambiguous first.
 	separators = ";\t|, "
 )
@@ -39,6 +42,11 @@ func split(fields [][]byte, text []byte, separator byte) [][]byte {
 	}
 	return fields
 }
+
+// withoutEmpty removes the empty fields, in place.
+func withoutEmpty(fields [][]byte) [][]byte { return slices.DeleteFunc(fields, isEmpty) }
+
+func isEmpty(field []byte) bool { return len(field) == 0 }
 
 // closingQuote returns the index of the quote that closes one at the start of text, or 0.
 func closingQuote(text []byte) int {

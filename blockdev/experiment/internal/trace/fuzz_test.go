@@ -61,6 +61,7 @@ func FuzzScanDescribed(f *testing.F) {
 	f.Add("0.5 sda 1 8 4096 x\n", columnsExample, "", "sda")
 	f.Add("2024-01-05 10:00:00,2a,0x10\n", "time,op:scsi,offset,...", "4K,s", "")
 	f.Add("1e3 Web Content WS 1 1\n", "time:100ns,process,op,offset,size", "offset=1M,size=sectors", "")
+	f.Add("8\t\t1\t4 096\n12345678\t1\t\t512\tx y\n", "offset,-,size,...", "bytes", "")
 	f.Add(issuedAndCompleted, "-,keep:D:c,op,offset,size,time", "bytes,s", "")
 	f.Add(fixtures()["msr"], "", "sectors", "web_3")
 	f.Fuzz(func(t *testing.T, text, columns, unit, device string) {

@@ -27,7 +27,7 @@ func (d *dialect) readHeader(l line) bool {
 		// as in "# columns:", is no column.
 		text, needed = bytes.TrimLeft(text[bytes.LastIndexByte(text, ':')+1:], "# "), 4
 	}
-	names := headerNames(text)
+	names := headerNames(text, d.separator == alignedTabs || d.separator == spaces)
 	if len(names) < 4 || l.isComment() && len(names) != len(d.format.columns) {
 		return false
 	}
@@ -69,7 +69,8 @@ func (d *dialect) compare(names []string) (familiar, wrong int) {
 }
 
 // headerNames splits a header at its own separator, which may not be the data's.
-func headerNames(text []byte) []string {
+// Above aligned columns, a run of tabs is one.
+func headerNames(text []byte, aligned bool) []string {
 	separator := byte(spaces)
 	for _, s := range []byte(separators) {
 		if bytes.Count(text, []byte{s}) >= 3 {
@@ -77,8 +78,12 @@ func headerNames(text []byte) []string {
 			break
 		}
 	}
+	fields := split(nil, text, separator)
+	if aligned && separator == '\t' {
+		fields = withoutEmpty(fields)
+	}
 	var names []string
-	for _, field := range split(nil, text, separator) {
+	for _, field := range fields {
 		names = append(names, normalize(string(field)))
 	}
 	return names

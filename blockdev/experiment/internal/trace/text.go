@@ -127,7 +127,12 @@ func (t *textFile) readLine(l line) error {
 	if l.number < t.start || len(l.text) == len(t.header) && bytes.EqualFold(l.text, t.header) {
 		return nil
 	}
-	t.fields = split(t.fields[:0], l.text, t.separator)
+	t.fields = t.split(t.fields[:0], l.text)
+	if t.layout != nil && len(t.fields) != t.layout.fields {
+		if err := t.realign(l.text); err != nil {
+			return t.badLine(l, err)
+		}
+	}
 	r, err := t.parser.parse(t.fields)
 	switch {
 	case err != nil && errors.Is(err, errDropped):

@@ -1,0 +1,79 @@
+package trace
+
+import (
+	"bytes"
+	"iter"
+	"slices"
+)
+
+// errUnevenTabs is for a line whose values may have slid into other columns.
+const errUnevenTabs = questionError("its tabs do not part it as those of other lines do, so they may stand for an empty cell or only align: " + evenTabsAdvice)
+
+// layout is the shape of the first rows of a table with tabs. Later rows are
+// held against it, since values grow, and the tabs that align them change.
+type layout struct {
+	// fields and values are the fewest that a row has, with and without its empty cells.
+	fields, values int
+	// width is the most cells that a row has, and even is set if all have as many.
+	width int
+	even  bool
+}
+
+func newLayout(d *dialect, rows iter.Seq2[line, [][]byte]) *layout {
+	var t *layout
+	for l, fields := range rows {
+		row := layout{fields: len(fields), values: countValues(fields), width: d.widthOf(l.text, fields), even: true}
+		if t == nil {
+			t = &row
+		}
+		t.even = t.even && t.width == row.width
+		t.fields = min(t.fields, row.fields)
+		t.values = min(t.values, row.values)
+		t.width = max(t.width, row.width)
+	}
+	return t
+}
+
+func countValues(fields [][]byte) (n int) {
+	for _, field := range fields {
+		if !isEmpty(field) {
+			n++
+		}
+	}
+	return n
+}
+
+// realign mends or refuses a line that has another number of fields than the first lines.
+func (t *textFile) realign(text []byte) error {
+	if t.separator != '\t' {
+		return t.checkAligned(text)
+	}
+	width := t.widthOf(text, t.fields)
+	values := countValues(t.fields)
+	switch {
+	case width == t.layout.width, width < t.layout.width && !t.layout.even:
+	case values == t.layout.width:
+		t.scanner.counts.add("lines in which a run of tabs is taken as one, unlike in the first lines", min(int64(len(t.fields)-values), 1))
+		t.fields = withoutEmpty(t.fields)
+	case values == len(t.fields) && t.layout.values == t.layout.fields:
+		// No cell is empty, here or there.
+	case t.format.keeps(t.fields), t.format.keeps(withoutEmpty(slices.Clone(t.fields))):
+		return errUnevenTabs
+	}
+	return nil
+}
+
+// checkAligned refuses a line that lacks a value, if a run of tabs may be its place.
+func (t *textFile) checkAligned(text []byte) error {
+	if len(t.fields) > t.layout.fields || !hasEmptyCell(text) {
+		return nil
+	}
+	if t.format.keeps(t.fields) || t.format.keeps(split(nil, text, '\t')) {
+		return errUnevenTabs
+	}
+	return nil
+}
+
+func hasEmptyCell(text []byte) bool {
+	return bytes.IndexByte(text, '\t') >= 0 && slices.ContainsFunc(split(nil, text, '\t'), isEmpty)
+}

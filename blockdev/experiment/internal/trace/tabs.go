@@ -1,0 +1,231 @@
+package trace
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+)
+
+// A table with tabs has up to three readings: each tab ends a cell, which may
+// be empty; a run of tabs only aligns the columns; or spaces part them too.
+// Where a line parses in more than one, the wrong one gives wrong requests.
+
+// reading is one way to cut the lines of a table with tabs.
+type reading struct {
+	match
+	// width is the commonest number of fields, agreeing counts the rows that have it, and rows counts all.
+	width, agreeing, rows int
+	// exact is set if the header, or else the format, has as many columns.
+	exact bool
+}
+
+// matchTabs returns the reading that the sample speaks for.
+func matchTabs(f format, sample []line) match {
+	cells := newReading(newDialect(f, '\t', sample), sample)
+	aligned := newReading(newDialect(f, alignedTabs, sample), sample)
+	words := newReading(newDialect(f, spaces, sample), sample)
+	readings := []reading{cells, aligned, words}
+	// Of readings that are as good, the first is taken. No table leaves every other column empty.
+	switch {
+	case f.separator == spaces:
+		readings = []reading{words, cells, aligned}
+	case cells.hasOnlyRuns(sample):
+		readings = []reading{aligned, cells, words}
+	}
+	best := slices.MaxFunc(readings, compareReadings)
+	if best.rank() == rankNone {
+		return slices.MaxFunc(readings, func(a, b reading) int { return a.fields - b.fields }).match
+	}
+	rows := best.telling(sample, best.lines > 0)
+	// An even width in the other reading shows that the shorter rows have slid.
+	if best.separator != spaces && !best.even() && (cells.even() || aligned.even()) {
+		rows = widest(rows)
+	}
+	best.layout = newLayout(best.dialect, rows)
+	best.noteRival(readings, aligned.dialect, sample)
+	best.noteShortRow(rows)
+	return best.match
+}
+
+// noteRival points out another reading that fits as well, and gives other requests.
+func (r reading) noteRival(rivals []reading, aligned *dialect, sample []line) {
+	for _, rival := range rivals {
+		if rival.parsed < r.parsed || rival.rank() < r.rank() || r.outweighs(rival, aligned, sample) {
+			continue
+		}
+		l, differs := r.firstDifference(rival.dialect, sample)
+		if differs {
+			r.notes = append(r.notes, fmt.Sprintf("line %d is read as %s, but its tabs also allow %s; a --columns that names every column, with no ..., settles it",
+				l.number, r.show(l), rival.show(l)))
+			return
+		}
+	}
+}
+
+// noteShortRow points out a row that parses with a value less than others, and has a run of tabs where it may have stood.
+func (r reading) noteShortRow(rows iter.Seq2[line, [][]byte]) {
+	if r.separator == '\t' || r.format.name != describedName || r.format.has(roleProcess) && !r.format.extraFields {
+		return
+	}
+	for l, fields := range rows {
+		if len(fields) < r.layout.width && hasEmptyCell(l.text) {
+			r.notes = append(r.notes, fmt.Sprintf("line %d has fewer values than others, and is read as %s; if its tabs part an empty cell, %s", l.number, r.show(l), evenTabsAdvice))
+			return
+		}
+	}
+}
+
+func (r reading) even() bool { return r.agreeing == r.rows }
+
+// widest yields the rows that have the most fields.
+func widest(rows iter.Seq2[line, [][]byte]) iter.Seq2[line, [][]byte] {
+	most := 0
+	for _, fields := range rows {
+		most = max(most, len(fields))
+	}
+	return func(yield func(line, [][]byte) bool) {
+		for l, fields := range rows {
+			if len(fields) == most && !yield(l, fields) {
+				return
+			}
+		}
+	}
+}
+
+func newReading(d *dialect, sample []line) reading {
+	r := reading{match: tryDialect(d, sample)}
+	widths := map[int]int{}
+	for l, fields := range d.telling(sample, r.lines > 0) {
+		r.rows++
+		widths[d.widthOf(l.text, fields)]++
+	}
+	for width, rows := range widths {
+		if cmp.Or(rows-r.agreeing, width-r.width) > 0 {
+			r.width, r.agreeing = width, rows
+		}
+	}
+	switch {
+	case d.format.name == describedName && !d.format.extraFields:
+		r.exact = r.width == len(d.format.columns)
+	case d.header != nil:
+		r.exact = r.width == d.widthOf(d.header, d.split(nil, d.header))
+	}
+	return r
+}
+
+// widthOf counts the fields of a line, and the empty cells at its end if each tab ends one.
+func (d *dialect) widthOf(text []byte, fields [][]byte) int {
+	if d.separator != '\t' {
+		return len(fields)
+	}
+	return len(fields) + bytes.Count(text[len(bytes.TrimRight(text, " \t")):], []byte("\t"))
+}
+
+// telling yields the rows that show the shape of a table: those that keep keeps, if any is.
+func (d *dialect) telling(sample []line, anyKept bool) iter.Seq2[line, [][]byte] {
+	return func(yield func(line, [][]byte) bool) {
+		for l, fields := range d.data(sample) {
+			if bytes.EqualFold(l.text, d.header) || anyKept && !d.format.keeps(fields) {
+				continue
+			}
+			if !yield(l, fields) {
+				return
+			}
+		}
+	}
+}
+
+// A reading that parses nothing is still ranked, for the sake of the error, and of rows that keep keeps only later.
+const (
+	rankNone = iota
+	rankWideEnough
+	rankShaped
+	rankParses
+)
+
+func (r reading) rank() int {
+	switch {
+	case r.parsed > 0:
+		return rankParses
+	case r.shaped > 0:
+		return rankShaped
+	case r.width >= len(r.format.columns):
+		return rankWideEnough
+	}
+	return rankNone
+}
+
+// compareReadings puts an even width before the lines that parse, since a bad
+// line may well parse once its fields have slid into other columns.
+func compareReadings(a, b reading) int {
+	return cmp.Or(a.rank()-b.rank(), a.agreeing-b.agreeing, a.parsed-b.parsed, compareBools(a.exact, b.exact))
+}
+
+func compareBools(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return 1
+	}
+	return -1
+}
+
+// outweighs reports whether the file leaves no doubt that r is right and rival is not.
+func (r reading) outweighs(rival reading, aligned *dialect, sample []line) bool {
+	if r.exact && !rival.exact {
+		return true
+	}
+	if !r.even() || rival.even() {
+		return false
+	}
+	if rival.separator != spaces {
+		return true
+	}
+	// An uneven number of words says little, since a further column may hold any text.
+	_, spacesMatter := rival.firstDifference(aligned, sample)
+	return !spacesMatter
+}
+
+// hasOnlyRuns reports whether the values of sample are all parted by more than one tab.
+func (d *dialect) hasOnlyRuns(sample []line) bool {
+	for _, fields := range d.data(sample) {
+		for i := 1; i < len(fields); i++ {
+			if len(fields[i-1]) > 0 && len(fields[i]) > 0 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// firstDifference finds a line whose used columns other fills differently.
+func (d *dialect) firstDifference(other *dialect, sample []line) (line, bool) {
+	for l, fields := range d.data(sample) {
+		if slices.EqualFunc(fields, other.split(nil, l.text), bytes.Equal) || bytes.EqualFold(l.text, d.header) {
+			continue
+		}
+		if d.show(l) != other.show(l) {
+			return l, true
+		}
+	}
+	return line{}, false
+}
+
+// show lists the columns of a line that make its request.
+func (d *dialect) show(l line) string {
+	row, err := newTableParser(d.format, new(counts), new(sieve)).rowOf(d.split(nil, l.text))
+	if err != nil {
+		return "no request"
+	}
+	var parts []string
+	for i, c := range d.format.columns {
+		if c.role.inRequest() || c.role == roleTime || c.role == roleKeep {
+			parts = append(parts, c.name+" "+quote(cell(row, i)))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
