@@ -105,6 +105,7 @@ type scanner struct {
 	skipped []skippedFile
 	counts  counts
 	sieve   sieve
+	repeats repeatFinder
 	// reach is the highest offset, in bytes.
 	reach int64
 }
@@ -208,6 +209,9 @@ func (s *scanner) finish(paths string) error {
 	}
 	if s.sieve.dropped > 0 {
 		s.notef("%s", s.sieve.note(s.settled.filters))
+	}
+	if note := s.repeats.note(); note != "" {
+		s.notef("%s", note)
 	}
 	s.noteCopies()
 	s.noteSkipped()

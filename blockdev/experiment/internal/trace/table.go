@@ -48,6 +48,8 @@ type tableParser struct {
 	counts *counts
 	sieve  *sieve
 	groups ungrouper
+	// repeats is set if it is to see the requests.
+	repeats *repeatFinder
 	record
 }
 
@@ -63,7 +65,11 @@ func (p *tableParser) parse(fields [][]byte) (*record, error) {
 	if err := p.ungroup(row); err != nil {
 		return nil, err
 	}
-	return p.parseRow(row)
+	r, err := p.parseRow(row)
+	if r != nil && p.repeats != nil {
+		p.repeats.add(r, p.format.columns, row)
+	}
+	return r, err
 }
 
 // rowOf puts the fields of a row that is kept in their columns.

@@ -35,9 +35,13 @@ func (s *scanner) readText(f file, text io.Reader) error {
 		s.notef("%s", note)
 	}
 	t := &textFile{scanner: s, dialect: d, sample: sample, sampled: m, number: number, parser: d.newParser(&s.counts, &s.sieve), events: eventLog{only: s.device}}
+	table, ok := t.parser.(*tableParser)
+	if ok && d.format.name == describedName {
+		table.repeats = &s.repeats
+	}
 	err = t.read(lines)
-	if p, ok := t.parser.(*tableParser); ok {
-		p.groups.report(&s.counts, d.format.units.Time > 0)
+	if ok {
+		table.groups.report(&s.counts, d.format.units.Time > 0)
 	}
 	if err == nil {
 		err = t.events.drain(s)

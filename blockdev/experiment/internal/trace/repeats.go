@@ -1,0 +1,193 @@
+package trace
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+const (
+	// repeatRows is how many rows are looked at, which is many times the depth of any queue.
+	repeatRows = 1 << 15
+	// A column that names a step in a request's life is among the first, and has few values.
+	maxStepColumns = 32
+	maxSteps       = 12
+	// minRepeated is the fewest requests that do not stand twice by chance where a column tells their rows apart.
+	minRepeated = 3
+	// minRepeatedUntold is the same where no column does.
+	minRepeatedUntold = 12
+)
+
+// repeatFinder notices that a described table has several rows for each
+// request, as for its issue and its completion. Hot blocks repeat too, but
+// not in pairs that one column tells apart.
+type repeatFinder struct {
+	// numbers gives the same number to requests that are the same, and requests has that of each row.
+	numbers  map[requestKey]int
+	requests []int
+	columns  []stepColumn
+}
+
+type requestKey struct {
+	device string
+	op     Op
+	extent
+}
+
+// stepColumn is a column that may name the step of each row.
+type stepColumn struct {
+	values []string
+	// steps has an index into values for each row.
+	steps []uint8
+	// useless is set if the column is a part of the request, or has too many values.
+	useless bool
+}
+
+func (f *repeatFinder) add(r *record, columns []column, row [][]byte) {
+	if len(f.requests) == repeatRows {
+		return
+	}
+	if f.numbers == nil {
+		f.numbers = map[requestKey]int{}
+		f.columns = make([]stepColumn, maxStepColumns)
+		for i, c := range columns[:min(len(columns), maxStepColumns)] {
+			f.columns[i].useless = c.role != roleUnused && c.role != roleKeep
+		}
+	}
+	key := requestKey{string(r.device), r.op, r.extent}
+	number, known := f.numbers[key]
+	if !known {
+		number = len(f.numbers)
+		f.numbers[key] = number
+	}
+	f.requests = append(f.requests, number)
+	for i := range f.columns {
+		f.columns[i].add(cell(row, i))
+	}
+}
+
+func (c *stepColumn) add(field []byte) {
+	if c.useless {
+		return
+	}
+	step := slices.IndexFunc(c.values, func(value string) bool { return bytes.EqualFold(field, []byte(value)) })
+	if step < 0 {
+		step = len(c.values)
+		c.values = append(c.values, string(field))
+	}
+	c.steps = append(c.steps, uint8(step))
+	c.useless = len(c.values) > maxSteps
+}
+
+// note returns "" unless requests stand twice.
+func (f *repeatFinder) note() string {
+	const twice = "requests seem to stand twice, as for their issue and their completion, and every row is replayed"
+	column, keep := f.findSteps()
+	switch {
+	case len(keep) > 0:
+		return fmt.Sprintf("%s: column %d holds %s; to replay each once, name it keep:%s in --columns",
+			twice, column+1, quoteAll(f.columns[column].values), strings.Join(keep, ":"))
+	case f.comeInPairs():
+		return twice + "; to replay each once, name a column that tells their rows apart keep:VALUE in --columns, or remove one row of each"
+	}
+	return ""
+}
+
+// findSteps returns the column that tells the rows of a request apart, and
+// the values to keep. A word is likelier to be meant so than, say, a pid.
+func (f *repeatFinder) findSteps() (column int, keep []string) {
+	for i := range f.columns {
+		values := f.valuesToKeep(&f.columns[i])
+		if len(values) > 0 && (keep == nil || isNumber([]byte(keep[0])) && !isNumber([]byte(values[0]))) {
+			column, keep = i, values
+		}
+	}
+	return column, keep
+}
+
+// valuesToKeep returns the values that start a request which another value repeats.
+func (f *repeatFinder) valuesToKeep(c *stepColumn) []string {
+	if c.useless {
+		return nil
+	}
+	var leads, follows [maxSteps]bool
+	for a := range c.values {
+		for b := range c.values {
+			if a != b && f.isFollowedBy(c, uint8(a), uint8(b)) {
+				leads[a] = true
+				follows[b] = true
+			}
+		}
+	}
+	if !f.mostlyRepeats(c, follows[:]) {
+		return nil
+	}
+	var keep []string
+	for step, value := range c.values {
+		switch {
+		case !leads[step], value == "", strings.ContainsFunc(value, isListSeparator):
+		case strings.EqualFold(value, "d"): // the issue, which counts for the tracers too
+			return []string{value}
+		case !follows[step]:
+			keep = append(keep, printable(value))
+		}
+	}
+	return keep
+}
+
+// isFollowedBy reports whether the rows with b repeat those with a, one for one.
+func (f *repeatFinder) isFollowedBy(c *stepColumn, a, b uint8) bool {
+	open := make([]int, len(f.numbers))
+	var starts, ends, overlaps, orphans int
+	for row, request := range f.requests {
+		switch step := c.steps[row]; {
+		case step == a:
+			starts++
+			overlaps += min(open[request], 1)
+			open[request]++
+		case step == b && open[request] == 0:
+			orphans++
+		case step == b:
+			ends++
+			open[request]--
+		}
+	}
+	// A trace may start and end with a full queue. A value that a hot block
+	// has by chance leaves both orphans and overlaps.
+	unpaired := starts - ends + orphans
+	return ends > 0 && 4*unpaired <= ends && (orphans == 0 || 10*overlaps <= starts)
+}
+
+// mostlyRepeats reports whether a fair part of the rows repeat others, and
+// stand among them, as a second pass over the same blocks does not.
+func (f *repeatFinder) mostlyRepeats(c *stepColumn, follows []bool) bool {
+	repeated := map[int]bool{}
+	repeats, mingled := 0, false
+	for row, request := range f.requests {
+		if follows[c.steps[row]] {
+			repeats++
+			repeated[request] = true
+		} else if repeats > 0 {
+			mingled = true
+		}
+	}
+	return mingled && len(repeated) >= minRepeated && 3*repeats >= len(f.requests)
+}
+
+// comeInPairs reports whether nearly all requests stand an even number of
+// times, and sooner again than in a second pass. Of hot blocks, half would.
+func (f *repeatFinder) comeInPairs() bool {
+	isOpen := make([]bool, len(f.numbers))
+	open, deepest := 0, 0
+	for _, request := range f.requests {
+		isOpen[request] = !isOpen[request]
+		if isOpen[request] {
+			open++
+		} else {
+			open--
+		}
+		deepest = max(deepest, open)
+	}
+	return len(isOpen) >= minRepeatedUntold && 10*open <= len(isOpen) && 2*deepest <= len(isOpen)
+}
