@@ -158,7 +158,7 @@ func tryDialect(d *dialect, sample []line) match {
 		}
 		m.fields += len(fields)
 		shaped := d.hasShape(fields)
-		m.commaGroups = m.commaGroups || d.hasCommaGroups(fields)
+		m.commaGroups = m.commaGroups || d.separator != ',' && d.hasCommaGroups(fields)
 		r, err := p.parse(fields)
 		if errors.Is(err, errDropped) {
 			m.dropped++

@@ -166,7 +166,8 @@ func (u *ungrouper) report(c *counts, timed bool) {
 // hasCommaGroups reports whether a column of numbers has one such as 4,096.
 func (d *dialect) hasCommaGroups(fields [][]byte) bool {
 	for i, c := range d.format.columns {
-		if c.role.isNumber() && spellingOf(cell(fields, i)).group == ',' {
+		field := cell(fields, i)
+		if c.role.isNumber() && mayHaveGroups(field) && spellingOf(field).group == ',' {
 			return true
 		}
 	}

@@ -1,9 +1,6 @@
 package trace
 
-import (
-	"bytes"
-	"strings"
-)
+import "bytes"
 
 // spelling is how a number marks its groups of digits and its fraction.
 type spelling struct {
@@ -67,7 +64,11 @@ func cutGroups(text []byte, mark byte) (rest []byte, groups int) {
 
 // leadingMark returns the mark that text starts with, and its length, or zeros.
 func leadingMark(text []byte) (mark byte, width int) {
-	if len(text) > 0 && strings.IndexByte("., '", text[0]) >= 0 {
+	if len(text) == 0 {
+		return 0, 0
+	}
+	switch text[0] {
+	case '.', ',', ' ', '\'':
 		return text[0], 1
 	}
 	// The single bytes are those of Windows' code pages.

@@ -48,13 +48,21 @@ type tableParser struct {
 	counts *counts
 	sieve  *sieve
 	groups ungrouper
+	// numbered has the index of each column of numbers.
+	numbered []int
 	// repeats is set if it is to see the requests.
 	repeats *repeatFinder
 	record
 }
 
 func newTableParser(f format, c *counts, s *sieve) *tableParser {
-	return &tableParser{format: f, counts: c, sieve: s}
+	p := &tableParser{format: f, counts: c, sieve: s}
+	for i, column := range f.columns {
+		if column.role.isNumber() {
+			p.numbered = append(p.numbered, i)
+		}
+	}
+	return p
 }
 
 func (p *tableParser) parse(fields [][]byte) (*record, error) {
@@ -90,18 +98,17 @@ func (p *tableParser) rowOf(fields [][]byte) ([][]byte, error) {
 // ungroup replaces the numbers of a row whose digits are in groups.
 func (p *tableParser) ungroup(row [][]byte) (err error) {
 	p.groups.plain = p.groups.plain[:0]
-	for i, field := range row[:min(len(row), len(p.format.columns))] {
+	for _, i := range p.numbered {
+		field := cell(row, i)
 		// Once a time has had a mark, any other may contradict it.
-		if !mayHaveGroups(field) && (p.groups.timeMarks == 0 || p.format.columns[i].role != roleTime) {
+		if !mayHaveGroups(field) && (p.groups.timeMarks == 0 || p.format.columns[i].role != roleTime || len(field) == 0) {
 			continue
 		}
 		// A lone field may be a whole line that is parted by spaces.
 		if len(row) == 1 && bytes.IndexByte(field, ' ') >= 0 {
 			continue
 		}
-		if c := &p.format.columns[i]; c.role.isNumber() {
-			row[i], err = p.groups.ungroup(c, i, field)
-		}
+		row[i], err = p.groups.ungroup(&p.format.columns[i], i, field)
 		if err != nil {
 			return err
 		}

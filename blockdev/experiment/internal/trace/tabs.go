@@ -97,6 +97,10 @@ func widest(rows iter.Seq2[line, [][]byte]) iter.Seq2[line, [][]byte] {
 
 func newReading(d *dialect, sample []line) reading {
 	r := reading{match: tryDialect(d, sample)}
+	// Most formats are wrong for a file, and an archive may hold thousands of files.
+	if r.parsed+r.shaped == 0 && d.format.name != describedName {
+		return r
+	}
 	widths := map[int]int{}
 	for l, fields := range d.telling(sample, r.lines > 0) {
 		r.rows++
