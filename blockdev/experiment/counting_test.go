@@ -205,3 +205,16 @@ func TestATraceSaysWhenLoopingMakesItsResult(t *testing.T) {
 		}
 	}
 }
+
+func TestWearLevellingIsWaitedFor(t *testing.T) {
+	slow(t)
+	e := *newExperiment(t, "hotcold:99.99999/10", 5<<20, 0)
+	e.Counting = true
+	s := planned(t, "raw", 16, blockdev.Size{Raw: 8 << 20, SparePercent: 10, EraseBlock: 64 << 10}, blockdev.Policy{WearGap: 60})
+	r := mustRun(t, e, s)
+	e.Passes = 10 * r.Run.Passes
+	long := float64(mustRun(t, e, s).Erases.Total) / 10
+	if i := r.Run.ErasesInterval; !r.Run.Steady || r.Programs.Relocated == 0 || long < i[0] || long > i[1] {
+		t.Errorf("%d relocations, and %v erases against %v in the long run", r.Programs.Relocated, *i, long)
+	}
+}

@@ -83,7 +83,7 @@ func (s *session) warmUp() (steady bool, lastRate float64, err error) {
 		before := live
 		live = h.device.Live()
 		switch {
-		case stillAgeing(now, before, live, h.device.Wear()):
+		case stillAgeing(now, before, live, h.device.Wear()), awaitsLevelling(now):
 			// Once it has stopped, two rounds that are free of it must follow.
 			limit, rate = min(max(limit, 4*cycles), maxAgeingCycles), math.Inf(1)
 		case !s.queuesFull(requests, writes):
@@ -127,4 +127,9 @@ func stillAgeing(s blockdev.Stats, before, live, wear []int) bool {
 	}
 	room := s.Device.Wordlines - int(s.Device.UsedBytes/blockSize)
 	return min(rounds*lost, left) > room/muchOfTheRoom
+}
+
+// awaitsLevelling reports whether wear levelling has yet to move the coldest data. It costs nothing until the gap is reached.
+func awaitsLevelling(s blockdev.Stats) bool {
+	return s.Policy.WearGap > 0 && s.Erases.Min == 0 && s.Erases.Mean >= minCycles
 }

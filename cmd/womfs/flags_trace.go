@@ -26,7 +26,7 @@ func (f *traceFlags) bind(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&f.source.Paths, "trace", nil, "replay the block trace in `PATH`: a file, an archive or a directory, or - for standard input; repeat it for more")
 	flags.Var(f.format, "format", "the trace's format, if it cannot be detected: "+strings.Join(experiment.TraceFormats(), ", "))
 	flags.Var(listFlag{&f.source.Unit}, "unit", "the trace's `UNITS`: bytes, sectors or 4K, and s, ms, us or ns; or each its own, as in offset=sectors,size=bytes,time=us")
-	flags.StringVar(&f.source.Columns, "columns", "", "describe any table by a `LIST` of its columns, as in time:us,device,op:write=1:read=0,offset:sectors,size:bytes,-")
+	flags.StringVar(&f.source.Columns, "columns", "", "describe any table by a `LIST` of its columns, as in time:us,device,op:write=1:read=0,offset:sectors,size:bytes,-; keep:VALUE keeps only the rows with that value")
 	flags.Var(onceFlag{&f.source.Device}, "device", "replay only the trace's device or volume of this `NAME`")
 	flags.Int64Var(&f.source.Limit, "limit", 0, "replay only the trace's first `N` requests")
 }
