@@ -18,8 +18,8 @@ import (
 const (
 	// quietFor is the time between two lines of progress in a log, and redrawAfter on a terminal.
 	quietFor, redrawAfter = time.Minute, 100 * time.Millisecond
-	// speedAfter is how long it takes to know a run's speed.
-	speedAfter = 500 * time.Millisecond
+	// A run's speed is known after speedAfter, and goes by the last one or two speedWindows, since codes differ in it.
+	speedAfter, speedWindow = time.Second, 10 * time.Second
 	// A run is large from this much memory or time.
 	largeMemory, largeTime = 1 << 30, time.Minute
 	// clearLine takes a terminal's cursor to the start of its line, and empties that.
@@ -34,22 +34,33 @@ type progress struct {
 	canCount  bool
 	now       func() time.Time
 
-	mu           sync.Mutex
-	start, shown time.Time
-	written      int64
-	large        bool
+	mu      sync.Mutex
+	shown   time.Time
+	written int64
+	windows [2]moment // the starts of the last and of this one
+	large   bool
+}
+
+type moment struct {
+	at      time.Time
+	written int64
 }
 
 // showProgress shows an experiment's progress until finish is called.
 func showProgress(cmd *cobra.Command, e *experiment.Experiment, setups ...experiment.Setup) (finish func()) {
 	p := &progress{out: cmd.ErrOrStderr(), untilWorn: e.UntilWorn, canCount: canCount(*e, setups), now: time.Now}
-	p.start, p.shown = p.now(), p.now()
+	p.start()
 	if file, ok := p.out.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
 		columns, _, _ := term.GetSize(int(file.Fd())) // 0 if it is not known
 		p.columns = max(columns, 40)
 	}
 	e.Progress = p.report
 	return p.clear
+}
+
+func (p *progress) start() {
+	p.shown = p.now()
+	p.windows = [2]moment{{at: p.shown}, {at: p.shown}}
 }
 
 // canCount reports whether adding --counting would work.
@@ -95,14 +106,18 @@ func (p *progress) adviseCounting(memory int64) {
 	fmt.Fprintf(p.out, "womfs: note: with cells this takes %s; --counting gives the same programs and erases in a small part of the time and the memory\n", cost)
 }
 
-// timeLeft goes by the speed so far. It is 0 until that is known.
+// timeLeft goes by the speed of late. It is 0 until that is known.
 func (p *progress) timeLeft(bytes int64) time.Duration {
 	const longest = 1000 * 24 * time.Hour
-	spent := p.now().Sub(p.start)
-	if spent < speedAfter || p.written == 0 {
+	now := p.now()
+	if now.Sub(p.windows[1].at) >= speedWindow {
+		p.windows = [2]moment{p.windows[1], {now, p.written}}
+	}
+	spent, written := now.Sub(p.windows[0].at), p.written-p.windows[0].written
+	if spent < speedAfter || written == 0 {
 		return 0
 	}
-	return time.Duration(min(float64(spent)*float64(bytes)/float64(p.written), float64(longest)))
+	return time.Duration(min(float64(spent)*float64(bytes)/float64(written), float64(longest)))
 }
 
 func (p *progress) describe(run experiment.Progress, left time.Duration) string {

@@ -13,7 +13,8 @@ import (
 func shown(p *progress, run experiment.Progress) string {
 	var out strings.Builder
 	now := time.Unix(0, 0)
-	p.out, p.start, p.shown, p.now = &out, now, now, func() time.Time { return now }
+	p.out, p.now = &out, func() time.Time { return now }
+	p.start()
 	run.Spec, run.Phase = "raw", "warming up"
 	for _, after := range []time.Duration{0, time.Second, time.Second, time.Minute} {
 		now = now.Add(after)
