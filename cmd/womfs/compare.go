@@ -116,11 +116,12 @@ func (f *compareFlags) compare(cmd *cobra.Command, e *experiment.Experiment) err
 // checkBaseline refuses lifetimes that have none to be set against.
 func checkBaseline(e *experiment.Experiment, table report.Comparison) error {
 	first := table[0]
-	if first.Unfit != nil {
-		return nil
+	unfit := first.Unfit
+	if unfit == nil {
+		unfit = e.Fits(first.Setup)
 	}
-	if err := e.Fits(first.Setup); errors.Is(err, experiment.ErrNoLifetime) {
-		return fmt.Errorf("the first row, %s, cannot be the baseline, since %w, or put another row first", table.Label(first), err)
+	if errors.Is(unfit, experiment.ErrNoLifetime) {
+		return fmt.Errorf("the first row, %s, cannot be the baseline, since %w, or put another row first", table.Label(first), unfit)
 	}
 	return nil
 }
