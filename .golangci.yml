@@ -20,6 +20,8 @@ linters:
     errcheck:
       # Output to a terminal or a buffer has no better place to report a failure.
       exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
+    gocritic:
+      enabled-checks: [initClause]
     nolintlint:
       require-explanation: true
       require-specific: true

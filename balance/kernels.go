@@ -80,7 +80,8 @@ func (c *Codec) rows(write, most int) (rows []uint16, starts []int) {
 		if start+alphabet > most {
 			return nil, nil
 		}
-		if starts = append(starts, start); start == len(rows) {
+		starts = append(starts, start)
+		if start == len(rows) {
 			rows = append(rows, row...)
 		}
 	}
@@ -98,7 +99,8 @@ func (c *Codec) grid(write int) *kernel.Grid {
 	rows, starts := c.rows(write, kernel.TableLength)
 	for i, state := range g.states {
 		x, y := c.layout.split(state)
-		if grid.SetValue(x, y, int(c.values[state])); rows != nil {
+		grid.SetValue(x, y, int(c.values[state]))
+		if rows != nil {
 			grid.SetRow(x, y, starts[i])
 		}
 	}
@@ -132,7 +134,8 @@ func (c *Codec) window(write int) *kernel.Window {
 	for i, state := range g.states {
 		x, y := c.layout.split(state)
 		index := x - origin + (y-origin)*kernel.WindowSide
-		if w.Value[index] = byte(c.values[state]); rows != nil {
+		w.Value[index] = byte(c.values[state])
+		if rows != nil {
 			w.Row[index] = byte(starts[i])
 		}
 	}

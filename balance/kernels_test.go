@@ -107,7 +107,8 @@ func TestDigitsMatchPureGoInEveryAlphabet(t *testing.T) {
 			n := d.Pairs(isa, data)
 			want, packed := make([]uint16, n), bytes.Repeat([]byte{0xA5}, BlockSize)
 			p.unpack(want, data, 0)
-			if d.Unpack(isa, &batch, data, n); !slices.EqualFunc(batch[:n], want, func(a byte, b uint16) bool { return uint16(a) == b }) {
+			d.Unpack(isa, &batch, data, n)
+			if !slices.EqualFunc(batch[:n], want, func(a byte, b uint16) bool { return uint16(a) == b }) {
 				t.Fatalf("instruction set %d unpacks base %d otherwise", isa, alphabet)
 			}
 			if length := p.bit(n) / 8; !d.Pack(isa, packed, &batch, n) || !bytes.Equal(packed[:length], data[:length]) {
@@ -130,7 +131,8 @@ func TestKernelsTakeSoundCellsAndAllocateNothing(t *testing.T) {
 			for write := 1; write <= c.Writes(); write++ {
 				var took bool
 				var batch kernel.Batch
-				switch before, after := c.generations[write-1], c.generations[write]; {
+				before, after := c.generations[write-1], c.generations[write]
+				switch {
 				case c.Spec() == "raw" || strings.HasPrefix(c.Spec(), "womv"):
 					took = c.uncoded || c.modular != nil && kernel.Raise(c.isa, c.modular, next, cells, data, before.ceiling) > 0 &&
 						kernel.Residues(c.isa, c.modular, batch[:BlockSize], next, after.ceiling) > 0

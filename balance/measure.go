@@ -22,7 +22,8 @@ func measure(isa simd.ISA, cells []byte, levels int) (f Figures) {
 	}
 	wide := levels > simd.NibbleLevels
 	var done bool
-	if f.Low, f.High, done = kernel.Measure(isa, cells, wide, &f.Differences); done {
+	f.Low, f.High, done = kernel.Measure(isa, cells, wide, &f.Differences)
+	if done {
 		return f
 	}
 	if wide {
@@ -43,7 +44,8 @@ func measure(isa simd.ISA, cells []byte, levels int) (f Figures) {
 	}
 	f.Low = simd.NibbleLevels
 	for both := range within {
-		if count, x, y := within[both]+across[both], both&0x0F, both>>4; count > 0 {
+		count, x, y := within[both]+across[both], both&0x0F, both>>4
+		if count > 0 {
 			f.Differences[distance(byte(x), byte(y))] += count
 			f.Low, f.High = min(f.Low, x, y), max(f.High, x, y)
 		}

@@ -12,7 +12,8 @@ func (c *Codec) DecodeNearest(data, cells []byte) error {
 		values := buffer[:c.packing.batch(first)]
 		for i := range values {
 			state := c.layout.state(cells, first+i)
-			if values[i] = c.values[state]; values[i] == unused {
+			values[i] = c.values[state]
+			if values[i] == unused {
 				values[i] = c.nearestValue(state)
 			}
 		}

@@ -52,7 +52,8 @@ func (p *packing) bitsIn(n int) int {
 	numbers := uint64(1)
 	for range n {
 		var overflow uint64
-		if overflow, numbers = bits.Mul64(numbers, p.alphabet); overflow != 0 {
+		overflow, numbers = bits.Mul64(numbers, p.alphabet)
+		if overflow != 0 {
 			return 64
 		}
 	}

@@ -61,7 +61,8 @@ func (c *Codec) Mend(next, cells []byte, since int) (write int, err error) {
 	}
 	lifted := make([]int, c.layout.states())
 	for state, writes := range c.regions {
-		if lifted[state] = state; writes != 0 && writes < 1<<write {
+		lifted[state] = state
+		if writes != 0 && writes < 1<<write {
 			lifted[state], _ = c.update(state, write, int(c.values[state]))
 		}
 	}

@@ -135,7 +135,8 @@ func (d *Device) work(b *batch, s *scratch) {
 			case op.Write > 0:
 				d.program(op, s.cells)
 			default:
-				if d.read(op); op.draw > 0 && !op.Failed {
+				d.read(op)
+				if op.draw > 0 && !op.Failed {
 					d.misread(op, s)
 				}
 			}

@@ -37,7 +37,8 @@ func (d *Device) Checkpoint(final bool) *Checkpoint {
 	d.table.BeginCheckpoint(
 		func(index int, page []byte) { add(pageKind, index, d.appendChecksums(index, page)) },
 		func(index int, block []byte) {
-			if add(blockKind, index, block); d.config.Wear != nil {
+			add(blockKind, index, block)
+			if d.config.Wear != nil {
 				add(wearKind, index, d.config.Wear.Record(index))
 			}
 		})

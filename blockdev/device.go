@@ -94,7 +94,8 @@ func newDevice(chip *nand.Chip, config Config) (d *Device, err error) {
 	d.collector = collector{device: d, cells: make([]byte, g.WordlineBytes())}
 	d.countsRises = config.Timing != nil && config.Timing.Params().Pulses
 	d.drawsErrors = config.Wear != nil && config.Wear.Params().Errors
-	if d.table, err = ftl.New(ftl.Config{Code: d.code, Geometry: g, Capacity: config.Capacity, Policy: ftl.Policy(config.Policy)}, &d.collector); err != nil {
+	d.table, err = ftl.New(ftl.Config{Code: d.code, Geometry: g, Capacity: config.Capacity, Policy: ftl.Policy(config.Policy)}, &d.collector)
+	if err != nil {
 		return nil, err
 	}
 	d.ranges.init()
@@ -123,7 +124,8 @@ func (d *Device) ownRequest(b *batch, write bool) *timing.Request {
 	if d.config.CallerCounts {
 		return nil
 	}
-	if b.request = (timing.Request{Write: write}); d.config.Timing != nil {
+	b.request = (timing.Request{Write: write})
+	if d.config.Timing != nil {
 		b.request.Arrival = d.config.Timing.Drain()
 	}
 	return &b.request
@@ -134,7 +136,8 @@ func (d *Device) finishOwn(r *timing.Request, host Host) {
 	if r == nil {
 		return
 	}
-	if d.CountHost(host); d.config.Timing != nil {
+	d.CountHost(host)
+	if d.config.Timing != nil {
 		r.Bytes = int64(host.BytesRead + host.BytesWritten)
 		d.config.Timing.Finish(r)
 	}

@@ -45,7 +45,8 @@ func TestRandomOperationsOnAFullDevice(t *testing.T) {
 					if r.recovery.Crashed {
 						before.Recovery.Crashes++
 					}
-					if before.Recovery.Crashed = r.recovery.Crashed; !reflect.DeepEqual(before, r.Stats()) {
+					before.Recovery.Crashed = r.recovery.Crashed
+					if !reflect.DeepEqual(before, r.Stats()) {
 						t.Fatalf("a restart changed the stats from %+v to %+v", before, r.Stats())
 					}
 					r.verify()

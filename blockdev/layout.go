@@ -61,7 +61,8 @@ func (size Size) shape(code Code) (nand.Geometry, error) {
 	}
 	// The default's few spare cells are scaled too, so that asking for its size gives it.
 	wordlines, raw := int(size.EraseBlock/BlockSize), g.RawCells()
-	if g.BlockCells = min(wordlines*eraseBlockCells/(eraseBlockCells/raw), (wordlines+1)*raw-1); g.Wordlines() < 2 {
+	g.BlockCells = min(wordlines*eraseBlockCells/(eraseBlockCells/raw), (wordlines+1)*raw-1)
+	if g.Wordlines() < 2 {
 		return g, fmt.Errorf("an erase block of %s has no room for two wordlines of %s; use a larger one", humanize.IBytes(uint64(size.EraseBlock)), code.Spec())
 	}
 	return g, nil
@@ -69,7 +70,8 @@ func (size Size) shape(code Code) (nand.Geometry, error) {
 
 // Plan returns the chip for a size, with as many whole erase blocks on each die, and its capacity in bytes.
 func Plan(code Code, size Size) (geometry nand.Geometry, capacity int64, err error) {
-	if geometry, err = size.shape(code); err != nil {
+	geometry, err = size.shape(code)
+	if err != nil {
 		return geometry, 0, err
 	}
 	dies, rawBlock := geometry.AllDies(), ftl.RawBlockBytes(geometry)
@@ -79,7 +81,8 @@ func Plan(code Code, size Size) (geometry nand.Geometry, capacity int64, err err
 	}
 	if size.Raw != 0 {
 		geometry.Blocks = int(ceilDiv(size.Raw, rawBlock*int64(dies))) * dies
-		if capacity = usable(); capacity <= 0 {
+		capacity = usable()
+		if capacity <= 0 {
 			least := uint64(ftl.Overhead(geometry)+dies) * uint64(rawBlock)
 			return geometry, 0, fmt.Errorf("a raw size of %s leaves no room to collect garbage; use %s or more", humanize.IBytes(uint64(size.Raw)), humanize.IBytes(least))
 		}

@@ -42,12 +42,14 @@ func (d *Device) misread(op *operation, s *scratch) {
 		misread = s.cells
 	}
 	wrong, uncorrectable := s.errors.Draw(op.draw, block, cells, op.High-op.Low, misread)
-	if op.errors.WrongCells = uint64(wrong); misread != nil && wrong > 0 {
+	op.errors.WrongCells = uint64(wrong)
+	if misread != nil && wrong > 0 {
 		decode := d.code.Decode
 		if code, ok := d.code.(nearestDecoder); ok {
 			decode = code.DecodeNearest
 		}
-		if uncorrectable = decode(s.data, misread) != nil; !uncorrectable {
+		uncorrectable = decode(s.data, misread) != nil
+		if !uncorrectable {
 			for at := 0; at < BlockSize; at += 8 {
 				op.errors.WrongBits += uint64(bits.OnesCount64(word(s.data[at:]) ^ word(op.data[at:])))
 			}

@@ -18,7 +18,8 @@ func (r *rig) watch(times timing.Params, worn wear.Params) {
 	r.t.Helper()
 	must(r.t, r.commit(true))
 	var err error
-	if r.config.Timing, r.config.Wear = nil, nil; times != (timing.Params{}) {
+	r.config.Timing, r.config.Wear = nil, nil
+	if times != (timing.Params{}) {
 		r.config.Timing, err = timing.New(times, r.chip.Geometry())
 	} else if worn.On() {
 		r.config.Wear, err = wear.New(worn, r.chip.Geometry())
@@ -53,7 +54,8 @@ func TestCodingIsChargedFor(t *testing.T) {
 			got[i] = int(*r.Stats().Timing.Write.Max)
 		}
 		_, err := r.ReadAt(make([]byte, 2*BlockSize), 0) // the second block has no wordline
-		if got[3] = int(*r.Stats().Timing.Read.Max); err != nil || got != c.want {
+		got[3] = int(*r.Stats().Timing.Read.Max)
+		if err != nil || got != c.want {
 			t.Errorf("%s, %+v: %v µs, want %v: %v", c.spec, c.times, got, c.want, err)
 		}
 	}
@@ -72,7 +74,8 @@ func TestRisesAndMeanLevelsAreThoseOfTheCells(t *testing.T) {
 			after := slices.Clone(r.chip.Cells(0))
 			copy(r.chip.Cells(0), before)
 			got := r.chip.LargestRise(0, after)
-			if copy(r.chip.Cells(0), after); got != rise || r.meanLevel(0) != float64(sum)/float64(4*len(now)) {
+			copy(r.chip.Cells(0), after)
+			if got != rise || r.meanLevel(0) != float64(sum)/float64(4*len(now)) {
 				t.Errorf("%s: a rise of %d, want %d; a mean of %v", spec, got, rise, r.meanLevel(0))
 			}
 		}
@@ -118,7 +121,8 @@ func TestWearOutlastsRestartsAndStartsFromTheErases(t *testing.T) {
 	r.overwrite(2000, r.capacityBlocks())
 	before := r.Stats()
 	r.watch(timing.Params{}, wear.Params{})
-	if r.watch(timing.Params{}, params); *r.Stats().Wear.Mean != *before.Wear.Mean || *before.Wear.Mean <= before.Erases.Mean {
+	r.watch(timing.Params{}, params)
+	if *r.Stats().Wear.Mean != *before.Wear.Mean || *before.Wear.Mean <= before.Erases.Mean {
 		t.Errorf("a wear of %v became %v, after %v erases", *before.Wear.Mean, *r.Stats().Wear.Mean, before.Erases.Mean)
 	}
 }
@@ -168,7 +172,8 @@ func TestATrellisWordlineThatNoSeedFitsIsUsedUpOnAFullDevice(t *testing.T) {
 		top := r.code.Ceiling(write + 1)
 		must(t, r.chip.Program(int(w), bytes.Repeat([]byte{byte(top * 0x11)}, len(r.chip.Cells(0))), nand.Spare{Generation: write, Low: top, High: top, Owner: 3}))
 		r.write(3*BlockSize, BlockSize)
-		if r.verify(); r.table.Locate(3) == w || r.Stats().Programs.UsedUpEarly != round+1 {
+		r.verify()
+		if r.table.Locate(3) == w || r.Stats().Programs.UsedUpEarly != round+1 {
 			t.Fatalf("round %d: %+v", round, r.Stats().Programs)
 		}
 	}
@@ -192,7 +197,8 @@ func TestGenerationsPastTheThirtySecondAreCountedAndKept(t *testing.T) {
 	r := newRig(t, mustCode(t, "trellis:bits=1", 32), 5, 4, Policy{})
 	r.overwrite(66, 1)
 	must(t, r.commit(true))
-	if r.restart(); !slices.Equal(r.Stats().Programs.ByGeneration, slices.Repeat([]uint64{1}, 66)) {
+	r.restart()
+	if !slices.Equal(r.Stats().Programs.ByGeneration, slices.Repeat([]uint64{1}, 66)) {
 		t.Error(r.Stats().Programs.ByGeneration)
 	}
 }

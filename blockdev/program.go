@@ -15,12 +15,14 @@ func (d *Device) program(op *operation, next []byte) {
 	err := d.code.Encode(next, d.chip.Cells(w), op.data, op.Write)
 	if err == nil {
 		op.figures = balance.Measure(next, d.code.Levels())
-		if op.Low, op.High = op.figures.Low, op.figures.High; d.countsRises {
+		op.Low, op.High = op.figures.Low, op.figures.High
+		if d.countsRises {
 			op.rise = d.chip.LargestRise(w, next)
 		}
 		err = d.chip.Program(w, next, nand.Spare{Generation: op.Write, Low: op.Low, High: op.High, Owner: op.Block})
 	}
-	if op.Failed, op.err = err != nil, nil; op.Failed && d.sound(w, op.Write-1) {
+	op.Failed, op.err = err != nil, nil
+	if op.Failed && d.sound(w, op.Write-1) {
 		op.err = err
 	} else if !op.Failed && d.sums != nil {
 		d.sums[op.Block] = d.chip.Checksum(w)

@@ -48,7 +48,8 @@ func (d *Device) readBatch(b *batch, r *timing.Request, p []byte, offset int64) 
 	var errs stats.ErrorCounts
 	for i := range b.count {
 		op := &b.ops[i]
-		if op.Wordline, op.errors = d.table.Locate(op.Block), errs; d.drawsErrors && r != nil && op.Wordline >= 0 {
+		op.Wordline, op.errors = d.table.Locate(op.Block), errs
+		if d.drawsErrors && r != nil && op.Wordline >= 0 {
 			op.draw = d.draws.Add(1)
 		}
 	}
@@ -56,14 +57,16 @@ func (d *Device) readBatch(b *batch, r *timing.Request, p []byte, offset int64) 
 	for i := 0; i < b.count && err == nil; i++ {
 		op := &b.ops[i]
 		d.meter.Read(r, op.Wordline)
-		switch errs.Add(op.errors); {
+		errs.Add(op.errors)
+		switch {
 		case op.Failed:
 			err = d.damaged(op)
 		case op.errors.Uncorrectable > 0:
 			err = fmt.Errorf("read block %d: %w", op.Block, ErrUncorrectable)
 		default:
 			part, within := b.part(i, p, offset)
-			if n += len(part); len(part) < BlockSize {
+			n += len(part)
+			if len(part) < BlockSize {
 				copy(part, op.data[within:])
 			}
 		}

@@ -31,7 +31,8 @@ func TestRecordsMayBeOlderOrLonger(t *testing.T) {
 		change(r)
 		r.restart()
 		must(t, r.commit(true))
-		if r.verify(); r.Stats().Programs.Total != want.Programs.Total || len(r.records[pageKind<<kindShift|1]) < len(before[pageKind<<kindShift|1]) {
+		r.verify()
+		if r.Stats().Programs.Total != want.Programs.Total || len(r.records[pageKind<<kindShift|1]) < len(before[pageKind<<kindShift|1]) {
 			t.Error("the counters or the checksums are missing")
 		}
 	}
@@ -58,9 +59,13 @@ func TestASalvageKeepsOnlyWhatWasRecorded(t *testing.T) {
 			must(t, r.commit(true))
 			image, model, records := slices.Clone(r.medium.image), slices.Clone(r.model), maps.Clone(r.records)
 			r.overwrite(400, 6) // enough for wordlines to come back to the same block, at the same generation
-			if must(t, r.commit(true)); stale == "cells" {
+			must(t, r.commit(true))
+			if stale == "cells" {
 				copy(r.medium.image, image)
-			} else if r.model, r.records = model, records; stale != "map" {
+			} else {
+				r.model, r.records = model, records
+			}
+			if stale == "map of format 1" {
 				r.asFormat1()
 			}
 			r.restartWith(Restorer{Salvage: true})
@@ -96,7 +101,8 @@ func FuzzRecords(f *testing.F) {
 		must(t, err)
 		fuzzed := &rig{t: t, model: slices.Clone(r.model), records: maps.Clone(r.records)}
 		fuzzed.records[key] = value
-		if fuzzed.Device, err = Restore(chip, r.config, fuzzed.eachRecord); err != nil {
+		fuzzed.Device, err = Restore(chip, r.config, fuzzed.eachRecord)
+		if err != nil {
 			return
 		}
 		fuzzed.Check(true)

@@ -80,7 +80,8 @@ func (r *rig) commit(final bool) error {
 	c := r.Checkpoint(final)
 	return c.Commit(func() error {
 		for _, record := range c.Records {
-			if r.records[record.Key] = record.Value; record.Value == nil {
+			r.records[record.Key] = record.Value
+			if record.Value == nil {
 				delete(r.records, record.Key)
 			}
 		}
@@ -110,7 +111,8 @@ func (r *rig) tryWrite(data []byte, offset int) error {
 	for {
 		n, err := r.WriteAt(data, int64(offset))
 		copy(r.model[offset:], data[:n])
-		if data, offset = data[n:], offset+n; !errors.Is(err, ErrCheckpoint) {
+		data, offset = data[n:], offset+n
+		if !errors.Is(err, ErrCheckpoint) {
 			return err
 		}
 		if err := r.commit(false); err != nil {

@@ -40,7 +40,8 @@ func (d *Device) CountHost(h Host) {
 func (d *Device) ResetStats() {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if d.table.Counters.Reset(); d.config.Timing != nil {
+	d.table.Counters.Reset()
+	if d.config.Timing != nil {
 		d.config.Timing.Reset()
 	}
 }

@@ -23,7 +23,8 @@ func steadyDevice(b *testing.B, code blockdev.Code, noise []byte) (d *blockdev.D
 	if err != nil {
 		b.Fatal(err)
 	}
-	if d, err = blockdev.New(chip, blockdev.Config{Code: code, Capacity: capacity}); err != nil {
+	d, err = blockdev.New(chip, blockdev.Config{Code: code, Capacity: capacity})
+	if err != nil {
 		b.Fatal(err)
 	}
 	b.Cleanup(func() { _ = d.Close() })

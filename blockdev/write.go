@@ -16,7 +16,8 @@ func (d *Device) WriteAt(p []byte, offset int64) (n int, err error) {
 	b := d.takeBatch()
 	defer d.batches.Put(b)
 	r := d.ownRequest(b, true)
-	if n, err = d.writeAll(b, r, p, offset); n > 0 {
+	n, err = d.writeAll(b, r, p, offset)
+	if n > 0 {
 		host := Host{BytesWritten: uint64(n)}
 		if err == nil {
 			host.Writes = 1
@@ -41,7 +42,8 @@ func (d *Device) writeAll(b *batch, r *timing.Request, p []byte, offset int64) (
 	for n < len(p) && err == nil {
 		var done int
 		var full bool
-		if done, full, err = d.writeBatch(b, r, p[n:], offset+int64(n)); full && err == nil {
+		done, full, err = d.writeBatch(b, r, p[n:], offset+int64(n))
+		if full && err == nil {
 			err = d.makeRoom(r)
 		}
 		n += done
@@ -63,7 +65,8 @@ func (d *Device) writeBatch(b *batch, r *timing.Request, p []byte, offset int64)
 	if err := d.mergeEdges(b, p, offset); err != nil {
 		return 0, false, err
 	}
-	if full, err = d.placeBatch(b); err != nil {
+	full, err = d.placeBatch(b)
+	if err != nil {
 		return 0, false, err
 	}
 	d.execute(b)
@@ -78,7 +81,8 @@ func (d *Device) writeBatch(b *batch, r *timing.Request, p []byte, offset int64)
 			d.table.Settle(&op.Program)
 			err = cmp.Or(err, d.countCells(op))
 		}
-		if unbroken = unbroken && !op.Failed; unbroken {
+		unbroken = unbroken && !op.Failed
+		if unbroken {
 			part, _ := b.part(i, p, offset)
 			n += len(part)
 		} else if !op.Failed && !op.done {
@@ -98,7 +102,8 @@ func (d *Device) mergeEdges(b *batch, p []byte, offset int64) error {
 		op := &b.ops[i]
 		op.Wordline = d.table.Locate(op.Block)
 		op.merged = op.Wordline
-		if d.read(op); !op.Failed {
+		d.read(op)
+		if !op.Failed {
 			copy(op.data[within:], part)
 		} else if i == 0 {
 			return d.damaged(op)

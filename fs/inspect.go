@@ -24,7 +24,8 @@ func Inspect(dir, path string, block int64) (line blockdev.Wordline, err error) 
 		err = withVolume(dir, true, func(v *volume.Volume) (err error) {
 			st := volume.Stat{Number: volume.Root}
 			for name := range strings.FieldsFuncSeq(path, func(r rune) bool { return r == '/' }) {
-				if st, err = v.Lookup(st.Number, name); err != nil {
+				st, err = v.Lookup(st.Number, name)
+				if err != nil {
 					return err
 				}
 			}

@@ -186,7 +186,8 @@ func (p parsedOptions) duties() server.Duties {
 // flags; anyone else goes through fusermount3, which takes them as words.
 func (p parsedOptions) apply(o *fuse.MountOptions) {
 	o.AllowOther, o.Options = p.allowOther, append(o.Options, p.labels...)
-	if o.DirectMountStrict = os.Geteuid() == 0; o.DirectMountStrict {
+	o.DirectMountStrict = os.Geteuid() == 0
+	if o.DirectMountStrict {
 		o.DirectMountFlags = p.flags | unix.MS_RELATIME // the kernel's default; go-fuse would replace no flags with its own
 		return
 	}

@@ -24,7 +24,8 @@ const (
 func Unmount(mountpoint string) error {
 	m, ok := mountAt(mountpoint)
 	if !ok {
-		if m, ok = mountOfVolume(mountpoint); !ok {
+		m, ok = mountOfVolume(mountpoint)
+		if !ok {
 			return errNotMounted(mountpoint)
 		}
 	}

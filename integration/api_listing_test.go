@@ -96,7 +96,10 @@ func (l apiListing) typeDeclaration(name string, declared types.Type, ours bool)
 	text := head
 	if _, ok := named.Underlying().(*types.Struct); ok {
 		text += l.structure(name, named)
-	} else if text += l.spell(named.Underlying()); types.IsInterface(named) {
+	} else {
+		text += l.spell(named.Underlying())
+	}
+	if types.IsInterface(named) {
 		return text
 	}
 	receiver := name
@@ -104,7 +107,8 @@ func (l apiListing) typeDeclaration(name string, declared types.Type, ours bool)
 		receiver += "[" + join(n, ", ", func(i int) string { return named.TypeParams().At(i).Obj().Name() }) + "]"
 	}
 	for method := range types.NewMethodSet(types.NewPointer(named)).Methods() {
-		if m, star := method.Obj().(*types.Func), ""; m.Exported() {
+		m, star := method.Obj().(*types.Func), ""
+		if m.Exported() {
 			if types.NewMethodSet(named).Lookup(nil, m.Name()) == nil {
 				star = "*"
 			}

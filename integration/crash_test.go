@@ -52,8 +52,10 @@ func (l *load) patch(random *rand.Rand) {
 			l.loose[offset+i] |= b ^ l.patched[offset+i]
 		}
 		copy(l.patched[offset:], data)
-		if _, err = file.WriteAt(data, int64(offset)); err == nil && random.IntN(100) == 0 {
-			if err = file.Sync(); err == nil && !l.powerless.Load() {
+		_, err = file.WriteAt(data, int64(offset))
+		if err == nil && random.IntN(100) == 0 {
+			err = file.Sync()
+			if err == nil && !l.powerless.Load() {
 				clear(l.loose)
 				l.syncs.Add(1)
 			}
@@ -65,7 +67,8 @@ func (l *load) patch(random *rand.Rand) {
 func (l *load) appendRecords(flag int) {
 	file, err := os.OpenFile(l.v.path("log"), os.O_WRONLY|os.O_APPEND|os.O_SYNC|flag, 0)
 	for ; err == nil; time.Sleep(20 * time.Millisecond) {
-		if _, err = file.Write(noise(l.records, 100)); l.powerless.Load() {
+		_, err = file.Write(noise(l.records, 100))
+		if l.powerless.Load() {
 			break
 		} else if err == nil {
 			l.records++
@@ -78,7 +81,8 @@ func (l *load) appendRecords(flag int) {
 func (l *load) replace() {
 	for err := error(nil); err == nil; time.Sleep(time.Millisecond) {
 		l.version++
-		if err = os.WriteFile(l.v.path("new"), noise(l.version, recordBytes), 0o644); err == nil {
+		err = os.WriteFile(l.v.path("new"), noise(l.version, recordBytes), 0o644)
+		if err == nil {
 			err = os.Rename(l.v.path("new"), l.v.path("replaced"))
 		}
 	}

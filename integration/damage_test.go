@@ -44,7 +44,8 @@ func TestDamagedCellsCostOneBlock(t *testing.T) {
 	readEachBlock := func() { checkEachBlock(t, v.path("dir/file"), data, bad, blocks-1) }
 	const sums = "find . -type f | sort | xargs cksum"
 	before := shell(t, v.dir, sums)
-	if refused(t, "/", 4, `"/dir/file": block 4: wordline`, "womfs", "fsck", v.dir); shell(t, v.dir, sums) != before {
+	refused(t, "/", 4, `"/dir/file": block 4: wordline`, "womfs", "fsck", v.dir)
+	if shell(t, v.dir, sums) != before {
 		t.Error("fsck changed the volume")
 	}
 	v.mount("--gc", "fifo")
@@ -61,7 +62,8 @@ func TestDamagedCellsCostOneBlock(t *testing.T) {
 	if !bytes.Equal(readFile(t, v.path("dir/file")), data) {
 		t.Error("overwriting did not heal the file")
 	}
-	if v.umount(); v.womfs("fsck", v.dir) != v.dir+": clean\n" {
+	v.umount()
+	if v.womfs("fsck", v.dir) != v.dir+": clean\n" {
 		t.Error("fsck still has something to say")
 	}
 }
@@ -110,7 +112,8 @@ func TestDamageAfterAKillIsNotTakenForATear(t *testing.T) {
 				t.Errorf("%s, file %d: %v", flag, i, err)
 			}
 		}
-		if v.umount(); v.mount().stats().Recovery.Crashes != 1 {
+		v.umount()
+		if v.mount().stats().Recovery.Crashes != 1 {
 			t.Error("the stats forget the crash")
 		}
 	}

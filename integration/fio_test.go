@@ -33,7 +33,8 @@ func (v *volume) fio(flags string) (written uint64) {
 	}
 	must(v.t, json.Unmarshal(v.fioReport(flags), &report))
 	for _, job := range report.Jobs {
-		if written += job.Write.Bytes; job.Error != 0 {
+		written += job.Write.Bytes
+		if job.Error != 0 {
 			v.t.Fatalf("fio %s: error %d", flags, job.Error)
 		}
 	}
@@ -90,7 +91,8 @@ func TestFioVerifiesOnATrellisVolumeThatErasesAFifthAsOften(t *testing.T) {
 	v.fio(job + "--bsrange=512-64k --verify=crc32c")
 	v.remount("--reuse=false")
 	v.fio(job + "--bsrange=512-64k --verify=crc32c --verify_only")
-	if v.umount(); !strings.Contains(v.log.String(), "not tear-safe") {
+	v.umount()
+	if !strings.Contains(v.log.String(), "not tear-safe") {
 		t.Errorf("no warning in %s", &v.log)
 	}
 }
@@ -102,7 +104,8 @@ func TestHostBytesEqualFios(t *testing.T) {
 		"--rw=write --bs=1M", "--rw=randwrite --bs=512 --direct=1", "--rw=randwrite --bsrange=1k-300k --bs_unaligned",
 		"--rw=randrw --ioengine=libaio --direct=1 --iodepth=8 --numjobs=3", "--rw=write --bs=1000 --fsync=500",
 	} {
-		if want += v.fio("--size=4M --filename=file " + job); v.stats().Host.BytesWritten != want {
+		want += v.fio("--size=4M --filename=file " + job)
+		if v.stats().Host.BytesWritten != want {
 			t.Fatalf("after %s: %d bytes, and fio wrote %d", job, v.stats().Host.BytesWritten, want)
 		}
 	}
@@ -121,7 +124,8 @@ func TestCodingSavesErasesAndRunAgrees(t *testing.T) {
 
 		var simulated blockdev.Stats
 		must(t, json.Unmarshal([]byte(v.womfs(strings.Fields("run --workload=uniform --data=3M --passes=54 --json "+chip+code)...)), &simulated))
-		if t.Logf("%s: %v erases on the mount, %d in run", code, erases[code], simulated.Erases.Total); math.Abs(erases[code]/float64(simulated.Erases.Total)-1) > 0.05 {
+		t.Logf("%s: %v erases on the mount, %d in run", code, erases[code], simulated.Erases.Total)
+		if math.Abs(erases[code]/float64(simulated.Erases.Total)-1) > 0.05 {
 			t.Error("they differ by more than 5%")
 		}
 	}

@@ -21,7 +21,8 @@ func (v *volume) openHandle(handle unix.FileHandle) (string, error) {
 	root, err := os.Open(v.mnt)
 	must(v.t, err)
 	fd, err := unix.OpenByHandleAt(int(root.Fd()), handle, unix.O_RDONLY|unix.O_CLOEXEC)
-	if must(v.t, root.Close()); err != nil {
+	must(v.t, root.Close())
+	if err != nil {
 		return "", err
 	}
 	defer func() { must(v.t, unix.Close(fd)) }()

@@ -33,7 +33,8 @@ func TestMain(m *testing.M) {
 	if err == nil {
 		code = m.Run()
 	}
-	if err = errors.Join(err, os.RemoveAll(bin)); err != nil {
+	err = errors.Join(err, os.RemoveAll(bin))
+	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		code = 1
 	}

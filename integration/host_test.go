@@ -26,7 +26,8 @@ func TestLargeMetadataOnANearlyFullHost(t *testing.T) {
 	const files = 1200
 	set := func(name string, first, end, bytes int) (err error) {
 		for i := end - 1; i >= first && err == nil; i-- {
-			if err = os.WriteFile(v.path(fmt.Sprint(i)), nil, 0o644); err == nil {
+			err = os.WriteFile(v.path(fmt.Sprint(i)), nil, 0o644)
+			if err == nil {
 				err = syscall.Setxattr(v.path(fmt.Sprint(i)), name, value[:bytes], 0)
 			}
 		}
@@ -41,7 +42,8 @@ func TestLargeMetadataOnANearlyFullHost(t *testing.T) {
 	fill(t, disk, 29<<20)
 	var err error
 	for end := files / 3; end > 0 && err == nil; end -= 20 {
-		if err = set("user.large", end-20, end, len(value)); err == nil {
+		err = set("user.large", end-20, end, len(value))
+		if err == nil {
 			shell(t, v.mnt, "sync .; sleep 0.1") // Badger compacts in its own time
 		}
 	}
@@ -50,7 +52,8 @@ func TestLargeMetadataOnANearlyFullHost(t *testing.T) {
 	}
 	v.umount()
 	must(t, os.Remove(filepath.Join(disk, "filler")))
-	if v.mount(); xattr(t, v.path(fmt.Sprint(files-1)), "user.small") != string(value[:1]) {
+	v.mount()
+	if xattr(t, v.path(fmt.Sprint(files-1)), "user.small") != string(value[:1]) {
 		t.Error("an attribute is lost")
 	}
 }
@@ -71,7 +74,8 @@ func TestAReflinkedVolumeGetsRoomOfItsOwn(t *testing.T) {
 	v.mount()
 	fill(t, disk, 24<<20)
 	must(t, writeAt(v.path("file"), data, 0))
-	if v.remount(); !bytes.Equal(readFile(t, v.path("file")), data) {
+	v.remount()
+	if !bytes.Equal(readFile(t, v.path("file")), data) {
 		t.Error("the file is wrong")
 	}
 }
@@ -81,7 +85,8 @@ func TestAHostWithoutInodes(t *testing.T) {
 	v := plannedVolume(t, disk).mkfs("--size", "1M")
 	exhaust := func() { shell(t, disk, "while true >filler.$RANDOM$RANDOM; do :; done") }
 	for _, unsynced := range []bool{false, true} {
-		if v.mount(); unsynced {
+		v.mount()
+		if unsynced {
 			must(t, os.WriteFile(v.path("file"), []byte("kept"), 0o644))
 		}
 		exhaust()
@@ -92,7 +97,8 @@ func TestAHostWithoutInodes(t *testing.T) {
 		v.umount()
 		exhaust()
 		refused(t, "/", 1, "inodes are free", "womfs", "mount", v.dir, v.mnt)
-		if v.mount("-o", "ro"); unsynced && string(readFile(t, v.path("file"))) != "kept" {
+		v.mount("-o", "ro")
+		if unsynced && string(readFile(t, v.path("file"))) != "kept" {
 			t.Error("the file is lost")
 		}
 		v.umount()

@@ -56,10 +56,12 @@ func TestRequestsAreHeldForTheirModelledTimeSideBySide(t *testing.T) {
 	}
 	v.remount("--timing=femu", "--program-time=200ms", "--write-buffer=1M")
 	start := time.Now()
-	if shell(t, v.mnt, "dd if=/dev/zero of=data bs=4k count=1 conv=fsync"); time.Since(start) < 200*time.Millisecond || *v.stats().Timing.Write.Max != 0 {
+	shell(t, v.mnt, "dd if=/dev/zero of=data bs=4k count=1 conv=fsync")
+	if time.Since(start) < 200*time.Millisecond || *v.stats().Timing.Write.Max != 0 {
 		t.Errorf("a write to the buffer and its fsync took %v: %+v", time.Since(start), v.stats().Timing.Write)
 	}
-	if v.remount(); v.stats().Timing.Seconds != nil || v.stats().Device.Channels != 8 {
+	v.remount()
+	if v.stats().Timing.Seconds != nil || v.stats().Device.Channels != 8 {
 		t.Errorf("without the model: %+v", v.stats())
 	}
 }
@@ -145,7 +147,8 @@ func TestAVolumeWearsOutUnderFioAndEveryFileStillReads(t *testing.T) {
 		if *s.Wear.Mean < worn || *s.Wear.RetiredBlocks < retired || round > 100 {
 			t.Fatalf("round %d: a wear of %v with %d retired, after %v and %d", round, *s.Wear.Mean, *s.Wear.RetiredBlocks, worn, retired)
 		}
-		if worn, retired = *s.Wear.Mean, *s.Wear.RetiredBlocks; o.code != 0 {
+		worn, retired = *s.Wear.Mean, *s.Wear.RetiredBlocks
+		if o.code != 0 {
 			if !strings.Contains(o.stdout+o.stderr, "Read-only file system") {
 				t.Fatalf("%+v", o)
 			}

@@ -20,7 +20,8 @@ func TestMountMakesAMissingVolumeAndGoesToTheBackground(t *testing.T) {
 	must(t, os.WriteFile(v.path("file"), []byte("kept"), 0o644))
 	v.umount()
 	run(t, v.dir, "flock", "--nonblock", "nand.img", "true")
-	if v.mount(); string(readFile(t, v.path("file"))) != "kept" || v.stats().Recovery.Crashed {
+	v.mount()
+	if string(readFile(t, v.path("file"))) != "kept" || v.stats().Recovery.Crashed {
 		t.Error("the unmount was not clean")
 	}
 }
@@ -34,7 +35,8 @@ func TestSignalsUnmountCleanly(t *testing.T) {
 		eventually(t, "the mount is gone", func() bool { return !v.mounted() })
 		_, err = file.WriteString(signal.String()) // an open file outlives the mountpoint
 		must(t, errors.Join(err, file.Close(), v.wait()))
-		if v.mount(); string(readFile(t, v.path("file"))) != signal.String() || v.stats().Recovery.Crashed {
+		v.mount()
+		if string(readFile(t, v.path("file"))) != signal.String() || v.stats().Recovery.Crashed {
 			t.Errorf("%v was not clean", signal)
 		}
 		v.umount()
@@ -67,7 +69,8 @@ func TestAReadOnlyMountWritesNothingEvenAfterACrash(t *testing.T) {
 	if err := os.Remove(v.path("file")); !errors.Is(err, syscall.EROFS) || string(readFile(t, v.path("file"))) != "kept\n" {
 		t.Errorf("got %v", err)
 	}
-	if v.umount(); shell(t, v.dir, sums) != before {
+	v.umount()
+	if shell(t, v.dir, sums) != before {
 		t.Error("the volume changed")
 	}
 }
@@ -81,7 +84,8 @@ func TestAccessTimesFollowTheOption(t *testing.T) {
 			must(t, errors.Join(os.WriteFile(v.path("file"), []byte("x"), 0o644), os.Chtimes(v.path("file"), atime, time.Time{})))
 			readFile(t, v.path("file"))
 			var st syscall.Stat_t
-			if must(t, syscall.Stat(v.path("file"), &st)); (st.Atim.Sec != atime.Unix()) != want[i] {
+			must(t, syscall.Stat(v.path("file"), &st))
+			if (st.Atim.Sec != atime.Unix()) != want[i] {
 				t.Errorf("%s: %v became %v", option, atime, st.Atim)
 			}
 		}

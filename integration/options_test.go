@@ -25,7 +25,8 @@ func TestEveryGenericOptionMounts(t *testing.T) {
 	} {
 		shown := strings.Split(strings.TrimSpace(run(t, "/", "findmnt", "-no", "OPTIONS", v.mount("-o", options).mnt)), ",")
 		shown = slices.DeleteFunc(shown, func(o string) bool { return strings.Contains(o, "=") || o == "default_permissions" })
-		if slices.Sort(shown); strings.Join(shown, " ") != want {
+		slices.Sort(shown)
+		if strings.Join(shown, " ") != want {
 			t.Errorf("%s gives %s", options, shown)
 		}
 		v.umount()
@@ -43,7 +44,8 @@ func TestListingsAndNoatimeReadsCanLeaveTheAccessTime(t *testing.T) {
 				}
 				must(t, os.Chtimes(v.path(name), time.Unix(1, 0), time.Time{}))
 				file, err := os.OpenFile(v.path(name), flag, 0)
-				if must(t, err); name == "dir" {
+				must(t, err)
+				if name == "dir" {
 					_, err = file.Readdirnames(0)
 				} else {
 					_, err = file.Read(make([]byte, blockSize))
@@ -96,7 +98,8 @@ func TestSyncAndDirsyncMakeEachChangeDurable(t *testing.T) {
 			}
 			want := state()
 			v.kill()
-			if v.mount("-o", c.option); state() != want {
+			v.mount("-o", c.option)
+			if state() != want {
 				t.Errorf("%s, %s: before the crash\n%s\nand after it\n%s", c.option, change, want, state())
 			}
 		}

@@ -91,7 +91,8 @@ func TestTheDebHasDebiansLayoutAndDependsOnFuse3(t *testing.T) {
 	for version, want := range map[string]string{"v1.2.0-rc.1+dirty": "1.2.0~rc.1+dirty", "devel": "0~devel"} {
 		run(t, "..", "env", "MAINTAINER=Test <test@example.org>", "scripts/deb.sh", dir+"/prefix", version, runtime.GOARCH, dir)
 		got := run(t, dir, "dpkg-deb", "--show", "--showformat=${Version} ${Architecture} ${Depends}", "womfs_"+want+"_"+runtime.GOARCH+".deb")
-		if want += " " + runtime.GOARCH + " fuse3"; got != want {
+		want += " " + runtime.GOARCH + " fuse3"
+		if got != want {
 			t.Errorf("the package is %q, want %q", got, want)
 		}
 	}

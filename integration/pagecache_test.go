@@ -84,7 +84,8 @@ func TestABufferedReadSeesACompletedDirectWrite(t *testing.T) {
 		stale := 0
 		for version := range uint64(1500) {
 			binary.LittleEndian.PutUint64(data, version)
-			if write(data, func() { read() }); read() != version {
+			write(data, func() { read() })
+			if read() != version {
 				stale++
 			}
 		}
@@ -124,7 +125,8 @@ func TestSeeksFindWhatWasStoredThroughAMapping(t *testing.T) {
 	}
 	store(40)
 	copied := v.home + "/copy"
-	if run(t, v.mnt, "cp", "--sparse=always", "file", copied); !bytes.Equal(readFile(t, copied), readFile(t, v.path("file"))) {
+	run(t, v.mnt, "cp", "--sparse=always", "file", copied)
+	if !bytes.Equal(readFile(t, copied), readFile(t, v.path("file"))) {
 		t.Error("a sparse copy differs")
 	}
 }

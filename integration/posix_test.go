@@ -55,7 +55,9 @@ func TestFilesWithoutANameLastUntilClosedOrLinked(t *testing.T) {
 		var err error
 		if i < 2 {
 			files[i], err = os.OpenFile(v.mnt, os.O_RDWR|unix.O_TMPFILE, 0o600)
-		} else if files[i], err = os.Create(v.path("unlinked")); err == nil {
+		} else {
+			files[i], err = os.Create(v.path("unlinked"))
+			must(t, err)
 			err = os.Remove(v.path("unlinked"))
 		}
 		must(t, err)
@@ -73,7 +75,8 @@ func TestFilesWithoutANameLastUntilClosedOrLinked(t *testing.T) {
 		_ = file.Close() // its server is gone
 	}
 	v.check()
-	if v.mount(); !bytes.Equal(readFile(t, v.path("kept")), data) || v.freeBytes() != 1<<20-int64(len(data)) {
+	v.mount()
+	if !bytes.Equal(readFile(t, v.path("kept")), data) || v.freeBytes() != 1<<20-int64(len(data)) {
 		t.Errorf("%d bytes are free after the crash", v.freeBytes())
 	}
 }
@@ -86,12 +89,14 @@ func TestHolesCanBeSought(t *testing.T) {
 	must(t, err)
 	var edges []int64
 	for at, whence := int64(0), unix.SEEK_DATA; ; whence ^= unix.SEEK_DATA ^ unix.SEEK_HOLE {
-		if at, err = file.Seek(at, whence); err != nil {
+		at, err = file.Seek(at, whence)
+		if err != nil {
 			break
 		}
 		edges = append(edges, (at-1<<30)/blockSize)
 	}
-	if must(t, file.Close()); !errors.Is(err, unix.ENXIO) || !slices.Equal(edges, []int64{0, 1, 2, 4}) || v.stats().Host.BytesTrimmed != 5000 {
+	must(t, file.Close())
+	if !errors.Is(err, unix.ENXIO) || !slices.Equal(edges, []int64{0, 1, 2, 4}) || v.stats().Host.BytesTrimmed != 5000 {
 		t.Errorf("edges %v, then %v; %d bytes trimmed", edges, err, v.stats().Host.BytesTrimmed)
 	}
 }
@@ -111,12 +116,14 @@ func TestAListingSeesEachLastingNameOnce(t *testing.T) {
 		}
 		must(t, err)
 		for _, name := range names {
-			if seen[name]++; strings.HasPrefix(name, "comes") {
+			seen[name]++
+			if strings.HasPrefix(name, "comes") {
 				t.Fatalf("the listing follows new names such as %s, so it might never end", name)
 			}
 		}
 		must(t, os.Rename(v.path(fmt.Sprint("goes", i*7%files)), v.path(fmt.Sprint("stays", i*11%files))))
-		if must(t, os.Mkdir(v.path(fmt.Sprint("comes", i)), 0o755)); i%100 == 0 {
+		must(t, os.Mkdir(v.path(fmt.Sprint("comes", i)), 0o755))
+		if i%100 == 0 {
 			must(t, dir.Sync())
 		}
 	}
@@ -168,7 +175,8 @@ func TestConcurrentAppendsAndReplacementsStayWhole(t *testing.T) {
 					err = fmt.Errorf("read %d bytes of a replaced file: %w", len(got), readErr)
 				}
 			}
-			if err = errors.Join(err, log.Close()); err != nil {
+			err = errors.Join(err, log.Close())
+			if err != nil {
 				t.Error(err)
 			}
 		})

@@ -92,7 +92,8 @@ func (n names) addCommand(t *testing.T, command ...string) {
 	help, name := run(t, "/", append(slices.Clone(command), "--help")...), strings.Join(command, " ")
 	n.add("command", name)
 	for _, m := range regexp.MustCompile(`(?m)^  (?:(-\w), |    )(--[\w-]+)( \S)?`).FindAllStringSubmatch(help, -1) {
-		if n.add("flag", name, m[2]+strings.Repeat(" VALUE", min(1, len(m[3])))); m[1] != "" {
+		n.add("flag", name, m[2]+strings.Repeat(" VALUE", min(1, len(m[3]))))
+		if m[1] != "" {
 			n.add("flag", name, m[1], "for", m[2])
 		}
 	}
@@ -146,7 +147,8 @@ func (n names) addControlFiles(v *volume) {
 	must(v.t, err)
 	for _, file := range files {
 		name := ".womfs/" + file.Name()
-		switch n.add("file", name); {
+		n.add("file", name)
+		switch {
 		case strings.HasSuffix(name, ".json"):
 			n.addJSON(name, "", readFile(v.t, v.path(name)))
 		case file.Name() == "stats":

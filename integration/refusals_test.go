@@ -18,7 +18,8 @@ func TestAVolumeInUseIsRefused(t *testing.T) {
 	refused(t, "/", 1, "is busy and stays mounted", "womfs", "umount", v.mnt)
 	refused(t, "/", 1, "no womfs volume is mounted", "womfs", "umount", other.mnt)
 	_, err = file.WriteString("still works")
-	if must(t, err); file.Close() != nil || shell(t, other.home, "ls -A") != "" {
+	must(t, err)
+	if file.Close() != nil || shell(t, other.home, "ls -A") != "" {
 		t.Error("a refusal left something behind")
 	}
 }

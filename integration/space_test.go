@@ -25,7 +25,8 @@ func TestAFullVolumeTakesOverwritesAndHasRoomAfterADelete(t *testing.T) {
 		if !bytes.Equal(readFile(t, v.path("full")), data[1:]) {
 			t.Fatal("the overwrite does not read back")
 		}
-		if must(t, os.Remove(v.path("full"))); round%2 == 0 && v.freeBytes() != size {
+		must(t, os.Remove(v.path("full")))
+		if round%2 == 0 && v.freeBytes() != size {
 			t.Fatal("statfs does not show the room")
 		}
 	}
@@ -39,7 +40,8 @@ func TestFallocateReservesAndProgramsNothing(t *testing.T) {
 	shell(t, v.mnt, "fallocate -l 3M reserved; truncate -s 1T sparse; cmp -n 3M reserved /dev/zero")
 	refused(t, v.mnt, 1, "No space left", "fallocate", "-l", "2M", "another")
 	shell(t, v.mnt, "fallocate -z -l 1M another; rm another")
-	if v.remount(); v.freeBytes() != 1<<20 || v.stats().Programs.Total != 0 || v.stats().Host.BytesTrimmed != 0 {
+	v.remount()
+	if v.freeBytes() != 1<<20 || v.stats().Programs.Total != 0 || v.stats().Host.BytesTrimmed != 0 {
 		t.Errorf("%d bytes free after %d programs", v.freeBytes(), v.stats().Programs.Total)
 	}
 	must(t, writeAt(v.path("rest"), noise(1, 1<<20), 0))
@@ -65,7 +67,8 @@ func TestAHostDiskThatFillsUpLosesNothing(t *testing.T) {
 	refused(t, disk, 1, "No space left", "cp", "/dev/zero", "filler2")
 	v.kill()
 	refused(t, "/", 1, "host disk is full", "womfs", "mount", v.dir, v.mnt)
-	if v.mount("-o", "ro"); !bytes.Equal(readFile(t, v.path("unsynced")), data) {
+	v.mount("-o", "ro")
+	if !bytes.Equal(readFile(t, v.path("unsynced")), data) {
 		t.Error("the file is lost")
 	}
 	v.umount()
@@ -95,7 +98,8 @@ func TestEveryWayOfWritingHearsOfAFullVolume(t *testing.T) {
 		} else {
 			_, err = file.WriteAt(data, 0)
 		}
-		if must(t, file.Close()); !errors.Is(err, syscall.ENOSPC) {
+		must(t, file.Close())
+		if !errors.Is(err, syscall.ENOSPC) {
 			t.Errorf("%s: %v", way, err)
 		}
 	}

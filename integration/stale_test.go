@@ -35,7 +35,8 @@ func TestPartsOfDifferentCheckpointsAreRefusedThenSalvaged(t *testing.T) {
 			refused(t, "/", 1, c.cause, "womfs", "mount", v.dir, v.mnt)
 			refused(t, "/", 1, "womfs fsck", "womfs", "mount", v.dir, v.mnt, "-o", "ro")
 			refused(t, "/", 1, c.cause, "womfs", "stats", v.dir)
-			if refused(t, "/", 4, c.cause, "womfs", "fsck", v.dir); shell(t, v.home, sums) != before {
+			refused(t, "/", 4, c.cause, "womfs", "fsck", v.dir)
+			if shell(t, v.home, sums) != before {
 				t.Error("a refusal changed the volume")
 			}
 			refused(t, "/", 1, `"/rewritten": block 1: the image does not hold`, "womfs", "fsck", v.dir, "--repair")
@@ -63,7 +64,8 @@ func TestTheLogAndFsckNameWhatRecoveryMends(t *testing.T) {
 	const words = `"/dir/file": block 2: found torn`
 	refused(t, "/", 0, words, "womfs", "fsck", v.dir)
 	shell(t, v.mount().mnt, "cmp other dir/file")
-	if v.umount(); !strings.Contains(v.log.String(), words) || strings.Contains(v.log.String(), "other") {
+	v.umount()
+	if !strings.Contains(v.log.String(), words) || strings.Contains(v.log.String(), "other") {
 		t.Errorf("the log says %s", &v.log)
 	}
 	refused(t, "/", 0, words, "womfs", "fsck", v.dir)

@@ -189,7 +189,8 @@ func TestEachOpenOfOneStatsNodeIsANewSnapshot(t *testing.T) {
 	before := readFile(t, fmt.Sprint("/proc/self/fd/", fd))
 	must(t, os.WriteFile(v.path("file"), make([]byte, 12345), 0o644))
 	after := readFile(t, fmt.Sprint("/proc/self/fd/", fd))
-	if must(t, unix.Close(fd)); bytes.Contains(before, []byte(" 12345\n")) || !bytes.Contains(after, []byte(" 12345\n")) {
+	must(t, unix.Close(fd))
+	if bytes.Contains(before, []byte(" 12345\n")) || !bytes.Contains(after, []byte(" 12345\n")) {
 		t.Errorf("before:\n%s\nafter:\n%s", before, after)
 	}
 }

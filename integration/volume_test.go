@@ -133,7 +133,8 @@ func (v *volume) wait() error {
 
 func (v *volume) umount() {
 	v.t.Helper()
-	if v.womfs("umount", v.mnt); v.server == nil {
+	v.womfs("umount", v.mnt)
+	if v.server == nil {
 		return
 	}
 	if err := v.wait(); err != nil {
@@ -151,7 +152,8 @@ func (v *volume) remount(flags ...string) {
 // kill ends the server as a crash does, and leaves its mount behind.
 func (v *volume) kill() {
 	_ = v.server.Process.Kill() // it may have died already
-	if _ = v.wait(); strings.Contains(v.log.String(), "DATA RACE") {
+	_ = v.wait()
+	if strings.Contains(v.log.String(), "DATA RACE") {
 		v.t.Error(v.log.String())
 	}
 }

@@ -20,7 +20,8 @@ type changes struct {
 
 func (c *changes) set(k string, value []byte) {
 	old, replaced := c.tree.Set(k, value)
-	if c.bytes += len(value) - len(old); !replaced {
+	c.bytes += len(value) - len(old)
+	if !replaced {
 		c.bytes += len(k) + entryOverhead
 	}
 }

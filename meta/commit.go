@@ -41,7 +41,8 @@ func (b *Batch) Commit() error {
 		return err
 	})
 	if errors.Is(err, badger.ErrTxnTooBig) {
-		if err = b.stage(); err == nil {
+		err = b.stage()
+		if err == nil {
 			err = s.finishStaged()
 		}
 	}

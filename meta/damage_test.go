@@ -29,7 +29,8 @@ func threeLives(t *testing.T) (last, earlier string) {
 		s.SetDeviceRecord(id, []byte("kept"))
 		commit(t, s)
 		earlier, last = last, killed(t, dir)
-		if must(t, s.Close()); id > 0 {
+		must(t, s.Close())
+		if id > 0 {
 			dir = killed(t, last)
 		}
 	}

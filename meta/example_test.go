@@ -30,7 +30,8 @@ func Example() {
 		log.Fatal(err)
 	}
 
-	if store, err = meta.Open(dir, meta.Options{ReadOnly: true}); err != nil {
+	store, err = meta.Open(dir, meta.Options{ReadOnly: true})
+	if err != nil {
 		log.Fatal(err)
 	}
 	err = store.List(1, 0, func(e meta.Entry) bool {

@@ -28,7 +28,8 @@ func dirtyPages(t *testing.T, path string) uint64 {
 func TestEveryCommitIsSyncedWhicheverLogItIsIn(t *testing.T) {
 	s, dir := newStore(t)
 	probe := filepath.Join(t.TempDir(), "probe")
-	if must(t, os.WriteFile(probe, []byte("unsynced"), 0o600)); dirtyPages(t, probe) == 0 {
+	must(t, os.WriteFile(probe, []byte("unsynced"), 0o600))
+	if dirtyPages(t, probe) == 0 {
 		t.Skip("TMPDIR is not on a disk")
 	}
 	seen, settled := map[string]bool{}, 0
@@ -40,7 +41,8 @@ func TestEveryCommitIsSyncedWhicheverLogItIsIn(t *testing.T) {
 		names, err := logNames(dir)
 		must(t, err)
 		for _, name := range names {
-			if seen[name] = true; dirtyPages(t, filepath.Join(dir, name)) > 0 {
+			seen[name] = true
+			if dirtyPages(t, filepath.Join(dir, name)) > 0 {
 				t.Fatalf("commit %d left %s unsynced", i, name)
 			}
 		}

@@ -36,7 +36,8 @@ func (s *Store) fillOverlay(without []string) error {
 	if err != nil {
 		return err
 	}
-	if s.overlay, err = os.MkdirTemp("", "womfs-meta-"); err != nil {
+	s.overlay, err = os.MkdirTemp("", "womfs-meta-")
+	if err != nil {
 		return err
 	}
 	for _, file := range files {

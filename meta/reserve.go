@@ -189,7 +189,8 @@ func (r *reserve) keep() error {
 	}
 	for n := int64(1); n < want.files && held.files < want.files && err == nil; n++ {
 		var file *os.File
-		if file, err = os.OpenFile(r.path(n), os.O_CREATE|os.O_EXCL, 0o600); err == nil {
+		file, err = os.OpenFile(r.path(n), os.O_CREATE|os.O_EXCL, 0o600)
+		if err == nil {
 			err = file.Close()
 		} else if errors.Is(err, os.ErrExist) {
 			err = nil

@@ -140,7 +140,8 @@ func openReadOnly(dir string, trialManifest []byte, goBack bool) (s *Store, spoi
 	logs, err := logNames(dir)
 	for keep := len(logs); err == nil; keep-- {
 		s = &Store{dir: dir, trialManifest: trialManifest}
-		if err = s.startOverlay(logs[keep:]); err == nil {
+		err = s.startOverlay(logs[keep:])
+		if err == nil {
 			return s, logs[keep:], nil
 		}
 		if goBack && keep > 0 && errors.Is(err, errBrokenChain) {
@@ -158,7 +159,8 @@ func (s *Store) start(options badger.Options) (err error) {
 	if err != nil {
 		return err
 	}
-	if s.link, err = lastLink(s.db); err != nil {
+	s.link, err = lastLink(s.db)
+	if err != nil {
 		return err
 	}
 	if !options.ReadOnly {

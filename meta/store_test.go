@@ -76,7 +76,8 @@ func TestReadsSeePendingAndCommittedChanges(t *testing.T) {
 	random, model, durable := rand.New(rand.NewPCG(1, 1)), map[string]string{}, map[string]string{}
 	change := func() {
 		name := fmt.Sprint("user.", random.IntN(20))
-		if value := "xyz"[:random.IntN(3)]; random.IntN(3) > 0 {
+		value := "xyz"[:random.IntN(3)]
+		if random.IntN(3) > 0 {
 			s.SetXattr(5, name, []byte(value))
 			model[name] = value
 		} else {
@@ -86,7 +87,8 @@ func TestReadsSeePendingAndCommittedChanges(t *testing.T) {
 		s.SetXattr(uint64(4+2*random.IntN(2)), name, nil) // neighbours, which no scan should show
 	}
 	for step := range 1500 {
-		switch change(); random.IntN(60) {
+		change()
+		switch random.IntN(60) {
 		case 0, 1, 2:
 			batch := s.Freeze()
 			durable = maps.Clone(model)
@@ -155,7 +157,8 @@ func TestOpenAfterAKill(t *testing.T) {
 		if orphans, err := s.Orphans(); err != nil || !slices.Equal(orphans, []uint64{20}) {
 			t.Errorf("orphans %v: %v", orphans, err)
 		}
-		if must(t, s.Close()); readOnly && !maps.Equal(before, contents(t, left)) {
+		must(t, s.Close())
+		if readOnly && !maps.Equal(before, contents(t, left)) {
 			t.Error("a read-only open changed the directory")
 		}
 	}
@@ -189,7 +192,8 @@ func TestDamageToAnyFileIsRefusedOrHarmless(t *testing.T) {
 		for round := range 120 {
 			// Anywhere, or among the lengths at the end.
 			at, spoiled := len(whole)-1-random.IntN(min(len(whole), []int{1 << 30, 24}[round%2])), slices.Clone(whole)
-			if spoiled[at] ^= 1 << random.IntN(8); round%3 == 0 {
+			spoiled[at] ^= 1 << random.IntN(8)
+			if round%3 == 0 {
 				spoiled = spoiled[:at]
 			}
 			must(t, os.WriteFile(path, spoiled, 0o600))

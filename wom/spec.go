@@ -110,7 +110,8 @@ func parse(spec string) (f family, parameter int, err error) {
 		return f, 0, fmt.Errorf("code %q has a parameter, but takes none; use %s", spec, f.name)
 	}
 	number, keyed := strings.CutPrefix(setting, f.key+"=")
-	if parameter, err = strconv.Atoi(number); !keyed || err != nil || parameter < f.least {
+	parameter, err = strconv.Atoi(number)
+	if !keyed || err != nil || parameter < f.least {
 		return f, 0, fmt.Errorf("code %q has a bad parameter; use %s:%s=N with a whole number from %d up", spec, f.name, f.key, f.least)
 	}
 	return f, parameter, nil

@@ -67,7 +67,8 @@ func NewTrellis(spec string, levels int) (*Trellis, error) {
 	if lower := strings.ToLower(spec); lower != "trellis" {
 		number, keyed := strings.CutPrefix(lower, trellisPrefix)
 		var err error
-		if bits, err = strconv.ParseFloat(number, 64); !keyed || err != nil {
+		bits, err = strconv.ParseFloat(number, 64)
+		if !keyed || err != nil {
 			bits = 0
 		}
 	}

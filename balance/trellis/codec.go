@@ -101,7 +101,8 @@ func (c *Codec) Encode(next, cells, data []byte, write int) error {
 	if !c.search(w, data, write) {
 		return ErrUsedUp
 	}
-	if window := c.windows[write-1]; c.wide() {
+	window := c.windows[write-1]
+	if c.wide() {
 		floor, _ := c.schedule.Window(write)
 		c.code.Store(w, window, c.code.Packed(w))
 		widen(next, c.code.Packed(w), floor)

@@ -94,14 +94,16 @@ func (e *Experiment) each(rows []*contender, free int64, work func(*contender) e
 
 func (e *Experiment) advance(c *contender, passes int, keep bool) (err error) {
 	if c.session == nil {
-		if c.session, err = e.begin(c.Setup, c.task); err != nil {
+		c.session, err = e.begin(c.Setup, c.task)
+		if err != nil {
 			return err
 		}
 	}
 	if err := c.session.measure(passes); err != nil {
 		return err
 	}
-	if c.passes, c.done = c.session.log.passes, c.session.result.wornOut || c.session.log.passes < passes; keep {
+	c.passes, c.done = c.session.log.passes, c.session.result.wornOut || c.session.log.passes < passes
+	if keep {
 		return nil
 	}
 	return c.finish()

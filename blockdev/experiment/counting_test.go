@@ -47,7 +47,8 @@ func TestCountingGivesTheFiguresOfAFullRun(t *testing.T) {
 	for seed := range seeds {
 		random := rand.New(rand.NewPCG(seed, 1))
 		e := *newExperiment(t, []string{"uniform", "zipf:1.1", "churn", "sequential", "uniform"}[seed%5], 2<<20, 25)
-		if e.Precondition = seed == 4 || seed == 5; seed%5 == 4 {
+		e.Precondition = seed == 4 || seed == 5
+		if seed%5 == 4 {
 			e.Load = madeUpTrace(t, seed, 200, 2<<20)
 		}
 		policy := blockdev.Policy{GC: blockdev.GCs()[seed%4], NoReuse: random.IntN(3) == 0, WearGap: random.IntN(3)}
@@ -179,7 +180,8 @@ func TestEraseBlocksOfTwoSizesCompareByTheirCells(t *testing.T) {
 	}
 	e := newExperiment(t, "sequential", 4<<20, 40)
 	e.Counting = true
-	if must(t, e.Compare(rows)); !near(*rows[1].EraseReduction(rows[0]), 1, 0.01) {
+	must(t, e.Compare(rows))
+	if !near(*rows[1].EraseReduction(rows[0]), 1, 0.01) {
 		t.Errorf("a reduction of %v", *rows[1].EraseReduction(rows[0]))
 	}
 }

@@ -36,7 +36,8 @@ func (rivestShamir) Encode(next, cells, data []byte, write int) error {
 	for n := range 4 * len(data) {
 		value, p := data[n/4]>>(n%4*2)&3, pattern(cells, n)
 		if value != valueOf(p) {
-			if p = [4]byte{0b000, 0b001, 0b010, 0b100}[value]; write == 2 {
+			p = [4]byte{0b000, 0b001, 0b010, 0b100}[value]
+			if write == 2 {
 				p ^= 0b111
 			}
 		}

@@ -15,10 +15,12 @@ func newHistory(passBytes int64, take func() Sample) history {
 
 func (h *history) add(written int64) {
 	const mostSamples = 200
-	if h.written += written; h.written < h.step {
+	h.written += written
+	if h.written < h.step {
 		return
 	}
-	if h.samples, h.written = append(h.samples, h.take()), h.written%h.step; len(h.samples) <= mostSamples {
+	h.samples, h.written = append(h.samples, h.take()), h.written%h.step
+	if len(h.samples) <= mostSamples {
 		return
 	}
 	for i := 2; i < len(h.samples); i += 2 {

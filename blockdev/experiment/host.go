@@ -98,7 +98,8 @@ func (h *host) Arrive(at time.Duration) {
 }
 
 func (h *host) Count(counts blockdev.Host) {
-	if h.counts.Add(counts); h.clock != nil {
+	h.counts.Add(counts)
+	if h.clock != nil {
 		h.clock.finish(counts)
 	}
 	h.after(int64(counts.BytesWritten))

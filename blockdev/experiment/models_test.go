@@ -31,7 +31,8 @@ func TestTheModelsChangeNoCountedFigure(t *testing.T) {
 	if again := mustRun(t, e, s); !reflect.DeepEqual(again, watched) || *watched.Errors.CellErrors == 0 || *watched.Errors.CellsRead != 256*21846 {
 		t.Errorf("the same seed gave %s and %s", watched.Text(), again.Text())
 	}
-	if watched.Timing, watched.Wear, watched.Errors = plain.Timing, plain.Wear, plain.Errors; !reflect.DeepEqual(watched.Stats, plain.Stats) {
+	watched.Timing, watched.Wear, watched.Errors = plain.Timing, plain.Wear, plain.Errors
+	if !reflect.DeepEqual(watched.Stats, plain.Stats) {
 		t.Errorf("%s\n%s", watched.Text(), plain.Text())
 	}
 }

@@ -137,7 +137,8 @@ func TestAWarmUpEndsThoughNothingIsErased(t *testing.T) {
 	must(t, err)
 	e := &Experiment{Load: load, Passes: 1, Precondition: true}
 	r, err := e.Run(newSetup(t, "raw", 16, 8<<20, blockdev.Policy{}))
-	if must(t, err); load.Close() != nil || !strings.Contains(fmt.Sprint(r.Warnings()), "no erase") || r.Run.Steady {
+	must(t, err)
+	if load.Close() != nil || !strings.Contains(fmt.Sprint(r.Warnings()), "no erase") || r.Run.Steady {
 		t.Errorf("%+v: %v", r.Run, r.Warnings())
 	}
 }

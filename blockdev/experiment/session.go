@@ -75,11 +75,13 @@ func (e *Experiment) begin(setup Setup, t *task) (s *session, err error) {
 func (s *session) makeDevice() (err error) {
 	g := s.setup.Geometry
 	s.setup.Policy.Seed = s.Seed
-	if s.timing, s.wear, err = s.models(s.setup); err != nil {
+	s.timing, s.wear, err = s.models(s.setup)
+	if err != nil {
 		return err
 	}
 	if s.setup.Wear.Endurance != 0 {
-		if s.codeWear, err = sampleWear(s.wear, s.setup); err != nil {
+		s.codeWear, err = sampleWear(s.wear, s.setup)
+		if err != nil {
 			return err
 		}
 	}
@@ -112,7 +114,8 @@ func (s *session) precondition() (err error) {
 		s.startClock()
 	}
 	s.enter("warming up")
-	if s.result.warm, s.warmRate, err = s.warmUp(); err != nil {
+	s.result.warm, s.warmRate, err = s.warmUp()
+	if err != nil {
 		return err
 	}
 	warm := s.host.stats()
@@ -152,7 +155,8 @@ func (s *session) startMeasuring() {
 
 // unlessWornOut notes the end of the chip's life, which ends a run and is no failure.
 func (s *session) unlessWornOut(err error) error {
-	if s.result.wornOut = errors.Is(err, blockdev.ErrWornOut); s.result.wornOut {
+	s.result.wornOut = errors.Is(err, blockdev.ErrWornOut)
+	if s.result.wornOut {
 		return nil
 	}
 	return err

@@ -55,7 +55,8 @@ func SameCells(size blockdev.Size, policy blockdev.Policy, codes ...blockdev.Cod
 	}
 	for _, code := range codes {
 		row := &Row{Setup: Setup{Code: code, Policy: policy}}
-		if row.Geometry, row.Capacity, err = blockdev.Plan(code, shared); err != nil {
+		row.Geometry, row.Capacity, err = blockdev.Plan(code, shared)
+		if err != nil {
 			return nil, fmt.Errorf("give %s the same cells: %w", code.Spec(), err)
 		}
 		rows = append(rows, row)
@@ -144,11 +145,13 @@ func (e *Experiment) checkArrivals(s Setup) error {
 // models returns those of a new chip. Each is nil if it is off.
 func (e *Experiment) models(s Setup) (times *timing.Model, worn *wear.Model, err error) {
 	if s.timed() {
-		if times, err = timing.New(s.Timing, s.Geometry); err != nil {
+		times, err = timing.New(s.Timing, s.Geometry)
+		if err != nil {
 			return nil, nil, err
 		}
 	}
-	if s.Wear.Seed, s.Wear.Model = e.Seed, e.Model; s.Wear.On() {
+	s.Wear.Seed, s.Wear.Model = e.Seed, e.Model
+	if s.Wear.On() {
 		worn, err = wear.New(s.Wear, s.Geometry)
 	}
 	return times, worn, err

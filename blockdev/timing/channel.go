@@ -33,7 +33,8 @@ func (c *channel) book(now, ready, length time.Duration) time.Duration {
 	if i < len(list) && list[i].start-taken.end < length {
 		taken.end, to = list[i].end, i+1
 	}
-	if list = slices.Replace(list, from, to, taken); len(list) > maxBookings {
+	list = slices.Replace(list, from, to, taken)
+	if len(list) > maxBookings {
 		list[1].start = list[0].start
 		list = slices.Delete(list, 0, 1)
 	}

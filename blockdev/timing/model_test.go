@@ -50,7 +50,8 @@ func TestOneOperationOnAnIdleChip(t *testing.T) {
 			&c.rewrite: func(m *Model, r *Request) { m.Program(r, Program{Rise: 3, Rewrite: true}) },
 		} {
 			r := Request{Arrival: time.Hour}
-			if operate(newModel(t, c.params, 1, 1, c.cells), &r); math.Abs(float64(r.End-r.Arrival)/1000-*want) > 0.01 {
+			operate(newModel(t, c.params, 1, 1, c.cells), &r)
+			if math.Abs(float64(r.End-r.Arrival)/1000-*want) > 0.01 {
 				t.Errorf("%+v: %v, want %v µs", c, r.End-r.Arrival, *want)
 			}
 		}
@@ -113,7 +114,8 @@ func TestABusyDieKeepsNoOtherOffTheChannel(t *testing.T) {
 	var slow, quick Request
 	m.Erase(&slow, 0)
 	m.Read(&slow, 0)
-	if m.Read(&quick, 1); slow.End != 3887300 || quick.End != 87300 {
+	m.Read(&quick, 1)
+	if slow.End != 3887300 || quick.End != 87300 {
 		t.Errorf("the reads end at %v and %v", slow.End, quick.End)
 	}
 }
@@ -125,7 +127,8 @@ func TestAChannelCarriesOneWordlineAtATime(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for now := time.Duration(0); len(ends) < 30000; now += time.Duration(random.IntN(25)) {
 		ready := now + time.Duration(random.IntN(1<<random.IntN(22)))
-		if ends = append(ends, c.book(now, ready, length)); ends[len(ends)-1] < ready+length || len(c) > maxBookings {
+		ends = append(ends, c.book(now, ready, length))
+		if ends[len(ends)-1] < ready+length || len(c) > maxBookings {
 			t.Fatalf("ready at %v, done at %v, with %d bookings", ready, ends[len(ends)-1], len(c))
 		}
 	}
@@ -144,7 +147,8 @@ func TestARelocationReachesItsDieOnlyOnceItIsRead(t *testing.T) {
 	m.Relocate(&collection, 0, Program{Block: 1})
 	before, after := Request{Arrival: 100 * us}, Request{Arrival: 2050 * us}
 	m.Read(&before, 1)
-	if m.Read(&after, 1); before.End != 140*us || after.End != 2280*us {
+	m.Read(&after, 1)
+	if before.End != 140*us || after.End != 2280*us {
 		t.Errorf("the reads end at %v and %v", before.End, after.End)
 	}
 }
@@ -157,7 +161,8 @@ func TestWaitingForAnotherDieDelaysARequestAndIdlesNoDie(t *testing.T) {
 		for i := range 20000 {
 			var r Request
 			after := m.Load(&r, random.IntN(8))
-			if m.Program(&r, Program{Block: i, After: after}); buffer == 0 && r.End < after+p.Program {
+			m.Program(&r, Program{Block: i, After: after})
+			if buffer == 0 && r.End < after+p.Program {
 				t.Fatalf("a write ends at %v, with its data read at %v", r.End, after)
 			}
 			m.Finish(&r)
@@ -188,7 +193,8 @@ func TestPercentiles(t *testing.T) {
 			t.Errorf("%v, want %v", got, want)
 		}
 	}
-	if m.Reset(); m.Figures() != (Figures{}) {
+	m.Reset()
+	if m.Figures() != (Figures{}) {
 		t.Errorf("after a reset: %+v", m.Figures())
 	}
 }

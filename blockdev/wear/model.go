@@ -31,7 +31,8 @@ func New(params Params, g nand.Geometry) (*Model, error) {
 		return nil, err
 	}
 	m := &Model{params: params, blocks: make([]block, g.Blocks)}
-	if m.noise, err = newNoise(params, g.Levels); err != nil {
+	m.noise, err = newNoise(params, g.Levels)
+	if err != nil {
 		return nil, err
 	}
 	if params.ECC > 0 {
@@ -129,7 +130,8 @@ func (m *Model) cost(meanLevel func() float64) float64 {
 }
 
 func (m *Model) setWear(b *block, wear float64) {
-	if b.wear = wear; !m.params.Errors {
+	b.wear = wear
+	if !m.params.Errors {
 		return
 	}
 	b.rates = b.rates[:0]

@@ -52,7 +52,8 @@ func cycles(t testing.TB, spec string, levels, wordlines int) (cells []byte, dif
 func TestTheRatesAndLifespansOfTheCodes(t *testing.T) {
 	m := newModel(t, Params{Endurance: Rated, ECC: DefaultECC}, 16)
 	near := func(what string, got, want, within float64) {
-		if t.Logf("%s: %.4g", what, got); math.Abs(got/want-1) > within {
+		t.Logf("%s: %.4g", what, got)
+		if math.Abs(got/want-1) > within {
 			t.Errorf("%s is %.4g, not %.4g", what, got, want)
 		}
 	}
@@ -99,7 +100,8 @@ func TestErrorsAreDrawnAtTheRateOfEachCell(t *testing.T) {
 				if level == levels[i] {
 					continue
 				}
-				if got[difference(i)], wrong = got[difference(i)]+1, wrong-1; max(level-levels[i], levels[i]-level) != 1 || level >= c.levels {
+				got[difference(i)], wrong = got[difference(i)]+1, wrong-1
+				if max(level-levels[i], levels[i]-level) != 1 || level >= c.levels {
 					t.Fatalf("%s: level %d was read as %d", c.spec, levels[i], level)
 				}
 			}
@@ -154,7 +156,8 @@ func TestARecordKeepsTheWearAndUnseenErasesAddOneEach(t *testing.T) {
 	if !later.Load(0, record) || later.Wear(0) != 9 || !bytes.Equal(later.Record(0), record) || later.Load(0, record[:len(record)-2]) || later.Load(1, record) {
 		t.Errorf("the wear is %v", later.Wear(0))
 	}
-	if later.CatchUp(0, 4); later.Wear(0) != 12 {
+	later.CatchUp(0, 4)
+	if later.Wear(0) != 12 {
 		t.Errorf("after three more erases the wear is %v", later.Wear(0))
 	}
 }

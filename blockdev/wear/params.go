@@ -70,7 +70,8 @@ func (p Params) Validate() error {
 func (p Params) resolve(levels int) (Params, error) {
 	p.Law, p.Model = cmp.Or(p.Law, Charge), cmp.Or(p.Model, ici.DefaultModel())
 	if p.Endurance == Rated {
-		if p.Endurance = map[int]int{4: 10000, 8: 3000, 16: 1000, 32: 300}[levels]; p.Endurance == 0 {
+		p.Endurance = map[int]int{4: 10000, 8: 3000, 16: 1000, 32: 300}[levels]
+		if p.Endurance == 0 {
 			return p, fmt.Errorf("cells of %d levels have no rated endurance; give a number of cycles", levels)
 		}
 	}

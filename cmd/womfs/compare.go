@@ -96,7 +96,8 @@ func (f *compareFlags) compare(cmd *cobra.Command, e *experiment.Experiment) err
 	for _, warning := range table.Warnings() {
 		warn(cmd, warning)
 	}
-	switch out := cmd.OutOrStdout(); {
+	out := cmd.OutOrStdout()
+	switch {
 	case f.asJSON:
 		err = printJSON(out, table)
 	case f.asCSV:
@@ -135,7 +136,8 @@ func (f *compareFlags) draw(table report.Comparison) error {
 	}
 	if err == nil && f.page != "" {
 		var page bytes.Buffer
-		if err = table.WriteHTML(&page, f.command, buildVersion(), plots); err == nil {
+		err = table.WriteHTML(&page, f.command, buildVersion(), plots)
+		if err == nil {
 			err = os.WriteFile(f.page, page.Bytes(), 0o644)
 		}
 	}

@@ -21,7 +21,8 @@ func (s sweep) checkCodes() error {
 	try := func(specs []string, update string) (err error) {
 		for _, spec := range specs {
 			for _, q := range levels.values {
-				if _, err = blockdev.NewCode(spec, update, q); err == nil {
+				_, err = blockdev.NewCode(spec, update, q)
+				if err == nil {
 					return nil
 				}
 			}

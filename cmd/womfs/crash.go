@@ -77,7 +77,8 @@ func keepTrace(volume string, readOnly bool, trace []byte) string {
 				_ = file.Chown(int(owner.Uid), int(owner.Gid)) // only root can, and only root needs to
 			}
 			_, err = file.Write(trace)
-			if err = errors.Join(err, file.Close()); err == nil {
+			err = errors.Join(err, file.Close())
+			if err == nil {
 				return "This trace is also in " + file.Name()
 			}
 			err = errors.Join(err, os.Remove(file.Name()))

@@ -106,7 +106,8 @@ func TestFlagsThatCannotWorkTogetherAreRefusedAtOnce(t *testing.T) {
 func TestAModelsFlagsVaryOnlyTheRowsThatHaveIt(t *testing.T) {
 	var labels []string
 	for _, row := range compared(t, "--size 1M --workload uniform --data 1M --passes 1 --code raw --timing none,femu --program-time 1ms,2ms") {
-		if labels = append(labels, row.Label); row.Timing.Write.P50 != nil {
+		labels = append(labels, row.Label)
+		if row.Timing.Write.P50 != nil {
 			labels = append(labels, time.Duration(*row.Timing.Write.P50*1000).String())
 		}
 	}

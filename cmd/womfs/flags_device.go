@@ -32,7 +32,8 @@ func (f deviceFlags) bind(flags *pflag.FlagSet) {
 func (f deviceFlags) check() error {
 	err := cmp.Or(f.timing.check(), f.wear.check())
 	for _, p := range f.vary([]point{{}}) {
-		if err = cmp.Or(err, p.Wear.Validate()); p.Timing != (timing.Params{}) {
+		err = cmp.Or(err, p.Wear.Validate())
+		if p.Timing != (timing.Params{}) {
 			err = cmp.Or(err, p.Timing.Validate())
 		}
 	}

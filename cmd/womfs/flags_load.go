@@ -59,12 +59,14 @@ func (f *loadFlags) with(cmd *cobra.Command, chip *chipFlags, device deviceFlags
 		return usageError{err}
 	}
 	if !f.trace.given() {
-		if e.Load, err = experiment.Workload(f.workload, f.data.first()); err != nil {
+		e.Load, err = experiment.Workload(f.workload, f.data.first())
+		if err != nil {
 			return usageError{err}
 		}
 		return use(e)
 	}
-	if e.Load, err = f.trace.read(cmd); err != nil {
+	e.Load, err = f.trace.read(cmd)
+	if err != nil {
 		return err
 	}
 	chip.fillUnlessSized()

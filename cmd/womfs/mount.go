@@ -132,7 +132,8 @@ func setsDevice(flags *pflag.FlagSet) (sets bool) {
 
 func (f *mountFlags) serve(dir, mountpoint string) error {
 	stop := make(chan os.Signal, 2)
-	if signal.Notify(stop, syscall.SIGINT, syscall.SIGTERM); !signal.Ignored(syscall.SIGHUP) {
+	signal.Notify(stop, syscall.SIGINT, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) {
 		signal.Notify(stop, syscall.SIGHUP)
 	}
 	signal.Ignore(syscall.SIGPIPE) // a log that nobody reads any more is no reason to die
@@ -153,13 +154,15 @@ func (f *mountFlags) serve(dir, mountpoint string) error {
 	// With no idle processor beside them, Go's scheduler keeps taking theirs away,
 	// and its wake-ups cost a third of the rate of small requests.
 	runtime.GOMAXPROCS(2*runtime.GOMAXPROCS(0) + 2)
-	if stderr.detached.Store(daemon.IsChild()); !daemon.IsChild() {
+	stderr.detached.Store(daemon.IsChild())
+	if !daemon.IsChild() {
 		log.Info(fmt.Sprintf("mounted %s at %s", dir, mountpoint))
 	} else if err := daemon.Ready(f.witness); err != nil {
 		return errors.Join(err, server.Stop(), server.Wait())
 	}
 	go f.stopOnSignal(stop, server)
-	if err = server.Wait(); err != nil && daemon.IsChild() {
+	err = server.Wait()
+	if err != nil && daemon.IsChild() {
 		log.Error("the volume did not close cleanly", zap.Error(err))
 	}
 	return err

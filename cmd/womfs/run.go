@@ -95,7 +95,8 @@ func (f *runFlags) setup(cmd *cobra.Command, e *experiment.Experiment) (experime
 	if cmd.Flags().Changed("fill") {                              // the fill is then that of the whole chip, as in compare
 		whole := size
 		whole.Usable, whole.Raw = 0, blockdev.RawBytes(setup.Geometry)
-		if setup.Geometry, setup.Capacity, err = blockdev.Plan(code, whole); err != nil {
+		setup.Geometry, setup.Capacity, err = blockdev.Plan(code, whole)
+		if err != nil {
 			return setup, usageError{err}
 		}
 	}

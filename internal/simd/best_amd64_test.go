@@ -29,7 +29,8 @@ func allKernels(t *testing.T) (kernels []kernel) {
 		assembly, err := fs.ReadFile(module, path)
 		for _, text := range strings.Split(string(assembly), "// func ")[1:] {
 			k := kernel{text: text, isa: AVX2}
-			if k.name, _, _ = strings.Cut(text, "("); strings.HasSuffix(k.name, "AVX512") {
+			k.name, _, _ = strings.Cut(text, "(")
+			if strings.HasSuffix(k.name, "AVX512") {
 				k.isa = AVX512
 			} else if !strings.HasSuffix(k.name, "AVX2") {
 				t.Errorf("%s in %s does not name its instruction set", k.name, path)

@@ -84,7 +84,8 @@ func (l layout) neighbours(cells, bins reg.Register, near bool) (next func() reg
 	var held reg.VecVirtual
 	covered = new(int)
 	return func() (result reg.VecVirtual) {
-		if result, held = held, nil; result != nil {
+		result, held = held, nil
+		if result != nil {
 			return result
 		}
 		here := at(cells, *covered)

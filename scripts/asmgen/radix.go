@@ -79,7 +79,8 @@ func (r radix) scatter(a reg.VecVirtual, to func(lane int) operand.Mem) {
 	for lane := 0; lane < r.lanes(); lane += 2 {
 		two := a.AsX()
 		if lane > 0 {
-			if two = build.XMM(); r.isa == avx512 {
+			two = build.XMM()
+			if r.isa == avx512 {
 				build.VEXTRACTI32X4(operand.U8(lane/2), a, two)
 			} else {
 				build.VEXTRACTI128(operand.U8(1), a, two)

@@ -23,7 +23,8 @@ func (s search) traceBack() {
 	build.IMUL3Q(operand.U32(segments*size), steps, row)
 	build.ADDQ(decisions, row)
 	build.Label("sort")
-	if bits := s.load(at(decisions, 0)); s.isa == avx512 {
+	bits := s.load(at(decisions, 0))
+	if s.isa == avx512 {
 		s.move(s.apply(build.VPERMB, bits, order), at(decisions, 0))
 	} else {
 		s.move(s.apply(build.VPSHUFB, order, bits), at(decisions, 0))
@@ -42,7 +43,8 @@ func (s search) traceBack() {
 		build.SUBQ(operand.U8(segments*size), row)
 		for k, state := range states {
 			// A bit test takes its index modulo the width, so the newer bits need no mask.
-			if bits := build.GP64(); s.states == 32 {
+			bits := build.GP64()
+			if s.states == 32 {
 				build.MOVL(at(row, k*size), bits.As32())
 				build.BTL(state.As32(), bits.As32())
 			} else {

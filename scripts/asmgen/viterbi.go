@@ -80,7 +80,8 @@ func (s search) forward() {
 	build.Label("loop")
 	var least reg.VecVirtual
 	for i := range rescaleEvery {
-		switch step(metrics); i {
+		step(metrics)
+		switch i {
 		case sampleAfter:
 			least = s.least(metrics)
 		case rescaleEvery - 1:
@@ -157,7 +158,8 @@ func (v isa) gatherer(costs reg.Register) func(symbol operand.Mem) reg.VecVirtua
 		for lane := range v.lanes() {
 			index := build.GP64()
 			build.MOVBQZX(symbol.Offset(lane*stride), index)
-			switch row := (operand.Mem{Base: costs, Index: index, Scale: 8}); {
+			row := (operand.Mem{Base: costs, Index: index, Scale: 8})
+			switch {
 			case lane == 0:
 				table = v.table(row)
 			case v == avx512:

@@ -24,7 +24,8 @@ func Measure(isa simd.ISA, cells []byte, wide bool, differences *[32]uint32) (lo
 	if isa == simd.PureGo || len(cells) < width(isa) {
 		return 0, 0, false
 	}
-	if low, high = span(isa, cells, wide); high >= len(differences) {
+	low, high = span(isa, cells, wide)
+	if high >= len(differences) {
 		return 0, 0, false
 	}
 	turn, neighbours, filler := turnVectors*width(isa), len(cells)-1, cells[len(cells)-1]

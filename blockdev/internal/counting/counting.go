@@ -39,7 +39,8 @@ func Check(policy ftl.Policy, times timing.Params) error {
 // New returns an empty device, for a configuration that passes Check. The model may be nil.
 func New(config ftl.Config, model *timing.Model) (d *Device, err error) {
 	d = &Device{timing: model, meter: meter.New(model, config.Geometry)}
-	if d.table, err = ftl.New(config, (*chip)(d)); err != nil {
+	d.table, err = ftl.New(config, (*chip)(d))
+	if err != nil {
 		return nil, err
 	}
 	return d, d.table.Start()
@@ -52,7 +53,8 @@ func (d *Device) Write(r *timing.Request, offset, length int64) error {
 		full := false
 		for d.batch = d.batch[:0]; block*blockSize < end && !full; {
 			p, ok := d.table.Choose(uint32(block))
-			if full = !ok; ok {
+			full = !ok
+			if ok {
 				d.batch, block = append(d.batch, p), block+1
 			}
 		}
@@ -106,7 +108,8 @@ func (d *Device) Stats() stats.Stats {
 
 // ResetStats zeroes every counter but the wear of the erase blocks.
 func (d *Device) ResetStats() {
-	if d.table.Counters.Reset(); d.timing != nil {
+	d.table.Counters.Reset()
+	if d.timing != nil {
 		d.timing.Reset()
 	}
 }

@@ -18,7 +18,8 @@ func (t *Table) Audit() error {
 		var counted eraseBlock
 		for w, end := t.Span(index); w < end; w++ {
 			line := t.wordlines[w]
-			if counted.count(line.state, 1); line.state == claimed || line.state == live && t.blockMap[line.owner] != w {
+			counted.count(line.state, 1)
+			if line.state == claimed || line.state == live && t.blockMap[line.owner] != w {
 				return fmt.Errorf("wordline %d is %+v", w, line)
 			}
 		}

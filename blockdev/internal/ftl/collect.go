@@ -34,7 +34,8 @@ func (t *Table) MakeRoom() error {
 		if made, err := t.makeRoomOn(&t.dies[t.hostTurn]); made || err != nil {
 			return err
 		}
-		if barren++; t.collected != collected {
+		barren++
+		if t.collected != collected {
 			barren = 0
 		}
 		t.wornOut = t.wornOut || barren == len(t.dies)
@@ -116,7 +117,8 @@ func (t *Table) collect(victim int) error {
 		t.setBlockState(victim, filled)
 		return err
 	}
-	if t.collected++; b.worn {
+	t.collected++
+	if b.worn {
 		t.giveUpStale(victim)
 		t.retire(victim)
 	} else {
@@ -128,7 +130,8 @@ func (t *Table) collect(victim int) error {
 func (t *Table) evacuate(victim int) error {
 	b, room := &t.blocks[victim], 0
 	for i := range t.dies {
-		if room += t.dies[i].relocation.room(); t.canOpen(&t.dies[i]) {
+		room += t.dies[i].relocation.room()
+		if t.canOpen(&t.dies[i]) {
 			room += int(t.perBlock)
 		}
 	}
@@ -175,7 +178,8 @@ func (t *Table) relocate(from Place, retiring bool) error {
 			return ErrCheckpoint
 		}
 		p, err := t.chip.Relocate(Program{Block: block, Wordline: to, Write: 1, relocation: true})
-		if t.Settle(&p); !p.Failed || err != nil {
+		t.Settle(&p)
+		if !p.Failed || err != nil {
 			return err
 		}
 	}

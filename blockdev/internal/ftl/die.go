@@ -80,7 +80,8 @@ func (t *Table) erase(block int) {
 func (t *Table) take(s *stream) Place {
 	w := s.Next
 	t.setState(w, claimed)
-	if s.Next++; s.room() == 0 {
+	s.Next++
+	if s.room() == 0 {
 		index := int(w / t.perBlock)
 		t.blocks[index].filledAt = t.clock
 		t.setBlockState(index, filled)

@@ -53,7 +53,8 @@ func newRig(t testing.TB, c code, g nand.Geometry, fill float64, policy Policy) 
 	capacity := min(int64(fill*float64(len(r.programs)))*stats.BlockSize, MostCapacity(g))
 	var err error
 	r.Table, err = New(Config{Code: c, Geometry: g, Capacity: capacity, Policy: policy}, r)
-	if err = errors.Join(err, r.Start()); err != nil {
+	err = errors.Join(err, r.Start())
+	if err != nil {
 		t.Fatal(err)
 	}
 	return r
@@ -85,7 +86,8 @@ func (r *rig) Relocate(p Program) (Program, error) {
 
 func (r *rig) program(p Program) {
 	owner := r.stored[p.Wordline] - 1
-	if r.programs[p.Wordline]++; r.programs[p.Wordline] != p.Write || p.Write > int(r.writes) || r.blockOf(p.Wordline).state == retired {
+	r.programs[p.Wordline]++
+	if r.programs[p.Wordline] != p.Write || p.Write > int(r.writes) || r.blockOf(p.Wordline).state == retired {
 		r.t.Fatalf("%+v is program %d of its wordline", p, r.programs[p.Wordline])
 	} else if owner >= 0 && (owner != int(p.Block) || !r.config.Code.TearSafe() || r.config.Atomic) {
 		r.t.Fatalf("%+v risks block %d of the checkpoint", p, owner)
@@ -212,7 +214,8 @@ func TestTheVictimIsTheBestOfAllTheBlocks(t *testing.T) {
 	} {
 		r, random := newRig(t, code{3, true}, nand.Geometry{Blocks: 40, BlockCells: 32}, 0.8, Policy{GC: gc}), rand.New(rand.NewPCG(1, 1))
 		for step := range 20000 {
-			if r.mustWrite(random.IntN(1 + random.IntN(len(r.blockMap)))); step%7 == 0 {
+			r.mustWrite(random.IntN(1 + random.IntN(len(r.blockMap))))
+			if step%7 == 0 {
 				r.Drop(uint32(random.IntN(len(r.blockMap))), Unmapped)
 			}
 			limit, want := int(r.blocks[0].wear)+random.IntN(5)-2, -1
@@ -236,7 +239,8 @@ func TestWordlinesComeFromTheDiesInTurn(t *testing.T) {
 	next := 0
 	for range 50000 {
 		before := r.Counters.InPlace
-		if p := r.mustWrite(random.IntN(len(r.blockMap))); r.Counters.InPlace > before {
+		p := r.mustWrite(random.IntN(len(r.blockMap)))
+		if r.Counters.InPlace > before {
 			continue
 		} else if die := int(p.Wordline/r.perBlock) % dies; die != next {
 			t.Fatalf("a wordline came from die %d in the turn of %d", die, next)
@@ -265,7 +269,8 @@ func TestACodeThatIsNotTearSafeStaysInPlaceBetweenCheckpoints(t *testing.T) {
 				if step == 200_000 {
 					r.Counters.Reset()
 				}
-				if r.mustWrite(random.IntN(len(r.blockMap))); checkpoints && step%100_000 == 0 {
+				r.mustWrite(random.IntN(len(r.blockMap)))
+				if checkpoints && step%100_000 == 0 {
 					r.checkpoint()
 				}
 			}
@@ -273,7 +278,8 @@ func TestACodeThatIsNotTearSafeStaysInPlaceBetweenCheckpoints(t *testing.T) {
 		}
 		with, without := measure(true), measure(false)
 		inPlace, erases := float64(with.InPlace)/float64(with.Programs()), float64(with.Erases)/float64(without.Erases)
-		if t.Logf("%v full: %.3f in place, %.3f times the erases", c.fill, inPlace, erases); inPlace < c.inPlace || math.Abs(erases-1) > 0.03 {
+		t.Logf("%v full: %.3f in place, %.3f times the erases", c.fill, inPlace, erases)
+		if inPlace < c.inPlace || math.Abs(erases-1) > 0.03 {
 			t.Fail()
 		}
 	}

@@ -26,7 +26,8 @@ func (h *heap) remove(at positions, block int) {
 		return
 	}
 	entry := (*h)[last]
-	if *h, at[block] = (*h)[:last], 0; i < last {
+	*h, at[block] = (*h)[:last], 0
+	if i < last {
 		h.sift(at, i, entry)
 	}
 }

@@ -34,7 +34,8 @@ func (t *Table) trackWear(block int) {
 		return
 	}
 	b, d := &t.blocks[block], t.dieOf(block)
-	if d.byWear.remove(t.inByWear, block); b.state == filling || b.state == filled {
+	d.byWear.remove(t.inByWear, block)
+	if b.state == filling || b.state == filled {
 		d.byWear.add(t.inByWear, keyed{uint64(b.wear), int32(block)})
 	}
 }

@@ -131,7 +131,8 @@ func (t *Table) LoadPage(index int, value []byte, holds func(w Place, block uint
 				w = Lost
 			}
 		}
-		if t.blockMap[block] = w; w != Unmapped {
+		t.blockMap[block] = w
+		if w != Unmapped {
 			t.mapped++
 		}
 		if w >= 0 {
@@ -178,7 +179,8 @@ func (t *Table) LoadBlock(index int, value []byte) bool {
 	first, end := t.Span(index)
 	for i := range t.wordlines[first:end] {
 		line, entry := &t.wordlines[int(first)+i], value[blockHeadBytes+i*wordlineBytes:]
-		if line.low, line.high = entry[1], entry[2]; line.state != live { // the map's generation is the newer
+		line.low, line.high = entry[1], entry[2]
+		if line.state != live { // the map's generation is the newer
 			line.generation = min(entry[0], t.writes)
 		}
 	}

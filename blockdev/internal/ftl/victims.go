@@ -15,7 +15,8 @@ func (t *Table) rank(d *die) {
 	for _, block := range d.unranked {
 		b := &t.blocks[block]
 		d.victims[b.class].remove(t.inVictims, int(block))
-		if b.unranked = false; b.state == filled && b.live < int32(t.perBlock) {
+		b.unranked = false
+		if b.state == filled && b.live < int32(t.perBlock) {
 			var key uint64
 			b.class, key = t.policy.rank(b)
 			d.victims[b.class].add(t.inVictims, keyed{key, block})
@@ -67,7 +68,8 @@ func (t *Table) bestOf(d *die, class *heap) int {
 		if int(b.wear) <= d.parkedAbove {
 			return int(block)
 		}
-		if class.remove(t.inVictims, int(block)); !b.parked {
+		class.remove(t.inVictims, int(block))
+		if !b.parked {
 			b.parked, d.parked = true, append(d.parked, block)
 		}
 	}

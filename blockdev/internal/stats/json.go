@@ -15,7 +15,8 @@ func JSON(figures []Figure) []byte {
 		for shared < min(len(open), len(path)-1) && open[shared] == path[shared] {
 			shared++
 		}
-		if object = append(object, strings.Repeat("}", len(open)-shared)...); len(object) > 1 {
+		object = append(object, strings.Repeat("}", len(open)-shared)...)
+		if len(object) > 1 {
 			object = append(object, ',')
 		}
 		object, open = append(object, `"`+strings.Join(path[shared:], `":{"`)+`":`...), path[:len(path)-1]

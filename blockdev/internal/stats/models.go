@@ -78,12 +78,14 @@ func ReportTiming(s *Stats, model *timing.Model) {
 	}
 	t, p, f := &s.Timing, model.Params(), model.Figures()
 	t.ReadTime, t.ProgramTime, t.EraseTime, t.TransferTime = microseconds(p.Read), microseconds(p.Program), microseconds(p.Erase), microseconds(p.Transfer)
-	if t.ProgramModel, t.WriteBufferBytes = new("flat"), &p.WriteBuffer; p.Pulses {
+	t.ProgramModel, t.WriteBufferBytes = new("flat"), &p.WriteBuffer
+	if p.Pulses {
 		t.ProgramModel = new("pulses")
 	}
 	seconds := f.Elapsed.Seconds()
 	t.Seconds, t.IOPS, t.BytesPerSecond = &seconds, ratio(float64(f.Read.Requests+f.Write.Requests), seconds), ratio(float64(f.Bytes), seconds)
-	if t.Read, t.Write = latency(f.Read), latency(f.Write); seconds > 0 {
+	t.Read, t.Write = latency(f.Read), latency(f.Write)
+	if seconds > 0 {
 		t.Busy.Read, t.Busy.Program, t.Busy.Erase = &f.Reading, &f.Programming, &f.Erasing
 	}
 }
@@ -94,7 +96,8 @@ func ReportWear(s *Stats, model *wear.Model, c *Counters) {
 		return
 	}
 	p := model.Params()
-	if s.Errors.ECC = &p.ECC; p.Errors {
+	s.Errors.ECC = &p.ECC
+	if p.Errors {
 		e := c.Errors
 		s.Errors.CellsRead, s.Errors.CellErrors, s.Errors.UncorrectableReads, s.Errors.DataBitErrors = &e.CellsRead, &e.WrongCells, &e.Uncorrectable, &e.WrongBits
 	}

@@ -139,7 +139,8 @@ func (w *window) remove(block, end int64, removed func(Run)) (changed bool) {
 		if head > 0 {
 			kept = append(kept, meta.Extent{Offset: e.Offset, Count: head, Start: e.Start})
 		}
-		if skip := e.Count - tail; tail > 0 {
+		skip := e.Count - tail
+		if tail > 0 {
 			kept = append(kept, meta.Extent{Offset: e.Offset + skip, Count: tail, Start: e.Start + uint32(skip)})
 		}
 		removed(Run{Start: int64(e.Start) + int64(head), Count: int64(e.Count - head - tail)})
@@ -152,7 +153,8 @@ func (w *window) remove(block, end int64, removed func(Run)) (changed bool) {
 func (m *Map) Allocated(block, end int64) (count int64) {
 	for block < end {
 		run := m.Find(block, end)
-		if block += run.Count; !run.Hole() {
+		block += run.Count
+		if !run.Hole() {
 			count += run.Count
 		}
 	}

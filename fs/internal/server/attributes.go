@@ -37,7 +37,8 @@ func (s *Server) GetAttr(_ <-chan struct{}, in *fuse.GetAttrIn, out *fuse.AttrOu
 // SetAttr answers chmod(2), chown(2), truncate(2) and utimensat(2).
 func (s *Server) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.AttrOut) fuse.Status {
 	if isControl(in.NodeId) {
-		if out.Attr = s.control.stat(&in.InHeader); in.NodeId == resetNode && in.Valid&fuse.FATTR_SIZE != 0 {
+		out.Attr = s.control.stat(&in.InHeader)
+		if in.NodeId == resetNode && in.Valid&fuse.FATTR_SIZE != 0 {
 			return fuse.OK // a shell truncates the file before it writes
 		}
 		return fuse.EPERM

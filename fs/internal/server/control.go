@@ -171,7 +171,8 @@ func (c *control) seek(in *fuse.LseekIn, out *fuse.LseekOut) error {
 	if in.Offset >= uint64(len(text)) {
 		return syscall.ENXIO
 	}
-	if out.Offset = in.Offset; in.Whence == unix.SEEK_HOLE {
+	out.Offset = in.Offset
+	if in.Whence == unix.SEEK_HOLE {
 		out.Offset = uint64(len(text))
 	}
 	return nil

@@ -29,7 +29,8 @@ func (s *Server) ReadDirPlus(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEn
 			return false
 		}
 		// An entry left empty is looked up later, which is also where an error shows.
-		if *found = (fuse.EntryOut{}); lookup != nil && e.Name != "." && e.Name != ".." {
+		*found = (fuse.EntryOut{})
+		if lookup != nil && e.Name != "." && e.Name != ".." {
 			if st, err := lookup(); err == nil {
 				entry(found, attr(&st))
 			}

@@ -33,7 +33,8 @@ func (s *Server) inspect(in *fuse.InHeader, number string) ([]byte, error) {
 		return nil, syscall.EPERM
 	}
 	var reply inspectReply
-	if reply.Wordline, err = s.volume.Inspect(in.NodeId, block); err != nil {
+	reply.Wordline, err = s.volume.Inspect(in.NodeId, block)
+	if err != nil {
 		reply.Error = err.Error()
 	}
 	var value bytes.Buffer

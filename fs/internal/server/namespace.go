@@ -25,7 +25,8 @@ func (s *Server) Lookup(_ <-chan struct{}, in *fuse.InHeader, name string, out *
 		return s.status(s.control.lookup(in, name, out))
 	}
 	st, err := s.volume.Lookup(in.NodeId, name)
-	if entry(out, attr(&st)); errors.Is(err, syscall.ENOENT) {
+	entry(out, attr(&st))
+	if errors.Is(err, syscall.ENOENT) {
 		return fuse.OK
 	}
 	return s.status(err)
@@ -43,7 +44,8 @@ func (s *Server) Forget(node, lookups uint64) {
 // named answers a request that gave an inode a name, and took a reference to it.
 func (s *Server) named(dir uint64, name string, st *volume.Stat, err error, out *fuse.EntryOut) fuse.Status {
 	status := s.renamed(dir, name, err)
-	if entry(out, attr(st)); err == nil && !status.Ok() {
+	entry(out, attr(st))
+	if err == nil && !status.Ok() {
 		s.Forget(st.Number, 1) // the kernel will not hear of it
 	}
 	return status

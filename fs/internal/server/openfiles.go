@@ -53,7 +53,8 @@ func (o *openFiles) with(node uint64, use func(*openFile)) {
 func (o *openFiles) release(node, handle uint64) {
 	o.with(node, func(f *openFile) {
 		f.writers -= int(handle)
-		if f.handles--; f.handles == 0 {
+		f.handles--
+		if f.handles == 0 {
 			delete(o.files, node)
 		}
 	})

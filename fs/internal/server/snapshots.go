@@ -48,7 +48,8 @@ func (s *snapshots) add(file uint64, thread uint32, text []byte) (uint64, snapsh
 			continue
 		}
 		// Another thread's will do, since a goroutine can move between the two calls.
-		if size = q.size; q.thread == thread {
+		size = q.size
+		if q.thread == thread {
 			break
 		}
 	}
@@ -105,7 +106,8 @@ func fit(text []byte, size int) []byte {
 		cut := min(excess, end-max(match[2], match[4]))
 		fitted = append(fitted, text[done:end-max(cut, 0)]...)
 		fitted = append(fitted, bytes.Repeat([]byte{' '}, max(-cut, 0))...)
-		if excess, done = excess-cut, end; excess == 0 {
+		excess, done = excess-cut, end
+		if excess == 0 {
 			return append(fitted, text[done:]...)
 		}
 	}

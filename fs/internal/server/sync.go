@@ -15,7 +15,8 @@ func (s *Server) renamed(dir uint64, name string, err error) fuse.Status {
 	if err != nil || !s.duties.Load().DirSync {
 		return s.status(err)
 	}
-	if err = s.volume.Sync(); err != nil {
+	err = s.volume.Sync()
+	if err != nil {
 		s.forgetName(dir, name)
 	}
 	return s.status(err)

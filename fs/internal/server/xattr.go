@@ -58,7 +58,8 @@ func (s *Server) RemoveXAttr(_ <-chan struct{}, in *fuse.InHeader, name string) 
 		return fuse.EPERM
 	}
 	if name == volume.CapabilityXattr {
-		if s.files.setRemover(in.NodeId, in.Pid); leavesCapabilities(in.Caller) {
+		s.files.setRemover(in.NodeId, in.Pid)
+		if leavesCapabilities(in.Caller) {
 			return fuse.OK
 		}
 	}

@@ -64,12 +64,14 @@ func assign[T uint32 | meta.Time](field, value *T) {
 // Every write asks, so the store is asked only once.
 func (v *Volume) Privileged(number uint64) (st Stat, privileged bool, err error) {
 	err = v.look(number, func(in *inode) error {
-		if st = in.stat(); in.isDir() {
+		st = in.stat()
+		if in.isDir() {
 			return nil
 		}
 		if !in.noCapabilities {
 			_, err := v.xattr(in, CapabilityXattr)
-			if in.noCapabilities = errors.Is(err, syscall.ENODATA); err != nil && !in.noCapabilities {
+			in.noCapabilities = errors.Is(err, syscall.ENODATA)
+			if err != nil && !in.noCapabilities {
 				return err
 			}
 		}

@@ -114,7 +114,8 @@ func (c *checker) checkXattrs() error {
 	var strays []xattr
 	bytes := map[uint64]uint32{}
 	err := c.store.Xattrs(meta.Every, func(number uint64, name string, valueBytes int) {
-		if bytes[number] += uint32(len(name) + valueBytes); c.stored[number] == nil {
+		bytes[number] += uint32(len(name) + valueBytes)
+		if c.stored[number] == nil {
 			strays = append(strays, xattr{number, name})
 		}
 	})

@@ -25,12 +25,14 @@ func (c *checker) checkBlocks() error {
 	for i, o := range owners {
 		block, owned := int64(i), o.inode != 0
 		if c.allocator.Used(block) != owned {
-			if misallocated++; c.repair {
+			misallocated++
+			if c.repair {
 				c.allocator.Mark(block, owned)
 			}
 		}
 		if !owned && c.device.Mapped(block) {
-			if leaked++; c.repair {
+			leaked++
+			if c.repair {
 				if err := c.trim(extent.Run{Start: block, Count: 1}); err != nil {
 					return err
 				}

@@ -91,7 +91,8 @@ func (c *checker) checkEntries() (map[uint64][]meta.Entry, error) {
 			continue
 		}
 		wrongType := e.Type != in.Mode&unix.S_IFMT && c.problem(e.Inode, "its entry has the wrong type")
-		if e.Type = in.Mode & unix.S_IFMT; rewrite || wrongType {
+		e.Type = in.Mode & unix.S_IFMT
+		if rewrite || wrongType {
 			c.store.SetEntry(e)
 		}
 		children[e.Dir] = append(children[e.Dir], e)

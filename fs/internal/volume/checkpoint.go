@@ -56,7 +56,8 @@ func (v *Volume) checkpoint(occasion occasion) error {
 		return v.failure
 	}
 	idle := occasion == timed && v.committed >= wanted
-	if v.checkpointing = true; occasion == ifChanged {
+	v.checkpointing = true
+	if occasion == ifChanged {
 		v.crowd.gather(&v.mu)
 	}
 	v.mu.Unlock()

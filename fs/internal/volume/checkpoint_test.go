@@ -50,7 +50,8 @@ func TestSyncsThatWaitTogetherShareOneCheckpoint(t *testing.T) {
 	}
 	medium.proceed <- struct{}{}
 	must(t, <-synced)
-	if <-medium.arrived; len(synced) > 0 {
+	<-medium.arrived
+	if len(synced) > 0 {
 		t.Fatal("a sync returned before its write was durable")
 	}
 	medium.proceed <- struct{}{}

@@ -80,7 +80,8 @@ func (c *crashable) cut(left []byte, random *rand.Rand) []byte {
 	left = append(left[:0], c.durable...)
 	kept := []float64{0.05, 0.5, 0.95}[random.IntN(3)]
 	for _, at := range slices.Sorted(maps.Keys(c.unsynced)) {
-		if versions := c.unsynced[at]; random.Float64() < kept {
+		versions := c.unsynced[at]
+		if random.Float64() < kept {
 			copy(left[at:], versions[min(random.IntN(2*len(versions)), len(versions)-1)])
 		}
 	}

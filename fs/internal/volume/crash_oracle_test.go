@@ -66,7 +66,8 @@ func (h history) explains(got tree) error {
 	err := fmt.Errorf("the names %v belong to no moment since the last sync", got.names)
 	for i := range h {
 		if maps.Equal(h[i].names, got.names) {
-			if err = h[i:].explainsData(got); err == nil {
+			err = h[i:].explainsData(got)
+			if err == nil {
 				break
 			}
 		}

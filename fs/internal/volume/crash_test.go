@@ -90,7 +90,8 @@ func runCrashes(t *testing.T, s setup, seed uint64, flaw flaw) *crashRun {
 			r.operate()
 			r.cut(false)
 		}
-		if r.last = v.Stats(); (seed/2+life)%2 == 0 {
+		r.last = v.Stats()
+		if (seed/2+life)%2 == 0 {
 			image = r.medium.cut(nil, r.random)
 			cache[0]++
 		}
@@ -146,7 +147,8 @@ func (r *crashRun) kill() error {
 	if r.random.IntN(3) > 0 {
 		return nil
 	}
-	if copy(r.left, r.medium.image); r.flaw == lateIntents && r.headers[0] != nil {
+	copy(r.left, r.medium.image)
+	if r.flaw == lateIntents && r.headers[0] != nil {
 		copy(r.left[intentsStart:intentsEnd], r.headers[0][intentsStart:])
 	}
 	chip := r.chip(survivor{r.left, r.medium.cache})
@@ -221,7 +223,8 @@ func TestAPowerCutAtEveryStepOfRetiringBlocks(t *testing.T) {
 	} {
 		r := runCrashes(t, s, uint64(seed), noFlaw)
 		t.Logf("%s: %d cuts, %d blocks retired", s, r.cuts, *r.last.Wear.RetiredBlocks)
-		if must(t, r.broken); r.last.Lifetime.BytesWritten == nil || *r.last.Wear.RetiredBlocks < 2 {
+		must(t, r.broken)
+		if r.last.Lifetime.BytesWritten == nil || *r.last.Wear.RetiredBlocks < 2 {
 			t.Errorf("%s: the chip did not wear out", s)
 		}
 	}

@@ -19,7 +19,8 @@ type crowd struct {
 }
 
 func (c *crowd) join() {
-	if c.joined++; c.joined >= c.expected && c.complete != nil {
+	c.joined++
+	if c.joined >= c.expected && c.complete != nil {
 		close(c.complete)
 		c.complete = nil
 	}

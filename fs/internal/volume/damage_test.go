@@ -111,7 +111,8 @@ func (p *specimen) live(from state, s setup) (states []state) {
 	}
 	must(p.t, v.Close())
 	p.history = p.history[len(p.history)-1:]
-	if p.noteMoment(); p.random.IntN(2) == 0 {
+	p.noteMoment()
+	if p.random.IntN(2) == 0 {
 		states[1] = state{snap(p.t, p.dir), p.history}
 	}
 	return states
@@ -221,16 +222,19 @@ func (p *specimen) judge(files snapshot, want history) (outcome, error) {
 	}
 	stamp, _ := v.store.Stamp()
 	findings, err := v.Check(true)
-	if err = errors.Join(err, v.Close()); err != nil {
+	err = errors.Join(err, v.Close())
+	if err != nil {
 		return salvaged, err
 	}
 	want, known := p.moments[stamp]
 	if !known {
-		if want, known = p.moments[nand.Stamp{Number: stamp.Number}]; !known {
+		want, known = p.moments[nand.Stamp{Number: stamp.Number}]
+		if !known {
 			return salvaged, fmt.Errorf("there was never a checkpoint %+v", stamp)
 		}
 	}
-	if v, err = p.open(Options{ReadOnly: true}); err != nil {
+	v, err = p.open(Options{ReadOnly: true})
+	if err != nil {
 		return salvaged, err
 	}
 	result, broken := compare(v, want, findings)
@@ -293,7 +297,8 @@ func TestDamageGivesRightDataEIOOrARefusal(t *testing.T) {
 			seen[result]++
 		}
 	}
-	if t.Log(seen); !testing.Short() && seen[allRight]*seen[someEIO]*seen[salvaged]*seen[refused] == 0 {
+	t.Log(seen)
+	if !testing.Short() && seen[allRight]*seen[someEIO]*seen[salvaged]*seen[refused] == 0 {
 		t.Error("the run did not reach what it is meant to test")
 	}
 }

@@ -26,10 +26,12 @@ func (v *Volume) resolve(dir uint64, text string) (n name, err error) {
 	if len(text) > MaxNameBytes {
 		return n, syscall.ENAMETOOLONG
 	}
-	if n.dir, err = v.inode(dir); err != nil {
+	n.dir, err = v.inode(dir)
+	if err != nil {
 		return n, err
 	}
-	if n.entry, err = v.store.Entry(dir, text); errors.Is(err, meta.ErrNotFound) {
+	n.entry, err = v.store.Entry(dir, text)
+	if errors.Is(err, meta.ErrNotFound) {
 		n.entry = meta.Entry{Dir: dir, Name: text}
 		return n, nil
 	} else if err != nil {

@@ -110,7 +110,8 @@ func create(chip *nand.Chip, header nand.Header, metaDir string) (*Volume, error
 		return nil, err
 	}
 	v := newVolume(chip, store, header, Options{})
-	if v.device, err = blockdev.New(chip, config); err != nil {
+	v.device, err = blockdev.New(chip, config)
+	if err != nil {
 		return nil, errors.Join(err, store.Close())
 	}
 	v.stamper.chip = chip

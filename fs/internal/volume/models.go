@@ -18,7 +18,8 @@ type Models struct {
 
 func (m Models) addTo(config *blockdev.Config, g nand.Geometry) (err error) {
 	if m.Timing != (timing.Params{}) {
-		if config.Timing, err = timing.New(m.Timing, g); err != nil {
+		config.Timing, err = timing.New(m.Timing, g)
+		if err != nil {
 			return err
 		}
 	}
@@ -35,7 +36,8 @@ func errWornOut() error {
 // wearOut makes the volume read-only for good, and returns the refusal.
 func (v *Volume) wearOut() error {
 	v.mu.Lock()
-	if v.changes++; !v.wornOut {
+	v.changes++
+	if !v.wornOut {
 		v.wornOut = true
 		v.options.Log.Error(errWornOut().Error())
 	}

@@ -47,7 +47,8 @@ func (v *Volume) make(dir uint64, text string, node Node) (*inode, error) {
 		},
 	}}
 	if n.dir.Mode&unix.S_ISGID != 0 {
-		if in.GID = n.dir.GID; in.isDir() {
+		in.GID = n.dir.GID
+		if in.isDir() {
 			in.Mode |= unix.S_ISGID
 		}
 	}
@@ -59,7 +60,8 @@ func (v *Volume) make(dir uint64, text string, node Node) (*inode, error) {
 		v.orphan(in)
 		return in, nil
 	}
-	if in.Links = 1; in.isDir() {
+	in.Links = 1
+	if in.isDir() {
 		in.Links = 2
 	}
 	v.bind(n, in, t)
@@ -118,7 +120,8 @@ func (v *Volume) unlinked(in *inode, t meta.Time) error {
 		return nil
 	}
 	in.Links = 0
-	if v.orphan(in); in.lookups == 0 {
+	v.orphan(in)
+	if in.lookups == 0 {
 		return v.destroy(in.number)
 	}
 	return nil
@@ -157,7 +160,8 @@ func (v *Volume) Rename(fromDir uint64, fromText string, toDir uint64, toText st
 		v.bind(from, to.inode, t)
 		return nil
 	}
-	if v.bind(from, nil, t); to.inode != nil {
+	v.bind(from, nil, t)
+	if to.inode != nil {
 		return v.unlinked(to.inode, t)
 	}
 	return nil

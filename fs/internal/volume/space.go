@@ -188,7 +188,8 @@ func (v *Volume) countTrim(in *inode, offset, end int64) {
 	for block, stop := offset/BlockSize, blocksFor(end); offset < end && block < stop; {
 		run := in.extents.Find(block, stop)
 		for i := int64(0); !run.Hole() && i < run.Count; i++ {
-			if start := (block + i) * BlockSize; v.device.Mapped(run.Start + i) {
+			start := (block + i) * BlockSize
+			if v.device.Mapped(run.Start + i) {
 				trimmed += min(end, start+BlockSize) - max(offset, start)
 			}
 		}

@@ -74,7 +74,8 @@ func TestAPowerCutAtEveryStepOfTheMigration(t *testing.T) {
 		}
 		before, v := snap(t, dir), mustOpen(t, dir, true)
 		want := numbers(v)
-		if must(t, v.Close()); !maps.Equal(snap(t, dir), before) {
+		must(t, v.Close())
+		if !maps.Equal(snap(t, dir), before) {
 			t.Error("a read-only open changed the volume")
 		}
 		steps := cutEachStep(t, dir, Options{}, (*Volume).Start, func(left string) {
@@ -168,10 +169,12 @@ func TestStampsCostAnFsyncNoSyncOfItsOwn(t *testing.T) {
 		}
 	}
 	mustMake(t, v, Root, "file", fileMode, []byte("data"))
-	if must(t, v.Sync()); syncs != 1 {
+	must(t, v.Sync())
+	if syncs != 1 {
 		t.Errorf("an fsync synced the image %d times", syncs)
 	}
-	if must(t, errors.Join(v.checkpoint(timed), v.checkpoint(timed))); syncs != 2 || len(medium.unsynced) > 0 {
+	must(t, errors.Join(v.checkpoint(timed), v.checkpoint(timed)))
+	if syncs != 2 || len(medium.unsynced) > 0 {
 		t.Errorf("an idle volume has %d sectors unsynced after %d syncs", len(medium.unsynced), syncs)
 	}
 	must(t, v.Close())

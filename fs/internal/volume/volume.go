@@ -122,13 +122,15 @@ func open(chip *nand.Chip, header nand.Header, metaDir string, options Options) 
 // pair returns a volume that has no device yet, if the chip and the store belong together.
 func pair(chip *nand.Chip, header nand.Header, store *meta.Store, options Options) (v *Volume, err error) {
 	v = newVolume(chip, store, header, options)
-	if v.record, err = store.Volume(); err != nil {
+	v.record, err = store.Volume()
+	if err != nil {
 		return nil, fmt.Errorf("%s holds no volume record; restore it from a copy: %w", metaName, err)
 	}
 	if v.record.ID != header.ID {
 		return nil, fmt.Errorf("%s belongs to another volume than the %s beside it; put back the pair that was made together", metaName, ImageName)
 	}
-	if v.stamper, v.mismatch, err = match(chip, store); err == nil && v.mismatch != nil && !options.Salvage {
+	v.stamper, v.mismatch, err = match(chip, store)
+	if err == nil && v.mismatch != nil && !options.Salvage {
 		err = fmt.Errorf("%w; put back the pair that was last used together, or run womfs fsck to see what --repair can salvage", v.mismatch)
 	}
 	return v, err

@@ -58,7 +58,8 @@ func TestFileReadsAndOverwritesDoNotAllocate(t *testing.T) {
 		_, err := operation(file, data[:1<<random.IntN(19)], offset)
 		must(t, err)
 	})
-	if must(t, v.Close()); allocations > 0 {
+	must(t, v.Close())
+	if allocations > 0 {
 		t.Errorf("%v allocations an operation", allocations)
 	}
 }

@@ -67,7 +67,8 @@ func (v *Volume) Write(number uint64, p []byte, offset int64) (n int, err error)
 }
 
 func (v *Volume) write(r *timing.Request, in *inode, p []byte, offset int64) (n int, err error) {
-	if in.io.RLock(); offset+int64(len(p)) <= in.Size {
+	in.io.RLock()
+	if offset+int64(len(p)) <= in.Size {
 		defer in.io.RUnlock()
 	} else {
 		in.io.RUnlock()
@@ -82,7 +83,8 @@ func (v *Volume) write(r *timing.Request, in *inode, p []byte, offset int64) (n 
 	if at := offset + int64(n); errors.Is(err, blockdev.ErrDamaged) && at%BlockSize == 0 && offset+int64(len(p)) >= in.Size {
 		block := make([]byte, BlockSize)
 		copy(block, p[n:])
-		if _, err = v.writeAt(r, in, block, at); err == nil {
+		_, err = v.writeAt(r, in, block, at)
+		if err == nil {
 			n = len(p)
 		}
 	}
@@ -109,7 +111,8 @@ func (v *Volume) writeAt(r *timing.Request, in *inode, p []byte, offset int64) (
 		}
 		part, onDevice := within(run, p[n:], at)
 		done, err := v.device.WriteFor(r, part, onDevice)
-		if n += done; err != nil {
+		n += done
+		if err != nil {
 			return n, v.deviceError(in, at+int64(done), err)
 		}
 	}
@@ -128,7 +131,8 @@ func (v *Volume) allocate(in *inode, block, end int64) (extent.Run, error) {
 			goal = before.Start + 1
 		}
 	}
-	if run = v.allocator.Allocate(goal, run.Count); run.Count == 0 {
+	run = v.allocator.Allocate(goal, run.Count)
+	if run.Count == 0 {
 		return run, syscall.ENOSPC
 	}
 	in.extents.Insert(block, run)

@@ -27,7 +27,8 @@ func (c *Code) forward(w *Workspace, window *Window, first int) {
 		for s := 0; s < states; s += 16 {
 			w.decisions[(t*states+s)/16] = step((*[16]uint64)(next[s:]), (*[32]uint64)(old[2*s&(states-1):]), &costs, (*[32]byte)(c.labels[2*s:]))
 		}
-		switch old, next = next, old; t % rescaleEvery {
+		old, next = next, old
+		switch t % rescaleEvery {
 		case sampleAfter:
 			least = dead * eachLane
 			for _, metrics := range old[:states] {
@@ -77,7 +78,8 @@ func (c *Code) chooseEnd(w *Workspace, k int) (failed uint) {
 	for state, metric := range w.metrics[k][:1<<c.memory] {
 		best = min(best, int(metric)<<8|state)
 	}
-	if w.ends[k] = uint64(best & 0xFF); best>>8 == dead {
+	w.ends[k] = uint64(best & 0xFF)
+	if best>>8 == dead {
 		return 1 << k
 	}
 	return 0

@@ -83,7 +83,8 @@ func TestByteMetricsFindAPathExactlyWhereOneIsOpen(t *testing.T) {
 			searchOver(c, w, window, share, uint64(seed))
 			for k := range Segments {
 				_, open := cheapest(c, window, w.symbols[k][:c.steps])
-				if verdicts[open]++; !open {
+				verdicts[open]++
+				if !open {
 					want |= 1 << k
 				}
 			}

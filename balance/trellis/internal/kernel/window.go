@@ -36,7 +36,8 @@ func (c *Code) NewWindow(floor, base int, costs []int) *Window {
 	field := func(value, cell int) int { return value >> (cell * width) & (1<<width - 1) }
 	for cell := range c.stepCells {
 		for nibble := range 16 {
-			if w.places[cell][nibble] = byte(max(0, nibble-floor) << (cell * width)); nibble-floor >= len(costs) {
+			w.places[cell][nibble] = byte(max(0, nibble-floor) << (cell * width))
+			if nibble-floor >= len(costs) {
 				w.places[cell][nibble] = above >> cell // two marks must not cancel
 			}
 			w.levels[nibble] |= byte(floor+placeOf[field(nibble, cell)]) << (4 * cell)
@@ -51,7 +52,8 @@ func (c *Code) NewWindow(floor, base int, costs []int) *Window {
 				place := placeOf[field(label^offset, cell)]
 				cost, open = min(cost+costs[place], dearestStep), open && place >= field(old, cell)
 			}
-			if w.costs[half][label] = dead; open {
+			w.costs[half][label] = dead
+			if open {
 				w.costs[half][label], dearest = byte(cost), max(dearest, cost)
 			}
 		}

@@ -55,7 +55,8 @@ func (s *Spool) flush() (err error) {
 		return nil
 	}
 	if s.file == nil {
-		if s.file, err = scratchFile(); err != nil {
+		s.file, err = scratchFile()
+		if err != nil {
 			return err
 		}
 	}

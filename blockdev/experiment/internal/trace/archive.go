@@ -29,7 +29,8 @@ func (f file) member(name string, size int64) file {
 }
 
 func (f file) countMembers(n int) error {
-	if f.meter.members += n; f.meter.members > maxMembers {
+	f.meter.members += n
+	if f.meter.members > maxMembers {
 		return fmt.Errorf("%s: it has more than %d members: unpack the ones you need", f.name, maxMembers)
 	}
 	return nil
@@ -43,7 +44,8 @@ func (s *scanner) readTar(f file, in *bufio.Reader) error {
 		}
 		// Reading on to the end also has the checksum of any compression checked.
 		var err error
-		if more, err = skipZeros(in); err != nil {
+		more, err = skipZeros(in)
+		if err != nil {
 			return s.outcome(f, err)
 		}
 	}
@@ -62,7 +64,8 @@ func (s *scanner) readTarMembers(f file, in io.Reader) error {
 		if err != nil && !errors.Is(err, tar.ErrInsecurePath) { // no name is ever opened
 			return s.outcome(f, damaged("tar", err))
 		}
-		if err = f.countMembers(1); err != nil {
+		err = f.countMembers(1)
+		if err != nil {
 			return err
 		}
 		member, read := f.member(header.Name, header.Size), len(s.Files)

@@ -43,7 +43,8 @@ func (p *biosnoopParser) lost(count []byte) error {
 // parseRequest reads the fields from DISK on.
 func (p *biosnoopParser) parseRequest(when []byte, fields [][]byte) (_ *record, err error) {
 	p.device, p.time = fields[0], parseTime(when, time.Second)
-	if p.op, err = parseRWBS(fields[1]); err != nil {
+	p.op, err = parseRWBS(fields[1])
+	if err != nil {
 		return nil, err
 	}
 	// From seven digits on, no space is left between BYTES and P.
@@ -55,7 +56,8 @@ func (p *biosnoopParser) parseRequest(when []byte, fields [][]byte) (_ *record, 
 		p.counts.add(noTransfer, 1)
 		return nil, nil
 	}
-	if p.extent, err = parseExtent(p.op, fields[2], size, sectorSize, 1); err != nil {
+	p.extent, err = parseExtent(p.op, fields[2], size, sectorSize, 1)
+	if err != nil {
 		return nil, err
 	}
 	return &p.record, nil

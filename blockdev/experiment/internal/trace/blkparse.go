@@ -107,7 +107,8 @@ func (r *record) withSectors(sector, count []byte) (_ *record, err error) {
 	if is(count, "0") { // a flush, whose sector may be -1
 		return nil, nil
 	}
-	if r.extent, err = parseExtent(r.op, sector, count, sectorSize, sectorSize); err != nil {
+	r.extent, err = parseExtent(r.op, sector, count, sectorSize, sectorSize)
+	if err != nil {
 		return nil, err
 	}
 	return r, nil

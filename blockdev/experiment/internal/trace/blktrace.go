@@ -91,7 +91,8 @@ func (b *blktraceReader) read(s *scanner, name string, in *bufio.Reader, order b
 // readBlkEvent returns an event that is valid until the next read, or io.EOF.
 func readBlkEvent(in *bufio.Reader, order binary.ByteOrder) (e blkEvent, err error) {
 	look := func(size int) (data []byte) {
-		if data, err = in.Peek(size); len(data) > 0 && errors.Is(err, io.EOF) {
+		data, err = in.Peek(size)
+		if len(data) > 0 && errors.Is(err, io.EOF) {
 			err = errors.New("the file ends within it: copy or record the trace again")
 		}
 		return data
@@ -110,11 +111,13 @@ func readBlkEvent(in *bufio.Reader, order binary.ByteOrder) (e blkEvent, err err
 	default:
 		return e, fmt.Errorf("it starts with %#x, not as blktrace's versions 7 and 8 do: the file is damaged, or needs blkparse to turn it into text", magic)
 	}
-	if data = look(size); err != nil {
+	data = look(size)
+	if err != nil {
 		return e, err
 	}
 	e.device, e.cpu = order.Uint32(data[deviceAt:]), order.Uint32(data[deviceAt+4:])
-	if data = look(size + int(order.Uint16(data[deviceAt+10:]))); err != nil {
+	data = look(size + int(order.Uint16(data[deviceAt+10:])))
+	if err != nil {
 		return e, err
 	}
 	e.payload = data[size:]
@@ -161,7 +164,8 @@ func (b *blktraceReader) add(e *blkEvent, at place) (err error) {
 	default:
 		b.op = Read
 	}
-	if b.extent, err = newExtent(b.op, e.sector, uint64(e.bytes), sectorSize, 1); err != nil {
+	b.extent, err = newExtent(b.op, e.sector, uint64(e.bytes), sectorSize, 1)
+	if err != nil {
 		return err
 	}
 	const minorBits = 20

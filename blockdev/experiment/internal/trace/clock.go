@@ -97,7 +97,8 @@ type clock struct {
 }
 
 func (c *clock) read(t stamp, at place) time.Duration {
-	if c.readings++; c.readings == 1 {
+	c.readings++
+	if c.readings == 1 {
 		c.first, c.last = t, t
 	}
 	switch {

@@ -75,7 +75,8 @@ func (f *format) addColumn(item string) (err error) {
 			err = errors.New("has no unit of time: " + timeUnits)
 		}
 	case "op", "type":
-		if r = roleOp; detailed {
+		r = roleOp
+		if detailed {
 			f.parseOp, err = describedOps(detail)
 		}
 	case "offset", "lba":

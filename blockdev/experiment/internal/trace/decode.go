@@ -23,7 +23,8 @@ const (
 // decode returns the text of r, which starts with head, with any wide encoding undone.
 func decode(r io.Reader, head []byte) (_ io.Reader, err error) {
 	if wide := wideEncoding(head); wide != nil {
-		if r, head, err = peek(wide.NewDecoder().Reader(r)); err != nil {
+		r, head, err = peek(wide.NewDecoder().Reader(r))
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -66,7 +66,8 @@ func detect(formats []format, sample []line) (*dialect, error) {
 	}
 	// A header that contradicts one candidate speaks for the others.
 	first := candidates[0]
-	switch candidates = keep(candidates, func(m match) bool { return m.conflict == nil }); len(candidates) {
+	candidates = keep(candidates, func(m match) bool { return m.conflict == nil })
+	switch len(candidates) {
 	case 0:
 		return nil, first.conflict
 	case 1:

@@ -26,7 +26,8 @@ func (t *deviceTable) number(name []byte) (int, error) {
 	}
 	n, known := t.numbers[string(name)]
 	if !known {
-		if n = len(t.names); n == MaxDevices {
+		n = len(t.names)
+		if n == MaxDevices {
 			return 0, errTooManyDevices
 		}
 		t.names = append(t.names, string(name))

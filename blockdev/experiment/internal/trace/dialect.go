@@ -84,7 +84,8 @@ func (d *dialect) data(sample []line) iter.Seq2[line, [][]byte] {
 			if l.number < d.start || l.isComment() {
 				continue
 			}
-			if fields = d.split(fields[:0], l.text); !yield(l, fields) {
+			fields = d.split(fields[:0], l.text)
+			if !yield(l, fields) {
 				return
 			}
 		}

@@ -25,7 +25,8 @@ func (n *numbers) add(value int64) {
 	if value == 0 {
 		return
 	}
-	if n.count++; n.count == 1 {
+	n.count++
+	if n.count == 1 {
 		n.least = math.MaxInt64
 	}
 	n.least, n.most = min(n.least, value), max(n.most, value)

@@ -96,7 +96,8 @@ func (l *eventLog) add(r *record, at place) error {
 	if !l.unsorted {
 		return l.write(&e)
 	}
-	if l.pending = append(l.pending, e); len(l.pending) == runEvents {
+	l.pending = append(l.pending, e)
+	if len(l.pending) == runEvents {
 		return l.endRun()
 	}
 	return nil

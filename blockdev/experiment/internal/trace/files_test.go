@@ -190,7 +190,8 @@ func TestSeveralFiles(t *testing.T) {
 	expectErrorFrom(t, Source{Paths: []string{"-", "-"}, Stdin: strings.NewReader(day1)}, "only once")
 
 	_, s, err := scanText(archive(member{"a", day2}, member{"b", day1}), "")
-	if must(t, err); s.TimeErr == nil || !strings.Contains(s.TimeErr.Error(), "standard input/b: line 1: the time runs backwards, from 2 to 1") {
+	must(t, err)
+	if s.TimeErr == nil || !strings.Contains(s.TimeErr.Error(), "standard input/b: line 1: the time runs backwards, from 2 to 1") {
 		t.Errorf("got %v", s.TimeErr)
 	}
 }

@@ -58,7 +58,8 @@ func (p *fioParser) parse(fields [][]byte) (*record, error) {
 		return nil, fmt.Errorf("action %s is not read, write, trim, sync, datasync or wait", quote(action))
 	}
 	var err error
-	if p.extent, err = parseExtent(p.op, fields[n-2], fields[n-1], 1, 1); err != nil {
+	p.extent, err = parseExtent(p.op, fields[n-2], fields[n-1], 1, 1)
+	if err != nil {
 		return nil, err
 	}
 	return &p.record, nil

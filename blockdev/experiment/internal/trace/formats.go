@@ -66,7 +66,8 @@ func Formats() []string {
 // formatsNamed returns the text format of that name, or all of them for "".
 func formatsNamed(name string) ([]format, error) {
 	formats, tick := allFormats(), time.Duration(0)
-	switch name = strings.ToLower(name); name {
+	name = strings.ToLower(name)
+	switch name {
 	case "":
 		return formats, nil
 	case blktraceName:

@@ -42,7 +42,8 @@ func (p *ftraceParser) parse(fields [][]byte) (*record, error) {
 		return nil, err
 	}
 	var err error
-	if p.op, err = parseRWBS(detail[1]); err != nil {
+	p.op, err = parseRWBS(detail[1])
+	if err != nil {
 		return nil, err
 	}
 	p.device = detail[0]

@@ -110,7 +110,8 @@ func arrange(columns []column, names []string) ([]column, bool) {
 		name := normalize(c.name)
 		i := slices.Index(names, name)
 		if i < 0 && c.role == roleTime {
-			if i = slices.IndexFunc(names, func(name string) bool { return timeUnitIn(name) > 0 && isArrival(name) }); i >= 0 {
+			i = slices.IndexFunc(names, func(name string) bool { return timeUnitIn(name) > 0 && isArrival(name) })
+			if i >= 0 {
 				name = names[i]
 			}
 		}

@@ -141,7 +141,8 @@ func withAllCPUs(paths []string) (all []string) {
 		if !ok {
 			stem = path
 		}
-		if stem = filepath.Clean(stem + cpuInfix); added[stem] {
+		stem = filepath.Clean(stem + cpuInfix)
+		if added[stem] {
 			continue
 		}
 		added[stem] = true
@@ -153,7 +154,8 @@ func withAllCPUs(paths []string) (all []string) {
 				cpus = append(cpus, name)
 			}
 		}
-		if slices.SortFunc(cpus, compareNames); len(cpus) == 0 {
+		slices.SortFunc(cpus, compareNames)
+		if len(cpus) == 0 {
 			cpus = []string{path}
 		}
 		all = append(all, cpus...)

@@ -68,7 +68,8 @@ func (s Source) choices() (c choices, err error) {
 	if s.Format != "" && s.Columns != "" {
 		return c, errors.New("--format and --columns both say what a line holds; give one of them")
 	}
-	if c.units, err = parseUnits(s.Unit); err != nil {
+	c.units, err = parseUnits(s.Unit)
+	if err != nil {
 		return c, err
 	}
 	c.named = s.Format != "" || s.Columns != ""
@@ -118,10 +119,12 @@ var errLimit = errors.New("the limit is reached")
 func Scan(source Source, visit func(Request) error) (_ Summary, err error) {
 	s := &scanner{device: source.Device, limit: source.Limit, visit: visit, chosen: -1, binary: newBlktraceReader(source.Device)}
 	defer func() { err = errors.Join(err, s.binary.log.spool.Close()) }()
-	if s.choices, err = source.choices(); err != nil {
+	s.choices, err = source.choices()
+	if err != nil {
 		return Summary{}, err
 	}
-	if err = s.readPaths(source.Paths, source.Stdin); err == nil {
+	err = s.readPaths(source.Paths, source.Stdin)
+	if err == nil {
 		err = s.binary.finish(s)
 	}
 	if errors.Is(err, errLimit) {

@@ -131,7 +131,8 @@ func (p *tableParser) parseRow(fields [][]byte) (_ *record, err error) {
 			blankOp = blankOp || c.role == roleOpOrBlank
 			continue
 		}
-		switch field := fields[i]; c.role {
+		field := fields[i]
+		switch c.role {
 		case roleNumber:
 			err = checkNumber(c.name, field)
 		case roleTime:
@@ -161,7 +162,8 @@ func (p *tableParser) parseRow(fields [][]byte) (_ *record, err error) {
 		p.counts.add(noTransfer, 1)
 		return nil, nil
 	}
-	if p.extent, err = parseExtent(p.op, offset, size, units.Offset, units.Size); err != nil {
+	p.extent, err = parseExtent(p.op, offset, size, units.Offset, units.Size)
+	if err != nil {
 		return nil, err
 	}
 	if blankOp {

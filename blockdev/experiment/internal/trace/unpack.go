@@ -69,11 +69,13 @@ func (l *layer) Read(p []byte) (n int, _ error) {
 	if l.err != nil {
 		return 0, l.err
 	}
-	if n, l.err = l.from.Read(p); l.err != nil && l.err != io.EOF { //nolint:errorlint // only io.EOF itself is an end
+	n, l.err = l.from.Read(p)
+	if l.err != nil && l.err != io.EOF { //nolint:errorlint // only io.EOF itself is an end
 		l.err = damaged(l.kind, l.err)
 	}
 	if m := l.meter; m != nil {
-		if m.expanded += int64(n); m.expanded > freeExpansion+maxExpansion*m.read {
+		m.expanded += int64(n)
+		if m.expanded > freeExpansion+maxExpansion*m.read {
 			l.err = refusal{fmt.Errorf("it expands to more than %d times its size, as no real trace does; if you trust it, unpack it into a pipe", maxExpansion)}
 		}
 	}
@@ -103,7 +105,8 @@ func (s *scanner) readFile(f file, r io.Reader) error {
 	if kind == "" {
 		return s.outcome(f, s.readContents(f, in, head))
 	}
-	if f.depth++; f.depth > maxDepth {
+	f.depth++
+	if f.depth > maxDepth {
 		return s.outcome(f, fmt.Errorf("it is packed in more than %d layers of archives and compression: unpack the outer ones", maxDepth))
 	}
 	switch kind {

@@ -201,15 +201,18 @@ func apply(q *spool.Record, target Target) (err error) {
 	offset, length, inside := int64(q[fieldOffset]), q[fieldLength], int64(q[fieldInside])
 	switch trace.Op(q[fieldOp]) {
 	case trace.Write:
-		if host.Writes, host.BytesWritten = 1, length; length > 0 {
+		host.Writes, host.BytesWritten = 1, length
+		if length > 0 {
 			err = target.Write(offset, int64(length))
 		}
 	case trace.Read:
-		if host.BytesRead = length; inside > 0 {
+		host.BytesRead = length
+		if inside > 0 {
 			err = target.Read(offset, inside)
 		}
 	case trace.Trim:
-		if host.BytesTrimmed = length; inside > 0 {
+		host.BytesTrimmed = length
+		if inside > 0 {
 			err = target.Trim(offset, inside)
 		}
 	}

@@ -73,7 +73,8 @@ func TestCompactionAgreesWithAListOfBlocks(t *testing.T) {
 		var start, length int64
 		for i := first; i < len(blocks) && blocks[i]*blockSize < q.offset+q.length; i++ {
 			from, to := max(q.offset, blocks[i]*blockSize), min(q.offset+q.length, (blocks[i]+1)*blockSize)
-			if length += to - from; i == first {
+			length += to - from
+			if i == first {
 				start = int64(i)*blockSize + from%blockSize
 			}
 		}

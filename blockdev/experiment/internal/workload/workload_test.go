@@ -46,7 +46,8 @@ func TestDistributions(t *testing.T) {
 	zipfShare := func(theta float64) float64 {
 		var hot, all float64
 		for rank := 1.0; rank <= blocks; rank++ {
-			if all += math.Pow(rank, -theta); rank == 20 {
+			all += math.Pow(rank, -theta)
+			if rank == 20 {
 				hot = all
 			}
 		}

@@ -78,7 +78,8 @@ func TestCopyPairsCopiesItsBytesAndNoOthers(t *testing.T) {
 		for n := 0; n <= len(src); n += 2 {
 			got, want := make([]byte, 400), make([]byte, 400)
 			CopyPairs(isa, got[2:], src[:n])
-			if copy(want[2:], src[:n]); !slices.Equal(got, want) {
+			copy(want[2:], src[:n])
+			if !slices.Equal(got, want) {
 				t.Fatalf("instruction set %d copies %d bytes wrongly", isa, n)
 			}
 		}

@@ -20,7 +20,8 @@ type Bound struct {
 // NewBound computes the bound at imbalance d, and with no limit on imbalance.
 func NewBound(levels, values, d int) (b Bound, err error) {
 	b = Bound{Levels: levels, Values: values, Imbalance: d}
-	if b.Writes, err = wom.WriteBound(levels, values, d); err != nil {
+	b.Writes, err = wom.WriteBound(levels, values, d)
+	if err != nil {
 		return Bound{}, err
 	}
 	if writes, ok := wom.ClosedFormWriteBound(levels, values, d); ok {

@@ -53,7 +53,8 @@ func LastWords(input io.Reader) (words []byte, crashed bool) {
 			return nil, false
 		}
 		words = append(words, buffer[:n]...)
-		if words = words[max(0, len(words)-maxLastWords):]; err != nil {
+		words = words[max(0, len(words)-maxLastWords):]
+		if err != nil {
 			return words, true
 		}
 	}

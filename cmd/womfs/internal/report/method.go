@@ -46,7 +46,8 @@ func (c Comparison) tell(value func(*experiment.Result) string) string {
 	labels := map[string][]string{}
 	for _, row := range c.measured() {
 		line := value(row.Result)
-		if labels[line] = append(labels[line], c.Label(row)); !slices.Contains(lines, line) {
+		labels[line] = append(labels[line], c.Label(row))
+		if !slices.Contains(lines, line) {
 			lines = append(lines, line)
 		}
 	}

@@ -33,7 +33,8 @@ func (c Comparison) WriteHTML(w io.Writer, command []string, version string, plo
 	run := c.measured()[0].Result.Run
 	p := page{Command: shellLine(command), Version: version, Subject: run.Workload, Facts: c.facts(), Columns: c.columns(), Warnings: c.Warnings()}
 	if t := run.Trace; t != nil {
-		if p.Subject = path.Base(t.Files[0]); len(t.Files) > 1 {
+		p.Subject = path.Base(t.Files[0])
+		if len(t.Files) > 1 {
 			p.Subject += fmt.Sprintf(" and %d more", len(t.Files)-1)
 		}
 	}
@@ -62,7 +63,8 @@ func shellLine(words []string) string {
 	quoted := make([]string, len(words))
 	for i, word := range words {
 		const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=:,./@%"
-		if quoted[i] = word; word == "" || strings.Trim(word, plain) != "" {
+		quoted[i] = word
+		if word == "" || strings.Trim(word, plain) != "" {
 			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}
 	}

@@ -114,7 +114,8 @@ func (c Comparison) draw(f figure, all []series) ([]byte, error) {
 		} else if len(s.points) == 1 {
 			shown = marks
 		}
-		if p.Add(shown); f.style == dots {
+		p.Add(shown)
+		if f.style == dots {
 			tags.points, tags.names, tags.colors = append(tags.points, s.points[0]), append(tags.names, c.Label(s.Row)), append(tags.colors, line.Color)
 		} else {
 			legend.Add(c.Label(s.Row), shown)
@@ -194,13 +195,15 @@ func newPlot(f figure) *plot.Plot {
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Label.Padding = sans(10), sans(9), 4
 	}
-	if p.X.Tick.Marker, p.Y.Tick.Marker = plainTicks(plot.DefaultTicks{}), plainTicks(plot.DefaultTicks{}); f.logarithmic {
+	p.X.Tick.Marker, p.Y.Tick.Marker = plainTicks(plot.DefaultTicks{}), plainTicks(plot.DefaultTicks{})
+	if f.logarithmic {
 		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plainTicks(plot.LogTicks{Prec: 1})
 	}
 	if f.style == bars || f.places != nil {
 		p.X.Tick.Marker = plot.TickerFunc(func(_, highest float64) (ticks []plot.Tick) {
 			for x := range int(highest) + 1 {
-				if ticks = append(ticks, plot.Tick{Value: float64(x), Label: strconv.Itoa(x)}); f.places != nil {
+				ticks = append(ticks, plot.Tick{Value: float64(x), Label: strconv.Itoa(x)})
+				if f.places != nil {
 					ticks[x].Label = f.places[x]
 				}
 			}

@@ -111,7 +111,8 @@ func (c Comparison) grid() (header []string, lines [][]string) {
 		for _, setting := range c.swept(row) {
 			line = append(line, setting.Value)
 		}
-		if line = append(line, "-"); row.Capacity > 0 {
+		line = append(line, "-")
+		if row.Capacity > 0 {
 			line[len(line)-1] = size(row.Capacity)
 		}
 		if row.Result == nil {
