@@ -1,6 +1,9 @@
 package balance
 
-import "github.com/womfs/womfs/internal/simd"
+import (
+	"github.com/womfs/womfs/internal/packed"
+	"github.com/womfs/womfs/internal/simd"
+)
 
 // layout is how the pairs of a wordline lie in its bytes. A pair's state is
 // the number x + y<<shift.
@@ -49,13 +52,10 @@ func (l layout) setState(cells []byte, pair, state int) {
 
 // Levels lists the level of each cell of a wordline, on a chip of the given number of levels.
 func Levels(cells []byte, levels int) []int {
-	list := make([]int, 0, 2*len(cells))
-	for _, b := range cells {
-		if levels <= simd.NibbleLevels {
-			list = append(list, int(b&0x0F), int(b>>4))
-		} else {
-			list = append(list, int(b))
-		}
+	wordline := packed.Of(cells, levels)
+	list := make([]int, wordline.Len())
+	for i := range list {
+		list[i] = wordline.Level(i)
 	}
 	return list
 }

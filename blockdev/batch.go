@@ -8,7 +8,6 @@ import (
 
 	"github.com/womfs/womfs/balance"
 	"github.com/womfs/womfs/blockdev/internal/ftl"
-	"github.com/womfs/womfs/blockdev/internal/stats"
 	"github.com/womfs/womfs/blockdev/timing"
 )
 
@@ -35,7 +34,7 @@ type operation struct {
 
 	// A read has these, if errors are drawn.
 	draw   uint64 // its number, from 1
-	errors stats.ErrorCounts
+	errors errorCounts
 }
 
 // batch is the work of one request, with the buffers that keep it from allocating.

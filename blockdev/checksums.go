@@ -56,7 +56,7 @@ func (d *Device) appendChecksums(index int, record []byte) []byte {
 
 // loadPage enters a page of the map, with its checksums unless it is of format 1.
 func (d *Device) loadPage(index int, record []byte) bool {
-	rest, ok := d.table.LoadPage(index, record, d.holds)
+	rest, ok := d.table.LoadPage(index, record, d.belongsTo)
 	if !ok || len(rest) == 0 {
 		return ok
 	}

@@ -3,6 +3,7 @@ package blockdev
 import (
 	"github.com/womfs/womfs/blockdev/internal/ftl"
 	"github.com/womfs/womfs/blockdev/timing"
+	"github.com/womfs/womfs/internal/packed"
 )
 
 // collector does garbage collection's work on the cells. It runs under the device's mutex.
@@ -42,6 +43,15 @@ func (c *collector) Relocate(p ftl.Program) (ftl.Program, error) {
 	c.device.program(&op, c.cells)
 	c.device.meter.Relocate(c.request, c.from, &op.Program, op.rise)
 	return op.Program, c.device.countCells(&op)
+}
+
+// meanLevel is that of all the cells of an erase block.
+func (d *Device) meanLevel(block int) float64 {
+	g, sum := d.geometry, 0
+	for w, end := d.table.Span(block); w < end; w++ {
+		sum += packed.Of(d.chip.Cells(int(w)), g.Levels).Sum()
+	}
+	return float64(sum) / float64(g.Wordlines()*g.WordlineCells)
 }
 
 // makeRoom collects garbage, with every other request held off.

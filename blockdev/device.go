@@ -2,12 +2,10 @@ package blockdev
 
 import (
 	"errors"
-	"fmt"
 	"sync"
 	"sync/atomic"
 
 	"github.com/womfs/womfs/blockdev/internal/ftl"
-	"github.com/womfs/womfs/blockdev/internal/meter"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/blockdev/timing"
 	"github.com/womfs/womfs/blockdev/wear"
@@ -39,17 +37,17 @@ type Config struct {
 
 // Device is a block device on a chip. Bytes that were never written read as zeros.
 type Device struct {
-	chip   *nand.Chip
-	config Config
-	code   Code
-	cache  [16]byte // the chip's CacheID
+	// core's table and counters are under mu. The holder of a range may locate its blocks without it.
+	core
+	chip  *nand.Chip
+	code  Code
+	cache [16]byte // the chip's CacheID
 	// cacheSurvived says that only the process died. Then the chip's mark shows every tear.
 	cacheSurvived bool
 	// wasAtomic says that the last checkpoint had Policy.Atomic, so no wordline that it points to can be torn.
 	wasAtomic bool
 	recovery  Recovery
 
-	meter                    meter.Meter
 	countsRises, drawsErrors bool
 	draws                    atomic.Uint64 // reads that errors were drawn for
 
@@ -60,9 +58,8 @@ type Device struct {
 	// bitlines keeps a wordline's neighbours still from placement to program, when a limit is set.
 	bitlines sync.Mutex
 
-	// mu guards the rest. The holder of a range may locate its blocks without it.
+	// mu guards the rest.
 	mu        sync.Mutex
-	table     *ftl.Table
 	collector collector
 	// sealed stops writes while the stored state claims to match the cells.
 	sealed bool
@@ -87,14 +84,11 @@ func (d *Device) start() (*Device, error) {
 
 func newDevice(chip *nand.Chip, config Config) (d *Device, err error) {
 	g := chip.Geometry()
-	if err := config.Policy.Validate(config.Code); err != nil {
-		return nil, err
-	}
-	d = &Device{chip: chip, config: config, code: config.Code, cache: chip.CacheID(), meter: meter.New(config.Timing, g)}
+	d = &Device{chip: chip, code: config.Code, cache: chip.CacheID()}
 	d.collector = collector{device: d, cells: make([]byte, g.WordlineBytes())}
 	d.countsRises = config.Timing != nil && config.Timing.Params().Pulses
 	d.drawsErrors = config.Wear != nil && config.Wear.Params().Errors
-	d.table, err = ftl.New(ftl.Config{Code: d.code, Geometry: g, Capacity: config.Capacity, Policy: ftl.Policy(config.Policy)}, &d.collector)
+	d.core, err = newCore(g, config, &d.collector)
 	if err != nil {
 		return nil, err
 	}
@@ -153,18 +147,9 @@ func (d *Device) Trim(offset, length int64) error {
 	defer d.ranges.unlock(d.ranges.lock(first, end, exclusive))
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	for block := first; block < end; block++ {
-		d.table.Drop(uint32(block), ftl.Unmapped)
-	}
+	d.drop(offset, length)
 	if !d.config.CallerCounts {
-		d.table.Counters.Host.BytesTrimmed += uint64(length)
-	}
-	return nil
-}
-
-func (d *Device) checkRange(offset, length int64) error {
-	if offset < 0 || length < 0 || length > d.config.Capacity-offset {
-		return fmt.Errorf("%d bytes at offset %d lie outside the device's %d", length, offset, d.config.Capacity)
+		d.counters.host.BytesTrimmed += uint64(length)
 	}
 	return nil
 }

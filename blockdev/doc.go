@@ -12,6 +12,8 @@
 // and a write that would have to returns [ErrCheckpoint]. A device that is
 // never checkpointed never returns that error.
 //
+// A [Counting] device has no cells, and only counts what placement does.
+//
 // A [Device] is safe for concurrent use. Calls made one after another give the
 // same placement and figures on every run.
 package blockdev

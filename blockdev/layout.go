@@ -74,16 +74,16 @@ func Plan(code Code, size Size) (geometry nand.Geometry, capacity int64, err err
 	if err != nil {
 		return geometry, 0, err
 	}
-	dies, rawBlock := geometry.AllDies(), ftl.RawBlockBytes(geometry)
+	dies, rawBlock := geometry.AllDies(), rawBlockBytes(geometry)
 	usable := func() int64 {
 		share := math.Floor(float64(geometry.Blocks*geometry.Wordlines()) * (100 - size.SparePercent) / 100)
-		return min(int64(share)*BlockSize, ftl.MostCapacity(geometry))
+		return min(int64(share)*BlockSize, mostCapacity(geometry))
 	}
 	if size.Raw != 0 {
 		geometry.Blocks = int(ceilDiv(size.Raw, rawBlock*int64(dies))) * dies
 		capacity = usable()
 		if capacity <= 0 {
-			least := uint64(ftl.Overhead(geometry)+dies) * uint64(rawBlock)
+			least := uint64(placementGeometry(geometry).Overhead()+dies) * uint64(rawBlock)
 			return geometry, 0, fmt.Errorf("a raw size of %s leaves no room to collect garbage; use %s or more", humanize.IBytes(uint64(size.Raw)), humanize.IBytes(least))
 		}
 	} else {
@@ -100,6 +100,17 @@ func Plan(code Code, size Size) (geometry nand.Geometry, capacity int64, err err
 }
 
 // RawBytes is what a chip would hold uncoded.
-func RawBytes(g nand.Geometry) int64 { return int64(g.Blocks) * ftl.RawBlockBytes(g) }
+func RawBytes(g nand.Geometry) int64 { return int64(g.Blocks) * rawBlockBytes(g) }
+
+func rawBlockBytes(g nand.Geometry) int64 { return int64(g.BlockCells/g.RawCells()) * BlockSize }
+
+func placementGeometry(g nand.Geometry) ftl.Geometry {
+	return ftl.Geometry{Blocks: g.Blocks, Wordlines: g.Wordlines(), Dies: g.AllDies()}
+}
+
+// mostCapacity is the bytes that leave garbage collection its room.
+func mostCapacity(g nand.Geometry) int64 {
+	return int64(placementGeometry(g).MostCapacity()) * BlockSize
+}
 
 func ceilDiv(a, b int64) int64 { return (a + b - 1) / b }

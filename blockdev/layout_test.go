@@ -5,8 +5,6 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
-
-	"github.com/womfs/womfs/blockdev/internal/ftl"
 )
 
 func TestOneRawSizeGivesEveryCodeTheSameCells(t *testing.T) {
@@ -26,7 +24,7 @@ func TestPlanGivesTheLeastChipThatHoldsTheSize(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		size := Size{Usable: rapid.Int64Range(BlockSize, 512<<30).Draw(t, "usable"), SparePercent: rapid.Float64Range(0.01, maxSpare).Draw(t, "spare")}
 		g, capacity, err := Plan(code, size)
-		if err != nil || capacity < size.Usable || capacity >= size.Usable+BlockSize || capacity > ftl.MostCapacity(g) || g.Blocks*g.Wordlines() > math.MaxInt32 {
+		if err != nil || capacity < size.Usable || capacity >= size.Usable+BlockSize || capacity > mostCapacity(g) || g.Blocks*g.Wordlines() > math.MaxInt32 {
 			t.Fatalf("%+v holding %d bytes: %v", g, capacity, err)
 		}
 		g.Blocks--

@@ -1,10 +1,10 @@
 package blockdev
 
 import (
+	"encoding/binary"
 	"errors"
 	"math/bits"
 
-	"github.com/womfs/womfs/blockdev/internal/stats"
 	"github.com/womfs/womfs/blockdev/wear"
 )
 
@@ -36,7 +36,7 @@ type nearestDecoder interface {
 func (d *Device) misread(op *operation, s *scratch) {
 	w := int(op.Wordline)
 	block, cells := w/d.chip.Geometry().Wordlines(), d.chip.Cells(w)
-	op.errors = stats.ErrorCounts{CellsRead: uint64(d.code.Cells())}
+	op.errors = errorCounts{CellsRead: uint64(d.code.Cells())}
 	var misread []byte
 	if d.config.Wear.Params().ECC == 0 {
 		misread = s.cells
@@ -51,7 +51,8 @@ func (d *Device) misread(op *operation, s *scratch) {
 		uncorrectable = decode(s.data, misread) != nil
 		if !uncorrectable {
 			for at := 0; at < BlockSize; at += 8 {
-				op.errors.WrongBits += uint64(bits.OnesCount64(word(s.data[at:]) ^ word(op.data[at:])))
+				wrong := binary.LittleEndian.Uint64(s.data[at:]) ^ binary.LittleEndian.Uint64(op.data[at:])
+				op.errors.WrongBits += uint64(bits.OnesCount64(wrong))
 			}
 			copy(op.data, s.data)
 		}

@@ -8,7 +8,7 @@ import (
 )
 
 // GC names a way to choose the victim of garbage collection.
-type GC = ftl.GC
+type GC string
 
 // The victim policies. None takes a block whose wordlines are all live.
 const (
@@ -23,7 +23,12 @@ const (
 )
 
 // GCs names the victim policies, the default first.
-func GCs() []GC { return ftl.GCs() }
+func GCs() (names []GC) {
+	for _, name := range ftl.GCs() {
+		names = append(names, GC(name))
+	}
+	return names
+}
 
 // Policy steers placement. The zero value is the default.
 type Policy struct {
@@ -55,4 +60,8 @@ func (p Policy) Validate(code Code) error {
 			p.BitlineLimit, code.Spec(), code.Ceiling(1))
 	}
 	return nil
+}
+
+func (p Policy) forPlacement() ftl.Policy {
+	return ftl.Policy{GC: string(p.GC), NoReuse: p.NoReuse, WearGap: p.WearGap, BitlineLimit: p.BitlineLimit, Seed: p.Seed, Atomic: p.Atomic}
 }

@@ -44,14 +44,14 @@ func (d *Device) countCells(op *operation) error {
 	switch {
 	case !op.Failed:
 		differences := op.figures.Differences[:op.High-op.Low+1]
-		d.table.Counters.CountDifferences(differences)
+		d.counters.addDifferences(differences)
 		if d.config.Wear != nil {
 			d.config.Wear.ProgrammedAs(int(op.Wordline)/d.chip.Geometry().Wordlines(), op.Write, differences)
 		}
 	case d.chip.Err() != nil:
 		return d.chip.Err()
 	case errors.Is(op.err, ErrUsedUp) && op.Write > 1:
-		d.table.Counters.UsedUp++
+		d.counters.usedUp++
 	case op.err != nil:
 		return fmt.Errorf("code %s failed write %d of a sound wordline: %w", d.code.Spec(), op.Write, op.err)
 	}

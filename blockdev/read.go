@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"github.com/womfs/womfs/blockdev/internal/ftl"
-	"github.com/womfs/womfs/blockdev/internal/stats"
 	"github.com/womfs/womfs/blockdev/timing"
 )
 
@@ -45,7 +44,7 @@ func (d *Device) readAll(b *batch, r *timing.Request, p []byte, offset int64) (n
 func (d *Device) readBatch(b *batch, r *timing.Request, p []byte, offset int64) (n int, err error) {
 	b.cut(p, offset, batchBlocks)
 	defer d.ranges.unlock(b.lock(&d.ranges, shared))
-	var errs stats.ErrorCounts
+	var errs errorCounts
 	for i := range b.count {
 		op := &b.ops[i]
 		op.Wordline, op.errors = d.table.Locate(op.Block), errs
@@ -57,7 +56,7 @@ func (d *Device) readBatch(b *batch, r *timing.Request, p []byte, offset int64) 
 	for i := 0; i < b.count && err == nil; i++ {
 		op := &b.ops[i]
 		d.meter.Read(r, op.Wordline)
-		errs.Add(op.errors)
+		errs.add(op.errors)
 		switch {
 		case op.Failed:
 			err = d.damaged(op)
@@ -73,7 +72,7 @@ func (d *Device) readBatch(b *batch, r *timing.Request, p []byte, offset int64) 
 	}
 	if errs.CellsRead > 0 {
 		d.mu.Lock()
-		d.table.Counters.Errors.Add(errs)
+		d.counters.errors.add(errs)
 		d.mu.Unlock()
 	}
 	return n, err

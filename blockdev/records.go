@@ -7,7 +7,6 @@ import (
 	"fmt"
 
 	"github.com/womfs/womfs/blockdev/internal/ftl"
-	"github.com/womfs/womfs/blockdev/internal/stats"
 )
 
 // A record's key is its kind in the top byte, and an index. A record grows only
@@ -34,11 +33,11 @@ type summary struct {
 	Flags    uint8
 	Cache    [16]byte
 	Position ftl.Position
-	Counters stats.Counters
+	Counters storedCounters
 }
 
 func (d *Device) summaryRecord(final bool) Record {
-	s := summary{Cache: d.cache, Position: d.table.Position(), Counters: d.table.Counters}
+	s := summary{Cache: d.cache, Position: d.table.Position(), Counters: storeCounters(d.table.Counters(), &d.counters)}
 	if final {
 		s.Flags |= finalFlag
 	}
@@ -63,8 +62,8 @@ func (d *Device) load(r Record) error {
 	return fmt.Errorf("record %#x of %d bytes does not fit the chip", r.Key, len(r.Value))
 }
 
-// holds reports whether a wordline's spare area names a logical block.
-func (d *Device) holds(w ftl.Place, block uint32) bool {
+// belongsTo reports whether a wordline's spare area names a logical block.
+func (d *Device) belongsTo(w ftl.Place, block uint32) bool {
 	_, spare, _ := d.chip.Read(int(w))
 	return !spare.Unreadable && spare.Owner == block
 }
@@ -78,7 +77,9 @@ func (d *Device) loadSummary(value []byte) error {
 	copy(padded, value)
 	_, _ = binary.Decode(padded, binary.LittleEndian, &s) // a fixed-size struct cannot fail
 	d.sealed, d.wasAtomic = s.Flags&finalFlag != 0, s.Flags&atomicFlag != 0
-	d.table.Counters = s.Counters
+	placed, own := s.Counters.load()
+	d.table.LoadCounters(placed)
+	d.counters = own
 	d.cacheSurvived = s.Cache == d.cache && s.Cache != [16]byte{}
 	if !d.table.LoadPosition(s.Position) {
 		return errors.New("the record of the open erase blocks does not fit the chip")

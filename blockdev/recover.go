@@ -15,7 +15,7 @@ func (d *Device) recover(r Restorer) error {
 		d.needChecksums() // so that without them nothing is as expected
 	}
 	d.recovery.Crashed = true
-	d.table.Counters.Crashes++
+	d.counters.crashes++
 	var torn []ftl.Place
 	for _, index := range d.suspects(r.Salvage) {
 		d.table.MarkProgrammed(index)

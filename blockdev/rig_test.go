@@ -60,14 +60,14 @@ func newRig(t testing.TB, code Code, blocks, wordlines int, policy Policy) *rig 
 	t.Helper()
 	g := nand.Geometry{Levels: code.Levels(), Blocks: blocks, BlockCells: wordlines * code.Cells(), WordlineCells: code.Cells()}
 	r := &rig{
-		t: t, medium: &watchedMedium{image: make([]byte, g.ImageBytes())}, model: make([]byte, ftl.MostCapacity(g)),
+		t: t, medium: &watchedMedium{image: make([]byte, g.ImageBytes())}, model: make([]byte, mostCapacity(g)),
 		random: rand.New(rand.NewPCG(policy.Seed, 7)), records: map[uint64][]byte{},
 	}
 	r.noise = make([]byte, len(r.model)+BlockSize)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(r.noise)
 	chip, err := nand.New(g, r.medium)
 	must(t, err)
-	r.config = Config{Code: code, Capacity: ftl.MostCapacity(g), Policy: policy}
+	r.config = Config{Code: code, Capacity: mostCapacity(g), Policy: policy}
 	r.Device, err = New(chip, r.config)
 	must(t, err)
 	t.Cleanup(func() { must(t, r.Close()) })

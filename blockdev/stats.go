@@ -1,61 +1,141 @@
 package blockdev
 
-import (
-	"github.com/womfs/womfs/blockdev/internal/stats"
-)
+import "github.com/womfs/womfs/blockdev/wear"
 
-type (
-	// Stats is one consistent snapshot of a device's figures. It has a field for each key
-	// of docs/stats.md, so that erases.total is Erases.Total; a ratio with nothing under it is nil.
-	// Its methods Text, Metrics, Prometheus and Figures give the other forms,
-	// and ApplyModel works the error rates out again.
-	Stats = stats.Stats
-	// Figure is one Key of the stats with its Value, as text.
-	Figure = stats.Figure
-	// Host counts Writes, BytesWritten, BytesRead and BytesTrimmed, as they were asked for.
-	Host = stats.Host
-	// Recovery tells what Restore found.
-	Recovery = stats.Recovery
-)
-
-// Stats returns the figures, with error rates by the default model.
-func (d *Device) Stats() Stats {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	s := d.table.Stats()
-	s.Recovery.Crashed, s.Recovery.TornWordlines = d.recovery.Crashed, d.recovery.TornWordlines
-	stats.ReportTiming(&s, d.config.Timing)
-	stats.ReportWear(&s, d.config.Wear, &d.table.Counters)
-	return s
+// Stats is one consistent snapshot of a device's figures. A ratio with nothing
+// under it is nil, and so are the keys of a model that is off.
+//
+// Each field declares one key, which its json tag names: erases.total is Erases.Total. The other tags
+// give its meaning, its unit, and its source, which is a setting, counted or modelled.
+type Stats struct {
+	Device struct {
+		Levels           int     `json:"levels" unit:"levels" help:"Levels a cell."`
+		Cells            int64   `json:"cells" unit:"cells" help:"Cells on the chip."`
+		EraseBlocks      int     `json:"erase_blocks" unit:"erase blocks" help:"Erase blocks on the chip."`
+		Wordlines        int     `json:"wordlines" unit:"wordlines" help:"Wordlines on the chip, each of one 4 KiB block."`
+		CapacityBytes    int64   `json:"capacity_bytes" unit:"bytes" help:"Usable bytes, after the code and the spare."`
+		RawCapacityBytes int64   `json:"raw_capacity_bytes" unit:"bytes" help:"What the cells would hold uncoded, with no spare."`
+		UsedBytes        int64   `json:"used_bytes" unit:"bytes" source:"counted" help:"Bytes of the blocks that hold data. Space that is only reserved shows in df, not here."`
+		Channels         int     `json:"channels" unit:"channels" help:"Channels on the chip."`
+		Dies             int     `json:"dies" unit:"dies" help:"Dies on each channel."`
+		Counting         bool    `json:"counting" help:"Whether the run had no cells. What needs them is then null."`
+		Spare            float64 `json:"spare" unit:"ratio" help:"Share of the wordlines outside the capacity. On a small chip, or with many dies, it is more than was asked for."`
+	} `json:"device" source:"setting"`
+	Code struct {
+		Spec        string  `json:"spec" help:"The code."`
+		Update      string  `json:"update" help:"The wordline update."`
+		Writes      int     `json:"writes" unit:"writes" help:"Writes of a wordline between erases; for a trellis code, the most."`
+		BitsPerCell float64 `json:"bits_per_cell" unit:"bits" help:"Bits that one write stores in a cell."`
+	} `json:"code" source:"setting"`
+	Policy struct {
+		GC           GC   `json:"gc" help:"The victim policy."`
+		Reuse        bool `json:"reuse" help:"Whether stale wordlines are reused."`
+		WearGap      int  `json:"wear_gap" unit:"erases" help:"The wear gap, or 0."`
+		BitlineLimit int  `json:"bitline_limit" unit:"levels" help:"The bitline limit, or 0."`
+		Atomic       bool `json:"atomic" help:"Whether the mount has --atomic."`
+	} `json:"policy" source:"setting"`
+	Host     Host `json:"host" source:"counted"`
+	Programs struct {
+		Total        uint64   `json:"total" kind:"counter" help:"Wordline programs: the sum of the next four."`
+		Fresh        uint64   `json:"fresh" kind:"counter" help:"Programs of an erased wordline for the host."`
+		InPlace      uint64   `json:"in_place" kind:"counter" help:"Rewrites of a block's own wordline."`
+		Reused       uint64   `json:"reused" kind:"counter" help:"Programs of a stale wordline that had a write left."`
+		Relocated    uint64   `json:"relocated" kind:"counter" help:"Programs by garbage collection and wear levelling."`
+		ByGeneration []uint64 `json:"by_generation" kind:"counter" bins:"generation,1" help:"Programs by which write of their wordline they were."`
+		UsedUpEarly  uint64   `json:"used_up_early" unit:"wordlines" kind:"counter" needs:"cells" help:"Wordlines that could not fit a write that they should have had, which went elsewhere."`
+	} `json:"programs" unit:"programs" source:"counted"`
+	Erases struct {
+		Total              uint64   `json:"total" kind:"counter" help:"Block erases."`
+		Min                int      `json:"min" help:"Lifetime erases of the least worn block. A reset keeps them."`
+		Max                int      `json:"max" help:"Lifetime erases of the most worn block."`
+		Mean               float64  `json:"mean" help:"Mean lifetime erases of a block."`
+		Stddev             float64  `json:"stddev" help:"Standard deviation of the blocks' lifetime erases."`
+		MeanWordlineSpread *float64 `json:"mean_wordline_spread" unit:"levels" help:"Mean of a wordline's highest minus lowest level when it is erased."`
+	} `json:"erases" unit:"erases" source:"counted"`
+	WriteAmplification *float64 `json:"write_amplification" unit:"ratio" source:"counted" help:"Bytes programmed for each byte that the host wrote."`
+	BitsPerCellErase   *float64 `json:"bits_per_cell_erase" unit:"bits" source:"counted" help:"Host bits written for each cell erased. It compares across codes. Over a whole life, the erase that a new chip comes with counts too."`
+	ICI                struct {
+		MaxWordlineImbalance int      `json:"max_wordline_imbalance" unit:"levels" needs:"cells" help:"Highest minus lowest level in a wordline, at worst."`
+		MaxBitlineImbalance  int      `json:"max_bitline_imbalance" unit:"levels" needs:"cells" help:"Highest level programmed minus the lowest of a live neighbour, at worst."`
+		AdjacentDifferences  []uint64 `json:"adjacent_differences" unit:"neighbours" kind:"counter" bins:"difference,0" help:"Neighbouring cells after each program, across pairs too, by their difference in level from 0 up."`
+		WorstCaseBER         *float64 `json:"worst_case_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate of a new chip at the largest difference seen."`
+		MeanBER              *float64 `json:"mean_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate of a new chip over all the differences seen."`
+		UnconstrainedBER     float64  `json:"unconstrained_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate of a new chip at the largest difference possible."`
+		V                    float64  `json:"v" unit:"σ" source:"setting" help:"The model's read margin, in standard deviations."`
+		S                    float64  `json:"s" unit:"σ" source:"setting" help:"The model's largest shift, in standard deviations."`
+	} `json:"ici" source:"counted"`
+	Recovery Recovery `json:"recovery" source:"counted"`
+	// Timing is nil throughout while the timing model is off.
+	Timing struct {
+		Seconds        *float64 `json:"seconds" unit:"seconds" help:"Time from the first request until the chip has done all its work, without what was left over from before a reset."`
+		IOPS           *float64 `json:"iops" unit:"requests a second" help:"Reads and writes over that time."`
+		BytesPerSecond *float64 `json:"bytes_per_second" unit:"bytes a second" help:"Bytes read and written over that time."`
+		Read           Latency  `json:"read_us" of:"read"`
+		Write          Latency  `json:"write_us" of:"write"`
+		Busy           struct {
+			Read    *float64 `json:"read" help:"Share of the dies' time spent reading, for the encoder and garbage collection too."`
+			Program *float64 `json:"program" help:"Share of the dies' time spent programming."`
+			Erase   *float64 `json:"erase" help:"Share of the dies' time spent erasing."`
+		} `json:"busy" unit:"ratio"`
+		ReadTime         *float64 `json:"read_time_us" source:"setting" help:"Time to sense an uncoded wordline."`
+		ProgramTime      *float64 `json:"program_time_us" source:"setting" help:"Time to program an uncoded wordline."`
+		EraseTime        *float64 `json:"erase_time_us" source:"setting" help:"Time to erase a block."`
+		TransferTime     *float64 `json:"transfer_time_us" source:"setting" help:"Time to move an uncoded wordline over a channel."`
+		ProgramModel     *string  `json:"program_model" unit:"-" source:"setting" help:"Whether a program's time is flat, or goes by its pulses."`
+		WriteBufferBytes *int64   `json:"write_buffer_bytes" unit:"bytes" source:"setting" help:"The write buffer, or 0."`
+	} `json:"timing" unit:"µs" source:"modelled"`
+	// Wear needs an endurance.
+	Wear struct {
+		Mean          *float64  `json:"mean" help:"Mean wear of an erase block, with the age."`
+		Max           *float64  `json:"max" help:"Wear of the most worn erase block, with the age."`
+		RetiredBlocks *int      `json:"retired_blocks" unit:"erase blocks" help:"Erase blocks that are worn out and no longer used."`
+		Endurance     *int      `json:"endurance" source:"setting" help:"What uncoded random data is rated for."`
+		Law           *wear.Law `json:"law" unit:"-" source:"setting" help:"What an erase adds to the wear."`
+		Age           *float64  `json:"age" source:"setting" help:"What is added to the wear of every block."`
+	} `json:"wear" unit:"cycles" source:"modelled"`
+	// The counts of Errors are nil unless errors are drawn.
+	Errors struct {
+		CellsRead          *uint64 `json:"cells_read" kind:"counter" help:"Cells that were read for the host while errors were drawn."`
+		CellErrors         *uint64 `json:"cell_errors" kind:"counter" help:"Those that were read a level off."`
+		UncorrectableReads *uint64 `json:"uncorrectable_reads" unit:"wordlines" kind:"counter" help:"Reads of a wordline with more wrong cells in a codeword than can be corrected."`
+		DataBitErrors      *uint64 `json:"data_bit_errors" unit:"bits" kind:"counter" help:"Wrong bits in the blocks that were decoded with no error correction."`
+		ECC                *int    `json:"ecc" source:"setting" help:"Wrong cells that can be corrected in each 2,048."`
+	} `json:"errors" unit:"cells" source:"modelled"`
+	// Lifetime is nil until the chip has worn out.
+	Lifetime struct {
+		BytesWritten *uint64  `json:"bytes_written" unit:"bytes" help:"Host bytes that the chip took until it wore out. With an age, that is only what was left of its life."`
+		DriveWrites  *float64 `json:"drive_writes" unit:"ratio" help:"Those bytes over the usable capacity."`
+	} `json:"lifetime" source:"modelled"`
 }
 
-// CountHost adds to the host counters. See Config.CallerCounts.
-func (d *Device) CountHost(h Host) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.table.Counters.Host.Add(h)
+// Host counts requests, and bytes as they were asked for.
+type Host struct {
+	Writes       uint64 `json:"writes" unit:"requests" kind:"counter" help:"Write requests."`
+	BytesWritten uint64 `json:"bytes_written" unit:"bytes" kind:"counter" help:"Bytes written, as asked for and not rounded to blocks."`
+	BytesRead    uint64 `json:"bytes_read" unit:"bytes" kind:"counter" help:"Bytes read, as asked for."`
+	BytesTrimmed uint64 `json:"bytes_trimmed" unit:"bytes" kind:"counter" help:"Bytes of written blocks that were deleted, truncated, punched or zeroed; in run, the trims as asked for."`
 }
 
-// ResetStats zeroes every counter but the wear of the erase blocks.
-func (d *Device) ResetStats() {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.table.Counters.Reset()
-	if d.config.Timing != nil {
-		d.config.Timing.Reset()
-	}
+// Add adds other counts to h.
+func (h *Host) Add(other Host) {
+	h.Writes += other.Writes
+	h.BytesWritten += other.BytesWritten
+	h.BytesRead += other.BytesRead
+	h.BytesTrimmed += other.BytesTrimmed
 }
 
-// Wear returns how often each erase block has been erased.
-func (d *Device) Wear() []int {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	return d.table.Wear()
+// Recovery tells what the last start found.
+type Recovery struct {
+	Crashed       bool   `json:"crashed" help:"Whether the stop before this start was unclean."`
+	TornWordlines int    `json:"torn_wordlines" unit:"wordlines" help:"Wordlines that this start found half rewritten, and mended."`
+	Crashes       uint64 `json:"crashes" unit:"crashes" kind:"counter" help:"Unclean stops, each of which lost the counts since its last checkpoint."`
 }
 
-// Live returns how many wordlines of each erase block hold data.
-func (d *Device) Live() []int {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	return d.table.Live()
+// Latency is the time from a request's arrival to its end.
+type Latency struct {
+	Mean *float64 `json:"mean" help:"Mean latency of a %s."`
+	P50  *float64 `json:"p50" help:"Median latency of a %s."`
+	P99  *float64 `json:"p99" help:"99th percentile of the latency of a %s."`
+	P999 *float64 `json:"p999" help:"99.9th percentile of the latency of a %s."`
+	Max  *float64 `json:"max" help:"Longest latency of a %s."`
 }

@@ -76,18 +76,25 @@ type Percentile struct {
 	Latency time.Duration
 }
 
+func (r *Result) statsKeys() []stats.Figure  { return stats.Of("", r.Stats, !r.Device.Counting) }
+func (r *Result) methodKeys() []stats.Figure { return stats.Of("run.", r.Run, true) }
+
 // Figures lists the stats' keys, and those of the method under "run".
 func (r *Result) Figures() []blockdev.Figure {
-	return append(r.Stats.Figures(), stats.Of("run", r.Run)...)
+	figures := r.Stats.Figures()
+	for _, f := range r.methodKeys() {
+		figures = append(figures, blockdev.Figure{Key: f.Key, Value: f.Value})
+	}
+	return figures
 }
 
 // Text returns the Figures as aligned "key value" lines.
-func (r *Result) Text() string { return stats.Text(r.Figures()) }
+func (r *Result) Text() string { return stats.Text(append(r.statsKeys(), r.methodKeys()...)) }
 
 // MarshalJSON gives the stats, with the method as "run".
 func (r *Result) MarshalJSON() ([]byte, error) {
 	method, err := json.Marshal(r.Run)
-	object := stats.JSON(r.Stats.Figures())
+	object := stats.JSON(r.statsKeys())
 	return slices.Concat(object[:len(object)-1], []byte(`,"run":`), method, []byte("}")), err
 }
 

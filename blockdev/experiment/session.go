@@ -10,7 +10,6 @@ import (
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
-	"github.com/womfs/womfs/blockdev/internal/counting"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/blockdev/timing"
 	"github.com/womfs/womfs/blockdev/wear"
@@ -85,17 +84,18 @@ func (s *session) makeDevice() (err error) {
 			return err
 		}
 	}
+	config := blockdev.Config{
+		Code: s.setup.Code, Capacity: s.setup.Capacity, Policy: s.setup.Policy, CallerCounts: true, Timing: s.timing, Wear: s.wear,
+	}
 	if s.Counting {
-		s.host.device, err = counting.New(s.setup.placement(), s.timing)
+		s.host.device, err = blockdev.NewCounting(g, config)
 		return err
 	}
 	chip, err := nand.NewInMemory(g)
 	if err != nil {
 		return err
 	}
-	device, err := blockdev.New(chip, blockdev.Config{
-		Code: s.setup.Code, Capacity: s.setup.Capacity, Policy: s.setup.Policy, CallerCounts: true, Timing: s.timing, Wear: s.wear,
-	})
+	device, err := blockdev.New(chip, config)
 	if err != nil {
 		return errors.Join(err, chip.Close())
 	}

@@ -8,7 +8,6 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
-	"github.com/womfs/womfs/blockdev/internal/counting"
 	"github.com/womfs/womfs/blockdev/internal/ftl"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/blockdev/timing"
@@ -29,10 +28,6 @@ type Setup struct {
 	TraceArrivals bool
 	// Wear turns the wear model on. Its seed and its model are the experiment's.
 	Wear wear.Params
-}
-
-func (s Setup) placement() ftl.Config {
-	return ftl.Config{Code: s.Code, Geometry: s.Geometry, Capacity: s.Capacity, Policy: ftl.Policy(s.Policy)}
 }
 
 func (s Setup) timed() bool { return s.Timing != timing.Params{} }
@@ -82,8 +77,10 @@ func (e *Experiment) Check(s Setup) error {
 		return errors.New("a queue depth, arrivals and a latency log need the timing model; add --timing femu")
 	case s.TraceArrivals && s.QueueDepth > 1:
 		return errors.New("requests arrive at a trace's times or from a queue, not both; drop --queue-depth")
-	case e.Counting:
-		return counting.Check(ftl.Policy(s.Policy), s.Timing)
+	case e.Counting && s.Policy.BitlineLimit > 0:
+		return errors.New("a bitline limit goes by the levels of the cells, which counting lacks; drop one of the two")
+	case e.Counting && s.Timing.Pulses:
+		return errors.New("the pulses model goes by the rise of the cells, which counting lacks; drop one of the two")
 	}
 	return nil
 }
@@ -166,8 +163,10 @@ func (e *Experiment) memory(s Setup) int64 {
 }
 
 func (e *Experiment) tableMemory(s Setup) int64 {
+	g := s.Geometry
+	table := ftl.Memory(int(s.Capacity/blockSize), g.Blocks, g.Blocks*g.Wordlines())
 	if e.Load.replay != nil { // it has taken what it needs
-		return s.placement().Memory()
+		return table
 	}
-	return s.placement().Memory() + e.Load.DataBytes()/blockSize*workload.TableBytes
+	return table + e.Load.DataBytes()/blockSize*workload.TableBytes
 }

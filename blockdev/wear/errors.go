@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/womfs/womfs/internal/simd"
+	"github.com/womfs/womfs/internal/packed"
 )
 
 // Reader draws the errors of reads. Each goroutine needs its own.
@@ -29,73 +29,73 @@ func (m *Model) NewReader() *Reader {
 func (r *Reader) Draw(read uint64, block int, cells []byte, spread int, misread []byte) (wrong int, uncorrectable bool) {
 	m := r.model
 	r.source.Seed(m.params.Seed^0x9E3779B97F4A7C15*read, read)
-	line := wordline{cells, m.noise.levels <= simd.NibbleLevels}
+	line := packed.Of(cells, m.noise.levels)
 	copy(misread, cells)
 
-	// Errors are drawn at the highest rate that a cell here can have, gap by gap, and
-	// each is then kept in proportion to the rate that its cell does have.
-	rates := m.blocks[block].rates
-	highest := rates[min(spread, len(rates)-1)]
-	var keep [32]uint64
-	for difference, rate := range rates[:min(spread+1, len(rates))] {
-		keep[difference] = uint64(rate / highest * (1 << 32))
-	}
-	meanGap, count := -1/math.Log1p(-highest), line.count()
-	codeword, inCodeword := 0, 0
+	bySpread := m.blocks[block].thinning
+	thin := &bySpread[min(spread, len(bySpread)-1)]
+	count, codeword, inCodeword := line.Len(), 0, 0
 	for i := -1; ; {
-		gap := r.random.ExpFloat64() * meanGap
+		gap := r.random.ExpFloat64() * thin.meanGap
 		if !(gap < float64(count-1-i)) {
 			return wrong, uncorrectable
 		}
 		i += 1 + int(gap)
 		luck := r.source.Uint64()
 		// Whether it is kept cannot be predicted, so it is added up without a branch.
-		kept := int((luck>>32 - keep[line.difference(min(i, count-2))]) >> 63)
+		kept := int((luck>>32 - thin.threshold(difference(line, min(i, count-2)))) >> 63)
 		if i/CodewordCells != codeword {
 			codeword, inCodeword = i/CodewordCells, 0
 		}
-		wrong, inCodeword = wrong+kept, inCodeword+kept
+		wrong += kept
+		inCodeword += kept
 		uncorrectable = uncorrectable || inCodeword > m.params.ECC
 		if misread != nil && kept == 1 {
-			level := line.level(i)
-			wordline{misread, line.narrow}.move(i, level == 0 || level < m.noise.levels-1 && luck&1 == 0)
+			packed.Of(misread, m.noise.levels).Move(i, m.errorStep(line.Level(i), luck&1 == 0))
 		}
 	}
 }
 
-// wordline is cells as package nand lays them out.
-type wordline struct {
-	cells  []byte
-	narrow bool // two cells share a byte
-}
-
-func (w wordline) count() int {
-	if w.narrow {
-		return 2 * len(w.cells)
+// errorStep is one level up or down, or the only way that a level can go.
+func (m *Model) errorStep(level int, up bool) int {
+	if level == 0 || up && level < m.noise.levels-1 {
+		return 1
 	}
-	return len(w.cells)
-}
-
-func (w wordline) level(i int) int {
-	if w.narrow {
-		return int(w.cells[i>>1]>>(i&1*4)) & 0x0F
-	}
-	return int(w.cells[i])
+	return -1
 }
 
 // difference is that of cell i from the next.
-func (w wordline) difference(i int) int {
-	d := w.level(i) - w.level(i+1)
-	return (d ^ d>>63 - d>>63) & 31 // max would compile to a branch
+func difference(line packed.Wordline, i int) int {
+	d := line.Level(i) - line.Level(i+1)
+	return d ^ d>>63 - d>>63 // max would compile to a branch
 }
 
-func (w wordline) move(i int, up bool) {
-	step := byte(1)
-	if w.narrow {
-		i, step = i>>1, 1<<(i&1*4)
+// thinning draws the errors of wordlines with one spread. They come at the highest rate
+// that a cell there can have, and each is kept in proportion to the rate that its cell does have.
+type thinning struct {
+	meanGap float64 // in cells, at the highest rate
+	// keep has the chance for each difference up to the spread, in parts of 2^32.
+	keep []uint64
+}
+
+func (t *thinning) threshold(difference int) uint64 {
+	if difference >= len(t.keep) {
+		return 0
 	}
-	if !up {
-		step = -step
+	return t.keep[difference]
+}
+
+// thinningAt returns that of each spread, at some wear.
+func (n noise) thinningAt(wear float64) []thinning {
+	rates, bySpread := make([]float64, n.levels), make([]thinning, n.levels)
+	for spread := range bySpread {
+		highest := n.rate(spread, wear)
+		rates[spread] = highest
+		t := thinning{meanGap: -1 / math.Log1p(-highest), keep: make([]uint64, spread+1)}
+		for difference := range t.keep {
+			t.keep[difference] = uint64(rates[difference] / highest * (1 << 32))
+		}
+		bySpread[spread] = t
 	}
-	w.cells[i] += step
+	return bySpread
 }

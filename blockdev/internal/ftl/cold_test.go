@@ -5,8 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"github.com/womfs/womfs/blockdev/nand"
 )
 
 // load gives a block's share of the writes, from its place among n.
@@ -31,7 +29,7 @@ func hotTenth(block, n int) float64 {
 // erasesUnder fills a new chip and overwrites it. Half way it mounts again.
 func erasesUnder(t *testing.T, share load, fill float64, policy Policy) float64 {
 	const steps, checkpointEvery = 500_000, 20_000
-	r := newRig(t, code{9, true}, nand.Geometry{Blocks: 100, BlockCells: 2 * 96}, fill, policy)
+	r := newRig(t, code{9, true}, Geometry{Blocks: 100, Wordlines: 96, Dies: 1}, fill, policy)
 	random, sums, sum := rand.New(rand.NewPCG(1, 1)), make([]float64, len(r.blockMap)), 0.0
 	for block := range sums {
 		r.mustWrite(block)
@@ -40,9 +38,9 @@ func erasesUnder(t *testing.T, share load, fill float64, policy Policy) float64 
 	}
 	for step := range steps {
 		if step == steps/2 {
-			counters := r.Counters
+			counters := r.counters
 			r.restart()
-			r.Counters = counters
+			r.counters = counters
 		}
 		if step%checkpointEvery == 0 {
 			r.checkpoint()
@@ -51,7 +49,7 @@ func erasesUnder(t *testing.T, share load, fill float64, policy Policy) float64 
 		r.mustWrite(block)
 	}
 	r.verify()
-	return float64(r.Counters.Erases)
+	return float64(r.counters.Erases)
 }
 
 func TestAtomicCostsFewErases(t *testing.T) {

@@ -65,12 +65,12 @@ func (t *Table) open(d *die, s *stream) {
 func (t *Table) erase(block int) {
 	t.chip.Erase(block)
 	t.blocks[block].wear++
-	t.Counters.Erases++
+	t.counters.Erases++
 	first, end := t.Span(block)
 	for _, line := range t.wordlines[first:end] {
 		if line.generation > 0 {
-			t.Counters.ErasedWordlines++
-			t.Counters.ErasedSpread += uint64(line.high - line.low)
+			t.counters.ErasedWordlines++
+			t.counters.ErasedSpread += uint64(line.high - line.low)
 		}
 	}
 	clear(t.wordlines[first:end])

@@ -1,8 +1,8 @@
 // Package ftl decides where a block goes: it has the block map, placement,
 // garbage collection and wear levelling, and counts what they cost.
 //
-// It touches no cell and no file. A host write is three steps, of which the
-// caller does the second:
+// It touches no cell and no file, and imports nothing of the project.
+// A host write is three steps, of which the caller does the second:
 //
 //	p, ok := table.Choose(block) // if not ok, call MakeRoom and choose again
 //	// program wordline p.Wordline

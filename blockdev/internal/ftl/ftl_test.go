@@ -8,9 +8,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"github.com/womfs/womfs/blockdev/internal/stats"
-	"github.com/womfs/womfs/blockdev/nand"
 )
 
 // code has as many writes as its value.
@@ -19,14 +16,9 @@ type code struct {
 	tearSafe bool
 }
 
-func (code) Spec() string         { return "test" }
-func (code) Update() string       { return "none" }
-func (code) Levels() int          { return 16 }
-func (code) Cells() int           { return 2 }
-func (code) BitsPerCell() float64 { return 1 }
-func (c code) Writes() int        { return c.writes }
-func (code) Ceiling(int) int      { return 15 }
-func (c code) TearSafe() bool     { return c.tearSafe }
+func (c code) Writes() int    { return c.writes }
+func (code) Ceiling(int) int  { return 15 }
+func (c code) TearSafe() bool { return c.tearSafe }
 
 // rig runs a table alone, on a chip that keeps the rules of flash and the promise to checkpoints.
 type rig struct {
@@ -44,17 +36,14 @@ type rig struct {
 	}
 }
 
-func newRig(t testing.TB, c code, g nand.Geometry, fill float64, policy Policy) *rig {
+func newRig(t testing.TB, c code, g Geometry, fill float64, policy Policy) *rig {
 	t.Helper()
-	g.Levels, g.WordlineCells = c.Levels(), c.Cells()
-	r := &rig{t: t, programs: make([]int, g.Blocks*g.Wordlines()), owners: make([]uint32, g.Blocks*g.Wordlines())}
+	r := &rig{t: t, programs: make([]int, g.Blocks*g.Wordlines), owners: make([]uint32, g.Blocks*g.Wordlines)}
 	r.stored = make([]int, len(r.programs))
 	r.records.pages, r.records.blocks = map[int][]byte{}, map[int][]byte{}
-	capacity := min(int64(fill*float64(len(r.programs)))*stats.BlockSize, MostCapacity(g))
-	var err error
-	r.Table, err = New(Config{Code: c, Geometry: g, Capacity: capacity, Policy: policy}, r)
-	err = errors.Join(err, r.Start())
-	if err != nil {
+	capacity := min(int(fill*float64(len(r.programs))), g.MostCapacity())
+	r.Table = New(Config{Code: c, Geometry: g, Capacity: capacity, Policy: policy}, r)
+	if err := r.Start(); err != nil {
 		t.Fatal(err)
 	}
 	return r
@@ -134,8 +123,8 @@ func (r *rig) checkpoint() {
 
 func (r *rig) restart() {
 	r.checkpoint()
-	table, err := New(r.config, r)
-	fits := err == nil && table.LoadPosition(r.records.position) && (r.records.dies == nil || table.LoadDies(r.records.dies))
+	table := New(r.config, r)
+	fits := table.LoadPosition(r.records.position) && (r.records.dies == nil || table.LoadDies(r.records.dies))
 	for _, i := range slices.Sorted(maps.Keys(r.records.pages)) {
 		if page := r.records.pages[i]; page != nil {
 			_, ok := table.LoadPage(i, page, nil)
@@ -166,8 +155,8 @@ func (r *rig) verify() {
 func TestAnyChipAndPolicyKeepsTheRulesToTheEndOfItsLife(t *testing.T) {
 	for seed := range uint64(200) {
 		random := rand.New(rand.NewPCG(seed, 0))
-		g := nand.Geometry{Channels: 1 + random.IntN(2), Dies: 1 + random.IntN(3), BlockCells: 2 * (2 + random.IntN(7))}
-		g.Blocks = g.AllDies() * (4 + random.IntN(9))
+		g := Geometry{Dies: (1 + random.IntN(2)) * (1 + random.IntN(3)), Wordlines: 2 + random.IntN(7)}
+		g.Blocks = g.Dies * (4 + random.IntN(9))
 		c := code{1 + random.IntN(5), random.IntN(2) == 0}
 		policy := Policy{GC: GCs()[random.IntN(len(GCs()))], NoReuse: random.IntN(4) == 0, WearGap: random.IntN(3), Seed: seed, Atomic: seed%5 == 0}
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
@@ -198,7 +187,7 @@ func TestAnyChipAndPolicyKeepsTheRulesToTheEndOfItsLife(t *testing.T) {
 					good++
 				}
 			}
-			if r.wornOut && (good-Overhead(g))*int(r.perBlock) >= len(r.blockMap) {
+			if r.wornOut && (good-g.Overhead())*int(r.perBlock) >= len(r.blockMap) {
 				t.Errorf("it is worn out with %d good blocks of %d", good, g.Blocks)
 			}
 		})
@@ -207,12 +196,12 @@ func TestAnyChipAndPolicyKeepsTheRulesToTheEndOfItsLife(t *testing.T) {
 
 // The ranking must give what a look at every block would.
 func TestTheVictimIsTheBestOfAllTheBlocks(t *testing.T) {
-	for gc, score := range map[GC]func(*Table, *eraseBlock) float64{
+	for gc, score := range map[string]func(*Table, *eraseBlock) float64{
 		"cost-benefit": costBenefit,
 		"greedy":       func(_ *Table, b *eraseBlock) float64 { return -float64(b.live)*1e9 - float64(b.lostAt) },
 		"fifo":         func(_ *Table, b *eraseBlock) float64 { return -float64(b.filledAt) },
 	} {
-		r, random := newRig(t, code{3, true}, nand.Geometry{Blocks: 40, BlockCells: 32}, 0.8, Policy{GC: gc}), rand.New(rand.NewPCG(1, 1))
+		r, random := newRig(t, code{3, true}, Geometry{Blocks: 40, Wordlines: 16, Dies: 1}, 0.8, Policy{GC: gc}), rand.New(rand.NewPCG(1, 1))
 		for step := range 20000 {
 			r.mustWrite(random.IntN(1 + random.IntN(len(r.blockMap))))
 			if step%7 == 0 {
@@ -235,12 +224,12 @@ func TestTheVictimIsTheBestOfAllTheBlocks(t *testing.T) {
 
 func TestWordlinesComeFromTheDiesInTurn(t *testing.T) {
 	const dies = 6
-	r, random := newRig(t, code{3, true}, nand.Geometry{Blocks: 20 * dies, BlockCells: 32, Channels: 2, Dies: 3}, 0.7, Policy{}), rand.New(rand.NewPCG(1, 1))
+	r, random := newRig(t, code{3, true}, Geometry{Blocks: 20 * dies, Wordlines: 16, Dies: dies}, 0.7, Policy{}), rand.New(rand.NewPCG(1, 1))
 	next := 0
 	for range 50000 {
-		before := r.Counters.InPlace
+		before := r.counters.InPlace
 		p := r.mustWrite(random.IntN(len(r.blockMap)))
-		if r.Counters.InPlace > before {
+		if r.counters.InPlace > before {
 			continue
 		} else if die := int(p.Wordline/r.perBlock) % dies; die != next {
 			t.Fatalf("a wordline came from die %d in the turn of %d", die, next)
@@ -251,33 +240,33 @@ func TestWordlinesComeFromTheDiesInTurn(t *testing.T) {
 	for block, wear := range r.Wear() {
 		erases[block%dies] += float64(wear)
 	}
-	if r.Counters.Relocated == 0 || slices.Max(erases[:]) > 1.05*slices.Min(erases[:]) {
-		t.Errorf("%d relocations, and erases by die of %v", r.Counters.Relocated, erases)
+	if r.counters.Relocated == 0 || slices.Max(erases[:]) > 1.05*slices.Min(erases[:]) {
+		t.Errorf("%d relocations, and erases by die of %v", r.counters.Relocated, erases)
 	}
 }
 
 // After a checkpoint such a code must move each block once, so it can stay in place only for as long as free wordlines last.
 func TestACodeThatIsNotTearSafeStaysInPlaceBetweenCheckpoints(t *testing.T) {
 	for _, c := range []struct{ fill, inPlace float64 }{{0.25, 0.8}, {0.5, 0.25}, {0.75, 0.015}} {
-		measure := func(checkpoints bool) stats.Counters {
-			r, random := newRig(t, code{14, false}, nand.Geometry{Blocks: 64, BlockCells: 2 * 95}, c.fill, Policy{}), rand.New(rand.NewPCG(1, 1))
+		measure := func(checkpoints bool) Counters {
+			r, random := newRig(t, code{14, false}, Geometry{Blocks: 64, Wordlines: 95, Dies: 1}, c.fill, Policy{}), rand.New(rand.NewPCG(1, 1))
 			if checkpoints {
 				r.mustWrite(0)
 				r.checkpoint()
 			}
 			for step := range 600_000 {
 				if step == 200_000 {
-					r.Counters.Reset()
+					r.ResetCounters()
 				}
 				r.mustWrite(random.IntN(len(r.blockMap)))
 				if checkpoints && step%100_000 == 0 {
 					r.checkpoint()
 				}
 			}
-			return r.Counters
+			return r.counters
 		}
 		with, without := measure(true), measure(false)
-		inPlace, erases := float64(with.InPlace)/float64(with.Programs()), float64(with.Erases)/float64(without.Erases)
+		inPlace, erases := float64(with.InPlace)/float64(with.Fresh+with.InPlace+with.Reused+with.Relocated), float64(with.Erases)/float64(without.Erases)
 		t.Logf("%v full: %.3f in place, %.3f times the erases", c.fill, inPlace, erases)
 		if inPlace < c.inPlace || math.Abs(erases-1) > 0.03 {
 			t.Fail()

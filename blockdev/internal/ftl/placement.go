@@ -69,14 +69,14 @@ func (t *Table) canRewrite(w Place) bool {
 
 // Settle enters a program in the map and counts it. After one that failed, choose again.
 func (t *Table) Settle(p *Program) {
-	w, kind := p.Wordline, &t.Counters.Reused
+	w, kind := p.Wordline, &t.counters.Reused
 	switch {
 	case p.relocation:
-		kind = &t.Counters.Relocated
+		kind = &t.counters.Relocated
 	case w == t.blockMap[p.Block]:
-		kind = &t.Counters.InPlace
+		kind = &t.counters.InPlace
 	case p.Write == 1:
-		kind = &t.Counters.Fresh
+		kind = &t.counters.Fresh
 	}
 	if !p.relocation {
 		t.clock++
@@ -91,5 +91,7 @@ func (t *Table) Settle(p *Program) {
 	t.remap(p.Block, w)
 	t.reconsiderNeighbours(w)
 	*kind++
-	t.Counters.CountProgram(p.Write, p.High-p.Low, t.bitlineImbalance(w, p.High))
+	t.counters.ByGeneration[p.Write-1]++
+	t.counters.MaxWordline = max(t.counters.MaxWordline, uint64(p.High-p.Low))
+	t.counters.MaxBitline = max(t.counters.MaxBitline, uint64(t.bitlineImbalance(w, p.High)))
 }

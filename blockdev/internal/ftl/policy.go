@@ -1,17 +1,10 @@
 package ftl
 
-import (
-	"slices"
-
-	"github.com/womfs/womfs/blockdev/internal/stats"
-)
-
-// GC names a way to choose the victim of garbage collection.
-type GC = stats.GC
+import "slices"
 
 // policy ranks the blocks that could be the victim, so that picking one does not take a look at each.
 type policy struct {
-	name GC
+	name string
 	// rank puts a block in a class, numbered below the wordlines of a block. Within a class the lowest key is the best.
 	rank func(b *eraseBlock) (class int32, key uint64)
 	// score compares the best of each class, and the highest wins. With no score, any block of class 0 does.
@@ -42,7 +35,7 @@ func costBenefit(t *Table, b *eraseBlock) float64 {
 }
 
 // GCs names the victim policies, the default first.
-func GCs() (names []GC) {
+func GCs() (names []string) {
 	for _, p := range policies() {
 		names = append(names, p.name)
 	}
@@ -50,4 +43,4 @@ func GCs() (names []GC) {
 }
 
 // policyNamed returns the default for a name that is none of GCs.
-func policyNamed(name GC) policy { return policies()[max(0, slices.Index(GCs(), name))] }
+func policyNamed(name string) policy { return policies()[max(0, slices.Index(GCs(), name))] }

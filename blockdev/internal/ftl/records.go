@@ -113,8 +113,8 @@ func (t *Table) pageRecord(index int) []byte {
 }
 
 // LoadPage enters the record of a page of the map, and returns what follows it
-// and whether it fits the chip. Where two blocks claim a wordline, holds says which one it has.
-func (t *Table) LoadPage(index int, value []byte, holds func(w Place, block uint32) bool) (rest []byte, fits bool) {
+// and whether it fits the chip. Where two blocks claim a wordline, belongsTo says which one it has.
+func (t *Table) LoadPage(index int, value []byte, belongsTo func(w Place, block uint32) bool) (rest []byte, fits bool) {
 	if index >= len(t.changedPages.has) || len(value) < len(t.page(index))*entryBytes {
 		return nil, false
 	}
@@ -125,7 +125,7 @@ func (t *Table) LoadPage(index int, value []byte, holds func(w Place, block uint
 			w = Lost
 		}
 		if w >= 0 && t.wordlines[w].state == live {
-			if holds(w, block) {
+			if belongsTo(w, block) {
 				t.blockMap[t.wordlines[w].owner] = Lost
 			} else {
 				w = Lost

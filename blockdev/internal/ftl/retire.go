@@ -1,10 +1,6 @@
 package ftl
 
-import (
-	"errors"
-
-	"github.com/womfs/womfs/blockdev/internal/stats"
-)
+import "errors"
 
 // ErrWornOut is returned once too few good erase blocks are left for the capacity.
 var ErrWornOut = errors.New("the chip is worn out: too few good erase blocks are left for its capacity, so it is read-only")
@@ -34,6 +30,6 @@ func (t *Table) retire(block int) {
 	t.setBlockState(block, retired)
 	t.changedBlocks.add(block)
 	t.retired++
-	lost := int64(t.retired) * int64(t.perBlock) * stats.BlockSize
-	t.wornOut = t.wornOut || MostCapacity(t.config.Geometry)-lost < t.config.Capacity
+	lost := t.retired * int(t.perBlock)
+	t.wornOut = t.wornOut || t.config.Geometry.MostCapacity()-lost < t.config.Capacity
 }

@@ -1,10 +1,6 @@
 package ftl
 
-import (
-	"math/rand/v2"
-
-	"github.com/womfs/womfs/blockdev/internal/stats"
-)
+import "math/rand/v2"
 
 // Place is an entry of the block map: a wordline, or one of the values below.
 type Place int32
@@ -62,9 +58,6 @@ type eraseBlock struct {
 
 // Table is the state of placement: where each block is, and what each wordline can still take.
 type Table struct {
-	// Counters are the totals of what was placed and erased. The caller adds what only it knows.
-	Counters stats.Counters
-
 	config Config
 	chip   Chip
 	policy policy
@@ -88,24 +81,22 @@ type Table struct {
 	wornOut                  bool
 	clock                    uint64 // programs for the host, ever
 	random                   *rand.Rand
+	counters                 Counters
 
 	journal
 }
 
 // New returns the table of an erased chip. Load what was stored of it, if anything, then call Start.
-func New(config Config, chip Chip) (*Table, error) {
-	if err := config.check(); err != nil {
-		return nil, err
-	}
+func New(config Config, chip Chip) *Table {
 	g := config.Geometry
 	t := &Table{
 		config: config, chip: chip, policy: policyNamed(config.GC),
 		writes: uint8(config.Code.Writes()), mayTear: config.Code.TearSafe() && !config.Atomic,
-		perBlock: Place(g.Wordlines()), reserve: reserveBlocks(g),
-		blockMap:  make([]Place, config.Capacity/stats.BlockSize),
-		wordlines: make([]wordline, g.Blocks*g.Wordlines()),
+		perBlock: Place(g.Wordlines), reserve: g.reserve(),
+		blockMap:  make([]Place, config.Capacity),
+		wordlines: make([]wordline, g.Blocks*g.Wordlines),
 		blocks:    make([]eraseBlock, g.Blocks),
-		dies:      make([]die, g.AllDies()),
+		dies:      make([]die, g.Dies),
 		inVictims: make(positions, g.Blocks), inByWear: make(positions, g.Blocks),
 		random: rand.New(rand.NewPCG(config.Seed, 0)),
 	}
@@ -117,7 +108,7 @@ func New(config Config, chip Chip) (*Table, error) {
 	for i := range t.blockMap {
 		t.blockMap[i] = Unmapped
 	}
-	return t, nil
+	return t
 }
 
 // Locate returns where a logical block is. It may run beside other calls, as long as none of them can move that block.

@@ -1,8 +1,7 @@
-// Package stats holds a device's counters, and the figures that come from them.
+// Package stats gives the text, JSON and Prometheus forms of a struct of figures, such as blockdev.Stats.
 //
-// Each key is declared once, as a field of [Stats]. The text, JSON, CSV and
-// Prometheus forms are all read from that declaration, and a test holds
-// docs/stats.md to it. A field's tags are:
+// Each key is declared once, as a field. Every form is read from that
+// declaration, and a test holds the manual to it. A field's tags are:
 //
 //	json    the key; a nested struct adds a dot
 //	help    its meaning

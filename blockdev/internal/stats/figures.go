@@ -9,49 +9,44 @@ import (
 
 const null = "null"
 
-// Figure is one key of the stats with its value, as text.
+// Figure is one key with its value, as text.
 type Figure struct {
 	// Key is the path in the JSON form, joined with dots.
 	Key string
 	// Value is as in JSON, but a string has no quotes. It has no spaces.
 	Value string
 
-	declaration
+	Declaration
 }
 
-// declaration is what a field's type and tags say of its key.
-type declaration struct {
-	name, help, unit, kind, source, bins, of string
-	text                                     bool // the value is a string
+// Declaration is what a field's type and tags say of its key.
+type Declaration struct {
+	Help, Unit, Kind, Source string
+
+	name, bins, of string
+	text           bool // the value is a string
 }
 
-// Figures lists every key, in the order of the JSON form.
-func (s *Stats) Figures() []Figure {
-	return s.flatten("", declaration{kind: "gauge"}, reflect.ValueOf(*s))
+// Of lists the fields of a struct as keys after a prefix, in the order of the JSON form. It leaves out
+// those that point to a struct. Unless there were cells, the keys that need them are null.
+func Of[T any](prefix string, fields T, cells bool) []Figure {
+	return flatten(prefix, Declaration{Kind: "gauge"}, reflect.ValueOf(fields), cells)
 }
 
-// Of lists the fields of another struct as keys under a name. It leaves out those that point to a struct.
-func Of[T any](name string, fields T) []Figure {
-	return new(Stats).flatten(name+".", declaration{}, reflect.ValueOf(fields))
-}
-
-func (s *Stats) flatten(prefix string, around declaration, group reflect.Value) (figures []Figure) {
+func flatten(prefix string, around Declaration, group reflect.Value, cells bool) (figures []Figure) {
 	for field, value := range group.Fields() {
-		tag := field.Tag.Get
-		f := Figure{Key: prefix + tag("json"), declaration: declaration{
-			name: tag("json"), help: strings.ReplaceAll(tag("help"), "%s", around.of), bins: tag("bins"), of: tag("of"),
-			unit: cmp.Or(tag("unit"), around.unit), kind: cmp.Or(tag("kind"), around.kind), source: cmp.Or(tag("source"), around.source),
-		}}
+		f := Figure{Key: prefix + field.Tag.Get("json"), Declaration: declare(field.Tag, around)}
 		switch {
 		case value.Kind() == reflect.Struct:
-			figures = append(figures, s.flatten(f.Key+".", f.declaration, value)...)
+			figures = append(figures, flatten(f.Key+".", f.Declaration, value, cells)...)
 			continue
 		case value.Kind() == reflect.Pointer && field.Type.Elem().Kind() == reflect.Struct:
 			continue
-		case s.Device.Counting && tag("needs") == "cells":
+		case !cells && field.Tag.Get("needs") == "cells":
 			f.Value = null
 		case reflect.Indirect(value).Kind() == reflect.String:
-			f.Value, f.text = reflect.Indirect(value).String(), true
+			f.Value = reflect.Indirect(value).String()
+			f.text = true
 		default:
 			text, _ := json.Marshal(value.Interface()) // finite numbers and booleans cannot fail
 			f.Value = string(text)
@@ -59,4 +54,16 @@ func (s *Stats) flatten(prefix string, around declaration, group reflect.Value) 
 		figures = append(figures, f)
 	}
 	return figures
+}
+
+func declare(tag reflect.StructTag, around Declaration) Declaration {
+	return Declaration{
+		Help:   strings.ReplaceAll(tag.Get("help"), "%s", around.of),
+		Unit:   cmp.Or(tag.Get("unit"), around.Unit),
+		Kind:   cmp.Or(tag.Get("kind"), around.Kind),
+		Source: cmp.Or(tag.Get("source"), around.Source),
+		name:   tag.Get("json"),
+		bins:   tag.Get("bins"),
+		of:     tag.Get("of"),
+	}
 }

@@ -19,7 +19,8 @@ func JSON(figures []Figure) []byte {
 		if len(object) > 1 {
 			object = append(object, ',')
 		}
-		object, open = append(object, `"`+strings.Join(path[shared:], `":{"`)+`":`...), path[:len(path)-1]
+		object = append(object, `"`+strings.Join(path[shared:], `":{"`)+`":`...)
+		open = path[:len(path)-1]
 		value := []byte(f.Value)
 		if f.text {
 			value, _ = json.Marshal(f.Value) // a string cannot fail

@@ -7,30 +7,29 @@ import (
 )
 
 // Metrics returns the Prometheus text format, with a metric named after each key. A null is NaN.
-// The names break Prometheus's conventions; see [Stats.Prometheus].
-func (s *Stats) Metrics() string {
+func Metrics(figures []Figure) string {
 	var text strings.Builder
-	for _, f := range s.Figures() {
+	for _, f := range figures {
 		f.writeMetric(&text, f.metricName())
 	}
 	return text.String()
 }
 
-// Prometheus is [Stats.Metrics] with names that follow the conventions: a counter
-// ends in _total and a string, which is a label, in _info. Times are in seconds, and a null is left out.
-func (s *Stats) Prometheus() string {
+// Prometheus is Metrics with the names and units that promtool asks for, and without the nulls.
+func Prometheus(figures []Figure) string {
 	var text strings.Builder
-	for _, f := range s.Figures() {
+	for _, f := range figures {
 		if f.Value == null {
 			continue
 		}
 		name := strings.TrimSuffix(f.metricName(), "_total")
-		if f.unit == "µs" {
+		if f.Unit == "µs" {
 			microseconds, _ := strconv.ParseFloat(f.Value, 64) // as encoding/json wrote it
-			name, f.Value = strings.Replace(name, "_us", "", 1)+"_seconds", strconv.FormatFloat(microseconds/1e6, 'g', -1, 64)
+			name = strings.Replace(name, "_us", "", 1) + "_seconds"
+			f.Value = strconv.FormatFloat(microseconds/1e6, 'g', -1, 64)
 		}
 		switch {
-		case f.kind == "counter":
+		case f.Kind == "counter":
 			name += "_total"
 		case f.text:
 			name += "_info"
@@ -44,7 +43,7 @@ func (s *Stats) Prometheus() string {
 func (f Figure) metricName() string { return "womfs_" + strings.ReplaceAll(f.Key, ".", "_") }
 
 func (f Figure) writeMetric(text *strings.Builder, name string) {
-	fmt.Fprintf(text, "# HELP %s %s\n# TYPE %[1]s %[3]s\n", name, f.help, f.kind)
+	fmt.Fprintf(text, "# HELP %s %s\n# TYPE %[1]s %[3]s\n", name, f.Help, f.Kind)
 	switch {
 	case f.text:
 		fmt.Fprintf(text, "%s{%s=%q} 1\n", name, f.name, f.Value)

@@ -5,9 +5,6 @@ import (
 	"strings"
 )
 
-// Text returns aligned "key value" lines.
-func (s *Stats) Text() string { return Text(s.Figures()) }
-
 // Text returns an aligned "key value" line for each figure.
 func Text(figures []Figure) string {
 	width := 0

@@ -1,4 +1,4 @@
-package stats
+package blockdev
 
 import (
 	"bytes"
@@ -13,6 +13,8 @@ import (
 	"testing"
 
 	"github.com/prometheus/client_golang/prometheus/testutil/promlint"
+
+	"github.com/womfs/womfs/blockdev/internal/stats"
 )
 
 // everything returns stats in which no key is null.
@@ -42,17 +44,17 @@ func everything() *Stats {
 
 func TestTheManualHasEachKeyAsItIsDeclared(t *testing.T) {
 	var want strings.Builder
-	for _, f := range new(Stats).Figures() {
-		if f.help == "" || !slices.Contains([]string{"setting", "counted", "modelled"}, f.source) {
+	for _, f := range new(Stats).declared() {
+		if f.Help == "" || !slices.Contains([]string{"setting", "counted", "modelled"}, f.Source) {
 			t.Errorf("%s lacks its meaning or its source", f.Key)
 		}
-		kind := f.source
-		if f.kind == "counter" {
+		kind := f.Source
+		if f.Kind == "counter" {
 			kind += ", grows"
 		}
-		fmt.Fprintf(&want, "| `%s` | %s | %s | %s |\n", f.Key, cmp.Or(f.unit, "-"), kind, f.help)
+		fmt.Fprintf(&want, "| `%s` | %s | %s | %s |\n", f.Key, cmp.Or(f.Unit, "-"), kind, f.Help)
 	}
-	manual, err := os.ReadFile("../../../docs/stats.md")
+	manual, err := os.ReadFile("../docs/stats.md")
 	if err != nil || !strings.Contains(string(manual), "|---|---|---|---|\n"+want.String()+"\n") {
 		t.Errorf("the table of docs/stats.md must be this (%v):\n%s", err, &want)
 	}
@@ -60,18 +62,18 @@ func TestTheManualHasEachKeyAsItIsDeclared(t *testing.T) {
 
 func TestJSONIsWhatTheStructGives(t *testing.T) {
 	for _, s := range []*Stats{new(Stats), everything()} {
-		if want, err := json.Marshal(s); err != nil || !bytes.Equal(JSON(s.Figures()), want) {
-			t.Errorf("got\n%s\nwant\n%s", JSON(s.Figures()), want)
+		if want, err := json.Marshal(s); err != nil || !bytes.Equal(stats.JSON(s.declared()), want) {
+			t.Errorf("got\n%s\nwant\n%s", stats.JSON(s.declared()), want)
 		}
 	}
 }
 
 func TestWhatNeedsCellsIsNullWithoutThem(t *testing.T) {
 	s := everything()
-	DropCells(s)
+	s.dropCells()
 	var nulls []string
 	for _, f := range s.Figures() {
-		if f.Value == null {
+		if f.Value == "null" {
 			nulls = append(nulls, f.Key)
 		}
 	}

@@ -1,0 +1,83 @@
+package blockdev
+
+import "github.com/womfs/womfs/blockdev/internal/ftl"
+
+// counters are the running totals that placement does not keep: of the host's requests, and of what only the cells can tell.
+type counters struct {
+	host Host
+	// writtenBeforeReset is the host's bytes before the last reset, for the lifetime.
+	writtenBeforeReset uint64
+	crashes            uint64
+	usedUp             uint64
+	// differences has the neighbouring cells that programs left, by their difference in level.
+	differences [32]uint64
+	errors      errorCounts
+}
+
+func (c *counters) reset() {
+	*c = counters{writtenBeforeReset: c.writtenBeforeReset + c.host.BytesWritten}
+}
+
+func (c *counters) addDifferences(differences []uint32) {
+	for difference, count := range differences {
+		c.differences[difference] += uint64(count)
+	}
+}
+
+// errorCounts are the totals of the errors that the wear model drew.
+type errorCounts struct{ CellsRead, WrongCells, Uncorrectable, WrongBits uint64 }
+
+func (e *errorCounts) add(other errorCounts) {
+	e.CellsRead += other.CellsRead
+	e.WrongCells += other.WrongCells
+	e.Uncorrectable += other.Uncorrectable
+	e.WrongBits += other.WrongBits
+}
+
+// firstWrites are the generations that format 1 counts.
+const firstWrites = 32
+
+// storedCounters is the table's and the device's counters in a checkpoint. The order and the size of its fields are part of the format.
+type storedCounters struct {
+	Host                              Host
+	Fresh, InPlace, Reused, Relocated uint64
+	Erases, Crashes                   uint64
+	ErasedWordlines, ErasedSpread     uint64
+	MaxWordline, MaxBitline           uint64
+	ByGeneration                      [firstWrites]uint64
+	Differences                       [32]uint64
+
+	// Format 1 ends here.
+	UsedUp             uint64
+	WrittenBeforeReset uint64
+	Errors             errorCounts
+	// ByLaterGeneration comes last, since a record leaves out the zeros at its end.
+	ByLaterGeneration [ftl.MaxWrites - firstWrites]uint64
+}
+
+func storeCounters(placed ftl.Counters, c *counters) storedCounters {
+	return storedCounters{
+		Fresh: placed.Fresh, InPlace: placed.InPlace, Reused: placed.Reused, Relocated: placed.Relocated,
+		Erases: placed.Erases, ErasedWordlines: placed.ErasedWordlines, ErasedSpread: placed.ErasedSpread,
+		MaxWordline: placed.MaxWordline, MaxBitline: placed.MaxBitline,
+		ByGeneration:      [firstWrites]uint64(placed.ByGeneration[:firstWrites]),
+		ByLaterGeneration: [ftl.MaxWrites - firstWrites]uint64(placed.ByGeneration[firstWrites:]),
+
+		Host: c.host, WrittenBeforeReset: c.writtenBeforeReset, Crashes: c.crashes,
+		UsedUp: c.usedUp, Differences: c.differences, Errors: c.errors,
+	}
+}
+
+func (s *storedCounters) load() (ftl.Counters, counters) {
+	placed := ftl.Counters{
+		Fresh: s.Fresh, InPlace: s.InPlace, Reused: s.Reused, Relocated: s.Relocated,
+		Erases: s.Erases, ErasedWordlines: s.ErasedWordlines, ErasedSpread: s.ErasedSpread,
+		MaxWordline: s.MaxWordline, MaxBitline: s.MaxBitline,
+	}
+	copy(placed.ByGeneration[:], s.ByGeneration[:])
+	copy(placed.ByGeneration[firstWrites:], s.ByLaterGeneration[:])
+	return placed, counters{
+		host: s.Host, writtenBeforeReset: s.WrittenBeforeReset, crashes: s.Crashes,
+		usedUp: s.UsedUp, differences: s.Differences, errors: s.Errors,
+	}
+}

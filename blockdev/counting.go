@@ -1,0 +1,149 @@
+package blockdev
+
+import (
+	"errors"
+
+	"github.com/womfs/womfs/blockdev/internal/ftl"
+	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/blockdev/timing"
+)
+
+// Counting is a device without cells, which stores no data. It has the same placement as a [Device],
+// so the same programs and erases, in a small part of the time and the memory.
+//
+// It takes one request at a time. The timing model charges the request, unless
+// that is nil, and the caller counts it, as with Config.CallerCounts.
+type Counting struct {
+	core
+	batch []ftl.Program
+
+	// Garbage collection works for this request, and has fetched from this wordline.
+	request *timing.Request
+	fetched ftl.Place
+}
+
+// NewCounting returns an empty device for a chip of some shape.
+func NewCounting(g nand.Geometry, config Config) (d *Counting, err error) {
+	if err := g.Validate(); err != nil {
+		return nil, err
+	}
+	pulses := config.Timing != nil && config.Timing.Params().Pulses
+	if config.Wear != nil || config.Policy.BitlineLimit > 0 || pulses {
+		return nil, errors.New("wear, a bitline limit and the pulses model go by the levels of the cells, which counting lacks; use New")
+	}
+	d = new(Counting)
+	d.core, err = newCore(g, config, countingChip{d})
+	if err != nil {
+		return nil, err
+	}
+	return d, d.table.Start()
+}
+
+// Write places every block that a range touches.
+func (d *Counting) Write(r *timing.Request, offset, length int64) error {
+	if err := d.checkRange(offset, length); err != nil || length == 0 {
+		return err
+	}
+	for block, end := offset/BlockSize, ceilDiv(offset+length, BlockSize); block < end; {
+		// A Device also places a whole batch before it settles any block. The order shows in the ages of the erase blocks.
+		full := d.placeBatch(block, end)
+		for i := range d.batch {
+			p := &d.batch[i]
+			if d.meter.On(r) {
+				d.meter.Program(r, p, d.mergedFrom(p.Block, offset, length), 0)
+			}
+			d.table.Settle(p)
+		}
+		block += int64(len(d.batch))
+		if full {
+			d.request = r
+			if err := d.table.MakeRoom(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// placeBatch chooses wordlines for blocks in order, and reports whether they ran out.
+func (d *Counting) placeBatch(first, end int64) (full bool) {
+	d.batch = d.batch[:0]
+	for block := first; block < min(end, first+batchBlocks); block++ {
+		p, ok := d.table.Choose(uint32(block))
+		if !ok {
+			return true
+		}
+		d.batch = append(d.batch, p)
+	}
+	return false
+}
+
+// mergedFrom returns where the rest of a block is read from, if a write covers only part of it.
+func (d *Counting) mergedFrom(block uint32, offset, length int64) ftl.Place {
+	if start := int64(block) * BlockSize; start < offset || start+BlockSize > offset+length {
+		return d.table.Locate(block)
+	}
+	return ftl.Unmapped
+}
+
+// Read only takes time.
+func (d *Counting) Read(r *timing.Request, offset, length int64) error {
+	if err := d.checkRange(offset, length); err != nil || !d.meter.On(r) || length == 0 {
+		return err
+	}
+	for block := offset / BlockSize; block*BlockSize < offset+length; block++ {
+		d.meter.Read(r, d.table.Locate(uint32(block)))
+	}
+	return nil
+}
+
+// Trim drops the whole blocks within a range.
+func (d *Counting) Trim(offset, length int64) error {
+	if err := d.checkRange(offset, length); err != nil {
+		return err
+	}
+	d.drop(offset, length)
+	return nil
+}
+
+// CountHost adds to the host counters.
+func (d *Counting) CountHost(h Host) { d.counters.host.Add(h) }
+
+// Stats returns the figures that need no cells.
+func (d *Counting) Stats() Stats {
+	s := d.stats()
+	s.dropCells()
+	return s
+}
+
+func (s *Stats) dropCells() {
+	s.Device.Counting = true
+	s.Erases.MeanWordlineSpread = nil
+	s.ICI.AdjacentDifferences, s.ICI.WorstCaseBER, s.ICI.MeanBER = nil, nil, nil
+}
+
+// ResetStats zeroes every counter but the wear of the erase blocks.
+func (d *Counting) ResetStats() { d.resetStats() }
+
+// Wear returns how often each erase block has been erased.
+func (d *Counting) Wear() []int { return d.table.Wear() }
+
+// Live returns how many wordlines of each erase block hold data.
+func (d *Counting) Live() []int { return d.table.Live() }
+
+// countingChip is what garbage collection sees of a device without cells.
+type countingChip struct{ *Counting }
+
+func (c countingChip) Erased(ftl.Place) bool { return true }
+func (c countingChip) Worn(int) bool         { return false }
+func (c countingChip) Erase(block int)       { c.meter.Erase(c.request, block) }
+
+func (c countingChip) Fetch(_ uint32, from ftl.Place) bool {
+	c.fetched = from
+	return true
+}
+
+func (c countingChip) Relocate(p ftl.Program) (ftl.Program, error) {
+	c.meter.Relocate(c.request, c.fetched, &p, 0)
+	return p, nil
+}

@@ -1,0 +1,105 @@
+package blockdev
+
+import (
+	"time"
+
+	"github.com/womfs/womfs/balance/ici"
+	"github.com/womfs/womfs/blockdev/timing"
+)
+
+// ApplyModel works out the bit error rates again from the histogram, by another model.
+func (s *Stats) ApplyModel(model ici.Model) {
+	var errors, cells float64
+	s.ICI.WorstCaseBER = nil
+	for difference, count := range s.ICI.AdjacentDifferences {
+		if count > 0 {
+			ber := model.BER(s.Device.Levels, difference)
+			errors += float64(ber * float64(count)) // the conversion rules out a fused multiply, which rounds otherwise
+			cells += float64(count)
+			s.ICI.WorstCaseBER = &ber
+		}
+	}
+	s.ICI.MeanBER = ratio(errors, cells)
+	s.ICI.UnconstrainedBER = model.BER(s.Device.Levels, s.Device.Levels-1)
+	s.ICI.V, s.ICI.S = model.Margin, model.Shift
+}
+
+func (c *core) reportTiming(s *Stats) {
+	if c.config.Timing == nil {
+		return
+	}
+	t, params, figures := &s.Timing, c.config.Timing.Params(), c.config.Timing.Figures()
+	t.ReadTime = microseconds(params.Read)
+	t.ProgramTime = microseconds(params.Program)
+	t.EraseTime = microseconds(params.Erase)
+	t.TransferTime = microseconds(params.Transfer)
+	t.WriteBufferBytes = &params.WriteBuffer
+	t.ProgramModel = new("flat")
+	if params.Pulses {
+		t.ProgramModel = new("pulses")
+	}
+
+	seconds := figures.Elapsed.Seconds()
+	t.Seconds = &seconds
+	t.IOPS = ratio(float64(figures.Read.Requests+figures.Write.Requests), seconds)
+	t.BytesPerSecond = ratio(float64(figures.Bytes), seconds)
+	t.Read = latency(figures.Read)
+	t.Write = latency(figures.Write)
+	if seconds > 0 {
+		t.Busy.Read, t.Busy.Program, t.Busy.Erase = &figures.Reading, &figures.Programming, &figures.Erasing
+	}
+}
+
+func microseconds(d time.Duration) *float64 { return new(float64(d) / float64(time.Microsecond)) }
+
+func latency(l timing.Latency) Latency {
+	if l.Requests == 0 {
+		return Latency{}
+	}
+	return Latency{microseconds(l.Mean), microseconds(l.P50), microseconds(l.P99), microseconds(l.P999), microseconds(l.Max)}
+}
+
+func (c *core) reportWear(s *Stats) {
+	model, retired := c.config.Wear, c.table.Retired()
+	if retired > 0 { // they stay retired with the model off
+		s.Wear.RetiredBlocks = &retired
+	}
+	if model == nil {
+		return
+	}
+	params := model.Params()
+	s.Errors.ECC = &params.ECC
+	if params.Errors {
+		drawn := c.counters.errors
+		s.Errors.CellsRead = &drawn.CellsRead
+		s.Errors.CellErrors = &drawn.WrongCells
+		s.Errors.UncorrectableReads = &drawn.Uncorrectable
+		s.Errors.DataBitErrors = &drawn.WrongBits
+	}
+	if params.Endurance == 0 {
+		return
+	}
+	var sum, most float64
+	for block := range c.geometry.Blocks {
+		sum += model.Wear(block)
+		most = max(most, model.Wear(block))
+	}
+	s.Wear.Mean = new(sum / float64(c.geometry.Blocks))
+	s.Wear.Max = &most
+	s.Wear.RetiredBlocks = &retired
+	s.Wear.Endurance = &params.Endurance
+	s.Wear.Law = &params.Law
+	s.Wear.Age = &params.Age
+}
+
+func (c *core) reportLifetime(s *Stats) {
+	if !c.table.WornOut() {
+		return
+	}
+	written := c.counters.writtenBeforeReset + c.counters.host.BytesWritten
+	s.Lifetime.BytesWritten = &written
+	s.Lifetime.DriveWrites = new(float64(written) / float64(c.config.Capacity))
+	if c.counters.writtenBeforeReset == 0 { // a whole life has one more cycle of each block than erases
+		s.BitsPerCellErase = c.bitsPerCell(s.Erases.Total + uint64(c.geometry.Blocks))
+	}
+}

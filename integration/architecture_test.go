@@ -1,0 +1,44 @@
+package integration
+
+import (
+	"go/types"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestImportsPointDown(t *testing.T) {
+	// A package belongs to the first of these that its path starts with.
+	layers := []string{"cmd", "fs", "meta", "blockdev/experiment", "blockdev", "balance", "wom", "internal"}
+	layerOf := func(path string) int {
+		return slices.IndexFunc(layers, func(layer string) bool { return strings.HasPrefix(path+"/", module+layer+"/") })
+	}
+	for line := range strings.Lines(run(t, "..", "go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...")) {
+		paths := strings.Fields(line)
+		from := paths[0]
+		for _, to := range paths[1:] {
+			switch ours := strings.HasPrefix(to, module); {
+			case ours && layerOf(to) < layerOf(from):
+				t.Errorf("%s imports %s, which is above it", from, to)
+			case ours && from == module+"blockdev/internal/ftl":
+				t.Errorf("placement needs only a geometry and its counters, and imports %s", to)
+			case strings.Contains(to, "/badger/") && from != module+"meta":
+				t.Errorf("%s imports Badger", from)
+			}
+		}
+	}
+}
+
+// go doc shows no field or method of a type that is declared in an internal package.
+func TestEveryPublicTypeIsDeclaredWhereItsDocsShowIt(t *testing.T) {
+	slow(t)
+	for _, p := range publicPackages(t) {
+		for _, name := range p.Scope().Names() {
+			object := p.Scope().Lookup(name)
+			declared, ok := types.Unalias(object.Type()).(*types.Named)
+			if ok && object.Exported() && declared.Obj().Pkg() != nil && isInternal(declared.Obj().Pkg().Path()) {
+				t.Errorf("%s.%s has the internal type %s", p.Path(), name, declared)
+			}
+		}
+	}
+}
