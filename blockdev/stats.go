@@ -65,47 +65,10 @@ type Stats struct {
 		S                    float64  `json:"s" unit:"σ" source:"setting" help:"The model's largest shift, in standard deviations."`
 	} `json:"ici" source:"counted"`
 	Recovery Recovery `json:"recovery" source:"counted"`
-	// Timing is nil throughout while the timing model is off.
-	Timing struct {
-		Seconds        *float64 `json:"seconds" unit:"seconds" help:"Time from the first request until the chip has done all its work, without what was left over from before a reset."`
-		IOPS           *float64 `json:"iops" unit:"requests a second" help:"Reads and writes over that time."`
-		BytesPerSecond *float64 `json:"bytes_per_second" unit:"bytes a second" help:"Bytes read and written over that time."`
-		Read           Latency  `json:"read_us" of:"read"`
-		Write          Latency  `json:"write_us" of:"write"`
-		Busy           struct {
-			Read    *float64 `json:"read" help:"Share of the dies' time spent reading, for the encoder and garbage collection too."`
-			Program *float64 `json:"program" help:"Share of the dies' time spent programming."`
-			Erase   *float64 `json:"erase" help:"Share of the dies' time spent erasing."`
-		} `json:"busy" unit:"ratio"`
-		ReadTime         *float64 `json:"read_time_us" source:"setting" help:"Time to sense an uncoded wordline."`
-		ProgramTime      *float64 `json:"program_time_us" source:"setting" help:"Time to program an uncoded wordline."`
-		EraseTime        *float64 `json:"erase_time_us" source:"setting" help:"Time to erase a block."`
-		TransferTime     *float64 `json:"transfer_time_us" source:"setting" help:"Time to move an uncoded wordline over a channel."`
-		ProgramModel     *string  `json:"program_model" unit:"-" source:"setting" help:"Whether a program's time is flat, or goes by its pulses."`
-		WriteBufferBytes *int64   `json:"write_buffer_bytes" unit:"bytes" source:"setting" help:"The write buffer, or 0."`
-	} `json:"timing" unit:"µs" source:"modelled"`
-	// Wear needs an endurance.
-	Wear struct {
-		Mean          *float64  `json:"mean" help:"Mean wear of an erase block, with the age."`
-		Max           *float64  `json:"max" help:"Wear of the most worn erase block, with the age."`
-		RetiredBlocks *int      `json:"retired_blocks" unit:"erase blocks" help:"Erase blocks that are worn out and no longer used."`
-		Endurance     *int      `json:"endurance" source:"setting" help:"What uncoded random data is rated for."`
-		Law           *wear.Law `json:"law" unit:"-" source:"setting" help:"What an erase adds to the wear."`
-		Age           *float64  `json:"age" source:"setting" help:"What is added to the wear of every block."`
-	} `json:"wear" unit:"cycles" source:"modelled"`
-	// The counts of Errors are nil unless errors are drawn.
-	Errors struct {
-		CellsRead          *uint64 `json:"cells_read" kind:"counter" help:"Cells that were read for the host while errors were drawn."`
-		CellErrors         *uint64 `json:"cell_errors" kind:"counter" help:"Those that were read a level off."`
-		UncorrectableReads *uint64 `json:"uncorrectable_reads" unit:"wordlines" kind:"counter" help:"Reads of a wordline with more wrong cells in a codeword than can be corrected."`
-		DataBitErrors      *uint64 `json:"data_bit_errors" unit:"bits" kind:"counter" help:"Wrong bits in the blocks that were decoded with no error correction."`
-		ECC                *int    `json:"ecc" source:"setting" help:"Wrong cells that can be corrected in each 2,048."`
-	} `json:"errors" unit:"cells" source:"modelled"`
-	// Lifetime is nil until the chip has worn out.
-	Lifetime struct {
-		BytesWritten *uint64  `json:"bytes_written" unit:"bytes" help:"Host bytes that the chip took until it wore out. With an age, that is only what was left of its life."`
-		DriveWrites  *float64 `json:"drive_writes" unit:"ratio" help:"Those bytes over the usable capacity."`
-	} `json:"lifetime" source:"modelled"`
+	Timing   Timing   `json:"timing" unit:"µs" source:"modelled"`
+	Wear     Wear     `json:"wear" unit:"cycles" source:"modelled"`
+	Errors   Errors   `json:"errors" unit:"cells" source:"modelled"`
+	Lifetime Lifetime `json:"lifetime" source:"modelled"`
 }
 
 // Host counts requests, and bytes as they were asked for.
@@ -129,6 +92,51 @@ type Recovery struct {
 	Crashed       bool   `json:"crashed" help:"Whether the stop before this start was unclean."`
 	TornWordlines int    `json:"torn_wordlines" unit:"wordlines" help:"Wordlines that this start found half rewritten, and mended."`
 	Crashes       uint64 `json:"crashes" unit:"crashes" kind:"counter" help:"Unclean stops, each of which lost the counts since its last checkpoint."`
+}
+
+// Timing is the keys of the timing model. They are nil while it is off.
+type Timing struct {
+	Seconds        *float64 `json:"seconds" unit:"seconds" help:"Time from the first request until the chip has done all its work, without what was left over from before a reset."`
+	IOPS           *float64 `json:"iops" unit:"requests a second" help:"Reads and writes over that time."`
+	BytesPerSecond *float64 `json:"bytes_per_second" unit:"bytes a second" help:"Bytes read and written over that time."`
+	Read           Latency  `json:"read_us" of:"read"`
+	Write          Latency  `json:"write_us" of:"write"`
+	Busy           struct {
+		Read    *float64 `json:"read" help:"Share of the dies' time spent reading, for the encoder and garbage collection too."`
+		Program *float64 `json:"program" help:"Share of the dies' time spent programming."`
+		Erase   *float64 `json:"erase" help:"Share of the dies' time spent erasing."`
+	} `json:"busy" unit:"ratio"`
+	ReadTime         *float64 `json:"read_time_us" source:"setting" help:"Time to sense an uncoded wordline."`
+	ProgramTime      *float64 `json:"program_time_us" source:"setting" help:"Time to program an uncoded wordline."`
+	EraseTime        *float64 `json:"erase_time_us" source:"setting" help:"Time to erase a block."`
+	TransferTime     *float64 `json:"transfer_time_us" source:"setting" help:"Time to move an uncoded wordline over a channel."`
+	ProgramModel     *string  `json:"program_model" unit:"-" source:"setting" help:"Whether a program's time is flat, or goes by its pulses."`
+	WriteBufferBytes *int64   `json:"write_buffer_bytes" unit:"bytes" source:"setting" help:"The write buffer, or 0."`
+}
+
+// Wear is the keys of the wear model. They are nil without an endurance.
+type Wear struct {
+	Mean          *float64  `json:"mean" help:"Mean wear of an erase block, with the age."`
+	Max           *float64  `json:"max" help:"Wear of the most worn erase block, with the age."`
+	RetiredBlocks *int      `json:"retired_blocks" unit:"erase blocks" help:"Erase blocks that are worn out and no longer used."`
+	Endurance     *int      `json:"endurance" source:"setting" help:"What uncoded random data is rated for."`
+	Law           *wear.Law `json:"law" unit:"-" source:"setting" help:"What an erase adds to the wear."`
+	Age           *float64  `json:"age" source:"setting" help:"What is added to the wear of every block."`
+}
+
+// Errors is the keys of the read errors. The counts are nil unless errors are drawn.
+type Errors struct {
+	CellsRead          *uint64 `json:"cells_read" kind:"counter" help:"Cells that were read for the host while errors were drawn."`
+	CellErrors         *uint64 `json:"cell_errors" kind:"counter" help:"Those that were read a level off."`
+	UncorrectableReads *uint64 `json:"uncorrectable_reads" unit:"wordlines" kind:"counter" help:"Reads of a wordline with more wrong cells in a codeword than can be corrected."`
+	DataBitErrors      *uint64 `json:"data_bit_errors" unit:"bits" kind:"counter" help:"Wrong bits in the blocks that were decoded with no error correction."`
+	ECC                *int    `json:"ecc" source:"setting" help:"Wrong cells that can be corrected in each 2,048."`
+}
+
+// Lifetime is what a chip took before it wore out. It is nil until then.
+type Lifetime struct {
+	BytesWritten *uint64  `json:"bytes_written" unit:"bytes" help:"Host bytes that the chip took until it wore out. With an age, that is only what was left of its life."`
+	DriveWrites  *float64 `json:"drive_writes" unit:"ratio" help:"Those bytes over the usable capacity."`
 }
 
 // Latency is the time from a request's arrival to its end.
