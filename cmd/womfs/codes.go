@@ -8,17 +8,18 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/cmd/womfs/internal/codeview"
+	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 	"github.com/womfs/womfs/wom"
 )
 
 type codesFlags struct {
-	cellFlags
+	cell              flags.Cell
 	values, imbalance int
 	asJSON, asSVG     bool
 }
 
 func newCodesCommand() *cobra.Command {
-	f := codesFlags{cellFlags: newCellFlags(false)}
+	f := codesFlags{cell: flags.NewCell(false)}
 	cmd := &cobra.Command{
 		Use:   "codes [SPEC]",
 		Short: "Compare the codes, draw one, or bound their writes",
@@ -42,27 +43,27 @@ have. For that, --levels goes up to 256.`,
 			bound, limited := cmd.Flags().Changed("values"), cmd.Flags().Changed("imbalance")
 			switch {
 			case len(args) == 1 && (bound || limited):
-				return usageError{errors.New("--values and --imbalance ask about any code; leave out SPEC, or set its parameter as in imbalance:a=4")}
+				return flags.Mistake(errors.New("--values and --imbalance ask about any code; leave out SPEC, or set its parameter as in imbalance:a=4"))
 			case len(args) == 1:
 				return f.showCode(cmd, args[0])
 			case f.asSVG:
-				return usageError{errors.New("--svg draws one code; name it, as in 'womfs codes imbalance --svg'")}
+				return flags.Mistake(errors.New("--svg draws one code; name it, as in 'womfs codes imbalance --svg'"))
 			case limited && !bound:
-				return usageError{errors.New("--imbalance is part of a bound; add --values, as in --values 8")}
+				return flags.Mistake(errors.New("--imbalance is part of a bound; add --values, as in --values 8"))
 			case !bound:
 				return f.showTable(cmd)
 			case !limited:
-				f.imbalance = f.levels() - 1
+				f.imbalance = f.cell.Levels() - 1
 			}
 			return f.showBound(cmd)
 		},
 	}
-	f.bind(cmd)
-	flags := cmd.Flags()
-	flags.IntVar(&f.values, "values", 0, "print the bound on writes for `M` values a pair")
-	flags.IntVar(&f.imbalance, "imbalance", 0, "with --values, keep a pair's cells within `D` levels (default no limit)")
-	flags.BoolVar(&f.asJSON, "json", false, "print JSON")
-	flags.BoolVar(&f.asSVG, "svg", false, "draw the decoding table or the windows of SPEC as SVG")
+	f.cell.Bind(cmd)
+	set := cmd.Flags()
+	set.IntVar(&f.values, "values", 0, "print the bound on writes for `M` values a pair")
+	set.IntVar(&f.imbalance, "imbalance", 0, "with --values, keep a pair's cells within `D` levels (default no limit)")
+	set.BoolVar(&f.asJSON, "json", false, "print JSON")
+	set.BoolVar(&f.asSVG, "svg", false, "draw the decoding table or the windows of SPEC as SVG")
 	cmd.MarkFlagsMutuallyExclusive("json", "svg")
 	return cmd
 }
@@ -76,18 +77,18 @@ type codeView interface {
 func (f *codesFlags) viewOf(spec string) (codeView, error) {
 	family, err := blockdev.FamilyOf(spec)
 	if err != nil {
-		return nil, usageError{err}
+		return nil, flags.Mistake(err)
 	}
 	if !family.Pairs {
-		code, err := wom.NewTrellis(spec, f.levels())
+		code, err := wom.NewTrellis(spec, f.cell.Levels())
 		if err != nil {
-			return nil, usageError{err}
+			return nil, flags.Mistake(err)
 		}
 		return codeview.NewWindows(code)
 	}
-	code, err := wom.New(spec, f.levels())
+	code, err := wom.New(spec, f.cell.Levels())
 	if err != nil {
-		return nil, usageError{err}
+		return nil, flags.Mistake(err)
 	}
 	return codeview.NewGrid(code)
 }
@@ -107,19 +108,19 @@ func (f *codesFlags) showCode(cmd *cobra.Command, spec string) error {
 func (f *codesFlags) showTable(cmd *cobra.Command) error {
 	var pairs, trellises []string
 	for _, family := range blockdev.Families() {
-		specs, err := family.Specs(f.levels())
+		specs, err := family.Specs(f.cell.Levels())
 		switch {
 		case err != nil:
-			return usageError{err}
+			return flags.Mistake(err)
 		case family.Pairs:
 			pairs = append(pairs, specs...)
 		default:
 			trellises = append(trellises, specs...)
 		}
 	}
-	table, err := codeview.NewTable(pairs, f.levels())
+	table, err := codeview.NewTable(pairs, f.cell.Levels())
 	if err == nil {
-		table, err = table.WithTrellis(trellises, f.levels())
+		table, err = table.WithTrellis(trellises, f.cell.Levels())
 	}
 	if err != nil {
 		return err
@@ -128,9 +129,9 @@ func (f *codesFlags) showTable(cmd *cobra.Command) error {
 }
 
 func (f *codesFlags) showBound(cmd *cobra.Command) error {
-	bound, err := codeview.NewBound(f.levels(), f.values, f.imbalance)
+	bound, err := codeview.NewBound(f.cell.Levels(), f.values, f.imbalance)
 	if err != nil {
-		return usageError{err}
+		return flags.Mistake(err)
 	}
 	return printFigures(cmd, bound, f.asJSON)
 }

@@ -11,12 +11,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/womfs/womfs/blockdev/experiment"
+	"github.com/womfs/womfs/cmd/womfs/internal/flags"
+	"github.com/womfs/womfs/cmd/womfs/internal/progress"
 	"github.com/womfs/womfs/cmd/womfs/internal/report"
 )
 
 type compareFlags struct {
-	sweep
-	load          loadFlags
+	*flags.Experiment
 	asJSON, asCSV bool
 	page, plots   string
 	command       []string
@@ -24,14 +25,13 @@ type compareFlags struct {
 
 // newCompareCommand takes the whole command line, for the report to quote.
 func newCompareCommand(args []string) *cobra.Command {
-	f := compareFlags{sweep: sweep{newChipFlags(true), newDeviceFlags(true)}, command: slices.Concat([]string{"womfs"}, args)}
-	f.chip.code.values = []string{"raw", "imbalance"}
-	f.chip.code.text = f.chip.code.values
+	f := compareFlags{Experiment: flags.NewExperiment(true), command: slices.Concat([]string{"womfs"}, args)}
 	cmd := &cobra.Command{
 		Use:   "compare (--workload W --data SIZE | --trace PATH)",
 		Short: "Run several codes or policies on the same cells and data",
 		Long: `Run what 'womfs run' does for several codes, on the same cells and with the same
 requests. Every chip, policy, timing and wear flag takes a list, and each combination is a row.
+
 Erase reduction is the cells that the first row erases for each byte written, over each row's.
 Lifetime gain is the bytes that each cell of a row took, over the first row's.
 
@@ -45,49 +45,50 @@ codes get the chip that the least dense of them needs. With a list of --channels
   womfs compare --raw-size 64M --workload uniform --data 18M --endurance 100 --until-worn`,
 		Args: arguments(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if err := f.checkCodes(); err != nil {
-				return usageError{err}
+			if err := f.CheckCodes(); err != nil {
+				return flags.Mistake(err)
 			}
 			if err := f.checkOutputs(); err != nil {
 				return err
 			}
-			return f.load.with(cmd, f.chip, f.device, func(e *experiment.Experiment) error { return f.compare(cmd, e) })
+			return f.With(cmd, func(e *experiment.Experiment) error { return f.compare(cmd, e) })
 		},
 	}
-	f.load.bind(cmd, f.chip, f.device)
+	f.Bind(cmd)
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print a JSON array of stats")
 	cmd.Flags().BoolVar(&f.asCSV, "csv", false, "print CSV, with every stats key")
 	cmd.Flags().StringVar(&f.page, "report", "", "also write an HTML page with plots to `FILE`")
 	cmd.Flags().StringVar(&f.plots, "plots", "", "also write each plot as SVG to `DIRECTORY`")
 	cmd.MarkFlagsMutuallyExclusive("json", "csv")
+	flags.Heading(cmd.Flags(), "Output")
 	return cmd
 }
 
 // checkOutputs makes the directory of the plots, so that nothing but a full disk can cost the results.
 func (f *compareFlags) checkOutputs() error {
-	if err := f.load.checkOutput("report", f.page); err != nil || f.plots == "" {
+	if err := f.CheckOutput("report", f.page); err != nil || f.plots == "" {
 		return err
 	}
 	if err := os.MkdirAll(f.plots, 0o755); err != nil {
 		return fmt.Errorf("cannot write the plots; choose another directory: %w", err)
 	}
-	return f.load.checkOutput("plots", filepath.Join(f.plots, "erases.svg"))
+	return f.CheckOutput("plots", filepath.Join(f.plots, "erases.svg"))
 }
 
 func (f *compareFlags) compare(cmd *cobra.Command, e *experiment.Experiment) error {
-	table, err := f.rows(e.Load.DataBytes())
+	table, err := f.Rows(e.Load.DataBytes())
 	if err != nil {
-		return usageError{err}
+		return flags.Mistake(err)
 	}
 	if err := checkBaseline(e, table); err != nil {
-		return usageError{err}
+		return flags.Mistake(err)
 	}
 	var rows []*experiment.Row
 	var setups []experiment.Setup
 	for _, row := range table {
 		rows, setups = append(rows, row.Row), append(setups, row.Setup)
 	}
-	finish := showProgress(cmd, e, setups...)
+	finish := progress.Show(cmd.ErrOrStderr(), e, setups...)
 	err = e.Compare(rows)
 	finish()
 	if err != nil {

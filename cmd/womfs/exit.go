@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+
+	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 )
 
 const (
@@ -19,11 +21,6 @@ const (
 	fsckUsage       = 16
 )
 
-// usageError marks a mistake on the command line.
-type usageError struct{ error }
-
-func (e usageError) Unwrap() error { return e.error }
-
 // silentExit ends a command that has already said all there is to say.
 type silentExit int
 
@@ -38,7 +35,7 @@ func exitCode(fsck bool, err error, stderr io.Writer) int {
 		return int(code)
 	}
 	fmt.Fprintln(stderr, "womfs:", err)
-	switch _, usage := errors.AsType[usageError](err); {
+	switch usage := flags.IsMistake(err); {
 	case fsck && usage:
 		return fsckUsage
 	case fsck:

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/womfs/womfs/balance/ici"
+	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 	"github.com/womfs/womfs/wom"
 )
 
@@ -15,7 +16,7 @@ import (
 const calibratedLevels = 8
 
 type iciFlags struct {
-	cellFlags
+	cell              flags.Cell
 	imbalance, trials int
 	seed              uint64
 	model             ici.Model
@@ -52,7 +53,7 @@ type iciSimulation struct {
 }
 
 func newICICommand() *cobra.Command {
-	f := iciFlags{cellFlags: newCellFlags(false)}
+	f := iciFlags{cell: flags.NewCell(false)}
 	cmd := &cobra.Command{
 		Use:   "ici",
 		Short: "Model the bit errors that inter-cell interference causes",
@@ -69,27 +70,27 @@ Q is the Gaussian tail. The default v and s are calibrated for 8 levels only.
 		Args: arguments(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if !cmd.Flags().Changed("imbalance") {
-				f.imbalance = min(f.imbalance, f.levels()-1)
+				f.imbalance = min(f.imbalance, f.cell.Levels()-1)
 			}
 			figures, err := f.figures(cmd.Flags().Changed("simulate"))
 			if err != nil {
-				return usageError{err}
+				return flags.Mistake(err)
 			}
 			return printFigures(cmd, figures, f.asJSON)
 		},
 	}
-	f.bind(cmd)
-	flags := cmd.Flags()
-	flags.IntVar(&f.imbalance, "imbalance", 3, "largest level difference `D` in a wordline")
-	flags.IntVar(&f.trials, "simulate", 0, "also run a Monte Carlo of `N` trials")
-	flags.Uint64Var(&f.seed, "seed", 1, "seed `N` of the Monte Carlo")
-	flags.BoolVar(&f.asJSON, "json", false, "print JSON")
-	addModelFlags(flags, &f.model)
+	f.cell.Bind(cmd)
+	set := cmd.Flags()
+	set.IntVar(&f.imbalance, "imbalance", 3, "largest level difference `D` in a wordline")
+	set.IntVar(&f.trials, "simulate", 0, "also run a Monte Carlo of `N` trials")
+	set.Uint64Var(&f.seed, "seed", 1, "seed `N` of the Monte Carlo")
+	set.BoolVar(&f.asJSON, "json", false, "print JSON")
+	flags.BindModel(set, &f.model)
 	return cmd
 }
 
 func (f *iciFlags) figures(simulate bool) (iciFigures, error) {
-	q, d, model := f.levels(), f.imbalance, f.model
+	q, d, model := f.cell.Levels(), f.imbalance, f.model
 	_, unsupported := wom.Specs(q) // the model serves the cells that have codes
 	if err := errors.Join(unsupported, model.Validate()); err != nil {
 		return iciFigures{}, err

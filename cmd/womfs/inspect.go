@@ -8,12 +8,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 	"github.com/womfs/womfs/fs"
 )
 
 func newInspectCommand() *cobra.Command {
 	var asJSON bool
-	block := newChoice(false, "N", "0", parseCount)
+	var block func() int
 	cmd := &cobra.Command{
 		Use:   "inspect VOLUME PATH",
 		Short: "Show the cells that hold a block of a file",
@@ -23,7 +24,7 @@ The volume may be mounted. PATH starts at the volume's root.`,
   womfs inspect vol db/data --block 12 --json`,
 		Args: arguments("VOLUME", "PATH"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			line, err := fs.Inspect(args[0], args[1], int64(block.first()))
+			line, err := fs.Inspect(args[0], args[1], int64(block()))
 			if err != nil {
 				return err
 			}
@@ -34,7 +35,7 @@ The volume may be mounted. PATH starts at the volume's root.`,
 			return nil
 		},
 	}
-	cmd.Flags().Var(block, "block", "the block of the file, counted from 0")
+	block = flags.Count(cmd.Flags(), "block", "the block of the file, counted from 0")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON, with the level of every cell")
 	return cmd
 }

@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 )
 
 func main() { os.Exit(execute(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }
@@ -30,7 +32,7 @@ func execute(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	}
 	cmd, err := root.ExecuteC()
 	if err != nil && !started {
-		err = usageError{fmt.Errorf("%w\nSee '%s --help'", err, cmd.CommandPath())}
+		err = flags.Mistake(fmt.Errorf("%w\nSee '%s --help'", err, cmd.CommandPath()))
 	}
 	return exitCode(cmd.Name() == "fsck", err, stderr)
 }
@@ -51,6 +53,7 @@ amplification and inter-cell interference, measured from the cells.`,
   womfs compare --raw-size 256M --data 72M --workload zipf:1.2`,
 		Version: buildVersion(), SilenceUsage: true, SilenceErrors: true, DisableAutoGenTag: true,
 	}
+	root.SetHelpFunc(flags.Help)
 	root.AddCommand(
 		newMkfsCommand(), newMountCommand(), newUmountCommand(), newStatsCommand(), newInspectCommand(), newFsckCommand(),
 		newCodesCommand(), newICICommand(), newRunCommand(), newCompareCommand(args), newManCommand(), newReportCrashCommand(),

@@ -2,13 +2,16 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/womfs/womfs/blockdev"
 )
@@ -93,19 +96,6 @@ func TestWrongUsageNamesTheCauseAndMakesNothing(t *testing.T) {
 	}
 }
 
-func TestSizesAreReadAsFioReadsThem(t *testing.T) {
-	for _, text := range []string{"256M", "256m", "256MB", "256mb", "256MiB", "256Mi", "256 MiB", "0.25G", ".25g", "262144k", "268435456", "268435456B"} {
-		if got, err := parseSize(text); got != 1<<28 {
-			t.Errorf("%s is %d: %v", text, got, err)
-		}
-	}
-	for _, text := range []string{"", "M", "-1M", "1e3", "1,000", "1X", "1MM", "0.1", "99999999P"} {
-		if got, err := parseSize(text); err == nil {
-			t.Errorf("%s is %d", text, got)
-		}
-	}
-}
-
 func TestEveryCommandHasHelpWithAnExampleAndAManualPage(t *testing.T) {
 	dir := t.TempDir()
 	succeeds(t, "man "+dir)
@@ -177,5 +167,24 @@ func TestACodeThatCannotHoldTheDataIsShownInEveryFormat(t *testing.T) {
 	}
 	if text := string(html); strings.Count(text, `src="data:image/svg`) != 6 || strings.Contains(text, "<b>") || strings.Contains(text, "://") || !strings.Contains(text, "womfs compare") {
 		t.Error("the page is not self-contained, lacks a plot or the command, or took a file name for markup")
+	}
+}
+
+func TestHelpFitsItsColumnsAndGroupsItsFlags(t *testing.T) {
+	headings := map[string]string{"run": "Load Chip Policy Time Wear Output Flags", "compare": "Load Chip Policy Time Wear Output Flags", "mount": "Flags Policy Time Wear"}
+	for _, cmd := range newRootCommand(nil).Commands() {
+		help := succeeds(t, cmd.Name()+" --help")
+		for line := range strings.SplitSeq(help, "\n") {
+			if utf8.RuneCountInString(line) > 100 || strings.Contains(line, "[=true") {
+				t.Errorf("%s: %q", cmd.Name(), line)
+			}
+		}
+		var got []string
+		for _, heading := range regexp.MustCompile(`(?m)^(\w+):\n +-`).FindAllStringSubmatch(help, -1) {
+			got = append(got, heading[1])
+		}
+		if want := cmp.Or(headings[cmd.Name()], "Flags"); strings.Join(got, " ") != want {
+			t.Errorf("%s has the headings %q", cmd.Name(), got)
+		}
 	}
 }

@@ -7,11 +7,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 	"github.com/womfs/womfs/fs"
 )
 
 func newMkfsCommand() *cobra.Command {
-	chip := newChipFlags(false)
+	chip := flags.NewChip(false)
 	cmd := &cobra.Command{
 		Use:   "mkfs VOLUME",
 		Short: "Make a volume",
@@ -34,19 +35,20 @@ Sizes are binary, as in fio: 256M, 256MB and 0.25G are all 2^28 bytes.`,
 			return nil
 		},
 	}
-	chip.bind(cmd)
+	chip.Bind(cmd)
+	flags.Heading(cmd.Flags(), "Flags")
 	return cmd
 }
 
 // format makes a volume and describes it.
-func format(dir string, chip *chipFlags) (summary, warning string, err error) {
-	code, size, err := chip.chip(0)
+func format(dir string, chip *flags.Chip) (summary, warning string, err error) {
+	code, size, err := chip.One(0)
 	if err != nil {
 		return "", "", err
 	}
-	geometry, capacity, _ := blockdev.Plan(code, size) // chip has tried it
+	geometry, capacity, _ := blockdev.Plan(code, size) // One has tried it
 	summary = fmt.Sprintf("%s: %s usable, code %s at %d levels (writes an erase: %d), %d erase blocks in an image of %s",
 		dir, humanize.IBytes(uint64(capacity)), code.Spec(), code.Levels(), code.Writes(), geometry.Blocks,
 		humanize.IBytes(uint64(geometry.ImageBytes())))
-	return summary, chipWarning(size, geometry, capacity), fs.Format(dir, code, size)
+	return summary, flags.ChipWarning(size, geometry, capacity), fs.Format(dir, code, size)
 }

@@ -19,6 +19,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/womfs/womfs/cmd/womfs/internal/daemon"
+	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 	"github.com/womfs/womfs/fs"
 )
 
@@ -27,7 +28,7 @@ import (
 const sameRequest = time.Second
 
 type mountFlags struct {
-	device             deviceFlags
+	device             flags.Device
 	seed               uint64
 	options            fs.MountOptions
 	foreground, create bool
@@ -37,7 +38,7 @@ type mountFlags struct {
 }
 
 func newMountCommand() *cobra.Command {
-	f := mountFlags{device: newDeviceFlags(false)}
+	f := mountFlags{device: flags.NewDevice(false)}
 	cmd := &cobra.Command{
 		Use:   "mount VOLUME MOUNTPOINT",
 		Short: "Mount a volume",
@@ -54,7 +55,7 @@ SIGINT, SIGTERM and SIGHUP unmount cleanly.`,
 		Args: arguments("VOLUME", "MOUNTPOINT"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := f.resolve(cmd.Flags()); err != nil {
-				return usageError{err}
+				return flags.Mistake(err)
 			}
 			if f.remount {
 				return fs.Remount(args[0], args[1], f.options)
@@ -71,15 +72,16 @@ SIGINT, SIGTERM and SIGHUP unmount cleanly.`,
 			return err
 		},
 	}
-	flags := cmd.Flags()
-	f.device.bind(flags)
-	flags.BoolVar(&f.atomic, "atomic", false, "leave each 4 KiB block whole after a crash, by moving it at its first write after each checkpoint")
-	flags.Uint64Var(&f.seed, "seed", 1, "the same seed draws the same errors for the same reads")
-	addModelFlags(flags, &f.options.Model)
-	flags.StringSliceVarP(&f.options.Options, "options", "o", nil, "mount `OPTIONS`, separated by commas")
-	flags.BoolVarP(&f.foreground, "foreground", "f", false, "stay in the foreground, and log to standard error")
-	flags.BoolVar(&f.create, "create", true, "make the volume if it is missing")
-	flags.StringVar(&f.logFile, "log", "", "also append the log to `FILE`; in the background it goes to syslog")
+	set := cmd.Flags()
+	set.StringSliceVarP(&f.options.Options, "options", "o", nil, "mount `OPTIONS`, separated by commas")
+	set.BoolVarP(&f.foreground, "foreground", "f", false, "stay in the foreground, and log to standard error")
+	set.BoolVar(&f.atomic, "atomic", false, "leave each 4 KiB block whole after a crash, by moving it at its first write after each checkpoint")
+	set.BoolVar(&f.create, "create", true, "make the volume if it is missing")
+	set.StringVar(&f.logFile, "log", "", "also append the log to `FILE`; in the background it goes to syslog")
+	flags.Heading(set, "Flags")
+	f.device.Bind(set, &f.options.Model)
+	set.Uint64Var(&f.seed, "seed", 1, "the same `N` draws the same errors for the same reads")
+	flags.Heading(set, "Wear")
 	return cmd
 }
 
@@ -90,41 +92,41 @@ func withoutHelperDefaults(options string) string {
 }
 
 // resolve moves the flags that came as mount options to where they belong.
-func (f *mountFlags) resolve(flags *pflag.FlagSet) error {
+func (f *mountFlags) resolve(set *pflag.FlagSet) error {
 	var rest []string
 	for _, option := range f.options.Options {
 		if option == "atomic" {
 			option += "=true"
 		}
 		name, value, assigns := strings.Cut(option, "=")
-		flag := flags.Lookup(strings.ReplaceAll(name, "_", "-"))
+		flag := set.Lookup(strings.ReplaceAll(name, "_", "-"))
 		switch {
 		case option == "remount":
 			f.remount = true
 		case !assigns || flag == nil || flag.Shorthand != "":
 			rest = append(rest, option)
 		default:
-			if err := flags.Set(flag.Name, value); err != nil {
+			if err := set.Set(flag.Name, value); err != nil {
 				return err
 			}
 		}
 	}
-	if f.remount && !setsDevice(flags) {
+	if f.remount && !setsDevice(set) {
 		f.options = fs.MountOptions{Options: rest} // which keeps the mount's policy and models
 		return nil
 	}
-	setup := f.device.setup()
+	setup := f.device.Setup()
 	setup.Wear.Seed, setup.Policy.Atomic = f.seed, f.atomic
 	f.options.Options, f.options.Policy, f.options.Timing, f.options.Wear = rest, setup.Policy, setup.Timing, setup.Wear
 	if f.remount {
-		return f.device.check() // fs.Remount checks the options, of which it takes more
+		return f.device.Check() // fs.Remount checks the options, of which it takes more
 	}
-	return cmp.Or(f.device.check(), f.options.Validate(), f.options.Model.Validate())
+	return cmp.Or(f.device.Check(), f.options.Validate(), f.options.Model.Validate())
 }
 
 // setsDevice reports whether any flag of the policy or the models was given.
-func setsDevice(flags *pflag.FlagSet) (sets bool) {
-	flags.Visit(func(flag *pflag.Flag) {
+func setsDevice(set *pflag.FlagSet) (sets bool) {
+	set.Visit(func(flag *pflag.Flag) {
 		sets = sets || !slices.Contains([]string{"options", "foreground", "create", "log"}, flag.Name)
 	})
 	return sets
@@ -179,7 +181,7 @@ func (f *mountFlags) mount(dir, mountpoint string) (*fs.Server, error) {
 	if err := fs.PrepareMount(dir, mountpoint); err != nil {
 		return nil, err
 	}
-	summary, _, err := format(dir, newChipFlags(false)) // the default chip is as asked
+	summary, _, err := format(dir, flags.NewChip(false)) // the default chip is as asked
 	if err != nil {
 		return nil, err
 	}

@@ -3,25 +3,23 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 
 	"github.com/spf13/cobra"
 
-	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
+	"github.com/womfs/womfs/cmd/womfs/internal/flags"
+	"github.com/womfs/womfs/cmd/womfs/internal/progress"
 )
 
 type runFlags struct {
-	chip       *chipFlags
-	device     deviceFlags
-	load       loadFlags
+	*flags.Experiment
 	asJSON     bool
 	latencyLog string
 }
 
 func newRunCommand() *cobra.Command {
-	f := runFlags{chip: newChipFlags(false), device: newDeviceFlags(false)}
+	f := runFlags{Experiment: flags.NewExperiment(false)}
 	cmd := &cobra.Command{
 		Use:   "run (--workload W --data SIZE | --trace PATH)",
 		Short: "Measure a workload or a trace on a chip in memory",
@@ -38,28 +36,35 @@ modelled. The rest are counted.`,
   womfs run --raw-size 64M --workload uniform --data 18M --endurance 100 --until-worn`,
 		Args: arguments(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if _, _, err := f.chip.chip(blockdev.BlockSize); err != nil { // before a long trace is read
+			if err := f.CheckChip(); err != nil { // before a long trace is read
 				return err
 			}
 			if f.latencyLog != "" {
-				if err := f.load.checkOutput("latency log", f.latencyLog); err != nil {
+				if err := f.CheckOutput("latency log", f.latencyLog); err != nil {
 					return err
 				}
-				f.load.LatencyLog = io.Discard // until the run is known to be possible
+				f.LogLatencies() // the file is made once the run is known to be possible
 			}
-			return f.load.with(cmd, f.chip, f.device, func(e *experiment.Experiment) error { return f.run(cmd, e) })
+			return f.With(cmd, func(e *experiment.Experiment) error { return f.run(cmd, e) })
 		},
 	}
-	f.load.bind(cmd, f.chip, f.device)
+	f.Bind(cmd)
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print JSON")
-	cmd.Flags().StringVar(&f.latencyLog, "latency-log", "", "timing: write each measured request to `FILE`, in the format of fio's latency logs")
+	cmd.Flags().StringVar(&f.latencyLog, "latency-log", "", "with --timing, write each measured request to `FILE`, in the format of fio's latency logs")
+	flags.Heading(cmd.Flags(), "Output")
 	return cmd
 }
 
 func (f *runFlags) run(cmd *cobra.Command, e *experiment.Experiment) (err error) {
-	setup, err := f.setup(cmd, e)
+	setup, warning, err := f.Setup(cmd, e.Load.DataBytes())
 	if err != nil {
 		return err
+	}
+	if err := e.Fits(setup); err != nil {
+		return fmt.Errorf("%s: %w", setup.Code.Spec(), err)
+	}
+	if warning != "" {
+		warn(cmd, warning)
 	}
 	if f.latencyLog != "" {
 		file, createErr := os.Create(f.latencyLog)
@@ -69,7 +74,7 @@ func (f *runFlags) run(cmd *cobra.Command, e *experiment.Experiment) (err error)
 		defer func() { err = errors.Join(err, file.Close()) }()
 		e.LatencyLog = file
 	}
-	finish := showProgress(cmd, e, setup)
+	finish := progress.Show(cmd.ErrOrStderr(), e, setup)
 	result, err := e.Run(setup)
 	finish()
 	if err != nil {
@@ -79,32 +84,4 @@ func (f *runFlags) run(cmd *cobra.Command, e *experiment.Experiment) (err error)
 		warn(cmd, warning)
 	}
 	return printFigures(cmd, result, f.asJSON)
-}
-
-func (f *runFlags) setup(cmd *cobra.Command, e *experiment.Experiment) (experiment.Setup, error) {
-	setup := f.device.setup()
-	code, size, err := f.chip.chip(e.Load.DataBytes())
-	if err != nil {
-		return setup, err
-	}
-	if err := setup.Policy.Validate(code); err != nil {
-		return setup, usageError{err}
-	}
-	setup.Code = code
-	setup.Geometry, setup.Capacity, _ = blockdev.Plan(code, size) // chip has tried it
-	if cmd.Flags().Changed("fill") {                              // the fill is then that of the whole chip, as in compare
-		whole := size
-		whole.Usable, whole.Raw = 0, blockdev.RawBytes(setup.Geometry)
-		setup.Geometry, setup.Capacity, err = blockdev.Plan(code, whole)
-		if err != nil {
-			return setup, usageError{err}
-		}
-	}
-	if err := e.Fits(setup); err != nil {
-		return setup, fmt.Errorf("%s: %w", code.Spec(), err)
-	}
-	if warning := chipWarning(size, setup.Geometry, setup.Capacity); warning != "" && e.Load.DataBytes() > 0 {
-		warn(cmd, warning)
-	}
-	return setup, nil
 }

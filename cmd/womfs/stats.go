@@ -9,6 +9,7 @@ import (
 
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 	"github.com/womfs/womfs/fs"
 )
 
@@ -28,7 +29,7 @@ mounts, until --reset. Error rates follow the mount's model unless one is given 
 		Args: arguments("MOUNTPOINT or VOLUME"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if interval <= 0 {
-				return usageError{errors.New("--interval must be above zero, as in 1s")}
+				return flags.Mistake(errors.New("--interval must be above zero, as in 1s"))
 			}
 			read := func() (blockdev.Stats, error) {
 				stats, err := fs.ReadStats(args[0])
@@ -62,12 +63,12 @@ mounts, until --reset. Error rates follow the mount's model unless one is given 
 			return err
 		},
 	}
-	flags := cmd.Flags()
-	flags.BoolVar(&asJSON, "json", false, "print JSON; with --watch, an object a line")
-	flags.BoolVar(&watching, "watch", false, "print a line of rates and totals at each interval, until interrupted")
-	flags.DurationVar(&interval, "interval", time.Second, "time between the lines of --watch")
-	flags.BoolVar(&reset, "reset", false, "zero every counter but wear first")
-	addModelFlags(flags, &model)
+	set := cmd.Flags()
+	set.BoolVar(&asJSON, "json", false, "print JSON; with --watch, an object a line")
+	set.BoolVar(&watching, "watch", false, "print a line of rates and totals at each interval, until interrupted")
+	set.DurationVar(&interval, "interval", time.Second, "time between the lines of --watch")
+	set.BoolVar(&reset, "reset", false, "zero every counter but wear first")
+	flags.BindModel(set, &model)
 	return cmd
 }
 
@@ -80,7 +81,7 @@ func overrideModel(cmd *cobra.Command, model ici.Model, stats *blockdev.Stats) e
 		model.Shift = stats.ICI.S
 	}
 	if err := model.Validate(); err != nil {
-		return usageError{err}
+		return flags.Mistake(err)
 	}
 	stats.ApplyModel(model)
 	return nil

@@ -1,4 +1,4 @@
-package main
+package flags
 
 import (
 	"fmt"
@@ -13,8 +13,8 @@ import (
 // A twentieth more spare takes about as much off a full chip's write amplification.
 const spareWithin, sizeWithin = 1.05, 1.02
 
-// chipWarning says how a chip differs from the size that was asked for, or nothing.
-func chipWarning(asked blockdev.Size, g nand.Geometry, capacity int64) string {
+// ChipWarning says how a chip differs from the size that was asked for, or nothing.
+func ChipWarning(asked blockdev.Size, g nand.Geometry, capacity int64) string {
 	var differences []string
 	size := func(bytes int64) string { return humanize.IBytes(uint64(bytes)) }
 	spare := 100 - 100*float64(capacity/blockdev.BlockSize)/float64(g.Blocks*g.Wordlines())

@@ -1,4 +1,4 @@
-package main
+package flags
 
 import (
 	"errors"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev/wear"
 )
 
@@ -28,12 +29,16 @@ func newWearFlags(sweep bool) *wearFlags {
 	}
 }
 
-func (f *wearFlags) bind(flags *pflag.FlagSet) {
-	flags.Var(f.endurance, "endurance", "model wear: the cycles that uncoded data is rated for, or rated for the cell type's usual")
-	flags.Var(f.law, "wear-law", "wear: an erase adds 1 under erases, or under charge the block's mean level over uncoded data's")
-	flags.Var(f.age, "age", "wear: cycles to add to every block")
-	flags.Var(f.ecc, "ecc", "wear and errors: wrong cells corrected in each 2,048; 0 lets errors into the data")
-	flags.VarPF(f.errors, "errors", "", "draw modelled errors on each read, from --seed").NoOptDefVal = "true"
+func (f *wearFlags) bindSwitch(set *pflag.FlagSet) {
+	set.Var(f.endurance, "endurance", "model wear: the cycles that uncoded data is rated for, or rated for the cell type's usual")
+}
+
+func (f *wearFlags) bindModel(set *pflag.FlagSet, model *ici.Model) {
+	set.Var(f.law, "wear-law", "an erase adds 1 under erases, or under charge the block's mean level over uncoded data's")
+	set.Var(f.age, "age", "cycles to add to every block")
+	set.Var(f.ecc, "ecc", "wrong cells corrected in each 2,048; 0 lets errors into the data")
+	set.VarPF(f.errors, "errors", "", "draw modelled errors on each read, from --seed").NoOptDefVal = "true"
+	BindModel(set, model)
 }
 
 func parseEndurance(text string) (int, error) {

@@ -1,4 +1,4 @@
-package main
+package flags
 
 import (
 	"errors"
@@ -32,20 +32,23 @@ func newTimingFlags(sweep bool) *timingFlags {
 	}
 }
 
-func (f *timingFlags) bind(flags *pflag.FlagSet) {
-	flags.Var(f.preset, "timing", "model time, with the times of "+either(timing.Presets()))
-	flags.Var(f.read, "read-time", "timing: time to sense an uncoded wordline, as in 40us")
-	flags.Var(f.program, "program-time", "timing: time to program one")
-	flags.Var(f.erase, "erase-time", "timing: time to erase a block, as in 1.5ms")
-	flags.Var(f.transfer, "transfer-time", "timing: time to move an uncoded wordline over a channel")
-	flags.Var(f.programModel, "program-model", "timing: flat, or pulses to scale a program by the largest rise of a cell")
-	flags.Var(f.buffer, "write-buffer", "timing: let a write end once it has room in a buffer of this size")
+func (f *timingFlags) bindSwitch(set *pflag.FlagSet) {
+	set.Var(f.preset, "timing", "model time, with the times of "+either(timing.Presets()))
+}
+
+func (f *timingFlags) bindTimes(set *pflag.FlagSet) {
+	set.Var(f.buffer, "write-buffer", "let a write end once it has room in a buffer of this size")
+	set.Var(f.programModel, "program-model", "flat, or pulses to scale a program by the largest rise of a cell")
+	set.Var(f.read, "read-time", "time to sense an uncoded wordline, as in 40us")
+	set.Var(f.program, "program-time", "time to program an uncoded wordline")
+	set.Var(f.erase, "erase-time", "time to erase a block, as in 1.5ms")
+	set.Var(f.transfer, "transfer-time", "time to move an uncoded wordline over a channel")
 }
 
 // bindArrivals adds what only an experiment has: on a mount, requests arrive when they are made.
-func (f *timingFlags) bindArrivals(flags *pflag.FlagSet) {
-	flags.Var(f.depth, "queue-depth", "timing: requests in flight")
-	flags.Var(f.arrivals, "arrivals", "timing: queue, or trace to go by the trace's timestamps")
+func (f *timingFlags) bindArrivals(set *pflag.FlagSet) {
+	set.Var(f.depth, "queue-depth", "requests in flight")
+	set.Var(f.arrivals, "arrivals", "queue, or trace to go by the trace's timestamps")
 }
 
 func parseTime(text string) (time.Duration, error) {

@@ -1,4 +1,4 @@
-package main
+package flags
 
 import (
 	"github.com/spf13/pflag"
@@ -22,11 +22,11 @@ func newPolicyFlags(sweep bool) *policyFlags {
 	}
 }
 
-func (f *policyFlags) bind(flags *pflag.FlagSet) {
-	flags.Var(f.gc, "gc", "victim of garbage collection: "+either(blockdev.GCs()))
-	flags.VarPF(f.reuse, "reuse", "", "reuse stale wordlines that have writes left").NoOptDefVal = "true"
-	flags.Var(f.wearGap, "wear-gap", "move cold data to keep the blocks' erase counts within about N")
-	flags.Var(f.bitlineLimit, "bitline-limit", "program no wordline more than N levels above a live neighbour")
+func (f *policyFlags) bind(set *pflag.FlagSet) {
+	set.Var(f.gc, "gc", "victim of garbage collection: "+either(blockdev.GCs()))
+	set.VarPF(f.reuse, "reuse", "", "reuse stale wordlines that have writes left").NoOptDefVal = "true"
+	set.Var(f.wearGap, "wear-gap", "move cold data to keep the blocks' erase counts within about N")
+	set.Var(f.bitlineLimit, "bitline-limit", "program no wordline more than N levels above a live neighbour")
 }
 
 func (f *policyFlags) vary(points []point) []point {

@@ -1,4 +1,4 @@
-package main
+package flags
 
 import (
 	"fmt"
@@ -17,29 +17,31 @@ func cellLevels(name string) (int, error) {
 	return 4 << i, nil
 }
 
-// cellFlags are the two ways to give the levels of a cell.
-type cellFlags struct{ cell, count *choice[int] }
+// Cell is the two ways to give the levels of a cell.
+type Cell struct{ cell, count *choice[int] }
 
-func newCellFlags(sweep bool) cellFlags {
-	return cellFlags{newChoice(sweep, "TYPE", "qlc", cellLevels), newChoice(sweep, "Q", "", parseCount)}
+// NewCell returns the default. In a sweep, the flags take lists.
+func NewCell(sweep bool) Cell {
+	return Cell{newChoice(sweep, "TYPE", "qlc", cellLevels), newChoice(sweep, "Q", "", parseCount)}
 }
 
-func (f cellFlags) bind(cmd *cobra.Command) {
+// Bind adds the flags to a command.
+func (f Cell) Bind(cmd *cobra.Command) {
 	cmd.Flags().Var(f.cell, "cell", "cell type: mlc, tlc, qlc or plc")
 	cmd.Flags().Var(f.count, "levels", "levels a cell, 2 to 32, in place of --cell")
 	cmd.MarkFlagsMutuallyExclusive("cell", "levels")
 }
 
 // cells returns the levels, and the name of the flag that gave them.
-func (f cellFlags) cells() (*choice[int], string) {
+func (f Cell) cells() (*choice[int], string) {
 	if f.count.given {
 		return f.count, "levels"
 	}
 	return f.cell, "cell"
 }
 
-// levels returns the one value of a command that takes no lists.
-func (f cellFlags) levels() int {
+// Levels returns the one value of a command that takes no lists.
+func (f Cell) Levels() int {
 	levels, _ := f.cells()
 	return levels.first()
 }

@@ -1,4 +1,4 @@
-package main
+package flags
 
 import (
 	"errors"
@@ -11,9 +11,9 @@ import (
 
 const defaultSize = "1GiB"
 
-// chipFlags describe the chip and its code.
-type chipFlags struct {
-	cellFlags
+// Chip is the flags that describe the chip and its code.
+type Chip struct {
+	cell                      Cell
 	code, update              *choice[string]
 	spare                     *choice[float64]
 	size, rawSize, eraseBlock *choice[int64]
@@ -22,9 +22,10 @@ type chipFlags struct {
 	fill *choice[float64]
 }
 
-func newChipFlags(sweep bool) *chipFlags {
-	return &chipFlags{
-		cellFlags:  newCellFlags(sweep),
+// NewChip returns the default chip. In a sweep, the flags take lists.
+func NewChip(sweep bool) *Chip {
+	return &Chip{
+		cell:       NewCell(sweep),
 		code:       newChoice(sweep, "SPEC", "imbalance", parseSpec),
 		update:     newChoice(sweep, "KIND", "frontier", oneOf("frontier", "naive")),
 		spare:      newChoice(sweep, "PERCENT", "10", parsePercent),
@@ -37,23 +38,33 @@ func newChipFlags(sweep bool) *chipFlags {
 	}
 }
 
-func (f *chipFlags) bind(cmd *cobra.Command) {
-	f.cellFlags.bind(cmd)
-	flags := cmd.Flags()
-	flags.Var(f.code, "code", blockdev.CodeSyntax())
-	flags.Var(f.update, "update", "wordline update of the imbalance code: frontier or naive")
-	flags.Var(f.spare, "spare", "share of the wordlines kept for garbage collection")
-	flags.Var(f.size, "size", "usable capacity")
-	flags.Var(f.rawSize, "raw-size", "what the cells would hold uncoded; one value gives every code the same chip")
-	flags.Var(f.eraseBlock, "erase-block", "what an erase block would hold uncoded; every code gets the same cells (default 2^21 cells: 1MiB at qlc)")
-	flags.Var(f.channels, "channels", "channels on the chip")
-	flags.Var(f.dies, "dies", "dies on each channel")
+// Bind adds the flags to a command.
+func (f *Chip) Bind(cmd *cobra.Command) {
+	f.bindSizes(cmd)
+	f.bindShape(cmd)
+}
+
+func (f *Chip) bindSizes(cmd *cobra.Command) {
+	set := cmd.Flags()
+	set.Var(f.code, "code", blockdev.CodeSyntax())
+	set.Var(f.size, "size", "usable capacity")
+	set.Var(f.rawSize, "raw-size", "what the cells would hold uncoded; one value gives every code the same chip")
 	cmd.MarkFlagsMutuallyExclusive("size", "raw-size")
 }
 
-func (f *chipFlags) bindFill(cmd *cobra.Command) {
+func (f *Chip) bindFill(cmd *cobra.Command) {
 	cmd.Flags().Var(f.fill, "fill", "size the chip so that the data takes this share of its usable capacity (default 100 for a trace)")
 	cmd.MarkFlagsMutuallyExclusive("size", "raw-size", "fill")
+}
+
+func (f *Chip) bindShape(cmd *cobra.Command) {
+	f.cell.Bind(cmd)
+	set := cmd.Flags()
+	set.Var(f.spare, "spare", "share of the wordlines kept for garbage collection")
+	set.Var(f.eraseBlock, "erase-block", "what an erase block would hold uncoded; every code gets the same cells (default 2^21 cells: 1MiB at qlc)")
+	set.Var(f.channels, "channels", "channels on the chip")
+	set.Var(f.dies, "dies", "dies on each channel")
+	set.Var(f.update, "update", "wordline update of the imbalance code: frontier or naive")
 }
 
 // parseSpec leaves the rest to blockdev.NewCode, which needs the levels.
@@ -73,8 +84,8 @@ func parseFill(text string) (float64, error) {
 }
 
 // vary returns each point on every chip that the flags describe. data is the bytes that --fill goes by.
-func (f *chipFlags) vary(points []point, data int64) []point {
-	levels, levelsName := f.cells()
+func (f *Chip) vary(points []point, data int64) []point {
+	levels, levelsName := f.cell.cells()
 	points = vary(points, levelsName, levels, func(p *point, levels int) { p.levels = levels })
 	switch {
 	case f.rawSize.given:
@@ -93,21 +104,21 @@ func (f *chipFlags) vary(points []point, data int64) []point {
 }
 
 // fillUnlessSized replaces the default size with one that just holds the data.
-func (f *chipFlags) fillUnlessSized() {
+func (f *Chip) fillUnlessSized() {
 	if !f.size.given && !f.rawSize.given && !f.fill.given {
 		_ = f.fill.Set("100") // a valid one
 	}
 }
 
-// chip returns the one chip that the flags describe for some bytes of data, if it is possible.
-func (f *chipFlags) chip(data int64) (blockdev.Code, blockdev.Size, error) {
+// One returns the one chip that the flags describe for some bytes of data, if it is possible.
+func (f *Chip) One(data int64) (blockdev.Code, blockdev.Size, error) {
 	p := f.vary([]point{{}}, data)[0]
 	code, err := blockdev.NewCode(f.code.first(), f.update.first(), p.levels)
 	if err == nil {
 		_, _, err = blockdev.Plan(code, p.size)
 	}
 	if err != nil {
-		return nil, p.size, usageError{err}
+		return nil, p.size, Mistake(err)
 	}
 	return code, p.size, nil
 }

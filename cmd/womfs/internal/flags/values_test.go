@@ -1,4 +1,4 @@
-package main
+package flags
 
 import (
 	"fmt"
@@ -19,4 +19,17 @@ func FuzzSize(f *testing.F) {
 			t.Errorf("%q is %d, which comes back as %d, %v", text, size, again, err)
 		}
 	})
+}
+
+func TestSizesAreReadAsFioReadsThem(t *testing.T) {
+	for _, text := range []string{"256M", "256m", "256MB", "256mb", "256MiB", "256Mi", "256 MiB", "0.25G", ".25g", "262144k", "268435456", "268435456B"} {
+		if got, err := parseSize(text); got != 1<<28 {
+			t.Errorf("%s is %d: %v", text, got, err)
+		}
+	}
+	for _, text := range []string{"", "M", "-1M", "1e3", "1,000", "1X", "1MM", "0.1", "99999999P"} {
+		if got, err := parseSize(text); err == nil {
+			t.Errorf("%s is %d", text, got)
+		}
+	}
 }

@@ -1,4 +1,4 @@
-package main
+package flags
 
 import (
 	"cmp"
@@ -9,15 +9,9 @@ import (
 	"github.com/womfs/womfs/cmd/womfs/internal/report"
 )
 
-// sweep turns lists of flags into the rows of a comparison.
-type sweep struct {
-	chip   *chipFlags
-	device deviceFlags
-}
-
-// checkCodes refuses a code that exists at none of the levels, and an update that suits no code.
-func (s sweep) checkCodes() error {
-	levels, _ := s.chip.cells()
+// CheckCodes refuses a code that exists at none of the levels, and an update that suits no code.
+func (f *Experiment) CheckCodes() error {
+	levels, _ := f.chip.cell.cells()
 	try := func(specs []string, update string) (err error) {
 		for _, spec := range specs {
 			for _, q := range levels.values {
@@ -29,21 +23,21 @@ func (s sweep) checkCodes() error {
 		}
 		return err
 	}
-	for _, spec := range s.chip.code.values {
+	for _, spec := range f.chip.code.values {
 		if err := try([]string{spec}, "frontier"); err != nil {
 			return err
 		}
 	}
-	if slices.Contains(s.chip.update.values, "naive") {
-		return try(s.chip.code.values, "naive")
+	if slices.Contains(f.chip.update.values, "naive") {
+		return try(f.chip.code.values, "naive")
 	}
 	return nil
 }
 
 // codes returns a row for each code at a point. A code that has no choice of update comes once.
-func (s sweep) codes(p point, group int) (rows report.Comparison) {
-	for _, spec := range s.chip.code.values {
-		for _, update := range s.chip.update.values {
+func (f *Experiment) codes(p point, group int) (rows report.Comparison) {
+	for _, spec := range f.chip.code.values {
+		for _, update := range f.chip.update.values {
 			code, err := blockdev.NewCode(spec, update, p.levels)
 			if err != nil {
 				code, err = blockdev.NewCode(spec, "frontier", p.levels)
@@ -63,10 +57,11 @@ func (s sweep) codes(p point, group int) (rows report.Comparison) {
 	return rows
 }
 
-func (s sweep) rows(data int64) (table report.Comparison, err error) {
-	for group, p := range s.device.vary(s.chip.vary([]point{{}}, data)) {
-		rows := s.codes(p, group)
-		if err := s.shareChip(rows, p, data); err != nil {
+// Rows returns a row for each combination of the lists, for a load with some bytes of data.
+func (f *Experiment) Rows(data int64) (table report.Comparison, err error) {
+	for group, p := range f.device.vary(f.chip.vary([]point{{}}, data)) {
+		rows := f.codes(p, group)
+		if err := f.shareChip(rows, p, data); err != nil {
 			return nil, err
 		}
 		table = append(table, rows...)
@@ -76,7 +71,7 @@ func (s sweep) rows(data int64) (table report.Comparison, err error) {
 
 // shareChip gives the same cells to every row whose code exists. Each die keeps erase blocks to
 // itself, so the chip is planned for the most dies of any row: then rows differ in nothing else.
-func (s sweep) shareChip(rows report.Comparison, p point, data int64) error {
+func (f *Experiment) shareChip(rows report.Comparison, p point, data int64) error {
 	var runnable []*report.Row
 	var codes []blockdev.Code
 	for i := range rows {
@@ -85,7 +80,7 @@ func (s sweep) shareChip(rows report.Comparison, p point, data int64) error {
 		}
 	}
 	size := p.size
-	size.Channels, size.Dies = slices.Max(s.chip.channels.values), slices.Max(s.chip.dies.values)
+	size.Channels, size.Dies = slices.Max(f.chip.channels.values), slices.Max(f.chip.dies.values)
 	planned, err := experiment.SameCells(size, p.Policy, codes...)
 	if err != nil || len(planned) == 0 {
 		return err
@@ -96,7 +91,7 @@ func (s sweep) shareChip(rows report.Comparison, p point, data int64) error {
 		p.Geometry.Channels, p.Geometry.Dies = p.size.Channels, p.size.Dies
 		runnable[i].Setup = p.Setup
 		if data > 0 {
-			runnable[i].ChipWarning = chipWarning(size, leastDense.Geometry, leastDense.Capacity)
+			runnable[i].ChipWarning = ChipWarning(size, leastDense.Geometry, leastDense.Capacity)
 		}
 	}
 	return nil

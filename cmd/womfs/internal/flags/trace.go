@@ -1,4 +1,4 @@
-package main
+package flags
 
 import (
 	"errors"
@@ -18,17 +18,21 @@ import (
 type traceFlags struct {
 	source experiment.TraceSource
 	format *choice[string]
-	flags  *pflag.FlagSet
+	set    *pflag.FlagSet
 }
 
-func (f *traceFlags) bind(flags *pflag.FlagSet) {
-	f.flags, f.format = flags, newChoice(false, "NAME", "", oneOf(experiment.TraceFormats()...))
-	flags.StringArrayVar(&f.source.Paths, "trace", nil, "replay the block trace in `PATH`: a file, an archive or a directory, or - for standard input; repeat it for more")
-	flags.Var(f.format, "format", "the trace's format, if it cannot be detected: "+strings.Join(experiment.TraceFormats(), ", "))
-	flags.Var(listFlag{&f.source.Unit}, "unit", "the trace's `UNITS`: bytes, sectors or 4K, and s, ms, us or ns; or each its own, as in offset=sectors,size=bytes,time=us")
-	flags.StringVar(&f.source.Columns, "columns", "", "describe any table by a `LIST` of its columns, as in time:us,device,op:write=1:read=0,offset:sectors,size:bytes,-; keep:VALUE keeps only the rows with that value")
-	flags.Var(onceFlag{&f.source.Device}, "device", "replay only the trace's device or volume of this `NAME`")
-	flags.Int64Var(&f.source.Limit, "limit", 0, "replay only the trace's first `N` requests")
+func (f *traceFlags) bind(set *pflag.FlagSet) {
+	f.set, f.format = set, newChoice(false, "NAME", "", oneOf(experiment.TraceFormats()...))
+	set.StringArrayVar(&f.source.Paths, "trace", nil, "replay the block trace in `PATH`: a file, an archive or a directory, or - for standard input; repeat it for more")
+}
+
+// bindReading adds the flags that few traces need.
+func (f *traceFlags) bindReading(set *pflag.FlagSet) {
+	set.Var(f.format, "format", "the trace's format, if it cannot be detected: "+strings.Join(experiment.TraceFormats(), ", "))
+	set.Var(listFlag{&f.source.Unit}, "unit", "the trace's `UNITS`: bytes, sectors or 4K, and s, ms, us or ns; or each its own, as in offset=sectors,size=bytes,time=us")
+	set.StringVar(&f.source.Columns, "columns", "", "describe any table by a `LIST` of its columns, as in time:us,device,op:write=1:read=0,offset:sectors,size:bytes,-; keep:VALUE keeps only the rows with that value")
+	set.Var(onceFlag{&f.source.Device}, "device", "replay only the trace's device or volume of this `NAME`")
+	set.Int64Var(&f.source.Limit, "limit", 0, "replay only the trace's first `N` requests")
 }
 
 // listFlag joins the values of a repeated flag with commas.
@@ -64,13 +68,13 @@ func (f *traceFlags) check() error {
 			return errors.New("--format names the format of a --trace; for output use --json")
 		}
 		for _, name := range []string{"unit", "columns", "device", "limit"} {
-			if f.flags.Changed(name) {
+			if f.set.Changed(name) {
 				return fmt.Errorf("--%s says how to read a --trace; drop it, or give one", name)
 			}
 		}
 		return nil
 	}
-	if f.flags.Changed("limit") && f.source.Limit == 0 {
+	if f.set.Changed("limit") && f.source.Limit == 0 {
 		return errors.New("--limit must be 1 or more, not 0")
 	}
 	return f.described().Validate()

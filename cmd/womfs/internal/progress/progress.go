@@ -1,4 +1,5 @@
-package main
+// Package progress shows how far an experiment has come, on standard error.
+package progress
 
 import (
 	"fmt"
@@ -9,7 +10,6 @@ import (
 	"time"
 
 	"github.com/dustin/go-humanize"
-	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
 	"github.com/womfs/womfs/blockdev/experiment"
@@ -26,8 +26,8 @@ const (
 	clearLine = "\r\x1b[K"
 )
 
-// progress shows an experiment's phase and the time left, on one line of a terminal or now and then in a log.
-type progress struct {
+// display shows an experiment's phase and the time left, on one line of a terminal or now and then in a log.
+type display struct {
 	out       io.Writer
 	columns   int // of the terminal, or 0 for a log
 	untilWorn bool
@@ -46,9 +46,9 @@ type moment struct {
 	written int64
 }
 
-// showProgress shows an experiment's progress until finish is called.
-func showProgress(cmd *cobra.Command, e *experiment.Experiment, setups ...experiment.Setup) (finish func()) {
-	p := &progress{out: cmd.ErrOrStderr(), untilWorn: e.UntilWorn, canCount: canCount(*e, setups), now: time.Now}
+// Show shows an experiment's progress until finish is called.
+func Show(out io.Writer, e *experiment.Experiment, setups ...experiment.Setup) (finish func()) {
+	p := &display{out: out, untilWorn: e.UntilWorn, canCount: canCount(*e, setups), now: time.Now}
 	p.start()
 	if file, ok := p.out.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
 		columns, _, _ := term.GetSize(int(file.Fd())) // 0 if it is not known
@@ -58,7 +58,7 @@ func showProgress(cmd *cobra.Command, e *experiment.Experiment, setups ...experi
 	return p.clear
 }
 
-func (p *progress) start() {
+func (p *display) start() {
 	p.shown = p.now()
 	p.windows = [2]moment{{at: p.shown}, {at: p.shown}}
 }
@@ -72,7 +72,7 @@ func canCount(e experiment.Experiment, setups []experiment.Setup) bool {
 	return !slices.ContainsFunc(setups, func(s experiment.Setup) bool { return e.Check(s) != nil })
 }
 
-func (p *progress) report(run experiment.Progress) {
+func (p *display) report(run experiment.Progress) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.written += run.Written
@@ -94,7 +94,7 @@ func (p *progress) report(run experiment.Progress) {
 	p.shown = p.now()
 }
 
-func (p *progress) adviseCounting(memory int64) {
+func (p *display) adviseCounting(memory int64) {
 	if !p.canCount {
 		return
 	}
@@ -107,7 +107,7 @@ func (p *progress) adviseCounting(memory int64) {
 }
 
 // timeLeft goes by the speed of late. It is 0 until that is known.
-func (p *progress) timeLeft(bytes int64) time.Duration {
+func (p *display) timeLeft(bytes int64) time.Duration {
 	const longest = 1000 * 24 * time.Hour
 	now := p.now()
 	if now.Sub(p.windows[1].at) >= speedWindow {
@@ -120,7 +120,7 @@ func (p *progress) timeLeft(bytes int64) time.Duration {
 	return time.Duration(min(float64(spent)*float64(bytes)/float64(written), float64(longest)))
 }
 
-func (p *progress) describe(run experiment.Progress, left time.Duration) string {
+func (p *display) describe(run experiment.Progress, left time.Duration) string {
 	text := run.Spec + ": " + run.Phase
 	if p.untilWorn {
 		text += fmt.Sprintf(", %.0f%% worn", 100*run.Life)
@@ -132,7 +132,7 @@ func (p *progress) describe(run experiment.Progress, left time.Duration) string 
 	return text
 }
 
-func (p *progress) clear() {
+func (p *display) clear() {
 	if p.columns > 0 {
 		fmt.Fprint(p.out, clearLine)
 	}

@@ -1,4 +1,4 @@
-package main
+package flags
 
 import (
 	"errors"
@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/spf13/pflag"
 )
 
 // choice is a flag's value. In a sweep it takes a list, by commas or by repeating the flag.
@@ -67,6 +69,13 @@ func parseSize(text string) (int64, error) {
 		return 0, errors.New("an impossible size; write it as 4096, 256M or 0.25GiB")
 	}
 	return int64(math.Round(number)), nil
+}
+
+// Count adds a flag for a whole number from 0 up, and returns a function that gives its value.
+func Count(set *pflag.FlagSet, name, usage string) func() int {
+	count := newChoice(false, "N", "0", parseCount)
+	set.Var(count, name, usage)
+	return count.first
 }
 
 func parseCount(text string) (int, error) {

@@ -1,0 +1,138 @@
+package flags
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/blockdev/experiment"
+)
+
+// Experiment is the flags of run and compare: the requests, how to measure them, and on what.
+type Experiment struct {
+	workload string
+	trace    traceFlags
+	data     *choice[int64]
+	chip     *Chip
+	device   Device
+	method   experiment.Experiment
+}
+
+// NewExperiment returns the defaults of run, or those of compare for a sweep.
+func NewExperiment(sweep bool) *Experiment {
+	f := &Experiment{data: newChoice(false, "SIZE", "", parseSize), chip: NewChip(sweep), device: NewDevice(sweep)}
+	if sweep {
+		f.chip.code.values = []string{"raw", "imbalance"}
+		f.chip.code.text = f.chip.code.values
+	}
+	return f
+}
+
+// Bind adds the flags to a command, under their headings.
+func (f *Experiment) Bind(cmd *cobra.Command) {
+	set := cmd.Flags()
+	set.StringVar(&f.workload, "workload", "", "make up writes of this `KIND`: "+experiment.Workloads)
+	set.Var(f.data, "data", "how much data the workload writes to")
+	f.trace.bind(set)
+	set.BoolVar(&f.method.Counting, "counting", false, "leave out the cells: the same programs and erases, far quicker and in far less memory")
+	set.IntVar(&f.method.Passes, "passes", 0, "measure `N` times the data, or N replays of a trace (default until the erases have settled)")
+	set.Uint64Var(&f.method.Seed, "seed", 1, "the same `N` gives the same output")
+	set.BoolVar(&f.method.Precondition, "precondition", true, "fill the chip and reach a steady state before measuring")
+	f.trace.bindReading(set)
+	Heading(set, "Load")
+
+	f.chip.bindSizes(cmd)
+	f.chip.bindFill(cmd)
+	f.chip.bindShape(cmd)
+	Heading(set, "Chip")
+
+	f.device.policy.bind(set)
+	Heading(set, "Policy")
+
+	f.device.timing.bindSwitch(set)
+	f.device.timing.bindArrivals(set)
+	f.device.timing.bindTimes(set)
+	Heading(set, "Time")
+
+	f.device.wear.bindSwitch(set)
+	set.BoolVar(&f.method.UntilWorn, "until-worn", false, "measure from the first write until the chip is worn out; needs --endurance")
+	f.device.wear.bindModel(set, &f.method.Model)
+	cmd.MarkFlagsMutuallyExclusive("passes", "until-worn")
+	Heading(set, "Wear")
+}
+
+// LogLatencies has the checks take it that a latency log will be written.
+func (f *Experiment) LogLatencies() { f.method.LatencyLog = io.Discard }
+
+func (f *Experiment) check(cmd *cobra.Command) error {
+	switch {
+	case f.trace.given() && (f.workload != "" || f.data.given):
+		return errors.New("a trace brings its own requests and data; drop --workload and --data")
+	case !f.trace.given() && (f.workload == "" || !f.data.given):
+		return errors.New("give --workload and --data, as in --workload uniform --data 72M, or --trace FILE")
+	case cmd.Flags().Changed("passes") && f.method.Passes < 1:
+		return fmt.Errorf("--passes must be 1 or more, not %d", f.method.Passes)
+	}
+	return errors.Join(f.trace.check(), f.method.Model.Validate())
+}
+
+// With runs use on the experiment that the flags describe. A trace also sizes a chip that has no size.
+func (f *Experiment) With(cmd *cobra.Command, use func(*experiment.Experiment) error) (err error) {
+	e := &f.method
+	if err := cmp.Or(f.check(cmd), f.device.Check(), f.checkSetups()); err != nil { // before a long trace is read
+		return Mistake(err)
+	}
+	if !f.trace.given() {
+		e.Load, err = experiment.Workload(f.workload, f.data.first())
+		if err != nil {
+			return Mistake(err)
+		}
+		return use(e)
+	}
+	e.Load, err = f.trace.read(cmd)
+	if err != nil {
+		return err
+	}
+	f.chip.fillUnlessSized()
+	return errors.Join(use(e), e.Load.Close())
+}
+
+// checkSetups fails if no combination of the flags suits the experiment.
+func (f *Experiment) checkSetups() (first error) {
+	for _, p := range f.device.vary([]point{{}}) {
+		err := f.method.Check(p.Setup)
+		if err == nil {
+			return nil
+		}
+		first = cmp.Or(first, err)
+	}
+	return first
+}
+
+// CheckOutput finds before the runs, which can be long, that a file could not be written. No path is fine.
+func (f *Experiment) CheckOutput(what, path string) error {
+	if path == "" {
+		return nil
+	}
+	file, err := os.Stat(path)
+	switch {
+	case err != nil:
+		err = unix.Access(filepath.Dir(path), unix.W_OK)
+	case file.IsDir():
+		err = unix.EISDIR
+	case f.trace.reads(file):
+		err = errors.New("it is the trace")
+	default:
+		err = unix.Access(path, unix.W_OK)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write the %s to %s; choose another path: %w", what, path, err)
+	}
+	return nil
+}
