@@ -29,7 +29,8 @@ func measure(isa simd.ISA, cells []byte, levels int) (f Figures) {
 	if wide {
 		low, high := cells[0], cells[0]
 		for i, level := range cells[1:] {
-			low, high = min(low, level), max(high, level)
+			low = min(low, level)
+			high = max(high, level)
 			f.Differences[distance(cells[i], level)]++
 		}
 		f.Low, f.High = int(low), int(high)
@@ -47,7 +48,8 @@ func measure(isa simd.ISA, cells []byte, levels int) (f Figures) {
 		count, x, y := within[both]+across[both], both&0x0F, both>>4
 		if count > 0 {
 			f.Differences[distance(byte(x), byte(y))] += count
-			f.Low, f.High = min(f.Low, x, y), max(f.High, x, y)
+			f.Low = min(f.Low, x, y)
+			f.High = max(f.High, x, y)
 		}
 	}
 	return f

@@ -38,7 +38,9 @@ func encodeBytewise(first, bits int, next, cells, data []byte, table []uint16) (
 	bits &= 7
 	mask := uint64(1)<<bits - 1
 	for data = data[first/8*bits:]; len(data) >= 8; data, first = data[bits:], first+8 {
-		values, from, to := binary.LittleEndian.Uint64(data), (*[8]byte)(cells[first:]), (*[8]byte)(next[first:])
+		values := binary.LittleEndian.Uint64(data)
+		from := (*[8]byte)(cells[first:])
+		to := (*[8]byte)(next[first:])
 		step := func(i int) {
 			state := table[uint64(from[i])<<bits|values&mask]
 			to[i], seen, values = byte(state), seen|state, values>>bits

@@ -40,7 +40,8 @@ func (c *Codec) tabulate() error {
 				if c.regions[to]&(1<<write) == 0 {
 					c.regions[to] |= 1 << write
 					x, y := c.layout.split(to)
-					g.states, g.ceiling = append(g.states, to), max(g.ceiling, x, y)
+					g.states = append(g.states, to)
+					g.ceiling = max(g.ceiling, x, y)
 				}
 			}
 		}

@@ -5,7 +5,8 @@ func (d *Device) Stats() Stats {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	s := d.stats()
-	s.Recovery.Crashed, s.Recovery.TornWordlines = d.recovery.Crashed, d.recovery.TornWordlines
+	s.Recovery.Crashed = d.recovery.Crashed
+	s.Recovery.TornWordlines = d.recovery.TornWordlines
 	return s
 }
 

@@ -46,7 +46,9 @@ func (c *core) reportTiming(s *Stats) {
 	t.Read = latency(figures.Read)
 	t.Write = latency(figures.Write)
 	if seconds > 0 {
-		t.Busy.Read, t.Busy.Program, t.Busy.Erase = &figures.Reading, &figures.Programming, &figures.Erasing
+		t.Busy.Read = &figures.Reading
+		t.Busy.Program = &figures.Programming
+		t.Busy.Erase = &figures.Erasing
 	}
 }
 

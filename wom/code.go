@@ -48,7 +48,8 @@ func (c *Code) addWrite(values int, anchors []State, region func(State) bool) {
 		if value, ok := c.Decode(s); ok && region(s) {
 			c.stages[c.index(s)] = min(c.stages[c.index(s)], c.Writes()+1)
 			if g.leads(State{}, s) {
-				g.targets[value], states = append(g.targets[value], s), append(states, s)
+				g.targets[value] = append(g.targets[value], s)
+				states = append(states, s)
 			}
 		}
 	}

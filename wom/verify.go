@@ -31,11 +31,13 @@ func (c *Code) Verify() (Proof, error) {
 		lowest, highest := c.levels, 0
 		for _, s := range region {
 			earlier[s] = true
-			lowest, highest = min(lowest, s.X, s.Y), max(highest, s.X, s.Y)
+			lowest = min(lowest, s.X, s.Y)
+			highest = max(highest, s.X, s.Y)
 			proof.PairImbalance = max(proof.PairImbalance, s.imbalance())
 		}
 		proof.WordlineImbalance = max(proof.WordlineImbalance, highest-lowest)
-		proof.Regions, last = append(proof.Regions, region), region
+		proof.Regions = append(proof.Regions, region)
+		last = region
 	}
 	if c.pairImbalance > 0 && proof.PairImbalance > c.pairImbalance {
 		return Proof{}, fmt.Errorf("%s at %d levels: a pair reaches imbalance %d, not %d", c.spec, c.levels, proof.PairImbalance, c.pairImbalance)

@@ -71,7 +71,8 @@ func (m Model) Simulate(levels, difference, trials int, seed uint64) (Simulation
 		if random.NormFloat64()+shift > m.Margin {
 			s.Crossings++
 		}
-		sum, squares = sum+shift, squares+shift*shift
+		sum += shift
+		squares += shift * shift
 	}
 	n := float64(trials)
 	s.Measured = Disturbance{references(levels) * float64(s.Crossings) / n, sum / n, squares/n - sum/n*(sum/n)}

@@ -44,7 +44,8 @@ func (e *Experiment) Compare(rows []*Row) (err error) {
 		}
 		if row.Unfit == nil {
 			all = append(all, &contender{Row: row, task: e.newTask(&left, row.Setup)})
-			passes, need = max(passes, e.leastPasses(row.Setup)), need+e.memory(row.Setup)
+			passes = max(passes, e.leastPasses(row.Setup))
+			need += e.memory(row.Setup)
 		}
 	}
 	defer func() {
@@ -102,7 +103,8 @@ func (e *Experiment) advance(c *contender, passes int, keep bool) (err error) {
 	if err := c.session.measure(passes); err != nil {
 		return err
 	}
-	c.passes, c.done = c.session.log.passes, c.session.result.wornOut || c.session.log.passes < passes
+	c.passes = c.session.log.passes
+	c.done = c.session.result.wornOut || c.session.log.passes < passes
 	if keep {
 		return nil
 	}

@@ -19,7 +19,8 @@ func (h *history) add(written int64) {
 	if h.written < h.step {
 		return
 	}
-	h.samples, h.written = append(h.samples, h.take()), h.written%h.step
+	h.samples = append(h.samples, h.take())
+	h.written %= h.step
 	if len(h.samples) <= mostSamples {
 		return
 	}

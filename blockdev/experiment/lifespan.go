@@ -32,7 +32,8 @@ func sampleWear(model *wear.Model, s Setup) (codeWear, error) {
 	}
 	random, data := rand.NewChaCha8([32]byte{}), make([]byte, blockSize)
 	for range sampleWordlines {
-		cells, next := make([]byte, s.Geometry.WordlineBytes()), make([]byte, s.Geometry.WordlineBytes())
+		cells := make([]byte, s.Geometry.WordlineBytes())
+		next := make([]byte, s.Geometry.WordlineBytes())
 		for i, differences := range c.writes {
 			_, _ = random.Read(data) // it cannot fail
 			err := s.Code.Encode(next, cells, data, i+1)

@@ -122,7 +122,8 @@ func stillAgeing(s blockdev.Stats, before, live, wear []int) bool {
 	var lost, left int
 	for block := range live {
 		if wear[block] == 0 && live[block] > 0 {
-			lost, left = lost+max(before[block]-live[block], 0), left+live[block]
+			lost += max(before[block]-live[block], 0)
+			left += live[block]
 		}
 	}
 	room := s.Device.Wordlines - int(s.Device.UsedBytes/blockSize)

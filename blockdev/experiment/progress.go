@@ -81,7 +81,8 @@ func (s *session) report() {
 	t := s.task
 	p := Progress{Spec: s.setup.Code.Spec(), Written: t.unreported, Phase: t.phase}
 	t.expect(t.left - t.unreported)
-	t.written, t.unreported = t.written+t.unreported, 0
+	t.written += t.unreported
+	t.unreported = 0
 	if s.Progress == nil {
 		return
 	}

@@ -119,7 +119,9 @@ func (s *session) precondition() (err error) {
 		return err
 	}
 	warm := s.host.stats()
-	s.result.Run.WarmUpBytes, s.result.Run.WarmUpErases, s.wearBefore = warm.Host.BytesWritten-filled, warm.Erases.Total, s.host.device.Wear()
+	s.result.Run.WarmUpBytes = warm.Host.BytesWritten - filled
+	s.result.Run.WarmUpErases = warm.Erases.Total
+	s.wearBefore = s.host.device.Wear()
 	s.host.device.ResetStats()
 	return nil
 }

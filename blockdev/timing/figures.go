@@ -56,7 +56,8 @@ func (m *Model) Finish(r *Request) {
 	m.arrive(r)
 	l, latency := m.tally.of(r.Write), r.End-r.Arrival
 	_ = l.histogram.RecordValue(int64(latency)) // its range is 146 years
-	l.sum, l.max = l.sum+float64(latency), max(l.max, latency)
+	l.sum += float64(latency)
+	l.max = max(l.max, latency)
 	m.tally.bytes += r.Bytes
 	m.answered = max(m.answered, r.End)
 }

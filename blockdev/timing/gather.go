@@ -40,7 +40,8 @@ func (m *Model) Submit(r *Request) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	operations := *r.gathered
-	r.Arrival, r.gathered = max(r.Arrival, m.now), nil
+	r.Arrival = max(r.Arrival, m.now)
+	r.gathered = nil
 	var loaded time.Duration
 	for _, op := range operations {
 		if op.program.After == notYet {

@@ -154,7 +154,8 @@ func (m *Model) relocate(from int, p Program, at time.Duration) {
 
 // arrive brings the model to a request's arrival.
 func (m *Model) arrive(r *Request) {
-	m.now, r.End = max(m.now, r.Arrival), max(r.End, r.Arrival)
+	m.now = max(m.now, r.Arrival)
+	r.End = max(r.End, r.Arrival)
 	m.tally.start = min(m.tally.start, r.Arrival)
 	m.finishMoves(m.now)
 }

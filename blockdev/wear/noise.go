@@ -54,7 +54,8 @@ func (n noise) mean(differences []uint64, wear float64) float64 {
 	var errors, cells float64
 	for difference, count := range differences {
 		if count > 0 {
-			errors, cells = errors+float64(n.rate(difference, wear)*float64(count)), cells+float64(count)
+			errors += float64(n.rate(difference, wear) * float64(count))
+			cells += float64(count)
 		}
 	}
 	return errors / max(cells, 1)

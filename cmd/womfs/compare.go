@@ -86,7 +86,8 @@ func (f *compareFlags) compare(cmd *cobra.Command, e *experiment.Experiment) err
 	var rows []*experiment.Row
 	var setups []experiment.Setup
 	for _, row := range table {
-		rows, setups = append(rows, row.Row), append(setups, row.Setup)
+		rows = append(rows, row.Row)
+		setups = append(setups, row.Setup)
 	}
 	finish := progress.Show(cmd.ErrOrStderr(), e, setups...)
 	err = e.Compare(rows)

@@ -117,7 +117,10 @@ func (f *mountFlags) resolve(set *pflag.FlagSet) error {
 	}
 	setup := f.device.Setup()
 	setup.Wear.Seed, setup.Policy.Atomic = f.seed, f.atomic
-	f.options.Options, f.options.Policy, f.options.Timing, f.options.Wear = rest, setup.Policy, setup.Timing, setup.Wear
+	f.options.Options = rest
+	f.options.Policy = setup.Policy
+	f.options.Timing = setup.Timing
+	f.options.Wear = setup.Wear
 	if f.remount {
 		return f.device.Check() // fs.Remount checks the options, of which it takes more
 	}

@@ -42,7 +42,8 @@ func watch(cmd *cobra.Command, read func() (blockdev.Stats, error), interval tim
 				fmt.Fprintf(out, columns, "time", "write MiB/s", "read MiB/s", "erases/s", "in place", "WA now", "erases", "WA", "imbalance", "used",
 					latencies(timed, "write µs*", "p99*", "read µs*", "p99*"))
 			}
-			seconds, programs := now.Sub(then).Seconds(), float64(s.Programs.Total-before.Programs.Total)
+			seconds := now.Sub(then).Seconds()
+			programs := float64(s.Programs.Total - before.Programs.Total)
 			written := float64(s.Host.BytesWritten - before.Host.BytesWritten)
 			_, err = fmt.Fprintf(out, columns, now.Format(time.TimeOnly),
 				quotient("%.1f", written/(1<<20), seconds),

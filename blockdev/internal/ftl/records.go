@@ -60,7 +60,9 @@ func (t *Table) LoadDies(record []byte) bool {
 	if err == nil {
 		_, err = binary.Decode(record[n:], binary.LittleEndian, open)
 	}
-	t.wornOut, t.hostTurn, t.relocationTurn = head.WornOut, int(head.Host), int(head.Relocation)
+	t.wornOut = head.WornOut
+	t.hostTurn = int(head.Host)
+	t.relocationTurn = int(head.Relocation)
 	fits := err == nil && max(t.hostTurn, t.relocationTurn) < len(t.dies)
 	for i, pair := range open {
 		fits = fits && t.loadStreams(i+1, pair)
@@ -104,7 +106,8 @@ func (t *Table) pageRecord(index int) []byte {
 		if w >= 0 {
 			generation = t.wordlines[w].generation
 		}
-		value, used = append(binary.LittleEndian.AppendUint32(value, uint32(w)), generation), used || w != Unmapped
+		value = append(binary.LittleEndian.AppendUint32(value, uint32(w)), generation)
+		used = used || w != Unmapped
 	}
 	if !used {
 		return nil
@@ -175,7 +178,8 @@ func (t *Table) LoadBlock(index int, value []byte) bool {
 	case mark[0] == coldMark && t.config.Atomic:
 		b.temperature = cold
 	}
-	b.filledAt, b.lostAt = binary.LittleEndian.Uint64(value[4:]), binary.LittleEndian.Uint64(value[12:])
+	b.filledAt = binary.LittleEndian.Uint64(value[4:])
+	b.lostAt = binary.LittleEndian.Uint64(value[12:])
 	first, end := t.Span(index)
 	for i := range t.wordlines[first:end] {
 		line, entry := &t.wordlines[int(first)+i], value[blockHeadBytes+i*wordlineBytes:]

@@ -6,7 +6,8 @@ import "math"
 func (t *Table) unrank(block int) {
 	if b := &t.blocks[block]; !b.unranked {
 		d := t.dieOf(block)
-		b.unranked, d.unranked = true, append(d.unranked, int32(block))
+		b.unranked = true
+		d.unranked = append(d.unranked, int32(block))
 	}
 }
 
@@ -70,7 +71,8 @@ func (t *Table) bestOf(d *die, class *heap) int {
 		}
 		class.remove(t.inVictims, int(block))
 		if !b.parked {
-			b.parked, d.parked = true, append(d.parked, block)
+			b.parked = true
+			d.parked = append(d.parked, block)
 		}
 	}
 	return -1

@@ -54,7 +54,8 @@ func (c *Code) NewWindow(floor, base int, costs []int) *Window {
 			}
 			w.costs[half][label] = dead
 			if open {
-				w.costs[half][label], dearest = byte(cost), max(dearest, cost)
+				w.costs[half][label] = byte(cost)
+				dearest = max(dearest, cost)
 			}
 		}
 	}

@@ -42,7 +42,8 @@ func (s *Spool) Append(record *Record) error {
 	for i, n := range record {
 		size := (bits.Len64(n) + 7) / 8
 		binary.LittleEndian.PutUint64(out[end:], n)
-		head, end = head|size<<(4*i), end+size
+		head |= size << (4 * i)
+		end += size
 	}
 	out[0], out[1], out[2] = byte(head), byte(head>>8), byte(head>>16)
 	s.tail = s.tail[:len(s.tail)+end]
@@ -107,7 +108,8 @@ func (r *Reader) Next(record *Record) error {
 	for i := range record {
 		size := head & 15
 		record[i] = binary.LittleEndian.Uint64(in[end:]) & (1<<(8*size) - 1)
-		head, end = head>>4, end+size
+		head >>= 4
+		end += size
 	}
 	r.at += int(end)
 	return nil
@@ -126,7 +128,9 @@ func (r *Reader) fill() error {
 		}
 	}
 	copy(room[inFile:], s.tail[max(r.next-s.flushed, 0):])
-	r.at, r.filled, r.next = 0, kept+len(room), r.next+size
+	r.at = 0
+	r.filled = kept + len(room)
+	r.next += size
 	return nil
 }
 

@@ -48,7 +48,8 @@ func (f *footprint) add(device int, offset, length int64) {
 		for within < chunkBlocks && block < end {
 			count := min(end-block, 64-within%64)
 			c.words[within/64] |= (1<<count - 1) << (within % 64)
-			block, within = block+count, within+count
+			block += count
+			within += count
 		}
 	}
 }
@@ -115,7 +116,8 @@ func (f *footprint) appendUnwritten(stretches []stretch, device int, offset, len
 			if c.words[within/64]>>(within%64)&1 == 0 {
 				stretches = extend(stretches, block, 1)
 			}
-			block, within = block+1, within+1
+			block++
+			within++
 		}
 	}
 	return stretches

@@ -137,7 +137,8 @@ func (w *synthetic) Start(seed, phase uint64) func(Target) error {
 	pick, random := w.pickerFor(seed), rand.New(rand.NewPCG(seed, 1+phase))
 	return func(target Target) error {
 		for n := range w.blocks {
-			offset, host := pick(random, n)*blockSize, blockdev.Host{Writes: 1, BytesWritten: blockSize}
+			offset := pick(random, n) * blockSize
+			host := blockdev.Host{Writes: 1, BytesWritten: blockSize}
 			if w.churn {
 				if err := target.Trim(offset, blockSize); err != nil {
 					return err

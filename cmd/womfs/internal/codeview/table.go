@@ -29,7 +29,8 @@ func NewTable(specs []string, levels int) (Table, error) {
 		if err != nil {
 			return nil, err
 		}
-		table, listed[family] = append(table, summary), true
+		table = append(table, summary)
+		listed[family] = true
 	}
 	return table, nil
 }

@@ -35,7 +35,9 @@ func Start() error {
 		return err
 	}
 	child := exec.Command(self, os.Args[1:]...)
-	child.Env, child.Stderr, child.ExtraFiles = append(os.Environ(), childVariable+"=1"), os.Stderr, []*os.File{signal}
+	child.Env = append(os.Environ(), childVariable+"=1")
+	child.Stderr = os.Stderr
+	child.ExtraFiles = []*os.File{signal}
 	child.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
 	if err := errors.Join(child.Start(), signal.Close()); err != nil {
 		return fmt.Errorf("start the server: %w", err)

@@ -76,11 +76,13 @@ func (f *Experiment) shareChip(rows report.Comparison, p point, data int64) erro
 	var codes []blockdev.Code
 	for i := range rows {
 		if rows[i].Unfit == nil {
-			runnable, codes = append(runnable, &rows[i]), append(codes, rows[i].Code)
+			runnable = append(runnable, &rows[i])
+			codes = append(codes, rows[i].Code)
 		}
 	}
 	size := p.size
-	size.Channels, size.Dies = slices.Max(f.chip.channels.values), slices.Max(f.chip.dies.values)
+	size.Channels = slices.Max(f.chip.channels.values)
+	size.Dies = slices.Max(f.chip.dies.values)
 	planned, err := experiment.SameCells(size, p.Policy, codes...)
 	if err != nil || len(planned) == 0 {
 		return err

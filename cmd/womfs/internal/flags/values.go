@@ -45,7 +45,8 @@ func (c *choice[T]) Set(text string) error {
 			return err
 		}
 		if !slices.Contains(c.values, value) {
-			c.values, c.text = append(c.values, value), append(c.text, item)
+			c.values = append(c.values, value)
+			c.text = append(c.text, item)
 		}
 	}
 	return nil

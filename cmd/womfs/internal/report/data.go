@@ -25,7 +25,9 @@ type verdict struct {
 
 func (c Comparison) verdict(row Row) verdict {
 	v := verdict{Label: c.Label(row), Fits: row.Result != nil}
-	v.EraseReduction, v.SameSettings, v.LifetimeGain = row.EraseReduction(c[0].Row), row.EraseReduction(c.peer(row).Row), row.LifetimeGain(c[0].Row)
+	v.EraseReduction = row.EraseReduction(c[0].Row)
+	v.SameSettings = row.EraseReduction(c.peer(row).Row)
+	v.LifetimeGain = row.LifetimeGain(c[0].Row)
 	v.GainAtSame = row.LifetimeGain(c.peer(row).Row)
 	if margin := row.ReductionMargin(c[0].Row); margin != nil {
 		v.Interval = &[2]float64{max(*v.EraseReduction-*margin, 0), *v.EraseReduction + *margin}
@@ -56,7 +58,9 @@ func (c Comparison) MarshalJSON() (_ []byte, err error) {
 			objects[i], err = c.marshalMeasured(row)
 		} else {
 			u := unmeasured{verdict: c.verdict(row)}
-			u.Device.Levels, u.Device.CapacityBytes, u.Code.Spec = row.Geometry.Levels, row.Capacity, row.Spec
+			u.Device.Levels = row.Geometry.Levels
+			u.Device.CapacityBytes = row.Capacity
+			u.Code.Spec = row.Spec
 			objects[i], err = json.Marshal(u)
 		}
 		if err != nil {

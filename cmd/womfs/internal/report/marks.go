@@ -57,7 +57,8 @@ func (n nameTags) Plot(c draw.Canvas, p *plot.Plot) {
 		taken = append(taken, vg.Rectangle{Min: at.Sub(vg.Point{X: 3, Y: 3}), Max: at.Add(vg.Point{X: 3, Y: 3})})
 	}
 	for i, point := range n.points {
-		at, size := vg.Point{X: x(point.X), Y: y(point.Y)}, vg.Point{X: style.Width(n.names[i]), Y: style.Height(n.names[i])}
+		at := vg.Point{X: x(point.X), Y: y(point.Y)}
+		size := vg.Point{X: style.Width(n.names[i]), Y: style.Height(n.names[i])}
 		var box vg.Rectangle
 		for _, corner := range []vg.Point{
 			{X: gap, Y: -size.Y / 2}, {X: -gap - size.X, Y: -size.Y / 2}, {X: -size.X / 2, Y: gap}, {X: -size.X / 2, Y: -gap - size.Y},
@@ -70,7 +71,8 @@ func (n nameTags) Plot(c draw.Canvas, p *plot.Plot) {
 				break
 			}
 		}
-		taken, style.Color = append(taken, box), n.colors[i]
+		taken = append(taken, box)
+		style.Color = n.colors[i]
 		c.FillText(style, box.Min, n.names[i])
 	}
 }

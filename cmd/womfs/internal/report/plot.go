@@ -77,7 +77,8 @@ func (a axis) scale(all []series, coordinate func(*plotter.XY) *float64) string 
 	var largest float64
 	for _, s := range all {
 		for i := range s.points {
-			values, largest = append(values, coordinate(&s.points[i])), max(largest, *coordinate(&s.points[i]))
+			values = append(values, coordinate(&s.points[i]))
+			largest = max(largest, *coordinate(&s.points[i]))
 		}
 	}
 	u := unitFor(largest/3, a.units) // so that most ticks are whole numbers
@@ -116,7 +117,9 @@ func (c Comparison) draw(f figure, all []series) ([]byte, error) {
 		}
 		p.Add(shown)
 		if f.style == dots {
-			tags.points, tags.names, tags.colors = append(tags.points, s.points[0]), append(tags.names, c.Label(s.Row)), append(tags.colors, line.Color)
+			tags.points = append(tags.points, s.points[0])
+			tags.names = append(tags.names, c.Label(s.Row))
+			tags.colors = append(tags.colors, line.Color)
 		} else {
 			legend.Add(c.Label(s.Row), shown)
 			entries++
@@ -151,7 +154,8 @@ func (f figure) addLimits(p *plot.Plot, all []series) (line *plotter.Function) {
 		}
 		level := f.limit(s.Result)
 		line = plotter.NewFunction(func(float64) float64 { return level })
-		line.Dashes, p.Y.Max = plotutil.Dashes(1), max(p.Y.Max, level)
+		line.Dashes = plotutil.Dashes(1)
+		p.Y.Max = max(p.Y.Max, level)
 		p.Add(line)
 	}
 	return line
@@ -168,7 +172,8 @@ func (f figure) frame(p *plot.Plot) {
 	if f.logarithmic {
 		p.Y.Min, p.Y.Max = math.Pow(10, math.Floor(math.Log10(p.Y.Min/1.2))), p.Y.Max*2
 	} else {
-		p.Y.Min, p.Y.Max = 0, max(p.Y.Max*1.05, 1)
+		p.Y.Min = 0
+		p.Y.Max = max(p.Y.Max*1.05, 1)
 	}
 }
 
@@ -195,7 +200,8 @@ func newPlot(f figure) *plot.Plot {
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Label.Padding = sans(10), sans(9), 4
 	}
-	p.X.Tick.Marker, p.Y.Tick.Marker = plainTicks(plot.DefaultTicks{}), plainTicks(plot.DefaultTicks{})
+	p.X.Tick.Marker = plainTicks(plot.DefaultTicks{})
+	p.Y.Tick.Marker = plainTicks(plot.DefaultTicks{})
 	if f.logarithmic {
 		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plainTicks(plot.LogTicks{Prec: 1})
 	}

@@ -132,7 +132,8 @@ func (c Comparison) footnote(header []string) string {
 	var passes []string
 	var intervals bool
 	for _, row := range c.measured() {
-		passes, intervals = append(passes, strconv.Itoa(row.Result.Run.Passes)), intervals || row.ReductionMargin(c[0].Row) != nil
+		passes = append(passes, strconv.Itoa(row.Result.Run.Passes))
+		intervals = intervals || row.ReductionMargin(c[0].Row) != nil
 	}
 	if len(slices.Compact(slices.Clone(passes))) == 1 {
 		passes = passes[:1]
