@@ -13,11 +13,11 @@ const unused = 0x8000
 
 // generation tabulates one write of a code. Generation 0 is the erased wordline.
 type generation struct {
-	states  []int          // those that the write can leave
+	states  []int          // the states that the write can leave
 	ceiling int            // their highest level
 	next    []uint16       // by earlier state × alphabet + value: the state that the write leaves
 	window  *kernel.Window // the states for the kernels, if they fit
-	grid    *kernel.Grid   // the same for batches, which take more
+	grid    *kernel.Grid   // the states for the batch kernels, which take more of them
 }
 
 // tabulate follows the code's update from the erased state through every write.

@@ -23,25 +23,25 @@ func (c *Codec) Check(cells []byte, write int) bool {
 // a write other than the recorded one. That is true of every tear, and of some
 // damage, above all in constant data and in codes that leave unchanged pairs alone.
 //
-// With beyondDoubt it also wants several pairs of that line that the recorded
+// If strict, it also wants several pairs of that line that the recorded
 // write cannot leave, from a write at most one later. That misses some tears.
-func (c *Codec) Torn(cells []byte, since, recorded int, beyondDoubt bool) bool {
+func (c *Codec) Torn(cells []byte, since, recorded int, strict bool) bool {
 	const several = 8
 	others := (^uint32(0) << since) &^ (1 << recorded)
-	if beyondDoubt {
+	if strict {
 		others &= 4<<recorded - 1
 	}
 	for line := range slices.Chunk(cells, lineBytes) {
 		if c.writesOf(line)&others == 0 {
 			continue
 		}
-		strangers := 0
+		mismatches := 0
 		for pair := range slices.Chunk(line, c.layout.pairBytes()) {
 			if !c.Check(pair, recorded) {
-				strangers++
+				mismatches++
 			}
 		}
-		if !beyondDoubt || strangers >= several {
+		if !strict || mismatches >= several {
 			return true
 		}
 	}

@@ -118,7 +118,7 @@ func (d *Device) execute(b *batch) {
 		}
 	}
 	if helped {
-		// The last worker woken waits for this very thread, and another thread would sleep before it stole that one.
+		// Go queues a woken worker behind this goroutine, and an idle thread sleeps before it steals one. Yielding starts it at once.
 		runtime.Gosched()
 	}
 	d.work(b, &b.scratch)

@@ -29,6 +29,6 @@ type Code interface {
 	// Recovery and checks use these.
 	TearSafe() bool
 	Check(cells []byte, write int) bool
-	Torn(cells []byte, since, recorded int, beyondDoubt bool) bool
+	Torn(cells []byte, since, recorded int, strict bool) bool
 	Mend(next, cells []byte, since int) (write int, err error)
 }

@@ -9,7 +9,7 @@ import (
 // collector does garbage collection's work on the cells. It runs under the device's mutex.
 type collector struct {
 	device  *Device
-	request *timing.Request // that set the collection off
+	request *timing.Request // the request that set the collection off
 	from    ftl.Place
 	data    [BlockSize]byte // the block on its way
 	cells   []byte

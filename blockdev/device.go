@@ -42,7 +42,7 @@ type Device struct {
 	chip  *nand.Chip
 	code  Code
 	cache [16]byte // the chip's CacheID
-	// cacheSurvived says that only the process died. Then the chip's mark shows every tear.
+	// cacheSurvived says that only the process died. Then the busy mark in each spare area shows every tear.
 	cacheSurvived bool
 	// wasAtomic says that the last checkpoint had Policy.Atomic, so no wordline that it points to can be torn.
 	wasAtomic bool

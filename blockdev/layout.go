@@ -59,7 +59,7 @@ func (size Size) shape(code Code) (nand.Geometry, error) {
 	if err := errors.Join(size.validate(), g.Validate()); err != nil || size.EraseBlock == 0 {
 		return g, err
 	}
-	// The default's few spare cells are scaled too, so that asking for its size gives it.
+	// The default block has a few cells that fill no wordline. They are scaled too, so that asking for 1 MiB gives the default.
 	wordlines, raw := int(size.EraseBlock/BlockSize), g.RawCells()
 	g.BlockCells = min(wordlines*eraseBlockCells/(eraseBlockCells/raw), (wordlines+1)*raw-1)
 	if g.Wordlines() < 2 {

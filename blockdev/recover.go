@@ -12,7 +12,7 @@ import (
 // may have been programmed or erased since the checkpoint, in whole or in part.
 func (d *Device) recover(r Restorer) error {
 	if r.Salvage {
-		d.needChecksums() // so that without them nothing is as expected
+		d.needChecksums() // a record with no checksums then matches no wordline
 	}
 	d.recovery.Crashed = true
 	d.counters.crashes++

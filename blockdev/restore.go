@@ -43,7 +43,7 @@ func (r Restorer) Restore(chip *nand.Chip, config Config, records func(load func
 			return nil, fmt.Errorf("recover the cells: %w", err)
 		}
 	}
-	// The records must stop ruling out tears before a write can make one.
+	// The last checkpoint says that no wordline can be torn. A new one must withdraw that before a write in place.
 	d.sealed = d.sealed || d.wasAtomic && !config.Policy.Atomic
 	return d.start()
 }

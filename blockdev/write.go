@@ -108,7 +108,7 @@ func (d *Device) mergeEdges(b *batch, p []byte, offset int64) error {
 		} else if i == 0 {
 			return d.damaged(op)
 		} else {
-			b.count-- // the next batch starts with it, and fails
+			b.count-- // the next batch starts with the damaged block, and reports it
 		}
 	}
 	return nil

@@ -10,8 +10,8 @@ import (
 	"github.com/womfs/womfs/internal/simd"
 )
 
-// crowd raises a share of the cells to the ceiling, which bars many paths and drives the live ones apart.
-func crowd(c *Codec, cells []byte, ceiling int, share float64, random *rand.Rand) []byte {
+// saturate raises a share of the cells to the ceiling, which bars many paths and drives the live ones apart.
+func saturate(c *Codec, cells []byte, ceiling int, share float64, random *rand.Rand) []byte {
 	levels := balance.Levels(cells, c.Levels())
 	for i := range levels {
 		if random.Float64() < share {
@@ -39,7 +39,7 @@ func TestEveryKernelGivesTheCellsOfPureGo(t *testing.T) {
 		for write := 1; write <= min(c.Writes(), 14); write++ {
 			data, old := noiseBlock(write), cells
 			if write == 2 { // some segments need more seeds, and perhaps more than there are
-				old = crowd(c, cells, c.Ceiling(write), 0.03, random)
+				old = saturate(c, cells, c.Ceiling(write), 0.03, random)
 			}
 			want := flatCells(c, 0)
 			verdict := codecs[0].Encode(want, old, data, write)

@@ -26,7 +26,7 @@ type contender struct {
 	session *session // nil while it does not fit in memory beside the others
 	task    *task
 	passes  int
-	done    bool // no more passes can be asked of it
+	done    bool // its run can take no more passes
 }
 
 // Compare runs the rows that fit, as many at once as the processors and the memory

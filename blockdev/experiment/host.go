@@ -35,7 +35,7 @@ type host struct {
 	skipReads bool
 	// stored is the bytes read from blocks that the load has written or trimmed.
 	stored uint64
-	// untouched, unless nil, marks the blocks that it has yet to. They still hold what the trace's disk did.
+	// untouched, unless nil, marks the blocks that the load has neither written nor trimmed yet. They still hold what the trace's disk did.
 	untouched *bitset.BitSet
 	// request is nil while the models are not to watch.
 	request *timing.Request

@@ -65,7 +65,7 @@ func (s *session) latencyInterval(kind string, end mark, of func(mark) latencySu
 func (s *session) growingBacklog(c *clock, end mark) string {
 	const remedy = "add dies, or use --queue-depth"
 	span, backlog := max(c.passStart, c.request.Arrival), end.backlog.Round(time.Microsecond)
-	// A die that is overloaded shows at once. A small write buffer can hold all of them back, and then only the trend does.
+	// A die that is overloaded shows at once. A small write buffer can hold all the dies back, which only the trend of the backlog shows.
 	overloaded := c.model.Figures().Busiest > span
 	noise, _, ok := s.log.margin(end, func(m mark) (sum, over float64) { return float64(m.backlog), float64(m.passes) })
 	switch {

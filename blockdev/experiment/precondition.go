@@ -15,7 +15,7 @@ const (
 	maxCycles      = 32
 	// maxAgeingCycles is the limit while the fill is still going stale.
 	maxAgeingCycles = 512
-	// maxRequests, in the writes of a cycle, ends a load that is nearly all reads.
+	// maxRequests ends a load that is nearly all reads. It is a multiple of the writes of a cycle.
 	maxRequests = 16 * maxCycles
 	// steadyWithin is how close two rounds must be in erases a byte.
 	steadyWithin = 0.01
@@ -33,7 +33,7 @@ func (s *session) fill() error {
 			if err := s.host.Write(offset, length); err != nil {
 				return err
 			}
-			s.host.counts.Add(blockdev.Host{Writes: uint64(length / blockSize), BytesWritten: uint64(length)}) // they are part of the chip's life
+			s.host.counts.Add(blockdev.Host{Writes: uint64(length / blockSize), BytesWritten: uint64(length)}) // the fill counts in a lifetime
 			s.progress(length)
 		}
 	}
@@ -84,7 +84,7 @@ func (s *session) warmUp() (steady bool, lastRate float64, err error) {
 		live = h.device.Live()
 		switch {
 		case stillAgeing(now, before, live, h.device.Wear()), awaitsLevelling(now):
-			// Once it has stopped, two rounds that are free of it must follow.
+			// Once the drift has stopped, two more rounds must agree.
 			limit, rate = min(max(limit, 4*cycles), maxAgeingCycles), math.Inf(1)
 		case !s.queuesFull(requests, writes):
 			limit = max(limit, 2*cycles)

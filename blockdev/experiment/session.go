@@ -39,7 +39,7 @@ type session struct {
 	pass       func(workload.Target) error
 	log        passLog
 	history    history
-	reads      int64 // and other requests of the measured passes that write nothing
+	reads      int64 // measured requests that write nothing
 }
 
 // begin makes the device, and brings it to where the measuring starts. Close the session even if that fails.
@@ -110,7 +110,7 @@ func (s *session) precondition() (err error) {
 		return err
 	}
 	filled := s.host.counts.BytesWritten
-	if s.setup.queues() { // or the passes would start with them empty
+	if s.setup.queues() { // or the passes would start with the queue and the buffer empty
 		s.startClock()
 	}
 	s.enter("warming up")
@@ -170,7 +170,7 @@ func (s *session) measure(passes int) error {
 	defer s.task.expect(0)
 	for !s.result.wornOut {
 		if s.log.passes >= passes && !s.UntilWorn {
-			if s.Passes > 0 || s.settled() || s.hopeless() {
+			if s.Passes > 0 || s.settled() || s.givenUp() {
 				break
 			}
 			passes *= 2
@@ -191,7 +191,7 @@ func (s *session) measure(passes int) error {
 			c.passStart += c.period
 		}
 		s.log.add(s.mark)
-		s.host.skipReads = s.timing == nil && !s.setup.Wear.Errors // the first pass has checked them
+		s.host.skipReads = s.timing == nil && !s.setup.Wear.Errors // one pass checks what reads return
 	}
 	return nil
 }

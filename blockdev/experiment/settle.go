@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	// workloadPasses is what a workload gets, if that is enough.
+	// workloadPasses is the fewest passes that a made-up workload gets.
 	workloadPasses = 20
 	// Confidence is that of the intervals around erases.
 	Confidence = 0.95
@@ -54,8 +54,8 @@ func (s *session) agrees(now blockdev.Stats, within float64) bool {
 	return math.Abs(float64(now.Erases.Total)/float64(now.Host.BytesWritten)/s.warmRate-1) <= within
 }
 
-// hopeless ends a load that never settles, or is nearly all reads.
-func (s *session) hopeless() bool {
+// givenUp ends a load that never settles, or is nearly all reads.
+func (s *session) givenUp() bool {
 	now := s.host.stats()
 	cycle, cycleWrites := cycleOf(now)
 	return now.Erases.Total >= max(4*maxCycles*cycle, 2*s.result.Run.WarmUpErases) || s.reads >= 4*maxRequests*cycleWrites

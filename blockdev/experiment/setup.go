@@ -165,7 +165,7 @@ func (e *Experiment) memory(s Setup) int64 {
 func (e *Experiment) tableMemory(s Setup) int64 {
 	g := s.Geometry
 	table := ftl.Memory(int(s.Capacity/blockSize), g.Blocks, g.Blocks*g.Wordlines())
-	if e.Load.replay != nil { // it has taken what it needs
+	if e.Load.replay != nil { // a trace is in memory already
 		return table
 	}
 	return table + e.Load.DataBytes()/blockSize*workload.TableBytes

@@ -90,7 +90,7 @@ func (c *Chip) Read(wordline int) (cells []byte, spare Spare, intact bool) {
 		spare = parseSpare(area)
 		intact = c.sealed(area, cells)
 		if !intact {
-			host.Touch(cells) // a busy mark leaves them unread
+			host.Touch(cells) // a busy mark skips the checksum, and unreadable cells must still fault here
 		}
 	})
 	if err != nil {

@@ -13,14 +13,14 @@ import (
 // It is read once, and then only written, a whole page at a time. So a bad sector under it is replaced, and never waited for.
 type control struct {
 	mu      sync.Mutex
-	page    []byte // the first, as it is to be
+	page    []byte // the image's first page, as it will next be written
 	header  Header
 	version uint32 // 0 if there is no header
 	// hasTrailer is false for a Medium that ends with its wordlines.
 	hasTrailer bool
 	stamps     Stamps
 	stampsErr  error
-	damage     error // to the copies that were done without
+	damage     error // names the copies that could not be used at the open
 	// rewritten says that this chip has made every copy durable, in the current format.
 	rewritten bool
 }

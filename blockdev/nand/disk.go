@@ -9,10 +9,10 @@ import (
 // diskImage is an imageFile whose changes go to a disk.
 type diskImage struct {
 	*imageFile
-	// syncs counts from 1. mappedAt has, for each huge page's worth of the image, its value when the mapping was last chosen there.
+	// syncs counts from 1. For each huge page of the image, mappedAt has syncs as it was when a program last went through the mapping there.
 	syncs    atomic.Uint32
 	mappedAt []atomic.Uint32
-	last     atomic.Int64 // the huge page's worth that was last programmed
+	last     atomic.Int64 // the huge page that was last programmed
 }
 
 func newDiskImage(image *imageFile) *diskImage {

@@ -53,7 +53,7 @@ func (c *Chip) readPage(page int64) (err error) {
 			return nil
 		}
 	}
-	// A host that reads nothing has lost nothing yet, and no checkpoint may record that it has.
+	// If the host reads nothing at all, the data may still be there, and no checkpoint may record it as lost.
 	if c.Err() == nil && !c.hostReads() {
 		return c.fail(fmt.Errorf("the host has stopped reading the image: %w", err))
 	}

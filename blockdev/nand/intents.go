@@ -18,7 +18,7 @@ const (
 // it counts only while the CacheID stays the same. With a wrong checksum it says nothing.
 type intents struct {
 	regionBlocks, regionWordlines int // 0 if no map is kept
-	// recent has the regions changed since BeginCheckpoint. A sound map has them all.
+	// recent has the regions changed since BeginCheckpoint. A map with a right checksum has them all.
 	recent []atomic.Uint32
 }
 

@@ -35,14 +35,14 @@ type lease struct {
 // takeLease goes on with the lease in the image if that holds, and otherwise begins another.
 func (c *Chip) takeLease(cache host.Cache) {
 	var last leaseRecord
-	holds := unseal(c.control.page[leaseAt:][:leaseBytes], &last) && cache.Changed.UnixNano() <= last.Until
-	// Only a writer takes the file's error, since only it can leave word for the next.
+	valid := unseal(c.control.page[leaseAt:][:leaseBytes], &last) && cache.Changed.UnixNano() <= last.Until
+	// The kernel reports an earlier write error only once. So only a writer asks, since it can record that for the next open.
 	if !c.file.readOnly && c.file.EarlierFailure() != nil {
-		holds = false
+		valid = false
 		c.revokeLease()
 	}
 	c.lease.number = last.Number
-	if !holds {
+	if !valid {
 		c.lease.number = rand.Uint64()
 	}
 	if cache.ID != [16]byte{} {

@@ -48,7 +48,7 @@ type Model struct {
 	dies     []time.Duration // when each is next free
 	channels []channel
 	buffer   agenda.Agenda[struct{}] // when each block in the write buffer will have left it
-	flushed  time.Duration           // when the last of them will
+	flushed  time.Duration           // when the write buffer will be empty
 	moving   agenda.Agenda[Program]  // relocations, until they reach their die
 	tally    tally
 }
@@ -185,7 +185,7 @@ func (m *Model) write(p Program, at time.Duration) (end time.Duration) {
 	}
 	start := max(at, m.dies[die])
 	end = m.hold(die, start, m.carry(die, start)+program, &m.tally.programming)
-	// The die is not kept waiting for data from another: it would idle, and so would those that wait for it in turn.
+	// The die is not kept waiting for data from another: it would idle, and so would the dies that wait for its data.
 	return max(end, p.After+m.transfer+program)
 }
 

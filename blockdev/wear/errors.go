@@ -42,7 +42,7 @@ func (r *Reader) Draw(read uint64, block int, cells []byte, spread int, misread 
 		}
 		i += 1 + int(gap)
 		luck := r.source.Uint64()
-		// Whether it is kept cannot be predicted, so it is added up without a branch.
+		// The processor cannot predict whether an error is kept, so that is worked out without a branch.
 		kept := int((luck>>32 - thin.threshold(difference(line, min(i, count-2)))) >> 63)
 		if i/CodewordCells != codeword {
 			codeword, inCodeword = i/CodewordCells, 0

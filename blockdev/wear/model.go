@@ -18,8 +18,8 @@ type Model struct {
 type block struct {
 	erases uint32
 	wear   float64 // without the age
-	// writes has the differences programmed since the last erase, by which write of its wordline
-	// each program was, as far as any has come. Those under 0 did not say.
+	// writes has a histogram of the differences programmed since the last erase for each write of a wordline:
+	// the first, the second, and so on. Index 0 is for programs whose write is not known.
 	writes   [][]uint64
 	thinning []thinning // by spread, if errors are drawn
 }

@@ -21,7 +21,7 @@ type Batch [BatchPairs + 8]byte
 
 // Digits tells the kernels how to move between groups of bits and their digits in an alphabet.
 type Digits struct {
-	fields *Fields // for an alphabet that they serve, or else
+	fields *Fields // nil if the field kernels do not take the alphabet, and radix serves
 	radix  radix
 }
 

@@ -50,7 +50,7 @@ func (t *Table) makeRoomOn(d *die) (made bool, err error) {
 	case d.host.room() > 0 || d.reuse[hot].len > 0:
 		return true, nil // another writer made room first
 	case t.heldReusable >= int(t.perBlock)*len(t.dies) && (t.mayTear || !t.hasCheapErase(d)):
-		return false, ErrCheckpoint // which frees a block's worth without an erase
+		return false, ErrCheckpoint // a checkpoint frees a block's worth of held wordlines without an erase
 	}
 	var waiting []int // worn victims, until there is room for their data
 	defer func() {
@@ -112,7 +112,7 @@ func (t *Table) collect(victim int) error {
 	if b.state == filling {
 		t.abandon(&t.dieOf(victim).relocation)
 	}
-	t.setBlockState(victim, pooled) // already, so that the wordlines it loses are not offered for reuse
+	t.setBlockState(victim, pooled) // early, so that the wordlines that the victim loses are not offered for reuse
 	if err := t.evacuate(victim); err != nil {
 		t.setBlockState(victim, filled)
 		return err

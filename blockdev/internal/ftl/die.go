@@ -47,7 +47,7 @@ func (t *Table) open(d *die, s *stream) {
 	t.pooled--
 	b := &t.blocks[index]
 	s.Next, s.End = t.Span(index)
-	// Relocation has no room to spare for damaged wordlines, so it looks first.
+	// Relocation has no room to spare for damaged wordlines, so it checks that an unused block is really erased.
 	for w := s.Next; s == &d.relocation && w < s.End && !b.programmed; w++ {
 		b.programmed = !t.chip.Erased(w)
 	}

@@ -2,12 +2,12 @@ package ftl
 
 // journal is what the table tracks between checkpoints.
 type journal struct {
-	// epoch counts the checkpoints begun. Those so far point to no wordline born in this epoch.
+	// epoch counts the checkpoints begun. No checkpoint so far points to a wordline born in this epoch.
 	epoch uint32
 
-	holding   []Place // went stale in this epoch
+	heldNow   []Place // went stale in this epoch
 	releasing []Place // went stale before the checkpoint under way
-	// heldReusable counts those in holding that have a write left, and heldCold the cold ones among them.
+	// heldReusable counts the wordlines in heldNow that have a write left, and heldCold the cold ones among them.
 	heldReusable, heldCold int
 
 	changedPages  set // of the block map
@@ -27,7 +27,7 @@ func (t *Table) checkpointed(w Place) bool { return t.wordlines[w].born != t.epo
 
 func (t *Table) hold(w Place) {
 	t.setState(w, held)
-	t.holding = append(t.holding, w)
+	t.heldNow = append(t.heldNow, w)
 	if !t.canReuse(w) {
 		return
 	}
@@ -42,8 +42,8 @@ func (t *Table) hold(w Place) {
 func (t *Table) BeginCheckpoint(page, block func(index int, record []byte)) {
 	t.changedPages.drain(func(index int) { page(index, t.pageRecord(index)) })
 	t.changedBlocks.drain(func(index int) { block(index, t.blockRecord(index)) })
-	t.releasing = append(t.releasing, t.holding...)
-	t.holding, t.heldReusable, t.heldCold = t.holding[:0], 0, 0
+	t.releasing = append(t.releasing, t.heldNow...)
+	t.heldNow, t.heldReusable, t.heldCold = t.heldNow[:0], 0, 0
 	t.epoch++
 }
 

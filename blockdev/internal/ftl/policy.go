@@ -28,7 +28,7 @@ func policies() []policy {
 func costBenefit(t *Table, b *eraseBlock) float64 {
 	age := float64(t.clock-b.lostAt) + 1
 	if b.live == 0 {
-		return age // costs nothing, so it beats every block with data
+		return age // an empty block costs nothing, so it beats every block with data
 	}
 	gain := float64(int32(t.perBlock)-b.live) / float64(b.live)
 	return -1 / (gain * gain * age) // in the order of gain × √age

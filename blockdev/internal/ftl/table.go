@@ -29,7 +29,7 @@ type wordline struct {
 	owner uint32 // the logical block, while live
 	born  uint32 // the epoch in which it went live
 	state wordlineState
-	// generation counts programs since the erase. Damage raises it to the code's last.
+	// generation counts programs since the erase. Damage raises it to the code's last write, so that no more follow.
 	generation uint8
 	low, high  uint8
 }
@@ -51,9 +51,9 @@ type eraseBlock struct {
 	state                blockState
 	programmed           bool // it needs an erase before it can be filled
 	temperature          temperature
-	queued               [temperatures]bool // it is in those reuse queues of its die
-	unranked, parked     bool               // it is in those lists of its die
-	worn                 bool               // the chip has said so
+	queued               [temperatures]bool // whether it is in each of its die's reuse queues
+	unranked, parked     bool               // whether it is in its die's lists of the same names
+	worn                 bool               // the chip has said that the next erase would wear it out
 }
 
 // Table is the state of placement: where each block is, and what each wordline can still take.

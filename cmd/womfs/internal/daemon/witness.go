@@ -41,7 +41,7 @@ func StartWitness(args ...string) (*Witness, error) {
 // Dismiss ends the witness with nothing to report. It must not be deferred, or a panic would call it.
 func (w *Witness) Dismiss() {
 	if w != nil {
-		_, _ = w.input.Write([]byte{farewell}) // one that has gone does not need telling
+		_, _ = w.input.Write([]byte{farewell}) // a witness that has gone does not need telling
 	}
 }
 

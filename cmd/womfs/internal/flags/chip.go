@@ -106,7 +106,7 @@ func (f *Chip) vary(points []point, data int64) []point {
 // fillUnlessSized replaces the default size with one that just holds the data.
 func (f *Chip) fillUnlessSized() {
 	if !f.size.given && !f.rawSize.given && !f.fill.given {
-		_ = f.fill.Set("100") // a valid one
+		_ = f.fill.Set("100") // 100 always parses
 	}
 }
 

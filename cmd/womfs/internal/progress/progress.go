@@ -37,7 +37,7 @@ type display struct {
 	mu      sync.Mutex
 	shown   time.Time
 	written int64
-	windows [2]moment // the starts of the last and of this one
+	windows [2]moment // the starts of the last window and of the current one
 	large   bool
 }
 
