@@ -3,13 +3,20 @@ package fs
 import (
 	"errors"
 
+	"github.com/womfs/womfs/fs/internal/fsck"
 	"github.com/womfs/womfs/fs/internal/volume"
 )
 
-// Finding is something that [Check] has to say. Path is the file that it affects,
-// from the volume's root, or empty. Notice marks what needs no repair: an unclean
-// stop, a mended block, or a loss that an earlier repair reported.
-type Finding = volume.Finding
+// Finding is something that [Check] has to say.
+type Finding struct {
+	// Path is the file that it affects, from the volume's root, or empty.
+	Path string
+	// Text says what was found.
+	Text string
+	// Notice marks what needs no repair: an unclean stop, a mended
+	// block, or a loss that an earlier repair reported.
+	Notice bool
+}
 
 // Check checks the namespace, link counts, extents and block map of a volume
 // that is not mounted, and the states, balance and checksum of its cells.
@@ -23,6 +30,9 @@ func Check(dir string, repair bool) (findings []Finding, err error) {
 	if err != nil {
 		return nil, err
 	}
-	findings, err = v.Check(repair)
+	found, err := fsck.Check(v, repair)
+	for _, f := range found {
+		findings = append(findings, Finding(f))
+	}
 	return findings, errors.Join(err, v.Close())
 }

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math/bits"
+
+	"github.com/womfs/womfs/meta"
 )
 
 // pageWords is how much of the bitmap makes one record.
@@ -27,6 +29,11 @@ func NewAllocator(blocks int64) *Allocator {
 
 // Blocks returns the number of blocks in all, and of free ones.
 func (a *Allocator) Blocks() (all, free int64) { return a.blocks, a.free }
+
+// InRange reports whether a stored extent is not empty, and lies within its window and the device.
+func (a *Allocator) InRange(e meta.Extent) bool {
+	return e.Count > 0 && int(e.Offset)+int(e.Count) <= meta.WindowBlocks && int64(e.Start)+int64(e.Count) <= a.blocks
+}
 
 // Used reports whether a block is allocated.
 func (a *Allocator) Used(block int64) bool { return a.words[block/64]&(1<<(block%64)) != 0 }

@@ -1,14 +1,11 @@
-package volume
+package volume_test
 
 import (
 	"path/filepath"
-	"slices"
-	"sync"
 	"testing"
-	"testing/synctest"
-	"time"
 
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/fs/internal/volume"
 )
 
 // gated is an image whose syncs each wait to be let through, once it has its channels.
@@ -31,9 +28,9 @@ func TestSyncsThatWaitTogetherShareOneCheckpoint(t *testing.T) {
 	medium := &gated{leftover: make([]byte, header.Geometry.ImageBytes())}
 	chip, err := nand.New(header.Geometry, medium)
 	must(t, err)
-	v, err := create(chip, header, filepath.Join(scratchDir(t), metaName))
+	v, err := volume.CreateOn(chip, header, filepath.Join(scratchDir(t), volume.MetaName))
 	must(t, err)
-	file := mustMake(t, v, Root, "file", fileMode, []byte("first"))
+	file := mustMake(t, v, volume.Root, "file", fileMode, []byte("first"))
 	must(t, v.Sync())
 	medium.arrived, medium.proceed = make(chan struct{}), make(chan struct{})
 	synced := make(chan error, jobs)
@@ -65,33 +62,4 @@ func TestSyncsThatWaitTogetherShareOneCheckpoint(t *testing.T) {
 	}
 	medium.arrived = nil
 	must(t, v.Close())
-}
-
-func TestACheckpointWaitsOnlyForTheSyncsThatItExpects(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		var c crowd
-		var mu sync.Mutex
-		const apart = longestGathering / 10
-		// waited is how long the first of some syncs waits, if more come during its checkpoint.
-		waited := func(syncs, more int) time.Duration {
-			mu.Lock()
-			defer mu.Unlock()
-			start := time.Now()
-			for i := 1; i < syncs; i++ {
-				time.AfterFunc(time.Duration(i)*apart, func() { mu.Lock(); c.join(); mu.Unlock() })
-			}
-			c.join()
-			c.gather(&mu)
-			for c.captured(); more > 0; more-- {
-				c.join()
-			}
-			c.ended(time.Second)
-			return time.Since(start)
-		}
-		// Alone; joined by three; the fourth is back; all four; the others have stopped; alone.
-		got := []time.Duration{waited(1, 0), waited(1, 3), waited(1, 0), waited(4, 0), waited(1, 0), waited(1, 0)}
-		if want := []time.Duration{0, 0, 0, 3 * apart, longestGathering, 0}; !slices.Equal(got, want) {
-			t.Errorf("got %v, want %v", got, want)
-		}
-	})
 }

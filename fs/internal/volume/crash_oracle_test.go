@@ -1,4 +1,4 @@
-package volume
+package volume_test
 
 import (
 	"bytes"
@@ -9,36 +9,43 @@ import (
 	"slices"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/fs/internal/volume"
 	"github.com/womfs/womfs/meta"
 )
+
+// fileBlock is one block of a file.
+type fileBlock struct {
+	inode uint64
+	block int64
+}
 
 // tree is the files of the root directory at one moment. Its data is never changed in place.
 type tree struct {
 	names map[string]uint64
 	data  map[uint64][]byte
 	// unknown has the blocks that gave EIO, and any others that the oracle is to pass over.
-	unknown map[owner]bool
+	unknown map[fileBlock]bool
 }
 
-func newTree() tree { return tree{map[string]uint64{}, map[uint64][]byte{}, map[owner]bool{}} }
+func newTree() tree { return tree{map[string]uint64{}, map[uint64][]byte{}, map[fileBlock]bool{}} }
 
 func (t tree) clone() tree { return tree{names: maps.Clone(t.names), data: maps.Clone(t.data)} }
 
-func readTree(v *Volume) (tree, error) {
+func readTree(v *volume.Volume) (tree, error) {
 	t := newTree()
-	err := v.List(Root, dotDotCookie, math.MaxUint64, func(e meta.Entry, _ func() (Stat, error)) bool {
+	err := v.List(volume.Root, volume.DotDotCookie, math.MaxUint64, func(e meta.Entry, _ func() (volume.Stat, error)) bool {
 		t.names[e.Name] = e.Inode
 		return true
 	})
 	for _, number := range t.names {
-		in, lookErr := v.lookUpFile(number)
+		size, lookErr := v.FileSize(number)
 		if lookErr != nil {
 			return t, lookErr
 		}
-		t.data[number] = make([]byte, in.Size)
-		for block, part := range slices.Collect(slices.Chunk(t.data[number], BlockSize)) {
-			if _, readErr := v.Read(number, part, int64(block)*BlockSize); errors.Is(readErr, blockdev.ErrDamaged) {
-				t.unknown[owner{number, int64(block)}] = true
+		t.data[number] = make([]byte, size)
+		for block, part := range slices.Collect(slices.Chunk(t.data[number], volume.BlockSize)) {
+			if _, readErr := v.Read(number, part, int64(block)*volume.BlockSize); errors.Is(readErr, blockdev.ErrDamaged) {
+				t.unknown[fileBlock{number, int64(block)}] = true
 			} else {
 				err = errors.Join(err, readErr)
 			}
@@ -48,7 +55,7 @@ func readTree(v *Volume) (tree, error) {
 }
 
 // readWholeTree is readTree where nothing may be damaged.
-func readWholeTree(v *Volume) (tree, error) {
+func readWholeTree(v *volume.Volume) (tree, error) {
 	t, err := readTree(v)
 	if err == nil && len(t.unknown) > 0 {
 		err = fmt.Errorf("these blocks give EIO: %v", t.unknown)
@@ -94,7 +101,7 @@ func (h history) explainsData(got tree) error {
 			}
 		}
 		for i, bits := range matched {
-			if bits != 0xFF && !got.unknown[owner{number, int64(i / BlockSize)}] {
+			if bits != 0xFF && !got.unknown[fileBlock{number, int64(i / volume.BlockSize)}] {
 				return fmt.Errorf("byte %d of inode %d holds bits that it never held", i, number)
 			}
 		}
@@ -105,15 +112,15 @@ func (h history) explainsData(got tree) error {
 // hasWhole returns nil if each block is all that its file held there at one moment.
 func (h history) hasWhole(got tree) error {
 	for number, data := range got.data {
-		for at := 0; at < len(data); at += BlockSize {
-			block := data[at:min(at+BlockSize, len(data))]
+		for at := 0; at < len(data); at += volume.BlockSize {
+			block := data[at:min(at+volume.BlockSize, len(data))]
 			held := func(moment tree) bool {
 				version, padded := moment.data[number], make([]byte, len(block))
 				copy(padded, version[min(at, len(version)):])
 				return bytes.Equal(padded, block)
 			}
 			if !slices.ContainsFunc(h, held) {
-				return fmt.Errorf("block %d of inode %d is torn", at/BlockSize, number)
+				return fmt.Errorf("block %d of inode %d is torn", at/volume.BlockSize, number)
 			}
 		}
 	}

@@ -1,4 +1,4 @@
-package volume
+package volume_test
 
 import (
 	"bytes"
@@ -13,6 +13,7 @@ import (
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/blockdev/wear"
+	"github.com/womfs/womfs/fs/internal/volume"
 	"github.com/womfs/womfs/meta"
 )
 
@@ -65,9 +66,9 @@ func runCrashes(t *testing.T, s setup, seed uint64, flaw flaw) *crashRun {
 	}
 	image := make([]byte, r.header.Geometry.ImageBytes())
 	var err error
-	r.config, err = deviceConfig(r.header, blockdev.Policy{})
+	r.config, err = volume.DeviceConfig(r.header)
 	must(t, err)
-	r.volume, err = create(r.chip(leftover(image)), r.header, r.live)
+	r.volume, err = volume.CreateOn(r.chip(leftover(image)), r.header, r.live)
 	must(t, err)
 	r.age(r.header.Capacity)
 	must(t, r.volume.Close())
@@ -83,10 +84,10 @@ func runCrashes(t *testing.T, s setup, seed uint64, flaw flaw) *crashRun {
 			medium = crashableDisk{r.medium}
 		}
 		r.freeze()
-		v, err := open(r.chip(medium), r.header, r.live, Options{Policy: s.policy, Models: Models{Wear: s.wear}})
+		v, err := volume.OpenOn(r.chip(medium), r.header, r.live, volume.Options{Policy: s.policy, Models: volume.Models{Wear: s.wear}})
 		must(t, err)
 		r.resume(v)
-		for i := 0; i < operations && r.broken == nil && !v.wornOut; i++ {
+		for i := 0; i < operations && r.broken == nil && !v.WornOut(); i++ {
 			r.operate()
 			r.cut(false)
 		}
@@ -95,7 +96,7 @@ func runCrashes(t *testing.T, s setup, seed uint64, flaw flaw) *crashRun {
 			image = r.medium.cut(nil, r.random)
 			cache[0]++
 		}
-		must(t, errors.Join(v.store.Close(), v.device.Close()))
+		must(t, errors.Join(v.Store().Close(), v.Device().Close()))
 	}
 	must(t, r.frozen.Close())
 	return r
@@ -160,14 +161,11 @@ func (r *crashRun) kill() error {
 
 // examine recovers what a crash left, and holds it to the promises.
 func (r *crashRun) examine(chip *nand.Chip) error {
-	v, err := pair(chip, r.header, r.frozen, Options{ReadOnly: true})
-	if err == nil {
-		err = v.restore(r.config)
-	}
+	v, err := volume.Recover(chip, r.header, r.frozen, r.config)
 	if err != nil {
 		return err
 	}
-	r.torn += v.device.Stats().Recovery.TornWordlines
+	r.torn += v.Device().Stats().Recovery.TornWordlines
 	found, err := problems(v, false)
 	if err == nil && len(found) > 0 {
 		err = fmt.Errorf("fsck: %v", found)
@@ -176,7 +174,7 @@ func (r *crashRun) examine(chip *nand.Chip) error {
 	if r.atomic {
 		err = errors.Join(err, r.history.hasWhole(got))
 	}
-	return errors.Join(err, readErr, r.history.explains(got), v.device.Close())
+	return errors.Join(err, readErr, r.history.explains(got), v.Device().Close())
 }
 
 func TestAPowerCutAtEveryStep(t *testing.T) {

@@ -1,4 +1,4 @@
-package volume
+package volume_test
 
 import (
 	"errors"
@@ -12,9 +12,10 @@ import (
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/blockdev/wear"
+	"github.com/womfs/womfs/fs/internal/volume"
 )
 
-const maxTestFile = 5 * BlockSize
+const maxTestFile = 5 * volume.BlockSize
 
 // setup is a code and a policy to crash and to damage.
 type setup struct {
@@ -66,26 +67,26 @@ func setups() []setup {
 type workload struct {
 	t       *testing.T
 	random  *rand.Rand
-	volume  *Volume
+	volume  *volume.Volume
 	history history
 }
 
 // age uses up most wordlines of a new volume, so that what follows soon meets garbage collection.
 func (w *workload) age(capacity int64) {
 	v := w.volume
-	aged := mustMake(w.t, v, Root, "aged", fileMode, nil)
+	aged := mustMake(w.t, v, volume.Root, "aged", fileMode, nil)
 	for range 300 {
 		_, err := v.Write(aged, []byte{byte(w.random.Uint32())}, w.random.Int64N(capacity))
 		must(w.t, err)
 	}
-	must(w.t, errors.Join(v.Remove(Root, "aged"), v.Forget(aged, 1), v.ResetStats()))
+	must(w.t, errors.Join(v.Remove(volume.Root, "aged"), v.Forget(aged, 1), v.ResetStats()))
 	w.history = history{newTree()}
 }
 
 // resume goes on with a volume that has just been opened.
-func (w *workload) resume(v *Volume) {
+func (w *workload) resume(v *volume.Volume) {
 	recovered, err := readWholeTree(v)
-	must(w.t, errors.Join(err, v.sweepOrphans(), v.checkpoint(always)))
+	must(w.t, errors.Join(err, v.SweepOrphans(), v.ForcedCheckpoint()))
 	w.volume, w.history = v, history{recovered}
 }
 
@@ -95,7 +96,7 @@ func (w *workload) operate() {
 	if errors.Is(err, syscall.ENOSPC) {
 		w.t.Fatal("the files should fill the volume and no more")
 	}
-	if !errors.Is(err, syscall.EROFS) || !w.volume.wornOut {
+	if !errors.Is(err, syscall.EROFS) || !w.volume.WornOut() {
 		must(w.t, err)
 	}
 }
@@ -116,8 +117,8 @@ func (w *workload) attempt() (err error) {
 	}
 	switch n := w.random.IntN(100); {
 	case !exists:
-		next.names[name], next.data[v.record.NextInode] = v.record.NextInode, nil
-		_, err = v.Make(Root, name, Node{Mode: fileMode})
+		next.names[name], next.data[v.NextInode()] = v.NextInode(), nil
+		_, err = v.Make(volume.Root, name, volume.Node{Mode: fileMode})
 	case n < 72:
 		part := resized(max(len(next.data[number]), offset+length))[offset:][:length]
 		for i := range part {
@@ -135,10 +136,10 @@ func (w *workload) attempt() (err error) {
 		replaced := next.names[other]
 		next.names[other] = number
 		delete(next.names, name)
-		err = errors.Join(v.Rename(Root, name, Root, other, 0), v.Forget(replaced, 1))
+		err = errors.Join(v.Rename(volume.Root, name, volume.Root, other, 0), v.Forget(replaced, 1))
 	case n < 89:
 		delete(next.names, name)
-		err = errors.Join(v.Remove(Root, name), v.Forget(number, 1))
+		err = errors.Join(v.Remove(volume.Root, name), v.Forget(number, 1))
 	default:
 		err = v.Sync()
 		if err == nil {

@@ -1,4 +1,4 @@
-package volume
+package volume_test
 
 import (
 	"errors"
@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/fs/internal/fsck"
+	"github.com/womfs/womfs/fs/internal/volume"
 	"github.com/womfs/womfs/internal/host"
 )
 
@@ -42,10 +44,10 @@ func newSpecimen(t *testing.T, s setup, seed uint64) *specimen {
 		dir:      filepath.Join(scratchDir(t), "vol"), moments: map[nand.Stamp]history{}, atomic: s.policy.Atomic,
 	}
 	header := s.header(t)
-	must(t, Format(p.dir, header))
+	must(t, volume.Format(p.dir, header))
 	p.host = host.With(sameBoot{})
 	var err error
-	p.volume, err = p.open(Options{})
+	p.volume, err = p.open(volume.Options{})
 	must(t, err)
 	p.age(header.Capacity)
 	must(t, p.volume.Close())
@@ -79,13 +81,13 @@ func (p *specimen) lay(files snapshot, killed bool) {
 	}
 }
 
-func (p *specimen) open(options Options) (*Volume, error) {
+func (p *specimen) open(options volume.Options) (*volume.Volume, error) {
 	options.Host = p.host
 	return tryOpen(p.dir, options)
 }
 
 func (p *specimen) noteMoment() {
-	stamp := p.volume.stamper.image.Committed
+	stamp := p.volume.Committed()
 	if _, noted := p.moments[stamp]; !noted {
 		p.moments[stamp] = p.history[max(len(p.history)-2, 0):] // a write can take a checkpoint half way
 	}
@@ -94,16 +96,16 @@ func (p *specimen) noteMoment() {
 // live mounts a state and works on it. It returns a crash in the middle, then a crash or an unmount.
 func (p *specimen) live(from state, s setup) (states []state) {
 	p.lay(from.files, true)
-	v, err := p.open(Options{Policy: s.policy})
+	v, err := p.open(volume.Options{Policy: s.policy})
 	must(p.t, err)
 	p.resume(v)
 	for range 2 {
 		for range 5 + p.random.IntN(25) {
 			p.noteMoment()
-			before := v.stamper.image.Committed.Number
+			before := v.Committed().Number
 			p.operate()
 			p.noteMoment()
-			for n := before + 1; n < v.stamper.image.Committed.Number; n++ {
+			for n := before + 1; n < v.Committed().Number; n++ {
 				p.moments[nand.Stamp{Number: n}] = p.history[max(len(p.history)-2, 0):] // its tag is gone
 			}
 		}
@@ -160,9 +162,9 @@ func (p *specimen) spoil(index int) (files snapshot, did string) {
 		name = pick(other)
 		files[name], did = other[name], "put back another "+name
 	default:
-		image := files[ImageName]
-		files, did = maps.Clone(other), "put back another "+metaName
-		files[ImageName] = image
+		image := files[volume.ImageName]
+		files, did = maps.Clone(other), "put back another "+volume.MetaName
+		files[volume.ImageName] = image
 	}
 	return files, did
 }
@@ -197,9 +199,9 @@ func (p *specimen) try() (outcome, error) {
 }
 
 func (p *specimen) judge(files snapshot, want history) (outcome, error) {
-	v, refusal := p.open(Options{ReadOnly: p.random.IntN(3) == 0})
+	v, refusal := p.open(volume.Options{ReadOnly: p.random.IntN(3) == 0})
 	if refusal == nil {
-		findings, err := v.Check(false)
+		findings, err := fsck.Check(v, false)
 		result, broken := compare(v, want, findings)
 		return result, errors.Join(err, broken, v.Close())
 	}
@@ -216,12 +218,12 @@ func (p *specimen) judge(files snapshot, want history) (outcome, error) {
 	if !strings.Contains(refusal.Error(), "--repair") {
 		return refused, nil
 	}
-	v, err := p.open(Options{Salvage: true})
+	v, err := p.open(volume.Options{Salvage: true})
 	if err != nil {
 		return salvaged, err
 	}
-	stamp, _ := v.store.Stamp()
-	findings, err := v.Check(true)
+	stamp, _ := v.Store().Stamp()
+	findings, err := fsck.Check(v, true)
 	err = errors.Join(err, v.Close())
 	if err != nil {
 		return salvaged, err
@@ -233,7 +235,7 @@ func (p *specimen) judge(files snapshot, want history) (outcome, error) {
 			return salvaged, fmt.Errorf("there was never a checkpoint %+v", stamp)
 		}
 	}
-	v, err = p.open(Options{ReadOnly: true})
+	v, err = p.open(volume.Options{ReadOnly: true})
 	if err != nil {
 		return salvaged, err
 	}
@@ -246,12 +248,12 @@ func (p *specimen) judge(files snapshot, want history) (outcome, error) {
 }
 
 // compare reads every block. One that gives EIO, or that recovery has changed, must be named in the findings.
-func compare(v *Volume, want history, findings []Finding) (outcome, error) {
+func compare(v *volume.Volume, want history, findings []fsck.Finding) (outcome, error) {
 	got, err := readTree(v)
 	if err != nil {
 		return "", err
 	}
-	lost, mended := map[owner]bool{}, maps.Clone(got.unknown)
+	lost, mended := map[fileBlock]bool{}, maps.Clone(got.unknown)
 	for _, f := range findings {
 		list, _, _ := strings.Cut(f.Text, ":")
 		number, named := got.names[strings.TrimPrefix(f.Path, "/")]
@@ -260,13 +262,13 @@ func compare(v *Volume, want history, findings []Finding) (outcome, error) {
 			block, _ := strconv.ParseInt(text, 10, 64)
 			blocks = append(blocks, block)
 		}
-		for block := range int64(maxTestFile / BlockSize) {
+		for block := range int64(maxTestFile / volume.BlockSize) {
 			switch {
 			case !named || len(blocks) == 0:
 			case strings.Contains(f.Text, "mended") && slices.Contains(blocks, block):
-				mended[owner{number, block}] = true
+				mended[fileBlock{number, block}] = true
 			case strings.Contains(f.Text, "EIO") && blocks[0] <= block && block <= blocks[len(blocks)-1]:
-				lost[owner{number, block}] = true
+				lost[fileBlock{number, block}] = true
 			}
 		}
 	}

@@ -60,7 +60,7 @@ func prepare(folder *os.File, header nand.Header) error {
 	}
 	unfinished := slices.Contains(names, unfinishedName)
 	for _, name := range names {
-		if name != "lost+found" && (!unfinished || name != unfinishedName && name != metaName) {
+		if name != "lost+found" && (!unfinished || name != unfinishedName && name != MetaName) {
 			return fmt.Errorf("%s is not empty (it has %q); choose a new or empty directory", dir, name)
 		}
 	}
@@ -89,7 +89,7 @@ func build(dir string, header nand.Header) error {
 	if err != nil {
 		return err
 	}
-	v, err := create(chip, header, filepath.Join(dir, metaName))
+	v, err := create(chip, header, filepath.Join(dir, MetaName))
 	if err != nil {
 		return errors.Join(err, chip.Close())
 	}
@@ -125,7 +125,7 @@ func create(chip *nand.Chip, header nand.Header, metaDir string) (*Volume, error
 }
 
 func removeUnfinished(dir string) error {
-	return errors.Join(os.RemoveAll(filepath.Join(dir, metaName)), os.RemoveAll(filepath.Join(dir, unfinishedName)))
+	return errors.Join(os.RemoveAll(filepath.Join(dir, MetaName)), os.RemoveAll(filepath.Join(dir, unfinishedName)))
 }
 
 func syncParent(dir string) error {

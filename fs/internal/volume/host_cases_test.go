@@ -1,4 +1,4 @@
-package volume
+package volume_test
 
 import (
 	"bytes"
@@ -13,6 +13,8 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/fs/internal/fsck"
+	"github.com/womfs/womfs/fs/internal/volume"
 	"github.com/womfs/womfs/internal/host"
 	"github.com/womfs/womfs/internal/host/twin"
 )
@@ -23,9 +25,9 @@ func noise(seed byte, n int) []byte {
 	return data
 }
 
-func openOn(t *testing.T, on *twin.Twin, dir string, readOnly bool) *Volume {
+func openOn(t *testing.T, on *twin.Twin, dir string, readOnly bool) *volume.Volume {
 	t.Helper()
-	v, err := tryOpen(dir, Options{Host: on.Host(), ReadOnly: readOnly})
+	v, err := tryOpen(dir, volume.Options{Host: on.Host(), ReadOnly: readOnly})
 	must(t, err)
 	must(t, v.Start())
 	return v
@@ -37,12 +39,12 @@ func TestAMountAfterAFailedSyncTrustsNoPageInTheCacheAlone(t *testing.T) {
 	for seed := range uint64(8) {
 		dir, v := newSmallVolume(t)
 		must(t, v.Close())
-		on, old := twin.New(seed), noise(1, blocks*BlockSize)
+		on, old := twin.New(seed), noise(1, blocks*volume.BlockSize)
 		v = openOn(t, on, dir, false)
-		file := mustMake(t, v, Root, "file", fileMode, old)
+		file := mustMake(t, v, volume.Root, "file", fileMode, old)
 		must(t, v.Sync())
 		for block := range int64(blocks) {
-			_, err := v.Write(file, []byte{^old[block*BlockSize]}, block*BlockSize)
+			_, err := v.Write(file, []byte{^old[block*volume.BlockSize]}, block*volume.BlockSize)
 			must(t, err)
 		}
 		on.Fail(twin.Fault{Call: twin.Sync, N: 1 + int(seed%2), Course: twin.Once}) // the image's, or the log's
@@ -67,7 +69,7 @@ func TestAMountAfterAFailedSyncTrustsNoPageInTheCacheAlone(t *testing.T) {
 		kept, err := readWholeTree(v)
 		must(t, errors.Join(err, v.Close()))
 		for at, b := range kept.data[file] {
-			if b != shown.data[file][at] || b != old[at] && at%BlockSize != 0 {
+			if b != shown.data[file][at] || b != old[at] && at%volume.BlockSize != 0 {
 				t.Fatalf("seed %d: byte %d has changed", seed, at)
 			}
 		}
@@ -75,13 +77,13 @@ func TestAMountAfterAFailedSyncTrustsNoPageInTheCacheAlone(t *testing.T) {
 }
 
 // blocksOn lists the blocks of a file whose wordlines touch a page of the image.
-func blocksOn(t *testing.T, v *Volume, file uint64, blocks, page int64) map[owner]bool {
-	on, g := map[owner]bool{}, v.chip.Geometry()
+func blocksOn(t *testing.T, v *volume.Volume, file uint64, blocks, page int64) map[fileBlock]bool {
+	on, g := map[fileBlock]bool{}, v.Chip().Geometry()
 	for block := range blocks {
 		line, err := v.Inspect(file, block)
 		must(t, err)
 		if line.ImageOffset < page+host.PageBytes() && page < line.ImageOffset+g.Offset(1)-g.Offset(0) {
-			on[owner{file, block}] = true
+			on[fileBlock{file, block}] = true
 		}
 	}
 	return on
@@ -89,12 +91,12 @@ func blocksOn(t *testing.T, v *Volume, file uint64, blocks, page int64) map[owne
 
 func TestABadBlockUnderAnyPageCostsOnlyItsWordlines(t *testing.T) {
 	t.Setenv("TMPDIR", scratchDir(t))
-	const blocks = maxTestFile / BlockSize
+	const blocks = maxTestFile / volume.BlockSize
 	dir, v := newSmallVolume(t)
-	data := noise(1, blocks*BlockSize)
-	file := mustMake(t, v, Root, "file", fileMode, data)
+	data := noise(1, blocks*volume.BlockSize)
+	file := mustMake(t, v, volume.Root, "file", fileMode, data)
 	must(t, v.Sync())
-	g, losses := v.chip.Geometry(), map[int64]map[owner]bool{}
+	g, losses := v.Chip().Geometry(), map[int64]map[fileBlock]bool{}
 	for page := int64(0); page < g.ImageBytes(); page += host.PageBytes() {
 		// Of the pages that were never used, a few will do.
 		if page < g.Offset(2*g.Wordlines()+1) || page >= g.ImageBytes()-3*host.PageBytes() {
@@ -112,11 +114,11 @@ func TestABadBlockUnderAnyPageCostsOnlyItsWordlines(t *testing.T) {
 		t.Run(fmt.Sprint(page), func(t *testing.T) {
 			states[page/host.PageBytes()%2].write(t, dir)
 			on := twin.New(1)
-			on.Spoil(filepath.Join(dir, ImageName), page)
+			on.Spoil(filepath.Join(dir, volume.ImageName), page)
 			for _, repair := range []bool{false, true, false} {
-				v, err := tryOpen(dir, Options{Host: on.Host(), ReadOnly: !repair})
+				v, err := tryOpen(dir, volume.Options{Host: on.Host(), ReadOnly: !repair})
 				must(t, err)
-				findings, err := v.Check(repair)
+				findings, err := fsck.Check(v, repair)
 				must(t, err)
 				_, err = compare(v, want, findings)
 				must(t, err)
@@ -142,12 +144,12 @@ func TestABadBlockUnderAnyPageCostsOnlyItsWordlines(t *testing.T) {
 
 func TestAHostThatReadsNothingHasNothingWrittenOff(t *testing.T) {
 	dir, v := newSmallVolume(t)
-	file := mustMake(t, v, Root, "file", fileMode, noise(1, 3*BlockSize))
+	file := mustMake(t, v, volume.Root, "file", fileMode, noise(1, 3*volume.BlockSize))
 	must(t, v.Close())
 	on := twin.New(1)
 	v = openOn(t, on, dir, false)
 	on.Fail(twin.Fault{Call: twin.Read, N: 1, Course: twin.Lasting})
-	if _, err := v.Check(true); err == nil || !strings.Contains(err.Error(), "check the host disk") {
+	if _, err := fsck.Check(v, true); err == nil || !strings.Contains(err.Error(), "check the host disk") {
 		t.Errorf("a repair: %v", err)
 	}
 	if v.Close() == nil || !on.Mend() {
@@ -156,39 +158,37 @@ func TestAHostThatReadsNothingHasNothingWrittenOff(t *testing.T) {
 	v = openOn(t, on, dir, true)
 	got, err := readWholeTree(v)
 	must(t, errors.Join(err, v.Close()))
-	if !bytes.Equal(got.data[file], noise(1, 3*BlockSize)) {
+	if !bytes.Equal(got.data[file], noise(1, 3*volume.BlockSize)) {
 		t.Error("the file is wrong")
 	}
 }
 
 func TestNoWayOfGrowingAFileShowsBlocksPastItsEnd(t *testing.T) {
-	const size, grown = BlockSize + 100, 5 * BlockSize
-	for way, grow := range map[string]func(v *Volume, file uint64) error{
-		"truncate":  func(v *Volume, file uint64) error { return v.Truncate(file, grown) },
-		"fallocate": func(v *Volume, file uint64) error { return v.Fallocate(file, 0, 0, grown) },
-		"zero range": func(v *Volume, file uint64) error {
+	const size, grown = volume.BlockSize + 100, 5 * volume.BlockSize
+	for way, grow := range map[string]func(v *volume.Volume, file uint64) error{
+		"truncate":  func(v *volume.Volume, file uint64) error { return v.Truncate(file, grown) },
+		"fallocate": func(v *volume.Volume, file uint64) error { return v.Fallocate(file, 0, 0, grown) },
+		"zero range": func(v *volume.Volume, file uint64) error {
 			return v.Fallocate(file, unix.FALLOC_FL_ZERO_RANGE, grown-1, 1)
 		},
-		"a write further on": func(v *Volume, file uint64) error {
+		"a write further on": func(v *volume.Volume, file uint64) error {
 			_, err := v.Write(file, []byte{0}, grown-1)
 			return err
 		},
-		"a write inside such a block": func(v *Volume, file uint64) error {
-			_, err := v.Write(file, []byte{0}, 3*BlockSize+9)
+		"a write inside such a block": func(v *volume.Volume, file uint64) error {
+			_, err := v.Write(file, []byte{0}, 3*volume.BlockSize+9)
 			return errors.Join(err, v.Truncate(file, grown))
 		},
-		"an append": func(v *Volume, file uint64) error {
-			_, err := v.Write(file, make([]byte, BlockSize), size)
+		"an append": func(v *volume.Volume, file uint64) error {
+			_, err := v.Write(file, make([]byte, volume.BlockSize), size)
 			return errors.Join(err, v.Truncate(file, grown))
 		},
 	} {
 		dir, v := newSmallVolume(t)
-		file := mustMake(t, v, Root, "file", fileMode, noise(1, size))
+		file := mustMake(t, v, volume.Root, "file", fileMode, noise(1, size))
 		// This is what a write leaves when a block fails after those beyond it are programmed.
-		in, err := v.lookUpFile(file)
-		must(t, err)
-		_, err = v.writeAt(nil, in, noise(2, 3*BlockSize), 2*BlockSize)
-		must(t, errors.Join(err, v.checkpoint(always)))
+		err := v.WriteBlocks(file, noise(2, 3*volume.BlockSize), 2*volume.BlockSize)
+		must(t, errors.Join(err, v.ForcedCheckpoint()))
 		crash(t, dir, v)
 		v = mustOpen(t, dir, false)
 		must(t, grow(v, file))
@@ -204,20 +204,20 @@ func TestNoWayOfGrowingAFileShowsBlocksPastItsEnd(t *testing.T) {
 func TestAMountThatDropsAtomicHasItsTearsMended(t *testing.T) {
 	dir, v := newSmallVolume(t)
 	must(t, v.Close())
-	v, err := tryOpen(dir, Options{Policy: blockdev.Policy{Atomic: true}})
+	v, err := tryOpen(dir, volume.Options{Policy: blockdev.Policy{Atomic: true}})
 	must(t, err)
-	file := mustMake(t, v, Root, "file", fileMode, noise(1, BlockSize))
+	file := mustMake(t, v, volume.Root, "file", fileMode, noise(1, volume.BlockSize))
 	must(t, v.Sync())
 	crash(t, dir, v)
 	v = mustOpen(t, dir, false)
-	_, err = v.Write(file, noise(2, BlockSize), 0)
+	_, err = v.Write(file, noise(2, volume.BlockSize), 0)
 	must(t, err)
 	interrupt(t, v, file, 0)
 	crash(t, dir, v)
 	v = mustOpen(t, dir, true)
 	got, err := readWholeTree(v)
 	must(t, err)
-	if v.Stats().Recovery.TornWordlines != 1 || !bytes.Equal(got.data[file], noise(2, BlockSize)) {
+	if v.Stats().Recovery.TornWordlines != 1 || !bytes.Equal(got.data[file], noise(2, volume.BlockSize)) {
 		t.Errorf("the file is wrong after %+v", v.Stats().Recovery)
 	}
 	must(t, v.Close())

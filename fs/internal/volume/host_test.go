@@ -1,4 +1,4 @@
-package volume
+package volume_test
 
 import (
 	"bytes"
@@ -15,6 +15,8 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/fs/internal/fsck"
+	"github.com/womfs/womfs/fs/internal/volume"
 	"github.com/womfs/womfs/internal/host/twin"
 )
 
@@ -36,8 +38,8 @@ type faultRun struct {
 func newFaultRun(t *testing.T, s setup, seed uint64) *faultRun {
 	r := &faultRun{t: t, setup: s, seed: seed, dir: filepath.Join(scratchDir(t), "vol")}
 	header := s.header(t)
-	must(t, Format(r.dir, header))
-	v, err := tryOpen(r.dir, Options{Policy: s.policy})
+	must(t, volume.Format(r.dir, header))
+	v, err := tryOpen(r.dir, volume.Options{Policy: s.policy})
 	must(t, err)
 	w := workload{t: t, random: rand.New(rand.NewPCG(seed, 8)), volume: v}
 	w.age(header.Capacity)
@@ -48,7 +50,7 @@ func newFaultRun(t *testing.T, s setup, seed uint64) *faultRun {
 	r.start = state{snap(t, r.dir), w.history[len(w.history)-1:]}
 	must(t, v.Close())
 	if r.migrates() {
-		r.start.files[ImageName] = inFormat2(r.start.files[ImageName], header.Geometry)
+		r.start.files[volume.ImageName] = inFormat2(r.start.files[volume.ImageName], header.Geometry)
 	}
 	return r
 }
@@ -64,16 +66,16 @@ func inFormat2(image storedFile, g nand.Geometry) storedFile {
 }
 
 // crash ends a volume as kill -9 would.
-func crash(t *testing.T, dir string, v *Volume) {
-	metaDir := filepath.Join(dir, metaName)
+func crash(t *testing.T, dir string, v *volume.Volume) {
+	metaDir := filepath.Join(dir, volume.MetaName)
 	files := snap(t, metaDir)
-	_ = v.store.Close() // all that it does is undone
-	must(t, errors.Join(v.device.Close(), v.lock.Close()))
+	_ = v.Store().Close() // all that it does is undone
+	must(t, errors.Join(v.Device().Close(), v.CloseLock()))
 	files.write(t, metaDir)
 }
 
-func (r *faultRun) mount(on *twin.Twin) (*Volume, error) {
-	v, err := tryOpen(r.dir, Options{Policy: r.setup.policy, Host: on.Host()})
+func (r *faultRun) mount(on *twin.Twin) (*volume.Volume, error) {
+	v, err := tryOpen(r.dir, volume.Options{Policy: r.setup.policy, Host: on.Host()})
 	if err != nil {
 		return nil, err
 	}
@@ -133,7 +135,7 @@ func (r *faultRun) try(fault twin.Fault) (result outcome, reached bool) {
 		return unopened, reached
 	}
 	must(t, err)
-	findings, err := v.Check(false)
+	findings, err := fsck.Check(v, false)
 	must(t, err)
 	result, err = compare(v, want, findings)
 	must(t, err)
@@ -151,7 +153,7 @@ func (r *faultRun) try(fault twin.Fault) (result outcome, reached bool) {
 		must(t, v.Close())
 	}
 	must(t, on.CutPower())
-	v, err = tryOpen(r.dir, Options{ReadOnly: true, Host: on.Host()})
+	v, err = tryOpen(r.dir, volume.Options{ReadOnly: true, Host: on.Host()})
 	must(t, err)
 	kept, err := readTree(v)
 	must(t, err)
@@ -171,7 +173,7 @@ func (r *faultRun) hasNoCopy(err error) bool {
 	if !errors.Is(err, syscall.EIO) {
 		return false
 	}
-	return strings.Contains(err.Error(), "/"+metaName+"/") || r.migrates() && strings.Contains(err.Error(), "cannot read the header")
+	return strings.Contains(err.Error(), "/"+volume.MetaName+"/") || r.migrates() && strings.Contains(err.Error(), "cannot read the header")
 }
 
 func (r *faultRun) migrates() bool { return r.seed%2 == 1 }

@@ -33,9 +33,10 @@ type Stat struct {
 
 func (in *inode) stat() Stat { return Stat{in.number, in.Attributes} }
 
-func isDir(mode uint32) bool { return mode&unix.S_IFMT == unix.S_IFDIR }
+// IsDir reports whether a mode, or the type of an entry, is a directory's.
+func IsDir(mode uint32) bool { return mode&unix.S_IFMT == unix.S_IFDIR }
 
-func (in *inode) isDir() bool { return isDir(in.Mode) }
+func (in *inode) isDir() bool { return IsDir(in.Mode) }
 
 func now() meta.Time {
 	t := time.Now()
@@ -100,7 +101,7 @@ func (v *Volume) file(number uint64) (*inode, error) {
 		err := v.store.Extents(number, func(_ uint64, window int64, extents []meta.Extent) {
 			loaded.Load(window, extents)
 			for _, e := range extents {
-				valid = valid && v.fits(e)
+				valid = valid && v.allocator.InRange(e)
 			}
 		})
 		if err != nil {
@@ -111,11 +112,6 @@ func (v *Volume) file(number uint64) (*inode, error) {
 	}
 	in.extents = loaded
 	return in, nil
-}
-
-func (v *Volume) fits(e meta.Extent) bool {
-	all, _ := v.allocator.Blocks()
-	return e.Count > 0 && int(e.Offset)+int(e.Count) <= meta.WindowBlocks && int64(e.Start)+int64(e.Count) <= all
 }
 
 // markDirty puts an inode in the next checkpoint.

@@ -25,9 +25,9 @@ func (v *Volume) noteMending(logical []int64) error {
 	if err != nil {
 		return err
 	}
-	names := paths{}
+	names := Paths{}
 	err = v.store.Names(func(e meta.Entry) bool {
-		if isDir(e.Type) || files[e.Inode] != nil {
+		if IsDir(e.Type) || files[e.Inode] != nil {
 			names[e.Inode] = e
 		}
 		return true
@@ -36,7 +36,7 @@ func (v *Volume) noteMending(logical []int64) error {
 		return err
 	}
 	for _, number := range slices.Sorted(maps.Keys(files)) {
-		v.options.Log.Warn(fmt.Sprintf("%q: %s", names.of(number), describeMended(files[number])))
+		v.options.Log.Warn(fmt.Sprintf("%q: %s", names.Of(number), DescribeMended(files[number])))
 		for _, block := range files[number] {
 			v.store.SetMended(number, block, true)
 		}
@@ -51,27 +51,12 @@ func (v *Volume) noteMending(logical []int64) error {
 	return nil
 }
 
-func describeMended(blocks []int64) string {
+// DescribeMended words the warning about the mended blocks of a file.
+func DescribeMended(blocks []int64) string {
 	which := "block"
 	if len(blocks) > 1 {
 		which = "blocks"
 	}
 	return fmt.Sprintf("%s %s: found torn after a crash, and mended; damage can pass for a tear, so check the data",
 		which, strings.ReplaceAll(strings.Trim(fmt.Sprint(blocks), "[]"), " ", ", "))
-}
-
-// checkMended names the files that any recovery has mended since the last repair.
-func (c *checker) checkMended() error {
-	files, err := c.store.Mended()
-	for _, number := range slices.Sorted(maps.Keys(files)) {
-		if c.stored[number] != nil {
-			c.findings = append(c.findings, Finding{Path: c.namedBy.of(number), Text: describeMended(files[number]) + "; --repair clears this notice", Notice: true})
-		}
-		for _, block := range files[number] {
-			if c.repair {
-				c.store.SetMended(number, block, false)
-			}
-		}
-	}
-	return err
 }

@@ -1,4 +1,4 @@
-package volume
+package volume_test
 
 import (
 	"bytes"
@@ -15,6 +15,8 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/fs/internal/fsck"
+	"github.com/womfs/womfs/fs/internal/volume"
 )
 
 func must(t testing.TB, err error) {
@@ -41,34 +43,34 @@ func smallHeader(t testing.TB, spec, update string, levels int) nand.Header {
 	code, err := blockdev.NewCode(spec, update, levels)
 	must(t, err)
 	g := nand.Geometry{Levels: levels, Blocks: 8, BlockCells: 4 * code.Cells(), WordlineCells: code.Cells()}
-	return nand.Header{Geometry: g, Capacity: 20 * BlockSize, Code: spec, Update: update}
+	return nand.Header{Geometry: g, Capacity: 20 * volume.BlockSize, Code: spec, Update: update}
 }
 
-func newSmallVolume(t *testing.T) (dir string, v *Volume) {
+func newSmallVolume(t *testing.T) (dir string, v *volume.Volume) {
 	t.Helper()
 	dir = filepath.Join(scratchDir(t), "vol")
-	must(t, Format(dir, smallHeader(t, "imbalance", "frontier", 16)))
+	must(t, volume.Format(dir, smallHeader(t, "imbalance", "frontier", 16)))
 	return dir, mustOpen(t, dir, false)
 }
 
-func tryOpen(dir string, options Options) (*Volume, error) {
-	lock, err := Lock(dir, options.ReadOnly)
+func tryOpen(dir string, options volume.Options) (*volume.Volume, error) {
+	lock, err := volume.Lock(dir, options.ReadOnly)
 	if err != nil {
 		return nil, err
 	}
-	return Open(dir, lock, options)
+	return volume.Open(dir, lock, options)
 }
 
-func mustOpen(t testing.TB, dir string, readOnly bool) *Volume {
+func mustOpen(t testing.TB, dir string, readOnly bool) *volume.Volume {
 	t.Helper()
-	v, err := tryOpen(dir, Options{ReadOnly: readOnly})
+	v, err := tryOpen(dir, volume.Options{ReadOnly: readOnly})
 	must(t, err)
 	return v
 }
 
-func mustMake(t testing.TB, v *Volume, dir uint64, name string, mode uint32, data []byte) uint64 {
+func mustMake(t testing.TB, v *volume.Volume, dir uint64, name string, mode uint32, data []byte) uint64 {
 	t.Helper()
-	st, err := v.Make(dir, name, Node{Mode: mode})
+	st, err := v.Make(dir, name, volume.Node{Mode: mode})
 	must(t, err)
 	if len(data) > 0 {
 		_, err = v.Write(st.Number, data, 0)
@@ -78,11 +80,11 @@ func mustMake(t testing.TB, v *Volume, dir uint64, name string, mode uint32, dat
 }
 
 // interrupt marks a block of a file as a kill in the middle of its program would.
-func interrupt(t testing.TB, v *Volume, file uint64, block int64) {
+func interrupt(t testing.TB, v *volume.Volume, file uint64, block int64) {
 	t.Helper()
 	line, err := v.Inspect(file, block)
 	must(t, err)
-	v.chip.Interrupt(line.EraseBlock*v.chip.Geometry().Wordlines() + line.Wordline)
+	v.Chip().Interrupt(line.EraseBlock*v.Chip().Geometry().Wordlines() + line.Wordline)
 }
 
 const (
@@ -90,9 +92,9 @@ const (
 	dirMode  = unix.S_IFDIR | 0o755
 )
 
-// problems returns what Check finds, without its notices.
-func problems(v *Volume, repair bool) (found []Finding, err error) {
-	findings, err := v.Check(repair)
+// problems returns what fsck finds, without its notices.
+func problems(v *volume.Volume, repair bool) (found []fsck.Finding, err error) {
+	findings, err := fsck.Check(v, repair)
 	for _, f := range findings {
 		if !f.Notice {
 			found = append(found, f)

@@ -31,12 +31,12 @@ func match(chip *nand.Chip, store *meta.Store) (s stamper, mismatch, err error) 
 		image.Committed = held
 	case held.Number < image.Committed.Number:
 		mismatch = fmt.Errorf("%s is older than %s (checkpoint %d against %d): it is from another copy, or damage has cost it commits",
-			metaName, ImageName, held.Number, image.Committed.Number)
+			MetaName, ImageName, held.Number, image.Committed.Number)
 	case held.Number > image.Begun.Number:
 		mismatch = fmt.Errorf("%s is older than %s (checkpoint %d against %d): it is from another copy, or the host has lost writes",
-			ImageName, metaName, image.Begun.Number, held.Number)
+			ImageName, MetaName, image.Begun.Number, held.Number)
 	default:
-		mismatch = fmt.Errorf("%s and %s come from two copies of the volume that were used apart (at checkpoint %d)", ImageName, metaName, held.Number)
+		mismatch = fmt.Errorf("%s and %s come from two copies of the volume that were used apart (at checkpoint %d)", ImageName, MetaName, held.Number)
 	}
 	// After a mismatch the image does not name the metadata's stamp, so a salvage that is cut short is refused again.
 	image.Begun.Number = max(image.Begun.Number, held.Number)

@@ -1,4 +1,4 @@
-package volume
+package volume_test
 
 import (
 	"bytes"
@@ -14,14 +14,16 @@ import (
 	"testing"
 
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/fs/internal/fsck"
+	"github.com/womfs/womfs/fs/internal/volume"
 )
 
 // cutEachStep opens a volume and runs work on it. Wherever the power could fail, it
 // has examine look at a directory as a few such cuts leave it. It returns how many steps there were.
-func cutEachStep(t *testing.T, dir string, options Options, work func(*Volume) error, examine func(left string)) (steps int) {
-	onFile, header, err := nand.Open(filepath.Join(dir, ImageName), true)
+func cutEachStep(t *testing.T, dir string, options volume.Options, work func(*volume.Volume) error, examine func(left string)) (steps int) {
+	onFile, header, err := nand.Open(filepath.Join(dir, volume.ImageName), true)
 	must(t, err)
-	image, err := os.ReadFile(filepath.Join(dir, ImageName))
+	image, err := os.ReadFile(filepath.Join(dir, volume.ImageName))
 	must(t, errors.Join(err, onFile.Close()))
 	oldSize := len(image) // before a migration adds the trailer
 	image = append(image, make([]byte, int(header.Geometry.ImageBytes())-oldSize)...)
@@ -36,9 +38,9 @@ func cutEachStep(t *testing.T, dir string, options Options, work func(*Volume) e
 			if len(bytes.TrimRight(cut, "\x00")) <= oldSize && random.IntN(2) == 0 {
 				cut = cut[:oldSize]
 			}
-			delete(files, ImageName)
+			delete(files, volume.ImageName)
 			if id := fmt.Sprint(crc32.ChecksumIEEE(cut), files); !seen[id] {
-				seen[id], files[ImageName] = true, storedFile{string(bytes.TrimRight(cut, "\x00")), int64(len(cut))}
+				seen[id], files[volume.ImageName] = true, storedFile{string(bytes.TrimRight(cut, "\x00")), int64(len(cut))}
 				files.write(t, left)
 				examine(left)
 			}
@@ -46,7 +48,7 @@ func cutEachStep(t *testing.T, dir string, options Options, work func(*Volume) e
 	}
 	chip, err := nand.New(header.Geometry, crashableDisk{medium})
 	must(t, err)
-	v, err := open(chip, header, filepath.Join(dir, metaName), options)
+	v, err := volume.OpenOn(chip, header, filepath.Join(dir, volume.MetaName), options)
 	must(t, err)
 	must(t, errors.Join(work(v), v.Close()))
 	return steps
@@ -64,8 +66,8 @@ func TestAPowerCutAtEveryStepOfTheMigration(t *testing.T) {
 			t.Fatalf("%v: %s", err, text)
 		}
 		dir := filepath.Join(home, "vol")
-		numbers := func(v *Volume) []byte {
-			st, err := v.Lookup(Root, "numbers")
+		numbers := func(v *volume.Volume) []byte {
+			st, err := v.Lookup(volume.Root, "numbers")
 			must(t, err)
 			data := make([]byte, st.Size)
 			_, err = v.Read(st.Number, data, 0)
@@ -78,15 +80,15 @@ func TestAPowerCutAtEveryStepOfTheMigration(t *testing.T) {
 		if !maps.Equal(snap(t, dir), before) {
 			t.Error("a read-only open changed the volume")
 		}
-		steps := cutEachStep(t, dir, Options{}, (*Volume).Start, func(left string) {
+		steps := cutEachStep(t, dir, volume.Options{}, (*volume.Volume).Start, func(left string) {
 			must(t, mustOpen(t, left, false).Close()) // which finishes the migration
 			v := mustOpen(t, left, true)
-			from, to := v.chip.Migration()
-			if from != to || v.chip.HeaderDamage() != nil {
-				t.Fatalf("%s: format %d, %v", kind, from, v.chip.HeaderDamage())
+			from, to := v.Chip().Migration()
+			if from != to || v.Chip().HeaderDamage() != nil {
+				t.Fatalf("%s: format %d, %v", kind, from, v.Chip().HeaderDamage())
 			}
-			if found, err := problems(v, false); err != nil || len(found) > 0 || !bytes.Equal(numbers(v), want) || v.stamper.image.Committed.Number == 0 {
-				t.Fatalf("%s: %v, %v, %+v", kind, found, err, v.stamper.image)
+			if found, err := problems(v, false); err != nil || len(found) > 0 || !bytes.Equal(numbers(v), want) || v.Committed().Number == 0 {
+				t.Fatalf("%s: %v, %v, %+v", kind, found, err, v.Committed())
 			}
 			must(t, v.Close())
 		})
@@ -99,23 +101,23 @@ func TestAPowerCutAtEveryStepOfTheMigration(t *testing.T) {
 func TestASalvageThatIsCutShortServesNoLaterBytes(t *testing.T) {
 	t.Setenv("TMPDIR", scratchDir(t))
 	dir, v := newSmallVolume(t)
-	file := mustMake(t, v, Root, "file", fileMode, []byte("old"))
+	file := mustMake(t, v, volume.Root, "file", fileMode, []byte("old"))
 	must(t, v.Sync())
 	files := snap(t, dir)
 	_, err := v.Write(file, []byte("new"), 0)
 	must(t, errors.Join(err, v.Sync())) // so the metadata is only one checkpoint behind
-	files[ImageName] = snap(t, dir)[ImageName]
+	files[volume.ImageName] = snap(t, dir)[volume.ImageName]
 	must(t, v.Close())
 	files.write(t, dir)
 	refusals, opened := 0, 0
-	cutEachStep(t, dir, Options{Salvage: true}, func(v *Volume) error { _, err := v.Check(true); return err }, func(left string) {
-		v, err := tryOpen(left, Options{ReadOnly: true})
+	cutEachStep(t, dir, volume.Options{Salvage: true}, func(v *volume.Volume) error { _, err := fsck.Check(v, true); return err }, func(left string) {
+		v, err := tryOpen(left, volume.Options{ReadOnly: true})
 		if err != nil && strings.Contains(err.Error(), "meta is older than nand.img") {
 			refusals++
 			return
 		}
 		must(t, err)
-		if got, err := readTree(v); err != nil || !got.unknown[owner{file, 0}] {
+		if got, err := readTree(v); err != nil || !got.unknown[fileBlock{file, 0}] {
 			t.Errorf("got %+v, %v", got, err)
 		}
 		opened++
@@ -129,7 +131,7 @@ func TestASalvageThatIsCutShortServesNoLaterBytes(t *testing.T) {
 func TestNoCrashHidesWhatRecoveryMended(t *testing.T) {
 	t.Setenv("TMPDIR", scratchDir(t))
 	dir, v := newSmallVolume(t)
-	file := mustMake(t, v, mustMake(t, v, Root, "dir", dirMode, nil), "file", fileMode, make([]byte, 3*BlockSize))
+	file := mustMake(t, v, mustMake(t, v, volume.Root, "dir", dirMode, nil), "file", fileMode, make([]byte, 3*volume.BlockSize))
 	must(t, v.Sync())
 	interrupt(t, v, file, 2)
 	files := snap(t, dir)
@@ -137,14 +139,14 @@ func TestNoCrashHidesWhatRecoveryMended(t *testing.T) {
 	files.write(t, dir)
 	named := func(dir string, repair bool) (named bool) {
 		v := mustOpen(t, dir, !repair)
-		findings, err := v.Check(repair)
+		findings, err := fsck.Check(v, repair)
 		must(t, errors.Join(err, v.Close()))
 		for _, f := range findings {
 			named = named || f.Notice && f.Path == "/dir/file" && strings.HasPrefix(f.Text, "block 2: found torn")
 		}
 		return named
 	}
-	cutEachStep(t, dir, Options{}, (*Volume).Start, func(left string) {
+	cutEachStep(t, dir, volume.Options{}, (*volume.Volume).Start, func(left string) {
 		if !named(left, false) {
 			t.Fatal("fsck does not name the file")
 		}
@@ -160,20 +162,20 @@ func TestStampsCostAnFsyncNoSyncOfItsOwn(t *testing.T) {
 	medium, syncs := newCrashable(make([]byte, header.Geometry.ImageBytes())), 0
 	chip, err := nand.New(header.Geometry, medium)
 	must(t, err)
-	v, err := create(chip, header, filepath.Join(scratchDir(t), metaName))
+	v, err := volume.CreateOn(chip, header, filepath.Join(scratchDir(t), volume.MetaName))
 	must(t, err)
-	must(t, v.checkpoint(always))
+	must(t, v.ForcedCheckpoint())
 	medium.step = func(synced bool) {
 		if synced {
 			syncs++
 		}
 	}
-	mustMake(t, v, Root, "file", fileMode, []byte("data"))
+	mustMake(t, v, volume.Root, "file", fileMode, []byte("data"))
 	must(t, v.Sync())
 	if syncs != 1 {
 		t.Errorf("an fsync synced the image %d times", syncs)
 	}
-	must(t, errors.Join(v.checkpoint(timed), v.checkpoint(timed)))
+	must(t, errors.Join(v.TimedCheckpoint(), v.TimedCheckpoint()))
 	if syncs != 2 || len(medium.unsynced) > 0 {
 		t.Errorf("an idle volume has %d sectors unsynced after %d syncs", len(medium.unsynced), syncs)
 	}

@@ -21,14 +21,14 @@ import (
 // What a volume's directory holds.
 const (
 	ImageName = "nand.img"
-	metaName  = "meta"
+	MetaName  = "meta"
 )
 
 // Options say how to open a volume.
 type Options struct {
 	// ReadOnly writes nothing. After a crash, recovery then happens in memory.
 	ReadOnly bool
-	// Salvage takes an image and metadata of different checkpoints, for Check to report and repair.
+	// Salvage takes an image and metadata of different checkpoints, for fsck to report and repair.
 	Salvage bool
 	Policy  blockdev.Policy
 	Models  Models
@@ -80,7 +80,7 @@ func Open(dir string, lock *os.File, options Options) (*Volume, error) {
 	if err != nil {
 		return nil, errors.Join(err, lock.Close())
 	}
-	v, err := open(chip, header, filepath.Join(dir, metaName), options)
+	v, err := open(chip, header, filepath.Join(dir, MetaName), options)
 	if err != nil {
 		return nil, errors.Join(err, chip.Close(), lock.Close())
 	}
@@ -124,10 +124,10 @@ func pair(chip *nand.Chip, header nand.Header, store *meta.Store, options Option
 	v = newVolume(chip, store, header, options)
 	v.record, err = store.Volume()
 	if err != nil {
-		return nil, fmt.Errorf("%s holds no volume record; restore it from a copy: %w", metaName, err)
+		return nil, fmt.Errorf("%s holds no volume record; restore it from a copy: %w", MetaName, err)
 	}
 	if v.record.ID != header.ID {
-		return nil, fmt.Errorf("%s belongs to another volume than the %s beside it; put back the pair that was made together", metaName, ImageName)
+		return nil, fmt.Errorf("%s belongs to another volume than the %s beside it; put back the pair that was made together", MetaName, ImageName)
 	}
 	v.stamper, v.mismatch, err = match(chip, store)
 	if err == nil && v.mismatch != nil && !options.Salvage {

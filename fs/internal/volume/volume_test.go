@@ -1,4 +1,4 @@
-package volume
+package volume_test
 
 import (
 	"errors"
@@ -12,6 +12,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/fs/internal/volume"
 	"github.com/womfs/womfs/meta"
 )
 
@@ -22,19 +23,19 @@ func formatSized(t testing.TB, spec string, usable int64) string {
 	g, capacity, err := blockdev.Plan(code, blockdev.Size{Usable: usable, SparePercent: 10})
 	must(t, err)
 	dir := filepath.Join(t.TempDir(), "vol")
-	must(t, Format(dir, nand.Header{Geometry: g, Capacity: capacity, Code: spec, Update: "frontier"}))
+	must(t, volume.Format(dir, nand.Header{Geometry: g, Capacity: capacity, Code: spec, Update: "frontier"}))
 	return dir
 }
 
 func TestDeletingAFileOfMoreRecordsThanATransactionHolds(t *testing.T) {
 	const pieces = 20000
-	dir := formatSized(t, "raw", pieces*BlockSize)
+	dir := formatSized(t, "raw", pieces*volume.BlockSize)
 	v := mustOpen(t, dir, false)
-	file := mustMake(t, v, Root, "scattered", fileMode, nil)
+	file := mustMake(t, v, volume.Root, "scattered", fileMode, nil)
 	for i := range int64(pieces) {
-		must(t, v.Fallocate(file, 0, i*meta.WindowBlocks*BlockSize, BlockSize))
+		must(t, v.Fallocate(file, 0, i*meta.WindowBlocks*volume.BlockSize, volume.BlockSize))
 	}
-	must(t, errors.Join(v.Remove(Root, "scattered"), v.Close())) // still referenced, so it stays an orphan
+	must(t, errors.Join(v.Remove(volume.Root, "scattered"), v.Close())) // still referenced, so it stays an orphan
 
 	v = mustOpen(t, dir, false)
 	if free := v.Usage().FreeBlocks; free != 0 {
@@ -51,7 +52,7 @@ func TestDeletingAFileOfMoreRecordsThanATransactionHolds(t *testing.T) {
 func TestFileReadsAndOverwritesDoNotAllocate(t *testing.T) {
 	v := mustOpen(t, formatSized(t, "imbalance", 8<<20), false)
 	data := make([]byte, 1<<20)
-	file, random := mustMake(t, v, Root, "file", fileMode, data), rand.New(rand.NewPCG(1, 1))
+	file, random := mustMake(t, v, volume.Root, "file", fileMode, data), rand.New(rand.NewPCG(1, 1))
 	// The race detector makes sync.Pool drop a quarter of what it gets, which a mean below 1 allows for.
 	allocations := testing.AllocsPerRun(300, func() {
 		offset, operation := random.Int64N(1<<19), []func(uint64, []byte, int64) (int, error){v.Read, v.Write}[random.IntN(2)]
@@ -66,28 +67,28 @@ func TestFileReadsAndOverwritesDoNotAllocate(t *testing.T) {
 
 func TestLimitsAreRefused(t *testing.T) {
 	_, v := newSmallVolume(t)
-	file := mustMake(t, v, Root, "file", fileMode, nil)
+	file := mustMake(t, v, volume.Root, "file", fileMode, nil)
 	fill := func(nameBytes, valueBytes int) (err error) {
-		other := mustMake(t, v, Root, fmt.Sprint(nameBytes), fileMode, nil)
+		other := mustMake(t, v, volume.Root, fmt.Sprint(nameBytes), fileMode, nil)
 		for i := 0; err == nil && i < 1000; i++ {
 			err = v.SetXattr(other, fmt.Sprintf("user.%0*d", nameBytes, i), make([]byte, valueBytes), 0)
 		}
 		return err
 	}
-	_, longName := v.Make(Root, strings.Repeat("n", MaxNameBytes+1), Node{Mode: fileMode})
-	_, pastTheEnd := v.Write(file, []byte{1}, maxFileBytes)
-	v.inodes[file].Links = maxLinks
-	_, links := v.Link(file, Root, "link")
+	_, longName := v.Make(volume.Root, strings.Repeat("n", volume.MaxNameBytes+1), volume.Node{Mode: fileMode})
+	_, pastTheEnd := v.Write(file, []byte{1}, volume.MaxFileBytes)
+	v.SetLinks(file, volume.MaxLinks)
+	_, links := v.Link(file, volume.Root, "link")
 	for what, outcome := range map[string][2]error{
 		"a name":              {longName, syscall.ENAMETOOLONG},
 		"a write":             {pastTheEnd, syscall.EFBIG},
-		"the largest file":    {v.Truncate(file, maxFileBytes), nil},
-		"a size":              {v.Truncate(file, maxFileBytes+1), syscall.EFBIG},
-		"a reservation":       {v.Fallocate(file, 0, maxFileBytes-1, 2), syscall.EFBIG},
+		"the largest file":    {v.Truncate(file, volume.MaxFileBytes), nil},
+		"a size":              {v.Truncate(file, volume.MaxFileBytes+1), syscall.EFBIG},
+		"a reservation":       {v.Fallocate(file, 0, volume.MaxFileBytes-1, 2), syscall.EFBIG},
 		"links":               {links, syscall.EMLINK},
-		"the largest value":   {v.SetXattr(file, "user.a", make([]byte, maxXattrBytes), 0), nil},
-		"a value":             {v.SetXattr(file, "user.a", make([]byte, maxXattrBytes+1), 0), syscall.E2BIG},
-		"all values":          {fill(4, maxXattrBytes), syscall.ENOSPC},
+		"the largest value":   {v.SetXattr(file, "user.a", make([]byte, volume.MaxXattrBytes), 0), nil},
+		"a value":             {v.SetXattr(file, "user.a", make([]byte, volume.MaxXattrBytes+1), 0), syscall.E2BIG},
+		"all values":          {fill(4, volume.MaxXattrBytes), syscall.ENOSPC},
 		"all names":           {fill(200, 0), syscall.ENOSPC},
 		"access control list": {v.SetXattr(file, "system.posix_acl_access", nil, 0), syscall.ENOTSUP},
 	} {
@@ -105,7 +106,7 @@ func TestFormatClearsOnlyWhatAKilledFormatLeft(t *testing.T) {
 		for name := range strings.FieldsSeq(names) {
 			must(t, os.WriteFile(filepath.Join(dir, name), []byte("precious"), 0o600))
 		}
-		if err := Format(dir, header); (err == nil) != cleared {
+		if err := volume.Format(dir, header); (err == nil) != cleared {
 			t.Errorf("%s: %v", names, err)
 		}
 		for name := range strings.FieldsSeq(names) {

@@ -1,4 +1,4 @@
-package volume
+package fsck
 
 import (
 	"bytes"
@@ -6,27 +6,28 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/womfs/womfs/fs/internal/volume"
 	"github.com/womfs/womfs/meta"
 )
 
 // sample is a volume with /dir/sub, and the files /dir/file and /other.
 type sample struct {
-	*Volume
+	volume.Offline
 	t                     *testing.T
 	dir, sub, file, other uint64
 }
 
 func (s sample) entry(dir uint64, name string) meta.Entry {
-	e, err := s.store.Entry(dir, name)
+	e, err := s.Store().Entry(dir, name)
 	must(s.t, err)
 	return e
 }
 
 func (s sample) edit(number uint64, change func(*meta.Inode)) {
-	in, err := s.store.Inode(number)
+	in, err := s.Store().Inode(number)
 	must(s.t, err)
 	change(&in)
-	s.store.SetInode(number, &in)
+	s.Store().SetInode(number, &in)
 }
 
 func TestCheckFindsAndRepairsEachKindOfFault(t *testing.T) {
@@ -35,39 +36,43 @@ func TestCheckFindsAndRepairsEachKindOfFault(t *testing.T) {
 		"/dir: its link count is 9":         func(s sample) { s.edit(s.dir, func(in *meta.Inode) { in.Links = 9 }) },
 		"/dir: its entry count":             func(s sample) { s.edit(s.dir, func(in *meta.Inode) { in.Entries = 0 }) },
 		"/dir: its last cookie":             func(s sample) { s.edit(s.dir, func(in *meta.Inode) { in.LastCookie = 0 }) },
-		"/dir/sub: its parent":              func(s sample) { s.edit(s.sub, func(in *meta.Inode) { in.Parent = Root }) },
+		"/dir/sub: its parent":              func(s sample) { s.edit(s.sub, func(in *meta.Inode) { in.Parent = volume.Root }) },
 		"/dir/file: its block count":        func(s sample) { s.edit(s.file, func(in *meta.Inode) { in.Blocks = 0 }) },
-		"/dir/file: its size of extended":   func(s sample) { s.store.SetXattr(s.file, "user.x", nil) },
-		"\"user.x\" outlived its inode":     func(s sample) { s.store.SetXattr(99, "user.x", nil) },
-		"/: entry \"other\" has no":         func(s sample) { s.store.DeleteInode(s.other) },
-		"no directory leads to it":          func(s sample) { s.store.DeleteEntry(s.entry(Root, "dir")) },
-		"/dir/file: it is wrongly marked":   func(s sample) { s.store.SetOrphan(s.file, true) },
-		"would be given out again":          func(s sample) { s.record.NextInode = s.file },
-		"the inode count":                   func(s sample) { s.record.Inodes = 1 },
-		"the allocation bitmap is wrong":    func(s sample) { s.allocator.Mark(0, false) },
-		"belong to no file":                 func(s sample) { s.store.SetExtents(s.other, 0, nil) },
-		"/other: the extent at block 0 lie": func(s sample) { s.store.SetExtents(s.other, 0, []meta.Extent{{Count: 1, Start: 1 << 30}}) },
-		"shares blocks with \"/dir/file\"":  func(s sample) { s.store.SetExtents(s.other, 0, []meta.Extent{{Count: 1}}) },
+		"/dir/file: its size of extended":   func(s sample) { s.Store().SetXattr(s.file, "user.x", nil) },
+		"\"user.x\" outlived its inode":     func(s sample) { s.Store().SetXattr(99, "user.x", nil) },
+		"/: entry \"other\" has no":         func(s sample) { s.Store().DeleteInode(s.other) },
+		"no directory leads to it":          func(s sample) { s.Store().DeleteEntry(s.entry(volume.Root, "dir")) },
+		"/dir/file: it is wrongly marked":   func(s sample) { s.Store().SetOrphan(s.file, true) },
+		"would be given out again":          func(s sample) { s.Record().NextInode = s.file },
+		"the inode count":                   func(s sample) { s.Record().Inodes = 1 },
+		"the allocation bitmap is wrong":    func(s sample) { s.Allocator().Mark(0, false) },
+		"belong to no file":                 func(s sample) { s.Store().SetExtents(s.other, 0, nil) },
+		"/other: the extent at block 0 lie": func(s sample) { s.Store().SetExtents(s.other, 0, []meta.Extent{{Count: 1, Start: 1 << 30}}) },
+		"shares blocks with \"/dir/file\"":  func(s sample) { s.Store().SetExtents(s.other, 0, []meta.Extent{{Count: 1}}) },
 		"/dir: its names and its listing": func(s sample) {
 			e := s.entry(s.dir, "file")
 			e.Name = "none"
-			s.store.DeleteEntry(e)
+			s.Store().DeleteEntry(e)
 		},
 		"is a second name for a directory": func(s sample) { // a loop, cut off from the root
-			e := s.entry(Root, "dir")
-			s.store.DeleteEntry(e)
+			e := s.entry(volume.Root, "dir")
+			s.Store().DeleteEntry(e)
 			e.Dir = s.sub
-			s.store.SetEntry(e)
+			s.Store().SetEntry(e)
 		},
 	} {
 		t.Run(want, func(t *testing.T) {
 			path, v := newSmallVolume(t)
 			data := bytes.Repeat([]byte("womfs"), 2000)
-			s := sample{Volume: v, t: t, dir: mustMake(t, v, Root, "dir", dirMode, nil)}
+			s := sample{t: t, dir: mustMake(t, v, volume.Root, "dir", dirMode, nil)}
 			s.sub, s.file = mustMake(t, v, s.dir, "sub", dirMode, nil), mustMake(t, v, s.dir, "file", fileMode, data)
-			s.other = mustMake(t, v, Root, "other", fileMode, []byte("other"))
+			s.other = mustMake(t, v, volume.Root, "other", fileMode, []byte("other"))
 			must(t, v.Sync())
-			spoil(s)
+			must(t, v.WithOffline(func(o volume.Offline) error {
+				s.Offline = o
+				spoil(s)
+				return nil
+			}))
 			must(t, v.Close())
 
 			for _, repair := range []bool{false, true} {
