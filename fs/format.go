@@ -7,7 +7,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
-	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/fs/internal/mkfs"
 )
 
 const largestVolume = 512 << 30
@@ -22,5 +22,5 @@ func Format(dir string, code blockdev.Code, size blockdev.Size) error {
 	if err != nil {
 		return err
 	}
-	return volume.Format(dir, nand.Header{Geometry: geometry, Capacity: capacity, Code: code.Spec(), Update: code.Update()})
+	return mkfs.Format(dir, nand.Header{Geometry: geometry, Capacity: capacity, Code: code.Spec(), Update: code.Update()})
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/fs/internal/mkfs"
 	"github.com/womfs/womfs/fs/internal/volume"
 )
 
@@ -41,7 +42,7 @@ func newSmallVolume(t *testing.T) (dir string, v *volume.Volume) {
 	must(t, err)
 	g := nand.Geometry{Levels: 16, Blocks: 8, BlockCells: 4 * code.Cells(), WordlineCells: code.Cells()}
 	dir = filepath.Join(scratchDir(t), "vol")
-	must(t, volume.Format(dir, nand.Header{Geometry: g, Capacity: 20 * volume.BlockSize, Code: "imbalance", Update: "frontier"}))
+	must(t, mkfs.Format(dir, nand.Header{Geometry: g, Capacity: 20 * volume.BlockSize, Code: "imbalance", Update: "frontier"}))
 	return dir, mustOpen(t, dir, false)
 }
 

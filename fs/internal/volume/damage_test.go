@@ -15,6 +15,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/fsck"
+	"github.com/womfs/womfs/fs/internal/mkfs"
 	"github.com/womfs/womfs/fs/internal/volume"
 	"github.com/womfs/womfs/internal/host"
 )
@@ -44,7 +45,7 @@ func newSpecimen(t *testing.T, s setup, seed uint64) *specimen {
 		dir:      filepath.Join(scratchDir(t), "vol"), moments: map[nand.Stamp]history{}, atomic: s.policy.Atomic,
 	}
 	header := s.header(t)
-	must(t, volume.Format(p.dir, header))
+	must(t, mkfs.Format(p.dir, header))
 	p.host = host.With(sameBoot{})
 	var err error
 	p.volume, err = p.open(volume.Options{})

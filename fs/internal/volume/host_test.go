@@ -16,6 +16,7 @@ import (
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/fsck"
+	"github.com/womfs/womfs/fs/internal/mkfs"
 	"github.com/womfs/womfs/fs/internal/volume"
 	"github.com/womfs/womfs/internal/host/twin"
 )
@@ -38,7 +39,7 @@ type faultRun struct {
 func newFaultRun(t *testing.T, s setup, seed uint64) *faultRun {
 	r := &faultRun{t: t, setup: s, seed: seed, dir: filepath.Join(scratchDir(t), "vol")}
 	header := s.header(t)
-	must(t, volume.Format(r.dir, header))
+	must(t, mkfs.Format(r.dir, header))
 	v, err := tryOpen(r.dir, volume.Options{Policy: s.policy})
 	must(t, err)
 	w := workload{t: t, random: rand.New(rand.NewPCG(seed, 8)), volume: v}

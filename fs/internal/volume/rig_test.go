@@ -16,6 +16,7 @@ import (
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/fsck"
+	"github.com/womfs/womfs/fs/internal/mkfs"
 	"github.com/womfs/womfs/fs/internal/volume"
 )
 
@@ -49,7 +50,7 @@ func smallHeader(t testing.TB, spec, update string, levels int) nand.Header {
 func newSmallVolume(t *testing.T) (dir string, v *volume.Volume) {
 	t.Helper()
 	dir = filepath.Join(scratchDir(t), "vol")
-	must(t, volume.Format(dir, smallHeader(t, "imbalance", "frontier", 16)))
+	must(t, mkfs.Format(dir, smallHeader(t, "imbalance", "frontier", 16)))
 	return dir, mustOpen(t, dir, false)
 }
 

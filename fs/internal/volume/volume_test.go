@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/fs/internal/mkfs"
 	"github.com/womfs/womfs/fs/internal/volume"
 	"github.com/womfs/womfs/meta"
 )
@@ -23,7 +23,7 @@ func formatSized(t testing.TB, spec string, usable int64) string {
 	g, capacity, err := blockdev.Plan(code, blockdev.Size{Usable: usable, SparePercent: 10})
 	must(t, err)
 	dir := filepath.Join(t.TempDir(), "vol")
-	must(t, volume.Format(dir, nand.Header{Geometry: g, Capacity: capacity, Code: spec, Update: "frontier"}))
+	must(t, mkfs.Format(dir, nand.Header{Geometry: g, Capacity: capacity, Code: spec, Update: "frontier"}))
 	return dir
 }
 
@@ -97,22 +97,4 @@ func TestLimitsAreRefused(t *testing.T) {
 		}
 	}
 	must(t, v.Close())
-}
-
-func TestFormatClearsOnlyWhatAKilledFormatLeft(t *testing.T) {
-	header := smallHeader(t, "raw", "frontier", 16)
-	for names, cleared := range map[string]bool{"nand.img.new meta": true, "lost+found": true, "meta": false, "nand.img.new notes": false} {
-		dir := t.TempDir()
-		for name := range strings.FieldsSeq(names) {
-			must(t, os.WriteFile(filepath.Join(dir, name), []byte("precious"), 0o600))
-		}
-		if err := volume.Format(dir, header); (err == nil) != cleared {
-			t.Errorf("%s: %v", names, err)
-		}
-		for name := range strings.FieldsSeq(names) {
-			if data, _ := os.ReadFile(filepath.Join(dir, name)); !cleared && string(data) != "precious" {
-				t.Errorf("%s: %s is gone", names, name)
-			}
-		}
-	}
 }

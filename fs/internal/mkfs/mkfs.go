@@ -1,4 +1,4 @@
-package volume
+package mkfs
 
 import (
 	"crypto/rand"
@@ -12,19 +12,18 @@ import (
 	"github.com/dustin/go-humanize"
 	"golang.org/x/sys/unix"
 
-	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
-	"github.com/womfs/womfs/meta"
+	"github.com/womfs/womfs/fs/internal/volume"
 )
 
 // unfinishedName is the image until the volume is whole. It marks what a killed Format left.
-const unfinishedName = ImageName + ".new"
+const unfinishedName = volume.ImageName + ".new"
 
 // Format makes a volume in dir, which must be missing or empty. If it fails, dir is as it was.
 func Format(dir string, header nand.Header) (err error) {
 	if err := os.Mkdir(dir, 0o755); err == nil {
 		defer func() {
-			if _, missing := os.Stat(filepath.Join(dir, ImageName)); missing != nil {
+			if _, missing := os.Stat(filepath.Join(dir, volume.ImageName)); missing != nil {
 				_ = os.Remove(dir) // fails only if another Format is filling it
 			}
 		}()
@@ -55,12 +54,13 @@ func prepare(folder *os.File, header nand.Header) error {
 	if err != nil {
 		return fmt.Errorf("list %s: %w", dir, err)
 	}
-	if slices.Contains(names, ImageName) {
+	if slices.Contains(names, volume.ImageName) {
 		return fmt.Errorf("%s is already a volume; remove it first, or choose another path", dir)
 	}
 	unfinished := slices.Contains(names, unfinishedName)
 	for _, name := range names {
-		if name != "lost+found" && (!unfinished || name != unfinishedName && name != MetaName) {
+		leftOver := unfinished && (name == unfinishedName || name == volume.MetaName)
+		if name != "lost+found" && !leftOver {
 			return fmt.Errorf("%s is not empty (it has %q); choose a new or empty directory", dir, name)
 		}
 	}
@@ -71,7 +71,7 @@ func prepare(folder *os.File, header nand.Header) error {
 	if err := unix.Fstatfs(int(folder.Fd()), &disk); err != nil {
 		return fmt.Errorf("measure the host disk: %w", err)
 	}
-	need := uint64(header.Geometry.ImageBytes() + meta.HostBytes(storeOptions(header, Options{}).DeviceBytes))
+	need := uint64(header.Geometry.ImageBytes() + volume.MetaHostBytes(header))
 	if free := disk.Bavail * uint64(disk.Frsize); free < need {
 		return fmt.Errorf("the host disk is too small: the volume needs %s and %s is free there; choose a smaller size or another disk",
 			humanize.IBytes(need), humanize.IBytes(free))
@@ -79,55 +79,24 @@ func prepare(folder *os.File, header nand.Header) error {
 	return nil
 }
 
+// build makes the image and the metadata, and then gives the image its name.
 func build(dir string, header nand.Header) error {
 	_, _ = rand.Read(header.ID[:]) // never fails
 	image := filepath.Join(dir, unfinishedName)
 	if err := nand.Create(image, header); err != nil {
 		return err
 	}
-	chip, _, err := nand.Open(image, false)
-	if err != nil {
+	if err := volume.Initialize(image, filepath.Join(dir, volume.MetaName), header); err != nil {
 		return err
 	}
-	v, err := create(chip, header, filepath.Join(dir, MetaName))
-	if err != nil {
-		return errors.Join(err, chip.Close())
-	}
-	if err := errors.Join(v.store.CheckRoom(), v.Close()); err != nil {
-		return err
-	}
-	return os.Rename(image, filepath.Join(dir, ImageName))
-}
-
-// create returns an empty volume on an erased chip.
-func create(chip *nand.Chip, header nand.Header, metaDir string) (*Volume, error) {
-	config, err := deviceConfig(header, blockdev.Policy{})
-	if err != nil {
-		return nil, err
-	}
-	store, err := meta.Create(metaDir, storeOptions(header, Options{}))
-	if err != nil {
-		return nil, err
-	}
-	v := newVolume(chip, store, header, Options{})
-	v.device, err = blockdev.New(chip, config)
-	if err != nil {
-		return nil, errors.Join(err, store.Close())
-	}
-	v.stamper.chip = chip
-	v.record = meta.Volume{ID: header.ID, NextInode: firstInode, Inodes: 1}
-	t := now()
-	store.SetInode(Root, &meta.Inode{Attributes: meta.Attributes{
-		Mode: unix.S_IFDIR | 0o755, UID: uint32(os.Geteuid()), GID: uint32(os.Getegid()),
-		Links: 2, Parent: Root, Atime: t, Mtime: t, Ctime: t,
-	}})
-	return v, nil
+	return os.Rename(image, filepath.Join(dir, volume.ImageName))
 }
 
 func removeUnfinished(dir string) error {
-	return errors.Join(os.RemoveAll(filepath.Join(dir, MetaName)), os.RemoveAll(filepath.Join(dir, unfinishedName)))
+	return errors.Join(os.RemoveAll(filepath.Join(dir, volume.MetaName)), os.RemoveAll(filepath.Join(dir, unfinishedName)))
 }
 
+// syncParent makes the directory's own name durable.
 func syncParent(dir string) error {
 	parent, err := os.Open(filepath.Join(dir, ".."))
 	if errors.Is(err, fs.ErrPermission) {

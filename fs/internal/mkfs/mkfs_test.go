@@ -1,0 +1,74 @@
+package mkfs
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/fs/internal/fsck"
+	"github.com/womfs/womfs/fs/internal/volume"
+)
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func smallHeader(t testing.TB) nand.Header {
+	t.Helper()
+	code, err := blockdev.NewCode("raw", "frontier", 16)
+	must(t, err)
+	g := nand.Geometry{Levels: 16, Blocks: 8, BlockCells: 4 * code.Cells(), WordlineCells: code.Cells()}
+	return nand.Header{Geometry: g, Capacity: 20 * volume.BlockSize, Code: "raw", Update: "frontier"}
+}
+
+func TestANewVolumeIsEmptyAndClean(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "vol")
+	must(t, Format(dir, smallHeader(t)))
+	lock, err := volume.Lock(dir, true)
+	must(t, err)
+	v, err := volume.Open(dir, lock, volume.Options{ReadOnly: true})
+	must(t, err)
+	findings, err := fsck.Check(v, false)
+	usage := v.Usage()
+	must(t, errors.Join(err, v.Close()))
+	if len(findings) > 0 || usage.FreeBlocks != usage.Blocks || usage.FreeInodes != usage.Inodes-1 {
+		t.Errorf("fsck says %v of %+v", findings, usage)
+	}
+}
+
+func TestAFormatThatFailsLeavesNothing(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "vol")
+	header := smallHeader(t)
+	header.Code = "unknown" // which is noticed only once the image is made
+	if Format(dir, header) == nil {
+		t.Fatal("an unknown code was taken")
+	}
+	if _, err := os.Stat(dir); !errors.Is(err, os.ErrNotExist) {
+		t.Errorf("the directory is still there: %v", err)
+	}
+}
+
+func TestFormatClearsOnlyWhatAKilledFormatLeft(t *testing.T) {
+	header := smallHeader(t)
+	for names, cleared := range map[string]bool{"nand.img.new meta": true, "lost+found": true, "meta": false, "nand.img.new notes": false} {
+		dir := t.TempDir()
+		for name := range strings.FieldsSeq(names) {
+			must(t, os.WriteFile(filepath.Join(dir, name), []byte("precious"), 0o600))
+		}
+		if err := Format(dir, header); (err == nil) != cleared {
+			t.Errorf("%s: %v", names, err)
+		}
+		for name := range strings.FieldsSeq(names) {
+			if data, _ := os.ReadFile(filepath.Join(dir, name)); !cleared && string(data) != "precious" {
+				t.Errorf("%s: %s is gone", names, name)
+			}
+		}
+	}
+}
