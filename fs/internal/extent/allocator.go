@@ -17,8 +17,8 @@ type Allocator struct {
 	words   []uint64 // a set bit is a block in use
 	blocks  int64
 	free    int64
-	next    int64 // where the last allocation ended
-	changed []bool
+	next    int64  // where the last allocation ended
+	changed []bool // by page
 }
 
 // NewAllocator returns an allocator whose blocks are all free.
@@ -52,7 +52,7 @@ func (a *Allocator) Mark(block int64, used bool) {
 	}
 }
 
-// Allocate takes a run of up to count blocks, from goal if that is free. The run is empty if none is.
+// Allocate takes a run of up to count blocks, from goal if that is free. The run is empty if no block is.
 func (a *Allocator) Allocate(goal, count int64) Run {
 	if a.free == 0 {
 		return Run{}

@@ -27,6 +27,7 @@ type Map struct {
 	changed []*window
 }
 
+// window is the extents of meta.WindowBlocks blocks of a file, which are stored as one record.
 type window struct {
 	index   int64
 	extents []meta.Extent
@@ -47,7 +48,7 @@ func (m *Map) Flush(store func(index int64, extents []meta.Extent)) {
 	m.changed = nil
 }
 
-func (m *Map) touch(w *window) {
+func (m *Map) markChanged(w *window) {
 	if !w.changed {
 		w.changed = true
 		m.changed = append(m.changed, w)
@@ -71,7 +72,7 @@ func (w *window) search(block int64) int {
 	})
 }
 
-// Find returns the run that starts at a block, cut at end. A hole runs whole; data may come in several runs.
+// Find returns the run that starts at a block, cut at end. A hole is always one run; data may come in several.
 func (m *Map) Find(block, end int64) Run {
 	i, _ := m.search(block)
 	for _, w := range m.windows[i:] {
@@ -96,8 +97,10 @@ func (m *Map) Insert(block int64, run Run) {
 		offset := block % meta.WindowBlocks
 		count := min(run.Count, meta.WindowBlocks-offset)
 		m.windows[i].insert(block, meta.Extent{Offset: uint16(offset), Count: uint16(count), Start: uint32(run.Start)})
-		m.touch(m.windows[i])
-		block, run.Start, run.Count = block+count, run.Start+count, run.Count-count
+		m.markChanged(m.windows[i])
+		block += count
+		run.Start += count
+		run.Count -= count
 	}
 }
 
@@ -117,8 +120,10 @@ func (m *Map) Remove(block, end int64, removed func(Run)) {
 	from, _ := m.search(block)
 	to := from
 	for ; to < len(m.windows) && m.windows[to].index*meta.WindowBlocks < end; to++ {
-		if w := m.windows[to]; w.remove(block, end, removed) {
-			m.touch(w)
+		w := m.windows[to]
+		changed := w.remove(block, end, removed)
+		if changed {
+			m.markChanged(w)
 		}
 	}
 	kept := slices.DeleteFunc(m.windows[from:to], func(w *window) bool { return len(w.extents) == 0 })

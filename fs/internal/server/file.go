@@ -106,7 +106,7 @@ func (s *Server) Lseek(_ <-chan struct{}, in *fuse.LseekIn, out *fuse.LseekOut) 
 		return s.status(s.control.seek(in, out))
 	}
 	s.flushMappedHoles(in)
-	offset, err := s.volume.Next(in.NodeId, int64(in.Offset), in.Whence == unix.SEEK_HOLE)
+	offset, err := s.volume.NextHoleOrData(in.NodeId, int64(in.Offset), in.Whence == unix.SEEK_HOLE)
 	out.Offset = uint64(offset)
 	return s.status(err)
 }

@@ -34,7 +34,7 @@ func (s *Server) flushMappedHoles(in *fuse.LseekIn) {
 	if f := s.files.get(in.NodeId); !f.cached || f.writers == 0 {
 		return
 	}
-	hole, err := s.volume.Next(in.NodeId, int64(in.Offset), true)
+	hole, err := s.volume.NextHoleOrData(in.NodeId, int64(in.Offset), true)
 	if err == nil && (in.Whence == unix.SEEK_HOLE || hole == int64(in.Offset)) {
 		s.kernel.InodeNotify(in.NodeId, hole, 0) // dropping a dirty page writes it first
 	}

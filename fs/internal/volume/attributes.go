@@ -24,7 +24,7 @@ const CapabilityXattr = "security.capability"
 
 // Stat returns the attributes of an inode.
 func (v *Volume) Stat(number uint64) (st Stat, err error) {
-	err = v.look(number, func(in *inode) error {
+	err = v.withInode(number, func(in *inode) error {
 		st = in.stat()
 		return nil
 	})
@@ -39,7 +39,7 @@ type Change struct {
 
 // SetAttributes changes an inode's permissions, owner or times.
 func (v *Volume) SetAttributes(number uint64, change Change) (st Stat, err error) {
-	err = v.change(number, func(in *inode) error {
+	err = v.changeInode(number, func(in *inode) error {
 		if change.Permissions != nil {
 			in.Mode = in.Mode&unix.S_IFMT | *change.Permissions
 		}
@@ -47,7 +47,7 @@ func (v *Volume) SetAttributes(number uint64, change Change) (st Stat, err error
 		assign(&in.GID, change.GID)
 		assign(&in.Atime, change.Atime)
 		assign(&in.Mtime, change.Mtime)
-		v.changed(in, now())
+		v.touchCtime(in, now())
 		st = in.stat()
 		return nil
 	})
@@ -61,9 +61,9 @@ func assign[T uint32 | meta.Time](field, value *T) {
 }
 
 // Privileged returns an inode's attributes, and whether it is a file with set-id bits or capabilities.
-// Every write asks, so the store is asked only once.
+// Every write calls it, so it remembers that a file has no capabilities.
 func (v *Volume) Privileged(number uint64) (st Stat, privileged bool, err error) {
-	err = v.look(number, func(in *inode) error {
+	err = v.withInode(number, func(in *inode) error {
 		st = in.stat()
 		if in.isDir() {
 			return nil
@@ -83,10 +83,10 @@ func (v *Volume) Privileged(number uint64) (st Stat, privileged bool, err error)
 
 // DropPrivileges clears a file's capabilities, and the given bits of its mode.
 func (v *Volume) DropPrivileges(number uint64, bits uint32) error {
-	return v.change(number, func(in *inode) error {
+	return v.changeInode(number, func(in *inode) error {
 		if in.Mode&bits != 0 {
 			in.Mode &^= bits
-			v.changed(in, now())
+			v.touchCtime(in, now())
 		}
 		if err := v.removeXattr(in, CapabilityXattr); !errors.Is(err, syscall.ENODATA) {
 			return err
@@ -95,7 +95,7 @@ func (v *Volume) DropPrivileges(number uint64, bits uint32) error {
 	})
 }
 
-// Accessed notes a read or a listing, which leave that to their caller.
+// Accessed updates the access time after a Read or a List, which leave that to their caller.
 func (v *Volume) Accessed(number uint64) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
@@ -110,7 +110,9 @@ func (v *Volume) accessed(in *inode) {
 	}
 	const day = 24 * 60 * 60
 	after := func(a, b meta.Time) bool { return a.Sec > b.Sec || a.Sec == b.Sec && a.Nsec > b.Nsec }
-	if t := now(); v.options.Atime == Strictatime || !after(in.Atime, in.Mtime) || !after(in.Atime, in.Ctime) || t.Sec-in.Atime.Sec >= day {
+	t := now()
+	dueByRelatime := !after(in.Atime, in.Mtime) || !after(in.Atime, in.Ctime) || t.Sec-in.Atime.Sec >= day
+	if v.options.Atime == Strictatime || dueByRelatime {
 		in.Atime = t
 		v.markDirty(in)
 	}
@@ -118,7 +120,7 @@ func (v *Volume) accessed(in *inode) {
 
 // Readlink returns the target of a symbolic link.
 func (v *Volume) Readlink(number uint64) (target string, err error) {
-	err = v.look(number, func(in *inode) error {
+	err = v.withInode(number, func(in *inode) error {
 		v.accessed(in)
 		target = in.Target
 		return nil

@@ -3,7 +3,6 @@ package volume
 import (
 	"errors"
 	"fmt"
-	"syscall"
 	"time"
 
 	"github.com/womfs/womfs/blockdev"
@@ -11,23 +10,20 @@ import (
 )
 
 const (
-	checkpointEvery = 5 * time.Second
-	// checkRoomEvery is how soon the volume notices that the host disk has filled or emptied.
-	checkRoomEvery = 250 * time.Millisecond
 	// maxPendingBytes bounds the metadata that waits in memory, and so the host space that a checkpoint needs.
 	maxPendingBytes = 3 << 20
 	// inodeBytes is about what a dirty inode adds to a checkpoint.
 	inodeBytes = 192
 )
 
-// occasion is why a checkpoint is taken.
-type occasion int
+// reason is why a checkpoint is taken.
+type reason int
 
 const (
-	ifChanged occasion = iota
-	timed              // ifChanged, and a chance for an idle volume to sync its stamps
-	always
-	final
+	reasonSync   reason = iota // only if something has changed
+	reasonTimer                // likewise, but an idle volume syncs its stamps
+	reasonForced               // even if nothing has changed; it syncs its stamps too
+	reasonClose                // forced, and marks the volume as cleanly stopped
 )
 
 // Sync makes every change so far durable.
@@ -35,19 +31,19 @@ func (v *Volume) Sync() error {
 	if v.options.ReadOnly {
 		return nil
 	}
-	return v.checkpoint(ifChanged)
+	return v.checkpoint(reasonSync)
 }
 
 // checkpoint commits the namespace and the block map together. Other calls wait
 // only while it captures them, not while it waits for the disk.
-func (v *Volume) checkpoint(occasion occasion) error {
+func (v *Volume) checkpoint(why reason) error {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	// A call that another's checkpoint has covered returns at once, to be in time for the next.
+	// A sync that another caller's checkpoint has covered returns at once, so that its job is in time for the next group.
 	wanted := v.changes
-	covered := func() bool { return occasion == ifChanged && v.committed >= wanted }
-	if occasion == ifChanged && !covered() {
-		v.crowd.join()
+	covered := func() bool { return why == reasonSync && v.committed >= wanted }
+	if why == reasonSync && !covered() {
+		v.group.join()
 	}
 	for v.checkpointing && !covered() {
 		v.checkpointEnded.Wait()
@@ -55,18 +51,18 @@ func (v *Volume) checkpoint(occasion occasion) error {
 	if v.failure != nil || v.closed || covered() { // Close has reported its own outcome
 		return v.failure
 	}
-	idle := occasion == timed && v.committed >= wanted
+	idle := why == reasonTimer && v.committed >= wanted
 	v.checkpointing = true
-	if occasion == ifChanged {
-		v.crowd.gather(&v.mu)
+	if why == reasonSync {
+		v.group.wait(&v.mu)
 	}
 	v.mu.Unlock()
 
 	var err error
 	if !idle {
-		err = v.commit(occasion == final)
+		err = v.commit(why == reasonClose)
 	}
-	if err == nil && (idle || occasion >= always) {
+	if err == nil && (idle || why == reasonForced || why == reasonClose) {
 		err = v.stamper.sync()
 	}
 
@@ -83,17 +79,18 @@ func (v *Volume) checkpoint(occasion occasion) error {
 	return err
 }
 
+// commit captures the changes, syncs the image, and then commits the metadata.
 func (v *Volume) commit(final bool) error {
 	start := time.Now()
-	cells, batch, changes := v.capture(final)
-	if err := v.stamper.begin(); err != nil {
+	device, batch, changes := v.capture(final)
+	if err := v.stamper.markBegun(); err != nil {
 		return err
 	}
-	err := cells.Commit(func() error {
+	err := device.Commit(func() error {
 		if err := batch.Commit(); err != nil {
 			return err
 		}
-		return v.stamper.end()
+		return v.stamper.markCommitted()
 	})
 	if err != nil {
 		return err
@@ -102,25 +99,26 @@ func (v *Volume) commit(final bool) error {
 	defer v.mu.Unlock()
 	v.store.Settle()
 	v.committed = changes
-	v.crowd.ended(time.Since(start))
+	v.group.ended(time.Since(start))
 	return nil
 }
 
+// capture returns the device's checkpoint, the metadata's batch, and the count of changes that they cover.
 func (v *Volume) capture(final bool) (*blockdev.Checkpoint, *meta.Batch, uint64) {
 	v.gate.Lock()
 	defer v.gate.Unlock()
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	v.crowd.captured()
+	v.group.captured()
 	v.flushInodes()
 	v.allocator.Flush(v.store.SetAllocation)
 	v.store.SetVolume(v.record)
 	v.store.SetStamp(v.stamper.next())
-	cells := v.device.Checkpoint(final || v.remountedReadOnly)
-	for _, r := range cells.Records {
+	device := v.device.Checkpoint(final || v.remountedReadOnly)
+	for _, r := range device.Records {
 		v.store.SetDeviceRecord(r.Key, r.Value)
 	}
-	return cells, v.store.Freeze(), v.changes
+	return device, v.store.Freeze(), v.changes
 }
 
 // lockToChange takes mu for a change, or returns why the volume takes none.
@@ -138,32 +136,4 @@ func (v *Volume) lockToChange() error {
 		v.mu.Unlock()
 	}
 	return err
-}
-
-// Maintain takes the timed checkpoints and watches the host disk, until stop is closed.
-func (v *Volume) Maintain(stop <-chan struct{}) {
-	checkpoints, checks := time.Tick(checkpointEvery), time.Tick(checkRoomEvery)
-	for {
-		select {
-		case <-stop:
-			return
-		case <-checks:
-			err := v.store.CheckRoom()
-			v.mu.Lock()
-			news := err != nil && v.hostFull == nil
-			if errors.Is(err, syscall.EIO) || errors.Is(err, syscall.EROFS) {
-				_ = v.fail(err) // it logs it, and Health reports it
-			} else {
-				v.setHostFull(err)
-			}
-			v.mu.Unlock()
-			if !news {
-				continue
-			}
-		case <-checkpoints:
-		}
-		if !v.options.ReadOnly {
-			_ = v.checkpoint(timed) // it logs a failure, and Health reports it
-		}
-	}
 }

@@ -10,23 +10,23 @@ import (
 	"github.com/womfs/womfs/blockdev/timing"
 )
 
-// wakeUp is about how late a sleeping thread runs again. It sleeps that much less, and yields for the rest.
-const wakeUp = 30 * time.Microsecond
+// wakeUpLatency is about how late a sleeping thread runs again. A wait sleeps that much less, and yields for the rest.
+const wakeUpLatency = 30 * time.Microsecond
 
 // clock ties the timing model to real time: a request arrives when it is made, and is held until its modelled end.
 type clock struct {
-	watched bool          // by either model
-	model   *timing.Model // nil if that is off
-	start   time.Time
+	anyModel bool          // timing or wear is on
+	model    *timing.Model // nil if timing is off
+	start    time.Time
 }
 
 func newClock(config blockdev.Config) clock {
-	return clock{watched: config.Timing != nil || config.Wear != nil, model: config.Timing, start: time.Now()}
+	return clock{anyModel: config.Timing != nil || config.Wear != nil, model: config.Timing, start: time.Now()}
 }
 
 // arrive returns a request for the models, or nil if there are none.
 func (c *clock) arrive() *timing.Request {
-	if !c.watched {
+	if !c.anyModel {
 		return nil
 	}
 	if c.model == nil {
@@ -53,8 +53,8 @@ func (c *clock) finish(r *timing.Request, write bool, bytes int) {
 		c.model.Finish(r)
 	}
 	for left := r.End - time.Since(c.start); left > 0; left = r.End - time.Since(c.start) {
-		if left > wakeUp {
-			sleep(left - wakeUp)
+		if left > wakeUpLatency {
+			sleep(left - wakeUpLatency)
 		} else {
 			runtime.Gosched()
 		}

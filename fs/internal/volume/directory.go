@@ -15,83 +15,84 @@ const (
 	dotDotCookie = 2
 )
 
-// name is a name in a directory, with the inode that it stands for if it exists.
-type name struct {
+// dentry is a name in a directory, with the inode that it stands for if it exists.
+type dentry struct {
 	dir   *inode
 	entry meta.Entry
 	inode *inode
 }
 
-func (v *Volume) resolve(dir uint64, text string) (n name, err error) {
-	if len(text) > MaxNameBytes {
-		return n, syscall.ENAMETOOLONG
+func (v *Volume) resolve(dir uint64, name string) (d dentry, err error) {
+	if len(name) > MaxNameBytes {
+		return d, syscall.ENAMETOOLONG
 	}
-	n.dir, err = v.inode(dir)
+	d.dir, err = v.inode(dir)
 	if err != nil {
-		return n, err
+		return d, err
 	}
-	n.entry, err = v.store.Entry(dir, text)
+	d.entry, err = v.store.Entry(dir, name)
 	if errors.Is(err, meta.ErrNotFound) {
-		n.entry = meta.Entry{Dir: dir, Name: text}
-		return n, nil
+		d.entry = meta.Entry{Dir: dir, Name: name}
+		return d, nil
 	} else if err != nil {
-		return n, err
+		return d, err
 	}
-	n.inode, err = v.inode(n.entry.Inode)
-	return n, err
+	d.inode, err = v.inode(d.entry.Inode)
+	return d, err
 }
 
-func (v *Volume) resolveExisting(dir uint64, text string) (name, error) {
-	n, err := v.resolve(dir, text)
-	if err == nil && n.inode == nil {
+func (v *Volume) resolveExisting(dir uint64, name string) (dentry, error) {
+	d, err := v.resolve(dir, name)
+	if err == nil && d.inode == nil {
 		err = syscall.ENOENT
 	}
-	return n, err
+	return d, err
 }
 
-func (v *Volume) resolveNew(dir uint64, text string) (name, error) {
-	n, err := v.resolve(dir, text)
-	if err == nil && n.inode != nil {
+func (v *Volume) resolveNew(dir uint64, name string) (dentry, error) {
+	d, err := v.resolve(dir, name)
+	if err == nil && d.inode != nil {
 		err = syscall.EEXIST
 	}
-	return n, err
+	return d, err
 }
 
 // bind points a name at an inode, or removes it if that is nil. It keeps the
 // directory's counts, and leaves the link counts of the two inodes to the caller.
-func (v *Volume) bind(n name, to *inode, t meta.Time) {
-	if n.inode == nil {
-		n.dir.Entries++
-		n.dir.LastCookie = max(n.dir.LastCookie, dotDotCookie) + 1
-		n.entry.Cookie = n.dir.LastCookie
-	} else if n.inode.isDir() {
-		n.dir.Links--
+func (v *Volume) bind(d dentry, to *inode, t meta.Time) {
+	if d.inode == nil {
+		d.dir.Entries++
+		d.dir.LastCookie = max(d.dir.LastCookie, dotDotCookie) + 1
+		d.entry.Cookie = d.dir.LastCookie
+	} else if d.inode.isDir() {
+		d.dir.Links--
 	}
-	v.modified(n.dir, t)
+	v.touchMtime(d.dir, t)
 	if to == nil {
-		n.dir.Entries--
-		v.store.DeleteEntry(n.entry)
+		d.dir.Entries--
+		v.store.DeleteEntry(d.entry)
 		return
 	}
 	if to.isDir() {
-		n.dir.Links++
-		to.Parent = n.dir.number
+		d.dir.Links++
+		to.Parent = d.dir.number
 	}
-	n.entry.Inode, n.entry.Type = to.number, to.Mode&unix.S_IFMT
-	v.store.SetEntry(n.entry)
-	v.changed(to, t)
+	d.entry.Inode = to.number
+	d.entry.Type = to.Mode & unix.S_IFMT
+	v.store.SetEntry(d.entry)
+	v.touchCtime(to, t)
 }
 
 // Lookup finds a name, and takes a reference to its inode.
-func (v *Volume) Lookup(dir uint64, text string) (Stat, error) {
+func (v *Volume) Lookup(dir uint64, name string) (Stat, error) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	n, err := v.resolveExisting(dir, text)
+	d, err := v.resolveExisting(dir, name)
 	if err != nil {
 		return Stat{}, err
 	}
-	n.inode.lookups++
-	return n.inode.stat(), nil
+	d.inode.lookups++
+	return d.inode.stat(), nil
 }
 
 // LookupNumber finds an inode or its parent by number, and takes a reference to it.
@@ -99,10 +100,10 @@ func (v *Volume) Lookup(dir uint64, text string) (Stat, error) {
 func (v *Volume) LookupNumber(number uint64, parent bool) (Stat, error) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	in, err := v.linked(number)
+	in, err := v.linkedInode(number)
 	if err == nil && parent {
 		v.evict(in)
-		in, err = v.linked(in.Parent)
+		in, err = v.linkedInode(in.Parent)
 	}
 	if err != nil {
 		return Stat{}, err
@@ -111,7 +112,8 @@ func (v *Volume) LookupNumber(number uint64, parent bool) (Stat, error) {
 	return in.stat(), nil
 }
 
-func (v *Volume) linked(number uint64) (*inode, error) {
+// linkedInode returns an inode that still has a name, or ESTALE.
+func (v *Volume) linkedInode(number uint64) (*inode, error) {
 	in, err := v.inode(number)
 	if errors.Is(err, meta.ErrNotFound) || err == nil && in.Links == 0 {
 		return nil, syscall.ESTALE
@@ -139,11 +141,18 @@ func (v *Volume) List(number, after, end uint64, visit func(e meta.Entry, lookup
 	}
 	next := func(e meta.Entry) bool {
 		current = e.Inode
-		return e.Cookie <= after || e.Cookie <= max(end, dotDotCookie) && visit(e, lookup)
+		if e.Cookie <= after {
+			return true
+		}
+		return e.Cookie <= max(end, dotDotCookie) && visit(e, lookup)
 	}
-	if !next(meta.Entry{Name: ".", Cookie: dotCookie, Inode: number, Type: unix.S_IFDIR}) ||
-		!next(meta.Entry{Name: "..", Cookie: dotDotCookie, Inode: dir.Parent, Type: unix.S_IFDIR}) ||
-		dir.Entries == 0 || after >= end {
+	if !next(meta.Entry{Name: ".", Cookie: dotCookie, Inode: number, Type: unix.S_IFDIR}) {
+		return nil
+	}
+	if !next(meta.Entry{Name: "..", Cookie: dotDotCookie, Inode: dir.Parent, Type: unix.S_IFDIR}) {
+		return nil
+	}
+	if dir.Entries == 0 || after >= end {
 		return nil
 	}
 	return v.store.List(number, after, next)

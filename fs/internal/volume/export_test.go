@@ -33,7 +33,7 @@ func DeviceConfig(header nand.Header) (blockdev.Config, error) {
 
 // Recover opens a volume read-only on a store that is open already. Close only its device.
 func Recover(chip *nand.Chip, header nand.Header, store *meta.Store, config blockdev.Config) (*Volume, error) {
-	v, err := pair(chip, header, store, Options{ReadOnly: true})
+	v, err := matchParts(chip, header, store, Options{ReadOnly: true})
 	if err != nil {
 		return nil, err
 	}
@@ -47,8 +47,8 @@ func (v *Volume) Committed() nand.Stamp    { return v.stamper.image.Committed }
 func (v *Volume) NextInode() uint64        { return v.record.NextInode }
 func (v *Volume) WornOut() bool            { return v.wornOut }
 
-func (v *Volume) ForcedCheckpoint() error { return v.checkpoint(always) }
-func (v *Volume) TimedCheckpoint() error  { return v.checkpoint(timed) }
+func (v *Volume) ForcedCheckpoint() error { return v.checkpoint(reasonForced) }
+func (v *Volume) TimedCheckpoint() error  { return v.checkpoint(reasonTimer) }
 func (v *Volume) SweepOrphans() error     { return v.sweepOrphans() }
 func (v *Volume) CloseLock() error        { return v.lock.Close() }
 

@@ -6,6 +6,8 @@ import (
 	"syscall"
 
 	"go.uber.org/zap"
+
+	"github.com/womfs/womfs/blockdev"
 )
 
 // refusal returns the errno that a change gets, or nil. The caller holds mu.
@@ -41,7 +43,7 @@ func (v *Volume) Health() error {
 }
 
 // fail ends all changes and checkpoints, and returns the first cause. After a failed
-// sync the kernel passes over the pages, so a retry would lie. The caller holds mu.
+// sync the kernel marks the unwritten pages clean, so a retry would falsely succeed. The caller holds mu.
 func (v *Volume) fail(cause error) error {
 	if v.failure == nil {
 		v.failure = fmt.Errorf("the host has failed, and the volume takes no more changes; check the host disk, then mount again: %w", cause)
@@ -57,4 +59,21 @@ func (v *Volume) setHostFull(err error) {
 		v.options.Log.Info("the host disk has room again; taking changes")
 	}
 	v.hostFull = err
+}
+
+func errWornOut() error {
+	return fmt.Errorf("%w; every file still reads, so copy them to a new volume", blockdev.ErrWornOut)
+}
+
+// wearOut makes the volume read-only for good, and returns the refusal.
+func (v *Volume) wearOut() error {
+	v.mu.Lock()
+	v.changes++
+	if !v.wornOut {
+		v.wornOut = true
+		v.options.Log.Error(errWornOut().Error())
+	}
+	v.mu.Unlock()
+	_ = v.Sync() // it logs a failure, and Health reports it
+	return syscall.EROFS
 }

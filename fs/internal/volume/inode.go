@@ -16,12 +16,12 @@ import (
 type inode struct {
 	meta.Inode
 	number  uint64
-	lookups uint64
+	lookups uint64      // the kernel's references, which Forget drops
 	extents *extent.Map // nil until needed
 	dirty   bool
-	// noCapabilities saves a look in the store; false means unknown.
+	// noCapabilities caches that the inode lacks CapabilityXattr; false means unknown.
 	noCapabilities bool
-	// io is shared by reads and by writes within the file, and exclusive where blocks or the size can go or grow.
+	// io is shared by reads and by writes within the file's size. It is exclusive to change the size or to drop blocks.
 	io sync.RWMutex
 }
 
@@ -43,6 +43,7 @@ func now() meta.Time {
 	return meta.Time{Sec: t.Unix(), Nsec: uint32(t.Nanosecond())}
 }
 
+// inode returns an inode, which it loads if it is not in memory. The caller holds mu.
 func (v *Volume) inode(number uint64) (*inode, error) {
 	if in, ok := v.inodes[number]; ok {
 		return in, nil
@@ -58,22 +59,22 @@ func (v *Volume) inode(number uint64) (*inode, error) {
 	return in, nil
 }
 
-// skipLostNumbers passes over the inode numbers that a crash may have taken back, so that a lost file's handle
-// finds no other. No more than two checkpoints' worth can be lost, one under way and one waiting; twice that is safe.
-func (v *Volume) skipLostNumbers() {
+// skipLostInodeNumbers passes over the numbers of files that a crash may have lost, so that a lost file's handle
+// finds no other file. No more than two checkpoints' worth can be lost, one under way and one waiting; twice that is safe.
+func (v *Volume) skipLostInodeNumbers() {
 	if v.device.Stats().Recovery.Crashed {
 		v.record.NextInode += 4 * maxPendingBytes / inodeBytes
 	}
 }
 
-// look runs use on an inode, under mu.
-func (v *Volume) look(number uint64, use func(*inode) error) error {
+// withInode runs use on an inode, under mu.
+func (v *Volume) withInode(number uint64, use func(*inode) error) error {
 	v.mu.Lock()
 	return v.useAndUnlock(number, use)
 }
 
-// change is look for a use that changes something, if the volume takes changes.
-func (v *Volume) change(number uint64, use func(*inode) error) error {
+// changeInode is withInode for a use that changes something. It fails if the volume takes no changes.
+func (v *Volume) changeInode(number uint64, use func(*inode) error) error {
 	if err := v.lockToChange(); err != nil {
 		return err
 	}
@@ -123,17 +124,19 @@ func (v *Volume) markDirty(in *inode) {
 	}
 }
 
-// changed notes a change to an inode, and modified one to its contents.
-func (v *Volume) changed(in *inode, t meta.Time) {
+// touchCtime notes a change to an inode.
+func (v *Volume) touchCtime(in *inode, t meta.Time) {
 	in.Ctime = t
 	v.markDirty(in)
 }
 
-func (v *Volume) modified(in *inode, t meta.Time) {
+// touchMtime notes a change to an inode's contents.
+func (v *Volume) touchMtime(in *inode, t meta.Time) {
 	in.Mtime = t
-	v.changed(in, t)
+	v.touchCtime(in, t)
 }
 
+// flushInodes hands the dirty inodes and their extents to the store.
 func (v *Volume) flushInodes() {
 	for _, in := range v.dirty {
 		if !in.dirty {
@@ -154,6 +157,7 @@ func (v *Volume) flushExtents(in *inode) {
 	}
 }
 
+// evict drops an inode from memory, if nothing needs it there.
 func (v *Volume) evict(in *inode) {
 	if in.lookups == 0 && !in.dirty && in.number != Root {
 		delete(v.inodes, in.number)

@@ -5,7 +5,7 @@ import "github.com/womfs/womfs/blockdev"
 const (
 	// Root is the inode of the top directory.
 	Root = 1
-	// firstInode leaves lower numbers to files that are not stored.
+	// firstInode leaves lower numbers to the control files, which are not stored.
 	firstInode = 16
 
 	// BlockSize is the unit of allocation.

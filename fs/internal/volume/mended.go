@@ -10,7 +10,7 @@ import (
 )
 
 // noteMending names the files whose logical blocks recovery is about to mend, in
-// the log and in the metadata. That is durable first, so no crash can hide them.
+// the log and in the metadata. The note is durable before any cell changes, so no crash can hide them.
 func (v *Volume) noteMending(logical []int64) error {
 	slices.Sort(logical)
 	files := map[uint64][]int64{}
@@ -44,7 +44,8 @@ func (v *Volume) noteMending(logical []int64) error {
 	if v.options.ReadOnly {
 		return nil
 	}
-	if err := v.store.Freeze().Commit(); err != nil {
+	batch := v.store.Freeze()
+	if err := batch.Commit(); err != nil {
 		return err
 	}
 	v.store.Settle()

@@ -1,16 +1,13 @@
 package volume
 
 import (
-	"fmt"
-	"syscall"
-
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/blockdev/timing"
 	"github.com/womfs/womfs/blockdev/wear"
 )
 
-// Models are the parameters of those that watch the chip. The zero value has none.
+// Models are the parameters of the timing and wear models. The zero value turns both off.
 type Models struct {
 	Timing timing.Params
 	Wear   wear.Params
@@ -27,21 +24,4 @@ func (m Models) addTo(config *blockdev.Config, g nand.Geometry) (err error) {
 		config.Wear, err = wear.New(m.Wear, g)
 	}
 	return err
-}
-
-func errWornOut() error {
-	return fmt.Errorf("%w; every file still reads, so copy them to a new volume", blockdev.ErrWornOut)
-}
-
-// wearOut makes the volume read-only for good, and returns the refusal.
-func (v *Volume) wearOut() error {
-	v.mu.Lock()
-	v.changes++
-	if !v.wornOut {
-		v.wornOut = true
-		v.options.Log.Error(errWornOut().Error())
-	}
-	v.mu.Unlock()
-	_ = v.Sync() // it logs a failure, and Health reports it
-	return syscall.EROFS
 }

@@ -17,12 +17,12 @@ type Node struct {
 
 // Make creates an inode of any type and takes a reference to it. An empty name
 // makes a file that has none yet, as O_TMPFILE does.
-func (v *Volume) Make(dir uint64, text string, node Node) (Stat, error) {
+func (v *Volume) Make(dir uint64, name string, node Node) (Stat, error) {
 	if err := v.lockToChange(); err != nil {
 		return Stat{}, err
 	}
 	defer v.mu.Unlock()
-	in, err := v.make(dir, text, node)
+	in, err := v.make(dir, name, node)
 	if err != nil {
 		return Stat{}, err
 	}
@@ -30,8 +30,8 @@ func (v *Volume) Make(dir uint64, text string, node Node) (Stat, error) {
 	return in.stat(), nil
 }
 
-func (v *Volume) make(dir uint64, text string, node Node) (*inode, error) {
-	n, err := v.resolveNew(dir, text)
+func (v *Volume) make(dir uint64, name string, node Node) (*inode, error) {
+	d, err := v.resolveNew(dir, name)
 	if err != nil {
 		return nil, err
 	}
@@ -46,8 +46,8 @@ func (v *Volume) make(dir uint64, text string, node Node) (*inode, error) {
 			Size: int64(len(node.Target)), Atime: t,
 		},
 	}}
-	if n.dir.Mode&unix.S_ISGID != 0 {
-		in.GID = n.dir.GID
+	if d.dir.Mode&unix.S_ISGID != 0 {
+		in.GID = d.dir.GID
 		if in.isDir() {
 			in.Mode |= unix.S_ISGID
 		}
@@ -55,26 +55,26 @@ func (v *Volume) make(dir uint64, text string, node Node) (*inode, error) {
 	v.record.NextInode++
 	v.record.Inodes++
 	v.inodes[in.number] = in
-	v.modified(in, t)
-	if text == "" {
-		v.orphan(in)
+	v.touchMtime(in, t)
+	if name == "" {
+		v.markOrphan(in)
 		return in, nil
 	}
 	in.Links = 1
 	if in.isDir() {
 		in.Links = 2
 	}
-	v.bind(n, in, t)
+	v.bind(d, in, t)
 	return in, nil
 }
 
 // Link gives a file another name, and takes a reference to it.
-func (v *Volume) Link(number, dir uint64, text string) (Stat, error) {
+func (v *Volume) Link(number, dir uint64, name string) (Stat, error) {
 	if err := v.lockToChange(); err != nil {
 		return Stat{}, err
 	}
 	defer v.mu.Unlock()
-	n, err := v.resolveNew(dir, text)
+	d, err := v.resolveNew(dir, name)
 	if err != nil {
 		return Stat{}, err
 	}
@@ -86,41 +86,41 @@ func (v *Volume) Link(number, dir uint64, text string) (Stat, error) {
 		return Stat{}, syscall.EMLINK
 	case in.Links == 0:
 		v.store.SetOrphan(number, false)
-		delete(v.leaving, number)
+		delete(v.pendingDeletes, number)
 	}
 	in.Links++
 	in.lookups++
-	v.bind(n, in, now())
+	v.bind(d, in, now())
 	return in.stat(), nil
 }
 
 // Remove unlinks a file or an empty directory.
-func (v *Volume) Remove(dir uint64, text string) error {
+func (v *Volume) Remove(dir uint64, name string) error {
 	if err := v.lockToChange(); err != nil {
 		return err
 	}
 	defer v.mu.Unlock()
-	n, err := v.resolveExisting(dir, text)
+	d, err := v.resolveExisting(dir, name)
 	if err != nil {
 		return err
 	}
-	if n.inode.Entries > 0 {
+	if d.inode.Entries > 0 {
 		return syscall.ENOTEMPTY
 	}
 	t := now()
-	v.bind(n, nil, t)
-	return v.unlinked(n.inode, t)
+	v.bind(d, nil, t)
+	return v.unlinked(d.inode, t)
 }
 
 // unlinked notes that an inode has lost a name.
 func (v *Volume) unlinked(in *inode, t meta.Time) error {
-	v.changed(in, t)
+	v.touchCtime(in, t)
 	if in.Links > 1 && !in.isDir() {
 		in.Links--
 		return nil
 	}
 	in.Links = 0
-	v.orphan(in)
+	v.markOrphan(in)
 	if in.lookups == 0 {
 		return v.destroy(in.number)
 	}
@@ -128,7 +128,7 @@ func (v *Volume) unlinked(in *inode, t meta.Time) error {
 }
 
 // Rename moves a name, with the flags of renameat2(2).
-func (v *Volume) Rename(fromDir uint64, fromText string, toDir uint64, toText string, flags uint32) error {
+func (v *Volume) Rename(fromDir uint64, fromName string, toDir uint64, toName string, flags uint32) error {
 	if flags != 0 && flags != unix.RENAME_NOREPLACE && flags != unix.RENAME_EXCHANGE {
 		return syscall.EINVAL
 	}
@@ -136,11 +136,11 @@ func (v *Volume) Rename(fromDir uint64, fromText string, toDir uint64, toText st
 		return err
 	}
 	defer v.mu.Unlock()
-	from, err := v.resolveExisting(fromDir, fromText)
+	from, err := v.resolveExisting(fromDir, fromName)
 	if err != nil {
 		return err
 	}
-	to, err := v.resolve(toDir, toText)
+	to, err := v.resolve(toDir, toName)
 	exchange := flags == unix.RENAME_EXCHANGE
 	switch {
 	case err != nil:

@@ -58,10 +58,10 @@ func (o Offline) Attach(number, dir uint64, name string) error {
 	if err != nil {
 		return err
 	}
-	n, err := o.v.resolveNew(dir, name)
+	d, err := o.v.resolveNew(dir, name)
 	if err != nil {
 		return err
 	}
-	o.v.bind(n, in, now())
+	o.v.bind(d, in, now())
 	return nil
 }

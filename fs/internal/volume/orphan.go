@@ -6,14 +6,14 @@ import (
 	"github.com/womfs/womfs/fs/internal/extent"
 )
 
-// lettingGo is how long the kernel may take to forget a file that nobody uses.
-const lettingGo = 100 * time.Millisecond
+// forgetDelay is how long the kernel may take to forget a file that nobody uses.
+const forgetDelay = 100 * time.Millisecond
 
-// orphan records that an inode has no name, so that a crash cannot leak it.
-func (v *Volume) orphan(in *inode) {
+// markOrphan records that an inode has no name, so that a crash cannot leak it.
+func (v *Volume) markOrphan(in *inode) {
 	v.store.SetOrphan(in.number, true)
 	if in.Blocks > 0 {
-		v.leaving[in.number] = time.Now()
+		v.pendingDeletes[in.number] = time.Now()
 	}
 }
 
@@ -22,19 +22,19 @@ func (v *Volume) Release(number uint64) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	if in, ok := v.inodes[number]; ok && in.Links == 0 && in.Blocks > 0 {
-		v.leaving[number] = time.Now()
+		v.pendingDeletes[number] = time.Now()
 	}
 }
 
-// awaitDeletions waits briefly for the files just unlinked. The kernel lets go
-// of them only after unlink has returned, yet their space should be free by then.
+// awaitDeletions waits briefly for the files just unlinked. The kernel forgets
+// them only after unlink has returned, yet their space should be free by then.
 func (v *Volume) awaitDeletions() {
 	for start := time.Now(); ; time.Sleep(200 * time.Microsecond) {
 		waiting := false
 		v.mu.Lock()
-		for number, since := range v.leaving {
-			if time.Since(since) > lettingGo {
-				delete(v.leaving, number) // still open somewhere
+		for number, since := range v.pendingDeletes {
+			if time.Since(since) > forgetDelay {
+				delete(v.pendingDeletes, number) // still open somewhere
 			} else if since.Before(start) {
 				waiting = true
 			}
@@ -67,13 +67,14 @@ func (v *Volume) destroy(number uint64) error {
 	v.store.DeleteInode(number)
 	v.store.SetOrphan(number, false)
 	delete(v.inodes, number)
-	delete(v.leaving, number)
+	delete(v.pendingDeletes, number)
 	in.dirty = false
 	v.record.Inodes--
 	v.changes++
 	return nil
 }
 
+// sweepOrphans deletes the files that had no name at the last stop.
 func (v *Volume) sweepOrphans() error {
 	v.mu.Lock()
 	defer v.mu.Unlock()

@@ -13,13 +13,14 @@ import (
 // blocksFor returns the number of blocks that hold the first n bytes of a file.
 func blocksFor(n int64) int64 { return (n + BlockSize - 1) / BlockSize }
 
-// within cuts p, which lies at offset in a file, to a run that starts in the
+// clipToRun cuts p, which lies at offset in a file, to a run that starts in the
 // same block, and returns where it lies on the device.
-func within(run extent.Run, p []byte, offset int64) (part []byte, deviceOffset int64) {
+func clipToRun(run extent.Run, p []byte, offset int64) (part []byte, deviceOffset int64) {
 	skip := offset % BlockSize
 	return p[:min(int64(len(p)), run.Count*BlockSize-skip)], run.Start*BlockSize + skip
 }
 
+// lookUpFile is file for a caller that does not hold mu.
 func (v *Volume) lookUpFile(number uint64) (*inode, error) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
@@ -56,18 +57,20 @@ func (v *Volume) readAt(r *timing.Request, in *inode, p []byte, offset int64) er
 		v.mu.Lock()
 		run := in.extents.Find(offset/BlockSize, end)
 		v.mu.Unlock()
-		part, at := within(run, p, offset)
+		part, at := clipToRun(run, p, offset)
 		if run.Hole() {
 			clear(part)
 		} else if n, err := v.device.ReadFor(r, part, at); err != nil {
 			return v.deviceError(in, offset+int64(n), err)
 		}
-		p, offset = p[len(part):], offset+int64(len(part))
+		p = p[len(part):]
+		offset += int64(len(part))
 	}
 	return nil
 }
 
-// deviceError notes a failure of the host, or says where in a file the device found damage and has the next checkpoint record it.
+// deviceError explains a failed read or write of a file. A failure of the host stops the volume.
+// Damage gets its place in the file, and counts as a change so that the next checkpoint records it.
 func (v *Volume) deviceError(in *inode, offset int64, err error) error {
 	v.mu.Lock()
 	defer v.mu.Unlock()
@@ -81,8 +84,8 @@ func (v *Volume) deviceError(in *inode, offset int64, err error) error {
 	return fmt.Errorf("block %d of inode %d: %w; overwrite the whole block to heal it", offset/BlockSize, in.number, blockdev.ErrDamaged)
 }
 
-// Next returns the next hole, or the next data, at or after offset.
-func (v *Volume) Next(number uint64, offset int64, hole bool) (int64, error) {
+// NextHoleOrData returns the next hole, or the next data, at or after offset, as lseek(2) does.
+func (v *Volume) NextHoleOrData(number uint64, offset int64, hole bool) (int64, error) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	in, err := v.file(number)

@@ -26,7 +26,8 @@ func (v *Volume) Remount(readOnly bool, atime Atime) error {
 	}
 	v.awaitDeletions()
 	v.mu.Lock()
-	v.remountedReadOnly, v.options.Atime = readOnly, atime
+	v.remountedReadOnly = readOnly
+	v.options.Atime = atime
 	v.mu.Unlock()
-	return v.checkpoint(always)
+	return v.checkpoint(reasonForced)
 }

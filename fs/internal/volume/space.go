@@ -31,7 +31,7 @@ func (v *Volume) Truncate(number uint64, size int64) error {
 			}
 		}
 		in.Size = size
-		v.modified(in, now())
+		v.touchMtime(in, now())
 		return nil
 	})
 }
@@ -39,7 +39,8 @@ func (v *Volume) Truncate(number uint64, size int64) error {
 // Fallocate reserves, punches or zeroes a range, with the modes of fallocate(2).
 // It programs no cell, unless it has to zero part of a block.
 func (v *Volume) Fallocate(number uint64, mode uint32, offset, length int64) error {
-	keepSize, action := mode&unix.FALLOC_FL_KEEP_SIZE != 0, mode&^unix.FALLOC_FL_KEEP_SIZE
+	keepSize := mode&unix.FALLOC_FL_KEEP_SIZE != 0
+	action := mode &^ unix.FALLOC_FL_KEEP_SIZE
 	punch := action == unix.FALLOC_FL_PUNCH_HOLE
 	switch {
 	case action != 0 && action != unix.FALLOC_FL_ZERO_RANGE && (!punch || !keepSize):
@@ -74,7 +75,7 @@ func (v *Volume) Fallocate(number uint64, mode uint32, offset, length int64) err
 		v.mu.Lock()
 		defer v.mu.Unlock()
 		in.Size = size
-		v.modified(in, now())
+		v.touchMtime(in, now())
 		return nil
 	})
 }
@@ -126,7 +127,7 @@ func (v *Volume) clearTail(in *inode, size int64) error {
 		return nil
 	}
 	err := v.zero(in, in.Size, blocksFor(in.Size)*BlockSize)
-	if err != nil && !errors.Is(err, blockdev.ErrDamaged) { // a damaged block shows nothing
+	if err != nil && !errors.Is(err, blockdev.ErrDamaged) { // a damaged block gives EIO, and so shows no old data
 		return err
 	}
 	v.mu.Lock()
@@ -151,7 +152,7 @@ func (v *Volume) zero(in *inode, offset, end int64) error {
 }
 
 // free trims a file's blocks and returns them to the allocator. They can be
-// handed out at once: their old wordlines stay held for the last checkpoint.
+// handed out at once: the device keeps their old wordlines while a checkpoint points to them.
 func (v *Volume) free(in *inode, block, end int64) (err error) {
 	in.extents.Remove(block, end, func(run extent.Run) {
 		err = errors.Join(err, v.trim(run))
@@ -182,7 +183,7 @@ func (v *Volume) trim(run extent.Run) error {
 	return v.device.Trim(run.Start*BlockSize, run.Count*BlockSize)
 }
 
-// countTrim counts the bytes of a range whose blocks hold data.
+// countTrim adds to the stats, as trimmed, the bytes of a range whose blocks hold data.
 func (v *Volume) countTrim(in *inode, offset, end int64) {
 	var trimmed int64
 	for block, stop := offset/BlockSize, blocksFor(end); offset < end && block < stop; {

@@ -8,38 +8,38 @@ import (
 	"github.com/womfs/womfs/meta"
 )
 
-// stamper ties the image to the metadata. Each checkpoint has a stamp, which
-// the metadata stores with it. The image is told twice: that it has begun, before
-// the sync, and that it is committed, before anything relies on that.
+// stamper ties the image to the metadata. Each checkpoint has a stamp, which the
+// metadata stores with it. The image records the stamp twice: as begun, before the
+// image is synced, and as committed, before anything relies on the checkpoint.
 type stamper struct {
 	chip  *nand.Chip
 	image nand.Stamps
-	// unsynced says that a power cut could take the last word from the image.
+	// unsynced says that a power cut could take the committed stamp from the image.
 	unsynced bool
 }
 
-// match compares the stamps. mismatch says how the two parts differ, if they do.
-func match(chip *nand.Chip, store *meta.Store) (s stamper, mismatch, err error) {
-	held, err := store.Stamp()
+// compareStamps compares the image's stamps with the metadata's. mismatch says how they differ, if they do.
+func compareStamps(chip *nand.Chip, store *meta.Store) (s stamper, mismatch, err error) {
+	stored, err := store.Stamp()
 	if err != nil {
 		return s, nil, err
 	}
 	image, mismatch := chip.Stamps()
 	switch {
-	case mismatch != nil:
-	case held == image.Begun, held == image.Committed: // the second is a crash before the commit
-		image.Committed = held
-	case held.Number < image.Committed.Number:
+	case mismatch != nil: // the image's stamps are unreadable
+	case stored == image.Begun, stored == image.Committed: // the second is a crash before the commit
+		image.Committed = stored
+	case stored.Number < image.Committed.Number:
 		mismatch = fmt.Errorf("%s is older than %s (checkpoint %d against %d): it is from another copy, or damage has cost it commits",
-			MetaName, ImageName, held.Number, image.Committed.Number)
-	case held.Number > image.Begun.Number:
+			MetaName, ImageName, stored.Number, image.Committed.Number)
+	case stored.Number > image.Begun.Number:
 		mismatch = fmt.Errorf("%s is older than %s (checkpoint %d against %d): it is from another copy, or the host has lost writes",
-			ImageName, MetaName, image.Begun.Number, held.Number)
+			ImageName, MetaName, image.Begun.Number, stored.Number)
 	default:
-		mismatch = fmt.Errorf("%s and %s come from two copies of the volume that were used apart (at checkpoint %d)", ImageName, MetaName, held.Number)
+		mismatch = fmt.Errorf("%s and %s come from two copies of the volume that were used apart (at checkpoint %d)", ImageName, MetaName, stored.Number)
 	}
 	// After a mismatch the image does not name the metadata's stamp, so a salvage that is cut short is refused again.
-	image.Begun.Number = max(image.Begun.Number, held.Number)
+	image.Begun.Number = max(image.Begun.Number, stored.Number)
 	return stamper{chip: chip, image: image}, mismatch, nil
 }
 
@@ -49,14 +49,17 @@ func (s *stamper) next() nand.Stamp {
 	return s.image.Begun
 }
 
-func (s *stamper) begin() error { return s.chip.SetStamps(s.image) }
+// markBegun writes the new stamp, which the sync of the cells then makes durable.
+func (s *stamper) markBegun() error { return s.chip.SetStamps(s.image) }
 
-// end costs no sync: the page cache keeps the stamps through a kill, and the next checkpoint makes them durable.
-func (s *stamper) end() error {
-	s.image.Committed, s.unsynced = s.image.Begun, true
+// markCommitted costs no sync: the page cache keeps the stamps through a kill, and the next checkpoint makes them durable.
+func (s *stamper) markCommitted() error {
+	s.image.Committed = s.image.Begun
+	s.unsynced = true
 	return s.chip.SetStamps(s.image)
 }
 
+// sync makes the committed stamp durable, where no checkpoint is about to.
 func (s *stamper) sync() error {
 	if !s.unsynced {
 		return nil

@@ -4,9 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"sync"
-	"syscall"
 	"time"
 
 	"go.uber.org/zap"
@@ -46,10 +44,10 @@ type Volume struct {
 	clock   clock
 	// movesAfterCheckpoints says that a rewrite which could stay in place goes elsewhere, if a checkpoint points there.
 	movesAfterCheckpoints bool
-	mismatch              error // why the volume was salvaged, if it was
+	mismatch              error // how the image and the metadata are out of step, in a salvage
 
-	stamper stamper // for whoever has set checkpointing
-	// gate keeps checkpoints and stats out of the middle of a change to file data.
+	stamper stamper // only the goroutine that has set checkpointing may use it
+	// gate keeps checkpoints and stats out of the middle of a change to file data. Changes share it.
 	gate sync.RWMutex
 
 	// mu guards the rest, and every inode.
@@ -59,116 +57,18 @@ type Volume struct {
 	allocator *extent.Allocator
 	inodes    map[uint64]*inode
 	dirty     []*inode
-	// leaving holds when each file lost its last name or handle, until the kernel lets it go.
-	leaving map[uint64]time.Time
-	// changes counts them all, and committed those that are durable.
+	// pendingDeletes has when each unlinked file lost its last name or handle, until the kernel forgets it.
+	pendingDeletes map[uint64]time.Time
+	// changes counts every change since the volume was opened, and committed those that are durable.
 	changes, committed uint64
-	checkpointing      bool // one is under way
+	checkpointing      bool // a checkpoint is under way
 	checkpointEnded    sync.Cond
-	crowd              crowd
+	group              groupCommit
 	closed             bool
 	remountedReadOnly  bool
 	wornOut            bool
-	hostFull           error // passes when the host has room again
+	hostFull           error // cleared when the host has room again
 	failure            error // the host has failed, and no later checkpoint can be trusted
-}
-
-// Open opens the volume in dir under a lock from Lock, which it takes over. It
-// recovers the volume if it was not closed.
-func Open(dir string, lock *os.File, options Options) (*Volume, error) {
-	chip, header, err := nand.OpenOn(options.Host, filepath.Join(dir, ImageName), options.ReadOnly)
-	if err != nil {
-		return nil, errors.Join(err, lock.Close())
-	}
-	v, err := open(chip, header, filepath.Join(dir, MetaName), options)
-	if err != nil {
-		return nil, errors.Join(err, chip.Close(), lock.Close())
-	}
-	v.lock = lock
-	return v, nil
-}
-
-func open(chip *nand.Chip, header nand.Header, metaDir string, options Options) (*Volume, error) {
-	config, err := deviceConfig(header, options.Policy)
-	if err != nil {
-		return nil, err
-	}
-	if err := options.Models.addTo(&config, header.Geometry); err != nil {
-		return nil, err
-	}
-	var v *Volume
-	store, err := meta.OpenIf(metaDir, storeOptions(header, options), func(store *meta.Store) (err error) {
-		v, err = pair(chip, header, store, options)
-		if err != nil {
-			err = fmt.Errorf("%s: %w", filepath.Dir(metaDir), err)
-		}
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	if err := v.restore(config); err != nil {
-		if errors.Is(err, syscall.EIO) || chip.Err() != nil {
-			err = fmt.Errorf("the host has failed; check its disk, then try again: %w", err)
-		}
-		return nil, errors.Join(err, store.Close())
-	}
-	v.clock, v.wornOut = newClock(config), v.device.WornOut()
-	v.movesAfterCheckpoints = config.Code.Writes() > 1 && (options.Policy.Atomic || !config.Code.TearSafe())
-	v.skipLostNumbers()
-	return v, nil
-}
-
-// pair returns a volume that has no device yet, if the chip and the store belong together.
-func pair(chip *nand.Chip, header nand.Header, store *meta.Store, options Options) (v *Volume, err error) {
-	v = newVolume(chip, store, header, options)
-	v.record, err = store.Volume()
-	if err != nil {
-		return nil, fmt.Errorf("%s holds no volume record; restore it from a copy: %w", MetaName, err)
-	}
-	if v.record.ID != header.ID {
-		return nil, fmt.Errorf("%s belongs to another volume than the %s beside it; put back the pair that was made together", MetaName, ImageName)
-	}
-	v.stamper, v.mismatch, err = match(chip, store)
-	if err == nil && v.mismatch != nil && !options.Salvage {
-		err = fmt.Errorf("%w; put back the pair that was last used together, or run womfs fsck to see what --repair can salvage", v.mismatch)
-	}
-	return v, err
-}
-
-func (v *Volume) restore(config blockdev.Config) (err error) {
-	if err := v.store.Allocation(v.allocator.Load); err != nil {
-		return err
-	}
-	restorer := blockdev.Restorer{Salvage: v.mismatch != nil, BeforeMending: v.noteMending}
-	v.device, err = restorer.Restore(v.chip, config, func(load func(blockdev.Record) error) error {
-		return v.store.DeviceRecords(func(id uint64, value []byte) error { return load(blockdev.Record{Key: id, Value: value}) })
-	})
-	return err
-}
-
-func newVolume(chip *nand.Chip, store *meta.Store, header nand.Header, options Options) *Volume {
-	if options.Log == nil {
-		options.Log = zap.NewNop()
-	}
-	v := &Volume{
-		options: options, chip: chip, store: store, allocator: extent.NewAllocator(header.Capacity / BlockSize),
-		inodes: map[uint64]*inode{}, leaving: map[uint64]time.Time{},
-	}
-	v.checkpointEnded.L = &v.mu
-	return v
-}
-
-func deviceConfig(header nand.Header, policy blockdev.Policy) (blockdev.Config, error) {
-	code, err := blockdev.NewCode(header.Code, header.Update, header.Geometry.Levels)
-	if err != nil {
-		return blockdev.Config{}, fmt.Errorf("the image uses a code that this womfs lacks; upgrade womfs: %w", err)
-	}
-	return blockdev.Config{Code: code, Capacity: header.Capacity, Policy: policy, CallerCounts: true}, policy.Validate(code)
-}
-
-func storeOptions(header nand.Header, options Options) meta.Options {
-	return meta.Options{ReadOnly: options.ReadOnly, Host: options.Host, DeviceBytes: blockdev.RecordBytes(header.Geometry.Blocks * header.Geometry.Wordlines())}
 }
 
 // Start readies the volume for changes. It deletes the files that were open
@@ -201,13 +101,13 @@ func (v *Volume) Start() error {
 	if damage := v.chip.HeaderDamage(); damage != nil {
 		v.options.Log.Warn(fmt.Sprintf("%v; writing it again from another copy", damage))
 	}
-	return v.checkpoint(always)
+	return v.checkpoint(reasonForced)
 }
 
 // Close makes everything durable, marks the volume as cleanly stopped, and frees the lock.
 func (v *Volume) Close() (err error) {
 	if !v.options.ReadOnly {
-		err = v.checkpoint(final)
+		err = v.checkpoint(reasonClose)
 	}
 	v.mu.Lock()
 	for v.checkpointing {

@@ -12,7 +12,7 @@ import (
 // changeData runs step on a file under the gate. Where a checkpoint or a
 // deletion can make room it waits for that with no lock held, and runs step again.
 func (v *Volume) changeData(number uint64, step func(*inode) error) error {
-	for awaited := false; ; {
+	for awaitedDeletions := false; ; {
 		if err := v.lockToChange(); err != nil {
 			return err
 		}
@@ -29,16 +29,16 @@ func (v *Volume) changeData(number uint64, step func(*inode) error) error {
 			return nil
 		case errors.Is(err, blockdev.ErrCheckpoint):
 			v.mu.Lock()
-			v.changes++ // garbage collection's, if no others
+			v.changes++ // garbage collection has changed the block map, so Sync must not skip the checkpoint
 			v.mu.Unlock()
 			if err := v.Sync(); err != nil {
 				return err
 			}
 		case errors.Is(err, blockdev.ErrWornOut):
 			return v.wearOut()
-		case errors.Is(err, syscall.ENOSPC) && !awaited:
+		case errors.Is(err, syscall.ENOSPC) && !awaitedDeletions:
 			v.awaitDeletions()
-			awaited = true
+			awaitedDeletions = true
 		default:
 			return err
 		}
@@ -79,7 +79,7 @@ func (v *Volume) write(r *timing.Request, in *inode, p []byte, offset int64) (n 
 		}
 	}
 	n, err = v.writeAt(r, in, p, offset)
-	// The file's last block heals when the write covers all of it that counts.
+	// A damaged last block heals if the write covers it up to the end of the file: it is then written whole, padded with zeros.
 	if at := offset + int64(n); errors.Is(err, blockdev.ErrDamaged) && at%BlockSize == 0 && offset+int64(len(p)) >= in.Size {
 		block := make([]byte, BlockSize)
 		copy(block, p[n:])
@@ -93,7 +93,7 @@ func (v *Volume) write(r *timing.Request, in *inode, p []byte, offset int64) (n 
 		if end := offset + int64(n); end > in.Size {
 			in.Size = end
 		}
-		v.modified(in, now())
+		v.touchMtime(in, now())
 		v.mu.Unlock()
 	}
 	return n, err
@@ -109,7 +109,7 @@ func (v *Volume) writeAt(r *timing.Request, in *inode, p []byte, offset int64) (
 		if err != nil {
 			return n, err
 		}
-		part, onDevice := within(run, p[n:], at)
+		part, onDevice := clipToRun(run, p[n:], at)
 		done, err := v.device.WriteFor(r, part, onDevice)
 		n += done
 		if err != nil {

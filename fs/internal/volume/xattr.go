@@ -44,13 +44,13 @@ func (v *Volume) removeXattr(in *inode, name string) error {
 	}
 	v.store.DeleteXattr(in.number, name)
 	in.XattrBytes -= uint32(len(name) + len(old))
-	v.changed(in, now())
+	v.touchCtime(in, now())
 	return nil
 }
 
 // Xattr returns the value of an extended attribute. Do not change it.
 func (v *Volume) Xattr(number uint64, name string) (value []byte, err error) {
-	err = v.look(number, func(in *inode) error {
+	err = v.withInode(number, func(in *inode) error {
 		value, err = v.xattr(in, name)
 		return err
 	})
@@ -59,7 +59,7 @@ func (v *Volume) Xattr(number uint64, name string) (value []byte, err error) {
 
 // XattrNames lists an inode's extended attributes.
 func (v *Volume) XattrNames(number uint64) (names []string, err error) {
-	err = v.look(number, func(in *inode) error {
+	err = v.withInode(number, func(in *inode) error {
 		names, err = v.xattrNames(in)
 		return err
 	})
@@ -68,7 +68,7 @@ func (v *Volume) XattrNames(number uint64) (names []string, err error) {
 
 // SetXattr sets an extended attribute, with the flags of setxattr(2).
 func (v *Volume) SetXattr(number uint64, name string, value []byte, flags uint32) error {
-	return v.change(number, func(in *inode) error { return v.setXattr(in, name, value, flags) })
+	return v.changeInode(number, func(in *inode) error { return v.setXattr(in, name, value, flags) })
 }
 
 func (v *Volume) setXattr(in *inode, name string, value []byte, flags uint32) error {
@@ -92,8 +92,9 @@ func (v *Volume) setXattr(in *inode, name string, value []byte, flags uint32) er
 		return syscall.ENOSPC
 	}
 	v.store.SetXattr(in.number, name, value)
-	in.XattrBytes, in.noCapabilities = uint32(total), false
-	v.changed(in, now())
+	in.XattrBytes = uint32(total)
+	in.noCapabilities = false
+	v.touchCtime(in, now())
 	return nil
 }
 
@@ -111,5 +112,5 @@ func (v *Volume) checkListRoom(in *inode, name string) error {
 
 // RemoveXattr removes an extended attribute.
 func (v *Volume) RemoveXattr(number uint64, name string) error {
-	return v.change(number, func(in *inode) error { return v.removeXattr(in, name) })
+	return v.changeInode(number, func(in *inode) error { return v.removeXattr(in, name) })
 }

@@ -1,0 +1,118 @@
+package volume
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"syscall"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/fs/internal/extent"
+	"github.com/womfs/womfs/meta"
+)
+
+// Open opens the volume in dir under a lock from Lock, which it takes over. It
+// recovers the volume if it was not closed.
+func Open(dir string, lock *os.File, options Options) (*Volume, error) {
+	chip, header, err := nand.OpenOn(options.Host, filepath.Join(dir, ImageName), options.ReadOnly)
+	if err != nil {
+		return nil, errors.Join(err, lock.Close())
+	}
+	v, err := open(chip, header, filepath.Join(dir, MetaName), options)
+	if err != nil {
+		return nil, errors.Join(err, chip.Close(), lock.Close())
+	}
+	v.lock = lock
+	return v, nil
+}
+
+// open opens the metadata that belongs to a chip, and restores the device from it.
+func open(chip *nand.Chip, header nand.Header, metaDir string, options Options) (*Volume, error) {
+	config, err := deviceConfig(header, options.Policy)
+	if err != nil {
+		return nil, err
+	}
+	if err := options.Models.addTo(&config, header.Geometry); err != nil {
+		return nil, err
+	}
+	var v *Volume
+	store, err := meta.OpenIf(metaDir, storeOptions(header, options), func(store *meta.Store) (err error) {
+		v, err = matchParts(chip, header, store, options)
+		if err != nil {
+			err = fmt.Errorf("%s: %w", filepath.Dir(metaDir), err)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err := v.restore(config); err != nil {
+		if errors.Is(err, syscall.EIO) || chip.Err() != nil {
+			err = fmt.Errorf("the host has failed; check its disk, then try again: %w", err)
+		}
+		return nil, errors.Join(err, store.Close())
+	}
+	v.clock = newClock(config)
+	v.wornOut = v.device.WornOut()
+	v.movesAfterCheckpoints = config.Code.Writes() > 1 && (options.Policy.Atomic || !config.Code.TearSafe())
+	v.skipLostInodeNumbers()
+	return v, nil
+}
+
+// matchParts returns a volume that has no device yet, if the chip and the store belong together.
+func matchParts(chip *nand.Chip, header nand.Header, store *meta.Store, options Options) (v *Volume, err error) {
+	v = newVolume(chip, store, header, options)
+	v.record, err = store.Volume()
+	if err != nil {
+		return nil, fmt.Errorf("%s holds no volume record; restore it from a copy: %w", MetaName, err)
+	}
+	if v.record.ID != header.ID {
+		return nil, fmt.Errorf("%s belongs to another volume than the %s beside it; put back the pair that was made together", MetaName, ImageName)
+	}
+	v.stamper, v.mismatch, err = compareStamps(chip, store)
+	if err == nil && v.mismatch != nil && !options.Salvage {
+		err = fmt.Errorf("%w; put back the pair that was last used together, or run womfs fsck to see what --repair can salvage", v.mismatch)
+	}
+	return v, err
+}
+
+// restore loads the allocator and the device, which recovers from a crash if there was one.
+func (v *Volume) restore(config blockdev.Config) (err error) {
+	if err := v.store.Allocation(v.allocator.Load); err != nil {
+		return err
+	}
+	restorer := blockdev.Restorer{Salvage: v.mismatch != nil, BeforeMending: v.noteMending}
+	v.device, err = restorer.Restore(v.chip, config, func(load func(blockdev.Record) error) error {
+		return v.store.DeviceRecords(func(id uint64, value []byte) error { return load(blockdev.Record{Key: id, Value: value}) })
+	})
+	return err
+}
+
+func newVolume(chip *nand.Chip, store *meta.Store, header nand.Header, options Options) *Volume {
+	if options.Log == nil {
+		options.Log = zap.NewNop()
+	}
+	v := &Volume{
+		options: options, chip: chip, store: store, allocator: extent.NewAllocator(header.Capacity / BlockSize),
+		inodes: map[uint64]*inode{}, pendingDeletes: map[uint64]time.Time{},
+	}
+	v.checkpointEnded.L = &v.mu
+	return v
+}
+
+func deviceConfig(header nand.Header, policy blockdev.Policy) (blockdev.Config, error) {
+	code, err := blockdev.NewCode(header.Code, header.Update, header.Geometry.Levels)
+	if err != nil {
+		return blockdev.Config{}, fmt.Errorf("the image uses a code that this womfs lacks; upgrade womfs: %w", err)
+	}
+	return blockdev.Config{Code: code, Capacity: header.Capacity, Policy: policy, CallerCounts: true}, policy.Validate(code)
+}
+
+func storeOptions(header nand.Header, options Options) meta.Options {
+	return meta.Options{ReadOnly: options.ReadOnly, Host: options.Host, DeviceBytes: blockdev.RecordBytes(header.Geometry.Blocks * header.Geometry.Wordlines())}
+}
