@@ -48,7 +48,8 @@ func (c *clock) finish(r *timing.Request, write bool, bytes int) {
 		return
 	}
 	c.model.Submit(r)
-	r.Write, r.Bytes = write, int64(bytes)
+	r.Write = write
+	r.Bytes = int64(bytes)
 	if bytes > 0 {
 		c.model.Finish(r)
 	}

@@ -166,7 +166,7 @@ func (r *crashRun) examine(chip *nand.Chip) error {
 		return err
 	}
 	r.torn += v.Device().Stats().Recovery.TornWordlines
-	found, err := problems(v, false)
+	found, err := problems(v)
 	if err == nil && len(found) > 0 {
 		err = fmt.Errorf("fsck: %v", found)
 	}

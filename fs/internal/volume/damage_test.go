@@ -241,7 +241,7 @@ func (p *specimen) judge(files snapshot, want history) (outcome, error) {
 		return salvaged, err
 	}
 	result, broken := compare(v, want, findings)
-	left, err := problems(v, false)
+	left, err := problems(v)
 	if result == passedTorn || len(left) > 0 {
 		broken = fmt.Errorf("the salvage left %s, and %v", result, left)
 	}

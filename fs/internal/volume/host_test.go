@@ -158,7 +158,7 @@ func (r *faultRun) try(fault twin.Fault) (result outcome, reached bool) {
 	must(t, err)
 	kept, err := readTree(v)
 	must(t, err)
-	found, err := problems(v, false)
+	found, err := problems(v)
 	must(t, errors.Join(err, v.Close()))
 	if !shown.equal(kept) || len(found) > 0 && fault.Course != twin.BadBlock {
 		t.Fatalf("the files changed when the cache was dropped; %v are lost, and fsck says %v", kept.unknown, found)

@@ -94,8 +94,8 @@ const (
 )
 
 // problems returns what fsck finds, without its notices.
-func problems(v *volume.Volume, repair bool) (found []fsck.Finding, err error) {
-	findings, err := fsck.Check(v, repair)
+func problems(v *volume.Volume) (found []fsck.Finding, err error) {
+	findings, err := fsck.Check(v, false)
 	for _, f := range findings {
 		if !f.Notice {
 			found = append(found, f)

@@ -87,7 +87,7 @@ func TestAPowerCutAtEveryStepOfTheMigration(t *testing.T) {
 			if from != to || v.Chip().HeaderDamage() != nil {
 				t.Fatalf("%s: format %d, %v", kind, from, v.Chip().HeaderDamage())
 			}
-			if found, err := problems(v, false); err != nil || len(found) > 0 || !bytes.Equal(numbers(v), want) || v.Committed().Number == 0 {
+			if found, err := problems(v); err != nil || len(found) > 0 || !bytes.Equal(numbers(v), want) || v.Committed().Number == 0 {
 				t.Fatalf("%s: %v, %v, %+v", kind, found, err, v.Committed())
 			}
 			must(t, v.Close())

@@ -43,7 +43,7 @@ func TestDeletingAFileOfMoreRecordsThanATransactionHolds(t *testing.T) {
 	}
 	must(t, errors.Join(v.Start(), v.Close()))
 	v = mustOpen(t, dir, true)
-	if found, err := problems(v, false); err != nil || len(found) > 0 || v.Usage().FreeBlocks != pieces {
+	if found, err := problems(v); err != nil || len(found) > 0 || v.Usage().FreeBlocks != pieces {
 		t.Errorf("%+v, %v, %v", v.Usage(), found, err)
 	}
 	must(t, v.Close())
