@@ -13,7 +13,7 @@ import (
 // Inspect returns the wordline that holds a 4 KiB block of a file. dir is a
 // volume, mounted or not, or a mountpoint; path starts at the volume's root.
 func Inspect(dir, path string, block int64) (line blockdev.Wordline, err error) {
-	point, err := locate(dir)
+	point, err := servedMountpoint(dir)
 	if err != nil {
 		return line, err
 	}

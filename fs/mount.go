@@ -20,10 +20,10 @@ import (
 
 // Server serves one mounted volume.
 type Server struct {
-	volume  *volume.Volume
-	mounted mounted
-	done    chan struct{}
-	err     error
+	volume *volume.Volume
+	mount  mountEntry
+	done   chan struct{}
+	err    error
 }
 
 // Mount mounts a volume and serves it in the background. It recovers the volume
@@ -49,15 +49,15 @@ func Mount(dir, mountpoint string, options MountOptions) (*Server, error) {
 	if recovery := v.Stats().Recovery; recovery.Crashed {
 		log.Warn(fmt.Sprintf("%s was not unmounted cleanly; recovered its last checkpoint and mended %d torn wordlines", dir, recovery.TornWordlines))
 	}
-	s := &Server{volume: v, mounted: mounted{canonical(dir), canonical(mountpoint)}, done: make(chan struct{})}
+	s := &Server{volume: v, mount: mountEntry{canonical(dir), canonical(mountpoint)}, done: make(chan struct{})}
 	if v.ReadOnly() { // as a worn-out one is, whatever was asked
 		parsed.flags |= unix.MS_RDONLY
 	}
-	requests := server.New(v, parsed.duties(), options.settings(), cmp.Or(options.Model, ici.DefaultModel()), log)
-	settings := requests.Options()
-	settings.FsName = s.mounted.volume
-	parsed.apply(&settings)
-	kernel, err := fuse.NewServer(requests, s.mounted.point, &settings)
+	handler := server.New(v, parsed.serverFlags(), options.settingsDigest(), cmp.Or(options.Model, ici.DefaultModel()), log)
+	fuseOptions := handler.Options()
+	fuseOptions.FsName = s.mount.volume
+	parsed.apply(&fuseOptions)
+	kernel, err := fuse.NewServer(handler, s.mount.point, &fuseOptions)
 	if errors.Is(err, unix.EPERM) {
 		err = fmt.Errorf("%w; in a container, add --cap-add SYS_ADMIN", err)
 	}
@@ -89,7 +89,7 @@ func (s *Server) Wait() error {
 // that are still open keep working, and Wait returns when the last is closed.
 func (s *Server) Stop() error {
 	err := s.volume.Sync()
-	if m, _ := mountAt(s.mounted.point); m == s.mounted { // another volume may be there by now
+	if m, _ := mountAt(s.mount.point); m == s.mount { // another volume may be there by now
 		err = errors.Join(err, m.unmount(true))
 	}
 	return err
@@ -116,7 +116,9 @@ func PrepareMount(dir, mountpoint string) error {
 	} else if !info.IsDir() {
 		return fmt.Errorf("the mountpoint %s is not a directory", mountpoint)
 	}
-	if volume, point := canonical(dir)+"/", strings.TrimSuffix(canonical(mountpoint), "/")+"/"; strings.HasPrefix(volume, point) || strings.HasPrefix(point, volume+"meta/") {
+	volumePath := canonical(dir) + "/"
+	point := strings.TrimSuffix(canonical(mountpoint), "/") + "/"
+	if strings.HasPrefix(volumePath, point) || strings.HasPrefix(point, volumePath+volume.MetaName+"/") {
 		return fmt.Errorf("a mount at %s would hide the files of the volume %s; keep the two apart", mountpoint, dir)
 	}
 	return nil

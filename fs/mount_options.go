@@ -50,24 +50,26 @@ func (o MountOptions) Validate() error {
 
 type parsedOptions struct {
 	flags uintptr // of mount(2)
-	// allowed has the guardFlags that allow_suid and allow_dev would clear, and insisted those that another word keeps.
-	allowed, insisted uintptr
-	allowOther        bool
-	labels            []string // SELinux's, which the kernel reads itself
+	// allowed has the flags that allow_suid and allow_dev would clear.
+	allowed uintptr
+	// explicit has the flags that an option asks for, which those two then leave set.
+	explicit   uintptr
+	allowOther bool
+	labels     []string // SELinux's, which the kernel reads itself
 }
 
 // flagOption is a pair of options that set and clear a flag of mount(2).
 type flagOption struct {
 	flag       uintptr
 	set, clear string
-	// helper says that fusermount3 is told of it. The rest it may not know, and the server sees to them.
-	helper bool
+	// toFusermount says that fusermount3 is passed the option. It may not know the others, so the server applies them.
+	toFusermount bool
 }
 
 const (
 	atimeFlags = unix.MS_NOATIME | unix.MS_RELATIME | unix.MS_STRICTATIME
-	// guardFlags are set unless an option clears them.
-	guardFlags = unix.MS_NOSUID | unix.MS_NODEV
+	// nosuidNodev are set unless an option clears them.
+	nosuidNodev = unix.MS_NOSUID | unix.MS_NODEV
 )
 
 func flagOptions() []flagOption {
@@ -87,7 +89,7 @@ func flagOptions() []flagOption {
 	}
 }
 
-func (o MountOptions) parse() (parsedOptions, error) { return o.parseFrom(guardFlags) }
+func (o MountOptions) parse() (parsedOptions, error) { return o.parseFrom(nosuidNodev) }
 
 func (o MountOptions) parseFrom(flags uintptr) (parsedOptions, error) {
 	p := parsedOptions{flags: flags}
@@ -96,8 +98,8 @@ func (o MountOptions) parseFrom(flags uintptr) (parsedOptions, error) {
 			return p, err
 		}
 	}
-	// mount(8) puts its own words first, so their order cannot decide.
-	p.flags &^= p.allowed &^ p.insisted
+	// mount(8) puts the options that it knows first, so the order cannot decide.
+	p.flags &^= p.allowed &^ p.explicit
 	if err := o.models().Wear.Validate(); err != nil || o.Timing == (timing.Params{}) {
 		return p, err
 	}
@@ -109,8 +111,8 @@ func (o MountOptions) models() volume.Models {
 	return volume.Models{Timing: o.Timing, Wear: o.Wear}
 }
 
-// settings returns a digest of the policy and the models, or nothing if they are all left zero.
-func (o MountOptions) settings() string {
+// settingsDigest returns a digest of the policy and the models, or nothing if they are all left zero.
+func (o MountOptions) settingsDigest() string {
 	text := func(o MountOptions) []byte { return fmt.Appendf(nil, "%+v %+v", o.Policy, o.models()) }
 	if bytes.Equal(text(o), text(MountOptions{})) {
 		return ""
@@ -126,11 +128,11 @@ func (p *parsedOptions) add(option string) error {
 				p.flags &^= atimeFlags
 			}
 			p.flags |= f.flag
-			p.insisted |= f.flag
+			p.explicit |= f.flag
 			return nil
 		case f.clear:
 			p.flags &^= f.flag
-			p.insisted &^= f.flag
+			p.explicit &^= f.flag
 			return nil
 		}
 	}
@@ -142,24 +144,24 @@ func (p *parsedOptions) add(option string) error {
 	switch {
 	case option == "allow_other":
 		p.allowOther = true
-	case option == "allow_suid": // for fstab, where the plain words do not arrive
+	case option == "allow_suid": // for fstab, from which suid and dev do not arrive
 		p.allowed |= unix.MS_NOSUID
 	case option == "allow_dev":
 		p.allowed |= unix.MS_NODEV
-	case slices.Contains([]string{"user", "users", "owner", "group"}, option), begins(option, "user="): // which imply both
-		p.flags |= guardFlags
-		p.insisted |= guardFlags
-	case begins(option, "context=", "fscontext=", "defcontext=", "rootcontext="):
+	case slices.Contains([]string{"user", "users", "owner", "group"}, option), hasAnyPrefix(option, "user="): // which imply nosuid and nodev
+		p.flags |= nosuidNodev
+		p.explicit |= nosuidNodev
+	case hasAnyPrefix(option, "context=", "fscontext=", "defcontext=", "rootcontext="):
 		p.labels = append(p.labels, option)
 	case option == "remount":
 		return errors.New("remount is for a volume that is mounted, and for fs.Remount")
-	case !slices.Contains(ignored, option) && !begins(option, "x-", "X-", "comment="):
+	case !slices.Contains(ignored, option) && !hasAnyPrefix(option, "x-", "X-", "comment="):
 		return fmt.Errorf("unknown mount option %q; use allow_other, or a generic option of mount(8) such as ro, noatime or sync", option)
 	}
 	return nil
 }
 
-func begins(option string, prefixes ...string) bool {
+func hasAnyPrefix(option string, prefixes ...string) bool {
 	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(option, prefix) })
 }
 
@@ -175,26 +177,28 @@ func (p parsedOptions) atime() volume.Atime {
 	return volume.Relatime
 }
 
-// duties returns the options that the kernel leaves to a FUSE server.
-func (p parsedOptions) duties() server.Duties {
-	return server.Duties{
+// serverFlags returns the options that the kernel leaves to a FUSE server.
+func (p parsedOptions) serverFlags() server.MountFlags {
+	return server.MountFlags{
 		Sync: p.has(unix.MS_SYNCHRONOUS), DirSync: p.has(unix.MS_SYNCHRONOUS | unix.MS_DIRSYNC), NoDirAtime: p.has(unix.MS_NODIRATIME),
 	}
 }
 
 // apply adds the options to go-fuse's. Root calls mount(2), which takes them as
-// flags; anyone else goes through fusermount3, which takes them as words.
+// flags; anyone else goes through fusermount3, which takes them by name.
 func (p parsedOptions) apply(o *fuse.MountOptions) {
-	o.AllowOther, o.Options = p.allowOther, append(o.Options, p.labels...)
+	o.AllowOther = p.allowOther
+	o.Options = append(o.Options, p.labels...)
 	o.DirectMountStrict = os.Geteuid() == 0
 	if o.DirectMountStrict {
-		o.DirectMountFlags = p.flags | unix.MS_RELATIME // the kernel's default; go-fuse would replace no flags with its own
+		// go-fuse would replace empty flags with its own. Relatime is the kernel's default anyway.
+		o.DirectMountFlags = p.flags | unix.MS_RELATIME
 		return
 	}
 	for _, f := range flagOptions() {
-		if f.helper && p.has(f.flag) {
+		if f.toFusermount && p.has(f.flag) {
 			o.Options = append(o.Options, f.set)
-		} else if f.flag&guardFlags != 0 {
+		} else if f.flag&nosuidNodev != 0 {
 			o.Options = append(o.Options, f.clear)
 		}
 	}

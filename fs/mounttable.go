@@ -11,53 +11,53 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// mounted is a womfs line of the kernel's mount table.
-type mounted struct{ volume, point string }
+// mountEntry is a womfs line of the kernel's mount table.
+type mountEntry struct{ volume, point string }
 
-// stale reports whether the mount's server has died. Unlike stat, statfs always asks it.
-func (m mounted) stale() bool {
+// stale reports whether the mount's server has died. Unlike stat, statfs always asks the server.
+func (m mountEntry) stale() bool {
 	err := unix.Statfs(m.point, new(unix.Statfs_t))
 	return errors.Is(err, unix.ENOTCONN) || errors.Is(err, unix.ECONNABORTED)
 }
 
 // findMount returns the topmost womfs mount that matches.
-func findMount(matches func(mounted) bool) (mounted, bool) {
-	line := findLine(matches)
+func findMount(matches func(mountEntry) bool) (mountEntry, bool) {
+	line := findMountInfo(matches)
 	if line == nil {
-		return mounted{}, false
+		return mountEntry{}, false
 	}
-	return mounted{line.Source, line.Mountpoint}, true
+	return mountEntry{line.Source, line.Mountpoint}, true
 }
 
-func findLine(matches func(mounted) bool) *mountinfo.Info {
+func findMountInfo(matches func(mountEntry) bool) *mountinfo.Info {
 	// Without /proc nothing is known to be mounted, and the volume's lock still holds.
 	table, _ := mountinfo.GetMounts(mountinfo.FSTypeFilter("fuse.womfs"))
 	for _, line := range slices.Backward(table) {
-		if line.Root == "/" && matches(mounted{line.Source, line.Mountpoint}) {
+		if line.Root == "/" && matches(mountEntry{line.Source, line.Mountpoint}) {
 			return line
 		}
 	}
 	return nil
 }
 
-// options returns those that the kernel has for the mount.
-func (m mounted) options() (p parsedOptions) {
-	line := findLine(func(other mounted) bool { return other == m })
+// options returns the options that the kernel has for the mount.
+func (m mountEntry) options() (p parsedOptions) {
+	line := findMountInfo(func(other mountEntry) bool { return other == m })
 	if line == nil {
-		return parsedOptions{flags: guardFlags}
+		return parsedOptions{flags: nosuidNodev}
 	}
 	for option := range strings.SplitSeq(line.Options+","+line.VFSOptions, ",") {
-		_ = p.add(option) // FUSE's own mean nothing here
+		_ = p.add(option) // FUSE's own options, such as user_id, are refused and mean nothing here
 	}
-	if !p.has(atimeFlags) { // the table has no word for it
+	if !p.has(atimeFlags) { // the table shows strictatime by showing no atime option
 		p.flags |= unix.MS_STRICTATIME
 	}
 	return p
 }
 
-func mountAt(point string) (mounted, bool) {
+func mountAt(point string) (mountEntry, bool) {
 	point = canonical(point)
-	return findMount(func(m mounted) bool { return m.point == point })
+	return findMount(func(m mountEntry) bool { return m.point == point })
 }
 
 func errNotMounted(mountpoint string) error {
@@ -65,9 +65,9 @@ func errNotMounted(mountpoint string) error {
 }
 
 // mountOfVolume returns where a running server has a volume mounted.
-func mountOfVolume(dir string) (mounted, bool) {
+func mountOfVolume(dir string) (mountEntry, bool) {
 	dir = canonical(dir)
-	return findMount(func(m mounted) bool { return m.volume == dir && !m.stale() })
+	return findMount(func(m mountEntry) bool { return m.volume == dir && !m.stale() })
 }
 
 // canonical spells a path as the mount table does, even if its end is missing or a dead mount.

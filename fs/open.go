@@ -9,20 +9,20 @@ import (
 	"github.com/womfs/womfs/fs/internal/volume"
 )
 
-// closingTime is how long to wait for a server that has been unmounted or killed to free its volume.
-const closingTime = 5 * time.Second
+// closeTimeout is how long to wait for a server that has been unmounted or killed to free its volume.
+const closeTimeout = 5 * time.Second
 
-// open opens a volume that is not mounted. Those who only look may share it.
+// open opens a volume that is not mounted. Readers may share its lock.
 func open(dir string, shared bool, options volume.Options) (*volume.Volume, error) {
-	lock, err := awaitLock(dir, shared, closingTime)
+	lock, err := awaitLock(dir, shared, closeTimeout)
 	if err != nil {
 		return nil, err
 	}
 	return volume.Open(dir, lock, options)
 }
 
-func awaitLock(dir string, shared bool, patience time.Duration) (*os.File, error) {
-	for deadline := time.Now().Add(patience); ; time.Sleep(5 * time.Millisecond) {
+func awaitLock(dir string, shared bool, timeout time.Duration) (*os.File, error) {
+	for deadline := time.Now().Add(timeout); ; time.Sleep(5 * time.Millisecond) {
 		lock, err := volume.Lock(dir, shared)
 		if !errors.Is(err, volume.ErrLocked) {
 			return lock, err

@@ -34,22 +34,22 @@ func Remount(dir, mountpoint string, options MountOptions) error {
 	return nil
 }
 
-func (m mounted) remount(options MountOptions) error {
+func (m mountEntry) remount(options MountOptions) error {
 	before := m.options()
 	// mount(8) passes on what the mount table shows, which includes these.
 	options.Options = slices.DeleteFunc(slices.Clone(options.Options), func(option string) bool {
-		return option == "seclabel" || begins(option, "user_id=", "group_id=", "max_read=")
+		return option == "seclabel" || hasAnyPrefix(option, "user_id=", "group_id=", "max_read=")
 	})
-	// It has no way to say suid and dev, so their absence leaves them as they are.
-	asked, err := options.parseFrom(before.flags & guardFlags)
+	// mount(8) has no way to say suid and dev, so their absence leaves them as they are.
+	asked, err := options.parseFrom(before.flags & nosuidNodev)
 	if err != nil {
 		return err
 	}
 	if asked.allowOther && !before.allowOther {
 		return errors.New("a remount cannot add allow_other; unmount the volume and mount it again")
 	}
-	trial := server.Remount{ReadOnly: asked.has(unix.MS_RDONLY), Settings: options.settings(), Trial: true}
-	if err := m.tell(trial); err != nil {
+	dryRun := server.Remount{ReadOnly: asked.has(unix.MS_RDONLY), SettingsDigest: options.settingsDigest(), DryRun: true}
+	if err := m.sendRemount(dryRun); err != nil {
 		return err
 	}
 	err = unix.Mount("", m.point, "", unix.MS_REMOUNT|asked.flags, strings.Join(asked.labels, ","))
@@ -62,10 +62,10 @@ func (m mounted) remount(options MountOptions) error {
 		return err
 	}
 	after := m.options() // the kernel keeps some flags as they were
-	return m.tell(server.Remount{Duties: after.duties(), ReadOnly: after.has(unix.MS_RDONLY), Atime: after.atime()})
+	return m.sendRemount(server.Remount{Flags: after.serverFlags(), ReadOnly: after.has(unix.MS_RDONLY), Atime: after.atime()})
 }
 
-func (m mounted) tell(r server.Remount) error {
+func (m mountEntry) sendRemount(r server.Remount) error {
 	err := r.Send(m.point)
 	if errors.Is(err, os.ErrPermission) {
 		return fmt.Errorf("it is another user's mount, without allow_other; unmount the volume and mount it again: %w", err)

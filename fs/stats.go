@@ -13,8 +13,8 @@ import (
 	"github.com/womfs/womfs/fs/internal/volume"
 )
 
-// locate takes a mountpoint or a volume, and returns the mountpoint if a server is running for it.
-func locate(path string) (point string, err error) {
+// servedMountpoint takes a mountpoint or a volume, and returns the mountpoint if a server is running for it.
+func servedMountpoint(path string) (point string, err error) {
 	if m, ok := mountAt(path); ok && m.stale() {
 		return "", fmt.Errorf("the server of %s has died; mount %s again", path, m.volume)
 	} else if ok {
@@ -33,7 +33,7 @@ func controlFile(point, name string) string { return filepath.Join(point, server
 
 // ReadStats returns the figures of a mountpoint, or of a volume, mounted or not.
 func ReadStats(path string) (stats blockdev.Stats, err error) {
-	point, err := locate(path)
+	point, err := servedMountpoint(path)
 	if err != nil {
 		return stats, err
 	}
@@ -56,7 +56,7 @@ func ReadStats(path string) (stats blockdev.Stats, err error) {
 
 // ResetStats zeroes all counters but wear, on a mountpoint or a volume. Only the owner may.
 func ResetStats(path string) error {
-	point, err := locate(path)
+	point, err := servedMountpoint(path)
 	if err != nil {
 		return err
 	}
@@ -74,7 +74,7 @@ func ResetStats(path string) error {
 // Health returns why a mounted volume refuses changes, such as a full host
 // disk. It returns nil if the volume takes them, or is not mounted.
 func Health(path string) error {
-	point, err := locate(path)
+	point, err := servedMountpoint(path)
 	if err != nil || point == "" {
 		return err
 	}

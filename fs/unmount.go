@@ -15,8 +15,8 @@ import (
 
 const (
 	fusermount = "fusermount3"
-	// lastCheckpointTime is how long Unmount waits for the server to close the volume.
-	lastCheckpointTime = time.Minute
+	// unmountTimeout is how long Unmount waits for the server to close the volume.
+	unmountTimeout = time.Minute
 )
 
 // Unmount unmounts a volume, and returns once it is durable and free. If the
@@ -41,7 +41,7 @@ func Unmount(mountpoint string) error {
 	if _, err := os.Stat(m.volume + "/" + volume.ImageName); err != nil {
 		return nil //nolint:nilerr // moved, deleted or another user's: there is no lock to watch
 	}
-	lock, err := awaitLock(m.volume, true, lastCheckpointTime)
+	lock, err := awaitLock(m.volume, true, unmountTimeout)
 	if err != nil {
 		return fmt.Errorf("%s is unmounted, but its volume is not free: %w", m.point, err)
 	}
@@ -49,14 +49,14 @@ func Unmount(mountpoint string) error {
 }
 
 // explain prefers the server's own account of a failure to its errno.
-func explain(m mounted, err error) error {
+func explain(m mountEntry, err error) error {
 	if problem := Health(m.point); problem != nil {
 		return problem
 	}
 	return err
 }
 
-func (m mounted) sync() error {
+func (m mountEntry) sync() error {
 	root, err := os.Open(m.point)
 	if errors.Is(err, os.ErrPermission) {
 		return nil // the server's own last checkpoint has to do
@@ -67,7 +67,7 @@ func (m mounted) sync() error {
 }
 
 // unmount takes the mount out of the tree. With detach it does so even if it is busy.
-func (m mounted) unmount(detach bool) error {
+func (m mountEntry) unmount(detach bool) error {
 	var err error
 	// A file that was just closed can keep the mount busy for a moment.
 	for range 10 {
@@ -85,14 +85,20 @@ func (m mounted) unmount(detach bool) error {
 	return nil
 }
 
-func (m mounted) tryUnmount(detach bool) error {
-	flags, umountOptions, fusermountOptions := 0, "-ic", "-u"
+func (m mountEntry) tryUnmount(detach bool) error {
+	flags := 0
+	umountOptions := "-ic"
+	fusermountOptions := "-u"
 	if detach {
-		flags, umountOptions, fusermountOptions = unix.MNT_DETACH, "-icl", "-uz"
+		flags = unix.MNT_DETACH
+		umountOptions = "-icl"
+		fusermountOptions = "-uz"
 	}
-	// Only umount(8) may edit its table. Where it cannot unmount, the line is the lesser harm.
-	if m.inUtab() && m.unmountWith("umount", umountOptions) == nil {
-		return nil
+	if m.inUtab() {
+		// Only umount(8) may edit utab. If it fails, a stale line there is less harm than a mount that stays.
+		if err := m.unmountWith("umount", umountOptions); err == nil {
+			return nil
+		}
 	}
 	if os.Geteuid() == 0 {
 		return unix.Unmount(m.point, flags)
@@ -100,7 +106,7 @@ func (m mounted) tryUnmount(detach bool) error {
 	return m.unmountWith(fusermount, fusermountOptions)
 }
 
-func (m mounted) unmountWith(program, options string) error {
+func (m mountEntry) unmountWith(program, options string) error {
 	output, err := exec.Command(program, options, "--", m.point).CombinedOutput()
 	switch {
 	case err == nil:

@@ -28,7 +28,7 @@ func (s *Server) GetAttr(_ <-chan struct{}, in *fuse.GetAttrIn, out *fuse.AttrOu
 		out.Attr = s.control.stat(&in.InHeader)
 		return fuse.OK
 	}
-	out.SetTimeout(cacheFor)
+	out.SetTimeout(cacheTimeout)
 	st, err := s.volume.Stat(in.NodeId)
 	out.Attr = attr(&st)
 	return s.status(err)
@@ -43,7 +43,7 @@ func (s *Server) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.AttrOu
 		}
 		return fuse.EPERM
 	}
-	out.SetTimeout(cacheFor)
+	out.SetTimeout(cacheTimeout)
 	if err := s.beforeSetAttr(in); err != nil {
 		return s.status(err)
 	}
@@ -52,12 +52,12 @@ func (s *Server) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.AttrOu
 			return s.status(err)
 		}
 	}
-	st, err := s.volume.SetAttributes(in.NodeId, change(in))
+	st, err := s.volume.SetAttributes(in.NodeId, attrChange(in))
 	out.Attr = attr(&st)
-	return s.changed(err)
+	return s.replyFileChange(err)
 }
 
-func change(in *fuse.SetAttrIn) (c volume.Change) {
+func attrChange(in *fuse.SetAttrIn) (c volume.Change) {
 	if mode, ok := in.GetMode(); ok {
 		c.Permissions = &mode
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/hanwen/go-fuse/v2/fuse"
 )
 
-// credentials are what decides a caller's rights. A request carries only the two ids.
+// credentials are what decides a caller's rights. A request carries only its uid and gid.
 type credentials struct {
 	uid          uint32
 	groups       []uint32
@@ -29,7 +29,7 @@ func credentialsOf(caller fuse.Caller) (c credentials, known bool) {
 		key, values, _ := strings.Cut(line, ":")
 		status[key] = strings.Fields(values)
 	}
-	// The ids differ if the thread acts for someone else, or its number has been given out again.
+	// The ids differ if the thread acts for someone else, or its pid has been given out again.
 	if uids := status["Uid"]; len(uids) < 4 || uids[3] != fmt.Sprint(caller.Uid) || len(status["CapEff"]) == 0 {
 		if caller.Uid == 0 {
 			c.capabilities = ^uint64(0)

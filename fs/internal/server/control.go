@@ -25,7 +25,7 @@ const (
 	Healthy = "ok\n"
 )
 
-// Its nodes take inode numbers that a volume never gives out.
+// The control directory's nodes take inode numbers that a volume never gives out.
 const (
 	controlNode = volume.Root + 1 + iota
 	textNode
@@ -77,7 +77,8 @@ func (c *control) attr(snap snapshot) fuse.Attr {
 	}
 	switch snap.file {
 	case controlNode:
-		a.Mode, a.Nlink = unix.S_IFDIR|0o555, 2
+		a.Mode = unix.S_IFDIR | 0o555
+		a.Nlink = 2
 	case resetNode:
 		a.Mode = unix.S_IFREG | 0o644 // it reads as empty, so that the whole directory can be copied
 	}
@@ -85,7 +86,7 @@ func (c *control) attr(snap snapshot) fuse.Attr {
 	return a
 }
 
-// stat is never cached, so that snapshots hears of each one.
+// stat is never cached, so that snapshots learns each size that a caller is given.
 func (c *control) stat(in *fuse.InHeader) fuse.Attr {
 	if in.NodeId > firstSnapshot {
 		return c.attr(c.snapshots.stat(in.NodeId, in.Pid))
@@ -104,7 +105,7 @@ func (c *control) lookup(in *fuse.InHeader, name string, out *fuse.EntryOut) err
 	}
 	file := entries[i].Inode
 	if file == controlNode || file == resetNode {
-		entry(out, c.attr(snapshot{file: file, taken: c.started}))
+		fillEntry(out, c.attr(snapshot{file: file, taken: c.started}))
 		return nil
 	}
 	text, err := c.render(file)
@@ -126,13 +127,14 @@ func (c *control) open(in *fuse.OpenIn, out *fuse.OpenOut) error {
 		return nil
 	}
 	snap := c.snapshots.open(in.NodeId, in.Pid)
-	if snap.opened || time.Since(snap.taken) > fresh {
-		// This open came with no lookup, through /proc or a bind mount. It gets today's figures, past the cache.
+	if snap.opened || time.Since(snap.taken) > snapshotMaxAge {
+		// This open came with no lookup, through /proc or a bind mount. It gets the current figures, past the page cache.
 		text, err := c.render(snap.file)
 		if err != nil {
 			return err
 		}
-		snap.text, out.OpenFlags = fit(text, len(snap.text)), fuse.FOPEN_DIRECT_IO
+		snap.text = resizeText(text, len(snap.text))
+		out.OpenFlags = fuse.FOPEN_DIRECT_IO
 	}
 	out.Fh = c.texts.open()
 	c.texts.set(out.Fh, snap.text)

@@ -29,10 +29,10 @@ func (s *Server) ReadDirPlus(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEn
 			return false
 		}
 		// An entry left empty is looked up later, which is also where an error shows.
-		*found = (fuse.EntryOut{})
+		*found = fuse.EntryOut{}
 		if lookup != nil && e.Name != "." && e.Name != ".." {
 			if st, err := lookup(); err == nil {
-				entry(found, attr(&st))
+				fillEntry(found, attr(&st))
 			}
 		}
 		return true
@@ -58,7 +58,7 @@ func (s *Server) list(in *fuse.ReadIn, add func(meta.Entry, func() (volume.Stat,
 		end = dir.LastCookie
 		s.listings.set(in.Fh, end)
 	}
-	if !s.duties.Load().NoDirAtime {
+	if !s.flags.Load().NoDirAtime {
 		s.accessed(in)
 	}
 	return s.status(s.volume.List(in.NodeId, in.Offset, end, add))

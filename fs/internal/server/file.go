@@ -14,7 +14,7 @@ func (s *Server) openFlags(flags uint32) uint32 {
 	return 0
 }
 
-// Open only counts a stored file's handles: the kernel's lookup keeps it alive.
+// Open only counts a stored file's handles: the kernel's lookup keeps its inode alive.
 func (s *Server) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut) fuse.Status {
 	if isControl(in.NodeId) {
 		return s.status(s.control.open(in, out))
@@ -23,7 +23,8 @@ func (s *Server) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut) fus
 	if in.Flags&unix.O_ACCMODE != unix.O_RDONLY && s.volume.ReadOnly() {
 		return fuse.EROFS
 	}
-	out.Fh, out.OpenFlags = s.files.open(in.NodeId, in.Flags), s.openFlags(in.Flags)
+	out.Fh = s.files.open(in.NodeId, in.Flags)
+	out.OpenFlags = s.openFlags(in.Flags)
 	return fuse.OK
 }
 
@@ -45,7 +46,7 @@ func (s *Server) Read(_ <-chan struct{}, in *fuse.ReadIn, buf []byte) (fuse.Read
 	if isControl(in.NodeId) {
 		return fuse.ReadResultData(s.control.read(in)), fuse.OK
 	}
-	if in.ReadFlags&fuse.READ_LOCKOWNER == 0 { // only the direct path names an owner
+	if in.ReadFlags&fuse.READ_LOCKOWNER == 0 { // only the direct path names a lock owner
 		s.files.setCached(in.NodeId)
 	}
 	n, err := s.volume.Read(in.NodeId, buf[:in.Size], int64(in.Offset))
@@ -67,7 +68,8 @@ func (s *Server) Write(_ <-chan struct{}, in *fuse.WriteIn, data []byte) (uint32
 	if isControl(in.NodeId) {
 		return uint32(len(data)), s.status(s.volume.ResetStats()) // no other control file opens for writing
 	}
-	direct, mapped := in.WriteFlags&fuse.WRITE_LOCKOWNER != 0, in.WriteFlags&fuse.WRITE_CACHE != 0
+	direct := in.WriteFlags&fuse.WRITE_LOCKOWNER != 0
+	mapped := in.WriteFlags&fuse.WRITE_CACHE != 0
 	if !direct {
 		s.files.setCached(in.NodeId)
 	}
@@ -94,10 +96,10 @@ func (s *Server) Fallocate(_ <-chan struct{}, in *fuse.FallocateIn) fuse.Status 
 	if isControl(in.NodeId) {
 		return fuse.EPERM
 	}
-	if err := s.beforeDataChange(&in.InHeader, false); err != nil { // this request has no flag for it
+	if err := s.beforeDataChange(&in.InHeader, false); err != nil { // this request has no KILL_SUIDGID flag
 		return s.status(err)
 	}
-	return s.changed(s.volume.Fallocate(in.NodeId, in.Mode, int64(in.Offset), int64(in.Length)))
+	return s.replyFileChange(s.volume.Fallocate(in.NodeId, in.Mode, int64(in.Offset), int64(in.Length)))
 }
 
 // Lseek answers SEEK_HOLE and SEEK_DATA.

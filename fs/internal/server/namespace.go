@@ -10,10 +10,11 @@ import (
 	"github.com/womfs/womfs/fs/internal/volume"
 )
 
-func entry(out *fuse.EntryOut, a fuse.Attr) {
-	out.NodeId, out.Attr = a.Ino, a
-	out.SetEntryTimeout(cacheFor)
-	out.SetAttrTimeout(cacheFor)
+func fillEntry(out *fuse.EntryOut, a fuse.Attr) {
+	out.NodeId = a.Ino
+	out.Attr = a
+	out.SetEntryTimeout(cacheTimeout)
+	out.SetAttrTimeout(cacheTimeout)
 }
 
 // Lookup finds a name. It answers a missing one with node 0, which the kernel caches.
@@ -25,7 +26,7 @@ func (s *Server) Lookup(_ <-chan struct{}, in *fuse.InHeader, name string, out *
 		return s.status(s.control.lookup(in, name, out))
 	}
 	st, err := s.volume.Lookup(in.NodeId, name)
-	entry(out, attr(&st))
+	fillEntry(out, attr(&st))
 	if errors.Is(err, syscall.ENOENT) {
 		return fuse.OK
 	}
@@ -41,12 +42,12 @@ func (s *Server) Forget(node, lookups uint64) {
 	}
 }
 
-// named answers a request that gave an inode a name, and took a reference to it.
-func (s *Server) named(dir uint64, name string, st *volume.Stat, err error, out *fuse.EntryOut) fuse.Status {
-	status := s.renamed(dir, name, err)
-	entry(out, attr(st))
+// replyNewEntry answers a request that gave an inode a name, and took a reference to it.
+func (s *Server) replyNewEntry(dir uint64, name string, st *volume.Stat, err error, out *fuse.EntryOut) fuse.Status {
+	status := s.replyNameChange(dir, name, err)
+	fillEntry(out, attr(st))
 	if err == nil && !status.Ok() {
-		s.Forget(st.Number, 1) // the kernel will not hear of it
+		s.Forget(st.Number, 1) // the kernel sees only the error, so it will never drop the reference
 	}
 	return status
 }
@@ -57,7 +58,7 @@ func (s *Server) make(in *fuse.InHeader, name string, node volume.Node, out *fus
 	}
 	node.UID, node.GID = in.Uid, in.Gid
 	st, err := s.volume.Make(in.NodeId, name, node)
-	return s.named(in.NodeId, name, &st, err, out)
+	return s.replyNewEntry(in.NodeId, name, &st, err, out)
 }
 
 // Mknod makes a device node, FIFO, socket or file.
@@ -79,7 +80,8 @@ func (s *Server) Symlink(_ <-chan struct{}, in *fuse.InHeader, target, name stri
 func (s *Server) Create(_ <-chan struct{}, in *fuse.CreateIn, name string, out *fuse.CreateOut) fuse.Status {
 	status := s.make(&in.InHeader, name, volume.Node{Mode: unix.S_IFREG | in.Mode&0o7777}, &out.EntryOut)
 	if status.Ok() {
-		out.Fh, out.OpenFlags = s.files.open(out.NodeId, in.Flags), s.openFlags(in.Flags)
+		out.Fh = s.files.open(out.NodeId, in.Flags)
+		out.OpenFlags = s.openFlags(in.Flags)
 	}
 	return status
 }
@@ -87,7 +89,7 @@ func (s *Server) Create(_ <-chan struct{}, in *fuse.CreateIn, name string, out *
 // Tmpfile makes and opens a file with no name.
 func (s *Server) Tmpfile(cancel <-chan struct{}, in *fuse.CreateIn, out *fuse.CreateOut) fuse.Status {
 	status := s.Create(cancel, in, "", out)
-	out.Nlink = 1 // the kernel takes one off
+	out.Nlink = 1 // the kernel subtracts one link
 	out.SetAttrTimeout(0)
 	return status
 }
@@ -98,7 +100,7 @@ func (s *Server) Link(_ <-chan struct{}, in *fuse.LinkIn, name string, out *fuse
 		return fuse.EPERM
 	}
 	st, err := s.volume.Link(in.Oldnodeid, in.NodeId, name)
-	return s.named(in.NodeId, name, &st, err, out)
+	return s.replyNewEntry(in.NodeId, name, &st, err, out)
 }
 
 // Unlink removes a name.
@@ -106,7 +108,7 @@ func (s *Server) Unlink(_ <-chan struct{}, in *fuse.InHeader, name string) fuse.
 	if isControlName(in.NodeId, name) {
 		return fuse.EPERM
 	}
-	return s.renamed(in.NodeId, name, s.volume.Remove(in.NodeId, name))
+	return s.replyNameChange(in.NodeId, name, s.volume.Remove(in.NodeId, name))
 }
 
 // Rmdir removes an empty directory.
@@ -120,9 +122,9 @@ func (s *Server) Rename(_ <-chan struct{}, in *fuse.RenameIn, from, to string) f
 		return fuse.EPERM
 	}
 	err := s.volume.Rename(in.NodeId, from, in.Newdir, to, in.Flags)
-	status := s.renamed(in.Newdir, to, err)
+	status := s.replyNameChange(in.Newdir, to, err)
 	if err == nil && !status.Ok() {
-		s.forgetName(in.NodeId, from)
+		s.invalidateEntry(in.NodeId, from)
 	}
 	return status
 }

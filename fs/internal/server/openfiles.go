@@ -12,8 +12,8 @@ type openFile struct {
 	// cached is set once the kernel may hold pages of the file. It lasts until the
 	// last close; the next open empties the cache.
 	cached bool
-	// remover is one more than the thread that has just asked to remove the file's capabilities.
-	remover uint32
+	// removingThread is the id, plus one, of the thread that has just asked to remove the file's capabilities, or 0.
+	removingThread uint32
 }
 
 // openFiles holds the stored files that are open, by inode number.
@@ -67,15 +67,17 @@ func (o *openFiles) get(node uint64) (file openFile) {
 
 func (o *openFiles) setCached(node uint64) { o.with(node, func(f *openFile) { f.cached = true }) }
 
-func (o *openFiles) setRemover(node uint64, thread uint32) {
-	o.with(node, func(f *openFile) { f.remover = thread + 1 })
+func (o *openFiles) noteCapabilityRemoval(node uint64, thread uint32) {
+	o.with(node, func(f *openFile) { f.removingThread = thread + 1 })
 }
 
-// beforeWrite reports whether a write could follow, and whether the thread has just been the remover as well.
+// beforeWrite reports whether a write could follow, and if so whether the thread has just asked
+// to remove the capabilities. It forgets that request.
 func (o *openFiles) beforeWrite(node uint64, thread uint32) (possible, afterRemoval bool) {
 	o.with(node, func(f *openFile) {
-		possible, afterRemoval = f.writers > 0, f.writers > 0 && f.remover == thread+1
-		f.remover = 0
+		possible = f.writers > 0
+		afterRemoval = possible && f.removingThread == thread+1
+		f.removingThread = 0
 	})
 	return possible, afterRemoval
 }

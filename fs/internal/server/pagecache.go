@@ -7,9 +7,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// dropLimit breaks a deadlock. Dropping a page waits for a read of it, and the kernel
+// invalidateTimeout breaks a deadlock. Invalidating a page waits for a read of it, and the kernel
 // holds reads back while all of its background requests are asynchronous writes.
-const dropLimit = time.Second
+const invalidateTimeout = time.Second
 
 // dropStalePages ends a direct write. The kernel drops the range from its cache
 // only before it sends one, and a buffered read can bring the old bytes back meanwhile.
@@ -24,7 +24,7 @@ func (s *Server) dropStalePages(node uint64, offset, length int64) {
 	}()
 	select {
 	case <-dropped:
-	case <-time.After(dropLimit):
+	case <-time.After(invalidateTimeout):
 	}
 }
 

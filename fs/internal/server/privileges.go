@@ -9,18 +9,18 @@ import (
 	"github.com/womfs/womfs/fs/internal/volume"
 )
 
-// This file follows ext4. A change to a file's data or owner takes its capabilities. It takes
+// This file follows ext4. A change to a file's data or owner clears its capabilities. It clears
 // the set-id bits too, unless it is a change to the data by a caller with CAP_FSETID.
 
-// lostBits returns the set-id bits that go. Without group execution, setgid stays for the group's members.
-func lostBits(st *volume.Stat, c credentials) uint32 {
+// setIDBitsToClear returns the set-id bits that a change clears. Without group execution, setgid stays for the group's members.
+func setIDBitsToClear(st *volume.Stat, c credentials) uint32 {
 	if st.Mode&unix.S_IXGRP == 0 && (c.inGroup(st.GID) || c.can(unix.CAP_FSETID)) {
 		return st.Mode & unix.S_ISUID
 	}
 	return st.Mode & (unix.S_ISUID | unix.S_ISGID)
 }
 
-// beforeDataChange drops a file's privileges. unprivileged is the kernel's word that the caller lacks CAP_FSETID.
+// beforeDataChange drops a file's privileges. unprivileged is the kernel's flag that the caller lacks CAP_FSETID.
 func (s *Server) beforeDataChange(in *fuse.InHeader, unprivileged bool) error {
 	st, privileged, err := s.volume.Privileged(in.NodeId)
 	if err != nil || !privileged {
@@ -34,10 +34,10 @@ func (s *Server) beforeDataChange(in *fuse.InHeader, unprivileged bool) error {
 		return s.volume.DropPrivileges(in.NodeId, 0)
 	}
 	defer s.kernel.InodeNotify(in.NodeId, -1, 0) // the kernel has the old mode cached
-	return s.volume.DropPrivileges(in.NodeId, lostBits(&st, c))
+	return s.volume.DropPrivileges(in.NodeId, setIDBitsToClear(&st, c))
 }
 
-// beforeSetAttr drops the privileges that a truncation or a chown takes.
+// beforeSetAttr drops the privileges that a truncation or a chown clears.
 func (s *Server) beforeSetAttr(in *fuse.SetAttrIn) error {
 	if in.Valid&fuse.FATTR_SIZE != 0 {
 		return s.beforeDataChange(&in.InHeader, in.Valid&fuse.FATTR_KILL_SUIDGID != 0)
@@ -46,15 +46,15 @@ func (s *Server) beforeSetAttr(in *fuse.SetAttrIn) error {
 	if !empty && in.Valid&(fuse.FATTR_UID|fuse.FATTR_GID) == 0 {
 		return nil
 	}
-	// An empty request is chown(-1, -1), or comes before a change to a privileged file, which sees to itself.
-	// For a caller with CAP_FSETID that takes capabilities, whose removal is the request just before.
+	// An empty request is chown(-1, -1), or comes before a change to a privileged file's data, which drops the
+	// privileges itself. A writer with CAP_FSETID sends one only if the file has capabilities, just after their removal.
 	mayBeWrite, afterRemoval := s.files.beforeWrite(in.NodeId, in.Pid)
 	st, privileged, err := s.volume.Privileged(in.NodeId)
 	if err != nil || !privileged || empty && afterRemoval {
 		return err
 	}
 	c, _ := credentialsOf(in.Caller)
-	bits := lostBits(&st, c)
+	bits := setIDBitsToClear(&st, c)
 	switch {
 	case bits == 0 || c.uid == st.UID || c.can(unix.CAP_FOWNER):
 		return s.volume.DropPrivileges(in.NodeId, bits)
@@ -64,9 +64,9 @@ func (s *Server) beforeSetAttr(in *fuse.SetAttrIn) error {
 	return syscall.EPERM
 }
 
-// leavesCapabilities reports whether a request to remove them is the kernel's own, from a caller who could not ask
-// for it. The request that follows then removes them, unless it is a chown that is refused.
-func leavesCapabilities(caller fuse.Caller) bool {
+// isKernelRemoval reports whether a request to remove capabilities is the kernel's own, since the caller could not
+// ask for it. It is then left to the change that follows, so that a chown which is refused keeps them.
+func isKernelRemoval(caller fuse.Caller) bool {
 	c, known := credentialsOf(caller)
 	return known && !c.can(unix.CAP_SETFCAP)
 }

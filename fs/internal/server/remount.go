@@ -22,15 +22,16 @@ const (
 	remountIoctl = 3<<30 | remountBytes<<16 | 'W'<<8 | 1 // _IOWR('W', 1, char[remountBytes])
 )
 
-// Remount is the options of a mount that the server has to follow.
+// Remount is the options of a mount that the server has to follow. The
+// server may be of another release than the sender, so the JSON names must stay.
 type Remount struct {
-	Duties   Duties
+	Flags    MountFlags `json:"Duties"`
 	ReadOnly bool
 	Atime    volume.Atime
-	// Settings must be the server's, or empty.
-	Settings string
-	// Trial only asks whether the server would take the options.
-	Trial bool
+	// SettingsDigest stands for the policy and the models. It must be the server's, or empty.
+	SettingsDigest string `json:"Settings"`
+	// DryRun only asks whether the server would take the options.
+	DryRun bool `json:"Trial"`
 }
 
 // Ioctl knows only the request for a remount.
@@ -53,13 +54,13 @@ func (s *Server) Ioctl(_ <-chan struct{}, in *fuse.IoctlIn, request []byte, _ *f
 }
 
 func (s *Server) remount(r Remount) error {
-	if r.Settings != "" && r.Settings != s.settings {
+	if r.SettingsDigest != "" && r.SettingsDigest != s.settingsDigest {
 		return errors.New("a remount cannot change the policy or the models; unmount the volume and mount it again")
 	}
-	if r.Trial {
+	if r.DryRun {
 		return s.volume.CheckRemount(r.ReadOnly)
 	}
-	s.duties.Store(&r.Duties)
+	s.flags.Store(&r.Flags)
 	return s.volume.Remount(r.ReadOnly, r.Atime)
 }
 

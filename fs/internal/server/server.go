@@ -1,7 +1,3 @@
-// Package server answers the kernel's FUSE requests from a volume, and serves the .womfs directory.
-//
-// It never looks at a request's cancel channel: any signal closes that, and a
-// change once begun has to finish. File locks are left to the kernel.
 package server
 
 import (
@@ -19,11 +15,11 @@ import (
 	"github.com/womfs/womfs/meta"
 )
 
-// cacheFor is long because nothing but the kernel changes a mounted volume.
-const cacheFor = 24 * time.Hour
+// cacheTimeout is long because nothing but the kernel changes a mounted volume.
+const cacheTimeout = 24 * time.Hour
 
-// Duties are the mount options that the kernel leaves to a FUSE server.
-type Duties struct {
+// MountFlags are the mount options that the kernel leaves to a FUSE server.
+type MountFlags struct {
 	Sync       bool // a change to a file is durable when it returns
 	DirSync    bool // and so is one to a directory
 	NoDirAtime bool
@@ -33,22 +29,22 @@ type Duties struct {
 type Server struct {
 	fuse.RawFileSystem // answers the rest with ENOSYS
 
-	volume     *volume.Volume
-	duties     atomic.Pointer[Duties] // a remount changes them
-	settings   string
-	log        *zap.Logger
-	kernel     *fuse.Server
-	control    control
-	files      openFiles
-	listings   handles[uint64] // the cookie at which each listing ends
-	directMmap bool            // the kernel can map a file that is open for direct I/O
+	volume         *volume.Volume
+	flags          atomic.Pointer[MountFlags] // a remount changes them
+	settingsDigest string
+	log            *zap.Logger
+	kernel         *fuse.Server
+	control        control
+	files          openFiles
+	listings       handles[uint64] // the cookie at which each listing ends
+	directMmap     bool            // the kernel can map a file that is open for direct I/O
 }
 
 // New returns the server of a volume. Its stats give error rates by the model.
-// settings stands for the options that a remount cannot change.
-func New(v *volume.Volume, duties Duties, settings string, model ici.Model, log *zap.Logger) *Server {
+// settingsDigest stands for the options that a remount cannot change.
+func New(v *volume.Volume, flags MountFlags, settingsDigest string, model ici.Model, log *zap.Logger) *Server {
 	s := &Server{
-		RawFileSystem: fuse.NewDefaultRawFileSystem(), volume: v, settings: settings, log: log,
+		RawFileSystem: fuse.NewDefaultRawFileSystem(), volume: v, settingsDigest: settingsDigest, log: log,
 		files: openFiles{files: map[uint64]*openFile{}},
 		control: control{
 			volume: v, model: model, started: time.Now(),
@@ -56,7 +52,7 @@ func New(v *volume.Volume, duties Duties, settings string, model ici.Model, log 
 			owner:     fuse.Owner{Uid: uint32(os.Geteuid()), Gid: uint32(os.Getegid())},
 		},
 	}
-	s.duties.Store(&duties)
+	s.flags.Store(&flags)
 	return s
 }
 
@@ -68,7 +64,7 @@ func (s *Server) Options() fuse.MountOptions {
 		Logger:                   zap.NewStdLog(s.log),
 		MaxWrite:                 1 << 20,
 		MaxBackground:            64,
-		DisableSplice:            true, // replies come from memory, where it only adds system calls
+		DisableSplice:            true, // replies come from memory, where splice only adds system calls
 		ExplicitDataCacheControl: true,
 		// Without KILLPRIV_V2 the kernel asks for security.capability before every write.
 		ExtraCapabilities: fuse.CAP_HANDLE_KILLPRIV_V2 | fuse.CAP_READDIRPLUS_AUTO | fuse.CAP_ASYNC_DIO |
@@ -80,7 +76,8 @@ func (s *Server) Options() fuse.MountOptions {
 
 // Init is called once the kernel has connected.
 func (s *Server) Init(kernel *fuse.Server) {
-	s.kernel, s.directMmap = kernel, kernel.KernelSettings().Flags64()&fuse.CAP_DIRECT_IO_ALLOW_MMAP != 0
+	s.kernel = kernel
+	s.directMmap = kernel.KernelSettings().Flags64()&fuse.CAP_DIRECT_IO_ALLOW_MMAP != 0
 }
 
 // status turns an error into a reply, and logs those that an errno cannot explain.

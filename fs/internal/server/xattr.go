@@ -8,8 +8,8 @@ import (
 	"github.com/womfs/womfs/fs/internal/volume"
 )
 
-// sized copies a value out, or gives its size with ERANGE if it does not fit.
-func (s *Server) sized(dest, value []byte, err error) (uint32, fuse.Status) {
+// replyXattr copies a value out, or gives its size with ERANGE if it does not fit.
+func (s *Server) replyXattr(dest, value []byte, err error) (uint32, fuse.Status) {
 	if err == nil && copy(dest, value) < len(value) {
 		return uint32(len(value)), fuse.ERANGE
 	}
@@ -23,10 +23,10 @@ func (s *Server) GetXAttr(_ <-chan struct{}, in *fuse.InHeader, name string, des
 	}
 	if block, ok := strings.CutPrefix(name, inspectXattr); ok {
 		value, err := s.inspect(in, block)
-		return s.sized(dest, value, err)
+		return s.replyXattr(dest, value, err)
 	}
 	value, err := s.volume.Xattr(in.NodeId, name)
-	return s.sized(dest, value, err)
+	return s.replyXattr(dest, value, err)
 }
 
 // ListXAttr answers listxattr(2). Only root sees the trusted namespace.
@@ -41,7 +41,7 @@ func (s *Server) ListXAttr(_ <-chan struct{}, in *fuse.InHeader, dest []byte) (u
 			list = append(append(list, name...), 0)
 		}
 	}
-	return s.sized(dest, list, err)
+	return s.replyXattr(dest, list, err)
 }
 
 // SetXAttr answers setxattr(2).
@@ -49,7 +49,7 @@ func (s *Server) SetXAttr(_ <-chan struct{}, in *fuse.SetXAttrIn, name string, v
 	if isControl(in.NodeId) {
 		return fuse.EPERM
 	}
-	return s.changed(s.volume.SetXattr(in.NodeId, name, value, in.Flags))
+	return s.replyFileChange(s.volume.SetXattr(in.NodeId, name, value, in.Flags))
 }
 
 // RemoveXAttr answers removexattr(2).
@@ -58,10 +58,10 @@ func (s *Server) RemoveXAttr(_ <-chan struct{}, in *fuse.InHeader, name string) 
 		return fuse.EPERM
 	}
 	if name == volume.CapabilityXattr {
-		s.files.setRemover(in.NodeId, in.Pid)
-		if leavesCapabilities(in.Caller) {
+		s.files.noteCapabilityRemoval(in.NodeId, in.Pid)
+		if isKernelRemoval(in.Caller) {
 			return fuse.OK
 		}
 	}
-	return s.changed(s.volume.RemoveXattr(in.NodeId, name))
+	return s.replyFileChange(s.volume.RemoveXattr(in.NodeId, name))
 }

@@ -13,6 +13,6 @@ func (s *Server) lookupHandle(node uint64, parent bool, out *fuse.EntryOut) fuse
 		return fuse.Status(syscall.ESTALE)
 	}
 	st, err := s.volume.LookupNumber(node, parent)
-	entry(out, attr(&st))
+	fillEntry(out, attr(&st))
 	return s.status(err)
 }
