@@ -8,9 +8,9 @@ import (
 )
 
 const (
-	// memTableBytes must never shrink: replaying a log that an earlier release left could overflow the table.
+	// memTableBytes must never shrink: replaying a log that an earlier release left could overflow the memtable.
 	memTableBytes = 4 << 20
-	// maxValueBytes keeps every value in the tree, so the value log needs no garbage collection.
+	// maxValueBytes keeps every value in the LSM tree, so the value log needs no garbage collection.
 	maxValueBytes = 256 << 10
 )
 
@@ -29,17 +29,17 @@ func badgerOptions(dir string) badger.Options {
 		WithBlockCacheSize(0).
 		WithDetectConflicts(false).
 		WithMetricsEnabled(false).
-		WithLogger(nil) // see watcher
+		WithLogger(nil) // see errorLogger
 }
 
 // openBadger needs a directory that has passed checkTables.
 func openBadger(options badger.Options) (db *badger.DB, err error) {
 	defer func() {
-		if cause := recover(); cause != nil { // it trusts the lengths in a log
+		if cause := recover(); cause != nil { // Badger trusts the lengths in a log
 			err = fmt.Errorf("%v", cause)
 		}
 		if err != nil {
-			db = nil // it can return a half-open one, which panics when closed
+			db = nil // Badger can return a half-open database, which panics when closed
 		}
 	}()
 	return badger.Open(options)

@@ -17,7 +17,7 @@ var errBrokenChain = errors.New("its files are of different ages, or some commit
 
 // lastLink returns the end of the chain, or nothing if it has not begun.
 func lastLink(db *badger.DB) (link string, err error) {
-	anchor := key(tableChain)
+	anchor := key(kindChain)
 	txn := db.NewTransaction(false)
 	defer txn.Discard()
 	stored := txn.NewIterator(badger.IteratorOptions{Prefix: []byte(anchor)})
@@ -35,28 +35,28 @@ func lastLink(db *badger.DB) (link string, err error) {
 	return "", errBrokenChain
 }
 
-// division says whether an update may take several transactions.
-type division bool
+// txnMode says whether an update may take several transactions.
+type txnMode int
 
 const (
-	atOnce  division = false
-	inParts division = true
+	oneTxn   txnMode = iota // so it is atomic, and can fail with badger.ErrTxnTooBig
+	manyTxns                // each is committed when it is full
 )
 
-// writer puts changes in transactions that extend the chain.
-type writer struct {
-	store    *Store
-	division division
-	txn      *badger.Txn // nil until the first change
-	link     string
+// chainWriter puts changes in transactions that extend the chain.
+type chainWriter struct {
+	store *Store
+	mode  txnMode
+	txn   *badger.Txn // nil until the first change
+	link  string      // the key that txn adds to the chain
 }
 
-// update makes durable what write applies. At once, it can fail with badger.ErrTxnTooBig.
-func (s *Store) update(division division, write func(*writer) error) error {
-	w := &writer{store: s, division: division}
+// update makes durable what write applies.
+func (s *Store) update(mode txnMode, write func(*chainWriter) error) error {
+	w := &chainWriter{store: s, mode: mode}
 	err := write(w)
 	switch {
-	case w.txn == nil:
+	case w.txn == nil: // nothing is left to commit
 	case err == nil:
 		err = w.commit()
 	default:
@@ -66,14 +66,14 @@ func (s *Store) update(division division, write func(*writer) error) error {
 }
 
 // apply sets a key, or deletes it if the value is nil.
-func (w *writer) apply(k, value []byte) error {
+func (w *chainWriter) apply(k, value []byte) error {
 	if w.txn == nil {
 		if err := w.begin(); err != nil {
 			return err
 		}
 	}
 	err := w.put(k, value)
-	if !errors.Is(err, badger.ErrTxnTooBig) || w.division == atOnce {
+	if !errors.Is(err, badger.ErrTxnTooBig) || w.mode == oneTxn {
 		return err
 	}
 	if err := w.commit(); err != nil {
@@ -82,28 +82,29 @@ func (w *writer) apply(k, value []byte) error {
 	return errors.Join(w.begin(), w.put(k, value))
 }
 
-func (w *writer) put(k, value []byte) error {
+func (w *chainWriter) put(k, value []byte) error {
 	if value == nil {
 		return w.txn.Delete(k)
 	}
 	return w.txn.Set(k, value)
 }
 
-func (w *writer) begin() error {
-	w.txn, w.link = w.store.db.NewTransaction(true), key(tableChain, rand.Uint64())
+func (w *chainWriter) begin() error {
+	w.txn = w.store.db.NewTransaction(true)
+	w.link = key(kindChain, rand.Uint64())
 	if err := w.txn.Set([]byte(w.link), nil); err != nil {
 		return err
 	}
 	if w.store.link == "" {
-		return w.txn.Set([]byte(key(tableChain)), nil)
+		return w.txn.Set([]byte(key(kindChain)), nil)
 	}
 	return w.txn.Delete([]byte(w.store.link))
 }
 
-func (w *writer) commit() error {
+func (w *chainWriter) commit() error {
 	txn := w.txn
 	w.txn = nil
-	if err := cmp.Or(w.store.watcher.check(), w.store.logs.probe()); err != nil {
+	if err := cmp.Or(w.store.logger.check(), w.store.logs.probe()); err != nil {
 		txn.Discard()
 		return err
 	}
@@ -111,7 +112,7 @@ func (w *writer) commit() error {
 		return err
 	}
 	w.store.link = w.link
-	if w.store.overlay != "" {
+	if w.store.overlay != "" { // a temporary copy need not be durable
 		return nil
 	}
 	return w.store.logs.sync()

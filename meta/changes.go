@@ -31,8 +31,8 @@ func (s *Store) PendingBytes() int { return s.pending.bytes }
 
 func (s *Store) set(k string, value []byte) {
 	s.pending.set(k, value)
-	if s.newer != nil {
-		s.newer.set(k, value)
+	if s.sinceFreeze != nil {
+		s.sinceFreeze.set(k, value)
 	}
 }
 
@@ -84,11 +84,11 @@ func (s *Store) scan(prefix, start string, visit func(k string, value []byte) er
 	}
 }
 
-// scanOwned visits a table's records for one inode, or for all of them if it is Every.
-func (s *Store) scanOwned(table byte, inode uint64, visit func(k string, value []byte) error) error {
-	prefix := key(table, inode)
+// scanKind visits the records of a kind for one inode, or for all of them if it is Every.
+func (s *Store) scanKind(kind byte, inode uint64, visit func(k string, value []byte) error) error {
+	prefix := key(kind, inode)
 	if inode == Every {
-		prefix = key(table)
+		prefix = key(kind)
 	}
 	return s.scan(prefix, prefix, visit)
 }

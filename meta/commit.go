@@ -18,7 +18,7 @@ type Batch struct {
 // Freeze returns every change that is not yet committed. They stay pending, and
 // go into the next batch too, until Settle.
 func (s *Store) Freeze() *Batch {
-	s.newer = new(changes)
+	s.sinceFreeze = new(changes)
 	return &Batch{store: s, tree: s.pending.tree.Copy(), bytes: s.pending.bytes}
 }
 
@@ -33,7 +33,7 @@ func (b *Batch) Commit() error {
 	if err := s.reserve.makeRoom(4 * int64(b.bytes)); err != nil {
 		return err
 	}
-	err := s.update(atOnce, func(w *writer) (err error) {
+	err := s.update(oneTxn, func(w *chainWriter) (err error) {
 		b.tree.Scan(func(k string, value []byte) bool {
 			err = w.apply([]byte(k), value)
 			return err == nil
@@ -56,5 +56,6 @@ func (b *Batch) Commit() error {
 func (s *Store) Settle() {
 	s.snapshot.Discard()
 	s.snapshot = s.db.NewTransaction(false)
-	s.pending, s.newer = s.newer, nil
+	s.pending = s.sinceFreeze
+	s.sinceFreeze = nil
 }

@@ -20,12 +20,12 @@ func (s *Store) SetExtents(inode uint64, window int64, extents []Extent) {
 	for _, e := range extents {
 		value = binary.LittleEndian.AppendUint64(value, uint64(e.Offset)|uint64(e.Count)<<16|uint64(e.Start)<<32)
 	}
-	s.set(key(tableExtents, inode, uint64(window)), value)
+	s.set(key(kindExtents, inode, uint64(window)), value)
 }
 
 // Extents visits the windows of an inode, or of Every inode, in order.
 func (s *Store) Extents(inode uint64, visit func(inode uint64, window int64, extents []Extent)) error {
-	return s.scanOwned(tableExtents, inode, func(k string, value []byte) error {
+	return s.scanKind(kindExtents, inode, func(k string, value []byte) error {
 		if len(value)%extentBytes != 0 {
 			return damagedRecord(k)
 		}
@@ -35,20 +35,6 @@ func (s *Store) Extents(inode uint64, visit func(inode uint64, window int64, ext
 			extents[i] = Extent{Offset: uint16(packed), Count: uint16(packed >> 16), Start: uint32(packed >> 32)}
 		}
 		visit(keyNumber(k, 0), int64(keyNumber(k, 1)), extents)
-		return nil
-	})
-}
-
-// SetMended records whether recovery has mended a block of a file.
-func (s *Store) SetMended(inode uint64, block int64, mended bool) {
-	s.setMark(key(tableMended, inode, uint64(block)), mended)
-}
-
-// Mended returns the mended blocks of each inode, in order.
-func (s *Store) Mended() (map[uint64][]int64, error) {
-	blocks := map[uint64][]int64{}
-	return blocks, s.scanOwned(tableMended, Every, func(k string, _ []byte) error {
-		blocks[keyNumber(k, 0)] = append(blocks[keyNumber(k, 0)], int64(keyNumber(k, 1)))
 		return nil
 	})
 }

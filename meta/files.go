@@ -56,9 +56,12 @@ func dispensable(path string) bool {
 		}
 		first := make([]byte, 8)
 		n, err := file.ReadAt(first, logHeaderBytes)
-		return file.Close() == nil && (n == 0 && errors.Is(err, io.EOF) || err == nil && slices.Max(first) == 0 && filepath.Ext(name) == valueLogExt)
+		onlyHeader := n == 0 && errors.Is(err, io.EOF)
+		unusedValueLog := err == nil && slices.Max(first) == 0 && filepath.Ext(name) == valueLogExt
+		closeErr := file.Close()
+		return closeErr == nil && (onlyHeader || unusedValueLog)
 	default:
-		return name == "DISCARD" || name == badger.KeyRegistryFileName || name == takingName || name == mendedName
+		return name == "DISCARD" || name == badger.KeyRegistryFileName || name == ownCopyName || name == newManifestName
 	}
 }
 
@@ -72,7 +75,7 @@ func prepare(on *host.Host, dir string) error {
 		case dispensable(path):
 			err = os.RemoveAll(path)
 		case errors.Is(access(path), os.ErrPermission):
-			err = takeOver(on, path)
+			err = replaceWithOwnCopy(on, path)
 		case filepath.Ext(path) == logExt || file.Name() == badger.ManifestFilename:
 			// A kill or a failed sync can leave an entry that is whole but not durable, and the caller will build on it.
 			err = host.Rewrite(on, path)

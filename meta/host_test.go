@@ -129,9 +129,9 @@ func TestATableThatAFailedFlushLeftCostsNothing(t *testing.T) {
 
 func TestCloseGivesUpOnlyOnAHostThatFails(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		w, slow := newWatcher(), make(chan error)
+		w, slow := newErrorLogger(), make(chan error)
 		closed := make(chan error)
-		closing := func() { closed <- w.await(func() error { return <-slow }) }
+		closing := func() { closed <- w.awaitClose(func() error { return <-slow }) }
 		go closing()
 		w.Warningf("Block cache might be too small")
 		select {

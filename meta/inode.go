@@ -39,7 +39,7 @@ func parseInode(k string, value []byte) (inode Inode, err error) {
 
 // Inode returns an inode by its number.
 func (s *Store) Inode(number uint64) (Inode, error) {
-	k := key(tableInode, number)
+	k := key(kindInode, number)
 	value, err := s.get(k)
 	if err != nil {
 		return Inode{}, err
@@ -50,15 +50,15 @@ func (s *Store) Inode(number uint64) (Inode, error) {
 // SetInode stores an inode.
 func (s *Store) SetInode(number uint64, inode *Inode) {
 	value, _ := binary.Append(nil, binary.LittleEndian, &inode.Attributes) // a fixed-size struct cannot fail
-	s.set(key(tableInode, number), append(value, inode.Target...))
+	s.set(key(kindInode, number), append(value, inode.Target...))
 }
 
 // DeleteInode removes an inode, and not its extents or extended attributes.
-func (s *Store) DeleteInode(number uint64) { s.set(key(tableInode, number), nil) }
+func (s *Store) DeleteInode(number uint64) { s.set(key(kindInode, number), nil) }
 
 // Inodes visits every inode.
 func (s *Store) Inodes(visit func(number uint64, inode Inode) error) error {
-	return s.scanOwned(tableInode, Every, func(k string, value []byte) error {
+	return s.scanKind(kindInode, Every, func(k string, value []byte) error {
 		inode, err := parseInode(k, value)
 		if err != nil {
 			return err
@@ -68,10 +68,10 @@ func (s *Store) Inodes(visit func(number uint64, inode Inode) error) error {
 }
 
 // SetOrphan records whether an inode has no name, and so goes at the next mount.
-func (s *Store) SetOrphan(number uint64, orphan bool) { s.setMark(key(tableOrphan, number), orphan) }
+func (s *Store) SetOrphan(number uint64, orphan bool) { s.setFlag(key(kindOrphan, number), orphan) }
 
-// setMark stores or deletes a record that has no value.
-func (s *Store) setMark(k string, present bool) {
+// setFlag stores or deletes a record that has no value.
+func (s *Store) setFlag(k string, present bool) {
 	var value []byte
 	if present {
 		value = []byte{}
@@ -81,7 +81,7 @@ func (s *Store) setMark(k string, present bool) {
 
 // Orphans lists the inodes that have no name.
 func (s *Store) Orphans() (numbers []uint64, err error) {
-	err = s.scanOwned(tableOrphan, Every, func(k string, _ []byte) error {
+	err = s.scanKind(kindOrphan, Every, func(k string, _ []byte) error {
 		numbers = append(numbers, keyNumber(k, 0))
 		return nil
 	})

@@ -2,26 +2,26 @@ package meta
 
 import "encoding/binary"
 
-// Each key starts with its table. Numbers in keys are big-endian, so they sort.
+// Each key starts with its kind of record. Numbers in keys are big-endian, so they sort.
 const (
-	tableVolume     = 'V' // → Volume
-	tableInode      = 'I' // inode → Inode
-	tableName       = 'N' // directory, name → Entry
-	tableListing    = 'L' // directory, cookie → Entry
-	tableExtents    = 'E' // inode, window → []Extent
-	tableXattr      = 'X' // inode, name → value
-	tableOrphan     = 'O' // inode
-	tableAllocation = 'A' // page → bitmap
-	tableDevice     = 'D' // the device's key → its record
-	tableStamp      = 'K' // → the nand.Stamp of the last checkpoint
-	tableMended     = 'M' // inode, block of the file
-	tableChain      = 'C' // see chain.go
-	tableStaged     = 'S' // sequence → a piece of an oversized batch
-	tableReady      = 'R' // present while the staged pieces make a whole batch
+	kindVolume     = 'V' // → Volume
+	kindInode      = 'I' // inode → Inode
+	kindName       = 'N' // directory, name → Entry
+	kindListing    = 'L' // directory, cookie → Entry
+	kindExtents    = 'E' // inode, window → []Extent
+	kindXattr      = 'X' // inode, name → value
+	kindOrphan     = 'O' // inode
+	kindAllocation = 'A' // page → bitmap
+	kindDevice     = 'D' // the device's key → its record
+	kindStamp      = 'K' // → the nand.Stamp of the last checkpoint
+	kindMended     = 'M' // inode, block of the file
+	kindChain      = 'C' // see chain.go
+	kindStaged     = 'S' // sequence → a piece of an oversized batch
+	kindReady      = 'R' // present while the staged pieces make a whole batch
 )
 
-func key(table byte, numbers ...uint64) string {
-	k := append(make([]byte, 0, 17), table)
+func key(kind byte, numbers ...uint64) string {
+	k := append(make([]byte, 0, 17), kind)
 	for _, n := range numbers {
 		k = binary.BigEndian.AppendUint64(k, n)
 	}

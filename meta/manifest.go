@@ -20,15 +20,15 @@ import (
 // the log or the tables that they were made from. The entry stays, and Badger would never open again.
 
 const (
-	// manifestHeaderBytes is the magic and the versions, and entryHeaderBytes a length and a checksum.
-	manifestHeaderBytes, entryHeaderBytes = 8, 8
-	// mendedName is the manifest while it is being replaced.
-	mendedName = "MENDED"
+	manifestHeaderBytes = 8 // the magic and the versions
+	entryHeaderBytes    = 8 // a length and a checksum
+	// newManifestName is the new manifest until it is renamed over the old.
+	newManifestName = "MENDED"
 )
 
-// withoutFailedEntries returns a manifest that Badger has read, less the entries that
-// made a listed table which is missing, and the tables that it then lists.
-func withoutFailedEntries(dir string, listed []uint64) (mended []byte, tables []uint64, err error) {
+// withoutFailedEntries returns the manifest without the entries that create a listed table which
+// is missing, and the tables that it then lists. Badger must have read the manifest without error.
+func withoutFailedEntries(dir string, listed []uint64) (repaired []byte, tables []uint64, err error) {
 	text, err := os.ReadFile(filepath.Join(dir, badger.ManifestFilename))
 	if err != nil {
 		return nil, nil, err
@@ -40,7 +40,8 @@ func withoutFailedEntries(dir string, listed []uint64) (mended []byte, tables []
 		_, err := os.Lstat(table.NewFilename(change.Id, dir))
 		return errors.Is(err, os.ErrNotExist)
 	}
-	mended, text = slices.Clone(text[:manifestHeaderBytes]), text[manifestHeaderBytes:]
+	repaired = slices.Clone(text[:manifestHeaderBytes])
+	text = text[manifestHeaderBytes:]
 	kept := map[uint64]bool{}
 	for len(text) >= entryHeaderBytes {
 		end := entryHeaderBytes + int(binary.BigEndian.Uint32(text))
@@ -52,12 +53,12 @@ func withoutFailedEntries(dir string, listed []uint64) (mended []byte, tables []
 			return nil, nil, err
 		}
 		if !slices.ContainsFunc(entry.Changes, failed) {
-			mended = append(mended, text[:end]...)
+			repaired = append(repaired, text[:end]...)
 			applyEntry(kept, &entry)
 		}
 		text = text[end:]
 	}
-	return mended, slices.Collect(maps.Keys(kept)), nil
+	return repaired, slices.Collect(maps.Keys(kept)), nil
 }
 
 func applyEntry(tables map[uint64]bool, entry *pb.ManifestChangeSet) {
@@ -72,7 +73,7 @@ func applyEntry(tables map[uint64]bool, entry *pb.ManifestChangeSet) {
 
 // replaceManifest leaves the old manifest or the new, whenever it is cut short.
 func replaceManifest(on *host.Host, dir string, text []byte) error {
-	next := filepath.Join(dir, mendedName)
+	next := filepath.Join(dir, newManifestName)
 	if err := os.RemoveAll(next); err != nil {
 		return err
 	}

@@ -13,7 +13,7 @@ import (
 
 var errNoScratch = errors.New("copy its logs to read them after a crash; set TMPDIR to a disk with room")
 
-// startOverlay opens a stand-in for the directory, without some of its logs.
+// startOverlay opens a temporary copy of the directory, without some of its logs, and with links to its tables.
 // Badger has to write in order to replay a log, but with no compaction it leaves its tables alone.
 func (s *Store) startOverlay(without []string) error {
 	err := s.fillOverlay(without)
@@ -42,13 +42,12 @@ func (s *Store) fillOverlay(without []string) error {
 	}
 	for _, file := range files {
 		name := file.Name()
-		switch from, to := filepath.Join(dir, name), filepath.Join(s.overlay, name); {
-		case name == lockName || isReserve(name) || slices.Contains(without, name) || file.IsDir() || dispensable(from):
-		case filepath.Ext(name) == tableExt && access(from) == nil && os.Symlink(from, to) == nil:
-		default:
-			if err := copyFile(to, from); err != nil {
-				return err
-			}
+		from := filepath.Join(dir, name)
+		if name == lockName || isReserve(name) || slices.Contains(without, name) || file.IsDir() || dispensable(from) {
+			continue
+		}
+		if err := linkOrCopy(filepath.Join(s.overlay, name), from); err != nil {
+			return err
 		}
 	}
 	if s.trialManifest != nil {
@@ -56,5 +55,15 @@ func (s *Store) fillOverlay(without []string) error {
 			return err
 		}
 	}
-	return newReserve(s.overlay, Options{}).makeRoom(0) // it holds nothing, and only measures
+	return newReserve(s.overlay, Options{}).makeRoom(0) // an empty reserve, so this only checks for room
+}
+
+// linkOrCopy links to a table that Badger could open, and copies any other file.
+func linkOrCopy(to, from string) error {
+	if filepath.Ext(from) == tableExt && access(from) == nil {
+		if err := os.Symlink(from, to); err == nil {
+			return nil
+		}
+	}
+	return copyFile(to, from)
 }

@@ -30,9 +30,9 @@ const (
 // room is space and inodes on the host disk.
 type room struct{ bytes, files int64 }
 
-// toRewrite is the room that Badger may need beside stored bytes of tables and
+// compactionRoom is the room that Badger may need beside stored bytes of tables and
 // logs. A compaction writes all its new tables before it frees the old.
-func toRewrite(stored int64) room { return room{2*memTableBytes + stored, 12 + stored/tableBytes} }
+func compactionRoom(stored int64) room { return room{2*memTableBytes + stored, 12 + stored/tableBytes} }
 
 // reserve is files that hold room for the last commits on a full disk: one for
 // space, and empty ones for inodes. Badger writes through sparse mappings, where
@@ -42,10 +42,10 @@ type reserve struct {
 	host *host.Host
 	dir  string
 	base int64 // the space to hold for an empty store
-	// stored is at least the bytes of the tables and logs, once they have been surveyed.
+	// stored is at least the bytes of the tables and logs, once they have been measured.
 	stored   int64
-	surveyed bool
-	// unshared says that the space is known to be the reserve's own, which a copy's is not.
+	measured bool
+	// unshared says that this process has allocated the space. A copy of the file may be sparse or reflinked.
 	unshared bool
 }
 
@@ -67,18 +67,19 @@ func (r *reserve) path(n int64) string {
 	return filepath.Join(r.dir, fmt.Sprint(reserveName, ".", n))
 }
 
-// survey measures the store, and returns what the reserve holds.
-func (r *reserve) survey() (held room, err error) {
+// measure sets r.stored, and returns what the reserve holds.
+func (r *reserve) measure() (reserved room, err error) {
 	files, err := os.ReadDir(r.dir)
 	if err != nil {
-		return held, err
+		return reserved, err
 	}
-	r.stored, r.surveyed = 0, true
+	r.stored = 0
+	r.measured = true
 	for _, file := range files {
 		var st unix.Stat_t
 		name := file.Name()
 		if isReserve(name) {
-			held.files++
+			reserved.files++
 		}
 		switch ext := filepath.Ext(name); {
 		case ext != tableExt && ext != logExt && name != reserveName:
@@ -87,16 +88,16 @@ func (r *reserve) survey() (held room, err error) {
 		case name != reserveName:
 			r.stored += min(st.Size, st.Blocks*512)
 		case r.unshared:
-			held.bytes = st.Size
+			reserved.bytes = st.Size
 		default:
-			held.bytes = min(st.Size, st.Blocks*512)
+			reserved.bytes = min(st.Size, st.Blocks*512)
 		}
 	}
-	return held, nil
+	return reserved, nil
 }
 
-// lacks returns how much of the room the host is short of, with ErrHostFull if any.
-func (r *reserve) lacks(need room) (short room, err error) {
+// shortfall returns how much of the room the host is short of, with ErrHostFull if any.
+func (r *reserve) shortfall(need room) (short room, err error) {
 	var disk unix.Statfs_t
 	if err := unix.Statfs(r.dir, &disk); err != nil {
 		return short, fmt.Errorf("measure the host disk: %w", err)
@@ -118,8 +119,8 @@ func (r *reserve) lacks(need room) (short room, err error) {
 func (r *reserve) makeRoom(more int64) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if _, err := r.lacks(toRewrite(r.stored + more)); err != nil || !r.surveyed {
-		if err := r.drawOn(more); err != nil {
+	if _, err := r.shortfall(compactionRoom(r.stored + more)); err != nil || !r.measured {
+		if err := r.release(more); err != nil {
 			return err
 		}
 	}
@@ -127,20 +128,21 @@ func (r *reserve) makeRoom(more int64) error {
 	return nil
 }
 
-// drawOn gives up no more of the reserve than it must, since whatever filled the disk may take that too.
-func (r *reserve) drawOn(more int64) error {
+// release gives up no more of the reserve than it must, since whatever filled the disk may take that too.
+func (r *reserve) release(more int64) error {
 	for {
-		held, err := r.survey()
+		reserved, err := r.measure()
 		if err != nil {
 			return err
 		}
-		short, full := r.lacks(toRewrite(r.stored + more))
+		short, full := r.shortfall(compactionRoom(r.stored + more))
 		switch {
-		case short.bytes > 0 && held.bytes > 0:
-			if os.Truncate(r.path(0), max(held.bytes-short.bytes-reserveStep/4, 0)) != nil {
-				err = os.Remove(r.path(0)) // it is another user's
+		case short.bytes > 0 && reserved.bytes > 0:
+			err = os.Truncate(r.path(0), max(reserved.bytes-short.bytes-reserveStep/4, 0))
+			if err != nil { // the file is another user's
+				err = os.Remove(r.path(0))
 			}
-		case short.files > 0 && held.files > 0:
+		case short.files > 0 && reserved.files > 0:
 			err = r.removeFiles(short.files)
 		default:
 			return full
@@ -155,7 +157,8 @@ func (r *reserve) removeFiles(count int64) error {
 	files, err := os.ReadDir(r.dir)
 	for _, file := range slices.Backward(files) {
 		if err == nil && count > 0 && isReserve(file.Name()) {
-			err, count = os.Remove(filepath.Join(r.dir, file.Name())), count-1
+			err = os.Remove(filepath.Join(r.dir, file.Name()))
+			count--
 		}
 	}
 	return err
@@ -169,25 +172,28 @@ func (s *Store) CheckRoom() error {
 	if s.reserve == nil {
 		return nil
 	}
-	return cmp.Or(s.reserve.keep(), handOver(s.dir))
+	roomErr := s.reserve.replenish()
+	ownerErr := chownToOwner(s.dir)
+	return cmp.Or(roomErr, ownerErr)
 }
 
-func (r *reserve) keep() error {
+// replenish brings the reserve to the size that the store calls for, if that leaves room to work in.
+func (r *reserve) replenish() error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	held, err := r.survey()
+	reserved, err := r.measure()
 	if err != nil {
 		return err
 	}
-	work := room{r.base*3/4 + r.stored, toRewrite(r.stored + r.base).files}
+	work := room{r.base*3/4 + r.stored, compactionRoom(r.stored + r.base).files}
 	want := room{r.base + (r.stored/reserveStep+1)*reserveStep, 2 * work.files}
-	if _, err := r.lacks(room{work.bytes + max(want.bytes-held.bytes, 0), work.files + max(want.files-held.files, 0)}); err != nil {
+	if _, err := r.shortfall(room{work.bytes + max(want.bytes-reserved.bytes, 0), work.files + max(want.files-reserved.files, 0)}); err != nil {
 		return err
 	}
-	if !r.unshared || held.bytes < want.bytes || held.bytes > 2*want.bytes {
-		err = r.takeSpace(want.bytes)
+	if !r.unshared || reserved.bytes < want.bytes || reserved.bytes > 2*want.bytes {
+		err = r.allocateSpace(want.bytes)
 	}
-	for n := int64(1); n < want.files && held.files < want.files && err == nil; n++ {
+	for n := int64(1); n < want.files && reserved.files < want.files && err == nil; n++ {
 		var file *os.File
 		file, err = os.OpenFile(r.path(n), os.O_CREATE|os.O_EXCL, 0o600)
 		if err == nil {
@@ -205,7 +211,8 @@ func (r *reserve) keep() error {
 	return nil
 }
 
-func (r *reserve) takeSpace(size int64) error {
+// allocateSpace gives the reserve's first file a size, and blocks of its own.
+func (r *reserve) allocateSpace(size int64) error {
 	file, err := host.Open(r.host, r.path(0), os.O_RDWR|os.O_CREATE|unix.O_NOFOLLOW)
 	if err != nil {
 		return err

@@ -15,17 +15,18 @@ import (
 const pieceBytes = 128 << 10
 
 func (b *Batch) stage() error {
-	if err := b.store.update(inParts, b.stagePieces); err != nil {
+	if err := b.store.update(manyTxns, b.stagePieces); err != nil {
 		return err
 	}
-	return b.store.update(atOnce, func(w *writer) error { return w.apply([]byte(key(tableReady)), []byte{}) })
+	return b.store.update(oneTxn, func(w *chainWriter) error { return w.apply([]byte(key(kindReady)), []byte{}) })
 }
 
 // stagePieces writes each change as the key's length, the value's length plus
 // one (zero deletes), the key and the value.
-func (b *Batch) stagePieces(w *writer) error {
+func (b *Batch) stagePieces(w *chainWriter) error {
 	changes := b.tree.Iter()
-	for sequence, more := uint64(0), changes.First(); more; sequence++ {
+	more := changes.First()
+	for sequence := uint64(0); more; sequence++ {
 		var piece []byte
 		for ; more && len(piece) < pieceBytes; more = changes.Next() {
 			k, value := changes.Key(), changes.Value()
@@ -33,10 +34,12 @@ func (b *Batch) stagePieces(w *writer) error {
 			if value == nil {
 				length = 0
 			}
-			piece = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint16(piece, uint16(len(k))), length)
-			piece = append(append(piece, k...), value...)
+			piece = binary.LittleEndian.AppendUint16(piece, uint16(len(k)))
+			piece = binary.LittleEndian.AppendUint32(piece, length)
+			piece = append(piece, k...)
+			piece = append(piece, value...)
 		}
-		if err := w.apply([]byte(key(tableStaged, sequence)), piece); err != nil {
+		if err := w.apply([]byte(key(kindStaged, sequence)), piece); err != nil {
 			return err
 		}
 	}
@@ -47,24 +50,24 @@ func (b *Batch) stagePieces(w *writer) error {
 func (s *Store) finishStaged() error {
 	txn := s.db.NewTransaction(false)
 	defer txn.Discard()
-	ready := []byte(key(tableReady))
+	ready := []byte(key(kindReady))
 	if _, err := txn.Get(ready); err == nil {
-		if err := s.eachPiece(txn, func(w *writer, k, piece []byte) error { return parsePiece(string(k), piece, w.apply) }); err != nil {
+		if err := s.eachPiece(txn, func(w *chainWriter, k, piece []byte) error { return parsePiece(string(k), piece, w.apply) }); err != nil {
 			return err
 		}
-		if err := s.update(atOnce, func(w *writer) error { return w.apply(ready, nil) }); err != nil {
+		if err := s.update(oneTxn, func(w *chainWriter) error { return w.apply(ready, nil) }); err != nil {
 			return err
 		}
 	} else if !errors.Is(err, badger.ErrKeyNotFound) {
 		return err
 	}
-	return s.eachPiece(txn, func(w *writer, k, _ []byte) error { return w.apply(k, nil) })
+	return s.eachPiece(txn, func(w *chainWriter, k, _ []byte) error { return w.apply(k, nil) })
 }
 
-func (s *Store) eachPiece(txn *badger.Txn, write func(w *writer, k, piece []byte) error) error {
-	pieces := txn.NewIterator(badger.IteratorOptions{Prefix: []byte(key(tableStaged))})
+func (s *Store) eachPiece(txn *badger.Txn, write func(w *chainWriter, k, piece []byte) error) error {
+	pieces := txn.NewIterator(badger.IteratorOptions{Prefix: []byte(key(kindStaged))})
 	defer pieces.Close()
-	return s.update(inParts, func(w *writer) error {
+	return s.update(manyTxns, func(w *chainWriter) error {
 		for pieces.Rewind(); pieces.Valid(); pieces.Next() {
 			piece, err := pieces.Item().ValueCopy(nil)
 			if err == nil {
@@ -81,7 +84,8 @@ func (s *Store) eachPiece(txn *badger.Txn, write func(w *writer, k, piece []byte
 func parsePiece(k string, piece []byte, apply func(k, value []byte) error) (err error) {
 	const lengthsBytes = 6
 	for err == nil && len(piece) >= lengthsBytes {
-		keyEnd, length := lengthsBytes+int(binary.LittleEndian.Uint16(piece)), int(binary.LittleEndian.Uint32(piece[2:]))
+		keyEnd := lengthsBytes + int(binary.LittleEndian.Uint16(piece))
+		length := int(binary.LittleEndian.Uint32(piece[2:]))
 		end := keyEnd + max(length-1, 0)
 		if end > len(piece) {
 			return damagedRecord(k)
@@ -90,7 +94,8 @@ func parsePiece(k string, piece []byte, apply func(k, value []byte) error) (err 
 		if length == 0 {
 			value = nil
 		}
-		err, piece = apply(piece[lengthsBytes:keyEnd], value), piece[end:]
+		err = apply(piece[lengthsBytes:keyEnd], value)
+		piece = piece[end:]
 	}
 	return err
 }

@@ -125,7 +125,7 @@ func TestABatchPastTheTransactionLimitIsAtomic(t *testing.T) {
 	s.SetXattr(1, "user.large", make([]byte, 64<<10))
 	after, batch := deviceRecords(t, s), s.Freeze()
 
-	must(t, s.update(inParts, batch.stagePieces))
+	must(t, s.update(manyTxns, batch.stagePieces))
 	staged := killed(t, dir)
 	must(t, batch.stage())
 	ready := killed(t, dir)
@@ -136,7 +136,7 @@ func TestABatchPastTheTransactionLimitIsAtomic(t *testing.T) {
 			if got := deviceRecords(t, s); !maps.Equal(got, want) {
 				t.Errorf("%d records, want %d", len(got), len(want))
 			}
-			must(t, s.scanOwned(tableStaged, Every, func(string, []byte) error { return errors.New("a staged piece is left") }))
+			must(t, s.scanKind(kindStaged, Every, func(string, []byte) error { return errors.New("a staged piece is left") }))
 			must(t, s.Close())
 		}
 	}

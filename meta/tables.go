@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"syscall"
 
 	"github.com/dgraph-io/badger/v4"
 	"github.com/dgraph-io/badger/v4/options"
@@ -16,7 +15,7 @@ import (
 )
 
 // checkTables looks for the damage that Badger would make worse. It makes a new
-// database where the manifest is missing, deletes the tables that a damaged one
+// database where the manifest is missing, deletes the tables that a damaged manifest
 // omits, even when read-only, and panics on a damaged table, where nothing can recover.
 //
 // A failed flush or compaction also leaves the manifest and the tables at odds.
@@ -33,40 +32,25 @@ func checkTables(dir string) (trialManifest []byte, err error) {
 		return nil, explain(dir, err)
 	}
 	listed := slices.Collect(maps.Keys(manifest.Tables))
-	strays, err := checkListed(dir, listed)
+	unlisted, err := checkListed(dir, listed)
 	switch {
-	case err == nil && strays:
+	case err == nil && unlisted:
 		trialManifest, _, err = withoutFailedEntries(dir, listed)
 	case errors.Is(err, os.ErrNotExist):
-		mended, kept, mendErr := withoutFailedEntries(dir, listed)
-		if mendErr == nil {
-			_, mendErr = checkListed(dir, kept)
+		repaired, kept, repairErr := withoutFailedEntries(dir, listed)
+		if repairErr == nil {
+			_, repairErr = checkListed(dir, kept)
 		}
-		if mendErr == nil {
-			return mended, nil
+		if repairErr == nil {
+			return repaired, nil
 		}
 	}
 	return trialManifest, explain(dir, err)
 }
 
-// explain adds the likely cause and the remedy to a failure to open a store.
-func explain(dir string, err error) error {
-	_, fromHost := errors.AsType[syscall.Errno](err)
-	switch {
-	case err == nil:
-		return nil
-	case errors.Is(err, os.ErrPermission):
-		return fmt.Errorf("the metadata belongs to another user; use the volume as its owner, or chown -R %s: %w", dir, err)
-	case errors.Is(err, syscall.EIO):
-		return fmt.Errorf("open the metadata: the host has failed; check its disk, or restore %s from a copy: %w", dir, err)
-	case errors.Is(err, ErrHostFull), errors.Is(err, errNoScratch), fromHost && !errors.Is(err, os.ErrNotExist):
-		return fmt.Errorf("open the metadata in %s: %w", dir, err)
-	}
-	return fmt.Errorf("open the metadata: it is damaged; restore %s from a copy: %w", dir, err)
-}
-
-// checkListed reports whether a clean close has left tables that are not listed. None may hold a later commit than those that are.
-func checkListed(dir string, listed []uint64) (strays bool, err error) {
+// checkListed verifies the listed tables, and reports whether a clean close has left others.
+// None of those may hold a later commit than the listed ones.
+func checkListed(dir string, listed []uint64) (unlisted bool, err error) {
 	var latest uint64
 	for _, id := range listed {
 		version, err := checkTable(table.NewFilename(id, dir))
@@ -84,13 +68,13 @@ func checkListed(dir string, listed []uint64) (strays bool, err error) {
 		if !isTable || slices.Contains(listed, id) {
 			continue
 		}
-		strays = true
+		unlisted = true
 		version, err := checkTable(filepath.Join(dir, file.Name()))
-		if err == nil && version > latest { // one that was never finished holds nothing
+		if err == nil && version > latest { // a table that was never finished holds nothing
 			return false, fmt.Errorf("the manifest omits %s", file.Name())
 		}
 	}
-	return strays, nil
+	return unlisted, nil
 }
 
 // checkTable verifies all of a table now, because a block that fails later passes for the end of the data.

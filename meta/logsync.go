@@ -24,20 +24,20 @@ type logSyncer struct {
 	dir  string
 	log  host.File // the newest, once there has been a sync
 	next string    // the path that the log after it will have
-	// settled says that no earlier log is still becoming a table, so the directory has no new names.
-	settled bool
+	// dirSynced says that no earlier log is still becoming a table, so the directory has no new names to sync.
+	dirSynced bool
 }
 
 func (l *logSyncer) sync() error {
-	if !l.settled || !errors.Is(unix.Access(l.next, unix.F_OK), unix.ENOENT) {
-		if err := l.follow(); err != nil {
+	if !l.dirSynced || !errors.Is(unix.Access(l.next, unix.F_OK), unix.ENOENT) {
+		if err := l.openNewest(); err != nil {
 			return err
 		}
 	}
 	return l.log.SyncData()
 }
 
-// probe fails if the host has shut down. Badger would then fault on its log, in a goroutine that nothing can guard.
+// probe fails if the host's filesystem has shut down. Badger would then fault on its log, in a goroutine that nothing can guard.
 func (l *logSyncer) probe() error {
 	if l.log == nil {
 		return nil
@@ -49,8 +49,8 @@ func (l *logSyncer) probe() error {
 	return err
 }
 
-// follow opens the newest log, and syncs the directory.
-func (l *logSyncer) follow() error {
+// openNewest opens the newest log, and syncs the directory.
+func (l *logSyncer) openNewest() error {
 	names, err := logNames(l.dir)
 	if err != nil {
 		return err
@@ -74,7 +74,8 @@ func (l *logSyncer) follow() error {
 	if err := host.Sync(l.host, l.dir); err != nil { // Badger does not
 		return err
 	}
-	l.next, l.settled = filepath.Join(l.dir, fmt.Sprintf("%05d%s", number+1, logExt)), len(names) == 1
+	l.next = filepath.Join(l.dir, fmt.Sprintf("%05d%s", number+1, logExt))
+	l.dirSynced = len(names) == 1
 	return nil
 }
 
@@ -82,6 +83,7 @@ func (l *logSyncer) close() (err error) {
 	if l.log != nil {
 		err = l.log.Close()
 	}
-	l.log, l.settled = nil, false
+	l.log = nil
+	l.dirSynced = false
 	return err
 }

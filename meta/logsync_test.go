@@ -46,9 +46,9 @@ func TestEveryCommitIsSyncedWhicheverLogItIsIn(t *testing.T) {
 				t.Fatalf("commit %d left %s unsynced", i, name)
 			}
 		}
-		if s.logs.settled && len(names) > 1 || i > 1000 {
-			t.Fatalf("after commit %d, with the logs %v, settled is %t", i, names, s.logs.settled)
-		} else if s.logs.settled {
+		if s.logs.dirSynced && len(names) > 1 || i > 1000 {
+			t.Fatalf("after commit %d, with the logs %v, dirSynced is %t", i, names, s.logs.dirSynced)
+		} else if s.logs.dirSynced {
 			settled++
 		}
 	}
