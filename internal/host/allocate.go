@@ -22,7 +22,8 @@ func Allocate(file *os.File, size int64) error {
 			return fallocate(file, 0, at, size)
 		}
 		for _, e := range extents {
-			start, end := min(max(e.start, at), size), min(e.start+e.length, size)
+			start := min(max(e.start, at), size)
+			end := min(e.start+e.length, size)
 			if err := fallocate(file, 0, at, start); err != nil {
 				return err
 			}
@@ -61,6 +62,7 @@ const (
 	extentShared = 0x2000
 )
 
+// hostExtent is struct fiemap_extent.
 type hostExtent struct {
 	start, _, length int64
 	_                [2]uint64
@@ -72,10 +74,10 @@ type hostExtent struct {
 func extentsFrom(file *os.File, start int64) ([]hostExtent, error) {
 	const most = 128
 	request := &struct {
-		start, length      int64
-		_, mapped, room, _ uint32
-		extents            [most]hostExtent
-	}{start: start, length: 1<<63 - 1 - start, room: most}
+		start, length          int64
+		_, mapped, capacity, _ uint32
+		extents                [most]hostExtent
+	}{start: start, length: 1<<63 - 1 - start, capacity: most}
 	if _, _, errno := unix.Syscall(unix.SYS_IOCTL, file.Fd(), ioctlFiemap, uintptr(unsafe.Pointer(request))); errno != 0 {
 		return nil, errno
 	}

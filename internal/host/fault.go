@@ -17,7 +17,7 @@ func PageBytes() int64 { return int64(os.Getpagesize()) }
 // PageOf returns the start of the page that holds an offset.
 func PageOf(offset int64) int64 { return offset &^ (PageBytes() - 1) }
 
-// Guard runs use. Where that faults in mapped, it ends use in place of the process, and returns the page.
+// Guard runs use. If use faults in mapped, Guard ends use instead of the process, and returns the offset of the page.
 func Guard(mapped []byte, use func()) (page int64, faulted bool) {
 	before := debug.SetPanicOnFault(true)
 	defer func() {
@@ -34,7 +34,8 @@ func Guard(mapped []byte, use func()) (page int64, faulted bool) {
 		if offset >= uintptr(len(mapped)) {
 			panic(cause)
 		}
-		page, faulted = PageOf(int64(offset)), true
+		page = PageOf(int64(offset))
+		faulted = true
 	}()
 	use()
 	return 0, false
@@ -64,7 +65,7 @@ func (f *localFile) ReadAlone(offset int64) error {
 
 func (f *localFile) ReadUncached(offset int64) error {
 	direct, err := os.OpenFile(fmt.Sprint("/proc/self/fd/", f.fd()), os.O_RDONLY|unix.O_DIRECT, 0)
-	if errors.Is(err, unix.EINVAL) || errors.Is(err, os.ErrNotExist) { // the cache cannot be passed by here
+	if errors.Is(err, unix.EINVAL) || errors.Is(err, os.ErrNotExist) { // this host cannot bypass the page cache
 		return f.ReadAlone(offset)
 	}
 	if err != nil {

@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// Host is where files are opened. A nil one is this machine.
+// Host is where files are opened. A nil Host is this machine.
 //
 // It has no methods, so that the public options which carry it promise nothing of this package.
 type Host struct{ opener Opener }
@@ -48,7 +48,7 @@ type File interface {
 	// EarlierFailure returns, once, a failure to write the file back that no sync has reported yet.
 	EarlierFailure() error
 
-	// Map maps the file, once. Stores to one that was opened read-only stay in memory.
+	// Map maps the file, once. Stores to a file that was opened read-only stay in memory.
 	Map(size int64) ([]byte, error)
 	// UseHugePages gives a new file in memory huge pages, if the kernel will.
 	UseHugePages(size int64) error

@@ -11,7 +11,7 @@ import (
 // HugePageBytes is the size of a huge page, and of the largest folio in the cache.
 const HugePageBytes = 2 << 20
 
-// Memory is zeros mapped outside the Go heap, which the collector would double.
+// Memory is zeros mapped outside the Go heap. Inside it, the collector would let as much garbage build up.
 type Memory []byte
 
 // NewMemory returns that many zeros, in huge pages if the kernel will.
@@ -34,17 +34,17 @@ func (m Memory) Close() error {
 
 // mapping is a file mapped from a huge page boundary, so that the kernel can use huge pages for it.
 type mapping struct {
-	bytes []byte
-	room  Memory // the address space around it
+	bytes    []byte
+	reserved Memory // the address space around it
 }
 
 func mapAligned(fd int, size int64, flags int) (mapping, error) {
-	room, err := unix.Mmap(-1, 0, int(size)+HugePageBytes, unix.PROT_NONE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS|unix.MAP_NORESERVE)
+	reserved, err := unix.Mmap(-1, 0, int(size)+HugePageBytes, unix.PROT_NONE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS|unix.MAP_NORESERVE)
 	if err != nil {
 		return mapping{}, err
 	}
-	skip := -uintptr(unsafe.Pointer(&room[0])) % HugePageBytes
-	m := mapping{bytes: room[skip:][:size], room: room}
+	skip := -uintptr(unsafe.Pointer(&reserved[0])) % HugePageBytes
+	m := mapping{bytes: reserved[skip:][:size], reserved: reserved}
 	_, err = unix.MmapPtr(fd, 0, unsafe.Pointer(&m.bytes[0]), uintptr(size), unix.PROT_READ|unix.PROT_WRITE, flags|unix.MAP_FIXED)
 	if err != nil {
 		return mapping{}, errors.Join(err, m.close())
@@ -53,10 +53,10 @@ func mapAligned(fd int, size int64, flags int) (mapping, error) {
 }
 
 func (m mapping) close() error {
-	if m.room == nil {
+	if m.reserved == nil {
 		return nil
 	}
-	return m.room.Close()
+	return m.reserved.Close()
 }
 
 func (f *localFile) Map(size int64) (bytes []byte, err error) {

@@ -16,12 +16,12 @@ const (
 )
 
 // pagemap asks the kernel how this process's memory is mapped. It must be on the heap,
-// where its answer cannot move.
+// so that the region, whose address the kernel is given, cannot move.
 type pagemap struct {
 	mu     sync.Mutex
 	opened bool
-	file   *os.File // nil if the kernel has none
-	answer [3]uint64
+	file   *os.File  // nil if the kernel has none
+	region [3]uint64 // struct page_region, for the reply
 }
 
 // inSmallPage reports whether a byte is known to be mapped, and not by a huge page. Linux tells from 6.7 on.
@@ -37,8 +37,9 @@ func (p *pagemap) inSmallPage(at *byte) bool {
 	}
 	size := uint64(os.Getpagesize())
 	start := uint64(uintptr(unsafe.Pointer(at))) &^ (size - 1)
-	request := struct{ size, _, start, end, _, answers, room, _, inverted, wanted, _, _ uint64 }{
-		start: start, end: start + size, answers: uint64(uintptr(unsafe.Pointer(&p.answer))), room: 1,
+	// This is struct pm_scan_arg.
+	request := struct{ size, _, start, end, _, regions, capacity, _, inverted, wanted, _, _ uint64 }{
+		start: start, end: start + size, regions: uint64(uintptr(unsafe.Pointer(&p.region))), capacity: 1,
 		inverted: pageIsHuge, wanted: pageIsHuge | pageIsPresent,
 	}
 	request.size = uint64(unsafe.Sizeof(request))

@@ -15,7 +15,7 @@ func Sync(on *Host, path string) error {
 	return errors.Join(file.Sync(), file.Close())
 }
 
-// Rewrite makes a file durable as it now reads. A sync alone would pass over the pages that an earlier one failed on.
+// Rewrite makes a file durable as it now reads. A sync alone would pass over the pages that an earlier sync failed to write.
 func Rewrite(on *Host, path string) error {
 	file, err := Open(on, path, os.O_RDWR)
 	if err != nil {

@@ -37,12 +37,12 @@ func readPages(path string) (pages, error) {
 	return all, errors.Join(host.CopyData(all, file), file.Close())
 }
 
-// disk is what lies under one file.
+// disk is what the disk under one file would hold, and the state of the file's pages.
 type disk struct {
 	path string
 	// clean is the cache as it was last seen. A page that differs from it now is dirty too.
 	clean  pages
-	stored pages
+	stored pages // what is durable
 	dirty  map[int64]bool
 	bad    map[int64]bool
 
@@ -55,8 +55,8 @@ func newDisk(path string) *disk {
 	return &disk{path: path, clean: pages{}, stored: pages{}, dirty: map[int64]bool{}, bad: map[int64]bool{}}
 }
 
-// differing lists the pages of the cache that have changed since it was last seen.
-func (d *disk) differing(cache pages) (offsets []int64) {
+// changedPages lists the pages of the cache that have changed since it was last seen.
+func (d *disk) changedPages(cache pages) (offsets []int64) {
 	for _, offset := range slices.Concat(slices.Collect(maps.Keys(cache)), slices.Collect(maps.Keys(d.clean))) {
 		if cache[offset] != d.clean[offset] {
 			offsets = append(offsets, offset)
@@ -65,17 +65,17 @@ func (d *disk) differing(cache pages) (offsets []int64) {
 	return offsets
 }
 
-// adopt takes as durable what others have written.
-func (d *disk) adopt(cache pages) {
-	for _, offset := range d.differing(cache) {
+// takeAsDurable stores what was written without the twin, as Badger does.
+func (d *disk) takeAsDurable(cache pages) {
+	for _, offset := range d.changedPages(cache) {
 		d.stored[offset] = cache[offset]
 	}
 	d.clean = cache
 }
 
-// noticeStores marks the pages that were changed through a mapping.
-func (d *disk) noticeStores(cache pages) {
-	for _, offset := range d.differing(cache) {
+// markStoresDirty marks the pages that were changed through a mapping.
+func (d *disk) markStoresDirty(cache pages) {
+	for _, offset := range d.changedPages(cache) {
 		d.dirty[offset] = true
 	}
 	d.clean = cache
@@ -83,7 +83,7 @@ func (d *disk) noticeStores(cache pages) {
 
 // writeBack leaves every page clean, as Linux does, even those that it loses.
 func (d *disk) writeBack(cache pages, loses func() bool) {
-	d.noticeStores(cache)
+	d.markStoresDirty(cache)
 	for _, offset := range slices.Sorted(maps.Keys(d.dirty)) {
 		if !loses() {
 			d.stored[offset] = cache[offset]
@@ -98,7 +98,7 @@ func (d *disk) dropCache() error {
 	if err != nil {
 		return err
 	}
-	d.adopt(cache)
+	d.takeAsDurable(cache)
 	for offset := range cache {
 		if d.dirty[offset] || cache[offset] == d.stored[offset] {
 			continue

@@ -32,7 +32,7 @@ func (t *Twin) Open(path string, flag int) (host.File, error) {
 		if err != nil {
 			return nil, errors.Join(err, opened.Close())
 		}
-		d.adopt(cache)
+		d.takeAsDurable(cache)
 	}
 	d.handles++
 	return &file{File: opened, twin: t, disk: d}, nil
@@ -55,7 +55,7 @@ func (f *file) Close() error {
 	}
 	delete(f.twin.mapped, f)
 	cache, err := readPages(f.Name())
-	f.disk.noticeStores(cache)
+	f.disk.markStoresDirty(cache)
 	return errors.Join(err, f.File.Close())
 }
 
@@ -110,7 +110,8 @@ func (f *file) WriteAt(p []byte, offset int64) (int, error) {
 			return int(at - offset), err
 		}
 		delete(f.disk.bad, page)
-		f.disk.dirty[page], f.disk.changed = true, f.twin.now
+		f.disk.dirty[page] = true
+		f.disk.changed = f.twin.now
 		at = next
 	}
 	return len(p), nil
@@ -136,7 +137,7 @@ func (f *file) Sync() error {
 		return err
 	}
 	if f.twin.fails(Sync) {
-		f.disk.writeBack(cache, f.twin.loses)
+		f.disk.writeBack(cache, f.twin.losesPage)
 		return f.failure(Sync)
 	}
 	f.disk.writeBack(cache, func() bool { return false })

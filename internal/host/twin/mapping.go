@@ -12,7 +12,8 @@ func (f *file) Map(size int64) (mapping []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	f.twin.mapped[f], f.disk.wasMapped = true, true
+	f.twin.mapped[f] = true
+	f.disk.wasMapped = true
 	f.evict()
 	return f.mapping, nil
 }
@@ -30,7 +31,7 @@ func (f *file) ReadAlone(offset int64) error {
 		return err
 	}
 	access := unix.PROT_READ
-	if !f.twin.broken(Write) {
+	if !f.twin.keepsFailing(Write) {
 		access |= unix.PROT_WRITE
 	}
 	return unix.Mprotect(f.mapping[host.PageOf(offset):offset+1], access)

@@ -20,7 +20,7 @@ const (
 	Allocate Call = "allocation"
 )
 
-// Course is what follows a failure.
+// Course says which later calls fail too.
 type Course string
 
 // The courses of a fault. Only a bad block outlasts Mend.
@@ -46,8 +46,8 @@ type Twin struct {
 	mu      sync.Mutex
 	random  *rand.Rand
 	fault   Fault
-	calls   int // of the fault's kind
-	cacheID byte
+	calls   int  // of the fault's kind, since Fail
+	cacheID byte // changes with each boot or new mount of the host
 	now     time.Time
 	disks   map[string]*disk // by path
 	mapped  map[*file]bool
@@ -68,14 +68,15 @@ func (t *Twin) Host() *host.Host { return host.With(t) }
 func (t *Twin) Fail(fault Fault) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.fault, t.calls = fault, 0
+	t.fault = fault
+	t.calls = 0
 }
 
 // Mend ends the fault, and reports whether its call was reached.
 func (t *Twin) Mend() (reached bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	reached = t.struck()
+	reached = t.faultReached()
 	if reached && t.fault.Course == Total { // ext4 and XFS come back from a shutdown only in a new mount
 		t.cacheID++
 	}
@@ -83,16 +84,16 @@ func (t *Twin) Mend() (reached bool) {
 	return reached
 }
 
-func (t *Twin) struck() bool { return t.fault.N > 0 && t.calls >= t.fault.N }
+func (t *Twin) faultReached() bool { return t.fault.N > 0 && t.calls >= t.fault.N }
 
 // fails counts a call, and reports whether it fails. The caller holds mu.
 func (t *Twin) fails(call Call) bool {
 	if call != t.fault.Call {
-		return t.broken(call)
+		return t.keepsFailing(call)
 	}
 	t.calls++
 	if t.calls != t.fault.N {
-		return t.broken(call)
+		return t.keepsFailing(call)
 	}
 	for f := range t.mapped {
 		f.evict()
@@ -100,9 +101,9 @@ func (t *Twin) fails(call Call) bool {
 	return true
 }
 
-// broken reports whether every call of a kind now fails.
-func (t *Twin) broken(call Call) bool {
-	return t.struck() && (t.fault.Course == Total || t.fault.Course == Lasting && call == t.fault.Call)
+// keepsFailing reports whether every call of a kind now fails.
+func (t *Twin) keepsFailing(call Call) bool {
+	return t.faultReached() && (t.fault.Course == Total || t.fault.Course == Lasting && call == t.fault.Call)
 }
 
 // Spoil puts a bad block under the page at an offset of a file that is not open.
@@ -113,12 +114,12 @@ func (t *Twin) Spoil(path string, offset int64) {
 }
 
 // DropCache forgets the pages that a failed sync left in the cache alone. No file may be open.
-func (t *Twin) DropCache() error { return t.forget(false) }
+func (t *Twin) DropCache() error { return t.dropCaches(false) }
 
 // CutPower drops the cache, loses some of what mapped files have not synced, and begins another boot.
-func (t *Twin) CutPower() error { return t.forget(true) }
+func (t *Twin) CutPower() error { return t.dropCaches(true) }
 
-func (t *Twin) forget(powerCut bool) (err error) {
+func (t *Twin) dropCaches(powerCut bool) (err error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if powerCut {
@@ -126,15 +127,15 @@ func (t *Twin) forget(powerCut bool) (err error) {
 	}
 	for _, d := range t.disks {
 		if powerCut && d.wasMapped {
-			d.writeBack(d.clean, t.loses)
+			d.writeBack(d.clean, t.losesPage)
 		}
 		err = errors.Join(err, d.dropCache())
 	}
 	return err
 }
 
-// loses decides the fate of a page that was on its way to the disk.
-func (t *Twin) loses() bool { return t.random.IntN(4) > 0 }
+// losesPage decides at random whether a page that was on its way to the disk is lost.
+func (t *Twin) losesPage() bool { return t.random.IntN(4) > 0 }
 
 func (t *Twin) diskOf(path string) *disk {
 	if t.disks[path] == nil {
