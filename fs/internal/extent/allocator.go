@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math/bits"
+
+	"github.com/womfs/womfs/meta"
 )
 
 // pageWords is how much of the bitmap makes one record.
@@ -15,8 +17,8 @@ type Allocator struct {
 	words   []uint64 // a set bit is a block in use
 	blocks  int64
 	free    int64
-	next    int64 // where the last allocation ended
-	changed []bool
+	next    int64  // where the last allocation ended
+	changed []bool // by page
 }
 
 // NewAllocator returns an allocator whose blocks are all free.
@@ -27,6 +29,11 @@ func NewAllocator(blocks int64) *Allocator {
 
 // Blocks returns the number of blocks in all, and of free ones.
 func (a *Allocator) Blocks() (all, free int64) { return a.blocks, a.free }
+
+// InRange reports whether a stored extent is not empty, and lies within its window and the device.
+func (a *Allocator) InRange(e meta.Extent) bool {
+	return e.Count > 0 && int(e.Offset)+int(e.Count) <= meta.WindowBlocks && int64(e.Start)+int64(e.Count) <= a.blocks
+}
 
 // Used reports whether a block is allocated.
 func (a *Allocator) Used(block int64) bool { return a.words[block/64]&(1<<(block%64)) != 0 }
@@ -45,7 +52,7 @@ func (a *Allocator) Mark(block int64, used bool) {
 	}
 }
 
-// Allocate takes a run of up to count blocks, from goal if that is free. The run is empty if none is.
+// Allocate takes a run of up to count blocks, from goal if that is free. The run is empty if no block is.
 func (a *Allocator) Allocate(goal, count int64) Run {
 	if a.free == 0 {
 		return Run{}
