@@ -46,7 +46,8 @@ func newClock(model *timing.Model, setup Setup, t *Trace) *clock {
 
 // restart forgets the warm-up's requests. Those in flight stay so.
 func (c *clock) restart() {
-	c.origin, c.first, c.slowest = c.request.Arrival, nil, 0
+	c.origin = c.request.Arrival
+	c.first, c.slowest = nil, 0
 	c.reads, c.writes = latencySum{}, latencySum{}
 }
 

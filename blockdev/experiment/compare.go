@@ -136,9 +136,13 @@ func (r *Row) ReductionMargin(baseline *Row) *float64 {
 	return new(*reduction * math.Hypot(*r.Result.Margin(), *baseline.Result.Margin()))
 }
 
-// LifetimeGain is the bytes that each cell of the row's chip took until it wore out, over a baseline's. It is nil unless both did.
+// LifetimeGain is the bytes that each cell of the row's chip took until it wore out, over a baseline's.
+// It is nil unless both wore out, and neither was worn out from the start.
 func (r *Row) LifetimeGain(baseline *Row) *float64 {
 	if r.Result == nil || baseline.Result == nil || r.Result.Lifetime.BytesWritten == nil || baseline.Result.Lifetime.BytesWritten == nil {
+		return nil
+	}
+	if r.Result.noLifetime != nil || baseline.Result.noLifetime != nil {
 		return nil
 	}
 	written := float64(*r.Result.Lifetime.BytesWritten) / float64(*baseline.Result.Lifetime.BytesWritten)

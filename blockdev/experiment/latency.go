@@ -9,11 +9,15 @@ import (
 const (
 	// latencyWithin is the widest half interval of a steady mean latency, as a share of it.
 	latencyWithin = 0.1
-	// leastLatencyMargin allows for the first and the last requests, where all passes are alike.
-	leastLatencyMargin = 0.001
-	// A looped trace can take hundreds of passes to reshuffle its blocks among the dies. Noise seldom gives a
-	// drift of trendFrom of the margin. A straight trend moves the mean of ten times the passes by tenfoldDrift times its drift.
-	trendFrom, tenfoldDrift = 0.44, 36
+	// leastMargin allows for the first and the last requests, where all passes are alike.
+	leastMargin = 0.001
+	// A looped trace takes hundreds of passes to reshuffle its blocks among the dies and the erase
+	// blocks, which batches do not show. That moves most means by under leastTraceMargin.
+	leastTraceMargin = 0.02
+	// With a trend, the means have moved by up to trendMargin.
+	trendMargin = 0.06
+	// trendFrom is two standard deviations of the drift between the halves of ten batches, as a share of their margin.
+	trendFrom = 0.44
 	// littleWithin is how far a steady queue may be from Little's law.
 	littleWithin = 0.02
 )
@@ -22,7 +26,8 @@ const (
 func (s *session) finishTiming(c *clock) {
 	r, end := &s.result, s.mark()
 	c.model.Drain()
-	r.First, r.Run.Arrivals, r.Run.QueueDepth = c.first, new("queue"), &c.depth
+	r.First = c.first
+	r.Run.Arrivals, r.Run.QueueDepth = new("queue"), &c.depth
 	if s.setup.TraceArrivals {
 		r.Run.Arrivals, r.Run.QueueDepth = new("trace"), nil
 	}
@@ -49,10 +54,15 @@ func (s *session) latencyInterval(kind string, end mark, of func(mark) latencySu
 		return nil
 	}
 	total := of(end)
-	if drift > trendFrom*half {
-		half = tenfoldDrift * drift
+	least := max(leastMargin, s.levellingMargin())
+	switch {
+	case s.Load.replay == nil:
+	case drift > trendFrom*half:
+		least = trendMargin
+	default:
+		least = leastTraceMargin
 	}
-	half = max(half, leastLatencyMargin*total.nanoseconds)
+	half = max(half, least*total.nanoseconds)
 	if half > latencyWithin*total.nanoseconds {
 		s.result.unsteadyTime = fmt.Sprintf("the mean latency of a %s had not settled after %d passes, and may be off by %.0f%% or more; raise --passes",
 			kind, end.passes, 100*half/total.nanoseconds)
@@ -63,7 +73,7 @@ func (s *session) latencyInterval(kind string, end mark, of func(mark) latencySu
 
 // growingBacklog returns a warning if a trace's requests come faster than the chip serves them.
 func (s *session) growingBacklog(c *clock, end mark) string {
-	const remedy = "add dies, or use --queue-depth"
+	const remedy = "use a faster chip, or --queue-depth in place of --arrivals trace"
 	span, backlog := max(c.passStart, c.request.Arrival), end.backlog.Round(time.Microsecond)
 	// A die that is overloaded shows at once. A small write buffer can hold all of them back, and then only the trend does.
 	overloaded := c.model.Figures().Busiest > span
@@ -89,6 +99,10 @@ func (s *session) fillingQueue(c *clock) string {
 	if math.Abs(inFlight/float64(c.depth)-1) <= littleWithin {
 		return ""
 	}
-	return fmt.Sprintf("the run is too short for its queue or write buffer: the mean latency is %.0f%% of what the throughput implies; raise --passes, or use a smaller one",
-		100*inFlight/float64(c.depth))
+	longer := "--passes"
+	if s.result.wornOut {
+		longer = "--endurance"
+	}
+	return fmt.Sprintf("the run is too short for its queue or write buffer: the mean latency is %.0f%% of what the throughput implies; raise %s, or use a smaller one",
+		100*inFlight/float64(c.depth), longer)
 }

@@ -86,7 +86,7 @@ func TestAnyBacklogThatGrowsIsWarnedOf(t *testing.T) {
 		for _, passes := range []int{10, 100} {
 			for load, grows := range map[float64]bool{0.9: false, 1.003: true} {
 				e := Experiment{Load: spacedWrites(t, time.Duration(float64(time.Second)/most/load), c.burst), Passes: passes, Precondition: true, Counting: true}
-				if r := mustRun(t, e, s); r.Run.Steady == grows || warnsOf(r, "backlog grows") != grows {
+				if r := mustRun(t, e, s); r.Run.Steady == grows || warnsOf(r, "backlog grows") != grows || warnsOf(r, "code's limit") {
 					t.Errorf("%s at a load of %v, %d passes: steady %t, %v", name, load, passes, r.Run.Steady, r.Warnings())
 				}
 			}
@@ -148,5 +148,25 @@ func TestATraceThatWritesNothingRunsOnlyToTimeItsReads(t *testing.T) {
 	}
 	if r := mustRun(t, Experiment{Load: reads, Precondition: true}, timed); !r.Run.Steady || len(r.Warnings()) > 0 {
 		t.Errorf("%+v: %v", r.Run, r.Warnings())
+	}
+}
+
+func TestLatenciesThatTooFewPassesCannotSettleAreWarnedOf(t *testing.T) {
+	// A quiet second, then a burst that the chip catches up on in the next.
+	load := mustTrace(t, "1,h,0,Write,0,4096,1\n"+strings.Repeat("10000000,h,0,Write,0,262144,1\n", 50))
+	s := timedChip(t, 2<<20, 1)
+	s.TraceArrivals = true
+	s.Timing.Erase = 1
+	if r := mustRun(t, Experiment{Load: load, Passes: 1, Precondition: true, Counting: true}, s); !warnsOf(r, "may outrun") {
+		t.Errorf("one pass: %v", r.Warnings())
+	}
+	if r := mustRun(t, Experiment{Load: load, Passes: 40, Precondition: true, Counting: true}, s); !r.Run.Steady {
+		t.Errorf("40 passes: %v", r.Warnings())
+	}
+	// One pass in sixteen has an erase, which takes far longer than all the writes.
+	s.TraceArrivals, s.Timing.Erase = false, time.Second
+	r := mustRun(t, Experiment{Load: mustTrace(t, "1,h,0,Write,0,4096,1\n"), Passes: 24, Precondition: true, Counting: true}, s)
+	if !warnsOf(r, "mean latency of a write had not settled") {
+		t.Errorf("%v: %v", r.Run.WriteMeanInterval, r.Warnings())
 	}
 }

@@ -69,16 +69,16 @@ func (c codeWear) lifespan() float64 {
 	return shortest
 }
 
-// checkLifetime refuses a chip that is worn out from the start. It would still take one fill, and any gain over that is void.
-func checkLifetime(model *wear.Model, s Setup) error {
-	c, err := sampleWear(model, s)
+// checkLifetime returns why a chip is worn out from the start, or nil. It would still take one fill, and any gain over that is void.
+func (c codeWear) checkLifetime() error {
+	params, limit := c.model.Params(), c.model.Limit()
 	switch {
-	case err != nil:
-		return err
-	case c.rate(0) >= model.Limit():
-		return fmt.Errorf("%w: its error rate is %.2e when new, and an --ecc of %d stands only %.2e; raise --ecc", ErrNoLifetime, c.rate(0), s.Wear.ECC, model.Limit())
-	case c.rate(s.Wear.Age) >= model.Limit():
-		return fmt.Errorf("%w: it wears out at %.0f cycles, and the --age is %g; lower that", ErrNoLifetime, c.lifespan(), s.Wear.Age)
+	case limit == 0: // with no correction to fail, nothing wears out
+		return nil
+	case c.rate(0) >= limit:
+		return fmt.Errorf("%w: its error rate is %.2e when new, and an --ecc of %d stands only %.2e; raise --ecc", ErrNoLifetime, c.rate(0), params.ECC, limit)
+	case c.rate(params.Age) >= limit:
+		return fmt.Errorf("%w: it wears out at %.0f cycles, and the --age is %g; lower that", ErrNoLifetime, c.lifespan(), params.Age)
 	}
 	return nil
 }

@@ -90,3 +90,23 @@ func TestErrorsOnAChipThatTheRunWearsAreNotSteady(t *testing.T) {
 		}
 	}
 }
+
+func TestNoGainIsGivenOverAChipThatIsWornOutFromTheStart(t *testing.T) {
+	for words, params := range map[string]wear.Params{
+		"raise --ecc": {Endurance: 3, ECC: 12},
+		"--age is 4":  {Endurance: 3, ECC: wear.DefaultECC, Age: 4},
+	} {
+		rows := []*Row{{Setup: wearingChip(t, "raw", 16, 1<<20, params)}, {Setup: wearingChip(t, "womv", 16, 1<<20, params)}}
+		must(t, newExperiment(t, "uniform", 256<<10, 0).Compare(rows))
+		if rows[1].Result.Lifetime.BytesWritten == nil || rows[1].LifetimeGain(rows[0]) != nil || rows[0].LifetimeGain(rows[1]) != nil || !warnsOf(rows[0].Result, words) {
+			t.Errorf("%+v: %v", params, rows[0].Result.Warnings())
+		}
+	}
+}
+
+func TestAChipFarPastItsLifeGivesUncorrectableReads(t *testing.T) {
+	s := wearingChip(t, "raw", 16, 1<<20, wear.Params{Endurance: 1000, Age: 5000, ECC: wear.DefaultECC, Errors: true})
+	if r := mustRun(t, *newExperiment(t, "uniform", 256<<10, 0), s); r.Run.Steady || *r.Errors.UncorrectableReads == 0 {
+		t.Errorf("%s%v", r.Text(), r.Warnings())
+	}
+}

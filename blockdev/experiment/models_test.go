@@ -130,8 +130,8 @@ func TestBlocksAreRetiredAtTheWearThatTheirCodeAllows(t *testing.T) {
 func TestAChipThatWearsOutDuringARunSaysSo(t *testing.T) {
 	for precondition, words := range map[bool]string{true: "during the warm-up", false: "wore out after"} {
 		e, s := *newExperiment(t, "uniform", 1<<20, 1000), newSetup(t, "raw", 16, 8<<20, blockdev.Policy{})
-		e.Precondition, s.Wear = precondition, wear.Params{Endurance: 1000, Age: 5000, ECC: wear.DefaultECC, Errors: true}
-		if r := mustRun(t, e, s); r.Run.Steady || !strings.Contains(fmt.Sprint(r.Warnings()), words) || *r.Errors.UncorrectableReads == 0 {
+		e.Precondition, s.Wear = precondition, wear.Params{Endurance: 1000, Age: 999, ECC: wear.DefaultECC, Errors: true}
+		if r := mustRun(t, e, s); r.Run.Steady || !strings.Contains(fmt.Sprint(r.Warnings()), words) || r.Lifetime.BytesWritten == nil {
 			t.Errorf("%s%v", r.Text(), r.Warnings())
 		}
 	}

@@ -74,7 +74,8 @@ func (l *passLog) margin(end mark, figure func(mark) (sum, over float64)) (half,
 	var before, squares float64
 	for i := 1; i < k; i++ {
 		at := excess(marks[i*n/k])
-		before, squares = at, squares+float64((at-before)*(at-before))
+		squares += float64((at - before) * (at - before))
+		before = at
 	}
 	squares += float64(before * before) // the last batch runs to the end, where there is no excess
 	t := distuv.StudentsT{Sigma: 1, Nu: float64(k - 1)}.Quantile((1 + Confidence) / 2)

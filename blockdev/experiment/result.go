@@ -30,6 +30,8 @@ type Result struct {
 	undrawn                                  uint64 // bytes read that no errors could be drawn for
 	// errorGrowth is the error rate at the end over that before any wear of the run's own, if errors were drawn.
 	errorGrowth float64
+	// noLifetime says why the chip was worn out from the start, if it was.
+	noLifetime error
 	// unsteadyTime says why the latencies are not those of a steady state.
 	unsteadyTime string
 }
@@ -75,6 +77,8 @@ type Percentile struct {
 	Percent float64
 	Latency time.Duration
 }
+
+func (r *Result) steadyErases() bool { return r.warm && r.settled && !r.wornOut }
 
 // Figures lists the stats' keys, and those of the method under "run".
 func (r *Result) Figures() []blockdev.Figure {

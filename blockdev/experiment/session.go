@@ -82,6 +82,7 @@ func (s *session) makeDevice() (err error) {
 		if s.codeWear, err = sampleWear(s.wear, s.setup); err != nil {
 			return err
 		}
+		s.result.noLifetime = s.codeWear.checkLifetime()
 	}
 	if s.Counting {
 		s.host.device, err = counting.New(s.setup.placement(), s.timing)
@@ -206,7 +207,9 @@ func (s *session) sample() Sample {
 		sample.ErrorRate = s.codeWear.rate(*now.Wear.Mean)
 	}
 	if c := s.host.clock; c != nil {
-		sample.Time, sample.Slowest, c.slowest = c.request.Arrival-c.origin, c.slowest, 0
+		sample.Time = c.request.Arrival - c.origin
+		sample.Slowest = c.slowest
+		c.slowest = 0
 	}
 	return sample
 }
@@ -239,7 +242,7 @@ func (s *session) finish() (_ *Result, err error) {
 	}
 	r.asked, r.untilWorn, r.settled = s.Passes > 0, s.UntilWorn, s.settled()
 	r.warm = r.warm || s.agrees(r.Stats, steadyWithin) // the passes are one more round
-	r.Run.Steady = r.warm && r.settled && !r.wornOut && r.unsteadyTime == "" && r.grownErrors() == ""
+	r.Run.Steady = r.steadyErases() && r.unsteadyTime == "" && r.grownErrors() == ""
 	if half, _, ok := s.margin(r.Erases.Total); ok && !r.wornOut && !s.Load.onlyReads() {
 		r.Run.ErasesInterval = &[2]float64{max(float64(r.Erases.Total)-half, 0), float64(r.Erases.Total) + half}
 	}

@@ -65,5 +65,13 @@ func (s *session) hopeless() bool {
 func (s *session) margin(erases uint64) (half, drift float64, ok bool) {
 	end := mark{passes: s.log.passes, erases: erases}
 	half, drift, ok = s.log.margin(end, func(m mark) (sum, over float64) { return float64(m.erases), float64(m.passes) })
-	return max(half, float64(s.setup.Geometry.AllDies())), drift, ok
+	return max(half, float64(s.setup.Geometry.AllDies()), s.levellingMargin()*float64(erases)), drift, ok
+}
+
+// levellingMargin is the least half interval, as a share. Wear levelling comes in waves that are longer than a run.
+func (s *session) levellingMargin() float64 {
+	if s.setup.Policy.WearGap == 0 {
+		return 0
+	}
+	return 0.005
 }

@@ -106,7 +106,11 @@ func (e *Experiment) Fits(s Setup) error {
 	if err != nil || !e.UntilWorn {
 		return err
 	}
-	return checkLifetime(worn, s)
+	sampled, err := sampleWear(worn, s)
+	if err != nil {
+		return err
+	}
+	return sampled.checkLifetime()
 }
 
 // checkWrites lets a trace that writes nothing run only to time its reads.

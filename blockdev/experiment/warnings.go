@@ -37,14 +37,14 @@ func (r *Result) unevenWear() string {
 }
 
 func (r *Result) fewCycles() string {
-	if !r.untilWorn || r.Erases.Max >= fewCycles {
+	if !r.wornOut || r.noLifetime != nil || r.Erases.Max >= fewCycles {
 		return ""
 	}
-	return fmt.Sprintf("no block was erased more than %d times, so one cycle more or less is %.0f%% of this lifetime; raise --endurance", r.Erases.Max, 100/float64(r.Erases.Max+1))
+	return fmt.Sprintf("the lifetime is so short that one cycle more or less is %.0f%% of it; raise --endurance", 100/float64(r.Erases.Max+1))
 }
 
 func (r *Result) aged() string {
-	if r.Lifetime.BytesWritten == nil || *r.Wear.Age == 0 {
+	if !r.wornOut || r.noLifetime != nil || *r.Wear.Age == 0 {
 		return ""
 	}
 	return fmt.Sprintf("the lifetime is only what was left after an --age of %g, and so is a gain; drop --age for a whole life", *r.Wear.Age)
@@ -60,6 +60,8 @@ func (r *Result) unsettled() string {
 	switch {
 	case r.untilWorn, r.Run.DataBytes == 0:
 		return ""
+	case r.wornOut && r.noLifetime != nil:
+		return fmt.Sprintf("the chip wore out with its first fill, and the figures end there, since %v", r.noLifetime)
 	case r.wornOut && r.History == nil:
 		return "the chip wore out during the warm-up, and the figures are those of its whole life; raise --endurance, or lower --age"
 	case r.wornOut:
@@ -84,7 +86,7 @@ func (r *Result) unsettledWarmUp() string {
 // pastSumRate is for a run that used up writes which were there before it, as on a new chip.
 func (r *Result) pastSumRate() string {
 	sumRate := r.Code.BitsPerCell * float64(r.Code.Writes)
-	if r.BitsPerCellErase == nil || *r.BitsPerCellErase <= sumRate || r.Run.Steady {
+	if r.BitsPerCellErase == nil || *r.BitsPerCellErase <= sumRate || r.steadyErases() {
 		return ""
 	}
 	return fmt.Sprintf("%.2f bits a cell an erase pass the code's limit of %.2f, so the run has fewer erases than its writes will cost; warm the chip up, and measure more passes",
@@ -103,7 +105,7 @@ func (r *Result) undrawnErrors() string {
 	if r.undrawn == 0 {
 		return ""
 	}
-	return fmt.Sprintf("%.0f%% of the bytes read are in blocks that the trace has not written, which have no cells, so the errors leave them out", 100*float64(r.undrawn)/float64(r.Host.BytesRead))
+	return fmt.Sprintf("%.3g%% of the bytes read are in blocks that the trace has not written, which have no cells, so the errors leave them out", 100*float64(r.undrawn)/float64(r.Host.BytesRead))
 }
 
 func (r *Result) grownErrors() string {

@@ -87,3 +87,10 @@ func TestTheReadsOfSmallTracesTakeTheirTime(t *testing.T) {
 	}
 	succeeds(t, "compare --timing femu --trace testdata/traces/only_reads.trace --report "+filepath.Join(t.TempDir(), "page.html"))
 }
+
+func TestRowsThatTheDiesLeaveNoRoomForSayWhy(t *testing.T) {
+	_, stderr, code := commandLine("", strings.Fields("compare --raw-size 64M --workload uniform --data 30M --code raw --channels 1,16 --counting")...)
+	if code != exitFailure || !strings.Contains(stderr, "must suit 16 dies") {
+		t.Errorf("exit %d: %s", code, stderr)
+	}
+}

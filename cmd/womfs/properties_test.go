@@ -90,6 +90,21 @@ func TestPropertyTwiceTheChipWithTwiceTheDataHasTheSameRatios(t *testing.T) {
 	})
 }
 
+func TestPropertyALifetimeIsForEachCellAndWithinTheSumRate(t *testing.T) {
+	forRandomFlags(t, func(t *testing.T, f *randomFlags) {
+		line := fmt.Sprintf("compare --workload sequential --data 64k --erase-block 64k --spare 40 --raw-size 512k,1M --until-worn --endurance 12 --code %s --cell %s --wear-law %s --age %s --ecc %s",
+			f.pick("raw", "womv", "imbalance"), f.pick("qlc", "tlc"), f.pick("charge", "erases"), f.pick("0", "2"), f.pick("40", "60"))
+		rows := printedJSON[[]measuredRow](t, line)
+		oneCycle := 1 / rows[0].Erases.Mean
+		if *rows[0].LifetimeGain != 1 || math.Abs(*rows[1].LifetimeGain-1) > oneCycle {
+			t.Errorf("%s: gains of %v and %v", line, *rows[0].LifetimeGain, *rows[1].LifetimeGain)
+		}
+		if got := *rows[1].BitsPerCellErase; got > rows[1].Code.BitsPerCell*float64(rows[1].Code.Writes) {
+			t.Errorf("%s: %v bits a cell an erase", line, got)
+		}
+	})
+}
+
 func TestPropertyNoCodePassesItsSumRateUnwarned(t *testing.T) {
 	forRandomFlags(t, func(t *testing.T, f *randomFlags) {
 		line := fmt.Sprintf("run --counting --code %s --channels %d %s %s %s", f.code, f.dies, f.policy, f.load(t), f.pick("", "", "--passes 3", "--passes 40 --precondition=false"))

@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -39,8 +40,9 @@ func (s spelling) uses() markUses {
 
 // evidence is what a file shows of its marks, in all and in each column.
 type evidence struct {
-	file    markUses
-	columns []markUses
+	// file is from the columns of numbers, and others from the rest, whose 0,38 may be a device.
+	file, others markUses
+	columns      []markUses
 }
 
 func (e *evidence) add(column int, uses markUses) {
@@ -70,7 +72,7 @@ func gatherEvidence(d *dialect, sample []line) *evidence {
 			case i < len(e.columns) && d.format.columns[i].role.isNumber():
 				e.add(i, s.uses())
 			case s.decimal != 0 && isSurelyDecimal(field, s):
-				e.file |= s.uses()
+				e.others |= s.uses()
 			}
 		}
 	}
@@ -118,7 +120,7 @@ func (u *ungrouper) ungroup(c *column, i int, field []byte) ([]byte, error) {
 	case !s.doubtful(), u.evidence == nil:
 	case c.role == roleNumber:
 		grouped = false
-	case u.evidence.of(i) != groupsWith(s.group):
+	case cmp.Or(u.evidence.of(i), u.evidence.others) != groupsWith(s.group): // a fraction would make no sense here
 		return nil, questionError(fmt.Sprintf("%s %s is not a whole number, unless its digits are in groups, and the file does not show that they are: "+
 			"%s, or correct the line", strings.ToLower(c.name), quote(field), ungroupAdvice))
 	}

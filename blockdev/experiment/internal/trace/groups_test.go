@@ -119,3 +119,16 @@ func TestDigitGroupsInTimes(t *testing.T) {
 		}
 	}
 }
+
+func TestAColumnThatIsNoNumberSaysNothingOfTheTimes(t *testing.T) {
+	for _, device := range []string{"0,38", "259,1024"} {
+		for _, column := range []string{"-", "device"} {
+			text := "100.002 " + device + " W 8 8\n101.000 " + device + " W 16 8\n"
+			source := piped(text, Source{Columns: "time:s," + column + ",op,offset:sectors,size:sectors"})
+			summary, err := Scan(source, func(Request) error { return nil })
+			if err != nil || summary.Duration != 998*time.Millisecond {
+				t.Errorf("%s as %s: %v, %v", device, column, summary.Duration, err)
+			}
+		}
+	}
+}

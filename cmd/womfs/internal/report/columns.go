@@ -112,12 +112,14 @@ func timeColumns() []column {
 			u := unitFor(*r.Timing.BytesPerSecond, byteUnits())
 			return digits(*r.Timing.BytesPerSecond/u.size) + " " + u.name + "/s"
 		})},
-		{"write mean" + modelled, "The mean latency of a write.", of(func(r *experiment.Result) string { return latency(r.Timing.Write.Mean) })},
+		{"write mean" + modelled, "The mean latency of a write, with its 95% interval if that is 1% or more.",
+			of(func(r *experiment.Result) string { return meanLatency(r.Timing.Write.Mean, r.Run.WriteMeanInterval) })},
 		{"write p99.9" + modelled, "The latency that one write in a thousand exceeds.",
 			of(func(r *experiment.Result) string { return latency(r.Timing.Write.P999) })},
 		{"write max" + modelled, "The longest. A code that collects garbage more rarely than that shows its pauses only here.",
 			of(func(r *experiment.Result) string { return latency(r.Timing.Write.Max) })},
-		{"read mean" + modelled, "The mean latency of a read.", of(func(r *experiment.Result) string { return latency(r.Timing.Read.Mean) })},
+		{"read mean" + modelled, "The same of a read.",
+			of(func(r *experiment.Result) string { return meanLatency(r.Timing.Read.Mean, r.Run.ReadMeanInterval) })},
 		{"read p99.9" + modelled, "The latency that one read in a thousand exceeds.",
 			of(func(r *experiment.Result) string { return latency(r.Timing.Read.P999) })},
 	}
@@ -171,6 +173,13 @@ func latency(microseconds *float64) string {
 	}
 	u := unitFor(*microseconds/1e6, timeUnits())
 	return digits(*microseconds/1e6/u.size) + " " + u.name
+}
+
+func meanLatency(mean *float64, interval *[2]float64) string {
+	if interval == nil || interval[1] <= 1.01**mean {
+		return latency(mean)
+	}
+	return fmt.Sprintf("%s ±%.0f%%", latency(mean), 100*(interval[1] / *mean - 1))
 }
 
 func size[T int64 | uint64](bytes T) string { return humanize.IBytes(uint64(bytes)) }

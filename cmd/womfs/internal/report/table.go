@@ -79,8 +79,12 @@ func sparePercent(r *experiment.Result) float64 { return math.Round(100 * r.Devi
 // Warnings lists what makes any row's figures doubtful. Each comes once, with the rows that it is for unless that is all.
 func (c Comparison) Warnings() (warnings []string) {
 	labels := map[string][]string{}
-	for _, row := range c.measured() {
-		for _, warning := range append([]string{row.ChipWarning}, row.Result.Warnings()...) {
+	for _, row := range c {
+		own := []string{row.ChipWarning} // which may be why the row could not run
+		if row.Result != nil {
+			own = append(own, row.Result.Warnings()...)
+		}
+		for _, warning := range own {
 			if warning != "" && labels[warning] == nil {
 				warnings = append(warnings, warning)
 			}
@@ -88,7 +92,7 @@ func (c Comparison) Warnings() (warnings []string) {
 		}
 	}
 	for i, warning := range warnings {
-		if len(labels[warning]) < len(c.measured()) {
+		if len(labels[warning]) < len(c) {
 			warnings[i] = strings.Join(labels[warning], ", ") + ": " + warning
 		}
 	}
@@ -131,7 +135,7 @@ func (c Comparison) footnote(header []string) string {
 	var passes []string
 	var intervals bool
 	for _, row := range c.measured() {
-		passes, intervals = append(passes, strconv.Itoa(row.Result.Run.Passes)), intervals || row.ReductionMargin(c[0].Row) != nil
+		passes, intervals = append(passes, strconv.Itoa(row.Result.Run.Passes)), intervals || row.ReductionMargin(c[0].Row) != nil || row.Result.Run.WriteMeanInterval != nil || row.Result.Run.ReadMeanInterval != nil
 	}
 	if len(slices.Compact(slices.Clone(passes))) == 1 {
 		passes = passes[:1]
