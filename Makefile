@@ -13,8 +13,10 @@ PACKAGES := ./integration ./...
 .PHONY: build demo test test-race soak lint generate promises bench install dist clean
 
 build:
+	@echo 'Building bin/womfs. The first build fetches and compiles its Go modules, which can take minutes.'
 	$(BUILD) -o bin/womfs ./cmd/womfs
-	$(NOTICES) bin/womfs bin/NOTICES
+	@echo 'Gathering the licence notices of those modules.'
+	@$(NOTICES) bin/womfs bin/NOTICES
 
 demo: build
 	@scripts/need.sh fusermount3 fio
@@ -54,7 +56,7 @@ lint: $(LINT)
 generate:
 	$(GO) generate ./...
 
-# At a release only; see docs/releasing.md.
+# At a release only; see docs/internals/releasing.md.
 promises:
 	CI=true $(GO) test -count=1 ./integration -run TestPromised -renew
 
@@ -75,10 +77,13 @@ dist: build
 	@set -e; version=$$(bin/womfs --version | cut -d' ' -f3); rm -rf dist; \
 	for arch in amd64 arm64; do \
 		name=womfs-$$version-linux-$$arch; \
+		echo "$$arch: building. The first build for a processor compiles everything again, which can take minutes."; \
 		GOARCH=$$arch $(BUILD) -ldflags='-s -w' -o dist/womfs ./cmd/womfs; \
+		echo "$$arch: packing dist/$$name.tar.gz"; \
 		$(NOTICES) dist/womfs dist/NOTICES; \
 		scripts/stage.sh bin/womfs dist/womfs dist/NOTICES dist/$$name; \
 		tar -C dist --owner=0 --group=0 --sort=name -czf dist/$$name.tar.gz $$name; \
+		echo "$$arch: packing the .deb"; \
 		scripts/deb.sh dist/$$name $$version $$arch dist; \
 		rm -r dist/$$name dist/womfs dist/NOTICES; \
 	done; \
