@@ -2,7 +2,8 @@
 # Runs a fio job on an ext4 that lives on the chip, and straight on the mount, and prints their figures. It needs root.
 set -euo pipefail
 PATH=$PATH:/usr/sbin:/sbin
-womfs=$(realpath "${1:?usage: ext4.sh WOMFS [JOB.fio]}")
+womfs=$(command -v "${1:?usage: ext4.sh WOMFS [JOB.fio]}") || { echo "There is no program $1; give the path of womfs." >&2; exit 1; }
+womfs=$(realpath "$womfs")
 job=$(realpath -e "${2:-$(dirname "$(realpath "$0")")/fio/uniform.fio}")
 read -ra codes <<<"${CODES:-raw imbalance}"
 raw_size=${RAW_SIZE:-64M} disk_size=${DISK_SIZE:-20M} data=${DATA:-12m} warm_up=${WARM_UP:-54} passes=${PASSES:-108}

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Lays out womfs under a prefix, with its manual pages, completions, docs, fio jobs and licence notices.
+# Lays out womfs under a prefix, with its manual pages, completions, docs, scripts, fio jobs and licence notices.
 # NATIVE writes the pages, since BINARY may be for another processor.
 set -euo pipefail
 native=${1:?usage: stage.sh NATIVE BINARY NOTICES PREFIX} binary=$2 notices=$3 prefix=$4
@@ -12,6 +12,8 @@ completion() { "$native" completion "$1" | install -D -m 644 /dev/stdin "$prefix
 completion bash bash-completion/completions/womfs
 completion zsh zsh/site-functions/_womfs
 completion fish fish/vendor_completions.d/womfs.fish
-for file in README.md docs/*.md docs/img/* scripts/fio/*.fio; do
+# These keep their places from the source tree, so that the docs' links and the scripts' paths hold.
+for file in README.md docs/*/* blockdev/experiment/example_test.go scripts/fio/*.fio; do
 	install -D -m 644 "$file" "$prefix/share/doc/womfs/$file"
 done
+install -m 755 scripts/*.sh "$prefix/share/doc/womfs/scripts"
