@@ -5,20 +5,17 @@ import (
 	"debug/elf"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
 	"testing"
 	"unicode/utf8"
 )
 
-func TestAnInstalledCopyMountsAndRunsFio(t *testing.T) {
-	slow(t)
-	needTools(t, "make", "fio")
+// checkInstalledCopy holds that what make install put under prefix is whole, mounts and runs fio.
+// The README's test calls it, which spares a second build.
+func checkInstalledCopy(t *testing.T, prefix string) {
 	root := openDir(t)
-	run(t, "..", "make")
-	// As under sudo, where Go is off the PATH.
-	run(t, "..", "make", "install", "GO=absent-go", "PREFIX=/opt/womfs", "DESTDIR="+root)
-	prefix := filepath.Join(root, "opt/womfs")
 	for _, file := range []string{"man/man1/womfs-mount.1", "bash-completion/completions/womfs", "zsh/site-functions/_womfs", "fish/vendor_completions.d/womfs.fish"} {
 		if info, err := os.Stat(filepath.Join(prefix, "share", file)); err != nil || info.Size() == 0 {
 			t.Errorf("%s: %v", file, err)
@@ -81,15 +78,41 @@ func TestNoticesTakeEveryTextAndRefuseAModuleWithoutOne(t *testing.T) {
 	}
 }
 
+// stagedPrefix lays out in dir what make dist packs, as it is into the tarball and rearranged into the .deb.
+// Small files stand in for the program and its notices, since xz takes long over the real ones.
+func stagedPrefix(t *testing.T, dir string) string {
+	t.Helper()
+	shell(t, dir, "echo program >program; echo notices >notices")
+	run(t, "..", "scripts/stage.sh", "womfs", dir+"/program", dir+"/notices", dir+"/prefix")
+	return dir + "/prefix"
+}
+
+func TestThePackagesHaveEveryPageAndScriptThatTheDocsName(t *testing.T) {
+	slow(t)
+	installed := filepath.Join(stagedPrefix(t, t.TempDir()), "share/doc/womfs")
+	checkLinks(t, installed)
+	script := regexp.MustCompile(`scripts/[\w/-]+\.(sh|fio)\b`)
+	for _, page := range manualPages(t, "..") {
+		text := readFile(t, filepath.Join(installed, page))
+		for _, name := range script.FindAllString(string(text), -1) {
+			info, err := os.Stat(filepath.Join(installed, name))
+			switch {
+			case err != nil:
+				t.Errorf("%s names %s, which is not installed", page, name)
+			case strings.HasSuffix(name, ".sh") && info.Mode()&0o111 != 0o111:
+				t.Errorf("%s is installed with the mode %v", name, info.Mode())
+			}
+		}
+	}
+}
+
 func TestTheDebHasDebiansLayoutAndDependsOnFuse3(t *testing.T) {
 	slow(t)
 	needTools(t, "dpkg-deb")
 	dir := t.TempDir()
-	// Small files stand in for the program and its notices, since xz takes long over the real ones.
-	shell(t, dir, "echo program >program; echo notices >notices")
-	run(t, "..", "scripts/stage.sh", "womfs", dir+"/program", dir+"/notices", dir+"/prefix")
+	prefix := stagedPrefix(t, dir)
 	for version, want := range map[string]string{"v1.2.0-rc.1+dirty": "1.2.0~rc.1+dirty", "devel": "0~devel"} {
-		run(t, "..", "env", "MAINTAINER=Test <test@example.org>", "scripts/deb.sh", dir+"/prefix", version, runtime.GOARCH, dir)
+		run(t, "..", "env", "MAINTAINER=Test <test@example.org>", "scripts/deb.sh", prefix, version, runtime.GOARCH, dir)
 		got := run(t, dir, "dpkg-deb", "--show", "--showformat=${Version} ${Architecture} ${Depends}", "womfs_"+want+"_"+runtime.GOARCH+".deb")
 		want += " " + runtime.GOARCH + " fuse3"
 		if got != want {
@@ -101,5 +124,5 @@ func TestTheDebHasDebiansLayoutAndDependsOnFuse3(t *testing.T) {
 		test -x usr/bin/womfs
 		cmp ../program usr/bin/womfs
 		cmp ../notices usr/share/doc/womfs/copyright
-		ls usr/share/{man/man1/womfs-mount.1.gz,zsh/vendor-completions/_womfs,doc/womfs/README.md}`)
+		ls usr/share/{man/man1/womfs-mount.1.gz,zsh/vendor-completions/_womfs,doc/womfs/{README.md,docs/using/filesystem.md,scripts/ext4.sh}}`)
 }

@@ -6,6 +6,13 @@ jobs=$(dirname "$(realpath "$0")")/fio
 codes=(raw imbalance trellis)
 # Passes over the file before erases settle at their lasting rate. With fewer, a code looks better than it is.
 declare -A warm_up=([raw]=9 [imbalance]=45 [trellis]=84)
+# Erases come in waves, of 18 passes for imbalance and 28 for trellis.
+passes=54
+# For a test of this script. The figures are then those of no steady state.
+if [[ ${DEMO_PASSES:-} ]]; then
+	passes=$DEMO_PASSES
+	warm_up=([raw]=1 [imbalance]=1 [trellis]=1)
+fi
 
 work=$(mktemp -d)
 clean_up() {
@@ -20,12 +27,12 @@ mkdir mnt
 overwrite() { DIR=mnt DATA=6m PASSES=$1 fio --output=fio.log "$jobs/uniform.fio"; }
 
 for code in "${codes[@]}"; do
-	echo "$code: 4 KiB random overwrites of a 6 MiB file; $((6 * warm_up[$code])) MiB to warm up, then 324 MiB measured" >&2
+	echo "$code: 4 KiB random overwrites of a 6 MiB file; $((6 * warm_up[$code])) MiB to warm up, then $((6 * passes)) MiB measured" >&2
 	"$womfs" mkfs "$code" --raw-size 32M --code "$code" >/dev/null
 	"$womfs" mount "$code" mnt
 	overwrite "${warm_up[$code]}"
 	"$womfs" stats mnt --reset >/dev/null
-	overwrite 54 # erases come in waves, of 18 passes for imbalance and 28 for trellis
+	overwrite "$passes"
 	cp mnt/.womfs/stats "$code.stats"
 	"$womfs" umount mnt
 done

@@ -1,0 +1,130 @@
+package integration
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/moby/sys/mountinfo"
+)
+
+const (
+	// readmeTests is the one command of the README that is not run: it is what runs this test.
+	readmeTests = "make test"
+	// runInTurn gives one shell each of its arguments. Unlike a line of a script, eval also stops at a failure before &&.
+	runInTurn = `for command; do echo "$ $command"; eval "$command"; done`
+	// sudoStandIn gains no rights, and has Go off its PATH, as sudo often does.
+	sudoStandIn = `#!/bin/sh
+[ "$*" = 'make install' ] || { echo "the README's test does not know whether sudo $* is safe to run" >&2; exit 1; }
+GO=absent-go exec "$@"
+`
+	// womfsStandIn hides the harness's womfs, so that only the one that the README installs can run.
+	womfsStandIn = `#!/bin/sh
+echo 'the README has not installed womfs' >&2
+exit 1
+`
+)
+
+func TestTheReadmesCommandsRunAsPrinted(t *testing.T) {
+	slow(t)
+	needFUSE(t)
+	// With all its tools at hand, make demo installs no package.
+	needTools(t, "make", "git", "fio", "fusermount3")
+	clone := copyOfTrackedFiles(t)
+	destination := openDir(t)
+	prefix := filepath.Join(destination, "opt/womfs")
+	scratch := memoryDir(t)
+	t.Cleanup(func() { checkNothingIsMounted(t, clone, scratch) })
+
+	commands := shellCommands(t, string(readFile(t, filepath.Join(clone, "README.md"))))
+	if !slices.Contains(commands, readmeTests) {
+		t.Errorf("the README lacks %q", readmeTests)
+	}
+	commands = slices.DeleteFunc(commands, func(command string) bool { return command == readmeTests })
+	environment := []string{
+		// The variables of a make that runs this test would overrule those below.
+		"env", "-u", "MAKEFLAGS",
+		"DESTDIR=" + destination,
+		"PREFIX=/opt/womfs",
+		"PATH=" + filepath.Join(prefix, "bin") + ":" + standIns(t) + ":" + os.Getenv("PATH"),
+		"TMPDIR=" + scratch,
+		// These are just enough for every code of the demo to erase.
+		"DEMO_PASSES=30",
+	}
+	output := run(t, clone, slices.Concat(environment, []string{"bash", "-euo", "pipefail", "-c", runInTurn, "README.md"}, commands)...)
+
+	for what, pattern := range map[string]string{
+		"the demo's erases":  `(?m)^erases( +[1-9]\d*){3}$`,
+		"the mount's erases": `(?m)^erases\.total +[1-9]\d*$`,
+	} {
+		if !regexp.MustCompile(pattern).MatchString(output) {
+			t.Errorf("%s are not above 0:\n%s", what, output)
+		}
+	}
+	t.Run("the installed copy", func(t *testing.T) { checkInstalledCopy(t, prefix) })
+}
+
+// shellCommands returns the commands of a page's code blocks, without their comments.
+// It refuses a block that is not marked sh, so that no command can go untested.
+func shellCommands(t *testing.T, page string) (commands []string) {
+	t.Helper()
+	if stray := regexp.MustCompile("(?m)^( *```| *~~~|    |\t).*").FindString(withoutCodeBlocks(page)); stray != "" {
+		t.Fatalf("this starts a code block that the test cannot read: %q", stray)
+	}
+	comment := regexp.MustCompile(`(^|\s)#[^'"]*$`)
+	for _, block := range regexp.MustCompile("(?ms)^```([^\n]*)\n(.*?)^```").FindAllStringSubmatch(page, -1) {
+		language, body := block[1], block[2]
+		if language != "sh" {
+			t.Fatalf("this block is not marked sh, so it would not be run:\n%s", body)
+		}
+		for line := range strings.Lines(strings.ReplaceAll(body, "\\\n", "")) {
+			command := strings.TrimSpace(comment.ReplaceAllString(line, ""))
+			if command != "" {
+				commands = append(commands, command)
+			}
+		}
+	}
+	return commands
+}
+
+// copyOfTrackedFiles is a fresh clone, with any edits that are not yet committed.
+func copyOfTrackedFiles(t *testing.T) string {
+	t.Helper()
+	list := "git ls-files -z"
+	if _, err := os.Stat("../.git"); err != nil {
+		// An exported tree holds only tracked files, and what make has built.
+		list = `find . \( -path ./bin -o -path ./dist \) -prune -o -type f -print0`
+	}
+	clone := t.TempDir()
+	// A tracked file may have been deleted since the last commit.
+	script := list + ` | tar --create --null --files-from=- --ignore-failed-read | tar --extract --directory="$1"`
+	run(t, "..", "bash", "-euo", "pipefail", "-c", script, "copy", clone)
+	return clone
+}
+
+// standIns returns a directory for the PATH.
+func standIns(t *testing.T) string {
+	t.Helper()
+	dir := t.TempDir()
+	must(t, os.WriteFile(filepath.Join(dir, "sudo"), []byte(sudoStandIn), 0o755))
+	must(t, os.WriteFile(filepath.Join(dir, "womfs"), []byte(womfsStandIn), 0o755))
+	return dir
+}
+
+// checkNothingIsMounted unmounts whatever is, which also ends its server.
+func checkNothingIsMounted(t *testing.T, dirs ...string) {
+	t.Helper()
+	for _, dir := range dirs {
+		mounts, err := mountinfo.GetMounts(mountinfo.PrefixFilter(dir))
+		must(t, err)
+		for _, mount := range mounts {
+			t.Errorf("%s was left mounted", mount.Mountpoint)
+			if try(t, "/", "womfs", "umount", mount.Mountpoint).code != 0 {
+				try(t, "/", "fusermount3", "-uz", mount.Mountpoint)
+			}
+		}
+	}
+}
