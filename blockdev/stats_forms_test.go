@@ -54,9 +54,9 @@ func TestTheManualHasEachKeyAsItIsDeclared(t *testing.T) {
 		}
 		fmt.Fprintf(&want, "| `%s` | %s | %s | %s |\n", f.Key, cmp.Or(f.Unit, "-"), kind, f.Help)
 	}
-	manual, err := os.ReadFile("../docs/stats.md")
+	manual, err := os.ReadFile("../docs/reference/stats.md")
 	if err != nil || !strings.Contains(string(manual), "|---|---|---|---|\n"+want.String()+"\n") {
-		t.Errorf("the table of docs/stats.md must be this (%v):\n%s", err, &want)
+		t.Errorf("the table of docs/reference/stats.md must be this (%v):\n%s", err, &want)
 	}
 }
 

@@ -11,5 +11,5 @@
 // The number of writes is typical, not guaranteed: see [ErrUsedUp]. A rewrite
 // changes the meaning of every cell, so one that is cut short loses the block.
 //
-// Cells are laid out as package nand stores them. docs/trellis-format.md gives the format.
+// Cells are laid out as package nand stores them. docs/reference/trellis-format.md gives the format.
 package trellis

@@ -17,7 +17,7 @@ func TraceFormats() []string { return trace.Formats() }
 
 // TraceSource says where a block trace is and how to read it. Format, Unit,
 // Columns, Device and Limit take what the flags of those names do, as
-// docs/traces.md describes. Each may be left empty.
+// docs/using/traces.md describes. Each may be left empty.
 type TraceSource struct {
 	// Paths are files, archives and directories, replayed in this order. "-" is Stdin.
 	Paths []string

@@ -11,5 +11,5 @@
 //
 // To add a format, give it an entry in formats.go.
 //
-// docs/traces.md describes the formats and the rules.
+// docs/using/traces.md describes the formats and the rules.
 package trace
