@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // BenchmarkWrite times whole 4 KiB writes at random on a chip of 1 GiB, far
@@ -14,11 +15,11 @@ import (
 func BenchmarkWrite(b *testing.B) {
 	code := mustCode(b, "imbalance", 16)
 	g, capacity, err := Plan(code, Size{Raw: 1 << 30, SparePercent: 10})
-	must(b, err)
+	testkit.Must(b, err)
 	chip, err := nand.NewInMemory(g)
-	must(b, err)
+	testkit.Must(b, err)
 	d, err := New(chip, Config{Code: code, Capacity: capacity})
-	must(b, err)
+	testkit.Must(b, err)
 	random, noise := rand.New(rand.NewPCG(1, 1)), make([]byte, 8*BlockSize)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
 	wordlines := g.Blocks * g.Wordlines()
@@ -40,5 +41,5 @@ func BenchmarkWrite(b *testing.B) {
 	copying := time.Since(start)
 	b.ReportMetric(float64(copying)/float64(b.N), "ns/copy")
 	b.ReportMetric(float64(b.Elapsed())/float64(copying), "x-copy")
-	must(b, d.Close())
+	testkit.Must(b, d.Close())
 }

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"slices"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func (r *rig) cellsOf(block int) []byte { return r.chip.Cells(int(r.table.Locate(uint32(block)))) }
@@ -46,7 +48,7 @@ func TestDamageCostsOneBlockUntilItIsOverwritten(t *testing.T) {
 				for range 3 {
 					r.write(0, len(r.model))
 				}
-				must(t, r.commit(false))
+				testkit.Must(t, r.commit(false))
 				last := r.capacityBlocks() - 1
 				spoil(r.cellsOf(last))
 				happen(r)
@@ -54,7 +56,7 @@ func TestDamageCostsOneBlockUntilItIsOverwritten(t *testing.T) {
 				if faults := r.Check(false); len(faults) != 1 || faults[0].Block != int64(last) || faults[0].WrittenOff != (event == "a repair") {
 					t.Fatalf("faults: %v", faults)
 				}
-				must(t, r.commit(false))
+				testkit.Must(t, r.commit(false))
 				r.restart()
 				r.onlyDamaged(last)
 				r.write(last*BlockSize, BlockSize)
@@ -68,7 +70,7 @@ func TestWritesGetPastAChipFullOfGarbage(t *testing.T) {
 	for _, spec := range []string{"imbalance", "raw"} {
 		r := newRig(t, mustCode(t, spec, 16), 6, 4, Policy{})
 		r.write(0, len(r.model)/2)
-		must(t, r.commit(true))
+		testkit.Must(t, r.commit(true))
 		copy(r.medium.image, bytes.Repeat([]byte{0xF0, 0x0F}, len(r.medium.image)/2))
 		r.restart()
 		r.write(0, len(r.model))
@@ -80,7 +82,7 @@ func TestWritesGetPastAChipFullOfGarbage(t *testing.T) {
 func TestAWordlineServesOnlyItsOwnBlock(t *testing.T) {
 	r := newRig(t, mustCode(t, "imbalance", 16), 6, 4, Policy{})
 	r.write(0, len(r.model))
-	must(t, r.commit(true))
+	testkit.Must(t, r.commit(true))
 	const entryBytes = 5
 	page := r.records[pageKind<<kindShift]
 	copy(page[:entryBytes], page[entryBytes:])
@@ -91,7 +93,7 @@ func TestAWordlineServesOnlyItsOwnBlock(t *testing.T) {
 func TestRecoveryMendsAKilledProgram(t *testing.T) {
 	r := newRig(t, mustCode(t, "imbalance", 16), 6, 4, Policy{})
 	r.write(0, BlockSize)
-	must(t, r.commit(false))
+	testkit.Must(t, r.commit(false))
 	before := slices.Clone(r.medium.image)
 	r.write(0, 3)
 	start, end := r.chip.Geometry().Offset(0), r.chip.Geometry().Offset(1)

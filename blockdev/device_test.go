@@ -8,6 +8,8 @@ import (
 	"reflect"
 	"sync"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func TestRandomOperationsOnAFullDevice(t *testing.T) {
@@ -32,14 +34,14 @@ func TestRandomOperationsOnAFullDevice(t *testing.T) {
 				case n < 85:
 					r.write(offset, length)
 				case n < 92:
-					must(t, r.Trim(int64(offset), int64(length)))
+					testkit.Must(t, r.Trim(int64(offset), int64(length)))
 					if first, end := (offset+BlockSize-1)&^(BlockSize-1), (offset+length)&^(BlockSize-1); first < end {
 						clear(r.model[first:end])
 					}
 				case n < 97:
-					must(t, r.commit(false))
+					testkit.Must(t, r.commit(false))
 				default:
-					must(t, r.commit(random.IntN(2) == 0))
+					testkit.Must(t, r.commit(random.IntN(2) == 0))
 					before := r.Stats()
 					r.restart()
 					if r.recovery.Crashed {
@@ -95,7 +97,7 @@ func TestWritersReadersAndCheckpointsTogether(t *testing.T) {
 func TestReadsAndWritesGoOnDuringACommit(t *testing.T) {
 	r := newRig(t, mustCode(t, "imbalance", 16), 6, 8, Policy{})
 	r.write(0, BlockSize)
-	must(t, r.Checkpoint(false).Commit(func() error {
+	testkit.Must(t, r.Checkpoint(false).Commit(func() error {
 		r.write(BlockSize, BlockSize)
 		r.verify()
 		return nil
@@ -107,7 +109,7 @@ func TestStaleWordlinesAreReusedUnlessTurnedOff(t *testing.T) {
 		r := newRig(t, mustCode(t, "imbalance", 16), 6, 8, Policy{NoReuse: noReuse})
 		for range 5 * 8 * 9 {
 			r.write(0, BlockSize)
-			must(t, r.Trim(0, BlockSize))
+			testkit.Must(t, r.Trim(0, BlockSize))
 		}
 		if s := r.Stats(); (s.Erases.Total > 0) != noReuse || (s.Programs.Reused == 0) != noReuse {
 			t.Errorf("no reuse %t: %d erases, %d reused", noReuse, s.Erases.Total, s.Programs.Reused)
@@ -128,7 +130,7 @@ func TestWearStaysWithinTheGap(t *testing.T) {
 			worst := 0
 			for range 60 {
 				r.overwrite(400, data/2)
-				must(t, r.commit(false))
+				testkit.Must(t, r.commit(false))
 				s := r.Stats()
 				worst = max(worst, s.Erases.Max-s.Erases.Min)
 			}
@@ -151,7 +153,7 @@ func TestReadsAndWritesDoNotAllocate(t *testing.T) {
 			offset := int64(r.random.IntN(len(r.model) - length))
 			_, writeErr := r.WriteAt(r.noise[:length], offset)
 			_, readErr := r.ReadAt(buffer[:length], offset)
-			must(t, errors.Join(writeErr, readErr))
+			testkit.Must(t, errors.Join(writeErr, readErr))
 		}
 	}); allocations > 0 || r.Stats().Programs.Relocated == 0 {
 		t.Errorf("%v allocations a round, %d relocations", allocations, r.Stats().Programs.Relocated)

@@ -3,6 +3,8 @@ package blockdev
 import (
 	"bytes"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // FuzzCodeSpec asks for any code. One that exists must give a spec that finds it again, and hold a block.
@@ -17,7 +19,7 @@ func FuzzCodeSpec(f *testing.F) {
 			return
 		}
 		again, err := NewCode(code.Spec(), code.Update(), code.Levels())
-		must(t, err)
+		testkit.Must(t, err)
 		r := newRig(t, code, 4, 1, Policy{})
 		r.write(0, BlockSize)
 		got := make([]byte, BlockSize)

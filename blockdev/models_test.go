@@ -11,12 +11,13 @@ import (
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/blockdev/timing"
 	"github.com/womfs/womfs/blockdev/wear"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // watch starts the device again with new models, from a final checkpoint.
 func (r *rig) watch(times timing.Params, worn wear.Params) {
 	r.t.Helper()
-	must(r.t, r.commit(true))
+	testkit.Must(r.t, r.commit(true))
 	var err error
 	r.config.Timing, r.config.Wear = nil, nil
 	if times != (timing.Params{}) {
@@ -24,14 +25,14 @@ func (r *rig) watch(times timing.Params, worn wear.Params) {
 	} else if worn.On() {
 		r.config.Wear, err = wear.New(worn, r.chip.Geometry())
 	}
-	must(r.t, err)
+	testkit.Must(r.t, err)
 	r.restart()
-	must(r.t, r.commit(false))
+	testkit.Must(r.t, r.commit(false))
 }
 
 func TestCodingIsChargedFor(t *testing.T) {
 	femu, err := timing.Preset("femu")
-	must(t, err)
+	testkit.Must(t, err)
 	pulses := femu
 	pulses.Pulses = true
 	// A first write, a rewrite, a write of part of the block, and a read.
@@ -170,7 +171,7 @@ func TestATrellisWordlineThatNoSeedFitsIsUsedUpOnAFullDevice(t *testing.T) {
 		w := r.table.Locate(3)
 		write := r.table.Wordline(w).Generation
 		top := r.code.Ceiling(write + 1)
-		must(t, r.chip.Program(int(w), bytes.Repeat([]byte{byte(top * 0x11)}, len(r.chip.Cells(0))), nand.Spare{Generation: write, Low: top, High: top, Owner: 3}))
+		testkit.Must(t, r.chip.Program(int(w), bytes.Repeat([]byte{byte(top * 0x11)}, len(r.chip.Cells(0))), nand.Spare{Generation: write, Low: top, High: top, Owner: 3}))
 		r.write(3*BlockSize, BlockSize)
 		r.verify()
 		if r.table.Locate(3) == w || r.Stats().Programs.UsedUpEarly != round+1 {
@@ -196,7 +197,7 @@ func TestACodeThatFailsOnASoundWordlineIsNamed(t *testing.T) {
 func TestGenerationsPastTheThirtySecondAreCountedAndKept(t *testing.T) {
 	r := newRig(t, mustCode(t, "trellis:bits=1", 32), 5, 4, Policy{})
 	r.overwrite(66, 1)
-	must(t, r.commit(true))
+	testkit.Must(t, r.commit(true))
 	r.restart()
 	if !slices.Equal(r.Stats().Programs.ByGeneration, slices.Repeat([]uint64{1}, 66)) {
 		t.Error(r.Stats().Programs.ByGeneration)

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // asFormat1 takes the checksums out of the stored map.
@@ -26,11 +27,11 @@ func TestRecordsMayBeOlderOrLonger(t *testing.T) {
 	}} {
 		r := newRig(t, mustCode(t, "imbalance", 16), 14, 4, Policy{})
 		r.write(0, len(r.model))
-		must(t, r.commit(true))
+		testkit.Must(t, r.commit(true))
 		want, before := r.Stats(), maps.Clone(r.records)
 		change(r)
 		r.restart()
-		must(t, r.commit(true))
+		testkit.Must(t, r.commit(true))
 		r.verify()
 		if r.Stats().Programs.Total != want.Programs.Total || len(r.records[pageKind<<kindShift|1]) < len(before[pageKind<<kindShift|1]) {
 			t.Error("the counters or the checksums are missing")
@@ -44,7 +45,7 @@ func TestAWordlineFromAnotherTimeIsNotRead(t *testing.T) {
 		r.write(0, len(r.model))
 		older := slices.Clone(r.medium.image)
 		r.write(0, BlockSize)
-		must(t, r.commit(final))
+		testkit.Must(t, r.commit(final))
 		copy(r.medium.image, older) // a write that the host lost
 		r.restart()
 		r.onlyDamaged(0)
@@ -56,10 +57,10 @@ func TestASalvageKeepsOnlyWhatWasRecorded(t *testing.T) {
 		for _, stale := range []string{"map", "cells", "map of format 1"} {
 			r := newRig(t, mustCode(t, spec, 16), 12, 4, Policy{})
 			r.write(0, len(r.model))
-			must(t, r.commit(true))
+			testkit.Must(t, r.commit(true))
 			image, model, records := slices.Clone(r.medium.image), slices.Clone(r.model), maps.Clone(r.records)
 			r.overwrite(400, 6) // enough for wordlines to come back to the same block, at the same generation
-			must(t, r.commit(true))
+			testkit.Must(t, r.commit(true))
 			if stale == "cells" {
 				copy(r.medium.image, image)
 			} else {
@@ -92,13 +93,13 @@ func FuzzRecords(f *testing.F) {
 	r := newRig(f, mustCode(f, "raw", 16), 6, 2, Policy{})
 	r.write(0, len(r.model))
 	r.overwrite(20, r.capacityBlocks())
-	must(f, r.commit(false))
+	testkit.Must(f, r.commit(false))
 	for key, value := range r.records {
 		f.Add(key, value)
 	}
 	f.Fuzz(func(t *testing.T, key uint64, value []byte) {
 		chip, err := nand.New(r.chip.Geometry(), &watchedMedium{image: slices.Clone(r.medium.image)})
-		must(t, err)
+		testkit.Must(t, err)
 		fuzzed := &rig{t: t, model: slices.Clone(r.model), records: maps.Clone(r.records)}
 		fuzzed.records[key] = value
 		fuzzed.Device, err = Restore(chip, r.config, fuzzed.eachRecord)
@@ -108,9 +109,9 @@ func FuzzRecords(f *testing.F) {
 		fuzzed.Check(true)
 		fuzzed.Stats()
 		for range 3 {
-			must(t, fuzzed.tryWrite(r.noise[:len(r.model)], 0))
+			testkit.Must(t, fuzzed.tryWrite(r.noise[:len(r.model)], 0))
 		}
 		fuzzed.verify()
-		must(t, fuzzed.Close())
+		testkit.Must(t, fuzzed.Close())
 	})
 }

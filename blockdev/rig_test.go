@@ -11,19 +11,13 @@ import (
 
 	"github.com/womfs/womfs/blockdev/internal/ftl"
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/internal/testkit"
 )
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 func mustCode(t testing.TB, spec string, levels int) Code {
 	t.Helper()
 	code, err := NewCode(spec, "frontier", levels)
-	must(t, err)
+	testkit.Must(t, err)
 	return code
 }
 
@@ -66,11 +60,11 @@ func newRig(t testing.TB, code Code, blocks, wordlines int, policy Policy) *rig 
 	r.noise = make([]byte, len(r.model)+BlockSize)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(r.noise)
 	chip, err := nand.New(g, r.medium)
-	must(t, err)
+	testkit.Must(t, err)
 	r.config = Config{Code: code, Capacity: mostCapacity(g), Policy: policy}
 	r.Device, err = New(chip, r.config)
-	must(t, err)
-	t.Cleanup(func() { must(t, r.Close()) })
+	testkit.Must(t, err)
+	t.Cleanup(func() { testkit.Must(t, r.Close()) })
 	return r
 }
 
@@ -94,10 +88,10 @@ func (r *rig) restart() { r.restartWith(Restorer{}) }
 
 func (r *rig) restartWith(restorer Restorer) {
 	r.t.Helper()
-	must(r.t, r.Close())
+	testkit.Must(r.t, r.Close())
 	var err error
 	r.Device, err = restorer.Restore(r.chip, r.config, r.eachRecord)
-	must(r.t, err)
+	testkit.Must(r.t, err)
 }
 
 func (r *rig) eachRecord(load func(Record) error) (err error) {
@@ -123,7 +117,7 @@ func (r *rig) tryWrite(data []byte, offset int) error {
 
 func (r *rig) write(offset, length int) {
 	r.t.Helper()
-	must(r.t, r.tryWrite(r.noise[r.random.IntN(BlockSize):][:length], offset))
+	testkit.Must(r.t, r.tryWrite(r.noise[r.random.IntN(BlockSize):][:length], offset))
 }
 
 func (r *rig) capacityBlocks() int { return len(r.model) / BlockSize }
@@ -146,7 +140,7 @@ func (r *rig) verify() {
 	if faults := r.Check(false); len(faults) > 0 {
 		r.t.Fatalf("faults: %v", faults)
 	}
-	must(r.t, r.table.Audit())
+	testkit.Must(r.t, r.table.Audit())
 	for block := range uint32(r.capacityBlocks()) {
 		w := r.table.Locate(block)
 		if w == ftl.Unmapped {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/womfs/womfs/balance"
 	"github.com/womfs/womfs/balance/ici"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // The figures are counted again here from the image alone, as each program and erase reaches it.
@@ -88,7 +89,7 @@ func TestResetKeepsWearAndLeavesRatiosNull(t *testing.T) {
 	r.ResetStats()
 	s := r.Stats()
 	text, err := json.Marshal(s)
-	must(t, err)
+	testkit.Must(t, err)
 	if wear == 0 || s.Erases.Max != wear || s.Erases.Total != 0 || s.Host != (Host{}) || strings.Count(strings.Split(string(text), `"timing"`)[0], "null") != 5 {
 		t.Errorf("after a reset: %s", text)
 	}

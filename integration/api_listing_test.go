@@ -17,6 +17,8 @@ import (
 	"testing"
 
 	"golang.org/x/exp/apidiff"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 const module = "github.com/womfs/womfs/"
@@ -41,7 +43,7 @@ func listAPI(t testing.TB, packages []*types.Package) []byte {
 		text += l[name] + "\n"
 	}
 	source, err := format.Source([]byte(text))
-	must(t, err)
+	testkit.Must(t, err)
 	return source
 }
 
@@ -240,7 +242,7 @@ func publicPackages(t testing.TB) (packages []*types.Package) {
 	loader := importer.ForCompiler(token.NewFileSet(), "gc", func(path string) (io.ReadCloser, error) { return os.Open(compiled[path]) })
 	for _, path := range paths {
 		p, err := loader.Import(path)
-		must(t, err)
+		testkit.Must(t, err)
 		packages = append(packages, p)
 	}
 	return packages
@@ -255,9 +257,9 @@ func (k knownPackages) check(t testing.TB, path, source string) *types.Package {
 	t.Helper()
 	files := token.NewFileSet()
 	file, err := parser.ParseFile(files, path, source, 0)
-	must(t, err)
+	testkit.Must(t, err)
 	k[path], err = (&types.Config{Importer: k, IgnoreFuncBodies: true}).Check(path, files, []*ast.File{file}, nil)
-	must(t, err)
+	testkit.Must(t, err)
 	return k[path]
 }
 

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func TestImportsPointDown(t *testing.T) {
@@ -31,7 +33,7 @@ func TestImportsPointDown(t *testing.T) {
 
 // go doc shows no field or method of a type that is declared in an internal package.
 func TestEveryPublicTypeIsDeclaredWhereItsDocsShowIt(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	for _, p := range publicPackages(t) {
 		for _, name := range p.Scope().Names() {
 			object := p.Scope().Lookup(name)

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // decodeByTable reads a block from the image with the published table of the default code, and none of the product.
@@ -36,8 +38,8 @@ func TestNineWritesStayInTheSameCellsAndTheTenthMoves(t *testing.T) {
 	var offset int64
 	before := make([]int, 2*10923)
 	for write := 1; write <= 10; write++ {
-		data := noise(uint64(write), blockSize)
-		must(t, writeAt(v.path("block"), data, 0))
+		data := testkit.Noise(uint64(write), blockSize)
+		testkit.Must(t, writeAt(v.path("block"), data, 0))
 		mounted := v.inspect("/block", 0)
 		v.umount()
 		line := v.inspect("block", 0)
@@ -66,7 +68,7 @@ func TestNineWritesStayInTheSameCellsAndTheTenthMoves(t *testing.T) {
 }
 
 func TestEveryCodeOnAMount(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	for _, c := range []struct {
 		flags     string
 		imbalance int // 0 where it is past 3 and has no bound
@@ -81,8 +83,8 @@ func TestEveryCodeOnAMount(t *testing.T) {
 			v := newVolume(t, append(strings.Fields(c.flags), "--size", "256k")...).mount()
 			data, stats := make([]byte, 256<<10), v.stats()
 			for round := uint64(0); stats.Erases.Total < 2; round++ {
-				copy(data[round%7*1000:], noise(round, 200<<10))
-				must(t, writeAt(v.path("file"), data, 0))
+				copy(data[round%7*1000:], testkit.Noise(round, 200<<10))
+				testkit.Must(t, writeAt(v.path("file"), data, 0))
 				stats = v.stats()
 			}
 			v.remount()

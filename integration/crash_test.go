@@ -16,6 +16,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 const (
@@ -37,8 +39,8 @@ type load struct {
 }
 
 func newLoad(v *volume) *load {
-	l := &load{v: v, patched: noise(0, patchedBytes), loose: make([]byte, patchedBytes)}
-	must(v.t, errors.Join(os.WriteFile(v.path("patched"), l.patched, 0o644), os.WriteFile(v.path("replaced"), noise(0, recordBytes), 0o644)))
+	l := &load{v: v, patched: testkit.Noise(0, patchedBytes), loose: make([]byte, patchedBytes)}
+	testkit.Must(v.t, errors.Join(os.WriteFile(v.path("patched"), l.patched, 0o644), os.WriteFile(v.path("replaced"), testkit.Noise(0, recordBytes), 0o644)))
 	shell(v.t, v.mnt, "touch log; sync .")
 	return l
 }
@@ -47,7 +49,7 @@ func (l *load) patch(random *rand.Rand) {
 	file, err := os.OpenFile(l.v.path("patched"), os.O_WRONLY, 0)
 	for err == nil {
 		offset := random.IntN(patchedBytes)
-		data := noise(random.Uint64(), 1+random.IntN(min(patchedBytes-offset, 20000)))
+		data := testkit.Noise(random.Uint64(), 1+random.IntN(min(patchedBytes-offset, 20000)))
 		for i, b := range data {
 			l.loose[offset+i] |= b ^ l.patched[offset+i]
 		}
@@ -67,7 +69,7 @@ func (l *load) patch(random *rand.Rand) {
 func (l *load) appendRecords(flag int) {
 	file, err := os.OpenFile(l.v.path("log"), os.O_WRONLY|os.O_APPEND|os.O_SYNC|flag, 0)
 	for ; err == nil; time.Sleep(20 * time.Millisecond) {
-		_, err = file.Write(noise(l.records, 100))
+		_, err = file.Write(testkit.Noise(l.records, 100))
 		if l.powerless.Load() {
 			break
 		} else if err == nil {
@@ -81,7 +83,7 @@ func (l *load) appendRecords(flag int) {
 func (l *load) replace() {
 	for err := error(nil); err == nil; time.Sleep(time.Millisecond) {
 		l.version++
-		err = os.WriteFile(l.v.path("new"), noise(l.version, recordBytes), 0o644)
+		err = os.WriteFile(l.v.path("new"), testkit.Noise(l.version, recordBytes), 0o644)
 		if err == nil {
 			err = os.Rename(l.v.path("new"), l.v.path("replaced"))
 		}
@@ -118,15 +120,15 @@ func (l *load) verify() error {
 		}
 	}
 	for n, record := range slices.Collect(slices.Chunk(log, 100)) {
-		if !bytes.HasPrefix(noise(uint64(n), 100), record) {
+		if !bytes.HasPrefix(testkit.Noise(uint64(n), 100), record) {
 			return fmt.Errorf("record %d is wrong", n)
 		}
 	}
 	l.patched, l.loose, l.records = patched, make([]byte, patchedBytes), uint64(len(log)/100)
 	// The kernel splits a write at a page boundary, so an unfinished record can be there in part.
-	must(v.t, os.Truncate(v.path("log"), int64(l.records)*100))
+	testkit.Must(v.t, os.Truncate(v.path("log"), int64(l.records)*100))
 	for version := range l.version + 1 {
-		if bytes.Equal(replaced, noise(l.version-version, recordBytes)) {
+		if bytes.Equal(replaced, testkit.Noise(l.version-version, recordBytes)) {
 			return nil
 		}
 	}
@@ -155,7 +157,7 @@ func TestKillUnderLoad(t *testing.T) {
 		l := newLoad(v.mount())
 		for seed := range kills {
 			l.until(seed, v.kill)
-			must(t, l.verify())
+			testkit.Must(t, l.verify())
 		}
 		if kills == 8 && v.stats().Erases.Total == 0 {
 			t.Error("the load never reached garbage collection")
@@ -164,9 +166,9 @@ func TestKillUnderLoad(t *testing.T) {
 }
 
 func TestAnIdleVolumeCheckpointsByItself(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	v := newVolume(t, "--size", "1M").mount()
-	must(t, os.WriteFile(v.path("file"), []byte("unsynced"), 0o644))
+	testkit.Must(t, os.WriteFile(v.path("file"), []byte("unsynced"), 0o644))
 	eventually(t, "the metadata has the file", func() bool {
 		return try(t, v.dir, "sh", "-c", "grep -q file meta/*.mem").code == 0
 	})
@@ -187,11 +189,11 @@ func powerCuts(t *testing.T, program, code string) error {
 		l.until(seed, func() {
 			// Start writing back some of the image, so that the cut finds torn wordlines.
 			image, err := os.Open(filepath.Join(v.dir, "nand.img"))
-			must(t, err)
+			testkit.Must(t, err)
 			for page := int64(seed); page < 3000; page += 11 {
-				must(t, unix.SyncFileRange(int(image.Fd()), page*blockSize, blockSize, unix.SYNC_FILE_RANGE_WRITE))
+				testkit.Must(t, unix.SyncFileRange(int(image.Fd()), page*blockSize, blockSize, unix.SYNC_FILE_RANGE_WRITE))
 			}
-			must(t, image.Close())
+			testkit.Must(t, image.Close())
 			l.powerless.Store(true)
 			disk.shutDown()
 			v.kill()
@@ -207,25 +209,25 @@ func powerCuts(t *testing.T, program, code string) error {
 }
 
 func TestARealPowerCut(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	for _, code := range []string{"imbalance", "trellis"} {
-		must(t, powerCuts(t, "womfs", code))
+		testkit.Must(t, powerCuts(t, "womfs", code))
 	}
 }
 
 func TestARealPowerCutNoticesAMissingSync(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	const flush = "d.Flush()"
 	source, err := filepath.Abs("../blockdev/checkpoint.go")
-	must(t, err)
+	testkit.Must(t, err)
 	text, dir := string(readFile(t, source)), t.TempDir()
 	if strings.Count(text, flush) != 1 {
 		t.Fatalf("%s no longer has one %s", source, flush)
 	}
 	mutant, overlay, program := filepath.Join(dir, "mutant.go"), filepath.Join(dir, "overlay.json"), filepath.Join(dir, "womfs")
 	replacements, err := json.Marshal(map[string]map[string]string{"Replace": {source: mutant}})
-	must(t, errors.Join(err, os.WriteFile(mutant, []byte(strings.Replace(text, flush, "error(nil)", 1)), 0o644), os.WriteFile(overlay, replacements, 0o644)))
-	must(t, build(program, "-overlay", overlay))
+	testkit.Must(t, errors.Join(err, os.WriteFile(mutant, []byte(strings.Replace(text, flush, "error(nil)", 1)), 0o644), os.WriteFile(overlay, replacements, 0o644)))
+	testkit.Must(t, build(program, "-overlay", overlay))
 	if err := powerCuts(t, program, "imbalance"); err == nil {
 		t.Error("a womfs that commits without syncing its image passed")
 	} else {

@@ -9,13 +9,15 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func TestSignalsThatComeTogetherAreOneRequest(t *testing.T) {
 	v := newVolume(t, "--size", "1M")
 	for _, second := range []syscall.Signal{syscall.SIGHUP, syscall.SIGINT} {
 		file, err := os.Create(v.mount().path("file"))
-		must(t, errors.Join(err, v.server.Process.Signal(syscall.SIGTERM), v.server.Process.Signal(second)))
+		testkit.Must(t, errors.Join(err, v.server.Process.Signal(syscall.SIGTERM), v.server.Process.Signal(second)))
 		eventually(t, "the mount is gone", func() bool { return !v.mounted() })
 		time.Sleep(100 * time.Millisecond) // for a wrong exit to happen
 		_, err = file.WriteString("kept")
@@ -28,7 +30,7 @@ func TestSignalsThatComeTogetherAreOneRequest(t *testing.T) {
 // backgroundProcesses returns the server of the volume and its witness, each as 0 if it has ended.
 func (v *volume) backgroundProcesses() (server, witness int) {
 	commands, err := filepath.Glob("/proc/[0-9]*/cmdline")
-	must(v.t, err)
+	testkit.Must(v.t, err)
 	for _, path := range commands {
 		command, _ := os.ReadFile(path) // it may have ended
 		pid, _ := strconv.Atoi(filepath.Base(filepath.Dir(path)))
@@ -58,7 +60,7 @@ func TestABackgroundServerSaysHowItEnded(t *testing.T) {
 		if server == 0 || witness == 0 {
 			t.Fatalf("the server is %d, and its witness %d", server, witness)
 		}
-		must(t, syscall.Kill(server, c.signal))
+		testkit.Must(t, syscall.Kill(server, c.signal))
 		eventually(t, "both have ended", func() bool {
 			server, witness := v.backgroundProcesses()
 			return server+witness == 0

@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // checkEachBlock reads a file through the cache and past it. The lost blocks must give EIO, and the others their data.
@@ -18,7 +20,7 @@ func checkEachBlock(t *testing.T, path string, data []byte, lost ...int) {
 	t.Helper()
 	for _, flag := range []int{0, syscall.O_DIRECT} {
 		file, err := os.OpenFile(path, flag, 0)
-		must(t, err)
+		testkit.Must(t, err)
 		for block, want := range slices.Collect(slices.Chunk(data, blockSize)) {
 			got := make([]byte, blockSize)
 			_, err := file.ReadAt(got, int64(block*blockSize))
@@ -27,19 +29,19 @@ func checkEachBlock(t *testing.T, path string, data []byte, lost ...int) {
 				t.Errorf("block %d: %v", block, err)
 			}
 		}
-		must(t, file.Close())
+		testkit.Must(t, file.Close())
 	}
 }
 
 func TestDamagedCellsCostOneBlock(t *testing.T) {
 	const blocks, bad = 9, 4
-	v, data := newVolumeInMemory(t, "--size", "1M").mount(), noise(1, (blocks-1)*blockSize+100)
-	must(t, errors.Join(os.Mkdir(v.path("dir"), 0o755), os.WriteFile(v.path("dir/file"), data, 0o644)))
+	v, data := newVolumeInMemory(t, "--size", "1M").mount(), testkit.Noise(1, (blocks-1)*blockSize+100)
+	testkit.Must(t, errors.Join(os.Mkdir(v.path("dir"), 0o755), os.WriteFile(v.path("dir/file"), data, 0o644)))
 	v.umount()
 	image := filepath.Join(v.dir, "nand.img")
 	for _, block := range []int{bad, blocks - 1} {
 		at := v.inspect("dir/file", block).ImageOffset + 77
-		must(t, writeAt(image, []byte{readFile(t, image)[at] ^ 1}, at))
+		testkit.Must(t, writeAt(image, []byte{readFile(t, image)[at] ^ 1}, at))
 	}
 	readEachBlock := func() { checkEachBlock(t, v.path("dir/file"), data, bad, blocks-1) }
 	const sums = "find . -type f | sort | xargs cksum"
@@ -58,7 +60,7 @@ func TestDamagedCellsCostOneBlock(t *testing.T) {
 	v.mount()
 	readEachBlock()
 
-	must(t, errors.Join(writeAt(v.path("dir/file"), data[bad*blockSize:][:blockSize], bad*blockSize), writeAt(v.path("dir/file"), data[(blocks-1)*blockSize:], (blocks-1)*blockSize)))
+	testkit.Must(t, errors.Join(writeAt(v.path("dir/file"), data[bad*blockSize:][:blockSize], bad*blockSize), writeAt(v.path("dir/file"), data[(blocks-1)*blockSize:], (blocks-1)*blockSize)))
 	if !bytes.Equal(readFile(t, v.path("dir/file")), data) {
 		t.Error("overwriting did not heal the file")
 	}
@@ -71,16 +73,16 @@ func TestDamagedCellsCostOneBlock(t *testing.T) {
 // mapUnseen maps a file on tmpfs so that stores leave its times alone, as decay does.
 func mapUnseen(t *testing.T, path string) []byte {
 	file, err := os.OpenFile(path, os.O_RDWR, 0)
-	must(t, err)
+	testkit.Must(t, err)
 	mapped, err := unix.Mmap(int(file.Fd()), 0, len(readFile(t, path)), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
-	must(t, errors.Join(err, file.Close()))
-	t.Cleanup(func() { must(t, unix.Munmap(mapped)) })
-	must(t, unix.Madvise(mapped, unix.MADV_POPULATE_WRITE))
+	testkit.Must(t, errors.Join(err, file.Close()))
+	t.Cleanup(func() { testkit.Must(t, unix.Munmap(mapped)) })
+	testkit.Must(t, unix.Madvise(mapped, unix.MADV_POPULATE_WRITE))
 	return mapped
 }
 
 func TestDamageAfterAKillIsNotTakenForATear(t *testing.T) {
-	blocks := [][]byte{noise(1, blockSize), make([]byte, blockSize), bytes.Repeat([]byte{0xFF}, blockSize)}
+	blocks := [][]byte{testkit.Noise(1, blockSize), make([]byte, blockSize), bytes.Repeat([]byte{0xFF}, blockSize)}
 	damages := []func(cells []byte){
 		func(cells []byte) { cells[100] ^= 1 },
 		func(cells []byte) { cells[100] += 0x10 },
@@ -97,7 +99,7 @@ func TestDamageAfterAKillIsNotTakenForATear(t *testing.T) {
 		var offsets []int64
 		for i := range 27 {
 			for range 1 + i/9 {
-				must(t, writeAt(v.path(fmt.Sprint(i)), blocks[i%3], 0))
+				testkit.Must(t, writeAt(v.path(fmt.Sprint(i)), blocks[i%3], 0))
 			}
 			offsets = append(offsets, v.inspect(fmt.Sprint(i), 0).ImageOffset)
 		}

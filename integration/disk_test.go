@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // hostDisk mounts a filesystem for a volume to live on, until the test ends.
@@ -44,8 +46,8 @@ func newLoopDisk(t *testing.T, mkfs ...string) loopDisk {
 func (d loopDisk) shutDown() {
 	const shutdown, noLogFlush = 0x8004587D, 2 // EXT4_IOC_SHUTDOWN, which XFS shares
 	root, err := os.Open(d.dir)
-	must(d.t, err)
-	must(d.t, errors.Join(unix.IoctlSetPointerInt(int(root.Fd()), shutdown, noLogFlush), root.Close()))
+	testkit.Must(d.t, err)
+	testkit.Must(d.t, errors.Join(unix.IoctlSetPointerInt(int(root.Fd()), shutdown, noLogFlush), root.Close()))
 }
 
 // failWrites has the device refuse every write, until mend is called or the test ends.

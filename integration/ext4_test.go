@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func TestExt4OnTheChipIsMeasuredWithItsJournal(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	needRoot(t)
 	needFUSE(t)
 	needLoopDevices(t)

@@ -10,6 +10,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // endFailed unmounts a volume whose host has failed. Its server must end, and say why.
@@ -29,14 +31,14 @@ func (v *volume) endFailed() {
 // flipEachBlock changes the first byte of each block of a file, which held old.
 func flipEachBlock(t *testing.T, path string, old []byte) {
 	for at := 0; at < len(old); at += blockSize {
-		must(t, writeAt(path, []byte{^old[at]}, int64(at)))
+		testkit.Must(t, writeAt(path, []byte{^old[at]}, int64(at)))
 	}
 }
 
 // mountWithUnsyncedFlips returns a mount whose file held old at its last sync.
 func mountWithUnsyncedFlips(t *testing.T, disk loopDisk) (v *volume, old []byte) {
-	v, old = plannedVolume(t, disk.dir).mkfs("--size", "1M").mount(), noise(1, 16*blockSize)
-	must(t, os.WriteFile(v.path("file"), old, 0o644))
+	v, old = plannedVolume(t, disk.dir).mkfs("--size", "1M").mount(), testkit.Noise(1, 16*blockSize)
+	testkit.Must(t, os.WriteFile(v.path("file"), old, 0o644))
 	run(t, "/", "sync", v.mnt)
 	run(t, "/", "sync", "-f", disk.dir)
 	flipEachBlock(t, v.path("file"), old)
@@ -71,7 +73,7 @@ func TestTheRemedyForAFailedSyncLosesNothing(t *testing.T) {
 }
 
 func TestTheServerEndsOnAHostThatHasFailedForGood(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	for _, way := range []string{"shut down", "failing writes"} {
 		t.Run(way, func(t *testing.T) {
 			disk := newLoopDisk(t, "mkfs.ext4")
@@ -91,7 +93,7 @@ func TestTheServerEndsOnAHostThatHasFailedForGood(t *testing.T) {
 }
 
 func TestAHostThatRecoversWhileTheServerEndsCostsNothing(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	disk := newLoopDisk(t, "mkfs.ext4", "-O", "^has_journal")
 	v, old := mountWithUnsyncedFlips(t, disk)
 	mend := disk.failWrites()
@@ -109,7 +111,7 @@ func TestAHostThatRecoversWhileTheServerEndsCostsNothing(t *testing.T) {
 }
 
 func TestAnIdleMountNoticesThatItsHostHasFailed(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	disk := newLoopDisk(t, "mkfs.xfs")
 	v := plannedVolume(t, disk.dir).mkfs("--size", "1M").mount()
 	disk.shutDown()
@@ -128,14 +130,14 @@ func TestAnUnreadableBlockUnderTheImageCostsItsWordlines(t *testing.T) {
 	const blocks, bad = 9, 4
 	host := newVolumeInMemory(t, "--size", "64M", "--code", "raw").mount()
 	host.damaged = true
-	v, data := plannedVolume(t, host.mnt).mkfs("--size", "1M").mount(), noise(1, blocks*blockSize)
-	must(t, os.WriteFile(v.path("file"), data, 0o644))
+	v, data := plannedVolume(t, host.mnt).mkfs("--size", "1M").mount(), testkit.Noise(1, blocks*blockSize)
+	testkit.Must(t, os.WriteFile(v.path("file"), data, 0o644))
 	v.umount()
 	inside := int(v.inspect("file", bad).ImageOffset)/blockSize + 1
 	for _, page := range []int{0, inside} {
 		at := host.inspect("vol/nand.img", page).ImageOffset
 		host.umount()
-		must(t, writeAt(filepath.Join(host.dir, "nand.img"), noise(2, 64), at))
+		testkit.Must(t, writeAt(filepath.Join(host.dir, "nand.img"), testkit.Noise(2, 64), at))
 		host.mount()
 	}
 	readEachBlock := func() { checkEachBlock(t, v.path("file"), data, bad) }
@@ -150,7 +152,7 @@ func TestAnUnreadableBlockUnderTheImageCostsItsWordlines(t *testing.T) {
 	readEachBlock()
 	v.fio("--size=800k --loops=100 --rw=randwrite --bs=32k") // which erases every block
 	readEachBlock()
-	must(t, writeAt(v.path("file"), data, 0))
+	testkit.Must(t, writeAt(v.path("file"), data, 0))
 	v.umount()
 	if got := v.womfs("fsck", v.dir); got != v.dir+": clean\n" {
 		t.Errorf("fsck says %s", got)
@@ -158,14 +160,14 @@ func TestAnUnreadableBlockUnderTheImageCostsItsWordlines(t *testing.T) {
 }
 
 func TestASnapshotCopiedBackIsAPowerCut(t *testing.T) {
-	v, old := newVolume(t, "--size", "1M").mount(), noise(1, 40*blockSize)
+	v, old := newVolume(t, "--size", "1M").mount(), testkit.Noise(1, 40*blockSize)
 	image := filepath.Join(v.dir, "nand.img")
-	must(t, os.WriteFile(v.path("file"), old, 0o644))
+	testkit.Must(t, os.WriteFile(v.path("file"), old, 0o644))
 	shell(t, v.home, fmt.Sprintf("sync '%s'; touch '%[1]s'; sync '%[1]s'; cp -a vol snapshot", v.mnt))
 	// The disk had the new cells, and not yet the first page, with the write-intent map that tells of them.
 	first := readFile(t, image)[:blockSize]
 	flipEachBlock(t, v.path("file"), old)
-	must(t, os.WriteFile(filepath.Join(v.home, "snapshot/nand.img"), append(first, readFile(t, image)[blockSize:]...), 0o600))
+	testkit.Must(t, os.WriteFile(filepath.Join(v.home, "snapshot/nand.img"), append(first, readFile(t, image)[blockSize:]...), 0o600))
 	v.umount()
 	for _, copyBack := range []string{"cp -a snapshot/nand.img vol", "rsync -a --inplace -I snapshot/nand.img vol"} {
 		shell(t, v.home, "rm -r vol/meta; cp -a snapshot/meta vol; "+copyBack)

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // fioReport runs a job in the mount, and returns its JSON.
@@ -31,7 +32,7 @@ func (v *volume) fio(flags string) (written uint64) {
 			}
 		}
 	}
-	must(v.t, json.Unmarshal(v.fioReport(flags), &report))
+	testkit.Must(v.t, json.Unmarshal(v.fioReport(flags), &report))
 	for _, job := range report.Jobs {
 		written += job.Write.Bytes
 		if job.Error != 0 {
@@ -64,12 +65,12 @@ func TestFioVerifiesOnANearlyFullVolume(t *testing.T) {
 }
 
 func TestFioVerifiesOnATrellisVolumeThatErasesAFifthAsOften(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	const chip, job = "--raw-size=16M --erase-block=256k", "--size=3M --filename=data --direct=1 --rw=randwrite "
 	simulated := map[string]float64{}
 	for _, code := range []string{"raw", "trellis"} {
 		var s blockdev.Stats
-		must(t, json.Unmarshal([]byte(run(t, "/", strings.Fields("womfs run --counting --json --workload=uniform --data=3M --passes=560 --code="+code+" "+chip)...)), &s))
+		testkit.Must(t, json.Unmarshal([]byte(run(t, "/", strings.Fields("womfs run --counting --json --workload=uniform --data=3M --passes=560 --code="+code+" "+chip)...)), &s))
 		simulated[code] = float64(s.Erases.Total) / 560
 	}
 	v := newVolumeInMemory(t, strings.Fields("--code=trellis "+chip)...).mount()
@@ -112,7 +113,7 @@ func TestHostBytesEqualFios(t *testing.T) {
 }
 
 func TestCodingSavesErasesAndRunAgrees(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	const chip, uniform = "--raw-size=16M --erase-block=256k --code=", "--size=3M --rw=randwrite --norandommap --randrepeat=0 --direct=1 --io_size="
 	erases := map[string]float64{}
 	for _, code := range []string{"raw", "imbalance"} {
@@ -123,7 +124,7 @@ func TestCodingSavesErasesAndRunAgrees(t *testing.T) {
 		erases[code] = float64(v.stats().Erases.Total)
 
 		var simulated blockdev.Stats
-		must(t, json.Unmarshal([]byte(v.womfs(strings.Fields("run --workload=uniform --data=3M --passes=54 --json "+chip+code)...)), &simulated))
+		testkit.Must(t, json.Unmarshal([]byte(v.womfs(strings.Fields("run --workload=uniform --data=3M --passes=54 --json "+chip+code)...)), &simulated))
 		t.Logf("%s: %v erases on the mount, %d in run", code, erases[code], simulated.Erases.Total)
 		if math.Abs(erases[code]/float64(simulated.Erases.Total)-1) > 0.05 {
 			t.Error("they differ by more than 5%")

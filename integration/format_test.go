@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func unpackVolume(t *testing.T, archive string) *volume {
@@ -62,7 +64,7 @@ func TestFioVerifiesOnAMigratedVolume(t *testing.T) {
 	}{{2, true}, {2, false}, {1, false}} {
 		t.Run(fmt.Sprintf("%+v", c), func(t *testing.T) {
 			if !c.atomic {
-				slow(t)
+				testkit.Slow(t)
 			}
 			verifyAcrossMigration(t, c.format, fmt.Sprint("--atomic=", c.atomic))
 		})

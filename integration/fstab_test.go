@@ -8,6 +8,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // withFstab runs a script in which mount(8) finds womfs and the volume's line, and $mnt is its mountpoint.
@@ -17,7 +19,7 @@ func (v *volume) withFstab(options, script string) string {
 	needRoot(v.t)
 	needTools(v.t, "mount.fuse3")
 	escape, fstab := strings.NewReplacer(" ", `\040`).Replace, filepath.Join(v.t.TempDir(), "fstab")
-	must(v.t, os.WriteFile(fstab, []byte(escape(v.dir)+" "+escape(v.mnt)+" fuse.womfs "+options+" 0 0\n"), 0o644))
+	testkit.Must(v.t, os.WriteFile(fstab, []byte(escape(v.dir)+" "+escape(v.mnt)+" fuse.womfs "+options+" 0 0\n"), 0o644))
 	return run(v.t, "/", "unshare", "--mount", "bash", "-euc", `
 		mount --bind "$(dirname "$(command -v womfs)")" /usr/local/bin
 		mount -t tmpfs tmpfs /run
@@ -81,13 +83,13 @@ func TestARemountIsDurableOrRefused(t *testing.T) {
 	}
 	refused(t, "/", 1, "no womfs volume is mounted", remount("ro")...)
 	file, err := os.Create(v.mount().path("file"))
-	must(t, err)
+	testkit.Must(t, err)
 	refused(t, "/", 1, "name that one", "womfs", "mount", v.home, v.mnt, "-o", "remount,ro")
 	refused(t, "/", 1, "is busy", remount("ro")...)
 	refused(t, "/", 1, "cannot change the policy", remount("ro,atomic")...)
 	refused(t, "/", 1, "cannot add allow_other", remount("ro,allow_other")...)
 	_, err = file.WriteString("unsynced")
-	must(t, errors.Join(err, file.Close()))
+	testkit.Must(t, errors.Join(err, file.Close()))
 	run(t, "/", remount("ro")...)
 	v.kill()
 	if string(readFile(t, v.mount().path("file"))) != "unsynced" || v.stats().Recovery.Crashed {
@@ -95,7 +97,7 @@ func TestARemountIsDurableOrRefused(t *testing.T) {
 	}
 	run(t, "/", remount("ro")...)
 	run(t, "/", remount("rw,sync")...)
-	must(t, os.WriteFile(v.path("file"), []byte("synced"), 0o644))
+	testkit.Must(t, os.WriteFile(v.path("file"), []byte("synced"), 0o644))
 	v.kill()
 	if string(readFile(t, v.mount("-o", "ro").path("file"))) != "synced" || !v.stats().Recovery.Crashed {
 		t.Error("remount,rw,sync did not take")

@@ -7,25 +7,27 @@ import (
 	"testing"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func (v *volume) handle(name string) unix.FileHandle {
 	v.t.Helper()
 	handle, _, err := unix.NameToHandleAt(unix.AT_FDCWD, v.path(name), 0)
-	must(v.t, err)
+	testkit.Must(v.t, err)
 	return handle
 }
 
 // openHandle returns the path that a directory's handle leads to, or the text of a file.
 func (v *volume) openHandle(handle unix.FileHandle) (string, error) {
 	root, err := os.Open(v.mnt)
-	must(v.t, err)
+	testkit.Must(v.t, err)
 	fd, err := unix.OpenByHandleAt(int(root.Fd()), handle, unix.O_RDONLY|unix.O_CLOEXEC)
-	must(v.t, root.Close())
+	testkit.Must(v.t, root.Close())
 	if err != nil {
 		return "", err
 	}
-	defer func() { must(v.t, unix.Close(fd)) }()
+	defer func() { testkit.Must(v.t, unix.Close(fd)) }()
 	text := make([]byte, 100)
 	n, err := unix.Read(fd, text)
 	if errors.Is(err, unix.EISDIR) {

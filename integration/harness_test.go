@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -15,6 +14,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 const (
@@ -52,13 +53,6 @@ func build(output string, flags ...string) error {
 	return nil
 }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func unavailable(t testing.TB, reason string) {
 	t.Helper()
 	if os.Getenv("CI") == "true" {
@@ -89,21 +83,13 @@ func needFUSE(t testing.TB) {
 	if err != nil {
 		unavailable(t, "cannot mount: "+err.Error())
 	}
-	must(t, device.Close())
+	testkit.Must(t, device.Close())
 	if os.Geteuid() != 0 {
 		needTools(t, "fusermount3")
 		return
 	}
 	if text, err := exec.Command("unshare", "--mount", "true").CombinedOutput(); err != nil {
 		unavailable(t, "cannot mount: "+string(text))
-	}
-}
-
-// slow leaves a test out of a short run, which is the one under the race detector.
-func slow(t *testing.T) {
-	t.Helper()
-	if testing.Short() {
-		t.Skip("slow")
 	}
 }
 
@@ -158,16 +144,10 @@ func eventually(t testing.TB, what string, done func() bool) {
 	}
 }
 
-func noise(seed uint64, n int) []byte {
-	data := make([]byte, n)
-	_, _ = rand.NewChaCha8([32]byte([]byte(fmt.Sprintf("%32d", seed)))).Read(data)
-	return data
-}
-
 func readFile(t testing.TB, path string) []byte {
 	t.Helper()
 	data, err := os.ReadFile(path)
-	must(t, err)
+	testkit.Must(t, err)
 	return data
 }
 
@@ -184,6 +164,6 @@ func xattr(t testing.TB, path, name string) string {
 	t.Helper()
 	value := make([]byte, 100)
 	n, err := syscall.Getxattr(path, name, value)
-	must(t, err)
+	testkit.Must(t, err)
 	return string(value[:n])
 }

@@ -9,19 +9,21 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // fill takes all of a host disk's space but some, or what it can.
 func fill(t *testing.T, disk string, but int64) {
 	var usage syscall.Statfs_t
-	must(t, syscall.Statfs(disk, &usage))
+	testkit.Must(t, syscall.Statfs(disk, &usage))
 	try(t, disk, "fallocate", "-l", fmt.Sprint(int64(usage.Bavail)*usage.Frsize-but), "filler")
 }
 
 func TestLargeMetadataOnANearlyFullHost(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	disk := hostDisk(t, "-t", "tmpfs", "-o", "size=400m", "tmpfs")
-	v, value := plannedVolume(t, disk).mkfs("--size", "1M").mount(), noise(1, 60_000)
+	v, value := plannedVolume(t, disk).mkfs("--size", "1M").mount(), testkit.Noise(1, 60_000)
 	// Large attributes make as much metadata as 200,000 files do, and sooner.
 	const files = 1200
 	set := func(name string, first, end, bytes int) (err error) {
@@ -34,10 +36,10 @@ func TestLargeMetadataOnANearlyFullHost(t *testing.T) {
 		return err
 	}
 	shell(t, v.mnt, fmt.Sprintf("touch $(seq 0 %d)", files-1))
-	must(t, set("user.large", files/3, files, len(value)))
+	testkit.Must(t, set("user.large", files/3, files, len(value)))
 	v.remount()
 	// Small changes span all the tables. Changes to earlier keys push them down, which rewrites many at once.
-	must(t, set("user.small", files/3, files, 1))
+	testkit.Must(t, set("user.small", files/3, files, 1))
 	v.remount()
 	fill(t, disk, 29<<20)
 	var err error
@@ -51,7 +53,7 @@ func TestLargeMetadataOnANearlyFullHost(t *testing.T) {
 		t.Fatalf("with too little room for a compaction: %v", err)
 	}
 	v.umount()
-	must(t, os.Remove(filepath.Join(disk, "filler")))
+	testkit.Must(t, os.Remove(filepath.Join(disk, "filler")))
 	v.mount()
 	if xattr(t, v.path(fmt.Sprint(files-1)), "user.small") != string(value[:1]) {
 		t.Error("an attribute is lost")
@@ -59,21 +61,21 @@ func TestLargeMetadataOnANearlyFullHost(t *testing.T) {
 }
 
 func TestAReflinkedVolumeGetsRoomOfItsOwn(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	disk := newLoopDisk(t, "mkfs.xfs", "-m", "reflink=1").dir
-	v, data := plannedVolume(t, disk).mkfs("--size", "12M").mount(), noise(1, 12<<20)
-	must(t, os.WriteFile(v.path("file"), data[1:], 0o644))
+	v, data := plannedVolume(t, disk).mkfs("--size", "12M").mount(), testkit.Noise(1, 12<<20)
+	testkit.Must(t, os.WriteFile(v.path("file"), data[1:], 0o644))
 	v.umount()
 	shell(t, disk, "cp -a --reflink=always vol copy; sync -f .")
 
 	// There is room for the metadata, and none for an image's worth of copied blocks.
 	fill(t, disk, 24<<20)
 	refused(t, "/", 1, "need room of their own", "womfs", "mount", v.dir, v.mnt)
-	must(t, os.Remove(filepath.Join(disk, "filler")))
+	testkit.Must(t, os.Remove(filepath.Join(disk, "filler")))
 	eventually(t, "XFS has freed the space", func() bool { return try(t, "/", "womfs", "stats", v.dir, "--reset").code == 0 })
 	v.mount()
 	fill(t, disk, 24<<20)
-	must(t, writeAt(v.path("file"), data, 0))
+	testkit.Must(t, writeAt(v.path("file"), data, 0))
 	v.remount()
 	if !bytes.Equal(readFile(t, v.path("file")), data) {
 		t.Error("the file is wrong")
@@ -87,7 +89,7 @@ func TestAHostWithoutInodes(t *testing.T) {
 	for _, unsynced := range []bool{false, true} {
 		v.mount()
 		if unsynced {
-			must(t, os.WriteFile(v.path("file"), []byte("kept"), 0o644))
+			testkit.Must(t, os.WriteFile(v.path("file"), []byte("kept"), 0o644))
 		}
 		exhaust()
 		eventually(t, "the volume notices", func() bool { return strings.Contains(string(readFile(t, v.path(".womfs/health"))), "inodes are free") })
@@ -110,7 +112,7 @@ func TestRootLeavesAVolumeToItsOwner(t *testing.T) {
 	needRoot(t)
 	needTools(t, "setpriv")
 	v := plannedVolume(t, openDir(t))
-	must(t, os.Chown(v.home, 65534, 65534))
+	testkit.Must(t, os.Chown(v.home, 65534, 65534))
 	shell(t, v.home, asNobody+"womfs mkfs vol --size 1M")
 	defer syscall.Umask(syscall.Umask(0o077))
 	for way, end := range map[string]func(){

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func TestEveryLinkInTheManualResolves(t *testing.T) {
@@ -28,7 +30,7 @@ func TestTheReadmeLinksToEveryPage(t *testing.T) {
 func manualPages(t *testing.T, root string) []string {
 	t.Helper()
 	pages := []string{"README.md"}
-	must(t, fs.WalkDir(os.DirFS(root), "docs", func(path string, _ fs.DirEntry, err error) error {
+	testkit.Must(t, fs.WalkDir(os.DirFS(root), "docs", func(path string, _ fs.DirEntry, err error) error {
 		if filepath.Ext(path) == ".md" {
 			pages = append(pages, path)
 		}

@@ -13,6 +13,8 @@ import (
 	"testing"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // operation returns a random system call, to make under each of two roots.
@@ -26,7 +28,7 @@ func operation(random *rand.Rand) (string, func(root string) error) {
 	}
 	a, b, pick := place(), place(), random.IntN(1<<30)
 	offset, length := random.Int64N(1<<(1+random.IntN(18))), 1+random.Int64N(1<<random.IntN(17))
-	data, attribute := noise(uint64(pick), int(length)), fmt.Sprint("user.", pick%3)
+	data, attribute := testkit.Noise(uint64(pick), int(length)), fmt.Sprint("user.", pick%3)
 	opened := func(flags int, use func(fd int) error) func(string) error {
 		return func(root string) error {
 			fd, err := unix.Open(root+a, unix.O_RDWR|unix.O_NOFOLLOW|unix.O_CLOEXEC|flags, 0o644)
@@ -98,7 +100,7 @@ func zeroRange(fd int, keepSize bool, offset, length int64) error {
 func describe(t *testing.T, root string) string {
 	t.Helper()
 	var text strings.Builder
-	must(t, filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+	testkit.Must(t, filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
 		var st unix.Stat_t
 		if err := errors.Join(err, unix.Lstat(path, &st)); err != nil || path == root {
 			return err

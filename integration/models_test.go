@@ -10,6 +10,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // fioTimes runs a job, and returns the least and the median latency in µs and the rate of its writes or reads.
@@ -25,7 +27,7 @@ func (v *volume) fioTimes(flags string) (least, median, iops float64) {
 	var report struct {
 		Jobs []struct{ Read, Write direction }
 	}
-	must(v.t, json.Unmarshal(v.fioReport("--filename=data --direct=1 --lat_percentiles=1 "+flags), &report))
+	testkit.Must(v.t, json.Unmarshal(v.fioReport("--filename=data --direct=1 --lat_percentiles=1 "+flags), &report))
 	d := report.Jobs[0].Write
 	if d.IOPS == 0 {
 		d = report.Jobs[0].Read
@@ -88,12 +90,12 @@ func BenchmarkTimingOnAMount(b *testing.B) {
 }
 
 func TestABlockThatGaveEIOUnderErrorsReadsWholeWithout(t *testing.T) {
-	v, data := newVolumeInMemory(t, "--size=1M").mount(), noise(1, 64*blockSize)
-	must(t, os.WriteFile(v.path("file"), data, 0o644))
+	v, data := newVolumeInMemory(t, "--size=1M").mount(), testkit.Noise(1, 64*blockSize)
+	testkit.Must(t, os.WriteFile(v.path("file"), data, 0o644))
 	failures := func(flags ...string) (failed []int) {
 		v.remount(flags...)
 		file, err := os.OpenFile(v.path("file"), syscall.O_DIRECT, 0)
-		must(t, err)
+		testkit.Must(t, err)
 		for block := range len(data) / blockSize {
 			got := make([]byte, blockSize)
 			if _, err := file.ReadAt(got, int64(block*blockSize)); errors.Is(err, syscall.EIO) {
@@ -102,7 +104,7 @@ func TestABlockThatGaveEIOUnderErrorsReadsWholeWithout(t *testing.T) {
 				t.Fatalf("block %d is wrong: %v", block, err)
 			}
 		}
-		must(t, file.Close())
+		testkit.Must(t, file.Close())
 		return failed
 	}
 	old := []string{"--errors", "--endurance=rated", "--age=2850"}
@@ -119,7 +121,7 @@ func TestABlockThatGaveEIOUnderErrorsReadsWholeWithout(t *testing.T) {
 }
 
 func TestAVolumeWearsOutUnderFioAndEveryFileStillReads(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	const keep = "--filename=kept --size=512k --rw=write --bs=64k --verify=crc32c"
 	// Each block names its own offset, so it verifies whichever round wrote it last.
 	const churn = "--filename=churned --size=1M --rw=randwrite --direct=1 --verify=crc32c"

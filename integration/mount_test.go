@@ -7,6 +7,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // asNobody is how the scripts here run a command as an unprivileged user.
@@ -17,7 +19,7 @@ func TestMountMakesAMissingVolumeAndGoesToTheBackground(t *testing.T) {
 	if o := try(t, v.home, "womfs", "mount", "vol", v.mnt); o.code != 0 || !strings.Contains(o.stderr, "created") || v.freeBytes() != 1<<30 {
 		t.Fatalf("%+v", o)
 	}
-	must(t, os.WriteFile(v.path("file"), []byte("kept"), 0o644))
+	testkit.Must(t, os.WriteFile(v.path("file"), []byte("kept"), 0o644))
 	v.umount()
 	run(t, v.dir, "flock", "--nonblock", "nand.img", "true")
 	v.mount()
@@ -30,11 +32,11 @@ func TestSignalsUnmountCleanly(t *testing.T) {
 	v := newVolume(t, "--size", "1M")
 	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
 		file, err := os.Create(v.mount().path("file"))
-		must(t, err)
-		must(t, v.server.Process.Signal(signal))
+		testkit.Must(t, err)
+		testkit.Must(t, v.server.Process.Signal(signal))
 		eventually(t, "the mount is gone", func() bool { return !v.mounted() })
 		_, err = file.WriteString(signal.String()) // an open file outlives the mountpoint
-		must(t, errors.Join(err, file.Close(), v.wait()))
+		testkit.Must(t, errors.Join(err, file.Close(), v.wait()))
 		v.mount()
 		if string(readFile(t, v.path("file"))) != signal.String() || v.stats().Recovery.Crashed {
 			t.Errorf("%v was not clean", signal)
@@ -46,12 +48,12 @@ func TestSignalsUnmountCleanly(t *testing.T) {
 func TestASecondSignalEndsOnlyItsOwnServer(t *testing.T) {
 	v, next := newVolume(t, "--size", "1M").mount(), newVolume(t, "--size", "1M")
 	file, err := os.Create(v.path("open"))
-	must(t, errors.Join(err, v.server.Process.Signal(syscall.SIGTERM)))
+	testkit.Must(t, errors.Join(err, v.server.Process.Signal(syscall.SIGTERM)))
 	eventually(t, "the mount is gone", func() bool { return !v.mounted() })
 	next.mnt = v.mnt
 	next.mount()
 	time.Sleep(1100 * time.Millisecond) // any sooner, it would be part of the first request
-	must(t, v.server.Process.Signal(syscall.SIGTERM))
+	testkit.Must(t, v.server.Process.Signal(syscall.SIGTERM))
 	if v.wait() == nil || !next.mounted() {
 		t.Error("the first server claims a clean end, or took the second's mount with it")
 	}
@@ -81,10 +83,10 @@ func TestAccessTimesFollowTheOption(t *testing.T) {
 	for option, want := range map[string][2]bool{"relatime": {true, false}, "noatime": {false, false}, "strictatime": {true, true}} {
 		v.mount("-o", option)
 		for i, atime := range []time.Time{time.Unix(1, 0), future} {
-			must(t, errors.Join(os.WriteFile(v.path("file"), []byte("x"), 0o644), os.Chtimes(v.path("file"), atime, time.Time{})))
+			testkit.Must(t, errors.Join(os.WriteFile(v.path("file"), []byte("x"), 0o644), os.Chtimes(v.path("file"), atime, time.Time{})))
 			readFile(t, v.path("file"))
 			var st syscall.Stat_t
-			must(t, syscall.Stat(v.path("file"), &st))
+			testkit.Must(t, syscall.Stat(v.path("file"), &st))
 			if (st.Atim.Sec != atime.Unix()) != want[i] {
 				t.Errorf("%s: %v became %v", option, atime, st.Atim)
 			}
@@ -121,7 +123,7 @@ func TestAnUnprivilegedUserMountsThroughFusermount(t *testing.T) {
 	needRoot(t)
 	needTools(t, "fusermount3")
 	v := plannedVolume(t, openDir(t))
-	must(t, os.Chown(v.home, 65534, 65534))
+	testkit.Must(t, os.Chown(v.home, 65534, 65534))
 	got := run(t, v.home, inOwnDev(`mknod -m 666 /dev/fuse c 10 229; `+asNobody+`bash -euc '
 		mkdir own; womfs mkfs vol --size 1M >/dev/null
 		womfs mount vol own -o noatime,nodiratime,lazytime,dirsync,iversion

@@ -9,6 +9,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func TestEveryGenericOptionMounts(t *testing.T) {
@@ -42,16 +44,16 @@ func TestListingsAndNoatimeReadsCanLeaveTheAccessTime(t *testing.T) {
 				if name == "dir" {
 					flag &^= syscall.O_DIRECT
 				}
-				must(t, os.Chtimes(v.path(name), time.Unix(1, 0), time.Time{}))
+				testkit.Must(t, os.Chtimes(v.path(name), time.Unix(1, 0), time.Time{}))
 				file, err := os.OpenFile(v.path(name), flag, 0)
-				must(t, err)
+				testkit.Must(t, err)
 				if name == "dir" {
 					_, err = file.Readdirnames(0)
 				} else {
 					_, err = file.Read(make([]byte, blockSize))
 				}
 				var st syscall.Stat_t
-				must(t, errors.Join(err, file.Close(), syscall.Stat(v.path(name), &st)))
+				testkit.Must(t, errors.Join(err, file.Close(), syscall.Stat(v.path(name), &st)))
 				if moved := st.Atim.Sec != 1; moved != (flag == 0 && slices.Contains(moves, name)) {
 					t.Errorf("%s, %s, flags %#o: moved is %t", option, name, flag, moved)
 				}
@@ -63,7 +65,7 @@ func TestListingsAndNoatimeReadsCanLeaveTheAccessTime(t *testing.T) {
 
 // Each change is the last thing before a crash, since any checkpoint would cover all that went before.
 func TestSyncAndDirsyncMakeEachChangeDurable(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	v := newVolumeInMemory(t, "--size", "1M")
 	file := v.path("f")
 	calls := map[string]func() error{ // those whose commands would fsync, or need another package
@@ -71,7 +73,7 @@ func TestSyncAndDirsyncMakeEachChangeDurable(t *testing.T) {
 		"removexattr": func() error { return syscall.Removexattr(file, "user.a") },
 		"fallocate": func() error {
 			f, err := os.OpenFile(file, os.O_WRONLY, 0)
-			must(t, err)
+			testkit.Must(t, err)
 			return errors.Join(syscall.Fallocate(int(f.Fd()), 0, 0, 20000), f.Close())
 		},
 	}
@@ -92,7 +94,7 @@ func TestSyncAndDirsyncMakeEachChangeDurable(t *testing.T) {
 		v.mount("-o", c.option)
 		for _, change := range c.changes {
 			if call, ok := calls[change]; ok {
-				must(t, call())
+				testkit.Must(t, call())
 			} else {
 				shell(t, v.mnt, change)
 			}

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 	"unicode/utf8"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // checkInstalledCopy holds that what make install put under prefix is whole, mounts and runs fio.
@@ -24,7 +26,7 @@ func checkInstalledCopy(t *testing.T, prefix string) {
 	v := plannedVolume(t, root)
 	v.program = filepath.Join(prefix, "bin/womfs")
 	binary, err := elf.Open(v.program)
-	must(t, err)
+	testkit.Must(t, err)
 	if binary.Section(".interp") != nil || binary.Close() != nil {
 		t.Error("the binary is not static")
 	}
@@ -36,12 +38,12 @@ func checkInstalledCopy(t *testing.T, prefix string) {
 func checkNotices(t *testing.T, program, file string) {
 	t.Helper()
 	notices, err := os.ReadFile(file)
-	must(t, err)
+	testkit.Must(t, err)
 	if !utf8.Valid(notices) {
 		t.Error("the notices are not UTF-8")
 	}
 	built, err := buildinfo.ReadFile(program)
-	must(t, err)
+	testkit.Must(t, err)
 	want := []string{"runtime, " + built.GoVersion, "SIL OPEN FONT LICENSE", "Bigelow & Holmes", "work of the FreeType Team"}
 	for _, module := range built.Deps {
 		want = append(want, "= "+module.Path+" "+module.Version+" =")
@@ -54,9 +56,9 @@ func checkNotices(t *testing.T, program, file string) {
 }
 
 func TestNoticesTakeEveryTextAndRefuseAModuleWithoutOne(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	script, err := filepath.Abs("../scripts/notices.sh")
-	must(t, err)
+	testkit.Must(t, err)
 	dir := t.TempDir()
 	shell(t, dir, `mkdir -p lib/{inner,licenses,fonts}
 		printf 'module app\nrequire lib.example/lib v1.0.0\nreplace lib.example/lib => ./lib\n' >go.mod
@@ -88,7 +90,7 @@ func stagedPrefix(t *testing.T, dir string) string {
 }
 
 func TestThePackagesHaveEveryPageAndScriptThatTheDocsName(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	installed := filepath.Join(stagedPrefix(t, t.TempDir()), "share/doc/womfs")
 	checkLinks(t, installed)
 	script := regexp.MustCompile(`scripts/[\w/-]+\.(sh|fio)\b`)
@@ -107,7 +109,7 @@ func TestThePackagesHaveEveryPageAndScriptThatTheDocsName(t *testing.T) {
 }
 
 func TestTheDebHasDebiansLayoutAndDependsOnFuse3(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	needTools(t, "dpkg-deb")
 	dir := t.TempDir()
 	prefix := stagedPrefix(t, dir)

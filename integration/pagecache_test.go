@@ -11,6 +11,8 @@ import (
 	"unsafe"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // aioWriter returns a function that starts a write through Linux's native AIO, runs meanwhile, and waits for the write.
@@ -41,22 +43,24 @@ func aioWriter(t *testing.T, file *os.File) func(data []byte, meanwhile func()) 
 func mapFile(t *testing.T, fd, length, flags int) []byte {
 	t.Helper()
 	mapping, err := unix.Mmap(fd, 0, length, unix.PROT_READ|unix.PROT_WRITE, flags)
-	must(t, err)
+	testkit.Must(t, err)
 	return mapping
 }
 
 func TestABufferedReadSeesACompletedDirectWrite(t *testing.T) {
 	v, data := newVolumeInMemory(t, "--size", "1M").mount(), mapFile(t, -1, blockSize, unix.MAP_PRIVATE|unix.MAP_ANON)
-	must(t, os.WriteFile(v.path("file"), data, 0o644))
+	testkit.Must(t, os.WriteFile(v.path("file"), data, 0o644))
 	direct, err := os.OpenFile(v.path("file"), os.O_WRONLY|unix.O_DIRECT, 0)
-	must(t, err)
+	testkit.Must(t, err)
 	switched, err := os.OpenFile(v.path("file"), os.O_WRONLY, 0)
-	must(t, err)
+	testkit.Must(t, err)
 	_, err = unix.FcntlInt(switched.Fd(), unix.F_SETFL, unix.O_DIRECT)
-	must(t, err)
+	testkit.Must(t, err)
 	buffered, err := os.Open(v.path("file"))
-	must(t, err)
-	defer func() { must(t, errors.Join(direct.Close(), switched.Close(), buffered.Close(), unix.Munmap(data))) }()
+	testkit.Must(t, err)
+	defer func() {
+		testkit.Must(t, errors.Join(direct.Close(), switched.Close(), buffered.Close(), unix.Munmap(data)))
+	}()
 	read := func() uint64 {
 		var got [8]byte
 		if _, err := buffered.ReadAt(got[:], 0); err != nil {
@@ -78,7 +82,7 @@ func TestABufferedReadSeesACompletedDirectWrite(t *testing.T) {
 			_, err := direct.WriteAt(data, 0)
 			done.Store(true)
 			reader.Wait()
-			must(t, err)
+			testkit.Must(t, err)
 		},
 	} {
 		stale := 0
@@ -98,22 +102,22 @@ func TestABufferedReadSeesACompletedDirectWrite(t *testing.T) {
 // More writes are in flight than the kernel allows background requests, so the reads queue behind them.
 func TestADeepQueueOfDirectWritesBesideBufferedReadsEnds(t *testing.T) {
 	v := newVolumeInMemory(t, "--size", "4M").mount()
-	must(t, os.WriteFile(v.path("file"), make([]byte, 1<<20), 0o644))
+	testkit.Must(t, os.WriteFile(v.path("file"), make([]byte, 1<<20), 0o644))
 	v.fio("--filename=file --size=1M --loops=8 --rw=write --ioengine=libaio --direct=1 --iodepth=256 --name=reader --filename=file --size=1M --loops=30 --rw=read")
 }
 
 func TestSeeksFindWhatWasStoredThroughAMapping(t *testing.T) {
 	v := newVolumeInMemory(t, "--size", "1M").mount()
 	file, err := os.Create(v.path("file"))
-	must(t, errors.Join(err, os.Truncate(v.path("file"), 64*blockSize)))
+	testkit.Must(t, errors.Join(err, os.Truncate(v.path("file"), 64*blockSize)))
 	// A fault in this process would hold up its garbage collector, so the kernel makes the stores.
 	mapping := mapFile(t, int(file.Fd()), 64*blockSize, unix.MAP_SHARED)
 	source, err := os.Open("/dev/urandom")
-	must(t, err)
-	defer func() { must(t, errors.Join(unix.Munmap(mapping), file.Close(), source.Close())) }()
+	testkit.Must(t, err)
+	defer func() { testkit.Must(t, errors.Join(unix.Munmap(mapping), file.Close(), source.Close())) }()
 	store := func(block int) {
 		_, err := source.Read(mapping[block*blockSize:][:100])
-		must(t, err)
+		testkit.Must(t, err)
 	}
 	for _, c := range []struct{ store, from, whence, want int }{
 		{9, 0, unix.SEEK_DATA, 9}, {3, 0, unix.SEEK_DATA, 3}, {10, 9, unix.SEEK_HOLE, 11}, {20, 20, unix.SEEK_HOLE, 21},

@@ -15,6 +15,8 @@ import (
 
 	"github.com/hanwen/go-fuse/v2/posixtest"
 	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func TestGoFusePosixSuite(t *testing.T) {
@@ -24,7 +26,7 @@ func TestGoFusePosixSuite(t *testing.T) {
 			continue // it wants a process to conflict with its own lock, which POSIX rules out; see TestLocks
 		}
 		t.Run(name, func(t *testing.T) {
-			must(t, os.Mkdir(v.path(name), 0o755))
+			testkit.Must(t, os.Mkdir(v.path(name), 0o755))
 			posixtest.All[name](t, v.path(name))
 		})
 	}
@@ -36,20 +38,20 @@ func TestLocks(t *testing.T) {
 	for i := range files {
 		var err error
 		files[i], err = os.Create(v.path("locked"))
-		must(t, err)
+		testkit.Must(t, err)
 	}
 	lock := func(file *os.File, start int64) error {
 		return unix.FcntlFlock(file.Fd(), unix.F_OFD_SETLK, &unix.Flock_t{Type: unix.F_WRLCK, Start: start, Len: 10})
 	}
-	must(t, errors.Join(lock(files[0], 0), lock(files[1], 10), unix.Flock(int(files[0].Fd()), unix.LOCK_EX)))
+	testkit.Must(t, errors.Join(lock(files[0], 0), lock(files[1], 10), unix.Flock(int(files[0].Fd()), unix.LOCK_EX)))
 	if err := lock(files[1], 5); !errors.Is(err, unix.EAGAIN) || try(t, v.mnt, "flock", "-n", "locked", "true").code == 0 {
 		t.Errorf("a second lock was given: %v", err)
 	}
-	must(t, errors.Join(files[0].Close(), lock(files[1], 5), files[1].Close()))
+	testkit.Must(t, errors.Join(files[0].Close(), lock(files[1], 5), files[1].Close()))
 }
 
 func TestFilesWithoutANameLastUntilClosedOrLinked(t *testing.T) {
-	v, data := newVolumeInMemory(t, "--size", "1M").mount(), noise(1, 3*blockSize)
+	v, data := newVolumeInMemory(t, "--size", "1M").mount(), testkit.Noise(1, 3*blockSize)
 	var files [3]*os.File
 	for i := range files {
 		var err error
@@ -57,19 +59,19 @@ func TestFilesWithoutANameLastUntilClosedOrLinked(t *testing.T) {
 			files[i], err = os.OpenFile(v.mnt, os.O_RDWR|unix.O_TMPFILE, 0o600)
 		} else {
 			files[i], err = os.Create(v.path("unlinked"))
-			must(t, err)
+			testkit.Must(t, err)
 			err = os.Remove(v.path("unlinked"))
 		}
-		must(t, err)
+		testkit.Must(t, err)
 		_, err = files[i].Write(data)
-		must(t, err)
+		testkit.Must(t, err)
 		var st unix.Stat_t
 		if got := readFile(t, fmt.Sprint("/proc/self/fd/", files[i].Fd())); unix.Fstat(int(files[i].Fd()), &st) != nil || st.Nlink != 0 || !bytes.Equal(got, data) {
 			t.Errorf("file %d has %d links and %d bytes", i, st.Nlink, len(got))
 		}
 	}
-	must(t, unix.Linkat(unix.AT_FDCWD, fmt.Sprint("/proc/self/fd/", files[0].Fd()), unix.AT_FDCWD, v.path("kept"), unix.AT_SYMLINK_FOLLOW))
-	must(t, files[0].Sync())
+	testkit.Must(t, unix.Linkat(unix.AT_FDCWD, fmt.Sprint("/proc/self/fd/", files[0].Fd()), unix.AT_FDCWD, v.path("kept"), unix.AT_SYMLINK_FOLLOW))
+	testkit.Must(t, files[0].Sync())
 	v.kill()
 	for _, file := range files {
 		_ = file.Close() // its server is gone
@@ -83,10 +85,10 @@ func TestFilesWithoutANameLastUntilClosedOrLinked(t *testing.T) {
 
 func TestHolesCanBeSought(t *testing.T) {
 	v := newVolumeInMemory(t, "--size", "1M").mount()
-	must(t, errors.Join(writeAt(v.path("f"), noise(1, 4*blockSize), 1<<30), os.Truncate(v.path("f"), 2<<30)))
+	testkit.Must(t, errors.Join(writeAt(v.path("f"), testkit.Noise(1, 4*blockSize), 1<<30), os.Truncate(v.path("f"), 2<<30)))
 	shell(t, v.mnt, "fallocate --punch-hole -o $((2**30+4000)) -l 5000 f")
 	file, err := os.Open(v.path("f"))
-	must(t, err)
+	testkit.Must(t, err)
 	var edges []int64
 	for at, whence := int64(0), unix.SEEK_DATA; ; whence ^= unix.SEEK_DATA ^ unix.SEEK_HOLE {
 		at, err = file.Seek(at, whence)
@@ -95,7 +97,7 @@ func TestHolesCanBeSought(t *testing.T) {
 		}
 		edges = append(edges, (at-1<<30)/blockSize)
 	}
-	must(t, file.Close())
+	testkit.Must(t, file.Close())
 	if !errors.Is(err, unix.ENXIO) || !slices.Equal(edges, []int64{0, 1, 2, 4}) || v.stats().Host.BytesTrimmed != 5000 {
 		t.Errorf("edges %v, then %v; %d bytes trimmed", edges, err, v.stats().Host.BytesTrimmed)
 	}
@@ -105,26 +107,26 @@ func TestAListingSeesEachLastingNameOnce(t *testing.T) {
 	v, seen := newVolumeInMemory(t, "--size", "1M").mount(), map[string]int{}
 	const files = 1500
 	for i := range files {
-		must(t, errors.Join(os.WriteFile(v.path(fmt.Sprint("stays", i)), nil, 0o644), os.WriteFile(v.path(fmt.Sprint("goes", i)), nil, 0o644)))
+		testkit.Must(t, errors.Join(os.WriteFile(v.path(fmt.Sprint("stays", i)), nil, 0o644), os.WriteFile(v.path(fmt.Sprint("goes", i)), nil, 0o644)))
 	}
 	dir, err := os.Open(v.mnt)
-	must(t, err)
+	testkit.Must(t, err)
 	for i := 0; ; i++ {
 		names, err := dir.Readdirnames(7)
 		if errors.Is(err, io.EOF) {
 			break
 		}
-		must(t, err)
+		testkit.Must(t, err)
 		for _, name := range names {
 			seen[name]++
 			if strings.HasPrefix(name, "comes") {
 				t.Fatalf("the listing follows new names such as %s, so it might never end", name)
 			}
 		}
-		must(t, os.Rename(v.path(fmt.Sprint("goes", i*7%files)), v.path(fmt.Sprint("stays", i*11%files))))
-		must(t, os.Mkdir(v.path(fmt.Sprint("comes", i)), 0o755))
+		testkit.Must(t, os.Rename(v.path(fmt.Sprint("goes", i*7%files)), v.path(fmt.Sprint("stays", i*11%files))))
+		testkit.Must(t, os.Mkdir(v.path(fmt.Sprint("comes", i)), 0o755))
 		if i%100 == 0 {
-			must(t, dir.Sync())
+			testkit.Must(t, dir.Sync())
 		}
 	}
 	_, err = dir.Seek(0, io.SeekStart)
@@ -147,13 +149,13 @@ func TestNodesNamesAndTimesSurviveARemount(t *testing.T) {
 	}
 	name := v.path(strings.ReplaceAll(string(odd), "/", "_"))
 	early, late := time.Unix(-1e9, 123456789), time.Unix(1<<33, 987654321)
-	must(t, errors.Join(os.WriteFile(name, nil, 0), os.Chtimes(name, early, late), unix.Mknod(v.path("socket"), unix.S_IFSOCK, 0)))
+	testkit.Must(t, errors.Join(os.WriteFile(name, nil, 0), os.Chtimes(name, early, late), unix.Mknod(v.path("socket"), unix.S_IFSOCK, 0)))
 	shell(t, v.mnt, "mknod char c 4095 1048575; mknod block b 8 1; mkfifo fifo; ln fifo hard; ln -s $(printf %04095d 1) long; mkdir -m 3777 dir; chown 7:8 dir; mkdir dir/sub")
 	const list = "stat -c '%n %i %f %h %u %g %t %T %s %y %z' * dir/*"
 	before := shell(t, v.mnt, list)
 	v.remount()
 	var st, sub unix.Stat_t
-	must(t, errors.Join(unix.Stat(name, &st), unix.Stat(v.path("dir/sub"), &sub)))
+	testkit.Must(t, errors.Join(unix.Stat(name, &st), unix.Stat(v.path("dir/sub"), &sub)))
 	if after := shell(t, v.mnt, list); after != before || !time.Unix(st.Atim.Unix()).Equal(early) || !time.Unix(st.Mtim.Unix()).Equal(late) || sub.Gid != 8 || sub.Mode&unix.S_ISGID == 0 {
 		t.Errorf("before:\n%s\nafter:\n%s", before, after)
 	}
@@ -162,7 +164,7 @@ func TestNodesNamesAndTimesSurviveARemount(t *testing.T) {
 func TestConcurrentAppendsAndReplacementsStayWhole(t *testing.T) {
 	v := newVolumeInMemory(t, "--size", "8M").mount()
 	const writers, rounds, length = 4, 150, 1000
-	must(t, os.WriteFile(v.path("replaced"), make([]byte, length), 0o644))
+	testkit.Must(t, os.WriteFile(v.path("replaced"), make([]byte, length), 0o644))
 	var running sync.WaitGroup
 	for w := range writers {
 		running.Go(func() {

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // changeEach does to each file in its directory what the file's name says, and prints how that went.
@@ -50,14 +52,14 @@ for name in sorted(os.listdir()):
 func privilegesAfter(t *testing.T, dir string, caller []string) (outcomes []string) {
 	const attribute = "security.capability"
 	capability := append([]byte{1, 0, 0, 2, 0, 0x20}, make([]byte, 14)...)
-	must(t, os.Mkdir(dir, 0o755))
+	testkit.Must(t, os.Mkdir(dir, 0o755))
 	for change := range strings.FieldsSeq("write direct mmap otrunc ftruncate truncate fallocate chown chgrp nochown touch") {
 		for _, mode := range []uint32{0o777, 0o4777, 0o2777, 0o2767, 0o6767} {
 			for _, capable := range []bool{false, true} {
 				path := filepath.Join(dir, fmt.Sprintf("%s-%o-%t", change, mode, capable))
-				must(t, errors.Join(os.WriteFile(path, make([]byte, blockSize), 0), os.Chown(path, 1000, 2000), syscall.Chmod(path, mode)))
+				testkit.Must(t, errors.Join(os.WriteFile(path, make([]byte, blockSize), 0), os.Chown(path, 1000, 2000), syscall.Chmod(path, mode)))
 				if capable {
-					must(t, syscall.Setxattr(path, attribute, capability, 0))
+					testkit.Must(t, syscall.Setxattr(path, attribute, capability, 0))
 				}
 			}
 		}

@@ -3,13 +3,15 @@ package integration
 import (
 	"path/filepath"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func TestRealPrograms(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	needTools(t, "rsync", "git", "sqlite3")
 	source, err := filepath.Abs("../wom")
-	must(t, err)
+	testkit.Must(t, err)
 	t.Setenv("SOURCE", source)
 	t.Setenv("GIT_CONFIG_GLOBAL", "/dev/null")
 	v := newVolume(t, "--size", "64M").mount()

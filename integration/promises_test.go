@@ -20,6 +20,7 @@ import (
 	"testing"
 
 	"github.com/womfs/womfs/fs"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 const (
@@ -32,12 +33,12 @@ var renew = flag.Bool("renew", false, "store today's listings as the release's, 
 func renewListing(t *testing.T, path string, listing []byte) {
 	t.Helper()
 	if *renew && !t.Failed() {
-		must(t, os.WriteFile(path, listing, 0o644))
+		testkit.Must(t, os.WriteFile(path, listing, 0o644))
 	}
 }
 
 func TestPromisedGoNamesRemain(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	current := listAPI(t, publicPackages(t))
 	for _, text := range apiBreaks(t, readFile(t, releasedAPI), current) {
 		t.Error(text)
@@ -144,7 +145,7 @@ func (n names) addMetrics(source, text string) {
 
 func (n names) addControlFiles(v *volume) {
 	files, err := os.ReadDir(v.path(".womfs"))
-	must(v.t, err)
+	testkit.Must(v.t, err)
 	for _, file := range files {
 		name := ".womfs/" + file.Name()
 		n.add("file", name)
@@ -169,7 +170,7 @@ func (n names) addOutputs(v *volume) {
 	n.addText("stats", v.womfs("stats", v.mnt))
 	n.addText("run", v.womfs(append([]string{"run"}, load...)...))
 	columns, err := csv.NewReader(strings.NewReader(v.womfs(append([]string{"compare", "--csv"}, load...)...))).Read()
-	must(v.t, err)
+	testkit.Must(v.t, err)
 	for _, column := range columns {
 		n.add("column compare --csv", column)
 	}
@@ -182,14 +183,14 @@ func formatOf(t testing.TB, image io.Reader) int {
 		Magic   [8]byte
 		Version uint32
 	}
-	must(t, binary.Read(image, binary.LittleEndian, &header))
+	testkit.Must(t, binary.Read(image, binary.LittleEndian, &header))
 	return int(header.Version)
 }
 
 func TestPromisedCommandsAndKeysRemain(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	v, current := newVolume(t, "--size", "1M").mount(), names{}
-	must(t, os.WriteFile(v.path("file"), noise(1, blockSize), 0o644))
+	testkit.Must(t, os.WriteFile(v.path("file"), testkit.Noise(1, blockSize), 0o644))
 	current.addCommand(t, "womfs")
 	current.addMountOptions(t)
 	current.addControlFiles(v)
@@ -215,9 +216,9 @@ func TestPromisedFormatsHaveTheirVolumes(t *testing.T) {
 		for _, state := range []string{"clean", "crashed"} {
 			path := fmt.Sprintf("testdata/format-%s-%s.tar.gz", format[1], state)
 			unzipped, err := gzip.NewReader(bytes.NewReader(readFile(t, path)))
-			must(t, err)
+			testkit.Must(t, err)
 			archive := tar.NewReader(unzipped)
-			for member := new(tar.Header); filepath.Base(member.Name) != "nand.img"; must(t, err) {
+			for member := new(tar.Header); filepath.Base(member.Name) != "nand.img"; testkit.Must(t, err) {
 				member, err = archive.Next()
 			}
 			if got := formatOf(t, archive); fmt.Sprint(got) != format[1] {

@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/moby/sys/mountinfo"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 const (
@@ -29,7 +31,7 @@ exit 1
 )
 
 func TestTheReadmesCommandsRunAsPrinted(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	needFUSE(t)
 	// With all its tools at hand, make demo installs no package.
 	needTools(t, "make", "git", "fio", "fusermount3")
@@ -109,8 +111,8 @@ func copyOfTrackedFiles(t *testing.T) string {
 func standIns(t *testing.T) string {
 	t.Helper()
 	dir := t.TempDir()
-	must(t, os.WriteFile(filepath.Join(dir, "sudo"), []byte(sudoStandIn), 0o755))
-	must(t, os.WriteFile(filepath.Join(dir, "womfs"), []byte(womfsStandIn), 0o755))
+	testkit.Must(t, os.WriteFile(filepath.Join(dir, "sudo"), []byte(sudoStandIn), 0o755))
+	testkit.Must(t, os.WriteFile(filepath.Join(dir, "womfs"), []byte(womfsStandIn), 0o755))
 	return dir
 }
 
@@ -119,7 +121,7 @@ func checkNothingIsMounted(t *testing.T, dirs ...string) {
 	t.Helper()
 	for _, dir := range dirs {
 		mounts, err := mountinfo.GetMounts(mountinfo.PrefixFilter(dir))
-		must(t, err)
+		testkit.Must(t, err)
 		for _, mount := range mounts {
 			t.Errorf("%s was left mounted", mount.Mountpoint)
 			if try(t, "/", "womfs", "umount", mount.Mountpoint).code != 0 {

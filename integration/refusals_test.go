@@ -4,13 +4,15 @@ import (
 	"fmt"
 	"os"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func TestAVolumeInUseIsRefused(t *testing.T) {
 	v := newVolume(t, "--size", "1M").mount()
 	other := plannedVolume(t, openDir(t))
 	file, err := os.Create(v.path("open"))
-	must(t, err)
+	testkit.Must(t, err)
 	refused(t, "/", 1, "already a volume", "womfs", "mkfs", v.dir)
 	refused(t, "/", 1, "already mounted at "+v.mnt, "womfs", "mount", v.dir, other.mnt)
 	refused(t, "/", 1, "already mounted at "+v.mnt, "womfs", "mount", other.dir, v.mnt)
@@ -18,7 +20,7 @@ func TestAVolumeInUseIsRefused(t *testing.T) {
 	refused(t, "/", 1, "is busy and stays mounted", "womfs", "umount", v.mnt)
 	refused(t, "/", 1, "no womfs volume is mounted", "womfs", "umount", other.mnt)
 	_, err = file.WriteString("still works")
-	must(t, err)
+	testkit.Must(t, err)
 	if file.Close() != nil || shell(t, other.home, "ls -A") != "" {
 		t.Error("a refusal left something behind")
 	}

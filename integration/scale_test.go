@@ -13,18 +13,20 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // anonymousMiB is the server's memory, less the image that it maps.
 func (v *volume) anonymousMiB() float64 {
 	status := readFile(v.t, fmt.Sprintf("/proc/%d/status", v.server.Process.Pid))
 	kib, err := strconv.Atoi(string(regexp.MustCompile(`RssAnon:\s+(\d+)`).FindSubmatch(status)[1]))
-	must(v.t, err)
+	testkit.Must(v.t, err)
 	return float64(kib) / 1024
 }
 
 func (v *volume) metaMiB() (size float64) {
-	must(v.t, filepath.WalkDir(filepath.Join(v.dir, "meta"), func(path string, _ fs.DirEntry, err error) error {
+	testkit.Must(v.t, filepath.WalkDir(filepath.Join(v.dir, "meta"), func(path string, _ fs.DirEntry, err error) error {
 		var st syscall.Stat_t
 		if syscall.Stat(path, &st) == nil && filepath.Base(path) != "RESERVE" {
 			size += float64(st.Blocks) / 2048
@@ -63,14 +65,14 @@ func BenchmarkLargeVolume(b *testing.B) {
 	for i, size := range []string{"10G", "1G"} {
 		volumes[i] = newVolume(b, "--size", size).mount()
 		file, err := os.Create(volumes[i].path("data"))
-		must(b, err)
+		testkit.Must(b, err)
 		blocks := int(volumes[i].freeBytes() / blockSize)
 		for _, first := range []int{0, 1} { // even blocks then odd, so no two make one extent
 			for block := first; block < blocks; block += 2 {
-				must(b, syscall.Fallocate(int(file.Fd()), 0, int64(block)*blockSize, blockSize))
+				testkit.Must(b, syscall.Fallocate(int(file.Fd()), 0, int64(block)*blockSize, blockSize))
 			}
 		}
-		must(b, file.Close())
+		testkit.Must(b, file.Close())
 		volumes[i].fio("--filename=data --rw=write --bs=1M --direct=1 --end_fsync=1 --size=" + size)
 	}
 	large := volumes[0]
@@ -130,13 +132,13 @@ func BenchmarkLargeDirectory(b *testing.B) {
 	job := func(files int) (*volume, func()) {
 		v, random := newVolume(b, "--size", "8M").mount(), rand.New(rand.NewPCG(1, 1))
 		for i := range files {
-			must(b, os.WriteFile(v.path(strconv.Itoa(i)), nil, 0o644))
+			testkit.Must(b, os.WriteFile(v.path(strconv.Itoa(i)), nil, 0o644))
 		}
 		v.remount()
 		return v, func() {
 			for range 1000 {
 				name := v.path(strconv.Itoa(random.IntN(files)))
-				must(b, errors.Join(os.Rename(name, v.path("moved")), os.WriteFile(name, nil, 0o644), os.Remove(v.path("moved"))))
+				testkit.Must(b, errors.Join(os.Rename(name, v.path("moved")), os.WriteFile(name, nil, 0o644), os.Remove(v.path("moved"))))
 			}
 		}
 	}

@@ -8,24 +8,26 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func TestAFullVolumeTakesOverwritesAndHasRoomAfterADelete(t *testing.T) {
 	const size = 2 << 20
 	v := newVolumeInMemory(t, "--size", "2M").mount()
 	for round := range uint64(30) {
-		data := noise(round, size+1)
+		data := testkit.Noise(round, size+1)
 		if err := os.WriteFile(v.path("full"), data, 0o644); !errors.Is(err, syscall.ENOSPC) {
 			t.Fatalf("a byte too many: %v", err)
 		}
 		if err := os.WriteFile(v.path("more"), []byte{1}, 0o644); !errors.Is(err, syscall.ENOSPC) || v.freeBytes() != 0 {
 			t.Fatalf("new data on a full volume: %v", err)
 		}
-		must(t, writeAt(v.path("full"), data[1:], 0))
+		testkit.Must(t, writeAt(v.path("full"), data[1:], 0))
 		if !bytes.Equal(readFile(t, v.path("full")), data[1:]) {
 			t.Fatal("the overwrite does not read back")
 		}
-		must(t, os.Remove(v.path("full")))
+		testkit.Must(t, os.Remove(v.path("full")))
 		if round%2 == 0 && v.freeBytes() != size {
 			t.Fatal("statfs does not show the room")
 		}
@@ -44,8 +46,8 @@ func TestFallocateReservesAndProgramsNothing(t *testing.T) {
 	if v.freeBytes() != 1<<20 || v.stats().Programs.Total != 0 || v.stats().Host.BytesTrimmed != 0 {
 		t.Errorf("%d bytes free after %d programs", v.freeBytes(), v.stats().Programs.Total)
 	}
-	must(t, writeAt(v.path("rest"), noise(1, 1<<20), 0))
-	must(t, writeAt(v.path("reserved"), noise(2, 3<<20), 0))
+	testkit.Must(t, writeAt(v.path("rest"), testkit.Noise(1, 1<<20), 0))
+	testkit.Must(t, writeAt(v.path("reserved"), testkit.Noise(2, 3<<20), 0))
 }
 
 func TestAHostDiskThatFillsUpLosesNothing(t *testing.T) {
@@ -54,8 +56,8 @@ func TestAHostDiskThatFillsUpLosesNothing(t *testing.T) {
 	if left := shell(t, disk, "ls -A"); left != "" {
 		t.Fatalf("mkfs left %s", left)
 	}
-	v, data := plannedVolume(t, disk).mkfs("--size", "4M").mount(), noise(1, 1<<20)
-	must(t, os.WriteFile(v.path("unsynced"), data, 0o644))
+	v, data := plannedVolume(t, disk).mkfs("--size", "4M").mount(), testkit.Noise(1, 1<<20)
+	testkit.Must(t, os.WriteFile(v.path("unsynced"), data, 0o644))
 	refused(t, disk, 1, "No space left", "cp", "/dev/zero", "filler")
 	eventually(t, "changes are refused", func() bool { return errors.Is(writeAt(v.path("other"), data[:1], 0), syscall.ENOSPC) })
 	if o := try(t, "/", "womfs", "stats", v.mnt); !strings.Contains(o.stderr, "host disk is full") || !bytes.Equal(readFile(t, v.path("unsynced")), data) {
@@ -80,7 +82,7 @@ func TestAHostDiskThatFillsUpLosesNothing(t *testing.T) {
 		if full {
 			try(t, disk, "cp", "/dev/zero", "filler")
 		} else {
-			must(t, os.Remove(filepath.Join(disk, "filler")))
+			testkit.Must(t, os.Remove(filepath.Join(disk, "filler")))
 		}
 		eventually(t, "the volume notices", func() bool { return errors.Is(writeAt(v.path("other"), data[:1], 0), syscall.ENOSPC) == full })
 	}
@@ -88,17 +90,17 @@ func TestAHostDiskThatFillsUpLosesNothing(t *testing.T) {
 }
 
 func TestEveryWayOfWritingHearsOfAFullVolume(t *testing.T) {
-	v, data := newVolumeInMemory(t, "--size", "64k").mount(), noise(1, 4*blockSize)
-	must(t, errors.Join(os.WriteFile(v.path("sparse"), data[:blockSize], 0o644), os.Truncate(v.path("sparse"), 4*blockSize), os.WriteFile(v.path("rest"), make([]byte, 60<<10), 0o644)))
+	v, data := newVolumeInMemory(t, "--size", "64k").mount(), testkit.Noise(1, 4*blockSize)
+	testkit.Must(t, errors.Join(os.WriteFile(v.path("sparse"), data[:blockSize], 0o644), os.Truncate(v.path("sparse"), 4*blockSize), os.WriteFile(v.path("rest"), make([]byte, 60<<10), 0o644)))
 	for way, flag := range map[string]int{"buffered": 0, "direct": syscall.O_DIRECT, "mapped": 0} {
 		file, err := os.OpenFile(v.path("sparse"), os.O_RDWR|flag, 0)
-		must(t, err)
+		testkit.Must(t, err)
 		if way == "mapped" {
 			err = errors.Join(writeMapped(int(file.Fd()), data, 0), file.Sync())
 		} else {
 			_, err = file.WriteAt(data, 0)
 		}
-		must(t, file.Close())
+		testkit.Must(t, file.Close())
 		if !errors.Is(err, syscall.ENOSPC) {
 			t.Errorf("%s: %v", way, err)
 		}

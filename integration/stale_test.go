@@ -8,6 +8,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func TestPartsOfDifferentCheckpointsAreRefusedThenSalvaged(t *testing.T) {
@@ -18,14 +20,14 @@ func TestPartsOfDifferentCheckpointsAreRefusedThenSalvaged(t *testing.T) {
 		{"a copy's metadata", "two copies of the volume", "womfs stats old --reset; rm -r vol/meta; cp -a old/meta vol", "deleted kept rewritten"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			v, data := newVolumeInMemory(t, "--size", "1M").mount(), noise(1, 3*blockSize)
+			v, data := newVolumeInMemory(t, "--size", "1M").mount(), testkit.Noise(1, 3*blockSize)
 			for _, name := range []string{"deleted", "kept", "rewritten"} {
-				must(t, os.WriteFile(v.path(name), data, 0o644))
+				testkit.Must(t, os.WriteFile(v.path(name), data, 0o644))
 			}
 			v.umount()
 			shell(t, v.home, "cp -a vol old")
 			v.mount()
-			must(t, errors.Join(os.Remove(v.path("deleted")), os.WriteFile(v.path("new"), noise(2, 3*blockSize), 0o644), writeAt(v.path("rewritten"), []byte("later"), blockSize)))
+			testkit.Must(t, errors.Join(os.Remove(v.path("deleted")), os.WriteFile(v.path("new"), testkit.Noise(2, 3*blockSize), 0o644), writeAt(v.path("rewritten"), []byte("later"), blockSize)))
 			shell(t, v.mnt, "sync .")
 			v.kill()
 			shell(t, v.home, c.spoil)
@@ -60,7 +62,7 @@ func TestTheLogAndFsckNameWhatRecoveryMends(t *testing.T) {
 	const slotBytes, busyMark = 10944, 0xB5
 	at := v.inspect("dir/file", 2).ImageOffset + slotBytes - 15
 	v.kill()
-	must(t, writeAt(filepath.Join(v.dir, "nand.img"), []byte{busyMark}, at))
+	testkit.Must(t, writeAt(filepath.Join(v.dir, "nand.img"), []byte{busyMark}, at))
 	const words = `"/dir/file": block 2: found torn`
 	refused(t, "/", 0, words, "womfs", "fsck", v.dir)
 	shell(t, v.mount().mnt, "cmp other dir/file")

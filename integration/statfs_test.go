@@ -8,6 +8,8 @@ import (
 
 	gofuse "github.com/hanwen/go-fuse/v2/fs"
 	"github.com/hanwen/go-fuse/v2/fuse"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // coarseHost is a host filesystem that, like virtiofs, prefers transfers far larger than the unit of its counts.
@@ -30,11 +32,11 @@ func TestFreeSpaceIsCountedInFragments(t *testing.T) {
 	needRoot(t)
 	needFUSE(t)
 	backing, err := gofuse.NewLoopbackRoot(t.TempDir())
-	must(t, err)
+	testkit.Must(t, err)
 	home, host := t.TempDir(), &coarseHost{backing.(*gofuse.LoopbackNode), new(atomic.Uint64)}
 	server, err := gofuse.Mount(home, host, &gofuse.Options{MountOptions: fuse.MountOptions{DirectMountStrict: true}})
-	must(t, err)
-	t.Cleanup(func() { must(t, server.Unmount()) })
+	testkit.Must(t, err)
+	t.Cleanup(func() { testkit.Must(t, server.Unmount()) })
 	v := plannedVolume(t, home)
 	v.damaged = true // the checker would run in this process, which serves the host
 

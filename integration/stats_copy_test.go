@@ -17,6 +17,8 @@ import (
 	"unicode"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // copyInPython copies each control file several times in each way, into the current directory.
@@ -122,7 +124,7 @@ func TestEveryWayToCopyTheStatsGivesOneWholeSnapshot(t *testing.T) {
 	needTools(t, "python3", "rsync")
 	v, copies := newVolumeInMemory(t, "--size", "1M").mount(), t.TempDir()
 	control, files := v.path(".womfs"), []string{"stats", "stats.json", "metrics", "metrics.prom", "health"}
-	must(t, writeAt(v.path("load"), noise(0, blockSize), 0))
+	testkit.Must(t, writeAt(v.path("load"), testkit.Noise(0, blockSize), 0))
 	var done atomic.Bool
 	var busy sync.WaitGroup
 	repeat := func(step func(i int) error) {
@@ -139,19 +141,19 @@ func TestEveryWayToCopyTheStatsGivesOneWholeSnapshot(t *testing.T) {
 	defer stop()
 	// Writes of odd lengths change how many digits the ratios have, and other readers would disturb a shared cache.
 	repeat(func(i int) error {
-		return writeAt(v.path("load"), noise(uint64(i), 1+i*977%9000), int64(i%100*blockSize))
+		return writeAt(v.path("load"), testkit.Noise(uint64(i), 1+i*977%9000), int64(i%100*blockSize))
 	})
 	eventually(t, "an erase has filled in the nulls, which change the shape", func() bool { return v.stats().Erases.Total > 0 })
 	repeat(func(i int) error { return copyInGo(filepath.Join(control, files[i%len(files)]), os.DevNull) })
 	run(t, copies, append([]string{"python3", "-c", copyInPython, control}, files...)...)
 	run(t, copies, append([]string{"bash", "-euo", "pipefail", "-c", copyInTheShell, "bash", control}, files...)...)
-	must(t, os.Mkdir(filepath.Join(copies, "go"), 0o755))
+	testkit.Must(t, os.Mkdir(filepath.Join(copies, "go"), 0o755))
 	for _, name := range files {
-		must(t, copyInGo(filepath.Join(control, name), filepath.Join(copies, "go", name)))
+		testkit.Must(t, copyInGo(filepath.Join(control, name), filepath.Join(copies, "go", name)))
 	}
 	stop()
 	ways, err := os.ReadDir(copies)
-	must(t, err)
+	testkit.Must(t, err)
 	for _, name := range files {
 		model := readFile(t, filepath.Join(control, name))
 		for _, way := range ways {
@@ -172,7 +174,7 @@ func TestAStatsFileKeepsTheSizeThatStatGaveAndHasTodaysFigures(t *testing.T) {
 			change, want := step[1], step[2]
 			shell(t, v.mnt, step[0])
 			info, err := os.Stat(path)
-			must(t, err)
+			testkit.Must(t, err)
 			shell(t, v.mnt, change)
 			text := readFile(t, path)
 			if len(text) != int(info.Size()) || !regexp.MustCompile(`written\w*"?:? *`+want+`\b`).Match(text) {
@@ -185,11 +187,11 @@ func TestAStatsFileKeepsTheSizeThatStatGaveAndHasTodaysFigures(t *testing.T) {
 func TestEachOpenOfOneStatsNodeIsANewSnapshot(t *testing.T) {
 	v := newVolumeInMemory(t, "--size", "1M").mount()
 	fd, err := unix.Open(v.path(".womfs/stats"), unix.O_PATH|unix.O_CLOEXEC, 0)
-	must(t, err)
+	testkit.Must(t, err)
 	before := readFile(t, fmt.Sprint("/proc/self/fd/", fd))
-	must(t, os.WriteFile(v.path("file"), make([]byte, 12345), 0o644))
+	testkit.Must(t, os.WriteFile(v.path("file"), make([]byte, 12345), 0o644))
 	after := readFile(t, fmt.Sprint("/proc/self/fd/", fd))
-	must(t, unix.Close(fd))
+	testkit.Must(t, unix.Close(fd))
 	if bytes.Contains(before, []byte(" 12345\n")) || !bytes.Contains(after, []byte(" 12345\n")) {
 		t.Errorf("before:\n%s\nafter:\n%s", before, after)
 	}

@@ -9,12 +9,13 @@ import (
 	"testing"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func TestStatsLastAcrossMountsUntilReset(t *testing.T) {
 	v := newVolumeInMemory(t, "--size", "1M").mount("--ici-v", "5")
 	opened, err := os.Open(v.path(".womfs/stats"))
-	must(t, err)
+	testkit.Must(t, err)
 	v.fio("--size=1M --loops=30 --rw=write --bs=64k")
 	if snapshot, err := io.ReadAll(opened); err != nil || opened.Close() != nil || !strings.Contains(string(snapshot), "[0,0,0,0,0,0,0,0,0]") {
 		t.Errorf("an open file did not keep its snapshot: %v\n%s", err, snapshot)
@@ -22,7 +23,7 @@ func TestStatsLastAcrossMountsUntilReset(t *testing.T) {
 	refused(t, "/", 2, "", "womfs", "stats", v.mnt, "--reset", "--ici-s=6")
 	want := v.stats()
 	ask := func(args ...string) (s blockdev.Stats) {
-		must(t, json.Unmarshal([]byte(v.womfs(append([]string{"stats", "--json"}, args...)...)), &s))
+		testkit.Must(t, json.Unmarshal([]byte(v.womfs(append([]string{"stats", "--json"}, args...)...)), &s))
 		return s
 	}
 	if want.ICI.V != 5 || want.Erases.Total == 0 || !reflect.DeepEqual(ask(v.mnt), want) || !reflect.DeepEqual(ask(v.dir), want) || *ask(v.mnt, "--ici-s=4.5").ICI.MeanBER <= *want.ICI.MeanBER {

@@ -17,6 +17,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/fs"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // volume is a volume under test. When the test ends it is unmounted and must pass fsck.
@@ -36,8 +37,8 @@ func openDir(t testing.TB) string {
 	t.Helper()
 	parent := t.TempDir()
 	dir := filepath.Join(parent, "a b,c")
-	must(t, os.Mkdir(dir, 0o755))
-	must(t, os.Chmod(filepath.Dir(parent), 0o755))
+	testkit.Must(t, os.Mkdir(dir, 0o755))
+	testkit.Must(t, os.Chmod(filepath.Dir(parent), 0o755))
 	return dir
 }
 
@@ -52,8 +53,8 @@ func memoryDir(t testing.TB) string {
 	if err != nil {
 		return openDir(t)
 	}
-	t.Cleanup(func() { must(t, os.RemoveAll(dir)) })
-	must(t, os.Chmod(dir, 0o755))
+	t.Cleanup(func() { testkit.Must(t, os.RemoveAll(dir)) })
+	testkit.Must(t, os.Chmod(dir, 0o755))
 	return dir
 }
 
@@ -62,7 +63,7 @@ func plannedVolume(t testing.TB, home string) *volume {
 	t.Helper()
 	needFUSE(t)
 	v := &volume{t: t, home: home, dir: filepath.Join(home, "vol"), mnt: filepath.Join(openDir(t), "mnt"), program: "womfs"}
-	must(t, os.Mkdir(v.mnt, 0o755))
+	testkit.Must(t, os.Mkdir(v.mnt, 0o755))
 	t.Cleanup(func() {
 		defer v.abandon()
 		if t.Failed() {
@@ -104,7 +105,7 @@ func (v *volume) path(name string) string { return filepath.Join(v.mnt, name) }
 
 func (v *volume) mounted() bool {
 	table, err := mountinfo.GetMounts(mountinfo.SingleEntryFilter(v.mnt))
-	must(v.t, err)
+	testkit.Must(v.t, err)
 	return len(table) > 0
 }
 
@@ -114,7 +115,7 @@ func (v *volume) mount(flags ...string) *volume {
 	v.log.Reset()
 	v.server = exec.Command(v.program, slices.Concat([]string{"mount", "-f", v.dir, v.mnt}, v.always, flags)...)
 	v.server.Stderr, v.server.SysProcAttr = &v.log, &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
-	must(v.t, v.server.Start())
+	testkit.Must(v.t, v.server.Start())
 	eventually(v.t, "the volume is mounted", func() bool {
 		if state, _ := os.ReadFile("/proc/" + strconv.Itoa(v.server.Process.Pid) + "/stat"); bytes.Contains(state, []byte(") Z ")) {
 			v.t.Fatalf("the server ended: %v\n%s", v.wait(), &v.log)
@@ -183,18 +184,18 @@ func (v *volume) check() {
 
 func (v *volume) stats() (s blockdev.Stats) {
 	v.t.Helper()
-	must(v.t, json.Unmarshal(readFile(v.t, v.path(".womfs/stats.json")), &s))
+	testkit.Must(v.t, json.Unmarshal(readFile(v.t, v.path(".womfs/stats.json")), &s))
 	return s
 }
 
 func (v *volume) inspect(name string, block int) (line blockdev.Wordline) {
 	v.t.Helper()
-	must(v.t, json.Unmarshal([]byte(v.womfs("inspect", v.dir, name, "--block", strconv.Itoa(block), "--json")), &line))
+	testkit.Must(v.t, json.Unmarshal([]byte(v.womfs("inspect", v.dir, name, "--block", strconv.Itoa(block), "--json")), &line))
 	return line
 }
 
 func (v *volume) freeBytes() int64 {
 	var usage syscall.Statfs_t
-	must(v.t, syscall.Statfs(v.mnt, &usage))
+	testkit.Must(v.t, syscall.Statfs(v.mnt, &usage))
 	return int64(usage.Bavail) * usage.Bsize
 }

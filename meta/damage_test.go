@@ -7,13 +7,15 @@ import (
 	"path/filepath"
 	"testing"
 	"time"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // awaitFlush waits until the last life's log is in a table.
 func awaitFlush(t *testing.T, dir string) {
 	for logs := 2; logs > 1; time.Sleep(time.Millisecond) {
 		names, err := logNames(dir)
-		must(t, err)
+		testkit.Must(t, err)
 		logs = len(names)
 	}
 }
@@ -29,7 +31,7 @@ func threeLives(t *testing.T) (last, earlier string) {
 		s.SetDeviceRecord(id, []byte("kept"))
 		commit(t, s)
 		earlier, last = last, killed(t, dir)
-		must(t, s.Close())
+		testkit.Must(t, s.Close())
 		if id > 0 {
 			dir = killed(t, last)
 		}
@@ -39,13 +41,15 @@ func threeLives(t *testing.T) (last, earlier string) {
 
 func TestCommitsMissingFromTheMiddleAreNoticed(t *testing.T) {
 	whole, earlier := threeLives(t)
-	put := func(dir, name string) { must(t, copyFile(filepath.Join(dir, name), filepath.Join(earlier, name))) }
+	put := func(dir, name string) {
+		testkit.Must(t, copyFile(filepath.Join(dir, name), filepath.Join(earlier, name)))
+	}
 	for name, spoil := range map[string]func(dir string){
 		"an older manifest": func(dir string) { put(dir, "MANIFEST") },
 		"an earlier log cut short": func(dir string) { // as if the kill had come before its table was listed
 			put(dir, "MANIFEST")
 			put(dir, "00001.mem")
-			must(t, os.Truncate(filepath.Join(dir, "00001.mem"), logHeaderBytes+9))
+			testkit.Must(t, os.Truncate(filepath.Join(dir, "00001.mem"), logHeaderBytes+9))
 		},
 	} {
 		dir := killed(t, whole)
@@ -63,11 +67,11 @@ func TestCommitsMissingFromTheMiddleAreNoticed(t *testing.T) {
 			t.Errorf("%s: a refusal changed the directory", name)
 		}
 		s, err := OpenIf(dir, Options{}, func(*Store) error { return nil })
-		must(t, err)
+		testkit.Must(t, err)
 		if got := deviceRecords(t, s); !maps.Equal(got, map[uint64]string{0: "kept"}) {
 			t.Errorf("%s: the store as it was before the gap has %v", name, got)
 		}
-		must(t, s.Close())
+		testkit.Must(t, s.Close())
 	}
 }
 
@@ -75,16 +79,16 @@ func TestFilesThatHoldNothingCannotSpoilAStore(t *testing.T) {
 	s, dir := newStore(t)
 	s.SetDeviceRecord(1, []byte("kept"))
 	commit(t, s)
-	must(t, s.Close())
+	testkit.Must(t, s.Close())
 	for _, name := range []string{"DISCARD", "KEYREGISTRY", "000001.vlog", reserveName} {
-		must(t, os.WriteFile(filepath.Join(dir, name), []byte("twenty bytes of junk"), 0o600))
+		testkit.Must(t, os.WriteFile(filepath.Join(dir, name), []byte("twenty bytes of junk"), 0o600))
 	}
 	for _, readOnly := range []bool{true, false} {
 		s := mustOpen(t, dir, readOnly)
 		if got := deviceRecords(t, s); got[1] != "kept" {
 			t.Errorf("got %v", got)
 		}
-		must(t, s.Close())
+		testkit.Must(t, s.Close())
 	}
 }
 

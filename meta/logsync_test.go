@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // dirtyPages returns how many pages of a file the host has not begun to write, or 0 if the file has gone.
@@ -16,8 +18,8 @@ func dirtyPages(t *testing.T, path string) uint64 {
 	if errors.Is(err, os.ErrNotExist) {
 		return 0
 	}
-	must(t, err)
-	defer func() { must(t, file.Close()) }()
+	testkit.Must(t, err)
+	defer func() { testkit.Must(t, file.Close()) }()
 	var pages unix.Cachestat_t
 	if err := unix.Cachestat(uint(file.Fd()), &unix.CachestatRange{}, &pages, 0); err != nil {
 		t.Skip("the host cannot count dirty pages:", err)
@@ -28,7 +30,7 @@ func dirtyPages(t *testing.T, path string) uint64 {
 func TestEveryCommitIsSyncedWhicheverLogItIsIn(t *testing.T) {
 	s, dir := newStore(t)
 	probe := filepath.Join(t.TempDir(), "probe")
-	must(t, os.WriteFile(probe, []byte("unsynced"), 0o600))
+	testkit.Must(t, os.WriteFile(probe, []byte("unsynced"), 0o600))
 	if dirtyPages(t, probe) == 0 {
 		t.Skip("TMPDIR is not on a disk")
 	}
@@ -39,7 +41,7 @@ func TestEveryCommitIsSyncedWhicheverLogItIsIn(t *testing.T) {
 		}
 		commit(t, s)
 		names, err := logNames(dir)
-		must(t, err)
+		testkit.Must(t, err)
 		for _, name := range names {
 			seen[name] = true
 			if dirtyPages(t, filepath.Join(dir, name)) > 0 {
@@ -52,5 +54,5 @@ func TestEveryCommitIsSyncedWhicheverLogItIsIn(t *testing.T) {
 			settled++
 		}
 	}
-	must(t, s.Close())
+	testkit.Must(t, s.Close())
 }

@@ -10,33 +10,28 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
-)
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+	"github.com/womfs/womfs/internal/testkit"
+)
 
 func newStore(t *testing.T) (*Store, string) {
 	t.Helper()
 	dir := filepath.Join(t.TempDir(), "meta")
 	s, err := Create(dir, Options{})
-	must(t, err)
+	testkit.Must(t, err)
 	return s, dir
 }
 
 func mustOpen(t *testing.T, dir string, readOnly bool) *Store {
 	t.Helper()
 	s, err := Open(dir, Options{ReadOnly: readOnly})
-	must(t, err)
+	testkit.Must(t, err)
 	return s
 }
 
 func commit(t *testing.T, s *Store) {
 	t.Helper()
-	must(t, s.Freeze().Commit())
+	testkit.Must(t, s.Freeze().Commit())
 	s.Settle()
 }
 
@@ -44,18 +39,18 @@ func commit(t *testing.T, s *Store) {
 func killed(t *testing.T, dir string) string {
 	t.Helper()
 	left := t.TempDir()
-	must(t, os.CopyFS(left, os.DirFS(dir)))
+	testkit.Must(t, os.CopyFS(left, os.DirFS(dir)))
 	return left
 }
 
 func contents(t *testing.T, dir string) map[string]string {
 	t.Helper()
 	files, err := os.ReadDir(dir)
-	must(t, err)
+	testkit.Must(t, err)
 	all := map[string]string{}
 	for _, file := range files {
 		data, err := os.ReadFile(filepath.Join(dir, file.Name()))
-		must(t, err)
+		testkit.Must(t, err)
 		all[file.Name()] = string(data)
 	}
 	return all
@@ -64,7 +59,7 @@ func contents(t *testing.T, dir string) map[string]string {
 func deviceRecords(t *testing.T, s *Store) map[uint64]string {
 	t.Helper()
 	records := map[uint64]string{}
-	must(t, s.DeviceRecords(func(id uint64, value []byte) error {
+	testkit.Must(t, s.DeviceRecords(func(id uint64, value []byte) error {
 		records[id] = string(value)
 		return nil
 	}))
@@ -93,24 +88,24 @@ func TestReadsSeePendingAndCommittedChanges(t *testing.T) {
 			batch := s.Freeze()
 			durable = maps.Clone(model)
 			change()
-			must(t, batch.Commit())
+			testkit.Must(t, batch.Commit())
 			change()
 			s.Settle()
 		case 3:
 			s.Freeze() // a commit that never happens
 		case 4:
-			must(t, s.Close())
+			testkit.Must(t, s.Close())
 			s, model = mustOpen(t, dir, false), maps.Clone(durable)
 		}
 		var names []string
-		must(t, s.Xattrs(5, func(_ uint64, name string, _ int) { names = append(names, name) }))
+		testkit.Must(t, s.Xattrs(5, func(_ uint64, name string, _ int) { names = append(names, name) }))
 		name := fmt.Sprint("user.", random.IntN(20))
 		got, err := s.Xattr(5, name)
 		if want, ok := model[name]; string(got) != want || errors.Is(err, ErrNotFound) == ok || !slices.Equal(names, slices.Sorted(maps.Keys(model))) {
 			t.Fatalf("step %d: %s is %q (%v) among %v, want %v", step, name, got, err, names, model)
 		}
 	}
-	must(t, s.Close())
+	testkit.Must(t, s.Close())
 }
 
 func TestABatchPastTheTransactionLimitIsAtomic(t *testing.T) {
@@ -125,19 +120,19 @@ func TestABatchPastTheTransactionLimitIsAtomic(t *testing.T) {
 	s.SetXattr(1, "user.large", make([]byte, 64<<10))
 	after, batch := deviceRecords(t, s), s.Freeze()
 
-	must(t, s.update(manyTxns, batch.stagePieces))
+	testkit.Must(t, s.update(manyTxns, batch.stagePieces))
 	staged := killed(t, dir)
-	must(t, batch.stage())
+	testkit.Must(t, batch.stage())
 	ready := killed(t, dir)
-	must(t, errors.Join(s.finishStaged(), batch.Commit(), s.Close()))
+	testkit.Must(t, errors.Join(s.finishStaged(), batch.Commit(), s.Close()))
 	for left, want := range map[string]map[uint64]string{staged: before, ready: after, dir: after} {
 		for _, readOnly := range []bool{true, false} {
 			s := mustOpen(t, left, readOnly)
 			if got := deviceRecords(t, s); !maps.Equal(got, want) {
 				t.Errorf("%d records, want %d", len(got), len(want))
 			}
-			must(t, s.scanKind(kindStaged, Every, func(string, []byte) error { return errors.New("a staged piece is left") }))
-			must(t, s.Close())
+			testkit.Must(t, s.scanKind(kindStaged, Every, func(string, []byte) error { return errors.New("a staged piece is left") }))
+			testkit.Must(t, s.Close())
 		}
 	}
 }
@@ -147,9 +142,9 @@ func TestOpenAfterAKill(t *testing.T) {
 	s.SetOrphan(20, true)
 	commit(t, s)
 	left := killed(t, dir)
-	must(t, s.Close())
+	testkit.Must(t, s.Close())
 	for _, name := range []string{"00099.mem", "000099.vlog"} {
-		must(t, os.WriteFile(filepath.Join(left, name), nil, 0o600))
+		testkit.Must(t, os.WriteFile(filepath.Join(left, name), nil, 0o600))
 	}
 	for _, readOnly := range []bool{true, false, true} {
 		before := contents(t, left)
@@ -157,7 +152,7 @@ func TestOpenAfterAKill(t *testing.T) {
 		if orphans, err := s.Orphans(); err != nil || !slices.Equal(orphans, []uint64{20}) {
 			t.Errorf("orphans %v: %v", orphans, err)
 		}
-		must(t, s.Close())
+		testkit.Must(t, s.Close())
 		if readOnly && !maps.Equal(before, contents(t, left)) {
 			t.Error("a read-only open changed the directory")
 		}
@@ -179,16 +174,16 @@ func TestDamageToAnyFileIsRefusedOrHarmless(t *testing.T) {
 	}
 	commit(t, s)
 	want, random := deviceRecords(t, s), rand.New(rand.NewPCG(1, 1))
-	must(t, s.Close())
+	testkit.Must(t, s.Close())
 	files, err := os.ReadDir(dir)
-	must(t, err)
+	testkit.Must(t, err)
 	for _, file := range files {
 		if name := file.Name(); name != "MANIFEST" && filepath.Ext(name) != ".sst" {
 			continue
 		}
 		path := filepath.Join(dir, file.Name())
 		whole, err := os.ReadFile(path)
-		must(t, err)
+		testkit.Must(t, err)
 		for round := range 120 {
 			// Anywhere, or among the lengths at the end.
 			at, spoiled := len(whole)-1-random.IntN(min(len(whole), []int{1 << 30, 24}[round%2])), slices.Clone(whole)
@@ -196,17 +191,17 @@ func TestDamageToAnyFileIsRefusedOrHarmless(t *testing.T) {
 			if round%3 == 0 {
 				spoiled = spoiled[:at]
 			}
-			must(t, os.WriteFile(path, spoiled, 0o600))
+			testkit.Must(t, os.WriteFile(path, spoiled, 0o600))
 			if s, err := Open(dir, Options{ReadOnly: true}); err == nil {
 				if !maps.Equal(deviceRecords(t, s), want) {
 					t.Fatalf("damage at byte %d of %s changes the records", at, file.Name())
 				}
-				must(t, s.Close())
+				testkit.Must(t, s.Close())
 			}
 			if left, err := os.ReadDir(dir); err != nil || len(left) != len(files) {
 				t.Fatalf("damage at byte %d of %s costs a file", at, file.Name())
 			}
 		}
-		must(t, os.WriteFile(path, whole, 0o600))
+		testkit.Must(t, os.WriteFile(path, whole, 0o600))
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/wear"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // BenchmarkRun reports the rate of a whole uniform run, with its set-up, warm-up
@@ -40,8 +41,8 @@ func BenchmarkRun(b *testing.B) {
 func started(b *testing.B, e Experiment, s Setup) *session {
 	b.Helper()
 	run, err := e.begin(s, e.newTask(new(atomic.Int64), s))
-	b.Cleanup(func() { must(b, run.close()) })
-	must(b, err)
+	b.Cleanup(func() { testkit.Must(b, run.close()) })
+	testkit.Must(b, err)
 	return run
 }
 
@@ -64,7 +65,7 @@ func timeRatio(over, under func()) float64 {
 func BenchmarkWriteRate(b *testing.B) {
 	for _, spec := range []string{"raw", "imbalance"} {
 		e, s := *newExperiment(b, "uniform", 72<<20, 1), newSetup(b, spec, 16, 256<<20, blockdev.Policy{})
-		passes := func(run *session) func() { return func() { must(b, run.measure(run.log.passes+3)) } }
+		passes := func(run *session) func() { return func() { testkit.Must(b, run.measure(run.log.passes+3)) } }
 		for name, change := range map[string]func(*Experiment, *Setup){
 			"counting": func(e *Experiment, _ *Setup) { e.Counting = true },
 			"timing":   func(_ *Experiment, s *Setup) { s.Timing = preset(b, "mqsim") },
@@ -89,7 +90,7 @@ func BenchmarkCodes(b *testing.B) {
 	e := *newExperiment(b, "uniform", 72<<20, 1)
 	passes := func(spec string, levels int) func() {
 		run := started(b, e, planned(b, spec, levels, blockdev.Size{Usable: e.Load.DataBytes(), SparePercent: 20}, blockdev.Policy{}))
-		return func() { must(b, run.measure(run.log.passes+2)) }
+		return func() { testkit.Must(b, run.measure(run.log.passes+2)) }
 	}
 	standard := passes("imbalance", 16)
 	others := map[string]func(){"womv": passes("womv", 16), "32-levels": passes("imbalance", 32), "a=4": passes("imbalance:a=4", 16)}
@@ -111,12 +112,12 @@ func BenchmarkCountingAtScale(b *testing.B) {
 			e, s := *newExperiment(b, "uniform", raw*9/32, 1), newSetup(b, "imbalance", 16, raw, blockdev.Policy{})
 			e.Counting, e.Precondition = true, false
 			run := started(b, e, s)
-			must(b, run.fill())
-			must(b, run.measure(10))
+			testkit.Must(b, run.fill())
+			testkit.Must(b, run.measure(10))
 			runtime.GC()
 			runtime.ReadMemStats(&after)
 			for b.Loop() {
-				must(b, run.measure(run.log.passes+1))
+				testkit.Must(b, run.measure(run.log.passes+1))
 			}
 			used := after.HeapAlloc - before.HeapAlloc
 			b.ReportMetric(float64(b.Elapsed())/float64(int64(b.N)*e.Load.DataBytes()/blockSize), "ns/write")
@@ -151,7 +152,7 @@ func BenchmarkReadWithErrors(b *testing.B) {
 			e, s := *newExperiment(b, "sequential", 72<<20, 3), newSetup(b, c.spec, 16, 256<<20, blockdev.Policy{})
 			e.Precondition, s.Wear = false, wear.Params{Endurance: 1000, Age: c.age, ECC: wear.DefaultECC, Errors: true}
 			run, random := started(b, e, s), rand.New(rand.NewPCG(1, 1))
-			must(b, run.measure(3))
+			testkit.Must(b, run.measure(3))
 			reads := func(h host) func() {
 				return func() {
 					for range 20000 {

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // madeUpTrace has unaligned requests of all sizes and kinds, in bursts, with a hot part.
@@ -27,15 +28,15 @@ func madeUpTrace(t testing.TB, seed uint64, requests int, span int64) *Load {
 func mustTrace(t testing.TB, text string) *Load {
 	t.Helper()
 	load, err := ReadTrace(TraceSource{Paths: []string{"-"}, Stdin: strings.NewReader(text)})
-	must(t, err)
-	t.Cleanup(func() { must(t, load.Close()) })
+	testkit.Must(t, err)
+	t.Cleanup(func() { testkit.Must(t, load.Close()) })
 	return load
 }
 
 func mustRun(t testing.TB, e Experiment, s Setup) *Result {
 	t.Helper()
 	r, err := e.Run(s)
-	must(t, err)
+	testkit.Must(t, err)
 	return r
 }
 
@@ -75,7 +76,7 @@ func TestCountingGivesTheFiguresOfAFullRun(t *testing.T) {
 }
 
 func TestCountingIsWithinHalfAPercentForATrellisCode(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	e, s := *newExperiment(t, "uniform", 1<<20, 400), planned(t, "trellis", 16, blockdev.Size{Usable: 1 << 20, SparePercent: 25, EraseBlock: 128 << 10}, blockdev.Policy{})
 	e.Precondition = false
 	full := mustRun(t, e, s)
@@ -113,7 +114,7 @@ func TestTheDefaultIsWithinTwoPercentOfARunTenTimesAsLong(t *testing.T) {
 }
 
 func TestTheIntervalHoldsTheLongRunRate(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	const seeds = 100
 	e, s := *newExperiment(t, "zipf:0.8", 4<<20, 40), planned(t, "raw", 16, blockdev.Size{Usable: 4 << 20, SparePercent: 20, EraseBlock: 64 << 10}, blockdev.Policy{})
 	e.Counting = true
@@ -150,9 +151,9 @@ func TestARowThatStartsAgainGivesTheSameFigures(t *testing.T) {
 	var results [2]*Result
 	for i, keep := range []bool{true, false} {
 		c := &contender{Row: &Row{Setup: s}, task: e.newTask(new(atomic.Int64), s)}
-		must(t, e.advance(c, 20, keep))
-		must(t, e.advance(c, 4*c.passes, keep))
-		must(t, c.finish())
+		testkit.Must(t, e.advance(c, 20, keep))
+		testkit.Must(t, e.advance(c, 4*c.passes, keep))
+		testkit.Must(t, c.finish())
 		results[i] = c.Result
 	}
 	if !reflect.DeepEqual(results[0], results[1]) {
@@ -161,7 +162,7 @@ func TestARowThatStartsAgainGivesTheSameFigures(t *testing.T) {
 }
 
 func TestColdDataThatSlowlyGoesStaleIsWaitedFor(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	for _, c := range []struct{ code, load string }{{"raw", "hotcold:99.9/1"}, {"raw", "zipf:2"}, {"imbalance", "hotcold:99/1"}} {
 		e, s := *newExperiment(t, c.load, 2<<20, 0), planned(t, c.code, 16, blockdev.Size{Usable: 2 << 20, SparePercent: 20, EraseBlock: 64 << 10}, blockdev.Policy{GC: blockdev.Greedy})
 		e.Counting = true
@@ -180,7 +181,7 @@ func TestEraseBlocksOfTwoSizesCompareByTheirCells(t *testing.T) {
 	}
 	e := newExperiment(t, "sequential", 4<<20, 40)
 	e.Counting = true
-	must(t, e.Compare(rows))
+	testkit.Must(t, e.Compare(rows))
 	if !near(*rows[1].EraseReduction(rows[0]), 1, 0.01) {
 		t.Errorf("a reduction of %v", *rows[1].EraseReduction(rows[0]))
 	}
@@ -209,7 +210,7 @@ func TestATraceSaysWhenLoopingMakesItsResult(t *testing.T) {
 }
 
 func TestWearLevellingIsWaitedFor(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	e := *newExperiment(t, "hotcold:99.99999/10", 5<<20, 0)
 	e.Counting = true
 	s := planned(t, "raw", 16, blockdev.Size{Raw: 8 << 20, SparePercent: 10, EraseBlock: 64 << 10}, blockdev.Policy{WearGap: 60})

@@ -7,6 +7,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/wear"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func wearingChip(t *testing.T, spec string, levels int, raw int64, params wear.Params) Setup {
@@ -20,9 +21,9 @@ func TestACodeWearsOutWithItsWorstWrite(t *testing.T) {
 	for spec, want := range map[string][3]float64{"raw": {5.09e-4, 5.57e-3, 1}, "womv": {1.1e-4, 2.4e-3, 1.52}, "imbalance": {3.9e-5, 1.4e-3, 1.83}} {
 		s := wearingChip(t, spec, 16, 2<<20, wear.Params{Endurance: 1000, ECC: wear.DefaultECC})
 		model, err := wear.New(s.Wear, s.Geometry)
-		must(t, err)
+		testkit.Must(t, err)
 		c, err := sampleWear(model, s)
-		must(t, err)
+		testkit.Must(t, err)
 		if got := [3]float64{c.rate(0), c.rate(1000), c.lifespan() / 1000}; !near(got[0], want[0], 0.04) || !near(got[1], want[1], 0.04) || !near(got[2], want[2], 0.005) {
 			t.Errorf("%s: %.4g, want %v", spec, got, want)
 		}
@@ -30,7 +31,7 @@ func TestACodeWearsOutWithItsWorstWrite(t *testing.T) {
 }
 
 func TestLifetimeGainIsForEachCell(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	params := wear.Params{Endurance: 20, ECC: wear.DefaultECC}
 	rows := []*Row{
 		{Setup: wearingChip(t, "raw", 16, 2<<20, params)},
@@ -39,7 +40,7 @@ func TestLifetimeGainIsForEachCell(t *testing.T) {
 	}
 	e := newExperiment(t, "sequential", 512<<10, 0)
 	e.UntilWorn = true
-	must(t, e.Compare(rows))
+	testkit.Must(t, e.Compare(rows))
 	for i, want := range []float64{1, 1, 0.5} {
 		r := rows[i].Result
 		if got := *rows[i].LifetimeGain(rows[0]); !near(got, want, 0.04) {
@@ -82,7 +83,7 @@ func TestALifetimeSaysIfItIsOnlyTheEndOfOneOrTooShortToTell(t *testing.T) {
 }
 
 func TestErrorsOnAChipThatTheRunWearsAreNotSteady(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	for endurance, steady := range map[int]bool{100: false, 10000: true} {
 		r := mustRun(t, *newExperiment(t, "sequential", 4<<20, 0), wearingChip(t, "raw", 16, 8<<20, wear.Params{Endurance: endurance, ECC: wear.DefaultECC, Errors: true}))
 		if r.Run.Steady != steady || warnsOf(r, "depend on its length") == steady {
@@ -97,7 +98,7 @@ func TestNoGainIsGivenOverAChipThatIsWornOutFromTheStart(t *testing.T) {
 		"--age is 4":  {Endurance: 3, ECC: wear.DefaultECC, Age: 4},
 	} {
 		rows := []*Row{{Setup: wearingChip(t, "raw", 16, 1<<20, params)}, {Setup: wearingChip(t, "womv", 16, 1<<20, params)}}
-		must(t, newExperiment(t, "uniform", 256<<10, 0).Compare(rows))
+		testkit.Must(t, newExperiment(t, "uniform", 256<<10, 0).Compare(rows))
 		if rows[1].Result.Lifetime.BytesWritten == nil || rows[1].LifetimeGain(rows[0]) != nil || rows[0].LifetimeGain(rows[1]) != nil || !warnsOf(rows[0].Result, words) {
 			t.Errorf("%+v: %v", params, rows[0].Result.Warnings())
 		}

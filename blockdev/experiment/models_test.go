@@ -10,12 +10,13 @@ import (
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/timing"
 	"github.com/womfs/womfs/blockdev/wear"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func preset(t testing.TB, name string) timing.Params {
 	t.Helper()
 	p, err := timing.Preset(name)
-	must(t, err)
+	testkit.Must(t, err)
 	return p
 }
 
@@ -110,7 +111,7 @@ func lifetime(t *testing.T, spec string, law wear.Law, endurance int) *Result {
 }
 
 func TestLifetimeIsInProportionToTheEndurance(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	for _, spec := range []string{"raw", "imbalance"} {
 		short, long := lifetime(t, spec, wear.Charge, 50), lifetime(t, spec, wear.Charge, 200)
 		if got := *long.Lifetime.DriveWrites / *short.Lifetime.DriveWrites; !near(got, 4, 0.03) {
@@ -120,7 +121,7 @@ func TestLifetimeIsInProportionToTheEndurance(t *testing.T) {
 }
 
 func TestBlocksAreRetiredAtTheWearThatTheirCodeAllows(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	for spec, want := range map[string]float64{"raw": 1, "imbalance": 1.83, "womv": 1.52} {
 		if r := lifetime(t, spec, wear.Erases, 40); math.Abs(*r.Wear.Max-40*want) > 1 || *r.Wear.Max != float64(r.Erases.Max) {
 			t.Errorf("%s: a wear of %v after %d erases", spec, *r.Wear.Max, r.Erases.Max)

@@ -7,10 +7,11 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/wear"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func TestProgressNamesEachPhaseAndKnowsAboutHowMuchIsLeft(t *testing.T) {
-	slow(t)
+	testkit.Slow(t)
 	steady, worn := newExperiment(t, "uniform", 8<<20, 0), newExperiment(t, "uniform", 1<<20, 0)
 	worn.UntilWorn = true
 	size := blockdev.Size{Raw: 32 << 20, SparePercent: 10, EraseBlock: 256 << 10}
@@ -31,7 +32,7 @@ func TestProgressNamesEachPhaseAndKnowsAboutHowMuchIsLeft(t *testing.T) {
 			defer mu.Unlock()
 			reports = append(reports, p)
 		}
-		must(t, c.e.Compare(c.rows))
+		testkit.Must(t, c.e.Compare(c.rows))
 		var phases []string
 		var all, written int64
 		for _, p := range reports {

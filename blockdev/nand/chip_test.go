@@ -8,14 +8,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
-)
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+	"github.com/womfs/womfs/internal/testkit"
+)
 
 func testHeader(levels int) Header {
 	return Header{ID: [16]byte{7}, Geometry: Geometry{Levels: levels, Blocks: 3, BlockCells: 4 * 2002, WordlineCells: 2002}, Capacity: 8192, Code: "raw", Update: "frontier"}
@@ -24,16 +19,16 @@ func testHeader(levels int) Header {
 func newImage(t *testing.T, header Header) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "nand.img")
-	must(t, Create(path, header))
+	testkit.Must(t, Create(path, header))
 	return path
 }
 
 func TestARefusedProgramChangesNothing(t *testing.T) {
 	for levels, wrong := range map[int][]byte{8: {0x12, 0x21, 0x28, 0x82}, 16: {0x1F, 0xF1}, 32: {0x01, 0x20}} {
 		chip, err := NewInMemory(testHeader(levels).Geometry)
-		must(t, err)
+		testkit.Must(t, err)
 		before := bytes.Repeat([]byte{map[bool]byte{true: 0x22, false: 0x02}[levels <= 16]}, chip.Geometry().WordlineBytes())
-		must(t, chip.Program(1, before, Spare{Generation: 1, Owner: 9}))
+		testkit.Must(t, chip.Program(1, before, Spare{Generation: 1, Owner: 9}))
 		for _, cell := range wrong {
 			next := slices.Clone(before)
 			next[0]++
@@ -45,14 +40,14 @@ func TestARefusedProgramChangesNothing(t *testing.T) {
 				t.Errorf("%d levels, byte %#x: the wordline changed", levels, cell)
 			}
 		}
-		must(t, chip.Close())
+		testkit.Must(t, chip.Close())
 	}
 }
 
 func TestTheChecksumCoversCellsAndSpare(t *testing.T) {
 	chip, err := NewInMemory(testHeader(16).Geometry)
-	must(t, err)
-	must(t, chip.Program(2, bytes.Repeat([]byte{0x35}, 1001), Spare{Generation: 1, Low: 3, High: 5}))
+	testkit.Must(t, err)
+	testkit.Must(t, chip.Program(2, bytes.Repeat([]byte{0x35}, 1001), Spare{Generation: 1, Low: 3, High: 5}))
 	cells, area := chip.slot(2)
 	for _, part := range [][]byte{cells, area} {
 		for i := range part {
@@ -63,31 +58,31 @@ func TestTheChecksumCoversCellsAndSpare(t *testing.T) {
 			part[i] ^= 4
 		}
 	}
-	must(t, chip.Close())
+	testkit.Must(t, chip.Close())
 }
 
 func TestAnImageKeepsProgramsAndErases(t *testing.T) {
 	header := testHeader(32)
 	path, cells := newImage(t, header), bytes.Repeat([]byte{31}, 2002)
 	chip, _, err := Open(path, false)
-	must(t, err)
+	testkit.Must(t, err)
 	for _, wordline := range []int{3, 4, 7, 8} {
-		must(t, chip.Program(wordline, cells, Spare{Generation: 1}))
+		testkit.Must(t, chip.Program(wordline, cells, Spare{Generation: 1}))
 	}
 	chip.Erase(1)
-	must(t, chip.Close())
+	testkit.Must(t, chip.Close())
 
 	for range 2 { // a read-only chip takes the erase, and the file does not
 		chip, got, err := Open(path, true)
-		must(t, err)
+		testkit.Must(t, err)
 		if erased := chip.ErasedBlocks(); got != header || !slices.Equal(erased, []bool{false, true, false}) || chip.Erased(3) || !chip.Erased(2) {
 			t.Fatalf("header %+v, erased blocks %v", got, erased)
 		}
 		chip.Erase(0)
-		must(t, errors.Join(chip.Sync(), chip.Close()))
+		testkit.Must(t, errors.Join(chip.Sync(), chip.Close()))
 	}
 	image, err := os.ReadFile(path)
-	must(t, err)
+	testkit.Must(t, err)
 	if !bytes.HasPrefix(image[header.Geometry.Offset(8):], cells) {
 		t.Error("the cells are not at their offset")
 	}
@@ -112,8 +107,8 @@ func TestOpenNamesWhatIsWrongWithAnImage(t *testing.T) {
 	} {
 		path := newImage(t, testHeader(16))
 		image, err := os.ReadFile(path)
-		must(t, err)
-		must(t, os.WriteFile(path, spoil(image), 0o600))
+		testkit.Must(t, err)
+		testkit.Must(t, os.WriteFile(path, spoil(image), 0o600))
 		if _, _, err := Open(path, false); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("want %q, got %v", cause, err)
 		}
@@ -125,19 +120,19 @@ func TestProgramsJustAfterASyncLeaveTheSameImage(t *testing.T) {
 	for i, synced := range []bool{false, true} {
 		path := newImage(t, testHeader(16))
 		chip, _, err := Open(path, false)
-		must(t, err)
+		testkit.Must(t, err)
 		for level := range byte(3) {
 			if synced {
-				must(t, chip.Sync())
+				testkit.Must(t, chip.Sync())
 			}
-			must(t, chip.Program(5, bytes.Repeat([]byte{level}, 1001), Spare{Generation: int(level) + 1, High: int(level), Owner: 3}))
+			testkit.Must(t, chip.Program(5, bytes.Repeat([]byte{level}, 1001), Spare{Generation: int(level) + 1, High: int(level), Owner: 3}))
 			if cells, _, intact := chip.Read(5); !intact || cells[1000] != level {
 				t.Fatalf("synced %t: level %d does not read back", synced, level)
 			}
 		}
-		must(t, chip.Close())
+		testkit.Must(t, chip.Close())
 		images[i], err = os.ReadFile(path)
-		must(t, err)
+		testkit.Must(t, err)
 		clear(images[i][leaseAt:][:leaseBytes])
 	}
 	if !bytes.Equal(images[0], images[1]) {

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func kernelTellsPageSizes(t *testing.T) bool {
@@ -17,31 +19,31 @@ func kernelTellsPageSizes(t *testing.T) bool {
 		return false
 	}
 	err = unix.IoctlSetInt(int(pagemap.Fd()), pagemapScan, 0)
-	must(t, pagemap.Close())
+	testkit.Must(t, pagemap.Close())
 	return !errors.Is(err, unix.ENOTTY)
 }
 
 func TestOnlyScatteredProgramsOfSmallPagesPreferWrite(t *testing.T) {
 	g := Geometry{Levels: 16, Blocks: 8, BlockCells: 1 << 21, WordlineCells: 1 << 14}
 	path := filepath.Join(t.TempDir(), "image")
-	must(t, Create(path, Header{Geometry: g}))
+	testkit.Must(t, Create(path, Header{Geometry: g}))
 	chip, _, err := Open(path, false)
-	must(t, err)
-	defer func() { must(t, chip.Close()) }()
+	testkit.Must(t, err)
+	defer func() { testkit.Must(t, chip.Close()) }()
 	disk, onDisk := chip.medium.(*diskImage)
 	if !onDisk || !kernelTellsPageSizes(t) {
 		t.Skip("it takes a TMPDIR on a disk, and Linux 6.7")
 	}
-	must(t, unix.Madvise(chip.image, unix.MADV_RANDOM)) // which keeps the pages small
+	testkit.Must(t, unix.Madvise(chip.image, unix.MADV_RANDOM)) // which keeps the pages small
 	twin, err := NewInMemory(g)
-	must(t, err)
-	defer func() { must(t, twin.Close()) }()
+	testkit.Must(t, err)
+	defer func() { testkit.Must(t, twin.Close()) }()
 	cells := bytes.Repeat([]byte{0x21}, g.WordlineBytes())
 	for _, w := range []int{600, 3, 900, 300, 301} {
-		must(t, errors.Join(chip.Program(w, cells, Spare{Generation: 1}), twin.Program(w, cells, Spare{Generation: 1})))
+		testkit.Must(t, errors.Join(chip.Program(w, cells, Spare{Generation: 1}), twin.Program(w, cells, Spare{Generation: 1})))
 	}
 	image, err := os.ReadFile(path)
-	must(t, err)
+	testkit.Must(t, err)
 	if !bytes.Equal(image[pageBytes:g.wordlinesEnd()], twin.image[pageBytes:g.wordlinesEnd()]) {
 		t.Error("the image differs from one in memory")
 	}

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/womfs/womfs/internal/host/twin"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // headerPage returns the start of an image of a format version.
@@ -27,7 +28,7 @@ func TestOnlyStampsMigrateAnImage(t *testing.T) {
 	g := header.Geometry
 	for _, old := range []uint32{1, 2} {
 		path := newImage(t, header)
-		must(t, errors.Join(os.WriteFile(path, headerPage(header, old), 0o600), os.Truncate(path, g.wordlinesEnd())))
+		testkit.Must(t, errors.Join(os.WriteFile(path, headerPage(header, old), 0o600), os.Truncate(path, g.wordlinesEnd())))
 		for _, step := range []struct {
 			readOnly, stamp bool
 			before          Stamps
@@ -40,17 +41,17 @@ func TestOnlyStampsMigrateAnImage(t *testing.T) {
 			{true, false, stamps, formatVersion, g.ImageBytes()},
 		} {
 			chip, got, err := Open(path, step.readOnly)
-			must(t, err)
+			testkit.Must(t, err)
 			before, err := chip.Stamps()
 			if err != nil || before != step.before || got != header || chip.HeaderDamage() != nil {
 				t.Fatalf("%+v: %+v, %+v, %v, %v", step, got, before, err, chip.HeaderDamage())
 			}
 			if step.stamp {
-				must(t, chip.SetStamps(stamps))
+				testkit.Must(t, chip.SetStamps(stamps))
 			}
-			must(t, chip.Close())
+			testkit.Must(t, chip.Close())
 			image, err := os.ReadFile(path)
-			must(t, err)
+			testkit.Must(t, err)
 			version := binary.LittleEndian.Uint32(image[len(magic):])
 			if version != step.version || int64(len(image)) != step.size {
 				t.Fatalf("%+v: version %d in %d bytes", step, version, len(image))
@@ -61,8 +62,8 @@ func TestOnlyStampsMigrateAnImage(t *testing.T) {
 
 func TestStampsOutliveAnyTwoCopies(t *testing.T) {
 	chip, err := NewInMemory(testHeader(16).Geometry)
-	must(t, err)
-	must(t, chip.SetStamps(Stamps{Stamp{1, 7}, Stamp{2, 9}}))
+	testkit.Must(t, err)
+	testkit.Must(t, chip.SetStamps(Stamps{Stamp{1, 7}, Stamp{2, 9}}))
 	older, want := bytes.Clone(chip.image), Stamps{Stamp{2, 9}, Stamp{2, 9}}
 	reopened := func() (Stamps, error) { return newChip(chip.geometry, chip.medium, nil).Stamps() }
 	copies := []int{firstStamps, secondStamps, int(chip.geometry.stampsCopy())}
@@ -72,7 +73,7 @@ func TestStampsOutliveAnyTwoCopies(t *testing.T) {
 				func(at int) { chip.image[at+i] ^= 0x80 },
 				func(at int) { copy(chip.image[at+i:], older[at+i:at+stampsBytes]) },
 			} {
-				must(t, chip.SetStamps(want))
+				testkit.Must(t, chip.SetStamps(want))
 				for _, at := range copies {
 					if at != spared {
 						spoil(at)
@@ -85,14 +86,14 @@ func TestStampsOutliveAnyTwoCopies(t *testing.T) {
 			}
 		}
 	}
-	must(t, chip.SetStamps(want))
+	testkit.Must(t, chip.SetStamps(want))
 	for _, at := range copies {
 		chip.image[at]++
 	}
 	if _, err := reopened(); err == nil {
 		t.Error("damage to every copy passed")
 	}
-	must(t, chip.Close())
+	testkit.Must(t, chip.Close())
 }
 
 func TestAnyOnePageOfTheHeaderCanBeLostAndIsReplaced(t *testing.T) {
@@ -100,9 +101,9 @@ func TestAnyOnePageOfTheHeaderCanBeLostAndIsReplaced(t *testing.T) {
 	g := header.Geometry
 	overwrite := func(path string, with byte, offset int64) {
 		image, err := os.ReadFile(path)
-		must(t, err)
+		testkit.Must(t, err)
 		copy(image[offset:], bytes.Repeat([]byte{with}, pageBytes))
-		must(t, os.WriteFile(path, image, 0o600))
+		testkit.Must(t, os.WriteFile(path, image, 0o600))
 	}
 	for way, lose := range map[string]func(on *twin.Twin, path string, page int64){
 		"unreadable": (*twin.Twin).Spoil,
@@ -113,22 +114,22 @@ func TestAnyOnePageOfTheHeaderCanBeLostAndIsReplaced(t *testing.T) {
 		// damage opens the image, which must have its header and stamps, and writes the stamps again.
 		damage := func(want Stamps) error {
 			chip, got, err := OpenOn(on.Host(), path, false)
-			must(t, err)
+			testkit.Must(t, err)
 			found, err := chip.Stamps()
 			if got != header || found != want || err != nil {
 				t.Fatalf("%s: %+v, %+v, %v", way, got, found, err)
 			}
-			must(t, errors.Join(chip.SetStamps(stamps), chip.Sync(), chip.Close()))
+			testkit.Must(t, errors.Join(chip.SetStamps(stamps), chip.Sync(), chip.Close()))
 			return chip.HeaderDamage()
 		}
-		must(t, damage(Stamps{}))
+		testkit.Must(t, damage(Stamps{}))
 		for _, page := range []int64{0, g.stampsCopy(), g.headerCopy(), 0} {
 			lose(on, path, page)
 			unseen := way == "zeros" && page == g.stampsCopy() // which is how a new image has it
 			if damage(stamps) == nil && !unseen {
 				t.Errorf("the page at %d is %s, and nothing says so", page, way)
 			}
-			must(t, damage(stamps))
+			testkit.Must(t, damage(stamps))
 		}
 	}
 }

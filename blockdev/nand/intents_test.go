@@ -5,15 +5,17 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func TestChangedBlocksHasAllThatChangedSinceTheLastCheckpointThatEnded(t *testing.T) {
 	for _, blocks := range []int{7, mostRegions, 2*mostRegions + 1} {
 		g := Geometry{Levels: 16, Blocks: blocks, BlockCells: 4, WordlineCells: 2}
 		path := filepath.Join(t.TempDir(), "image")
-		must(t, Create(path, Header{Geometry: g}))
+		testkit.Must(t, Create(path, Header{Geometry: g}))
 		chip, _, err := Open(path, false)
-		must(t, err)
+		testkit.Must(t, err)
 		if _, known := chip.ChangedBlocks(); known {
 			t.Error("a new image has a map")
 		}
@@ -36,7 +38,7 @@ func TestChangedBlocksHasAllThatChangedSinceTheLastCheckpointThatEnded(t *testin
 				chip.Interrupt(2 * block)
 				changed = append(changed, block)
 			default:
-				must(t, chip.Program(2*block+1, []byte{0x11}, Spare{Generation: 1}))
+				testkit.Must(t, chip.Program(2*block+1, []byte{0x11}, Spare{Generation: 1}))
 				changed = append(changed, block)
 			}
 			got, known := chip.ChangedBlocks()
@@ -45,13 +47,13 @@ func TestChangedBlocksHasAllThatChangedSinceTheLastCheckpointThatEnded(t *testin
 			}
 		}
 		chip.image[intentsAt] ^= 1
-		must(t, chip.Close())
+		testkit.Must(t, chip.Close())
 		chip, _, err = Open(path, false)
-		must(t, err)
+		testkit.Must(t, err)
 		chip.Erase(blocks / 2)
 		if _, known := chip.ChangedBlocks(); known {
 			t.Error("a damaged map counts")
 		}
-		must(t, chip.Close())
+		testkit.Must(t, chip.Close())
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/womfs/womfs/internal/host/twin"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func TestTheCacheIDOutlastsOnlyAKill(t *testing.T) {
@@ -16,21 +17,21 @@ func TestTheCacheIDOutlastsOnlyAKill(t *testing.T) {
 		// live changes the image, and ends without a sync.
 		live := func(syncFails bool) [16]byte {
 			chip, _, err := OpenOn(on.Host(), path, false)
-			must(t, err)
-			must(t, chip.SetStamps(Stamps{}))
+			testkit.Must(t, err)
+			testkit.Must(t, chip.SetStamps(Stamps{}))
 			snapshot, err = os.ReadFile(path)
-			must(t, err)
+			testkit.Must(t, err)
 			for range 10 {
-				must(t, chip.Program(1, bytes.Repeat([]byte{1}, 1001), Spare{Generation: 1}))
+				testkit.Must(t, chip.Program(1, bytes.Repeat([]byte{1}, 1001), Spare{Generation: 1}))
 			}
 			if syncFails {
-				on.Fail(twin.Fault{Call: twin.Sync, N: 1, Course: twin.Once})
+				on.Fail(twin.Fault{Call: twin.Sync, N: 1, Scope: twin.Once})
 				first, second := chip.Sync(), chip.Sync()
 				if first == nil || second == nil {
 					t.Fatal("the failure is forgotten")
 				}
 			}
-			must(t, chip.Close())
+			testkit.Must(t, chip.Close())
 			return chip.CacheID()
 		}
 		first := live(false)
@@ -38,16 +39,16 @@ func TestTheCacheIDOutlastsOnlyAKill(t *testing.T) {
 			t.Fatal("a kill changed it")
 		}
 		if seed%2 == 0 {
-			must(t, on.DropCache())
+			testkit.Must(t, on.DropCache())
 		}
 		second := live(false)
 		if second == first {
 			t.Errorf("seed %d: it outlasted a failed sync", seed)
 		}
 		file, err := on.Open(path, os.O_RDWR)
-		must(t, err)
+		testkit.Must(t, err)
 		_, err = file.WriteAt(snapshot, 0)
-		must(t, errors.Join(err, file.Close()))
+		testkit.Must(t, errors.Join(err, file.Close()))
 		if live(false) == second {
 			t.Errorf("seed %d: it outlasted the copy of a snapshot", seed)
 		}

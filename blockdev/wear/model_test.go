@@ -11,20 +11,14 @@ import (
 
 	"github.com/womfs/womfs/balance"
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/internal/testkit"
 	"github.com/womfs/womfs/wom"
 )
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 func newModel(t testing.TB, p Params, levels int) *Model {
 	t.Helper()
 	m, err := New(p, nand.Geometry{Levels: levels, Blocks: 1})
-	must(t, err)
+	testkit.Must(t, err)
 	return m
 }
 
@@ -32,14 +26,14 @@ func newModel(t testing.TB, p Params, levels int) *Model {
 func cycles(t testing.TB, spec string, levels, wordlines int) (cells []byte, differences []uint64) {
 	t.Helper()
 	code, err := wom.New(spec, levels)
-	must(t, err)
+	testkit.Must(t, err)
 	codec, err := balance.New(code)
-	must(t, err)
+	testkit.Must(t, err)
 	random, data, next := rand.NewChaCha8([32]byte{}), make([]byte, balance.BlockSize), make([]byte, codec.Bytes())
 	cells, differences = make([]byte, codec.Bytes()), make([]uint64, levels)
 	for i := range wordlines * codec.Writes() {
 		_, _ = random.Read(data)
-		must(t, codec.Encode(next, cells, data, 1+i%codec.Writes()))
+		testkit.Must(t, codec.Encode(next, cells, data, 1+i%codec.Writes()))
 		cells, next = next, cells
 		figures := balance.Measure(cells, levels)
 		for difference := range differences {

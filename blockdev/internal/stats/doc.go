@@ -1,7 +1,7 @@
 // Package stats gives the text, JSON and Prometheus forms of a struct of figures, such as blockdev.Stats.
 //
-// Each key is declared once, as a field. Every form is read from that
-// declaration, and a test holds the manual to it. A field's tags are:
+// To add a key, declare it as a field. Every form is read from that declaration,
+// and a test holds docs/reference/stats.md to it. A field's tags are:
 //
 //	json    the key; a nested struct adds a dot
 //	help    its meaning

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/internal/testkit"
 	"github.com/womfs/womfs/meta"
 )
 
@@ -19,13 +20,13 @@ type sample struct {
 
 func (s sample) entry(dir uint64, name string) meta.Entry {
 	e, err := s.Store().Entry(dir, name)
-	must(s.t, err)
+	testkit.Must(s.t, err)
 	return e
 }
 
 func (s sample) edit(number uint64, change func(*meta.Inode)) {
 	in, err := s.Store().Inode(number)
-	must(s.t, err)
+	testkit.Must(s.t, err)
 	change(&in)
 	s.Store().SetInode(number, &in)
 }
@@ -67,13 +68,13 @@ func TestCheckFindsAndRepairsEachKindOfFault(t *testing.T) {
 			s := sample{t: t, dir: mustMake(t, v, volume.Root, "dir", dirMode, nil)}
 			s.sub, s.file = mustMake(t, v, s.dir, "sub", dirMode, nil), mustMake(t, v, s.dir, "file", fileMode, data)
 			s.other = mustMake(t, v, volume.Root, "other", fileMode, []byte("other"))
-			must(t, v.Sync())
-			must(t, v.WithOffline(func(o volume.Offline) error {
+			testkit.Must(t, v.Sync())
+			testkit.Must(t, v.WithOffline(func(o volume.Offline) error {
 				s.Offline = o
 				spoil(s)
 				return nil
 			}))
-			must(t, v.Close())
+			testkit.Must(t, v.Close())
 
 			for _, repair := range []bool{false, true} {
 				v = mustOpen(t, path, !repair)
@@ -81,18 +82,18 @@ func TestCheckFindsAndRepairsEachKindOfFault(t *testing.T) {
 				if err != nil || !slices.ContainsFunc(found, func(f Finding) bool { return strings.Contains(f.Path+": "+f.Text, want) }) {
 					t.Errorf("repair %t: %v, %v", repair, found, err)
 				}
-				must(t, v.Close())
+				testkit.Must(t, v.Close())
 			}
 			v = mustOpen(t, path, false)
 			if found, err := problems(v, false); err != nil || len(found) > 0 {
 				t.Errorf("after the repair: %v, %v", found, err)
 			}
-			must(t, v.Start())
+			testkit.Must(t, v.Start())
 			got := make([]byte, len(data))
 			if _, err := v.Read(s.file, got, 0); err != nil || !bytes.Equal(got, data) {
 				t.Errorf("the repair cost a file its data: %v", err)
 			}
-			must(t, v.Close())
+			testkit.Must(t, v.Close())
 		})
 	}
 }

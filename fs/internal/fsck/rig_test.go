@@ -1,7 +1,6 @@
 package fsck
 
 import (
-	"os"
 	"path/filepath"
 	"testing"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/mkfs"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 const (
@@ -18,50 +18,32 @@ const (
 	dirMode  = unix.S_IFDIR | 0o755
 )
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-// scratchDir is in memory if it can be, since these tests sync often.
-func scratchDir(t testing.TB) string {
-	t.Helper()
-	dir, err := os.MkdirTemp("/dev/shm", "womfs-test-") //nolint:usetesting // t.TempDir cannot be told where
-	if err != nil {
-		return t.TempDir()
-	}
-	t.Cleanup(func() { must(t, os.RemoveAll(dir)) })
-	return dir
-}
-
 func newSmallVolume(t *testing.T) (dir string, v *volume.Volume) {
 	t.Helper()
 	code, err := blockdev.NewCode("imbalance", "frontier", 16)
-	must(t, err)
+	testkit.Must(t, err)
 	g := nand.Geometry{Levels: 16, Blocks: 8, BlockCells: 4 * code.Cells(), WordlineCells: code.Cells()}
-	dir = filepath.Join(scratchDir(t), "vol")
-	must(t, mkfs.Format(dir, nand.Header{Geometry: g, Capacity: 20 * volume.BlockSize, Code: "imbalance", Update: "frontier"}))
+	dir = filepath.Join(testkit.MemoryDir(t), "vol")
+	testkit.Must(t, mkfs.Format(dir, nand.Header{Geometry: g, Capacity: 20 * volume.BlockSize, Code: "imbalance", Update: "frontier"}))
 	return dir, mustOpen(t, dir, false)
 }
 
 func mustOpen(t testing.TB, dir string, readOnly bool) *volume.Volume {
 	t.Helper()
 	lock, err := volume.Lock(dir, readOnly)
-	must(t, err)
+	testkit.Must(t, err)
 	v, err := volume.Open(dir, lock, volume.Options{ReadOnly: readOnly})
-	must(t, err)
+	testkit.Must(t, err)
 	return v
 }
 
 func mustMake(t testing.TB, v *volume.Volume, dir uint64, name string, mode uint32, data []byte) uint64 {
 	t.Helper()
 	st, err := v.Make(dir, name, volume.Node{Mode: mode})
-	must(t, err)
+	testkit.Must(t, err)
 	if len(data) > 0 {
 		_, err = v.Write(st.Number, data, 0)
-		must(t, err)
+		testkit.Must(t, err)
 	}
 	return st.Number
 }

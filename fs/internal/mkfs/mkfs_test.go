@@ -11,33 +11,27 @@ import (
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/fsck"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/internal/testkit"
 )
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 func smallHeader(t testing.TB) nand.Header {
 	t.Helper()
 	code, err := blockdev.NewCode("raw", "frontier", 16)
-	must(t, err)
+	testkit.Must(t, err)
 	g := nand.Geometry{Levels: 16, Blocks: 8, BlockCells: 4 * code.Cells(), WordlineCells: code.Cells()}
 	return nand.Header{Geometry: g, Capacity: 20 * volume.BlockSize, Code: "raw", Update: "frontier"}
 }
 
 func TestANewVolumeIsEmptyAndClean(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "vol")
-	must(t, Format(dir, smallHeader(t)))
+	testkit.Must(t, Format(dir, smallHeader(t)))
 	lock, err := volume.Lock(dir, true)
-	must(t, err)
+	testkit.Must(t, err)
 	v, err := volume.Open(dir, lock, volume.Options{ReadOnly: true})
-	must(t, err)
+	testkit.Must(t, err)
 	findings, err := fsck.Check(v, false)
 	usage := v.Usage()
-	must(t, errors.Join(err, v.Close()))
+	testkit.Must(t, errors.Join(err, v.Close()))
 	if len(findings) > 0 || usage.FreeBlocks != usage.Blocks || usage.FreeInodes != usage.Inodes-1 {
 		t.Errorf("fsck says %v of %+v", findings, usage)
 	}
@@ -60,7 +54,7 @@ func TestFormatClearsOnlyWhatAKilledFormatLeft(t *testing.T) {
 	for names, cleared := range map[string]bool{"nand.img.new meta": true, "lost+found": true, "meta": false, "nand.img.new notes": false} {
 		dir := t.TempDir()
 		for name := range strings.FieldsSeq(names) {
-			must(t, os.WriteFile(filepath.Join(dir, name), []byte("precious"), 0o600))
+			testkit.Must(t, os.WriteFile(filepath.Join(dir, name), []byte("precious"), 0o600))
 		}
 		if err := Format(dir, header); (err == nil) != cleared {
 			t.Errorf("%s: %v", names, err)

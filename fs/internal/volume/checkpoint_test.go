@@ -6,6 +6,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // gated is an image whose syncs each wait to be let through, once it has its channels.
@@ -27,16 +28,16 @@ func TestSyncsThatWaitTogetherShareOneCheckpoint(t *testing.T) {
 	header := smallHeader(t, "raw", "frontier", 16)
 	medium := &gated{leftover: make([]byte, header.Geometry.ImageBytes())}
 	chip, err := nand.New(header.Geometry, medium)
-	must(t, err)
-	v, err := volume.CreateOn(chip, header, filepath.Join(scratchDir(t), volume.MetaName))
-	must(t, err)
+	testkit.Must(t, err)
+	v, err := volume.CreateOn(chip, header, filepath.Join(testkit.MemoryDir(t), volume.MetaName))
+	testkit.Must(t, err)
 	file := mustMake(t, v, volume.Root, "file", fileMode, []byte("first"))
-	must(t, v.Sync())
+	testkit.Must(t, v.Sync())
 	medium.arrived, medium.proceed = make(chan struct{}), make(chan struct{})
 	synced := make(chan error, jobs)
 	write := func() {
 		_, err := v.Write(file, []byte("later"), 0)
-		must(t, err)
+		testkit.Must(t, err)
 	}
 	write()
 	go func() { synced <- v.Sync() }()
@@ -46,7 +47,7 @@ func TestSyncsThatWaitTogetherShareOneCheckpoint(t *testing.T) {
 		go func() { synced <- v.Sync() }()
 	}
 	medium.proceed <- struct{}{}
-	must(t, <-synced)
+	testkit.Must(t, <-synced)
 	<-medium.arrived
 	if len(synced) > 0 {
 		t.Fatal("a sync returned before its write was durable")
@@ -55,11 +56,11 @@ func TestSyncsThatWaitTogetherShareOneCheckpoint(t *testing.T) {
 	for range jobs {
 		select {
 		case err := <-synced:
-			must(t, err)
+			testkit.Must(t, err)
 		case <-medium.arrived:
 			t.Fatal("a third checkpoint began")
 		}
 	}
 	medium.arrived = nil
-	must(t, v.Close())
+	testkit.Must(t, v.Close())
 }

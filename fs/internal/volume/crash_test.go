@@ -14,6 +14,7 @@ import (
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/blockdev/wear"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/internal/testkit"
 	"github.com/womfs/womfs/meta"
 )
 
@@ -61,17 +62,17 @@ func runCrashes(t *testing.T, s setup, seed uint64, flaw flaw) *crashRun {
 	s.policy.Seed = seed
 	r := &crashRun{
 		workload: workload{t: t, random: rand.New(rand.NewPCG(seed, 5))},
-		header:   s.header(t), live: filepath.Join(scratchDir(t), "live"), flaw: flaw,
+		header:   s.header(t), live: filepath.Join(testkit.MemoryDir(t), "live"), flaw: flaw,
 		atomic: s.policy.Atomic || flaw == notAtomic,
 	}
 	image := make([]byte, r.header.Geometry.ImageBytes())
 	var err error
 	r.config, err = volume.DeviceConfig(r.header)
-	must(t, err)
+	testkit.Must(t, err)
 	r.volume, err = volume.CreateOn(r.chip(leftover(image)), r.header, r.live)
-	must(t, err)
+	testkit.Must(t, err)
 	r.age(r.header.Capacity)
-	must(t, r.volume.Close())
+	testkit.Must(t, r.volume.Close())
 	// Each life starts from a crash of the one before, so recovery is cut too.
 	cache := [16]byte{1}
 	for life := uint64(0); life < lives && r.broken == nil; life++ {
@@ -85,7 +86,7 @@ func runCrashes(t *testing.T, s setup, seed uint64, flaw flaw) *crashRun {
 		}
 		r.freeze()
 		v, err := volume.OpenOn(r.chip(medium), r.header, r.live, volume.Options{Policy: s.policy, Models: volume.Models{Wear: s.wear}})
-		must(t, err)
+		testkit.Must(t, err)
 		r.resume(v)
 		for i := 0; i < operations && r.broken == nil && !v.WornOut(); i++ {
 			r.operate()
@@ -96,28 +97,28 @@ func runCrashes(t *testing.T, s setup, seed uint64, flaw flaw) *crashRun {
 			image = r.medium.cut(nil, r.random)
 			cache[0]++
 		}
-		must(t, errors.Join(v.Store().Close(), v.Device().Close()))
+		testkit.Must(t, errors.Join(v.Store().Close(), v.Device().Close()))
 	}
-	must(t, r.frozen.Close())
+	testkit.Must(t, r.frozen.Close())
 	return r
 }
 
 func (r *crashRun) chip(medium nand.Medium) *nand.Chip {
 	chip, err := nand.New(r.header.Geometry, medium)
-	must(r.t, err)
+	testkit.Must(r.t, err)
 	return chip
 }
 
 // freeze copies the metadata, and has Badger replay its log once for all the cuts that follow.
 func (r *crashRun) freeze() {
 	if r.frozen != nil {
-		must(r.t, r.frozen.Close())
+		testkit.Must(r.t, r.frozen.Close())
 	}
 	dir := r.live + "-frozen"
 	snap(r.t, r.live).write(r.t, dir)
 	var err error
 	r.frozen, err = meta.Open(dir, meta.Options{})
-	must(r.t, err)
+	testkit.Must(r.t, err)
 }
 
 func (r *crashRun) cut(synced bool) {
@@ -187,7 +188,7 @@ func TestAPowerCutAtEveryStep(t *testing.T) {
 			t.Parallel()
 			r := runCrashes(t, s, uint64(seed), noFlaw)
 			t.Logf("%d cuts, %d torn wordlines mended, %d erases", r.cuts, r.torn, r.last.Erases.Total)
-			must(t, r.broken)
+			testkit.Must(t, r.broken)
 			tears := !slices.Contains([]string{"imbalance:a=4", "lattice:d=3", "raw"}, s.spec) && !strings.HasPrefix(s.spec, "trellis")
 			if r.cuts < 500 || r.spared < 100 || r.last.Erases.Total == 0 || (r.torn > 0) != tears {
 				t.Error("the run did not reach what it is meant to test")
@@ -205,7 +206,7 @@ func TestAPowerCutTearsNoBlockOfAnAtomicMount(t *testing.T) {
 		t.Run(s.String(), func(t *testing.T) {
 			t.Parallel()
 			r := runCrashes(t, s.atomic(), uint64(seed), noFlaw)
-			must(t, r.broken)
+			testkit.Must(t, r.broken)
 			if r.cuts < 500 || r.last.Erases.Total == 0 || r.last.Programs.InPlace == 0 || r.torn > 0 {
 				t.Errorf("%d cuts tore %d wordlines, in %+v", r.cuts, r.torn, r.last.Programs)
 			}
@@ -221,7 +222,7 @@ func TestAPowerCutAtEveryStepOfRetiringBlocks(t *testing.T) {
 	} {
 		r := runCrashes(t, s, uint64(seed), noFlaw)
 		t.Logf("%s: %d cuts, %d blocks retired", s, r.cuts, *r.last.Wear.RetiredBlocks)
-		must(t, r.broken)
+		testkit.Must(t, r.broken)
 		if r.last.Lifetime.BytesWritten == nil || *r.last.Wear.RetiredBlocks < 2 {
 			t.Errorf("%s: the chip did not wear out", s)
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/blockdev/wear"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 const maxTestFile = 5 * volume.BlockSize
@@ -77,16 +78,16 @@ func (w *workload) age(capacity int64) {
 	aged := mustMake(w.t, v, volume.Root, "aged", fileMode, nil)
 	for range 300 {
 		_, err := v.Write(aged, []byte{byte(w.random.Uint32())}, w.random.Int64N(capacity))
-		must(w.t, err)
+		testkit.Must(w.t, err)
 	}
-	must(w.t, errors.Join(v.Remove(volume.Root, "aged"), v.Forget(aged, 1), v.ResetStats()))
+	testkit.Must(w.t, errors.Join(v.Remove(volume.Root, "aged"), v.Forget(aged, 1), v.ResetStats()))
 	w.history = history{newTree()}
 }
 
 // resume goes on with a volume that has just been opened.
 func (w *workload) resume(v *volume.Volume) {
 	recovered, err := readWholeTree(v)
-	must(w.t, errors.Join(err, v.SweepOrphans(), v.ForcedCheckpoint()))
+	testkit.Must(w.t, errors.Join(err, v.SweepOrphans(), v.ForcedCheckpoint()))
 	w.volume, w.history = v, history{recovered}
 }
 
@@ -97,7 +98,7 @@ func (w *workload) operate() {
 		w.t.Fatal("the files should fill the volume and no more")
 	}
 	if !errors.Is(err, syscall.EROFS) || !w.volume.WornOut() {
-		must(w.t, err)
+		testkit.Must(w.t, err)
 	}
 }
 

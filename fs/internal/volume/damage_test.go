@@ -18,6 +18,7 @@ import (
 	"github.com/womfs/womfs/fs/internal/mkfs"
 	"github.com/womfs/womfs/fs/internal/volume"
 	"github.com/womfs/womfs/internal/host"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // state is a volume as an unmount or a crash left it.
@@ -42,16 +43,16 @@ func newSpecimen(t *testing.T, s setup, seed uint64) *specimen {
 	const lives = 4
 	p := &specimen{
 		workload: workload{t: t, random: rand.New(rand.NewPCG(seed, 6))},
-		dir:      filepath.Join(scratchDir(t), "vol"), moments: map[nand.Stamp]history{}, atomic: s.policy.Atomic,
+		dir:      filepath.Join(testkit.MemoryDir(t), "vol"), moments: map[nand.Stamp]history{}, atomic: s.policy.Atomic,
 	}
 	header := s.header(t)
-	must(t, mkfs.Format(p.dir, header))
+	testkit.Must(t, mkfs.Format(p.dir, header))
 	p.host = host.With(sameBoot{})
 	var err error
 	p.volume, err = p.open(volume.Options{})
-	must(t, err)
+	testkit.Must(t, err)
 	p.age(header.Capacity)
-	must(t, p.volume.Close())
+	testkit.Must(t, p.volume.Close())
 	p.noteMoment()
 	p.states = []state{{snap(t, p.dir), p.history}}
 	p.fork = p.live(p.states[0], s)
@@ -98,7 +99,7 @@ func (p *specimen) noteMoment() {
 func (p *specimen) live(from state, s setup) (states []state) {
 	p.lay(from.files, true)
 	v, err := p.open(volume.Options{Policy: s.policy})
-	must(p.t, err)
+	testkit.Must(p.t, err)
 	p.resume(v)
 	for range 2 {
 		for range 5 + p.random.IntN(25) {
@@ -112,7 +113,7 @@ func (p *specimen) live(from state, s setup) (states []state) {
 		}
 		states = append(states, state{snap(p.t, p.dir), slices.Clone(p.history)})
 	}
-	must(p.t, v.Close())
+	testkit.Must(p.t, v.Close())
 	p.history = p.history[len(p.history)-1:]
 	p.noteMoment()
 	if p.random.IntN(2) == 0 {
@@ -290,13 +291,13 @@ func compare(v *volume.Volume, want history, findings []fsck.Finding) (outcome, 
 }
 
 func TestDamageGivesRightDataEIOOrARefusal(t *testing.T) {
-	t.Setenv("TMPDIR", scratchDir(t))
+	t.Setenv("TMPDIR", testkit.MemoryDir(t))
 	seen := map[outcome]int{}
 	for seed, s := range []setup{setups()[1], setups()[8], setups()[8].atomic()} {
 		p := newSpecimen(t, s, uint64(seed))
 		for range map[bool]int{true: 10, false: 60}[testing.Short()] {
 			result, err := p.try()
-			must(t, err)
+			testkit.Must(t, err)
 			seen[result]++
 		}
 	}

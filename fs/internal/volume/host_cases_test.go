@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math/rand/v2"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -17,37 +16,32 @@ import (
 	"github.com/womfs/womfs/fs/internal/volume"
 	"github.com/womfs/womfs/internal/host"
 	"github.com/womfs/womfs/internal/host/twin"
+	"github.com/womfs/womfs/internal/testkit"
 )
-
-func noise(seed byte, n int) []byte {
-	data := make([]byte, n)
-	_, _ = rand.NewChaCha8([32]byte{seed}).Read(data)
-	return data
-}
 
 func openOn(t *testing.T, on *twin.Twin, dir string, readOnly bool) *volume.Volume {
 	t.Helper()
 	v, err := tryOpen(dir, volume.Options{Host: on.Host(), ReadOnly: readOnly})
-	must(t, err)
-	must(t, v.Start())
+	testkit.Must(t, err)
+	testkit.Must(t, v.Start())
 	return v
 }
 
 func TestAMountAfterAFailedSyncTrustsNoPageInTheCacheAlone(t *testing.T) {
-	t.Setenv("TMPDIR", scratchDir(t))
+	t.Setenv("TMPDIR", testkit.MemoryDir(t))
 	const blocks = 16
 	for seed := range uint64(8) {
 		dir, v := newSmallVolume(t)
-		must(t, v.Close())
-		on, old := twin.New(seed), noise(1, blocks*volume.BlockSize)
+		testkit.Must(t, v.Close())
+		on, old := twin.New(seed), testkit.Noise(1, blocks*volume.BlockSize)
 		v = openOn(t, on, dir, false)
 		file := mustMake(t, v, volume.Root, "file", fileMode, old)
-		must(t, v.Sync())
+		testkit.Must(t, v.Sync())
 		for block := range int64(blocks) {
 			_, err := v.Write(file, []byte{^old[block*volume.BlockSize]}, block*volume.BlockSize)
-			must(t, err)
+			testkit.Must(t, err)
 		}
-		on.Fail(twin.Fault{Call: twin.Sync, N: 1 + int(seed%2), Course: twin.Once}) // the image's, or the log's
+		on.Fail(twin.Fault{Call: twin.Sync, N: 1 + int(seed%2), Scope: twin.Once}) // the image's, or the log's
 		first, second := v.Sync(), v.Sync()
 		if first == nil || second == nil || v.Health() == nil {
 			t.Fatal("the failure is forgotten")
@@ -58,16 +52,16 @@ func TestAMountAfterAFailedSyncTrustsNoPageInTheCacheAlone(t *testing.T) {
 			t.Error("the unmount reports no failure")
 		}
 		if seed >= 4 { // which leaves torn wordlines that no mark shows
-			must(t, on.DropCache())
+			testkit.Must(t, on.DropCache())
 		}
 		v = openOn(t, on, dir, false)
 		shown, err := readWholeTree(v)
-		must(t, errors.Join(err, v.Sync()))
+		testkit.Must(t, errors.Join(err, v.Sync()))
 		crash(t, dir, v)
-		must(t, on.DropCache())
+		testkit.Must(t, on.DropCache())
 		v = openOn(t, on, dir, true)
 		kept, err := readWholeTree(v)
-		must(t, errors.Join(err, v.Close()))
+		testkit.Must(t, errors.Join(err, v.Close()))
 		for at, b := range kept.data[file] {
 			if b != shown.data[file][at] || b != old[at] && at%volume.BlockSize != 0 {
 				t.Fatalf("seed %d: byte %d has changed", seed, at)
@@ -81,7 +75,7 @@ func blocksOn(t *testing.T, v *volume.Volume, file uint64, blocks, page int64) m
 	on, g := map[fileBlock]bool{}, v.Chip().Geometry()
 	for block := range blocks {
 		line, err := v.Inspect(file, block)
-		must(t, err)
+		testkit.Must(t, err)
 		if line.ImageOffset < page+host.PageBytes() && page < line.ImageOffset+g.Offset(1)-g.Offset(0) {
 			on[fileBlock{file, block}] = true
 		}
@@ -90,12 +84,12 @@ func blocksOn(t *testing.T, v *volume.Volume, file uint64, blocks, page int64) m
 }
 
 func TestABadBlockUnderAnyPageCostsOnlyItsWordlines(t *testing.T) {
-	t.Setenv("TMPDIR", scratchDir(t))
+	t.Setenv("TMPDIR", testkit.MemoryDir(t))
 	const blocks = maxTestFile / volume.BlockSize
 	dir, v := newSmallVolume(t)
-	data := noise(1, blocks*volume.BlockSize)
+	data := testkit.Noise(1, blocks*volume.BlockSize)
 	file := mustMake(t, v, volume.Root, "file", fileMode, data)
-	must(t, v.Sync())
+	testkit.Must(t, v.Sync())
 	g, losses := v.Chip().Geometry(), map[int64]map[fileBlock]bool{}
 	for page := int64(0); page < g.ImageBytes(); page += host.PageBytes() {
 		// Of the pages that were never used, a few will do.
@@ -104,7 +98,7 @@ func TestABadBlockUnderAnyPageCostsOnlyItsWordlines(t *testing.T) {
 		}
 	}
 	states := []snapshot{snap(t, dir)}
-	must(t, v.Close())
+	testkit.Must(t, v.Close())
 	states = append(states, snap(t, dir))
 	want := history{{names: map[string]uint64{"file": file}, data: map[uint64][]byte{file: data}}}
 	for page, lost := range losses {
@@ -117,13 +111,13 @@ func TestABadBlockUnderAnyPageCostsOnlyItsWordlines(t *testing.T) {
 			on.Spoil(filepath.Join(dir, volume.ImageName), page)
 			for _, repair := range []bool{false, true, false} {
 				v, err := tryOpen(dir, volume.Options{Host: on.Host(), ReadOnly: !repair})
-				must(t, err)
+				testkit.Must(t, err)
 				findings, err := fsck.Check(v, repair)
-				must(t, err)
+				testkit.Must(t, err)
 				_, err = compare(v, want, findings)
-				must(t, err)
+				testkit.Must(t, err)
 				got, err := readTree(v)
-				must(t, errors.Join(err, v.Close()))
+				testkit.Must(t, errors.Join(err, v.Close()))
 				if !maps.Equal(got.unknown, lost) {
 					t.Fatalf("%v give EIO, and %v are on the page", got.unknown, lost)
 				}
@@ -131,24 +125,24 @@ func TestABadBlockUnderAnyPageCostsOnlyItsWordlines(t *testing.T) {
 			// The volume goes on, through an erase of every block.
 			v := openOn(t, on, dir, false)
 			for i := 0; v.Stats().Erases.Total < 2*uint64(g.Blocks); i++ {
-				_, err := v.Write(file, noise(byte(i), len(data)), 0)
-				must(t, err)
+				_, err := v.Write(file, testkit.Noise(uint64(i), len(data)), 0)
+				testkit.Must(t, err)
 			}
 			_, err := v.Write(file, data, 0)
-			must(t, err)
+			testkit.Must(t, err)
 			got, err := readWholeTree(v)
-			must(t, errors.Join(err, want.explains(got), v.Close()))
+			testkit.Must(t, errors.Join(err, want.explains(got), v.Close()))
 		})
 	}
 }
 
 func TestAHostThatReadsNothingHasNothingWrittenOff(t *testing.T) {
 	dir, v := newSmallVolume(t)
-	file := mustMake(t, v, volume.Root, "file", fileMode, noise(1, 3*volume.BlockSize))
-	must(t, v.Close())
+	file := mustMake(t, v, volume.Root, "file", fileMode, testkit.Noise(1, 3*volume.BlockSize))
+	testkit.Must(t, v.Close())
 	on := twin.New(1)
 	v = openOn(t, on, dir, false)
-	on.Fail(twin.Fault{Call: twin.Read, N: 1, Course: twin.Lasting})
+	on.Fail(twin.Fault{Call: twin.Read, N: 1, Scope: twin.Lasting})
 	if _, err := fsck.Check(v, true); err == nil || !strings.Contains(err.Error(), "check the host disk") {
 		t.Errorf("a repair: %v", err)
 	}
@@ -157,8 +151,8 @@ func TestAHostThatReadsNothingHasNothingWrittenOff(t *testing.T) {
 	}
 	v = openOn(t, on, dir, true)
 	got, err := readWholeTree(v)
-	must(t, errors.Join(err, v.Close()))
-	if !bytes.Equal(got.data[file], noise(1, 3*volume.BlockSize)) {
+	testkit.Must(t, errors.Join(err, v.Close()))
+	if !bytes.Equal(got.data[file], testkit.Noise(1, 3*volume.BlockSize)) {
 		t.Error("the file is wrong")
 	}
 }
@@ -185,40 +179,40 @@ func TestNoWayOfGrowingAFileShowsBlocksPastItsEnd(t *testing.T) {
 		},
 	} {
 		dir, v := newSmallVolume(t)
-		file := mustMake(t, v, volume.Root, "file", fileMode, noise(1, size))
+		file := mustMake(t, v, volume.Root, "file", fileMode, testkit.Noise(1, size))
 		// This is what a write leaves when a block fails after those beyond it are programmed.
-		err := v.WriteBlocks(file, noise(2, 3*volume.BlockSize), 2*volume.BlockSize)
-		must(t, errors.Join(err, v.ForcedCheckpoint()))
+		err := v.WriteBlocks(file, testkit.Noise(2, 3*volume.BlockSize), 2*volume.BlockSize)
+		testkit.Must(t, errors.Join(err, v.ForcedCheckpoint()))
 		crash(t, dir, v)
 		v = mustOpen(t, dir, false)
-		must(t, grow(v, file))
+		testkit.Must(t, grow(v, file))
 		got, err := readWholeTree(v)
-		must(t, err)
-		if !bytes.Equal(got.data[file], append(noise(1, size), make([]byte, grown-size)...)) {
+		testkit.Must(t, err)
+		if !bytes.Equal(got.data[file], append(testkit.Noise(1, size), make([]byte, grown-size)...)) {
 			t.Errorf("%s shows them", way)
 		}
-		must(t, v.Close())
+		testkit.Must(t, v.Close())
 	}
 }
 
 func TestAMountThatDropsAtomicHasItsTearsMended(t *testing.T) {
 	dir, v := newSmallVolume(t)
-	must(t, v.Close())
+	testkit.Must(t, v.Close())
 	v, err := tryOpen(dir, volume.Options{Policy: blockdev.Policy{Atomic: true}})
-	must(t, err)
-	file := mustMake(t, v, volume.Root, "file", fileMode, noise(1, volume.BlockSize))
-	must(t, v.Sync())
+	testkit.Must(t, err)
+	file := mustMake(t, v, volume.Root, "file", fileMode, testkit.Noise(1, volume.BlockSize))
+	testkit.Must(t, v.Sync())
 	crash(t, dir, v)
 	v = mustOpen(t, dir, false)
-	_, err = v.Write(file, noise(2, volume.BlockSize), 0)
-	must(t, err)
+	_, err = v.Write(file, testkit.Noise(2, volume.BlockSize), 0)
+	testkit.Must(t, err)
 	interrupt(t, v, file, 0)
 	crash(t, dir, v)
 	v = mustOpen(t, dir, true)
 	got, err := readWholeTree(v)
-	must(t, err)
-	if v.Stats().Recovery.TornWordlines != 1 || !bytes.Equal(got.data[file], noise(2, volume.BlockSize)) {
+	testkit.Must(t, err)
+	if v.Stats().Recovery.TornWordlines != 1 || !bytes.Equal(got.data[file], testkit.Noise(2, volume.BlockSize)) {
 		t.Errorf("the file is wrong after %+v", v.Stats().Recovery)
 	}
-	must(t, v.Close())
+	testkit.Must(t, v.Close())
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/womfs/womfs/fs/internal/mkfs"
 	"github.com/womfs/womfs/fs/internal/volume"
 	"github.com/womfs/womfs/internal/host/twin"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // The outcomes of a fault, beside allRight and someEIO.
@@ -37,19 +38,19 @@ type faultRun struct {
 }
 
 func newFaultRun(t *testing.T, s setup, seed uint64) *faultRun {
-	r := &faultRun{t: t, setup: s, seed: seed, dir: filepath.Join(scratchDir(t), "vol")}
+	r := &faultRun{t: t, setup: s, seed: seed, dir: filepath.Join(testkit.MemoryDir(t), "vol")}
 	header := s.header(t)
-	must(t, mkfs.Format(r.dir, header))
+	testkit.Must(t, mkfs.Format(r.dir, header))
 	v, err := tryOpen(r.dir, volume.Options{Policy: s.policy})
-	must(t, err)
+	testkit.Must(t, err)
 	w := workload{t: t, random: rand.New(rand.NewPCG(seed, 8)), volume: v}
 	w.age(header.Capacity)
 	for range 20 {
 		w.operate()
 	}
-	must(t, v.Sync())
+	testkit.Must(t, v.Sync())
 	r.start = state{snap(t, r.dir), w.history[len(w.history)-1:]}
-	must(t, v.Close())
+	testkit.Must(t, v.Close())
 	if r.migrates() {
 		r.start.files[volume.ImageName] = inFormat2(r.start.files[volume.ImageName], header.Geometry)
 	}
@@ -71,7 +72,7 @@ func crash(t *testing.T, dir string, v *volume.Volume) {
 	metaDir := filepath.Join(dir, volume.MetaName)
 	files := snap(t, metaDir)
 	_ = v.Store().Close() // all that it does is undone
-	must(t, errors.Join(v.Device().Close(), v.CloseLock()))
+	testkit.Must(t, errors.Join(v.Device().Close(), v.CloseLock()))
 	files.write(t, metaDir)
 }
 
@@ -104,7 +105,7 @@ func (r *faultRun) live(on *twin.Twin, killed bool) (want history, told error) {
 	}
 	got, err := readTree(v)
 	if err == nil {
-		must(r.t, latest.explains(got))
+		testkit.Must(r.t, latest.explains(got))
 	}
 	told = errors.Join(told, err, v.Health())
 	if killed {
@@ -129,21 +130,21 @@ func (r *faultRun) try(fault twin.Fault) (result outcome, reached bool) {
 		t.Fatalf("an error without its cause: %v", told)
 	}
 	nothing := func() error { return nil }
-	must(t, []func() error{nothing, nothing, on.DropCache, on.CutPower}[random.IntN(4)]())
+	testkit.Must(t, []func() error{nothing, nothing, on.DropCache, on.CutPower}[random.IntN(4)]())
 
 	v, err := r.mount(on)
-	if fault.Course == twin.BadBlock && r.hasNoCopy(err) {
+	if fault.Scope == twin.BadBlock && r.hasNoCopy(err) {
 		return unopened, reached
 	}
-	must(t, err)
+	testkit.Must(t, err)
 	findings, err := fsck.Check(v, false)
-	must(t, err)
+	testkit.Must(t, err)
 	result, err = compare(v, want, findings)
-	must(t, err)
+	testkit.Must(t, err)
 	shown, err := readTree(v)
-	must(t, err)
+	testkit.Must(t, err)
 	// A page can lie under two wordlines.
-	if result == passedTorn || len(shown.unknown) > 2 || len(shown.unknown) > 0 && fault.Course != twin.BadBlock {
+	if result == passedTorn || len(shown.unknown) > 2 || len(shown.unknown) > 0 && fault.Scope != twin.BadBlock {
 		t.Fatalf("%s, with %v lost: %v", result, shown.unknown, findings)
 	}
 
@@ -151,16 +152,16 @@ func (r *faultRun) try(fault twin.Fault) (result outcome, reached bool) {
 	if random.IntN(2) == 0 {
 		crash(t, r.dir, v)
 	} else {
-		must(t, v.Close())
+		testkit.Must(t, v.Close())
 	}
-	must(t, on.CutPower())
+	testkit.Must(t, on.CutPower())
 	v, err = tryOpen(r.dir, volume.Options{ReadOnly: true, Host: on.Host()})
-	must(t, err)
+	testkit.Must(t, err)
 	kept, err := readTree(v)
-	must(t, err)
+	testkit.Must(t, err)
 	found, err := problems(v)
-	must(t, errors.Join(err, v.Close()))
-	if !shown.equal(kept) || len(found) > 0 && fault.Course != twin.BadBlock {
+	testkit.Must(t, errors.Join(err, v.Close()))
+	if !shown.equal(kept) || len(found) > 0 && fault.Scope != twin.BadBlock {
 		t.Fatalf("the files changed when the cache was dropped; %v are lost, and fsck says %v", kept.unknown, found)
 	}
 	if told != nil && result == allRight {
@@ -185,24 +186,24 @@ func (t tree) equal(other tree) bool {
 
 func namesTheHost(err error, fault twin.Fault) bool {
 	if errors.Is(err, blockdev.ErrDamaged) {
-		return fault.Course == twin.BadBlock
+		return fault.Scope == twin.BadBlock
 	}
 	text := err.Error()
 	return strings.Contains(text, "host") && !strings.Contains(text, "damaged") &&
 		(errors.Is(err, syscall.EIO) || strings.Contains(text, "refuses a store"))
 }
 
-// failEachCall fails each call of a seeded run in turn, and counts the outcomes. The courses take turns, from the seed.
+// failEachCall fails each call of a seeded run in turn, and counts the outcomes. The scopes take turns, from the seed.
 func failEachCall(t *testing.T, s setup, seed uint64) map[outcome]int {
 	r, outcomes := newFaultRun(t, s, seed), map[outcome]int{}
 	for _, call := range []twin.Call{twin.Read, twin.Write, twin.Sync, twin.Allocate} {
-		courses := []twin.Course{twin.Once, twin.Lasting, twin.Total}
+		scopes := []twin.Scope{twin.Once, twin.Lasting, twin.Total}
 		if call == twin.Read {
-			courses = append(courses, twin.BadBlock)
+			scopes = append(scopes, twin.BadBlock)
 		}
 		for n, reached := 1, true; reached && !t.Failed(); n++ {
-			fault := twin.Fault{Call: call, N: n, Course: courses[(n+int(seed/2))%len(courses)]}
-			t.Run(fmt.Sprint(call, " ", n, " ", fault.Course), func(t *testing.T) {
+			fault := twin.Fault{Call: call, N: n, Scope: scopes[(n+int(seed/2))%len(scopes)]}
+			t.Run(fmt.Sprint(call, " ", n, " ", fault.Scope), func(t *testing.T) {
 				var result outcome
 				r.t = t
 				result, reached = r.try(fault)
@@ -216,10 +217,8 @@ func failEachCall(t *testing.T, s setup, seed uint64) map[outcome]int {
 }
 
 func TestAFailureOfEachCallToTheHost(t *testing.T) {
-	if testing.Short() {
-		t.Skip("slow")
-	}
-	t.Setenv("TMPDIR", scratchDir(t))
+	testkit.Slow(t)
+	t.Setenv("TMPDIR", testkit.MemoryDir(t))
 	for seed, s := range []setup{setups()[0], setups()[0].atomic()} {
 		t.Run(fmt.Sprint("seed-", seed), func(t *testing.T) {
 			seen := failEachCall(t, s, uint64(seed))

@@ -18,39 +18,22 @@ import (
 	"github.com/womfs/womfs/fs/internal/fsck"
 	"github.com/womfs/womfs/fs/internal/mkfs"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/internal/testkit"
 )
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-// scratchDir is in memory if it can be, since these tests sync thousands of times.
-func scratchDir(t testing.TB) string {
-	t.Helper()
-	dir, err := os.MkdirTemp("/dev/shm", "womfs-test-") //nolint:usetesting // t.TempDir cannot be told where
-	if err != nil {
-		return t.TempDir()
-	}
-	t.Cleanup(func() { must(t, os.RemoveAll(dir)) })
-	return dir
-}
 
 // smallHeader describes a chip whose erase blocks are so small that a few writes start garbage collection.
 func smallHeader(t testing.TB, spec, update string, levels int) nand.Header {
 	t.Helper()
 	code, err := blockdev.NewCode(spec, update, levels)
-	must(t, err)
+	testkit.Must(t, err)
 	g := nand.Geometry{Levels: levels, Blocks: 8, BlockCells: 4 * code.Cells(), WordlineCells: code.Cells()}
 	return nand.Header{Geometry: g, Capacity: 20 * volume.BlockSize, Code: spec, Update: update}
 }
 
 func newSmallVolume(t *testing.T) (dir string, v *volume.Volume) {
 	t.Helper()
-	dir = filepath.Join(scratchDir(t), "vol")
-	must(t, mkfs.Format(dir, smallHeader(t, "imbalance", "frontier", 16)))
+	dir = filepath.Join(testkit.MemoryDir(t), "vol")
+	testkit.Must(t, mkfs.Format(dir, smallHeader(t, "imbalance", "frontier", 16)))
 	return dir, mustOpen(t, dir, false)
 }
 
@@ -65,17 +48,17 @@ func tryOpen(dir string, options volume.Options) (*volume.Volume, error) {
 func mustOpen(t testing.TB, dir string, readOnly bool) *volume.Volume {
 	t.Helper()
 	v, err := tryOpen(dir, volume.Options{ReadOnly: readOnly})
-	must(t, err)
+	testkit.Must(t, err)
 	return v
 }
 
 func mustMake(t testing.TB, v *volume.Volume, dir uint64, name string, mode uint32, data []byte) uint64 {
 	t.Helper()
 	st, err := v.Make(dir, name, volume.Node{Mode: mode})
-	must(t, err)
+	testkit.Must(t, err)
 	if len(data) > 0 {
 		_, err = v.Write(st.Number, data, 0)
-		must(t, err)
+		testkit.Must(t, err)
 	}
 	return st.Number
 }
@@ -84,7 +67,7 @@ func mustMake(t testing.TB, v *volume.Volume, dir uint64, name string, mode uint
 func interrupt(t testing.TB, v *volume.Volume, file uint64, block int64) {
 	t.Helper()
 	line, err := v.Inspect(file, block)
-	must(t, err)
+	testkit.Must(t, err)
 	v.Chip().Interrupt(line.EraseBlock*v.Chip().Geometry().Wordlines() + line.Wordline)
 }
 
@@ -125,7 +108,7 @@ func snap(t testing.TB, dir string) snapshot {
 			return err
 		})
 		if !errors.Is(err, fs.ErrNotExist) {
-			must(t, err)
+			testkit.Must(t, err)
 		}
 		if err == nil && last != nil && maps.Equal(s, last) {
 			return s
@@ -152,9 +135,9 @@ func readStored(path string) (storedFile, error) {
 // write replaces a directory with the snapshot.
 func (s snapshot) write(t testing.TB, dir string) {
 	t.Helper()
-	must(t, os.RemoveAll(dir))
+	testkit.Must(t, os.RemoveAll(dir))
 	for name, file := range s {
 		path := filepath.Join(dir, name)
-		must(t, errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(file.data), 0o600), os.Truncate(path, file.size)))
+		testkit.Must(t, errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(file.data), 0o600), os.Truncate(path, file.size)))
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 //nolint:gochecknoglobals // go test parses its flags before any test runs
@@ -24,7 +26,7 @@ func TestSoak(t *testing.T) {
 	if *soakTime == 0 {
 		t.Skip("make soak runs it")
 	}
-	t.Setenv("TMPDIR", scratchDir(t))
+	t.Setenv("TMPDIR", testkit.MemoryDir(t))
 	start, all, outcomes := time.Now(), setups(), map[outcome]int{}
 	faults, endings := 0, map[outcome]int{}
 	var cuts, torn, volumes int
@@ -36,7 +38,7 @@ func TestSoak(t *testing.T) {
 			if cuts < *soakCuts {
 				r := runCrashes(t, s, seed, noFlaw)
 				cuts, torn = cuts+r.cuts, torn+r.torn
-				must(t, r.broken)
+				testkit.Must(t, r.broken)
 			}
 			if volumes < *soakVolumes {
 				p := newSpecimen(t, s, seed)

@@ -16,18 +16,19 @@ import (
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/fsck"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // cutEachStep opens a volume and runs work on it. Wherever the power could fail, it
 // has examine look at a directory as a few such cuts leave it. It returns how many steps there were.
 func cutEachStep(t *testing.T, dir string, options volume.Options, work func(*volume.Volume) error, examine func(left string)) (steps int) {
 	onFile, header, err := nand.Open(filepath.Join(dir, volume.ImageName), true)
-	must(t, err)
+	testkit.Must(t, err)
 	image, err := os.ReadFile(filepath.Join(dir, volume.ImageName))
-	must(t, errors.Join(err, onFile.Close()))
+	testkit.Must(t, errors.Join(err, onFile.Close()))
 	oldSize := len(image) // before a migration adds the trailer
 	image = append(image, make([]byte, int(header.Geometry.ImageBytes())-oldSize)...)
-	medium, random, left := newCrashable(image), rand.New(rand.NewPCG(1, 1)), filepath.Join(scratchDir(t), "vol")
+	medium, random, left := newCrashable(image), rand.New(rand.NewPCG(1, 1)), filepath.Join(testkit.MemoryDir(t), "vol")
 	var cut []byte
 	seen := map[string]bool{}
 	medium.step = func(bool) {
@@ -47,41 +48,41 @@ func cutEachStep(t *testing.T, dir string, options volume.Options, work func(*vo
 		}
 	}
 	chip, err := nand.New(header.Geometry, crashableDisk{medium})
-	must(t, err)
+	testkit.Must(t, err)
 	v, err := volume.OpenOn(chip, header, filepath.Join(dir, volume.MetaName), options)
-	must(t, err)
-	must(t, errors.Join(work(v), v.Close()))
+	testkit.Must(t, err)
+	testkit.Must(t, errors.Join(work(v), v.Close()))
 	return steps
 }
 
 func TestAPowerCutAtEveryStepOfTheMigration(t *testing.T) {
-	t.Setenv("TMPDIR", scratchDir(t))
+	t.Setenv("TMPDIR", testkit.MemoryDir(t))
 	kinds := []string{"2-clean", "2-crashed", "1-clean", "1-crashed"}
 	if testing.Short() {
 		kinds = kinds[:1]
 	}
 	for _, kind := range kinds {
-		home := scratchDir(t)
+		home := testkit.MemoryDir(t)
 		if text, err := exec.Command("tar", "-xzf", "../../../integration/testdata/format-"+kind+".tar.gz", "-C", home).CombinedOutput(); err != nil {
 			t.Fatalf("%v: %s", err, text)
 		}
 		dir := filepath.Join(home, "vol")
 		numbers := func(v *volume.Volume) []byte {
 			st, err := v.Lookup(volume.Root, "numbers")
-			must(t, err)
+			testkit.Must(t, err)
 			data := make([]byte, st.Size)
 			_, err = v.Read(st.Number, data, 0)
-			must(t, err)
+			testkit.Must(t, err)
 			return data
 		}
 		before, v := snap(t, dir), mustOpen(t, dir, true)
 		want := numbers(v)
-		must(t, v.Close())
+		testkit.Must(t, v.Close())
 		if !maps.Equal(snap(t, dir), before) {
 			t.Error("a read-only open changed the volume")
 		}
 		steps := cutEachStep(t, dir, volume.Options{}, (*volume.Volume).Start, func(left string) {
-			must(t, mustOpen(t, left, false).Close()) // which finishes the migration
+			testkit.Must(t, mustOpen(t, left, false).Close()) // which finishes the migration
 			v := mustOpen(t, left, true)
 			from, to := v.Chip().Migration()
 			if from != to || v.Chip().HeaderDamage() != nil {
@@ -90,7 +91,7 @@ func TestAPowerCutAtEveryStepOfTheMigration(t *testing.T) {
 			if found, err := problems(v); err != nil || len(found) > 0 || !bytes.Equal(numbers(v), want) || v.Committed().Number == 0 {
 				t.Fatalf("%s: %v, %v, %+v", kind, found, err, v.Committed())
 			}
-			must(t, v.Close())
+			testkit.Must(t, v.Close())
 		})
 		if steps < 10 {
 			t.Errorf("%s: only %d steps", kind, steps)
@@ -99,15 +100,15 @@ func TestAPowerCutAtEveryStepOfTheMigration(t *testing.T) {
 }
 
 func TestASalvageThatIsCutShortServesNoLaterBytes(t *testing.T) {
-	t.Setenv("TMPDIR", scratchDir(t))
+	t.Setenv("TMPDIR", testkit.MemoryDir(t))
 	dir, v := newSmallVolume(t)
 	file := mustMake(t, v, volume.Root, "file", fileMode, []byte("old"))
-	must(t, v.Sync())
+	testkit.Must(t, v.Sync())
 	files := snap(t, dir)
 	_, err := v.Write(file, []byte("new"), 0)
-	must(t, errors.Join(err, v.Sync())) // so the metadata is only one checkpoint behind
+	testkit.Must(t, errors.Join(err, v.Sync())) // so the metadata is only one checkpoint behind
 	files[volume.ImageName] = snap(t, dir)[volume.ImageName]
-	must(t, v.Close())
+	testkit.Must(t, v.Close())
 	files.write(t, dir)
 	refusals, opened := 0, 0
 	cutEachStep(t, dir, volume.Options{Salvage: true}, func(v *volume.Volume) error { _, err := fsck.Check(v, true); return err }, func(left string) {
@@ -116,12 +117,12 @@ func TestASalvageThatIsCutShortServesNoLaterBytes(t *testing.T) {
 			refusals++
 			return
 		}
-		must(t, err)
+		testkit.Must(t, err)
 		if got, err := readTree(v); err != nil || !got.unknown[fileBlock{file, 0}] {
 			t.Errorf("got %+v, %v", got, err)
 		}
 		opened++
-		must(t, v.Close())
+		testkit.Must(t, v.Close())
 	})
 	if refusals == 0 || opened == 0 {
 		t.Errorf("%d refused and %d opened", refusals, opened)
@@ -129,18 +130,18 @@ func TestASalvageThatIsCutShortServesNoLaterBytes(t *testing.T) {
 }
 
 func TestNoCrashHidesWhatRecoveryMended(t *testing.T) {
-	t.Setenv("TMPDIR", scratchDir(t))
+	t.Setenv("TMPDIR", testkit.MemoryDir(t))
 	dir, v := newSmallVolume(t)
 	file := mustMake(t, v, mustMake(t, v, volume.Root, "dir", dirMode, nil), "file", fileMode, make([]byte, 3*volume.BlockSize))
-	must(t, v.Sync())
+	testkit.Must(t, v.Sync())
 	interrupt(t, v, file, 2)
 	files := snap(t, dir)
-	must(t, v.Close())
+	testkit.Must(t, v.Close())
 	files.write(t, dir)
 	named := func(dir string, repair bool) (named bool) {
 		v := mustOpen(t, dir, !repair)
 		findings, err := fsck.Check(v, repair)
-		must(t, errors.Join(err, v.Close()))
+		testkit.Must(t, errors.Join(err, v.Close()))
 		for _, f := range findings {
 			named = named || f.Notice && f.Path == "/dir/file" && strings.HasPrefix(f.Text, "block 2: found torn")
 		}
@@ -161,23 +162,23 @@ func TestStampsCostAnFsyncNoSyncOfItsOwn(t *testing.T) {
 	header := smallHeader(t, "raw", "frontier", 16)
 	medium, syncs := newCrashable(make([]byte, header.Geometry.ImageBytes())), 0
 	chip, err := nand.New(header.Geometry, medium)
-	must(t, err)
-	v, err := volume.CreateOn(chip, header, filepath.Join(scratchDir(t), volume.MetaName))
-	must(t, err)
-	must(t, v.ForcedCheckpoint())
+	testkit.Must(t, err)
+	v, err := volume.CreateOn(chip, header, filepath.Join(testkit.MemoryDir(t), volume.MetaName))
+	testkit.Must(t, err)
+	testkit.Must(t, v.ForcedCheckpoint())
 	medium.step = func(synced bool) {
 		if synced {
 			syncs++
 		}
 	}
 	mustMake(t, v, volume.Root, "file", fileMode, []byte("data"))
-	must(t, v.Sync())
+	testkit.Must(t, v.Sync())
 	if syncs != 1 {
 		t.Errorf("an fsync synced the image %d times", syncs)
 	}
-	must(t, errors.Join(v.TimedCheckpoint(), v.TimedCheckpoint()))
+	testkit.Must(t, errors.Join(v.TimedCheckpoint(), v.TimedCheckpoint()))
 	if syncs != 2 || len(medium.unsynced) > 0 {
 		t.Errorf("an idle volume has %d sectors unsynced after %d syncs", len(medium.unsynced), syncs)
 	}
-	must(t, v.Close())
+	testkit.Must(t, v.Close())
 }

@@ -13,17 +13,18 @@ import (
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/mkfs"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/internal/testkit"
 	"github.com/womfs/womfs/meta"
 )
 
 func formatSized(t testing.TB, spec string, usable int64) string {
 	t.Helper()
 	code, err := blockdev.NewCode(spec, "frontier", 16)
-	must(t, err)
+	testkit.Must(t, err)
 	g, capacity, err := blockdev.Plan(code, blockdev.Size{Usable: usable, SparePercent: 10})
-	must(t, err)
+	testkit.Must(t, err)
 	dir := filepath.Join(t.TempDir(), "vol")
-	must(t, mkfs.Format(dir, nand.Header{Geometry: g, Capacity: capacity, Code: spec, Update: "frontier"}))
+	testkit.Must(t, mkfs.Format(dir, nand.Header{Geometry: g, Capacity: capacity, Code: spec, Update: "frontier"}))
 	return dir
 }
 
@@ -33,20 +34,20 @@ func TestDeletingAFileOfMoreRecordsThanATransactionHolds(t *testing.T) {
 	v := mustOpen(t, dir, false)
 	file := mustMake(t, v, volume.Root, "scattered", fileMode, nil)
 	for i := range int64(pieces) {
-		must(t, v.Fallocate(file, 0, i*meta.WindowBlocks*volume.BlockSize, volume.BlockSize))
+		testkit.Must(t, v.Fallocate(file, 0, i*meta.WindowBlocks*volume.BlockSize, volume.BlockSize))
 	}
-	must(t, errors.Join(v.Remove(volume.Root, "scattered"), v.Close())) // still referenced, so it stays an orphan
+	testkit.Must(t, errors.Join(v.Remove(volume.Root, "scattered"), v.Close())) // still referenced, so it stays an orphan
 
 	v = mustOpen(t, dir, false)
 	if free := v.Usage().FreeBlocks; free != 0 {
 		t.Fatalf("%d blocks are free before the sweep", free)
 	}
-	must(t, errors.Join(v.Start(), v.Close()))
+	testkit.Must(t, errors.Join(v.Start(), v.Close()))
 	v = mustOpen(t, dir, true)
 	if found, err := problems(v); err != nil || len(found) > 0 || v.Usage().FreeBlocks != pieces {
 		t.Errorf("%+v, %v, %v", v.Usage(), found, err)
 	}
-	must(t, v.Close())
+	testkit.Must(t, v.Close())
 }
 
 func TestFileReadsAndOverwritesDoNotAllocate(t *testing.T) {
@@ -57,9 +58,9 @@ func TestFileReadsAndOverwritesDoNotAllocate(t *testing.T) {
 	allocations := testing.AllocsPerRun(300, func() {
 		offset, operation := random.Int64N(1<<19), []func(uint64, []byte, int64) (int, error){v.Read, v.Write}[random.IntN(2)]
 		_, err := operation(file, data[:1<<random.IntN(19)], offset)
-		must(t, err)
+		testkit.Must(t, err)
 	})
-	must(t, v.Close())
+	testkit.Must(t, v.Close())
 	if allocations > 0 {
 		t.Errorf("%v allocations an operation", allocations)
 	}
@@ -96,5 +97,5 @@ func TestLimitsAreRefused(t *testing.T) {
 			t.Errorf("%s: got %v, want %v", what, outcome[0], outcome[1])
 		}
 	}
-	must(t, v.Close())
+	testkit.Must(t, v.Close())
 }

@@ -63,7 +63,7 @@ func (f *file) Close() error {
 func (f *file) read(start, end int64) error {
 	t := f.twin
 	if t.fails(Read) {
-		if t.fault.Course == BadBlock {
+		if t.fault.Scope == BadBlock {
 			f.disk.bad[host.PageOf(start)] = true
 		}
 		return f.failure(Read)

@@ -20,22 +20,22 @@ const (
 	Allocate Call = "allocation"
 )
 
-// Course says which later calls fail too.
-type Course string
+// Scope says which later calls fail too.
+type Scope string
 
-// The courses of a fault. Only a bad block outlasts Mend.
+// The scopes of a fault. Only a bad block outlasts Mend.
 const (
-	Once     Course = "once"
-	BadBlock Course = "on a bad block" // which a read has met, and which stays until all of it is written
-	Lasting  Course = "and all of its kind after it"
-	Total    Course = "and everything after it"
+	Once     Scope = "once"
+	BadBlock Scope = "on a bad block" // which a read has met, and which stays until all of it is written
+	Lasting  Scope = "and all of its kind after it"
+	Total    Scope = "and everything after it"
 )
 
 // Fault fails the Nth call of a kind, counting from 1.
 type Fault struct {
 	Call   Call
 	N      int
-	Course Course
+	Scope Scope
 }
 
 // tick is how far the clock moves each time that it is read, which makes a run repeatable.
@@ -77,7 +77,7 @@ func (t *Twin) Mend() (reached bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	reached = t.faultReached()
-	if reached && t.fault.Course == Total { // ext4 and XFS come back from a shutdown only in a new mount
+	if reached && t.fault.Scope == Total { // ext4 and XFS come back from a shutdown only in a new mount
 		t.cacheID++
 	}
 	t.fault = Fault{}
@@ -103,7 +103,7 @@ func (t *Twin) fails(call Call) bool {
 
 // keepsFailing reports whether every call of a kind now fails.
 func (t *Twin) keepsFailing(call Call) bool {
-	return t.faultReached() && (t.fault.Course == Total || t.fault.Course == Lasting && call == t.fault.Call)
+	return t.faultReached() && (t.fault.Scope == Total || t.fault.Scope == Lasting && call == t.fault.Call)
 }
 
 // Spoil puts a bad block under the page at an offset of a file that is not open.
