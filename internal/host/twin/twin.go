@@ -33,8 +33,8 @@ const (
 
 // Fault fails the Nth call of a kind, counting from 1.
 type Fault struct {
-	Call   Call
-	N      int
+	Call  Call
+	N     int
 	Scope Scope
 }
 
