@@ -103,11 +103,12 @@ func (d *Device) mergeEdges(b *batch, p []byte, offset int64) error {
 		op.Wordline = d.table.Locate(op.Block)
 		op.merged = op.Wordline
 		d.read(op)
-		if !op.Failed {
+		switch {
+		case !op.Failed:
 			copy(op.data[within:], part)
-		} else if i == 0 {
+		case i == 0:
 			return d.damaged(op)
-		} else {
+		default:
 			b.count-- // the next batch starts with the damaged block, and reports it
 		}
 	}
