@@ -17,7 +17,7 @@ type core struct {
 	counters counters
 }
 
-// newCore returns that of an erased chip. Garbage collection works on the chip.
+// newCore returns the core of a device whose chip is erased. Garbage collection asks chip for its work.
 func newCore(g nand.Geometry, config Config, chip ftl.Chip) (core, error) {
 	if err := config.check(g); err != nil {
 		return core{}, err

@@ -118,7 +118,7 @@ func (d *Device) ownRequest(b *batch, write bool) *timing.Request {
 	if d.config.CallerCounts {
 		return nil
 	}
-	b.request = (timing.Request{Write: write})
+	b.request = timing.Request{Write: write}
 	if d.config.Timing != nil {
 		b.request.Arrival = d.config.Timing.Drain()
 	}

@@ -16,4 +16,4 @@ completion fish fish/vendor_completions.d/womfs.fish
 for file in README.md docs/*/* blockdev/experiment/example_test.go scripts/fio/*.fio; do
 	install -D -m 644 "$file" "$prefix/share/doc/womfs/$file"
 done
-install -m 755 scripts/*.sh "$prefix/share/doc/womfs/scripts"
+grep -oh 'scripts/[a-z0-9-]*\.sh' README.md docs/*/*.md | sort -u | xargs install -m 755 -t "$prefix/share/doc/womfs/scripts"

@@ -101,7 +101,8 @@ func (s *session) makeDevice() (err error) {
 		return errors.Join(err, chip.Close())
 	}
 	s.cells = newCells(device, s.Load.DataBytes(), s.Seed)
-	s.host.device, s.cells.uncorrected = s.cells, s.setup.Wear.Errors && s.setup.Wear.ECC == 0
+	s.host.device = s.cells
+	s.cells.uncorrected = s.setup.Wear.Errors && s.setup.Wear.ECC == 0
 	return nil
 }
 
@@ -232,7 +233,9 @@ func (s *session) finish() (_ *Result, err error) {
 			err = c.log.close()
 		}
 	}
-	r.Stats, r.BlockErases, r.Run.Passes = s.host.stats(), s.host.device.Wear(), s.log.passes
+	r.Stats = s.host.stats()
+	r.Run.Passes = s.log.passes
+	r.BlockErases = s.host.device.Wear()
 	r.ApplyModel(cmp.Or(s.Model, ici.DefaultModel()))
 	for block, before := range s.wearBefore {
 		r.BlockErases[block] -= before
@@ -246,7 +249,9 @@ func (s *session) finish() (_ *Result, err error) {
 	if s.setup.Wear.Errors && r.Wear.Mean != nil {
 		r.errorGrowth = s.codeWear.rate(*r.Wear.Mean) / s.codeWear.rate(*r.Wear.Age)
 	}
-	r.asked, r.untilWorn, r.settled = s.Passes > 0, s.UntilWorn, s.settled()
+	r.asked = s.Passes > 0
+	r.untilWorn = s.UntilWorn
+	r.settled = s.settled()
 	r.warm = r.warm || s.agrees(r.Stats, steadyWithin) // the passes are one more round
 	r.Run.Steady = r.steadyErases() && r.unsteadyTime == "" && r.grownErrors() == ""
 	if half, _, ok := s.margin(r.Erases.Total); ok && !r.wornOut && !s.Load.onlyReads() {

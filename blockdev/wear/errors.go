@@ -32,18 +32,23 @@ func (r *Reader) Draw(read uint64, block int, cells []byte, spread int, misread 
 	line := packed.Of(cells, m.noise.levels)
 	copy(misread, cells)
 
-	bySpread := m.blocks[block].thinning
-	thin := &bySpread[min(spread, len(bySpread)-1)]
+	// Errors are drawn at the highest rate that a cell here can have, gap by gap, and
+	// each is then kept in proportion to the rate that its cell does have.
+	rates := m.blocks[block].rates
+	highest := rates[min(spread, len(rates)-1)]
+	meanGap := -1 / math.Log1p(-highest)
 	count, codeword, inCodeword := line.Len(), 0, 0
 	for i := -1; ; {
-		gap := r.random.ExpFloat64() * thin.meanGap
+		gap := r.random.ExpFloat64() * meanGap
 		if !(gap < float64(count-1-i)) {
 			return wrong, uncorrectable
 		}
 		i += 1 + int(gap)
 		luck := r.source.Uint64()
+		rate := rates[min(difference(line, min(i, count-2)), len(rates)-1)]
+		threshold := uint64(rate / highest * (1 << 32))
 		// The processor cannot predict whether an error is kept, so that is worked out without a branch.
-		kept := int((luck>>32 - thin.threshold(difference(line, min(i, count-2)))) >> 63)
+		kept := int((luck>>32 - threshold) >> 63)
 		if i/CodewordCells != codeword {
 			codeword, inCodeword = i/CodewordCells, 0
 		}
@@ -68,34 +73,4 @@ func (m *Model) errorStep(level int, up bool) int {
 func difference(line packed.Wordline, i int) int {
 	d := line.Level(i) - line.Level(i+1)
 	return d ^ d>>63 - d>>63 // max would compile to a branch
-}
-
-// thinning draws the errors of wordlines with one spread. They come at the highest rate
-// that a cell there can have, and each is kept in proportion to the rate that its cell does have.
-type thinning struct {
-	meanGap float64 // in cells, at the highest rate
-	// keep has the chance for each difference up to the spread, in parts of 2^32.
-	keep []uint64
-}
-
-func (t *thinning) threshold(difference int) uint64 {
-	if difference >= len(t.keep) {
-		return 0
-	}
-	return t.keep[difference]
-}
-
-// thinningAt returns that of each spread, at some wear.
-func (n noise) thinningAt(wear float64) []thinning {
-	rates, bySpread := make([]float64, n.levels), make([]thinning, n.levels)
-	for spread := range bySpread {
-		highest := n.rate(spread, wear)
-		rates[spread] = highest
-		t := thinning{meanGap: -1 / math.Log1p(-highest), keep: make([]uint64, spread+1)}
-		for difference := range t.keep {
-			t.keep[difference] = uint64(rates[difference] / highest * (1 << 32))
-		}
-		bySpread[spread] = t
-	}
-	return bySpread
 }

@@ -20,8 +20,8 @@ type block struct {
 	wear   float64 // without the age
 	// writes has a histogram of the differences programmed since the last erase for each write of a wordline:
 	// the first, the second, and so on. Index 0 is for programs whose write is not known.
-	writes   [][]uint64
-	thinning []thinning // by spread, if errors are drawn
+	writes [][]uint64
+	rates  []float64 // by difference, if errors are drawn
 }
 
 // New returns the model of a new chip.
@@ -131,7 +131,11 @@ func (m *Model) cost(meanLevel func() float64) float64 {
 
 func (m *Model) setWear(b *block, wear float64) {
 	b.wear = wear
-	if m.params.Errors {
-		b.thinning = m.noise.thinningAt(wear + m.params.Age)
+	if !m.params.Errors {
+		return
+	}
+	b.rates = b.rates[:0]
+	for difference := range m.noise.levels {
+		b.rates = append(b.rates, m.noise.rate(difference, wear+m.params.Age))
 	}
 }

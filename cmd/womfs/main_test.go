@@ -107,6 +107,9 @@ func TestEveryCommandHasHelpWithAnExampleAndAManualPage(t *testing.T) {
 			t.Errorf("%s: %v", cmd.Name(), err)
 		}
 	}
+	if page, err := os.ReadFile(filepath.Join(dir, "womfs-run.1")); err != nil || !strings.Contains(string(page), "time: requests in flight") {
+		t.Errorf("a flag has lost its heading in the manual page: %v", err)
+	}
 	if version := succeeds(t, "--version"); !strings.HasPrefix(version, "womfs version ") {
 		t.Error(version)
 	}

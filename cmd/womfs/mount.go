@@ -204,8 +204,11 @@ func (f *mountFlags) stopOnSignal(stop <-chan os.Signal, server *fs.Server) {
 	// Signals are timed as they come, or one that waited through a slow checkpoint would pass for a later one.
 	insisted := make(chan struct{})
 	go func() {
-		for first := time.Now(); <-stop == syscall.SIGHUP || time.Since(first) < sameRequest; {
-			continue
+		first := time.Now()
+		for received := range stop {
+			if received != syscall.SIGHUP && time.Since(first) >= sameRequest {
+				break
+			}
 		}
 		close(insisted)
 	}()

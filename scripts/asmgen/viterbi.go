@@ -158,7 +158,7 @@ func (v isa) gatherer(costs reg.Register) func(symbol operand.Mem) reg.VecVirtua
 		for lane := range v.lanes() {
 			index := build.GP64()
 			build.MOVBQZX(symbol.Offset(lane*stride), index)
-			row := (operand.Mem{Base: costs, Index: index, Scale: 8})
+			row := operand.Mem{Base: costs, Index: index, Scale: 8}
 			switch {
 			case lane == 0:
 				table = v.table(row)

@@ -1,4 +1,4 @@
-package fsck
+package fsck_test
 
 import (
 	"bytes"
@@ -6,7 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/womfs/womfs/fs/internal/fsck"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/fs/internal/volumetest"
 	"github.com/womfs/womfs/internal/testkit"
 	"github.com/womfs/womfs/meta"
 )
@@ -63,11 +65,11 @@ func TestCheckFindsAndRepairsEachKindOfFault(t *testing.T) {
 		},
 	} {
 		t.Run(want, func(t *testing.T) {
-			path, v := newSmallVolume(t)
+			path, v := volumetest.NewSmall(t)
 			data := bytes.Repeat([]byte("womfs"), 2000)
-			s := sample{t: t, dir: mustMake(t, v, volume.Root, "dir", dirMode, nil)}
-			s.sub, s.file = mustMake(t, v, s.dir, "sub", dirMode, nil), mustMake(t, v, s.dir, "file", fileMode, data)
-			s.other = mustMake(t, v, volume.Root, "other", fileMode, []byte("other"))
+			s := sample{t: t, dir: volumetest.MustMake(t, v, volume.Root, "dir", volumetest.DirMode, nil)}
+			s.sub, s.file = volumetest.MustMake(t, v, s.dir, "sub", volumetest.DirMode, nil), volumetest.MustMake(t, v, s.dir, "file", volumetest.FileMode, data)
+			s.other = volumetest.MustMake(t, v, volume.Root, "other", volumetest.FileMode, []byte("other"))
 			testkit.Must(t, v.Sync())
 			testkit.Must(t, v.WithOffline(func(o volume.Offline) error {
 				s.Offline = o
@@ -77,15 +79,15 @@ func TestCheckFindsAndRepairsEachKindOfFault(t *testing.T) {
 			testkit.Must(t, v.Close())
 
 			for _, repair := range []bool{false, true} {
-				v = mustOpen(t, path, !repair)
-				found, err := problems(v, repair)
-				if err != nil || !slices.ContainsFunc(found, func(f Finding) bool { return strings.Contains(f.Path+": "+f.Text, want) }) {
+				v = volumetest.MustOpen(t, path, !repair)
+				found, err := volumetest.Problems(v, repair)
+				if err != nil || !slices.ContainsFunc(found, func(f fsck.Finding) bool { return strings.Contains(f.Path+": "+f.Text, want) }) {
 					t.Errorf("repair %t: %v, %v", repair, found, err)
 				}
 				testkit.Must(t, v.Close())
 			}
-			v = mustOpen(t, path, false)
-			if found, err := problems(v, false); err != nil || len(found) > 0 {
+			v = volumetest.MustOpen(t, path, false)
+			if found, err := volumetest.Problems(v, false); err != nil || len(found) > 0 {
 				t.Errorf("after the repair: %v, %v", found, err)
 			}
 			testkit.Must(t, v.Start())

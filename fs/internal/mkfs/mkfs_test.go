@@ -1,4 +1,4 @@
-package mkfs
+package mkfs_test
 
 import (
 	"errors"
@@ -7,28 +7,16 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/womfs/womfs/blockdev"
-	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/fsck"
-	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/fs/internal/mkfs"
+	"github.com/womfs/womfs/fs/internal/volumetest"
 	"github.com/womfs/womfs/internal/testkit"
 )
 
-func smallHeader(t testing.TB) nand.Header {
-	t.Helper()
-	code, err := blockdev.NewCode("raw", "frontier", 16)
-	testkit.Must(t, err)
-	g := nand.Geometry{Levels: 16, Blocks: 8, BlockCells: 4 * code.Cells(), WordlineCells: code.Cells()}
-	return nand.Header{Geometry: g, Capacity: 20 * volume.BlockSize, Code: "raw", Update: "frontier"}
-}
-
 func TestANewVolumeIsEmptyAndClean(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "vol")
-	testkit.Must(t, Format(dir, smallHeader(t)))
-	lock, err := volume.Lock(dir, true)
-	testkit.Must(t, err)
-	v, err := volume.Open(dir, lock, volume.Options{ReadOnly: true})
-	testkit.Must(t, err)
+	testkit.Must(t, mkfs.Format(dir, volumetest.SmallHeader(t, "raw", "frontier", 16)))
+	v := volumetest.MustOpen(t, dir, true)
 	findings, err := fsck.Check(v, false)
 	usage := v.Usage()
 	testkit.Must(t, errors.Join(err, v.Close()))
@@ -39,9 +27,9 @@ func TestANewVolumeIsEmptyAndClean(t *testing.T) {
 
 func TestAFormatThatFailsLeavesNothing(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "vol")
-	header := smallHeader(t)
+	header := volumetest.SmallHeader(t, "raw", "frontier", 16)
 	header.Code = "unknown" // which is noticed only once the image is made
-	if Format(dir, header) == nil {
+	if mkfs.Format(dir, header) == nil {
 		t.Fatal("an unknown code was taken")
 	}
 	if _, err := os.Stat(dir); !errors.Is(err, os.ErrNotExist) {
@@ -50,13 +38,13 @@ func TestAFormatThatFailsLeavesNothing(t *testing.T) {
 }
 
 func TestFormatClearsOnlyWhatAKilledFormatLeft(t *testing.T) {
-	header := smallHeader(t)
+	header := volumetest.SmallHeader(t, "raw", "frontier", 16)
 	for names, cleared := range map[string]bool{"nand.img.new meta": true, "lost+found": true, "meta": false, "nand.img.new notes": false} {
 		dir := t.TempDir()
 		for name := range strings.FieldsSeq(names) {
 			testkit.Must(t, os.WriteFile(filepath.Join(dir, name), []byte("precious"), 0o600))
 		}
-		if err := Format(dir, header); (err == nil) != cleared {
+		if err := mkfs.Format(dir, header); (err == nil) != cleared {
 			t.Errorf("%s: %v", names, err)
 		}
 		for name := range strings.FieldsSeq(names) {

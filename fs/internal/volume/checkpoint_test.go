@@ -6,6 +6,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/fs/internal/volumetest"
 	"github.com/womfs/womfs/internal/testkit"
 )
 
@@ -25,13 +26,13 @@ func (g *gated) Sync() error {
 
 func TestSyncsThatWaitTogetherShareOneCheckpoint(t *testing.T) {
 	const jobs = 8
-	header := smallHeader(t, "raw", "frontier", 16)
+	header := volumetest.SmallHeader(t, "raw", "frontier", 16)
 	medium := &gated{leftover: make([]byte, header.Geometry.ImageBytes())}
 	chip, err := nand.New(header.Geometry, medium)
 	testkit.Must(t, err)
 	v, err := volume.CreateOn(chip, header, filepath.Join(testkit.MemoryDir(t), volume.MetaName))
 	testkit.Must(t, err)
-	file := mustMake(t, v, volume.Root, "file", fileMode, []byte("first"))
+	file := volumetest.MustMake(t, v, volume.Root, "file", volumetest.FileMode, []byte("first"))
 	testkit.Must(t, v.Sync())
 	medium.arrived, medium.proceed = make(chan struct{}), make(chan struct{})
 	synced := make(chan error, jobs)

@@ -14,6 +14,7 @@ import (
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/blockdev/wear"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/fs/internal/volumetest"
 	"github.com/womfs/womfs/internal/testkit"
 	"github.com/womfs/womfs/meta"
 )
@@ -167,7 +168,7 @@ func (r *crashRun) examine(chip *nand.Chip) error {
 		return err
 	}
 	r.torn += v.Device().Stats().Recovery.TornWordlines
-	found, err := problems(v)
+	found, err := volumetest.Problems(v, false)
 	if err == nil && len(found) > 0 {
 		err = fmt.Errorf("fsck: %v", found)
 	}

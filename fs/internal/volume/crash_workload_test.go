@@ -13,6 +13,7 @@ import (
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/blockdev/wear"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/fs/internal/volumetest"
 	"github.com/womfs/womfs/internal/testkit"
 )
 
@@ -33,7 +34,7 @@ type chipSetup struct {
 }
 
 func (s setup) header(t testing.TB) nand.Header {
-	header := smallHeader(t, s.spec, s.update, s.levels)
+	header := volumetest.SmallHeader(t, s.spec, s.update, s.levels)
 	header.Geometry.Blocks, header.Geometry.Dies = max(s.blocks, header.Geometry.Blocks), s.dies
 	return header
 }
@@ -75,7 +76,7 @@ type workload struct {
 // age uses up most wordlines of a new volume, so that what follows soon meets garbage collection.
 func (w *workload) age(capacity int64) {
 	v := w.volume
-	aged := mustMake(w.t, v, volume.Root, "aged", fileMode, nil)
+	aged := volumetest.MustMake(w.t, v, volume.Root, "aged", volumetest.FileMode, nil)
 	for range 300 {
 		_, err := v.Write(aged, []byte{byte(w.random.Uint32())}, w.random.Int64N(capacity))
 		testkit.Must(w.t, err)
@@ -119,7 +120,7 @@ func (w *workload) attempt() (err error) {
 	switch n := w.random.IntN(100); {
 	case !exists:
 		next.names[name], next.data[v.NextInode()] = v.NextInode(), nil
-		_, err = v.Make(volume.Root, name, volume.Node{Mode: fileMode})
+		_, err = v.Make(volume.Root, name, volume.Node{Mode: volumetest.FileMode})
 	case n < 72:
 		part := resized(max(len(next.data[number]), offset+length))[offset:][:length]
 		for i := range part {

@@ -17,6 +17,7 @@ import (
 	"github.com/womfs/womfs/fs/internal/fsck"
 	"github.com/womfs/womfs/fs/internal/mkfs"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/fs/internal/volumetest"
 	"github.com/womfs/womfs/internal/host"
 	"github.com/womfs/womfs/internal/testkit"
 )
@@ -85,7 +86,7 @@ func (p *specimen) lay(files snapshot, killed bool) {
 
 func (p *specimen) open(options volume.Options) (*volume.Volume, error) {
 	options.Host = p.host
-	return tryOpen(p.dir, options)
+	return volumetest.Open(p.dir, options)
 }
 
 func (p *specimen) noteMoment() {
@@ -242,7 +243,7 @@ func (p *specimen) judge(files snapshot, want history) (outcome, error) {
 		return salvaged, err
 	}
 	result, broken := compare(v, want, findings)
-	left, err := problems(v)
+	left, err := volumetest.Problems(v, false)
 	if result == passedTorn || len(left) > 0 {
 		broken = fmt.Errorf("the salvage left %s, and %v", result, left)
 	}

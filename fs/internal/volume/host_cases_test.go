@@ -14,6 +14,7 @@ import (
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/fs/internal/fsck"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/fs/internal/volumetest"
 	"github.com/womfs/womfs/internal/host"
 	"github.com/womfs/womfs/internal/host/twin"
 	"github.com/womfs/womfs/internal/testkit"
@@ -21,7 +22,7 @@ import (
 
 func openOn(t *testing.T, on *twin.Twin, dir string, readOnly bool) *volume.Volume {
 	t.Helper()
-	v, err := tryOpen(dir, volume.Options{Host: on.Host(), ReadOnly: readOnly})
+	v, err := volumetest.Open(dir, volume.Options{Host: on.Host(), ReadOnly: readOnly})
 	testkit.Must(t, err)
 	testkit.Must(t, v.Start())
 	return v
@@ -31,11 +32,11 @@ func TestAMountAfterAFailedSyncTrustsNoPageInTheCacheAlone(t *testing.T) {
 	t.Setenv("TMPDIR", testkit.MemoryDir(t))
 	const blocks = 16
 	for seed := range uint64(8) {
-		dir, v := newSmallVolume(t)
+		dir, v := volumetest.NewSmall(t)
 		testkit.Must(t, v.Close())
 		on, old := twin.New(seed), testkit.Noise(1, blocks*volume.BlockSize)
 		v = openOn(t, on, dir, false)
-		file := mustMake(t, v, volume.Root, "file", fileMode, old)
+		file := volumetest.MustMake(t, v, volume.Root, "file", volumetest.FileMode, old)
 		testkit.Must(t, v.Sync())
 		for block := range int64(blocks) {
 			_, err := v.Write(file, []byte{^old[block*volume.BlockSize]}, block*volume.BlockSize)
@@ -86,9 +87,9 @@ func blocksOn(t *testing.T, v *volume.Volume, file uint64, blocks, page int64) m
 func TestABadBlockUnderAnyPageCostsOnlyItsWordlines(t *testing.T) {
 	t.Setenv("TMPDIR", testkit.MemoryDir(t))
 	const blocks = maxTestFile / volume.BlockSize
-	dir, v := newSmallVolume(t)
+	dir, v := volumetest.NewSmall(t)
 	data := testkit.Noise(1, blocks*volume.BlockSize)
-	file := mustMake(t, v, volume.Root, "file", fileMode, data)
+	file := volumetest.MustMake(t, v, volume.Root, "file", volumetest.FileMode, data)
 	testkit.Must(t, v.Sync())
 	g, losses := v.Chip().Geometry(), map[int64]map[fileBlock]bool{}
 	for page := int64(0); page < g.ImageBytes(); page += host.PageBytes() {
@@ -110,7 +111,7 @@ func TestABadBlockUnderAnyPageCostsOnlyItsWordlines(t *testing.T) {
 			on := twin.New(1)
 			on.Spoil(filepath.Join(dir, volume.ImageName), page)
 			for _, repair := range []bool{false, true, false} {
-				v, err := tryOpen(dir, volume.Options{Host: on.Host(), ReadOnly: !repair})
+				v, err := volumetest.Open(dir, volume.Options{Host: on.Host(), ReadOnly: !repair})
 				testkit.Must(t, err)
 				findings, err := fsck.Check(v, repair)
 				testkit.Must(t, err)
@@ -137,8 +138,8 @@ func TestABadBlockUnderAnyPageCostsOnlyItsWordlines(t *testing.T) {
 }
 
 func TestAHostThatReadsNothingHasNothingWrittenOff(t *testing.T) {
-	dir, v := newSmallVolume(t)
-	file := mustMake(t, v, volume.Root, "file", fileMode, testkit.Noise(1, 3*volume.BlockSize))
+	dir, v := volumetest.NewSmall(t)
+	file := volumetest.MustMake(t, v, volume.Root, "file", volumetest.FileMode, testkit.Noise(1, 3*volume.BlockSize))
 	testkit.Must(t, v.Close())
 	on := twin.New(1)
 	v = openOn(t, on, dir, false)
@@ -178,13 +179,13 @@ func TestNoWayOfGrowingAFileShowsBlocksPastItsEnd(t *testing.T) {
 			return errors.Join(err, v.Truncate(file, grown))
 		},
 	} {
-		dir, v := newSmallVolume(t)
-		file := mustMake(t, v, volume.Root, "file", fileMode, testkit.Noise(1, size))
+		dir, v := volumetest.NewSmall(t)
+		file := volumetest.MustMake(t, v, volume.Root, "file", volumetest.FileMode, testkit.Noise(1, size))
 		// This is what a write leaves when a block fails after those beyond it are programmed.
 		err := v.WriteBlocks(file, testkit.Noise(2, 3*volume.BlockSize), 2*volume.BlockSize)
 		testkit.Must(t, errors.Join(err, v.ForcedCheckpoint()))
 		crash(t, dir, v)
-		v = mustOpen(t, dir, false)
+		v = volumetest.MustOpen(t, dir, false)
 		testkit.Must(t, grow(v, file))
 		got, err := readWholeTree(v)
 		testkit.Must(t, err)
@@ -196,19 +197,19 @@ func TestNoWayOfGrowingAFileShowsBlocksPastItsEnd(t *testing.T) {
 }
 
 func TestAMountThatDropsAtomicHasItsTearsMended(t *testing.T) {
-	dir, v := newSmallVolume(t)
+	dir, v := volumetest.NewSmall(t)
 	testkit.Must(t, v.Close())
-	v, err := tryOpen(dir, volume.Options{Policy: blockdev.Policy{Atomic: true}})
+	v, err := volumetest.Open(dir, volume.Options{Policy: blockdev.Policy{Atomic: true}})
 	testkit.Must(t, err)
-	file := mustMake(t, v, volume.Root, "file", fileMode, testkit.Noise(1, volume.BlockSize))
+	file := volumetest.MustMake(t, v, volume.Root, "file", volumetest.FileMode, testkit.Noise(1, volume.BlockSize))
 	testkit.Must(t, v.Sync())
 	crash(t, dir, v)
-	v = mustOpen(t, dir, false)
+	v = volumetest.MustOpen(t, dir, false)
 	_, err = v.Write(file, testkit.Noise(2, volume.BlockSize), 0)
 	testkit.Must(t, err)
 	interrupt(t, v, file, 0)
 	crash(t, dir, v)
-	v = mustOpen(t, dir, true)
+	v = volumetest.MustOpen(t, dir, true)
 	got, err := readWholeTree(v)
 	testkit.Must(t, err)
 	if v.Stats().Recovery.TornWordlines != 1 || !bytes.Equal(got.data[file], testkit.Noise(2, volume.BlockSize)) {

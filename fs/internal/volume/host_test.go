@@ -18,6 +18,7 @@ import (
 	"github.com/womfs/womfs/fs/internal/fsck"
 	"github.com/womfs/womfs/fs/internal/mkfs"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/fs/internal/volumetest"
 	"github.com/womfs/womfs/internal/host/twin"
 	"github.com/womfs/womfs/internal/testkit"
 )
@@ -41,7 +42,7 @@ func newFaultRun(t *testing.T, s setup, seed uint64) *faultRun {
 	r := &faultRun{t: t, setup: s, seed: seed, dir: filepath.Join(testkit.MemoryDir(t), "vol")}
 	header := s.header(t)
 	testkit.Must(t, mkfs.Format(r.dir, header))
-	v, err := tryOpen(r.dir, volume.Options{Policy: s.policy})
+	v, err := volumetest.Open(r.dir, volume.Options{Policy: s.policy})
 	testkit.Must(t, err)
 	w := workload{t: t, random: rand.New(rand.NewPCG(seed, 8)), volume: v}
 	w.age(header.Capacity)
@@ -77,7 +78,7 @@ func crash(t *testing.T, dir string, v *volume.Volume) {
 }
 
 func (r *faultRun) mount(on *twin.Twin) (*volume.Volume, error) {
-	v, err := tryOpen(r.dir, volume.Options{Policy: r.setup.policy, Host: on.Host()})
+	v, err := volumetest.Open(r.dir, volume.Options{Policy: r.setup.policy, Host: on.Host()})
 	if err != nil {
 		return nil, err
 	}
@@ -155,11 +156,11 @@ func (r *faultRun) try(fault twin.Fault) (result outcome, reached bool) {
 		testkit.Must(t, v.Close())
 	}
 	testkit.Must(t, on.CutPower())
-	v, err = tryOpen(r.dir, volume.Options{ReadOnly: true, Host: on.Host()})
+	v, err = volumetest.Open(r.dir, volume.Options{ReadOnly: true, Host: on.Host()})
 	testkit.Must(t, err)
 	kept, err := readTree(v)
 	testkit.Must(t, err)
-	found, err := problems(v)
+	found, err := volumetest.Problems(v, false)
 	testkit.Must(t, errors.Join(err, v.Close()))
 	if !shown.equal(kept) || len(found) > 0 && fault.Scope != twin.BadBlock {
 		t.Fatalf("the files changed when the cache was dropped; %v are lost, and fsck says %v", kept.unknown, found)

@@ -13,55 +13,9 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/womfs/womfs/blockdev"
-	"github.com/womfs/womfs/blockdev/nand"
-	"github.com/womfs/womfs/fs/internal/fsck"
-	"github.com/womfs/womfs/fs/internal/mkfs"
 	"github.com/womfs/womfs/fs/internal/volume"
 	"github.com/womfs/womfs/internal/testkit"
 )
-
-// smallHeader describes a chip whose erase blocks are so small that a few writes start garbage collection.
-func smallHeader(t testing.TB, spec, update string, levels int) nand.Header {
-	t.Helper()
-	code, err := blockdev.NewCode(spec, update, levels)
-	testkit.Must(t, err)
-	g := nand.Geometry{Levels: levels, Blocks: 8, BlockCells: 4 * code.Cells(), WordlineCells: code.Cells()}
-	return nand.Header{Geometry: g, Capacity: 20 * volume.BlockSize, Code: spec, Update: update}
-}
-
-func newSmallVolume(t *testing.T) (dir string, v *volume.Volume) {
-	t.Helper()
-	dir = filepath.Join(testkit.MemoryDir(t), "vol")
-	testkit.Must(t, mkfs.Format(dir, smallHeader(t, "imbalance", "frontier", 16)))
-	return dir, mustOpen(t, dir, false)
-}
-
-func tryOpen(dir string, options volume.Options) (*volume.Volume, error) {
-	lock, err := volume.Lock(dir, options.ReadOnly)
-	if err != nil {
-		return nil, err
-	}
-	return volume.Open(dir, lock, options)
-}
-
-func mustOpen(t testing.TB, dir string, readOnly bool) *volume.Volume {
-	t.Helper()
-	v, err := tryOpen(dir, volume.Options{ReadOnly: readOnly})
-	testkit.Must(t, err)
-	return v
-}
-
-func mustMake(t testing.TB, v *volume.Volume, dir uint64, name string, mode uint32, data []byte) uint64 {
-	t.Helper()
-	st, err := v.Make(dir, name, volume.Node{Mode: mode})
-	testkit.Must(t, err)
-	if len(data) > 0 {
-		_, err = v.Write(st.Number, data, 0)
-		testkit.Must(t, err)
-	}
-	return st.Number
-}
 
 // interrupt marks a block of a file as a kill in the middle of its program would.
 func interrupt(t testing.TB, v *volume.Volume, file uint64, block int64) {
@@ -69,22 +23,6 @@ func interrupt(t testing.TB, v *volume.Volume, file uint64, block int64) {
 	line, err := v.Inspect(file, block)
 	testkit.Must(t, err)
 	v.Chip().Interrupt(line.EraseBlock*v.Chip().Geometry().Wordlines() + line.Wordline)
-}
-
-const (
-	fileMode = unix.S_IFREG | 0o644
-	dirMode  = unix.S_IFDIR | 0o755
-)
-
-// problems returns what fsck finds, without its notices.
-func problems(v *volume.Volume) (found []fsck.Finding, err error) {
-	findings, err := fsck.Check(v, false)
-	for _, f := range findings {
-		if !f.Notice {
-			found = append(found, f)
-		}
-	}
-	return found, err
 }
 
 // storedFile is a file's length, and its bytes up to the hole that ends a log.

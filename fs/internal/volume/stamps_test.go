@@ -16,6 +16,7 @@ import (
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/fsck"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/fs/internal/volumetest"
 	"github.com/womfs/womfs/internal/testkit"
 )
 
@@ -75,20 +76,20 @@ func TestAPowerCutAtEveryStepOfTheMigration(t *testing.T) {
 			testkit.Must(t, err)
 			return data
 		}
-		before, v := snap(t, dir), mustOpen(t, dir, true)
+		before, v := snap(t, dir), volumetest.MustOpen(t, dir, true)
 		want := numbers(v)
 		testkit.Must(t, v.Close())
 		if !maps.Equal(snap(t, dir), before) {
 			t.Error("a read-only open changed the volume")
 		}
 		steps := cutEachStep(t, dir, volume.Options{}, (*volume.Volume).Start, func(left string) {
-			testkit.Must(t, mustOpen(t, left, false).Close()) // which finishes the migration
-			v := mustOpen(t, left, true)
+			testkit.Must(t, volumetest.MustOpen(t, left, false).Close()) // which finishes the migration
+			v := volumetest.MustOpen(t, left, true)
 			from, to := v.Chip().Migration()
 			if from != to || v.Chip().HeaderDamage() != nil {
 				t.Fatalf("%s: format %d, %v", kind, from, v.Chip().HeaderDamage())
 			}
-			if found, err := problems(v); err != nil || len(found) > 0 || !bytes.Equal(numbers(v), want) || v.Committed().Number == 0 {
+			if found, err := volumetest.Problems(v, false); err != nil || len(found) > 0 || !bytes.Equal(numbers(v), want) || v.Committed().Number == 0 {
 				t.Fatalf("%s: %v, %v, %+v", kind, found, err, v.Committed())
 			}
 			testkit.Must(t, v.Close())
@@ -101,8 +102,8 @@ func TestAPowerCutAtEveryStepOfTheMigration(t *testing.T) {
 
 func TestASalvageThatIsCutShortServesNoLaterBytes(t *testing.T) {
 	t.Setenv("TMPDIR", testkit.MemoryDir(t))
-	dir, v := newSmallVolume(t)
-	file := mustMake(t, v, volume.Root, "file", fileMode, []byte("old"))
+	dir, v := volumetest.NewSmall(t)
+	file := volumetest.MustMake(t, v, volume.Root, "file", volumetest.FileMode, []byte("old"))
 	testkit.Must(t, v.Sync())
 	files := snap(t, dir)
 	_, err := v.Write(file, []byte("new"), 0)
@@ -112,7 +113,7 @@ func TestASalvageThatIsCutShortServesNoLaterBytes(t *testing.T) {
 	files.write(t, dir)
 	refusals, opened := 0, 0
 	cutEachStep(t, dir, volume.Options{Salvage: true}, func(v *volume.Volume) error { _, err := fsck.Check(v, true); return err }, func(left string) {
-		v, err := tryOpen(left, volume.Options{ReadOnly: true})
+		v, err := volumetest.Open(left, volume.Options{ReadOnly: true})
 		if err != nil && strings.Contains(err.Error(), "meta is older than nand.img") {
 			refusals++
 			return
@@ -131,15 +132,15 @@ func TestASalvageThatIsCutShortServesNoLaterBytes(t *testing.T) {
 
 func TestNoCrashHidesWhatRecoveryMended(t *testing.T) {
 	t.Setenv("TMPDIR", testkit.MemoryDir(t))
-	dir, v := newSmallVolume(t)
-	file := mustMake(t, v, mustMake(t, v, volume.Root, "dir", dirMode, nil), "file", fileMode, make([]byte, 3*volume.BlockSize))
+	dir, v := volumetest.NewSmall(t)
+	file := volumetest.MustMake(t, v, volumetest.MustMake(t, v, volume.Root, "dir", volumetest.DirMode, nil), "file", volumetest.FileMode, make([]byte, 3*volume.BlockSize))
 	testkit.Must(t, v.Sync())
 	interrupt(t, v, file, 2)
 	files := snap(t, dir)
 	testkit.Must(t, v.Close())
 	files.write(t, dir)
 	named := func(dir string, repair bool) (named bool) {
-		v := mustOpen(t, dir, !repair)
+		v := volumetest.MustOpen(t, dir, !repair)
 		findings, err := fsck.Check(v, repair)
 		testkit.Must(t, errors.Join(err, v.Close()))
 		for _, f := range findings {
@@ -159,7 +160,7 @@ func TestNoCrashHidesWhatRecoveryMended(t *testing.T) {
 }
 
 func TestStampsCostAnFsyncNoSyncOfItsOwn(t *testing.T) {
-	header := smallHeader(t, "raw", "frontier", 16)
+	header := volumetest.SmallHeader(t, "raw", "frontier", 16)
 	medium, syncs := newCrashable(make([]byte, header.Geometry.ImageBytes())), 0
 	chip, err := nand.New(header.Geometry, medium)
 	testkit.Must(t, err)
@@ -171,7 +172,7 @@ func TestStampsCostAnFsyncNoSyncOfItsOwn(t *testing.T) {
 			syncs++
 		}
 	}
-	mustMake(t, v, volume.Root, "file", fileMode, []byte("data"))
+	volumetest.MustMake(t, v, volume.Root, "file", volumetest.FileMode, []byte("data"))
 	testkit.Must(t, v.Sync())
 	if syncs != 1 {
 		t.Errorf("an fsync synced the image %d times", syncs)

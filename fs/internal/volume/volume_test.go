@@ -13,6 +13,7 @@ import (
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/mkfs"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/fs/internal/volumetest"
 	"github.com/womfs/womfs/internal/testkit"
 	"github.com/womfs/womfs/meta"
 )
@@ -31,29 +32,29 @@ func formatSized(t testing.TB, spec string, usable int64) string {
 func TestDeletingAFileOfMoreRecordsThanATransactionHolds(t *testing.T) {
 	const pieces = 20000
 	dir := formatSized(t, "raw", pieces*volume.BlockSize)
-	v := mustOpen(t, dir, false)
-	file := mustMake(t, v, volume.Root, "scattered", fileMode, nil)
+	v := volumetest.MustOpen(t, dir, false)
+	file := volumetest.MustMake(t, v, volume.Root, "scattered", volumetest.FileMode, nil)
 	for i := range int64(pieces) {
 		testkit.Must(t, v.Fallocate(file, 0, i*meta.WindowBlocks*volume.BlockSize, volume.BlockSize))
 	}
 	testkit.Must(t, errors.Join(v.Remove(volume.Root, "scattered"), v.Close())) // still referenced, so it stays an orphan
 
-	v = mustOpen(t, dir, false)
+	v = volumetest.MustOpen(t, dir, false)
 	if free := v.Usage().FreeBlocks; free != 0 {
 		t.Fatalf("%d blocks are free before the sweep", free)
 	}
 	testkit.Must(t, errors.Join(v.Start(), v.Close()))
-	v = mustOpen(t, dir, true)
-	if found, err := problems(v); err != nil || len(found) > 0 || v.Usage().FreeBlocks != pieces {
+	v = volumetest.MustOpen(t, dir, true)
+	if found, err := volumetest.Problems(v, false); err != nil || len(found) > 0 || v.Usage().FreeBlocks != pieces {
 		t.Errorf("%+v, %v, %v", v.Usage(), found, err)
 	}
 	testkit.Must(t, v.Close())
 }
 
 func TestFileReadsAndOverwritesDoNotAllocate(t *testing.T) {
-	v := mustOpen(t, formatSized(t, "imbalance", 8<<20), false)
+	v := volumetest.MustOpen(t, formatSized(t, "imbalance", 8<<20), false)
 	data := make([]byte, 1<<20)
-	file, random := mustMake(t, v, volume.Root, "file", fileMode, data), rand.New(rand.NewPCG(1, 1))
+	file, random := volumetest.MustMake(t, v, volume.Root, "file", volumetest.FileMode, data), rand.New(rand.NewPCG(1, 1))
 	// The race detector makes sync.Pool drop a quarter of what it gets, which a mean below 1 allows for.
 	allocations := testing.AllocsPerRun(300, func() {
 		offset, operation := random.Int64N(1<<19), []func(uint64, []byte, int64) (int, error){v.Read, v.Write}[random.IntN(2)]
@@ -67,16 +68,16 @@ func TestFileReadsAndOverwritesDoNotAllocate(t *testing.T) {
 }
 
 func TestLimitsAreRefused(t *testing.T) {
-	_, v := newSmallVolume(t)
-	file := mustMake(t, v, volume.Root, "file", fileMode, nil)
+	_, v := volumetest.NewSmall(t)
+	file := volumetest.MustMake(t, v, volume.Root, "file", volumetest.FileMode, nil)
 	fill := func(nameBytes, valueBytes int) (err error) {
-		other := mustMake(t, v, volume.Root, fmt.Sprint(nameBytes), fileMode, nil)
+		other := volumetest.MustMake(t, v, volume.Root, fmt.Sprint(nameBytes), volumetest.FileMode, nil)
 		for i := 0; err == nil && i < 1000; i++ {
 			err = v.SetXattr(other, fmt.Sprintf("user.%0*d", nameBytes, i), make([]byte, valueBytes), 0)
 		}
 		return err
 	}
-	_, longName := v.Make(volume.Root, strings.Repeat("n", volume.MaxNameBytes+1), volume.Node{Mode: fileMode})
+	_, longName := v.Make(volume.Root, strings.Repeat("n", volume.MaxNameBytes+1), volume.Node{Mode: volumetest.FileMode})
 	_, pastTheEnd := v.Write(file, []byte{1}, volume.MaxFileBytes)
 	v.SetLinks(file, volume.MaxLinks)
 	_, links := v.Link(file, volume.Root, "link")

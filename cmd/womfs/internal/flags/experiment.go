@@ -67,7 +67,7 @@ func (f *Experiment) Bind(cmd *cobra.Command) {
 	Heading(set, "Wear")
 }
 
-// LogLatencies has the checks take it that a latency log will be written.
+// LogLatencies notes that a latency log is wanted, so that With checks that there is a timing model.
 func (f *Experiment) LogLatencies() { f.method.LatencyLog = io.Discard }
 
 func (f *Experiment) check(cmd *cobra.Command) error {

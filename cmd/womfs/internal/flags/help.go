@@ -16,6 +16,8 @@ import (
 
 const (
 	headingKey = "womfs-heading"
+	// plainHeading is for the flags that were given none, such as --help.
+	plainHeading = "Flags"
 	// Help is as wide as the terminal, within these.
 	leastColumns, mostColumns = 50, 100
 )
@@ -28,6 +30,22 @@ func Heading(set *pflag.FlagSet, heading string) {
 			_ = set.SetAnnotation(flag.Name, headingKey, []string{heading}) // the flag exists
 		}
 	})
+}
+
+// PrefixHeadings starts the meaning of each flag with its heading, for manual pages, which have none.
+func PrefixHeadings(set *pflag.FlagSet) {
+	set.VisitAll(func(flag *pflag.Flag) {
+		if heading := headingOf(flag); heading != plainHeading {
+			flag.Usage = strings.ToLower(heading) + ": " + flag.Usage
+		}
+	})
+}
+
+func headingOf(flag *pflag.Flag) string {
+	if given := flag.Annotations[headingKey]; given != nil {
+		return given[0]
+	}
+	return plainHeading
 }
 
 // Help is the help function of every command.
@@ -101,13 +119,9 @@ func commandSections(cmd *cobra.Command) []section {
 	return []section{commands}
 }
 
-// flagSections puts a flag without a heading, such as --help, under "Flags".
 func flagSections(set *pflag.FlagSet) (sections []section) {
 	set.VisitAll(func(flag *pflag.Flag) {
-		heading := "Flags"
-		if given := flag.Annotations[headingKey]; given != nil {
-			heading = given[0]
-		}
+		heading := headingOf(flag)
 		i := slices.IndexFunc(sections, func(s section) bool { return s.heading == heading })
 		if i < 0 {
 			i = len(sections)

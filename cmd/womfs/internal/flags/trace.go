@@ -22,7 +22,8 @@ type traceFlags struct {
 }
 
 func (f *traceFlags) bind(set *pflag.FlagSet) {
-	f.set, f.format = set, newChoice(false, "NAME", "", oneOf(experiment.TraceFormats()...))
+	f.set = set
+	f.format = newChoice(false, "NAME", "", oneOf(experiment.TraceFormats()...))
 	set.StringArrayVar(&f.source.Paths, "trace", nil, "replay the block trace in `PATH`: a file, an archive or a directory, or - for standard input; repeat it for more")
 }
 
@@ -30,7 +31,7 @@ func (f *traceFlags) bind(set *pflag.FlagSet) {
 func (f *traceFlags) bindReading(set *pflag.FlagSet) {
 	set.Var(f.format, "format", "the trace's format, if it cannot be detected: "+strings.Join(experiment.TraceFormats(), ", "))
 	set.Var(listFlag{&f.source.Unit}, "unit", "the trace's `UNITS`: bytes, sectors or 4K, and s, ms, us or ns; or each its own, as in offset=sectors,size=bytes,time=us")
-	set.StringVar(&f.source.Columns, "columns", "", "describe any table by a `LIST` of its columns, as in time:us,device,op:write=1:read=0,offset:sectors,size:bytes,-; keep:VALUE keeps only the rows with that value")
+	set.StringVar(&f.source.Columns, "columns", "", "describe any table by a `LIST` of its columns, as in time:us,op,offset:sectors,size:bytes,-; keep:VALUE keeps only the rows with that value")
 	set.Var(onceFlag{&f.source.Device}, "device", "replay only the trace's device or volume of this `NAME`")
 	set.Int64Var(&f.source.Limit, "limit", 0, "replay only the trace's first `N` requests")
 }
