@@ -38,29 +38,17 @@ func (s spelling) uses() markUses {
 	return groupsWith(s.group)
 }
 
-// evidence is what a file shows of its marks, in all and in each column.
+// evidence is what a file's numbers show of its marks. One locale wrote the
+// file, so what one column shows is true of all.
 type evidence struct {
-	// file is from the columns of numbers, and others from the rest, whose 0,38 may be a device.
-	file, others markUses
-	columns      []markUses
-}
-
-func (e *evidence) add(column int, uses markUses) {
-	e.file |= uses
-	e.columns[column] |= uses
-}
-
-// of lets a column speak for itself, since a spreadsheet formats each on its own.
-func (e *evidence) of(column int) markUses {
-	if e.columns[column] != 0 {
-		return e.columns[column]
-	}
-	return e.file
+	// numbers is from the columns of numbers. others is from the rest, and
+	// counts for less, since 0,38 may be a device there.
+	numbers, others markUses
 }
 
 // gatherEvidence looks at the numbers in the rows of sample that are kept.
 func gatherEvidence(d *dialect, sample []line) *evidence {
-	e := &evidence{columns: make([]markUses, len(d.format.columns))}
+	e := new(evidence)
 	p := newTableParser(d.format, new(counts), new(sieve))
 	for _, fields := range d.data(sample) {
 		row, err := p.rowOf(fields)
@@ -69,8 +57,8 @@ func gatherEvidence(d *dialect, sample []line) *evidence {
 		}
 		for i, field := range row {
 			switch s := spellingOf(field); {
-			case i < len(e.columns) && d.format.columns[i].role.isNumber():
-				e.add(i, s.uses())
+			case i < len(d.format.columns) && d.format.columns[i].role.isNumber():
+				e.numbers |= s.uses()
 			case s.decimal != 0 && isSurelyDecimal(field, s):
 				e.others |= s.uses()
 			}
@@ -102,10 +90,10 @@ type ungrouper struct {
 }
 
 // ungroup returns field in plain digits, or as it is if it has no groups.
-func (u *ungrouper) ungroup(c *column, i int, field []byte) ([]byte, error) {
+func (u *ungrouper) ungroup(c *column, field []byte) ([]byte, error) {
 	s := spellingOf(field)
 	if u.evidence != nil {
-		u.evidence.add(i, s.uses())
+		u.evidence.numbers |= s.uses()
 	}
 	if s.group == 0 {
 		if c.role == roleTime && u.timeMarks != 0 {
@@ -116,11 +104,11 @@ func (u *ungrouper) ungroup(c *column, i int, field []byte) ([]byte, error) {
 	grouped := true
 	switch {
 	case c.role == roleTime:
-		grouped = u.timeHasGroups(i, s)
+		grouped = u.timeHasGroups(s)
 	case !s.doubtful(), u.evidence == nil:
 	case c.role == roleNumber:
 		grouped = false
-	case cmp.Or(u.evidence.of(i), u.evidence.others) != groupsWith(s.group): // a fraction would make no sense here
+	case cmp.Or(u.evidence.numbers, u.evidence.others) != groupsWith(s.group): // a fraction would make no sense here
 		return nil, questionError(fmt.Sprintf("%s %s is not a whole number, unless its digits are in groups, and the file does not show that they are: "+
 			"%s, or correct the line", strings.ToLower(c.name), quote(field), ungroupAdvice))
 	}
@@ -137,7 +125,7 @@ func (u *ungrouper) ungroup(c *column, i int, field []byte) ([]byte, error) {
 }
 
 // timeHasGroups takes 1.250 as a fraction unless the file shows otherwise, since most times have one.
-func (u *ungrouper) timeHasGroups(i int, s spelling) bool {
+func (u *ungrouper) timeHasGroups(s spelling) bool {
 	if !s.doubtful() {
 		u.timeMarks |= s.uses()
 		return true
@@ -145,7 +133,7 @@ func (u *ungrouper) timeHasGroups(i int, s spelling) bool {
 	if u.evidence == nil {
 		return false
 	}
-	uses := u.evidence.of(i)
+	uses := u.evidence.numbers
 	if uses == 0 {
 		u.assumed++
 		uses = spelling{decimal: s.decimal}.uses()

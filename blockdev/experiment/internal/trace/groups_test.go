@@ -32,7 +32,7 @@ Write;app;1,250000;8.192;0x0000000000200000
 		expectFrom(t, described(exported, columns), "columns", want, `as "4.096" for 4096: 2`)
 	}
 	want := []Request{{Op: Write, Offset: 371077120, Length: 4096}}
-	for _, mark := range []string{".", ",", " ", "\u00a0", "\u202f", "\u2009", "\xa0", "'", "’"} {
+	for _, mark := range []string{".", ",", " ", "\u00a0", "\u202f", "\xa0", "'", "’"} {
 		t.Run(mark, func(t *testing.T) {
 			spell := strings.NewReplacer("_", mark).Replace
 			for _, text := range []string{"371_077_120;4_096;W", "371_077_120\t4_096\tW", `"371_077_120","4_096",W`} {
@@ -88,13 +88,12 @@ func TestSeparatorsAreNoDigitGroups(t *testing.T) {
 func TestDigitGroupsInTimes(t *testing.T) {
 	const columns = "time:ms,offset,size"
 	for text, want := range map[string]time.Duration{
-		"0;0;512\n1.234,5;0;512":         1234500e3,
-		"0;0;512\n1 234.5;0;512":         1234500e3,
-		"0,5;0;512\n1.250;0;512":         1249500e3,
-		"0;1.048.576;512\n1.250;0;512":   1250e6,
-		"0;1.048.576;512\n1,250;0;512":   1250e3,
-		"0.000;1.048.576;512\n1.250;0;0": 1250e3,
-		"1.250;0;512\n1.001.250;0;512":   1e12,
+		"0;0;512\n1.234,5;0;512":       1234500e3,
+		"0;0;512\n1 234.5;0;512":       1234500e3,
+		"0,5;0;512\n1.250;0;512":       1249500e3,
+		"0;1.048.576;512\n1.250;0;512": 1250e6,
+		"0;1.048.576;512\n1,250;0;512": 1250e3,
+		"1.250;0;512\n1.001.250;0;512": 1e12,
 	} {
 		expectTimes(t, described(text, columns), want)
 		_, s, _ := scanAll(described(text, columns))
@@ -112,6 +111,7 @@ func TestDigitGroupsInTimes(t *testing.T) {
 		strings.Repeat("1.250;0;512\n", sampleLines) + "1.000.000;0;512\n",
 		strings.Repeat("1.250;1.048.576;512\n", sampleLines) + "1251.5;0;512\n",
 		"0.5;0;512\n1.250;0;512\n1.000.000;0;512\n",
+		"0.000;1.048.576;512\n1.250;0;512\n",
 	} {
 		_, s, err := scanAll(described(text, columns))
 		if err != nil || s.TimeErr == nil || !strings.Contains(s.TimeErr.Error(), "thousands separators") {

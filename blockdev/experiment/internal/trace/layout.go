@@ -43,8 +43,8 @@ func countValues(fields [][]byte) (n int) {
 	return n
 }
 
-// realign mends or refuses a line that has another number of fields than the first lines.
-func (t *textFile) realign(text []byte) error {
+// checkTabs refuses a line whose values may stand in other columns than in the sample.
+func (t *textFile) checkTabs(text []byte) error {
 	if t.separator != '\t' {
 		return t.checkAligned(text)
 	}
@@ -52,11 +52,8 @@ func (t *textFile) realign(text []byte) error {
 	values := countValues(t.fields)
 	switch {
 	case width == t.layout.width, width < t.layout.width && !t.layout.even:
-	case values == t.layout.width:
-		t.scanner.counts.add("lines in which a run of tabs is taken as one, unlike in the first lines", min(int64(len(t.fields)-values), 1))
-		t.fields = withoutEmpty(t.fields)
-	case values == len(t.fields) && t.layout.values == t.layout.fields:
-		// No cell is empty, here or there.
+	case values == len(t.fields) && (values == t.layout.width || t.layout.values == t.layout.fields):
+		// The line has no empty cell, and lacks none that the sample has.
 	case t.format.keeps(t.fields), t.format.keeps(withoutEmpty(slices.Clone(t.fields))):
 		return errUnevenTabs
 	}

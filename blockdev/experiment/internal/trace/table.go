@@ -108,7 +108,7 @@ func (p *tableParser) ungroup(row [][]byte) (err error) {
 		if len(row) == 1 && bytes.IndexByte(field, ' ') >= 0 {
 			continue
 		}
-		row[i], err = p.groups.ungroup(&p.format.columns[i], i, field)
+		row[i], err = p.groups.ungroup(&p.format.columns[i], field)
 		if err != nil {
 			return err
 		}

@@ -84,12 +84,12 @@ func TestTabsThatChangeAfterTheSample(t *testing.T) {
 		return described(tabbed(strings.Repeat(first+"\n", sampleLines)+last+"\n"), columns)
 	}
 	want := slices.Repeat([]Request{sectors(Write, 1, 8)}, sampleLines+1)
-	expectFrom(t, late("512>8>4096>7", "512>>8>4096>7", "offset,-,size,..."), "columns", want, "run of tabs is taken as one")
 	expectFrom(t, late("512>8>4096>7", "512>>4096>7", "offset,-,size,..."), "columns", want)
 	expectFrom(t, late("512>8>4096>7", "512>8>4096>7>more", "offset,-,size,..."), "columns", want)
 	expectFrom(t, late("512>>8>>4096", "512>8>>>4096", "offset,-,size"), "columns", want)
 
 	where := fmt.Sprintf("line %d:", sampleLines+1)
+	expectErrorFrom(t, late("512>8>4096>7", "512>>8>4096>7", "offset,-,size,..."), where, "one tab between")
 	expectErrorFrom(t, late("512>>8>>4096>>7", "512>>>>4096>>7", "offset,-,size,..."), where, "one tab between")
 	expectErrorFrom(t, late("512>>4096>x", "12345678>4096>512", "offset,-,size,..."), where, "one tab between")
 }

@@ -133,7 +133,7 @@ func (t *textFile) readLine(l line) error {
 	}
 	t.fields = t.split(t.fields[:0], l.text)
 	if t.layout != nil && len(t.fields) != t.layout.fields {
-		if err := t.realign(l.text); err != nil {
+		if err := t.checkTabs(l.text); err != nil {
 			return t.badLine(l, err)
 		}
 	}
