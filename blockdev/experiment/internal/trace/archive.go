@@ -36,22 +36,22 @@ func (f file) countMembers(n int) error {
 }
 
 // readTar reads the members in the order they come, since a stream cannot go back.
-func (s *scanner) readTar(f file, in *bufio.Reader) error {
+func (w *walker) readTar(f file, in *bufio.Reader) error {
 	for more := true; more; { // archives may be joined with cat
-		if err := s.readTarMembers(f, in); err != nil {
+		if err := w.readTarMembers(f, in); err != nil {
 			return err
 		}
 		// Reading on to the end also has the checksum of any compression checked.
 		var err error
 		more, err = skipZeros(in)
 		if err != nil {
-			return s.outcome(f, err)
+			return w.outcome(f, err)
 		}
 	}
 	return nil
 }
 
-func (s *scanner) readTarMembers(f file, in io.Reader) error {
+func (w *walker) readTarMembers(f file, in io.Reader) error {
 	source := &layer{kind: "tar", from: in}
 	archive, last := tar.NewReader(source), ""
 	for {
@@ -61,23 +61,23 @@ func (s *scanner) readTarMembers(f file, in io.Reader) error {
 			return nil
 		}
 		if err != nil && !errors.Is(err, tar.ErrInsecurePath) { // no name is ever opened
-			return s.outcome(f, damaged("tar", err))
+			return w.outcome(f, damaged("tar", err))
 		}
 		err = f.countMembers(1)
 		if err != nil {
 			return err
 		}
-		member, read := f.member(header.Name, header.Size), len(s.Files)
+		member, read := f.member(header.Name, header.Size), len(w.accepted)
 		switch mode := header.FileInfo().Mode(); {
-		case mode.IsDir(), header.Typeflag == tar.TypeXGlobalHeader, s.skipByName(member, header.Name):
+		case mode.IsDir(), header.Typeflag == tar.TypeXGlobalHeader, w.skipByName(member, header.Name):
 		case !mode.IsRegular(), header.Typeflag == tar.TypeLink:
-			s.skip(member, notRegular)
+			w.skip(member, notRegular)
 		default:
-			err = s.readFile(member, &layer{kind: "tar", from: archive})
+			err = w.readFile(member, &layer{kind: "tar", from: archive})
 		}
-		if len(s.Files) > read && s.Format != blktraceName {
+		if len(w.accepted) > read {
 			if compareNames(header.Name, last) < 0 {
-				s.notef("the members of %s are replayed in its own order, which is not that of their names", f.name)
+				w.outOfOrder(f.name)
 			}
 			last = header.Name
 		}
@@ -101,10 +101,10 @@ func skipZeros(in *bufio.Reader) (bool, error) {
 	}
 }
 
-func (s *scanner) readZip(f file, in io.Reader) error {
+func (w *walker) readZip(f file, in io.Reader) error {
 	archive, err := openZip(f, in)
 	if err != nil {
-		return s.outcome(f, err)
+		return w.outcome(f, err)
 	}
 	if err := f.countMembers(len(archive.File)); err != nil {
 		return err
@@ -112,11 +112,11 @@ func (s *scanner) readZip(f file, in io.Reader) error {
 	slices.SortStableFunc(archive.File, func(a, b *zip.File) int { return compareNames(a.Name, b.Name) })
 	for _, entry := range archive.File {
 		switch member := f.member(entry.Name, entry.FileInfo().Size()); {
-		case entry.Mode().IsDir() && entry.UncompressedSize64 == 0, s.skipByName(member, entry.Name):
+		case entry.Mode().IsDir() && entry.UncompressedSize64 == 0, w.skipByName(member, entry.Name):
 		case entry.Mode()&fs.ModeSymlink != 0:
-			s.skip(member, notRegular)
+			w.skip(member, notRegular)
 		default:
-			err = s.readZipMember(member, entry)
+			err = w.readZipMember(member, entry)
 		}
 		if err != nil {
 			return err
@@ -148,16 +148,16 @@ func openZip(f file, in io.Reader) (*zip.Reader, error) {
 	return archive, nil
 }
 
-func (s *scanner) readZipMember(f file, entry *zip.File) error {
+func (w *walker) readZipMember(f file, entry *zip.File) error {
 	const encrypted = 1
 	in, err := entry.Open()
 	if entry.Flags&encrypted != 0 || errors.Is(err, zip.ErrAlgorithm) {
-		return s.outcome(f, errors.New("it is encrypted, or packed with another method than deflate: unpack it into a pipe with unzip -p"))
+		return w.outcome(f, errors.New("it is encrypted, or packed with another method than deflate: unpack it into a pipe with unzip -p"))
 	}
 	if err != nil {
-		return s.outcome(f, damaged("zip", err))
+		return w.outcome(f, damaged("zip", err))
 	}
 	// Close only repeats what Read has reported.
 	defer func() { _ = in.Close() }()
-	return s.readFile(f, &layer{kind: "zip", from: in, meter: f.meter})
+	return w.readFile(f, &layer{kind: "zip", from: in, meter: f.meter})
 }

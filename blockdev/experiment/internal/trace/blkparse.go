@@ -127,42 +127,6 @@ func (p *blkparseParser) parseRemap(fields [][]byte) *record {
 	return &p.record
 }
 
-// parseRWBS reads the kernel's letters for an operation and its flags.
-func parseRWBS(field []byte) (Op, error) {
-	op := other
-	for _, flag := range field {
-		switch lower(flag) {
-		case 'r':
-			if op == other {
-				op = Read
-			}
-		case 'w':
-			if op != Trim {
-				op = Write
-			}
-		case 'd':
-			op = Trim // old kernels print a discard as WD
-		case 'f', 'n', 'a', 's', 'm', 'b', 'e', 'u':
-		case 'z': // a zone command: ZA appends, and ZR, ZO, ZC and ZF manage. WZ writes zeroes.
-			if op == Write || bytes.Contains(field, []byte("ZA")) {
-				return Write, nil
-			}
-			return other, nil
-		default:
-			return 0, fmt.Errorf("RWBS %s has an unknown flag", quote(field))
-		}
-	}
-	return op, nil
-}
-
-// isRWBS tells the kernel's letters from a word that happens to be made of them.
-func isRWBS(field []byte) bool {
-	if len(field) > 1 && lower(field[0]) == 'f' {
-		field = field[1:]
-	}
-	return len(field) > 0 && is(field[:1], "r", "w", "d", "f", "n") && len(bytes.Trim(field[1:], "FASMEUfasmeu")) == 0
-}
-
 func checkMajorMinor(field []byte) error {
 	major, minor, _ := bytes.Cut(field, []byte(","))
 	if !isNumber(major) || !isNumber(minor) {

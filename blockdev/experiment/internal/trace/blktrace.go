@@ -10,7 +10,22 @@ import (
 	"time"
 )
 
-const blktraceName = "blktrace"
+const (
+	// blktraceName is the name of the one binary format.
+	blktraceName = "blktrace"
+	// blktraceInfix stands between the device and the CPU in the names of its files, as in sda.blktrace.0.
+	blktraceInfix = ".blktrace."
+	// maxBlkEvent has room for an event with the longest payload, which is 64 KiB.
+	maxBlkEvent = 128 << 10
+)
+
+// blktraceFormat returns the format that [Stream.ReadBlktrace] reads.
+func blktraceFormat() format {
+	return format{name: blktraceName, units: Units{sectorSize, 1, time.Nanosecond}}
+}
+
+// isBlktrace reports whether a file that starts with head is blktrace's binary output.
+func isBlktrace(head []byte) bool { return blktraceOrder(head) != nil }
 
 // These follow the kernel's include/uapi/linux/blktrace_api.h.
 const (
@@ -50,9 +65,9 @@ func blktraceOrder(head []byte) binary.ByteOrder {
 // blktraceReader gathers the files of all CPUs, to merge them by time at the end.
 type blktraceReader struct {
 	log eventLog
-	// streams has the sequence numbers seen from each device on each CPU.
-	streams map[[3]uint32]*sequence
-	remaps  int64
+	// sequences has the sequence numbers seen from each device on each CPU.
+	sequences map[[3]uint32]*sequence
+	remaps    int64
 	record
 }
 
@@ -62,25 +77,21 @@ type sequence struct {
 }
 
 func newBlktraceReader(device string) *blktraceReader {
-	return &blktraceReader{log: eventLog{unsorted: true, only: device}, streams: map[[3]uint32]*sequence{}}
+	return &blktraceReader{log: eventLog{unsorted: true, only: device}, sequences: map[[3]uint32]*sequence{}}
 }
 
-func (b *blktraceReader) read(s *scanner, name string, in *bufio.Reader, order binary.ByteOrder) error {
-	if s.named && len(s.candidates) > 0 {
-		return notATrace("the file is binary blktrace output; drop --format and --columns")
-	}
-	number, err := s.settle(name, format{name: blktraceName, units: Units{sectorSize, 1, time.Nanosecond}})
-	if err != nil {
-		return err
-	}
-	in = bufio.NewReaderSize(in, 2*bufferSize) // an event with the longest payload
+// ReadBlktrace reads a file for which [IsBlktrace] is true. Its requests wait for [Stream.Flush].
+func (s *stream) ReadBlktrace(f *contents) error {
+	number := s.addFile(f.name, blktraceFormat())
+	order := blktraceOrder(f.head)
+	in := bufio.NewReaderSize(f.data, maxBlkEvent)
 	for at := (place{number, 1}); ; at.line++ {
 		e, err := readBlkEvent(in, order)
 		if errors.Is(err, io.EOF) {
 			return nil
 		}
 		if err == nil {
-			err = b.add(&e, at)
+			err = s.binary.add(&e, at)
 		}
 		if err != nil {
 			return fmt.Errorf("event %d: %w", at.line, err)
@@ -182,22 +193,28 @@ func (b *blktraceReader) count(e *blkEvent, file int) {
 		return
 	}
 	key := [...]uint32{uint32(file), e.device, e.cpu}
-	stream := b.streams[key]
-	if stream == nil {
-		if len(b.streams) == MaxDevices {
+	seen := b.sequences[key]
+	if seen == nil {
+		if len(b.sequences) == MaxDevices {
 			return
 		}
-		stream = &sequence{first: e.sequence}
-		b.streams[key] = stream
+		seen = &sequence{first: e.sequence}
+		b.sequences[key] = seen
 	}
-	stream.first, stream.last, stream.events = min(stream.first, e.sequence), max(stream.last, e.sequence), stream.events+1
+	seen.first, seen.last, seen.events = min(seen.first, e.sequence), max(seen.last, e.sequence), seen.events+1
 }
 
-func (b *blktraceReader) finish(s *scanner) error {
+// Flush passes on the requests of all blktrace files, merged by time.
+func (s *stream) Flush() error {
+	s.counts.add(lostEvents, s.binary.lost())
+	return s.binary.log.drain(s)
+}
+
+// lost counts the gaps in the sequence numbers, but for those that remaps leave.
+func (b *blktraceReader) lost() int64 {
 	lost := -b.remaps
-	for _, stream := range b.streams {
-		lost += max(int64(stream.last-stream.first)+1-stream.events, 0)
+	for _, seen := range b.sequences {
+		lost += max(int64(seen.last-seen.first)+1-seen.events, 0)
 	}
-	s.counts.add(lostEvents, lost)
-	return b.log.drain(s)
+	return lost
 }

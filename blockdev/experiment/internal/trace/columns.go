@@ -1,13 +1,11 @@
 package trace
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"iter"
 	"slices"
 	"strings"
-	"time"
 )
 
 const (
@@ -112,58 +110,4 @@ func describedLength(unit string, given bool) (int64, error) {
 		return 0, errors.New("has no unit of length: " + lengthUnits)
 	}
 	return length, nil
-}
-
-// describedOps reads "scsi", or a list such as "write=1:read=0:trim=3:skip=4".
-func describedOps(spec string) (func([]byte) (Op, error), error) {
-	if spec == "scsi" {
-		return parseOpSCSI, nil
-	}
-	var (
-		values []string
-		ops    []Op
-	)
-	for item := range strings.SplitSeq(spec, ":") {
-		name, value, _ := strings.Cut(item, "=")
-		op, known := map[string]Op{"read": Read, "write": Write, "trim": Trim, "skip": other}[name]
-		if !known || value == "" || slices.Contains(values, value) {
-			return nil, errors.New("must be op:scsi, or give each value one meaning, as in op:write=1:read=0:trim=3:skip=4")
-		}
-		values, ops = append(values, value), append(ops, op)
-	}
-	return func(field []byte) (Op, error) {
-		whole := bytes.TrimSuffix(field, []byte(".0")) // as data frames write it
-		for i, value := range values {
-			if is(field, value) || is(whole, value) {
-				return ops[i], nil
-			}
-		}
-		return 0, fmt.Errorf("operation %s is not among op:%s", quote(field), spec)
-	}, nil
-}
-
-// parseOpLoosely reads the words and letters that mean the same in every trace.
-func parseOpLoosely(field []byte) (Op, error) {
-	if op, err := parseOpWord(field); err == nil {
-		return op, nil
-	}
-	switch {
-	case is(field, "t", "trim", "discard", "unmap"):
-		return Trim, nil
-	case is(field, "flush", "sync"):
-		return other, nil
-	case isRWBS(field):
-		return parseRWBS(field)
-	}
-	return 0, fmt.Errorf("operation %s is no word for a read, a write or a trim, so --columns must explain it, as in op:write=1:read=0 or op:scsi", quote(field))
-}
-
-// timeUnitIn returns the unit that a header's name for a time states, such as time_us, or 0.
-func timeUnitIn(name string) time.Duration {
-	for _, stem := range []string{"timestamp", "time", "ts"} {
-		if i := strings.LastIndex(name, stem); i >= 0 {
-			return parseTimeUnit(strings.TrimPrefix(name[i+len(stem):], "in"))
-		}
-	}
-	return 0
 }

@@ -16,14 +16,29 @@ const (
 	// headSize reaches past the magic of a tar archive.
 	headSize   = 512
 	bufferSize = 64 << 10
-
-	errBinary = notATrace("the file is binary, and the only binary format known is blktrace's: have the tool that wrote it print the trace as text")
 )
 
-// decode returns the text of r, which starts with head, with any wide encoding undone.
-func decode(r io.Reader, head []byte) (_ io.Reader, err error) {
+// errBinary is for a file that is no text.
+var errBinary = notATrace("the file is binary, and the only binary format known is blktrace's: have the tool that wrote it print the trace as text")
+
+// contents is a file with all its compression and archives undone.
+type contents struct {
+	// name is safe to print. A member of an archive is "archive/member".
+	name string
+	// found is set if the file is in a directory or an archive, and not named by the user.
+	found bool
+	// head is the first bytes of the file. It is valid until the file is read.
+	head []byte
+	// data is the whole file, from its first byte.
+	data *bufio.Reader
+}
+
+// text reads the file as lines, with any UTF-16 or UTF-32 undone.
+func (f *contents) text() (_ *lineReader, err error) {
+	text := f.data
+	head := f.head
 	if wide := wideEncoding(head); wide != nil {
-		r, head, err = peek(wide.NewDecoder().Reader(r))
+		text, head, err = peek(wide.NewDecoder().Reader(text))
 		if err != nil {
 			return nil, err
 		}
@@ -31,25 +46,10 @@ func decode(r io.Reader, head []byte) (_ io.Reader, err error) {
 	if slices.ContainsFunc(head, isBinaryByte) {
 		return nil, errBinary
 	}
-	return r, nil
+	return newLineReader(text), nil
 }
 
 func isBinaryByte(c byte) bool { return c < '\t' }
-
-// isBinary reports whether sample has more bytes that no text has than a
-// damaged line explains. Of random bytes, one in 28 is such.
-func isBinary(sample []line) bool {
-	all, binary := 0, 0
-	for _, l := range sample {
-		all += len(l.text)
-		for _, c := range l.text {
-			if isBinaryByte(c) {
-				binary++
-			}
-		}
-	}
-	return 200*binary > all
-}
 
 // peek returns the first bytes of r, and a reader that still starts with them.
 func peek(r io.Reader) (*bufio.Reader, []byte, error) {

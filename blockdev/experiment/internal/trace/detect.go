@@ -14,7 +14,7 @@ const hopeless = 50
 
 // match is how well a dialect fits the sample.
 type match struct {
-	*dialect
+	*candidate
 	// parsed and typical count lines. Counting, not failing at the first bad
 	// line, keeps one damaged line from turning a trace into another format.
 	parsed, typical int
@@ -51,34 +51,34 @@ func (m match) oftenFails() bool {
 	return bad > 1 && 20*bad > m.lines
 }
 
-// detect chooses among formats. Given only one, it finds the separator and the header.
-func detect(formats []format, sample []line) (*dialect, error) {
+// chooseFormat chooses among formats. Given only one, it finds the separator and the header.
+func chooseFormat(formats []format, sample []line) (*candidate, error) {
 	var matches []match
 	for _, f := range formats {
 		matches = append(matches, bestMatch(f, sample))
 	}
 	if len(matches) == 1 {
-		return matches[0].dialect, matches[0].conflict
+		return matches[0].candidate, matches[0].conflict
 	}
-	candidates := likeliest(matches)
-	if len(candidates) == 0 {
+	likely := likeliest(matches)
+	if len(likely) == 0 {
 		return nil, unrecognized(matches, sample)
 	}
 	// A header that contradicts one candidate speaks for the others.
-	first := candidates[0]
-	candidates = keep(candidates, func(m match) bool { return m.conflict == nil })
-	switch len(candidates) {
+	first := likely[0]
+	likely = keep(likely, func(m match) bool { return m.conflict == nil })
+	switch len(likely) {
 	case 0:
 		return nil, first.conflict
 	case 1:
-		return candidates[0].dialect, nil
+		return likely[0].candidate, nil
 	}
-	return nil, fmt.Errorf("the trace's format is ambiguous: it could be %s; choose with --format, or describe it with --columns", describe(candidates))
+	return nil, fmt.Errorf("the trace's format is ambiguous: it could be %s; choose with --format, or describe it with --columns", describe(likely))
 }
 
 // likeliest returns the matches that the sample cannot tell apart, the best first.
 func likeliest(matches []match) []match {
-	if named := keep(matches, func(m match) bool { return m.named && (m.parsed > 0 || m.shaped > 0 || m.lines == 0) }); len(named) > 0 {
+	if named := keep(matches, func(m match) bool { return m.headerMatches && (m.parsed > 0 || m.shaped > 0 || m.lines == 0) }); len(named) > 0 {
 		return named
 	}
 	matches = keep(matches, func(m match) bool { return m.fits() && m.typical > 0 && 2*m.typical >= m.parsed })
@@ -109,15 +109,15 @@ func unrecognized(matches []match, sample []line) error {
 // bestMatch tries f with its own separator and then with the others.
 func bestMatch(f format, sample []line) match {
 	uses := func(separator byte) bool {
-		return slices.ContainsFunc(sample, func(l line) bool { return !l.isComment() && bytes.IndexByte(l.text, separator) >= 0 })
+		return slices.ContainsFunc(sample, func(l line) bool { return !isComment(l) && bytes.IndexByte(l.text, separator) >= 0 })
 	}
 	// In a table with tabs, whether spaces part the columns too is decided with them.
 	tabbed := f.columns != nil && uses('\t')
 	try := func(separator byte) match {
-		if tabbed && isSpace(separator) {
+		if tabbed && (separator == spaces || separator == '\t') {
 			return matchTabs(f, sample)
 		}
-		return tryDialect(newDialect(f, separator, sample), sample)
+		return tryCandidate(newCandidate(f, separator, sample), sample)
 	}
 	best := try(f.separator)
 	for _, separator := range []byte(separators) {
@@ -150,9 +150,9 @@ func (m match) wider(than match) int {
 	return m.fields - than.fields
 }
 
-func tryDialect(d *dialect, sample []line) match {
-	m := match{dialect: d}
-	p := d.newParser(new(counts), new(sieve))
+func tryCandidate(d *candidate, sample []line) match {
+	m := match{candidate: d}
+	parseLine := d.dryRun()
 	for l, fields := range d.data(sample) {
 		if bytes.EqualFold(l.text, d.header) {
 			continue
@@ -160,7 +160,7 @@ func tryDialect(d *dialect, sample []line) match {
 		m.fields += len(fields)
 		shaped := d.hasShape(fields)
 		m.commaGroups = m.commaGroups || d.separator != ',' && d.hasCommaGroups(fields)
-		r, err := p.parse(fields)
+		r, err := parseLine(fields)
 		if errors.Is(err, errDropped) {
 			m.dropped++
 			if len(fields) >= len(d.format.columns) {
@@ -189,7 +189,7 @@ func tryDialect(d *dialect, sample []line) match {
 			m.records++
 		}
 		m.parsed++
-		if d.named || d.format.typical == nil || d.format.typical(fields) {
+		if d.headerMatches || d.format.typical == nil || d.format.typical(fields) {
 			m.typical++
 		}
 	}

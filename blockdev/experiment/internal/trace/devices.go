@@ -38,12 +38,12 @@ func (t *deviceTable) number(name []byte) (int, error) {
 }
 
 // choose reports whether a device is the one that --device names.
-func (s *scanner) choose(device int) (bool, error) {
-	if device == s.offered {
-		s.offered++
-		if name := s.devices.names[device]; namesDevice(s.device, name) {
+func (s *stream) choose(device int) (bool, error) {
+	if device == s.compared {
+		s.compared++
+		if name := s.devices.names[device]; namesDevice(s.options.device, name) {
 			if s.chosen >= 0 {
-				return false, fmt.Errorf("--device %q could be %q or %q; give one of those", s.device, s.devices.names[s.chosen], name)
+				return false, fmt.Errorf("--device %q could be %q or %q; give one of those", s.options.device, s.devices.names[s.chosen], name)
 			}
 			s.chosen = device
 		}
@@ -58,13 +58,13 @@ func namesDevice(given, name string) bool {
 		isNumber([]byte(given)) && strings.HasSuffix(name, "_"+given)
 }
 
-func (s *scanner) noSuchDevice() error {
+func (s *stream) noSuchDevice() error {
 	if len(s.devices.names) == 1 && s.devices.names[0] == "" {
-		return fmt.Errorf("%s: the trace names no devices; drop --device", s.Files[0])
+		return fmt.Errorf("%s: the trace names no devices; drop --device", s.files[0])
 	}
 	var names []string
 	for _, name := range s.devices.names {
 		names = append(names, quote([]byte(name)))
 	}
-	return fmt.Errorf("%s: the trace has no device %q; --device takes %s", s.Files[0], s.device, List(names))
+	return fmt.Errorf("%s: the trace has no device %q; --device takes %s", s.files[0], s.options.device, listNames(names))
 }

@@ -1,70 +1,45 @@
 package trace
 
 import (
-	"bytes"
-	"fmt"
 	"iter"
-	"math"
 	"slices"
 	"strings"
-	"time"
-	"unicode"
 )
-
-// maxTitles keeps a file of prose from passing for a long title.
-const maxTitles = 20
 
 // dialect is a format as one file spells it.
 type dialect struct {
 	// format has its columns in the order of the header, if that names them.
-	format    format
+	format format
+	// separator is a byte, [Spaces] or [AlignedTabs].
 	separator byte
 	// start is the number of the first line below the titles and the header.
-	start  int
+	start int
+	// header is the header line, if there is one.
 	header []byte
-	// named is set if the header has the format's own column names.
-	named bool
-	// conflict is set if the header contradicts the format.
-	conflict error
-	// timeUnit is set if the header states one.
-	timeUnit time.Duration
+
 	// layout is set for a table with tabs.
 	layout *layout
 	// evidence is set for a table, once it is chosen.
 	evidence *evidence
-	notes    []string
 }
 
-// newDialect reads what stands above the data in sample.
-func newDialect(f format, separator byte, sample []line) *dialect {
-	d := &dialect{format: f, separator: separator, start: math.MaxInt}
-	for _, l := range sample {
-		if l.isComment() {
-			d.readHeader(l)
-			continue
-		}
-		if len(l.text) <= len("sep=; ") && bytes.HasPrefix(bytes.ToLower(l.text), []byte("sep=")) {
-			continue // Excel's hint; the data shows the separator as well
-		}
-		fields := d.split(nil, l.text)
-		_, err := d.newParser(new(counts), new(sieve)).parse(fields)
-		if err == nil || len(d.notes) >= maxTitles || !isProse(l.text, len(fields) == len(d.format.columns)) {
-			d.start = l.number
-			break
-		}
-		if !d.readHeader(l) {
-			d.notes = append(d.notes, fmt.Sprintf("line %d passed over as a title: %s", l.number, quote(l.text)))
-		}
-	}
-	return d
-}
+// split returns the fields of a line.
+func (d *dialect) split(text []byte) [][]byte { return split(nil, text, d.separator) }
 
-// split appends the fields of a line to fields, which must be empty.
-func (d *dialect) split(fields [][]byte, text []byte) [][]byte {
-	if d.separator == alignedTabs {
-		return withoutEmpty(split(fields, text, '\t'))
+// dryRun returns a function that parses the fields of one line after another,
+// and passes nothing on. Its request has only an op, an offset and a length, is
+// valid until the next call, and is nil for a valid line that has none.
+func (d *dialect) dryRun() func(fields [][]byte) (*Request, error) {
+	p := d.newParser(new(counts), new(sieve))
+	var request Request
+	return func(fields [][]byte) (*Request, error) {
+		r, err := p.parse(fields)
+		if r == nil {
+			return nil, err
+		}
+		request = Request{Op: r.op, Offset: r.offset, Length: r.length}
+		return &request, err
 	}
-	return split(fields, text, d.separator)
 }
 
 func (d *dialect) newParser(c *counts, s *sieve) parser {
@@ -81,10 +56,10 @@ func (d *dialect) data(sample []line) iter.Seq2[line, [][]byte] {
 	return func(yield func(line, [][]byte) bool) {
 		var fields [][]byte
 		for _, l := range sample {
-			if l.number < d.start || l.isComment() {
+			if l.number < d.start || isComment(l) {
 				continue
 			}
-			fields = d.split(fields[:0], l.text)
+			fields = split(fields[:0], l.text, d.separator)
 			if !yield(l, fields) {
 				return
 			}
@@ -92,17 +67,25 @@ func (d *dialect) data(sample []line) iter.Seq2[line, [][]byte] {
 	}
 }
 
-// rows yields the lines of a table's sample that parse, each with its numbers in plain digits.
-func (d *dialect) rows(sample []line) iter.Seq2[line, [][]byte] {
+// validRows yields the lines of a table's sample that parse, each with its numbers in plain digits.
+func (d *dialect) validRows(sample []line) iter.Seq2[line, [][]byte] {
 	return func(yield func(line, [][]byte) bool) {
-		p := d.newParser(new(counts), new(sieve))
+		parseLine := d.dryRun()
 		for l, fields := range d.data(sample) {
-			_, err := p.parse(fields)
+			_, err := parseLine(fields)
 			if err == nil && !yield(l, fields) {
 				return
 			}
 		}
 	}
+}
+
+// adapt settles what a chosen format leaves open, such as DiskSim's unit of time, and returns notes.
+func (d *dialect) adapt(sample []line, formatGiven bool) []string {
+	if d.format.adapt == nil {
+		return nil
+	}
+	return d.format.adapt(&d.format, d.validRows(sample), formatGiven)
 }
 
 // hasShape reports whether fields fill the columns and have an operation in its place.
@@ -130,39 +113,17 @@ func (d *dialect) shape() string {
 	return strings.Join(names, string(d.separator))
 }
 
-// isProse tells a title or a header from a damaged request, which is mostly
-// numbers however it was cut or separated. A line with a field for every
-// column gets less benefit of the doubt.
-func isProse(text []byte, fillsColumns bool) bool {
-	tokens := bytes.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(separators+`"'`, r) })
-	numbers, words := 0, 0
-	for _, token := range tokens {
-		switch {
-		case isNumeric(token):
-			numbers++
-		case len(token) > 1: // a lone letter may be an operation
-			words++
+// show lists the columns of a line that make its request.
+func (d *dialect) show(l line) string {
+	row, err := newTableParser(d.format, new(counts), new(sieve)).rowOf(d.split(l.text))
+	if err != nil {
+		return "no request"
+	}
+	var parts []string
+	for i, c := range d.format.columns {
+		if c.role.inRequest() || c.role == roleTime || c.role == roleKeep {
+			parts = append(parts, c.name+" "+quote(cell(row, i)))
 		}
 	}
-	switch {
-	case numbers == 0:
-		return true
-	case numbers == 1 && words == 1: // "Trace 1"
-		return !isNumeric(tokens[0])
-	}
-	return words > numbers && (numbers == 1 || !fillsColumns)
-}
-
-// isNumeric reports whether token is a number, a damaged one or a hash, but not a date.
-func isNumeric(token []byte) bool {
-	if isNumber(token) {
-		return true
-	}
-	digits := 0
-	for _, r := range string(token) {
-		if unicode.IsDigit(r) {
-			digits++
-		}
-	}
-	return 2*digits > len(token) && !bytes.ContainsAny(token, "-/:")
+	return strings.Join(parts, ", ")
 }

@@ -111,34 +111,43 @@ func doubtSectors(offsetsToo bool, offsets, sizes *numbers) *doubt {
 	return d
 }
 
-// settleUnits holds the units of a table against the values in its sample.
-func (s *scanner) settleUnits(d *dialect, sample []line) error {
+// settleUnits checks the units of a table against the values in its sample.
+// It returns a note if it has changed them, or if they may be wrong.
+func (c *chooser) settleUnits(d *dialect, sample []line) ([]string, error) {
 	f := &d.format
 	if f.columns == nil || f.name == describedName {
-		return nil
+		return nil, nil
 	}
-	raw := *f
-	raw.units.Offset, raw.units.Size = 1, 1
+	// With units of 1, the requests have the numbers as the file has them.
+	raw := *d
+	raw.format.units.Offset, raw.format.units.Size = 1, 1
 	var offsets, sizes numbers
-	p := newTableParser(raw, new(counts), new(sieve))
-	p.groups.evidence = d.evidence
+	parseLine := raw.dryRun()
 	for _, fields := range d.data(sample) {
-		if r, err := p.parse(fields); err == nil && r != nil && r.op != Trim && r.offset <= math.MaxInt64/f.units.Offset {
-			offsets.add(r.offset)
-			sizes.add(r.length)
+		r, err := parseLine(fields)
+		if err == nil && r != nil && r.Op != Trim && r.Offset <= math.MaxInt64/f.units.Offset {
+			offsets.add(r.Offset)
+			sizes.add(r.Length)
 		}
 	}
-	doubt := doubtUnits(f.units, s.units, &offsets, &sizes)
+	m := doubtUnits(f.units, c.units, &offsets, &sizes)
 	switch {
-	case doubt == nil:
-	case doubt.strength == strong && !s.named:
+	case m == nil:
+		return nil, nil
+	case m.strength == strong && !c.formatGiven:
 		f.units.Offset, f.units.Size = 1, 1
-		s.notef("%s, and too large as such, so they are read as bytes, which %s's are not; --unit sectors overrules that", doubt.sign, f.name)
-	case doubt.strength == faint, doubt.strength == fair && s.named:
-		s.notef("%s; they are read as %s has them, and --unit %s changes that", doubt.sign, f.name, doubt.likely)
-	default:
-		return fmt.Errorf("the lines have the shape of %s (%q), but %s: give --unit %s or --unit %s, or, if the columns mean something else, --columns, as in %s",
-			f.name, d.shape(), doubt.sign, doubt.likely, doubt.usual, columnsExample)
+		return []string{fmt.Sprintf("%s, and too large as such, so they are read as bytes, which %s's are not; --unit sectors overrules that", m.sign, f.name)}, nil
+	case m.strength == faint, m.strength == fair && c.formatGiven:
+		return []string{fmt.Sprintf("%s; they are read as %s has them, and --unit %s changes that", m.sign, f.name, m.likely)}, nil
 	}
-	return nil
+	return nil, fmt.Errorf("the lines have the shape of %s (%q), but %s: give --unit %s or --unit %s, or, if the columns mean something else, --columns, as in %s",
+		f.name, d.shape(), m.sign, m.likely, m.usual, columnsExample)
+}
+
+// OffsetNotes questions the unit of offsets that grew implausible only after the sample.
+func (c *chooser) OffsetNotes(maxOffset int64) []string {
+	if maxOffset < implausibleOffset || c.units.Offset != 0 || c.first.units.Offset <= 1 {
+		return nil
+	}
+	return []string{fmt.Sprintf("offsets reach %d TiB; if they are bytes, give --unit offset=bytes", maxOffset>>40)}
 }

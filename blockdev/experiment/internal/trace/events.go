@@ -2,30 +2,10 @@ package trace
 
 import (
 	"cmp"
-	"container/heap"
-	"errors"
-	"io"
+	"fmt"
 	"slices"
 
 	"github.com/womfs/womfs/blockdev/experiment/internal/spool"
-)
-
-// action is the step in the life of a request that a record stands for.
-type action uint8
-
-const (
-	// requested is the one record that a table has of a request.
-	requested action = iota
-	// Of these three, a device counts the first that it has any of. Q is logged
-	// once for each bio, before any merge or split, and D and C once for each
-	// request after them: each alone covers every byte once.
-	issued
-	queued
-	completed
-
-	requeued
-	// remapped says only that its device passes I/O on to another one.
-	remapped
 )
 
 const (
@@ -120,26 +100,8 @@ func (e *event) read(from *spool.Reader) error {
 	return err
 }
 
-func (e *event) compare(o *event) int {
-	if e.time != o.time {
-		return cmp.Compare(e.time, o.time)
-	}
-	return cmp.Or(e.file-o.file, e.line-o.line)
-}
-
-func (l *eventLog) endRun() error {
-	slices.SortFunc(l.pending, func(a, b event) int { return a.compare(&b) })
-	for i := range l.pending {
-		if err := l.write(&l.pending[i]); err != nil {
-			return err
-		}
-	}
-	l.pending, l.ends = l.pending[:0], append(l.ends, l.spool.End())
-	return nil
-}
-
 // drain passes on the events that stand for requests.
-func (l *eventLog) drain(s *scanner) error {
+func (l *eventLog) drain(s *stream) error {
 	if err := l.endRun(); err != nil {
 		return err
 	}
@@ -170,7 +132,7 @@ func (l *eventLog) drain(s *scanner) error {
 	})
 }
 
-func (l *eventLog) note(s *scanner) {
+func (l *eventLog) note(s *stream) {
 	for device, state := range l.states {
 		name := l.devices.names[device]
 		if !state.wanted {
@@ -178,64 +140,12 @@ func (l *eventLog) note(s *scanner) {
 		}
 		switch state.counted {
 		case queued:
-			s.notef("device %s has no D events, so its Q events are counted", name)
+			s.options.note(fmt.Sprintf("device %s has no D events, so its Q events are counted", name))
 		case completed:
-			s.notef("device %s has only completions, so those are counted, at the times they ended", name)
+			s.options.note(fmt.Sprintf("device %s has only completions, so those are counted, at the times they ended", name))
 		}
 		if state.stacked && state.counted != requested && l.only == "" {
-			s.notef("device %s is remapped onto another device, and I/O traced on both counts twice: pick one with --device", name)
+			s.options.note(fmt.Sprintf("device %s is remapped onto another device, and I/O traced on both counts twice: pick one with --device", name))
 		}
 	}
-}
-
-// each merges the runs.
-func (l *eventLog) each(visit func(*event) error) error {
-	var (
-		runs  runHeap
-		start int64
-	)
-	for _, end := range l.ends {
-		if end > start {
-			r := &run{rest: l.spool.Reader(start, end)}
-			if err := r.head.read(r.rest); err != nil {
-				return err
-			}
-			heap.Push(&runs, r)
-		}
-		start = end
-	}
-	for len(runs) > 0 {
-		first := runs[0]
-		if err := visit(&first.head); err != nil {
-			return err
-		}
-		switch err := first.head.read(first.rest); {
-		case err == nil:
-			heap.Fix(&runs, 0)
-		case errors.Is(err, io.EOF):
-			heap.Pop(&runs)
-		default:
-			return err
-		}
-	}
-	return nil
-}
-
-type run struct {
-	head event
-	rest *spool.Reader
-}
-
-// runHeap implements heap.Interface.
-type runHeap []*run
-
-func (h *runHeap) Len() int           { return len(*h) }
-func (h *runHeap) Less(i, j int) bool { return (*h)[i].head.compare(&(*h)[j].head) < 0 }
-func (h *runHeap) Swap(i, j int)      { (*h)[i], (*h)[j] = (*h)[j], (*h)[i] }
-func (h *runHeap) Push(r any)         { *h = append(*h, r.(*run)) }
-
-func (h *runHeap) Pop() any {
-	last := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return last
 }

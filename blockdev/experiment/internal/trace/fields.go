@@ -7,19 +7,21 @@ import (
 	"unicode/utf8"
 )
 
+// Two separators stand for more than one byte.
 const (
 	// spaces stands for any run of spaces and tabs.
 	spaces = ' '
 	// alignedTabs stands for any run of tabs, with any spaces around them.
 	alignedTabs = '\v'
-	// separators are the field separators, the least ambiguous first.
-	separators = ";\t|, "
 )
 
 // split appends the fields of text to fields, without their quotes and the
 // space around them, and without empty fields at the end. Unlike encoding/csv
-// it does not allocate.
+// it does not allocate. The fields given must be none, and only lend their room.
 func split(fields [][]byte, text []byte, separator byte) [][]byte {
+	if separator == alignedTabs {
+		return withoutEmpty(split(fields, text, '\t'))
+	}
 	for len(text) > 0 {
 		for len(text) > 0 && isSpace(text[0]) && (separator == spaces || text[0] != separator) {
 			text = text[1:]

@@ -1,31 +1,13 @@
 package trace
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"iter"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 )
-
-// record is a request, or an event in the life of one.
-type record struct {
-	action action
-	op     Op
-	extent
-	time stamp
-	// device is its name, as --device takes it.
-	device []byte
-}
-
-// parser reads the lines of one format, in order.
-type parser interface {
-	// parse returns a record that is valid until the next call, or nil for a valid line that holds none.
-	parse(fields [][]byte) (*record, error)
-}
 
 // format is a table, with columns, or has a parser of its own.
 type format struct {
@@ -54,8 +36,8 @@ type format struct {
 	lost func(comment []byte) int64
 }
 
-// Formats returns the names that Source.Format takes.
-func Formats() []string {
+// formatNames returns the names that --format takes.
+func formatNames() []string {
 	var names []string
 	for _, f := range allFormats() {
 		names = append(names, f.name)
@@ -81,7 +63,7 @@ func formatsNamed(name string) ([]format, error) {
 	}
 	i := slices.IndexFunc(formats, func(f format) bool { return f.name == name })
 	if i < 0 {
-		return nil, fmt.Errorf("unknown trace format %q: --format takes %s", name, strings.Join(Formats(), ", "))
+		return nil, fmt.Errorf("unknown trace format %q: --format takes %s", name, strings.Join(formatNames(), ", "))
 	}
 	formats[i].units.Time = cmp.Or(tick, formats[i].units.Time)
 	return formats[i : i+1], nil
@@ -166,85 +148,4 @@ func allFormats() []format {
 			shape:     "[timestamp] file action [offset length]",
 		},
 	}
-}
-
-func parseOpWord(field []byte) (Op, error) {
-	switch {
-	case is(field, "w", "write"):
-		return Write, nil
-	case is(field, "r", "read"):
-		return Read, nil
-	}
-	return 0, fmt.Errorf("operation %s is not R, W, Read or Write", quote(field))
-}
-
-func parseOpTencent(field []byte) (Op, error) {
-	switch n, err := parseWhole("IOType", field); {
-	case err != nil:
-		return 0, err
-	case n == 0:
-		return Read, nil
-	case n == 1:
-		return Write, nil
-	}
-	return 0, fmt.Errorf("IOType %s is not 0 (read) or 1 (write)", quote(field))
-}
-
-// parseOpDiskSim reads DiskSim's flags, of which bit 0 marks a read. They are
-// hexadecimal, but that bit is the same if they are taken as decimal.
-func parseOpDiskSim(field []byte) (Op, error) {
-	flags, err := parseWhole("type", field)
-	if flags&1 != 0 {
-		return Read, err
-	}
-	return Write, err
-}
-
-// adaptDiskSim tells DiskSim's times from MQSim's. And other simulators write 2
-// or 3 for a trim, so flags are taken only from a user who has named the format.
-func adaptDiskSim(f *format, sample iter.Seq2[line, [][]byte], named bool) []string {
-	if !named {
-		f.parseOp = func(field []byte) (Op, error) {
-			if flags, _ := parseWhole("type", field); flags > 1 {
-				return 0, questionError(fmt.Sprintf("type %s is neither 0 (write) nor 1 (read): give --format disksim if it holds DiskSim's flags, or say what it means, "+
-					"as in --columns time:ms,device,offset:sectors,size:sectors,op:write=0:read=1:trim=%d", quote(field), flags))
-			}
-			return parseOpDiskSim(field)
-		}
-	}
-	column := slices.IndexFunc(f.columns, func(c column) bool { return c.role == roleTime })
-	if f.units.Time != 0 || column < 0 {
-		return nil
-	}
-	for _, fields := range sample {
-		if column < len(fields) && bytes.ContainsAny(fields[column], ".,") {
-			f.units.Time = time.Millisecond
-			return []string{"times have fractions, so they are taken as DiskSim's milliseconds; --unit time=UNIT changes that"}
-		}
-	}
-	f.units.Time = time.Nanosecond
-	return []string{"times are whole numbers, so they are taken as MQSim's nanoseconds; --unit time=UNIT changes that"}
-}
-
-// parseOpSCSI reads an operation code in hexadecimal. It knows the usual
-// commands that move no blocks, and refuses the rest: they suggest decimal.
-func parseOpSCSI(field []byte) (Op, error) {
-	digits := field
-	if len(digits) > 2 && is(digits[:2], "0x") {
-		digits = digits[2:]
-	}
-	if code, err := strconv.ParseUint(string(digits), 16, 8); err == nil {
-		switch code {
-		case 0x08, 0x28, 0xa8, 0x88: // READ (6), (10), (12) and (16)
-			return Read, nil
-		case 0x0a, 0x2a, 0xaa, 0x8a, 0x2e, 0xae, 0x8e, 0x41, 0x93: // WRITE, WRITE AND VERIFY, WRITE SAME
-			return Write, nil
-		case 0x42: // UNMAP
-			return Trim, nil
-		case 0x00, 0x03, 0x12, 0x15, 0x16, 0x17, 0x1a, 0x1b, 0x1e, 0x25, 0x2f, 0x35, 0x4a, 0x4d, 0x55, 0x5a, 0x5e, 0x5f,
-			0x85, 0x8f, 0x91, 0x9e, 0xa0, 0xa1, 0xa3, 0xaf:
-			return other, nil
-		}
-	}
-	return 0, fmt.Errorf("operation %s is no usual SCSI opcode in hexadecimal", quote(field))
 }

@@ -3,7 +3,6 @@ package trace
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 )
 
@@ -46,7 +45,13 @@ type evidence struct {
 	numbers, others markUses
 }
 
-// gatherEvidence looks at the numbers in the rows of sample that are kept.
+// learnDigitGroups settles what a point and a comma mean in a table's numbers, by the
+// rows of sample that are kept. It returns a note if the separator may cut a number.
+func (d *dialect) learnDigitGroups(sample []line) []string {
+	d.evidence = gatherEvidence(d, sample)
+	return d.cutNumberNotes(sample)
+}
+
 func gatherEvidence(d *dialect, sample []line) *evidence {
 	e := new(evidence)
 	p := newTableParser(d.format, new(counts), new(sieve))
@@ -150,44 +155,5 @@ func (u *ungrouper) report(c *counts, timed bool) {
 	c.add(fmt.Sprintf(`numbers read with their digits in groups, as "4%c096" for 4096`, u.mark), u.read)
 	if timed {
 		c.add("times such as 1.250 or 1,250 read as fractions, which is wrong if the file was saved with thousands separators", u.assumed)
-	}
-}
-
-// hasCommaGroups reports whether a column of numbers has one such as 4,096.
-func (d *dialect) hasCommaGroups(fields [][]byte) bool {
-	for i, c := range d.format.columns {
-		field := cell(fields, i)
-		if c.role.isNumber() && mayHaveGroups(field) && spellingOf(field).group == ',' {
-			return true
-		}
-	}
-	return false
-}
-
-// cutNumber returns what looks like a number that the separator has cut
-// between its groups, as in 4,096, or "". Only a leading zero gives that away.
-func (d *dialect) cutNumber(fields [][]byte) string {
-	if d.format.columns == nil || d.separator != ',' && d.separator != spaces || len(fields) <= len(d.format.columns) {
-		return ""
-	}
-	for i := range d.format.columns {
-		joined := slices.Concat(fields[i], []byte{d.separator}, fields[i+1])
-		if spellingOf(joined).group == d.separator && len(fields[i+1]) == 3 && fields[i+1][0] == '0' {
-			return string(joined)
-		}
-	}
-	return ""
-}
-
-// noteCutNumbers is for a table whose further fields are ignored, so that a cut number would stop nothing.
-func (d *dialect) noteCutNumbers(sample []line) {
-	if !d.format.extraFields {
-		return
-	}
-	for l, fields := range d.data(sample) {
-		if number := d.cutNumber(fields); number != "" {
-			d.notes = append(d.notes, fmt.Sprintf("line %d: %q is read as two columns; if it is one number, %s", l.number, number, ungroupAdvice))
-			return
-		}
 	}
 }

@@ -11,29 +11,29 @@ import (
 // readHeader reports whether l is a header. One with the format's own names is
 // followed in any order. Other names say too little about units and codes to
 // be followed, so they only must not contradict the format.
-func (d *dialect) readHeader(l line) bool {
+func (d *candidate) readHeader(l line) bool {
 	if d.format.columns == nil {
 		return false
 	}
 	if d.format.name == describedName { // it says more than any header
-		if !l.isComment() {
+		if !isComment(l) {
 			d.header, d.notes = l.text, append(d.notes, fmt.Sprintf("line %d passed over as a header: %s", l.number, quote(l.text)))
 		}
 		return true
 	}
 	text, needed := l.text, 2
-	if l.isComment() {
+	if isComment(l) {
 		// Comments are mostly prose, so more of one must be familiar. A label,
 		// as in "# columns:", is no column.
 		text, needed = bytes.TrimLeft(text[bytes.LastIndexByte(text, ':')+1:], "# "), 4
 	}
 	names := headerNames(text, d.separator == alignedTabs || d.separator == spaces)
-	if len(names) < 4 || l.isComment() && len(names) != len(d.format.columns) {
+	if len(names) < 4 || isComment(l) && len(names) != len(d.format.columns) {
 		return false
 	}
 	treatment := "passed over as a header"
 	if columns, ok := arrange(d.format.columns, names); ok {
-		d.format.columns, d.named, treatment = columns, true, "read as the header"
+		d.format.columns, d.headerMatches, treatment = columns, true, "read as the header"
 	} else if familiar, wrong := d.compare(names); familiar < needed {
 		return false
 	} else if wrong >= 0 {
@@ -55,7 +55,7 @@ func (e conflictError) Error() string { return string(e) }
 
 // compare counts the names that suggest a role, and returns the index of the
 // first that contradicts the format, or -1.
-func (d *dialect) compare(names []string) (familiar, wrong int) {
+func (d *candidate) compare(names []string) (familiar, wrong int) {
 	wrong = -1
 	for i, name := range names {
 		if r := guessRole(name); r != roleUnused {
@@ -78,12 +78,12 @@ func headerNames(text []byte, aligned bool) []string {
 			break
 		}
 	}
-	fields := split(nil, text, separator)
 	if aligned && separator == '\t' {
-		fields = withoutEmpty(fields)
+		separator = alignedTabs
 	}
+	d := dialect{separator: separator}
 	var names []string
-	for _, field := range fields {
+	for _, field := range d.split(text) {
 		names = append(names, normalize(string(field)))
 	}
 	return names
@@ -151,7 +151,7 @@ func guessRole(name string) role {
 }
 
 // agrees reports whether column i has role r, and any unit that name states.
-func (d *dialect) agrees(i int, r role, name string) bool {
+func (d *candidate) agrees(i int, r role, name string) bool {
 	if i >= len(d.format.columns) {
 		return d.format.extraFields
 	}

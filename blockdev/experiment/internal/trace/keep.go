@@ -71,6 +71,9 @@ type sieve struct {
 	tallies []tally
 }
 
+// maxUnwanted is the most unwanted values that a message lists.
+const maxUnwanted = 10
+
 // tally holds the values of a keep column. Of the unwanted ones it has the first few.
 type tally struct {
 	wanted, unwanted []string
@@ -84,7 +87,7 @@ func (t *tally) add(field []byte, wanted bool) {
 	}
 	switch {
 	case slices.ContainsFunc(*seen, func(value string) bool { return bytes.EqualFold(field, []byte(value)) }):
-	case wanted || len(*seen) < maxListed:
+	case wanted || len(*seen) < maxUnwanted:
 		*seen = append(*seen, string(field))
 	default:
 		t.more = true

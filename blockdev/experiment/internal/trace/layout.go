@@ -2,6 +2,7 @@ package trace
 
 import (
 	"bytes"
+	"fmt"
 	"iter"
 	"slices"
 )
@@ -19,7 +20,8 @@ type layout struct {
 	even  bool
 }
 
-func newLayout(d *dialect, rows iter.Seq2[line, [][]byte]) *layout {
+// setLayout takes rows as the pattern that the tabs of every line must follow.
+func (d *dialect) setLayout(rows iter.Seq2[line, [][]byte]) {
 	var t *layout
 	for l, fields := range rows {
 		row := layout{fields: len(fields), values: countValues(fields), width: d.widthOf(l.text, fields), even: true}
@@ -31,7 +33,21 @@ func newLayout(d *dialect, rows iter.Seq2[line, [][]byte]) *layout {
 		t.values = min(t.values, row.values)
 		t.width = max(t.width, row.width)
 	}
-	return t
+	d.layout = t
+}
+
+// shortRowNotes points out the first row that has fewer values than others, and
+// a run of tabs where one may have stood. The layout must be set.
+func (d *dialect) shortRowNotes(rows iter.Seq2[line, [][]byte]) []string {
+	if d.separator == '\t' || d.format.name != describedName || d.format.has(roleProcess) && !d.format.extraFields {
+		return nil
+	}
+	for l, fields := range rows {
+		if len(fields) < d.layout.width && hasEmptyCell(l.text) {
+			return []string{fmt.Sprintf("line %d has fewer values than others, and is read as %s; if its tabs part an empty cell, %s", l.number, d.show(l), evenTabsAdvice)}
+		}
+	}
+	return nil
 }
 
 func countValues(fields [][]byte) (n int) {
@@ -73,4 +89,12 @@ func (t *textFile) checkAligned(text []byte) error {
 
 func hasEmptyCell(text []byte) bool {
 	return bytes.IndexByte(text, '\t') >= 0 && slices.ContainsFunc(split(nil, text, '\t'), isEmpty)
+}
+
+// widthOf counts the fields of a line, and the empty cells at its end if each tab ends one.
+func (d *dialect) widthOf(text []byte, fields [][]byte) int {
+	if d.separator != '\t' {
+		return len(fields)
+	}
+	return len(fields) + bytes.Count(text[len(bytes.TrimRight(text, " \t")):], []byte("\t"))
 }

@@ -7,12 +7,14 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"unicode/utf8"
 )
 
 const (
+	// separators are the bytes that may part the fields of a line, the least ambiguous first.
+	separators = ";\t|, "
+	// maxLine is far above any line of a trace, and stops a file with no line ends early.
 	maxLine = 8 << 10
-	// sampleLines is how many lines, other than comments, detection looks at.
-	sampleLines = 1000
 
 	byteOrderMark = "\ufeff"
 	dosEndOfFile  = "\x1a"
@@ -25,29 +27,13 @@ var (
 
 // line is a line that is not blank.
 type line struct {
+	// number counts all lines of the file, from 1.
 	number int
-	text   []byte
+	// text is without its line end.
+	text []byte
 }
 
-func (l line) isComment() bool {
-	if len(l.text) > 0 && l.text[0] > '#' {
-		return false
-	}
-	text := bytes.TrimPrefix(l.text, []byte(`"`))
-	return len(text) > 0 && text[0] == '#' && !startsWithErrorCell(text)
-}
-
-// startsWithErrorCell reports whether a spreadsheet replaced the first field of
-// a request with #REF!, #N/A, #### or the like.
-func startsWithErrorCell(text []byte) bool {
-	end := bytes.IndexAny(text, separators+`"`)
-	if end < 0 || isProse(text[end:], false) {
-		return false
-	}
-	cell := text[:end]
-	return bytes.ContainsAny(cell, "!?") || is(cell, "#n/a", "#nv") || bytes.HasPrefix(cell, []byte("###"))
-}
-
+// lineReader cuts a text into lines.
 type lineReader struct {
 	scanner *bufio.Scanner
 	number  int
@@ -109,7 +95,7 @@ func cutLine(data []byte, atEOF bool) (int, []byte, error) {
 
 // clean removes what editors and spreadsheets put around a line.
 func clean(text []byte) []byte {
-	if len(text) > 0 && isPlain(text[0]) && isPlain(text[len(text)-1]) {
+	if len(text) > 0 && isBare(text[0]) && isBare(text[len(text)-1]) {
 		return text
 	}
 	// Files joined with cat carry a mark on later lines too.
@@ -123,44 +109,13 @@ func clean(text []byte) []byte {
 	return text
 }
 
+// isBare reports whether c is sure to be no space, no quote and no part of a mark that clean removes.
+func isBare(c byte) bool { return c > '"' && c < utf8.RuneSelf }
+
 // isBlank reports whether text holds only space or empty cells.
 func isBlank(text []byte) bool {
-	if len(text) > 0 && isDigit(text[0]) {
+	if len(text) > 0 && '0' <= text[0] && text[0] <= '9' {
 		return false
 	}
 	return len(bytes.TrimSpace(bytes.Trim(text, separators+`"`))) == 0
-}
-
-// sample returns the first lines, with the first comments among them,
-// since a comment may be a header.
-func (r *lineReader) sample() ([]line, error) {
-	var sample []line
-	comments := 0
-	for len(sample)-comments < sampleLines {
-		l, err := r.next()
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		if errors.Is(err, errBinaryLine) && len(sample) < maxTitles {
-			return nil, errBinary
-		}
-		if errors.Is(err, errLongLine) && len(sample) < maxTitles {
-			return nil, notATrace(err.Error())
-		}
-		if err != nil {
-			return nil, err
-		}
-		if l.isComment() {
-			if comments == sampleLines {
-				continue
-			}
-			comments++
-		}
-		l.text = bytes.Clone(l.text)
-		sample = append(sample, l)
-	}
-	if len(sample) == comments {
-		return nil, errEmpty
-	}
-	return sample, nil
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"math"
-	"math/bits"
 	"strconv"
 )
 
@@ -115,32 +114,4 @@ func checkNumber(name string, field []byte) error {
 		return nil
 	}
 	return fmt.Errorf("%s %s is not a number", name, quote(field))
-}
-
-// extent is a range of bytes on a device.
-type extent struct{ offset, length int64 }
-
-// parseExtent reads an offset and a size whose units are given in bytes.
-func parseExtent(op Op, offset, size []byte, offsetUnit, sizeUnit int64) (extent, error) {
-	start, err := parseWhole("offset", offset)
-	if err != nil {
-		return extent{}, err
-	}
-	count, err := parseWhole("size", size)
-	if err != nil {
-		return extent{}, err
-	}
-	return newExtent(op, uint64(start), uint64(count), offsetUnit, sizeUnit)
-}
-
-func newExtent(op Op, start, count uint64, offsetUnit, sizeUnit int64) (extent, error) {
-	offsetHigh, offset := bits.Mul64(start, uint64(offsetUnit))
-	lengthHigh, length := bits.Mul64(count, uint64(sizeUnit))
-	if op <= Write && (lengthHigh != 0 || length > maxTransfer) {
-		return extent{}, fmt.Errorf("size %d, in %s, is more than 1 GiB", count, lengthName(sizeUnit))
-	}
-	if offsetHigh|lengthHigh != 0 || offset|length|(offset+length) > math.MaxInt64 {
-		return extent{}, fmt.Errorf("offset %d with size %d is too large", start, count)
-	}
-	return extent{int64(offset), int64(length)}, nil
 }

@@ -9,20 +9,29 @@ import (
 	"unicode"
 )
 
-// notATrace refuses a file that the user named, and passes over one that was
-// only found in a directory or an archive. A semicolon or a colon ends its first clause.
-type notATrace string
+// notATraceError refuses a file that the user named, and passes over one that
+// was only found in a directory or an archive.
+type notATraceError struct {
+	// reason has the remedy after a colon or a semicolon. A note stops short of that.
+	reason string
+	// unlikely is set if the file does not even look like a table, as prose or a picture.
+	unlikely bool
+}
 
-func (e notATrace) Error() string { return string(e) }
+func (e notATraceError) Error() string { return e.reason }
 
-const (
+func notATrace(reason string) error { return notATraceError{reason: reason} }
+
+var (
 	errEmpty        = notATrace("the file is empty: check it, or the command that feeds it")
-	errIllustration = notATrace("the file is a PDF or a picture: name the trace itself")
-	notRegular      = "it is no regular file"
+	errIllustration = notATraceError{reason: "the file is a PDF or a picture: name the trace itself", unlikely: true}
 )
 
+const notRegular = "it is no regular file"
+
 type skippedFile struct {
-	name, reason string
+	name  string
+	cause notATraceError
 	// unreadable is set if it has contents, and those are the reason.
 	unreadable bool
 	size       int64
@@ -36,21 +45,21 @@ func (f *skippedFile) weight() int64 {
 	switch {
 	case !f.unreadable:
 		return 0
-	case f.reason == string(errIllustration), strings.HasSuffix(f.reason, convertAdvice):
+	case f.cause.unlikely:
 		return 1
-	case f.reason == string(errBinary):
+	case errors.Is(f.cause, errBinary):
 		return f.size + smallText
 	}
 	return f.size + 1
 }
 
 // skip notes that a file is passed over.
-func (s *scanner) skip(f file, reason string) {
-	s.skipped = append(s.skipped, skippedFile{name: f.name, reason: reason})
+func (w *walker) skip(f file, reason string) {
+	w.skipped = append(w.skipped, skippedFile{name: f.name, cause: notATraceError{reason: reason}})
 }
 
 // skipByName passes over documents, which may quote lines of the trace, and hidden files.
-func (s *scanner) skipByName(f file, name string) bool {
+func (w *walker) skipByName(f file, name string) bool {
 	hidden := slices.ContainsFunc(strings.Split(name, "/"), func(part string) bool {
 		return part == "__MACOSX" || strings.HasPrefix(part, ".") && part != "." && part != ".."
 	})
@@ -58,9 +67,9 @@ func (s *scanner) skipByName(f file, name string) bool {
 	stem, _, _ := strings.Cut(base, ".")
 	switch {
 	case hidden:
-		s.skip(f, "it is hidden")
+		w.skip(f, "it is hidden")
 	case strings.HasPrefix(stem, "readme"), slices.Contains([]string{"license", "licence", "copying", "disclaimer"}, stem), path.Ext(base) == ".md":
-		s.skip(f, "it is a document")
+		w.skip(f, "it is a document")
 	default:
 		return false
 	}
@@ -68,41 +77,42 @@ func (s *scanner) skipByName(f file, name string) bool {
 }
 
 // outcome names the file in an error, or passes it over.
-func (s *scanner) outcome(f file, err error) error {
-	var reason notATrace
-	_, ofCPU := cpuStem(f.name)
+func (w *walker) outcome(f file, err error) error {
+	var cause notATraceError
+	_, isPart := w.partStem(f.name)
 	switch {
-	case err == nil, ofCPU && errors.Is(err, errEmpty): // an idle CPU
+	case err == nil, isPart && errors.Is(err, errEmpty): // nothing may have happened in a part
 		return nil
-	case f.found && errors.As(err, &reason):
-		s.skipped = append(s.skipped, skippedFile{f.name, string(reason), reason != errEmpty, f.size})
+	case f.found && errors.As(err, &cause):
+		w.skipped = append(w.skipped, skippedFile{name: f.name, cause: cause, unreadable: !errors.Is(cause, errEmpty), size: f.size})
 		return nil
 	}
 	return fmt.Errorf("%s: %w", f.name, err)
 }
 
 // checkSkipped refuses a trace of no files, or one that lacks day2 beside day1.
-func (s *scanner) checkSkipped(paths string) error {
+func (w *walker) checkSkipped(paths []string) error {
 	read := map[string]string{}
-	for _, name := range s.Files {
+	for _, name := range w.accepted {
 		read[series(name)] = name
 	}
 	var likeliest *skippedFile
-	for i, f := range s.skipped {
+	for i, f := range w.skipped {
 		if sibling, ok := read[series(f.name)]; ok && f.unreadable {
-			return fmt.Errorf("%s: it is named like %s, but %s; mend it, or name the other files", f.name, sibling, f.reason)
+			return fmt.Errorf("%s: it is named like %s, but %s; mend it, or name the other files", f.name, sibling, f.cause.reason)
 		}
 		if likeliest == nil || f.weight() > likeliest.weight() {
-			likeliest = &s.skipped[i]
+			likeliest = &w.skipped[i]
 		}
 	}
 	switch {
-	case len(s.Files) > 0:
+	case len(w.accepted) > 0:
 		return nil
 	case likeliest == nil:
-		return fmt.Errorf("%s holds no trace: it is empty", paths)
+		return fmt.Errorf("%s holds no trace: it is empty", strings.Join(paths, ", "))
 	}
-	return fmt.Errorf("%s holds no trace (files passed over: %d); %s: %s", paths, len(s.skipped), likeliest.name, likeliest.reason)
+	return fmt.Errorf("%s holds no trace (files passed over: %d); %s: %s",
+		strings.Join(paths, ", "), len(w.skipped), likeliest.name, likeliest.cause.reason)
 }
 
 // series is a name without its numbers.
@@ -110,30 +120,28 @@ func series(name string) string {
 	return strings.Join(strings.FieldsFunc(withoutCompression(name)+"/", unicode.IsDigit), "0")
 }
 
-func (s *scanner) noteSkipped() {
-	for _, f := range s.skipped[:min(len(s.skipped), maxListed)] {
-		s.notef("passed over %s: %s", f.name, f.reason[:strings.IndexAny(f.reason+":", ":;")])
+// notes tells of the files that may have been read twice, and of those passed over.
+func (w *walker) notes() []string {
+	notes := w.notesOnCopies()
+	for _, f := range w.skipped[:min(len(w.skipped), maxListed)] {
+		end := strings.IndexAny(f.cause.reason+":", ":;")
+		notes = append(notes, fmt.Sprintf("passed over %s: %s", f.name, f.cause.reason[:end]))
 	}
-	if more := len(s.skipped) - maxListed; more > 0 {
-		s.notef("passed over %d more files", more)
+	if more := len(w.skipped) - maxListed; more > 0 {
+		notes = append(notes, fmt.Sprintf("passed over %d more files", more))
 	}
+	return notes
 }
 
-// noteCopies points out a file that lies beside its own compressed form, or was named twice.
-func (s *scanner) noteCopies() {
+// notesOnCopies points out a file that lies beside its own compressed form, or was named twice.
+func (w *walker) notesOnCopies() (notes []string) {
 	seen := map[string]string{}
-	for _, name := range s.Files {
+	for _, name := range w.accepted {
 		key := withoutCompression(name)
 		if first, ok := seen[key]; ok {
-			s.notef("%s and %s may be the same file, and both are replayed", first, name)
+			notes = append(notes, fmt.Sprintf("%s and %s may be the same file, and both are replayed", first, name))
 		}
 		seen[key] = name
 	}
-}
-
-func withoutCompression(name string) string {
-	if ext := path.Ext(name); slices.Contains([]string{".gz", ".bz2", ".xz", ".zst"}, ext) {
-		return strings.TrimSuffix(name, ext)
-	}
-	return name
+	return notes
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"iter"
 	"slices"
-	"strings"
 )
 
 // A table with tabs has up to three readings: each tab ends a cell, which may
@@ -24,9 +23,9 @@ type reading struct {
 
 // matchTabs returns the reading that the sample speaks for.
 func matchTabs(f format, sample []line) match {
-	cells := newReading(newDialect(f, '\t', sample), sample)
-	aligned := newReading(newDialect(f, alignedTabs, sample), sample)
-	words := newReading(newDialect(f, spaces, sample), sample)
+	cells := newReading(newCandidate(f, '\t', sample), sample)
+	aligned := newReading(newCandidate(f, alignedTabs, sample), sample)
+	words := newReading(newCandidate(f, spaces, sample), sample)
 	readings := []reading{cells, aligned, words}
 	// Of readings that are as good, the first is taken. No table leaves every other column empty.
 	switch {
@@ -44,35 +43,22 @@ func matchTabs(f format, sample []line) match {
 	if best.separator != spaces && !best.even() && (cells.even() || aligned.even()) {
 		rows = widest(rows)
 	}
-	best.layout = newLayout(best.dialect, rows)
-	best.noteRival(readings, aligned.dialect, sample)
-	best.noteShortRow(rows)
+	best.setLayout(rows)
+	best.noteRival(readings, aligned.candidate, sample)
+	best.notes = append(best.notes, best.shortRowNotes(rows)...)
 	return best.match
 }
 
 // noteRival points out another reading that fits as well, and gives other requests.
-func (r reading) noteRival(rivals []reading, aligned *dialect, sample []line) {
+func (r reading) noteRival(rivals []reading, aligned *candidate, sample []line) {
 	for _, rival := range rivals {
 		if rival.parsed < r.parsed || rival.rank() < r.rank() || r.outweighs(rival, aligned, sample) {
 			continue
 		}
-		l, differs := r.firstDifference(rival.dialect, sample)
+		l, differs := r.firstDifference(rival.candidate, sample)
 		if differs {
 			r.notes = append(r.notes, fmt.Sprintf("line %d is read as %s, but its tabs also allow %s; a --columns that names every column, with no ..., settles it",
 				l.number, r.show(l), rival.show(l)))
-			return
-		}
-	}
-}
-
-// noteShortRow points out a row that parses with a value less than others, and has a run of tabs where it may have stood.
-func (r reading) noteShortRow(rows iter.Seq2[line, [][]byte]) {
-	if r.separator == '\t' || r.format.name != describedName || r.format.has(roleProcess) && !r.format.extraFields {
-		return
-	}
-	for l, fields := range rows {
-		if len(fields) < r.layout.width && hasEmptyCell(l.text) {
-			r.notes = append(r.notes, fmt.Sprintf("line %d has fewer values than others, and is read as %s; if its tabs part an empty cell, %s", l.number, r.show(l), evenTabsAdvice))
 			return
 		}
 	}
@@ -95,8 +81,8 @@ func widest(rows iter.Seq2[line, [][]byte]) iter.Seq2[line, [][]byte] {
 	}
 }
 
-func newReading(d *dialect, sample []line) reading {
-	r := reading{match: tryDialect(d, sample)}
+func newReading(d *candidate, sample []line) reading {
+	r := reading{match: tryCandidate(d, sample)}
 	// Most formats are wrong for a file, and an archive may hold thousands of files.
 	if r.parsed+r.shaped == 0 && d.format.name != describedName {
 		return r
@@ -115,21 +101,13 @@ func newReading(d *dialect, sample []line) reading {
 	case d.format.name == describedName && !d.format.extraFields:
 		r.exact = r.width == len(d.format.columns)
 	case d.header != nil:
-		r.exact = r.width == d.widthOf(d.header, d.split(nil, d.header))
+		r.exact = r.width == d.widthOf(d.header, d.split(d.header))
 	}
 	return r
 }
 
-// widthOf counts the fields of a line, and the empty cells at its end if each tab ends one.
-func (d *dialect) widthOf(text []byte, fields [][]byte) int {
-	if d.separator != '\t' {
-		return len(fields)
-	}
-	return len(fields) + bytes.Count(text[len(bytes.TrimRight(text, " \t")):], []byte("\t"))
-}
-
 // telling yields the rows that show the shape of a table: those that keep keeps, if any is.
-func (d *dialect) telling(sample []line, anyKept bool) iter.Seq2[line, [][]byte] {
+func (d *candidate) telling(sample []line, anyKept bool) iter.Seq2[line, [][]byte] {
 	return func(yield func(line, [][]byte) bool) {
 		for l, fields := range d.data(sample) {
 			if bytes.EqualFold(l.text, d.header) || anyKept && !d.format.keeps(fields) {
@@ -179,7 +157,7 @@ func compareBools(a, b bool) int {
 }
 
 // outweighs reports whether the file leaves no doubt that r is right and rival is not.
-func (r reading) outweighs(rival reading, aligned *dialect, sample []line) bool {
+func (r reading) outweighs(rival reading, aligned *candidate, sample []line) bool {
 	if r.exact && !rival.exact {
 		return true
 	}
@@ -195,7 +173,7 @@ func (r reading) outweighs(rival reading, aligned *dialect, sample []line) bool 
 }
 
 // hasOnlyRuns reports whether the values of sample are all parted by more than one tab.
-func (d *dialect) hasOnlyRuns(sample []line) bool {
+func (d *candidate) hasOnlyRuns(sample []line) bool {
 	for _, fields := range d.data(sample) {
 		for i := 1; i < len(fields); i++ {
 			if len(fields[i-1]) > 0 && len(fields[i]) > 0 {
@@ -207,9 +185,9 @@ func (d *dialect) hasOnlyRuns(sample []line) bool {
 }
 
 // firstDifference finds a line whose used columns other fills differently.
-func (d *dialect) firstDifference(other *dialect, sample []line) (line, bool) {
+func (d *candidate) firstDifference(other *candidate, sample []line) (line, bool) {
 	for l, fields := range d.data(sample) {
-		if slices.EqualFunc(fields, other.split(nil, l.text), bytes.Equal) || bytes.EqualFold(l.text, d.header) {
+		if slices.EqualFunc(fields, other.split(l.text), bytes.Equal) || bytes.EqualFold(l.text, d.header) {
 			continue
 		}
 		if d.show(l) != other.show(l) {
@@ -217,19 +195,4 @@ func (d *dialect) firstDifference(other *dialect, sample []line) (line, bool) {
 		}
 	}
 	return line{}, false
-}
-
-// show lists the columns of a line that make its request.
-func (d *dialect) show(l line) string {
-	row, err := newTableParser(d.format, new(counts), new(sieve)).rowOf(d.split(nil, l.text))
-	if err != nil {
-		return "no request"
-	}
-	var parts []string
-	for i, c := range d.format.columns {
-		if c.role.inRequest() || c.role == roleTime || c.role == roleKeep {
-			parts = append(parts, c.name+" "+quote(cell(row, i)))
-		}
-	}
-	return strings.Join(parts, ", ")
 }

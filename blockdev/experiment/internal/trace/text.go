@@ -2,45 +2,49 @@ package trace
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"io"
-	"slices"
 )
 
-// readText reads a text file of the trace.
-func (s *scanner) readText(f file, text io.Reader) error {
-	lines := newLineReader(text)
-	sample, err := lines.sample()
-	if err != nil {
-		return err
-	}
-	if len(s.candidates) == 0 {
-		return notATrace("the file is not binary blktrace output; drop --format")
-	}
-	m, err := s.matchOf(f, sample)
-	// A binary file may start with text, and a trace may hold a damaged line.
-	if (!m.fits() || m.records == 0) && isBinary(sample) {
-		return errBinary
-	}
-	if err != nil {
-		return err
-	}
-	d := m.dialect
-	number, err := s.settle(f.name, d.format)
-	if err != nil {
-		return err
-	}
-	for _, note := range d.notes {
-		s.notef("%s", note)
-	}
-	t := &textFile{scanner: s, dialect: d, sample: sample, sampled: m, number: number, parser: d.newParser(&s.counts, &s.sieve), events: eventLog{only: s.device}}
-	table, ok := t.parser.(*tableParser)
-	if ok && d.format.name == describedName {
+// textInput is a text file whose dialect is known.
+type textInput struct {
+	name    string
+	dialect *dialect
+	// sample has the first lines, and rest those after them.
+	sample []line
+	rest   *lineReader
+	// formatAdvice is asked at a bad line, and told whether a tracer's event came
+	// before it. It returns what to do if the format seems wrong, or else "".
+	formatAdvice func(afterEvents bool) string
+}
+
+// textFile is a text file that is being read.
+type textFile struct {
+	*dialect
+	stream *stream
+	input  textInput
+	// number is that of the file in the stream.
+	number int
+	parser parser
+	// fields are those of the current line.
+	fields [][]byte
+
+	events    eventLog
+	hasEvents bool
+}
+
+// ReadText passes on the requests of a text file. It stops at the first bad line.
+func (s *stream) ReadText(input textInput) error {
+	d := input.dialect
+	t := &textFile{dialect: d, stream: s, input: input, events: eventLog{only: s.options.device}}
+	t.number = s.addFile(input.name, d.format)
+	t.parser = d.newParser(&s.counts, &s.sieve)
+	table, isTable := t.parser.(*tableParser)
+	if isTable && d.format.name == describedName {
 		table.repeats = &s.repeats
 	}
-	err = t.read(lines)
-	if ok {
+	err := t.read()
+	if isTable {
 		table.groups.report(&s.counts, d.format.units.Time > 0)
 	}
 	if err == nil {
@@ -49,71 +53,23 @@ func (s *scanner) readText(f file, text io.Reader) error {
 	return errors.Join(err, t.events.spool.Close())
 }
 
-// matchOf settles how a file is to be read.
-func (s *scanner) matchOf(f file, sample []line) (match, error) {
-	d, err := detect(s.candidates, sample)
-	// A later file may be too short to show its format, or lack the header of the first.
-	if s.settled != nil && !errors.As(err, new(conflictError)) && (err != nil || d.format.name == s.Format && !d.named) {
-		if m := bestMatch(*s.settled, sample); m.fits() && m.conflict == nil {
-			if err == nil && !slices.Equal(m.format.columns, d.format.columns) {
-				s.notef("a file with no header is read by the header of %s", s.Files[0])
-			}
-			d, err = m.dialect, nil
-		}
-	}
-	if err != nil {
-		return match{}, err
-	}
-	m := tryDialect(d, sample)
-	if f.found && !m.mayHoldRequests() {
-		return match{}, m.notOfFormat(sample)
-	}
-	if d.format.columns != nil {
-		d.evidence = gatherEvidence(d, sample)
-		d.noteCutNumbers(sample)
-	}
-	if s.units.Time == 0 {
-		d.format.units.Time = cmp.Or(d.timeUnit, d.format.units.Time)
-	}
-	if err := s.settleUnits(d, sample); err != nil {
-		return m, err
-	}
-	if d.format.adapt != nil {
-		d.notes = append(d.notes, d.format.adapt(&d.format, d.rows(sample), s.named)...)
-	}
-	return m, nil
-}
-
-// textFile is a text file that is being read.
-type textFile struct {
-	scanner *scanner
-	*dialect
-	sample []line
-	// sampled is how well the dialect fits the sample.
-	sampled match
-	// hasRecords is set once a line has held a request or an event.
-	hasRecords bool
-
-	number int
-	parser parser
-	fields [][]byte
-	events eventLog
-}
-
-func (t *textFile) read(rest *lineReader) error {
-	for _, l := range t.sample {
+func (t *textFile) read() error {
+	for _, l := range t.input.sample {
 		if err := t.readLine(l); err != nil {
 			return err
 		}
 	}
-	for missing := t.scanner.limit - t.scanner.Requests(); !t.events.holds(missing); {
-		l, err := rest.next()
-		if err == nil {
-			err = t.readLine(l)
-		} else if errors.Is(err, io.EOF) {
+	// A table's reading ends in emit at the limit. A tracer's events wait, so it ends here.
+	untilLimit := t.stream.options.limit - t.stream.totals.Requests()
+	for !t.events.holds(untilLimit) {
+		l, err := t.input.rest.next()
+		if errors.Is(err, io.EOF) {
 			return nil
 		}
 		if err != nil {
+			return err
+		}
+		if err := t.readLine(l); err != nil {
 			return err
 		}
 	}
@@ -121,9 +77,9 @@ func (t *textFile) read(rest *lineReader) error {
 }
 
 func (t *textFile) readLine(l line) error {
-	if l.isComment() {
+	if isComment(l) {
 		if t.format.lost != nil {
-			t.scanner.counts.add(lostEvents, t.format.lost(l.text))
+			t.stream.counts.add(lostEvents, t.format.lost(l.text))
 		}
 		return nil
 	}
@@ -131,7 +87,7 @@ func (t *textFile) readLine(l line) error {
 	if l.number < t.start || len(l.text) == len(t.header) && bytes.EqualFold(l.text, t.header) {
 		return nil
 	}
-	t.fields = t.split(t.fields[:0], l.text)
+	t.fields = split(t.fields[:0], l.text, t.separator)
 	if t.layout != nil && len(t.fields) != t.layout.fields {
 		if err := t.checkTabs(l.text); err != nil {
 			return t.badLine(l, err)
@@ -146,8 +102,8 @@ func (t *textFile) readLine(l line) error {
 	case r == nil:
 		return nil
 	case r.action == requested:
-		return t.scanner.emit(r, place{t.number, l.number})
+		return t.stream.emit(r, place{t.number, l.number})
 	}
-	t.hasRecords = true
+	t.hasEvents = true
 	return t.events.add(r, place{t.number, l.number})
 }

@@ -123,3 +123,13 @@ func parseTimeUnit(unit string) time.Duration {
 	}
 	return 0
 }
+
+// timeUnitIn returns the unit that a header's name for a time states, such as time_us, or 0.
+func timeUnitIn(name string) time.Duration {
+	for _, stem := range []string{"timestamp", "time", "ts"} {
+		if i := strings.LastIndex(name, stem); i >= 0 {
+			return parseTimeUnit(strings.TrimPrefix(name[i+len(stem):], "in"))
+		}
+	}
+	return 0
+}

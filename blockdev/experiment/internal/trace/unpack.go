@@ -96,47 +96,45 @@ func damaged(kind string, cause error) error {
 }
 
 // readFile reads r as whatever its first bytes say that it is. Its errors name the file.
-func (s *scanner) readFile(f file, r io.Reader) error {
+func (w *walker) readFile(f file, r io.Reader) error {
 	in, head, err := peek(r)
 	if err != nil {
-		return s.outcome(f, err)
+		return w.outcome(f, err)
 	}
 	kind := containerOf(head)
 	if kind == "" {
-		return s.outcome(f, s.readContents(f, in, head))
+		return w.outcome(f, w.readContents(f, in, head))
 	}
 	f.depth++
 	if f.depth > maxDepth {
-		return s.outcome(f, fmt.Errorf("it is packed in more than %d layers of archives and compression: unpack the outer ones", maxDepth))
+		return w.outcome(f, fmt.Errorf("it is packed in more than %d layers of archives and compression: unpack the outer ones", maxDepth))
 	}
 	switch kind {
 	case "tar":
-		return s.readTar(f, in)
+		return w.readTar(f, in)
 	case "zip":
-		return s.readZip(f, in)
+		return w.readZip(f, in)
 	}
 	unpacked, err := decompress(kind, in)
 	if err != nil {
-		return s.outcome(f, damaged(kind, err))
+		return w.outcome(f, damaged(kind, err))
 	}
 	if decoder, ok := unpacked.(*zstd.Decoder); ok {
 		defer decoder.Close()
 	}
-	return s.readFile(f, &layer{kind: kind, from: unpacked, meter: f.meter})
+	return w.readFile(f, &layer{kind: kind, from: unpacked, meter: f.meter})
 }
 
-func (s *scanner) readContents(f file, in *bufio.Reader, head []byte) error {
+// readContents visits a file that has no more layers to unpack.
+func (w *walker) readContents(f file, in *bufio.Reader, head []byte) error {
 	if err := refuseForeign(head); err != nil {
 		return err
 	}
-	if order := blktraceOrder(head); order != nil {
-		return s.binary.read(s, f.name, in, order)
+	err := w.visit(&contents{name: f.name, found: f.found, head: head, data: in})
+	if !errors.As(err, new(notATraceError)) {
+		w.accepted = append(w.accepted, f.name)
 	}
-	text, err := decode(in, head)
-	if err != nil {
-		return err
-	}
-	return s.readText(f, text)
+	return err
 }
 
 // containerOf names the compression or the archive that starts with head, if any.

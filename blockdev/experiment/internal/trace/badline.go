@@ -1,0 +1,36 @@
+package trace
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+)
+
+const (
+	ungroupAdvice  = "save the file without thousands separators"
+	evenTabsAdvice = "put one tab between the columns of every line, and name those in --columns"
+)
+
+// questionError is for a line that may be right, and that only the user can explain.
+type questionError string
+
+func (e questionError) Error() string { return string(e) }
+
+// badLine adds the line's number to cause, and the remedy that suits the rest of the file.
+func (t *textFile) badLine(l line, cause error) error {
+	if errors.As(cause, new(questionError)) { // it has its own remedy
+		return fmt.Errorf("line %d: %w", l.number, cause)
+	}
+	return fmt.Errorf("line %d: %w; %s", l.number, cause, t.remedy(l))
+}
+
+func (t *textFile) remedy(l line) string {
+	correct := fmt.Sprintf("correct the line or start it with # (%s lines are %q, this one is %s)", t.format.name, t.shape(), quote(l.text))
+	if number := t.cutNumber(t.fields); number != "" {
+		return fmt.Sprintf("if %q is one number, %s; if not, %s", number, ungroupAdvice, correct)
+	}
+	if t.format.name == describedName {
+		return fmt.Sprintf("correct --columns, or start the line with # (it is %s)", quote(l.text))
+	}
+	return cmp.Or(t.input.formatAdvice(t.hasEvents), correct)
+}

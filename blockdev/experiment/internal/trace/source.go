@@ -1,0 +1,33 @@
+package trace
+
+import (
+	"fmt"
+	"io"
+)
+
+// Source says where a trace is and how to read it. Format, Unit, Columns, Device
+// and Limit are the flags of those names; each may be left empty.
+type Source struct {
+	// Paths are files and directories, read in this order. "-" is Stdin.
+	Paths []string
+	Stdin io.Reader
+
+	Format, Unit, Columns, Device string
+	Limit                         int64
+}
+
+// Formats returns the names that Source.Format takes.
+func Formats() []string { return formatNames() }
+
+// Validate reports what is wrong with s, without reading the trace.
+func (s Source) Validate() error {
+	_, err := s.newChooser()
+	return err
+}
+
+func (s Source) newChooser() (*chooser, error) {
+	if s.Limit < 0 {
+		return nil, fmt.Errorf("--limit must be 1 or more, not %d", s.Limit)
+	}
+	return newChooser(s.Format, s.Unit, s.Columns)
+}
