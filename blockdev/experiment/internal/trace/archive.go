@@ -53,7 +53,8 @@ func (w *walker) readTar(f file, in *bufio.Reader) error {
 
 func (w *walker) readTarMembers(f file, in io.Reader) error {
 	source := &layer{kind: "tar", from: in}
-	archive, last := tar.NewReader(source), ""
+	archive := tar.NewReader(source)
+	last := "" // the name of the last member that was accepted
 	for {
 		header, err := archive.Next()
 		// An archive ends with blocks of zeros, before its stream does.
@@ -67,7 +68,8 @@ func (w *walker) readTarMembers(f file, in io.Reader) error {
 		if err != nil {
 			return err
 		}
-		member, read := f.member(header.Name, header.Size), len(w.accepted)
+		member := f.member(header.Name, header.Size)
+		before := len(w.accepted)
 		switch mode := header.FileInfo().Mode(); {
 		case mode.IsDir(), header.Typeflag == tar.TypeXGlobalHeader, w.skipByName(member, header.Name):
 		case !mode.IsRegular(), header.Typeflag == tar.TypeLink:
@@ -75,7 +77,7 @@ func (w *walker) readTarMembers(f file, in io.Reader) error {
 		default:
 			err = w.readFile(member, &layer{kind: "tar", from: archive})
 		}
-		if len(w.accepted) > read {
+		if len(w.accepted) > before {
 			if compareNames(header.Name, last) < 0 {
 				w.outOfOrder(f.name)
 			}
@@ -126,7 +128,8 @@ func (w *walker) readZip(f file, in io.Reader) error {
 }
 
 func openZip(f file, in io.Reader) (*zip.Reader, error) {
-	source, size := io.ReaderAt(f.meter), f.meter.size
+	source := io.ReaderAt(f.meter)
+	size := f.meter.size
 	if f.depth > 1 || size == 0 {
 		held, err := io.ReadAll(io.LimitReader(in, maxHeldZip+1))
 		if err != nil {
@@ -135,7 +138,8 @@ func openZip(f file, in io.Reader) (*zip.Reader, error) {
 		if len(held) > maxHeldZip {
 			return nil, fmt.Errorf("a zip of more than %d MiB cannot be read from a pipe or another archive: give it as a file of its own", maxHeldZip>>20)
 		}
-		source, size = bytes.NewReader(held), int64(len(held))
+		source = bytes.NewReader(held)
+		size = int64(len(held))
 	}
 	archive, err := zip.NewReader(source, size)
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {

@@ -42,7 +42,8 @@ func (p *biosnoopParser) lost(count []byte) error {
 
 // parseRequest reads the fields from DISK on.
 func (p *biosnoopParser) parseRequest(when []byte, fields [][]byte) (_ *record, err error) {
-	p.device, p.time = fields[0], parseTime(when, time.Second)
+	p.device = fields[0]
+	p.time = parseTime(when, time.Second)
 	p.op, err = parseRWBS(fields[1])
 	if err != nil {
 		return nil, err

@@ -116,9 +116,13 @@ func readBlkEvent(in *bufio.Reader, order binary.ByteOrder) (e blkEvent, err err
 	var size, deviceAt int
 	switch magic := order.Uint32(data); magic {
 	case blktraceMagic | 7:
-		size, deviceAt, e.action = 48, 36, uint64(order.Uint32(data[28:]))
+		size = 48
+		deviceAt = 36
+		e.action = uint64(order.Uint32(data[28:]))
 	case blktraceMagic | 8:
-		size, deviceAt, e.action = 64, 40, order.Uint64(data[32:])
+		size = 64
+		deviceAt = 40
+		e.action = order.Uint64(data[32:])
 	default:
 		return e, fmt.Errorf("it starts with %#x, not as blktrace's versions 7 and 8 do: the file is damaged, or needs blkparse to turn it into text", magic)
 	}
@@ -126,7 +130,8 @@ func readBlkEvent(in *bufio.Reader, order binary.ByteOrder) (e blkEvent, err err
 	if err != nil {
 		return e, err
 	}
-	e.device, e.cpu = order.Uint32(data[deviceAt:]), order.Uint32(data[deviceAt+4:])
+	e.device = order.Uint32(data[deviceAt:])
+	e.cpu = order.Uint32(data[deviceAt+4:])
 	data = look(size + int(order.Uint16(data[deviceAt+10:])))
 	if err != nil {
 		return e, err
@@ -159,7 +164,8 @@ func (b *blktraceReader) add(e *blkEvent, at place) (err error) {
 		if len(source) < 4 || binary.BigEndian.Uint32(source) == device {
 			return nil
 		}
-		b.action, device = remapped, binary.BigEndian.Uint32(source)
+		b.action = remapped
+		device = binary.BigEndian.Uint32(source)
 	default:
 		return nil
 	}
@@ -167,7 +173,8 @@ func (b *blktraceReader) add(e *blkEvent, at place) (err error) {
 	case e.bytes == 0: // a flush
 		return nil
 	case e.action&blkCatPassThrough != 0:
-		b.op, e.sector = other, 0
+		b.op = other
+		e.sector = 0
 	case e.action&blkCatDiscard != 0:
 		b.op = Trim
 	case e.action&blkCatWrite != 0:
@@ -201,7 +208,9 @@ func (b *blktraceReader) count(e *blkEvent, file int) {
 		seen = &sequence{first: e.sequence}
 		b.sequences[key] = seen
 	}
-	seen.first, seen.last, seen.events = min(seen.first, e.sequence), max(seen.last, e.sequence), seen.events+1
+	seen.first = min(seen.first, e.sequence)
+	seen.last = max(seen.last, e.sequence)
+	seen.events++
 }
 
 // Flush passes on the requests of all blktrace files, merged by time.

@@ -25,9 +25,12 @@ func (c *clock) read(t stamp, at place) time.Duration {
 	switch {
 	case c.stopped:
 	case t >= unreadableTime || t < c.last || t-c.first > math.MaxInt64:
-		c.stopped, c.stoppedBy, c.stoppedAt = true, t, at
+		c.stopped = true
+		c.stoppedBy = t
+		c.stoppedAt = at
 	default:
-		c.last, c.elapsed = t, time.Duration(t-c.first)
+		c.last = t
+		c.elapsed = time.Duration(t - c.first)
 	}
 	return c.elapsed
 }

@@ -68,7 +68,8 @@ func (f *format) addColumn(item string) (err error) {
 	case "device", "volume", "disk":
 		r = roleDeviceName
 	case "time", "timestamp":
-		r, f.units.Time = roleTime, parseTimeUnit(detail)
+		r = roleTime
+		f.units.Time = parseTimeUnit(detail)
 		if detailed && f.units.Time == 0 {
 			err = errors.New("has no unit of time: " + timeUnits)
 		}

@@ -29,7 +29,8 @@ func (n *numbers) add(value int64) {
 	if n.count == 1 {
 		n.least = math.MaxInt64
 	}
-	n.least, n.most = min(n.least, value), max(n.most, value)
+	n.least = min(n.least, value)
+	n.most = max(n.most, value)
 	if value%sectorSize == 0 {
 		n.of512++
 	}
@@ -74,7 +75,8 @@ const (
 
 // doubtUnits weighs the units that the user did not give.
 func doubtUnits(u, given Units, offsets, sizes *numbers) *doubt {
-	checkOffsets, checkSizes := given.Offset == 0, given.Size == 0 && sizes.count > 0
+	checkOffsets := given.Offset == 0
+	checkSizes := given.Size == 0 && sizes.count > 0
 	switch {
 	case checkSizes && u.Size == sectorSize && sizes.whole():
 		return doubtSectors(checkOffsets && offsets.whole(), offsets, sizes)
@@ -99,7 +101,9 @@ func doubtSectors(offsetsToo bool, offsets, sizes *numbers) *doubt {
 	if !offsetsToo {
 		return d
 	}
-	d.sign, d.likely, d.usual = "every offset and size is a multiple of 512 sectors", "bytes", "sectors"
+	d.sign = "every offset and size is a multiple of 512 sectors"
+	d.likely = "bytes"
+	d.usual = "sectors"
 	switch {
 	case sizes.most > maxTransfer/sectorSize:
 		d.strength = strong

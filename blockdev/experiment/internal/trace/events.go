@@ -111,9 +111,11 @@ func (l *eventLog) drain(s *stream) error {
 		op     Op
 		extent
 	}
-	waiting, r := map[request]bool{}, new(record)
+	waiting := map[request]bool{}
+	r := new(record)
 	return l.each(func(e *event) error {
-		key, counted := request{e.device, e.op, e.extent}, cmp.Or(l.states[e.device].counted, issued)
+		key := request{e.device, e.op, e.extent}
+		counted := cmp.Or(l.states[e.device].counted, issued)
 		switch {
 		case e.action == requeued && counted == issued && len(waiting) < maxRequeued:
 			waiting[key] = true
@@ -125,7 +127,10 @@ func (l *eventLog) drain(s *stream) error {
 			delete(waiting, key)
 			s.counts.add("requeued requests counted once", 1)
 		default:
-			r.op, r.extent, r.time, r.device = e.op, e.extent, e.time, append(r.device[:0], l.devices.names[e.device]...)
+			r.op = e.op
+			r.extent = e.extent
+			r.time = e.time
+			r.device = append(r.device[:0], l.devices.names[e.device]...)
 			return s.emit(r, e.place)
 		}
 		return nil

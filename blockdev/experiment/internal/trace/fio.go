@@ -20,7 +20,8 @@ func (p *fioParser) parse(fields [][]byte) (*record, error) {
 		if !is(version, "2", "3") {
 			return nil, fmt.Errorf("iolog version %s is not 2 or 3", quote(version))
 		}
-		p.versionSeen, p.timestamped = true, is(version, "3")
+		p.versionSeen = true
+		p.timestamped = is(version, "3")
 		return nil, nil
 	}
 	if !p.versionSeen {
@@ -31,7 +32,8 @@ func (p *fioParser) parse(fields [][]byte) (*record, error) {
 		if err := checkNumber("timestamp", fields[0]); err != nil {
 			return nil, err
 		}
-		p.time, fields = parseTime(fields[0], time.Microsecond), fields[1:]
+		p.time = parseTime(fields[0], time.Microsecond)
+		fields = fields[1:]
 	}
 
 	// A file name may hold spaces, so the other fields are found from the end.

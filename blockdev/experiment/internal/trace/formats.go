@@ -47,7 +47,8 @@ func formatNames() []string {
 
 // formatsNamed returns the text format of that name, or all of them for "".
 func formatsNamed(name string) ([]format, error) {
-	formats, tick := allFormats(), time.Duration(0)
+	formats := allFormats()
+	var tick time.Duration
 	name = strings.ToLower(name)
 	switch name {
 	case "":
@@ -59,7 +60,8 @@ func formatsNamed(name string) ([]format, error) {
 	case "disksim":
 		tick = time.Millisecond
 	case "mqsim":
-		name, tick = "disksim", time.Nanosecond
+		name = "disksim"
+		tick = time.Nanosecond
 	}
 	i := slices.IndexFunc(formats, func(f format) bool { return f.name == name })
 	if i < 0 {

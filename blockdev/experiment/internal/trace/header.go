@@ -17,15 +17,18 @@ func (d *candidate) readHeader(l line) bool {
 	}
 	if d.format.name == describedName { // it says more than any header
 		if !isComment(l) {
-			d.header, d.notes = l.text, append(d.notes, fmt.Sprintf("line %d passed over as a header: %s", l.number, quote(l.text)))
+			d.header = l.text
+			d.notes = append(d.notes, fmt.Sprintf("line %d passed over as a header: %s", l.number, quote(l.text)))
 		}
 		return true
 	}
-	text, needed := l.text, 2
+	text := l.text
+	needed := 2
 	if isComment(l) {
 		// Comments are mostly prose, so more of one must be familiar. A label,
 		// as in "# columns:", is no column.
-		text, needed = bytes.TrimLeft(text[bytes.LastIndexByte(text, ':')+1:], "# "), 4
+		text = bytes.TrimLeft(text[bytes.LastIndexByte(text, ':')+1:], "# ")
+		needed = 4
 	}
 	names := headerNames(text, d.separator == alignedTabs || d.separator == spaces)
 	if len(names) < 4 || isComment(l) && len(names) != len(d.format.columns) {
@@ -33,7 +36,9 @@ func (d *candidate) readHeader(l line) bool {
 	}
 	treatment := "passed over as a header"
 	if columns, ok := arrange(d.format.columns, names); ok {
-		d.format.columns, d.headerMatches, treatment = columns, true, "read as the header"
+		d.format.columns = columns
+		d.headerMatches = true
+		treatment = "read as the header"
 	} else if familiar, wrong := d.compare(names); familiar < needed {
 		return false
 	} else if wrong >= 0 {

@@ -24,7 +24,8 @@ func (l *eventLog) endRun() error {
 			return err
 		}
 	}
-	l.pending, l.ends = l.pending[:0], append(l.ends, l.spool.End())
+	l.pending = l.pending[:0]
+	l.ends = append(l.ends, l.spool.End())
 	return nil
 }
 

@@ -23,7 +23,8 @@ func compareNames(a, b string) int {
 		if order := cmp.Or(len(x)-len(y), strings.Compare(x, y)); order != 0 {
 			return order
 		}
-		a, b = a[i:], b[j:]
+		a = a[i:]
+		b = b[j:]
 	}
 	return len(a) - len(b)
 }

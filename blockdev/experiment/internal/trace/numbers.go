@@ -101,7 +101,8 @@ func isNumber(field []byte) bool {
 		case c == '.' || c == ',':
 		case (c == '-' || c == '+') && (i == 0 || lower(field[i-1]) == 'e'):
 		case lower(c) == 'e' && digits && !exponent:
-			digits, exponent = false, true
+			digits = false
+			exponent = true
 		default:
 			return false
 		}

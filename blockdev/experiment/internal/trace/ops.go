@@ -69,7 +69,8 @@ func describedOps(spec string) (func([]byte) (Op, error), error) {
 		if !known || value == "" || slices.Contains(values, value) {
 			return nil, errors.New("must be op:scsi, or give each value one meaning, as in op:write=1:read=0:trim=3:skip=4")
 		}
-		values, ops = append(values, value), append(ops, op)
+		values = append(values, value)
+		ops = append(ops, op)
 	}
 	return func(field []byte) (Op, error) {
 		whole := bytes.TrimSuffix(field, []byte(".0")) // as data frames write it

@@ -100,7 +100,8 @@ func (f *repeatFinder) findSteps() (column int, keep []string) {
 	for i := range f.columns {
 		values := f.valuesToKeep(&f.columns[i])
 		if len(values) > 0 && (keep == nil || isNumber([]byte(keep[0])) && !isNumber([]byte(values[0]))) {
-			column, keep = i, values
+			column = i
+			keep = values
 		}
 	}
 	return column, keep
@@ -163,7 +164,8 @@ func (f *repeatFinder) isFollowedBy(c *stepColumn, a, b uint8) bool {
 // stand among them, as a second pass over the same blocks does not.
 func (f *repeatFinder) mostlyRepeats(c *stepColumn, follows []bool) bool {
 	repeated := map[int]bool{}
-	repeats, mingled := 0, false
+	repeats := 0
+	mingled := false
 	for row, request := range f.requests {
 		if follows[c.steps[row]] {
 			repeats++

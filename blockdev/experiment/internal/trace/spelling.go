@@ -57,7 +57,8 @@ func cutGroups(text []byte, mark byte) (rest []byte, groups int) {
 		}
 		text = text[width+digits:]
 		if digits == 3 {
-			rest, groups = text, n
+			rest = text
+			groups = n
 		}
 	}
 }

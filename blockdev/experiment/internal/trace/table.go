@@ -118,10 +118,15 @@ func (p *tableParser) ungroup(row [][]byte) (err error) {
 
 // parseRow reads fields that stand in their columns.
 func (p *tableParser) parseRow(fields [][]byte) (_ *record, err error) {
-	columns, units := p.format.columns, p.format.units
-	// These stand where --columns names no op, no size or no time.
-	offset, size, blankOp := []byte(nil), []byte("1"), false
-	p.op, p.time, p.device = Write, noTime, p.device[:0]
+	columns := p.format.columns
+	units := p.format.units
+	var offset []byte
+	blankOp := false
+	p.device = p.device[:0]
+	// These stand where --columns names no size, no op or no time.
+	size := []byte("1")
+	p.op = Write
+	p.time = noTime
 	for i := range columns {
 		c := &columns[i]
 		if i >= len(fields) || len(fields[i]) == 0 {

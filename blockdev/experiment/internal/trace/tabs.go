@@ -94,7 +94,8 @@ func newReading(d *candidate, sample []line) reading {
 	}
 	for width, rows := range widths {
 		if cmp.Or(rows-r.agreeing, width-r.width) > 0 {
-			r.width, r.agreeing = width, rows
+			r.width = width
+			r.agreeing = rows
 		}
 	}
 	switch {

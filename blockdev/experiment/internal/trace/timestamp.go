@@ -81,6 +81,7 @@ func parseDecimal(text string, unit time.Duration) stamp { return parseTime([]by
 
 // in spells a stamp as the trace does.
 func (t stamp) in(unit time.Duration) string {
-	whole, rest := uint64(t)/uint64(unit), uint64(t)%uint64(unit)
+	whole := uint64(t) / uint64(unit)
+	rest := uint64(t) % uint64(unit)
 	return strings.TrimSuffix(strings.TrimRight(fmt.Sprintf("%d.%09d", whole, rest*1e9/uint64(unit)), "0"), ".")
 }

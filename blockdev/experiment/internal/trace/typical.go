@@ -12,7 +12,8 @@ const maxTypicalDevice = 255
 
 func typicalTencent(fields [][]byte) bool {
 	const maxSectors = 1 << 16
-	timestamp, size := fields[0], fields[2]
+	timestamp := fields[0]
+	size := fields[2]
 	// An SPC line with a numeric opcode has an ASU and a size in bytes here.
 	likeSPC := within(timestamp, 0, maxTypicalDevice) && wholeSectors(size)
 	return within(size, 1, maxSectors) && !likeSPC
@@ -20,7 +21,9 @@ func typicalTencent(fields [][]byte) bool {
 
 // typicalSPC rejects a Tencent line whose IOType was rewritten as R or W.
 func typicalSPC(fields [][]byte) bool {
-	asu, size, timestamp := fields[0], fields[2], fields[4]
+	asu := fields[0]
+	size := fields[2]
+	timestamp := fields[4]
 	return within(asu, 0, maxTypicalDevice) && (wholeSectors(size) || bytes.ContainsAny(timestamp, ".,"))
 }
 
@@ -29,7 +32,9 @@ func typicalSPC(fields [][]byte) bool {
 // numeric opcode, which has a timestamp for the type.
 func typicalDiskSim(fields [][]byte) bool {
 	const maxFlags = 15
-	device, count, flags := fields[1], fields[3], fields[4]
+	device := fields[1]
+	count := fields[3]
+	flags := fields[4]
 	return within(device, 0, maxTypicalDevice) && within(count, 1, maxTransfer) && within(flags, 0, maxFlags)
 }
 
@@ -45,6 +50,7 @@ func wholeSectors(size []byte) bool {
 
 // typicalSCSI rejects a DiskSim line whose sector happens to be an opcode.
 func typicalSCSI(fields [][]byte) bool {
-	version, size := fields[0], fields[3]
+	version := fields[0]
+	size := fields[3]
 	return within(version, 1, 2) && wholeSectors(size)
 }

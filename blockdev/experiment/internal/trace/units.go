@@ -69,9 +69,11 @@ func parseUnits(spec string) (u Units, err error) {
 	for item := range strings.FieldsFuncSeq(strings.ToLower(spec), isListSeparator) {
 		column, unit, found := strings.Cut(item, "=")
 		if !found {
-			column, unit = "", item
+			column = ""
+			unit = item
 		}
-		length, tick := parseLengthUnit(unit), parseTimeUnit(unit)
+		length := parseLengthUnit(unit)
+		tick := parseTimeUnit(unit)
 		switch {
 		case column == "" && length > 0:
 			u = u.or(Units{Offset: length, Size: length})
