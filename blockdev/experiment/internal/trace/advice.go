@@ -76,8 +76,8 @@ func (m match) notOfFormat(sample []line) error {
 	return notATraceError{reason: reason}
 }
 
-// isTable reports whether --columns could find an offset in a fair part of
-// sample. It could not in prose, JSON or key=value pairs.
+// isTable reports whether --columns could find an offset in a quarter or more
+// of the lines of sample. It could not in prose, JSON or key=value pairs.
 func isTable(sample []line) bool {
 	lines, numbered := 0, 0
 	for _, l := range sample {

@@ -16,20 +16,21 @@ import (
 )
 
 const (
+	// maxMembers bounds the time and the memory that one archive takes.
 	maxMembers = 100_000
-	// maxHeldZip is the largest zip that is read from a pipe or another archive.
-	// A zip's list of members is at its end, so it must then be held in memory.
-	maxHeldZip = 256 << 20
+	// maxBufferedZip is the largest zip that is read from a pipe or another archive.
+	// A zip's list of members is at its end, so it must then be kept in memory.
+	maxBufferedZip = 256 << 20
 )
 
 // member returns a file of the archive f.
 func (f file) member(name string, size int64) file {
-	return file{name: f.name + "/" + printable(path.Clean(name)), found: true, depth: f.depth, size: size, meter: f.meter}
+	return file{name: f.name + "/" + printable(path.Clean(name)), found: true, depth: f.depth, size: size, counter: f.counter}
 }
 
 func (f file) countMembers(n int) error {
-	f.meter.members += n
-	if f.meter.members > maxMembers {
+	f.counter.members += n
+	if f.counter.members > maxMembers {
 		return fmt.Errorf("%s: it has more than %d members: unpack the ones you need", f.name, maxMembers)
 	}
 	return nil
@@ -45,7 +46,7 @@ func (w *walker) readTar(f file, in *bufio.Reader) error {
 		var err error
 		more, err = skipZeros(in)
 		if err != nil {
-			return w.outcome(f, err)
+			return w.skipOrFail(f, err)
 		}
 	}
 	return nil
@@ -61,8 +62,8 @@ func (w *walker) readTarMembers(f file, in io.Reader) error {
 		if errors.Is(err, io.EOF) && source.err == nil {
 			return nil
 		}
-		if err != nil && !errors.Is(err, tar.ErrInsecurePath) { // no name is ever opened
-			return w.outcome(f, damaged("tar", err))
+		if err != nil && !errors.Is(err, tar.ErrInsecurePath) { // a member's name is never used as a path
+			return w.skipOrFail(f, damaged("tar", err))
 		}
 		err = f.countMembers(1)
 		if err != nil {
@@ -106,7 +107,7 @@ func skipZeros(in *bufio.Reader) (bool, error) {
 func (w *walker) readZip(f file, in io.Reader) error {
 	archive, err := openZip(f, in)
 	if err != nil {
-		return w.outcome(f, err)
+		return w.skipOrFail(f, err)
 	}
 	if err := f.countMembers(len(archive.File)); err != nil {
 		return err
@@ -128,18 +129,18 @@ func (w *walker) readZip(f file, in io.Reader) error {
 }
 
 func openZip(f file, in io.Reader) (*zip.Reader, error) {
-	source := io.ReaderAt(f.meter)
-	size := f.meter.size
+	source := io.ReaderAt(f.counter)
+	size := f.counter.size
 	if f.depth > 1 || size == 0 {
-		held, err := io.ReadAll(io.LimitReader(in, maxHeldZip+1))
+		data, err := io.ReadAll(io.LimitReader(in, maxBufferedZip+1))
 		if err != nil {
 			return nil, err
 		}
-		if len(held) > maxHeldZip {
-			return nil, fmt.Errorf("a zip of more than %d MiB cannot be read from a pipe or another archive: give it as a file of its own", maxHeldZip>>20)
+		if len(data) > maxBufferedZip {
+			return nil, fmt.Errorf("a zip of more than %d MiB cannot be read from a pipe or another archive: give it as a file of its own", maxBufferedZip>>20)
 		}
-		source = bytes.NewReader(held)
-		size = int64(len(held))
+		source = bytes.NewReader(data)
+		size = int64(len(data))
 	}
 	archive, err := zip.NewReader(source, size)
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
@@ -156,12 +157,12 @@ func (w *walker) readZipMember(f file, entry *zip.File) error {
 	const encrypted = 1
 	in, err := entry.Open()
 	if entry.Flags&encrypted != 0 || errors.Is(err, zip.ErrAlgorithm) {
-		return w.outcome(f, errors.New("it is encrypted, or packed with another method than deflate: unpack it into a pipe with unzip -p"))
+		return w.skipOrFail(f, errors.New("it is encrypted, or packed with another method than deflate: unpack it into a pipe with unzip -p"))
 	}
 	if err != nil {
-		return w.outcome(f, damaged("zip", err))
+		return w.skipOrFail(f, damaged("zip", err))
 	}
 	// Close only repeats what Read has reported.
 	defer func() { _ = in.Close() }()
-	return w.readFile(f, &layer{kind: "zip", from: in, meter: f.meter})
+	return w.readFile(f, &layer{kind: "zip", from: in, counter: f.counter})
 }

@@ -11,14 +11,14 @@ const (
 	evenTabsAdvice = "put one tab between the columns of every line, and name those in --columns"
 )
 
-// questionError is for a line that may be right, and that only the user can explain.
-type questionError string
+// ambiguityError is for a line that may be right, but has several meanings. Its text has the remedy.
+type ambiguityError string
 
-func (e questionError) Error() string { return string(e) }
+func (e ambiguityError) Error() string { return string(e) }
 
 // badLine adds the line's number to cause, and the remedy that suits the rest of the file.
 func (t *textFile) badLine(l line, cause error) error {
-	if errors.As(cause, new(questionError)) { // it has its own remedy
+	if errors.As(cause, new(ambiguityError)) { // it has its own remedy
 		return fmt.Errorf("line %d: %w", l.number, cause)
 	}
 	return fmt.Errorf("line %d: %w; %s", l.number, cause, t.remedy(l))

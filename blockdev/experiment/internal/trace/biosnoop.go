@@ -53,7 +53,7 @@ func (p *biosnoopParser) parseRequest(when []byte, fields [][]byte) (_ *record, 
 	if is(size, "0") { // a flush, whose sector may be -1
 		return nil, nil
 	}
-	if p.op == other {
+	if p.op == noOp {
 		p.counts.add(noTransfer, 1)
 		return nil, nil
 	}

@@ -22,10 +22,10 @@ const (
 // blkparseParser reads blkparse's default output.
 type blkparseParser struct {
 	record
-	// named is set once a request ends in a process name, as all then must.
-	named bool
-	// started is set once there is a D or a Q, which count before any C.
-	started bool
+	// hasProcess is set once an event ends in a [process]. A later one without it is cut short.
+	hasProcess bool
+	// hasIssueOrQueue is set once there is a D or a Q. From then on no C counts, so a bad one is no error.
+	hasIssueOrQueue bool
 }
 
 func (p *blkparseParser) parse(fields [][]byte) (*record, error) {
@@ -37,16 +37,16 @@ func (p *blkparseParser) parse(fields [][]byte) (*record, error) {
 	}
 	switch action := fields[blkAction]; {
 	case is(action, "d"):
-		p.started = true
+		p.hasIssueOrQueue = true
 		return p.parseRequest(issued, fields)
 	case is(action, "q"):
-		p.started = true
+		p.hasIssueOrQueue = true
 		return p.parseRequest(queued, fields)
 	case is(action, "r"):
 		return p.parseRequest(requeued, fields)
 	case is(action, "c"):
 		r, err := p.parseRequest(completed, fields)
-		if p.started {
+		if p.hasIssueOrQueue {
 			err = nil
 		}
 		return r, err
@@ -65,22 +65,22 @@ func (p *blkparseParser) parseRequest(action action, fields [][]byte) (*record, 
 		return nil, err
 	}
 	detail := fields[blkDetail:]
-	named := bytes.HasSuffix(fields[len(fields)-1], []byte("]"))
-	if p.named && !named {
+	endsInProcess := bytes.HasSuffix(fields[len(fields)-1], []byte("]"))
+	if p.hasProcess && !endsInProcess {
 		return nil, errCutShort
 	}
-	p.named = named
+	p.hasProcess = endsInProcess
 	p.record = record{action: action, op: op, device: fields[blkDevice], time: parseBlkparseTime(fields[blkTime])}
 	switch {
 	case len(detail) >= 3 && is(detail[1], "+"):
 		return p.withSectors(detail[0], detail[2])
-	case len(detail) >= 1 && isBracketed(detail[0]), op == other && len(detail) == 0:
+	case len(detail) >= 1 && isBracketed(detail[0]), op == noOp && len(detail) == 0:
 		return nil, nil // a flush
 	case len(detail) >= 2 && isNumber(detail[0]) && isBracketed(detail[1]):
-		if action != issued || op == other {
+		if action != issued || op == noOp {
 			return nil, nil
 		}
-		p.op = other // a command passed through to the drive
+		p.op = noOp // a command passed through to the drive
 		return &p.record, nil
 	}
 	return nil, errNoSectors
@@ -88,10 +88,10 @@ func (p *blkparseParser) parseRequest(action action, fields [][]byte) (*record, 
 
 // parseBlkparseTime knows how blkparse prints a time before its first event:
 // it wraps at 2^64 nanoseconds, and the seconds at 2^32.
-func parseBlkparseTime(field []byte) stamp {
+func parseBlkparseTime(field []byte) timestamp {
 	const zero = 1266874889_709551616
 	t := parseTime(field, time.Second)
-	if zero-stamp(time.Hour) < t && t < zero {
+	if zero-timestamp(time.Hour) < t && t < zero {
 		return unreadableTime
 	}
 	return t
@@ -102,7 +102,7 @@ var (
 	errNoSectors = errors.New(`"sector + count" is missing`)
 )
 
-// withSectors completes the record of an event, or returns nil if that moves nothing.
+// withSectors completes the record of an event, or returns nil if the event moves no data.
 func (r *record) withSectors(sector, count []byte) (_ *record, err error) {
 	if is(count, "0") { // a flush, whose sector may be -1
 		return nil, nil

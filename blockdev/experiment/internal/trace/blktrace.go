@@ -67,7 +67,8 @@ type blktraceReader struct {
 	log eventLog
 	// sequences has the sequence numbers seen from each device on each CPU.
 	sequences map[[3]uint32]*sequence
-	remaps    int64
+	// remaps counts the remap events, whose numbers are missing from the sequences.
+	remaps int64
 	record
 }
 
@@ -77,7 +78,7 @@ type sequence struct {
 }
 
 func newBlktraceReader(device string) *blktraceReader {
-	return &blktraceReader{log: eventLog{unsorted: true, only: device}, sequences: map[[3]uint32]*sequence{}}
+	return &blktraceReader{log: eventLog{unsorted: true, device: device}, sequences: map[[3]uint32]*sequence{}}
 }
 
 // ReadBlktrace reads a file for which [IsBlktrace] is true. Its requests wait for [Stream.Flush].
@@ -85,7 +86,7 @@ func (s *stream) ReadBlktrace(f *contents) error {
 	number := s.addFile(f.name, blktraceFormat())
 	order := blktraceOrder(f.head)
 	in := bufio.NewReaderSize(f.data, maxBlkEvent)
-	for at := (place{number, 1}); ; at.line++ {
+	for at := (position{number, 1}); ; at.line++ {
 		e, err := readBlkEvent(in, order)
 		if errors.Is(err, io.EOF) {
 			return nil
@@ -141,7 +142,7 @@ func readBlkEvent(in *bufio.Reader, order binary.ByteOrder) (e blkEvent, err err
 	return e, err
 }
 
-func (b *blktraceReader) add(e *blkEvent, at place) (err error) {
+func (b *blktraceReader) add(e *blkEvent, at position) (err error) {
 	if e.action&blkCatNotify != 0 {
 		return nil
 	}
@@ -173,7 +174,7 @@ func (b *blktraceReader) add(e *blkEvent, at place) (err error) {
 	case e.bytes == 0: // a flush
 		return nil
 	case e.action&blkCatPassThrough != 0:
-		b.op = other
+		b.op = noOp
 		e.sector = 0
 	case e.action&blkCatDiscard != 0:
 		b.op = Trim
@@ -189,13 +190,13 @@ func (b *blktraceReader) add(e *blkEvent, at place) (err error) {
 	const minorBits = 20
 	b.device = append(strconv.AppendUint(b.device[:0], uint64(device>>minorBits), 10), ',')
 	b.device = strconv.AppendUint(b.device, uint64(device&(1<<minorBits-1)), 10)
-	b.time = stamp(e.time)
+	b.time = timestamp(e.time)
 	return b.log.add(&b.record, at)
 }
 
 // count notes an event's sequence number, in which lost events leave gaps.
 func (b *blktraceReader) count(e *blkEvent, file int) {
-	if e.action&0xff == blkActRemap { // blkparse -d moves these to another device
+	if e.action&0xff == blkActRemap { // blkparse -d moves remaps to another device
 		b.remaps++
 		return
 	}
@@ -216,7 +217,7 @@ func (b *blktraceReader) count(e *blkEvent, file int) {
 // Flush passes on the requests of all blktrace files, merged by time.
 func (s *stream) Flush() error {
 	s.counts.add(lostEvents, s.binary.lost())
-	return s.binary.log.drain(s)
+	return s.binary.log.flush(s)
 }
 
 // lost counts the gaps in the sequence numbers, but for those that remaps leave.

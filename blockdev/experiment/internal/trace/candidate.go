@@ -20,7 +20,7 @@ type candidate struct {
 	notes []string
 }
 
-// maxTitles keeps a file of prose from passing for a long title.
+// maxTitles is the most lines above the data. It keeps a file of prose from passing for a long title.
 const maxTitles = 20
 
 // newCandidate reads the titles and the header above the data in sample.

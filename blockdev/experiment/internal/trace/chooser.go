@@ -96,7 +96,7 @@ func (c *chooser) choose(chosen *choice, found bool) error {
 		return err
 	}
 	m := tryCandidate(d, sample)
-	if found && !m.mayHoldRequests() {
+	if found && !m.mayHaveRequests() {
 		return m.notOfFormat(sample)
 	}
 	chosen.match = m

@@ -7,17 +7,17 @@ import (
 	"time"
 )
 
-// clock turns stamps into times since the first. It stops at the first that is of no use.
+// clock turns timestamps into times since the first. It stops at the first timestamp that cannot be used.
 type clock struct {
-	first, last stamp
+	first, last timestamp
 	elapsed     time.Duration
 	readings    int64
 	stopped     bool
-	stoppedBy   stamp
-	stoppedAt   place
+	stoppedBy   timestamp
+	stoppedAt   position
 }
 
-func (c *clock) read(t stamp, at place) time.Duration {
+func (c *clock) read(t timestamp, at position) time.Duration {
 	c.readings++
 	if c.readings == 1 {
 		c.first, c.last = t, t
@@ -43,11 +43,11 @@ func (c *clock) err(files []string, f *format) error {
 		}
 		return nil
 	}
-	position := "line"
+	counted := "line"
 	if f.name == blktraceName {
-		position = "event"
+		counted = "event"
 	}
-	where := fmt.Sprintf("%s: %s %d", files[c.stoppedAt.file], position, c.stoppedAt.line)
+	where := fmt.Sprintf("%s: %s %d", files[c.stoppedAt.file], counted, c.stoppedAt.line)
 	switch t := c.stoppedBy; {
 	case t == noTime && c.first == noTime:
 		return fmt.Errorf("%s: the trace has no timestamps, or none in a known unit; a table's are named in --columns, as time:us", files[c.stoppedAt.file])
@@ -55,7 +55,7 @@ func (c *clock) err(files []string, f *format) error {
 		return fmt.Errorf("%s: the request has no timestamp", where)
 	case t == roundedTime:
 		return fmt.Errorf("%s: the time lost digits to scientific notation; use the file as it was before a spreadsheet saved it", where)
-	case t == doubtfulTime:
+	case t == ambiguousTime:
 		return fmt.Errorf("%s: a point or a comma in the times marks both fractions and groups of digits; %s", where, ungroupAdvice)
 	case t < c.last:
 		return fmt.Errorf("%s: the time runs backwards, from %s to %s (%s); sort the requests by time, or pick one --device",

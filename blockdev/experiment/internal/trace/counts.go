@@ -9,6 +9,7 @@ import (
 // counts says how often each thing happened that the user should know of.
 type counts map[string]int64
 
+// What several formats count. Each is the text of its note.
 const (
 	noTransfer = "commands that are no read, write or discard of sectors, passed over"
 	lostEvents = "events that the tracer lost, so requests may be missing"

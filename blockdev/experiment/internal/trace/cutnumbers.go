@@ -9,7 +9,7 @@ import (
 func (d *dialect) hasCommaGroups(fields [][]byte) bool {
 	for i, c := range d.format.columns {
 		field := cell(fields, i)
-		if c.role.isNumber() && mayHaveGroups(field) && spellingOf(field).group == ',' {
+		if c.role.isNumber() && mayHaveGroups(field) && notationOf(field).group == ',' {
 			return true
 		}
 	}
@@ -24,7 +24,7 @@ func (d *dialect) cutNumber(fields [][]byte) string {
 	}
 	for i := range d.format.columns {
 		joined := slices.Concat(fields[i], []byte{d.separator}, fields[i+1])
-		if spellingOf(joined).group == d.separator && len(fields[i+1]) == 3 && fields[i+1][0] == '0' {
+		if notationOf(joined).group == d.separator && len(fields[i+1]) == 3 && fields[i+1][0] == '0' {
 			return string(joined)
 		}
 	}

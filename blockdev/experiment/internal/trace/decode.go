@@ -14,7 +14,8 @@ import (
 
 const (
 	// headSize reaches past the magic of a tar archive.
-	headSize   = 512
+	headSize = 512
+	// bufferSize is how much is read of a file at a time.
 	bufferSize = 64 << 10
 )
 
@@ -49,6 +50,7 @@ func (f *contents) text() (_ *lineReader, err error) {
 	return newLineReader(text), nil
 }
 
+// isBinaryByte reports whether c is a control character that no text has.
 func isBinaryByte(c byte) bool { return c < '\t' }
 
 // peek returns the first bytes of r, and a reader that still starts with them.
@@ -65,7 +67,7 @@ func peek(r io.Reader) (*bufio.Reader, []byte, error) {
 // encodings need no decoding, since every field that is interpreted is ASCII.
 func wideEncoding(head []byte) encoding.Encoding {
 	marked := func(bom string) bool { return bytes.HasPrefix(head, []byte(bom)) }
-	// Without a mark, UTF-16 shows as a zero in every other byte of ASCII.
+	// Without a byte-order mark, UTF-16 shows as a zero in every other byte of ASCII.
 	var zeros [2]int
 	for i, c := range head {
 		if c == 0 {

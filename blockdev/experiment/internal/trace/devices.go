@@ -14,7 +14,7 @@ var errTooManyDevices = fmt.Errorf("the trace names more than %d devices, so che
 type deviceTable struct {
 	numbers map[string]int
 	names   []string
-	// Most requests go to the same device as the one before.
+	// last is the number last returned. Most requests go to the same device as the one before.
 	last int
 }
 

@@ -20,7 +20,7 @@ type dialect struct {
 	// layout is set for a table with tabs.
 	layout *layout
 	// evidence is set for a table, once it is chosen.
-	evidence *evidence
+	evidence *markEvidence
 }
 
 // split returns the fields of a line.
@@ -30,7 +30,7 @@ func (d *dialect) split(text []byte) [][]byte { return split(nil, text, d.separa
 // and passes nothing on. Its request has only an op, an offset and a length, is
 // valid until the next call, and is nil for a valid line that has none.
 func (d *dialect) dryRun() func(fields [][]byte) (*Request, error) {
-	p := d.newParser(new(counts), new(sieve))
+	p := d.newParser(new(counts), new(rowFilter))
 	var request Request
 	return func(fields [][]byte) (*Request, error) {
 		r, err := p.parse(fields)
@@ -42,7 +42,7 @@ func (d *dialect) dryRun() func(fields [][]byte) (*Request, error) {
 	}
 }
 
-func (d *dialect) newParser(c *counts, s *sieve) parser {
+func (d *dialect) newParser(c *counts, s *rowFilter) parser {
 	if d.format.newParser != nil {
 		return d.format.newParser(c)
 	}
@@ -115,7 +115,7 @@ func (d *dialect) shape() string {
 
 // show lists the columns of a line that make its request.
 func (d *dialect) show(l line) string {
-	row, err := newTableParser(d.format, new(counts), new(sieve)).rowOf(d.split(l.text))
+	row, err := newTableParser(d.format, new(counts), new(rowFilter)).rowOf(d.split(l.text))
 	if err != nil {
 		return "no request"
 	}

@@ -18,13 +18,13 @@ func parseOpDiskSim(field []byte) (Op, error) {
 	return Write, err
 }
 
-// adaptDiskSim tells DiskSim's times from MQSim's. And other simulators write 2
-// or 3 for a trim, so flags are taken only from a user who has named the format.
-func adaptDiskSim(f *format, sample iter.Seq2[line, [][]byte], named bool) []string {
-	if !named {
+// adaptDiskSim tells DiskSim's times from MQSim's. It reads the type as flags only
+// if the user gave the format, since other simulators write 2 or 3 for a trim.
+func adaptDiskSim(f *format, sample iter.Seq2[line, [][]byte], formatGiven bool) []string {
+	if !formatGiven {
 		f.parseOp = func(field []byte) (Op, error) {
 			if flags, _ := parseWhole("type", field); flags > 1 {
-				return 0, questionError(fmt.Sprintf("type %s is neither 0 (write) nor 1 (read): give --format disksim if it holds DiskSim's flags, or say what it means, "+
+				return 0, ambiguityError(fmt.Sprintf("type %s is neither 0 (write) nor 1 (read): give --format disksim if it holds DiskSim's flags, or say what it means, "+
 					"as in --columns time:ms,device,offset:sectors,size:sectors,op:write=0:read=1:trim=%d", quote(field), flags))
 			}
 			return parseOpDiskSim(field)

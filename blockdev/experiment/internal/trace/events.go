@@ -15,59 +15,62 @@ const (
 	runEvents = 1 << 18
 )
 
-// eventLog keeps the events of a kernel tracer until it is known which count.
+// eventLog keeps the events of a kernel tracer until it is known which of them count as requests.
 type eventLog struct {
 	// unsorted is set if the events must be put in order of time.
 	unsorted bool
-	pending  []event
-	// ends are where the sorted runs of the spool end.
+	// pending has the events of the run that is not yet sorted.
+	pending []event
+	// ends has the offset in the spool at which each sorted run ends.
 	ends  []int64
 	spool spool.Spool
 
 	devices deviceTable
 	states  []deviceState
-	// only is the value of --device.
-	only string
-	// issues is at most the number of requests that the wanted D events make.
+	// device is the value of --device.
+	device string
+	// issues is a lower bound on the requests that the D events of the wanted devices make.
 	issues int64
 }
 
 type deviceState struct {
-	// counted is requested until the device has an event that can count.
+	// counted is the action whose events count as requests. It is requested while there is none.
 	counted action
+	// stacked is set if the device passes I/O on to another one.
 	stacked bool
-	wanted  bool
+	// wanted is set unless --device names another device.
+	wanted bool
 }
 
 type event struct {
-	time stamp
+	time timestamp
 	extent
-	place
+	position
 	device int32
 	action action
 	op     Op
 }
 
-func (l *eventLog) add(r *record, at place) error {
+func (l *eventLog) add(r *record, at position) error {
 	device, err := l.devices.number(r.device)
 	if err != nil {
 		return err
 	}
 	if device == len(l.states) {
-		l.states = append(l.states, deviceState{wanted: l.only == "" || namesDevice(l.only, string(r.device))})
+		l.states = append(l.states, deviceState{wanted: l.device == "" || namesDevice(l.device, string(r.device))})
 	}
 	state := &l.states[device]
 	switch {
 	case r.action == remapped:
 		state.stacked = true
 		return nil
-	case r.action == requeued, r.op == other:
+	case r.action == requeued, r.op == noOp:
 	case state.counted == requested || r.action < state.counted:
 		state.counted = r.action
 	case r.action > state.counted:
 		return nil
 	}
-	if state.wanted && r.op != other && r.action == issued {
+	if state.wanted && r.op != noOp && r.action == issued {
 		l.issues++
 	} else if r.action == requeued {
 		l.issues--
@@ -83,11 +86,12 @@ func (l *eventLog) add(r *record, at place) error {
 	return nil
 }
 
-// holds reports whether no later event can change the first n requests of a sorted log.
-func (l *eventLog) holds(n int64) bool {
+// hasFirst reports whether a sorted log has its first n requests, so that no later event can change them.
+func (l *eventLog) hasFirst(n int64) bool {
 	return n > 0 && l.issues >= n && !slices.ContainsFunc(l.states, func(d deviceState) bool { return d.wanted && d.counted > issued })
 }
 
+// write packs the device, the action (3 bits) and the op (2 bits) into one number.
 func (l *eventLog) write(e *event) error {
 	kind := uint64(e.device)<<5 | uint64(e.action)<<2 | uint64(e.op)
 	return l.spool.Append(&spool.Record{kind, uint64(e.time), uint64(e.offset), uint64(e.length), uint64(e.file), uint64(e.line)})
@@ -96,12 +100,12 @@ func (l *eventLog) write(e *event) error {
 func (e *event) read(from *spool.Reader) error {
 	var r spool.Record
 	err := from.Next(&r)
-	*e = event{stamp(r[1]), extent{int64(r[2]), int64(r[3])}, place{int(r[4]), int(r[5])}, int32(r[0] >> 5), action(r[0] >> 2 & 7), Op(r[0] & 3)}
+	*e = event{timestamp(r[1]), extent{int64(r[2]), int64(r[3])}, position{int(r[4]), int(r[5])}, int32(r[0] >> 5), action(r[0] >> 2 & 7), Op(r[0] & 3)}
 	return err
 }
 
-// drain passes on the events that stand for requests.
-func (l *eventLog) drain(s *stream) error {
+// flush passes on the events that stand for requests.
+func (l *eventLog) flush(s *stream) error {
 	if err := l.endRun(); err != nil {
 		return err
 	}
@@ -120,7 +124,7 @@ func (l *eventLog) drain(s *stream) error {
 		case e.action == requeued && counted == issued && len(waiting) < maxRequeued:
 			waiting[key] = true
 		case e.action != counted:
-		case e.op == other:
+		case e.op == noOp:
 			s.counts.add(noTransfer, 1)
 		case len(waiting) > 0 && waiting[key]:
 			// The driver handed the request back, and its first D was counted.
@@ -131,7 +135,7 @@ func (l *eventLog) drain(s *stream) error {
 			r.extent = e.extent
 			r.time = e.time
 			r.device = append(r.device[:0], l.devices.names[e.device]...)
-			return s.emit(r, e.place)
+			return s.emit(r, e.position)
 		}
 		return nil
 	})
@@ -149,7 +153,7 @@ func (l *eventLog) note(s *stream) {
 		case completed:
 			s.options.note(fmt.Sprintf("device %s has only completions, so those are counted, at the times they ended", name))
 		}
-		if state.stacked && state.counted != requested && l.only == "" {
+		if state.stacked && state.counted != requested && l.device == "" {
 			s.options.note(fmt.Sprintf("device %s is remapped onto another device, and I/O traced on both counts twice: pick one with --device", name))
 		}
 	}

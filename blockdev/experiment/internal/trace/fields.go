@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 	"strconv"
+	"strings"
 	"unicode/utf8"
 )
 
@@ -107,4 +108,20 @@ func quote(text []byte) string {
 		return strconv.Quote(string(text[:limit])) + "..."
 	}
 	return strconv.Quote(string(text))
+}
+
+// cell returns a field, or nothing if the row is shorter.
+func cell(fields [][]byte, i int) []byte {
+	if i < 0 || i >= len(fields) {
+		return nil
+	}
+	return fields[i]
+}
+
+func quoteAll(values []string) string {
+	var quoted []string
+	for _, value := range values {
+		quoted = append(quoted, quote([]byte(value)))
+	}
+	return strings.Join(quoted, ", ")
 }

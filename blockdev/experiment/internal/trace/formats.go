@@ -11,25 +11,29 @@ import (
 
 // format is a table, with columns, or has a parser of its own.
 type format struct {
+	// name is as --format takes it.
 	name string
 	// separator is the one that the format is published with.
 	separator byte
 	// units can be overruled only for a table.
 	units Units
 
+	// columns is nil unless the format is a table.
 	columns []column
+	// parseOp reads a table's operation.
 	parseOp func(field []byte) (Op, error)
-	// filters are the keep columns of a described table.
-	filters []filter
+	// keepColumns are the keep columns of a described table.
+	keepColumns []keepColumn
 	// extraFields allows fields after the last column.
 	extraFields bool
 	// typical tells a line of this format from one that merely parses as it.
 	// It is needed where formats have the same shape.
 	typical func(fields [][]byte) bool
 	// adapt settles what the format leaves open, once it is chosen, and may
-	// return notes. The format was either named by the user or detected.
-	adapt func(f *format, sample iter.Seq2[line, [][]byte], named bool) []string
+	// return notes. formatGiven is false if the format was detected.
+	adapt func(f *format, sample iter.Seq2[line, [][]byte], formatGiven bool) []string
 
+	// newParser is set for a format that is no table, and shape shows its line in messages.
 	newParser func(*counts) parser
 	shape     string
 	// lost returns the number of events that a comment says are missing.

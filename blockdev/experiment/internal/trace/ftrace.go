@@ -50,7 +50,7 @@ func (p *ftraceParser) parse(fields [][]byte) (*record, error) {
 	return p.withSectors(detail[plus-1], detail[plus+1])
 }
 
-// tracepoint returns requested for a field that names none of the three events.
+// tracepoint returns the action of the block_rq event that field names, or requested if it names none.
 func tracepoint(field []byte) action {
 	if len(field) < len("block_rq_issue:") || field[len(field)-1] != ':' {
 		return requested
@@ -76,7 +76,7 @@ func timeField(field []byte) ([]byte, bool) {
 func (p *ftraceParser) parseOther(fields [][]byte) error {
 	for i, field := range fields {
 		if _, ok := timeField(field); ok && i > 0 && i+1 < len(fields) {
-			// A name with nothing after it may be what is left of one of ours.
+			// A name with nothing after it may be a block_rq event that is cut short.
 			if name := fields[i+1]; i+2 < len(fields) || bytes.HasSuffix(name, []byte(":")) || !bytes.HasPrefix(name, []byte("block")) {
 				return nil
 			}

@@ -6,17 +6,18 @@ import (
 	"strings"
 )
 
-// markUses is the set of meanings that numbers have shown for the point and the comma.
-type markUses uint8
+// groupMarks says which of the point and the comma numbers have shown to be the
+// thousands separator. If it has both, the numbers contradict each other.
+type groupMarks uint8
 
 const (
 	// pointGroups follows from 1.048.576, and from a decimal comma.
-	pointGroups markUses = 1 << iota
+	pointGroups groupMarks = 1 << iota
 	// commaGroups follows from 1,048,576, and from a decimal point.
 	commaGroups
 )
 
-func groupsWith(mark byte) markUses {
+func groupsWith(mark byte) groupMarks {
 	switch mark {
 	case '.':
 		return pointGroups
@@ -26,10 +27,10 @@ func groupsWith(mark byte) markUses {
 	return 0
 }
 
-// uses returns what a number of this spelling shows.
-func (s spelling) uses() markUses {
+// groupMark returns the thousands separator that a number in this notation implies.
+func (s notation) groupMark() groupMarks {
 	switch {
-	case s.doubtful():
+	case s.ambiguous():
 		return 0
 	case s.decimal != 0:
 		return (pointGroups | commaGroups) &^ groupsWith(s.decimal)
@@ -37,12 +38,12 @@ func (s spelling) uses() markUses {
 	return groupsWith(s.group)
 }
 
-// evidence is what a file's numbers show of its marks. One locale wrote the
+// markEvidence is what a file's numbers show of its marks. One locale wrote the
 // file, so what one column shows is true of all.
-type evidence struct {
+type markEvidence struct {
 	// numbers is from the columns of numbers. others is from the rest, and
 	// counts for less, since 0,38 may be a device there.
-	numbers, others markUses
+	numbers, others groupMarks
 }
 
 // learnDigitGroups settles what a point and a comma mean in a table's numbers, by the
@@ -52,20 +53,20 @@ func (d *dialect) learnDigitGroups(sample []line) []string {
 	return d.cutNumberNotes(sample)
 }
 
-func gatherEvidence(d *dialect, sample []line) *evidence {
-	e := new(evidence)
-	p := newTableParser(d.format, new(counts), new(sieve))
+func gatherEvidence(d *dialect, sample []line) *markEvidence {
+	e := new(markEvidence)
+	p := newTableParser(d.format, new(counts), new(rowFilter))
 	for _, fields := range d.data(sample) {
 		row, err := p.rowOf(fields)
 		if err != nil {
 			continue
 		}
 		for i, field := range row {
-			switch s := spellingOf(field); {
+			switch s := notationOf(field); {
 			case i < len(d.format.columns) && d.format.columns[i].role.isNumber():
-				e.numbers |= s.uses()
+				e.numbers |= s.groupMark()
 			case s.decimal != 0 && isSurelyDecimal(field, s):
-				e.others |= s.uses()
+				e.others |= s.groupMark()
 			}
 		}
 	}
@@ -73,36 +74,38 @@ func gatherEvidence(d *dialect, sample []line) *evidence {
 }
 
 // isSurelyDecimal tells a fraction in a column of unknown meaning from, say, the device 8,16 or version 2.6.
-func isSurelyDecimal(field []byte, s spelling) bool {
+func isSurelyDecimal(field []byte, s notation) bool {
 	_, whole := leadingDigits(field)
-	return s.group != 0 || field[0] == '0' && whole == 1 && len(field) > len("0,0") || len(field)-whole > len(",000")
+	belowOne := field[0] == '0' && whole == 1 && len(field) > len("0,0")
+	longFraction := len(field)-whole > len(",000")
+	return s.group != 0 || belowOne || longFraction
 }
 
 // ungrouper takes the marks out of numbers whose digits are in groups.
 type ungrouper struct {
 	// evidence is nil during detection, when 4.096 is a number whatever it means.
-	evidence *evidence
+	evidence *markEvidence
 	// plain holds the numbers of one row.
 	plain []byte
 
 	// read counts the numbers that had groups, and mark is that of the first.
 	read int64
 	mark byte
-	// assumed counts the times such as 1.250 that were taken as fractions for want of a sign.
+	// assumed counts the times such as 1.250 that were taken as fractions for want of evidence.
 	assumed int64
-	// timeMarks has what the times so far were taken to show.
-	timeMarks markUses
+	// timeMarks has the thousands separators that the times so far were read with.
+	timeMarks groupMarks
 }
 
 // ungroup returns field in plain digits, or as it is if it has no groups.
 func (u *ungrouper) ungroup(c *column, field []byte) ([]byte, error) {
-	s := spellingOf(field)
+	s := notationOf(field)
 	if u.evidence != nil {
-		u.evidence.numbers |= s.uses()
+		u.evidence.numbers |= s.groupMark()
 	}
 	if s.group == 0 {
 		if c.role == roleTime && u.timeMarks != 0 {
-			u.timeMarks |= s.uses()
+			u.timeMarks |= s.groupMark()
 		}
 		return field, nil
 	}
@@ -110,11 +113,11 @@ func (u *ungrouper) ungroup(c *column, field []byte) ([]byte, error) {
 	switch {
 	case c.role == roleTime:
 		grouped = u.timeHasGroups(s)
-	case !s.doubtful(), u.evidence == nil:
+	case !s.ambiguous(), u.evidence == nil:
 	case c.role == roleNumber:
 		grouped = false
-	case cmp.Or(u.evidence.numbers, u.evidence.others) != groupsWith(s.group): // a fraction would make no sense here
-		return nil, questionError(fmt.Sprintf("%s %s is not a whole number, unless its digits are in groups, and the file does not show that they are: "+
+	case cmp.Or(u.evidence.numbers, u.evidence.others) != groupsWith(s.group): // an offset, a size or a device has no fraction
+		return nil, ambiguityError(fmt.Sprintf("%s %s is not a whole number, unless its digits are in groups, and the file does not show that they are: "+
 			"%s, or correct the line", strings.ToLower(c.name), quote(field), ungroupAdvice))
 	}
 	if !grouped {
@@ -130,21 +133,21 @@ func (u *ungrouper) ungroup(c *column, field []byte) ([]byte, error) {
 }
 
 // timeHasGroups takes 1.250 as a fraction unless the file shows otherwise, since most times have one.
-func (u *ungrouper) timeHasGroups(s spelling) bool {
-	if !s.doubtful() {
-		u.timeMarks |= s.uses()
+func (u *ungrouper) timeHasGroups(s notation) bool {
+	if !s.ambiguous() {
+		u.timeMarks |= s.groupMark()
 		return true
 	}
 	if u.evidence == nil {
 		return false
 	}
-	uses := u.evidence.numbers
-	if uses == 0 {
+	marks := u.evidence.numbers
+	if marks == 0 {
 		u.assumed++
-		uses = spelling{decimal: s.decimal}.uses()
+		marks = notation{decimal: s.decimal}.groupMark()
 	}
-	u.timeMarks |= uses
-	return uses == groupsWith(s.group)
+	u.timeMarks |= marks
+	return marks == groupsWith(s.group)
 }
 
 // timesClash reports whether the times so far cannot all have been read right.

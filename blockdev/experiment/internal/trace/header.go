@@ -8,6 +8,15 @@ import (
 	"unicode"
 )
 
+const (
+	// minHeaderNames is the fewest columns that a header of any format needs.
+	minHeaderNames = 4
+	// A line with other names than the format's is a header if so many of them
+	// suggest a role. Comments are mostly prose, so a comment needs more.
+	minFamiliarNames          = 2
+	minFamiliarNamesInComment = 4
+)
+
 // readHeader reports whether l is a header. One with the format's own names is
 // followed in any order. Other names say too little about units and codes to
 // be followed, so they only must not contradict the format.
@@ -15,7 +24,7 @@ func (d *candidate) readHeader(l line) bool {
 	if d.format.columns == nil {
 		return false
 	}
-	if d.format.name == describedName { // it says more than any header
+	if d.format.name == describedName { // --columns overrules any header
 		if !isComment(l) {
 			d.header = l.text
 			d.notes = append(d.notes, fmt.Sprintf("line %d passed over as a header: %s", l.number, quote(l.text)))
@@ -23,15 +32,14 @@ func (d *candidate) readHeader(l line) bool {
 		return true
 	}
 	text := l.text
-	needed := 2
+	needed := minFamiliarNames
 	if isComment(l) {
-		// Comments are mostly prose, so more of one must be familiar. A label,
-		// as in "# columns:", is no column.
+		// A label, as in "# columns:", is no column.
 		text = bytes.TrimLeft(text[bytes.LastIndexByte(text, ':')+1:], "# ")
-		needed = 4
+		needed = minFamiliarNamesInComment
 	}
 	names := headerNames(text, d.separator == alignedTabs || d.separator == spaces)
-	if len(names) < 4 || isComment(l) && len(names) != len(d.format.columns) {
+	if len(names) < minHeaderNames || isComment(l) && len(names) != len(d.format.columns) {
 		return false
 	}
 	treatment := "passed over as a header"
@@ -39,11 +47,15 @@ func (d *candidate) readHeader(l line) bool {
 		d.format.columns = columns
 		d.headerMatches = true
 		treatment = "read as the header"
-	} else if familiar, wrong := d.compare(names); familiar < needed {
-		return false
-	} else if wrong >= 0 {
-		d.conflict = conflictError(fmt.Sprintf("line %d: column %d of the header, %q, does not fit the %s format (%q): %s",
-			l.number, wrong+1, names[wrong], d.format.name, d.shape(), describeAdvice))
+	} else {
+		familiar, wrong := d.compare(names)
+		if familiar < needed {
+			return false
+		}
+		if wrong >= 0 {
+			d.conflict = conflictError(fmt.Sprintf("line %d: column %d of the header, %q, does not fit the %s format (%q): %s",
+				l.number, wrong+1, names[wrong], d.format.name, d.shape(), describeAdvice))
+		}
 	}
 	if i := slices.IndexFunc(d.format.columns, func(c column) bool { return c.role == roleTime }); i >= 0 && i < len(names) {
 		d.timeUnit = timeUnitIn(names[i])
@@ -78,7 +90,7 @@ func (d *candidate) compare(names []string) (familiar, wrong int) {
 func headerNames(text []byte, aligned bool) []string {
 	separator := byte(spaces)
 	for _, s := range []byte(separators) {
-		if bytes.Count(text, []byte{s}) >= 3 {
+		if bytes.Count(text, []byte{s}) >= minHeaderNames-1 {
 			separator = s
 			break
 		}

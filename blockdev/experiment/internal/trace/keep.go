@@ -11,47 +11,39 @@ import (
 // errDropped is for a row that a keep column leaves out, whatever else it holds.
 var errDropped = errors.New("the row is not kept")
 
-// filter is a keep column of --columns.
-type filter struct {
+// keepColumn is a keep column of --columns.
+type keepColumn struct {
 	column int
 	// spec follows "keep:". It lists the values, or is one that has colons, such as block_rq_issue:.
 	spec   string
 	values []string
 }
 
-func newFilter(column int, spec string) (filter, error) {
+func newKeepColumn(column int, spec string) (keepColumn, error) {
 	values := strings.FieldsFunc(spec, func(r rune) bool { return r == ':' })
 	if len(values) == 0 {
-		return filter{}, errors.New("needs the value of the rows to keep, as in keep:D, or several, as in keep:D:Q")
+		return keepColumn{}, errors.New("needs the value of the rows to keep, as in keep:D, or several, as in keep:D:Q")
 	}
-	return filter{column, spec, slices.Compact(slices.Sorted(slices.Values(values)))}, nil
+	return keepColumn{column, spec, slices.Compact(slices.Sorted(slices.Values(values)))}, nil
 }
 
-// spells reports whether field is value in any case, or as data frames write a number.
-func spells(field []byte, value string) bool {
+// equalsValue reports whether field is value in any case, or as data frames write a number.
+func equalsValue(field []byte, value string) bool {
 	return bytes.EqualFold(field, []byte(value)) || is(bytes.TrimSuffix(field, []byte(".0")), value)
 }
 
-func (f *filter) wants(field []byte) bool {
-	return spells(field, f.spec) || slices.ContainsFunc(f.values, func(value string) bool { return spells(field, value) })
-}
-
-// cell returns a field, or nothing if the row is shorter.
-func cell(fields [][]byte, i int) []byte {
-	if i < 0 || i >= len(fields) {
-		return nil
-	}
-	return fields[i]
+func (f *keepColumn) wants(field []byte) bool {
+	return equalsValue(field, f.spec) || slices.ContainsFunc(f.values, func(value string) bool { return equalsValue(field, value) })
 }
 
 // keeps reports whether a row has a wanted value in every keep column.
 func (f *format) keeps(fields [][]byte) bool {
-	return !slices.ContainsFunc(f.filters, func(k filter) bool { return !k.wants(cell(fields, k.column)) })
+	return !slices.ContainsFunc(f.keepColumns, func(k keepColumn) bool { return !k.wants(cell(fields, k.column)) })
 }
 
-// displaced reports whether a row may lack its value only because a text before
-// it has more or fewer words than one. Dropping it could lose a request.
-func (f *format) displaced(k *filter, fields [][]byte) bool {
+// displaced reports whether a row has the wanted value beside the keep column, as when a
+// process's name before it has two words or none. Dropping the row could lose a request.
+func (f *format) displaced(k *keepColumn, fields [][]byte) bool {
 	// A number may stand in any column by chance.
 	if k.column == 0 || isNumber(cell(fields, k.column)) && isNumber([]byte(k.spec)) {
 		return false
@@ -64,23 +56,23 @@ func (f *format) displaced(k *filter, fields [][]byte) bool {
 	return (surplus > 0 || afterProcess) && k.wants(cell(fields, k.column+surplus))
 }
 
-// sieve applies the keep columns, and remembers what they held.
-type sieve struct {
+// rowFilter applies the keep columns, and remembers their values for messages.
+type rowFilter struct {
 	dropped int64
-	// tallies has one for each keep column, of the rows that those before it kept.
-	tallies []tally
+	// seen has an entry for each keep column, from the rows that the columns before it kept.
+	seen []seenValues
 }
 
 // maxUnwanted is the most unwanted values that a message lists.
 const maxUnwanted = 10
 
-// tally holds the values of a keep column. Of the unwanted ones it has the first few.
-type tally struct {
+// seenValues has the values seen in a keep column: all the wanted ones, and the first few others.
+type seenValues struct {
 	wanted, unwanted []string
 	more             bool
 }
 
-func (t *tally) add(field []byte, wanted bool) {
+func (t *seenValues) add(field []byte, wanted bool) {
 	seen := &t.unwanted
 	if wanted {
 		seen = &t.wanted
@@ -94,34 +86,26 @@ func (t *tally) add(field []byte, wanted bool) {
 	}
 }
 
-func (t *tally) list(values []string) string {
+func (t *seenValues) list(values []string) string {
 	if t.more {
 		return quoteAll(values) + " and more"
 	}
 	return quoteAll(values)
 }
 
-func quoteAll(values []string) string {
-	var quoted []string
-	for _, value := range values {
-		quoted = append(quoted, quote([]byte(value)))
+// apply returns nil for a row that is kept, and errDropped for one that is not.
+func (s *rowFilter) apply(f *format, fields [][]byte) error {
+	if s.seen == nil {
+		s.seen = make([]seenValues, len(f.keepColumns))
 	}
-	return strings.Join(quoted, ", ")
-}
-
-// sift returns nil for a row that is kept, and errDropped for one that is not.
-func (s *sieve) sift(f *format, fields [][]byte) error {
-	if s.tallies == nil {
-		s.tallies = make([]tally, len(f.filters))
-	}
-	for i := range f.filters {
-		k := &f.filters[i]
+	for i := range f.keepColumns {
+		k := &f.keepColumns[i]
 		field := cell(fields, k.column)
 		wanted := k.wants(field)
 		if !wanted && f.displaced(k, fields) {
 			return fmt.Errorf("the value of keep:%s stands beside column %d, which holds %s", k.spec, k.column+1, quote(field))
 		}
-		s.tallies[i].add(field, wanted)
+		s.seen[i].add(field, wanted)
 		if !wanted {
 			s.dropped++
 			return errDropped
@@ -130,12 +114,12 @@ func (s *sieve) sift(f *format, fields [][]byte) error {
 	return nil
 }
 
-// check refuses a value that no row has, since it is likelier a slip than meant.
-func (s *sieve) check(filters []filter) error {
-	for i, t := range s.tallies {
+// check refuses a value of keep that no row has, since that is likely a typing error.
+func (s *rowFilter) check(filters []keepColumn) error {
+	for i, t := range s.seen {
 		k := &filters[i]
 		seen := func(value string) bool {
-			return slices.ContainsFunc(t.wanted, func(field string) bool { return spells([]byte(field), value) })
+			return slices.ContainsFunc(t.wanted, func(field string) bool { return equalsValue([]byte(field), value) })
 		}
 		missing := slices.IndexFunc(k.values, func(value string) bool { return !seen(value) })
 		if missing < 0 || seen(k.spec) {
@@ -151,9 +135,9 @@ func (s *sieve) check(filters []filter) error {
 	return nil
 }
 
-func (s *sieve) note(filters []filter) string {
+func (s *rowFilter) note(filters []keepColumn) string {
 	var reasons []string
-	for i, t := range s.tallies {
+	for i, t := range s.seen {
 		if len(t.unwanted) > 0 {
 			reasons = append(reasons, fmt.Sprintf("%s in column %d", t.list(t.unwanted), filters[i].column+1))
 		}

@@ -8,10 +8,10 @@ import (
 )
 
 // errUnevenTabs is for a line whose values may have slid into other columns.
-const errUnevenTabs = questionError("its tabs do not part it as those of other lines do, so they may stand for an empty cell or only align: " + evenTabsAdvice)
+const errUnevenTabs = ambiguityError("its tabs do not part it as those of other lines do, so they may stand for an empty cell or only align: " + evenTabsAdvice)
 
 // layout is the shape of the first rows of a table with tabs. Later rows are
-// held against it, since values grow, and the tabs that align them change.
+// checked against it, since values grow, and the tabs that align them change.
 type layout struct {
 	// fields and values are the fewest that a row has, with and without its empty cells.
 	fields, values int

@@ -98,7 +98,7 @@ func clean(text []byte) []byte {
 	if len(text) > 0 && isBare(text[0]) && isBare(text[len(text)-1]) {
 		return text
 	}
-	// Files joined with cat carry a mark on later lines too.
+	// Files joined with cat carry a byte-order mark on later lines too.
 	text = bytes.TrimPrefix(text, []byte(byteOrderMark))
 	text = bytes.TrimSuffix(text, []byte(dosEndOfFile))
 	text = bytes.TrimLeft(text, " ")

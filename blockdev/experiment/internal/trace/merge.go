@@ -17,6 +17,7 @@ func (e *event) compare(o *event) int {
 	return cmp.Or(e.file-o.file, e.line-o.line)
 }
 
+// endRun sorts the pending events and writes them to the spool.
 func (l *eventLog) endRun() error {
 	slices.SortFunc(l.pending, func(a, b event) int { return a.compare(&b) })
 	for i := range l.pending {
@@ -29,7 +30,7 @@ func (l *eventLog) endRun() error {
 	return nil
 }
 
-// each merges the runs.
+// each visits the events in order of time, by merging the sorted runs.
 func (l *eventLog) each(visit func(*event) error) error {
 	var (
 		runs  runHeap
@@ -62,6 +63,7 @@ func (l *eventLog) each(visit func(*event) error) error {
 	return nil
 }
 
+// run is a sorted part of the spool, with its next event.
 type run struct {
 	head event
 	rest *spool.Reader

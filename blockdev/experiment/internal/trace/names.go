@@ -29,7 +29,7 @@ func compareNames(a, b string) int {
 	return len(a) - len(b)
 }
 
-// printable keeps a name from an archive from acting on the terminal.
+// printable quotes a name that has control characters, which could act on the terminal.
 func printable(name string) string {
 	if quoted := fmt.Sprintf("%q", name); quoted[1:len(quoted)-1] != name {
 		return quoted

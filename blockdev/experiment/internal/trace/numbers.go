@@ -8,6 +8,7 @@ import (
 )
 
 const (
+	// sectorSize is the size of a sector in every format, in bytes.
 	sectorSize = 512
 	// maxTransfer is far above what any driver issues, so a longer read or
 	// write means a wrong unit or a damaged line.
@@ -41,7 +42,7 @@ func parseWhole(name string, field []byte) (int64, error) {
 	var n int64
 	for i, c := range field {
 		if !isDigit(c) {
-			// Data frames write 4096.0. Three zeros could be a group of thousands.
+			// Data frames, as of pandas, write 4096.0. Three zeros could be a group of thousands.
 			if i > 0 && is(field[i:], ".0", ".00", ",0", ",00") {
 				break
 			}

@@ -48,7 +48,7 @@ func parseOpSCSI(field []byte) (Op, error) {
 			return Trim, nil
 		case 0x00, 0x03, 0x12, 0x15, 0x16, 0x17, 0x1a, 0x1b, 0x1e, 0x25, 0x2f, 0x35, 0x4a, 0x4d, 0x55, 0x5a, 0x5e, 0x5f,
 			0x85, 0x8f, 0x91, 0x9e, 0xa0, 0xa1, 0xa3, 0xaf:
-			return other, nil
+			return noOp, nil
 		}
 	}
 	return 0, fmt.Errorf("operation %s is no usual SCSI opcode in hexadecimal", quote(field))
@@ -65,7 +65,7 @@ func describedOps(spec string) (func([]byte) (Op, error), error) {
 	)
 	for item := range strings.SplitSeq(spec, ":") {
 		name, value, _ := strings.Cut(item, "=")
-		op, known := map[string]Op{"read": Read, "write": Write, "trim": Trim, "skip": other}[name]
+		op, known := map[string]Op{"read": Read, "write": Write, "trim": Trim, "skip": noOp}[name]
 		if !known || value == "" || slices.Contains(values, value) {
 			return nil, errors.New("must be op:scsi, or give each value one meaning, as in op:write=1:read=0:trim=3:skip=4")
 		}
@@ -92,7 +92,7 @@ func parseOpLoosely(field []byte) (Op, error) {
 	case is(field, "t", "trim", "discard", "unmap"):
 		return Trim, nil
 	case is(field, "flush", "sync"):
-		return other, nil
+		return noOp, nil
 	case isRWBS(field):
 		return parseRWBS(field)
 	}
@@ -101,11 +101,11 @@ func parseOpLoosely(field []byte) (Op, error) {
 
 // parseRWBS reads the kernel's letters for an operation and its flags.
 func parseRWBS(field []byte) (Op, error) {
-	op := other
+	op := noOp
 	for _, flag := range field {
 		switch lower(flag) {
 		case 'r':
-			if op == other {
+			if op == noOp {
 				op = Read
 			}
 		case 'w':
@@ -119,7 +119,7 @@ func parseRWBS(field []byte) (Op, error) {
 			if op == Write || bytes.Contains(field, []byte("ZA")) {
 				return Write, nil
 			}
-			return other, nil
+			return noOp, nil
 		default:
 			return 0, fmt.Errorf("RWBS %s has an unknown flag", quote(field))
 		}

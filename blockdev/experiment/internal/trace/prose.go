@@ -29,7 +29,7 @@ func startsWithErrorCell(text []byte) bool {
 
 // isProse tells a title or a header from a damaged request, which is mostly
 // numbers however it was cut or separated. A line with a field for every
-// column gets less benefit of the doubt.
+// column is likelier a request, so it may have only one number.
 func isProse(text []byte, fillsColumns bool) bool {
 	tokens := bytes.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(separators+`"'`, r) })
 	numbers, words := 0, 0
@@ -73,5 +73,5 @@ func hasNumberField(text []byte) bool {
 
 func isOffsetLike(field []byte) bool {
 	_, err := parseWhole("", field)
-	return err == nil || spellingOf(field).group != 0
+	return err == nil || notationOf(field).group != 0
 }

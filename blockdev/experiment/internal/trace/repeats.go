@@ -10,13 +10,14 @@ import (
 const (
 	// repeatRows is how many rows are looked at, which is many times the depth of any queue.
 	repeatRows = 1 << 15
-	// A column that names a step in a request's life is among the first, and has few values.
+	// A step column names the step in a request's life, such as D or C. It is among
+	// the first maxStepColumns, and has at most maxSteps values.
 	maxStepColumns = 32
 	maxSteps       = 12
-	// minRepeated is the fewest requests that do not stand twice by chance where a column tells their rows apart.
+	// minRepeated is how many requests must stand twice to rule out chance, if there is a step column.
 	minRepeated = 3
-	// minRepeatedUntold is the same where no column does.
-	minRepeatedUntold = 12
+	// minRepeatedNoStep is the same if there is none.
+	minRepeatedNoStep = 12
 )
 
 // repeatFinder notices that a described table has several rows for each
@@ -40,8 +41,8 @@ type stepColumn struct {
 	values []string
 	// steps has an index into values for each row.
 	steps []uint8
-	// useless is set if the column is a part of the request, or has too many values.
-	useless bool
+	// ruledOut is set if the column is a part of the request, or has too many values.
+	ruledOut bool
 }
 
 func (f *repeatFinder) add(r *record, columns []column, row [][]byte) {
@@ -52,7 +53,7 @@ func (f *repeatFinder) add(r *record, columns []column, row [][]byte) {
 		f.numbers = map[requestKey]int{}
 		f.columns = make([]stepColumn, maxStepColumns)
 		for i, c := range columns[:min(len(columns), maxStepColumns)] {
-			f.columns[i].useless = c.role != roleUnused && c.role != roleKeep
+			f.columns[i].ruledOut = c.role != roleUnused && c.role != roleKeep
 		}
 	}
 	key := requestKey{string(r.device), r.op, r.extent}
@@ -68,7 +69,7 @@ func (f *repeatFinder) add(r *record, columns []column, row [][]byte) {
 }
 
 func (c *stepColumn) add(field []byte) {
-	if c.useless {
+	if c.ruledOut {
 		return
 	}
 	step := slices.IndexFunc(c.values, func(value string) bool { return bytes.EqualFold(field, []byte(value)) })
@@ -77,7 +78,7 @@ func (c *stepColumn) add(field []byte) {
 		c.values = append(c.values, string(field))
 	}
 	c.steps = append(c.steps, uint8(step))
-	c.useless = len(c.values) > maxSteps
+	c.ruledOut = len(c.values) > maxSteps
 }
 
 // note returns "" unless requests stand twice.
@@ -107,9 +108,9 @@ func (f *repeatFinder) findSteps() (column int, keep []string) {
 	return column, keep
 }
 
-// valuesToKeep returns the values that start a request which another value repeats.
+// valuesToKeep returns the values of c whose rows are repeated by those of another value, as D is by C.
 func (f *repeatFinder) valuesToKeep(c *stepColumn) []string {
-	if c.useless {
+	if c.ruledOut {
 		return nil
 	}
 	var leads, follows [maxSteps]bool
@@ -128,7 +129,7 @@ func (f *repeatFinder) valuesToKeep(c *stepColumn) []string {
 	for step, value := range c.values {
 		switch {
 		case !leads[step], value == "", strings.ContainsFunc(value, isListSeparator):
-		case strings.EqualFold(value, "d"): // the issue, which counts for the tracers too
+		case strings.EqualFold(value, "d"): // the issue, which is what counts in a tracer's log too
 			return []string{value}
 		case !follows[step]:
 			keep = append(keep, printable(value))
@@ -140,6 +141,7 @@ func (f *repeatFinder) valuesToKeep(c *stepColumn) []string {
 // isFollowedBy reports whether the rows with b repeat those with a, one for one.
 func (f *repeatFinder) isFollowedBy(c *stepColumn, a, b uint8) bool {
 	open := make([]int, len(f.numbers))
+	// An overlap is an a while the same request is open, and an orphan a b while it is not.
 	var starts, ends, overlaps, orphans int
 	for row, request := range f.requests {
 		switch step := c.steps[row]; {
@@ -154,31 +156,33 @@ func (f *repeatFinder) isFollowedBy(c *stepColumn, a, b uint8) bool {
 			open[request]--
 		}
 	}
-	// A trace may start and end with a full queue. A value that a hot block
-	// has by chance leaves both orphans and overlaps.
+	// A trace may start and end with a full queue, so some rows may be unpaired.
 	unpaired := starts - ends + orphans
-	return ends > 0 && 4*unpaired <= ends && (orphans == 0 || 10*overlaps <= starts)
+	fewUnpaired := 4*unpaired <= ends
+	// Values that a hot block has by chance leave both orphans and many overlaps.
+	byChance := orphans > 0 && 10*overlaps > starts
+	return ends > 0 && fewUnpaired && !byChance
 }
 
-// mostlyRepeats reports whether a fair part of the rows repeat others, and
-// stand among them, as a second pass over the same blocks does not.
+// mostlyRepeats reports whether a third or more of the rows repeat others, and
+// are interleaved with them. A second pass over the same blocks is not.
 func (f *repeatFinder) mostlyRepeats(c *stepColumn, follows []bool) bool {
 	repeated := map[int]bool{}
 	repeats := 0
-	mingled := false
+	interleaved := false
 	for row, request := range f.requests {
 		if follows[c.steps[row]] {
 			repeats++
 			repeated[request] = true
 		} else if repeats > 0 {
-			mingled = true
+			interleaved = true
 		}
 	}
-	return mingled && len(repeated) >= minRepeated && 3*repeats >= len(f.requests)
+	return interleaved && len(repeated) >= minRepeated && 3*repeats >= len(f.requests)
 }
 
 // comeInPairs reports whether nearly all requests stand an even number of
-// times, and sooner again than in a second pass. Of hot blocks, half would.
+// times, and sooner again than in a second pass. Of hot blocks, only half stand an even number of times.
 func (f *repeatFinder) comeInPairs() bool {
 	isOpen := make([]bool, len(f.numbers))
 	open, deepest := 0, 0
@@ -191,5 +195,7 @@ func (f *repeatFinder) comeInPairs() bool {
 		}
 		deepest = max(deepest, open)
 	}
-	return len(isOpen) >= minRepeatedUntold && 10*open <= len(isOpen) && 2*deepest <= len(isOpen)
+	nearlyAllEven := 10*open <= len(isOpen)
+	repeatedSoon := 2*deepest <= len(isOpen)
+	return len(isOpen) >= minRepeatedNoStep && nearlyAllEven && repeatedSoon
 }

@@ -15,8 +15,8 @@ const (
 	Read Op = iota
 	Write
 	Trim
-	// other is an operation that is passed over, such as a flush.
-	other
+	// noOp is an operation that is passed over, such as a flush.
+	noOp
 )
 
 // Request is one I/O of a trace.
@@ -39,8 +39,8 @@ type record struct {
 	action action
 	op     Op
 	extent
-	time stamp
-	// device is its name, as --device takes it.
+	time timestamp
+	// device is the device's name, as --device takes it.
 	device []byte
 }
 
@@ -50,22 +50,23 @@ type parser interface {
 	parse(fields [][]byte) (*record, error)
 }
 
-// place is where a record stands: a file's number, and a line or an event in it.
-type place struct{ file, line int }
+// position is where a record stands: a file's number, and a line or an event in it.
+type position struct{ file, line int }
 
 // action is the step in the life of a request that a record stands for.
 type action uint8
 
 const (
-	// requested is the one record that a table has of a request.
+	// requested is for a format that has one record for each request.
 	requested action = iota
-	// Of these three, a device counts the first that it has any of. Q is logged
-	// once for each bio, before any merge or split, and D and C once for each
-	// request after them: each alone covers every byte once.
+	// issued (D), queued (Q) and completed (C) each cover every byte once: Q is
+	// logged for each bio, before any merge or split, and D and C for each request
+	// after them. A device counts the first of the three that it has any event of.
 	issued
 	queued
 	completed
 
+	// requeued says that the driver handed a request back, to be issued again.
 	requeued
 	// remapped says only that its device passes I/O on to another one.
 	remapped

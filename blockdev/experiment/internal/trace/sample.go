@@ -14,8 +14,8 @@ const (
 	minTextLines = 20
 )
 
-// sample returns the first lines, with the first comments among them,
-// since a comment may be a header.
+// sample returns the first lines, which stay valid. The first comments are
+// among them, since a comment may be a header.
 func (r *lineReader) sample(isComment func(line) bool) ([]line, error) {
 	var sample []line
 	comments := 0
@@ -49,7 +49,7 @@ func (r *lineReader) sample(isComment func(line) bool) ([]line, error) {
 }
 
 // isBinary reports whether sample has more bytes that no text has than a
-// damaged line explains. Of random bytes, one in 28 is such.
+// damaged line explains. Of random bytes, one in 28 is binary.
 func isBinary(sample []line) bool {
 	const maxBinaryShare = 200 // one byte in so many
 	all, binary := 0, 0

@@ -32,15 +32,15 @@ const notRegular = "it is no regular file"
 type skippedFile struct {
 	name  string
 	cause notATraceError
-	// unreadable is set if it has contents, and those are the reason.
+	// unreadable is set if the file is passed over for its contents, and not for its name or for being empty.
 	unreadable bool
 	size       int64
 }
 
-// weight says how likely the file is the trace that the user meant. A trace
+// likelihood says how likely the file is the trace that the user meant. A trace
 // is larger than the settings and lists beside it, and a small text beside a
-// binary file is rather one of those.
-func (f *skippedFile) weight() int64 {
+// binary file is likelier such a list than the trace.
+func (f *skippedFile) likelihood() int64 {
 	const smallText = 4 << 10
 	switch {
 	case !f.unreadable:
@@ -76,8 +76,8 @@ func (w *walker) skipByName(f file, name string) bool {
 	return true
 }
 
-// outcome names the file in an error, or passes it over.
-func (w *walker) outcome(f file, err error) error {
+// skipOrFail passes over a found file that is no trace, and adds the name of the file to any other error.
+func (w *walker) skipOrFail(f file, err error) error {
 	var cause notATraceError
 	_, isPart := w.partStem(f.name)
 	switch {
@@ -94,14 +94,14 @@ func (w *walker) outcome(f file, err error) error {
 func (w *walker) checkSkipped(paths []string) error {
 	read := map[string]string{}
 	for _, name := range w.accepted {
-		read[series(name)] = name
+		read[namePattern(name)] = name
 	}
 	var likeliest *skippedFile
 	for i, f := range w.skipped {
-		if sibling, ok := read[series(f.name)]; ok && f.unreadable {
+		if sibling, ok := read[namePattern(f.name)]; ok && f.unreadable {
 			return fmt.Errorf("%s: it is named like %s, but %s; mend it, or name the other files", f.name, sibling, f.cause.reason)
 		}
-		if likeliest == nil || f.weight() > likeliest.weight() {
+		if likeliest == nil || f.likelihood() > likeliest.likelihood() {
 			likeliest = &w.skipped[i]
 		}
 	}
@@ -115,8 +115,8 @@ func (w *walker) checkSkipped(paths []string) error {
 		strings.Join(paths, ", "), len(w.skipped), likeliest.name, likeliest.cause.reason)
 }
 
-// series is a name without its numbers.
-func series(name string) string {
+// namePattern replaces the numbers in a name, so that day1 and day2 have the same.
+func namePattern(name string) string {
 	return strings.Join(strings.FieldsFunc(withoutCompression(name)+"/", unicode.IsDigit), "0")
 }
 

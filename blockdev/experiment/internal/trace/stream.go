@@ -40,7 +40,7 @@ type stream struct {
 	clock   clock
 	binary  *blktraceReader
 	counts  counts
-	sieve   sieve
+	filter  rowFilter
 	repeats repeatFinder
 }
 
@@ -57,7 +57,7 @@ func (s *stream) addFile(name string, f format) int {
 }
 
 // emit passes on a record that counts as a request.
-func (s *stream) emit(r *record, at place) error {
+func (s *stream) emit(r *record, at position) error {
 	device, err := s.devices.number(r.device)
 	if err != nil {
 		return err
@@ -81,7 +81,7 @@ func (s *stream) emit(r *record, at place) error {
 func (s *stream) Finish() (totals, error) {
 	// A value that keep names may yet stand in the rows beyond a limit.
 	if s.options.limit == 0 || s.totals.Requests() < s.options.limit {
-		if err := s.sieve.check(s.format.filters); err != nil {
+		if err := s.filter.check(s.format.keepColumns); err != nil {
 			return totals{}, fmt.Errorf("%s: %w", listNames(s.files), err)
 		}
 	}
@@ -102,8 +102,8 @@ func (s *stream) Finish() (totals, error) {
 
 // RowNotes tells of the rows that keep dropped, and of requests that stand twice.
 func (s *stream) RowNotes() (notes []string) {
-	if s.sieve.dropped > 0 {
-		notes = append(notes, s.sieve.note(s.format.filters))
+	if s.filter.dropped > 0 {
+		notes = append(notes, s.filter.note(s.format.keepColumns))
 	}
 	if note := s.repeats.note(); note != "" {
 		notes = append(notes, note)

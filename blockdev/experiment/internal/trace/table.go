@@ -8,55 +8,24 @@ import (
 	"strconv"
 )
 
-// maxProcessName is the length at which Linux cuts a name.
+// maxProcessName is the length at which Linux cuts a process's name.
 const maxProcessName = 15
-
-// role is what a column means to the replay.
-type role uint8
-
-const (
-	roleUnused  role = iota // anything, even nothing
-	roleText                // anything but nothing
-	roleProcess             // a name that may hold spaces
-	roleKeep                // says whether the row counts
-	roleNumber              // checked, but not used
-	roleTime
-	roleHost
-	roleDevice     // a number
-	roleDeviceName // any text
-	roleOp
-	roleOpOrBlank
-	roleOffset
-	roleSize
-)
-
-// inRequest reports whether a request cannot be made without the column.
-func (r role) inRequest() bool { return r >= roleHost }
-
-func (r role) isNumber() bool {
-	return r == roleNumber || r == roleTime || r == roleDevice || r == roleOffset || r == roleSize
-}
-
-type column struct {
-	name string
-	role role
-}
 
 // tableParser reads the formats that have one request a line, in columns.
 type tableParser struct {
 	format format
 	counts *counts
-	sieve  *sieve
+	filter *rowFilter
 	groups ungrouper
 	// numbered has the index of each column of numbers.
 	numbered []int
-	// repeats is set if it is to see the requests.
+	// repeats is shown each request. It is nil but for a table that --columns describes.
 	repeats *repeatFinder
 	record
 }
 
-func newTableParser(f format, c *counts, s *sieve) *tableParser {
-	p := &tableParser{format: f, counts: c, sieve: s}
+func newTableParser(f format, c *counts, s *rowFilter) *tableParser {
+	p := &tableParser{format: f, counts: c, filter: s}
 	for i, column := range f.columns {
 		if column.role.isNumber() {
 			p.numbered = append(p.numbered, i)
@@ -87,8 +56,8 @@ func (p *tableParser) rowOf(fields [][]byte) ([][]byte, error) {
 		fields, surplusErr = p.joinSurplus(fields)
 	}
 	// A row that is dropped may have any shape.
-	if len(p.format.filters) > 0 {
-		if err := p.sieve.sift(&p.format, fields); err != nil {
+	if len(p.format.keepColumns) > 0 {
+		if err := p.filter.apply(&p.format, fields); err != nil {
 			return nil, err
 		}
 	}
@@ -100,7 +69,7 @@ func (p *tableParser) ungroup(row [][]byte) (err error) {
 	p.groups.plain = p.groups.plain[:0]
 	for _, i := range p.numbered {
 		field := cell(row, i)
-		// Once a time has had a mark, any other may contradict it.
+		// Once a time has had a point or a comma, every later time is checked against it.
 		if !mayHaveGroups(field) && (p.groups.timeMarks == 0 || p.format.columns[i].role != roleTime || len(field) == 0) {
 			continue
 		}
@@ -148,7 +117,7 @@ func (p *tableParser) parseRow(fields [][]byte) (_ *record, err error) {
 				err = checkNumber(c.name, field)
 			}
 			if units.Time > 0 && p.groups.timesClash() {
-				p.time = doubtfulTime
+				p.time = ambiguousTime
 			}
 		case roleHost, roleDevice, roleDeviceName:
 			err = p.extendDevice(c, field)
@@ -163,7 +132,7 @@ func (p *tableParser) parseRow(fields [][]byte) (_ *record, err error) {
 			return nil, err
 		}
 	}
-	if p.op == other {
+	if p.op == noOp {
 		p.counts.add(noTransfer, 1)
 		return nil, nil
 	}
@@ -203,8 +172,8 @@ func (p *tableParser) extendDevice(c *column, field []byte) error {
 	return nil
 }
 
-// joinSurplus puts the fields in their columns, where the format explains why
-// there are more. If it does not, they are returned as they are, with an error.
+// joinSurplus handles a line with more fields than columns: they may be optional
+// fields, or the words of a process's name. If not, they are returned with an error.
 func (p *tableParser) joinSurplus(fields [][]byte) ([][]byte, error) {
 	columns := p.format.columns
 	surplus := len(fields) - len(columns)

@@ -16,18 +16,19 @@ import (
 type reading struct {
 	match
 	// width is the commonest number of fields, agreeing counts the rows that have it, and rows counts all.
-	width, agreeing, rows int
+	width, sameWidth, rows int
 	// exact is set if the header, or else the format, has as many columns.
 	exact bool
 }
 
-// matchTabs returns the reading that the sample speaks for.
+// matchTabs returns the reading that suits the sample best.
 func matchTabs(f format, sample []line) match {
 	cells := newReading(newCandidate(f, '\t', sample), sample)
 	aligned := newReading(newCandidate(f, alignedTabs, sample), sample)
 	words := newReading(newCandidate(f, spaces, sample), sample)
 	readings := []reading{cells, aligned, words}
-	// Of readings that are as good, the first is taken. No table leaves every other column empty.
+	// Of readings that are as good, the first is taken. If all tabs come in runs they
+	// likely align, since no table leaves every other column empty.
 	switch {
 	case f.separator == spaces:
 		readings = []reading{words, cells, aligned}
@@ -38,33 +39,35 @@ func matchTabs(f format, sample []line) match {
 	if best.rank() == rankNone {
 		return slices.MaxFunc(readings, func(a, b reading) int { return a.fields - b.fields }).match
 	}
-	rows := best.telling(sample, best.lines > 0)
-	// An even width in the other reading shows that the shorter rows have slid.
+	rows := best.keptRows(sample, best.lines > 0)
+	// If the rows are equally wide in another reading, the values of the shorter ones have
+	// slid into other columns here, and those rows must not set the layout.
 	if best.separator != spaces && !best.even() && (cells.even() || aligned.even()) {
 		rows = widest(rows)
 	}
 	best.setLayout(rows)
-	best.noteRival(readings, aligned.candidate, sample)
+	best.noteAlternative(readings, aligned.candidate, sample)
 	best.notes = append(best.notes, best.shortRowNotes(rows)...)
 	return best.match
 }
 
-// noteRival points out another reading that fits as well, and gives other requests.
-func (r reading) noteRival(rivals []reading, aligned *candidate, sample []line) {
-	for _, rival := range rivals {
-		if rival.parsed < r.parsed || rival.rank() < r.rank() || r.outweighs(rival, aligned, sample) {
+// noteAlternative points out another reading that fits as well, and gives other requests.
+func (r reading) noteAlternative(alternatives []reading, aligned *candidate, sample []line) {
+	for _, alternative := range alternatives {
+		if alternative.parsed < r.parsed || alternative.rank() < r.rank() || r.rulesOut(alternative, aligned, sample) {
 			continue
 		}
-		l, differs := r.firstDifference(rival.candidate, sample)
+		l, differs := r.firstDifference(alternative.candidate, sample)
 		if differs {
 			r.notes = append(r.notes, fmt.Sprintf("line %d is read as %s, but its tabs also allow %s; a --columns that names every column, with no ..., settles it",
-				l.number, r.show(l), rival.show(l)))
+				l.number, r.show(l), alternative.show(l)))
 			return
 		}
 	}
 }
 
-func (r reading) even() bool { return r.agreeing == r.rows }
+// even reports whether all rows have the same width.
+func (r reading) even() bool { return r.sameWidth == r.rows }
 
 // widest yields the rows that have the most fields.
 func widest(rows iter.Seq2[line, [][]byte]) iter.Seq2[line, [][]byte] {
@@ -88,14 +91,14 @@ func newReading(d *candidate, sample []line) reading {
 		return r
 	}
 	widths := map[int]int{}
-	for l, fields := range d.telling(sample, r.lines > 0) {
+	for l, fields := range d.keptRows(sample, r.lines > 0) {
 		r.rows++
 		widths[d.widthOf(l.text, fields)]++
 	}
 	for width, rows := range widths {
-		if cmp.Or(rows-r.agreeing, width-r.width) > 0 {
+		if cmp.Or(rows-r.sameWidth, width-r.width) > 0 {
 			r.width = width
-			r.agreeing = rows
+			r.sameWidth = rows
 		}
 	}
 	switch {
@@ -107,8 +110,9 @@ func newReading(d *candidate, sample []line) reading {
 	return r
 }
 
-// telling yields the rows that show the shape of a table: those that keep keeps, if any is.
-func (d *candidate) telling(sample []line, anyKept bool) iter.Seq2[line, [][]byte] {
+// keptRows yields the rows that show the shape of a table: those that the keep columns
+// want, or all if the sample has none such.
+func (d *candidate) keptRows(sample []line, anyKept bool) iter.Seq2[line, [][]byte] {
 	return func(yield func(line, [][]byte) bool) {
 		for l, fields := range d.data(sample) {
 			if bytes.EqualFold(l.text, d.header) || anyKept && !d.format.keeps(fields) {
@@ -121,7 +125,8 @@ func (d *candidate) telling(sample []line, anyKept bool) iter.Seq2[line, [][]byt
 	}
 }
 
-// A reading that parses nothing is still ranked, for the sake of the error, and of rows that keep keeps only later.
+// The ranks of a reading. One that parses no line still has a rank: it decides which
+// error is shown, and the rows that keep wants may all come after the sample.
 const (
 	rankNone = iota
 	rankWideEnough
@@ -144,7 +149,7 @@ func (r reading) rank() int {
 // compareReadings puts an even width before the lines that parse, since a bad
 // line may well parse once its fields have slid into other columns.
 func compareReadings(a, b reading) int {
-	return cmp.Or(a.rank()-b.rank(), a.agreeing-b.agreeing, a.parsed-b.parsed, compareBools(a.exact, b.exact))
+	return cmp.Or(a.rank()-b.rank(), a.sameWidth-b.sameWidth, a.parsed-b.parsed, compareBools(a.exact, b.exact))
 }
 
 func compareBools(a, b bool) int {
@@ -157,19 +162,19 @@ func compareBools(a, b bool) int {
 	return -1
 }
 
-// outweighs reports whether the file leaves no doubt that r is right and rival is not.
-func (r reading) outweighs(rival reading, aligned *candidate, sample []line) bool {
-	if r.exact && !rival.exact {
+// rulesOut reports whether the file shows that r is right and alternative is not.
+func (r reading) rulesOut(alternative reading, aligned *candidate, sample []line) bool {
+	if r.exact && !alternative.exact {
 		return true
 	}
-	if !r.even() || rival.even() {
+	if !r.even() || alternative.even() {
 		return false
 	}
-	if rival.separator != spaces {
+	if alternative.separator != spaces {
 		return true
 	}
 	// An uneven number of words says little, since a further column may hold any text.
-	_, spacesMatter := rival.firstDifference(aligned, sample)
+	_, spacesMatter := alternative.firstDifference(aligned, sample)
 	return !spacesMatter
 }
 

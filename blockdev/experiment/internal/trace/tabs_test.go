@@ -42,7 +42,7 @@ func TestNamedFormatsAlignedWithTabs(t *testing.T) {
 func TestTabsThatAlignAndTabsThatPartEmptyCells(t *testing.T) {
 	const doubled = "512>>8>>4096>>1>>1700000000.25\n1024>>16>>8192>>1>>1700000001.25\n"
 	want := []Request{sectors(Write, 1, 8), sectors(Write, 2, 16)}
-	for _, c := range []struct{ name, columns, text, doubt string }{
+	for _, c := range []struct{ name, columns, text, note string }{
 		{"doubled", "offset,-,size,op:write=1:read=0,time:s", doubled, ""},
 		{"doubled, the op named", "offset,-,size,op:write=1:read=0,...", doubled, ""},
 		{"doubled, the rest ignored", "offset,-,size,...", doubled, `read as offset "512", size "4096", but its tabs also allow offset "512", size "8"`},
@@ -63,8 +63,8 @@ func TestTabsThatAlignAndTabsThatPartEmptyCells(t *testing.T) {
 		{"dropped rows of other shapes", "-,keep:D,offset,size,...", "1>>D>512>4096\n2>>P\n12345678>D>1024>8192\n3>>m>>a>b>c\n", ""},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			s := expectFrom(t, described(tabbed(c.text), c.columns), "columns", want, c.doubt)
-			if c.doubt == "" && strings.Contains(strings.Join(s.Notes, "\n"), "tabs") {
+			s := expectFrom(t, described(tabbed(c.text), c.columns), "columns", want, c.note)
+			if c.note == "" && strings.Contains(strings.Join(s.Notes, "\n"), "tabs") {
 				t.Errorf("notes %q", s.Notes)
 			}
 		})

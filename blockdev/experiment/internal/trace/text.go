@@ -36,9 +36,9 @@ type textFile struct {
 // ReadText passes on the requests of a text file. It stops at the first bad line.
 func (s *stream) ReadText(input textInput) error {
 	d := input.dialect
-	t := &textFile{dialect: d, stream: s, input: input, events: eventLog{only: s.options.device}}
+	t := &textFile{dialect: d, stream: s, input: input, events: eventLog{device: s.options.device}}
 	t.number = s.addFile(input.name, d.format)
-	t.parser = d.newParser(&s.counts, &s.sieve)
+	t.parser = d.newParser(&s.counts, &s.filter)
 	table, isTable := t.parser.(*tableParser)
 	if isTable && d.format.name == describedName {
 		table.repeats = &s.repeats
@@ -48,7 +48,7 @@ func (s *stream) ReadText(input textInput) error {
 		table.groups.report(&s.counts, d.format.units.Time > 0)
 	}
 	if err == nil {
-		err = t.events.drain(s)
+		err = t.events.flush(s)
 	}
 	return errors.Join(err, t.events.spool.Close())
 }
@@ -61,7 +61,7 @@ func (t *textFile) read() error {
 	}
 	// A table's reading ends in emit at the limit. A tracer's events wait, so it ends here.
 	untilLimit := t.stream.options.limit - t.stream.totals.Requests()
-	for !t.events.holds(untilLimit) {
+	for !t.events.hasFirst(untilLimit) {
 		l, err := t.input.rest.next()
 		if errors.Is(err, io.EOF) {
 			return nil
@@ -102,8 +102,8 @@ func (t *textFile) readLine(l line) error {
 	case r == nil:
 		return nil
 	case r.action == requested:
-		return t.stream.emit(r, place{t.number, l.number})
+		return t.stream.emit(r, position{t.number, l.number})
 	}
 	t.hasEvents = true
-	return t.events.add(r, place{t.number, l.number})
+	return t.events.add(r, position{t.number, l.number})
 }

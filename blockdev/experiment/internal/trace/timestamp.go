@@ -11,29 +11,29 @@ import (
 	"time"
 )
 
-// stamp is a time in nanoseconds from any origin. MSR's, from the year 1601, need all 64 bits.
-type stamp uint64
+// timestamp is a time in nanoseconds from any origin. MSR's, from the year 1601, need all 64 bits.
+type timestamp uint64
 
-// The highest stamps stand for a time that cannot be used.
+// The highest timestamps stand for a time that cannot be used.
 const (
-	noTime stamp = math.MaxUint64 - iota
-	roundedTime
-	doubtfulTime
-	unreadableTime
+	noTime         timestamp = math.MaxUint64 - iota
+	roundedTime              // lost digits to scientific notation
+	ambiguousTime            // has a point or a comma that may mark a fraction or a group of digits
+	unreadableTime           // negative, too large or no number
 )
 
 // parseTime reads a time exactly, in a unit of at most a second.
-func parseTime(field []byte, unit time.Duration) stamp {
+func parseTime(field []byte, unit time.Duration) timestamp {
 	const maxDigits = 19
 	whole, i := leadingDigits(field)
 	if i == 0 || i > maxDigits {
-		return parseOddTime(field, unit)
+		return parseOtherTime(field, unit)
 	}
 	var billionths uint64
 	if i < len(field) {
 		fraction := field[i+1:]
 		if _, n := leadingDigits(fraction); n < len(fraction) || field[i] != '.' && field[i] != ',' {
-			return parseOddTime(field, unit)
+			return parseOtherTime(field, unit)
 		}
 		billionths, i = leadingDigits(fraction[:min(len(fraction), 9)])
 		for ; i < 9; i++ {
@@ -45,11 +45,11 @@ func parseTime(field []byte, unit time.Duration) stamp {
 	if high != 0 || carry != 0 {
 		return unreadableTime
 	}
-	return min(stamp(ns), unreadableTime)
+	return min(timestamp(ns), unreadableTime)
 }
 
-// parseOddTime reads 1.5e-05 and, where the unit is a second, dates and times of day.
-func parseOddTime(field []byte, unit time.Duration) stamp {
+// parseOtherTime reads 1.5e-05 and, where the unit is a second, dates and times of day.
+func parseOtherTime(field []byte, unit time.Duration) timestamp {
 	text := strings.Replace(string(field), ",", ".", 1)
 	if e := bytes.IndexAny(field, "eE"); e > 0 && isNumber(field) {
 		_, fraction, _ := strings.Cut(text[:e], ".")
@@ -77,10 +77,10 @@ func parseOddTime(field []byte, unit time.Duration) stamp {
 	return unreadableTime
 }
 
-func parseDecimal(text string, unit time.Duration) stamp { return parseTime([]byte(text), unit) }
+func parseDecimal(text string, unit time.Duration) timestamp { return parseTime([]byte(text), unit) }
 
-// in spells a stamp as the trace does.
-func (t stamp) in(unit time.Duration) string {
+// in spells a timestamp as the trace does.
+func (t timestamp) in(unit time.Duration) string {
 	whole := uint64(t) / uint64(unit)
 	rest := uint64(t) % uint64(unit)
 	return strings.TrimSuffix(strings.TrimRight(fmt.Sprintf("%d.%09d", whole, rest*1e9/uint64(unit)), "0"), ".")

@@ -37,7 +37,7 @@ func TestBytesInAFormatOfSectorsAreReadAsBytes(t *testing.T) {
 	}
 }
 
-func TestDoubtfulUnitsAreAskedFor(t *testing.T) {
+func TestAmbiguousUnitsAreAskedFor(t *testing.T) {
 	for _, c := range []struct{ name, text, format, sign, answer string }{
 		{"4 KiB or 2 MiB", table(3, "0 0 %d 4096 0", 4096), "disksim", "every offset and size", "bytes"},
 		{"1 KiB or 512 KiB", table(3, "0 0 %d 1024 0", 1024), "disksim", "every offset and size", "sectors"},

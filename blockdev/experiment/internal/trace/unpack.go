@@ -17,22 +17,23 @@ import (
 const (
 	// maxDepth allows a zip of tar.gz files with gzipped members, and one layer more.
 	maxDepth = 5
-	// Real traces pack to between a fifth and a fiftieth.
-	maxExpansion  = 500
+	// maxExpansion stops a decompression bomb. Real traces expand 5 to 50 times.
+	maxExpansion = 500
+	// freeExpansion is how many bytes a file may expand to, however small it is.
 	freeExpansion = 32 << 20
 	// maxWindow bounds the memory of a decompressor.
 	maxWindow = 256 << 20
 )
 
-// refusal is an error that says all there is to say, whichever layers it passes through.
-type refusal struct{ error }
+// finalError has its cause and its remedy, so the layers that it passes through add none.
+type finalError struct{ error }
 
-func (r refusal) Unwrap() error { return r.error }
+func (r finalError) Unwrap() error { return r.error }
 
-// meter compares what one file has expanded to with what was read of it.
-type meter struct {
+// expansionCounter counts the bytes read of one file on disk, and the bytes and members it has expanded to.
+type expansionCounter struct {
 	source io.Reader
-	// file is the same as source, and can be used if size is not 0.
+	// file is source for random access, which a zip needs. It can be used if size is not 0.
 	file io.ReaderAt
 	size int64
 
@@ -40,17 +41,17 @@ type meter struct {
 	members        int
 }
 
-func (m *meter) Read(p []byte) (int, error) {
+func (m *expansionCounter) Read(p []byte) (int, error) {
 	n, err := m.source.Read(p)
 	m.read += int64(n)
 	if err != nil && !errors.Is(err, io.EOF) {
-		err = refusal{err}
+		err = finalError{err}
 	}
 	return n, err
 }
 
-// ReadAt counts no more than the size, since the members of a zip may overlap.
-func (m *meter) ReadAt(p []byte, offset int64) (int, error) {
+// ReadAt counts no more than the file's size, since the members of a zip may overlap.
+func (m *expansionCounter) ReadAt(p []byte, offset int64) (int, error) {
 	n, err := m.file.ReadAt(p, offset)
 	m.read = min(m.read+int64(n), m.size)
 	return n, err
@@ -58,10 +59,10 @@ func (m *meter) ReadAt(p []byte, offset int64) (int, error) {
 
 // layer is the output of a decompressor or an archive.
 type layer struct {
-	kind  string
-	from  io.Reader
-	meter *meter // nil if it expands nothing
-	// err stays, since bufio hands on an error only once.
+	kind    string
+	from    io.Reader
+	counter *expansionCounter // nil if it expands nothing
+	// err is returned by every later Read, since bufio hands on an error only once.
 	err error
 }
 
@@ -73,41 +74,41 @@ func (l *layer) Read(p []byte) (n int, _ error) {
 	if l.err != nil && l.err != io.EOF { //nolint:errorlint // only io.EOF itself is an end
 		l.err = damaged(l.kind, l.err)
 	}
-	if m := l.meter; m != nil {
+	if m := l.counter; m != nil {
 		m.expanded += int64(n)
 		if m.expanded > freeExpansion+maxExpansion*m.read {
-			l.err = refusal{fmt.Errorf("it expands to more than %d times its size, as no real trace does; if you trust it, unpack it into a pipe", maxExpansion)}
+			l.err = finalError{fmt.Errorf("it expands to more than %d times its size, as no real trace does; if you trust it, unpack it into a pipe", maxExpansion)}
 		}
 	}
 	return n, l.err
 }
 
-// damaged says what a failure to unpack means.
+// damaged gives the error of a decompressor or an archive its remedy.
 func damaged(kind string, cause error) error {
 	switch {
-	case errors.As(cause, new(refusal)):
+	case errors.As(cause, new(finalError)):
 		return cause
 	case errors.Is(cause, zstd.ErrWindowSizeExceeded), errors.Is(cause, zstd.ErrDecoderSizeExceeded), errors.As(cause, new(*lzma.ErrDictSize)):
-		return refusal{fmt.Errorf("the %s data needs a window of more than %d MiB: unpack it into a pipe", kind, maxWindow>>20)}
-	case errors.Is(cause, io.EOF): // which would pass for the end of the trace
+		return finalError{fmt.Errorf("the %s data needs a window of more than %d MiB: unpack it into a pipe", kind, maxWindow>>20)}
+	case errors.Is(cause, io.EOF): // a bare EOF would pass for the end of the trace
 		cause = io.ErrUnexpectedEOF
 	}
-	return refusal{fmt.Errorf("the %s data is truncated or damaged (%w): copy or download the trace again", kind, cause)}
+	return finalError{fmt.Errorf("the %s data is truncated or damaged (%w): copy or download the trace again", kind, cause)}
 }
 
 // readFile reads r as whatever its first bytes say that it is. Its errors name the file.
 func (w *walker) readFile(f file, r io.Reader) error {
 	in, head, err := peek(r)
 	if err != nil {
-		return w.outcome(f, err)
+		return w.skipOrFail(f, err)
 	}
 	kind := containerOf(head)
 	if kind == "" {
-		return w.outcome(f, w.readContents(f, in, head))
+		return w.skipOrFail(f, w.readContents(f, in, head))
 	}
 	f.depth++
 	if f.depth > maxDepth {
-		return w.outcome(f, fmt.Errorf("it is packed in more than %d layers of archives and compression: unpack the outer ones", maxDepth))
+		return w.skipOrFail(f, fmt.Errorf("it is packed in more than %d layers of archives and compression: unpack the outer ones", maxDepth))
 	}
 	switch kind {
 	case "tar":
@@ -117,12 +118,12 @@ func (w *walker) readFile(f file, r io.Reader) error {
 	}
 	unpacked, err := decompress(kind, in)
 	if err != nil {
-		return w.outcome(f, damaged(kind, err))
+		return w.skipOrFail(f, damaged(kind, err))
 	}
 	if decoder, ok := unpacked.(*zstd.Decoder); ok {
 		defer decoder.Close()
 	}
-	return w.readFile(f, &layer{kind: kind, from: unpacked, meter: f.meter})
+	return w.readFile(f, &layer{kind: kind, from: unpacked, counter: f.counter})
 }
 
 // readContents visits a file that has no more layers to unpack.
@@ -170,7 +171,7 @@ func decompress(kind string, in io.Reader) (io.Reader, error) {
 }
 
 // refuseForeign names the binary files that are most often taken for a trace.
-// An archive among them may hold a part of it, so it is never passed over.
+// An archive among them may have a part of the trace, so it is never passed over.
 func refuseForeign(head []byte) error {
 	for _, c := range []struct {
 		magic string

@@ -35,8 +35,9 @@ type file struct {
 	// depth counts the archives and compressions around it.
 	depth int
 	// size is what a found file takes in its directory or archive.
-	size  int64
-	meter *meter
+	size int64
+	// counter is shared by all the layers and members of one file on disk.
+	counter *expansionCounter
 }
 
 // walk visits the files that paths name or contain, in order. Its errors name the file.
@@ -58,8 +59,8 @@ func (w *walker) walk(paths []string) error {
 	for _, path := range paths {
 		var err error
 		if path == "-" {
-			m := &meter{source: w.stdin}
-			err = w.readFile(file{name: "standard input", meter: m}, m)
+			m := &expansionCounter{source: w.stdin}
+			err = w.readFile(file{name: "standard input", counter: m}, m)
 		} else {
 			err = w.readPath(path, nil)
 		}
@@ -70,7 +71,7 @@ func (w *walker) walk(paths []string) error {
 	return nil
 }
 
-// readPath reads a file or a directory, which was found in those above it.
+// readPath reads a file or a directory, with above the directories that led to it.
 func (w *walker) readPath(path string, above []os.FileInfo) (err error) {
 	f := file{name: printable(path), found: len(above) > 0}
 	if f.found && w.skipByName(f, filepath.Base(path)) {
@@ -95,8 +96,8 @@ func (w *walker) readPath(path string, above []os.FileInfo) (err error) {
 	}
 	defer func() { err = errors.Join(err, in.Close()) }()
 	f.size = info.Size()
-	f.meter = &meter{source: in, file: in, size: info.Size()}
-	return w.readFile(f, f.meter)
+	f.counter = &expansionCounter{source: in, file: in, size: info.Size()}
+	return w.readFile(f, f.counter)
 }
 
 func (w *walker) readDirectory(path string, above []os.FileInfo) error {

@@ -2,25 +2,26 @@ package trace
 
 import "bytes"
 
-// spelling is how a number marks its groups of digits and its fraction.
-type spelling struct {
+// notation is how a number marks its groups of digits and its fraction.
+type notation struct {
 	// group is '.', ',', ' ' for any space, '\'' for any apostrophe, or 0.
 	// decimal is '.', ',' or 0. Both are the same if the number does not tell, as 4.096 does not.
 	group, decimal byte
 }
 
-func (s spelling) doubtful() bool { return s.group != 0 && s.group == s.decimal }
+// ambiguous reports whether the number has one mark, which may start a group or a fraction.
+func (s notation) ambiguous() bool { return s.group != 0 && s.group == s.decimal }
 
 // mayHaveGroups quickly rules out most numbers: a first group has at most three digits, and no leading zero.
 func mayHaveGroups(field []byte) bool {
 	return len(field) > 4 && (!isDigit(field[1]) || !isDigit(field[2]) || !isDigit(field[3])) && '1' <= field[0] && field[0] <= '9'
 }
 
-// spellingOf returns the zero value for plain digits, and for what is no number.
-func spellingOf(field []byte) spelling {
+// notationOf returns the zero value for plain digits, and for what is no number.
+func notationOf(field []byte) notation {
 	_, first := leadingDigits(field)
 	if first == 0 {
-		return spelling{}
+		return notation{}
 	}
 	mark, _ := leadingMark(field[first:])
 	rest := field[first:]
@@ -30,19 +31,19 @@ func spellingOf(field []byte) spelling {
 	}
 	switch {
 	case len(rest) == 0 && groups == 0:
-		return spelling{}
+		return notation{}
 	case len(rest) == 0 && groups == 1 && isDecimalMark(mark):
-		return spelling{mark, mark}
+		return notation{mark, mark}
 	case len(rest) == 0:
-		return spelling{group: mark}
+		return notation{group: mark}
 	case !isFraction(rest):
-		return spelling{}
+		return notation{}
 	case groups == 0:
-		return spelling{decimal: rest[0]}
+		return notation{decimal: rest[0]}
 	case rest[0] == mark:
-		return spelling{}
+		return notation{}
 	}
-	return spelling{mark, rest[0]}
+	return notation{mark, rest[0]}
 }
 
 // cutGroups removes the groups that text starts with, each after mark. The
@@ -63,7 +64,7 @@ func cutGroups(text []byte, mark byte) (rest []byte, groups int) {
 	}
 }
 
-// leadingMark returns the mark that text starts with, and its length, or zeros.
+// leadingMark returns the thousands separator or decimal mark that text starts with, and its length, or zeros.
 func leadingMark(text []byte) (mark byte, width int) {
 	if len(text) == 0 {
 		return 0, 0
@@ -94,9 +95,9 @@ func isFraction(text []byte) bool {
 }
 
 // appendUngrouped appends a number without the marks between its groups.
-func appendUngrouped(plain, field []byte, s spelling) []byte {
+func appendUngrouped(plain, field []byte, s notation) []byte {
 	for _, c := range field {
-		if isDigit(c) || c == s.decimal && !s.doubtful() {
+		if isDigit(c) || c == s.decimal && !s.ambiguous() {
 			plain = append(plain, c)
 		}
 	}

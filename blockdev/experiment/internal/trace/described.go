@@ -4,16 +4,17 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"slices"
 	"strings"
 )
 
 const (
-	describedName  = "columns"
+	// describedName is the name of a format that --columns describes.
+	describedName = "columns"
+	// columnsExample is a value of --columns for messages.
 	columnsExample = "time:us,device,op:write=1:read=0,offset:sectors,size:bytes,-"
 )
 
-// describedFormat reads --columns. What it says of units comes before --unit.
+// describedFormat reads --columns. A unit that it gives overrules that of --unit.
 func describedFormat(spec string, units Units) (format, error) {
 	f := format{name: describedName, separator: ',', parseOp: parseOpLoosely, adapt: noteMissingColumns}
 	for item := range strings.FieldsFuncSeq(strings.ToLower(spec), isListSeparator) {
@@ -47,10 +48,6 @@ func noteMissingColumns(f *format, _ iter.Seq2[line, [][]byte], _ bool) (notes [
 	return notes
 }
 
-func (f *format) has(r role) bool {
-	return slices.ContainsFunc(f.columns, func(c column) bool { return c.role == r })
-}
-
 func (f *format) addColumn(item string) (err error) {
 	name, detail, detailed := strings.Cut(item, ":")
 	var r role
@@ -64,7 +61,7 @@ func (f *format) addColumn(item string) (err error) {
 		r = roleProcess
 	case "keep":
 		r = roleKeep
-		err = f.addFilter(detail)
+		err = f.addKeepColumn(detail)
 	case "device", "volume", "disk":
 		r = roleDeviceName
 	case "time", "timestamp":
@@ -99,9 +96,9 @@ func (f *format) addColumn(item string) (err error) {
 	return err
 }
 
-func (f *format) addFilter(spec string) error {
-	k, err := newFilter(len(f.columns), spec)
-	f.filters = append(f.filters, k)
+func (f *format) addKeepColumn(spec string) error {
+	k, err := newKeepColumn(len(f.columns), spec)
+	f.keepColumns = append(f.keepColumns, k)
 	return err
 }
 
