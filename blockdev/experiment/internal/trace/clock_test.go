@@ -27,8 +27,8 @@ func TestEachFormatHasItsOwnUnitOfTime(t *testing.T) {
 		"fiu": {1, 2}, "disksim": {265e5, 117e6}, "scsi": {1e9, 2e9}, "blkparse": {1, 2}, "ftrace": {1e5, 2e5},
 		"biosnoop": {2e5, 9e5}, "fio": {100134e3, 100135e3},
 	}
-	for _, f := range allFormats() {
-		expectTimes(t, piped(texts[f.name], Source{}), want[f.name]...)
+	for _, f := range textFormats(t) {
+		expectTimes(t, piped(texts[f.Name], Source{}), want[f.Name]...)
 	}
 }
 

@@ -220,7 +220,7 @@ func TestDevice(t *testing.T) {
 	} {
 		for _, name := range names {
 			s := expectFrom(t, piped(fixtures()[format], Source{Device: name}), format, []Request{sectors(Read, 4097, 2)})
-			if len(s.Devices) != 1 || !namesDevice(name, s.Devices[0]) || s.MeanSize() != 1024 {
+			if len(s.Devices) != 1 || s.Devices[0] != strings.ReplaceAll(names[0], ":", ",") || s.MeanSize() != 1024 {
 				t.Errorf("%s: %+v", name, s)
 			}
 		}

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/womfs/womfs/blockdev/experiment/internal/trace/parse"
 )
 
 // scanChecked checks what Scan promises of any input, and that a limit gives the first requests.
@@ -58,7 +60,7 @@ func FuzzScan(f *testing.F) {
 }
 
 func FuzzScanDescribed(f *testing.F) {
-	f.Add("0.5 sda 1 8 4096 x\n", columnsExample, "", "sda")
+	f.Add("0.5 sda 1 8 4096 x\n", parse.ColumnsExample, "", "sda")
 	f.Add("2024-01-05 10:00:00,2a,0x10\n", "time,op:scsi,offset,...", "4K,s", "")
 	f.Add("1e3 Web Content WS 1 1\n", "time:100ns,process,op,offset,size", "offset=1M,size=sectors", "")
 	f.Add("8\t\t1\t4 096\n12345678\t1\t\t512\tx y\n", "offset,-,size,...", "bytes", "")

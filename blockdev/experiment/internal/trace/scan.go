@@ -3,13 +3,17 @@ package trace
 import (
 	"errors"
 	"fmt"
+
+	"github.com/womfs/womfs/blockdev/experiment/internal/trace/detect"
+	"github.com/womfs/womfs/blockdev/experiment/internal/trace/lines"
+	"github.com/womfs/womfs/blockdev/experiment/internal/trace/parse"
 )
 
 // scanner joins the three parts for one trace.
 type scanner struct {
-	walker  *walker
-	chooser *chooser
-	stream  *stream
+	walker  *lines.Walker
+	chooser *detect.Chooser
+	stream  *parse.Stream
 	summary Summary
 }
 
@@ -21,15 +25,15 @@ func Scan(source Source, visit func(Request) error) (_ Summary, err error) {
 	if err != nil {
 		return Summary{}, err
 	}
-	s.walker = &walker{stdin: source.Stdin, partInfix: blktraceInfix, visit: s.readFile, outOfOrder: s.noteOrder}
-	s.stream = newStream(streamOptions{device: source.Device, limit: source.Limit, visit: visit, note: s.note})
+	s.walker = &lines.Walker{Stdin: source.Stdin, PartInfix: parse.BlktraceInfix, Visit: s.readFile, OutOfOrder: s.noteOrder}
+	s.stream = parse.NewStream(parse.StreamOptions{Device: source.Device, Limit: source.Limit, Visit: visit, Note: s.note})
 	defer func() { err = errors.Join(err, s.stream.Close()) }()
 
-	err = s.walker.walk(source.Paths)
+	err = s.walker.Walk(source.Paths)
 	if err == nil {
 		err = s.stream.Flush()
 	}
-	if errors.Is(err, errLimit) {
+	if errors.Is(err, parse.ErrLimit) {
 		s.note(fmt.Sprintf("only the first %d requests are replayed, as --limit says", source.Limit))
 	} else if err != nil {
 		return Summary{}, err
@@ -37,27 +41,27 @@ func Scan(source Source, visit func(Request) error) (_ Summary, err error) {
 	return s.finish(source.Paths)
 }
 
-func (s *scanner) readFile(f *contents) error {
-	if isBlktrace(f.head) {
+func (s *scanner) readFile(f *lines.File) error {
+	if parse.IsBlktrace(f.Head) {
 		return s.readBlktrace(f)
 	}
 	return s.readText(f)
 }
 
-func (s *scanner) readBlktrace(f *contents) error {
+func (s *scanner) readBlktrace(f *lines.File) error {
 	if err := s.chooser.AcceptBlktrace(f); err != nil {
 		return err
 	}
-	s.addFile(f.name, blktraceFormat())
+	s.addFile(f.Name, parse.BlktraceFormat())
 	return s.stream.ReadBlktrace(f)
 }
 
-func (s *scanner) readText(f *contents) error {
-	text, err := f.text()
+func (s *scanner) readText(f *lines.File) error {
+	text, err := f.Text()
 	if err != nil {
 		return err
 	}
-	sample, err := text.sample(isComment)
+	sample, err := text.Sample(parse.IsComment)
 	if err != nil {
 		return err
 	}
@@ -65,42 +69,42 @@ func (s *scanner) readText(f *contents) error {
 	if err != nil {
 		return err
 	}
-	s.addFile(f.name, chosen.Dialect.format)
+	s.addFile(f.Name, chosen.Dialect.Format)
 	s.summary.addNotes(chosen.Notes...)
-	return s.stream.ReadText(textInput{name: f.name, dialect: chosen.Dialect, sample: sample, rest: text, formatAdvice: chosen.FormatAdvice})
+	return s.stream.ReadText(parse.Text{Name: f.Name, Dialect: chosen.Dialect, Sample: sample, Rest: text, FormatAdvice: chosen.FormatAdvice})
 }
 
-func (s *scanner) addFile(name string, f format) {
+func (s *scanner) addFile(name string, f parse.Format) {
 	s.summary.Files = append(s.summary.Files, name)
-	s.summary.Format = f.name
-	s.summary.Units = f.units
+	s.summary.Format = f.Name
+	s.summary.Units = f.Units
 }
 
 func (s *scanner) note(note string) { s.summary.addNotes(note) }
 
 func (s *scanner) noteOrder(archive string) {
 	// blktrace's files are merged by time, so their order does not matter.
-	if s.summary.Format != blktraceName {
+	if s.summary.Format != parse.BlktraceName {
 		s.note(fmt.Sprintf("the members of %s are replayed in its own order, which is not that of their names", archive))
 	}
 }
 
 // finish completes the summary, or says why there is nothing to replay.
 func (s *scanner) finish(paths []string) (Summary, error) {
-	if err := s.walker.checkSkipped(paths); err != nil {
+	if err := s.walker.CheckSkipped(paths); err != nil {
 		return Summary{}, err
 	}
 	sums, err := s.stream.Finish()
-	if errors.Is(err, errNoRequests) {
+	if errors.Is(err, parse.ErrNoRequests) {
 		return Summary{}, s.chooser.NoRequestsError()
 	}
 	if err != nil {
 		return Summary{}, err
 	}
-	s.summary.totals = sums
+	s.summary.Totals = sums
 	s.summary.addNotes(s.chooser.OffsetNotes(sums.MaxOffset)...)
 	s.summary.addNotes(s.stream.RowNotes()...)
-	s.summary.addNotes(s.walker.notes()...)
+	s.summary.addNotes(s.walker.Notes()...)
 	// The counts are few, and are given even if there are too many notes.
 	s.summary.Notes = append(s.summary.Notes, s.stream.CountNotes()...)
 	return s.summary, nil

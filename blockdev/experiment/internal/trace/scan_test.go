@@ -14,7 +14,28 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/womfs/womfs/blockdev/experiment/internal/trace/lines"
+	"github.com/womfs/womfs/blockdev/experiment/internal/trace/parse"
 )
+
+// The limits of the three parts, which the tests must reach.
+const (
+	sampleLines = lines.SampleLines
+	maxLine     = 8 << 10
+	maxDepth    = 5
+	maxMembers  = 100_000
+	maxTransfer = parse.MaxTransfer
+	runEvents   = 1 << 18
+	repeatRows  = 1 << 15
+)
+
+func textFormats(t *testing.T) []parse.Format {
+	t.Helper()
+	formats, err := parse.FormatsNamed("")
+	must(t, err)
+	return formats
+}
 
 // fixtures spells the requests of fixtureRequests in every format.
 func fixtures() map[string]string {
@@ -157,29 +178,29 @@ func TestSavedForms(t *testing.T) {
 		"gzip":           func(s string) string { return gzipped(t, s) },
 		"gzip, in parts": func(s string) string { return gzipped(t, s[:30]) + gzipped(t, s[30:]) },
 	}
-	for _, f := range allFormats() {
+	for _, f := range textFormats(t) {
 		for name, form := range forms {
-			t.Run(f.name+"/"+name, func(t *testing.T) {
-				expect(t, form(fixtures()[f.name]), f.name, fixtureRequests(f.name))
+			t.Run(f.Name+"/"+name, func(t *testing.T) {
+				expect(t, form(fixtures()[f.Name]), f.Name, fixtureRequests(f.Name))
 			})
 		}
 	}
 }
 
 func TestSeparators(t *testing.T) {
-	for _, f := range allFormats() {
+	for _, f := range textFormats(t) {
 		for _, style := range []struct{ open, between, close string }{
 			{"", ";", ""}, {"", "\t", ""}, {"", "|", ""}, {" ", " ; ", " ;;"}, {`"`, `","`, `",`}, {"", "  ", ""},
 		} {
-			if f.name == "systor" && style.between == "  " {
+			if f.Name == "systor" && style.between == "  " {
 				continue // spaces cannot show its blank field
 			}
-			t.Run(f.name+"/"+style.between, func(t *testing.T) {
+			t.Run(f.Name+"/"+style.between, func(t *testing.T) {
 				var text string
-				for l := range strings.Lines(fixtures()[f.name]) {
-					text += style.open + strings.Join(strings.Split(strings.TrimSpace(l), string(f.separator)), style.between) + style.close + "\n"
+				for l := range strings.Lines(fixtures()[f.Name]) {
+					text += style.open + strings.Join(strings.Split(strings.TrimSpace(l), string(f.Separator)), style.between) + style.close + "\n"
 				}
-				expect(t, text, f.name, fixtureRequests(f.name))
+				expect(t, text, f.Name, fixtureRequests(f.Name))
 			})
 		}
 	}
@@ -300,9 +321,7 @@ func TestTooManyDevices(t *testing.T) {
 	for device := range MaxDevices + 1 {
 		fmt.Fprintf(&text, "%d,W,0,512,1\n", device)
 	}
-	if _, _, err := scanText(text.String(), ""); !errors.Is(err, errTooManyDevices) {
-		t.Errorf("got %v, want %v", err, errTooManyDevices)
-	}
+	expectError(t, text.String(), "", "more than 65536 devices")
 }
 
 func TestLineNumbers(t *testing.T) {

@@ -3,6 +3,9 @@ package trace
 import (
 	"fmt"
 	"io"
+
+	"github.com/womfs/womfs/blockdev/experiment/internal/trace/detect"
+	"github.com/womfs/womfs/blockdev/experiment/internal/trace/parse"
 )
 
 // Source says where a trace is and how to read it. Format, Unit, Columns, Device
@@ -17,7 +20,7 @@ type Source struct {
 }
 
 // Formats returns the names that Source.Format takes.
-func Formats() []string { return formatNames() }
+func Formats() []string { return parse.FormatNames() }
 
 // Validate reports what is wrong with s, without reading the trace.
 func (s Source) Validate() error {
@@ -25,9 +28,9 @@ func (s Source) Validate() error {
 	return err
 }
 
-func (s Source) newChooser() (*chooser, error) {
+func (s Source) newChooser() (*detect.Chooser, error) {
 	if s.Limit < 0 {
 		return nil, fmt.Errorf("--limit must be 1 or more, not %d", s.Limit)
 	}
-	return newChooser(s.Format, s.Unit, s.Columns)
+	return detect.NewChooser(s.Format, s.Unit, s.Columns)
 }

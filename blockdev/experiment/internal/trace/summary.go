@@ -1,6 +1,11 @@
 package trace
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/womfs/womfs/blockdev/experiment/internal/trace/lines"
+	"github.com/womfs/womfs/blockdev/experiment/internal/trace/parse"
+)
 
 // Summary tells how a trace was read, and what it holds.
 type Summary struct {
@@ -9,8 +14,8 @@ type Summary struct {
 	// Format is one of Formats, or "columns" for a table that Source.Columns describes.
 	Format string
 	Units  Units
-	// totals has the devices, the numbers of requests and bytes, and the duration.
-	totals
+	// Totals has the devices, the numbers of requests and bytes, and the duration.
+	parse.Totals
 	// Notes are for the user: what was passed over, assumed or counted in a special way.
 	Notes []string
 }
@@ -32,4 +37,4 @@ func (s *Summary) addNotes(notes ...string) {
 }
 
 // List joins names for a message, the first few if there are many.
-func List(names []string) string { return listNames(names) }
+func List(names []string) string { return lines.List(names) }

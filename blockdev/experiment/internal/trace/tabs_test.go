@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/womfs/womfs/blockdev/experiment/internal/trace/parse"
 )
 
 // tabbed writes each > of text as a tab.
@@ -24,16 +26,16 @@ func alignWithTabs(text string, separator byte) string {
 }
 
 func TestNamedFormatsAlignedWithTabs(t *testing.T) {
-	for _, f := range allFormats() {
-		if f.columns == nil {
+	for _, f := range textFormats(t) {
+		if f.Columns == nil {
 			continue
 		}
-		t.Run(f.name, func(t *testing.T) {
-			text := strings.Replace(fixtures()[f.name], ",,", ",0.1,", 1)
-			header := (&dialect{format: f, separator: f.separator}).shape() + "\n"
-			expect(t, alignWithTabs(text, f.separator), f.name, fixtureRequests(f.name))
-			expect(t, alignWithTabs(header+text, f.separator), f.name, fixtureRequests(f.name), "read as the header")
-			expect(t, strings.ReplaceAll(text, string(f.separator), " \t\t"), f.name, fixtureRequests(f.name))
+		t.Run(f.Name, func(t *testing.T) {
+			text := strings.Replace(fixtures()[f.Name], ",,", ",0.1,", 1)
+			header := (&parse.Dialect{Format: f, Separator: f.Separator}).Shape() + "\n"
+			expect(t, alignWithTabs(text, f.Separator), f.Name, fixtureRequests(f.Name))
+			expect(t, alignWithTabs(header+text, f.Separator), f.Name, fixtureRequests(f.Name), "read as the header")
+			expect(t, strings.ReplaceAll(text, string(f.Separator), " \t\t"), f.Name, fixtureRequests(f.Name))
 		})
 	}
 	expect(t, tabbed("1.5>>>0>0>512\n1.6>>R>0>0>512\n"), "systor", []Request{{Length: 512}}, "blank IOType")

@@ -76,7 +76,7 @@ type cpuFile struct {
 }
 
 func (f *cpuFile) add(at, action, sector uint64, bytes uint32, payload string) *cpuFile {
-	if action&blkCatNotify == 0 {
+	if action != logName {
 		f.sequence++
 	}
 	o := f.order

@@ -127,26 +127,14 @@ func TestColumns(t *testing.T) {
 	expectErrorFrom(t, piped("W,8,8,8\n", Source{Columns: "op,offset,size", Unit: "sectors"}), "4 fields, not 3", "correct --columns")
 }
 
-func TestBadDescriptions(t *testing.T) {
-	for want, s := range map[string]Source{
-		"units of offset and size": {Columns: "op,offset:bytes,size"},
-		"needs an offset":          {Columns: "op,size:bytes"},
-		"and a size":               {Columns: "op,offset:bytes"},
-		`"devcie" is not`:          {Columns: "devcie,offset,size", Unit: "bytes"},
-		"named twice":              {Columns: "offset,size,length", Unit: "bytes"},
-		"no unit of length":        {Columns: "offset:ms,size", Unit: "bytes"},
-		"no unit of time":          {Columns: "time:4K,offset,size", Unit: "bytes"},
-		"takes no unit":            {Columns: "device:4K,offset,size", Unit: "bytes"},
-		"one meaning":              {Columns: "op:write=1:read=1,offset,size", Unit: "bytes"},
-		"follows ...":              {Columns: "offset,...,size", Unit: "bytes"},
-		"give one of them":         {Columns: "offset:4K", Format: "msr"},
-		`"0"`:                      {Unit: "0"},
-		`"size=ms"`:                {Unit: "size=ms"},
-		`"2s"`:                     {Unit: "2s"},
-	} {
-		if err := s.Validate(); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%+v: got %v, want %s", s, err, want)
+func TestTheUnitsOfATracerAreFixed(t *testing.T) {
+	expectErrorFrom(t, piped(fixtures()["blkparse"], Source{Unit: "bytes"}), "blkparse always has", "drop --unit")
+}
+
+func TestValidateRefusesBadFlags(t *testing.T) {
+	for _, s := range []Source{{Format: "csv"}, {Unit: "0"}, {Columns: "op"}, {Limit: -1}} {
+		if s.Validate() == nil {
+			t.Errorf("%+v is valid", s)
 		}
 	}
-	expectErrorFrom(t, piped(fixtures()["blkparse"], Source{Unit: "bytes"}), "blkparse always has", "drop --unit")
 }

@@ -1,0 +1,57 @@
+package lines
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// partStem returns the STEM of a path that is STEM, the infix and a number, compressed or not.
+func (w *Walker) partStem(path string) (string, bool) {
+	i := strings.LastIndex(path, w.PartInfix)
+	if i < 0 {
+		return "", false
+	}
+	number := withoutCompression(path[i+len(w.PartInfix):])
+	return path[:i], number != "" && strings.Trim(number, "0123456789") == ""
+}
+
+// withAllParts replaces the path of a part, or its bare stem, with those of
+// all parts, once. One part alone would lack the requests of the others.
+func (w *Walker) withAllParts(paths []string) (all []string) {
+	added := map[string]bool{}
+	for _, path := range paths {
+		stem, ok := w.partStem(path)
+		_, err := os.Stat(path)
+		exists := err == nil
+		isPart := ok && exists
+		mayBeStem := !ok && !exists
+		if path == "-" || !isPart && !mayBeStem {
+			all = append(all, path)
+			continue
+		}
+		if !ok {
+			stem = path
+		}
+		stem = filepath.Clean(stem + w.PartInfix)
+		if added[stem] {
+			continue
+		}
+		added[stem] = true
+		entries, _ := os.ReadDir(filepath.Dir(stem)) // if this fails, opening the path reports it
+		var parts []string
+		for _, entry := range entries {
+			name := filepath.Join(filepath.Dir(stem), entry.Name())
+			if own, ok := w.partStem(name); ok && own+w.PartInfix == stem {
+				parts = append(parts, name)
+			}
+		}
+		slices.SortFunc(parts, compareNames)
+		if len(parts) == 0 {
+			parts = []string{path}
+		}
+		all = append(all, parts...)
+	}
+	return all
+}

@@ -1,0 +1,120 @@
+package parse
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/womfs/womfs/blockdev/experiment/internal/trace/lines"
+)
+
+var (
+	// ErrLimit ends the reading once the stream has all the requests it was asked for.
+	ErrLimit = errors.New("the limit is reached")
+	// ErrNoRequests is for a trace whose lines are all valid, and none a request.
+	ErrNoRequests = errors.New("the trace holds no read, write or trim")
+)
+
+// StreamOptions say which requests are wanted, and where they go.
+type StreamOptions struct {
+	// Device and Limit are the flags of those names; each may be left empty.
+	Device string
+	Limit  int64
+	// Visit gets each request in order. Its error ends the reading.
+	Visit func(Request) error
+	// Note gets what the user should know of the events of a tracer.
+	Note func(string)
+}
+
+// Stream makes one sequence of requests of the files of a trace, which share a
+// format. Read each file into it, then call Flush, Finish and Close.
+type Stream struct {
+	options StreamOptions
+	format  Format
+	files   []string
+	totals  Totals
+
+	devices deviceTable
+	// chosen is the number of the device that --device names, or -1 while there is none.
+	chosen int
+	// compared is how many devices have been compared with --device.
+	compared int
+
+	clock   clock
+	binary  *blktraceReader
+	counts  counts
+	filter  rowFilter
+	repeats repeatFinder
+}
+
+// NewStream returns a stream with no files yet.
+func NewStream(options StreamOptions) *Stream {
+	return &Stream{options: options, chosen: -1, binary: newBlktraceReader(options.Device)}
+}
+
+// addFile returns the number of a further file.
+func (s *Stream) addFile(name string, f Format) int {
+	s.format = f
+	s.files = append(s.files, name)
+	return len(s.files) - 1
+}
+
+// emit passes on a record that counts as a request.
+func (s *Stream) emit(r *record, at position) error {
+	device, err := s.devices.number(r.device)
+	if err != nil {
+		return err
+	}
+	if s.options.Device != "" {
+		if wanted, err := s.choose(device); !wanted {
+			return err
+		}
+		device = 0
+	}
+	s.totals.add(r)
+	elapsed := s.clock.read(r.time, at)
+	err = s.options.Visit(Request{Op: r.op, Device: device, Offset: r.offset, Length: r.length, Time: elapsed, Line: at.line})
+	if err == nil && s.totals.Requests() == s.options.Limit {
+		return ErrLimit
+	}
+	return err
+}
+
+// Finish sums up the requests, or says why there is nothing to replay.
+func (s *Stream) Finish() (Totals, error) {
+	// A value that keep names may yet stand in the rows beyond a limit.
+	if s.options.Limit == 0 || s.totals.Requests() < s.options.Limit {
+		if err := s.filter.check(s.format.keepColumns); err != nil {
+			return Totals{}, fmt.Errorf("%s: %w", lines.List(s.files), err)
+		}
+	}
+	switch {
+	case len(s.devices.names) == 0:
+		return Totals{}, ErrNoRequests
+	case s.totals.Requests() == 0:
+		return Totals{}, s.noSuchDevice()
+	}
+	s.totals.Devices = s.devices.names
+	if s.options.Device != "" {
+		s.totals.Devices = s.devices.names[s.chosen : s.chosen+1]
+	}
+	s.totals.Duration = s.clock.elapsed
+	s.totals.TimeErr = s.clock.err(s.files, &s.format)
+	return s.totals, nil
+}
+
+// RowNotes tells of the rows that keep dropped, and of requests that stand twice.
+func (s *Stream) RowNotes() (notes []string) {
+	if s.filter.dropped > 0 {
+		notes = append(notes, s.filter.note(s.format.keepColumns))
+	}
+	if note := s.repeats.note(); note != "" {
+		notes = append(notes, note)
+	}
+	return notes
+}
+
+// CountNotes tells how often something was passed over, lost or read in a special way.
+func (s *Stream) CountNotes() []string { return s.counts.notes() }
+
+// Close removes the stream's temporary file.
+func (s *Stream) Close() error { return s.binary.log.spool.Close() }

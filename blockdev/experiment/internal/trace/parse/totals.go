@@ -1,0 +1,42 @@
+package parse
+
+import "time"
+
+// Totals sums up the requests of a trace.
+type Totals struct {
+	// Devices has the name of each device number, as --device takes it.
+	Devices []string
+
+	Reads, Writes, Trims    int64
+	BytesRead, BytesWritten int64
+	// MaxOffset is the highest offset of a request, in bytes.
+	MaxOffset int64
+
+	// Duration is the time of the last request.
+	Duration time.Duration
+	// TimeErr says why the times of the requests cannot be used, and is nil if they can.
+	TimeErr error
+}
+
+// Requests is the number of reads, writes and trims.
+func (t *Totals) Requests() int64 { return t.Reads + t.Writes + t.Trims }
+
+// MeanSize is the mean size of the reads and writes, in bytes. One trim of a
+// whole disk would swamp it.
+func (t *Totals) MeanSize() float64 {
+	return float64(t.BytesRead+t.BytesWritten) / float64(max(t.Reads+t.Writes, 1))
+}
+
+func (t *Totals) add(r *record) {
+	switch r.op {
+	case Read:
+		t.Reads++
+		t.BytesRead += r.length
+	case Write:
+		t.Writes++
+		t.BytesWritten += r.length
+	default:
+		t.Trims++
+	}
+	t.MaxOffset = max(t.MaxOffset, r.offset)
+}
