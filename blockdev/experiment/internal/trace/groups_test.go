@@ -7,19 +7,6 @@ import (
 	"time"
 )
 
-func TestSpellingOf(t *testing.T) {
-	for text, want := range map[string]spelling{
-		"4096": {}, "4.096": {'.', '.'}, "4,000": {',', ','}, "371,077,120": {group: ','}, "37,10,77,120": {group: ','},
-		"1.234,5": {'.', ','}, "1 234.500": {' ', '.'}, "4\xa0096": {group: ' '}, "4’096": {group: '\''},
-		"0.250": {decimal: '.'}, "1234,567": {decimal: ','}, "4.09": {decimal: '.'}, "4.0960": {decimal: '.'},
-		"1.234.5": {}, "1,234,56": {}, "1.234,567.890": {}, "4 09": {}, "4.096e+03": {}, "1,234,56,789": {}, "4.": {},
-	} {
-		if got := spellingOf([]byte(text)); got != want {
-			t.Errorf("%q: got %q, want %q", text, got, want)
-		}
-	}
-}
-
 func TestDigitGroupsAreReadWhereTheFileLeavesNoDoubt(t *testing.T) {
 	const exported = `Kind;Program;Start (s);Length (B);First byte
 Read;app;0,500000;512;0x0000000000000200
@@ -32,7 +19,7 @@ Write;app;1,250000;8.192;0x0000000000200000
 		expectFrom(t, described(exported, columns), "columns", want, `as "4.096" for 4096: 2`)
 	}
 	want := []Request{{Op: Write, Offset: 371077120, Length: 4096}}
-	for _, mark := range []string{".", ",", " ", "\u00a0", "\u202f", "\u2009", "\xa0", "'", "’"} {
+	for _, mark := range []string{".", ",", " ", "\u00a0", "\u202f", "\xa0", "'", "’"} {
 		t.Run(mark, func(t *testing.T) {
 			spell := strings.NewReplacer("_", mark).Replace
 			for _, text := range []string{"371_077_120;4_096;W", "371_077_120\t4_096\tW", `"371_077_120","4_096",W`} {
@@ -55,7 +42,7 @@ Write;app;1,250000;8.192;0x0000000000200000
 	})
 }
 
-func TestDoubtfulDigitGroupsAreRefused(t *testing.T) {
+func TestAmbiguousDigitGroupsAreRefused(t *testing.T) {
 	for _, c := range []struct{ text, columns string }{
 		{"512;4.096", "offset,size"},
 		{"512;4.000", "offset,size"},
@@ -88,13 +75,12 @@ func TestSeparatorsAreNoDigitGroups(t *testing.T) {
 func TestDigitGroupsInTimes(t *testing.T) {
 	const columns = "time:ms,offset,size"
 	for text, want := range map[string]time.Duration{
-		"0;0;512\n1.234,5;0;512":         1234500e3,
-		"0;0;512\n1 234.5;0;512":         1234500e3,
-		"0,5;0;512\n1.250;0;512":         1249500e3,
-		"0;1.048.576;512\n1.250;0;512":   1250e6,
-		"0;1.048.576;512\n1,250;0;512":   1250e3,
-		"0.000;1.048.576;512\n1.250;0;0": 1250e3,
-		"1.250;0;512\n1.001.250;0;512":   1e12,
+		"0;0;512\n1.234,5;0;512":       1234500e3,
+		"0;0;512\n1 234.5;0;512":       1234500e3,
+		"0,5;0;512\n1.250;0;512":       1249500e3,
+		"0;1.048.576;512\n1.250;0;512": 1250e6,
+		"0;1.048.576;512\n1,250;0;512": 1250e3,
+		"1.250;0;512\n1.001.250;0;512": 1e12,
 	} {
 		expectTimes(t, described(text, columns), want)
 		_, s, _ := scanAll(described(text, columns))
@@ -112,6 +98,7 @@ func TestDigitGroupsInTimes(t *testing.T) {
 		strings.Repeat("1.250;0;512\n", sampleLines) + "1.000.000;0;512\n",
 		strings.Repeat("1.250;1.048.576;512\n", sampleLines) + "1251.5;0;512\n",
 		"0.5;0;512\n1.250;0;512\n1.000.000;0;512\n",
+		"0.000;1.048.576;512\n1.250;0;512\n",
 	} {
 		_, s, err := scanAll(described(text, columns))
 		if err != nil || s.TimeErr == nil || !strings.Contains(s.TimeErr.Error(), "thousands separators") {

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/womfs/womfs/blockdev/experiment/internal/trace/parse"
 )
 
 // tabbed writes each > of text as a tab.
@@ -24,16 +26,16 @@ func alignWithTabs(text string, separator byte) string {
 }
 
 func TestNamedFormatsAlignedWithTabs(t *testing.T) {
-	for _, f := range allFormats() {
-		if f.columns == nil {
+	for _, f := range textFormats(t) {
+		if f.Columns == nil {
 			continue
 		}
-		t.Run(f.name, func(t *testing.T) {
-			text := strings.Replace(fixtures()[f.name], ",,", ",0.1,", 1)
-			header := (&dialect{format: f, separator: f.separator}).shape() + "\n"
-			expect(t, alignWithTabs(text, f.separator), f.name, fixtureRequests(f.name))
-			expect(t, alignWithTabs(header+text, f.separator), f.name, fixtureRequests(f.name), "read as the header")
-			expect(t, strings.ReplaceAll(text, string(f.separator), " \t\t"), f.name, fixtureRequests(f.name))
+		t.Run(f.Name, func(t *testing.T) {
+			text := strings.Replace(fixtures()[f.Name], ",,", ",0.1,", 1)
+			header := (&parse.Dialect{Format: f, Separator: f.Separator}).Shape() + "\n"
+			expect(t, alignWithTabs(text, f.Separator), f.Name, fixtureRequests(f.Name))
+			expect(t, alignWithTabs(header+text, f.Separator), f.Name, fixtureRequests(f.Name), "read as the header")
+			expect(t, strings.ReplaceAll(text, string(f.Separator), " \t\t"), f.Name, fixtureRequests(f.Name))
 		})
 	}
 	expect(t, tabbed("1.5>>>0>0>512\n1.6>>R>0>0>512\n"), "systor", []Request{{Length: 512}}, "blank IOType")
@@ -42,7 +44,7 @@ func TestNamedFormatsAlignedWithTabs(t *testing.T) {
 func TestTabsThatAlignAndTabsThatPartEmptyCells(t *testing.T) {
 	const doubled = "512>>8>>4096>>1>>1700000000.25\n1024>>16>>8192>>1>>1700000001.25\n"
 	want := []Request{sectors(Write, 1, 8), sectors(Write, 2, 16)}
-	for _, c := range []struct{ name, columns, text, doubt string }{
+	for _, c := range []struct{ name, columns, text, note string }{
 		{"doubled", "offset,-,size,op:write=1:read=0,time:s", doubled, ""},
 		{"doubled, the op named", "offset,-,size,op:write=1:read=0,...", doubled, ""},
 		{"doubled, the rest ignored", "offset,-,size,...", doubled, `read as offset "512", size "4096", but its tabs also allow offset "512", size "8"`},
@@ -63,8 +65,8 @@ func TestTabsThatAlignAndTabsThatPartEmptyCells(t *testing.T) {
 		{"dropped rows of other shapes", "-,keep:D,offset,size,...", "1>>D>512>4096\n2>>P\n12345678>D>1024>8192\n3>>m>>a>b>c\n", ""},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			s := expectFrom(t, described(tabbed(c.text), c.columns), "columns", want, c.doubt)
-			if c.doubt == "" && strings.Contains(strings.Join(s.Notes, "\n"), "tabs") {
+			s := expectFrom(t, described(tabbed(c.text), c.columns), "columns", want, c.note)
+			if c.note == "" && strings.Contains(strings.Join(s.Notes, "\n"), "tabs") {
 				t.Errorf("notes %q", s.Notes)
 			}
 		})
@@ -84,12 +86,12 @@ func TestTabsThatChangeAfterTheSample(t *testing.T) {
 		return described(tabbed(strings.Repeat(first+"\n", sampleLines)+last+"\n"), columns)
 	}
 	want := slices.Repeat([]Request{sectors(Write, 1, 8)}, sampleLines+1)
-	expectFrom(t, late("512>8>4096>7", "512>>8>4096>7", "offset,-,size,..."), "columns", want, "run of tabs is taken as one")
 	expectFrom(t, late("512>8>4096>7", "512>>4096>7", "offset,-,size,..."), "columns", want)
 	expectFrom(t, late("512>8>4096>7", "512>8>4096>7>more", "offset,-,size,..."), "columns", want)
 	expectFrom(t, late("512>>8>>4096", "512>8>>>4096", "offset,-,size"), "columns", want)
 
 	where := fmt.Sprintf("line %d:", sampleLines+1)
+	expectErrorFrom(t, late("512>8>4096>7", "512>>8>4096>7", "offset,-,size,..."), where, "one tab between")
 	expectErrorFrom(t, late("512>>8>>4096>>7", "512>>>>4096>>7", "offset,-,size,..."), where, "one tab between")
 	expectErrorFrom(t, late("512>>4096>x", "12345678>4096>512", "offset,-,size,..."), where, "one tab between")
 }

@@ -1,0 +1,36 @@
+package trace
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/womfs/womfs/blockdev/experiment/internal/trace/detect"
+	"github.com/womfs/womfs/blockdev/experiment/internal/trace/parse"
+)
+
+// Source says where a trace is and how to read it. Format, Unit, Columns, Device
+// and Limit are the flags of those names; each may be left empty.
+type Source struct {
+	// Paths are files and directories, read in this order. "-" is Stdin.
+	Paths []string
+	Stdin io.Reader
+
+	Format, Unit, Columns, Device string
+	Limit                         int64
+}
+
+// Formats returns the names that Source.Format takes.
+func Formats() []string { return parse.FormatNames() }
+
+// Validate reports what is wrong with s, without reading the trace.
+func (s Source) Validate() error {
+	_, err := s.newChooser()
+	return err
+}
+
+func (s Source) newChooser() (*detect.Chooser, error) {
+	if s.Limit < 0 {
+		return nil, fmt.Errorf("--limit must be 1 or more, not %d", s.Limit)
+	}
+	return detect.NewChooser(s.Format, s.Unit, s.Columns)
+}
