@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // expectAdvice wants an error that has all the parts, and lacks the advice that cannot work.
@@ -51,7 +53,7 @@ func TestWhatIsNoTableIsNotToBeDescribed(t *testing.T) {
 func TestABinaryFileIsNotToBeDescribed(t *testing.T) {
 	noise := make([]byte, 2000)
 	_, err := rand.NewChaCha8([32]byte{2}).Read(noise)
-	must(t, err)
+	testkit.Must(t, err)
 	preamble := strings.Repeat("block size of the device in bytes 4096\n", 15)
 	for name, binary := range map[string]string{
 		"noise":           string(noise),

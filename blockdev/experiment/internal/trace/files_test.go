@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"os"
 	"path/filepath"
@@ -16,6 +17,8 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 const (
@@ -30,13 +33,6 @@ func twoDays() []Request { return []Request{sectors(Write, 0, 16), sectors(Write
 
 type member struct{ name, data string }
 
-func must(t testing.TB, errs ...error) {
-	t.Helper()
-	if err := errors.Join(errs...); err != nil {
-		t.Fatal(err)
-	}
-}
-
 func write(w io.Writer, text string) error {
 	_, err := io.WriteString(w, text)
 	return err
@@ -46,7 +42,7 @@ func directory(t testing.TB, members ...member) string {
 	dir := t.TempDir()
 	for _, m := range members {
 		path := filepath.Join(dir, m.name)
-		must(t, os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(m.data), 0o600))
+		testkit.Must(t, os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(m.data), 0o600))
 	}
 	return dir
 }
@@ -55,9 +51,9 @@ func tarred(t testing.TB, members ...member) string {
 	var b bytes.Buffer
 	w := tar.NewWriter(&b)
 	for _, m := range members {
-		must(t, w.WriteHeader(&tar.Header{Name: m.name, Size: int64(len(m.data))}), write(w, m.data))
+		testkit.Must(t, w.WriteHeader(&tar.Header{Name: m.name, Size: int64(len(m.data))}), write(w, m.data))
 	}
-	must(t, w.Close())
+	testkit.Must(t, w.Close())
 	return b.String()
 }
 
@@ -67,24 +63,36 @@ func zipped(t testing.TB, members ...member) string {
 	for _, m := range members {
 		entry, err := w.Create(m.name)
 		if err != nil || m.data != "" {
-			must(t, err, write(entry, m.data))
+			testkit.Must(t, err, write(entry, m.data))
 		}
 	}
-	must(t, w.Close())
+	testkit.Must(t, w.Close())
 	return b.String()
+}
+
+func TestAZipMemberMayBePackedWithBzip2(t *testing.T) {
+	const methodBzip2 = 12
+	var b bytes.Buffer
+	w := zip.NewWriter(&b)
+	entry, err := w.CreateRaw(&zip.FileHeader{
+		Name: "day1.csv", Method: methodBzip2, CRC32: crc32.ChecksumIEEE([]byte(day1)),
+		CompressedSize64: uint64(len(day1Bzip2)), UncompressedSize64: uint64(len(day1)),
+	})
+	testkit.Must(t, err, write(entry, day1Bzip2), w.Close())
+	expect(t, b.String(), "msr", twoDays()[:1])
 }
 
 func xzed(t testing.TB, text string) string {
 	var b bytes.Buffer
 	w, err := xz.WriterConfig{DictCap: 1 << 12}.NewWriter(&b)
-	must(t, err, write(w, text), w.Close())
+	testkit.Must(t, err, write(w, text), w.Close())
 	return b.String()
 }
 
 func zstded(t testing.TB, text string) string {
 	var b bytes.Buffer
 	w, err := zstd.NewWriter(&b, zstd.WithEncoderConcurrency(1), zstd.WithEncoderLevel(zstd.SpeedFastest))
-	must(t, err, write(w, text), w.Close())
+	testkit.Must(t, err, write(w, text), w.Close())
 	return b.String()
 }
 
@@ -124,7 +132,7 @@ func TestACutOrDamagedContainerNeverGivesAnotherTrace(t *testing.T) {
 	all["bzip2"] = day1Bzip2
 	for name, data := range all {
 		whole, _, err := scanText(data, "")
-		must(t, err)
+		testkit.Must(t, err)
 		step := 1 + len(data)/256*2
 		if strings.HasSuffix(name, "tar") {
 			step = 128 // to cut between members too
@@ -163,7 +171,7 @@ func TestWhatLiesBesideATraceIsPassedOver(t *testing.T) {
 
 func TestLinksInADirectory(t *testing.T) {
 	dir, other := directory(t, member{"a", day1}), directory(t, member{"b", day2})
-	must(t, os.Symlink(other, filepath.Join(dir, "b")), os.Symlink(dir, filepath.Join(other, "loop")), os.Symlink("/dev/null", filepath.Join(dir, "c")))
+	testkit.Must(t, os.Symlink(other, filepath.Join(dir, "b")), os.Symlink(dir, filepath.Join(other, "loop")), os.Symlink("/dev/null", filepath.Join(dir, "c")))
 	expectFrom(t, Source{Paths: []string{dir}}, "msr", twoDays(), "loop: it links to", "c: it is no regular file")
 }
 
@@ -190,7 +198,7 @@ func TestSeveralFiles(t *testing.T) {
 	expectErrorFrom(t, Source{Paths: []string{"-", "-"}, Stdin: strings.NewReader(day1)}, "only once")
 
 	_, s, err := scanText(archive(member{"a", day2}, member{"b", day1}), "")
-	must(t, err)
+	testkit.Must(t, err)
 	if s.TimeErr == nil || !strings.Contains(s.TimeErr.Error(), "standard input/b: line 1: the time runs backwards, from 2 to 1") {
 		t.Errorf("got %v", s.TimeErr)
 	}

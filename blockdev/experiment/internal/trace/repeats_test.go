@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // queuedRows logs requests to random blocks, each with first and, once the queue is full, with second.
@@ -30,7 +32,7 @@ func queuedRows(requests, depth, blocks int, first, second string) string {
 func notesOf(t *testing.T, source Source) string {
 	t.Helper()
 	_, s, err := scanAll(source)
-	must(t, err)
+	testkit.Must(t, err)
 	return strings.Join(s.Notes, "\n")
 }
 

@@ -17,6 +17,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace/lines"
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace/parse"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // The limits of the three parts, which the tests must reach.
@@ -33,7 +34,7 @@ const (
 func textFormats(t *testing.T) []parse.Format {
 	t.Helper()
 	formats, err := parse.FormatsNamed("")
-	must(t, err)
+	testkit.Must(t, err)
 	return formats
 }
 

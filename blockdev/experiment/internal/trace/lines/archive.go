@@ -5,6 +5,7 @@ import (
 	"archive/zip"
 	"bufio"
 	"bytes"
+	"compress/bzip2"
 	"errors"
 	"fmt"
 	"io"
@@ -149,7 +150,9 @@ func openZip(f file, in io.Reader) (*zip.Reader, error) {
 	if slices.ContainsFunc(archive.File, func(entry *zip.File) bool { return entry.Name == "[Content_Types].xml" || entry.Name == "mimetype" }) {
 		return nil, notATrace("the file is a workbook or a document: save the sheet as CSV")
 	}
+	const methodBzip2 = 12
 	archive.RegisterDecompressor(zip.Deflate, flate.NewReader)
+	archive.RegisterDecompressor(methodBzip2, func(r io.Reader) io.ReadCloser { return io.NopCloser(bzip2.NewReader(r)) })
 	return archive, nil
 }
 
@@ -157,7 +160,7 @@ func (w *Walker) readZipMember(f file, entry *zip.File) error {
 	const encrypted = 1
 	in, err := entry.Open()
 	if entry.Flags&encrypted != 0 || errors.Is(err, zip.ErrAlgorithm) {
-		return w.skipOrFail(f, errors.New("it is encrypted, or packed with another method than deflate: unpack it into a pipe with unzip -p"))
+		return w.skipOrFail(f, errors.New("it is encrypted, or packed with neither deflate nor bzip2: unpack it into a pipe with unzip -p"))
 	}
 	if err != nil {
 		return w.skipOrFail(f, damaged("zip", err))
