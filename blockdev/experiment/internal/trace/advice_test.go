@@ -85,3 +85,9 @@ func TestATableBesideOtherFilesIsToBeDescribed(t *testing.T) {
 func TestADamagedLineMakesNoTraceBinary(t *testing.T) {
 	expectError(t, strings.Repeat(day1, 30)+"\x00\x00\x00\x00\x00\x00\x00\x00"+day2, "", "line 31:", "correct the line")
 }
+
+func TestTheNoteOnAFileThatIsPassedOverKeepsItsWholeShape(t *testing.T) {
+	dir := directory(t, member{"day.csv", "4096;512\n"}, member{"sizes.csv", "x;y\n1.5;-2\n"})
+	source := Source{Paths: []string{dir}, Columns: "offset:bytes,size:bytes"}
+	expectFrom(t, source, "columns", []Request{sectors(Write, 8, 1)}, `of the shape "offset;size"`)
+}

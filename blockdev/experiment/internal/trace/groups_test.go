@@ -19,7 +19,7 @@ Write;app;1,250000;8.192;0x0000000000200000
 		expectFrom(t, described(exported, columns), "columns", want, `as "4.096" for 4096: 2`)
 	}
 	want := []Request{{Op: Write, Offset: 371077120, Length: 4096}}
-	for _, mark := range []string{".", ",", " ", "\u00a0", "\u202f", "\xa0", "'", "’"} {
+	for _, mark := range []string{".", ",", " ", "\u00a0", "\u202f", "\u2009", "\xa0", "'", "’"} {
 		t.Run(mark, func(t *testing.T) {
 			spell := strings.NewReplacer("_", mark).Replace
 			for _, text := range []string{"371_077_120;4_096;W", "371_077_120\t4_096\tW", `"371_077_120","4_096",W`} {

@@ -31,7 +31,7 @@ func Scan(source Source, visit func(Request) error) (_ Summary, err error) {
 
 	err = s.walker.Walk(source.Paths)
 	if err == nil {
-		err = s.stream.Flush()
+		err = s.stream.MergeBlktrace()
 	}
 	if errors.Is(err, parse.ErrLimit) {
 		s.note(fmt.Sprintf("only the first %d requests are replayed, as --limit says", source.Limit))

@@ -82,15 +82,15 @@ func (m match) notOfFormat(sample []lines.Line) error {
 // isTable reports whether --columns could find an offset in a quarter or more
 // of the lines of sample. It could not in prose, JSON or key=value pairs.
 func isTable(sample []lines.Line) bool {
-	lines, numbered := 0, 0
+	all, numbered := 0, 0
 	for _, l := range sample {
 		if parse.IsComment(l) {
 			continue
 		}
-		lines++
+		all++
 		if parse.HasNumberField(l.Text) {
 			numbered++
 		}
 	}
-	return numbered > 0 && 4*numbered >= lines
+	return numbered > 0 && 4*numbered >= all
 }

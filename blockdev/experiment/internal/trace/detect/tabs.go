@@ -18,7 +18,7 @@ import (
 // reading is one way to cut the lines of a table with tabs.
 type reading struct {
 	match
-	// width is the commonest number of fields, agreeing counts the rows that have it, and rows counts all.
+	// width is the commonest number of fields, sameWidth counts the rows that have it, and rows counts all.
 	width, sameWidth, rows int
 	// exact is set if the header, or else the format, has as many columns.
 	exact bool

@@ -124,8 +124,10 @@ func namePattern(name string) string {
 func (w *Walker) Notes() []string {
 	notes := w.notesOnCopies()
 	for _, f := range w.skipped[:min(len(w.skipped), maxListed)] {
-		end := strings.IndexAny(f.cause.Reason+":", ":;")
-		notes = append(notes, fmt.Sprintf("passed over %s: %s", f.name, f.cause.Reason[:end]))
+		// The note leaves out the advice. A quoted separator has no space after it.
+		reason, _, _ := strings.Cut(f.cause.Reason, "; ")
+		reason, _, _ = strings.Cut(reason, ": ")
+		notes = append(notes, fmt.Sprintf("passed over %s: %s", f.name, reason))
 	}
 	if more := len(w.skipped) - maxListed; more > 0 {
 		notes = append(notes, fmt.Sprintf("passed over %d more files", more))

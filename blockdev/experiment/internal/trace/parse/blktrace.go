@@ -83,7 +83,7 @@ func newBlktraceReader(device string) *blktraceReader {
 	return &blktraceReader{log: eventLog{unsorted: true, device: device}, sequences: map[[3]uint32]*sequence{}}
 }
 
-// ReadBlktrace reads a file for which [IsBlktrace] is true. Its requests wait for [Stream.Flush].
+// ReadBlktrace reads a file for which [IsBlktrace] is true. Its requests wait for [Stream.MergeBlktrace].
 func (s *Stream) ReadBlktrace(f *lines.File) error {
 	number := s.addFile(f.Name, BlktraceFormat())
 	order := blktraceOrder(f.Head)
@@ -216,8 +216,8 @@ func (b *blktraceReader) count(e *blkEvent, file int) {
 	seen.events++
 }
 
-// Flush passes on the requests of all blktrace files, merged by time.
-func (s *Stream) Flush() error {
+// MergeBlktrace passes on the requests of all blktrace files, merged by time.
+func (s *Stream) MergeBlktrace() error {
 	s.counts.add(lostEvents, s.binary.lost())
 	return s.binary.log.flush(s)
 }

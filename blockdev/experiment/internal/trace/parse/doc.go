@@ -1,5 +1,5 @@
 // Package parse turns the lines of a trace into requests. It is told the format, and
-// never guesses it.
+// works out only what a format leaves open, such as the marks between digits.
 //
 // A [Format] is a table with a request on each row, or has a parser of its own
 // (formats.go). A [Dialect] is a format as one file spells it: with its

@@ -51,7 +51,7 @@ func FormatNames() []string {
 	return append(names, "mqsim", "perf", BlktraceName)
 }
 
-// FormatsNamed returns the text format of that name, or all of them for "".
+// FormatsNamed returns the text format of that name, or all of them for "". It returns none for blktrace, which is binary.
 func FormatsNamed(name string) ([]Format, error) {
 	formats := allFormats()
 	var tick time.Duration

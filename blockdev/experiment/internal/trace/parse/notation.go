@@ -74,7 +74,7 @@ func leadingMark(text []byte) (mark byte, width int) {
 		return text[0], 1
 	}
 	// The single bytes are those of Windows' code pages.
-	for _, space := range [...]string{"\u00a0", "\u202f", "\xa0"} {
+	for _, space := range [...]string{"\u00a0", "\u202f", "\u2009", "\xa0"} {
 		if bytes.HasPrefix(text, []byte(space)) {
 			return ' ', len(space)
 		}
