@@ -26,7 +26,7 @@ type StreamOptions struct {
 }
 
 // Stream makes one sequence of requests of the files of a trace, which share a
-// format. Read each file into it, then call Flush, Finish and Close.
+// format. Read each file into it, then call MergeBlktrace, Finish and Close.
 type Stream struct {
 	options StreamOptions
 	format  Format
