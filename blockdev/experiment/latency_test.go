@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func warnsOf(r *Result, words string) bool {
@@ -22,6 +23,7 @@ func timedChip(t *testing.T, raw int64, dies int) Setup {
 }
 
 func TestThePassesStartWithTheQueueAndTheWriteBufferFull(t *testing.T) {
+	testkit.Slow(t)
 	e, s := *newExperiment(t, "uniform", 4<<20, 0), timedChip(t, 16<<20, 1)
 	e.Counting = true
 	plain := mustRun(t, e, s)
@@ -41,6 +43,7 @@ func TestThePassesStartWithTheQueueAndTheWriteBufferFull(t *testing.T) {
 }
 
 func TestAQueueOrAWriteBufferThatStartsEmptyIsNotSteady(t *testing.T) {
+	testkit.Slow(t)
 	e := *newExperiment(t, "uniform", 4<<20, 200)
 	e.Counting, e.Precondition = true, false
 	buffered, deep := timedChip(t, 16<<20, 1), timedChip(t, 16<<20, 1)
@@ -67,6 +70,7 @@ func spacedWrites(t *testing.T, gap time.Duration, burst int) *Load {
 }
 
 func TestAnyBacklogThatGrowsIsWarnedOf(t *testing.T) {
+	testkit.Slow(t)
 	for name, c := range map[string]struct {
 		dies, burst int
 		buffer      int64
