@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/dustin/go-humanize"
@@ -42,21 +41,17 @@ func (c Comparison) facts() (facts []fact) {
 
 // tell gives one line for each different value, with the rows that have it unless all do.
 func (c Comparison) tell(value func(*experiment.Result) string) string {
-	var lines []string
-	labels := map[string][]string{}
-	for _, row := range c.measured() {
-		line := value(row.Result)
-		labels[line] = append(labels[line], c.Label(row))
-		if !slices.Contains(lines, line) {
-			lines = append(lines, line)
+	var values remarks
+	measured := c.measured()
+	for _, row := range measured {
+		values.add(value(row.Result), c.Label(row))
+	}
+	if len(values) > 1 {
+		for i := range values {
+			values[i].text = cmp.Or(values[i].text, "off")
 		}
 	}
-	for i, line := range lines {
-		if len(lines) > 1 {
-			lines[i] = strings.Join(labels[line], ", ") + ": " + cmp.Or(line, "off")
-		}
-	}
-	return strings.Join(lines, "\n")
+	return strings.Join(values.lines(len(measured)), "\n")
 }
 
 func load(r *experiment.Result) string {

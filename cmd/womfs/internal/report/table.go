@@ -77,26 +77,20 @@ func blockCells(r *experiment.Result) float64   { return allCells(r) / float64(r
 func sparePercent(r *experiment.Result) float64 { return math.Round(100 * r.Device.Spare) }
 
 // Warnings lists what makes any row's figures doubtful. Each comes once, with the rows that it is for unless that is all.
-func (c Comparison) Warnings() (warnings []string) {
-	labels := map[string][]string{}
+func (c Comparison) Warnings() []string {
+	var warnings remarks
 	for _, row := range c {
-		own := []string{row.ChipWarning} // which may be why the row could not run
-		if row.Result != nil {
-			own = append(own, row.Result.Warnings()...)
+		if row.ChipWarning != "" { // which may be why the row could not run
+			warnings.add(row.ChipWarning, c.Label(row))
 		}
-		for _, warning := range own {
-			if warning != "" && labels[warning] == nil {
-				warnings = append(warnings, warning)
-			}
-			labels[warning] = append(labels[warning], c.Label(row))
+		if row.Result == nil {
+			continue
 		}
-	}
-	for i, warning := range warnings {
-		if len(labels[warning]) < len(c) {
-			warnings[i] = strings.Join(labels[warning], ", ") + ": " + warning
+		for _, warning := range row.Result.Warnings() {
+			warnings.add(warning, c.Label(row))
 		}
 	}
-	return warnings
+	return warnings.lines(len(c))
 }
 
 // grid is the table as text. The line of a row that did not run is short, and ends with the reason.
