@@ -118,6 +118,9 @@ func (f *compareFlags) compare(cmd *cobra.Command, e *experiment.Experiment) err
 
 // checkBaseline refuses lifetimes that have none to be set against.
 func checkBaseline(e *experiment.Experiment, table report.Comparison) error {
+	if !e.UntilWorn {
+		return nil
+	}
 	first := table[0]
 	unfit := first.Unfit
 	if unfit == nil {
