@@ -87,14 +87,16 @@ func (f *Experiment) shareChip(rows report.Comparison, p point, data int64) erro
 	if err != nil || len(planned) == 0 {
 		return err
 	}
-	leastDense := slices.MinFunc(planned, func(a, b *experiment.Row) int { return cmp.Compare(a.Capacity, b.Capacity) })
+	var warning string
+	if data > 0 {
+		leastDense := slices.MinFunc(planned, func(a, b *experiment.Row) int { return cmp.Compare(a.Capacity, b.Capacity) })
+		warning = ChipWarning(size, leastDense.Geometry, leastDense.Capacity)
+	}
 	for i, row := range planned {
 		p.Code, p.Geometry, p.Capacity = row.Code, row.Geometry, row.Capacity
 		p.Geometry.Channels, p.Geometry.Dies = p.size.Channels, p.size.Dies
 		runnable[i].Setup = p.Setup
-		if data > 0 {
-			runnable[i].ChipWarning = ChipWarning(size, leastDense.Geometry, leastDense.Capacity)
-		}
+		runnable[i].ChipWarning = warning
 	}
 	return nil
 }
