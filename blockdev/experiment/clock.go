@@ -57,9 +57,9 @@ func (c *clock) arrive(at time.Duration) {
 	}
 }
 
-// readOlder charges for blocks that were on the trace's disk before it began. They
+// readUnwritten charges for blocks that were on the trace's disk before it began. They
 // take no room here, and are taken to lie on the dies in turn, by their numbers.
-func (c *clock) readOlder(first, count int64) {
+func (c *clock) readUnwritten(first, count int64) {
 	for block := first; block < first+count; block++ {
 		c.model.Read(&c.request, int(block))
 	}

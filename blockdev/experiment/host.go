@@ -87,7 +87,7 @@ func (h *host) readUntouched(offset, length int64) (bytes int64) {
 
 func (h *host) ReadUnwritten(first, count int64) {
 	if h.clock != nil {
-		h.clock.readOlder(first, count)
+		h.clock.readUnwritten(first, count)
 	}
 }
 

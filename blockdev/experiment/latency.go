@@ -27,17 +27,16 @@ func (s *session) finishTiming(c *clock) {
 	r, end := &s.result, s.mark()
 	c.model.Drain()
 	r.First = c.first
-	r.Run.Arrivals, r.Run.QueueDepth = new("queue"), &c.depth
-	if s.setup.TraceArrivals {
-		r.Run.Arrivals, r.Run.QueueDepth = new("trace"), nil
-	}
 	for step := 0.0; math.Pow(10, step) < c.writes.requests; step += 0.05 {
 		percent := max(100-100*math.Pow(10, -step), 0.1)
 		r.Tail = append(r.Tail, Percentile{percent, c.model.Percentile(true, percent)})
 	}
 	if s.setup.TraceArrivals {
+		r.Run.Arrivals = new("trace")
 		r.unsteadyTime = s.growingBacklog(c, end)
 	} else {
+		r.Run.Arrivals = new("queue")
+		r.Run.QueueDepth = &c.depth
 		r.unsteadyTime = s.fillingQueue(c)
 	}
 	if r.wornOut || r.unsteadyTime != "" { // there is no long run for an interval to hold
