@@ -33,6 +33,7 @@ type Stats struct {
 		WearGap      int  `json:"wear_gap" unit:"erases" help:"The wear gap, or 0."`
 		BitlineLimit int  `json:"bitline_limit" unit:"levels" help:"The bitline limit, or 0."`
 		Atomic       bool `json:"atomic" help:"Whether the mount has --atomic."`
+		Writeback    bool `json:"writeback" help:"Whether the mount has -o writeback."`
 	} `json:"policy" source:"setting"`
 	Host     Host `json:"host" source:"counted"`
 	Programs struct {
@@ -52,9 +53,11 @@ type Stats struct {
 		Stddev             float64  `json:"stddev" help:"Standard deviation of the blocks' lifetime erases."`
 		MeanWordlineSpread *float64 `json:"mean_wordline_spread" unit:"levels" help:"Mean of a wordline's highest minus lowest level when it is erased."`
 	} `json:"erases" unit:"erases" source:"counted"`
-	WriteAmplification *float64 `json:"write_amplification" unit:"ratio" source:"counted" help:"Bytes programmed for each byte that the host wrote."`
-	BitsPerCellErase   *float64 `json:"bits_per_cell_erase" unit:"bits" source:"counted" help:"Host bits written for each cell erased. It compares across codes. Over a whole life, the erase that a new chip comes with counts too."`
-	ICI                struct {
+	WriteAmplification      *float64 `json:"write_amplification" unit:"ratio" source:"counted" help:"Bytes programmed for each byte that the host wrote: the product of the next two."`
+	PartialAmplification    *float64 `json:"write_amplification_partial" unit:"ratio" source:"counted" help:"The factor from writes of part of a block: bytes programmed without relocation, for each byte that the host wrote."`
+	RelocationAmplification *float64 `json:"write_amplification_relocation" unit:"ratio" source:"counted" help:"The factor from relocation: all programs over those without it."`
+	BitsPerCellErase        *float64 `json:"bits_per_cell_erase" unit:"bits" source:"counted" help:"Host bits written for each cell erased. It compares across codes. Over a whole life, the erase that a new chip comes with counts too."`
+	ICI                     struct {
 		MaxWordlineImbalance int      `json:"max_wordline_imbalance" unit:"levels" needs:"cells" help:"Highest minus lowest level in a wordline, at worst."`
 		MaxBitlineImbalance  int      `json:"max_bitline_imbalance" unit:"levels" needs:"cells" help:"Highest level programmed minus the lowest of a live neighbour, at worst."`
 		AdjacentDifferences  []uint64 `json:"adjacent_differences" unit:"neighbours" kind:"counter" bins:"difference,0" help:"Neighbouring cells after each program, across pairs too, by their difference in level from 0 up."`
@@ -85,6 +88,21 @@ func (h *Host) Add(other Host) {
 	h.BytesWritten += other.BytesWritten
 	h.BytesRead += other.BytesRead
 	h.BytesTrimmed += other.BytesTrimmed
+}
+
+// FileWrites is what one file of a mount had programmed. Relocation belongs to no file.
+type FileWrites struct {
+	// Name is the file's path in the volume when it was written, with what is not printable escaped as in Go.
+	// The last line of a table may be "(other files)".
+	Name     string `json:"name"`
+	Programs uint64 `json:"programs"`
+	// Bytes are those that the host wrote.
+	Bytes uint64 `json:"bytes_written"`
+	// Share is of the programs of all files.
+	Share float64 `json:"share"`
+	// Missed is the most programs that the file can have had besides, before it
+	// had a place among thousands of names. They count under the other files.
+	Missed uint64 `json:"programs_missed_at_most"`
 }
 
 // Recovery tells what the last start found.

@@ -56,7 +56,10 @@ func (c *core) reportCounts(s *Stats) {
 	s.Programs.Total = placed.Fresh + placed.InPlace + placed.Reused + placed.Relocated
 	s.Programs.ByGeneration = slices.Clone(placed.ByGeneration[:s.Code.Writes])
 	s.Programs.UsedUpEarly = c.counters.usedUp
+	forHost := float64(s.Programs.Total - placed.Relocated)
 	s.WriteAmplification = ratio(float64(s.Programs.Total)*BlockSize, float64(s.Host.BytesWritten))
+	s.PartialAmplification = ratio(forHost*BlockSize, float64(s.Host.BytesWritten))
+	s.RelocationAmplification = ratio(float64(s.Programs.Total), forHost)
 
 	s.Erases.Total = placed.Erases
 	s.Erases.Min = slices.Min(wear)

@@ -90,7 +90,7 @@ func TestResetKeepsWearAndLeavesRatiosNull(t *testing.T) {
 	s := r.Stats()
 	text, err := json.Marshal(s)
 	testkit.Must(t, err)
-	if wear == 0 || s.Erases.Max != wear || s.Erases.Total != 0 || s.Host != (Host{}) || strings.Count(strings.Split(string(text), `"timing"`)[0], "null") != 5 {
+	if wear == 0 || s.Erases.Max != wear || s.Erases.Total != 0 || s.Host != (Host{}) || strings.Count(strings.Split(string(text), `"timing"`)[0], "null") != 7 {
 		t.Errorf("after a reset: %s", text)
 	}
 }

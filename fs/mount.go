@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"sync"
 
@@ -16,14 +17,16 @@ import (
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/fs/internal/server"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/internal/recording"
 )
 
 // Server serves one mounted volume.
 type Server struct {
-	volume *volume.Volume
-	mount  mountEntry
-	done   chan struct{}
-	err    error
+	volume    *volume.Volume
+	recording *recording.Writer // may be nil
+	mount     mountEntry
+	done      chan struct{}
+	err       error
 }
 
 // Mount mounts a volume and serves it in the background. It recovers the volume
@@ -37,8 +40,40 @@ func Mount(dir, mountpoint string, options MountOptions) (*Server, error) {
 	if err := PrepareMount(dir, mountpoint); err != nil {
 		return nil, err
 	}
+	recorder, err := openRecording(options.Record, dir, mountpoint)
+	if err != nil {
+		return nil, err
+	}
+	s := &Server{recording: recorder, mount: mountEntry{canonical(dir), canonical(mountpoint)}, done: make(chan struct{})}
+	kernel, err := s.connect(dir, mountpoint, options, parsed, log)
+	if err != nil {
+		return nil, errors.Join(err, recorder.Abandon())
+	}
+	recorder.Start(func(err error) { log.Error(err.Error()) })
+	go s.serve(kernel)
+	return s, nil
+}
+
+// openRecording returns nil for no path.
+func openRecording(path, dir, mountpoint string) (*recording.Writer, error) {
+	if path == "" {
+		return nil, nil
+	}
+	if isWithin(path, mountpoint) || isWithin(path, filepath.Join(dir, volume.MetaName)) {
+		return nil, fmt.Errorf("cannot record to %s; choose a path outside the mountpoint and the volume's metadata", path)
+	}
+	return recording.Open(path)
+}
+
+func isWithin(path, dir string) bool {
+	return strings.HasPrefix(canonical(path)+"/", strings.TrimSuffix(canonical(dir), "/")+"/")
+}
+
+// connect opens the volume and mounts it.
+func (s *Server) connect(dir, mountpoint string, options MountOptions, parsed parsedOptions, log *zap.Logger) (*fuse.Server, error) {
 	v, err := open(dir, false, volume.Options{
-		ReadOnly: parsed.has(unix.MS_RDONLY), Policy: options.Policy, Models: options.models(), Atime: parsed.atime(), Log: log,
+		ReadOnly: parsed.has(unix.MS_RDONLY), Policy: options.Policy, Models: options.models(), Atime: parsed.atime(),
+		Writeback: parsed.writeback, Recording: s.recording, Log: log,
 	})
 	if err != nil {
 		return nil, err
@@ -49,11 +84,13 @@ func Mount(dir, mountpoint string, options MountOptions) (*Server, error) {
 	if recovery := v.Stats().Recovery; recovery.Crashed {
 		log.Warn(fmt.Sprintf("%s was not unmounted cleanly; recovered its last checkpoint and mended %d torn wordlines", dir, recovery.TornWordlines))
 	}
-	s := &Server{volume: v, mount: mountEntry{canonical(dir), canonical(mountpoint)}, done: make(chan struct{})}
+	s.volume = v
 	if v.ReadOnly() { // as a worn-out one is, whatever was asked
 		parsed.flags |= unix.MS_RDONLY
 	}
-	handler := server.New(v, parsed.serverFlags(), options.settingsDigest(), cmp.Or(options.Model, ici.DefaultModel()), log)
+	handler := server.New(v, parsed.serverFlags(), server.Config{
+		SettingsDigest: options.settingsDigest(), Model: cmp.Or(options.Model, ici.DefaultModel()), Writeback: parsed.writeback, Recording: s.recording,
+	}, log)
 	fuseOptions := handler.Options()
 	fuseOptions.FsName = s.mount.volume
 	parsed.apply(&fuseOptions)
@@ -64,8 +101,7 @@ func Mount(dir, mountpoint string, options MountOptions) (*Server, error) {
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("mount at %s: %w", mountpoint, err), v.Close())
 	}
-	go s.serve(kernel)
-	return s, nil
+	return kernel, nil
 }
 
 func (s *Server) serve(kernel *fuse.Server) {
@@ -75,11 +111,12 @@ func (s *Server) serve(kernel *fuse.Server) {
 	kernel.Serve()
 	close(stop)
 	maintenance.Wait()
-	s.err = s.volume.Close()
+	incomplete := s.recording.Close() // first, so that it is whole once the volume is free
+	s.err = errors.Join(s.volume.Close(), incomplete)
 	close(s.done)
 }
 
-// Wait returns once the volume is unmounted, durable and free.
+// Wait returns once the volume is unmounted, durable and free. A recording that is incomplete gives an error too.
 func (s *Server) Wait() error {
 	<-s.done
 	return s.err
@@ -116,9 +153,7 @@ func PrepareMount(dir, mountpoint string) error {
 	} else if !info.IsDir() {
 		return fmt.Errorf("the mountpoint %s is not a directory", mountpoint)
 	}
-	volumePath := canonical(dir) + "/"
-	point := strings.TrimSuffix(canonical(mountpoint), "/") + "/"
-	if strings.HasPrefix(volumePath, point) || strings.HasPrefix(point, volumePath+volume.MetaName+"/") {
+	if isWithin(dir, mountpoint) || isWithin(mountpoint, filepath.Join(dir, volume.MetaName)) {
 		return fmt.Errorf("a mount at %s would hide the files of the volume %s; keep the two apart", mountpoint, dir)
 	}
 	return nil

@@ -30,8 +30,10 @@ type MountOptions struct {
 	Timing timing.Params
 	// Wear turns wear or errors on. Its model of a new chip is Model.
 	Wear wear.Params
-	// Options are those of mount(8), such as "ro", "allow_other" and "noatime".
+	// Options are those of mount(8), such as "ro", "allow_other" and "noatime", and "writeback".
 	Options []string
+	// Record is the path of a file that takes the device's requests as a trace, or empty. It replaces an earlier recording, and nothing else.
+	Record string
 	// Log takes the server's messages; nil drops them.
 	Log *zap.Logger
 }
@@ -55,6 +57,7 @@ type parsedOptions struct {
 	// explicit has the flags that an option asks for, which those two then leave set.
 	explicit   uintptr
 	allowOther bool
+	writeback  bool
 	labels     []string // SELinux's, which the kernel reads itself
 }
 
@@ -144,6 +147,8 @@ func (p *parsedOptions) add(option string) error {
 	switch {
 	case option == "allow_other":
 		p.allowOther = true
+	case option == "writeback":
+		p.writeback = true
 	case option == "allow_suid": // for fstab, from which suid and dev do not arrive
 		p.allowed |= unix.MS_NOSUID
 	case option == "allow_dev":
@@ -156,7 +161,7 @@ func (p *parsedOptions) add(option string) error {
 	case option == "remount":
 		return errors.New("remount is for a volume that is mounted, and for fs.Remount")
 	case !slices.Contains(ignored, option) && !hasAnyPrefix(option, "x-", "X-", "comment="):
-		return fmt.Errorf("unknown mount option %q; use allow_other, or a generic option of mount(8) such as ro, noatime or sync", option)
+		return fmt.Errorf("unknown mount option %q; use writeback, allow_other, or a generic option of mount(8) such as ro, noatime or sync", option)
 	}
 	return nil
 }

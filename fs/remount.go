@@ -15,7 +15,7 @@ import (
 // Remount replaces the generic options of a mounted volume, as mount -o remount does. It needs root.
 // With "ro" it returns once the volume is durable and needs no recovery.
 //
-// The policy and the models cannot change: leave them zero, or give the mount's own.
+// The policy and the models cannot change: leave them zero, or give the mount's own. Writeback and a recording stay as they are.
 // A volume that was first mounted with "ro" cannot take "rw".
 func Remount(dir, mountpoint string, options MountOptions) error {
 	m, ok := mountAt(mountpoint)
@@ -49,6 +49,8 @@ func (m mountEntry) remount(options MountOptions) error {
 		return errors.New("a remount cannot add allow_other; unmount the volume and mount it again")
 	}
 	dryRun := server.Remount{ReadOnly: asked.has(unix.MS_RDONLY), SettingsDigest: options.settingsDigest(), DryRun: true}
+	dryRun.Writeback = asked.writeback
+	dryRun.Recording = options.Record != ""
 	if err := m.sendRemount(dryRun); err != nil {
 		return err
 	}

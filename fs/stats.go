@@ -74,13 +74,47 @@ func ResetStats(path string) error {
 // Health returns why a mounted volume refuses changes, such as a full host
 // disk. It returns nil if the volume takes them, or is not mounted.
 func Health(path string) error {
+	text, err := readControl(path, server.HealthFile)
+	if err != nil || text == "" || text == server.Healthy {
+		return err
+	}
+	return errors.New(strings.TrimSpace(text))
+}
+
+// CheckRecording brings the file of a mount's recording up to date, and returns why that is
+// incomplete. It returns nil if it lacks nothing, or if no server at the path tells of one.
+func CheckRecording(path string) error {
+	text, _ := readControl(path, server.RecordingFile) // empty after an error
+	if text == "" || text == server.Healthy || text == server.NotRecording {
+		return nil
+	}
+	return errors.New(strings.TrimSpace(text))
+}
+
+// readControl returns the text of a control file, or nothing for a volume that is not mounted.
+func readControl(path, name string) (string, error) {
 	point, err := servedMountpoint(path)
 	if err != nil || point == "" {
-		return err
+		return "", err
 	}
-	text, err := os.ReadFile(controlFile(point, server.HealthFile))
-	if err != nil || string(text) == server.Healthy {
-		return err
+	text, err := os.ReadFile(controlFile(point, name))
+	return string(text), err
+}
+
+// ReadFiles lists the files of a mounted volume that had the most programs, since
+// it was mounted or its stats were reset. Only the user who mounted it, and root, may.
+func ReadFiles(path string) (files []blockdev.FileWrites, err error) {
+	text, err := readControl(path, server.FilesFile)
+	switch {
+	case errors.Is(err, os.ErrPermission):
+		return nil, fmt.Errorf("only the user who mounted the volume can list its files: %w", err)
+	case err != nil:
+		return nil, err
+	case text == "":
+		return nil, fmt.Errorf("%s is not mounted, and only a mount counts by file; ask before you unmount it, or use mount --record", path)
 	}
-	return errors.New(strings.TrimSpace(string(text)))
+	if err := json.Unmarshal([]byte(text), &files); err != nil {
+		return nil, fmt.Errorf("read the table of files: %w", err)
+	}
+	return files, nil
 }

@@ -11,20 +11,23 @@ import (
 // pageWords is how much of the bitmap makes one record.
 const pageWords = 64
 
-// Allocator hands out logical blocks. Their order means nothing to the chip,
-// so it only tries to keep extents few.
+const pageBlocks = 64 * pageWords
+
+// Allocator hands out logical blocks. Their order means nothing to the chip. It gives the lowest that are
+// free, so a recording touches no more blocks than its files ever held at once, on a volume of any size.
 type Allocator struct {
 	words   []uint64 // a set bit is a block in use
 	blocks  int64
 	free    int64
-	next    int64  // where the last allocation ended
-	changed []bool // by page
+	lowest  int64   // no block below it is free
+	used    []int32 // by page, so that a search passes over full ones
+	changed []bool  // by page
 }
 
 // NewAllocator returns an allocator whose blocks are all free.
 func NewAllocator(blocks int64) *Allocator {
-	pages := (blocks + 64*pageWords - 1) / (64 * pageWords)
-	return &Allocator{words: make([]uint64, pages*pageWords), blocks: blocks, free: blocks, changed: make([]bool, pages)}
+	pages := (blocks + pageBlocks - 1) / pageBlocks
+	return &Allocator{words: make([]uint64, pages*pageWords), blocks: blocks, free: blocks, used: make([]int32, pages), changed: make([]bool, pages)}
 }
 
 // Blocks returns the number of blocks in all, and of free ones.
@@ -44,35 +47,41 @@ func (a *Allocator) Mark(block int64, used bool) {
 		return
 	}
 	a.words[block/64] ^= 1 << (block % 64)
-	a.changed[block/64/pageWords] = true
+	page := block / pageBlocks
+	a.changed[page] = true
 	if used {
 		a.free--
+		a.used[page]++
 	} else {
 		a.free++
+		a.used[page]--
+		a.lowest = min(a.lowest, block)
 	}
 }
 
-// Allocate takes a run of up to count blocks, from goal if that is free. The run is empty if no block is.
-func (a *Allocator) Allocate(goal, count int64) Run {
+// Allocate takes a run of up to count blocks. The run is empty if no block is free.
+func (a *Allocator) Allocate(count int64) Run {
 	if a.free == 0 {
 		return Run{}
 	}
-	if goal < 0 || goal >= a.blocks || a.Used(goal) {
-		goal = a.findFree()
+	start := a.findFree()
+	for a.lowest = start; a.lowest < min(start+count, a.blocks) && !a.Used(a.lowest); a.lowest++ {
+		a.Mark(a.lowest, true)
 	}
-	for a.next = goal; a.next < min(goal+count, a.blocks) && !a.Used(a.next); a.next++ {
-		a.Mark(a.next, true)
-	}
-	return Run{Start: goal, Count: a.next - goal}
+	return Run{Start: start, Count: a.lowest - start}
 }
 
+// findFree returns the lowest free block. There must be one.
 func (a *Allocator) findFree() int64 {
-	for word := a.next / 64; ; word++ {
-		word %= int64(len(a.words))
-		if block := word*64 + int64(bits.TrailingZeros64(^a.words[word])); ^a.words[word] != 0 && block < a.blocks {
-			return block
-		}
+	page := a.lowest / pageBlocks
+	for a.used[page] == pageBlocks {
+		page++
 	}
+	word := page * pageWords
+	for ^a.words[word] == 0 {
+		word++
+	}
+	return word*64 + int64(bits.TrailingZeros64(^a.words[word]))
 }
 
 // Load enters a stored page of the bitmap.
@@ -84,7 +93,9 @@ func (a *Allocator) Load(page uint64, bitmap []byte) error {
 		index := int64(page)*pageWords + int64(i)
 		valid := min(max(a.blocks-index*64, 0), 64)
 		a.words[index] = binary.LittleEndian.Uint64(bitmap[8*i:]) & (1<<valid - 1)
-		a.free -= int64(bits.OnesCount64(a.words[index]))
+		used := bits.OnesCount64(a.words[index])
+		a.free -= int64(used)
+		a.used[page] += int32(used)
 	}
 	return nil
 }

@@ -21,7 +21,12 @@ func TestAgainstAMapOfBlocks(t *testing.T) {
 		switch n := random.IntN(20); {
 		case n < 15:
 			if hole := m.Find(block, end); hole.Hole() {
-				run := a.Allocate(random.Int64N(2*deviceBlocks), hole.Count)
+				run := a.Allocate(hole.Count)
+				for lower := range run.Start {
+					if !a.Used(lower) {
+						t.Fatalf("step %d: got %v, and block %d is free", step, run, lower)
+					}
+				}
 				if (run.Count == 0) != (len(model) == deviceBlocks) {
 					t.Fatalf("step %d: got %v with %d blocks in use", step, run, len(model))
 				}

@@ -1,6 +1,8 @@
 package server
 
 import (
+	"time"
+
 	"github.com/hanwen/go-fuse/v2/fuse"
 	"golang.org/x/sys/unix"
 
@@ -38,7 +40,7 @@ func (s *Server) GetAttr(_ <-chan struct{}, in *fuse.GetAttrIn, out *fuse.AttrOu
 func (s *Server) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.AttrOut) fuse.Status {
 	if isControl(in.NodeId) {
 		out.Attr = s.control.stat(&in.InHeader)
-		if in.NodeId == resetNode && in.Valid&fuse.FATTR_SIZE != 0 {
+		if out.Ino == resetNode && in.Valid&fuse.FATTR_SIZE != 0 {
 			return fuse.OK // a shell truncates the file before it writes
 		}
 		return fuse.EPERM
@@ -68,12 +70,19 @@ func attrChange(in *fuse.SetAttrIn) (c volume.Change) {
 		c.GID = &gid
 	}
 	if t, ok := in.GetATime(); ok {
-		c.Atime = &meta.Time{Sec: t.Unix(), Nsec: uint32(t.Nanosecond())}
+		c.Atime = storedTime(t)
 	}
 	if t, ok := in.GetMTime(); ok {
-		c.Mtime = &meta.Time{Sec: t.Unix(), Nsec: uint32(t.Nanosecond())}
+		c.Mtime = storedTime(t)
+	}
+	if t, ok := in.GetCTime(); ok {
+		c.Ctime = storedTime(t)
 	}
 	return c
+}
+
+func storedTime(t time.Time) *meta.Time {
+	return &meta.Time{Sec: t.Unix(), Nsec: uint32(t.Nanosecond())}
 }
 
 // Readlink answers readlink(2).

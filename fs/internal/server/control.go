@@ -11,17 +11,22 @@ import (
 
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/internal/recording"
 	"github.com/womfs/womfs/meta"
 )
 
 // The control directory, which opens by name and is left out of listings, and
 // those of its files that the command line uses.
 const (
-	ControlDir = ".womfs"
-	StatsFile  = "stats.json"
-	HealthFile = "health"
-	ResetFile  = "reset"
-	// Healthy is what HealthFile holds while the volume takes changes.
+	ControlDir    = ".womfs"
+	StatsFile     = "stats.json"
+	HealthFile    = "health"
+	ResetFile     = "reset"
+	FilesFile     = "files.json"
+	RecordingFile = "recording"
+	// NotRecording is what RecordingFile holds without a recording.
+	NotRecording = "off\n"
+	// Healthy is what HealthFile holds while the volume takes changes, and RecordingFile while the recording lacks nothing.
 	Healthy = "ok\n"
 )
 
@@ -33,6 +38,9 @@ const (
 	metricsNode
 	prometheusNode
 	healthNode
+	summaryNode
+	filesNode
+	recordingNode
 	resetNode
 )
 
@@ -46,7 +54,7 @@ func isControlName(dir uint64, name string) bool {
 
 func controlEntries() []meta.Entry {
 	entries := []meta.Entry{{Name: ".", Inode: controlNode, Type: unix.S_IFDIR}, {Name: "..", Inode: volume.Root, Type: unix.S_IFDIR}}
-	for i, name := range []string{"stats", StatsFile, "metrics", "metrics.prom", HealthFile, ResetFile} {
+	for i, name := range []string{"stats", StatsFile, "metrics", "metrics.prom", HealthFile, "summary", FilesFile, RecordingFile, ResetFile} {
 		entries = append(entries, meta.Entry{Name: name, Inode: uint64(textNode + i), Type: unix.S_IFREG})
 	}
 	for i := range entries {
@@ -59,6 +67,7 @@ func controlEntries() []meta.Entry {
 type control struct {
 	volume    *volume.Volume
 	model     ici.Model
+	recording *recording.Writer
 	owner     fuse.Owner
 	started   time.Time
 	snapshots snapshots
@@ -79,8 +88,11 @@ func (c *control) attr(snap snapshot) fuse.Attr {
 	case controlNode:
 		a.Mode = unix.S_IFDIR | 0o555
 		a.Nlink = 2
+	case filesNode:
+		a.Mode = unix.S_IFREG | 0o400 // it has names from directories that others may not list
 	case resetNode:
 		a.Mode = unix.S_IFREG | 0o644 // it reads as empty, so that the whole directory can be copied
+		snap.taken = c.started        // tar opens no empty file, and compares two lookups
 	}
 	a.SetTimes(&snap.taken, &snap.taken, &snap.taken)
 	return a
@@ -104,7 +116,7 @@ func (c *control) lookup(in *fuse.InHeader, name string, out *fuse.EntryOut) err
 		return syscall.ENOENT
 	}
 	file := entries[i].Inode
-	if file == controlNode || file == resetNode {
+	if file == controlNode {
 		fillEntry(out, c.attr(snapshot{file: file, taken: c.started}))
 		return nil
 	}
@@ -118,15 +130,15 @@ func (c *control) lookup(in *fuse.InHeader, name string, out *fuse.EntryOut) err
 }
 
 func (c *control) open(in *fuse.OpenIn, out *fuse.OpenOut) error {
+	snap := c.snapshots.open(in.NodeId, in.Pid)
 	// The modes say the same, but do not bind root.
-	if in.Flags&unix.O_ACCMODE != unix.O_RDONLY && (in.NodeId != resetNode || !c.ownedBy(in.Caller)) {
+	if in.Flags&unix.O_ACCMODE != unix.O_RDONLY && (snap.file != resetNode || !c.ownedBy(in.Caller)) {
 		return syscall.EACCES
 	}
-	if in.NodeId == resetNode {
+	if snap.file == resetNode {
 		out.OpenFlags = fuse.FOPEN_DIRECT_IO
 		return nil
 	}
-	snap := c.snapshots.open(in.NodeId, in.Pid)
 	if snap.opened || time.Since(snap.taken) > snapshotMaxAge {
 		// This open came with no lookup, through /proc or a bind mount. It gets the current figures, past the page cache.
 		text, err := c.render(snap.file)
@@ -142,23 +154,43 @@ func (c *control) open(in *fuse.OpenIn, out *fuse.OpenOut) error {
 }
 
 func (c *control) render(node uint64) ([]byte, error) {
-	if node == healthNode {
-		if problem := c.volume.Health(); problem != nil {
-			return []byte(problem.Error() + "\n"), nil //nolint:nilerr // the problem is the file's text
+	switch node {
+	case resetNode:
+		return nil, nil
+	case healthNode:
+		return problemText(c.volume.Health()), nil
+	case recordingNode:
+		if c.recording == nil {
+			return []byte(NotRecording), nil
 		}
-		return []byte(Healthy), nil
+		return problemText(c.recording.Flush()), nil
+	case filesNode:
+		return jsonText(c.volume.Files())
 	}
 	stats := c.volume.Stats()
 	stats.ApplyModel(c.model)
 	switch node {
 	case textNode:
 		return []byte(stats.Text()), nil
+	case summaryNode:
+		return []byte(stats.Summary()), nil
 	case metricsNode:
 		return []byte(stats.Metrics()), nil
 	case prometheusNode:
 		return []byte(stats.Prometheus()), nil
 	}
-	text, err := json.MarshalIndent(&stats, "", "  ")
+	return jsonText(&stats)
+}
+
+func problemText(problem error) []byte {
+	if problem == nil {
+		return []byte(Healthy)
+	}
+	return []byte(problem.Error() + "\n")
+}
+
+func jsonText[T any](value T) ([]byte, error) {
+	text, err := json.MarshalIndent(value, "", "  ")
 	return append(text, '\n'), err
 }
 

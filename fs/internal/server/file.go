@@ -7,8 +7,9 @@ import (
 
 // openFlags never keeps the page cache, so each open reads from the cells again.
 // O_DIRECT takes FUSE's shorter direct path, on kernels where that still allows mmap.
+// Under writeback it cannot: the kernel then keeps the times of a file, and that path does not move them.
 func (s *Server) openFlags(flags uint32) uint32 {
-	if flags&unix.O_DIRECT != 0 && s.directMmap {
+	if flags&unix.O_DIRECT != 0 && s.directMmap && !s.config.Writeback {
 		return fuse.FOPEN_DIRECT_IO | fuse.FOPEN_PARALLEL_DIRECT_WRITES
 	}
 	return 0
@@ -66,14 +67,15 @@ func (s *Server) accessed(in *fuse.ReadIn) {
 // Write reports a partial write as a success; the error comes with the next one.
 func (s *Server) Write(_ <-chan struct{}, in *fuse.WriteIn, data []byte) (uint32, fuse.Status) {
 	if isControl(in.NodeId) {
+		s.flushOpenFiles()
 		return uint32(len(data)), s.status(s.volume.ResetStats()) // no other control file opens for writing
 	}
 	direct := in.WriteFlags&fuse.WRITE_LOCKOWNER != 0
-	mapped := in.WriteFlags&fuse.WRITE_CACHE != 0
+	fromCache := in.WriteFlags&fuse.WRITE_CACHE != 0
 	if !direct {
 		s.files.setCached(in.NodeId)
 	}
-	if !mapped {
+	if !fromCache {
 		if err := s.beforeDataChange(&in.InHeader, in.WriteFlags&fuse.WRITE_KILL_SUIDGID != 0); err != nil {
 			return 0, s.status(err)
 		}
@@ -82,7 +84,7 @@ func (s *Server) Write(_ <-chan struct{}, in *fuse.WriteIn, data []byte) (uint32
 	if direct && n > 0 {
 		s.dropStalePages(in.NodeId, int64(in.Offset), int64(n))
 	}
-	if n == 0 || err != nil && mapped { // writeback of a mapping ignores a short count
+	if n == 0 || err != nil && fromCache { // the kernel's writeback ignores a short count
 		return 0, s.status(err)
 	}
 	if in.Flags&unix.O_DSYNC != 0 { // on the direct path no fsync follows
@@ -107,7 +109,7 @@ func (s *Server) Lseek(_ <-chan struct{}, in *fuse.LseekIn, out *fuse.LseekOut) 
 	if isControl(in.NodeId) {
 		return s.status(s.control.seek(in, out))
 	}
-	s.flushMappedHoles(in)
+	s.flushHoles(in)
 	offset, err := s.volume.NextHoleOrData(in.NodeId, int64(in.Offset), in.Whence == unix.SEEK_HOLE)
 	out.Offset = uint64(offset)
 	return s.status(err)

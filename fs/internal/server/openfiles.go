@@ -65,6 +65,17 @@ func (o *openFiles) get(node uint64) (file openFile) {
 	return file
 }
 
+func (o *openFiles) beingWritten() (nodes []uint64) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	for node, f := range o.files {
+		if f.writers > 0 {
+			nodes = append(nodes, node)
+		}
+	}
+	return nodes
+}
+
 func (o *openFiles) setCached(node uint64) { o.with(node, func(f *openFile) { f.cached = true }) }
 
 func (o *openFiles) noteCapabilityRemoval(node uint64, thread uint32) {

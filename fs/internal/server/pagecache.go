@@ -1,6 +1,8 @@
 package server
 
 import (
+	"errors"
+	"syscall"
 	"time"
 
 	"github.com/hanwen/go-fuse/v2/fuse"
@@ -28,14 +30,32 @@ func (s *Server) dropStalePages(node uint64, offset, length int64) {
 	}
 }
 
-// flushMappedHoles has the kernel write back what was stored through a mapping
-// into the holes that a seek could meet. Until then the volume knows nothing of it.
-func (s *Server) flushMappedHoles(in *fuse.LseekIn) {
-	if f := s.files.get(in.NodeId); !f.cached || f.writers == 0 {
+// flushHoles has the kernel write back what it holds for the holes that a seek
+// could meet, from a mapping or under writeback. Until then the volume knows nothing of it.
+func (s *Server) flushHoles(in *fuse.LseekIn) {
+	f := s.files.get(in.NodeId)
+	if f.writers == 0 || !f.cached && !s.config.Writeback {
 		return
 	}
-	hole, err := s.volume.NextHoleOrData(in.NodeId, int64(in.Offset), true)
-	if err == nil && (in.Whence == unix.SEEK_HOLE || hole == int64(in.Offset)) {
-		s.kernel.InodeNotify(in.NodeId, hole, 0) // dropping a dirty page writes it first
+	offset := int64(in.Offset)
+	hole, err := s.volume.NextHoleOrData(in.NodeId, offset, true)
+	if errors.Is(err, syscall.ENXIO) && offset >= 0 { // the kernel may know of a later end
+		hole, err = offset, nil
+	}
+	if err == nil && (in.Whence == unix.SEEK_HOLE || hole == offset) {
+		s.writeBack(in.NodeId, hole)
 	}
 }
+
+// flushOpenFiles comes before a reset of the stats, so that no earlier write counts after it. A close flushes by itself.
+func (s *Server) flushOpenFiles() {
+	if !s.config.Writeback {
+		return
+	}
+	for _, node := range s.files.beingWritten() {
+		s.writeBack(node, 0)
+	}
+}
+
+// writeBack drops a file's pages from an offset on. The kernel first writes those that are dirty.
+func (s *Server) writeBack(node uint64, offset int64) { s.kernel.InodeNotify(node, offset, 0) }

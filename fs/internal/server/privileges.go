@@ -50,8 +50,13 @@ func (s *Server) beforeSetAttr(in *fuse.SetAttrIn) error {
 	// privileges itself. A writer with CAP_FSETID sends one only if the file has capabilities, just after their removal.
 	mayBeWrite, afterRemoval := s.files.beforeWrite(in.NodeId, in.Pid)
 	st, privileged, err := s.volume.Privileged(in.NodeId)
-	if err != nil || !privileged || empty && afterRemoval {
+	switch {
+	case err != nil || !privileged:
 		return err
+	case empty && afterRemoval && s.config.Writeback: // the write will come from the cache, late and with no caller
+		return s.volume.DropPrivileges(in.NodeId, 0)
+	case empty && afterRemoval:
+		return nil
 	}
 	c, _ := credentialsOf(in.Caller)
 	bits := setIDBitsToClear(&st, c)

@@ -30,6 +30,8 @@ type Remount struct {
 	Atime    volume.Atime
 	// SettingsDigest stands for the policy and the models. It must be the server's, or empty.
 	SettingsDigest string `json:"Settings"`
+	// Writeback and Recording are refused unless the mount has them already.
+	Writeback, Recording bool
 	// DryRun only asks whether the server would take the options.
 	DryRun bool `json:"Trial"`
 }
@@ -54,8 +56,11 @@ func (s *Server) Ioctl(_ <-chan struct{}, in *fuse.IoctlIn, request []byte, _ *f
 }
 
 func (s *Server) remount(r Remount) error {
-	if r.SettingsDigest != "" && r.SettingsDigest != s.settingsDigest {
+	if r.SettingsDigest != "" && r.SettingsDigest != s.config.SettingsDigest {
 		return errors.New("a remount cannot change the policy or the models; unmount the volume and mount it again")
+	}
+	if r.Writeback && !s.config.Writeback || r.Recording && s.config.Recording == nil {
+		return errors.New("a remount cannot add writeback or a recording; unmount the volume and mount it again")
 	}
 	if r.DryRun {
 		return s.volume.CheckRemount(r.ReadOnly)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/internal/recording"
 	"github.com/womfs/womfs/meta"
 )
 
@@ -25,29 +26,40 @@ type MountFlags struct {
 	NoDirAtime bool
 }
 
+// Config is what a remount cannot change.
+type Config struct {
+	// SettingsDigest stands for the policy and the models.
+	SettingsDigest string
+	// Model gives the error rates of the stats.
+	Model ici.Model
+	// Writeback lets the kernel hold buffered writes back, and merge them.
+	Writeback bool
+	// Recording is the volume's, or nil.
+	Recording *recording.Writer
+}
+
 // Server implements the raw FUSE protocol. A stored file's node id is its inode number.
 type Server struct {
 	fuse.RawFileSystem // answers the rest with ENOSYS
 
-	volume         *volume.Volume
-	flags          atomic.Pointer[MountFlags] // a remount changes them
-	settingsDigest string
-	log            *zap.Logger
-	kernel         *fuse.Server
-	control        control
-	files          openFiles
-	listings       handles[uint64] // the cookie at which each listing ends
-	directMmap     bool            // the kernel can map a file that is open for direct I/O
+	volume     *volume.Volume
+	config     Config
+	flags      atomic.Pointer[MountFlags] // a remount changes them
+	log        *zap.Logger
+	kernel     *fuse.Server
+	control    control
+	files      openFiles
+	listings   handles[uint64] // the cookie at which each listing ends
+	directMmap bool            // the kernel can map a file that is open for direct I/O
 }
 
-// New returns the server of a volume. Its stats give error rates by the model.
-// settingsDigest stands for the options that a remount cannot change.
-func New(v *volume.Volume, flags MountFlags, settingsDigest string, model ici.Model, log *zap.Logger) *Server {
+// New returns the server of a volume.
+func New(v *volume.Volume, flags MountFlags, config Config, log *zap.Logger) *Server {
 	s := &Server{
-		RawFileSystem: fuse.NewDefaultRawFileSystem(), volume: v, settingsDigest: settingsDigest, log: log,
+		RawFileSystem: fuse.NewDefaultRawFileSystem(), volume: v, config: config, log: log,
 		files: openFiles{files: map[uint64]*openFile{}},
 		control: control{
-			volume: v, model: model, started: time.Now(),
+			volume: v, model: config.Model, recording: config.Recording, started: time.Now(),
 			snapshots: snapshots{nodes: map[uint64]snapshot{}, last: firstSnapshot},
 			owner:     fuse.Owner{Uid: uint32(os.Geteuid()), Gid: uint32(os.Getegid())},
 		},
@@ -58,7 +70,7 @@ func New(v *volume.Volume, flags MountFlags, settingsDigest string, model ici.Mo
 
 // Options returns the protocol settings that the server counts on.
 func (s *Server) Options() fuse.MountOptions {
-	return fuse.MountOptions{
+	options := fuse.MountOptions{
 		Name:                     "womfs",
 		Options:                  []string{"default_permissions"},
 		Logger:                   zap.NewStdLog(s.log),
@@ -72,6 +84,10 @@ func (s *Server) Options() fuse.MountOptions {
 		// go-fuse would carry on with locks held. Dying is safe: it is a crash like any other.
 		PanicHandler: func(cause any) fuse.Status { panic(cause) },
 	}
+	if s.config.Writeback {
+		options.ExtraCapabilities |= fuse.CAP_WRITEBACK_CACHE
+	}
+	return options
 }
 
 // Init is called once the kernel has connected.

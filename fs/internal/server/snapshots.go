@@ -103,8 +103,11 @@ func resizeText(text []byte, size int) []byte {
 	var resized []byte
 	excess := len(text) - size
 	done := 0
-	slack := regexp.MustCompile(`(?m)^# HELP \S+ \S.*?([\w ,.;:']*)$| ( +)`) // plain characters, so that no cut splits one
+	slack := regexp.MustCompile(`(?m)^# HELP \S+ \S.*?([\w ,.;:']*)$| ( +)|"(?:[^"\\\n]|\\.)*"`) // plain characters, so that no cut splits one
 	for _, match := range slack.FindAllSubmatchIndex(text, -1) {
+		if text[match[0]] == '"' { // the spaces in a file's name are read
+			continue
+		}
 		end := match[1]
 		cut := min(excess, end-max(match[2], match[4]))
 		resized = append(resized, text[done:end-max(cut, 0)]...)

@@ -35,6 +35,8 @@ func (v *Volume) Stat(number uint64) (st Stat, err error) {
 type Change struct {
 	Permissions, UID, GID *uint32
 	Atime, Mtime          *meta.Time
+	// Ctime is the kernel's own, under writeback. Without it the change is timed now.
+	Ctime *meta.Time
 }
 
 // SetAttributes changes an inode's permissions, owner or times.
@@ -48,6 +50,7 @@ func (v *Volume) SetAttributes(number uint64, change Change) (st Stat, err error
 		assign(&in.Atime, change.Atime)
 		assign(&in.Mtime, change.Mtime)
 		v.touchCtime(in, now())
+		assign(&in.Ctime, change.Ctime)
 		st = in.stat()
 		return nil
 	})

@@ -3,9 +3,11 @@ package volume
 import (
 	"errors"
 	"fmt"
+	"syscall"
 	"time"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/internal/recording"
 	"github.com/womfs/womfs/meta"
 )
 
@@ -134,6 +136,9 @@ func (v *Volume) lockToChange() error {
 	err := v.refusal()
 	if err != nil {
 		v.mu.Unlock()
+	}
+	if errors.Is(err, syscall.ENOSPC) {
+		v.options.Recording.Mark(recording.Full)
 	}
 	return err
 }

@@ -22,6 +22,8 @@ type dentry struct {
 	inode *inode
 }
 
+func (d dentry) link() link { return link{d.dir, d.entry.Name} }
+
 func (v *Volume) resolve(dir uint64, name string) (d dentry, err error) {
 	if len(name) > MaxNameBytes {
 		return d, syscall.ENAMETOOLONG
@@ -68,6 +70,9 @@ func (v *Volume) bind(d dentry, to *inode, t meta.Time) {
 		d.dir.Links--
 	}
 	v.touchMtime(d.dir, t)
+	if d.inode != nil {
+		d.inode.names.remove(d.link())
+	}
 	if to == nil {
 		d.dir.Entries--
 		v.store.DeleteEntry(d.entry)
@@ -77,6 +82,7 @@ func (v *Volume) bind(d dentry, to *inode, t meta.Time) {
 		d.dir.Links++
 		to.Parent = d.dir.number
 	}
+	to.names.add(d.link())
 	d.entry.Inode = to.number
 	d.entry.Type = to.Mode & unix.S_IFMT
 	v.store.SetEntry(d.entry)
@@ -92,6 +98,7 @@ func (v *Volume) Lookup(dir uint64, name string) (Stat, error) {
 		return Stat{}, err
 	}
 	d.inode.lookups++
+	d.inode.names.add(d.link())
 	return d.inode.stat(), nil
 }
 
@@ -130,17 +137,20 @@ func (v *Volume) List(number, after, end uint64, visit func(e meta.Entry, lookup
 	if err != nil {
 		return err
 	}
-	var current uint64
+	var current meta.Entry
 	lookup := func() (Stat, error) {
-		in, err := v.inode(current)
+		in, err := v.inode(current.Inode)
 		if err != nil {
 			return Stat{}, err
 		}
 		in.lookups++
+		if current.Cookie > dotDotCookie {
+			in.names.add(link{dir, current.Name})
+		}
 		return in.stat(), nil
 	}
 	next := func(e meta.Entry) bool {
-		current = e.Inode
+		current = e
 		if e.Cookie <= after {
 			return true
 		}

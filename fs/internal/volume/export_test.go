@@ -55,6 +55,12 @@ func (v *Volume) CloseLock() error        { return v.lock.Close() }
 // SetLinks sets the link count of an inode that is in memory.
 func (v *Volume) SetLinks(number uint64, links uint32) { v.inodes[number].Links = links }
 
+func (v *Volume) lookUpFile(number uint64) (*inode, error) {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	return v.file(number)
+}
+
 // FileSize loads a file's extents, which must be valid, and returns its size.
 func (v *Volume) FileSize(number uint64) (int64, error) {
 	in, err := v.lookUpFile(number)
@@ -70,6 +76,6 @@ func (v *Volume) WriteBlocks(number uint64, p []byte, offset int64) error {
 	if err != nil {
 		return err
 	}
-	_, err = v.writeAt(nil, in, p, offset)
+	_, err = v.writeAt(new(request), in, p, offset)
 	return err
 }

@@ -19,6 +19,7 @@ type inode struct {
 	lookups uint64      // the kernel's references, which Forget drops
 	extents *extent.Map // nil until needed
 	dirty   bool
+	names   names
 	// noCapabilities caches that the inode lacks CapabilityXattr; false means unknown.
 	noCapabilities bool
 	// io is shared by reads and by writes within the file's size. It is exclusive to change the size or to drop blocks.
@@ -113,6 +114,15 @@ func (v *Volume) file(number uint64) (*inode, error) {
 	}
 	in.extents = loaded
 	return in, nil
+}
+
+// fileAndPath is file, with the path that its requests count under.
+func (v *Volume) fileAndPath(number uint64) (*inode, string, error) {
+	in, err := v.file(number)
+	if err != nil {
+		return nil, "", err
+	}
+	return in, v.pathOf(in), nil
 }
 
 // markDirty puts an inode in the next checkpoint.

@@ -57,6 +57,7 @@ func (v *Volume) make(dir uint64, name string, node Node) (*inode, error) {
 	v.inodes[in.number] = in
 	v.touchMtime(in, t)
 	if name == "" {
+		in.names = names{links: []link{{d.dir, "(no name)"}}, removed: true}
 		v.markOrphan(in)
 		return in, nil
 	}
@@ -154,6 +155,10 @@ func (v *Volume) Rename(fromDir uint64, fromName string, toDir uint64, toName st
 	case to.inode != nil && !exchange && to.inode.Entries > 0:
 		return syscall.ENOTEMPTY
 	}
+	if from.inode.isDir() || to.inode != nil && to.inode.isDir() {
+		v.renames++
+	}
+	from.inode.names.remove(from.link()) // first, so that the new name finds room
 	t := now()
 	v.bind(to, from.inode, t)
 	if exchange {

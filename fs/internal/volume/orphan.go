@@ -59,8 +59,7 @@ func (v *Volume) destroy(number uint64) error {
 	for _, name := range names {
 		v.store.DeleteXattr(number, name)
 	}
-	v.countTrim(in, 0, in.Size)
-	if err := v.free(in, 0, extent.End); err != nil {
+	if err := v.free(in, 0, extent.End, v.storedBytes(in, 0, in.Size)); err != nil {
 		return err
 	}
 	v.flushExtents(in)

@@ -8,6 +8,7 @@ import (
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/timing"
 	"github.com/womfs/womfs/fs/internal/extent"
+	"github.com/womfs/womfs/internal/recording"
 )
 
 // blocksFor returns the number of blocks that hold the first n bytes of a file.
@@ -20,13 +21,6 @@ func clipToRun(run extent.Run, p []byte, offset int64) (part []byte, deviceOffse
 	return p[:min(int64(len(p)), run.Count*BlockSize-skip)], run.Start*BlockSize + skip
 }
 
-// lookUpFile is file for a caller that does not hold mu.
-func (v *Volume) lookUpFile(number uint64) (*inode, error) {
-	v.mu.Lock()
-	defer v.mu.Unlock()
-	return v.file(number)
-}
-
 // Read reads a file up to its end. It fails whole if any block is damaged,
 // because the kernel takes a short read for the end of the file.
 func (v *Volume) Read(number uint64, p []byte, offset int64) (int, error) {
@@ -36,23 +30,27 @@ func (v *Volume) Read(number uint64, p []byte, offset int64) (int, error) {
 	return n, err
 }
 
-func (v *Volume) read(r *timing.Request, number uint64, p []byte, offset int64) (int, error) {
-	in, err := v.lookUpFile(number)
+func (v *Volume) read(timed *timing.Request, number uint64, p []byte, offset int64) (int, error) {
+	v.mu.Lock()
+	in, path, err := v.fileAndPath(number)
+	v.mu.Unlock()
 	if err != nil {
 		return 0, err
 	}
 	in.io.RLock()
 	defer in.io.RUnlock()
 	p = p[:max(0, min(int64(len(p)), in.Size-offset))]
-	if err := v.readAt(r, in, p, offset); err != nil {
+	r := newRequest(recording.Read, path, timed)
+	if err := v.readAt(&r, in, p, offset); err != nil {
 		return 0, err
 	}
-	v.device.CountHost(blockdev.Host{BytesRead: uint64(len(p))})
+	r.HostBytes = uint64(len(p))
+	v.count(&r)
 	return len(p), nil
 }
 
 // readAt reads whatever the file's blocks hold, past its end too. The caller holds in.io.
-func (v *Volume) readAt(r *timing.Request, in *inode, p []byte, offset int64) error {
+func (v *Volume) readAt(r *request, in *inode, p []byte, offset int64) error {
 	for end := blocksFor(offset + int64(len(p))); len(p) > 0; {
 		v.mu.Lock()
 		run := in.extents.Find(offset/BlockSize, end)
@@ -60,8 +58,12 @@ func (v *Volume) readAt(r *timing.Request, in *inode, p []byte, offset int64) er
 		part, at := clipToRun(run, p, offset)
 		if run.Hole() {
 			clear(part)
-		} else if n, err := v.device.ReadFor(r, part, at); err != nil {
-			return v.deviceError(in, offset+int64(n), err)
+		} else {
+			n, err := v.device.ReadFor(r.timing, part, at)
+			if err != nil {
+				return v.deviceError(in, offset+int64(n), err)
+			}
+			v.reached(r, at, int64(n))
 		}
 		p = p[len(part):]
 		offset += int64(len(part))

@@ -9,6 +9,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/fs/internal/extent"
+	"github.com/womfs/womfs/internal/recording"
 )
 
 // Truncate sets the size of a file.
@@ -16,17 +17,16 @@ func (v *Volume) Truncate(number uint64, size int64) error {
 	if size < 0 || size > maxFileBytes {
 		return syscall.EFBIG
 	}
-	return v.changeData(number, func(in *inode) error {
+	return v.changeData(number, func(in *inode, path string) error {
 		in.io.Lock()
 		defer in.io.Unlock()
-		if err := v.clearTail(in, size); err != nil {
+		if err := v.clearTail(in, path, size); err != nil {
 			return err
 		}
 		v.mu.Lock()
 		defer v.mu.Unlock()
 		if size <= in.Size {
-			v.countTrim(in, size, in.Size)
-			if err := v.free(in, blocksFor(size), extent.End); err != nil {
+			if err := v.free(in, blocksFor(size), extent.End, v.storedBytes(in, size, in.Size)); err != nil {
 				return err
 			}
 		}
@@ -52,7 +52,7 @@ func (v *Volume) Fallocate(number uint64, mode uint32, offset, length int64) err
 	}
 	offset = min(offset, maxFileBytes)
 	end := offset + min(length, maxFileBytes-offset)
-	return v.changeData(number, func(in *inode) error {
+	return v.changeData(number, func(in *inode, path string) error {
 		in.io.Lock()
 		defer in.io.Unlock()
 		size := in.Size
@@ -64,11 +64,11 @@ func (v *Volume) Fallocate(number uint64, mode uint32, offset, length int64) err
 				return err
 			}
 		}
-		if err := v.clearTail(in, size); err != nil {
+		if err := v.clearTail(in, path, size); err != nil {
 			return err
 		}
 		if action != 0 {
-			if err := v.discard(in, offset, end, punch); err != nil {
+			if err := v.discard(in, path, offset, end, punch); err != nil {
 				return err
 			}
 		}
@@ -98,64 +98,65 @@ func (v *Volume) reserve(in *inode, block, end int64) error {
 }
 
 // discard makes a range read as zeros, and trims its whole blocks. With punch it frees them too.
-func (v *Volume) discard(in *inode, offset, end int64, punch bool) error {
+func (v *Volume) discard(in *inode, path string, offset, end int64, punch bool) error {
 	first, stop := blocksFor(offset), end/BlockSize
 	if end >= in.Size {
 		stop = max(stop, blocksFor(in.Size)) // what follows the end of the file does not count
 	}
 	headEnd := min(first*BlockSize, end)
-	if err := v.zero(in, offset, min(headEnd, in.Size)); err != nil {
+	if err := v.zero(in, path, offset, min(headEnd, in.Size)); err != nil {
 		return err
 	}
-	if err := v.zero(in, max(stop*BlockSize, headEnd), min(end, in.Size)); err != nil {
+	if err := v.zero(in, path, max(stop*BlockSize, headEnd), min(end, in.Size)); err != nil {
 		return err
 	}
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	v.countTrim(in, offset, min(end, in.Size))
+	stored := v.storedBytes(in, offset, min(end, in.Size))
 	if punch && first < stop {
-		return v.free(in, first, stop)
+		return v.free(in, first, stop, stored)
 	}
-	return v.trimBlocks(in, first, stop)
+	return v.trimBlocks(in, first, stop, stored)
 }
 
 // clearTail makes all that lies past the end of the file read as zeros, before the file grows to size
 // without writing there. Doing it now and not at truncation also covers an append that a crash took
 // back, and the blocks that a write programmed after one that failed.
-func (v *Volume) clearTail(in *inode, size int64) error {
+func (v *Volume) clearTail(in *inode, path string, size int64) error {
 	if size <= in.Size {
 		return nil
 	}
-	err := v.zero(in, in.Size, blocksFor(in.Size)*BlockSize)
+	err := v.zero(in, path, in.Size, blocksFor(in.Size)*BlockSize)
 	if err != nil && !errors.Is(err, blockdev.ErrDamaged) { // a damaged block gives EIO, and so shows no old data
 		return err
 	}
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	return v.trimBlocks(in, blocksFor(in.Size), blocksFor(size))
+	return v.trimBlocks(in, blocksFor(in.Size), blocksFor(size), 0)
 }
 
 // zero clears part of one block, unless it is clear already.
-func (v *Volume) zero(in *inode, offset, end int64) error {
+func (v *Volume) zero(in *inode, path string, offset, end int64) error {
 	if offset >= end {
 		return nil
 	}
 	part := make([]byte, end-offset)
-	if err := v.readAt(nil, in, part, offset); err != nil || slices.Max(part) == 0 {
+	if err := v.readAt(new(request), in, part, offset); err != nil || slices.Max(part) == 0 {
 		return err
 	}
 	clear(part)
-	r := v.clock.arrive()
-	_, err := v.writeAt(r, in, part, offset)
-	v.clock.submit(r) // it keeps the chip busy, but is no write of the host
+	r := newRequest(recording.Write, path, v.clock.arrive())
+	_, err := v.writeAt(&r, in, part, offset)
+	v.clock.submit(r.timing) // it keeps the chip busy, but is no write of the host
+	v.count(&r)
 	return err
 }
 
-// free trims a file's blocks and returns them to the allocator. They can be
-// handed out at once: the device keeps their old wordlines while a checkpoint points to them.
-func (v *Volume) free(in *inode, block, end int64) (err error) {
+// free is trimBlocks, and returns the blocks to the allocator. They can be handed
+// out at once: the device keeps their old wordlines while a checkpoint points to them.
+func (v *Volume) free(in *inode, block, end int64, hostBytes uint64) error {
+	err := v.trimBlocks(in, block, end, hostBytes)
 	in.extents.Remove(block, end, func(run extent.Run) {
-		err = errors.Join(err, v.trim(run))
 		for i := range run.Count {
 			v.allocator.Mark(run.Start+i, false)
 		}
@@ -164,37 +165,35 @@ func (v *Volume) free(in *inode, block, end int64) (err error) {
 	return err
 }
 
-// trimBlocks makes a file's blocks read as zeros, and leaves them allocated. The caller holds mu.
-func (v *Volume) trimBlocks(in *inode, block, end int64) error {
+// trimBlocks makes a file's blocks read as zeros, and leaves them allocated. The stats take that for so many bytes. The caller holds mu.
+func (v *Volume) trimBlocks(in *inode, block, end int64, hostBytes uint64) (err error) {
+	r := newRequest(recording.Trim, v.pathOf(in), nil)
+	r.HostBytes = hostBytes
 	for block < end {
 		run := in.extents.Find(block, end)
 		block += run.Count
 		if run.Hole() {
 			continue
 		}
-		if err := v.trim(run); err != nil {
-			return err
-		}
+		err = errors.Join(err, v.device.Trim(run.Start*BlockSize, run.Count*BlockSize))
+		v.reached(&r, run.Start*BlockSize, run.Count*BlockSize)
 	}
-	return nil
+	v.count(&r)
+	return err
 }
 
-func (v *Volume) trim(run extent.Run) error {
-	return v.device.Trim(run.Start*BlockSize, run.Count*BlockSize)
-}
-
-// countTrim adds to the stats, as trimmed, the bytes of a range whose blocks hold data.
-func (v *Volume) countTrim(in *inode, offset, end int64) {
-	var trimmed int64
+// storedBytes returns the bytes of a range whose blocks hold data.
+func (v *Volume) storedBytes(in *inode, offset, end int64) uint64 {
+	var stored int64
 	for block, stop := offset/BlockSize, blocksFor(end); offset < end && block < stop; {
 		run := in.extents.Find(block, stop)
 		for i := int64(0); !run.Hole() && i < run.Count; i++ {
 			start := (block + i) * BlockSize
 			if v.device.Mapped(run.Start + i) {
-				trimmed += min(end, start+BlockSize) - max(offset, start)
+				stored += min(end, start+BlockSize) - max(offset, start)
 			}
 		}
 		block += run.Count
 	}
-	v.device.CountHost(blockdev.Host{BytesTrimmed: uint64(trimmed)})
+	return uint64(stored)
 }

@@ -21,7 +21,9 @@ func (v *Volume) Stats() blockdev.Stats {
 	defer v.gate.Unlock()
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	return v.device.Stats()
+	stats := v.device.Stats()
+	stats.Policy.Writeback = v.options.Writeback
+	return stats
 }
 
 // ResetStats zeroes the counters, durably.
@@ -31,7 +33,7 @@ func (v *Volume) ResetStats() error {
 	v.mu.Lock()
 	err := v.refusal()
 	if err == nil {
-		v.device.ResetStats()
+		v.resetCounts()
 		v.changes++
 	}
 	v.mu.Unlock()

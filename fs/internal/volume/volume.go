@@ -13,6 +13,7 @@ import (
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/extent"
 	"github.com/womfs/womfs/internal/host"
+	"github.com/womfs/womfs/internal/recording"
 	"github.com/womfs/womfs/meta"
 )
 
@@ -31,8 +32,12 @@ type Options struct {
 	Policy  blockdev.Policy
 	Models  Models
 	Atime   Atime
-	Log     *zap.Logger
-	Host    *host.Host
+	// Writeback says that the kernel holds writes back. It then keeps the times of files too, which a late write must not move.
+	Writeback bool
+	// Recording takes each request to the device, unless it is nil.
+	Recording *recording.Writer
+	Log       *zap.Logger
+	Host      *host.Host
 }
 
 // Volume is an open volume. It is safe for concurrent use.
@@ -42,6 +47,7 @@ type Volume struct {
 	chip    *nand.Chip
 	device  *blockdev.Device
 	clock   clock
+	ledger  ledger
 	// movesAfterCheckpoints says that a rewrite which could stay in place goes elsewhere, if a checkpoint points there.
 	movesAfterCheckpoints bool
 	mismatch              error // how the image and the metadata are out of step, in a salvage
@@ -57,6 +63,7 @@ type Volume struct {
 	allocator *extent.Allocator
 	inodes    map[uint64]*inode
 	dirty     []*inode
+	renames   uint64 // of directories, which change the paths below them
 	// pendingDeletes has when each unlinked file lost its last name or handle, until the kernel forgets it.
 	pendingDeletes map[uint64]time.Time
 	// changes counts every change since the volume was opened, and committed those that are durable.

@@ -5,24 +5,24 @@ import (
 	"syscall"
 
 	"github.com/womfs/womfs/blockdev"
-	"github.com/womfs/womfs/blockdev/timing"
 	"github.com/womfs/womfs/fs/internal/extent"
+	"github.com/womfs/womfs/internal/recording"
 )
 
-// changeData runs step on a file under the gate. Where a checkpoint or a
+// changeData runs step on a file and its path, under the gate. Where a checkpoint or a
 // deletion can make room it waits for that with no lock held, and runs step again.
-func (v *Volume) changeData(number uint64, step func(*inode) error) error {
+func (v *Volume) changeData(number uint64, step func(in *inode, path string) error) error {
 	for awaitedDeletions := false; ; {
 		if err := v.lockToChange(); err != nil {
 			return err
 		}
-		in, err := v.file(number)
+		in, path, err := v.fileAndPath(number)
 		v.mu.Unlock()
 		if err != nil {
 			return err
 		}
 		v.gate.RLock()
-		err = step(in)
+		err = step(in, path)
 		v.gate.RUnlock()
 		switch {
 		case err == nil:
@@ -39,6 +39,9 @@ func (v *Volume) changeData(number uint64, step func(*inode) error) error {
 		case errors.Is(err, syscall.ENOSPC) && !awaitedDeletions:
 			v.awaitDeletions()
 			awaitedDeletions = true
+		case errors.Is(err, syscall.ENOSPC):
+			v.options.Recording.Mark(recording.Full)
+			return err
 		default:
 			return err
 		}
@@ -51,32 +54,34 @@ func (v *Volume) Write(number uint64, p []byte, offset int64) (n int, err error)
 		return 0, syscall.EFBIG
 	}
 	p = p[:min(int64(len(p)), maxFileBytes-offset)]
-	r := v.clock.arrive()
-	err = v.changeData(number, func(in *inode) error {
-		done, err := v.write(r, in, p[n:], offset+int64(n))
-		host := blockdev.Host{BytesWritten: uint64(done)}
-		if n == 0 && done > 0 {
-			host.Writes = 1
+	timed := v.clock.arrive()
+	err = v.changeData(number, func(in *inode, path string) error {
+		r := newRequest(recording.Write, path, timed)
+		in.io.RLock()
+		if offset+int64(len(p)) <= in.Size {
+			defer in.io.RUnlock()
+		} else {
+			in.io.RUnlock()
+			in.io.Lock()
+			defer in.io.Unlock()
 		}
-		v.device.CountHost(host)
+		done, err := v.write(&r, in, p[n:], offset+int64(n))
+		r.HostBytes = uint64(done)
+		if n == 0 && done > 0 {
+			r.HostWrites = 1
+		}
+		v.count(&r)
 		n += done
 		return err
 	})
-	v.clock.finish(r, true, n)
+	v.clock.finish(timed, true, n)
 	return n, err
 }
 
-func (v *Volume) write(r *timing.Request, in *inode, p []byte, offset int64) (n int, err error) {
-	in.io.RLock()
-	if offset+int64(len(p)) <= in.Size {
-		defer in.io.RUnlock()
-	} else {
-		in.io.RUnlock()
-		in.io.Lock()
-		defer in.io.Unlock()
-		if err := v.clearTail(in, offset); err != nil {
-			return 0, err
-		}
+// write writes to a file and extends it. The caller holds in.io, exclusively if the file may grow.
+func (v *Volume) write(r *request, in *inode, p []byte, offset int64) (n int, err error) {
+	if err := v.clearTail(in, r.File, offset); err != nil {
+		return 0, err
 	}
 	n, err = v.writeAt(r, in, p, offset)
 	// A damaged last block heals if the write covers it up to the end of the file: it is then written whole, padded with zeros.
@@ -88,19 +93,24 @@ func (v *Volume) write(r *timing.Request, in *inode, p []byte, offset int64) (n 
 			n = len(p)
 		}
 	}
-	if n > 0 {
-		v.mu.Lock()
-		if end := offset + int64(n); end > in.Size {
-			in.Size = end
-		}
+	if n == 0 {
+		return 0, err
+	}
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	if end := offset + int64(n); end > in.Size {
+		in.Size = end
+	}
+	if v.options.Writeback {
+		v.markDirty(in)
+	} else {
 		v.touchMtime(in, now())
-		v.mu.Unlock()
 	}
 	return n, err
 }
 
 // writeAt writes to a file's blocks, and allocates those that it lacks. The caller holds in.io.
-func (v *Volume) writeAt(r *timing.Request, in *inode, p []byte, offset int64) (n int, err error) {
+func (v *Volume) writeAt(r *request, in *inode, p []byte, offset int64) (n int, err error) {
 	for end := blocksFor(offset + int64(len(p))); n < len(p); {
 		at := offset + int64(n)
 		v.mu.Lock()
@@ -110,7 +120,8 @@ func (v *Volume) writeAt(r *timing.Request, in *inode, p []byte, offset int64) (
 			return n, err
 		}
 		part, onDevice := clipToRun(run, p[n:], at)
-		done, err := v.device.WriteFor(r, part, onDevice)
+		done, err := v.device.WriteFor(r.timing, part, onDevice)
+		v.reached(r, onDevice, int64(done))
 		n += done
 		if err != nil {
 			return n, v.deviceError(in, at+int64(done), err)
@@ -125,13 +136,7 @@ func (v *Volume) allocate(in *inode, block, end int64) (extent.Run, error) {
 	if !run.Hole() {
 		return run, nil
 	}
-	goal := int64(-1)
-	if block > 0 {
-		if before := in.extents.Find(block-1, block); !before.Hole() {
-			goal = before.Start + 1
-		}
-	}
-	run = v.allocator.Allocate(goal, run.Count)
+	run = v.allocator.Allocate(run.Count)
 	if run.Count == 0 {
 		return run, syscall.ENOSPC
 	}

@@ -1,0 +1,47 @@
+package blockdev
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+)
+
+// Summary returns the few figures that most people want, rounded and in words. It is for reading: a program should take the keys.
+func (s *Stats) Summary() string {
+	var text strings.Builder
+	line := func(name, value string) { fmt.Fprintf(&text, "%-28s  %s\n", name, value) }
+	size := humanize.IBytes
+	line("code", fmt.Sprintf("%s, on %d levels", s.Code.Spec, s.Device.Levels))
+	line("used", fmt.Sprintf("%s of %s", size(uint64(s.Device.UsedBytes)), size(uint64(s.Device.CapacityBytes))))
+	line("written", size(s.Host.BytesWritten))
+	line("read", size(s.Host.BytesRead))
+	line("rewritten in place", rounded("%.0f%% of the programs", ratio(100*float64(s.Programs.InPlace), float64(s.Programs.Total))))
+	line("write amplification", rounded("%.2f", s.WriteAmplification))
+	line("  by parts of blocks", rounded("%.2f", s.PartialAmplification))
+	line("  by relocation", rounded("%.2f", s.RelocationAmplification))
+	if !s.Device.Counting {
+		line("wordline imbalance", fmt.Sprintf("%d levels at most", s.ICI.MaxWordlineImbalance))
+		line("bit error rate, modelled", rounded("%.1e at worst", s.ICI.WorstCaseBER))
+	}
+	if t := s.Timing; t.ProgramModel != nil {
+		line("write latency, modelled", rounded("mean %.0f µs", t.Write.Mean))
+		line("read latency, modelled", rounded("mean %.0f µs", t.Read.Mean))
+	}
+	if w := s.Wear; w.Endurance != nil {
+		line("wear, modelled", fmt.Sprintf("mean %.1f cycles, with an endurance of %d", *w.Mean, *w.Endurance))
+	}
+	if s.Recovery.Crashes > 0 {
+		line("crashes", fmt.Sprintf("%d, so the counts are lower bounds", s.Recovery.Crashes))
+	}
+	line("bits a cell an erase", rounded("%.2f", s.BitsPerCellErase))
+	line("erases", humanize.Comma(int64(s.Erases.Total)))
+	return text.String()
+}
+
+func rounded(format string, value *float64) string {
+	if value == nil {
+		return "-"
+	}
+	return fmt.Sprintf(format, *value)
+}
