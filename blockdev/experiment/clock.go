@@ -68,8 +68,9 @@ func (c *clock) readUnwritten(first, count int64) {
 // finish counts a read or a write that has been made, and readies the next. A trim takes no time.
 func (c *clock) finish(counts blockdev.Host) {
 	r := &c.request
-	r.Write, r.Bytes = counts.Writes > 0, int64(counts.BytesWritten+counts.BytesRead)
+	r.Write, r.Bytes = counts.BytesWritten > 0, int64(counts.BytesWritten+counts.BytesRead)
 	if r.Bytes == 0 {
+		*r = timing.Request{Arrival: r.Arrival} // what a filesystem writes by itself keeps the chip busy, but is no part of the next request
 		return
 	}
 	c.model.Finish(r)

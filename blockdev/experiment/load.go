@@ -23,7 +23,7 @@ func Workload(spec string, data int64) (*Load, error) {
 // DataBytes is how much a device must hold for the load: the blocks that it writes to.
 func (l *Load) DataBytes() int64 { return l.requests.Footprint() }
 
-func (l *Load) onlyReads() bool { return l.DataBytes() == 0 }
+func (l *Load) onlyReads() bool { return l.requests.PassBytes() == 0 }
 
 // Close frees what a trace keeps. A workload needs no closing.
 func (l *Load) Close() error {

@@ -3,6 +3,8 @@ package experiment
 import (
 	"math"
 
+	"github.com/bits-and-blooms/bitset"
+
 	"github.com/womfs/womfs/blockdev"
 )
 
@@ -20,6 +22,58 @@ const (
 	// steadyWithin is how close two rounds must be in erases a byte.
 	steadyWithin = 0.01
 )
+
+// prepare brings a new device to where the measuring starts.
+func (s *session) prepare() error {
+	s.result.warm = s.Load.onlyReads()
+	preconditions := s.Precondition && !s.Load.onlyReads()
+	if preconditions {
+		s.enter("filling the chip")
+		if err := s.fill(); err != nil {
+			return err
+		}
+	} else if s.Load.replay != nil && (s.timing != nil || s.setup.Wear.Errors) {
+		s.host.untouched = bitset.New(uint(s.Load.DataBytes() / blockSize)).SetAll()
+	}
+	if err := s.playSetUp(); err != nil || s.UntilWorn {
+		return err
+	}
+	if preconditions {
+		if err := s.precondition(); err != nil {
+			return err
+		}
+	}
+	s.host.stats() // so that the reset takes the host's counts too
+	s.wearBefore = s.host.device.Wear()
+	s.host.device.ResetStats()
+	return nil
+}
+
+// playSetUp replays what came before a recording's last reset. The models of time and errors do not watch it.
+func (s *session) playSetUp() error {
+	if s.Load.replay == nil {
+		return nil
+	}
+	s.host.skipReads = true
+	s.host.after = s.progress
+	return s.Load.replay.PlaySetUp(&s.host)
+}
+
+func (s *session) precondition() (err error) {
+	before := s.host.stats().Host.BytesWritten
+	if s.setup.queues() { // or the passes would start with the queue and the buffer empty
+		s.startClock()
+	}
+	s.enter("warming up")
+	s.result.warm, s.warmRate, err = s.warmUp()
+	if err != nil {
+		return err
+	}
+	warm := s.host.stats()
+	s.result.Run.WarmUpBytes = warm.Host.BytesWritten - before
+	s.result.Run.WarmUpErases = warm.Erases.Total
+	return nil
+}
 
 // fill writes all the data. It leaves equal parts of it at each generation, as
 // a long run does. Otherwise a sequential load would use up every wordline in

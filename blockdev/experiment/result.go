@@ -26,8 +26,8 @@ type Result struct {
 	// ErrorLimit is the error rate at which a block is worn out, or 0.
 	ErrorLimit float64
 
-	asked, untilWorn, warm, settled, wornOut bool
-	undrawn                                  uint64 // bytes read that no errors could be drawn for
+	asked, untilWorn, onlyReads, warm, settled, wornOut bool
+	undrawn                                             uint64 // bytes read that no errors could be drawn for
 	// errorGrowth is the error rate at the end over that before any wear of the run's own, if errors were drawn.
 	errorGrowth float64
 	// noLifetime says why the chip was worn out from the start, if it was.

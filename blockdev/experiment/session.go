@@ -5,8 +5,6 @@ import (
 	"cmp"
 	"errors"
 
-	"github.com/bits-and-blooms/bitset"
-
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
@@ -57,15 +55,8 @@ func (e *Experiment) begin(setup Setup, t *task) (s *session, err error) {
 		s.result.Run.OverwriteShare = new(e.Load.replay.Overwrites)
 	}
 	s.wearBefore = make([]int, setup.Geometry.Blocks)
-	switch {
-	case e.Load.onlyReads():
-		s.result.warm = true
-	case e.Precondition:
-		if err := s.precondition(); err != nil {
-			return s, s.unlessWornOut(err)
-		}
-	case e.Load.replay != nil && (s.timing != nil || setup.Wear.Errors):
-		s.host.untouched = bitset.New(uint(data / blockSize)).SetAll()
+	if err := s.prepare(); err != nil {
+		return s, s.unlessWornOut(err)
 	}
 	s.startMeasuring()
 	return s, nil
@@ -103,28 +94,6 @@ func (s *session) makeDevice() (err error) {
 	s.cells = newCells(device, s.Load.DataBytes(), s.Seed)
 	s.host.device = s.cells
 	s.cells.uncorrected = s.setup.Wear.Errors && s.setup.Wear.ECC == 0
-	return nil
-}
-
-func (s *session) precondition() (err error) {
-	s.enter("filling the chip")
-	if err := s.fill(); err != nil || s.UntilWorn {
-		return err
-	}
-	filled := s.host.counts.BytesWritten
-	if s.setup.queues() { // or the passes would start with the queue and the buffer empty
-		s.startClock()
-	}
-	s.enter("warming up")
-	s.result.warm, s.warmRate, err = s.warmUp()
-	if err != nil {
-		return err
-	}
-	warm := s.host.stats()
-	s.result.Run.WarmUpBytes = warm.Host.BytesWritten - filled
-	s.result.Run.WarmUpErases = warm.Erases.Total
-	s.wearBefore = s.host.device.Wear()
-	s.host.device.ResetStats()
 	return nil
 }
 
@@ -251,6 +220,7 @@ func (s *session) finish() (_ *Result, err error) {
 	}
 	r.asked = s.Passes > 0
 	r.untilWorn = s.UntilWorn
+	r.onlyReads = s.Load.onlyReads()
 	r.settled = s.settled()
 	r.warm = r.warm || s.agrees(r.Stats, steadyWithin) // the passes are one more round
 	r.Run.Steady = r.steadyErases() && r.unsteadyTime == "" && r.grownErrors() == ""

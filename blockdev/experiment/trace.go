@@ -8,9 +8,13 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace"
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
 )
+
+// ErrNoRequests is wrapped by the error of [ReadTrace] for a trace with nothing to replay.
+var ErrNoRequests = trace.ErrNoRequests
 
 // TraceFormats names the formats that [ReadTrace] knows.
 func TraceFormats() []string { return trace.Formats() }
@@ -19,9 +23,10 @@ func TraceFormats() []string { return trace.Formats() }
 // Columns, Device and Limit take what the flags of those names do, as
 // docs/using/traces.md describes. Each may be left empty.
 type TraceSource struct {
-	// Paths are files, archives and directories, replayed in this order. "-" is Stdin.
-	Paths []string
-	Stdin io.Reader
+	// Paths are files, archives and directories, replayed in this order. "-" is Stdin, which messages call StdinName if that is set.
+	Paths     []string
+	Stdin     io.Reader
+	StdinName string
 
 	Format, Unit, Columns, Device string
 	Limit                         int64
@@ -64,7 +69,22 @@ type Trace struct {
 	// Notes tell what was passed over, assumed or counted in a special way.
 	Notes []string `json:"notes"`
 
+	// Recording is nil unless the trace is that of a mount.
+	Recording *Recording `json:"recording,omitempty"`
+
 	overwrites float64
+}
+
+// Recording is what the trace of a mount tells besides its requests.
+type Recording struct {
+	// SetUpRequests came before the last reset of the mount's stats. They are replayed once, and are in no pass.
+	SetUpRequests int64 `json:"set_up_requests"`
+	// Complete is false if the recording lacks its end.
+	Complete bool `json:"complete"`
+	// Refused counts the changes for which the mount had no room.
+	Refused int64 `json:"refused"`
+	// Files are those with the most programs in a pass.
+	Files []blockdev.FileWrites `json:"files"`
 }
 
 // Trace describes the load's trace. It is nil for a workload.
@@ -81,6 +101,12 @@ func (l *Load) Trace() *Trace {
 	if s.TimeErr == nil {
 		t.Duration = new(s.Duration)
 	}
+	if s.Format == trace.RecordingName {
+		t.Recording = &Recording{SetUpRequests: s.SetUp, Complete: !s.Incomplete, Refused: s.Refused, Files: []blockdev.FileWrites{}}
+		for _, f := range l.replay.ByFile.Table() {
+			t.Recording.Files = append(t.Recording.Files, blockdev.FileWrites(f))
+		}
+	}
 	return t
 }
 
@@ -94,6 +120,9 @@ func (t *Trace) String() string {
 	}
 	if t.Writes > 0 {
 		text += fmt.Sprintf("; overwrites within a pass %.1f%%", 100*t.overwrites)
+	}
+	if r := t.Recording; r != nil && r.SetUpRequests > 0 {
+		text += "; requests of set-up before these " + humanize.Comma(r.SetUpRequests)
 	}
 	return text
 }

@@ -20,7 +20,7 @@ const (
 func (r *Result) Warnings() []string {
 	all := []string{
 		r.unevenWear(), r.fewCycles(), r.aged(), r.unsettled(), r.unsettledWarmUp(), r.pastSumRate(),
-		r.looped(), r.undrawnErrors(), r.grownErrors(), r.unsteadyTime,
+		r.incomplete(), r.refused(), r.looped(), r.undrawnErrors(), r.grownErrors(), r.unsteadyTime,
 	}
 	return slices.DeleteFunc(all, func(warning string) bool { return warning == "" })
 }
@@ -58,7 +58,7 @@ func (r *Result) unsettled() string {
 		uncertain = fmt.Sprintf("by %.1f%% or more", 100**margin)
 	}
 	switch {
-	case r.untilWorn, r.Run.DataBytes == 0:
+	case r.untilWorn, r.onlyReads:
 		return ""
 	case r.wornOut && r.noLifetime != nil:
 		return fmt.Sprintf("the chip wore out with its first fill, and the figures end there, since %v", r.noLifetime)
@@ -91,6 +91,20 @@ func (r *Result) pastSumRate() string {
 	}
 	return fmt.Sprintf("%.2f bits a cell an erase pass the code's limit of %.2f, so the run has fewer erases than its writes will cost; warm the chip up, and measure more passes",
 		*r.BitsPerCellErase, sumRate)
+}
+
+func (r *Result) incomplete() string {
+	if t := r.Run.Trace; t == nil || t.Recording == nil || t.Recording.Complete {
+		return ""
+	}
+	return "the recording is incomplete, so these figures are of its start alone; record again, and unmount before you replay it"
+}
+
+func (r *Result) refused() string {
+	if t := r.Run.Trace; t == nil || t.Recording == nil || t.Recording.Refused == 0 {
+		return ""
+	}
+	return "the mount ran out of room while it recorded, so the program could not write all that it tried to; record on a larger volume"
 }
 
 func (r *Result) looped() string {

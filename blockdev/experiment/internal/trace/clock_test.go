@@ -25,7 +25,7 @@ func TestEachFormatHasItsOwnUnitOfTime(t *testing.T) {
 	want := map[string][]time.Duration{
 		"msr": {1e6, 2e6}, "alibaba": {74e3, 285e3}, "tencent": {0, 1e9}, "spc": {26214e3, 117964e3}, "systor": {1e8, 2e8},
 		"fiu": {1, 2}, "disksim": {265e5, 117e6}, "scsi": {1e9, 2e9}, "blkparse": {1, 2}, "ftrace": {1e5, 2e5},
-		"biosnoop": {2e5, 9e5}, "fio": {100134e3, 100135e3},
+		"biosnoop": {2e5, 9e5}, "fio": {100134e3, 100135e3}, "womfs": {7e3, 25e3},
 	}
 	for _, f := range textFormats(t) {
 		expectTimes(t, piped(texts[f.Name], Source{}), want[f.Name]...)

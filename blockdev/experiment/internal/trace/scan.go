@@ -25,7 +25,7 @@ func Scan(source Source, visit func(Request) error) (_ Summary, err error) {
 	if err != nil {
 		return Summary{}, err
 	}
-	s.walker = &lines.Walker{Stdin: source.Stdin, PartInfix: parse.BlktraceInfix, Visit: s.readFile, OutOfOrder: s.noteOrder}
+	s.walker = &lines.Walker{Stdin: source.Stdin, StdinName: source.StdinName, PartInfix: parse.BlktraceInfix, Visit: s.readFile, OutOfOrder: s.noteOrder}
 	s.stream = parse.NewStream(parse.StreamOptions{Device: source.Device, Limit: source.Limit, Visit: visit, Note: s.note})
 	defer func() { err = errors.Join(err, s.stream.Close()) }()
 
@@ -33,10 +33,11 @@ func Scan(source Source, visit func(Request) error) (_ Summary, err error) {
 	if err == nil {
 		err = s.stream.MergeBlktrace()
 	}
-	if errors.Is(err, parse.ErrLimit) {
-		s.note(fmt.Sprintf("only the first %d requests are replayed, as --limit says", source.Limit))
-	} else if err != nil {
+	if err != nil && !errors.Is(err, parse.ErrLimit) {
 		return Summary{}, err
+	}
+	if s.stream.PastLimit() {
+		s.note(fmt.Sprintf("only the first %d requests are replayed, as --limit says", source.Limit))
 	}
 	return s.finish(source.Paths)
 }
@@ -95,7 +96,7 @@ func (s *scanner) finish(paths []string) (Summary, error) {
 		return Summary{}, err
 	}
 	sums, err := s.stream.Finish()
-	if errors.Is(err, parse.ErrNoRequests) {
+	if err == parse.ErrNoRequests { //nolint:errorlint // where it is wrapped, it has its advice already
 		return Summary{}, s.chooser.NoRequestsError()
 	}
 	if err != nil {

@@ -55,6 +55,8 @@ func fixtures() map[string]string {
 			"  Web Content-78 [001] d... 10.000300: block_rq_issue: 8,16 W 65536 () 1073741824 + 128 [Web Content]\n",
 		"biosnoop": "TIME(s) COMM PID DISK T SECTOR BYTES LAT(ms)\n0.000000 db 77 sdb W 2048 4096 0.50\n0.000200 db 77 sda R 4097 1024 0.40\n" +
 			"0.000900 Web Content 78 sdb W 1073741824 65536 0.60\n",
+		"womfs": "time_us,op,offset,length,host_bytes,host_writes,file\n5,write,1048576,4096,4096,1,/b\n12,read,2097664,1024,1024,0,/a\n" +
+			"30,write,549755813888,65536,65536,1,/b\n31,end,,,,,\n",
 		"fio": "fio version 2 iolog\n/dev/b add\n/dev/b open\n/dev/b write 1048576 4096\n/dev/a read 2097664 1024\n/dev/b write 549755813888 65536\n",
 	}
 }
@@ -65,7 +67,7 @@ func fixtureRequests(format string) []Request {
 		{Op: Read, Device: 1, Offset: 4097 * 512, Length: 1024},
 		{Op: Write, Offset: 1 << 39, Length: 65536},
 	}
-	if format == "scsi" { // it names no devices
+	if format == "scsi" || format == RecordingName { // they name no devices
 		requests[1].Device = 0
 	}
 	return requests
@@ -84,6 +86,7 @@ func scanText(text, format string) ([]Request, Summary, error) {
 func scanAll(source Source) ([]Request, Summary, error) {
 	var requests []Request
 	summary, err := Scan(source, func(r Request) error {
+		r.Recorded = nil // it lasts only until the next
 		requests = append(requests, r)
 		return nil
 	})

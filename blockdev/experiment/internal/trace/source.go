@@ -12,8 +12,9 @@ import (
 // and Limit are the flags of those names; each may be left empty.
 type Source struct {
 	// Paths are files and directories, read in this order. "-" is Stdin.
-	Paths []string
-	Stdin io.Reader
+	Paths     []string
+	Stdin     io.Reader
+	StdinName string
 
 	Format, Unit, Columns, Device string
 	Limit                         int64

@@ -54,8 +54,9 @@ func (f *footprint) add(device int, offset, length int64) {
 	}
 }
 
-// compact ranks the chunks, after the last add.
+// compact ranks the chunks, after an add.
 func (f *footprint) compact() {
+	f.blocks = 0
 	f.keys = slices.Sorted(maps.Keys(f.chunks))
 	for _, key := range f.keys {
 		c := f.chunks[key]

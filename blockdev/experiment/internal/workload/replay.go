@@ -5,25 +5,14 @@ import (
 	"io"
 	"time"
 
-	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment/internal/spool"
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace"
+	"github.com/womfs/womfs/internal/tally"
 )
-
-// Timed is a Target that follows a trace's clock.
-type Timed interface {
-	// Arrive comes before each request of a replay, with its time since the
-	// first of the pass. That never falls, and ends at the trace's Duration.
-	// It means nothing if the trace has a TimeErr.
-	Arrive(time.Duration)
-	// ReadUnwritten is told of neighbouring blocks that a request reads and the trace never
-	// writes. They lie outside the footprint, and have the same numbers at every read.
-	ReadUnwritten(first, count int64)
-}
 
 // The fields of a spooled request.
 const (
-	fieldOp = iota
+	fieldStep = iota
 	// fieldGap is the time since the request before.
 	fieldGap
 	fieldOffset
@@ -43,9 +32,11 @@ type Replay struct {
 	trace.Summary
 	// Overwrites is the share of a pass's writes of a block that follow another of that block in the pass.
 	Overwrites float64
+	// ByFile has a pass's writes, if the trace is a mount's recording.
+	ByFile tally.Tally
 
-	requests spool.Spool
-	blocks   int64
+	setUp, requests spool.Spool
+	blocks          int64
 }
 
 // ReadTrace reads a trace, and closes the gaps between the blocks that it writes.
@@ -58,42 +49,69 @@ func ReadTrace(source trace.Source) (*Replay, error) {
 	return r, nil
 }
 
-func (r *Replay) read(source trace.Source, raw *spool.Spool) (err error) {
-	var last time.Duration
-	r.Summary, err = trace.Scan(source, func(q trace.Request) error {
-		gap := q.Time - last
-		last = q.Time
-		return raw.Append(&spool.Record{
-			fieldOp: uint64(q.Op), fieldGap: uint64(gap), fieldOffset: uint64(q.Offset), fieldLength: uint64(q.Length), fieldDevice: uint64(q.Device),
-		})
-	})
+func (r *Replay) read(source trace.Source, raw *spool.Spool) error {
+	passStart, err := r.scan(source, raw)
 	if err != nil {
 		return err
 	}
 	written := footprint{chunks: map[uint64]*chunk{}}
-	err = eachBatch(raw, func(batch []spool.Record) error {
+	add := func(batch []spool.Record) error {
 		for i := range batch {
-			if q := &batch[i]; trace.Op(q[fieldOp]) == trace.Write && q[fieldLength] > 0 {
+			if q := &batch[i]; step(q[fieldStep]).op() == trace.Write && q[fieldLength] > 0 {
 				written.add(int(q[fieldDevice]), int64(q[fieldOffset]), int64(q[fieldLength]))
 			}
 		}
 		return nil
-	})
-	if err != nil {
+	}
+	if err := eachBatch(raw.Reader(passStart, raw.End()), add); err != nil {
 		return err
 	}
 	written.compact()
-	r.blocks = written.blocks
 	r.Overwrites = float64(written.writes-written.blocks) / float64(max(written.writes, 1))
-	return eachBatch(raw, func(batch []spool.Record) error { return r.appendCompacted(batch, &written) })
+	if passStart > 0 {
+		if err := eachBatch(raw.Reader(0, passStart), add); err != nil {
+			return err
+		}
+		written.compact()
+	}
+	r.blocks = written.blocks
+	into := func(compacted *spool.Spool) func([]spool.Record) error {
+		return func(batch []spool.Record) error { return appendCompacted(compacted, batch, &written) }
+	}
+	if err := eachBatch(raw.Reader(0, passStart), into(&r.setUp)); err != nil {
+		return err
+	}
+	return eachBatch(raw.Reader(passStart, raw.End()), into(&r.requests))
+}
+
+// scan spools the requests as the trace has them, and returns where those after its set-up start.
+func (r *Replay) scan(source trace.Source, raw *spool.Spool) (passStart int64, err error) {
+	var last time.Duration
+	r.Summary, err = trace.Scan(source, func(q trace.Request) error {
+		if q.Op == trace.Reset {
+			passStart = raw.End()
+			last = 0
+			r.ByFile = tally.Tally{}
+			return nil
+		}
+		if q.Recorded != nil && q.Op == trace.Write && q.Length > 0 {
+			r.ByFile.Add(q.Recorded.File, uint64(endBlock(q.Offset, q.Length)-q.Offset/blockSize), uint64(q.Recorded.HostBytes))
+		}
+		gap := q.Time - last
+		last = q.Time
+		return raw.Append(&spool.Record{
+			fieldStep: uint64(stepOf(&q)), fieldGap: uint64(gap), fieldOffset: uint64(q.Offset), fieldLength: uint64(q.Length), fieldDevice: uint64(q.Device),
+		})
+	})
+	return passStart, err
 }
 
 const batchRecords = 256
 
 // eachBatch passes on records in batches. A loop over one has little but
 // look-ups in it, so the processor waits for several cache misses at once.
-func eachBatch(s *spool.Spool, visit func([]spool.Record) error) error {
-	in, batch := s.Reader(0, s.End()), make([]spool.Record, batchRecords)
+func eachBatch(in *spool.Reader, visit func([]spool.Record) error) error {
+	batch := make([]spool.Record, batchRecords)
 	for {
 		for i := range batch {
 			if err := in.Next(&batch[i]); errors.Is(err, io.EOF) {
@@ -108,12 +126,12 @@ func eachBatch(s *spool.Spool, visit func([]spool.Record) error) error {
 	}
 }
 
-func (r *Replay) appendCompacted(batch []spool.Record, written *footprint) error {
+func appendCompacted(compacted *spool.Spool, batch []spool.Record, written *footprint) error {
 	var offsets, insides [batchRecords]int64
 	for i := range batch {
 		q := &batch[i]
 		device, offset := int(q[fieldDevice]), int64(q[fieldOffset])
-		if trace.Op(q[fieldOp]) == trace.Write {
+		if step(q[fieldStep]).op() == trace.Write {
 			offsets[i] = written.position(device, offset)
 		} else {
 			offsets[i], insides[i] = written.resolve(device, offset, int64(q[fieldLength]))
@@ -124,16 +142,16 @@ func (r *Replay) appendCompacted(batch []spool.Record, written *footprint) error
 		q := &batch[i]
 		device, length := int(q[fieldDevice]), int64(q[fieldLength])
 		unwritten = unwritten[:0]
-		if trace.Op(q[fieldOp]) == trace.Read && insides[i] < length {
+		if step(q[fieldStep]).op() == trace.Read && insides[i] < length {
 			unwritten = written.appendUnwritten(unwritten, device, int64(q[fieldOffset]), length)
 		}
 		q[fieldOffset], q[fieldInside], q[fieldStretches] = uint64(offsets[i]), uint64(insides[i]), uint64(len(unwritten))
-		if err := r.requests.Append(q); err != nil {
+		if err := compacted.Append(q); err != nil {
 			return err
 		}
 		for _, s := range unwritten {
 			first := s.first + int64(device) // or the same offset of every device would share a die
-			if err := r.requests.Append(&spool.Record{fieldOffset: uint64(first), fieldLength: uint64(s.count)}); err != nil {
+			if err := compacted.Append(&spool.Record{fieldOffset: uint64(first), fieldLength: uint64(s.count)}); err != nil {
 				return err
 			}
 		}
@@ -141,8 +159,8 @@ func (r *Replay) appendCompacted(batch []spool.Record, written *footprint) error
 	return nil
 }
 
-// Close frees the temporary file.
-func (r *Replay) Close() error { return r.requests.Close() }
+// Close frees the temporary files.
+func (r *Replay) Close() error { return errors.Join(r.setUp.Close(), r.requests.Close()) }
 
 // Name implements Load.
 func (r *Replay) Name() string { return "trace:" + r.Format }
@@ -152,72 +170,3 @@ func (r *Replay) Footprint() int64 { return r.blocks * blockSize }
 
 // PassBytes implements Load.
 func (r *Replay) PassBytes() int64 { return r.BytesWritten }
-
-// Start implements Load. Every pass is the same replay.
-func (r *Replay) Start(_, _ uint64) func(Target) error {
-	return func(target Target) error {
-		var (
-			q   spool.Record
-			now time.Duration
-		)
-		timed, _ := target.(Timed)
-		for in := r.requests.Reader(0, r.requests.End()); ; {
-			if err := in.Next(&q); errors.Is(err, io.EOF) {
-				return nil
-			} else if err != nil {
-				return err
-			}
-			if timed != nil {
-				now += time.Duration(q[fieldGap])
-				timed.Arrive(now)
-			}
-			if err := readUnwritten(in, q[fieldStretches], timed); err != nil {
-				return err
-			}
-			if err := apply(&q, target); err != nil {
-				return err
-			}
-		}
-	}
-}
-
-// readUnwritten takes the records that follow a read. The target may be nil.
-func readUnwritten(in *spool.Reader, stretches uint64, target Timed) error {
-	var s spool.Record
-	for range stretches {
-		if err := in.Next(&s); err != nil {
-			return err
-		}
-		if target != nil {
-			target.ReadUnwritten(int64(s[fieldOffset]), int64(s[fieldLength]))
-		}
-	}
-	return nil
-}
-
-// apply makes a request with at most one call, and then counts it.
-func apply(q *spool.Record, target Target) (err error) {
-	var host blockdev.Host
-	offset, length, inside := int64(q[fieldOffset]), q[fieldLength], int64(q[fieldInside])
-	switch trace.Op(q[fieldOp]) {
-	case trace.Write:
-		host.Writes, host.BytesWritten = 1, length
-		if length > 0 {
-			err = target.Write(offset, int64(length))
-		}
-	case trace.Read:
-		host.BytesRead = length
-		if inside > 0 {
-			err = target.Read(offset, inside)
-		}
-	case trace.Trim:
-		host.BytesTrimmed = length
-		if inside > 0 {
-			err = target.Trim(offset, inside)
-		}
-	}
-	if err == nil {
-		target.Count(host)
-	}
-	return err
-}

@@ -50,7 +50,7 @@ func (c *Chooser) NoRequestsError() error {
 		// A tracer's lines that are no request have so loose a shape that others pass for them.
 		advice += ", or, if it is a table of another kind, " + describeAdvice
 	}
-	return fmt.Errorf("%s: the %s trace holds no read, write or trim: %s", c.firstFile, c.first.Name, advice)
+	return fmt.Errorf("%s: the %s trace %w: %s", c.firstFile, c.first.Name, parse.ErrNoRequests, advice)
 }
 
 // unknownFormat refuses a text that is like no format.

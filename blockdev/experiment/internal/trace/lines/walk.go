@@ -1,6 +1,7 @@
 package lines
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -11,8 +12,9 @@ import (
 
 // Walker finds the files of a trace, and remembers those that it passes over.
 type Walker struct {
-	// Stdin is read for the path "-".
-	Stdin io.Reader
+	// Stdin is read for the path "-". Messages call it StdinName, if it has one.
+	Stdin     io.Reader
+	StdinName string
 	// PartInfix marks the files that one recording is split into: each is named
 	// by a stem, the infix and a number. Naming one of them reads them all.
 	PartInfix string
@@ -60,7 +62,7 @@ func (w *Walker) Walk(paths []string) error {
 		var err error
 		if path == "-" {
 			m := &expansionCounter{source: w.Stdin}
-			err = w.readFile(file{name: "standard input", counter: m}, m)
+			err = w.readFile(file{name: cmp.Or(Printable(w.StdinName), "standard input"), counter: m}, m)
 		} else {
 			err = w.readPath(path, nil)
 		}

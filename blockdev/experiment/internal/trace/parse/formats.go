@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace/lines"
+	"github.com/womfs/womfs/internal/recording"
 )
 
 // Format is a table, with columns, or has a parser of its own.
@@ -154,6 +155,11 @@ func allFormats() []Format {
 			Name: "fio", Separator: Spaces, Units: Units{1, 1, time.Microsecond},
 			newParser: func(*counts) parser { return new(fioParser) },
 			shape:     "[timestamp] file action [offset length]",
+		},
+		{
+			Name: RecordingName, Separator: ',', Units: Units{1, 1, time.Microsecond},
+			newParser: func(*counts) parser { return new(recordingParser) },
+			shape:     recording.Header,
 		},
 	}
 }

@@ -17,6 +17,8 @@ const (
 	Trim
 	// noOp is an operation that is passed over, such as a flush.
 	noOp
+	// Reset is no I/O. It says that all requests before it in a mount's recording are set-up, and the times start again.
+	Reset
 )
 
 // Request is one I/O of a trace.
@@ -32,6 +34,8 @@ type Request struct {
 	Time time.Duration
 	// Line is the request's line in its file, or its event in a binary one, from 1.
 	Line int
+	// Recorded is nil unless the trace is a mount's recording. It is valid until the next request.
+	Recorded *Recorded
 }
 
 // record is a request, or an event in the life of one.
@@ -41,7 +45,8 @@ type record struct {
 	extent
 	time timestamp
 	// device is the device's name, as --device takes it.
-	device []byte
+	device   []byte
+	recorded *Recorded
 }
 
 // parser reads the lines of one format, in order.
@@ -70,6 +75,12 @@ const (
 	requeued
 	// remapped says only that its device passes I/O on to another one.
 	remapped
+
+	// The rest are the marks of a mount's recording.
+	recordingBegins
+	recordingEnds
+	statsReset
+	volumeFull
 )
 
 // extent is a range of bytes on a device.

@@ -10,8 +10,8 @@ import (
 var (
 	// ErrLimit ends the reading once the stream has all the requests it was asked for.
 	ErrLimit = errors.New("the limit is reached")
-	// ErrNoRequests is for a trace whose lines are all valid, and none a request.
-	ErrNoRequests = errors.New("the trace holds no read, write or trim")
+	// ErrNoRequests is for a trace whose lines are all valid, and none a request. Its text is for the middle of a sentence.
+	ErrNoRequests = errors.New("holds no read, write or trim")
 )
 
 // StreamOptions say which requests are wanted, and where they go.
@@ -44,6 +44,8 @@ type Stream struct {
 	counts  counts
 	filter  rowFilter
 	repeats repeatFinder
+	// unended counts the recordings that have begun and not ended.
+	unended int
 }
 
 // NewStream returns a stream with no files yet.
@@ -60,6 +62,9 @@ func (s *Stream) addFile(name string, f Format) int {
 
 // emit passes on a record that counts as a request.
 func (s *Stream) emit(r *record, at position) error {
+	if s.PastLimit() {
+		return nil
+	}
 	device, err := s.devices.number(r.device)
 	if err != nil {
 		return err
@@ -72,17 +77,22 @@ func (s *Stream) emit(r *record, at position) error {
 	}
 	s.totals.add(r)
 	elapsed := s.clock.read(r.time, at)
-	err = s.options.Visit(Request{Op: r.op, Device: device, Offset: r.offset, Length: r.length, Time: elapsed, Line: at.line})
-	if err == nil && s.totals.Requests() == s.options.Limit {
+	err = s.options.Visit(Request{Op: r.op, Device: device, Offset: r.offset, Length: r.length, Time: elapsed, Line: at.line, Recorded: r.recorded})
+	if err == nil && s.PastLimit() && r.recorded == nil { // a recording is read on, to see that no reset follows
 		return ErrLimit
 	}
 	return err
 }
 
+// PastLimit reports whether the stream has all the requests it was asked for.
+func (s *Stream) PastLimit() bool {
+	return s.options.Limit > 0 && s.totals.SetUp+s.totals.Requests() >= s.options.Limit
+}
+
 // Finish sums up the requests, or says why there is nothing to replay.
 func (s *Stream) Finish() (Totals, error) {
 	// A value that keep names may yet stand in the rows beyond a limit.
-	if s.options.Limit == 0 || s.totals.Requests() < s.options.Limit {
+	if !s.PastLimit() {
 		if err := s.filter.check(s.format.keepColumns); err != nil {
 			return Totals{}, fmt.Errorf("%s: %w", lines.List(s.files), err)
 		}
@@ -90,6 +100,8 @@ func (s *Stream) Finish() (Totals, error) {
 	switch {
 	case len(s.devices.names) == 0:
 		return Totals{}, ErrNoRequests
+	case s.totals.Requests() == 0 && s.totals.SetUp > 0:
+		return Totals{}, fmt.Errorf("%s: the recording %w after its last reset of the stats; reset before the program runs, or start that line with #", lines.List(s.files), ErrNoRequests)
 	case s.totals.Requests() == 0:
 		return Totals{}, s.noSuchDevice()
 	}
@@ -97,6 +109,7 @@ func (s *Stream) Finish() (Totals, error) {
 	if s.options.Device != "" {
 		s.totals.Devices = s.devices.names[s.chosen : s.chosen+1]
 	}
+	s.totals.Incomplete = s.unended > 0 && !s.PastLimit()
 	s.totals.Duration = s.clock.elapsed
 	s.totals.TimeErr = s.clock.err(s.files, &s.format)
 	return s.totals, nil

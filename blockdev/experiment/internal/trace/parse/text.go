@@ -105,6 +105,8 @@ func (t *textFile) readLine(l lines.Line) error {
 		return nil
 	case r.action == requested:
 		return t.stream.emit(r, position{t.number, l.Number})
+	case r.action >= recordingBegins:
+		return t.stream.readMark(r)
 	}
 	t.hasEvents = true
 	return t.events.add(r, position{t.number, l.Number})

@@ -2,7 +2,7 @@ package parse
 
 import "time"
 
-// Totals sums up the requests of a trace.
+// Totals sums up the requests of a trace. In a mount's recording, those are the ones after the last reset.
 type Totals struct {
 	// Devices has the name of each device number, as --device takes it.
 	Devices []string
@@ -16,6 +16,11 @@ type Totals struct {
 	Duration time.Duration
 	// TimeErr says why the times of the requests cannot be used, and is nil if they can.
 	TimeErr error
+
+	// A recording has SetUp requests before its last reset, and Refused changes that found no room.
+	SetUp, Refused int64
+	// Incomplete says that it lacks its end.
+	Incomplete bool
 }
 
 // Requests is the number of reads, writes and trims.
@@ -28,15 +33,22 @@ func (t *Totals) MeanSize() float64 {
 }
 
 func (t *Totals) add(r *record) {
+	t.MaxOffset = max(t.MaxOffset, r.offset)
+	length := r.length
+	if r.recorded != nil {
+		if r.recorded.Continued {
+			return
+		}
+		length = r.recorded.HostBytes
+	}
 	switch r.op {
 	case Read:
 		t.Reads++
-		t.BytesRead += r.length
+		t.BytesRead += length
 	case Write:
 		t.Writes++
-		t.BytesWritten += r.length
+		t.BytesWritten += length
 	default:
 		t.Trims++
 	}
-	t.MaxOffset = max(t.MaxOffset, r.offset)
 }
