@@ -27,7 +27,7 @@ type compareFlags struct {
 func newCompareCommand(args []string) *cobra.Command {
 	f := compareFlags{Experiment: flags.NewExperiment(true), command: slices.Concat([]string{"womfs"}, args)}
 	cmd := &cobra.Command{
-		Use:   "compare (--workload W --data SIZE | --trace PATH)",
+		Use:   "compare (--workload W --data SIZE | --trace PATH | --exec COMMAND)",
 		Short: "Run several codes or policies on the same cells and data",
 		Long: `Run what 'womfs run' does for several codes, on the same cells and with the same
 requests. Every chip, policy, timing and wear flag takes a list, and each combination is a row.
@@ -37,10 +37,14 @@ Lifetime gain is the bytes that each cell of a row took, over the first row's.
 
 --raw-size sets the cells. With --size or --fill, or a trace and no size, all
 codes get the chip that the least dense of them needs. With a list of --channels or
---dies, all rows get the erase blocks and the capacity of the one with the most.`,
+--dies, all rows get the erase blocks and the capacity of the one with the most.
+
+--exec needs FUSE. The command runs once, under sh, in a temporary mount with -o writeback, and
+the rows replay its recording. It finds your directory as "$OLDPWD". Its output goes to standard error.`,
 		Example: `  womfs compare --raw-size 256M --workload uniform --data 72M
   womfs compare --raw-size 256M --workload zipf:1.2 --data 72M --code raw,imbalance,womv --report zipf.html
   womfs compare --raw-size 256M --workload uniform --data 72M --code imbalance --bitline-limit none,9,6 --csv
+  womfs compare --exec 'git clone -q "$OLDPWD" copy' --fill 50,75,100 --report git.html
   womfs compare --trace hm_1.csv.gz --fill 80 --timing femu --channels 8 --queue-depth 1,32
   womfs compare --raw-size 64M --workload uniform --data 18M --endurance 100 --until-worn`,
 		Args: arguments(),
@@ -58,7 +62,7 @@ codes get the chip that the least dense of them needs. With a list of --channels
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print a JSON array of stats")
 	cmd.Flags().BoolVar(&f.asCSV, "csv", false, "print CSV, with every stats key")
 	cmd.Flags().StringVar(&f.page, "report", "", "also write an HTML page with plots to `FILE`")
-	cmd.Flags().StringVar(&f.plots, "plots", "", "also write each plot as SVG to `DIRECTORY`")
+	cmd.Flags().StringVar(&f.plots, "plots", "", "also write each plot as SVG and PDF, and its numbers as CSV, to `DIRECTORY`")
 	cmd.MarkFlagsMutuallyExclusive("json", "csv")
 	flags.Heading(cmd.Flags(), "Output")
 	return cmd
@@ -133,21 +137,43 @@ func checkBaseline(e *experiment.Experiment, table report.Comparison) error {
 }
 
 func (f *compareFlags) draw(table report.Comparison) error {
-	plots, err := table.Plots()
-	for _, plot := range plots {
-		if err == nil && f.plots != "" {
-			err = os.WriteFile(filepath.Join(f.plots, plot.Name+".svg"), plot.SVG, 0o644)
-		}
-	}
-	if err == nil && f.page != "" {
-		var page bytes.Buffer
-		err = table.WriteHTML(&page, f.command, buildVersion(), plots)
-		if err == nil {
-			err = os.WriteFile(f.page, page.Bytes(), 0o644)
-		}
-	}
-	if err != nil {
+	plots := table.Plots()
+	if err := errors.Join(f.writePage(table, plots), f.writePlots(plots)); err != nil {
 		return fmt.Errorf("write the report: %w", err)
+	}
+	return nil
+}
+
+func (f *compareFlags) writePage(table report.Comparison, plots []report.Plot) error {
+	if f.page == "" {
+		return nil
+	}
+	var page bytes.Buffer
+	origin := report.Origin{CommandLine: f.command, Program: f.Command(), Version: buildVersion()}
+	if err := table.WriteHTML(&page, origin, plots); err != nil {
+		return err
+	}
+	return os.WriteFile(f.page, page.Bytes(), 0o644)
+}
+
+func (f *compareFlags) writePlots(plots []report.Plot) error {
+	if f.plots == "" {
+		return nil
+	}
+	for _, plot := range plots {
+		for extension, form := range map[string]func() ([]byte, error){".svg": plot.SVG, ".pdf": plot.PDF, ".csv": plot.CSV} {
+			path := filepath.Join(f.plots, plot.Name+extension)
+			if err := f.CheckOutput("plots", path); err != nil { // a trace may have the name of a CSV
+				return err
+			}
+			contents, err := form()
+			if err != nil {
+				return err
+			}
+			if err := os.WriteFile(path, contents, 0o644); err != nil {
+				return err
+			}
+		}
 	}
 	return nil
 }

@@ -128,7 +128,7 @@ func TestTheReportStatesItsMethodAndMarksWhatIsModelled(t *testing.T) {
 	if err != nil || strings.Contains(string(html), "<i>") {
 		t.Fatalf("a file's name became markup: %v", err)
 	}
-	for _, want := range []string{"&lt;i&gt;.csv", "QLC", "erase blocks of 64 KiB", "usable capacity", "gc cost-benefit", "measured, which wrote", "program 200 µs", "endurance 5"} {
+	for _, want := range []string{"&lt;i&gt;.csv", "QLC", " of 64 KiB", "usable capacity", "gc cost-benefit", "measured, which wrote", "program 200 µs", "endurance 5"} {
 		if !strings.Contains(string(html), want) {
 			t.Errorf("the page lacks %q", want)
 		}

@@ -45,11 +45,13 @@ func newRootCommand(args []string) *cobra.Command {
 (WOM) code lets it rewrite each block in place several times between erases,
 while neighbouring cells stay close in level. It reports erases, write
 amplification and inter-cell interference, measured from the cells.`,
-		Example: `  mkdir mnt && womfs mount vol mnt
-  fio --name=test --directory=mnt --size=64M --rw=randwrite --loops=20
-  womfs stats mnt
+		Example: `  womfs mkfs vol --raw-size 8M --erase-block 256k
+  mkdir mnt && womfs mount vol mnt
+  fio --name=test --directory=mnt --size=2M --rw=randwrite --loops=30
+  womfs stats mnt --summary
   womfs umount mnt
 
+  womfs compare --exec 'fio --name=test --size=32M --rw=randwrite --loops=3'
   womfs compare --raw-size 256M --data 72M --workload zipf:1.2`,
 		Version: buildVersion(), SilenceUsage: true, SilenceErrors: true, DisableAutoGenTag: true,
 	}

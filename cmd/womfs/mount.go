@@ -45,13 +45,15 @@ func newMountCommand() *cobra.Command {
 		Long: `Mount a volume, and return once the mount works. A missing volume is made with
 the defaults of mkfs. After a crash, mounting again is all it takes.
 
--o takes allow_other and the generic options of mount(8), such as ro, noatime and
+-o writeback lets the kernel merge buffered writes, as it does for a disk's filesystem.
+-o also takes allow_other and the generic options of mount(8), such as ro, noatime and
 sync, and for fstab any policy or model flag without its dashes: gc=greedy, atomic.
 With remount they replace the generic options of a volume that is mounted.
 SIGINT, SIGTERM and SIGHUP unmount cleanly.`,
 		Example: `  mkdir mnt && womfs mount vol mnt
   womfs mount vol mnt --gc greedy --bitline-limit 6 -o allow_other,noatime
-  cat mnt/.womfs/stats`,
+  womfs mount vol mnt -o writeback --record run.trace
+  cat mnt/.womfs/summary`,
 		Args: arguments("VOLUME", "MOUNTPOINT"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := f.resolve(cmd.Flags()); err != nil {
@@ -78,6 +80,7 @@ SIGINT, SIGTERM and SIGHUP unmount cleanly.`,
 	set.BoolVar(&f.atomic, "atomic", false, "leave each 4 KiB block whole after a crash, by moving it at its first write after each checkpoint")
 	set.BoolVar(&f.create, "create", true, "make the volume if it is missing")
 	set.StringVar(&f.logFile, "log", "", "also append the log to `FILE`; in the background it goes to syslog")
+	set.StringVar(&f.options.Record, "record", "", "write the device's reads, writes and trims to `FILE`, as a trace for run and compare")
 	flags.Heading(set, "Flags")
 	f.device.Bind(set, &f.options.Model)
 	set.Uint64Var(&f.seed, "seed", 1, "the same `N` draws the same errors for the same reads")
@@ -111,8 +114,11 @@ func (f *mountFlags) resolve(set *pflag.FlagSet) error {
 			}
 		}
 	}
+	if set.Changed("record") && f.options.Record == "" {
+		return errors.New("--record is empty; give a file")
+	}
 	if f.remount && !setsDevice(set) {
-		f.options = fs.MountOptions{Options: rest} // which keeps the mount's policy and models
+		f.options = fs.MountOptions{Options: rest, Record: f.options.Record} // which keeps the mount's policy and models
 		return nil
 	}
 	setup := f.device.Setup()
@@ -130,7 +136,7 @@ func (f *mountFlags) resolve(set *pflag.FlagSet) error {
 // setsDevice reports whether any flag of the policy or the models was given.
 func setsDevice(set *pflag.FlagSet) (sets bool) {
 	set.Visit(func(flag *pflag.Flag) {
-		sets = sets || !slices.Contains([]string{"options", "foreground", "create", "log"}, flag.Name)
+		sets = sets || !slices.Contains([]string{"options", "foreground", "create", "log", "record"}, flag.Name)
 	})
 	return sets
 }
@@ -168,7 +174,7 @@ func (f *mountFlags) serve(dir, mountpoint string) error {
 	go f.stopOnSignal(stop, server)
 	err = server.Wait()
 	if err != nil && daemon.IsChild() {
-		log.Error("the volume did not close cleanly", zap.Error(err))
+		log.Error("the mount did not end cleanly", zap.Error(err))
 	}
 	return err
 }

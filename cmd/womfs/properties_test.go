@@ -158,6 +158,8 @@ func TestPropertyTenTimesThePassesMovesNoSteadyFigurePastItsInterval(t *testing.
 				continue
 			}
 			check(row.Label+": a tenth of the erases", row.Run.ErasesInterval, float64(long[i].Erases.Total)/10)
+			perErase := *row.WriteAmplification / float64(row.Erases.Total) // as the plots have it
+			check(row.Label+": the write amplification", &[2]float64{perErase * row.Run.ErasesInterval[0], perErase * row.Run.ErasesInterval[1]}, *long[i].WriteAmplification)
 			check(row.Label+": the mean write", row.Run.WriteMeanInterval, *long[i].Timing.Write.Mean)
 			if long[i].Timing.Read.Mean != nil {
 				check(row.Label+": the mean read", row.Run.ReadMeanInterval, *long[i].Timing.Read.Mean)

@@ -21,12 +21,13 @@ type runFlags struct {
 func newRunCommand() *cobra.Command {
 	f := runFlags{Experiment: flags.NewExperiment(false)}
 	cmd := &cobra.Command{
-		Use:   "run (--workload W --data SIZE | --trace PATH)",
-		Short: "Measure a workload or a trace on a chip in memory",
+		Use:   "run (--workload W --data SIZE | --trace PATH | --exec COMMAND)",
+		Short: "Measure a workload, a trace or a program on a chip in memory",
 		Long: `Run a workload or a block trace on the device that a mount uses, with the chip
 in memory: no FUSE and no root. It fills the chip, warms it up to a steady state,
 measures until the erases have settled, and reads everything back. Without a size
-or --fill, a trace gets a chip that just holds the blocks it writes.
+or --fill, a trace gets a chip that just holds the blocks it writes. With --exec, the
+trace is that of a program; 'womfs compare --help' says how it is run.
 
 The keys under timing, wear, errors and lifetime, and the bit error rates, are
 modelled. The rest are counted.`,

@@ -15,6 +15,11 @@ func newUmountCommand() *cobra.Command {
 It also clears a mount whose server has died. A busy mount stays as it is.`,
 		Example: "  womfs umount mnt",
 		Args:    arguments("MOUNTPOINT"),
-		RunE:    func(_ *cobra.Command, args []string) error { return fs.Unmount(args[0]) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if problem := fs.CheckRecording(args[0]); problem != nil {
+				warn(cmd, problem.Error())
+			}
+			return fs.Unmount(args[0])
+		},
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/cmd/womfs/internal/report"
 )
 
 const defaultSize = "1GiB"
@@ -53,7 +54,7 @@ func (f *Chip) bindSizes(cmd *cobra.Command) {
 }
 
 func (f *Chip) bindFill(cmd *cobra.Command) {
-	cmd.Flags().Var(f.fill, "fill", "size the chip so that the data takes this share of its usable capacity (default 100 for a trace)")
+	cmd.Flags().Var(f.fill, "fill", "size the chip so that the data takes this share of its usable capacity (default 100 for a trace or a command)")
 	cmd.MarkFlagsMutuallyExclusive("size", "raw-size", "fill")
 }
 
@@ -91,7 +92,7 @@ func (f *Chip) vary(points []point, data int64) []point {
 	case f.rawSize.given:
 		points = vary(points, "raw-size", f.rawSize, func(p *point, bytes int64) { p.size.Raw = bytes })
 	case f.fill.given:
-		points = vary(points, "asked-fill", f.fill, func(p *point, fill float64) {
+		points = vary(points, report.AskedFill, f.fill, func(p *point, fill float64) {
 			p.size.Usable = int64(float64(max(data, blockdev.BlockSize)) * 100 / fill)
 		})
 	default:

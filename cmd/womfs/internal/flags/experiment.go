@@ -18,6 +18,7 @@ import (
 type Experiment struct {
 	workload string
 	trace    traceFlags
+	exec     execFlags
 	data     *choice[int64]
 	chip     *Chip
 	device   Device
@@ -40,6 +41,7 @@ func (f *Experiment) Bind(cmd *cobra.Command) {
 	set.StringVar(&f.workload, "workload", "", "make up writes of this `KIND`: "+experiment.Workloads)
 	set.Var(f.data, "data", "how much data the workload writes to")
 	f.trace.bind(set)
+	f.exec.bind(set)
 	set.BoolVar(&f.method.Counting, "counting", false, "leave out the cells: the same programs and erases, far quicker and in far less memory")
 	set.IntVar(&f.method.Passes, "passes", 0, "measure `N` times the data, or N replays of a trace (default until the erases have settled)")
 	set.Uint64Var(&f.method.Seed, "seed", 1, "the same `N` gives the same output")
@@ -72,36 +74,49 @@ func (f *Experiment) LogLatencies() { f.method.LatencyLog = io.Discard }
 
 func (f *Experiment) check(cmd *cobra.Command) error {
 	switch {
+	case f.exec.given() && (f.trace.given() || f.workload != "" || f.data.given):
+		return errors.New("a command brings its own requests and data; drop --trace, --workload and --data")
 	case f.trace.given() && (f.workload != "" || f.data.given):
 		return errors.New("a trace brings its own requests and data; drop --workload and --data")
-	case !f.trace.given() && (f.workload == "" || !f.data.given):
-		return errors.New("give --workload and --data, as in --workload uniform --data 72M, or --trace FILE")
+	case !f.trace.given() && !f.exec.given() && (f.workload == "" || !f.data.given):
+		return errors.New("give --workload and --data, as in --workload uniform --data 72M, or --trace FILE, or --exec COMMAND")
 	case cmd.Flags().Changed("passes") && f.method.Passes < 1:
 		return fmt.Errorf("--passes must be 1 or more, not %d", f.method.Passes)
 	}
-	return errors.Join(f.trace.check(), f.method.Model.Validate())
+	return errors.Join(f.trace.check(), f.exec.check(), f.method.Model.Validate())
 }
 
-// With runs use on the experiment that the flags describe. A trace also sizes a chip that has no size.
+// With runs use on the experiment that the flags describe. A trace or a command also sizes a chip that has no size.
 func (f *Experiment) With(cmd *cobra.Command, use func(*experiment.Experiment) error) (err error) {
 	e := &f.method
 	if err := cmp.Or(f.check(cmd), f.device.Check(), f.checkSetups()); err != nil { // before a long trace is read
 		return Mistake(err)
 	}
-	if !f.trace.given() {
+	if f.workload != "" {
 		e.Load, err = experiment.Workload(f.workload, f.data.first())
 		if err != nil {
 			return Mistake(err)
 		}
 		return use(e)
 	}
-	e.Load, err = f.trace.read(cmd)
+	read := f.trace.read
+	if f.exec.given() {
+		read = f.exec.read
+	}
+	e.Load, err = read(cmd)
 	if err != nil {
 		return err
+	}
+	trace := e.Load.Trace()
+	for _, note := range append([]string{trace.String()}, trace.Notes...) {
+		fmt.Fprintln(cmd.ErrOrStderr(), "womfs: note:", note)
 	}
 	f.chip.fillUnlessSized()
 	return errors.Join(use(e), e.Load.Close())
 }
+
+// Command returns that of --exec, or nothing.
+func (f *Experiment) Command() string { return f.exec.program.Command }
 
 // checkSetups fails if no combination of the flags suits the experiment.
 func (f *Experiment) checkSetups() (first error) {
@@ -122,6 +137,8 @@ func (f *Experiment) CheckOutput(what, path string) error {
 	}
 	file, err := os.Stat(path)
 	switch {
+	case f.exec.keeps(path):
+		err = errors.New("it is the recording")
 	case err != nil:
 		err = unix.Access(filepath.Dir(path), unix.W_OK)
 	case file.IsDir():

@@ -1,7 +1,10 @@
 package flags
 
 import (
+	"reflect"
 	"slices"
+	"strings"
+	"time"
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
@@ -23,11 +26,36 @@ func vary[T comparable](points []point, name string, flag *choice[T], set func(*
 		before := p.settings
 		for i, value := range flag.values {
 			set(&p, value)
-			p.settings = append(slices.Clip(before), report.Setting{Name: name, Value: flag.text[i]})
+			p.settings = append(slices.Clip(before), flag.setting(name, i))
 			varied = append(varied, p)
 		}
 	}
 	return varied
+}
+
+// setting describes one of a flag's values. One that was typed as a word, such as none or qlc, stays a word.
+func (c *choice[T]) setting(name string, i int) report.Setting {
+	s := report.Setting{Name: name, Value: c.text[i]}
+	if strings.IndexAny(s.Value, "0123456789.") != 0 {
+		return s
+	}
+	value := reflect.ValueOf(c.values[i])
+	switch {
+	case value.CanFloat():
+		s.Kind = report.Percent
+		s.Number = value.Float()
+	case !value.CanInt():
+	case c.kind == "TIME":
+		s.Kind = report.Seconds
+		s.Number = time.Duration(value.Int()).Seconds()
+	case c.kind == "SIZE":
+		s.Kind = report.Bytes
+		s.Number = float64(value.Int())
+	default:
+		s.Kind = report.Count
+		s.Number = float64(value.Int())
+	}
+	return s
 }
 
 // varyWhere is vary for a flag that means something only at some points, and only if it is given.

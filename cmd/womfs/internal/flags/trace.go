@@ -55,7 +55,7 @@ func (onceFlag) Type() string     { return "NAME" }
 
 func (o onceFlag) Set(text string) error {
 	if *o.value != "" || text == "" {
-		return errors.New("give it once, with one name")
+		return errors.New("give it once, and not empty")
 	}
 	*o.value = text
 	return nil
@@ -103,13 +103,5 @@ func (f *traceFlags) reads(file os.FileInfo) (found bool) {
 func (f *traceFlags) read(cmd *cobra.Command) (*experiment.Load, error) {
 	source := f.described()
 	source.Stdin = cmd.InOrStdin()
-	load, err := experiment.ReadTrace(source)
-	if err != nil {
-		return nil, err
-	}
-	trace := load.Trace()
-	for _, note := range append([]string{trace.String()}, trace.Notes...) {
-		fmt.Fprintln(cmd.ErrOrStderr(), "womfs: note:", note)
-	}
-	return load, nil
+	return experiment.ReadTrace(source)
 }

@@ -62,6 +62,9 @@ func (c Comparison) chipColumns() []column {
 }
 
 func (c Comparison) eraseColumns() []column {
+	partial := slices.ContainsFunc(c.measured(), func(row Row) bool {
+		return row.Result.PartialAmplification != nil && *row.Result.PartialAmplification >= 1.01
+	})
 	return []column{
 		{"fill", "The data's share of the usable capacity. A fuller chip relocates more.",
 			of(func(r *experiment.Result) string { return fmt.Sprintf("%.0f%%", 100*r.Run.Fill) })},
@@ -69,12 +72,18 @@ func (c Comparison) eraseColumns() []column {
 			where(c.differ(bytesWritten), of(func(r *experiment.Result) string { return size(r.Host.BytesWritten) }))},
 		{"erases", "Block erases in the measured passes.",
 			of(func(r *experiment.Result) string { return strconv.FormatUint(r.Erases.Total, 10) })},
+		{"erases a pass", "Those of one pass, which is one run of the recorded program.",
+			where(c.recording() != nil, of(func(r *experiment.Result) string { return significant(erasesAPass(r)) }))},
 		{"erase reduction", "The cells that the first row erases for each byte written, over this row's, with its 95% interval.",
 			func(row Row) string { return reduction(row, c[0]) }},
 		{"at same settings", "The same against the first code that has this row's settings.",
 			where(c.hasPeers(), func(row Row) string { return reduction(row, c.peer(row)) })},
 		{"write amp.", "Bytes programmed for each byte written. Relocation and writes of part of a block raise it.",
 			of(func(r *experiment.Result) string { return number("%.3f", r.WriteAmplification) })},
+		{"by parts", "Its factor from writes of part of a block.",
+			where(partial, of(func(r *experiment.Result) string { return number("%.3f", r.PartialAmplification) }))},
+		{"by relocation", "Its factor from relocation.",
+			where(partial, of(func(r *experiment.Result) string { return number("%.3f", r.RelocationAmplification) }))},
 		{"bits/cell/erase", "Bits written for each cell erased. It cannot pass the code's sum-rate in the long run.",
 			of(func(r *experiment.Result) string { return number("%.2f", r.BitsPerCellErase) })},
 	}
@@ -109,8 +118,8 @@ func timeColumns() []column {
 			if r.Timing.BytesPerSecond == nil {
 				return ""
 			}
-			u := unitFor(*r.Timing.BytesPerSecond, byteUnits())
-			return digits(*r.Timing.BytesPerSecond/u.size) + " " + u.name + "/s"
+			u := unitFor(*r.Timing.BytesPerSecond, rateUnits())
+			return digits(*r.Timing.BytesPerSecond/u.size) + " " + u.name
 		})},
 		{"write mean" + modelled, "The mean latency of a write, with its 95% interval if that is 1% or more.",
 			of(func(r *experiment.Result) string { return meanLatency(r.Timing.Write.Mean, r.Run.WriteMeanInterval) })},
@@ -158,6 +167,16 @@ func number(format string, value *float64) string {
 		return ""
 	}
 	return fmt.Sprintf(format, *value)
+}
+
+func significant(value *float64) string {
+	if value == nil {
+		return ""
+	}
+	if *value < 1 {
+		return strconv.FormatFloat(*value, 'g', 3, 64)
+	}
+	return digits(*value)
 }
 
 func quotient(format string, over, under *uint64) string {

@@ -29,9 +29,7 @@ func (c Comparison) verdict(row Row) verdict {
 	v.SameSettings = row.EraseReduction(c.peer(row).Row)
 	v.LifetimeGain = row.LifetimeGain(c[0].Row)
 	v.GainAtSame = row.LifetimeGain(c.peer(row).Row)
-	if margin := row.ReductionMargin(c[0].Row); margin != nil {
-		v.Interval = &[2]float64{max(*v.EraseReduction-*margin, 0), *v.EraseReduction + *margin}
-	}
+	v.Interval = within(v.EraseReduction, row.ReductionMargin(c[0].Row))
 	if row.Unfit != nil {
 		v.Error = row.Unfit.Error()
 	}

@@ -2,77 +2,165 @@ package report
 
 import (
 	"image/color"
+	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// barSeries is one row's bars among several. Unlike plotter.BarChart, they rise from
-// the foot of the axis and not from 0, so they can stand on a logarithmic one.
-type barSeries struct {
-	points    plotter.XYs
-	color     color.Color
+const (
+	// A line of more than fewPoints has only spacedMarkers.
+	fewPoints, spacedMarkers = 20, 4
+)
+
+// curve draws a series, which is at some place among those of its panel.
+type curve struct {
+	*series
+	medium
+	style     style
 	place, of int
 }
 
-func (b barSeries) DataRange() (xMin, xMax, yMin, yMax float64) {
-	xMin, xMax, yMin, yMax = plotter.XYRange(b.points)
-	return xMin - 0.5, xMax + 0.5, yMin, yMax
-}
-
-func (b barSeries) Plot(c draw.Canvas, p *plot.Plot) {
-	const share = 0.8 // of the room between two values of x
+func (k curve) Plot(c draw.Canvas, p *plot.Plot) {
 	x, y := p.Transforms(&c)
-	for _, point := range b.points {
-		left := point.X + share*(float64(b.place)/float64(b.of)-0.5)
-		fill(&c, b.color, vg.Rectangle{Min: vg.Point{X: x(left), Y: c.Min.Y}, Max: vg.Point{X: x(left + share/float64(b.of)), Y: y(point.Y)}})
+	var points []vg.Point
+	for _, point := range k.points {
+		if k.style == abreast {
+			point.X += 0.6 * ((float64(k.place)+0.5)/float64(k.of) - 0.5)
+		}
+		points = append(points, vg.Point{X: x(point.X), Y: y(point.Y)})
+	}
+	if k.limit > 0 {
+		c.StrokeLine2(k.limitLine(), c.Min.X, y(k.limit), c.Max.X, y(k.limit))
+	}
+	switch k.style {
+	case lines:
+		c.StrokeLines(k.line(), points)
+	case specks:
+		k.drawSpecks(&c, points)
+	}
+	for i, interval := range k.intervals {
+		if interval != nil {
+			k.drawInterval(&c, points[i].X, y(interval[0]), y(interval[1]))
+		}
+	}
+	for _, at := range k.markerPlaces(points) {
+		k.drawMarker(&c, at)
 	}
 }
 
-func (b barSeries) Thumbnail(c *draw.Canvas) { fill(c, b.color, c.Rectangle) }
-
-func fill(c *draw.Canvas, color color.Color, r vg.Rectangle) {
-	c.SetColor(color)
-	c.Fill(r.Path())
+func (k curve) line() draw.LineStyle {
+	return draw.LineStyle{Color: k.look.color, Width: k.lineWidth, Dashes: k.look.dashes(k.lineWidth)}
 }
 
-// nameTags writes names beside points, each in the first place around its point where it covers no other.
+func (k curve) drawSpecks(c *draw.Canvas, points []vg.Point) {
+	half := vg.Point{X: k.lineWidth / 3}
+	var path vg.Path
+	for _, at := range points {
+		path.Move(at.Sub(half))
+		path.Line(at.Add(half))
+	}
+	c.SetLineStyle(draw.LineStyle{Color: k.look.color, Width: 2 * half.X})
+	c.Stroke(path)
+}
+
+func (m medium) limitLine() draw.LineStyle {
+	return draw.LineStyle{Color: color.Gray{Y: 0x70}, Width: m.lineWidth / 2, Dashes: []vg.Length{3, 3}}
+}
+
+func (k curve) drawInterval(c *draw.Canvas, x, low, high vg.Length) {
+	thin := draw.LineStyle{Color: k.look.color, Width: k.lineWidth / 2}
+	c.StrokeLine2(thin, x, low, x, high)
+	c.StrokeLine2(thin, x-k.markerRadius, low, x+k.markerRadius, low)
+	c.StrokeLine2(thin, x-k.markerRadius, high, x+k.markerRadius, high)
+}
+
+func (k curve) drawMarker(c *draw.Canvas, at vg.Point) {
+	c.SetLineStyle(draw.LineStyle{Color: k.look.color, Width: k.lineWidth * 0.7})
+	c.Stroke(k.look.marker(at, k.markerRadius))
+}
+
+// markerPlaces staggers the markers of long lines, so that each shows where the lines coincide.
+func (k curve) markerPlaces(points []vg.Point) (places []vg.Point) {
+	if len(points) <= fewPoints {
+		return points
+	}
+	first, last := points[0], points[len(points)-1]
+	for i := range spacedMarkers {
+		along := (vg.Length(i) + (vg.Length(k.place)+0.5)/vg.Length(k.of)) / spacedMarkers
+		x := first.X + along*(last.X-first.X)
+		next := slices.IndexFunc(points, func(p vg.Point) bool { return p.X > x })
+		if next <= 0 { // the line has no width
+			return []vg.Point{first}
+		}
+		from, to := points[next-1], points[next]
+		if k.style == specks {
+			places = append(places, from)
+			continue
+		}
+		places = append(places, from.Add(to.Sub(from).Scale((x-from.X)/(to.X-from.X))))
+	}
+	return places
+}
+
+// nameTags writes each series' name beside its one point, in the nearest place where it covers nothing. A line leads to one that is far.
 type nameTags struct {
-	points plotter.XYs
-	names  []string
-	colors []color.Color
+	series []*series
+	medium
 }
 
 func (n nameTags) Plot(c draw.Canvas, p *plot.Plot) {
-	const gap = 5
-	style := text.Style{Font: sans(9), Handler: p.TextHandler}
+	style := n.text(0.9)
 	x, y := p.Transforms(&c)
+	gap := 2 * n.markerRadius
+	var points []vg.Point
 	var taken []vg.Rectangle
-	for _, point := range n.points {
-		at := vg.Point{X: x(point.X), Y: y(point.Y)}
-		taken = append(taken, vg.Rectangle{Min: at.Sub(vg.Point{X: 3, Y: 3}), Max: at.Add(vg.Point{X: 3, Y: 3})})
+	for _, s := range n.series {
+		at := vg.Point{X: x(s.points[0].X), Y: y(s.points[0].Y)}
+		points = append(points, at)
+		taken = append(taken, around(at, vg.Point{X: 1.4 * gap, Y: 1.4 * gap}))
 	}
-	for i, point := range n.points {
-		at := vg.Point{X: x(point.X), Y: y(point.Y)}
-		size := vg.Point{X: style.Width(n.names[i]), Y: style.Height(n.names[i])}
-		var box vg.Rectangle
-		for _, corner := range []vg.Point{
-			{X: gap, Y: -size.Y / 2}, {X: -gap - size.X, Y: -size.Y / 2}, {X: -size.X / 2, Y: gap}, {X: -size.X / 2, Y: -gap - size.Y},
-		} {
-			box = vg.Rectangle{Min: at.Add(corner), Max: at.Add(corner).Add(size)}
+	for i, s := range n.series {
+		box, lead := findRoom(c, taken, points[i], textSize(style, s.name), gap)
+		taken = append(taken, box)
+		style.Color = s.look.color
+		c.FillText(style, box.Min, s.name)
+		if lead != points[i] {
+			c.StrokeLine2(draw.LineStyle{Color: s.look.color, Width: n.lineWidth / 3}, points[i].X, points[i].Y, lead.X, lead.Y)
+		}
+	}
+}
+
+// findRoom tries ever wider rings around a point. It returns a box, and the end of the line to it, which is the point itself if the box is close.
+func findRoom(c draw.Canvas, taken []vg.Rectangle, at, size vg.Point, gap vg.Length) (box vg.Rectangle, lead vg.Point) {
+	for distance := gap; distance < c.Size().X; distance += gap {
+		for _, eighths := range []float64{0, 4, 2, 6, 1, 7, 3, 5} {
+			sin, cos := math.Sincos(eighths * math.Pi / 4)
+			lead = at.Add(vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}.Scale(distance))
+			outwards := vg.Point{X: vg.Length(math.Round(cos)) * size.X / 2, Y: vg.Length(math.Round(sin)) * size.Y / 2}
+			box = around(lead.Add(outwards), size)
 			overlaps := func(r vg.Rectangle) bool {
 				return r.Min.X < box.Max.X && box.Min.X < r.Max.X && r.Min.Y < box.Max.Y && box.Min.Y < r.Max.Y
 			}
-			if c.Contains(box.Min) && c.Contains(box.Max) && !slices.ContainsFunc(taken, overlaps) {
-				break
+			if !c.Contains(box.Min) || !c.Contains(box.Max) || slices.ContainsFunc(taken, overlaps) {
+				continue
 			}
+			if distance == gap {
+				return box, at
+			}
+			return box, lead
 		}
-		taken = append(taken, box)
-		style.Color = n.colors[i]
-		c.FillText(style, box.Min, n.names[i])
 	}
+	return around(at, size), at
+}
+
+func around(centre, size vg.Point) vg.Rectangle {
+	return vg.Rectangle{Min: centre.Sub(size.Scale(0.5)), Max: centre.Add(size.Scale(0.5))}
+}
+
+func textSize(style text.Style, s string) vg.Point {
+	return vg.Point{X: style.Width(s), Y: style.Height(s)}
 }

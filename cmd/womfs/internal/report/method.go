@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/dustin/go-humanize"
@@ -10,48 +11,62 @@ import (
 	"github.com/womfs/womfs/blockdev/experiment"
 )
 
-// fact is something that a reader needs in order to repeat a comparison. Where rows differ, it has each one's.
+// fact is something that a reader needs in order to repeat a comparison.
 type fact struct{ Name, Value string }
 
-func (c Comparison) facts() (facts []fact) {
-	for _, f := range []struct {
-		name  string
-		value func(*experiment.Result) string
-	}{
-		{"Load", load},
-		{"Cells", cellType},
-		{"Chip", chip},
-		{"Fill", func(r *experiment.Result) string {
-			return fmt.Sprintf("%s of data in %.0f%% of the usable capacity", size(r.Run.DataBytes), 100*r.Run.Fill)
-		}},
-		{"Policy", policy},
-		{"Passes", func(r *experiment.Result) string {
-			return fmt.Sprintf("%s measured, which wrote %s; seed %d", humanize.Comma(int64(r.Run.Passes)), size(r.Host.BytesWritten), r.Run.Seed)
-		}},
-		{"Erases", interval},
-		{"Timing model", times},
-		{"Wear model", wearAndErrors},
-	} {
-		if value := c.tell(f.value); value != "" {
-			facts = append(facts, fact{f.name, value})
+// method returns the facts that are true of every row, and a table of those in which rows differ.
+func (c Comparison) method() (shared []fact, differing grid) {
+	rows := c.measured()
+	differing.Header = []string{"row"}
+	for _, row := range rows {
+		differing.Lines = append(differing.Lines, []string{c.Label(row)})
+	}
+	for _, f := range facts() {
+		first := f.value(rows[0].Result)
+		if slices.ContainsFunc(rows, func(row Row) bool { return f.value(row.Result) != first }) {
+			differing.Header = append(differing.Header, f.name)
+			for i, row := range rows {
+				differing.Lines[i] = append(differing.Lines[i], cmp.Or(f.value(row.Result), "-"))
+			}
+		} else if first != "" {
+			shared = append(shared, fact{f.name, first})
 		}
 	}
-	return facts
+	if len(differing.Header) == 1 {
+		return shared, grid{}
+	}
+	return shared, differing
 }
 
-// tell gives one line for each different value, with the rows that have it unless all do.
-func (c Comparison) tell(value func(*experiment.Result) string) string {
-	var values remarks
-	measured := c.measured()
-	for _, row := range measured {
-		values.add(value(row.Result), c.Label(row))
+// factOf gives one fact of a row, or "" where it does not apply.
+type factOf struct {
+	name  string
+	value func(*experiment.Result) string
+}
+
+func facts() []factOf {
+	return []factOf{
+		{"Load", load},
+		{"Data", func(r *experiment.Result) string { return size(r.Run.DataBytes) }},
+		{"Cells", cellType},
+		{"Chip, uncoded", func(r *experiment.Result) string { return size(r.Device.RawCapacityBytes) }},
+		{"Erase blocks", func(r *experiment.Result) string {
+			return humanize.Comma(int64(r.Device.EraseBlocks)) + " of " + size(r.Device.RawCapacityBytes/int64(r.Device.EraseBlocks))
+		}},
+		{"Spare", func(r *experiment.Result) string { return fmt.Sprintf("%.1f%%", 100*r.Device.Spare) }},
+		{"Channels × dies", func(r *experiment.Result) string { return fmt.Sprintf("%d × %d", r.Device.Channels, r.Device.Dies) }},
+		{"Policy", policy},
+		{"Timing model", modelTimes},
+		{"Arrivals", arrivals},
+		{"Wear model", wearAndErrors},
+		{"Seed", func(r *experiment.Result) string { return fmt.Sprint(r.Run.Seed) }},
+		{"Warm-up", func(r *experiment.Result) string { return size(r.Run.WarmUpBytes) }},
+		{"Passes", func(r *experiment.Result) string {
+			return fmt.Sprintf("%s measured, which wrote %s", humanize.Comma(int64(r.Run.Passes)), size(r.Host.BytesWritten))
+		}},
+		{"Erases, with their 95% interval", interval},
+		{"State", state},
 	}
-	if len(values) > 1 {
-		for i := range values {
-			values[i].text = cmp.Or(values[i].text, "off")
-		}
-	}
-	return strings.Join(values.lines(len(measured)), "\n")
 }
 
 func load(r *experiment.Result) string {
@@ -72,12 +87,6 @@ func cellType(r *experiment.Result) string {
 	return text
 }
 
-func chip(r *experiment.Result) string {
-	d := r.Device
-	return fmt.Sprintf("%s uncoded, in %s erase blocks of %s; spare %.1f%%; channels %d, dies on each %d", size(d.RawCapacityBytes),
-		humanize.Comma(int64(d.EraseBlocks)), size(d.RawCapacityBytes/int64(d.EraseBlocks)), 100*d.Spare, d.Channels, d.Dies)
-}
-
 func policy(r *experiment.Result) string {
 	limit := func(n int) string {
 		if n == 0 {
@@ -90,30 +99,39 @@ func policy(r *experiment.Result) string {
 }
 
 func interval(r *experiment.Result) string {
-	text := fmt.Sprint(r.Erases.Total)
 	if i := r.Run.ErasesInterval; i != nil {
-		text += fmt.Sprintf(", with a %.0f%% interval of %.0f to %.0f", 100*experiment.Confidence, i[0], i[1])
+		return fmt.Sprintf("%d (%.0f to %.0f)", r.Erases.Total, i[0], i[1])
 	}
-	switch {
-	case r.Lifetime.BytesWritten != nil:
-		return text + ", until the chip wore out"
-	case r.Run.Steady:
-		return text + ", in a steady state after a warm-up of " + size(r.Run.WarmUpBytes)
-	}
-	return text + ", not known to be in a steady state"
+	return fmt.Sprintf("%d (none)", r.Erases.Total)
 }
 
-func times(r *experiment.Result) string {
+func state(r *experiment.Result) string {
+	switch {
+	case r.Lifetime.BytesWritten != nil:
+		return "worn out"
+	case r.Run.Steady:
+		return "steady"
+	}
+	return "not known to be steady"
+}
+
+func modelTimes(r *experiment.Result) string {
 	t := r.Timing
-	if t.ProgramModel == nil || r.Run.Arrivals == nil {
+	if t.ProgramModel == nil {
 		return ""
 	}
-	arrivals := "arrivals at the trace's times"
-	if r.Run.QueueDepth != nil {
-		arrivals = fmt.Sprint("queue depth ", *r.Run.QueueDepth)
+	return fmt.Sprintf("read %g µs, program %g µs (%s), erase %g µs, transfer %g µs; write buffer %s",
+		*t.ReadTime, *t.ProgramTime, *t.ProgramModel, *t.EraseTime, *t.TransferTime, size(*t.WriteBufferBytes))
+}
+
+func arrivals(r *experiment.Result) string {
+	switch {
+	case r.Run.Arrivals == nil:
+		return ""
+	case r.Run.QueueDepth == nil:
+		return "at the trace's times"
 	}
-	return fmt.Sprintf("read %g µs, program %g µs (%s), erase %g µs, transfer %g µs; write buffer %s; %s",
-		*t.ReadTime, *t.ProgramTime, *t.ProgramModel, *t.EraseTime, *t.TransferTime, size(*t.WriteBufferBytes), arrivals)
+	return fmt.Sprint("queue depth ", *r.Run.QueueDepth)
 }
 
 func wearAndErrors(r *experiment.Result) string {

@@ -15,9 +15,9 @@ var pageTemplate string
 
 type page struct {
 	Command, Version, Subject, Footnote string
-	Facts                               []fact
-	Header                              []string
-	Lines                               [][]string
+	Results, Files, Differing           grid
+	FilesNote                           string
+	Shared                              []fact
 	Columns                             []column
 	Warnings                            []string
 	Figures                             []pageFigure
@@ -28,34 +28,54 @@ type pageFigure struct {
 	Image template.URL
 }
 
+// Origin says what made a comparison.
+type Origin struct {
+	// CommandLine is that of womfs, and Program the command that it recorded, if any.
+	CommandLine      []string
+	Program, Version string
+}
+
 // WriteHTML writes one page that needs no other file. At least one row must have run.
-func (c Comparison) WriteHTML(w io.Writer, command []string, version string, plots []Plot) error {
-	run := c.measured()[0].Result.Run
-	p := page{Command: shellLine(command), Version: version, Subject: run.Workload, Facts: c.facts(), Columns: c.columns(), Warnings: c.Warnings()}
-	if t := run.Trace; t != nil {
-		p.Subject = path.Base(t.Files[0])
-		if len(t.Files) > 1 {
-			p.Subject += fmt.Sprintf(" and %d more", len(t.Files)-1)
-		}
+func (c Comparison) WriteHTML(w io.Writer, origin Origin, plots []Plot) error {
+	p := page{
+		Command: shellLine(origin.CommandLine), Version: origin.Version, Subject: c.subject(origin.Program),
+		Results: c.grid(), Columns: c.columns(), Warnings: c.Warnings(),
 	}
-	p.Header, p.Lines = c.grid()
-	p.Footnote = c.footnote(p.Header)
+	p.Footnote = c.footnote(p.Results.Header)
+	p.Shared, p.Differing = c.method()
+	if recording := c.recording(); recording != nil {
+		p.Files = Files(recording.Files).grid()
+		p.FilesNote = Files(recording.Files).Footnote()
+	}
 	for _, plot := range plots {
-		p.Figures = append(p.Figures, pageFigure{plot, template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(plot.SVG))})
+		svg, err := plot.SVG()
+		if err != nil {
+			return err
+		}
+		p.Figures = append(p.Figures, pageFigure{plot, template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg))})
 	}
-	layout, err := template.New("page").Funcs(template.FuncMap{
-		// The last cell of a short line spans the columns that it lacks.
-		"span": func(line []string, i int) int {
-			if i == len(line)-1 {
-				return len(p.Header) - i
-			}
-			return 1
-		},
-	}).Parse(pageTemplate)
+	layout, err := template.New("page").Parse(pageTemplate)
 	if err != nil {
 		return err
 	}
 	return layout.Execute(w, p)
+}
+
+// subject names the load in a few words.
+func (c Comparison) subject(program string) string {
+	const mostLetters = 60
+	run := c.measured()[0].Result.Run
+	switch letters := []rune(program); {
+	case len(letters) > mostLetters:
+		return string(letters[:mostLetters]) + "…"
+	case program != "":
+		return program
+	case run.Trace == nil:
+		return run.Workload
+	case len(run.Trace.Files) > 1:
+		return fmt.Sprintf("%s and %d more", path.Base(run.Trace.Files[0]), len(run.Trace.Files)-1)
+	}
+	return path.Base(run.Trace.Files[0])
 }
 
 // shellLine quotes words so that pasting the line runs the same command.

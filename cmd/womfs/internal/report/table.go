@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/womfs/womfs/blockdev/experiment"
 )
@@ -27,7 +26,28 @@ type Row struct {
 }
 
 // Setting is the value of one chip or policy flag.
-type Setting struct{ Name, Value string }
+type Setting struct {
+	// Value is as it was typed.
+	Name, Value string
+	// Number is the value, unless that is a Word.
+	Number float64
+	Kind   Kind
+}
+
+// AskedFill is the setting of --fill. The column fill has each row's true one.
+const AskedFill = "asked-fill"
+
+// Kind is what a setting's number counts.
+type Kind int
+
+// The kinds of a setting.
+const (
+	Word Kind = iota
+	Count
+	Percent
+	Bytes
+	Seconds
+)
 
 // Comparison is the rows of one command. Every row has the same settings, in the same order.
 type Comparison []Row
@@ -65,6 +85,15 @@ func (c Comparison) measured() (rows []Row) {
 	return rows
 }
 
+// recording returns that of the mount which the rows replay, or nil.
+func (c Comparison) recording() *experiment.Recording {
+	rows := c.measured()
+	if len(rows) == 0 || rows[0].Result.Run.Trace == nil {
+		return nil
+	}
+	return rows[0].Result.Run.Trace.Recording
+}
+
 // differ reports whether the rows that have run differ in a figure.
 func (c Comparison) differ(figure func(*experiment.Result) float64) bool {
 	rows := c.measured()
@@ -94,8 +123,9 @@ func (c Comparison) Warnings() []string {
 }
 
 // grid is the table as text. The line of a row that did not run is short, and ends with the reason.
-func (c Comparison) grid() (header []string, lines [][]string) {
-	header = []string{"code"}
+func (c Comparison) grid() grid {
+	var lines [][]string
+	header := []string{"code"}
 	for _, setting := range c.swept(c[0]) {
 		header = append(header, setting.Name)
 	}
@@ -122,7 +152,7 @@ func (c Comparison) grid() (header []string, lines [][]string) {
 		}
 		lines = append(lines, line)
 	}
-	return header, lines
+	return grid{header, lines}
 }
 
 // footnote says how the table was measured.
@@ -155,24 +185,10 @@ func (c Comparison) footnote(header []string) string {
 
 // WriteTable writes aligned columns.
 func (c Comparison) WriteTable(w io.Writer) error {
-	header, lines := c.grid()
-	widths := make([]int, len(header))
-	lines = append([][]string{header}, lines...)
-	for _, line := range lines {
-		for i, cell := range line[:len(line)-1] {
-			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
-		}
+	table := c.grid()
+	if err := table.write(w); err != nil || len(c.measured()) == 0 {
+		return err
 	}
-	var text strings.Builder
-	for _, line := range lines {
-		for i, cell := range line[:len(line)-1] {
-			fmt.Fprintf(&text, "%-*s  ", widths[i], cell)
-		}
-		fmt.Fprintln(&text, line[len(line)-1])
-	}
-	if len(c.measured()) > 0 {
-		fmt.Fprintf(&text, "\n%s\n", c.footnote(header))
-	}
-	_, err := io.WriteString(w, text.String())
+	_, err := fmt.Fprintf(w, "\n%s\n", c.footnote(table.Header))
 	return err
 }

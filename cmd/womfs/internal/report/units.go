@@ -12,6 +12,14 @@ func byteUnits() []unit {
 	return []unit{{"B", 1}, {"KiB", 1 << 10}, {"MiB", 1 << 20}, {"GiB", 1 << 30}, {"TiB", 1 << 40}}
 }
 
+func rateUnits() []unit {
+	units := byteUnits()
+	for i := range units {
+		units[i].name += "/s"
+	}
+	return units
+}
+
 func timeUnits() []unit {
 	return []unit{{"µs", 1e-6}, {"ms", 1e-3}, {"s", 1}, {"h", 3600}, {"days", 24 * 3600}}
 }

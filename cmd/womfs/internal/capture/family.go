@@ -1,0 +1,128 @@
+package capture
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"os/signal"
+	"slices"
+	"strconv"
+	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+// grace is how long a process has between SIGTERM and SIGKILL.
+const grace = 3 * time.Second
+
+var errInterrupted = errors.New("interrupted, so nothing was measured")
+
+// family is all that the program starts. This process adopts the orphans among them, so even a daemon can be found and ended.
+type family struct {
+	// server is the one child of this process that is none of them.
+	server int
+}
+
+func adoptOrphans(server int) (*family, error) {
+	if err := unix.Prctl(unix.PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0); err != nil {
+		return nil, fmt.Errorf("watch over the command's processes: %w", err)
+	}
+	return &family{server}, nil
+}
+
+// runShell runs a command in a directory, with its output on standard error. After an interruption it may still be running.
+func (f *family) runShell(ctx context.Context, command, dir string, stdin *os.File) error {
+	previous, err := os.Getwd()
+	if err != nil {
+		return err
+	}
+	deaths := make(chan os.Signal, 1)
+	signal.Notify(deaths, syscall.SIGCHLD)
+	defer signal.Stop(deaths)
+	shell := exec.Command("/bin/sh", "-c", "--", command)
+	shell.Dir = dir
+	shell.Env = append(shell.Environ(), "OLDPWD="+previous)
+	shell.Stdout = os.Stderr
+	shell.Stderr = os.Stderr
+	if stdin != nil {
+		shell.Stdin = stdin
+	}
+	if err := shell.Start(); err != nil {
+		return err
+	}
+	outcome := make(chan error, 1)
+	go func() { outcome <- shell.Wait() }()
+	for {
+		select {
+		case <-deaths: // a script that waits for a daemon to go would wait for ever on its zombie
+			f.living(shell.Process.Pid)
+		case <-ctx.Done():
+			return errInterrupted
+		case err := <-outcome:
+			status, _ := shell.ProcessState.Sys().(syscall.WaitStatus)
+			if ctx.Err() != nil || status.Signaled() && status.Signal() == syscall.SIGINT {
+				return errInterrupted
+			}
+			return err
+		}
+	}
+}
+
+// living returns the children that still run, and reaps the others. It leaves alone those that have a waiter of their own.
+func (f *family) living(awaited ...int) (running []int) {
+	for _, pid := range children() {
+		if pid == f.server || slices.Contains(awaited, pid) {
+			continue
+		}
+		reaped, err := unix.Wait4(pid, nil, unix.WNOHANG, nil)
+		if reaped == 0 && err == nil {
+			running = append(running, pid)
+		}
+	}
+	return running
+}
+
+// end ends what still runs, and returns how many processes that was. The children of each become ours, and are next.
+func (f *family) end() (int, error) {
+	asked := map[int]bool{}
+	for start := time.Now(); ; time.Sleep(5 * time.Millisecond) {
+		running := f.living()
+		if len(running) == 0 && len(f.living()) == 0 { // the first look may have missed the orphans of one that it reaped
+			return len(asked), unix.Prctl(unix.PR_SET_CHILD_SUBREAPER, 0, 0, 0, 0)
+		}
+		if time.Since(start) > 3*grace {
+			return len(asked), fmt.Errorf("the command's processes %v cannot be ended; end them yourself", running)
+		}
+		for _, pid := range running {
+			// A failure shows as a process that is still there.
+			if time.Since(start) > grace {
+				_ = unix.Kill(pid, unix.SIGKILL)
+			} else if !asked[pid] {
+				_ = unix.Kill(pid, unix.SIGTERM)
+			}
+			asked[pid] = true
+		}
+	}
+}
+
+// children returns the ids of the processes whose parent this one is.
+func children() (pids []int) {
+	entries, _ := os.ReadDir("/proc") // nothing mounts without it
+	for _, entry := range entries {
+		pid, err := strconv.Atoi(entry.Name())
+		if err != nil {
+			continue
+		}
+		stat, _ := os.ReadFile("/proc/" + entry.Name() + "/stat") // it may have gone
+		// The state and the parent follow the name, which is in brackets and may hold anything.
+		fields := bytes.Fields(stat[bytes.LastIndexByte(stat, ')')+1:])
+		if len(fields) > 1 && string(fields[1]) == strconv.Itoa(os.Getpid()) {
+			pids = append(pids, pid)
+		}
+	}
+	return pids
+}

@@ -1,0 +1,109 @@
+package flags
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/womfs/womfs/blockdev/experiment"
+	"github.com/womfs/womfs/cmd/womfs/internal/capture"
+	"github.com/womfs/womfs/internal/recording"
+)
+
+// execFlags name a program, whose recording is the load.
+type execFlags struct {
+	program capture.Program
+	size    *choice[int64]
+	record  string
+	set     *pflag.FlagSet
+}
+
+func (f *execFlags) bind(set *pflag.FlagSet) {
+	f.set = set
+	f.size = newChoice(false, "SIZE", defaultSize, parseSize)
+	set.Var(onceFlag{&f.program.Command}, "exec", "run the shell `COMMAND` once in a temporary mount, and replay what it did there")
+	set.Var(onceFlag{&f.program.SetUp}, "setup", "run this `COMMAND` before --exec, outside the figures")
+	set.StringVar(&f.record, "record", "", "keep the recording of --exec in `FILE`, for --trace")
+	set.Var(f.size, "exec-size", "room in the temporary mount, which has no effect on the figures")
+}
+
+func (f *execFlags) given() bool { return f.program.Command != "" }
+
+func (f *execFlags) check() error {
+	for _, name := range []string{"setup", "record", "exec-size"} {
+		if f.set.Changed(name) && !f.given() {
+			return fmt.Errorf("--%s goes with --exec; drop it, or give a command", name)
+		}
+	}
+	if f.given() && strings.TrimSpace(f.program.Command) == "" {
+		return errors.New("--exec is empty; give a shell command")
+	}
+	return nil
+}
+
+// keeps reports whether a path is that of --record, which need not exist yet.
+func (f *execFlags) keeps(path string) bool {
+	record, _ := filepath.Abs(f.record) // without a working directory, neither can be written
+	other, _ := filepath.Abs(path)
+	return f.record != "" && record == other
+}
+
+// read runs the program, and reads its recording.
+func (f *execFlags) read(cmd *cobra.Command) (_ *experiment.Load, err error) {
+	var kept *recording.Writer
+	if f.record != "" {
+		kept, err = recording.Open(f.record) // before a program that can take long
+		if err != nil {
+			return nil, err
+		}
+	}
+	f.program.VolumeBytes = f.size.first()
+	file, err := f.program.Record(func(warning string) { fmt.Fprintln(cmd.ErrOrStderr(), "womfs: warning:", warning) })
+	if err != nil {
+		return nil, errors.Join(err, kept.Abandon())
+	}
+	defer func() { err = errors.Join(err, file.Close()) }()
+	load, err := readRecording(file)
+	if err != nil {
+		return nil, errors.Join(err, kept.Abandon())
+	}
+	if err := keep(kept, file); err != nil {
+		return nil, errors.Join(fmt.Errorf("keep the recording in %s: %w", f.record, err), load.Close())
+	}
+	return load, nil
+}
+
+func keep(kept *recording.Writer, file *os.File) error {
+	if kept == nil {
+		return nil
+	}
+	if _, err := file.Seek(0, io.SeekStart); err != nil {
+		return errors.Join(err, kept.Abandon())
+	}
+	return kept.Replace(file)
+}
+
+// readRecording refuses one that is not all that the program set out to write.
+func readRecording(file *os.File) (*experiment.Load, error) {
+	nothing := errors.New("the command wrote nothing to the mount, so there is nothing to measure; the mount is its working directory, so give it relative paths")
+	load, err := experiment.ReadTrace(experiment.TraceSource{Paths: []string{"-"}, Stdin: file, StdinName: "the command's recording"})
+	if errors.Is(err, experiment.ErrNoRequests) {
+		return nil, nothing
+	}
+	if err != nil {
+		return nil, err
+	}
+	switch t := load.Trace(); {
+	case t.Recording.Refused > 0:
+		return nil, errors.Join(errors.New("the command ran out of room, so nothing was measured; raise --exec-size, or set TMPDIR to a disk with room"), load.Close())
+	case t.Writes == 0:
+		return nil, errors.Join(nothing, load.Close())
+	}
+	return load, nil
+}

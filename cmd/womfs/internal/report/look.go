@@ -1,0 +1,91 @@
+package report
+
+import (
+	"image/color"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot/vg"
+)
+
+// look tells a series from the others. Its colour is its code's. Its pattern, which is a marker and dashes, does without colour.
+type look struct {
+	color   color.Color
+	pattern int
+}
+
+// familyLook is the same in every plot of every report. The colours are Okabe and Ito's, which colour-blind readers can tell apart.
+func familyLook(spec string) look {
+	families := []string{"raw", "imbalance", "trellis", "womv", "stack", "lattice"}
+	colors := [...]uint32{0x000000, 0xD55E00, 0x0072B2, 0x009E73, 0xCC79A7, 0xE69F00, 0x56B4E9}
+	family, _, _ := strings.Cut(spec, ":")
+	place := slices.Index(families, family)
+	if place < 0 {
+		place = len(families)
+	}
+	rgb := colors[place]
+	return look{color.RGBA{R: uint8(rgb >> 16), G: uint8(rgb >> 8), B: uint8(rgb), A: 0xFF}, place}
+}
+
+// looks gives each name among the rows a pattern of its own: its family's, if it is the first to ask.
+func looks(rows []Row, name func(Row) string) map[string]look {
+	all := map[string]look{}
+	var taken []int
+	for _, row := range rows {
+		if l := familyLook(row.Spec); !slices.Contains(taken, l.pattern) {
+			all[name(row)] = l
+			taken = append(taken, l.pattern)
+		}
+	}
+	for _, row := range rows {
+		if _, has := all[name(row)]; has {
+			continue
+		}
+		l := look{color: familyLook(row.Spec).color}
+		for slices.Contains(taken, l.pattern) {
+			l.pattern++
+		}
+		all[name(row)] = l
+		taken = append(taken, l.pattern)
+	}
+	return all
+}
+
+// dashes are in widths of the line. There are five kinds and eight markers, so forty patterns differ.
+func (l look) dashes(width vg.Length) []vg.Length {
+	kinds := [][]vg.Length{nil, {5, 2.5}, {1.5, 2}, {5, 2, 1, 2}, {9, 3}}
+	dashes := slices.Clone(kinds[l.pattern%len(kinds)])
+	for i := range dashes {
+		dashes[i] *= width
+	}
+	return dashes
+}
+
+// marker returns an outline around a point. It is never filled, and they differ in size, so one shows through another.
+func (l look) marker(at vg.Point, radius vg.Length) (path vg.Path) {
+	shapes := [][][]vg.Point{
+		nil, // a ring
+		{{{X: -1.25, Y: -1.25}, {X: 1.25, Y: -1.25}, {X: 1.25, Y: 1.25}, {X: -1.25, Y: 1.25}}},
+		{{{X: -0.9, Y: -0.55}, {X: 0.9, Y: -0.55}, {Y: 1.05}}},
+		{{{X: -1.4}, {Y: -1.4}, {X: 1.4}, {Y: 1.4}}},
+		{{{X: -1.1, Y: -1.1}, {X: 1.1, Y: 1.1}}, {{X: -1.1, Y: 1.1}, {X: 1.1, Y: -1.1}}},
+		{{{X: -1.3, Y: 0.8}, {X: 1.3, Y: 0.8}, {Y: -1.5}}},
+		{{{X: -1.4}, {X: 1.4}}, {{Y: -1.4}, {Y: 1.4}}},
+		{{{X: -0.8, Y: -1.3}, {X: -0.8, Y: 1.3}, {X: 1.5}}},
+	}
+	shape := shapes[l.pattern%len(shapes)]
+	if shape == nil {
+		path.Move(at.Add(vg.Point{X: radius}))
+		path.Arc(at, radius, 0, 2*math.Pi)
+		path.Close()
+	}
+	for _, corners := range shape {
+		path.Move(at.Add(corners[0].Scale(radius)))
+		for _, corner := range corners[1:] {
+			path.Line(at.Add(corner.Scale(radius)))
+		}
+		path.Close()
+	}
+	return path
+}

@@ -1,0 +1,120 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+
+	"gonum.org/v1/plot/plotter"
+)
+
+// sweepFigure is a result against the one flag that the rows differ in, with a line for each code.
+type sweepFigure struct {
+	figure
+	// value is nil where a row lacks the result, and its interval may be too.
+	value func(Row) (value *float64, interval *[2]float64)
+}
+
+// sweepCharts returns none unless exactly one flag is swept.
+func (c Comparison) sweepCharts() (charts []*chart) {
+	if len(c.swept(c[0])) != 1 {
+		return nil
+	}
+	byName := looks(c.measured(), codeName)
+	for _, f := range slices.Concat(c.eraseSweeps(), cellSweeps(), timeSweeps(), c.wearSweeps()) {
+		f.name = "sweep-" + f.name
+		f.title += " against " + c.sweptFlag()
+		f.x = c.sweepAxis()
+		var all []*series
+		for _, row := range c.inSweepOrder(f.x) {
+			value, interval := f.value(row)
+			if value == nil || f.y.logarithmic && *value == 0 {
+				continue
+			}
+			i := slices.IndexFunc(all, func(s *series) bool { return s.name == row.Name })
+			if i < 0 {
+				i = len(all)
+				all = append(all, &series{name: row.Name, label: row.Name, look: byName[row.Name]})
+			}
+			all[i].add(plotter.XY{X: f.x.placeOf(c.swept(row)[0]), Y: *value}, interval)
+		}
+		f.caption += intervalsNote(all)
+		charts = append(charts, &chart{figure: f.figure, panels: []panel{{series: all}}})
+	}
+	return charts
+}
+
+// sweptFlag names the one flag as it was typed.
+func (c Comparison) sweptFlag() string {
+	name := c.swept(c[0])[0].Name
+	if name == AskedFill {
+		return "fill"
+	}
+	return name
+}
+
+func (s *series) add(point plotter.XY, interval *[2]float64) {
+	if interval != nil {
+		interval = new(*interval) // it will be scaled
+	}
+	s.points = append(s.points, point)
+	s.intervals = append(s.intervals, interval)
+}
+
+func (s *series) hasIntervals() bool {
+	return slices.ContainsFunc(s.intervals, func(interval *[2]float64) bool { return interval != nil })
+}
+
+func intervalsNote(all []*series) string {
+	if slices.ContainsFunc(all, (*series).hasIntervals) {
+		return " The bars are 95% intervals, and may be smaller than the markers."
+	}
+	return " It has no intervals."
+}
+
+// sweepAxis has numbers at their true places if every value is one, and else names side by side.
+func (c Comparison) sweepAxis() axis {
+	first := c.swept(c[0])[0]
+	x := axis{label: first.Name}
+	if first.Name == AskedFill {
+		x.label = "fill asked of the least dense code"
+	}
+	numeric := true
+	for _, row := range c {
+		setting := c.swept(row)[0]
+		numeric = numeric && setting.Kind != Word
+		if !slices.Contains(x.places, setting.Value) {
+			x.places = append(x.places, setting.Value)
+			x.values = append(x.values, setting.Number)
+		}
+	}
+	if !numeric {
+		x.values = nil
+		return x
+	}
+	x.places = nil
+	slices.Sort(x.values)
+	// Lists such as 1,2,4,8,16 are meant as ratios.
+	x.logarithmic = len(x.values) > 2 && x.values[0] > 0 && x.values[len(x.values)-1] >= 8*x.values[0] && first.Kind != Percent
+	switch first.Kind {
+	case Bytes:
+		x.units = byteUnits()
+	case Seconds:
+		x.units = timeUnits()
+	case Percent:
+		x.label += " (%)"
+	}
+	return x
+}
+
+func (a axis) placeOf(s Setting) float64 {
+	if a.places != nil {
+		return float64(slices.Index(a.places, s.Value))
+	}
+	return s.Number
+}
+
+func (c Comparison) inSweepOrder(x axis) []Row {
+	return slices.SortedStableFunc(slices.Values(c.measured()), func(a, b Row) int {
+		return cmp.Compare(x.placeOf(c.swept(a)[0]), x.placeOf(c.swept(b)[0]))
+	})
+}

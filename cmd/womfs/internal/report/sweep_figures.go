@@ -1,0 +1,150 @@
+package report
+
+import (
+	"strings"
+
+	"github.com/womfs/womfs/blockdev/experiment"
+)
+
+// baseline is what a sweep sets a row against, and its description.
+func (c Comparison) baseline() (of func(Row) *experiment.Row, description string) {
+	if c.hasPeers() {
+		return func(row Row) *experiment.Row { return c.peer(row).Row }, c[0].Name + " at the same " + c.sweptFlag()
+	}
+	return func(Row) *experiment.Row { return c[0].Row }, "the first row"
+}
+
+func (c Comparison) eraseSweeps() []sweepFigure {
+	baseline, against := c.baseline()
+	return []sweepFigure{{
+		figure{name: "erase-reduction", title: "Erase reduction", y: axis{label: "erase reduction"},
+			caption: "The cells erased for each byte written by " + against + ", over this code's."},
+		func(row Row) (*float64, *[2]float64) {
+			reduction := row.EraseReduction(baseline(row))
+			return reduction, within(reduction, row.ReductionMargin(baseline(row)))
+		},
+	}, {
+		figure{name: "erases", title: "Erases", y: axis{label: "block erases a pass"}, caption: "The erases that one pass of the load causes."},
+		func(row Row) (*float64, *[2]float64) {
+			erases := erasesAPass(row.Result)
+			return erases, within(erases, times(erases, row.Result.Margin()))
+		},
+	}, {
+		figure{name: "amplification", title: "Write amplification", y: axis{label: "write amplification", floor: 1},
+			caption: "Bytes programmed for each byte written."},
+		func(row Row) (*float64, *[2]float64) {
+			amplification := row.Result.WriteAmplification
+			interval := within(amplification, times(amplification, row.Result.Margin()))
+			if interval != nil {
+				interval[0] = max(interval[0], *row.Result.PartialAmplification) // which is the same in every pass
+			}
+			return amplification, interval
+		},
+	}, {
+		figure{name: "bits", title: "Bits a cell an erase", y: axis{label: "bits written a cell erased"}, caption: "Higher is fewer erases for the same bytes."},
+		func(row Row) (*float64, *[2]float64) {
+			bits := row.Result.BitsPerCellErase
+			return bits, within(bits, times(bits, row.Result.Margin()))
+		},
+	}}
+}
+
+func cellSweeps() []sweepFigure {
+	levels := func(value func(*experiment.Result) int) func(Row) (*float64, *[2]float64) {
+		return func(row Row) (*float64, *[2]float64) {
+			if row.Result.Device.Counting {
+				return nil, nil
+			}
+			return new(float64(value(row.Result))), nil
+		}
+	}
+	return []sweepFigure{{
+		figure{name: "wordline-imbalance", title: "Wordline imbalance", y: axis{label: "wordline imbalance (levels)"}, caption: "The most levels between two cells of one wordline."},
+		levels(func(r *experiment.Result) int { return r.ICI.MaxWordlineImbalance }),
+	}, {
+		figure{name: "bitline-imbalance", title: "Bitline imbalance", y: axis{label: "bitline imbalance (levels)"},
+			caption: "The most levels by which a program rose above a live wordline beside it."},
+		levels(func(r *experiment.Result) int { return r.ICI.MaxBitlineImbalance }),
+	}, {
+		figure{name: "ber", title: "Worst bit error rate", modelled: true, y: axis{label: "worst bit error rate", logarithmic: true},
+			caption: "The rate of a new chip at the largest difference between neighbouring cells."},
+		func(row Row) (*float64, *[2]float64) { return row.Result.ICI.WorstCaseBER, nil },
+	}}
+}
+
+func timeSweeps() []sweepFigure {
+	latency := func(name, title, caption string, of func(*experiment.Result) (*float64, *[2]float64)) sweepFigure {
+		return sweepFigure{
+			figure{name: name, title: title, modelled: true, y: axis{label: strings.ToLower(title), units: timeUnits()}, caption: caption},
+			func(row Row) (*float64, *[2]float64) {
+				microseconds, interval := of(row.Result)
+				if interval != nil {
+					interval = &[2]float64{interval[0] / 1e6, interval[1] / 1e6}
+				}
+				return times(microseconds, new(1e-6)), interval
+			},
+		}
+	}
+	return []sweepFigure{
+		{
+			figure{name: "throughput", title: "Throughput", modelled: true, y: axis{label: "throughput", units: rateUnits()},
+				caption: "Bytes read and written over the modelled time."},
+			func(row Row) (*float64, *[2]float64) { return row.Result.Timing.BytesPerSecond, nil },
+		},
+		latency("write-mean", "Mean write latency", "From a write's arrival to its end.",
+			func(r *experiment.Result) (*float64, *[2]float64) {
+				return r.Timing.Write.Mean, r.Run.WriteMeanInterval
+			}),
+		latency("write-p999", "Write p99.9", "The latency that one write in a thousand exceeds.",
+			func(r *experiment.Result) (*float64, *[2]float64) { return r.Timing.Write.P999, nil }),
+		latency("read-mean", "Mean read latency", "From a read's arrival to its end.",
+			func(r *experiment.Result) (*float64, *[2]float64) { return r.Timing.Read.Mean, r.Run.ReadMeanInterval }),
+		latency("read-p999", "Read p99.9", "The latency that one read in a thousand exceeds.",
+			func(r *experiment.Result) (*float64, *[2]float64) { return r.Timing.Read.P999, nil }),
+	}
+}
+
+func (c Comparison) wearSweeps() []sweepFigure {
+	baseline, against := c.baseline()
+	return []sweepFigure{{
+		figure{name: "lifetime-gain", title: "Lifetime gain", modelled: true, y: axis{label: "lifetime gain"},
+			caption: "The bytes that each cell took until the chip wore out, over those of " + against + "."},
+		func(row Row) (*float64, *[2]float64) { return row.LifetimeGain(baseline(row)), nil },
+	}, {
+		figure{name: "drive-writes", title: "Drive writes", modelled: true, y: axis{label: "drive writes"},
+			caption: "The bytes written until the chip wore out, over the row's usable capacity."},
+		func(row Row) (*float64, *[2]float64) { return row.Result.Lifetime.DriveWrites, nil },
+	}, {
+		figure{name: "cell-errors", title: "Cell errors", modelled: true, y: axis{label: "share of cells read wrong"}, caption: "Drawn on each read."},
+		func(row Row) (*float64, *[2]float64) {
+			e := row.Result.Errors
+			if e.CellsRead == nil || *e.CellsRead == 0 {
+				return nil, nil
+			}
+			return new(float64(*e.CellErrors) / float64(*e.CellsRead)), nil
+		},
+	}}
+}
+
+// erasesAPass is nil for a run that ended within a pass, as one that wore out did.
+func erasesAPass(r *experiment.Result) *float64 {
+	if r.Run.Passes == 0 || r.Lifetime.BytesWritten != nil || r.Host.BytesWritten == 0 {
+		return nil
+	}
+	return new(float64(r.Erases.Total) / float64(r.Run.Passes))
+}
+
+// within returns the interval of a value that cannot be negative, or nil without a margin.
+func within(value, margin *float64) *[2]float64 {
+	if value == nil || margin == nil {
+		return nil
+	}
+	return &[2]float64{max(*value-*margin, 0), *value + *margin}
+}
+
+func times(a, b *float64) *float64 {
+	if a == nil || b == nil {
+		return nil
+	}
+	return new(*a * *b)
+}

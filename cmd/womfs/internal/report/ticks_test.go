@@ -1,0 +1,51 @@
+package report
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/plot/vg"
+)
+
+func TestEveryAxisHasTwoLabelsAndNoneTouch(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for i := range 5000 {
+		least := math.Pow(10, 24*random.Float64()-15)
+		most := least * math.Pow(10, float64(i%13)*random.Float64()) // every thirteenth is one value
+		c := chart{figure: figure{y: axis{logarithmic: i%2 == 0}}}
+		lowest, highest := c.yRange(least, most)
+		room := vg.Length(0.04 + 0.1*random.Float64())
+		var places []float64
+		for _, tick := range c.y.ticker(func(string) vg.Length { return room })(lowest, highest) {
+			if tick.Label != "" {
+				places = append(places, c.y.normalizer().Normalize(lowest, highest, tick.Value))
+			}
+		}
+		if len(places) < 2 || lowest > least || highest < most {
+			t.Fatalf("%g to %g has the range %g to %g, with labels at %v", least, most, lowest, highest, places)
+		}
+		for j, at := range places[1:] {
+			if at-places[j] < float64(room)-1e-9 {
+				t.Fatalf("%g to %g has labels of %v at %v", least, most, room, places)
+			}
+		}
+	}
+}
+
+func TestRowsOfOneFamilyDifferWithoutColour(t *testing.T) {
+	var rows []Row
+	for _, spec := range []string{"womv:k=1", "womv:k=2", "raw", "womv:k=3", "trellis", "own", "another"} {
+		rows = append(rows, Row{Spec: spec, Name: spec})
+	}
+	patterns := map[int]bool{}
+	for name, l := range looks(rows, codeName) {
+		patterns[l.pattern] = true
+		if l.color != familyLook(name).color {
+			t.Errorf("%s has the colour %v", name, l.color)
+		}
+	}
+	if len(patterns) != len(rows) {
+		t.Errorf("%d patterns for %d rows", len(patterns), len(rows))
+	}
+}
