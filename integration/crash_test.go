@@ -143,6 +143,7 @@ func TestKillUnderLoad(t *testing.T) {
 		{"--code=imbalance", "", 8},
 		{"--code=trellis --dies=2 --erase-block=256k", "", 2},
 		{"--code=imbalance:a=4", "", 0},
+		{"--code=imbalance --erase-block=256k", "-o writeback", 2},
 		{"--code=imbalance --erase-block=256k", "--atomic", 0},
 	} {
 		kills := uint64(8)
@@ -180,9 +181,9 @@ func TestAnIdleVolumeCheckpointsByItself(t *testing.T) {
 
 // powerCuts puts a volume on an ext4 of its own, and shuts that down without
 // flushing anything, again and again. It returns the first broken promise.
-func powerCuts(t *testing.T, program, code string) error {
+func powerCuts(t *testing.T, program, code string, mountFlags ...string) error {
 	disk := newLoopDisk(t, "mkfs.ext4")
-	v := plannedVolume(t, disk.dir).mkfs("--size", "4M", "--cell", "tlc", "--code", code)
+	v := plannedVolume(t, disk.dir).mkfs("--size", "4M", "--cell", "tlc", "--code", code).with(mountFlags)
 	v.program = program
 	l := newLoad(v.mount())
 	for seed := range uint64(8) {
@@ -213,6 +214,7 @@ func TestARealPowerCut(t *testing.T) {
 	for _, code := range []string{"imbalance", "trellis"} {
 		testkit.Must(t, powerCuts(t, "womfs", code))
 	}
+	testkit.Must(t, powerCuts(t, "womfs", "imbalance", "-o", "writeback"))
 }
 
 func TestARealPowerCutNoticesAMissingSync(t *testing.T) {

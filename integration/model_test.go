@@ -124,8 +124,15 @@ func describe(t *testing.T, root string) string {
 }
 
 func TestRandomOperationsMatchTheHost(t *testing.T) {
+	inBothCacheModes(t, testRandomOperationsMatchTheHost)
+}
+
+func testRandomOperationsMatchTheHost(t *testing.T, mountFlags []string) {
 	for seed := range uint64(3) {
-		v, host, random := newVolume(t, "--size", "8M", "--cell", "tlc").mount(), t.TempDir(), rand.New(rand.NewPCG(seed, 0))
+		if testing.Short() && mountFlags != nil && seed > 0 {
+			break
+		}
+		v, host, random := newVolume(t, "--size", "8M", "--cell", "tlc").with(mountFlags).mount(), t.TempDir(), rand.New(rand.NewPCG(seed, 0))
 		succeeded := 0
 		for step := 1; step <= 4000; step++ {
 			what, call := operation(random)

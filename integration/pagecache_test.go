@@ -48,7 +48,11 @@ func mapFile(t *testing.T, fd, length, flags int) []byte {
 }
 
 func TestABufferedReadSeesACompletedDirectWrite(t *testing.T) {
-	v, data := newVolumeInMemory(t, "--size", "1M").mount(), mapFile(t, -1, blockSize, unix.MAP_PRIVATE|unix.MAP_ANON)
+	inBothCacheModes(t, testABufferedReadSeesACompletedDirectWrite)
+}
+
+func testABufferedReadSeesACompletedDirectWrite(t *testing.T, mountFlags []string) {
+	v, data := newVolumeInMemory(t, "--size", "1M").with(mountFlags).mount(), mapFile(t, -1, blockSize, unix.MAP_PRIVATE|unix.MAP_ANON)
 	testkit.Must(t, os.WriteFile(v.path("file"), data, 0o644))
 	direct, err := os.OpenFile(v.path("file"), os.O_WRONLY|unix.O_DIRECT, 0)
 	testkit.Must(t, err)
@@ -101,13 +105,21 @@ func TestABufferedReadSeesACompletedDirectWrite(t *testing.T) {
 
 // More writes are in flight than the kernel allows background requests, so the reads queue behind them.
 func TestADeepQueueOfDirectWritesBesideBufferedReadsEnds(t *testing.T) {
-	v := newVolumeInMemory(t, "--size", "4M").mount()
+	inBothCacheModes(t, testADeepQueueOfDirectWritesBesideBufferedReadsEnds)
+}
+
+func testADeepQueueOfDirectWritesBesideBufferedReadsEnds(t *testing.T, mountFlags []string) {
+	v := newVolumeInMemory(t, "--size", "4M").with(mountFlags).mount()
 	testkit.Must(t, os.WriteFile(v.path("file"), make([]byte, 1<<20), 0o644))
 	v.fio("--filename=file --size=1M --loops=8 --rw=write --ioengine=libaio --direct=1 --iodepth=256 --name=reader --filename=file --size=1M --loops=30 --rw=read")
 }
 
 func TestSeeksFindWhatWasStoredThroughAMapping(t *testing.T) {
-	v := newVolumeInMemory(t, "--size", "1M").mount()
+	inBothCacheModes(t, testSeeksFindWhatWasStoredThroughAMapping)
+}
+
+func testSeeksFindWhatWasStoredThroughAMapping(t *testing.T, mountFlags []string) {
+	v := newVolumeInMemory(t, "--size", "1M").with(mountFlags).mount()
 	file, err := os.Create(v.path("file"))
 	testkit.Must(t, errors.Join(err, os.Truncate(v.path("file"), 64*blockSize)))
 	// A fault in this process would hold up its garbage collector, so the kernel makes the stores.

@@ -19,8 +19,10 @@ import (
 	"github.com/womfs/womfs/internal/testkit"
 )
 
-func TestGoFusePosixSuite(t *testing.T) {
-	v := newVolumeInMemory(t, "--size", "64M").mount()
+func TestGoFusePosixSuite(t *testing.T) { inBothCacheModes(t, testGoFusePosixSuite) }
+
+func testGoFusePosixSuite(t *testing.T, mountFlags []string) {
+	v := newVolumeInMemory(t, "--size", "64M").with(mountFlags).mount()
 	for _, name := range slices.Sorted(maps.Keys(posixtest.All)) {
 		if name == "FcntlFlockLocksFile" {
 			continue // it wants a process to conflict with its own lock, which POSIX rules out; see TestLocks
@@ -51,7 +53,11 @@ func TestLocks(t *testing.T) {
 }
 
 func TestFilesWithoutANameLastUntilClosedOrLinked(t *testing.T) {
-	v, data := newVolumeInMemory(t, "--size", "1M").mount(), testkit.Noise(1, 3*blockSize)
+	inBothCacheModes(t, testFilesWithoutANameLastUntilClosedOrLinked)
+}
+
+func testFilesWithoutANameLastUntilClosedOrLinked(t *testing.T, mountFlags []string) {
+	v, data := newVolumeInMemory(t, "--size", "1M").with(mountFlags).mount(), testkit.Noise(1, 3*blockSize)
 	var files [3]*os.File
 	for i := range files {
 		var err error
@@ -83,8 +89,10 @@ func TestFilesWithoutANameLastUntilClosedOrLinked(t *testing.T) {
 	}
 }
 
-func TestHolesCanBeSought(t *testing.T) {
-	v := newVolumeInMemory(t, "--size", "1M").mount()
+func TestHolesCanBeSought(t *testing.T) { inBothCacheModes(t, testHolesCanBeSought) }
+
+func testHolesCanBeSought(t *testing.T, mountFlags []string) {
+	v := newVolumeInMemory(t, "--size", "1M").with(mountFlags).mount()
 	testkit.Must(t, errors.Join(writeAt(v.path("f"), testkit.Noise(1, 4*blockSize), 1<<30), os.Truncate(v.path("f"), 2<<30)))
 	shell(t, v.mnt, "fallocate --punch-hole -o $((2**30+4000)) -l 5000 f")
 	file, err := os.Open(v.path("f"))
@@ -141,8 +149,12 @@ func TestAListingSeesEachLastingNameOnce(t *testing.T) {
 }
 
 func TestNodesNamesAndTimesSurviveARemount(t *testing.T) {
+	inBothCacheModes(t, testNodesNamesAndTimesSurviveARemount)
+}
+
+func testNodesNamesAndTimesSurviveARemount(t *testing.T, mountFlags []string) {
 	needRoot(t)
-	v := newVolumeInMemory(t, "--size", "1M").mount()
+	v := newVolumeInMemory(t, "--size", "1M").with(mountFlags).mount()
 	var odd []byte
 	for b := range 255 {
 		odd = append(odd, byte(b+1))
@@ -162,7 +174,11 @@ func TestNodesNamesAndTimesSurviveARemount(t *testing.T) {
 }
 
 func TestConcurrentAppendsAndReplacementsStayWhole(t *testing.T) {
-	v := newVolumeInMemory(t, "--size", "8M").mount()
+	inBothCacheModes(t, testConcurrentAppendsAndReplacementsStayWhole)
+}
+
+func testConcurrentAppendsAndReplacementsStayWhole(t *testing.T, mountFlags []string) {
+	v := newVolumeInMemory(t, "--size", "8M").with(mountFlags).mount()
 	const writers, rounds, length = 4, 150, 1000
 	testkit.Must(t, os.WriteFile(v.path("replaced"), make([]byte, length), 0o644))
 	var running sync.WaitGroup

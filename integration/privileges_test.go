@@ -88,8 +88,12 @@ func needLoopDevices(t *testing.T) {
 }
 
 func TestAChangeTakesThePrivilegesThatExt4Takes(t *testing.T) {
+	inBothCacheModes(t, testAChangeTakesThePrivilegesThatExt4Takes)
+}
+
+func testAChangeTakesThePrivilegesThatExt4Takes(t *testing.T, mountFlags []string) {
 	needTools(t, "setpriv", "unshare", "/usr/bin/python3")
-	ext4, v := ext4Disk(t), newVolumeInMemory(t, "--size", "16M").mount("-o", "allow_other,suid")
+	ext4, v := ext4Disk(t), newVolumeInMemory(t, "--size", "16M").with(mountFlags).mount("-o", "allow_other,suid")
 	const stranger = "setpriv --reuid=1001 --regid=1001 --clear-groups"
 	for name, caller := range map[string]string{
 		"root":                    "setpriv",

@@ -1,10 +1,12 @@
 package integration
 
 import (
+	"math"
 	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -60,13 +62,39 @@ func TestTheReadmesCommandsRunAsPrinted(t *testing.T) {
 
 	for what, pattern := range map[string]string{
 		"the demo's erases":  `(?m)^erases( +[1-9]\d*){3}$`,
-		"the mount's erases": `(?m)^erases\.total +[1-9]\d*$`,
+		"the mount's erases": `(?m)^erases +[1-9]\d*$`,
 	} {
 		if !regexp.MustCompile(pattern).MatchString(output) {
 			t.Errorf("%s are not above 0:\n%s", what, output)
 		}
 	}
 	t.Run("the installed copy", func(t *testing.T) { checkInstalledCopy(t, prefix) })
+}
+
+func TestTheTutorialRunsAsPrintedAndGivesItsFigures(t *testing.T) {
+	testkit.Slow(t)
+	needTools(t, "sqlite3")
+	home, page := execHome(t), string(readFile(t, "../docs/using/tutorial.md"))
+	run(t, home, slices.Concat([]string{"bash", "-euo", "pipefail", "-c", runInTurn, "tutorial.md"}, shellCommands(t, page))...)
+	rows := regexp.MustCompile("(?m)^\\| `(\\w+)` \\| ([\\d.]+) \\| ([\\d.]+) \\|$").FindAllStringSubmatch(page, -1)
+	if len(rows) != 3 {
+		t.Fatalf("its table has %d rows", len(rows))
+	}
+	for i, mode := range []string{"delete", "wal"} {
+		run(t, home, "test", "-s", mode+".html", "-a", "-s", mode+"/sweep-erases.svg", "-a", "-s", mode+"/sweep-erases.pdf")
+		numbers := string(readFile(t, filepath.Join(home, mode, "sweep-erases.csv")))
+		for _, row := range rows {
+			point := regexp.MustCompile(`(?m)^` + row[1] + `[^,]*,24,([\d.]+),`).FindStringSubmatch(numbers)
+			if point == nil {
+				t.Fatalf("no %s in %s", row[1], numbers)
+			}
+			got, _ := strconv.ParseFloat(point[1], 64) // both are digits
+			want, _ := strconv.ParseFloat(row[2+i], 64)
+			if math.Abs(got/want-1) > 0.05 {
+				t.Errorf("%s, %s: %v erases a pass, and the page has %v", mode, row[1], got, want)
+			}
+		}
+	}
 }
 
 // shellCommands returns the commands of a page's code blocks, without their comments.

@@ -1,12 +1,15 @@
 package integration
 
 import (
+	"encoding/csv"
 	"encoding/json"
 	"io"
 	"os"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/internal/testkit"
@@ -47,12 +50,56 @@ func TestStatsLastAcrossMountsUntilReset(t *testing.T) {
 
 func TestTheControlDirectoryIsHiddenAndFixed(t *testing.T) {
 	v := newVolumeInMemory(t, "--size", "1M").mount()
-	if got := shell(t, v.mnt, "touch file; ls -A . .womfs | xargs"); got != ".: file .womfs: health metrics metrics.prom reset stats stats.json\n" {
+	if got := shell(t, v.mnt, "touch file; ls -A . .womfs | xargs"); got != ".: file .womfs: files.json health metrics metrics.prom recording reset stats stats.json summary\n" {
 		t.Errorf("listed %q", got)
 	}
 	for _, attempt := range []string{"rm .womfs/stats", "rmdir .womfs", "mv .womfs x", "mv -T file .womfs/stats", "touch .womfs/x", "echo >.womfs/stats", "ln .womfs/stats x", "chmod 777 .womfs/reset"} {
 		if o := try(t, v.mnt, "sh", "-c", attempt); o.code == 0 {
 			t.Errorf("%s succeeded", attempt)
 		}
+	}
+}
+
+func TestAWatchGivesTheTimeAndEveryKey(t *testing.T) {
+	v, start := newVolumeInMemory(t, "--size", "1M").mount(), time.Now()
+	testkit.Must(t, os.WriteFile(v.path("file"), make([]byte, 12345), 0o644))
+	firstLines := func(form string) string {
+		return run(t, "/", "sh", "-c", `womfs stats "$0" --watch --interval=10ms $1 | head -3`, v.mnt, form)
+	}
+	var times []time.Time
+	for line := range strings.Lines(firstLines("--json")) {
+		var reading struct {
+			Time time.Time
+			blockdev.Stats
+		}
+		if err := json.Unmarshal([]byte(line), &reading); err != nil || reading.Host.BytesWritten != 12345 {
+			t.Fatalf("%v: %s", err, line)
+		}
+		times = append(times, reading.Time)
+	}
+	records, err := csv.NewReader(strings.NewReader(firstLines("--csv"))).ReadAll()
+	testkit.Must(t, err)
+	for _, record := range records[1:] {
+		at, err := time.Parse(time.RFC3339, record[0])
+		if err != nil || len(record) != 1+len(new(blockdev.Stats).Figures()) || record[slices.Index(records[0], "host.bytes_written")] != "12345" {
+			t.Fatalf("%v: %q", err, records)
+		}
+		times = append(times, at)
+	}
+	if len(times) != 5 || times[0].Before(start) || !slices.IsSortedFunc(times, time.Time.Compare) {
+		t.Errorf("the times are %v", times)
+	}
+}
+
+func TestTheSummaryIsShortAndRounded(t *testing.T) {
+	v := newVolumeInMemory(t, "--size", "1M").mount()
+	testkit.Must(t, os.WriteFile(v.path("file"), make([]byte, 12345), 0o644))
+	summary := string(readFile(t, v.path(".womfs/summary")))
+	words := strings.Join(strings.Fields(summary), " ")
+	if summary != v.womfs("stats", v.mnt, "--summary") || strings.Count(summary, "\n") > 12 || strings.Contains(summary, "null") {
+		t.Error(summary)
+	}
+	if !strings.Contains(words, "written 12 KiB") || !strings.Contains(words, "write amplification 1.33 ") || !strings.HasSuffix(words, "erases 0") {
+		t.Error(summary)
 	}
 }

@@ -90,6 +90,19 @@ func newVolumeInMemory(t testing.TB, mkfsFlags ...string) *volume {
 	return plannedVolume(t, memoryDir(t)).mkfs(mkfsFlags...)
 }
 
+// inBothCacheModes runs a test with the default, in which the kernel passes each write on, and with writeback.
+func inBothCacheModes(t *testing.T, test func(t *testing.T, mountFlags []string)) {
+	t.Helper()
+	t.Run("default", func(t *testing.T) { test(t, nil) })
+	t.Run("writeback", func(t *testing.T) { test(t, []string{"-o", "writeback"}) })
+}
+
+// with sets the flags of every mount.
+func (v *volume) with(mountFlags []string) *volume {
+	v.always = mountFlags
+	return v
+}
+
 func (v *volume) mkfs(flags ...string) *volume {
 	v.t.Helper()
 	v.womfs(append([]string{"mkfs", v.dir}, flags...)...)
