@@ -62,7 +62,7 @@ func openRecording(path, dir, mountpoint string) (*recording.Writer, error) {
 	if isWithin(path, mountpoint) || isWithin(path, filepath.Join(dir, volume.MetaName)) {
 		return nil, fmt.Errorf("cannot record to %s; choose a path outside the mountpoint and the volume's metadata", path)
 	}
-	return recording.Open(path)
+	return recording.Open(canonical(path))
 }
 
 func isWithin(path, dir string) bool {

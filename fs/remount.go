@@ -50,7 +50,9 @@ func (m mountEntry) remount(options MountOptions) error {
 	}
 	dryRun := server.Remount{ReadOnly: asked.has(unix.MS_RDONLY), SettingsDigest: options.settingsDigest(), DryRun: true}
 	dryRun.Writeback = asked.writeback
-	dryRun.Recording = options.Record != ""
+	if options.Record != "" {
+		dryRun.Record = canonical(options.Record)
+	}
 	if err := m.sendRemount(dryRun); err != nil {
 		return err
 	}

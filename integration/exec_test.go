@@ -90,6 +90,7 @@ func TestExecSaysWhyItHasNoFiguresAndLeavesNothing(t *testing.T) {
 		"wrote nothing":              {"--setup", "echo x >file", "--exec", "true"},
 		"nothing to measure":         {"--setup", "echo x >file", "--exec", "cat file; rm file"},
 		"ran out of room":            {"--exec", "head -c 17M /dev/zero >file; true"},
+		"raise --exec-size":          {"--exec", "head -c 17M /dev/zero >file"},
 		"lower --exec-size":          {"--exec", "true", "--exec-size=9T"},
 	} {
 		refused(t, home, 1, words, compareExec(append(flags, "--record=kept")...)...)
@@ -109,9 +110,30 @@ const leaveRunning = `
 
 func TestExecEndsWhatTheCommandLeftRunning(t *testing.T) {
 	o := try(t, execHome(t), compareExec("--passes=1", "--exec", leaveRunning)...)
-	if o.code != 0 || !strings.Contains(o.stderr, "left processes running") {
+	if o.code != 0 || !strings.Contains(o.stderr, "left processes running") || !strings.Contains(o.stdout, `"cut_short": true`) {
 		t.Errorf("%+v", o)
 	}
+}
+
+func TestAServerOfTheSetUpCountsOnlyWhileTheCommandRuns(t *testing.T) {
+	const server = `mkfifo ask done; (
+		trap 'head -c 1M /dev/zero >shutdown; exit' TERM
+		exec 3>served; read _ <ask; printf %8192s >&3; printf '\n' >done; while :; do sleep 0.01; done
+	) & echo $! >"$OLDPWD/pids"`
+	o := try(t, execHome(t), compareExec("--passes=1", "--setup", server, "--exec", "echo >ask; cat done")...)
+	var rows []result
+	if o.code != 0 || strings.Contains(o.stderr, "left processes") || json.Unmarshal([]byte(o.stdout), &rows) != nil || rows[0].Host.BytesWritten != 8192 {
+		t.Errorf("%+v", o)
+	}
+}
+
+func TestExecEndsNoProcessThatWasThereBefore(t *testing.T) {
+	home := execHome(t)
+	script := `"$@" > >(cat >table; touch whole) 2> >(cat >log) --record >(cat >kept)`
+	run(t, home, append([]string{"bash", "-c", script, "bash"}, compareExec("--passes=1", "--exec", "echo x >file; echo said")...)...)
+	eventually(t, "the readers have all", func() bool {
+		return try(t, home, "sh", "-c", "test -e whole && grep -q erase_reduction table && grep -q said log && grep -q ,end, kept").code == 0
+	})
 }
 
 func TestAnInterruptedExecLeavesNothing(t *testing.T) {

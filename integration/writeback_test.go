@@ -106,6 +106,14 @@ func TestWhatTheKernelStillHoldsIsFoundBySeeksAndFallsBeforeAReset(t *testing.T)
 	shell(t, v.mnt, "tar -cf /dev/zero .womfs; test ! -s .womfs/reset")
 }
 
+func TestARemountCannotMoveARecording(t *testing.T) {
+	needRoot(t)
+	dir := t.TempDir()
+	v := newVolumeInMemory(t, "--size", "1M").mount("--record", dir+"/first")
+	run(t, dir, "womfs", "mount", v.dir, v.mnt, "-o", "remount,record=first")
+	refused(t, dir, 1, "a remount cannot add", "womfs", "mount", v.dir, v.mnt, "-o", "remount,record=second")
+}
+
 func TestARemountKeepsWritebackAndCannotAddIt(t *testing.T) {
 	needRoot(t)
 	v := newVolumeInMemory(t, "--size", "1M").mount()

@@ -35,7 +35,8 @@ func (s *session) prepare() error {
 	} else if s.Load.replay != nil && (s.timing != nil || s.setup.Wear.Errors) {
 		s.host.untouched = bitset.New(uint(s.Load.DataBytes() / blockSize)).SetAll()
 	}
-	if err := s.playSetUp(); err != nil || s.UntilWorn {
+	err := s.playSetUp()
+	if err != nil || s.UntilWorn {
 		return err
 	}
 	if preconditions {

@@ -10,7 +10,7 @@ import (
 	"github.com/womfs/womfs/internal/testkit"
 )
 
-// The set-up leaves 64 cold blocks and 2 hot ones. A pass has a write in two parts, a write of the
+// The set-up leaves 64 cold blocks and 2 hot ones, and deletes the rest. A pass has a write in two parts, a write of the
 // filesystem's own, a read of a hole, and a trim of a file that is shorter than its block.
 const recorded = `time_us,op,offset,length,host_bytes,host_writes,file
 0,write,0,4096,4096,1,/gone
@@ -50,7 +50,7 @@ func TestARecordingsSetUpIsReplayedOnceAndIsInNoFigure(t *testing.T) {
 	for _, e := range []experiment.Experiment{{Passes: 3}, {Passes: 3, Precondition: true}, {Passes: 3, Counting: true}} {
 		r := replayRecording(t, recorded, e)
 		want := blockdev.Host{Writes: 3, BytesWritten: 3 * 4196, BytesRead: 3 * 8192, BytesTrimmed: 3 * 100}
-		if r.Host != want || r.Programs.Total-r.Programs.Relocated != 3*3 || r.Device.UsedBytes != 65*4096 || r.Run.DataBytes != 128*4096 {
+		if r.Host != want || r.Programs.Total-r.Programs.Relocated != 3*3 || r.Device.UsedBytes != 65*4096 || r.Run.DataBytes != 66*4096 {
 			t.Errorf("%+v: %+v, %+v, %+v", e, r.Host, r.Programs, r.Device)
 		}
 		trace := r.Run.Trace
@@ -75,10 +75,10 @@ func TestARecordedRequestIsTimedWholeAndAlone(t *testing.T) {
 func TestARecordingThatLacksSomethingIsWarnedOf(t *testing.T) {
 	whole := strings.TrimSuffix(recorded, "9000,end,,,,,\n")
 	for text, want := range map[string]string{
-		recorded: "", recorded + recorded: "", whole: "incomplete", whole + recorded: "incomplete", recorded + "9001,full\n": "ran out of room",
+		recorded: "", whole: "incomplete", recorded + "9001,cut\n": "left processes", recorded + "9001,full\n": "ran out of room",
 	} {
 		warnings := strings.Join(replayRecording(t, text, experiment.Experiment{Passes: 1}).Warnings(), "\n")
-		for _, words := range []string{"incomplete", "ran out of room"} {
+		for _, words := range []string{"incomplete", "ran out of room", "left processes"} {
 			if strings.Contains(warnings, words) != (words == want) {
 				t.Errorf("want %q, got %s", want, warnings)
 			}
@@ -93,6 +93,7 @@ func TestARecordingThatCannotBeReplayedSaysWhy(t *testing.T) {
 		want     string
 	}{
 		{"9000,end", "9000,reset", 0, "after its last reset"},
+		{"", recorded, 0, "a second recording"},
 		{"", "", 2, "ends within the set-up"},
 		{"", "", 3, "ends within the set-up"},
 		{"5000,read", "5000,skim", 0, "line 10: op"},

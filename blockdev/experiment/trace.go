@@ -81,6 +81,8 @@ type Recording struct {
 	SetUpRequests int64 `json:"set_up_requests"`
 	// Complete is false if the recording lacks its end.
 	Complete bool `json:"complete"`
+	// CutShort says that the program still had processes running when the recording ended.
+	CutShort bool `json:"cut_short"`
 	// Refused counts the changes for which the mount had no room.
 	Refused int64 `json:"refused"`
 	// Files are those with the most programs in a pass.
@@ -102,7 +104,7 @@ func (l *Load) Trace() *Trace {
 		t.Duration = new(s.Duration)
 	}
 	if s.Format == trace.RecordingName {
-		t.Recording = &Recording{SetUpRequests: s.SetUp, Complete: !s.Incomplete, Refused: s.Refused, Files: []blockdev.FileWrites{}}
+		t.Recording = &Recording{SetUpRequests: s.SetUp, Complete: !s.Incomplete, CutShort: s.Cut, Refused: s.Refused, Files: []blockdev.FileWrites{}}
 		for _, f := range l.replay.ByFile.Table() {
 			t.Recording.Files = append(t.Recording.Files, blockdev.FileWrites(f))
 		}

@@ -20,7 +20,7 @@ const (
 func (r *Result) Warnings() []string {
 	all := []string{
 		r.unevenWear(), r.fewCycles(), r.aged(), r.unsettled(), r.unsettledWarmUp(), r.pastSumRate(),
-		r.incomplete(), r.refused(), r.looped(), r.undrawnErrors(), r.grownErrors(), r.unsteadyTime,
+		r.incomplete(), r.cutShort(), r.refused(), r.looped(), r.undrawnErrors(), r.grownErrors(), r.unsteadyTime,
 	}
 	return slices.DeleteFunc(all, func(warning string) bool { return warning == "" })
 }
@@ -98,6 +98,13 @@ func (r *Result) incomplete() string {
 		return ""
 	}
 	return "the recording is incomplete, so these figures are of its start alone; record again, and unmount before you replay it"
+}
+
+func (r *Result) cutShort() string {
+	if t := r.Run.Trace; t == nil || t.Recording == nil || !t.Recording.CutShort {
+		return ""
+	}
+	return "the command left processes running, and what they had yet to write is not measured; end it with wait, or start a server in --setup"
 }
 
 func (r *Result) refused() string {

@@ -7,9 +7,11 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
 	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 	"github.com/womfs/womfs/cmd/womfs/internal/progress"
@@ -50,6 +52,9 @@ the rows replay its recording. It finds your directory as "$OLDPWD". Its output 
 		Args: arguments(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if err := f.CheckCodes(); err != nil {
+				return flags.Mistake(err)
+			}
+			if _, err := f.Rows(blockdev.BlockSize); err != nil { // before a long trace is read, or a program is run
 				return flags.Mistake(err)
 			}
 			if err := f.checkOutputs(); err != nil {
@@ -117,7 +122,7 @@ func (f *compareFlags) compare(cmd *cobra.Command, e *experiment.Experiment) err
 	if err != nil || f.page == "" && f.plots == "" {
 		return err
 	}
-	return f.draw(table)
+	return f.draw(cmd, table)
 }
 
 // checkBaseline refuses lifetimes that have none to be set against.
@@ -136,12 +141,28 @@ func checkBaseline(e *experiment.Experiment, table report.Comparison) error {
 	return nil
 }
 
-func (f *compareFlags) draw(table report.Comparison) error {
+func (f *compareFlags) draw(cmd *cobra.Command, table report.Comparison) error {
 	plots := table.Plots()
 	if err := errors.Join(f.writePage(table, plots), f.writePlots(plots)); err != nil {
 		return fmt.Errorf("write the report: %w", err)
 	}
+	if stale := f.stalePlots(plots); len(stale) > 0 {
+		warn(cmd, fmt.Sprintf("%s also has plots that are not of this run, such as %s; remove them, or use a directory for each run", f.plots, stale[0]))
+	}
 	return nil
+}
+
+// stalePlots lists those that an earlier run has left in the directory.
+func (f *compareFlags) stalePlots(plots []report.Plot) (stale []string) {
+	files, _ := os.ReadDir(f.plots) // without --plots there are none
+	for _, file := range files {
+		name, isPDF := strings.CutSuffix(file.Name(), ".pdf")
+		hasSVG := slices.ContainsFunc(files, func(other os.DirEntry) bool { return other.Name() == name+".svg" })
+		if isPDF && hasSVG && !slices.ContainsFunc(plots, func(p report.Plot) bool { return p.Name == name }) {
+			stale = append(stale, file.Name())
+		}
+	}
+	return stale
 }
 
 func (f *compareFlags) writePage(table report.Comparison, plots []report.Plot) error {

@@ -87,6 +87,14 @@ func TestNoCaptionNamesACauseThatNoRunMeasured(t *testing.T) {
 	}
 }
 
+func TestOneValueForSomeRowsIsNoSweepAndOldPlotsAreWarnedOf(t *testing.T) {
+	line := "compare --counting --erase-block 64k --workload uniform --data 1M --fill 60 --plots " + t.TempDir()
+	succeeds(t, line+" --timing none,femu --queue-depth 8")
+	if _, stderr, _ := commandLine("", strings.Fields(line+" --timing femu")...); !strings.Contains(stderr, "not of this run, such as sweep-") {
+		t.Error(stderr)
+	}
+}
+
 func TestAPlotsNumbersNeverReplaceTheTrace(t *testing.T) {
 	dir, text := t.TempDir(), []byte("1,h,0,Write,0,262144,1\n")
 	for _, name := range []string{"erases.csv", "wear.csv"} {
@@ -105,6 +113,7 @@ func TestTheFlagsOfExecAreCheckedBeforeItRuns(t *testing.T) {
 		"run --exec true --trace file":                        "brings its own",
 		"compare --exec true --exec false":                    "give it once",
 		"compare --exec true --code zigzag":                   "imbalance",
+		"compare --exec true --erase-block 3k":                "64KiB",
 		"compare --exec true --queue-depth 8":                 "add --timing",
 		"compare --workload uniform --data 1M --setup true":   "goes with --exec",
 		"compare --workload uniform --data 1M --record file":  "goes with --exec",

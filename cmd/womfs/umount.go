@@ -16,7 +16,8 @@ It also clears a mount whose server has died. A busy mount stays as it is.`,
 		Example: "  womfs umount mnt",
 		Args:    arguments("MOUNTPOINT"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if problem := fs.CheckRecording(args[0]); problem != nil {
+			problem := fs.CheckRecording(args[0])
+			if problem != nil {
 				warn(cmd, problem.Error())
 			}
 			return fs.Unmount(args[0])

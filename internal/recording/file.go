@@ -58,6 +58,14 @@ func checkHeader(path string) error {
 	return errors.Join(err, file.Close())
 }
 
+// Path is the one that was given to Open, or nothing for a nil Writer.
+func (w *Writer) Path() string {
+	if w == nil {
+		return ""
+	}
+	return w.file.Name()
+}
+
 // Abandon closes a writer that was never started, and leaves its path as Open found it.
 func (w *Writer) Abandon() error {
 	if w == nil {
@@ -70,11 +78,14 @@ func (w *Writer) Abandon() error {
 	return err
 }
 
-// Replace fills a writer that was never started with a finished recording, and closes it.
+// Replace fills a writer that was never started with a finished recording, and closes it. It leaves no part of one.
 func (w *Writer) Replace(finished io.Reader) error {
 	err := w.cutTo(0)
 	if err == nil {
 		_, err = io.Copy(w.file, finished)
+	}
+	if err != nil {
+		err = errors.Join(err, w.cutTo(0))
 	}
 	return errors.Join(err, w.file.Close())
 }

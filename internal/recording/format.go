@@ -22,9 +22,14 @@ const (
 	Reset = "reset"
 	// Full is a change that was refused for lack of room.
 	Full = "full"
+	// Cut says that the program still had processes running at the end.
+	Cut = "cut"
 	// End is the last line of a recording that lacks nothing.
 	End = "end"
 )
+
+// markPadding is the empty columns of a line that has only a time.
+const markPadding = ",,,,,"
 
 // Part is a range of bytes on the device.
 type Part struct{ Offset, Length int64 }
@@ -61,7 +66,7 @@ func appendRequest(text []byte, at time.Duration, r *Request, file string) []byt
 }
 
 func appendMark(text []byte, at time.Duration, op string) []byte {
-	return append(appendStart(text, at, op), ",,,,\n"...)
+	return append(strconv.AppendInt(text, at.Microseconds(), 10), ","+op+markPadding+"\n"...)
 }
 
 func appendStart(text []byte, at time.Duration, op string) []byte {

@@ -30,8 +30,9 @@ type Remount struct {
 	Atime    volume.Atime
 	// SettingsDigest stands for the policy and the models. It must be the server's, or empty.
 	SettingsDigest string `json:"Settings"`
-	// Writeback and Recording are refused unless the mount has them already.
-	Writeback, Recording bool
+	// Writeback, and the path of a recording, are refused unless the mount has them already.
+	Writeback bool
+	Record    string
 	// DryRun only asks whether the server would take the options.
 	DryRun bool `json:"Trial"`
 }
@@ -59,7 +60,7 @@ func (s *Server) remount(r Remount) error {
 	if r.SettingsDigest != "" && r.SettingsDigest != s.config.SettingsDigest {
 		return errors.New("a remount cannot change the policy or the models; unmount the volume and mount it again")
 	}
-	if r.Writeback && !s.config.Writeback || r.Recording && s.config.Recording == nil {
+	if r.Writeback && !s.config.Writeback || r.Record != "" && r.Record != s.config.Recording.Path() {
 		return errors.New("a remount cannot add writeback or a recording; unmount the volume and mount it again")
 	}
 	if r.DryRun {

@@ -243,7 +243,7 @@ func TestLimitGivesTheFirstRequestsAndReadsNoFurther(t *testing.T) {
 		source := piped("", Source{Limit: 2})
 		source.Stdin = io.MultiReader(strings.NewReader(strings.Repeat(text, 2*sampleLines)), iotest.ErrReader(errors.New("read too far")))
 		if format == RecordingName { // it has to be read to its end, since a reset there would make all before it set-up
-			source.Stdin = strings.NewReader(strings.Repeat(text, 2*sampleLines))
+			source.Stdin = strings.NewReader(repeated(text, 2*sampleLines))
 		}
 		expectFrom(t, source, format, fixtureRequests(format)[:2], "only the first 2")
 	}

@@ -96,7 +96,7 @@ func (s *scanner) finish(paths []string) (Summary, error) {
 		return Summary{}, err
 	}
 	sums, err := s.stream.Finish()
-	if err == parse.ErrNoRequests { //nolint:errorlint // where it is wrapped, it has its advice already
+	if errors.Is(err, parse.ErrNoRequests) && s.summary.Format != parse.RecordingName { // whose errors have their own advice
 		return Summary{}, s.chooser.NoRequestsError()
 	}
 	if err != nil {

@@ -17,6 +17,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace/lines"
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace/parse"
+	"github.com/womfs/womfs/internal/recording"
 	"github.com/womfs/womfs/internal/testkit"
 )
 
@@ -59,6 +60,12 @@ func fixtures() map[string]string {
 			"30,write,549755813888,65536,65536,1,/b\n31,end,,,,,\n",
 		"fio": "fio version 2 iolog\n/dev/b add\n/dev/b open\n/dev/b write 1048576 4096\n/dev/a read 2097664 1024\n/dev/b write 549755813888 65536\n",
 	}
+}
+
+// repeated joins copies of a fixture. A recording keeps only its first header.
+func repeated(text string, copies int) string {
+	body := strings.TrimPrefix(text, recording.Header+"\n")
+	return text + strings.Repeat(body, copies-1)
 }
 
 func fixtureRequests(format string) []Request {
@@ -351,7 +358,7 @@ func TestVisitStopsTheScan(t *testing.T) {
 func TestNoAllocationPerLine(t *testing.T) {
 	for format, text := range fixtures() {
 		allocations := func(copies int) float64 {
-			long := strings.Repeat(text, copies)
+			long := repeated(text, copies)
 			return testing.AllocsPerRun(1, func() {
 				if _, err := Scan(piped(long, Source{Format: format}), func(Request) error { return nil }); err != nil {
 					t.Fatal(err)

@@ -30,6 +30,8 @@ type footprint struct {
 	blocks, writes int64
 }
 
+func newFootprint() *footprint { return &footprint{chunks: map[uint64]*chunk{}} }
+
 // locate returns the key of a block's chunk, and its place in that.
 func locate(device int, block int64) (key uint64, within int64) {
 	return uint64(device)<<deviceShift | uint64(block/chunkBlocks), block % chunkBlocks
@@ -54,9 +56,22 @@ func (f *footprint) add(device int, offset, length int64) {
 	}
 }
 
-// compact ranks the chunks, after an add.
+// remove unmarks the whole blocks within a range.
+func (f *footprint) remove(device int, offset, length int64) {
+	first, end := (offset+blockSize-1)/blockSize, (offset+length)/blockSize
+	for block := first; block < end; block++ {
+		key, within := locate(device, block)
+		c := f.chunks[key]
+		if c == nil {
+			block += chunkBlocks - within - 1
+			continue
+		}
+		c.words[within/64] &^= 1 << (within % 64)
+	}
+}
+
+// compact ranks the chunks, after the last add.
 func (f *footprint) compact() {
-	f.blocks = 0
 	f.keys = slices.Sorted(maps.Keys(f.chunks))
 	for _, key := range f.keys {
 		c := f.chunks[key]

@@ -54,34 +54,65 @@ func (r *Replay) read(source trace.Source, raw *spool.Spool) error {
 	if err != nil {
 		return err
 	}
-	written := footprint{chunks: map[uint64]*chunk{}}
-	add := func(batch []spool.Record) error {
-		for i := range batch {
-			if q := &batch[i]; step(q[fieldStep]).op() == trace.Write && q[fieldLength] > 0 {
-				written.add(int(q[fieldDevice]), int64(q[fieldOffset]), int64(q[fieldLength]))
-			}
-		}
-		return nil
-	}
-	if err := eachBatch(raw.Reader(passStart, raw.End()), add); err != nil {
+	setUp := func() *spool.Reader { return raw.Reader(0, passStart) }
+	pass := func() *spool.Reader { return raw.Reader(passStart, raw.End()) }
+	written := newFootprint()
+	if err := eachBatch(pass(), written.addWrites); err != nil {
 		return err
 	}
 	written.compact()
 	r.Overwrites = float64(written.writes-written.blocks) / float64(max(written.writes, 1))
 	if passStart > 0 {
-		if err := eachBatch(raw.Reader(0, passStart), add); err != nil {
+		// What the set-up has deleted again is no part of the data.
+		written = newFootprint()
+		if err := errors.Join(eachBatch(setUp(), written.follow), eachBatch(pass(), written.addWrites)); err != nil {
 			return err
 		}
 		written.compact()
 	}
 	r.blocks = written.blocks
-	into := func(compacted *spool.Spool) func([]spool.Record) error {
-		return func(batch []spool.Record) error { return appendCompacted(compacted, batch, &written) }
-	}
-	if err := eachBatch(raw.Reader(0, passStart), into(&r.setUp)); err != nil {
+	if err := eachBatch(setUp(), func(batch []spool.Record) error { return r.appendSetUp(batch, written) }); err != nil {
 		return err
 	}
-	return eachBatch(raw.Reader(passStart, raw.End()), into(&r.requests))
+	return eachBatch(pass(), func(batch []spool.Record) error { return r.appendCompacted(batch, written) })
+}
+
+// addWrites marks the blocks that some requests write.
+func (f *footprint) addWrites(batch []spool.Record) error {
+	for i := range batch {
+		if q := &batch[i]; step(q[fieldStep]).op() == trace.Write && q[fieldLength] > 0 {
+			f.add(int(q[fieldDevice]), int64(q[fieldOffset]), int64(q[fieldLength]))
+		}
+	}
+	return nil
+}
+
+// follow also unmarks those that they trim.
+func (f *footprint) follow(batch []spool.Record) error {
+	for i, q := range batch {
+		if step(q[fieldStep]).op() == trace.Trim {
+			f.remove(int(q[fieldDevice]), int64(q[fieldOffset]), int64(q[fieldLength]))
+		} else if err := f.addWrites(batch[i:][:1]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// appendSetUp keeps the parts of the writes and the trims that lie in the footprint.
+func (r *Replay) appendSetUp(batch []spool.Record, written *footprint) error {
+	for _, q := range batch {
+		op := step(q[fieldStep]).op()
+		offset, inside := written.resolve(int(q[fieldDevice]), int64(q[fieldOffset]), int64(q[fieldLength]))
+		if op == trace.Read || inside == 0 {
+			continue
+		}
+		err := r.setUp.Append(&spool.Record{fieldStep: uint64(op), fieldOffset: uint64(offset), fieldLength: uint64(inside), fieldInside: uint64(inside)})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // scan spools the requests as the trace has them, and returns where those after its set-up start.
@@ -126,7 +157,7 @@ func eachBatch(in *spool.Reader, visit func([]spool.Record) error) error {
 	}
 }
 
-func appendCompacted(compacted *spool.Spool, batch []spool.Record, written *footprint) error {
+func (r *Replay) appendCompacted(batch []spool.Record, written *footprint) error {
 	var offsets, insides [batchRecords]int64
 	for i := range batch {
 		q := &batch[i]
@@ -146,12 +177,12 @@ func appendCompacted(compacted *spool.Spool, batch []spool.Record, written *foot
 			unwritten = written.appendUnwritten(unwritten, device, int64(q[fieldOffset]), length)
 		}
 		q[fieldOffset], q[fieldInside], q[fieldStretches] = uint64(offsets[i]), uint64(insides[i]), uint64(len(unwritten))
-		if err := compacted.Append(q); err != nil {
+		if err := r.requests.Append(q); err != nil {
 			return err
 		}
 		for _, s := range unwritten {
 			first := s.first + int64(device) // or the same offset of every device would share a die
-			if err := compacted.Append(&spool.Record{fieldOffset: uint64(first), fieldLength: uint64(s.count)}); err != nil {
+			if err := r.requests.Append(&spool.Record{fieldOffset: uint64(first), fieldLength: uint64(s.count)}); err != nil {
 				return err
 			}
 		}

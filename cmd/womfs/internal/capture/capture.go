@@ -7,11 +7,13 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"syscall"
 
 	"github.com/dustin/go-humanize"
 
 	"github.com/womfs/womfs/fs"
+	"github.com/womfs/womfs/internal/recording"
 )
 
 // Program is shell commands, which run with the mount as their working directory.
@@ -22,9 +24,8 @@ type Program struct {
 	VolumeBytes int64
 }
 
-// Record runs the program, and returns its recording as a file with no name. However
-// it ends, no process, mount or file is left. It warns of processes that it had to end.
-func (p Program) Record(warn func(string)) (recording *os.File, err error) {
+// Record runs the program, and returns its recording as a file with no name. However it ends, no process, mount or file is left.
+func (p Program) Record() (_ *os.File, err error) {
 	ctx, stop := signal.NotifyContext(context.Background(), interruptions()...)
 	defer stop()
 	m, err := newScratch(p.VolumeBytes)
@@ -33,20 +34,27 @@ func (p Program) Record(warn func(string)) (recording *os.File, err error) {
 	}
 	defer func() { err = errors.Join(err, m.remove()) }()
 
-	ended := 0
+	var ending []string
 	err = m.mount(ctx)
 	if err == nil {
-		ended, err = p.run(ctx, m)
+		ending, err = p.run(ctx, m)
 	}
 	err = errors.Join(err, m.unmount())
-	if ctx.Err() != nil && !errors.Is(err, errInterrupted) {
-		err = errors.Join(err, fmt.Errorf("the recording was %w", errInterrupted))
+	switch {
+	case errors.Is(err, errInterrupted):
+		return nil, err
+	case ctx.Err() != nil:
+		return nil, errors.Join(err, fmt.Errorf("the recording was %w", errInterrupted))
+	}
+	if err == nil {
+		err = recording.EndAtLastReset(m.recording, ending...)
+	}
+	full, _ := recording.RanOutOfRoom(m.recording) // without a recording, err says why
+	if full {
+		err = errors.Join(err, fmt.Errorf("the command ran out of room in %s, so nothing was measured; raise --exec-size, or set TMPDIR to a disk with room", humanize.IBytes(uint64(p.VolumeBytes))))
 	}
 	if err != nil {
 		return nil, err
-	}
-	if ended > 0 {
-		warn(fmt.Sprintf("the command left processes running, which were ended (%d); if they had more to write, end the command with wait", ended))
 	}
 	return os.Open(m.recording)
 }
@@ -59,36 +67,35 @@ func interruptions() []os.Signal {
 	return signals
 }
 
-// run also returns how many processes were still running at the end.
-func (p Program) run(ctx context.Context, m *scratch) (ended int, err error) {
-	family, err := adoptOrphans(m.server.Process.Pid)
+// run returns the marks that the recording should end with.
+func (p Program) run(ctx context.Context, m *scratch) (ending []string, err error) {
+	family, err := adoptOrphans()
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	err = p.runBoth(ctx, family, m)
-	ended, endErr := family.end()
-	return ended, errors.Join(err, endErr)
-}
-
-func (p Program) runBoth(ctx context.Context, family *family, m *scratch) error {
+	defer func() { err = errors.Join(err, family.end()) }()
 	if p.SetUp != "" {
 		if err := family.runShell(ctx, p.SetUp, m.point, nil); err != nil {
-			return p.explain("the --setup command", err)
+			return nil, explain("the --setup command", err)
 		}
 		if err := fs.ResetStats(m.point); err != nil {
-			return err
+			return nil, err
 		}
 	}
+	servers := family.living()
 	if err := family.runShell(ctx, p.Command, m.point, os.Stdin); err != nil {
-		return p.explain("the command", err)
+		return nil, explain("the command", err)
 	}
-	return nil
+	if slices.ContainsFunc(family.living(), func(pid int) bool { return !slices.Contains(servers, pid) }) {
+		ending = append(ending, recording.Cut)
+	}
+	// A reset takes in all that the kernel still holds, and marks the end: what a server writes as it is shut down is not the command's.
+	return append(ending, recording.End), fs.ResetStats(m.point)
 }
 
-func (p Program) explain(what string, err error) error {
+func explain(what string, err error) error {
 	if errors.Is(err, errInterrupted) {
 		return fmt.Errorf("%s was %w", what, errInterrupted)
 	}
-	return fmt.Errorf("%s failed, so nothing was measured: %w. It runs in a new volume of %s (--exec-size), and finds your directory as \"$OLDPWD\"",
-		what, err, humanize.IBytes(uint64(p.VolumeBytes)))
+	return fmt.Errorf("%s failed, so nothing was measured: %w. It runs in a new, empty directory, and finds yours as \"$OLDPWD\"", what, err)
 }

@@ -23,15 +23,15 @@ var errInterrupted = errors.New("interrupted, so nothing was measured")
 
 // family is all that the program starts. This process adopts the orphans among them, so even a daemon can be found and ended.
 type family struct {
-	// server is the one child of this process that is none of them.
-	server int
+	// strangers were children of this process before: the server, and what a shell left it, such as the tee of >(tee log).
+	strangers []int
 }
 
-func adoptOrphans(server int) (*family, error) {
+func adoptOrphans() (*family, error) {
 	if err := unix.Prctl(unix.PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0); err != nil {
 		return nil, fmt.Errorf("watch over the command's processes: %w", err)
 	}
-	return &family{server}, nil
+	return &family{children()}, nil
 }
 
 // runShell runs a command in a directory, with its output on standard error. After an interruption it may still be running.
@@ -75,7 +75,7 @@ func (f *family) runShell(ctx context.Context, command, dir string, stdin *os.Fi
 // living returns the children that still run, and reaps the others. It leaves alone those that have a waiter of their own.
 func (f *family) living(awaited ...int) (running []int) {
 	for _, pid := range children() {
-		if pid == f.server || slices.Contains(awaited, pid) {
+		if slices.Contains(f.strangers, pid) || slices.Contains(awaited, pid) {
 			continue
 		}
 		reaped, err := unix.Wait4(pid, nil, unix.WNOHANG, nil)
@@ -86,16 +86,16 @@ func (f *family) living(awaited ...int) (running []int) {
 	return running
 }
 
-// end ends what still runs, and returns how many processes that was. The children of each become ours, and are next.
-func (f *family) end() (int, error) {
+// end ends what still runs. The children of each become ours, and are next.
+func (f *family) end() error {
 	asked := map[int]bool{}
 	for start := time.Now(); ; time.Sleep(5 * time.Millisecond) {
 		running := f.living()
 		if len(running) == 0 && len(f.living()) == 0 { // the first look may have missed the orphans of one that it reaped
-			return len(asked), unix.Prctl(unix.PR_SET_CHILD_SUBREAPER, 0, 0, 0, 0)
+			return unix.Prctl(unix.PR_SET_CHILD_SUBREAPER, 0, 0, 0, 0)
 		}
 		if time.Since(start) > 3*grace {
-			return len(asked), fmt.Errorf("the command's processes %v cannot be ended; end them yourself", running)
+			return fmt.Errorf("the command's processes %v cannot be ended; end them yourself", running)
 		}
 		for _, pid := range running {
 			// A failure shows as a process that is still there.

@@ -120,7 +120,8 @@ func (m *scratch) unmount() error {
 // remove never walks into the mountpoint.
 func (m *scratch) remove() error {
 	err := errors.Join(os.RemoveAll(m.volume), os.RemoveAll(m.recording))
-	if pointErr := os.Remove(m.point); !errors.Is(pointErr, os.ErrNotExist) {
+	pointErr := os.Remove(m.point)
+	if !errors.Is(pointErr, os.ErrNotExist) {
 		err = errors.Join(err, pointErr)
 	}
 	if err == nil {

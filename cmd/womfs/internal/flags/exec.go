@@ -22,6 +22,8 @@ type execFlags struct {
 	size    *choice[int64]
 	record  string
 	set     *pflag.FlagSet
+	// notKept waits until the figures are out.
+	notKept error
 }
 
 func (f *execFlags) bind(set *pflag.FlagSet) {
@@ -55,7 +57,7 @@ func (f *execFlags) keeps(path string) bool {
 }
 
 // read runs the program, and reads its recording.
-func (f *execFlags) read(cmd *cobra.Command) (_ *experiment.Load, err error) {
+func (f *execFlags) read(*cobra.Command) (_ *experiment.Load, err error) {
 	var kept *recording.Writer
 	if f.record != "" {
 		kept, err = recording.Open(f.record) // before a program that can take long
@@ -64,7 +66,7 @@ func (f *execFlags) read(cmd *cobra.Command) (_ *experiment.Load, err error) {
 		}
 	}
 	f.program.VolumeBytes = f.size.first()
-	file, err := f.program.Record(func(warning string) { fmt.Fprintln(cmd.ErrOrStderr(), "womfs: warning:", warning) })
+	file, err := f.program.Record()
 	if err != nil {
 		return nil, errors.Join(err, kept.Abandon())
 	}
@@ -74,7 +76,7 @@ func (f *execFlags) read(cmd *cobra.Command) (_ *experiment.Load, err error) {
 		return nil, errors.Join(err, kept.Abandon())
 	}
 	if err := keep(kept, file); err != nil {
-		return nil, errors.Join(fmt.Errorf("keep the recording in %s: %w", f.record, err), load.Close())
+		f.notKept = fmt.Errorf("the figures are sound, but the recording could not be kept in %s: %w", f.record, err)
 	}
 	return load, nil
 }
@@ -89,7 +91,7 @@ func keep(kept *recording.Writer, file *os.File) error {
 	return kept.Replace(file)
 }
 
-// readRecording refuses one that is not all that the program set out to write.
+// readRecording refuses one that has nothing to measure.
 func readRecording(file *os.File) (*experiment.Load, error) {
 	nothing := errors.New("the command wrote nothing to the mount, so there is nothing to measure; the mount is its working directory, so give it relative paths")
 	load, err := experiment.ReadTrace(experiment.TraceSource{Paths: []string{"-"}, Stdin: file, StdinName: "the command's recording"})
@@ -99,10 +101,7 @@ func readRecording(file *os.File) (*experiment.Load, error) {
 	if err != nil {
 		return nil, err
 	}
-	switch t := load.Trace(); {
-	case t.Recording.Refused > 0:
-		return nil, errors.Join(errors.New("the command ran out of room, so nothing was measured; raise --exec-size, or set TMPDIR to a disk with room"), load.Close())
-	case t.Writes == 0:
+	if load.Trace().Writes == 0 {
 		return nil, errors.Join(nothing, load.Close())
 	}
 	return load, nil

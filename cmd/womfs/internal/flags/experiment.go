@@ -112,7 +112,7 @@ func (f *Experiment) With(cmd *cobra.Command, use func(*experiment.Experiment) e
 		fmt.Fprintln(cmd.ErrOrStderr(), "womfs: note:", note)
 	}
 	f.chip.fillUnlessSized()
-	return errors.Join(use(e), e.Load.Close())
+	return errors.Join(use(e), e.Load.Close(), f.exec.notKept)
 }
 
 // Command returns that of --exec, or nothing.

@@ -64,7 +64,7 @@ func varyWhere[T comparable](points []point, applies func(point) bool, name stri
 		if applies(p) && flag.given {
 			varied = append(varied, vary([]point{p}, name, flag, set)...)
 		} else {
-			p.settings = append(slices.Clip(p.settings), report.Setting{Name: name, Value: "-"})
+			p.settings = append(slices.Clip(p.settings), report.Setting{Name: name, Value: report.Unused})
 			varied = append(varied, p)
 		}
 	}

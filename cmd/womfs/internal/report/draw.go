@@ -170,11 +170,8 @@ func (c *chart) yRange(least, most float64) (lowest, highest float64) {
 	if c.y.logarithmic {
 		return logRange(least, most)
 	}
-	span := positive(1.08 * (most - c.y.floor))
-	if c.y.floor > 0 { // or a thousandth would fill the plot
-		span = max(span, 0.05*c.y.floor)
-	}
-	return c.y.floor, c.y.floor + span
+	span := max(1.08*(most-c.y.floor), 0.05*c.y.floor) // or a thousandth would fill the plot
+	return c.y.floor, c.y.floor + positive(span)
 }
 
 // positive gives an axis a length where all its values are 0.

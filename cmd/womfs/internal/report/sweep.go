@@ -16,7 +16,7 @@ type sweepFigure struct {
 
 // sweepCharts returns none unless exactly one flag is swept.
 func (c Comparison) sweepCharts() (charts []*chart) {
-	if len(c.swept(c[0])) != 1 {
+	if len(c.listed(c[0])) != 1 {
 		return nil
 	}
 	byName := looks(c.measured(), codeName)
@@ -27,7 +27,7 @@ func (c Comparison) sweepCharts() (charts []*chart) {
 		var all []*series
 		for _, row := range c.inSweepOrder(f.x) {
 			value, interval := f.value(row)
-			if value == nil || f.y.logarithmic && *value == 0 {
+			if value == nil || c.listed(row)[0].Value == Unused || f.y.logarithmic && *value == 0 {
 				continue
 			}
 			i := slices.IndexFunc(all, func(s *series) bool { return s.name == row.Name })
@@ -35,7 +35,7 @@ func (c Comparison) sweepCharts() (charts []*chart) {
 				i = len(all)
 				all = append(all, &series{name: row.Name, label: row.Name, look: byName[row.Name]})
 			}
-			all[i].add(plotter.XY{X: f.x.placeOf(c.swept(row)[0]), Y: *value}, interval)
+			all[i].add(plotter.XY{X: f.x.placeOf(c.listed(row)[0]), Y: *value}, interval)
 		}
 		f.caption += intervalsNote(all)
 		charts = append(charts, &chart{figure: f.figure, panels: []panel{{series: all}}})
@@ -43,9 +43,23 @@ func (c Comparison) sweepCharts() (charts []*chart) {
 	return charts
 }
 
+// listed returns the settings of a row whose flags were given several values. One value that only some rows use is no list.
+func (c Comparison) listed(row Row) (listed []Setting) {
+	for i, setting := range row.Settings {
+		values := map[string]bool{Unused: true}
+		for _, other := range c {
+			values[other.Settings[i].Value] = true
+		}
+		if len(values) > 2 {
+			listed = append(listed, setting)
+		}
+	}
+	return listed
+}
+
 // sweptFlag names the one flag as it was typed.
 func (c Comparison) sweptFlag() string {
-	name := c.swept(c[0])[0].Name
+	name := c.listed(c[0])[0].Name
 	if name == AskedFill {
 		return "fill"
 	}
@@ -73,14 +87,14 @@ func intervalsNote(all []*series) string {
 
 // sweepAxis has numbers at their true places if every value is one, and else names side by side.
 func (c Comparison) sweepAxis() axis {
-	first := c.swept(c[0])[0]
+	first := c.listed(c[0])[0]
 	x := axis{label: first.Name}
 	if first.Name == AskedFill {
 		x.label = "fill asked of the least dense code"
 	}
 	numeric := true
 	for _, row := range c {
-		setting := c.swept(row)[0]
+		setting := c.listed(row)[0]
 		numeric = numeric && setting.Kind != Word
 		if !slices.Contains(x.places, setting.Value) {
 			x.places = append(x.places, setting.Value)
@@ -115,6 +129,6 @@ func (a axis) placeOf(s Setting) float64 {
 
 func (c Comparison) inSweepOrder(x axis) []Row {
 	return slices.SortedStableFunc(slices.Values(c.measured()), func(a, b Row) int {
-		return cmp.Compare(x.placeOf(c.swept(a)[0]), x.placeOf(c.swept(b)[0]))
+		return cmp.Compare(x.placeOf(c.listed(a)[0]), x.placeOf(c.listed(b)[0]))
 	})
 }

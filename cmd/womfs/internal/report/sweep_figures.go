@@ -31,9 +31,12 @@ func (c Comparison) eraseSweeps() []sweepFigure {
 		},
 	}, {
 		figure{name: "amplification", title: "Write amplification", y: axis{label: "write amplification", floor: 1},
-			caption: "Bytes programmed for each byte written."},
+			caption: "Bytes programmed for each byte written. A row that relocated takes the relative interval of its erases, which errs on the wide side."},
 		func(row Row) (*float64, *[2]float64) {
 			amplification := row.Result.WriteAmplification
+			if row.Result.Programs.Relocated == 0 {
+				return amplification, nil
+			}
 			interval := within(amplification, times(amplification, row.Result.Margin()))
 			if interval != nil {
 				interval[0] = max(interval[0], *row.Result.PartialAmplification) // which is the same in every pass

@@ -34,6 +34,9 @@ type Setting struct {
 	Kind   Kind
 }
 
+// Unused is the value of a model's flag in a row that lacks the model.
+const Unused = "-"
+
 // AskedFill is the setting of --fill. The column fill has each row's true one.
 const AskedFill = "asked-fill"
 
@@ -186,9 +189,10 @@ func (c Comparison) footnote(header []string) string {
 // WriteTable writes aligned columns.
 func (c Comparison) WriteTable(w io.Writer) error {
 	table := c.grid()
-	if err := table.write(w); err != nil || len(c.measured()) == 0 {
+	err := table.write(w)
+	if err != nil || len(c.measured()) == 0 {
 		return err
 	}
-	_, err := fmt.Fprintf(w, "\n%s\n", c.footnote(table.Header))
+	_, err = fmt.Fprintf(w, "\n%s\n", c.footnote(table.Header))
 	return err
 }

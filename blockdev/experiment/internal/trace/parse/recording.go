@@ -2,6 +2,7 @@ package parse
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"net/url"
 	"strings"
@@ -58,10 +59,12 @@ func (p *recordingParser) parse(fields [][]byte) (*record, error) {
 		p.action = statsReset
 	case is(op, recording.Full):
 		p.action = volumeFull
+	case is(op, recording.Cut):
+		p.action = programCut
 	case is(op, recording.End):
 		p.action = recordingEnds
 	default:
-		return nil, fmt.Errorf("op %s is not read, write, trim, reset, full or end", Quote(op))
+		return nil, fmt.Errorf("op %s is not read, write, trim, reset, full, cut or end", Quote(op))
 	}
 	if p.action != requested {
 		return &p.record, nil
@@ -115,6 +118,8 @@ func (p *recordingParser) parseCounts(bytes, writes []byte) (err error) {
 		return err
 	case r.HostBytes >= maxHostBytes:
 		return fmt.Errorf("host_bytes %d is more than any volume holds", r.HostBytes)
+	case p.offset+p.length >= maxHostBytes:
+		return errors.New("it lies past the end of any volume")
 	case r.HostWrites > 1, r.HostWrites == 1 && p.op != Write:
 		return fmt.Errorf("host_writes is %d, and only a write can have 1", r.HostWrites)
 	}
@@ -149,13 +154,19 @@ func (s *Stream) readMark(r *record) error {
 	}
 	switch r.action {
 	case recordingBegins:
-		s.unended++
+		if s.recording {
+			return errors.New("a second recording begins, whose blocks and set-up are not those of the first; replay one at a time")
+		}
+		s.recording = true
+		t.Incomplete = true
 	case recordingEnds:
-		s.unended--
+		t.Incomplete = false
+	case programCut:
+		t.Cut = true
 	case volumeFull:
 		t.Refused++
 	case statsReset:
-		*t = Totals{SetUp: t.SetUp + t.Requests(), Refused: t.Refused}
+		*t = Totals{SetUp: t.SetUp + t.Requests(), Refused: t.Refused, Incomplete: true}
 		s.clock = clock{}
 		return s.options.Visit(Request{Op: Reset})
 	}

@@ -81,6 +81,7 @@ const (
 	recordingEnds
 	statsReset
 	volumeFull
+	programCut
 )
 
 // extent is a range of bytes on a device.

@@ -44,8 +44,8 @@ type Stream struct {
 	counts  counts
 	filter  rowFilter
 	repeats repeatFinder
-	// unended counts the recordings that have begun and not ended.
-	unended int
+	// recording says that a mount's recording has begun.
+	recording bool
 }
 
 // NewStream returns a stream with no files yet.
@@ -98,6 +98,8 @@ func (s *Stream) Finish() (Totals, error) {
 		}
 	}
 	switch {
+	case s.totals.Requests() == 0 && s.totals.SetUp == 0 && s.recording && s.options.Device == "":
+		return Totals{}, fmt.Errorf("%s: the recording %w; use the mount, and unmount it before you replay", lines.List(s.files), ErrNoRequests)
 	case len(s.devices.names) == 0:
 		return Totals{}, ErrNoRequests
 	case s.totals.Requests() == 0 && s.totals.SetUp > 0:
@@ -109,7 +111,7 @@ func (s *Stream) Finish() (Totals, error) {
 	if s.options.Device != "" {
 		s.totals.Devices = s.devices.names[s.chosen : s.chosen+1]
 	}
-	s.totals.Incomplete = s.unended > 0 && !s.PastLimit()
+	s.totals.Incomplete = s.totals.Incomplete && !s.PastLimit()
 	s.totals.Duration = s.clock.elapsed
 	s.totals.TimeErr = s.clock.err(s.files, &s.format)
 	return s.totals, nil

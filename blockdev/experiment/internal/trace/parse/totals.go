@@ -19,8 +19,8 @@ type Totals struct {
 
 	// A recording has SetUp requests before its last reset, and Refused changes that found no room.
 	SetUp, Refused int64
-	// Incomplete says that it lacks its end.
-	Incomplete bool
+	// Incomplete says that it lacks its end, and Cut that its program was still running there.
+	Incomplete, Cut bool
 }
 
 // Requests is the number of reads, writes and trims.
