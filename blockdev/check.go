@@ -32,6 +32,9 @@ func (d *Device) Check(repair bool) (faults []Fault) {
 		if w == ftl.Unmapped || reason == "" {
 			continue
 		}
+		if w >= 0 && len(d.modes) > 1 {
+			reason += ", in the mode " + d.modeName(w)
+		}
 		faults = append(faults, Fault{Block: int64(block), Reason: reason, WrittenOff: w == ftl.WrittenOff})
 		if repair {
 			if w >= 0 {
@@ -46,17 +49,18 @@ func (d *Device) Check(repair bool) (faults []Fault) {
 // checkLive returns what is wrong with a live wordline, or nothing.
 func (d *Device) checkLive(w ftl.Place) string {
 	cells, spare, intact := d.chip.Read(int(w))
-	figures := balance.Measure(cells, d.code.Levels())
+	code := d.codeAt(w)
+	figures := balance.Measure(cells, code.Levels())
 	switch {
 	case spare.Unreadable:
-		return fmt.Sprintf("the host cannot read wordline %d, at byte %d of the image", w, d.chip.Geometry().Offset(int(w)))
+		return fmt.Sprintf("the host cannot read wordline %d, at byte %d of the image", w, d.chip.Offset(int(w)))
 	case !intact:
 		return fmt.Sprintf("wordline %d fails its checksum", w)
 	case spare.Owner != d.table.Wordline(w).Owner:
 		return fmt.Sprintf("wordline %d holds another block", w)
 	case !d.expected(spare.Owner, w):
 		return fmt.Sprintf("wordline %d is from another time than the block map", w)
-	case !d.code.Check(cells, spare.Generation):
+	case !code.Check(cells, spare.Generation):
 		return fmt.Sprintf("wordline %d, at levels %d to %d, is out of balance or has states that write %d cannot leave", w, figures.Low, figures.High, spare.Generation)
 	}
 	return ""

@@ -17,6 +17,10 @@ type collector struct {
 
 func (c *collector) Erased(w ftl.Place) bool { return c.device.chip.Erased(int(w)) }
 
+func (c *collector) SetMode(block int, mode ftl.Mode) {
+	c.device.chip.SetHot(block, mode == ftl.HotMode)
+}
+
 func (c *collector) Worn(block int) bool {
 	d := c.device
 	return d.config.Wear != nil && d.config.Wear.Worn(block, func() float64 { return d.meanLevel(block) })

@@ -11,16 +11,21 @@ type counters struct {
 	usedUp             uint64
 	// differences has the neighbouring cells that programs left, by their difference in level.
 	differences [32]uint64
-	errors      errorCounts
+	// hotDifferences are those of them in the hot mode.
+	hotDifferences [32]uint64
+	errors         errorCounts
 }
 
 func (c *counters) reset() {
 	*c = counters{writtenBeforeReset: c.writtenBeforeReset + c.host.BytesWritten}
 }
 
-func (c *counters) addDifferences(differences []uint32) {
+func (c *counters) addDifferences(differences []uint32, mode ftl.Mode) {
 	for difference, count := range differences {
 		c.differences[difference] += uint64(count)
+		if mode == ftl.HotMode {
+			c.hotDifferences[difference] += uint64(count)
+		}
 	}
 }
 
@@ -51,8 +56,10 @@ type storedCounters struct {
 	UsedUp             uint64
 	WrittenBeforeReset uint64
 	Errors             errorCounts
-	// ByLaterGeneration comes last, since a record leaves out the zeros at its end.
+	// These come last, since a record leaves out the zeros at its end. Format 2 ends with the first.
 	ByLaterGeneration [ftl.MaxWrites - firstWrites]uint64
+	Hot               ftl.HotCounters
+	HotDifferences    [32]uint64
 }
 
 func storeCounters(placed ftl.Counters, c *counters) storedCounters {
@@ -65,6 +72,7 @@ func storeCounters(placed ftl.Counters, c *counters) storedCounters {
 
 		Host: c.host, WrittenBeforeReset: c.writtenBeforeReset, Crashes: c.crashes,
 		UsedUp: c.usedUp, Differences: c.differences, Errors: c.errors,
+		Hot: placed.Hot, HotDifferences: c.hotDifferences,
 	}
 }
 
@@ -72,12 +80,12 @@ func (s *storedCounters) load() (ftl.Counters, counters) {
 	placed := ftl.Counters{
 		Fresh: s.Fresh, InPlace: s.InPlace, Reused: s.Reused, Relocated: s.Relocated,
 		Erases: s.Erases, ErasedWordlines: s.ErasedWordlines, ErasedSpread: s.ErasedSpread,
-		MaxWordline: s.MaxWordline, MaxBitline: s.MaxBitline,
+		MaxWordline: s.MaxWordline, MaxBitline: s.MaxBitline, Hot: s.Hot,
 	}
 	copy(placed.ByGeneration[:], s.ByGeneration[:])
 	copy(placed.ByGeneration[firstWrites:], s.ByLaterGeneration[:])
 	return placed, counters{
 		host: s.Host, writtenBeforeReset: s.WrittenBeforeReset, crashes: s.Crashes,
-		usedUp: s.UsedUp, differences: s.Differences, errors: s.Errors,
+		usedUp: s.UsedUp, differences: s.Differences, hotDifferences: s.HotDifferences, errors: s.Errors,
 	}
 }

@@ -120,6 +120,8 @@ func (s *Stats) dropCells() {
 	s.Device.Counting = true
 	s.Erases.MeanWordlineSpread = nil
 	s.ICI.AdjacentDifferences, s.ICI.WorstCaseBER, s.ICI.MeanBER = nil, nil, nil
+	s.Hot.ICI = ModeICI{}
+	s.Uncoded.ICI = ModeICI{}
 }
 
 // ResetStats zeroes every counter but the wear of the erase blocks.
@@ -136,6 +138,7 @@ type countingChip struct{ *Counting }
 
 func (c countingChip) Erased(ftl.Place) bool { return true }
 func (c countingChip) Worn(int) bool         { return false }
+func (c countingChip) SetMode(int, ftl.Mode) {}
 func (c countingChip) Erase(block int)       { c.meter.Erase(c.request, block) }
 
 func (c countingChip) Fetch(_ uint32, from ftl.Place) bool {

@@ -40,7 +40,6 @@ type Device struct {
 	// core's table and counters are under mu. The holder of a range may locate its blocks without it.
 	core
 	chip  *nand.Chip
-	code  Code
 	cache [16]byte // the chip's CacheID
 	// cacheSurvived says that only the process died. Then the busy mark in each spare area shows every tear.
 	cacheSurvived bool
@@ -84,8 +83,8 @@ func (d *Device) start() (*Device, error) {
 
 func newDevice(chip *nand.Chip, config Config) (d *Device, err error) {
 	g := chip.Geometry()
-	d = &Device{chip: chip, code: config.Code, cache: chip.CacheID()}
-	d.collector = collector{device: d, cells: make([]byte, g.WordlineBytes())}
+	d = &Device{chip: chip, cache: chip.CacheID()}
+	d.collector = collector{device: d, cells: newCells(g)}
 	d.countsRises = config.Timing != nil && config.Timing.Params().Pulses
 	d.drawsErrors = config.Wear != nil && config.Wear.Params().Errors
 	d.core, err = newCore(g, config, &d.collector)

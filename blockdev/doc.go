@@ -6,6 +6,9 @@
 // one with writes left. When there is none, garbage collection moves the live
 // wordlines out of a victim erase block, which is erased when it is next needed.
 //
+// With a code such as raw+trellis each erase block is in one of two [Modes]. Data that is
+// written often is coded, in the room that is free, and the capacity is the uncoded one.
+//
 // The block map is in memory. A caller that wants it to outlast the process
 // stores the records of each [Checkpoint] and passes them to [Restore]. The
 // device then never erases or reuses a wordline that the stored map points to,

@@ -29,14 +29,14 @@ func Families() (all []Family) {
 	return append(all, Family{Syntax: "trellis[:bits=1|1.5|2]", specs: trellisSpecs, build: newTrellisCode})
 }
 
-// CodeSyntax names every family, for help and error messages.
+// CodeSyntax names every family and mode, for help and error messages.
 func CodeSyntax() string {
 	var names []string
 	for _, f := range Families() {
 		names = append(names, f.Syntax)
 	}
 	last := len(names) - 1
-	return strings.Join(names[:last], ", ") + " or " + names[last]
+	return strings.Join(names[:last], ", ") + " or " + names[last] + ", " + modeSyntax
 }
 
 // FamilyOf returns the family that a spec names.
@@ -61,9 +61,23 @@ func (f Family) Specs(levels int) ([]string, error) {
 	return slices.DeleteFunc(specs, func(spec string) bool { return !f.has(spec) }), err
 }
 
-// NewCode returns a code of one of the [Families]. The update "frontier" gives each
-// code its own, as does what its Update returns. The imbalance code also has "naive".
+// NewCode returns a code of one of the [Families] for a chip with some levels. The update "frontier"
+// gives each code its own, as does what its Update returns. The imbalance code also has "naive".
+//
+// With ":levels=N", or as pslc, pmlc or ptlc, it uses only the lowest levels. After "raw+" it is for
+// the hot data alone. Such a Code describes a device, and its [Modes] have the codes that encode.
 func NewCode(spec, update string, levels int) (Code, error) {
+	first, hot, hasTwo := strings.Cut(spec, "+")
+	switch {
+	case !hasTwo:
+		return newMode(spec, update, levels)
+	case strings.ToLower(first)+"+" != uncodedPrefix:
+		return nil, fmt.Errorf("of two modes the first is always uncoded; put the hot one after %s, as in raw+pslc", uncodedPrefix)
+	}
+	return newMixed(hot, update, levels)
+}
+
+func newOnAllLevels(spec, update string, levels int) (Code, error) {
 	f, err := FamilyOf(spec)
 	if err != nil {
 		return nil, err

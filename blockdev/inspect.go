@@ -3,6 +3,7 @@ package blockdev
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/womfs/womfs/balance"
 	"github.com/womfs/womfs/blockdev/internal/ftl"
@@ -10,12 +11,14 @@ import (
 
 // Wordline shows where a block lies and what its cells hold.
 type Wordline struct {
-	EraseBlock  int   `json:"erase_block"`
-	Wordline    int   `json:"wordline"` // within the erase block
-	Generation  int   `json:"generation"`
-	ImageOffset int64 `json:"image_offset"`
-	Intact      bool  `json:"intact"` // the checksum is right
-	Levels      []int `json:"levels"`
+	EraseBlock int `json:"erase_block"`
+	Wordline   int `json:"wordline"` // within the erase block
+	// Mode is the spec of the code that the erase block is in, such as raw or pslc.
+	Mode        string `json:"mode"`
+	Generation  int    `json:"generation"`
+	ImageOffset int64  `json:"image_offset"`
+	Intact      bool   `json:"intact"` // the checksum is right
+	Levels      []int  `json:"levels"`
 }
 
 // Inspect returns the wordline of a logical block.
@@ -33,10 +36,15 @@ func (d *Device) Inspect(block int64) (Wordline, error) {
 	perBlock := d.chip.Geometry().Wordlines()
 	cells, spare, intact := d.chip.Read(int(w))
 	if spare.Unreadable {
-		return Wordline{}, fmt.Errorf("the host cannot read its cells, at byte %d of the image", d.chip.Geometry().Offset(int(w)))
+		return Wordline{}, fmt.Errorf("the host cannot read its cells, at byte %d of the image", d.chip.Offset(int(w)))
 	}
 	return Wordline{
-		EraseBlock: int(w) / perBlock, Wordline: int(w) % perBlock, Generation: spare.Generation,
-		ImageOffset: d.chip.Geometry().Offset(int(w)), Intact: intact, Levels: balance.Levels(cells, d.code.Levels()),
+		EraseBlock: int(w) / perBlock, Wordline: int(w) % perBlock, Mode: d.modeName(w), Generation: spare.Generation,
+		ImageOffset: d.chip.Offset(int(w)), Intact: intact, Levels: balance.Levels(cells, d.codeAt(w).Levels()),
 	}, nil
+}
+
+// modeName is the spec of a wordline's mode.
+func (d *Device) modeName(w ftl.Place) string {
+	return strings.Split(d.config.Code.Spec(), "+")[d.table.ModeAt(w)]
 }

@@ -52,7 +52,7 @@ func (size Size) validate() error {
 
 // shape returns the chip for a size, with one erase block.
 func (size Size) shape(code Code) (nand.Geometry, error) {
-	g := nand.Geometry{Levels: code.Levels(), Blocks: 1, BlockCells: eraseBlockCells, WordlineCells: code.Cells()}
+	g := withModes(nand.Geometry{Blocks: 1, BlockCells: eraseBlockCells}, code)
 	if size.Channels != 1 || size.Dies != 1 {
 		g.Channels, g.Dies = size.Channels, size.Dies
 	}
@@ -62,7 +62,7 @@ func (size Size) shape(code Code) (nand.Geometry, error) {
 	// The default block has a few cells that fill no wordline. They are scaled too, so that asking for 1 MiB gives the default.
 	wordlines, raw := int(size.EraseBlock/BlockSize), g.RawCells()
 	g.BlockCells = min(wordlines*eraseBlockCells/(eraseBlockCells/raw), (wordlines+1)*raw-1)
-	if g.Wordlines() < 2 {
+	if g.Hot().Wordlines() < 2 {
 		return g, fmt.Errorf("an erase block of %s has no room for two wordlines of %s; use a larger one", humanize.IBytes(uint64(size.EraseBlock)), code.Spec())
 	}
 	return g, nil
@@ -105,7 +105,11 @@ func RawBytes(g nand.Geometry) int64 { return int64(g.Blocks) * rawBlockBytes(g)
 func rawBlockBytes(g nand.Geometry) int64 { return int64(g.BlockCells/g.RawCells()) * BlockSize }
 
 func placementGeometry(g nand.Geometry) ftl.Geometry {
-	return ftl.Geometry{Blocks: g.Blocks, Wordlines: g.Wordlines(), Dies: g.AllDies()}
+	placement := ftl.Geometry{Blocks: g.Blocks, Wordlines: g.Wordlines(), Dies: g.AllDies()}
+	if g.HotCells != 0 {
+		placement.HotWordlines = g.Hot().Wordlines()
+	}
+	return placement
 }
 
 // mostCapacity is the bytes that leave garbage collection its room.

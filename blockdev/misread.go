@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math/bits"
 
+	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/blockdev/wear"
 )
 
@@ -19,8 +20,13 @@ type scratch struct {
 	data   []byte
 }
 
+// newCells returns room for a wordline of either mode.
+func newCells(g nand.Geometry) []byte {
+	return make([]byte, max(g.WordlineBytes(), g.Hot().WordlineBytes()))
+}
+
 func (d *Device) newScratch() scratch {
-	s := scratch{cells: make([]byte, d.chip.Geometry().WordlineBytes())}
+	s := scratch{cells: newCells(d.geometry)}
 	if d.drawsErrors {
 		s.errors, s.data = d.config.Wear.NewReader(), make([]byte, BlockSize)
 	}
@@ -34,9 +40,9 @@ type nearestDecoder interface {
 
 // misread draws the errors of a read that has succeeded. With no error correction, they reach its data.
 func (d *Device) misread(op *operation, s *scratch) {
-	w := int(op.Wordline)
+	w, code := int(op.Wordline), d.codeAt(op.Wordline)
 	block, cells := w/d.chip.Geometry().Wordlines(), d.chip.Cells(w)
-	op.errors = errorCounts{CellsRead: uint64(d.code.Cells())}
+	op.errors = errorCounts{CellsRead: uint64(code.Cells())}
 	var misread []byte
 	if d.config.Wear.Params().ECC == 0 {
 		misread = s.cells
@@ -44,9 +50,9 @@ func (d *Device) misread(op *operation, s *scratch) {
 	wrong, uncorrectable := s.errors.Draw(op.draw, block, cells, op.High-op.Low, misread)
 	op.errors.WrongCells = uint64(wrong)
 	if misread != nil && wrong > 0 {
-		decode := d.code.Decode
-		if code, ok := d.code.(nearestDecoder); ok {
-			decode = code.DecodeNearest
+		decode := code.Decode
+		if nearest, ok := code.(nearestDecoder); ok {
+			decode = nearest.DecodeNearest
 		}
 		uncorrectable = decode(s.data, misread) != nil
 		if !uncorrectable {

@@ -65,7 +65,7 @@ func TestCodingIsChargedFor(t *testing.T) {
 func TestRisesAndMeanLevelsAreThoseOfTheCells(t *testing.T) {
 	for spec, levels := range map[string]int{"imbalance": 16, "womv": 32, "raw": 32, "lattice": 8} {
 		r := newRig(t, mustCode(t, spec, levels), 6, 4, Policy{})
-		for range r.code.Writes() {
+		for range r.config.Code.Writes() {
 			before := slices.Clone(r.chip.Cells(0))
 			r.write(0, BlockSize)
 			old, now, rise, sum := balance.Levels(before, levels), balance.Levels(r.chip.Cells(0), levels), 0, 0
@@ -170,7 +170,7 @@ func TestATrellisWordlineThatNoSeedFitsIsUsedUpOnAFullDevice(t *testing.T) {
 		// Every cell at the top of the next window leaves that write no choice.
 		w := r.table.Locate(3)
 		write := r.table.Wordline(w).Generation
-		top := r.code.Ceiling(write + 1)
+		top := r.config.Code.Ceiling(write + 1)
 		testkit.Must(t, r.chip.Program(int(w), bytes.Repeat([]byte{byte(top * 0x11)}, len(r.chip.Cells(0))), nand.Spare{Generation: write, Low: top, High: top, Owner: 3}))
 		r.write(3*BlockSize, BlockSize)
 		r.verify()

@@ -1,10 +1,14 @@
 package blockdev
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/womfs/womfs/blockdev/internal/ftl"
+	"github.com/womfs/womfs/blockdev/nand"
 )
 
 // GC names a way to choose the victim of garbage collection.
@@ -46,6 +50,31 @@ type Policy struct {
 	// Atomic never rewrites a wordline that a checkpoint points to. After a crash each block
 	// is then whole, old or new, and recovery has no tears to tell from damage.
 	Atomic bool
+	// Separate sends writes and relocations to one of five open erase blocks, by how often their block is written.
+	Separate bool
+	// Admit says which writes go to the hot mode of raw+HOT. Empty means AdmitAll if that has one write, and else AdmitHeat.
+	Admit Admit
+	// Cache gives the hot mode erase blocks of its own, out of the spare, for so many bytes of data. With 0 it borrows what is free.
+	Cache int64
+}
+
+// Admit names a rule for entering the hot mode.
+type Admit string
+
+// The rules for entering the hot mode.
+const (
+	// AdmitHeat takes a block that is written often enough to repay its extra room.
+	AdmitHeat Admit = "heat"
+	// AdmitAll takes every write, and folds the oldest erase block when room runs out, as a drive's SLC cache does.
+	AdmitAll Admit = "all"
+)
+
+// admit returns the rule for a code with a hot mode.
+func (p Policy) admit(code Code) Admit {
+	if code.Writes() == 1 {
+		return cmp.Or(p.Admit, AdmitAll)
+	}
+	return cmp.Or(p.Admit, AdmitHeat)
 }
 
 // Validate returns why the policy cannot work with a code, or nil.
@@ -53,6 +82,12 @@ func (p Policy) Validate(code Code) error {
 	switch {
 	case p.GC != "" && !slices.Contains(GCs(), p.GC):
 		return fmt.Errorf("unknown garbage collection policy %q; use one of %v", p.GC, GCs())
+	case p.Admit != "" && p.Admit != AdmitHeat && p.Admit != AdmitAll:
+		return fmt.Errorf("unknown rule of admission %q; use %s or %s", p.Admit, AdmitHeat, AdmitAll)
+	case p.Cache < 0:
+		return fmt.Errorf("a cache of %d bytes is impossible; use a size, or 0 for none", p.Cache)
+	case (p.Admit != "" || p.Cache != 0) && len(Modes(code)) == 1:
+		return fmt.Errorf("--admit and --cache are for a hot mode, which %s lacks; drop them, or use a code such as raw+pslc", code.Spec())
 	case p.WearGap < 0:
 		return fmt.Errorf("a wear gap of %d is impossible; use 1 or more, or 0 for none", p.WearGap)
 	case p.BitlineLimit != 0 && p.BitlineLimit < code.Ceiling(1):
@@ -62,6 +97,25 @@ func (p Policy) Validate(code Code) error {
 	return nil
 }
 
-func (p Policy) forPlacement() ftl.Policy {
-	return ftl.Policy{GC: string(p.GC), NoReuse: p.NoReuse, WearGap: p.WearGap, BitlineLimit: p.BitlineLimit, Seed: p.Seed, Atomic: p.Atomic}
+// cacheBlocks is the erase blocks that the cache takes on a chip, as many on each die.
+func (p Policy) cacheBlocks(g nand.Geometry) int64 {
+	dies := int64(g.AllDies())
+	return ceilDiv(p.Cache, dies*int64(g.Hot().Wordlines())*BlockSize) * dies
+}
+
+// Fits returns why the policy's cache is too large for the spare of a chip, or nil.
+func (p Policy) Fits(g nand.Geometry, capacity int64) error {
+	most := int64(placementGeometry(g).MostCacheBlocks(int(capacity / BlockSize)))
+	if p.Cache == 0 || p.cacheBlocks(g) <= most {
+		return nil
+	}
+	return fmt.Errorf("a cache of %s does not fit in the spare, which has room for %s; use a smaller --cache, or a chip with more --spare",
+		humanize.IBytes(uint64(p.Cache)), humanize.IBytes(uint64(max(most, 0)*int64(g.Hot().Wordlines())*BlockSize)))
+}
+
+func (p Policy) forPlacement(code Code, g nand.Geometry) ftl.Policy {
+	return ftl.Policy{
+		GC: string(p.GC), NoReuse: p.NoReuse, WearGap: p.WearGap, BitlineLimit: p.BitlineLimit, Seed: p.Seed, Atomic: p.Atomic,
+		Separate: p.Separate, AdmitAll: g.HotCells != 0 && p.admit(code) == AdmitAll, CacheBlocks: int(p.cacheBlocks(g)),
+	}
 }

@@ -11,10 +11,12 @@ import (
 // program encodes a block into next, measures those cells, and gives them to
 // the chip. If it fails, the wordline is unchanged.
 func (d *Device) program(op *operation, next []byte) {
-	w := int(op.Wordline)
-	err := d.code.Encode(next, d.chip.Cells(w), op.data, op.Write)
+	w, code := int(op.Wordline), d.modes[op.Mode]
+	cells := d.chip.Cells(w)
+	next = next[:len(cells)]
+	err := code.Encode(next, cells, op.data, op.Write)
 	if err == nil {
-		op.figures = balance.Measure(next, d.code.Levels())
+		op.figures = balance.Measure(next, code.Levels())
 		op.Low, op.High = op.figures.Low, op.figures.High
 		if d.countsRises {
 			op.rise = d.chip.LargestRise(w, next)
@@ -44,7 +46,7 @@ func (d *Device) countCells(op *operation) error {
 	switch {
 	case !op.Failed:
 		differences := op.figures.Differences[:op.High-op.Low+1]
-		d.counters.addDifferences(differences)
+		d.counters.addDifferences(differences, op.Mode)
 		if d.config.Wear != nil {
 			d.config.Wear.ProgrammedAs(int(op.Wordline)/d.chip.Geometry().Wordlines(), op.Write, differences)
 		}
@@ -53,7 +55,7 @@ func (d *Device) countCells(op *operation) error {
 	case errors.Is(op.err, ErrUsedUp) && op.Write > 1:
 		d.counters.usedUp++
 	case op.err != nil:
-		return fmt.Errorf("code %s failed write %d of a sound wordline: %w", d.code.Spec(), op.Write, op.err)
+		return fmt.Errorf("code %s failed write %d of a sound wordline: %w", d.modes[op.Mode].Spec(), op.Write, op.err)
 	}
 	return nil
 }

@@ -87,7 +87,7 @@ func (d *Device) read(op *operation) {
 	}
 	cells, spare, intact := d.chip.Read(int(op.Wordline))
 	op.Low, op.High = spare.Low, spare.High
-	op.Failed = !intact || spare.Owner != op.Block || !d.expected(op.Block, op.Wordline) || d.code.Decode(op.data, cells) != nil
+	op.Failed = !intact || spare.Owner != op.Block || !d.expected(op.Block, op.Wordline) || d.codeAt(op.Wordline).Decode(op.data, cells) != nil
 }
 
 // damaged records a failed read and returns its error.

@@ -48,6 +48,26 @@ func (d *Device) summaryRecord(final bool) Record {
 	return Record{summaryKind << kindShift, value[:max(len(bytes.TrimRight(value, "\x00")), leastSummaryBytes)]}
 }
 
+// loadAll enters the records. With two modes, those of the erase blocks go first, since they say where a wordline lies.
+func (d *Device) loadAll(records func(load func(Record) error) error) error {
+	if len(d.modes) == 1 {
+		return records(d.load)
+	}
+	for _, wantsBlocks := range []bool{true, false} {
+		err := records(func(r Record) error {
+			isBlock := r.Key>>kindShift == blockKind
+			if isBlock != wantsBlocks {
+				return nil
+			}
+			return d.load(r)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // load enters one record in the table.
 func (d *Device) load(r Record) error {
 	index := int(r.Key & (1<<kindShift - 1))

@@ -82,16 +82,17 @@ func (d *Device) recoverStale(w ftl.Place) {
 	case d.chip.Erased(int(w)):
 		spare = nand.Spare{}
 	default:
-		figures := balance.Measure(cells, d.code.Levels())
-		spare = nand.Spare{Generation: d.code.Writes(), Low: figures.Low, High: figures.High}
+		code := d.codeAt(w)
+		figures := balance.Measure(cells, code.Levels())
+		spare = nand.Spare{Generation: code.Writes(), Low: figures.Low, High: figures.High}
 	}
 	d.adopt(w, spare)
 }
 
 func (d *Device) recoverLive(w ftl.Place, salvage bool) (torn bool) {
-	line := d.table.Wordline(w)
+	line, code := d.table.Wordline(w), d.codeAt(w)
 	cells, spare, intact := d.readDurably(w)
-	rewritable := !salvage && !d.wasAtomic && d.code.TearSafe() && line.Generation < d.code.Writes()
+	rewritable := !salvage && !d.wasAtomic && code.TearSafe() && line.Generation < code.Writes()
 	switch {
 	case spare.Unreadable, spare.Owner != line.Owner:
 	// Mending can change the cells and leave the generation.
@@ -99,7 +100,7 @@ func (d *Device) recoverLive(w ftl.Place, salvage bool) (torn bool) {
 		d.adopt(w, spare)
 		d.acceptChecksum(line.Owner, w)
 		return false
-	case !intact && rewritable && (spare.Interrupted || d.code.Torn(cells, line.Generation, spare.Generation, d.cacheSurvived)):
+	case !intact && rewritable && (spare.Interrupted || code.Torn(cells, line.Generation, spare.Generation, d.cacheSurvived)):
 		return true
 	}
 	d.table.UseUp(w) // no rewrite explains it, so it is damaged and keeps failing its reads
@@ -116,11 +117,12 @@ func (d *Device) mend(torn []ftl.Place) error {
 	if err := d.chip.Sync(); err != nil {
 		return err
 	}
-	next := make([]byte, d.chip.Geometry().WordlineBytes())
+	room := newCells(d.geometry)
 	for _, w := range torn {
-		line := d.table.Wordline(w)
-		write, err := d.code.Mend(next, d.chip.Cells(int(w)), line.Generation)
-		figures := balance.Measure(next, d.code.Levels())
+		line, code, cells := d.table.Wordline(w), d.codeAt(w), d.chip.Cells(int(w))
+		next := room[:len(cells)]
+		write, err := code.Mend(next, cells, line.Generation)
+		figures := balance.Measure(next, code.Levels())
 		spare := nand.Spare{Generation: write, Low: figures.Low, High: figures.High, Owner: line.Owner}
 		if err != nil || d.chip.Program(int(w), next, spare) != nil {
 			d.table.UseUp(w)

@@ -7,7 +7,7 @@ import (
 )
 
 // Restore returns the device as its last committed checkpoint left it. records
-// must call load for each stored record, in any order. Unless that checkpoint
+// must call load for each stored record, in any order; for two modes it is called twice. Unless that checkpoint
 // was final, Restore reads the wordlines that may have changed since, and mends the torn ones.
 func Restore(chip *nand.Chip, config Config, records func(load func(Record) error) error) (*Device, error) {
 	return Restorer{}.Restore(chip, config, records)
@@ -30,7 +30,7 @@ func (r Restorer) Restore(chip *nand.Chip, config Config, records func(load func
 	if err != nil {
 		return nil, err
 	}
-	if err := records(d.load); err != nil {
+	if err := d.loadAll(records); err != nil {
 		return nil, fmt.Errorf("load the block map: %w", err)
 	}
 	if config.Wear != nil {

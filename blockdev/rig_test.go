@@ -52,7 +52,7 @@ type rig struct {
 
 func newRig(t testing.TB, code Code, blocks, wordlines int, policy Policy) *rig {
 	t.Helper()
-	g := nand.Geometry{Levels: code.Levels(), Blocks: blocks, BlockCells: wordlines * code.Cells(), WordlineCells: code.Cells()}
+	g := withModes(nand.Geometry{Blocks: blocks, BlockCells: wordlines * code.Cells()}, code)
 	r := &rig{
 		t: t, medium: &watchedMedium{image: make([]byte, g.ImageBytes())}, model: make([]byte, mostCapacity(g)),
 		random: rand.New(rand.NewPCG(policy.Seed, 7)), records: map[uint64][]byte{},

@@ -12,7 +12,7 @@ type Stats struct {
 		Levels           int     `json:"levels" unit:"levels" help:"Levels a cell."`
 		Cells            int64   `json:"cells" unit:"cells" help:"Cells on the chip."`
 		EraseBlocks      int     `json:"erase_blocks" unit:"erase blocks" help:"Erase blocks on the chip."`
-		Wordlines        int     `json:"wordlines" unit:"wordlines" help:"Wordlines on the chip, each of one 4 KiB block."`
+		Wordlines        int     `json:"wordlines" unit:"wordlines" help:"Wordlines on the chip, each of one 4 KiB block. With two modes, if all were uncoded."`
 		CapacityBytes    int64   `json:"capacity_bytes" unit:"bytes" help:"Usable bytes, after the code and the spare."`
 		RawCapacityBytes int64   `json:"raw_capacity_bytes" unit:"bytes" help:"What the cells would hold uncoded, with no spare."`
 		UsedBytes        int64   `json:"used_bytes" unit:"bytes" source:"counted" help:"Bytes of the blocks that hold data. Space that is only reserved shows in df, not here."`
@@ -24,16 +24,20 @@ type Stats struct {
 	Code struct {
 		Spec        string  `json:"spec" help:"The code."`
 		Update      string  `json:"update" help:"The wordline update."`
-		Writes      int     `json:"writes" unit:"writes" help:"Writes of a wordline between erases; for a trellis code, the most."`
-		BitsPerCell float64 `json:"bits_per_cell" unit:"bits" help:"Bits that one write stores in a cell."`
+		Writes      int     `json:"writes" unit:"writes" help:"Writes of a wordline between erases; for a trellis code, the most. With two modes, in the hot one."`
+		BitsPerCell float64 `json:"bits_per_cell" unit:"bits" help:"Bits that one write stores in a cell. With two modes, in the uncoded one."`
+		Levels      int     `json:"levels" unit:"levels" help:"Levels that the code uses. With two modes, the uncoded one."`
 	} `json:"code" source:"setting"`
 	Policy struct {
-		GC           GC   `json:"gc" help:"The victim policy."`
-		Reuse        bool `json:"reuse" help:"Whether stale wordlines are reused."`
-		WearGap      int  `json:"wear_gap" unit:"erases" help:"The wear gap, or 0."`
-		BitlineLimit int  `json:"bitline_limit" unit:"levels" help:"The bitline limit, or 0."`
-		Atomic       bool `json:"atomic" help:"Whether the mount has --atomic."`
-		Writeback    bool `json:"writeback" help:"Whether the mount has -o writeback."`
+		GC           GC     `json:"gc" help:"The victim policy."`
+		Reuse        bool   `json:"reuse" help:"Whether stale wordlines are reused."`
+		WearGap      int    `json:"wear_gap" unit:"erases" help:"The wear gap, or 0."`
+		BitlineLimit int    `json:"bitline_limit" unit:"levels" help:"The bitline limit, or 0."`
+		Atomic       bool   `json:"atomic" help:"Whether the mount has --atomic."`
+		Writeback    bool   `json:"writeback" help:"Whether the mount has -o writeback."`
+		Separate     bool   `json:"separate" help:"Whether hot and cold data go to different open erase blocks."`
+		Admit        *Admit `json:"admit" help:"Which writes enter the hot mode: all, or by heat."`
+		CacheBytes   *int64 `json:"cache_bytes" unit:"bytes" help:"What the hot mode's own erase blocks hold, or 0 if it borrows them."`
 	} `json:"policy" source:"setting"`
 	Host     Host `json:"host" source:"counted"`
 	Programs struct {
@@ -41,7 +45,7 @@ type Stats struct {
 		Fresh        uint64   `json:"fresh" kind:"counter" help:"Programs of an erased wordline for the host."`
 		InPlace      uint64   `json:"in_place" kind:"counter" help:"Rewrites of a block's own wordline."`
 		Reused       uint64   `json:"reused" kind:"counter" help:"Programs of a stale wordline that had a write left."`
-		Relocated    uint64   `json:"relocated" kind:"counter" help:"Programs by garbage collection and wear levelling."`
+		Relocated    uint64   `json:"relocated" kind:"counter" help:"Programs by garbage collection, folding and wear levelling."`
 		ByGeneration []uint64 `json:"by_generation" kind:"counter" bins:"generation,1" help:"Programs by which write of their wordline they were."`
 		UsedUpEarly  uint64   `json:"used_up_early" unit:"wordlines" kind:"counter" needs:"cells" help:"Wordlines that could not fit a write that they should have had, which went elsewhere."`
 	} `json:"programs" unit:"programs" source:"counted"`
@@ -72,6 +76,8 @@ type Stats struct {
 	Wear     Wear     `json:"wear" unit:"cycles" source:"modelled"`
 	Errors   Errors   `json:"errors" unit:"cells" source:"modelled"`
 	Lifetime Lifetime `json:"lifetime" source:"modelled"`
+	Hot      Hot      `json:"hot" source:"counted"`
+	Uncoded  Uncoded  `json:"uncoded" source:"counted"`
 }
 
 // Host counts requests, and bytes as they were asked for.

@@ -12,6 +12,7 @@ import (
 func (c *core) stats() (s Stats) {
 	c.reportSettings(&s)
 	c.reportCounts(&s)
+	c.reportModes(&s)
 	s.ApplyModel(ici.DefaultModel())
 	c.reportTiming(&s)
 	c.reportWear(&s)
@@ -33,6 +34,7 @@ func (c *core) reportSettings(s *Stats) {
 
 	s.Code.Spec = code.Spec()
 	s.Code.Update = code.Update()
+	s.Code.Levels = c.modes[0].Levels()
 	s.Code.Writes = code.Writes()
 	s.Code.BitsPerCell = code.BitsPerCell()
 
@@ -41,6 +43,11 @@ func (c *core) reportSettings(s *Stats) {
 	s.Policy.WearGap = policy.WearGap
 	s.Policy.BitlineLimit = policy.BitlineLimit
 	s.Policy.Atomic = policy.Atomic
+	s.Policy.Separate = policy.Separate
+	if len(c.modes) > 1 {
+		s.Policy.Admit = new(policy.admit(code))
+		s.Policy.CacheBytes = new(policy.cacheBlocks(g) * int64(g.Hot().Wordlines()) * BlockSize)
+	}
 }
 
 func (c *core) reportCounts(s *Stats) {
@@ -70,7 +77,7 @@ func (c *core) reportCounts(s *Stats) {
 
 	s.ICI.MaxWordlineImbalance = int(placed.MaxWordline)
 	s.ICI.MaxBitlineImbalance = int(placed.MaxBitline)
-	s.ICI.AdjacentDifferences = slices.Clone(c.counters.differences[:s.Device.Levels])
+	s.ICI.AdjacentDifferences = slices.Clone(c.counters.differences[:s.Code.Levels])
 }
 
 // bitsPerCell shares the host's bits among the cells of so many erases.

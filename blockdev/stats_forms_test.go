@@ -78,7 +78,9 @@ func TestWhatNeedsCellsIsNullWithoutThem(t *testing.T) {
 		}
 	}
 	if want := strings.Fields(`programs.used_up_early erases.mean_wordline_spread ici.max_wordline_imbalance ici.max_bitline_imbalance
-		ici.adjacent_differences ici.worst_case_ber ici.mean_ber`); !slices.Equal(nulls, want) {
+		ici.adjacent_differences ici.worst_case_ber ici.mean_ber
+		hot.ici.max_wordline_imbalance hot.ici.max_bitline_imbalance hot.ici.adjacent_differences hot.ici.worst_case_ber hot.ici.mean_ber
+		uncoded.ici.max_wordline_imbalance uncoded.ici.max_bitline_imbalance uncoded.ici.adjacent_differences uncoded.ici.worst_case_ber uncoded.ici.mean_ber`); !slices.Equal(nulls, want) {
 		t.Errorf("got %v", nulls)
 	}
 }

@@ -3,26 +3,8 @@ package blockdev
 import (
 	"time"
 
-	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev/timing"
 )
-
-// ApplyModel works out the bit error rates again from the histogram, by another model.
-func (s *Stats) ApplyModel(model ici.Model) {
-	var errors, cells float64
-	s.ICI.WorstCaseBER = nil
-	for difference, count := range s.ICI.AdjacentDifferences {
-		if count > 0 {
-			ber := model.BER(s.Device.Levels, difference)
-			errors += float64(ber * float64(count)) // the conversion rules out a fused multiply, which rounds otherwise
-			cells += float64(count)
-			s.ICI.WorstCaseBER = &ber
-		}
-	}
-	s.ICI.MeanBER = ratio(errors, cells)
-	s.ICI.UnconstrainedBER = model.BER(s.Device.Levels, s.Device.Levels-1)
-	s.ICI.V, s.ICI.S = model.Margin, model.Shift
-}
 
 func (c *core) reportTiming(s *Stats) {
 	if c.config.Timing == nil {

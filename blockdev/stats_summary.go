@@ -17,6 +17,10 @@ func (s *Stats) Summary() string {
 	line("written", size(s.Host.BytesWritten))
 	line("read", size(s.Host.BytesRead))
 	line("rewritten in place", rounded("%.0f%% of the programs", ratio(100*float64(s.Programs.InPlace), float64(s.Programs.Total))))
+	if hot := s.Hot; hot.Levels != nil {
+		line("in the hot mode", fmt.Sprintf("%s in %d erase blocks", size(uint64(*hot.DataBytes)), *hot.EraseBlocks))
+		line("written in the hot mode", rounded("%.0f%%", ratio(100*float64(*hot.Programs), float64(s.Programs.Total-s.Programs.Relocated))))
+	}
 	line("write amplification", rounded("%.2f", s.WriteAmplification))
 	line("  by parts of blocks", rounded("%.2f", s.PartialAmplification))
 	line("  by relocation", rounded("%.2f", s.RelocationAmplification))

@@ -20,7 +20,7 @@ func TestFiguresMatchTheCells(t *testing.T) {
 		r := newRig(t, mustCode(t, spec, levels), 8, perBlock, Policy{})
 		g := r.chip.Geometry()
 		var want Stats
-		want.ICI.AdjacentDifferences, want.Programs.ByGeneration = make([]uint64, levels), make([]uint64, r.code.Writes())
+		want.ICI.AdjacentDifferences, want.Programs.ByGeneration = make([]uint64, levels), make([]uint64, r.config.Code.Writes())
 		spreads, programs, lows := map[int]int{}, map[int]int{}, map[int]int{}
 		current := map[uint32]int{} // the wordline of each block
 		var erasedSpread, erasedWordlines float64
@@ -90,7 +90,9 @@ func TestResetKeepsWearAndLeavesRatiosNull(t *testing.T) {
 	s := r.Stats()
 	text, err := json.Marshal(s)
 	testkit.Must(t, err)
-	if wear == 0 || s.Erases.Max != wear || s.Erases.Total != 0 || s.Host != (Host{}) || strings.Count(strings.Split(string(text), `"timing"`)[0], "null") != 7 {
+	_, counted, _ := strings.Cut(string(text), `"host"`)
+	counted, _, _ = strings.Cut(counted, `"timing"`)
+	if wear == 0 || s.Erases.Max != wear || s.Erases.Total != 0 || s.Host != (Host{}) || strings.Count(counted, "null") != 7 {
 		t.Errorf("after a reset: %s", text)
 	}
 }

@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -101,27 +102,60 @@ func BenchmarkCodes(b *testing.B) {
 	}
 }
 
+// BenchmarkTwoModes sets the time of a counted write, and the memory for each wordline, against those of raw.
+func BenchmarkTwoModes(b *testing.B) {
+	for _, c := range []struct {
+		spec, workload string
+		fill           int64
+		separate       bool
+	}{
+		{"raw+trellis", "zipf:1.2", 75, false}, {"raw+trellis", "uniform", 25, false}, {"raw+trellis", "uniform", 50, false}, {"raw+trellis", "uniform", 90, false},
+		{"raw+trellis", "sequential", 75, false}, {"raw+trellis", "zipf:1.2", 75, true}, {"raw", "uniform", 90, true}, {"raw+pslc", "zipf:1.2", 75, false},
+	} {
+		b.Run(fmt.Sprintf("%s/%s/%d/separate=%t", c.spec, c.workload, c.fill, c.separate), func(b *testing.B) {
+			e := *newExperiment(b, c.workload, c.fill*460<<20/100, 1)
+			e.Counting = true
+			e.Load.requests.Start(e.Seed, warmUpPhase) // builds the workload's tables, which are neither's
+			start := func(spec string, policy blockdev.Policy) (pass func(), bytesAWordline float64) {
+				s := newSetup(b, spec, 16, 512<<20, policy)
+				before := heapBytes()
+				run := started(b, e, s)
+				return func() { testkit.Must(b, run.measure(run.log.passes+3)) }, (heapBytes() - before) / (512 << 20 / blockSize)
+			}
+			raw, rawBytes := start("raw", blockdev.Policy{})
+			other, otherBytes := start(c.spec, blockdev.Policy{Separate: c.separate})
+			for b.Loop() {
+				b.ReportMetric(timeRatio(other, raw), "x-raw")
+			}
+			b.ReportMetric(otherBytes-rawBytes, "more-B/wordline")
+		})
+	}
+}
+
+func heapBytes() float64 {
+	var memory runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&memory)
+	return float64(memory.HeapAlloc)
+}
+
 // BenchmarkCountingAtScale reports the memory and the time of a counted write on a chip of 1 and of 100 GiB,
 // beside the time of one dependent load from a table as large.
 func BenchmarkCountingAtScale(b *testing.B) {
 	for name, raw := range map[string]int64{"1G": 1 << 30, "100G": 100 << 30} {
 		b.Run(name, func(b *testing.B) {
-			var before, after runtime.MemStats
-			runtime.GC()
-			runtime.ReadMemStats(&before)
+			before := heapBytes()
 			e, s := *newExperiment(b, "uniform", raw*9/32, 1), newSetup(b, "imbalance", 16, raw, blockdev.Policy{})
 			e.Counting, e.Precondition = true, false
 			run := started(b, e, s)
 			testkit.Must(b, run.fill())
 			testkit.Must(b, run.measure(10))
-			runtime.GC()
-			runtime.ReadMemStats(&after)
+			used := heapBytes() - before
 			for b.Loop() {
 				testkit.Must(b, run.measure(run.log.passes+1))
 			}
-			used := after.HeapAlloc - before.HeapAlloc
 			b.ReportMetric(float64(b.Elapsed())/float64(int64(b.N)*e.Load.DataBytes()/blockSize), "ns/write")
-			b.ReportMetric(float64(used)/float64(s.Geometry.Blocks*s.Geometry.Wordlines()), "B/wordline")
+			b.ReportMetric(used/float64(s.Geometry.Blocks*s.Geometry.Wordlines()), "B/wordline")
 			b.ReportMetric(dependentLoad(int(used)), "ns/load")
 		})
 	}

@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,6 +16,8 @@ import (
 // Row is one setup of a comparison.
 type Row struct {
 	Setup
+	// Load, unless nil, takes the place of the experiment's.
+	Load *Load
 	// Unfit is why the setup cannot run, in which case there is no result.
 	Unfit  error
 	Result *Result
@@ -23,29 +26,33 @@ type Row struct {
 // contender is a row that is being measured.
 type contender struct {
 	*Row
-	session *session // nil while it does not fit in memory beside the others
-	task    *task
-	passes  int
-	done    bool // its run can take no more passes
+	experiment *Experiment // with the row's load
+	session    *session    // nil while it does not fit in memory beside the others
+	task       *task
+	passes     int
+	done       bool // its run can take no more passes
 }
 
 // Compare runs the rows that fit, as many at once as the processors and the memory
-// allow. All get the same passes: as many as the last to settle needs.
+// allow. All with one load get the same passes: as many as the last to settle needs.
 func (e *Experiment) Compare(rows []*Row) (err error) {
 	if e.LatencyLog != nil {
 		return errors.New("a latency log is for one run, not a comparison")
 	}
 	var all []*contender
 	var left atomic.Int64
-	passes, need, free := 0, int64(0), availableMemory()
+	passes := map[*Load]int{}
+	need, free := int64(0), availableMemory()
 	for _, row := range rows {
+		own := *e
+		own.Load = cmp.Or(row.Load, e.Load)
 		if row.Unfit == nil {
-			row.Unfit = e.Fits(row.Setup)
+			row.Unfit = own.Fits(row.Setup)
 		}
 		if row.Unfit == nil {
-			all = append(all, &contender{Row: row, task: e.newTask(&left, row.Setup)})
-			passes = max(passes, e.leastPasses(row.Setup))
-			need += e.memory(row.Setup)
+			all = append(all, &contender{Row: row, experiment: &own, task: own.newTask(&left, row.Setup)})
+			passes[row.Load] = max(passes[row.Load], own.leastPasses(row.Setup))
+			need += own.memory(row.Setup)
 		}
 	}
 	defer func() {
@@ -56,30 +63,30 @@ func (e *Experiment) Compare(rows []*Row) (err error) {
 	// A row that is not kept starts again if another needs more passes, and gives the same figures.
 	keep := e.Passes == 0 && !e.UntilWorn && need <= free/2
 	for behind := all; len(behind) > 0; {
-		if err := e.each(behind, free, func(c *contender) error { return e.advance(c, passes, keep) }); err != nil {
+		if err := each(behind, free, func(c *contender) error { return c.advance(passes[c.Load], keep) }); err != nil {
 			return err
 		}
 		for _, c := range all {
-			passes = max(passes, c.passes)
+			passes[c.Load] = max(passes[c.Load], c.passes)
 		}
 		behind = nil
 		for _, c := range all {
-			if c.passes < passes && !c.done {
+			if c.passes < passes[c.Load] && !c.done {
 				behind = append(behind, c)
 			}
 		}
 	}
-	return e.each(all, free, (*contender).finish)
+	return each(all, free, (*contender).finish)
 }
 
 // each does some work on rows side by side.
-func (e *Experiment) each(rows []*contender, free int64, work func(*contender) error) error {
+func each(rows []*contender, free int64, work func(*contender) error) error {
 	memory := semaphore.NewWeighted(free)
 	runs, failed := errgroup.WithContext(context.Background())
 	runs.SetLimit(runtime.GOMAXPROCS(0))
 	for _, c := range rows {
 		runs.Go(func() error {
-			need := min(e.memory(c.Setup), free)
+			need := min(c.experiment.memory(c.Setup), free)
 			if err := memory.Acquire(failed, need); err != nil {
 				return err
 			}
@@ -93,9 +100,9 @@ func (e *Experiment) each(rows []*contender, free int64, work func(*contender) e
 	return runs.Wait()
 }
 
-func (e *Experiment) advance(c *contender, passes int, keep bool) (err error) {
+func (c *contender) advance(passes int, keep bool) (err error) {
 	if c.session == nil {
-		c.session, err = e.begin(c.Setup, c.task)
+		c.session, err = c.experiment.begin(c.Setup, c.task)
 		if err != nil {
 			return err
 		}

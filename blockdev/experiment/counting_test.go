@@ -150,9 +150,9 @@ func TestARowThatStartsAgainGivesTheSameFigures(t *testing.T) {
 	e.Counting = true
 	var results [2]*Result
 	for i, keep := range []bool{true, false} {
-		c := &contender{Row: &Row{Setup: s}, task: e.newTask(new(atomic.Int64), s)}
-		testkit.Must(t, e.advance(c, 20, keep))
-		testkit.Must(t, e.advance(c, 4*c.passes, keep))
+		c := &contender{Row: &Row{Setup: s}, experiment: &e, task: e.newTask(new(atomic.Int64), s)}
+		testkit.Must(t, c.advance(20, keep))
+		testkit.Must(t, c.advance(4*c.passes, keep))
 		testkit.Must(t, c.finish())
 		results[i] = c.Result
 	}

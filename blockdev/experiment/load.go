@@ -9,6 +9,8 @@ const Workloads = workload.Kinds
 type Load struct {
 	requests workload.Load
 	replay   *workload.Replay // nil for a workload
+	// cold is the bytes that follow the requests' own on the device.
+	cold int64
 }
 
 // Workload returns made-up writes of 4 KiB, over some bytes of data.
@@ -20,8 +22,13 @@ func Workload(spec string, data int64) (*Load, error) {
 	return &Load{requests: requests}, nil
 }
 
-// DataBytes is how much a device must hold for the load: the blocks that it writes to.
-func (l *Load) DataBytes() int64 { return l.requests.Footprint() }
+// DataBytes is how much a device must hold for the load: the blocks that it writes to, and the cold ones.
+func (l *Load) DataBytes() int64 { return l.requests.Footprint() + l.cold }
+
+// AddCold adds data that is written once, before all else, as most of a real disk is outside a trace. It is rounded up to whole blocks.
+func (l *Load) AddCold(bytes int64) {
+	l.cold += (max(bytes, 0) + blockSize - 1) / blockSize * blockSize
+}
 
 func (l *Load) onlyReads() bool { return l.requests.PassBytes() == 0 }
 

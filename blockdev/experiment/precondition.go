@@ -6,6 +6,7 @@ import (
 	"github.com/bits-and-blooms/bitset"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/internal/ftl"
 )
 
 // The warm-up is measured in cycles: as many erases as the chip has blocks. Each
@@ -27,13 +28,16 @@ const (
 func (s *session) prepare() error {
 	s.result.warm = s.Load.onlyReads()
 	preconditions := s.Precondition && !s.Load.onlyReads()
+	s.enter("filling the chip")
+	if err := s.writeOnce(s.Load.requests.Footprint(), s.Load.DataBytes()); err != nil {
+		return err
+	}
 	if preconditions {
-		s.enter("filling the chip")
 		if err := s.fill(); err != nil {
 			return err
 		}
 	} else if s.Load.replay != nil && (s.timing != nil || s.setup.Wear.Errors) {
-		s.host.untouched = bitset.New(uint(s.Load.DataBytes() / blockSize)).SetAll()
+		s.host.untouched = bitset.New(uint(s.Load.requests.Footprint() / blockSize)).SetAll()
 	}
 	err := s.playSetUp()
 	if err != nil || s.UntilWorn {
@@ -76,21 +80,28 @@ func (s *session) precondition() (err error) {
 	return nil
 }
 
-// fill writes all the data. It leaves equal parts of it at each generation, as
+// fill writes all the data but the cold. It leaves equal parts of it at each generation, as
 // a long run does. Otherwise a sequential load would use up every wordline in
 // the same pass, and its erases would depend on the number of passes measured.
+// A chip with two modes is filled as raw is, since its data starts uncoded.
 func (s *session) fill() error {
-	writes := int64(s.setup.Code.Writes())
+	writes := int64(blockdev.Modes(s.setup.Code)[0].Writes())
 	for left := writes; left > 0; left-- {
-		end := s.Load.DataBytes() / blockSize * left / writes * blockSize
-		for offset := int64(0); offset < end; offset += reportBytes {
-			length := min(end-offset, reportBytes)
-			if err := s.host.Write(offset, length); err != nil {
-				return err
-			}
-			s.host.counts.Add(blockdev.Host{Writes: uint64(length / blockSize), BytesWritten: uint64(length)}) // the fill counts in a lifetime
-			s.progress(length)
+		if err := s.writeOnce(0, s.Load.requests.Footprint()/blockSize*left/writes*blockSize); err != nil {
+			return err
 		}
+	}
+	return nil
+}
+
+func (s *session) writeOnce(start, end int64) error {
+	for offset := start; offset < end; offset += reportBytes {
+		length := min(end-offset, reportBytes)
+		if err := s.host.Write(offset, length); err != nil {
+			return err
+		}
+		s.host.counts.Add(blockdev.Host{Writes: uint64(length / blockSize), BytesWritten: uint64(length)}) // the fill counts in a lifetime
+		s.progress(length)
 	}
 	return nil
 }
@@ -116,6 +127,9 @@ func (s *session) warmUp() (steady bool, lastRate float64, err error) {
 	}
 	lastRate = math.Inf(1)
 	live, limit := h.device.Live(), uint64(maxCycles)
+	if s.setup.goesByHeat() { // which drifts for longer
+		limit *= 2
+	}
 	for cycles := uint64(1); cycles <= limit && requests-writes < maxRequests*cycleWrites; {
 		for range s.warmUpPeriod() {
 			if err := pass(h); err != nil {
@@ -141,6 +155,8 @@ func (s *session) warmUp() (steady bool, lastRate float64, err error) {
 		case stillAgeing(now, before, live, h.device.Wear()), awaitsLevelling(now):
 			// Once the drift has stopped, two more rounds must agree.
 			limit, rate = min(max(limit, 4*cycles), maxAgeingCycles), math.Inf(1)
+		case s.heatIsSettling(writes):
+			limit = max(limit, 4*cycles)
 		case !s.queuesFull(requests, writes):
 			limit = max(limit, 2*cycles)
 		case cycles >= minCycles && math.Abs(rate-lastRate) <= steadyWithin*rate:
@@ -153,7 +169,7 @@ func (s *session) warmUp() (steady bool, lastRate float64, err error) {
 
 // warmUpPeriod is the passes between two looks at the erases. See firstPasses.
 func (s *session) warmUpPeriod() int {
-	if s.Load.replay == nil {
+	if s.Load.replay == nil && s.setup.Geometry.HotCells == 0 {
 		return 1
 	}
 	return s.setup.Code.Writes()
@@ -167,6 +183,13 @@ func (s *session) expectErases(erases, rate float64) {
 // queuesFull reports whether the queue and the write buffer have been filled twice over.
 func (s *session) queuesFull(requests, writes int64) bool {
 	return !s.setup.queues() || requests >= 2*int64(s.setup.QueueDepth) && writes*blockSize >= 2*s.setup.Timing.WriteBuffer
+}
+
+// heatIsSettling reports whether placement goes by heat, and the fill still makes up much of that.
+func (s *session) heatIsSettling(writes int64) bool {
+	const halfLives = 4
+	g := s.setup.Geometry
+	return s.setup.goesByHeat() && writes < halfLives*ftl.HalfLife*int64(g.Blocks*g.Wordlines())
 }
 
 // stillAgeing reports whether the blocks that have never been erased went stale so fast in

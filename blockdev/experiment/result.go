@@ -57,6 +57,8 @@ type Method struct {
 	// ReadMeanInterval and WriteMeanInterval bound the mean latencies of the long run, in µs, at the Confidence.
 	ReadMeanInterval  *[2]float64 `json:"read_mean_interval"`
 	WriteMeanInterval *[2]float64 `json:"write_mean_interval"`
+	// ColdBytes are those of the data that were written only once.
+	ColdBytes int64 `json:"cold_bytes"`
 	// OverwriteShare is the share of a trace's writes of a block that follow another of that block in the same pass.
 	OverwriteShare *float64 `json:"overwrite_share"`
 	Trace          *Trace   `json:"trace,omitempty"`
@@ -68,6 +70,8 @@ type Sample struct {
 	// GoodBlocks are not retired. ErrorRate is modelled, for the code's worst write at the mean wear; it is 0 without an endurance.
 	GoodBlocks int
 	ErrorRate  float64
+	// HotBlocks are the erase blocks in the hot mode, if there is one.
+	HotBlocks int
 	// Time is modelled, and Slowest is the longest latency since the sample before.
 	Time, Slowest time.Duration
 }

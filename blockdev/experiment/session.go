@@ -49,7 +49,7 @@ func (e *Experiment) begin(setup Setup, t *task) (s *session, err error) {
 	}
 	data := e.Load.DataBytes()
 	s.result.Run = Method{
-		Workload: e.Load.requests.Name(), DataBytes: data, Seed: e.Seed, Fill: float64(data) / float64(setup.Capacity), Trace: e.Load.Trace(),
+		Workload: e.Load.requests.Name(), DataBytes: data, ColdBytes: e.Load.cold, Seed: e.Seed, Fill: float64(data) / float64(setup.Capacity), Trace: e.Load.Trace(),
 	}
 	if e.Load.replay != nil && !e.Load.onlyReads() {
 		s.result.Run.OverwriteShare = new(e.Load.replay.Overwrites)
@@ -178,6 +178,9 @@ func (s *session) mark() mark {
 func (s *session) sample() Sample {
 	now := s.host.stats()
 	sample := Sample{HostBytes: now.Host.BytesWritten, Programs: now.Programs.Total, Erases: now.Erases.Total, GoodBlocks: now.Device.EraseBlocks}
+	if now.Hot.EraseBlocks != nil {
+		sample.HotBlocks = *now.Hot.EraseBlocks
+	}
 	if now.Wear.Mean != nil {
 		sample.GoodBlocks -= *now.Wear.RetiredBlocks
 		sample.ErrorRate = s.codeWear.rate(*now.Wear.Mean)

@@ -32,6 +32,8 @@ type Setup struct {
 
 func (s Setup) timed() bool { return s.Timing != timing.Params{} }
 
+func (s Setup) goesByHeat() bool { return s.Policy.Separate || s.Geometry.HotCells != 0 }
+
 // queues reports whether requests wait in a queue or a write buffer that the load keeps full.
 func (s Setup) queues() bool {
 	return !s.TraceArrivals && (s.QueueDepth > 1 || s.Timing.WriteBuffer > 0)
@@ -87,7 +89,7 @@ func (e *Experiment) Check(s Setup) error {
 
 // Fits returns why a setup cannot run the experiment, or nil.
 func (e *Experiment) Fits(s Setup) error {
-	if err := errors.Join(e.Check(s), s.Policy.Validate(s.Code), e.checkArrivals(s), e.checkWrites(s)); err != nil {
+	if err := errors.Join(e.Check(s), s.Policy.Validate(s.Code), s.Policy.Fits(s.Geometry, s.Capacity), e.checkArrivals(s), e.checkWrites(s)); err != nil {
 		return err
 	}
 	size := func(bytes int64) string { return humanize.IBytes(uint64(bytes)) }
@@ -172,5 +174,5 @@ func (e *Experiment) tableMemory(s Setup) int64 {
 	if e.Load.replay != nil { // a trace is in memory already
 		return table
 	}
-	return table + e.Load.DataBytes()/blockSize*workload.TableBytes
+	return table + e.Load.requests.Footprint()/blockSize*workload.TableBytes
 }

@@ -86,6 +86,9 @@ func (r *Result) unsettledWarmUp() string {
 // pastSumRate is for a run that used up writes which were there before it, as on a new chip.
 func (r *Result) pastSumRate() string {
 	sumRate := r.Code.BitsPerCell * float64(r.Code.Writes)
+	if hot := r.Hot.BitsPerCell; hot != nil {
+		sumRate = max(r.Code.BitsPerCell, *hot*float64(r.Code.Writes))
+	}
 	if r.BitsPerCellErase == nil || *r.BitsPerCellErase <= sumRate || r.steadyErases() {
 		return ""
 	}

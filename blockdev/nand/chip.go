@@ -19,6 +19,10 @@ var ErrLevel = errors.New("a cell can only rise, and no further than its top lev
 // Chip is a NAND chip over a Medium.
 type Chip struct {
 	geometry   Geometry
+	layouts    [2]layout
+	hot        []bool // by erase block; nil with one mode
+	perBlock   int
+	blockBytes int64
 	medium     Medium
 	file       *imageFile // the medium, if it is a file
 	image      []byte
@@ -47,15 +51,21 @@ func New(geometry Geometry, medium Medium) (*Chip, error) {
 func newChip(geometry Geometry, medium Medium, file *imageFile) *Chip {
 	c := &Chip{
 		geometry:   geometry,
+		layouts:    [...]layout{newLayout(0, geometry), newLayout(hotMode, geometry.Hot())},
+		perBlock:   geometry.Wordlines(),
+		blockBytes: geometry.blockBytes(),
 		medium:     medium,
 		file:       file,
 		image:      medium.Bytes(),
-		blank:      make([]byte, geometry.WordlineBytes()),
+		blank:      make([]byte, max(geometry.WordlineBytes(), geometry.Hot().WordlineBytes())),
 		isa:        simd.Best(),
 		castagnoli: crc32.MakeTable(crc32.Castagnoli),
 	}
+	if geometry.HotCells != 0 {
+		c.hot = make([]bool, geometry.Blocks)
+	}
 	if through, ok := medium.(ThroughWriter); ok {
-		c.early.medium, c.early.slot = through, make([]byte, geometry.slotBytes())
+		c.early.medium, c.early.slot = through, make([]byte, max(geometry.slotBytes(), geometry.Hot().slotBytes()))
 	}
 	if _, ok := medium.(cached); ok || file != nil {
 		c.intents.init(geometry)
@@ -70,31 +80,32 @@ func (c *Chip) Geometry() Geometry { return c.geometry }
 // Cells returns a wordline's cells, unchecked, or zeros if the host cannot read them. They
 // are the chip's own memory: do not change them, or keep them past the wordline's next program.
 func (c *Chip) Cells(wordline int) []byte {
-	cells, _ := c.slot(wordline)
+	cells, _, _ := c.slot(wordline)
 	if c.file != nil && c.access(func() { host.Touch(cells) }) != nil {
-		return c.blank
+		return c.blank[:len(cells)]
 	}
 	return cells
 }
 
 // LargestRise returns the most levels by which a program of next would raise a cell of a wordline.
 func (c *Chip) LargestRise(wordline int, next []byte) int {
-	return kernel.LargestRise(c.isa, c.Cells(wordline), next, c.geometry.Levels)
+	l, _ := c.locate(wordline)
+	return kernel.LargestRise(c.isa, c.Cells(wordline), next, l.levels)
 }
 
 // Read returns a wordline's cells as Cells does, its spare area, and whether
 // the checksum matches them. An erased wordline has no checksum.
 func (c *Chip) Read(wordline int) (cells []byte, spare Spare, intact bool) {
-	cells, area := c.slot(wordline)
+	cells, area, l := c.slot(wordline)
 	err := c.access(func() {
 		spare = parseSpare(area)
-		intact = c.sealed(area, cells)
+		intact = c.sealed(area, cells, l.mode)
 		if !intact {
 			host.Touch(cells) // a busy mark skips the checksum, and unreadable cells must still fault here
 		}
 	})
 	if err != nil {
-		return c.blank, Spare{Unreadable: true}, false
+		return c.blank[:len(cells)], Spare{Unreadable: true}, false
 	}
 	return cells, spare, intact
 }
@@ -102,7 +113,7 @@ func (c *Chip) Read(wordline int) (cells []byte, spare Spare, intact bool) {
 // Checksum returns the checksum in a wordline's spare area, unchecked, or 0 if the
 // host cannot read it. It tells one program from another.
 func (c *Chip) Checksum(wordline int) (sum uint32) {
-	_, area := c.slot(wordline)
+	_, area, _ := c.slot(wordline)
 	_ = c.access(func() { sum = binary.LittleEndian.Uint32(area[spareChecksum:]) })
 	return sum
 }
@@ -117,14 +128,14 @@ func (c *Chip) Program(wordline int, next []byte, spare Spare) error {
 }
 
 func (c *Chip) program(wordline int, next []byte, spare Spare) error {
-	cells, area := c.slot(wordline)
+	cells, area, l := c.slot(wordline)
 	if len(next) != len(cells) {
 		return fmt.Errorf("got %d bytes of cells, want %d", len(next), len(cells))
 	}
 	var rises bool
 	err := c.access(func() {
 		host.Touch(area)
-		rises = kernel.Rises(c.isa, cells, next, c.geometry.Levels)
+		rises = kernel.Rises(c.isa, cells, next, l.levels)
 	})
 	if err != nil {
 		return err
@@ -142,20 +153,20 @@ func (c *Chip) program(wordline int, next []byte, spare Spare) error {
 
 // storeSlot programs a checked wordline through the mapping.
 func (c *Chip) storeSlot(wordline int, next []byte, spare Spare) error {
-	cells, area := c.slot(wordline)
+	cells, area, l := c.slot(wordline)
 	err := c.access(func() {
 		area[spareBusy] = busyMark
-		if c.geometry.Levels <= simd.NibbleLevels {
+		if l.levels <= simd.NibbleLevels {
 			copy(cells, next)
 		} else {
 			kernel.CopyPairs(c.isa, cells, next)
 		}
-		c.sealSpare(area, next, spare)
+		c.sealSpare(area, next, l.mode, spare)
 	})
 	if err != nil {
 		return c.fail(err) // the wordline may be torn, which only a recovery mends
 	}
-	c.medium.Changed(c.geometry.Offset(wordline), c.geometry.slotBytes())
+	c.medium.Changed(c.Offset(wordline), l.slotBytes)
 	return nil
 }
 
@@ -173,10 +184,11 @@ func (c *Chip) change(wordline int, write func() error) error {
 
 // Interrupt marks a wordline as if a program of it had begun, until the next one ends.
 func (c *Chip) Interrupt(wordline int) {
-	_, area := c.slot(wordline)
+	_, area, _ := c.slot(wordline)
 	_ = c.change(wordline, func() error {
 		err := c.access(func() { area[spareBusy] = busyMark })
-		c.medium.Changed(c.geometry.Offset(wordline+1)-spareBytes, spareBytes)
+		_, end := c.slotSpan(wordline)
+		c.medium.Changed(end-spareBytes, spareBytes)
 		return err
 	})
 }
@@ -188,7 +200,7 @@ func (c *Chip) Refresh(wordline int) {
 		return
 	}
 	_ = c.change(wordline, func() error {
-		return c.access(func() { c.file.Dirty(c.geometry.Offset(wordline), c.geometry.Offset(wordline+1)) })
+		return c.access(func() { c.file.Dirty(c.slotSpan(wordline)) })
 	})
 }
 
@@ -206,7 +218,7 @@ func (c *Chip) Erase(block int) {
 
 // Erased reports whether a wordline and its spare area are as an erase leaves them.
 func (c *Chip) Erased(wordline int) bool {
-	return c.readsAsZeros(c.geometry.Offset(wordline), c.geometry.Offset(wordline+1))
+	return c.readsAsZeros(c.slotSpan(wordline))
 }
 
 // ErasedBlocks reports for each block whether all its wordlines are erased.
@@ -265,9 +277,3 @@ func (c *Chip) Sync() error {
 
 // Close releases the medium without a sync.
 func (c *Chip) Close() error { return c.medium.Close() }
-
-func (c *Chip) slot(wordline int) (cells, area []byte) {
-	slot := c.image[c.geometry.Offset(wordline):][:c.geometry.slotBytes()]
-	n := c.geometry.WordlineBytes()
-	return slot[:n:n], slot[len(slot)-spareBytes:]
-}

@@ -48,7 +48,7 @@ func TestTheChecksumCoversCellsAndSpare(t *testing.T) {
 	chip, err := NewInMemory(testHeader(16).Geometry)
 	testkit.Must(t, err)
 	testkit.Must(t, chip.Program(2, bytes.Repeat([]byte{0x35}, 1001), Spare{Generation: 1, Low: 3, High: 5}))
-	cells, area := chip.slot(2)
+	cells, area, _ := chip.slot(2)
 	for _, part := range [][]byte{cells, area} {
 		for i := range part {
 			part[i] ^= 4

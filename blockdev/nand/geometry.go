@@ -1,6 +1,7 @@
 package nand
 
 import (
+	"cmp"
 	"fmt"
 	"math/bits"
 
@@ -20,7 +21,7 @@ const (
 )
 
 // Geometry is the shape of a chip. Wordlines are numbered through the whole
-// chip: block b holds those from b × Wordlines().
+// chip: block b holds those from b × Wordlines(). One in the hot mode has only the first Hot().Wordlines() of them.
 type Geometry struct {
 	Levels        int // levels a cell
 	Blocks        int // erase blocks
@@ -29,6 +30,25 @@ type Geometry struct {
 	// Channels and Dies, which is for each channel, are 1 if left out. Erase block b
 	// is on die b mod AllDies(), and die i on channel i mod Channels.
 	Channels, Dies int
+	// UsedLevels, unless 0, is how many of the levels a wordline uses.
+	UsedLevels int
+	// HotLevels and HotCells, unless 0, are those of a wordline in a second mode, which any erase block can be in.
+	HotLevels, HotCells int
+}
+
+// Base is the chip as its first mode has it: with only the levels that it uses, and no other mode.
+func (g Geometry) Base() Geometry { return g.withMode(cmp.Or(g.UsedLevels, g.Levels), g.WordlineCells) }
+
+// Hot is Base for the second mode. Without one it is the same.
+func (g Geometry) Hot() Geometry {
+	if g.HotCells == 0 {
+		return g.Base()
+	}
+	return g.withMode(g.HotLevels, g.HotCells)
+}
+
+func (g Geometry) withMode(levels, cells int) Geometry {
+	return Geometry{Levels: levels, Blocks: g.Blocks, BlockCells: g.BlockCells, WordlineCells: cells, Channels: g.Channels, Dies: g.Dies}
 }
 
 // AllDies is the number of dies on all the channels.
@@ -54,21 +74,25 @@ func (g Geometry) Validate() error {
 		return fmt.Errorf("a chip has 1 to %d dies in all, not %d channels of %d", maxDies, g.Channels, g.Dies)
 	case g.Blocks < 1 || g.Wordlines() < 1 || g.Blocks > maxWordlines/g.Wordlines():
 		return fmt.Errorf("a chip has 1 to %d wordlines, not %d blocks of %d", maxWordlines, g.Blocks, g.Wordlines())
+	case g.Base() == g:
+		return nil
+	case max(g.Base().Levels, g.Hot().Levels) > g.Levels || g.Hot().WordlineCells < g.WordlineCells:
+		return fmt.Errorf("no mode has more than the chip's %d levels, or the hot one fewer cells a wordline than the other's %d", g.Levels, g.WordlineCells)
 	}
-	return nil
+	return cmp.Or(g.Base().Validate(), g.Hot().Validate())
 }
 
 // WordlineBytes is the length of a wordline's cells.
 func (g Geometry) WordlineBytes() int {
-	if g.Levels <= simd.NibbleLevels {
+	if cmp.Or(g.UsedLevels, g.Levels) <= simd.NibbleLevels {
 		return g.WordlineCells / 2
 	}
 	return g.WordlineCells
 }
 
-// Offset is where a wordline's cells start in the image.
+// Offset is where a wordline's cells start in the image, unless its erase block is in the hot mode: see [Chip.Offset].
 func (g Geometry) Offset(wordline int) int64 {
-	return pageBytes + int64(wordline)*int64(g.slotBytes())
+	return pageBytes + int64(wordline/g.Wordlines())*g.blockBytes() + int64(wordline%g.Wordlines())*int64(g.slotBytes())
 }
 
 // ImageBytes is the length of the whole image.
@@ -84,6 +108,12 @@ func (g Geometry) headerCopy() int64 { return g.stampsCopy() + pageBytes }
 // slotBytes is the room for a wordline: cells, padding, then the spare area.
 func (g Geometry) slotBytes() int {
 	return (g.WordlineBytes() + spareBytes + slotAlignment - 1) &^ (slotAlignment - 1)
+}
+
+// blockBytes is the room for an erase block, in whichever mode needs more.
+func (g Geometry) blockBytes() int64 {
+	hot := g.Hot()
+	return max(int64(g.Wordlines())*int64(g.slotBytes()), int64(hot.Wordlines())*int64(hot.slotBytes()))
 }
 
 func (g Geometry) blockSpan(block int) (start, end int64) {

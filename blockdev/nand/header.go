@@ -44,6 +44,7 @@ type headerFields struct {
 	Code                                      [64]byte
 	Update                                    [16]byte
 	Channels, Dies                            uint32
+	UsedLevels, HotLevels, HotCells           uint32
 }
 
 // putChecksum fills the last four bytes of p with the checksum of the rest.
@@ -74,6 +75,7 @@ func (h Header) marshal(version uint32) ([]byte, error) {
 		Magic: [8]byte([]byte(magic)), Version: version, ID: h.ID, Capacity: h.Capacity,
 		Levels: uint32(g.Levels), Blocks: uint32(g.Blocks), BlockCells: uint32(g.BlockCells), WordlineCells: uint32(g.WordlineCells),
 		Channels: uint32(g.Channels), Dies: uint32(g.Dies),
+		UsedLevels: uint32(g.UsedLevels), HotLevels: uint32(g.HotLevels), HotCells: uint32(g.HotCells),
 	}
 	if copy(fields.Code[:], h.Code) < len(h.Code) || copy(fields.Update[:], h.Update) < len(h.Update) {
 		return nil, fmt.Errorf("the header has room for %d bytes of code and %d of update", len(fields.Code), len(fields.Update))
@@ -110,6 +112,7 @@ func parseHeader(page []byte) (header Header, version uint32, err error) {
 		Geometry: Geometry{
 			Levels: int(f.Levels), Blocks: int(f.Blocks), BlockCells: int(f.BlockCells), WordlineCells: int(f.WordlineCells),
 			Channels: int(f.Channels), Dies: int(f.Dies),
+			UsedLevels: int(f.UsedLevels), HotLevels: int(f.HotLevels), HotCells: int(f.HotCells),
 		},
 		Capacity: f.Capacity,
 		Code:     string(bytes.TrimRight(f.Code[:], "\x00")),

@@ -14,6 +14,7 @@ const (
 	spareLow        = 2
 	spareHigh       = 3
 	spareOwner      = 4
+	spareMode       = 8
 	spareChecksum   = 12
 	spareBytes      = 16
 
@@ -44,11 +45,12 @@ func parseSpare(area []byte) Spare {
 
 // sealSpare fills the spare area and clears the busy mark last, so that a process
 // killed half way leaves either the mark or a right checksum.
-func (c *Chip) sealSpare(area, cells []byte, spare Spare) {
+func (c *Chip) sealSpare(area, cells []byte, mode byte, spare Spare) {
 	area[spareGeneration] = byte(spare.Generation)
 	area[spareLow] = byte(spare.Low)
 	area[spareHigh] = byte(spare.High)
 	binary.LittleEndian.PutUint64(area[spareOwner:], uint64(spare.Owner))
+	area[spareMode] = mode
 	binary.LittleEndian.PutUint32(area[spareChecksum:], c.checksum(area, cells))
 	area[spareBusy] = 0
 }
@@ -60,6 +62,6 @@ func (c *Chip) checksum(area, cells []byte) uint32 {
 	return crc32.Update(sum, c.castagnoli, area[spareLow:spareChecksum])
 }
 
-func (c *Chip) sealed(area, cells []byte) bool {
-	return area[spareBusy] == 0 && binary.LittleEndian.Uint32(area[spareChecksum:]) == c.checksum(area, cells)
+func (c *Chip) sealed(area, cells []byte, mode byte) bool {
+	return area[spareBusy] == 0 && area[spareMode] == mode && binary.LittleEndian.Uint32(area[spareChecksum:]) == c.checksum(area, cells)
 }

@@ -21,7 +21,7 @@ type earlyWrites struct {
 // programByWrite programs a checked wordline with write(2) where that is the cheaper, and reports whether it did.
 func (c *Chip) programByWrite(wordline int, next []byte, spare Spare) bool {
 	e := &c.early
-	offset := c.geometry.Offset(wordline)
+	l, offset := c.locate(wordline)
 	if e.left.Load() > 0 {
 		e.left.Add(-1)
 	} else if disk, ok := e.medium.(*diskImage); !ok || !disk.prefersWrite(offset) {
@@ -29,13 +29,15 @@ func (c *Chip) programByWrite(wordline int, next []byte, spare Spare) bool {
 	}
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	area := len(e.slot) - spareBytes
+	slot := e.slot[:l.slotBytes]
+	area := len(slot) - spareBytes
 	busy := area + spareBusy
-	e.slot[busy] = busyMark
-	if e.medium.WriteThrough(e.slot[busy:busy+1], offset+int64(busy)) != nil {
+	slot[busy] = busyMark
+	if e.medium.WriteThrough(slot[busy:busy+1], offset+int64(busy)) != nil {
 		return false
 	}
-	copy(e.slot, next)
-	c.sealSpare(e.slot[area:], next, spare)
-	return e.medium.WriteThrough(e.slot, offset) == nil
+	copy(slot, next)
+	clear(slot[len(next):area]) // the other mode may have had cells there
+	c.sealSpare(slot[area:], next, l.mode, spare)
+	return e.medium.WriteThrough(slot, offset) == nil
 }

@@ -15,7 +15,7 @@ type channel []booking
 type booking struct{ start, end time.Duration }
 
 // book takes the first gap of the given length from ready on, and returns its end. Nothing is ready before now.
-func (c *channel) book(now, ready, length time.Duration) time.Duration {
+func (c *channel) book(now, ready, length, shortest time.Duration) time.Duration {
 	past := 0
 	for past < len(*c) && (*c)[past].end < now {
 		past++
@@ -25,12 +25,12 @@ func (c *channel) book(now, ready, length time.Duration) time.Duration {
 	for ; i < len(list) && list[i].start < ready+length; i++ {
 		ready = max(ready, list[i].end)
 	}
-	// All transfers are as long, so a shorter gap is as good as taken.
+	// A gap that no transfer fits in is as good as taken.
 	taken, from, to := booking{ready, ready + length}, i, i
-	if i > 0 && taken.start-list[i-1].end < length {
+	if i > 0 && taken.start-list[i-1].end < shortest {
 		taken.start, from = list[i-1].start, i-1
 	}
-	if i < len(list) && list[i].start-taken.end < length {
+	if i < len(list) && list[i].start-taken.end < shortest {
 		taken.end, to = list[i].end, i+1
 	}
 	list = slices.Replace(list, from, to, taken)

@@ -16,7 +16,8 @@ const (
 // operation is one call that charges a request.
 type operation struct {
 	kind    operationKind
-	block   int // the erase block that is read or erased
+	block   int  // the erase block that is read or erased
+	hot     bool // its mode
 	program Program
 }
 
@@ -53,6 +54,7 @@ func (m *Model) Submit(r *Request) {
 }
 
 func (m *Model) charge(r *Request, op operation) time.Duration {
+	op.hot = m.hot
 	if r.gathered != nil {
 		*r.gathered = append(*r.gathered, op)
 		return notYet

@@ -28,6 +28,8 @@ type Request struct {
 type Program struct {
 	// Block is the erase block.
 	Block int
+	// Hot says that it is in the chip's hot mode.
+	Hot bool
 	// Rewrite says that the wordline is not erased, so the encoder has to read it first.
 	Rewrite bool
 	// Rise is the most levels by which any cell rises. Only Params.Pulses needs it.
@@ -38,9 +40,29 @@ type Program struct {
 
 // Model has the clocks of one chip. It is safe for concurrent use.
 type Model struct {
+	*clocks
+	// hot says that the erase blocks which are read or erased through this Model are in the hot mode.
+	hot bool
+}
+
+// mode is the times of one way to use an erase block.
+type mode struct {
 	params                   Params
 	topLevel                 int
-	sense, program, transfer time.Duration // for this chip's wordlines
+	sense, program, transfer time.Duration // for its wordlines
+}
+
+// newMode takes the chip as the mode has it, and the levels that it really has.
+func newMode(params Params, g nand.Geometry, chipLevels int) mode {
+	params = params.onLevels(g.Levels, chipLevels)
+	scaled := func(d time.Duration) time.Duration {
+		return time.Duration(math.Round(float64(d) * float64(g.WordlineCells) / float64(g.RawCells())))
+	}
+	return mode{params, g.Levels - 1, scaled(params.Read), scaled(params.Program), scaled(params.Transfer)}
+}
+
+type clocks struct {
+	baseMode, hotMode mode
 
 	mu       sync.Mutex
 	now      time.Duration   // the latest arrival
@@ -58,20 +80,26 @@ func New(params Params, g nand.Geometry) (*Model, error) {
 	if err := params.Validate(); err != nil {
 		return nil, err
 	}
-	scaled := func(d time.Duration) time.Duration {
-		return time.Duration(math.Round(float64(d) * float64(g.WordlineCells) / float64(g.RawCells())))
-	}
-	m := &Model{
-		params: params, topLevel: g.Levels - 1,
-		sense: scaled(params.Read), program: scaled(params.Program), transfer: scaled(params.Transfer),
+	m := &Model{clocks: &clocks{
+		baseMode: newMode(params, g.Base(), g.Levels), hotMode: newMode(params, g.Hot(), g.Levels),
 		dies: make([]time.Duration, g.AllDies()), channels: make([]channel, max(g.Channels, 1)),
-	}
+	}}
 	m.Reset()
 	return m, nil
 }
 
-// Params returns what the model was made with.
-func (m *Model) Params() Params { return m.params }
+// Hot returns the same chip, for reading and erasing the erase blocks that are in its hot mode.
+func (m *Model) Hot() *Model { return &Model{m.clocks, true} }
+
+// Params returns what the model was made with, and the times of its mode's own levels if those differ.
+func (m *Model) Params() Params { return m.modeOf(m.hot).params }
+
+func (c *clocks) modeOf(hot bool) *mode {
+	if hot {
+		return &c.hotMode
+	}
+	return &c.baseMode
+}
 
 // Read charges a request for reading a wordline of an erase block, and returns when that is done.
 func (m *Model) Read(r *Request, block int) time.Duration {
@@ -108,27 +136,27 @@ func (m *Model) Erase(r *Request, block int) {
 func (m *Model) serve(r *Request, op operation) (ready time.Duration) {
 	switch op.kind {
 	case readOp:
-		ready = m.read(op.block, r.Arrival)
+		ready = m.read(op.block, op.hot, r.Arrival)
 		r.End = max(r.End, ready)
 	case loadOp:
-		ready = m.read(op.block, r.Arrival)
+		ready = m.read(op.block, op.hot, r.Arrival)
 	case programOp:
 		r.End = max(r.End, m.writeForHost(op.program, r.Arrival))
 	case flushOp:
 		r.End = max(r.End, m.flushed)
 	case relocateOp:
-		m.relocate(op.block, op.program, r.Arrival)
+		m.relocate(op.block, op.hot, op.program, r.Arrival)
 	case eraseOp:
 		die := op.block % len(m.dies)
 		start := max(r.Arrival, m.dies[die])
-		m.hold(die, start, start+m.params.Erase, &m.tally.erasing)
+		m.hold(die, start, start+m.modeOf(op.hot).params.Erase, &m.tally.erasing)
 	}
 	return ready
 }
 
 // writeForHost returns when the host is answered: once the program is done, or has room in the write buffer.
 func (m *Model) writeForHost(p Program, arrival time.Duration) time.Duration {
-	slots := int(m.params.WriteBuffer / balance.BlockSize)
+	slots := int(m.baseMode.params.WriteBuffer / balance.BlockSize)
 	if slots == 0 {
 		return m.write(p, arrival)
 	}
@@ -143,8 +171,8 @@ func (m *Model) writeForHost(p Program, arrival time.Duration) time.Duration {
 	return admitted
 }
 
-func (m *Model) relocate(from int, p Program, at time.Duration) {
-	ready := m.read(from, at)
+func (m *Model) relocate(from int, hot bool, p Program, at time.Duration) {
+	ready := m.read(from, hot, at)
 	if from%len(m.dies) == p.Block%len(m.dies) {
 		m.write(p, ready)
 	} else {
@@ -168,33 +196,34 @@ func (m *Model) finishMoves(until time.Duration) {
 }
 
 // read senses, then transfers.
-func (m *Model) read(block int, at time.Duration) (end time.Duration) {
-	die := block % len(m.dies)
+func (m *Model) read(block int, hot bool, at time.Duration) (end time.Duration) {
+	die, mode := block%len(m.dies), m.modeOf(hot)
 	start := max(at, m.dies[die])
-	return m.hold(die, start, m.carry(die, start+m.sense), &m.tally.reading)
+	return m.hold(die, start, m.carry(die, start+mode.sense, mode.transfer), &m.tally.reading)
 }
 
 // write reads the old cells if it must, transfers, then programs.
 func (m *Model) write(p Program, at time.Duration) (end time.Duration) {
 	if p.Rewrite {
-		at = m.read(p.Block, at)
+		at = m.read(p.Block, p.Hot, at)
 	}
-	die, program := p.Block%len(m.dies), m.program
-	if m.params.Pulses {
-		program = program * time.Duration(p.Rise) / time.Duration(m.topLevel)
+	mode := m.modeOf(p.Hot)
+	die, program := p.Block%len(m.dies), mode.program
+	if mode.params.Pulses {
+		program = program * time.Duration(p.Rise) / time.Duration(mode.topLevel)
 	}
 	start := max(at, m.dies[die])
-	end = m.hold(die, start, m.carry(die, start)+program, &m.tally.programming)
+	end = m.hold(die, start, m.carry(die, start, mode.transfer)+program, &m.tally.programming)
 	// The die is not kept waiting for data from another: it would idle, and so would the dies that wait for its data.
-	return max(end, p.After+m.transfer+program)
+	return max(end, p.After+mode.transfer+program)
 }
 
 // carry moves a wordline over a die's channel, and returns when that is done.
-func (m *Model) carry(die int, ready time.Duration) time.Duration {
-	if m.transfer == 0 {
+func (m *Model) carry(die int, ready, transfer time.Duration) time.Duration {
+	if transfer == 0 {
 		return ready
 	}
-	return m.channels[die%len(m.channels)].book(m.now, ready, m.transfer)
+	return m.channels[die%len(m.channels)].book(m.now, ready, transfer, min(m.baseMode.transfer, m.hotMode.transfer))
 }
 
 func (m *Model) hold(die int, start, end time.Duration, busy *float64) time.Duration {

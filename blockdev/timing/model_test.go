@@ -127,7 +127,7 @@ func TestAChannelCarriesOneWordlineAtATime(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for now := time.Duration(0); len(ends) < 30000; now += time.Duration(random.IntN(25)) {
 		ready := now + time.Duration(random.IntN(1<<random.IntN(22)))
-		ends = append(ends, c.book(now, ready, length))
+		ends = append(ends, c.book(now, ready, length, length))
 		if ends[len(ends)-1] < ready+length || len(c) > maxBookings {
 			t.Fatalf("ready at %v, done at %v, with %d bookings", ready, ends[len(ends)-1], len(c))
 		}

@@ -14,6 +14,8 @@ type Params struct {
 	Read, Program, Erase, Transfer time.Duration
 	// Pulses also scales a program by the largest rise of any cell, over the largest possible.
 	Pulses bool
+	// ByLevels marks the times that are those of a cell type. A mode on fewer levels has its own type's in their place.
+	ByLevels struct{ Read, Program, Erase bool }
 	// WriteBuffer, in bytes, lets a write end once it has room there.
 	WriteBuffer int64
 }
@@ -27,12 +29,39 @@ type preset struct {
 // FEMU's transfer of 52.4 µs is for a page of 16 KiB, so a wordline takes a quarter.
 func presets() []preset {
 	const us = time.Microsecond
+	all := struct{ Read, Program, Erase bool }{true, true, true}
 	return []preset{
 		{"femu", Params{Read: 40 * us, Program: 200 * us, Erase: 2000 * us}},
 		{"mqsim", Params{Read: 75 * us, Program: 750 * us, Erase: 3800 * us, Transfer: 12300}},
-		{"tlc", Params{Read: 80 * us, Program: 2927 * us, Erase: 3000 * us, Transfer: 13100}},
-		{"qlc", Params{Read: 110 * us, Program: 4841 * us, Erase: 3000 * us, Transfer: 13100}},
+		{"tlc", Params{Read: 80 * us, Program: 2927 * us, Erase: 3000 * us, Transfer: 13100, ByLevels: all}},
+		{"qlc", Params{Read: 110 * us, Program: 4841 * us, Erase: 3000 * us, Transfer: 13100, ByLevels: all}},
 	}
+}
+
+// onLevels returns the times of a mode that uses some of a chip's levels. They are FEMU's for pseudo-SLC, and the means of its MLC and TLC tables.
+func (p Params) onLevels(used, all int) Params {
+	const us = time.Microsecond
+	var own Params
+	switch {
+	case used == all || used > 8:
+		return p
+	case used == 2:
+		own = Params{Read: 25 * us, Program: 200 * us, Erase: 3500 * us}
+	case used <= 4:
+		own = Params{Read: 56 * us, Program: 1575 * us, Erase: 3000 * us}
+	default:
+		own, _ = Preset("tlc") // it is one
+	}
+	if p.ByLevels.Read {
+		p.Read = own.Read
+	}
+	if p.ByLevels.Program {
+		p.Program = own.Program
+	}
+	if p.ByLevels.Erase {
+		p.Erase = own.Erase
+	}
+	return p
 }
 
 // Presets names the chips that [Preset] knows.

@@ -1,6 +1,7 @@
 package wear
 
 import (
+	"errors"
 	"math/bits"
 
 	"github.com/womfs/womfs/blockdev/nand"
@@ -26,6 +27,9 @@ type block struct {
 
 // New returns the model of a new chip.
 func New(params Params, g nand.Geometry) (*Model, error) {
+	if g.Base() != g {
+		return nil, errors.New("wear and errors are modelled only for one mode on all of a chip's levels; drop --endurance and --errors, or use another code")
+	}
 	params, err := params.resolve(g.Levels)
 	if err != nil {
 		return nil, err

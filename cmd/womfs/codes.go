@@ -75,22 +75,31 @@ type codeView interface {
 }
 
 func (f *codesFlags) viewOf(spec string) (codeView, error) {
+	levels := f.cell.Levels()
+	code, err := blockdev.NewCode(spec, "frontier", levels)
+	if err != nil {
+		return nil, flags.Mistake(err)
+	}
+	// A mode is shown as its code on its own levels.
+	modes := blockdev.Modes(code)
+	spec = modes[len(modes)-1].Spec()
+	levels = modes[len(modes)-1].Levels()
 	family, err := blockdev.FamilyOf(spec)
 	if err != nil {
 		return nil, flags.Mistake(err)
 	}
 	if !family.Pairs {
-		code, err := wom.NewTrellis(spec, f.cell.Levels())
+		code, err := wom.NewTrellis(spec, levels)
 		if err != nil {
 			return nil, flags.Mistake(err)
 		}
 		return codeview.NewWindows(code)
 	}
-	code, err := wom.New(spec, f.cell.Levels())
+	pairs, err := wom.New(spec, levels)
 	if err != nil {
 		return nil, flags.Mistake(err)
 	}
-	return codeview.NewGrid(code)
+	return codeview.NewGrid(pairs)
 }
 
 func (f *codesFlags) showCode(cmd *cobra.Command, spec string) error {

@@ -40,12 +40,14 @@ Lifetime gain is the bytes that each cell of a row took, over the first row's.
 --raw-size sets the cells. With --size or --fill, or a trace and no size, all
 codes get the chip that the least dense of them needs. With a list of --channels or
 --dies, all rows get the erase blocks and the capacity of the one with the most.
+--raw-size with --fill, and no --data, fills the first code that far, and gives the others the same data.
 
 --exec needs FUSE. The command runs once, under sh, in a temporary mount with -o writeback, and
 the rows replay its recording. It finds your directory as "$OLDPWD". Its output goes to standard error.`,
 		Example: `  womfs compare --raw-size 256M --workload uniform --data 72M
   womfs compare --raw-size 256M --workload zipf:1.2 --data 72M --code raw,imbalance,womv --report zipf.html
   womfs compare --raw-size 256M --workload uniform --data 72M --code imbalance --bitline-limit none,9,6 --csv
+  womfs compare --raw-size 512M --workload zipf:1.2 --fill 50,75,90 --counting --separate --code raw,raw+pslc,raw+trellis
   womfs compare --exec 'git clone -q "$OLDPWD" copy' --fill 50,75,100 --report git.html
   womfs compare --trace hm_1.csv.gz --fill 80 --timing femu --channels 8 --queue-depth 1,32
   womfs compare --raw-size 64M --workload uniform --data 18M --endurance 100 --until-worn`,
@@ -116,8 +118,8 @@ func (f *compareFlags) compare(cmd *cobra.Command, e *experiment.Experiment) err
 	default:
 		err = table.WriteTable(out)
 	}
-	if !slices.ContainsFunc(rows, func(row *experiment.Row) bool { return row.Result != nil }) {
-		return fmt.Errorf("no row could run; the first: %w", rows[0].Unfit)
+	if !slices.ContainsFunc(table, func(row report.Row) bool { return row.Result != nil }) {
+		return fmt.Errorf("no row could run; the first: %w", table[0].Unfit)
 	}
 	if err != nil || f.page == "" && f.plots == "" {
 		return err

@@ -43,8 +43,8 @@ The volume may be mounted. PATH starts at the volume's root.`,
 func printWordline(w io.Writer, line blockdev.Wordline) {
 	const shown, perRow = 64, 16
 	low, high := slices.Min(line.Levels), slices.Max(line.Levels)
-	fmt.Fprintf(w, "erase_block  %d\nwordline     %d\ngeneration   %d\nimage_offset %d\nintact       %t\n",
-		line.EraseBlock, line.Wordline, line.Generation, line.ImageOffset, line.Intact)
+	fmt.Fprintf(w, "erase_block  %d\nwordline     %d\nmode         %s\ngeneration   %d\nimage_offset %d\nintact       %t\n",
+		line.EraseBlock, line.Wordline, line.Mode, line.Generation, line.ImageOffset, line.Intact)
 	fmt.Fprintf(w, "levels       %d to %d (imbalance %d); the first %d of %d cells, in pairs:\n", low, high, high-low, shown, len(line.Levels))
 	for row := range slices.Chunk(line.Levels[:shown], perRow) {
 		for pair := range slices.Chunk(row, 2) {

@@ -98,7 +98,7 @@ func withoutHelperDefaults(options string) string {
 func (f *mountFlags) resolve(set *pflag.FlagSet) error {
 	var rest []string
 	for _, option := range f.options.Options {
-		if option == "atomic" {
+		if option == "atomic" || option == "separate" {
 			option += "=true"
 		}
 		name, value, assigns := strings.Cut(option, "=")

@@ -19,11 +19,14 @@ func plotted(t *testing.T, flags string) (rows []measuredRow, read func(name str
 	t.Helper()
 	dir := t.TempDir()
 	rows = printedJSON[[]measuredRow](t, "compare --counting --erase-block 64k --workload uniform --data 1M --plots "+dir+" --report "+dir+"/page.html "+flags)
-	return rows, func(name string) string {
-		text, err := os.ReadFile(filepath.Join(dir, name))
-		testkit.Must(t, err)
-		return string(text)
-	}
+	return rows, func(name string) string { return fileText(t, filepath.Join(dir, name)) }
+}
+
+func fileText(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	testkit.Must(t, err)
+	return string(text)
 }
 
 func texts(svg string) (all []string) {

@@ -1,13 +1,11 @@
 package ftl
 
-// streams is the number of erase blocks being filled on a die: by the host and by relocation.
-const streams = 2
-
 // Geometry is what placement knows of a chip.
 type Geometry struct {
-	Blocks    int // erase blocks
-	Wordlines int // in each of them
-	Dies      int // on all the channels
+	Blocks       int // erase blocks
+	Wordlines    int // in each of them
+	HotWordlines int // in one that is in the hot mode, if there is one; fewer than Wordlines
+	Dies         int // on all the channels
 }
 
 // reserve is how many empty blocks of a die the host leaves to garbage collection.
@@ -16,7 +14,12 @@ type Geometry struct {
 func (g Geometry) reserve() int { return 1 + min(g.Blocks/g.Dies/512, 63) }
 
 // Overhead is how many of a chip's erase blocks the capacity must leave out, so that collection always gains one.
-func (g Geometry) Overhead() int { return g.Dies * (g.reserve() + streams) }
+func (g Geometry) Overhead() int { return g.Dies * (g.reserve() + plainStreams) }
 
 // MostCapacity is the logical blocks that fit beside the Overhead.
 func (g Geometry) MostCapacity() int { return (g.Blocks - g.Overhead()) * g.Wordlines }
+
+// MostCacheBlocks is the erase blocks that a capacity leaves for a cache, as many on each die.
+func (g Geometry) MostCacheBlocks(capacity int) int {
+	return (g.MostCapacity() - capacity) / g.Wordlines / g.Dies * g.Dies
+}

@@ -4,6 +4,9 @@ package ftl
 // can double the erases. So there an erase block that is filled by relocation or by first writes alone is cold,
 // and the stale wordlines of such erase blocks are kept for each other's blocks.
 
+// hotModeBatches is how many batches of cold wordlines the hot mode of a chip with two would hold.
+const hotModeBatches = 20
+
 type temperature uint8
 
 const (
@@ -12,17 +15,42 @@ const (
 	temperatures
 )
 
+// keepsCold reports whether the table does that. With two modes, the same swap costs a third more erases for any hot code that has to move blocks.
+func (t *Table) keepsCold() bool {
+	if t.mixed() {
+		return !t.modes[HotMode].mayTear
+	}
+	return t.config.Atomic && t.plain()
+}
+
+// startsCold reports whether an erase block is cold when a stream opens it. With two modes, that is for the data that stays hot through a collection.
+func (t *Table) startsCold(id streamID) bool {
+	return t.keepsCold() && (!t.mixed() || id == keptStream)
+}
+
 // staysCold reports whether a block that must leave a place should go to a cold wordline. One that has used up its writes is hot.
 func (t *Table) staysCold(from Place) bool {
-	return t.config.Atomic && from >= 0 && t.blockOf(from).temperature == cold && t.wordlines[from].generation < t.writes
+	return t.keepsCold() && from >= 0 && t.blockOf(from).temperature == cold && t.wordlines[from].generation < t.modeOf(from).writes
 }
 
 // coldBatch is how many cold wordlines of a die are worth a checkpoint. They wait unused, which
 // costs more the fuller the chip is. So it is a quarter of the free ones when half full, and a twentieth at 90%.
 func (t *Table) coldBatch() int {
+	if t.mixed() {
+		mode := &t.modes[HotMode]
+		return max(mode.blocks*int(mode.wordlines)/hotModeBatches/len(t.dies), int(mode.wordlines+1)/2)
+	}
 	free := len(t.wordlines) - int(t.mapped)
 	batch := free * free / len(t.wordlines) / 2
 	return max(batch/len(t.dies), int(t.perBlock+1)/2)
+}
+
+// heldForWrites counts the wordlines that a checkpoint would give to writes that need room. With two modes, the cold ones wait for their own batch.
+func (t *Table) heldForWrites() int {
+	if t.mixed() {
+		return t.heldReusable - t.heldCold
+	}
+	return t.heldReusable
 }
 
 // awaitsCold reports whether a die is out of cold wordlines, and a checkpoint would free a batch.

@@ -18,6 +18,8 @@ type Chip interface {
 	Erased(w Place) bool
 	// Erase erases an erase block.
 	Erase(block int)
+	// SetMode is told that an erased block has changed its mode.
+	SetMode(block int, mode Mode)
 	// Worn reports whether an erase block would be worn out after its next erase.
 	Worn(block int) bool
 	// Fetch reads a block that is to be relocated, and reports whether it could.
@@ -26,12 +28,27 @@ type Chip interface {
 	Relocate(p Program) (Program, error)
 }
 
-// MakeRoom collects garbage until the host can have an erased block, and opens it. No program may be under way.
+// round is what has happened while one write waits. It lasts through the checkpoints that the write needs, or it might never end.
+type round struct {
+	hotVictims int
+	// keepsHot lets the hot data of the current victim stay in the hot mode.
+	keepsHot bool
+	// starved says that the base mode needs the room more.
+	starved bool
+	// cramped says that open blocks had to be ended to find a victim, so relocation opens only one.
+	cramped bool
+}
+
+// MakeRoom collects garbage until the last write that Choose refused can have a wordline. No program may be under way.
 func (t *Table) MakeRoom() error {
 	// A die whose blocks are all live misses its turn. Until blocks wear out, the capacity leaves one that has room.
 	for barren := 0; !t.wornOut; t.hostTurn = t.after(t.hostTurn) {
 		collected := t.collected
-		if made, err := t.makeRoomOn(&t.dies[t.hostTurn]); made || err != nil {
+		made, err := t.makeRoomOn(&t.dies[t.hostTurn])
+		if made {
+			t.round = round{}
+		}
+		if made || err != nil {
 			return err
 		}
 		barren++
@@ -44,14 +61,36 @@ func (t *Table) MakeRoom() error {
 }
 
 func (t *Table) makeRoomOn(d *die) (made bool, err error) {
+	s, mode := &d.streams[t.wanted], &t.modes[t.reuseMode]
+	reuses := t.wanted.mode() == t.reuseMode
 	switch {
 	case t.awaitsCold(d):
 		return false, ErrCheckpoint
-	case d.host.room() > 0 || d.reuse[hot].len > 0:
+	case s.room() > 0 || reuses && d.reuse[hot].len > 0:
 		return true, nil // another writer made room first
-	case t.heldReusable >= int(t.perBlock)*len(t.dies) && (t.mayTear || !t.hasCheapErase(d)):
+	case reuses && t.heldForWrites() >= int(mode.wordlines)*len(t.dies) && (mode.mayTear || !t.hasCheapErase(d)):
 		return false, ErrCheckpoint // a checkpoint frees a block's worth of held wordlines without an erase
 	}
+	t.endIdleStreams(d)
+	if t.wanted == hotStream && t.cacheIsWhole(d) {
+		return t.makeRoomInCache(d)
+	}
+	// Relocation may open the very stream that is wanted.
+	made, err = t.refillPool(d, func() bool { return d.pool.len > t.reserve || d.pool.len == t.reserve && s.room() > 0 })
+	switch {
+	case s.room() > 0:
+		return err == nil, err
+	case !made:
+		return false, err
+	case !t.canOpen(d):
+		return false, ErrCheckpoint
+	}
+	t.open(d, t.wanted)
+	return true, nil
+}
+
+// refillPool collects a die's erase blocks until there are enough, or it has no victim left.
+func (t *Table) refillPool(d *die, enough func() bool) (made bool, err error) {
 	var waiting []int // worn victims, until there is room for their data
 	defer func() {
 		for _, block := range waiting {
@@ -65,19 +104,19 @@ func (t *Table) makeRoomOn(d *die) (made bool, err error) {
 		case cold && coldMoves < maxColdMoves && !t.isWorn(coldest):
 			coldMoves++
 			err = t.collect(coldest)
-		case d.pool.len > t.reserve && t.canOpen(d):
-			t.open(d, &d.host)
+		case enough():
 			return true, nil
-		case d.pool.len > t.reserve:
-			return false, ErrCheckpoint
 		default:
-			victim := t.victim(d, t.wearLimit(coldest))
+			victim := t.pickVictim(d, t.wearLimit(coldest))
 			if victim < 0 {
-				victim = t.victim(d, math.MaxInt)
+				victim = t.pickVictim(d, math.MaxInt)
 			}
 			switch {
 			case victim < 0:
-				return false, nil
+				if !t.endAnyStream(d) {
+					return false, nil
+				}
+				t.round.cramped = true
 			case !t.isWorn(victim):
 				err = t.collect(victim)
 			case !slices.Contains(waiting, victim):
@@ -88,29 +127,39 @@ func (t *Table) makeRoomOn(d *die) (made bool, err error) {
 	return false, err
 }
 
-// hasCheapErase reports whether a die's next victim has next to nothing left to move or to use.
+// hasCheapErase reports whether a die's next victim with rewrites has next to nothing left to move or to use.
 // Where no wordline may tear, erasing that beats a checkpoint, which ends the writes in place.
 func (t *Table) hasCheapErase(d *die) bool {
-	if d.pool.len > t.reserve {
+	kind := baseVictims
+	switch {
+	case t.cacheIsWhole(d):
+		kind = cachedVictims
+	case d.pool.len > t.reserve:
 		return true
+	case t.mixed():
+		kind = borrowedVictims
 	}
-	victim := t.victim(d, math.MaxInt)
+	victim := t.victim(d, kind, math.MaxInt)
 	if victim < 0 {
 		return false
 	}
 	t.unrank(victim)
-	wasted := int(t.blocks[victim].live)
-	for w, end := t.Span(victim); w < end; w++ {
-		wasted += int(t.writes - t.wordlines[w].generation)
-	}
-	return wasted*100 <= cheapPercent*int(t.perBlock)*int(t.writes)
+	mode := &t.modes[t.reuseMode]
+	return t.wasted(victim)*100 <= cheapPercent*int(mode.wordlines)*int(mode.writes)
 }
 
-// collect moves the live wordlines of a block to the relocation streams. It then puts the block in the pool, or retires it.
+// collect moves the live wordlines of a block to open ones. It then puts the block in its pool, or retires it.
 func (t *Table) collect(victim int) error {
 	b := &t.blocks[victim]
+	if !t.plain() && b.live > 0 && t.poolAwaitsCheckpoint() { // its data would go to whichever stream has room
+		t.unrank(victim)
+		return ErrCheckpoint
+	}
 	if b.state == filling {
-		t.abandon(&t.dieOf(victim).relocation)
+		t.abandon(&t.dieOf(victim).streams[t.streamOf(victim)])
+	}
+	if b.mode == HotMode && b.live > 0 {
+		t.beginFold()
 	}
 	t.setBlockState(victim, pooled) // early, so that the wordlines that the victim loses are not offered for reuse
 	if err := t.evacuate(victim); err != nil {
@@ -118,6 +167,9 @@ func (t *Table) collect(victim int) error {
 		return err
 	}
 	t.collected++
+	if b.mode == HotMode {
+		t.changedBlocks.add(victim)
+	}
 	if b.worn {
 		t.giveUpStale(victim)
 		t.retire(victim)
@@ -127,31 +179,13 @@ func (t *Table) collect(victim int) error {
 	return nil
 }
 
-func (t *Table) evacuate(victim int) error {
-	b, room := &t.blocks[victim], 0
-	for i := range t.dies {
-		room += t.dies[i].relocation.room()
-		if t.canOpen(&t.dies[i]) {
-			room += int(t.perBlock)
-		}
-	}
-	if int(b.live) > room {
-		return ErrCheckpoint
-	}
-	for w, end := t.Span(victim); w < end && b.live > 0; w++ {
-		if t.wordlines[w].state != live {
-			continue
-		}
-		if err := t.relocate(w, b.worn); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 func (t *Table) addToPool(block int) {
 	t.giveUpStale(block)
 	t.setBlockState(block, pooled)
+	if t.blocks[block].cached {
+		t.dieOf(block).cache.push(block)
+		return
+	}
 	t.dieOf(block).pool.push(block)
 	t.pooled++
 }
@@ -162,40 +196,4 @@ func (t *Table) giveUpStale(block int) {
 			t.setState(w, dead)
 		}
 	}
-}
-
-// relocate writes a block afresh, as a first write, so that it has all its rewrites again.
-func (t *Table) relocate(from Place, retiring bool) error {
-	block := t.wordlines[from].owner
-	if !t.chip.Fetch(block, from) {
-		t.UseUp(from)
-		t.remap(block, Lost)
-		return nil
-	}
-	for {
-		to, ok := t.takeForRelocation(retiring)
-		if !ok {
-			return ErrCheckpoint
-		}
-		p, err := t.chip.Relocate(Program{Block: block, Wordline: to, Write: 1, relocation: true})
-		t.Settle(&p)
-		if !p.Failed || err != nil {
-			return err
-		}
-	}
-}
-
-// takeForRelocation claims an erased wordline on the next die that has one. See canRetire for why retiring leaves a block.
-func (t *Table) takeForRelocation(retiring bool) (Place, bool) {
-	for range t.dies {
-		d := &t.dies[t.relocationTurn]
-		t.relocationTurn = t.after(t.relocationTurn)
-		if d.relocation.room() == 0 && t.canOpen(d) && (!retiring || t.pooled > 1) {
-			t.open(d, &d.relocation)
-		}
-		if d.relocation.room() > 0 {
-			return t.take(&d.relocation), true
-		}
-	}
-	return 0, false
 }

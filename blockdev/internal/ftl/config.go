@@ -18,12 +18,18 @@ type Policy struct {
 	BitlineLimit int
 	Seed         uint64
 	Atomic       bool
+	Separate     bool
+	// These need a hot mode. CacheBlocks is a multiple of the dies, within the geometry's MostCacheBlocks.
+	AdmitAll    bool
+	CacheBlocks int
 }
 
 // Config describes a chip, and how to place blocks on it.
 type Config struct {
 	// Code has from 1 to MaxWrites writes.
-	Code     Code
+	Code Code
+	// Hot is the code of the hot mode, or nil. With it, Code has one write.
+	Hot      Code
 	Geometry Geometry
 	// Capacity is in logical blocks, from 1 to the geometry's MostCapacity.
 	Capacity int
@@ -32,6 +38,6 @@ type Config struct {
 
 // Memory is about the bytes that a table takes for so many logical blocks, erase blocks and wordlines in all.
 func Memory(capacity, blocks, wordlines int) int64 {
-	const perEntry, perEraseBlock, perWordline = 5, 128, 12
+	const perEntry, perEraseBlock, perWordline = 6, 128, 12
 	return int64(capacity)*perEntry + int64(blocks)*perEraseBlock + int64(wordlines)*perWordline
 }

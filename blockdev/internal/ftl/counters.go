@@ -12,6 +12,27 @@ type Counters struct {
 	Erases uint64
 	// ErasedWordlines were programmed when they were erased, and ErasedSpread is the sum of their spreads.
 	ErasedWordlines, ErasedSpread uint64
+
+	Hot HotCounters
+}
+
+// HotCounters are zero on a chip with one mode. The order and the size of the fields are part of the format.
+type HotCounters struct {
+	// Programs are the host's in the hot mode, and Folds the relocations out of it into the base mode.
+	Programs, Folds, Erases uint64
+	// MaxWordline and MaxBitline are by mode.
+	MaxWordline, MaxBitline [modes]uint64
+}
+
+func (c *HotCounters) add(p *Program, folded bool, spread, bitline uint64) {
+	c.MaxWordline[p.Mode] = max(c.MaxWordline[p.Mode], spread)
+	c.MaxBitline[p.Mode] = max(c.MaxBitline[p.Mode], bitline)
+	if folded {
+		c.Folds++
+	}
+	if p.Mode == HotMode && !p.relocation {
+		c.Programs++
+	}
 }
 
 // Counters returns the totals so far.

@@ -3,12 +3,17 @@ package ftl
 // die is the erase blocks whose numbers leave one remainder by the number of
 // dies. Each die has its own free blocks, open blocks and victims.
 type die struct {
-	pool             queue               // erase blocks in the pooled state
-	reuse            [temperatures]queue // erase blocks that may have reusable wordlines
-	coldReusable     int
-	host, relocation stream
+	pool         queue               // erase blocks in the pooled state
+	reuse        [temperatures]queue // erase blocks that may have reusable wordlines
+	coldReusable int
+	streams      [allStreams]stream
+	// cache is the pool of the cacheBlocks that belong to the cache.
+	cache       queue
+	cacheBlocks int
+	// hand is the last erase block that was looked at for cooled data.
+	hand int
 
-	victims []heap // by class
+	victims [victimKinds][]heap // by class
 	// unranked lists the blocks that have changed since victims was brought up to date.
 	unranked []int32
 	// parked lists the blocks that were taken out of victims for having more wear than parkedAbove.
@@ -17,11 +22,15 @@ type die struct {
 	byWear      heap // the blocks in use, if wear is levelled
 }
 
-// stream is an erase block being filled: its wordlines from Next to End are erased.
-type stream struct{ Next, End Place }
-
-func (s stream) room() int        { return int(s.End - s.Next) }
-func (s stream) has(w Place) bool { return s.Next <= w && w < s.End }
+func newDie(number int, config Config) die {
+	g := config.Geometry
+	blocks := g.Blocks/g.Dies + 1
+	d := die{pool: newQueue(blocks), reuse: [temperatures]queue{newQueue(blocks), newQueue(blocks)}, cache: newQueue(config.CacheBlocks / g.Dies), hand: number}
+	d.victims[baseVictims] = make([]heap, g.Wordlines)
+	d.victims[borrowedVictims] = make([]heap, g.HotWordlines+1)
+	d.victims[cachedVictims] = make([]heap, g.HotWordlines+1)
+	return d
+}
 
 func (t *Table) dieOf(block int) *die {
 	if len(t.dies) == 1 { // spares the common chip a division at each write
@@ -41,31 +50,69 @@ func (t *Table) after(turn int) int {
 // canOpen reports whether a die has a pooled block that no checkpoint points into.
 func (t *Table) canOpen(d *die) bool { return d.pool.len > 0 && t.blocks[d.pool.front()].held == 0 }
 
-// open gives a stream the next block of its die's pool, erased.
-func (t *Table) open(d *die, s *stream) {
+// poolAwaitsCheckpoint reports whether a checkpoint still points into the next pooled block of any die.
+func (t *Table) poolAwaitsCheckpoint() bool {
+	for i := range t.dies {
+		d := &t.dies[i]
+		if d.pool.len > 0 && !t.canOpen(d) {
+			return true
+		}
+	}
+	return false
+}
+
+// open gives a stream the next block of its die's pool.
+func (t *Table) open(d *die, id streamID) {
 	index := d.pool.pop()
 	t.pooled--
+	if id == hotStream {
+		t.joinCache(index)
+	}
+	t.begin(index, id)
+}
+
+// begin erases a block if it needs that, and puts it in the mode of its stream.
+func (t *Table) begin(index int, id streamID) {
 	b := &t.blocks[index]
-	s.Next, s.End = t.Span(index)
-	// Relocation has no room to spare for damaged wordlines, so it checks that an unused block is really erased.
-	for w := s.Next; s == &d.relocation && w < s.End && !b.programmed; w++ {
-		b.programmed = !t.chip.Erased(w)
+	if !b.programmed {
+		t.setMode(index, id.mode())
+		// Relocation has no room to spare for damaged wordlines, so it checks that an unused block is really erased.
+		relocated := id == relocationStream || !t.plain()
+		for w, end := t.Span(index); relocated && w < end && !b.programmed; w++ {
+			b.programmed = !t.chip.Erased(w)
+		}
 	}
 	if b.programmed {
 		t.erase(index)
+		t.setMode(index, id.mode())
 	}
+	s := &t.dieOf(index).streams[id]
+	s.Next, s.End = t.Span(index)
 	b.programmed, b.lostAt, b.temperature = true, t.clock, hot
-	if t.config.Atomic {
+	if t.startsCold(id) {
 		b.temperature = cold
+	}
+	if !t.plain() {
+		b.filledAt = t.clock
 	}
 	t.setBlockState(index, filling)
 	t.changedBlocks.add(index)
+}
+
+func (t *Table) setMode(block int, mode Mode) {
+	if t.blocks[block].mode != mode {
+		t.blocks[block].mode = mode
+		t.chip.SetMode(block, mode)
+	}
 }
 
 func (t *Table) erase(block int) {
 	t.chip.Erase(block)
 	t.blocks[block].wear++
 	t.counters.Erases++
+	if t.blocks[block].mode == HotMode {
+		t.counters.Hot.Erases++
+	}
 	first, end := t.Span(block)
 	for _, line := range t.wordlines[first:end] {
 		if line.generation > 0 {
@@ -76,27 +123,6 @@ func (t *Table) erase(block int) {
 	clear(t.wordlines[first:end])
 }
 
-// take claims the next erased wordline of a stream that has room.
-func (t *Table) take(s *stream) Place {
-	w := s.Next
-	t.setState(w, claimed)
-	s.Next++
-	if s.room() == 0 {
-		index := int(w / t.perBlock)
-		t.blocks[index].filledAt = t.clock
-		t.setBlockState(index, filled)
-		t.changedBlocks.add(index)
-	}
-	return w
-}
-
-// abandon ends a stream early.
-func (t *Table) abandon(s *stream) {
-	for s.room() > 0 {
-		t.release(t.take(s))
-	}
-}
-
 // offerForReuse queues an erase block that has a reusable wordline.
 func (t *Table) offerForReuse(block int) {
 	b := &t.blocks[block]
@@ -104,6 +130,15 @@ func (t *Table) offerForReuse(block int) {
 		b.queued[b.temperature] = true
 		t.dieOf(block).reuse[b.temperature].push(block)
 	}
+}
+
+// hasReusable reports whether a die has a stale wordline with a write left, or had one that a bitline limit rules out.
+func (t *Table) hasReusable(d *die) bool {
+	reuse := &d.reuse[hot]
+	for reuse.len > 0 && t.blocks[reuse.front()].reusable == 0 {
+		t.blocks[reuse.pop()].queued[hot] = false
+	}
+	return reuse.len > 0
 }
 
 // takeReusable claims a stale wordline with a write left. It empties one erase

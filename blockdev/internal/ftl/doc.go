@@ -11,5 +11,8 @@
 // Collection asks for its reads, programs and erases through [Chip]. With a Chip
 // that does nothing, a [Table] runs alone and gives the same counts.
 //
+// A chip may have a hot mode beside its base mode (mode.go). Each block's heat (heat.go) is then set against
+// a price (price.go) to choose its open erase block (streams.go), and collection folds what has to leave (fold.go).
+//
 // A Table is not safe for concurrent use, but see [Table.Locate].
 package ftl

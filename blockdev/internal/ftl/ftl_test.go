@@ -27,9 +27,10 @@ type rig struct {
 	programs []int    // of each wordline since its erase
 	owners   []uint32 // of each wordline
 	// endurance is the erases that each block takes, if they wear out.
-	endurance []int
-	stored    []int // for each wordline, 1 + the block that the last checkpoint has there
-	records   struct {
+	endurance  []int
+	restarting bool
+	stored     []int // for each wordline, 1 + the block that the last checkpoint has there
+	records    struct {
 		position      Position
 		dies          []byte
 		pages, blocks map[int][]byte
@@ -38,11 +39,17 @@ type rig struct {
 
 func newRig(t testing.TB, c code, g Geometry, fill float64, policy Policy) *rig {
 	t.Helper()
+	return newRigFor(t, Config{Code: c, Geometry: g, Policy: policy}, fill)
+}
+
+func newRigFor(t testing.TB, config Config, fill float64) *rig {
+	t.Helper()
+	g := config.Geometry
 	r := &rig{t: t, programs: make([]int, g.Blocks*g.Wordlines), owners: make([]uint32, g.Blocks*g.Wordlines)}
 	r.stored = make([]int, len(r.programs))
 	r.records.pages, r.records.blocks = map[int][]byte{}, map[int][]byte{}
-	capacity := min(int(fill*float64(len(r.programs))), g.MostCapacity())
-	r.Table = New(Config{Code: c, Geometry: g, Capacity: capacity, Policy: policy}, r)
+	config.Capacity = min(int(fill*float64(len(r.programs))), g.MostCapacity())
+	r.Table = New(config, r)
 	if err := r.Start(); err != nil {
 		t.Fatal(err)
 	}
@@ -50,6 +57,13 @@ func newRig(t testing.TB, c code, g Geometry, fill float64, policy Policy) *rig 
 }
 
 func (r *rig) Erased(w Place) bool { return r.programs[w] == 0 }
+
+func (r *rig) SetMode(block int, _ Mode) {
+	first := block * int(r.perBlock)
+	if !r.restarting && slices.Max(r.programs[first:][:r.perBlock]) > 0 {
+		r.t.Fatalf("erase block %d changes its mode without an erase", block)
+	}
+}
 
 func (r *rig) Worn(block int) bool {
 	return r.endurance != nil && int(r.blocks[block].wear) >= r.endurance[block]
@@ -75,10 +89,11 @@ func (r *rig) Relocate(p Program) (Program, error) {
 
 func (r *rig) program(p Program) {
 	owner := r.stored[p.Wordline] - 1
+	mode := r.modes[p.Mode]
 	r.programs[p.Wordline]++
-	if r.programs[p.Wordline] != p.Write || p.Write > int(r.writes) || r.blockOf(p.Wordline).state == retired {
+	if r.programs[p.Wordline] != p.Write || p.Write > int(mode.writes) || p.Wordline%r.perBlock >= mode.wordlines || r.blockOf(p.Wordline).state == retired {
 		r.t.Fatalf("%+v is program %d of its wordline", p, r.programs[p.Wordline])
-	} else if owner >= 0 && (owner != int(p.Block) || !r.config.Code.TearSafe() || r.config.Atomic) {
+	} else if owner >= 0 && (owner != int(p.Block) || !mode.code.TearSafe() || r.config.Atomic) {
 		r.t.Fatalf("%+v risks block %d of the checkpoint", p, owner)
 	}
 	r.owners[p.Wordline] = p.Block
@@ -98,7 +113,7 @@ func (r *rig) write(block int) (Program, error) {
 			return Program{}, err
 		}
 	}
-	return Program{}, errors.New("no checkpoint makes room")
+	return Program{}, fmt.Errorf("no checkpoint makes room with %+v", r.config)
 }
 
 func (r *rig) mustWrite(block int) Program {
@@ -123,16 +138,24 @@ func (r *rig) checkpoint() {
 
 func (r *rig) restart() {
 	r.checkpoint()
+	for i, record := range r.records.blocks {
+		streamAt := blockHeadBytes + int(r.perBlock)*wordlineBytes + 2
+		if len(record) > streamAt && r.streamOf(i) != streamID(record[streamAt]) {
+			r.t.Fatalf("the record of erase block %d would open it again", i)
+		}
+	}
 	table := New(r.config, r)
 	fits := table.LoadPosition(r.records.position) && (r.records.dies == nil || table.LoadDies(r.records.dies))
+	r.restarting = true
+	for i, block := range r.records.blocks {
+		fits = fits && table.LoadBlock(i, block)
+	}
+	r.restarting = false
 	for _, i := range slices.Sorted(maps.Keys(r.records.pages)) {
 		if page := r.records.pages[i]; page != nil {
 			_, ok := table.LoadPage(i, page, nil)
 			fits = fits && ok
 		}
-	}
-	for i, block := range r.records.blocks {
-		fits = fits && table.LoadBlock(i, block)
 	}
 	if err := table.Start(); !fits || err != nil || table.retired != r.retired || table.wornOut != r.wornOut || !slices.Equal(table.blockMap, r.blockMap) {
 		r.t.Fatalf("the records do not give the table back: fit %t, %v", fits, err)
@@ -153,12 +176,16 @@ func (r *rig) verify() {
 }
 
 func TestAnyChipAndPolicyKeepsTheRulesToTheEndOfItsLife(t *testing.T) {
-	for seed := range uint64(200) {
+	for seed := range uint64(300) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		g := Geometry{Dies: (1 + random.IntN(2)) * (1 + random.IntN(3)), Wordlines: 2 + random.IntN(7)}
 		g.Blocks = g.Dies * (4 + random.IntN(9))
 		c := code{1 + random.IntN(5), random.IntN(2) == 0}
 		policy := Policy{GC: GCs()[random.IntN(len(GCs()))], NoReuse: random.IntN(4) == 0, WearGap: random.IntN(3), Seed: seed, Atomic: seed%5 == 0}
+		if seed >= 200 {
+			policy.Separate = true
+			g.Blocks *= 3
+		}
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			r := newRig(t, c, g, []float64{0.3, 0.6, 1}[seed%3], policy)
 			for i := 0; seed%2 == 1 && i < g.Blocks; i++ {
@@ -213,7 +240,7 @@ func TestTheVictimIsTheBestOfAllTheBlocks(t *testing.T) {
 					want = i
 				}
 			}
-			if got := r.victim(&r.dies[0], limit); got != want {
+			if got := r.victim(&r.dies[0], baseVictims, limit); got != want {
 				t.Fatalf("%s, step %d: the victim is %d, not %d", gc, step, got, want)
 			} else if got >= 0 {
 				r.unrank(got)

@@ -35,7 +35,7 @@ func (t *Table) trackWear(block int) {
 	}
 	b, d := &t.blocks[block], t.dieOf(block)
 	d.byWear.remove(t.inByWear, block)
-	if b.state == filling || b.state == filled {
+	if b.inUse() && !b.cached {
 		d.byWear.add(t.inByWear, keyed{uint64(b.wear), int32(block)})
 	}
 }

@@ -4,6 +4,7 @@ package ftl
 type Program struct {
 	Block    uint32
 	Wordline Place
+	Mode     Mode
 	// Write counts the wordline's programs since its erase, this one included.
 	Write int
 
@@ -21,7 +22,7 @@ func (t *Table) Choose(block uint32) (p Program, ok bool) {
 	if !ok {
 		return p, false
 	}
-	return Program{Block: block, Wordline: w, Write: int(t.wordlines[w].generation) + 1}, true
+	return Program{Block: block, Wordline: w, Mode: t.ModeAt(w), Write: int(t.wordlines[w].generation) + 1}, true
 }
 
 func (t *Table) choose(block uint32) (w Place, ok bool) {
@@ -32,39 +33,49 @@ func (t *Table) choose(block uint32) (w Place, ok bool) {
 	if from >= 0 && t.canRewrite(from) {
 		return from, true
 	}
-	w, ok = t.takeOn(&t.dies[t.hostTurn], from)
+	d := &t.dies[t.hostTurn]
+	id := t.streamForWrite(d, block)
+	w, ok = t.takeOn(d, id, from)
 	if ok {
 		t.hostTurn = t.after(t.hostTurn)
+	} else {
+		t.wanted = id
 	}
 	return w, ok
 }
 
 // takeOn claims a wordline of a die, for a block that cannot stay where it is.
-func (t *Table) takeOn(d *die, from Place) (w Place, ok bool) {
+func (t *Table) takeOn(d *die, id streamID, from Place) (w Place, ok bool) {
 	if t.staysCold(from) {
 		w, ok = t.takeReusable(d, cold)
 		if ok || t.awaitsCold(d) {
 			return w, ok
 		}
 	}
-	if d.host.room() == 0 && d.pool.len > t.reserve && !t.blocks[d.pool.front()].programmed {
-		t.open(d, &d.host)
+	s := &d.streams[id]
+	if s.room() == 0 && d.pool.len > t.reserve && !t.blocks[d.pool.front()].programmed && (id != hotStream || t.hotMayGrow(d)) {
+		t.open(d, id)
 	}
-	if d.host.room() > 0 {
-		if t.config.Atomic && from != Unmapped {
-			t.warm(int(d.host.Next / t.perBlock))
+	if s.room() > 0 {
+		if t.keepsCold() && from != Unmapped {
+			t.warm(int(s.Next / t.perBlock))
 		}
-		return t.take(&d.host), true
+		return t.take(s), true
+	}
+	if id.mode() != t.reuseMode {
+		return 0, false
 	}
 	w, ok = t.takeReusable(d, hot)
-	if !ok && t.hasColdToSpare(d) {
+	replacesTrimmed := t.mixed() && from == Unmapped // or what trims free in cold blocks would lie idle
+	if !ok && (replacesTrimmed || t.hasColdToSpare(d)) {
 		return t.takeReusable(d, cold)
 	}
 	return w, ok
 }
 
 func (t *Table) canRewrite(w Place) bool {
-	return t.wordlines[w].generation < t.writes && (t.mayTear || !t.checkpointed(w)) && t.withinBitlineLimit(w)
+	mode := t.modeOf(w)
+	return t.wordlines[w].generation < mode.writes && (mode.mayTear || !t.checkpointed(w)) && t.withinBitlineLimit(w)
 }
 
 // Settle enters a program in the map and counts it. After one that failed, choose again.
@@ -85,6 +96,7 @@ func (t *Table) Settle(p *Program) {
 		t.UseUp(w)
 		return
 	}
+	folded := p.relocation && p.Mode == BaseMode && t.ModeAt(t.blockMap[p.Block]) == HotMode
 	line := &t.wordlines[w]
 	line.generation, line.low, line.high = uint8(p.Write), uint8(p.Low), uint8(p.High)
 	t.changedBlocks.add(int(w / t.perBlock))
@@ -92,6 +104,13 @@ func (t *Table) Settle(p *Program) {
 	t.reconsiderNeighbours(w)
 	*kind++
 	t.counters.ByGeneration[p.Write-1]++
-	t.counters.MaxWordline = max(t.counters.MaxWordline, uint64(p.High-p.Low))
-	t.counters.MaxBitline = max(t.counters.MaxBitline, uint64(t.bitlineImbalance(w, p.High)))
+	spread, bitline := uint64(p.High-p.Low), uint64(t.bitlineImbalance(w, p.High))
+	t.counters.MaxWordline = max(t.counters.MaxWordline, spread)
+	t.counters.MaxBitline = max(t.counters.MaxBitline, bitline)
+	if t.mixed() {
+		t.counters.Hot.add(p, folded, spread, bitline)
+	}
+	if !t.plain() && !p.relocation {
+		t.countWrite(p.Block, p.Mode)
+	}
 }

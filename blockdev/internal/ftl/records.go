@@ -1,6 +1,9 @@
 package ftl
 
-import "encoding/binary"
+import (
+	"bytes"
+	"encoding/binary"
+)
 
 const (
 	// pageBlocks is small, because one random write makes the next checkpoint store its page.
@@ -11,9 +14,17 @@ const (
 	blockHeadBytes = 20
 	// wordlineBytes is a wordline's generation, lowest level and highest level.
 	wordlineBytes = 3
-	// retiredMark or coldMark follows the record of such an erase block.
-	retiredMark, coldMark = 1, 2
+	// A mark follows the record of such an erase block. Only a pooled one of the hot mode has one, since it is no longer that mode's.
+	retiredMark, coldMark, pooledMark = 1, 2, 3
 )
+
+// blockTail ends the record of an erase block, without the zeros at its own end.
+type blockTail struct {
+	mark uint8
+	mode Mode
+	// stream is the one that is filling it, unless that is one of the first two, which have their own records.
+	stream streamID
+}
 
 // RecordBytes returns the most that the records of a table can take.
 func RecordBytes(wordlines int) int64 { return int64(wordlines) * (entryBytes + wordlineBytes + 1) }
@@ -25,12 +36,14 @@ type Position struct {
 }
 
 // Position returns the state that is in neither the pages nor the erase blocks.
-func (t *Table) Position() Position { return Position{t.clock, t.dies[0].host, t.dies[0].relocation} }
+func (t *Table) Position() Position {
+	return Position{t.clock, t.dies[0].streams[hostStream], t.dies[0].streams[relocationStream]}
+}
 
 // LoadPosition enters a stored position, and reports whether it fits the chip.
 func (t *Table) LoadPosition(p Position) bool {
 	t.clock = p.Clock
-	return t.loadStreams(0, [streams]stream{p.Host, p.Relocation})
+	return t.loadStreams(0, [plainStreams]stream{p.Host, p.Relocation})
 }
 
 // turns heads the record of the dies.
@@ -47,7 +60,7 @@ func (t *Table) DiesRecord() []byte {
 	}
 	record, _ := binary.Append(nil, binary.LittleEndian, turns{t.wornOut, uint16(t.hostTurn), uint16(t.relocationTurn)}) // fixed sizes cannot fail
 	for i := 1; i < len(t.dies); i++ {
-		record, _ = binary.Append(record, binary.LittleEndian, [streams]stream{t.dies[i].host, t.dies[i].relocation})
+		record, _ = binary.Append(record, binary.LittleEndian, t.dies[i].streams[:plainStreams])
 	}
 	return record
 }
@@ -55,7 +68,7 @@ func (t *Table) DiesRecord() []byte {
 // LoadDies enters that record, and reports whether it fits the chip.
 func (t *Table) LoadDies(record []byte) bool {
 	var head turns
-	open := make([][streams]stream, len(t.dies)-1)
+	open := make([][plainStreams]stream, len(t.dies)-1)
 	n, err := binary.Decode(record, binary.LittleEndian, &head)
 	if err == nil {
 		_, err = binary.Decode(record[n:], binary.LittleEndian, open)
@@ -70,15 +83,15 @@ func (t *Table) LoadDies(record []byte) bool {
 	return fits
 }
 
-func (t *Table) loadStreams(index int, pair [streams]stream) (fits bool) {
+func (t *Table) loadStreams(index int, pair [plainStreams]stream) (fits bool) {
 	d := &t.dies[index]
-	d.host, d.relocation = pair[0], pair[1]
+	copy(d.streams[:], pair[:])
 	for _, s := range pair {
 		if !t.fits(s) || s.room() > 0 && t.dieOf(int(s.Next/t.perBlock)) != d {
 			return false
 		}
 	}
-	return d.host.End != d.relocation.End || min(d.host.room(), d.relocation.room()) == 0
+	return pair[0].End != pair[1].End || min(pair[0].room(), pair[1].room()) == 0
 }
 
 func (t *Table) fits(s stream) bool {
@@ -117,6 +130,7 @@ func (t *Table) pageRecord(index int) []byte {
 
 // LoadPage enters the record of a page of the map, and returns what follows it
 // and whether it fits the chip. Where two blocks claim a wordline, belongsTo says which one it has.
+// On a chip with two modes, the records of the erase blocks must come first.
 func (t *Table) LoadPage(index int, value []byte, belongsTo func(w Place, block uint32) bool) (rest []byte, fits bool) {
 	if index >= len(t.changedPages.has) || len(value) < len(t.page(index))*entryBytes {
 		return nil, false
@@ -124,7 +138,7 @@ func (t *Table) LoadPage(index int, value []byte, belongsTo func(w Place, block 
 	for i := range t.page(index) {
 		block, entry := uint32(index*pageBlocks+i), value[i*entryBytes:]
 		w := Place(binary.LittleEndian.Uint32(entry))
-		if w < WrittenOff || int(w) >= len(t.wordlines) {
+		if w < WrittenOff || int(w) >= len(t.wordlines) || w%t.perBlock >= t.modeOf(max(w, 0)).wordlines {
 			w = Lost
 		}
 		if w >= 0 && t.wordlines[w].state == live {
@@ -139,7 +153,7 @@ func (t *Table) LoadPage(index int, value []byte, belongsTo func(w Place, block 
 			t.mapped++
 		}
 		if w >= 0 {
-			t.wordlines[w].owner, t.wordlines[w].generation = block, min(entry[4], t.writes)
+			t.wordlines[w].owner, t.wordlines[w].generation = block, min(entry[4], t.modeOf(w).writes)
 			t.setState(w, live)
 			t.blockOf(w).programmed = true
 		}
@@ -151,32 +165,64 @@ func (t *Table) blockRecord(index int) []byte {
 	b := &t.blocks[index]
 	value := binary.LittleEndian.AppendUint32(make([]byte, 0, blockHeadBytes+t.perBlock*wordlineBytes), b.wear)
 	value = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(value, b.filledAt), b.lostAt)
-	first, end := t.Span(index)
-	for _, line := range t.wordlines[first:end] {
+	first := Place(index) * t.perBlock
+	for _, line := range t.wordlines[first : first+t.perBlock] {
 		value = append(value, line.generation, line.low, line.high)
 	}
+	tail := t.tailOf(index)
+	return append(value, bytes.TrimRight([]byte{tail.mark, byte(tail.mode), byte(tail.stream)}, "\x00")...)
+}
+
+func (t *Table) tailOf(index int) blockTail {
+	b := &t.blocks[index]
+	tail := blockTail{mode: b.mode}
 	switch {
 	case b.state == retired:
-		value = append(value, retiredMark)
+		tail.mark = retiredMark
+	case b.state == pooled && b.mode == HotMode:
+		tail.mark = pooledMark
 	case b.temperature == cold:
-		value = append(value, coldMark)
+		tail.mark = coldMark
 	}
-	return value
+	id := t.streamOf(index)
+	if b.state == filling && id >= plainStreams {
+		tail.stream = id
+	}
+	return tail
+}
+
+// readTail takes a value that this chip has no use for as zero, since it may be a later release's field.
+// A wordline's own spare bytes guard against a wrong mode.
+func (t *Table) readTail(value []byte) blockTail {
+	var padded [3]byte
+	copy(padded[:], value)
+	tail := blockTail{padded[0], Mode(padded[1]), streamID(padded[2])}
+	if tail.mode > t.reuseMode {
+		tail.mode = BaseMode
+	}
+	if tail.stream >= allStreams || tail.stream.mode() != tail.mode {
+		tail.stream = 0
+	}
+	return tail
 }
 
 // LoadBlock enters the record of an erase block, and reports whether it fits the chip.
 func (t *Table) LoadBlock(index int, value []byte) bool {
-	if index >= len(t.blocks) || len(value) < blockHeadBytes+int(t.perBlock)*wordlineBytes {
+	tailAt := blockHeadBytes + int(t.perBlock)*wordlineBytes
+	if index >= len(t.blocks) || len(value) < tailAt {
 		return false
 	}
+	tail := t.readTail(value[tailAt:])
 	b := &t.blocks[index]
 	b.wear, b.programmed = binary.LittleEndian.Uint32(value), true
-	switch mark := value[blockHeadBytes+int(t.perBlock)*wordlineBytes:]; {
-	case len(mark) == 0:
-	case mark[0] == retiredMark:
+	t.setMode(index, tail.mode)
+	switch {
+	case tail.mark == retiredMark:
 		b.state = retired
-	case mark[0] == coldMark && t.config.Atomic:
+	case tail.mark == coldMark && t.keepsCold():
 		b.temperature = cold
+	case tail.mark == pooledMark:
+		b.wasPooled = true
 	}
 	b.filledAt = binary.LittleEndian.Uint64(value[4:])
 	b.lostAt = binary.LittleEndian.Uint64(value[12:])
@@ -185,8 +231,11 @@ func (t *Table) LoadBlock(index int, value []byte) bool {
 		line, entry := &t.wordlines[int(first)+i], value[blockHeadBytes+i*wordlineBytes:]
 		line.low, line.high = entry[1], entry[2]
 		if line.state != live { // the map's generation is the newer
-			line.generation = min(entry[0], t.writes)
+			line.generation = min(entry[0], t.modes[b.mode].writes)
 		}
+	}
+	if tail.stream >= plainStreams {
+		t.dieOf(index).streams[tail.stream] = stream{first, end} // Start finds where it has got to
 	}
 	return true
 }

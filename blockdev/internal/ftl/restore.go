@@ -19,7 +19,7 @@ func (t *Table) Wordline(w Place) Wordline {
 // Adopt corrects that from what was found in the cells.
 func (t *Table) Adopt(w Place, generation, low, high int) {
 	line := &t.wordlines[w]
-	found := min(uint8(generation), t.writes)
+	found := min(uint8(generation), t.modeOf(w).writes)
 	if line.state == live && found != line.generation {
 		t.changedPages.add(int(line.owner / pageBlocks))
 	}
@@ -43,8 +43,8 @@ func (t *Table) MarkProgrammed(block int) {
 // openStreams lists the streams that have room.
 func (t *Table) openStreams() (open []*stream) {
 	for i := range t.dies {
-		for _, s := range []*stream{&t.dies[i].host, &t.dies[i].relocation} {
-			if s.room() > 0 {
+		for id := range allStreams {
+			if s := &t.dies[i].streams[id]; s.room() > 0 {
 				open = append(open, s)
 			}
 		}
@@ -55,34 +55,62 @@ func (t *Table) openStreams() (open []*stream) {
 // Resume keeps for each stream only the erased wordlines at the end of its block.
 func (t *Table) Resume() {
 	for _, s := range t.openStreams() {
-		for w := s.Next; w < s.End; w++ {
-			if t.wordlines[w].generation > 0 {
-				s.Next = w + 1
-			}
+		t.resume(s)
+	}
+}
+
+func (t *Table) resume(s *stream) {
+	for w := s.Next; w < s.End; w++ {
+		if t.wordlines[w].generation > 0 {
+			s.Next = w + 1
 		}
+	}
+}
+
+// startStreams ends those that this table will not fill, and any that damaged records have put on the wrong block.
+func (t *Table) startStreams(d *die) {
+	for id := range allStreams {
+		s := &d.streams[id]
+		if id >= plainStreams {
+			t.resume(s)
+		}
+		if s.room() == 0 {
+			continue
+		}
+		index := int(s.Next / t.perBlock)
+		b := &t.blocks[index]
+		if !t.uses(id) || b.mode != id.mode() || b.state == filling {
+			*s = stream{}
+			t.changedBlocks.add(index) // or its record would open it again
+			continue
+		}
+		b.programmed = true
+		t.setBlockState(index, filling)
 	}
 }
 
 // Start works out the pools, and the state of each wordline that is not live.
 func (t *Table) Start() error {
-	for _, s := range t.openStreams() {
-		t.blockOf(s.Next).state, t.blockOf(s.Next).programmed = filling, true
+	for i := range t.dies {
+		t.startStreams(&t.dies[i])
 	}
+	t.startCache()
 	for index := range t.blocks {
-		b, d := &t.blocks[index], t.dieOf(index)
+		b := &t.blocks[index]
+		var open stream
 		switch {
-		case !b.programmed:
+		case !b.programmed, b.wasPooled && b.live == 0 && b.state != filling:
 			t.addToPool(index)
 			continue
 		case b.state == filling:
-			t.setBlockState(index, filling)
+			open = t.dieOf(index).streams[t.streamOf(index)]
 		case b.state == retired && b.live == 0:
 			t.retired++
 		default:
 			t.setBlockState(index, filled)
 		}
 		for w, end := t.Span(index); w < end; w++ {
-			if t.wordlines[w].state != live && !d.host.has(w) && !d.relocation.has(w) {
+			if t.wordlines[w].state != live && !open.has(w) {
 				t.release(w)
 			}
 		}
@@ -90,7 +118,7 @@ func (t *Table) Start() error {
 	// Blocks without data refill the reserves, the used-up ones first.
 	for _, spareReusable := range []bool{true, false} {
 		for index := range t.blocks {
-			if b := &t.blocks[index]; b.state == filled && b.live == 0 && (b.reusable == 0 || !spareReusable) && t.dieOf(index).pool.len < t.reserve {
+			if b := &t.blocks[index]; b.state == filled && b.live == 0 && !b.cached && (b.reusable == 0 || !spareReusable) && t.dieOf(index).pool.len < t.reserve {
 				t.addToPool(index)
 			}
 		}
@@ -98,5 +126,6 @@ func (t *Table) Start() error {
 	if t.pooled == 0 {
 		return errors.New("the block map is damaged: it leaves no erase block free")
 	}
+	t.startHeat()
 	return nil
 }

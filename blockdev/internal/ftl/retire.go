@@ -18,10 +18,7 @@ func (t *Table) isWorn(block int) bool {
 // canRetire reports whether a block's data can move and still leave a block in
 // the pool. Retiring gains no room, and later collections and a restart need that one.
 func (t *Table) canRetire(block int) bool {
-	room := (t.pooled - 1) * int(t.perBlock)
-	for i := range t.dies {
-		room += t.dies[i].relocation.room()
-	}
+	room := (t.pooled-1)*int(t.perBlock) + t.relocationRoom()
 	return int(t.blocks[block].live) <= room
 }
 

@@ -47,8 +47,12 @@ type eraseBlock struct {
 	filledAt, lostAt     uint64 // by the table's clock
 	wear                 uint32
 	live, held, reusable int32
-	class                int32 // among its die's victims
+	class                int32      // among its die's victims
+	kind                 victimKind // likewise
 	state                blockState
+	mode                 Mode
+	wasPooled            bool // by its record
+	cached               bool // it belongs to the cache
 	programmed           bool // it needs an erase before it can be filled
 	temperature          temperature
 	queued               [temperatures]bool // whether it is in each of its die's reuse queues
@@ -58,14 +62,14 @@ type eraseBlock struct {
 
 // Table is the state of placement: where each block is, and what each wordline can still take.
 type Table struct {
-	config Config
-	chip   Chip
-	policy policy
-	writes uint8
-	// mayTear allows a rewrite of a wordline that a checkpoint points to.
-	mayTear  bool
-	perBlock Place // wordlines an erase block
-	reserve  int   // of each die
+	config   Config
+	chip     Chip
+	policies [victimKinds]policy
+	modes    [modes]modeState
+	// reuseMode is the last of the chip's modes, and the only one that can have more writes than one.
+	reuseMode Mode
+	perBlock  Place // wordlines an erase block of the base mode, and places an erase block of either
+	reserve   int   // of each die
 
 	blockMap  []Place
 	wordlines []wordline
@@ -83,6 +87,16 @@ type Table struct {
 	random                   *rand.Rand
 	counters                 Counters
 
+	// wanted is the stream that the last write to find no room was for.
+	wanted streamID
+	round  round
+
+	// heat is nil on a plain chip: one with a single mode and no separation.
+	heat    *heatMap
+	price   price
+	classes int
+	bounds  [mostClasses - 1]int
+
 	journal
 }
 
@@ -90,8 +104,7 @@ type Table struct {
 func New(config Config, chip Chip) *Table {
 	g := config.Geometry
 	t := &Table{
-		config: config, chip: chip, policy: policyNamed(config.GC),
-		writes: uint8(config.Code.Writes()), mayTear: config.Code.TearSafe() && !config.Atomic,
+		config: config, chip: chip, policies: policiesOf(config.Policy), bounds: classBounds(),
 		perBlock: Place(g.Wordlines), reserve: g.reserve(),
 		blockMap:  make([]Place, config.Capacity),
 		wordlines: make([]wordline, g.Blocks*g.Wordlines),
@@ -100,9 +113,16 @@ func New(config Config, chip Chip) *Table {
 		inVictims: make(positions, g.Blocks), inByWear: make(positions, g.Blocks),
 		random: rand.New(rand.NewPCG(config.Seed, 0)),
 	}
+	t.modes[BaseMode] = newModeState(config.Code, g.Wordlines, config.Atomic)
+	if config.Hot != nil {
+		t.modes[HotMode] = newModeState(config.Hot, g.HotWordlines, config.Atomic)
+		t.reuseMode = HotMode
+	}
+	if config.Hot != nil || config.Separate {
+		t.heat = newHeatMap(config.Capacity)
+	}
 	for i := range t.dies {
-		blocks := g.Blocks/len(t.dies) + 1
-		t.dies[i] = die{pool: newQueue(blocks), reuse: [temperatures]queue{newQueue(blocks), newQueue(blocks)}, victims: make([]heap, t.perBlock)}
+		t.dies[i] = newDie(i, config)
 	}
 	t.journal = newJournal(len(t.blockMap), len(t.blocks))
 	for i := range t.blockMap {
@@ -116,7 +136,8 @@ func (t *Table) Locate(block uint32) Place { return t.blockMap[block] }
 
 // Span returns the wordlines of an erase block.
 func (t *Table) Span(block int) (first, end Place) {
-	return Place(block) * t.perBlock, Place(block+1) * t.perBlock
+	first = Place(block) * t.perBlock
+	return first, first + t.modes[t.blocks[block].mode].wordlines
 }
 
 func (t *Table) blockOf(w Place) *eraseBlock { return &t.blocks[w/t.perBlock] }
@@ -125,11 +146,12 @@ func (t *Table) blockOf(w Place) *eraseBlock { return &t.blocks[w/t.perBlock] }
 func (t *Table) setState(w Place, state wordlineState) {
 	index := int(w / t.perBlock)
 	b := &t.blocks[index]
-	before := b.reusable
+	wasLive, wasReusable := b.live, b.reusable
 	b.count(t.wordlines[w].state, -1)
 	b.count(state, 1)
+	t.modes[b.mode].live += int(b.live - wasLive)
 	if b.temperature == cold {
-		t.dieOf(index).coldReusable += int(b.reusable - before)
+		t.dieOf(index).coldReusable += int(b.reusable - wasReusable)
 	}
 	t.wordlines[w].state = state
 	t.unrank(index)
@@ -139,10 +161,19 @@ func (t *Table) setState(w Place, state wordlineState) {
 }
 
 func (t *Table) setBlockState(block int, state blockState) {
-	t.blocks[block].state = state
+	b := &t.blocks[block]
+	if b.inUse() {
+		t.modes[b.mode].blocks--
+	}
+	b.state = state
+	if b.inUse() {
+		t.modes[b.mode].blocks++
+	}
 	t.unrank(block)
 	t.trackWear(block)
 }
+
+func (b *eraseBlock) inUse() bool { return b.state == filling || b.state == filled }
 
 func (b *eraseBlock) count(state wordlineState, n int32) {
 	switch state {
@@ -200,18 +231,18 @@ func (t *Table) release(w Place) {
 }
 
 func (t *Table) canReuse(w Place) bool {
-	if t.config.NoReuse || t.wordlines[w].generation >= t.writes {
+	if t.config.NoReuse || t.wordlines[w].generation >= t.modes[t.reuseMode].writes {
 		return false
 	}
-	state := t.blockOf(w).state
-	return state == filling || state == filled
+	b := t.blockOf(w)
+	return b.mode == t.reuseMode && b.inUse()
 }
 
 // UseUp takes away the remaining writes of a wordline that cannot be trusted with
 // another. That also tells a later recovery that the wordline cannot have been torn.
 func (t *Table) UseUp(w Place) {
 	line := &t.wordlines[w]
-	line.generation = t.writes
+	line.generation = t.modeOf(w).writes
 	t.changedBlocks.add(int(w / t.perBlock))
 	if line.state == live {
 		t.changedPages.add(int(line.owner / pageBlocks))

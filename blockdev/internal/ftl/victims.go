@@ -11,16 +11,42 @@ func (t *Table) unrank(block int) {
 	}
 }
 
-// rank brings a die's victims up to date: they are its filled blocks that are not all live.
+// victimKind sorts erase blocks by their mode, and by the pool that they go back to.
+type victimKind uint8
+
+const (
+	baseVictims victimKind = iota
+	borrowedVictims
+	cachedVictims
+	victimKinds
+)
+
+func (b *eraseBlock) victimKind() victimKind {
+	switch {
+	case b.mode == BaseMode:
+		return baseVictims
+	case b.cached:
+		return cachedVictims
+	}
+	return borrowedVictims
+}
+
+// canBeVictim reports whether collecting a block frees anything. One in the hot mode always does, if it is folded.
+func (t *Table) canBeVictim(b *eraseBlock) bool {
+	return b.state == filled && b.live < int32(t.perBlock)
+}
+
+// rank brings a die's victims up to date.
 func (t *Table) rank(d *die) {
 	for _, block := range d.unranked {
 		b := &t.blocks[block]
-		d.victims[b.class].remove(t.inVictims, int(block))
+		d.victims[b.kind][b.class].remove(t.inVictims, int(block))
 		b.unranked = false
-		if b.state == filled && b.live < int32(t.perBlock) {
+		if t.canBeVictim(b) {
 			var key uint64
-			b.class, key = t.policy.rank(b)
-			d.victims[b.class].add(t.inVictims, keyed{key, block})
+			b.kind = b.victimKind()
+			b.class, key = t.policies[b.kind].rank(b)
+			d.victims[b.kind][b.class].add(t.inVictims, keyed{key, block})
 		}
 	}
 	d.unranked = d.unranked[:0]
@@ -28,7 +54,7 @@ func (t *Table) rank(d *die) {
 
 // victim picks a block of a die that has no more wear than the limit, or -1. It
 // leaves the block out of later picks until that changes or is unranked.
-func (t *Table) victim(d *die, wearLimit int) int {
+func (t *Table) victim(d *die, kind victimKind, wearLimit int) int {
 	if wearLimit > d.parkedAbove {
 		for _, block := range d.parked {
 			t.blocks[block].parked = false
@@ -39,30 +65,31 @@ func (t *Table) victim(d *die, wearLimit int) int {
 	d.parkedAbove = wearLimit
 	t.rank(d)
 	victim, best := -1, math.Inf(-1)
-	for class := range d.victims {
-		block := t.bestOf(d, &d.victims[class])
+	policy, classes := &t.policies[kind], d.victims[kind]
+	for class := range classes {
+		block := t.bestOf(d, policy, &classes[class])
 		if block < 0 {
 			continue
 		}
 		var score float64
-		if t.policy.score != nil {
-			score = t.policy.score(t, &t.blocks[block])
+		if policy.score != nil {
+			score = policy.score(t, &t.blocks[block])
 		}
-		if score > best || score == best && block < victim {
+		if victim < 0 || score > best || score == best && block < victim {
 			victim, best = block, score
 		}
 	}
 	if victim >= 0 {
-		d.victims[t.blocks[victim].class].remove(t.inVictims, victim)
+		classes[t.blocks[victim].class].remove(t.inVictims, victim)
 	}
 	return victim
 }
 
 // bestOf returns the best block of a class, or -1. It parks those with too much wear.
-func (t *Table) bestOf(d *die, class *heap) int {
+func (t *Table) bestOf(d *die, policy *policy, class *heap) int {
 	for len(*class) > 0 {
 		block := (*class)[0].block
-		if t.policy.score == nil {
+		if policy.score == nil {
 			block = (*class)[t.random.IntN(len(*class))].block
 		}
 		b := &t.blocks[block]

@@ -20,7 +20,10 @@ func SmallHeader(t testing.TB, spec, update string, levels int) nand.Header {
 	t.Helper()
 	code, err := blockdev.NewCode(spec, update, levels)
 	testkit.Must(t, err)
-	g := nand.Geometry{Levels: levels, Blocks: 8, BlockCells: 4 * code.Cells(), WordlineCells: code.Cells()}
+	g, _, err := blockdev.Plan(code, blockdev.Size{Usable: volume.BlockSize, SparePercent: 10})
+	testkit.Must(t, err)
+	g.Blocks = 8
+	g.BlockCells = max(4*code.Cells(), 2*g.HotCells)
 	return nand.Header{Geometry: g, Capacity: 20 * volume.BlockSize, Code: spec, Update: update}
 }
 

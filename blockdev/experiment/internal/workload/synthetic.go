@@ -14,12 +14,12 @@ import (
 )
 
 // Kinds lists the workloads for help and error messages.
-const Kinds = "uniform, zipf:THETA, hotcold:80/20, sequential or churn"
+const Kinds = "uniform, zipf:THETA, moving:THETA, hotcold:80/20, sequential or churn"
 
 // TableBytes is the most memory that a workload takes for each block of its data.
 const TableBytes = 13
 
-// picker returns the block for each write of a pass, the nth first.
+// picker returns the block for the nth write of a phase.
 type picker func(random *rand.Rand, n int64) int64
 
 // synthetic writes single blocks. A pass writes as many as the data has.
@@ -46,13 +46,19 @@ func New(spec string, data int64) (Load, error) {
 		w.churn = w.name == "churn"
 		w.picker = func(*rand.Rand) picker { return func(r *rand.Rand, _ int64) int64 { return r.Int64N(w.blocks) } }
 	case w.name == "sequential":
-		w.picker = func(*rand.Rand) picker { return func(_ *rand.Rand, n int64) int64 { return n } }
-	case kind == "zipf":
+		w.picker = func(*rand.Rand) picker { return func(_ *rand.Rand, n int64) int64 { return n % w.blocks } }
+	case kind == "zipf", kind == "moving":
 		theta, err := strconv.ParseFloat(argument, 64)
 		if err != nil || !(theta > 0) || math.IsInf(theta, 0) {
-			return nil, fmt.Errorf("workload %q needs an exponent above 0, as in zipf:1.2", spec)
+			return nil, fmt.Errorf("workload %q needs an exponent above 0, as in %s:1.2", spec, kind)
 		}
-		w.picker = func(layout *rand.Rand) picker { return scattered(layout, w.blocks, zipf(w.blocks, theta)) }
+		w.picker = func(layout *rand.Rand) picker {
+			rank := zipf(w.blocks, theta)
+			if kind == "moving" {
+				rank = moving(w.blocks, rank)
+			}
+			return scattered(layout, w.blocks, rank)
+		}
 	case kind == "hotcold":
 		first, second, _ := strings.Cut(argument, "/")
 		writes, okWrites := share(first)
@@ -99,6 +105,15 @@ func zipf(ranks int64, theta float64) picker {
 	}
 }
 
+// moving shifts the ranks by a seventh of the data after every two passes.
+func moving(ranks int64, rank picker) picker {
+	const parts, passes = 7, 2
+	return func(r *rand.Rand, n int64) int64 {
+		shifts := n / (passes * ranks) % ranks
+		return (rank(r, n) + shifts*max(ranks/parts, 1)) % ranks
+	}
+}
+
 func hotCold(ranks int64, writes, data float64) picker {
 	hot := min(max(int64(math.Round(data*float64(ranks))), 1), ranks-1)
 	return func(r *rand.Rand, _ int64) int64 {
@@ -135,9 +150,11 @@ func (w *synthetic) pickerFor(seed uint64) picker {
 
 func (w *synthetic) Start(seed, phase uint64) func(Target) error {
 	pick, random := w.pickerFor(seed), rand.New(rand.NewPCG(seed, 1+phase))
+	var written int64
 	return func(target Target) error {
-		for n := range w.blocks {
-			offset := pick(random, n) * blockSize
+		for range w.blocks {
+			offset := pick(random, written) * blockSize
+			written++
 			host := blockdev.Host{Writes: 1, BytesWritten: blockSize}
 			if w.churn {
 				if err := target.Trim(offset, blockSize); err != nil {

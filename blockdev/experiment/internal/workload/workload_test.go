@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 // recorder is a target that only takes notes.
@@ -82,5 +83,26 @@ func TestBadWorkloadsAreRefused(t *testing.T) {
 		if _, err := New(spec, 1<<20); err == nil {
 			t.Errorf("%q was taken", spec)
 		}
+	}
+}
+
+func TestAMovingLoadIsZipfWhoseRanksShiftEveryTwoPasses(t *testing.T) {
+	const blocks = 700
+	load, err := New("moving:3", blocks*blockSize)
+	testkit.Must(t, err)
+	pass := load.Start(1, 0)
+	var hottest []int64
+	for range 16 {
+		r := &recorder{writes: map[int64]int{}}
+		testkit.Must(t, pass(r))
+		for block, writes := range r.writes {
+			if writes > blocks*3/4 { // the first rank has 83% of the writes
+				hottest = append(hottest, block)
+			}
+		}
+	}
+	places := slices.Compact(slices.Clone(hottest))
+	if len(hottest) != 16 || len(places) != 8 || hottest[0] != hottest[1] || hottest[14] != hottest[0] {
+		t.Errorf("the hottest blocks are %v", hottest)
 	}
 }

@@ -54,8 +54,8 @@ func (f *Chip) bindSizes(cmd *cobra.Command) {
 }
 
 func (f *Chip) bindFill(cmd *cobra.Command) {
-	cmd.Flags().Var(f.fill, "fill", "size the chip so that the data takes this share of its usable capacity (default 100 for a trace or a command)")
-	cmd.MarkFlagsMutuallyExclusive("size", "raw-size", "fill")
+	cmd.Flags().Var(f.fill, "fill", "size the chip so that the data takes this share of its usable capacity (default 100 for a trace or a command); with --raw-size, size a workload's data so, by the first code")
+	cmd.MarkFlagsMutuallyExclusive("size", "fill")
 }
 
 func (f *Chip) bindShape(cmd *cobra.Command) {
@@ -91,6 +91,9 @@ func (f *Chip) vary(points []point, data int64) []point {
 	switch {
 	case f.rawSize.given:
 		points = vary(points, "raw-size", f.rawSize, func(p *point, bytes int64) { p.size.Raw = bytes })
+		if f.fill.given {
+			points = vary(points, report.FirstFill, f.fill, func(p *point, fill float64) { p.fill = fill })
+		}
 	case f.fill.given:
 		points = vary(points, report.AskedFill, f.fill, func(p *point, fill float64) {
 			p.size.Usable = int64(float64(max(data, blockdev.BlockSize)) * 100 / fill)
@@ -103,6 +106,9 @@ func (f *Chip) vary(points []point, data int64) []point {
 	points = vary(points, "channels", f.channels, func(p *point, channels int) { p.size.Channels = channels })
 	return vary(points, "dies", f.dies, func(p *point, dies int) { p.size.Dies = dies })
 }
+
+// sizesData reports whether --fill sets the data, since the chip is given.
+func (f *Chip) sizesData() bool { return f.rawSize.given && f.fill.given }
 
 // fillUnlessSized replaces the default size with one that just holds the data.
 func (f *Chip) fillUnlessSized() {

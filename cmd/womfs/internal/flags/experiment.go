@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/sys/unix"
 
+	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
 )
 
@@ -20,14 +21,18 @@ type Experiment struct {
 	trace    traceFlags
 	exec     execFlags
 	data     *choice[int64]
+	cold     *choice[float64]
 	chip     *Chip
 	device   Device
 	method   experiment.Experiment
+	// workloads has those that --fill has sized, by their data, so that rows share them.
+	workloads map[int64]*experiment.Load
 }
 
 // NewExperiment returns the defaults of run, or those of compare for a sweep.
 func NewExperiment(sweep bool) *Experiment {
-	f := &Experiment{data: newChoice(false, "SIZE", "", parseSize), chip: NewChip(sweep), device: NewDevice(sweep)}
+	f := &Experiment{data: newChoice(false, "SIZE", "", parseSize), cold: newChoice(false, "PERCENT", "0", parseCold), chip: NewChip(sweep), device: NewDevice(sweep)}
+	f.workloads = map[int64]*experiment.Load{}
 	if sweep {
 		f.chip.code.values = []string{"raw", "imbalance"}
 		f.chip.code.text = f.chip.code.values
@@ -40,6 +45,7 @@ func (f *Experiment) Bind(cmd *cobra.Command) {
 	set := cmd.Flags()
 	set.StringVar(&f.workload, "workload", "", "make up writes of this `KIND`: "+experiment.Workloads)
 	set.Var(f.data, "data", "how much data the workload writes to")
+	set.Var(f.cold, "cold", "share of the data that is written once and never again: a part of --data, or added to a trace's")
 	f.trace.bind(set)
 	f.exec.bind(set)
 	set.BoolVar(&f.method.Counting, "counting", false, "leave out the cells: the same programs and erases, far quicker and in far less memory")
@@ -78,7 +84,9 @@ func (f *Experiment) check(cmd *cobra.Command) error {
 		return errors.New("a command brings its own requests and data; drop --trace, --workload and --data")
 	case f.trace.given() && (f.workload != "" || f.data.given):
 		return errors.New("a trace brings its own requests and data; drop --workload and --data")
-	case !f.trace.given() && !f.exec.given() && (f.workload == "" || !f.data.given):
+	case f.chip.sizesData() && (f.workload == "" || f.data.given):
+		return errors.New("--raw-size and --fill together size the data of a --workload; drop one of them, or --data")
+	case !f.trace.given() && !f.exec.given() && (f.workload == "" || !f.data.given && !f.chip.sizesData()):
 		return errors.New("give --workload and --data, as in --workload uniform --data 72M, or --trace FILE, or --exec COMMAND")
 	case cmd.Flags().Changed("passes") && f.method.Passes < 1:
 		return fmt.Errorf("--passes must be 1 or more, not %d", f.method.Passes)
@@ -93,7 +101,7 @@ func (f *Experiment) With(cmd *cobra.Command, use func(*experiment.Experiment) e
 		return Mistake(err)
 	}
 	if f.workload != "" {
-		e.Load, err = experiment.Workload(f.workload, f.data.first())
+		e.Load, err = f.firstWorkload()
 		if err != nil {
 			return Mistake(err)
 		}
@@ -107,12 +115,51 @@ func (f *Experiment) With(cmd *cobra.Command, use func(*experiment.Experiment) e
 	if err != nil {
 		return err
 	}
+	e.Load.AddCold(int64(float64(e.Load.DataBytes()) * f.cold.first() / (100 - f.cold.first())))
 	trace := e.Load.Trace()
 	for _, note := range append([]string{trace.String()}, trace.Notes...) {
 		fmt.Fprintln(cmd.ErrOrStderr(), "womfs: note:", note)
 	}
 	f.chip.fillUnlessSized()
 	return errors.Join(use(e), e.Load.Close(), f.exec.notKept)
+}
+
+// firstWorkload is the load of run, and of the first row of compare.
+func (f *Experiment) firstWorkload() (*experiment.Load, error) {
+	if !f.chip.sizesData() {
+		return f.newWorkload(f.data.first())
+	}
+	rows, err := f.Rows(blockdev.BlockSize)
+	if err != nil {
+		return nil, err
+	}
+	if rows[0].Load == nil {
+		return nil, fmt.Errorf("the first code cannot size the data: %w", rows[0].Unfit)
+	}
+	return rows[0].Load, nil
+}
+
+// newWorkload returns the workload over some bytes of data, the cold ones among them.
+func (f *Experiment) newWorkload(data int64) (*experiment.Load, error) {
+	if load := f.workloads[data]; load != nil {
+		return load, nil
+	}
+	cold := int64(float64(data)*f.cold.first()/100) / blockdev.BlockSize * blockdev.BlockSize
+	load, err := experiment.Workload(f.workload, data-cold)
+	if err != nil {
+		return nil, err
+	}
+	load.AddCold(cold)
+	f.workloads[data] = load
+	return load, nil
+}
+
+func parseCold(text string) (float64, error) {
+	percent, err := parsePercent(text)
+	if err == nil && !(percent >= 0 && percent <= 99.9) {
+		return 0, errors.New("use a percentage from 0 to 99.9, as in 80")
+	}
+	return percent, err
 }
 
 // Command returns that of --exec, or nothing.

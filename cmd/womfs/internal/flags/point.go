@@ -14,8 +14,10 @@ import (
 // point is one combination of the flags, other than the code and its update.
 type point struct {
 	experiment.Setup
-	levels   int
-	size     blockdev.Size
+	levels int
+	size   blockdev.Size
+	// fill, unless 0, is the percent of the first code's capacity that the data takes.
+	fill     float64
 	timed    bool
 	settings []report.Setting
 }

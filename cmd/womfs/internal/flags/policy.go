@@ -9,7 +9,9 @@ import (
 // policyFlags steer placement.
 type policyFlags struct {
 	gc                    *choice[blockdev.GC]
-	reuse                 *choice[bool]
+	reuse, separate       *choice[bool]
+	admit                 *choice[blockdev.Admit]
+	cache                 *choice[int64]
 	wearGap, bitlineLimit *choice[int]
 }
 
@@ -17,6 +19,9 @@ func newPolicyFlags(sweep bool) *policyFlags {
 	return &policyFlags{
 		gc:           newChoice(sweep, "POLICY", string(blockdev.CostBenefit), oneOf(blockdev.GCs()...)),
 		reuse:        newChoice(sweep, "BOOL", "true", parseBool),
+		separate:     newChoice(sweep, "BOOL", "false", parseBool),
+		admit:        newChoice(sweep, "RULE", "", oneOf(blockdev.AdmitHeat, blockdev.AdmitAll)),
+		cache:        newChoice(sweep, "SIZE", "none", orNone(parseBuffer)),
 		wearGap:      newChoice(sweep, "N", "none", orNone(parseCount)),
 		bitlineLimit: newChoice(sweep, "N", "none", orNone(parseCount)),
 	}
@@ -25,6 +30,9 @@ func newPolicyFlags(sweep bool) *policyFlags {
 func (f *policyFlags) bind(set *pflag.FlagSet) {
 	set.Var(f.gc, "gc", "victim of garbage collection: "+either(blockdev.GCs()))
 	set.VarPF(f.reuse, "reuse", "", "reuse stale wordlines that have writes left").NoOptDefVal = "true"
+	set.VarPF(f.separate, "separate", "", "keep hot and cold data in different erase blocks, by how often each block is written").NoOptDefVal = "true"
+	set.Var(f.admit, "admit", "what enters the hot mode of raw+HOT: heat for the blocks that repay it, or all (default all for a mode with one write, else heat)")
+	set.Var(f.cache, "cache", "give the hot mode erase blocks of its own for this much data, out of the spare and outside --wear-gap; with none it borrows what is free")
 	set.Var(f.wearGap, "wear-gap", "move cold data to keep the blocks' erase counts within about N")
 	set.Var(f.bitlineLimit, "bitline-limit", "program no wordline more than N levels above a live neighbour")
 }
@@ -32,6 +40,9 @@ func (f *policyFlags) bind(set *pflag.FlagSet) {
 func (f *policyFlags) vary(points []point) []point {
 	points = vary(points, "gc", f.gc, func(p *point, gc blockdev.GC) { p.Policy.GC = gc })
 	points = vary(points, "reuse", f.reuse, func(p *point, reuse bool) { p.Policy.NoReuse = !reuse })
+	points = vary(points, "separate", f.separate, func(p *point, separate bool) { p.Policy.Separate = separate })
+	points = vary(points, "admit", f.admit, func(p *point, rule blockdev.Admit) { p.Policy.Admit = rule })
+	points = vary(points, "cache", f.cache, func(p *point, bytes int64) { p.Policy.Cache = bytes })
 	points = vary(points, "wear-gap", f.wearGap, func(p *point, gap int) { p.Policy.WearGap = gap })
 	return vary(points, "bitline-limit", f.bitlineLimit, func(p *point, limit int) { p.Policy.BitlineLimit = limit })
 }

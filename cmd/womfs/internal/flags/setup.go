@@ -25,7 +25,7 @@ func (f *Experiment) Setup(cmd *cobra.Command, data int64) (setup experiment.Set
 	}
 	setup.Code = code
 	setup.Geometry, setup.Capacity, _ = blockdev.Plan(code, asked) // One has tried it
-	if cmd.Flags().Changed("fill") {
+	if cmd.Flags().Changed("fill") && !f.chip.sizesData() {
 		// The fill is then that of the whole chip, as in compare.
 		whole := asked
 		whole.Usable, whole.Raw = 0, blockdev.RawBytes(setup.Geometry)

@@ -2,7 +2,9 @@ package flags
 
 import (
 	"cmp"
+	"errors"
 	"slices"
+	"strings"
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
@@ -27,6 +29,10 @@ func (f *Experiment) CheckCodes() error {
 		if err := try([]string{spec}, "frontier"); err != nil {
 			return err
 		}
+	}
+	policy := f.device.policy
+	if (policy.admit.given || policy.cache.given) && !slices.ContainsFunc(f.chip.code.values, func(spec string) bool { return strings.Contains(spec, "+") }) {
+		return errors.New("--admit and --cache are for a hot mode, which none of the codes has; add one such as raw+pslc")
 	}
 	if slices.Contains(f.chip.update.values, "naive") {
 		return try(f.chip.code.values, "naive")
@@ -87,6 +93,14 @@ func (f *Experiment) shareChip(rows report.Comparison, p point, data int64) erro
 	if err != nil || len(planned) == 0 {
 		return err
 	}
+	var load *experiment.Load
+	if p.fill > 0 && f.workload != "" {
+		blocks := float64(planned[0].Capacity/blockdev.BlockSize) * p.fill / 100
+		load, err = f.newWorkload(max(int64(blocks), 1) * blockdev.BlockSize)
+		if err != nil {
+			return err
+		}
+	}
 	var warning string
 	if data > 0 {
 		leastDense := slices.MinFunc(planned, func(a, b *experiment.Row) int { return cmp.Compare(a.Capacity, b.Capacity) })
@@ -96,6 +110,11 @@ func (f *Experiment) shareChip(rows report.Comparison, p point, data int64) erro
 		p.Code, p.Geometry, p.Capacity = row.Code, row.Geometry, row.Capacity
 		p.Geometry.Channels, p.Geometry.Dies = p.size.Channels, p.size.Dies
 		runnable[i].Setup = p.Setup
+		if len(blockdev.Modes(row.Code)) == 1 { // those flags are for the other rows
+			runnable[i].Policy.Admit = ""
+			runnable[i].Policy.Cache = 0
+		}
+		runnable[i].Load = load
 		runnable[i].ChipWarning = warning
 	}
 	return nil

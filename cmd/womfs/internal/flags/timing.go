@@ -39,7 +39,7 @@ func (f *timingFlags) bindSwitch(set *pflag.FlagSet) {
 func (f *timingFlags) bindTimes(set *pflag.FlagSet) {
 	set.Var(f.buffer, "write-buffer", "let a write end once it has room in a buffer of this size")
 	set.Var(f.programModel, "program-model", "flat, or pulses to scale a program by the largest rise of a cell")
-	set.Var(f.read, "read-time", "time to sense an uncoded wordline, as in 40us")
+	set.Var(f.read, "read-time", "time to sense an uncoded wordline of any mode, as in 40us")
 	set.Var(f.program, "program-time", "time to program an uncoded wordline")
 	set.Var(f.erase, "erase-time", "time to erase a block, as in 1.5ms")
 	set.Var(f.transfer, "transfer-time", "time to move an uncoded wordline over a channel")
@@ -87,9 +87,18 @@ func (f *timingFlags) vary(points []point) []point {
 	points = vary(points, "timing", f.preset, func(p *point, preset timing.Params) {
 		p.Timing, p.timed = preset, f.whole() || preset != timing.Params{}
 	})
-	points = varyTimed(points, "read-time", f.read, func(p *point, d time.Duration) { p.Timing.Read = d })
-	points = varyTimed(points, "program-time", f.program, func(p *point, d time.Duration) { p.Timing.Program = d })
-	points = varyTimed(points, "erase-time", f.erase, func(p *point, d time.Duration) { p.Timing.Erase = d })
+	points = varyTimed(points, "read-time", f.read, func(p *point, d time.Duration) {
+		p.Timing.Read = d
+		p.Timing.ByLevels.Read = false
+	})
+	points = varyTimed(points, "program-time", f.program, func(p *point, d time.Duration) {
+		p.Timing.Program = d
+		p.Timing.ByLevels.Program = false
+	})
+	points = varyTimed(points, "erase-time", f.erase, func(p *point, d time.Duration) {
+		p.Timing.Erase = d
+		p.Timing.ByLevels.Erase = false
+	})
 	points = varyTimed(points, "transfer-time", f.transfer, func(p *point, d time.Duration) { p.Timing.Transfer = d })
 	points = varyTimed(points, "program-model", f.programModel, func(p *point, model string) { p.Timing.Pulses = model == "pulses" })
 	points = varyTimed(points, "write-buffer", f.buffer, func(p *point, bytes int64) { p.Timing.WriteBuffer = bytes })

@@ -1,12 +1,14 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
 )
 
@@ -22,7 +24,7 @@ type column struct {
 
 // columns lists those that some row has a figure for.
 func (c Comparison) columns() []column {
-	all := slices.Concat(c.chipColumns(), c.eraseColumns(), cellColumns(), timeColumns(), c.wearColumns())
+	all := slices.Concat(c.chipColumns(), c.eraseColumns(), hotColumns(), cellColumns(), timeColumns(), c.wearColumns())
 	return slices.DeleteFunc(all, func(col column) bool {
 		return !col.always() && !slices.ContainsFunc(c.measured(), func(row Row) bool { return col.value(row) != "" })
 	})
@@ -78,7 +80,7 @@ func (c Comparison) eraseColumns() []column {
 			func(row Row) string { return reduction(row, c[0]) }},
 		{"at same settings", "The same against the first code that has this row's settings.",
 			where(c.hasPeers(), func(row Row) string { return reduction(row, c.peer(row)) })},
-		{"write amp.", "Bytes programmed for each byte written. Relocation and writes of part of a block raise it.",
+		{"write amp.", "Bytes programmed for each byte written. Relocation, folding and writes of part of a block raise it.",
 			of(func(r *experiment.Result) string { return number("%.3f", r.WriteAmplification) })},
 		{"by parts", "Its factor from writes of part of a block.",
 			where(partial, of(func(r *experiment.Result) string { return number("%.3f", r.PartialAmplification) }))},
@@ -93,22 +95,41 @@ func reduction(row, baseline Row) string {
 	return number("%.2fx", row.EraseReduction(baseline.Row)) + number(" ±%.2f", row.ReductionMargin(baseline.Row))
 }
 
-func cellColumns() []column {
-	levels := func(value func(*experiment.Result) int) func(Row) string {
-		return func(row Row) string {
-			if row.Result.Device.Counting {
+func hotColumns() []column {
+	percent := func(share *float64) string { return number("%.0f%%", times(share, new(100.0))) }
+	return []column{
+		{"hot blocks", "The share of the erase blocks that is in the hot mode at the end.", of(func(r *experiment.Result) string {
+			if r.Hot.EraseBlocks == nil {
 				return ""
 			}
-			return strconv.Itoa(value(row.Result))
-		}
+			return percent(new(float64(*r.Hot.EraseBlocks) / float64(r.Device.EraseBlocks)))
+		})},
+		{"hot writes", "The share of the programs for the host that was in the hot mode.", of(func(r *experiment.Result) string { return percent(r.Hot.WriteShare) })},
+	}
+}
+
+func cellColumns() []column {
+	// byMode gives a figure of the chip, or of each of its two modes.
+	byMode := func(figure func(blockdev.ModeICI) string) func(Row) string {
+		return of(func(r *experiment.Result) string {
+			switch {
+			case r.Device.Counting:
+				return ""
+			case r.Hot.Levels != nil:
+				return cmp.Or(figure(r.Uncoded.ICI), "-") + " / " + cmp.Or(figure(r.Hot.ICI), "-")
+			}
+			return figure(blockdev.ModeICI{
+				MaxWordlineImbalance: &r.ICI.MaxWordlineImbalance, MaxBitlineImbalance: &r.ICI.MaxBitlineImbalance, WorstCaseBER: r.ICI.WorstCaseBER,
+			})
+		})
 	}
 	return []column{
 		{"wordline imb.", "The most levels between two cells of one wordline.",
-			levels(func(r *experiment.Result) int { return r.ICI.MaxWordlineImbalance })},
+			byMode(func(ici blockdev.ModeICI) string { return strconv.Itoa(*ici.MaxWordlineImbalance) })},
 		{"bitline imb.", "The most levels by which a program rose above a live wordline beside it.",
-			levels(func(r *experiment.Result) int { return r.ICI.MaxBitlineImbalance })},
+			byMode(func(ici blockdev.ModeICI) string { return strconv.Itoa(*ici.MaxBitlineImbalance) })},
 		{"worst BER" + modelled, "The bit error rate of a new chip at the largest difference between neighbouring cells.",
-			of(func(r *experiment.Result) string { return number("%.2e", r.ICI.WorstCaseBER) })},
+			byMode(func(ici blockdev.ModeICI) string { return number("%.2e", ici.WorstCaseBER) })},
 	}
 }
 

@@ -15,10 +15,10 @@ type look struct {
 	pattern int
 }
 
-// familyLook is the same in every plot of every report. The colours are Okabe and Ito's, which colour-blind readers can tell apart.
+// familyLook is the same in every plot of every report. The first colours are Okabe and Ito's, and the rest Paul Tol's, which colour-blind readers can tell apart.
 func familyLook(spec string) look {
-	families := []string{"raw", "imbalance", "trellis", "womv", "stack", "lattice"}
-	colors := [...]uint32{0x000000, 0xD55E00, 0x0072B2, 0x009E73, 0xCC79A7, 0xE69F00, 0x56B4E9}
+	families := []string{"raw", "imbalance", "trellis", "womv", "stack", "lattice", "raw+trellis", "raw+pslc", "pslc", "pmlc", "ptlc", "raw+imbalance"}
+	colors := [...]uint32{0x000000, 0xD55E00, 0x0072B2, 0x009E73, 0xCC79A7, 0xE69F00, 0xAA3377, 0x999933, 0x56B4E9, 0x44AA99, 0x332288, 0x882255, 0x888888}
 	family, _, _ := strings.Cut(spec, ":")
 	place := slices.Index(families, family)
 	if place < 0 {

@@ -47,7 +47,7 @@ type factOf struct {
 func facts() []factOf {
 	return []factOf{
 		{"Load", load},
-		{"Data", func(r *experiment.Result) string { return size(r.Run.DataBytes) }},
+		{"Data", data},
 		{"Cells", cellType},
 		{"Chip, uncoded", func(r *experiment.Result) string { return size(r.Device.RawCapacityBytes) }},
 		{"Erase blocks", func(r *experiment.Result) string {
@@ -56,6 +56,7 @@ func facts() []factOf {
 		{"Spare", func(r *experiment.Result) string { return fmt.Sprintf("%.1f%%", 100*r.Device.Spare) }},
 		{"Channels × dies", func(r *experiment.Result) string { return fmt.Sprintf("%d × %d", r.Device.Channels, r.Device.Dies) }},
 		{"Policy", policy},
+		{"Hot mode", hotMode},
 		{"Timing model", modelTimes},
 		{"Arrivals", arrivals},
 		{"Wear model", wearAndErrors},
@@ -74,6 +75,28 @@ func load(r *experiment.Result) string {
 		return strings.Join(append([]string{r.Run.Trace.String()}, r.Run.Trace.Notes...), "\n")
 	}
 	return r.Run.Workload + ", in writes of 4 KiB"
+}
+
+func data(r *experiment.Result) string {
+	if r.Run.ColdBytes == 0 {
+		return size(r.Run.DataBytes)
+	}
+	return fmt.Sprintf("%s, of which %s is written only once", size(r.Run.DataBytes), size(r.Run.ColdBytes))
+}
+
+func hotMode(r *experiment.Result) string {
+	p := r.Policy
+	if p.Admit == nil {
+		return ""
+	}
+	text := fmt.Sprintf("admit %s, in borrowed blocks", *p.Admit)
+	if *p.CacheBytes > 0 {
+		text = fmt.Sprintf("admit %s, to a cache of %s", *p.Admit, size(*p.CacheBytes))
+	}
+	if h := r.Hot; h.ProgramTime != nil {
+		text += fmt.Sprintf("; read %g µs, program %g µs, erase %g µs", *h.ReadTime, *h.ProgramTime, *h.EraseTime)
+	}
+	return text
 }
 
 func cellType(r *experiment.Result) string {
@@ -95,7 +118,7 @@ func policy(r *experiment.Result) string {
 		return fmt.Sprint(n)
 	}
 	p := r.Policy
-	return fmt.Sprintf("gc %s, reuse %t, wear gap %s, bitline limit %s", p.GC, p.Reuse, limit(p.WearGap), limit(p.BitlineLimit))
+	return fmt.Sprintf("gc %s, reuse %t, separate %t, wear gap %s, bitline limit %s", p.GC, p.Reuse, p.Separate, limit(p.WearGap), limit(p.BitlineLimit))
 }
 
 func interval(r *experiment.Result) string {

@@ -39,9 +39,9 @@ func (c Comparison) rowChart(f rowFigure) *chart {
 	rows := c.measured()
 	oneSetting := len(c.swept(c[0])) == 0
 	inPanels := !oneSetting && len(rows) > mostOverlaid
-	name := c.Label
+	name := func(row Row) string { return c.codeName(row) + strings.TrimPrefix(c.Label(row), row.Name) }
 	if inPanels {
-		name = codeName
+		name = c.codeName
 	}
 	drawn := &chart{figure: f.figure, tagged: f.style == dots && oneSetting}
 	byName := looks(rows, name)
@@ -66,7 +66,13 @@ func (c Comparison) rowChart(f rowFigure) *chart {
 	return drawn
 }
 
-func codeName(row Row) string { return row.Name }
+// codeName says so if every row separates, or a figure on its own would seem to have the weaker raw.
+func (c Comparison) codeName(row Row) string {
+	if slices.ContainsFunc(c, func(other Row) bool { return other.Code != nil && !other.Policy.Separate }) {
+		return row.Name
+	}
+	return row.Name + " --separate"
+}
 
 // SVG draws the plot for a screen.
 func (p Plot) SVG() ([]byte, error) { return p.render(screen()) }

@@ -33,7 +33,7 @@ func overHistory(point func(history []experiment.Sample, i int) (x, y float64, o
 func written() axis { return axis{label: "host writes", units: byteUnits()} }
 
 func (c Comparison) rowFigures() []rowFigure {
-	return slices.Concat(c.eraseFigures(), cellFigures(), timeFigures(), wearFigures())
+	return slices.Concat(c.eraseFigures(), hotFigures(), cellFigures(), timeFigures(), wearFigures())
 }
 
 func (c Comparison) eraseFigures() []rowFigure {
@@ -86,12 +86,26 @@ func (c Comparison) eraseFigures() []rowFigure {
 	}}
 }
 
+func hotFigures() []rowFigure {
+	return []rowFigure{{
+		figure: figure{
+			name: "hot-size", title: "Size of the hot mode over time", x: written(), y: axis{label: "erase blocks in the hot mode (%)"},
+			caption: "Their share of the chip. The warm-up is left out.",
+		},
+		points: func(row Row) plotter.XYs {
+			return overHistory(func(h []experiment.Sample, i int) (x, y float64, ok bool) {
+				return float64(h[i].HostBytes), 100 * float64(h[i].HotBlocks) / float64(row.Geometry.Blocks), row.Result.Hot.Levels != nil
+			})(row)
+		},
+	}}
+}
+
 func cellFigures() []rowFigure {
 	return []rowFigure{{
 		figure: figure{
 			name: "differences", title: "Neighbour differences",
 			x: axis{label: "difference in level between neighbouring cells"}, y: axis{label: "share of neighbours (%)"},
-			caption: "Counted over every wordline programmed.",
+			caption: "Counted over every wordline programmed, in the levels of its own mode.",
 		},
 		points: func(row Row) (points plotter.XYs) {
 			var all float64

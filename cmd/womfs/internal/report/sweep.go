@@ -19,8 +19,8 @@ func (c Comparison) sweepCharts() (charts []*chart) {
 	if len(c.listed(c[0])) != 1 {
 		return nil
 	}
-	byName := looks(c.measured(), codeName)
-	for _, f := range slices.Concat(c.eraseSweeps(), cellSweeps(), timeSweeps(), c.wearSweeps()) {
+	byName := looks(c.measured(), c.codeName)
+	for _, f := range slices.Concat(c.eraseSweeps(), hotSweeps(), cellSweeps(), timeSweeps(), c.wearSweeps()) {
 		f.name = "sweep-" + f.name
 		f.title += " against " + c.sweptFlag()
 		f.x = c.sweepAxis()
@@ -30,10 +30,10 @@ func (c Comparison) sweepCharts() (charts []*chart) {
 			if value == nil || c.listed(row)[0].Value == Unused || f.y.logarithmic && *value == 0 {
 				continue
 			}
-			i := slices.IndexFunc(all, func(s *series) bool { return s.name == row.Name })
+			i := slices.IndexFunc(all, func(s *series) bool { return s.label == row.Name })
 			if i < 0 {
 				i = len(all)
-				all = append(all, &series{name: row.Name, label: row.Name, look: byName[row.Name]})
+				all = append(all, &series{name: c.codeName(row), label: row.Name, look: byName[c.codeName(row)]})
 			}
 			all[i].add(plotter.XY{X: f.x.placeOf(c.listed(row)[0]), Y: *value}, interval)
 		}
@@ -60,7 +60,7 @@ func (c Comparison) listed(row Row) (listed []Setting) {
 // sweptFlag names the one flag as it was typed.
 func (c Comparison) sweptFlag() string {
 	name := c.listed(c[0])[0].Name
-	if name == AskedFill {
+	if name == AskedFill || name == FirstFill {
 		return "fill"
 	}
 	return name
@@ -89,8 +89,11 @@ func intervalsNote(all []*series) string {
 func (c Comparison) sweepAxis() axis {
 	first := c.listed(c[0])[0]
 	x := axis{label: first.Name}
-	if first.Name == AskedFill {
+	switch first.Name {
+	case AskedFill:
 		x.label = "fill asked of the least dense code"
+	case FirstFill:
+		x.label = "data, as a share of the capacity of " + c[0].Name
 	}
 	numeric := true
 	for _, row := range c {

@@ -9,7 +9,7 @@ import (
 // baseline is what a sweep sets a row against, and its description.
 func (c Comparison) baseline() (of func(Row) *experiment.Row, description string) {
 	if c.hasPeers() {
-		return func(row Row) *experiment.Row { return c.peer(row).Row }, c[0].Name + " at the same " + c.sweptFlag()
+		return func(row Row) *experiment.Row { return c.peer(row).Row }, c.codeName(c[0]) + " at the same " + c.sweptFlag()
 	}
 	return func(Row) *experiment.Row { return c[0].Row }, "the first row"
 }
@@ -52,6 +52,13 @@ func (c Comparison) eraseSweeps() []sweepFigure {
 	}}
 }
 
+func hotSweeps() []sweepFigure {
+	return []sweepFigure{{
+		figure{name: "hot-share", title: "Writes in the hot mode", y: axis{label: "writes in the hot mode (%)"}, caption: "Their share of the programs for the host."},
+		func(row Row) (*float64, *[2]float64) { return times(row.Result.Hot.WriteShare, new(100.0)), nil },
+	}}
+}
+
 func cellSweeps() []sweepFigure {
 	levels := func(value func(*experiment.Result) int) func(Row) (*float64, *[2]float64) {
 		return func(row Row) (*float64, *[2]float64) {
@@ -62,7 +69,7 @@ func cellSweeps() []sweepFigure {
 		}
 	}
 	return []sweepFigure{{
-		figure{name: "wordline-imbalance", title: "Wordline imbalance", y: axis{label: "wordline imbalance (levels)"}, caption: "The most levels between two cells of one wordline."},
+		figure{name: "wordline-imbalance", title: "Wordline imbalance", y: axis{label: "wordline imbalance (levels)"}, caption: "The most levels between two cells of one wordline, in any mode."},
 		levels(func(r *experiment.Result) int { return r.ICI.MaxWordlineImbalance }),
 	}, {
 		figure{name: "bitline-imbalance", title: "Bitline imbalance", y: axis{label: "bitline imbalance (levels)"},

@@ -7,7 +7,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/womfs/womfs/blockdev/experiment"
@@ -37,8 +36,11 @@ type Setting struct {
 // Unused is the value of a model's flag in a row that lacks the model.
 const Unused = "-"
 
-// AskedFill is the setting of --fill. The column fill has each row's true one.
-const AskedFill = "asked-fill"
+// The settings of --fill, where it sizes the chip and where it sizes the data. The column fill has each row's true one.
+const (
+	AskedFill = "asked-fill"
+	FirstFill = "first-fill"
+)
 
 // Kind is what a setting's number counts.
 type Kind int
@@ -160,22 +162,22 @@ func (c Comparison) grid() grid {
 
 // footnote says how the table was measured.
 func (c Comparison) footnote(header []string) string {
-	var passes []string
+	var passes []int
 	var intervals bool
 	for _, row := range c.measured() {
 		run := row.Result.Run
-		passes = append(passes, strconv.Itoa(run.Passes))
+		passes = append(passes, run.Passes)
 		intervals = intervals || row.ReductionMargin(c[0].Row) != nil || run.WriteMeanInterval != nil || run.ReadMeanInterval != nil
 	}
-	if len(slices.Compact(slices.Clone(passes))) == 1 {
-		passes = passes[:1]
-	}
-	text := "Passes: " + strings.Join(passes, ", ") + "."
+	text := "Passes: " + c.describePasses(passes) + "."
 	if c.differ(bytesWritten) || c.differ(blockCells) {
 		text += " Erase reduction is in cells erased for each byte written."
 	}
 	if slices.ContainsFunc(c.measured(), func(row Row) bool { return row.Result.Lifetime.BytesWritten != nil }) {
 		text += " Lifetime gain is for each cell. Over a whole life, the erase that a new chip comes with counts too."
+	}
+	if slices.ContainsFunc(c.measured(), func(row Row) bool { return row.Result.Hot.ICI.MaxWordlineImbalance != nil }) {
+		text += " Two figures are those of the uncoded and the hot mode."
 	}
 	if intervals {
 		text += fmt.Sprintf(" ± is a %.0f%% interval.", 100*experiment.Confidence)
@@ -184,6 +186,17 @@ func (c Comparison) footnote(header []string) string {
 		return text + " " + modelled + " is modelled; the rest is counted."
 	}
 	return text + " All is counted."
+}
+
+// describePasses lists those of each row, unless all have the same or there is a load for each setting.
+func (c Comparison) describePasses(passes []int) string {
+	switch least, most := slices.Min(passes), slices.Max(passes); {
+	case least == most:
+		return fmt.Sprint(least)
+	case c[0].Load != nil:
+		return fmt.Sprintf("%d to %d", least, most)
+	}
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(passes), "[]"), " ", ", ")
 }
 
 // WriteTable writes aligned columns.

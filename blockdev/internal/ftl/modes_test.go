@@ -1,0 +1,212 @@
+package ftl
+
+import (
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+var mixedSeeds = flag.Int("seeds", 200, "the random chips with two modes to try") //nolint:gochecknoglobals // go test parses flags before any test runs
+
+func newMixedRig(t testing.TB, hot code, g Geometry, fill float64, policy Policy) *rig {
+	t.Helper()
+	return newRigFor(t, Config{Code: code{1, true}, Hot: hot, Geometry: g, Policy: policy}, fill)
+}
+
+func randomMixedPolicy(random *rand.Rand, g Geometry, capacity int) Policy {
+	policy := Policy{
+		GC: GCs()[random.IntN(len(GCs()))], NoReuse: random.IntN(4) == 0, WearGap: random.IntN(3), Atomic: random.IntN(5) == 0,
+		Separate: random.IntN(2) == 0, AdmitAll: random.IntN(3) == 0,
+	}
+	if most := g.MostCacheBlocks(capacity) / g.Dies; most > 0 && random.IntN(3) == 0 {
+		policy.CacheBlocks = g.Dies * (1 + random.IntN(most))
+	}
+	return policy
+}
+
+// The load swells to the capacity and shrinks again, and each restart brings another policy.
+func TestAnyChipWithTwoModesTakesEveryWriteAndFoldsLittleForEach(t *testing.T) {
+	seeds := uint64(*mixedSeeds)
+	if testing.Short() {
+		seeds = 30
+	}
+	var total HotCounters
+	for seed := range seeds {
+		random := rand.New(rand.NewPCG(seed, 2))
+		g := Geometry{Dies: 1 + random.IntN(3), Wordlines: 4 + random.IntN(13)}
+		g.HotWordlines = 2 + random.IntN(g.Wordlines*3/4-1)
+		g.Blocks = g.Dies * (4 + random.IntN(40))
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			r := newMixedRig(t, code{1 + random.IntN(6), random.IntN(2) == 0}, g, []float64{0.6, 0.9, 1}[seed%3], Policy{})
+			mostFolds := g.Dies * (mostKeptHot + 2*maxColdMoves + 12) * g.HotWordlines
+			for phase := range 60 {
+				r.config.Policy = randomMixedPolicy(random, g, len(r.blockMap))
+				r.restart()
+				data := []int{len(r.blockMap), 1 + random.IntN(len(r.blockMap))}[random.IntN(2)]
+				for block := data; block < len(r.blockMap); block++ {
+					r.Drop(uint32(block), Unmapped)
+				}
+				steps := random.IntN(20) // a record that a restart leaves stale is soon written again by a long phase
+				if phase%6 == 0 {
+					steps = data + 1000
+				}
+				for step := range steps {
+					block, folds := step, r.counters.Hot.Folds
+					if step >= data || phase%6 != 0 {
+						block = random.IntN(1 + random.IntN(1+random.IntN(data)))
+					}
+					r.mustWrite(block)
+					if waited := int(r.counters.Hot.Folds - folds); waited > mostFolds {
+						t.Fatalf("%+v, %+v: one write waited for %d folds", g, r.config.Policy, waited)
+					}
+					if random.IntN(100) == 0 {
+						r.checkpoint()
+					}
+				}
+				r.verify()
+				total.Folds += r.counters.Hot.Folds
+				total.Programs += r.counters.Hot.Programs
+			}
+		})
+	}
+	if total.Folds < 100*seeds || total.Programs < 1000*seeds {
+		t.Errorf("the hot mode was hardly used: %+v", total)
+	}
+}
+
+func TestAChipThatWasAllCodedFillsUpAndNoWriteWaitsForManyFolds(t *testing.T) {
+	for name, c := range map[string]struct {
+		hot       code
+		wordlines int
+		policy    Policy
+	}{
+		"trellis": {code{14, false}, 24, Policy{}}, "separated": {code{14, false}, 24, Policy{Separate: true}},
+		"pslc": {code{1, true}, 16, Policy{AdmitAll: true}}, "ptlc": {code{1, true}, 48, Policy{AdmitAll: true}},
+	} {
+		r, random := newMixedRig(t, c.hot, Geometry{Blocks: 256, Wordlines: 64, HotWordlines: c.wordlines, Dies: 1}, 0.9, c.policy), rand.New(rand.NewPCG(1, 1))
+		few := 256 * c.wordlines * 4 / 10
+		for range 100 * few {
+			r.mustWrite(random.IntN(few))
+		}
+		if _, live := r.HotSize(); live < few*8/10 {
+			t.Errorf("%s: %d of %d blocks are in the hot mode", name, live, few)
+		}
+		r.checkpoint()
+		var most, mostMoved uint64
+		for step := few; step < 5*len(r.blockMap); step++ {
+			block, folds, moved := step, r.counters.Hot.Folds, r.counters.Relocated
+			if step >= len(r.blockMap) {
+				block = random.IntN(len(r.blockMap))
+			}
+			r.mustWrite(block)
+			most = max(most, r.counters.Hot.Folds-folds)
+			mostMoved = max(mostMoved, r.counters.Relocated-moved)
+		}
+		r.verify()
+		t.Logf("%s: at most %.1f erase blocks were folded for a write, and %d moved in all", name, float64(most)/float64(c.wordlines), mostMoved/64)
+		if int(most) > 6*c.wordlines || mostMoved > 2*starvingCost*64 {
+			t.Fail()
+		}
+	}
+}
+
+func TestDataThatHasCooledLeavesTheHotMode(t *testing.T) {
+	measure := func(r *rig) uint64 {
+		random, once := rand.New(rand.NewPCG(1, 1)), len(r.wordlines)/4
+		for step := range 3 * once {
+			r.mustWrite(step % once)
+		}
+		for step := range 60 * len(r.wordlines) {
+			if step == 40*len(r.wordlines) {
+				r.ResetCounters()
+			}
+			r.mustWrite(once + random.IntN(len(r.wordlines)*4/10))
+		}
+		return r.counters.Erases
+	}
+	g := Geometry{Blocks: 256, Wordlines: 64, HotWordlines: 24, Dies: 1}
+	mixed, raw := measure(newMixedRig(t, code{14, true}, g, 0.9, Policy{})), measure(newRig(t, code{1, true}, g, 0.9, Policy{}))
+	if float64(raw) < 0.97*float64(mixed) {
+		t.Errorf("%d erases, and %d uncoded", mixed, raw)
+	}
+}
+
+func TestACacheKeepsToItsOwnEraseBlocks(t *testing.T) {
+	g := Geometry{Blocks: 128, Wordlines: 32, HotWordlines: 8, Dies: 2}
+	r, random := newMixedRig(t, code{1, true}, g, 0.8, Policy{AdmitAll: true, CacheBlocks: 10}), rand.New(rand.NewPCG(1, 1))
+	var used []Place
+	for step := range 100_000 {
+		p := r.mustWrite(random.IntN(len(r.blockMap)))
+		if block := p.Wordline / r.perBlock; !slices.Contains(used, block) {
+			used = append(used, block)
+		}
+		if p.Mode != HotMode || len(used) > 10 {
+			t.Fatalf("write %d is %+v, after writes to %v", step, p, used)
+		}
+	}
+}
+
+func TestHeatCountsWritesAndHalves(t *testing.T) {
+	const blocks = 2000
+	h, random := newHeatMap(blocks), rand.New(rand.NewPCG(1, 1))
+	mean := func() (sum float64) {
+		for _, d := range h.degrees {
+			sum += d.heat()
+		}
+		return sum / blocks
+	}
+	var clock uint64
+	for _, writes := range []int{1, 3, 30, 1000} {
+		for ; clock < uint64(writes*blocks); clock++ {
+			h.write(uint32(random.IntN(blocks)), clock)
+		}
+		if math.Abs(mean()/float64(writes)-1) > 0.02 {
+			t.Errorf("%d writes a block give a heat of %v", writes, mean())
+		}
+	}
+	before := mean()
+	for range degreesPerDoubling {
+		h.cool()
+	}
+	if math.Abs(mean()/before-0.5) > 1e-9 {
+		t.Errorf("%v cooled to %v", before, mean())
+	}
+}
+
+// A mount takes checkpoints, and a run does not. They must neither mix the hot mode's warm data with its hottest, nor keep a stream from its next erase block.
+func TestCheckpointsHardlyChangeTheErasesOfTwoModes(t *testing.T) {
+	for _, c := range []struct {
+		hot    code
+		policy Policy
+	}{{code{14, false}, Policy{}}, {code{14, false}, Policy{Separate: true}}, {code{9, true}, Policy{}}, {code{1, true}, Policy{AdmitAll: true}}} {
+		measure := func(checkpoints bool) Counters {
+			g := Geometry{Blocks: 256, Wordlines: 32, HotWordlines: 12, Dies: 1}
+			r := newMixedRig(t, c.hot, g, 0.75, c.policy)
+			for block := range r.blockMap {
+				r.mustWrite(block)
+			}
+			blocks := rand.NewZipf(rand.New(rand.NewPCG(1, 1)), 1.2, 1, uint64(len(r.blockMap)-1))
+			chip := g.Blocks * g.Wordlines
+			for step := range 60 * chip {
+				if step == 30*chip {
+					r.ResetCounters()
+				}
+				if checkpoints && step%50_000 == 0 {
+					r.checkpoint()
+				}
+				r.mustWrite(int(blocks.Uint64()))
+			}
+			return r.counters
+		}
+		with := measure(true)
+		without := measure(false)
+		erases := float64(with.Erases) / float64(without.Erases)
+		t.Logf("%+v: %.3f times the erases, and %d folds against %d", c, erases, with.Hot.Folds, without.Hot.Folds)
+		if math.Abs(erases-1) > 0.07 {
+			t.Fail()
+		}
+	}
+}

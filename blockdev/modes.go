@@ -1,0 +1,137 @@
+package blockdev
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/womfs/womfs/blockdev/nand"
+)
+
+// uncodedPrefix starts the spec of a chip that has a hot mode beside the uncoded one.
+const uncodedPrefix = "raw+"
+
+// modeSyntax follows the families in help and error messages.
+const modeSyntax = "each with :levels=N for fewer than the chip has; pslc, pmlc or ptlc, uncoded on 2, 4 or 8; or raw+ any of these for the hot data"
+
+// pseudoModes names the uncoded modes on 2, 4 and 8 levels.
+func pseudoModes() []string { return []string{"pslc", "pmlc", "ptlc"} }
+
+// fewerLevels is a code that uses only the lowest levels of a denser chip. Its Levels are the chip's.
+type fewerLevels struct {
+	Code
+	chipLevels int
+}
+
+func (c fewerLevels) Levels() int { return c.chipLevels }
+
+func (c fewerLevels) Spec() string {
+	used := c.Code.Levels()
+	i := slices.Index([]int{2, 4, 8}, used)
+	if i >= 0 && c.Code.Spec() == "raw" {
+		return pseudoModes()[i]
+	}
+	return fmt.Sprintf("%s:levels=%d", c.Code.Spec(), used)
+}
+
+// mixed is the uncoded mode, with a hot one beside it. It has the former's cells, and so its capacity, and the latter's writes.
+type mixed struct {
+	Code
+	hot Code
+}
+
+func (c mixed) Spec() string   { return uncodedPrefix + c.hot.Spec() }
+func (c mixed) Update() string { return c.hot.Update() }
+func (c mixed) Writes() int    { return c.hot.Writes() }
+func (c mixed) TearSafe() bool { return c.hot.TearSafe() }
+
+// Modes returns the code of each mode that a code from [NewCode] puts erase blocks in: one, or
+// for raw+HOT the uncoded and the hot. Each has the levels that it uses, which may be fewer than the chip's.
+func Modes(code Code) []Code {
+	switch c := code.(type) {
+	case mixed:
+		return slices.Concat(Modes(c.Code), Modes(c.hot))
+	case fewerLevels:
+		return []Code{c.Code}
+	}
+	return []Code{code}
+}
+
+// withModes gives a chip the wordlines of a code's modes.
+func withModes(g nand.Geometry, code Code) nand.Geometry {
+	modes := Modes(code)
+	g.Levels = code.Levels()
+	g.WordlineCells = code.Cells()
+	g.UsedLevels, g.HotLevels, g.HotCells = 0, 0, 0
+	if modes[0].Levels() < g.Levels {
+		g.UsedLevels = modes[0].Levels()
+	}
+	if len(modes) > 1 {
+		g.HotLevels = modes[1].Levels()
+		g.HotCells = modes[1].Cells()
+	}
+	return g
+}
+
+func newMixed(hotSpec, update string, levels int) (Code, error) {
+	if strings.Contains(hotSpec, "+") {
+		return nil, fmt.Errorf("a chip has at most two modes, so %s%s is impossible; use one code after raw+", uncodedPrefix, hotSpec)
+	}
+	uncoded, err := newOnAllLevels("raw", "frontier", levels)
+	if err != nil {
+		return nil, err
+	}
+	hot, err := newMode(hotSpec, update, levels)
+	if err != nil {
+		return nil, err
+	}
+	if hot.Cells() <= uncoded.Cells() {
+		return nil, fmt.Errorf("at %d levels %s is as dense as raw, so it cannot be the hot mode; use it alone", levels, hot.Spec())
+	}
+	return mixed{uncoded, hot}, nil
+}
+
+// newMode returns a code on all the levels of a chip, or on those that its spec asks for.
+func newMode(spec, update string, levels int) (Code, error) {
+	plain, used, err := cutLevels(spec)
+	switch {
+	case err != nil:
+		return nil, err
+	case used == 0 || used == levels:
+		return newOnAllLevels(plain, update, levels)
+	case used > levels:
+		return nil, fmt.Errorf("%s uses %d levels, and the chip has %d; use a denser --cell", spec, used, levels)
+	}
+	code, err := newOnAllLevels(plain, update, used)
+	if err != nil {
+		return nil, err
+	}
+	return fewerLevels{code, levels}, nil
+}
+
+// cutLevels takes the levels out of a spec. They are 0 if it names none.
+func cutLevels(spec string) (plain string, levels int, err error) {
+	name, parameters, _ := strings.Cut(strings.ToLower(spec), ":")
+	pseudo := slices.Index(pseudoModes(), name)
+	if pseudo >= 0 && parameters != "" {
+		return "", 0, fmt.Errorf("%s takes no parameters; for other levels use raw:levels=N", name)
+	}
+	if pseudo >= 0 {
+		return "raw", 2 << pseudo, nil
+	}
+	var kept []string
+	for part := range strings.SplitSeq(spec, ":") {
+		number, isLevels := strings.CutPrefix(strings.ToLower(part), "levels=")
+		if !isLevels {
+			kept = append(kept, part)
+			continue
+		}
+		n, err := strconv.Atoi(number)
+		if err != nil || n < 2 || levels != 0 {
+			return "", 0, fmt.Errorf("%s needs one whole number of levels from 2 up, as in trellis:bits=1:levels=8", spec)
+		}
+		levels = n
+	}
+	return strings.Join(kept, ":"), levels, nil
+}

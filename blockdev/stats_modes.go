@@ -1,0 +1,112 @@
+package blockdev
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/womfs/womfs/balance/ici"
+	"github.com/womfs/womfs/blockdev/internal/ftl"
+)
+
+// Hot is the keys of the hot mode of raw+HOT. They are nil on a chip with one mode.
+type Hot struct {
+	Levels      *int     `json:"levels" unit:"levels" source:"setting" help:"Levels that the hot mode uses."`
+	BitsPerCell *float64 `json:"bits_per_cell" unit:"bits" source:"setting" help:"Bits that one write of the hot mode stores in a cell."`
+	EraseBlocks *int     `json:"erase_blocks" unit:"erase blocks" help:"Erase blocks that are in use in the hot mode."`
+	DataBytes   *int64   `json:"data_bytes" unit:"bytes" help:"Bytes of the blocks that they hold."`
+	Programs    *uint64  `json:"programs" unit:"programs" kind:"counter" help:"Programs for the host in the hot mode."`
+	WriteShare  *float64 `json:"write_share" unit:"ratio" help:"Their share of all programs for the host."`
+	Folds       *uint64  `json:"folds" unit:"programs" kind:"counter" help:"Relocations out of the hot mode into the uncoded one. They count in programs.relocated too."`
+	Erases      *uint64  `json:"erases" unit:"erases" kind:"counter" help:"Erases of blocks that were in the hot mode. They count in erases.total too."`
+	ReadTime    *float64 `json:"read_time_us" unit:"µs" source:"setting" help:"Time to sense an uncoded wordline of the hot mode's levels."`
+	ProgramTime *float64 `json:"program_time_us" unit:"µs" source:"setting" help:"Time to program one."`
+	EraseTime   *float64 `json:"erase_time_us" unit:"µs" source:"setting" help:"Time to erase a block that is in the hot mode."`
+	ICI         ModeICI  `json:"ici" of:"hot"`
+}
+
+// Uncoded is the keys of the other mode of raw+HOT. They are nil on a chip with one mode.
+type Uncoded struct {
+	ICI ModeICI `json:"ici" of:"uncoded"`
+}
+
+// ModeICI is the interference in one of two modes. It is nil too without cells.
+type ModeICI struct {
+	MaxWordlineImbalance *int     `json:"max_wordline_imbalance" unit:"levels" help:"ici.max_wordline_imbalance in the %s mode alone."`
+	MaxBitlineImbalance  *int     `json:"max_bitline_imbalance" unit:"levels" help:"ici.max_bitline_imbalance in the %s mode alone."`
+	AdjacentDifferences  []uint64 `json:"adjacent_differences" unit:"neighbours" kind:"counter" bins:"difference,0" help:"ici.adjacent_differences in the %s mode alone."`
+	WorstCaseBER         *float64 `json:"worst_case_ber" unit:"ratio" source:"modelled" help:"ici.worst_case_ber in the %s mode alone."`
+	MeanBER              *float64 `json:"mean_ber" unit:"ratio" source:"modelled" help:"ici.mean_ber in the %s mode alone."`
+}
+
+func (c *core) reportModes(s *Stats) {
+	if len(c.modes) == 1 {
+		return
+	}
+	code, placed := c.modes[ftl.HotMode], c.table.Counters().Hot
+	blocks, live := c.table.HotSize()
+	s.Hot.Levels = new(code.Levels())
+	s.Hot.BitsPerCell = new(code.BitsPerCell())
+	s.Hot.EraseBlocks = &blocks
+	s.Hot.DataBytes = new(int64(live) * BlockSize)
+	s.Hot.Programs = &placed.Programs
+	s.Hot.WriteShare = ratio(float64(placed.Programs), float64(s.Programs.Total-s.Programs.Relocated))
+	s.Hot.Folds = &placed.Folds
+	s.Hot.Erases = &placed.Erases
+	if c.config.Timing != nil {
+		params := c.config.Timing.Hot().Params()
+		s.Hot.ReadTime = microseconds(params.Read)
+		s.Hot.ProgramTime = microseconds(params.Program)
+		s.Hot.EraseTime = microseconds(params.Erase)
+	}
+
+	s.Hot.ICI.AdjacentDifferences = slices.Clone(c.counters.hotDifferences[:code.Levels()])
+	s.Uncoded.ICI.AdjacentDifferences = slices.Clone(s.ICI.AdjacentDifferences)
+	for difference, count := range s.Hot.ICI.AdjacentDifferences {
+		s.Uncoded.ICI.AdjacentDifferences[difference] -= count
+	}
+	for mode, of := range []*ModeICI{ftl.BaseMode: &s.Uncoded.ICI, ftl.HotMode: &s.Hot.ICI} {
+		of.MaxWordlineImbalance = new(int(placed.MaxWordline[mode]))
+		of.MaxBitlineImbalance = new(int(placed.MaxBitline[mode]))
+	}
+}
+
+// errorRates sums up the modelled errors of neighbouring cells.
+type errorRates struct {
+	errors, cells float64
+	worst         *float64
+}
+
+// add takes a histogram of differences, which has a bin for each level of its mode.
+func (r *errorRates) add(model ici.Model, differences []uint64) {
+	for difference, count := range differences {
+		if count == 0 {
+			continue
+		}
+		ber := model.BER(len(differences), difference)
+		r.errors += float64(ber * float64(count)) // the conversion rules out a fused multiply, which rounds otherwise
+		r.cells += float64(count)
+		if r.worst == nil || ber > *r.worst {
+			r.worst = &ber
+		}
+	}
+}
+
+// ApplyModel works out the bit error rates again from the histograms, by another model. A mode is taken as a chip of its own levels.
+func (s *Stats) ApplyModel(model ici.Model) {
+	var all errorRates
+	if s.Hot.Levels == nil {
+		all.add(model, s.ICI.AdjacentDifferences)
+	}
+	for _, mode := range []*ModeICI{&s.Uncoded.ICI, &s.Hot.ICI} {
+		var own errorRates
+		own.add(model, mode.AdjacentDifferences)
+		all.add(model, mode.AdjacentDifferences)
+		mode.WorstCaseBER = own.worst
+		mode.MeanBER = ratio(own.errors, own.cells)
+	}
+	s.ICI.WorstCaseBER = all.worst
+	s.ICI.MeanBER = ratio(all.errors, all.cells)
+	levels := cmp.Or(s.Code.Levels, s.Device.Levels) // the stats of an earlier release lack the first
+	s.ICI.UnconstrainedBER = model.BER(levels, levels-1)
+	s.ICI.V, s.ICI.S = model.Margin, model.Shift
+}
