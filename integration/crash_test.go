@@ -143,6 +143,7 @@ func TestKillUnderLoad(t *testing.T) {
 		{"--code=imbalance", "", 8},
 		{"--code=trellis --dies=2 --erase-block=256k", "", 2},
 		{"--code=imbalance:a=4", "", 0},
+		{"--code=raw+imbalance --erase-block=64k --spare=20", "--separate", 2},
 		{"--code=imbalance --erase-block=256k", "-o writeback", 2},
 		{"--code=imbalance --erase-block=256k", "--atomic", 0},
 	} {
@@ -211,7 +212,7 @@ func powerCuts(t *testing.T, program, code string, mountFlags ...string) error {
 
 func TestARealPowerCut(t *testing.T) {
 	testkit.Slow(t)
-	for _, code := range []string{"imbalance", "trellis"} {
+	for _, code := range []string{"imbalance", "trellis", "raw+pslc"} {
 		testkit.Must(t, powerCuts(t, "womfs", code))
 	}
 	testkit.Must(t, powerCuts(t, "womfs", "imbalance", "-o", "writeback"))

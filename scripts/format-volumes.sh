@@ -28,11 +28,13 @@ populate() {
 	touch -h -d @1000000000.123456789 ./*
 }
 
-# make_volume takes the archive's name, then the flags of mount.
+# make_volume takes the archive's name, the flags of mkfs as one word, then the flags of mount.
 make_volume() {
 	local state=$1
-	"$womfs" mkfs vol --size 256k >/dev/null
-	"$womfs" mount -f vol mnt "${@:2}" &
+	local chip
+	read -ra chip <<<"$2"
+	"$womfs" mkfs vol --size 256k "${chip[@]}" >/dev/null
+	"$womfs" mount -f vol mnt "${@:3}" &
 	until mountpoint -q mnt; do kill -0 $!; sleep 0.05; done
 	(cd mnt && populate && sync .)
 	if [[ $state != *crashed ]]; then
@@ -47,6 +49,8 @@ make_volume() {
 	rm -r vol
 }
 
-make_volume clean
-make_volume crashed
-make_volume atomic-crashed --atomic
+make_volume clean ''
+make_volume crashed ''
+make_volume atomic-crashed '' --atomic
+make_volume modes-crashed '--code raw+trellis --erase-block 64k --spare 80' --separate
+make_volume pmlc '--code pmlc'

@@ -190,7 +190,11 @@ func TestAPowerCutAtEveryStep(t *testing.T) {
 			r := runCrashes(t, s, uint64(seed), noFlaw)
 			t.Logf("%d cuts, %d torn wordlines mended, %d erases", r.cuts, r.torn, r.last.Erases.Total)
 			testkit.Must(t, r.broken)
-			tears := !slices.Contains([]string{"imbalance:a=4", "lattice:d=3", "raw"}, s.spec) && !strings.HasPrefix(s.spec, "trellis")
+			tears := !slices.Contains([]string{"imbalance:a=4", "lattice:d=3", "raw", "raw+pslc", "raw+pmlc"}, s.spec) && !strings.Contains(s.spec, "trellis")
+			// Every program and erase is cut, so these show cuts in folds, and where a block changed its mode.
+			if hot := r.last.Hot; hot.Levels != nil && (*hot.Folds == 0 || *hot.Erases == 0 || *hot.Erases == r.last.Erases.Total) {
+				t.Errorf("%d folds, and %d of the erases in the hot mode", *hot.Folds, *hot.Erases)
+			}
 			if r.cuts < 500 || r.spared < 100 || r.last.Erases.Total == 0 || (r.torn > 0) != tears {
 				t.Error("the run did not reach what it is meant to test")
 			}
@@ -199,7 +203,7 @@ func TestAPowerCutAtEveryStep(t *testing.T) {
 }
 
 func TestAPowerCutTearsNoBlockOfAnAtomicMount(t *testing.T) {
-	all := []setup{setups()[0], setups()[8], setups()[13]}
+	all := []setup{setups()[0], setups()[8], setups()[13], setups()[14]}
 	if testing.Short() {
 		all = all[:1]
 	}

@@ -77,7 +77,11 @@ func blocksOn(t *testing.T, v *volume.Volume, file uint64, blocks, page int64) m
 	for block := range blocks {
 		line, err := v.Inspect(file, block)
 		testkit.Must(t, err)
-		if line.ImageOffset < page+host.PageBytes() && page < line.ImageOffset+g.Offset(1)-g.Offset(0) {
+		mode := g.Base()
+		if g.HotCells != 0 && line.Mode != "raw" {
+			mode = g.Hot()
+		}
+		if line.ImageOffset < page+host.PageBytes() && page < line.ImageOffset+mode.Offset(1)-mode.Offset(0) {
 			on[fileBlock{file, block}] = true
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -18,6 +19,7 @@ var (
 	soakVolumes = flag.Int("soak.volumes", 10_000, "stop damaging volumes after this many")
 	soakFaults  = flag.Int("soak.faults", 10_000, "stop failing the host after this many faults")
 	soakAtomic  = flag.Bool("soak.atomic", false, "mount every volume with --atomic")
+	soakCodes   = flag.String("soak.codes", "", "only the setups whose code starts with this")
 	soakSeed    = flag.Uint64("soak.seed", 1000, "the first seed")
 )
 
@@ -27,7 +29,11 @@ func TestSoak(t *testing.T) {
 		t.Skip("make soak runs it")
 	}
 	t.Setenv("TMPDIR", testkit.MemoryDir(t))
-	start, all, outcomes := time.Now(), setups(), map[outcome]int{}
+	all := slices.DeleteFunc(setups(), func(s setup) bool { return !strings.HasPrefix(s.spec, *soakCodes) })
+	if len(all) == 0 {
+		t.Fatalf("no setup's code starts with %q", *soakCodes)
+	}
+	start, outcomes := time.Now(), map[outcome]int{}
 	faults, endings := 0, map[outcome]int{}
 	var cuts, torn, volumes int
 	seed := *soakSeed
