@@ -115,17 +115,24 @@ func (t *Table) Start() error {
 			}
 		}
 	}
-	// Blocks without data refill the reserves, the used-up ones first.
-	for _, spareReusable := range []bool{true, false} {
-		for index := range t.blocks {
-			if b := &t.blocks[index]; b.state == filled && b.live == 0 && !b.cached && (b.reusable == 0 || !spareReusable) && t.dieOf(index).pool.len < t.reserve {
-				t.addToPool(index)
-			}
-		}
-	}
+	t.refillReserves(BaseMode, t.reserve)
+	t.refillReserves(HotMode, 1) // its records say which were pooled, so another is taken only in need
 	if t.pooled == 0 {
 		return errors.New("the block map is damaged: it leaves no erase block free")
 	}
 	t.startHeat()
 	return nil
+}
+
+// refillReserves gives each die's pool a mode's blocks without data, the used-up ones first, until it has so many.
+func (t *Table) refillReserves(mode Mode, want int) {
+	for _, spareReusable := range []bool{true, false} {
+		for index := range t.blocks {
+			b := &t.blocks[index]
+			empty := b.mode == mode && b.state == filled && b.live == 0 && !b.cached
+			if empty && (b.reusable == 0 || !spareReusable) && t.dieOf(index).pool.len < want {
+				t.addToPool(index)
+			}
+		}
+	}
 }
