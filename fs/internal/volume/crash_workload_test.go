@@ -63,7 +63,7 @@ func setups() []setup {
 		{"trellis:bits=2", "frontier", 16, blockdev.Policy{BitlineLimit: 9}, chipSetup{}},
 		{"imbalance", "frontier", 6, blockdev.Policy{}, chipSetup{blocks: 12, dies: 2}},
 		{"raw+imbalance", "frontier", 8, blockdev.Policy{}, chipSetup{blocks: 9}},
-		{"raw+trellis", "frontier", 8, blockdev.Policy{Separate: true}, chipSetup{blocks: 12}},
+		{"raw+trellis", "frontier", 8, blockdev.Policy{Separate: true}, chipSetup{blocks: 10}},
 		{"raw+pslc", "frontier", 32, blockdev.Policy{}, chipSetup{blocks: 8}},
 		{"raw+pmlc", "frontier", 16, blockdev.Policy{Cache: 4 * volume.BlockSize}, chipSetup{blocks: 14, dies: 2}},
 	}
