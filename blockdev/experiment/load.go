@@ -2,7 +2,7 @@ package experiment
 
 import "github.com/womfs/womfs/blockdev/experiment/internal/workload"
 
-// Workloads shows the specs that [Workload] takes.
+// Workloads shows the specs that [Workload] takes, beside moving:THETA.
 const Workloads = workload.Kinds
 
 // Load is the requests of an experiment, from [Workload] or [ReadTrace]. Runs may share one.

@@ -13,8 +13,8 @@ import (
 	"github.com/womfs/womfs/blockdev"
 )
 
-// Kinds lists the workloads for help and error messages.
-const Kinds = "uniform, zipf:THETA, moving:THETA, hotcold:80/20, sequential or churn"
+// Kinds lists the workloads but moving:THETA, for help and error messages. It is a released constant, so it cannot grow.
+const Kinds = "uniform, zipf:THETA, hotcold:80/20, sequential or churn"
 
 // TableBytes is the most memory that a workload takes for each block of its data.
 const TableBytes = 13
@@ -68,7 +68,7 @@ func New(spec string, data int64) (Load, error) {
 		}
 		w.picker = func(layout *rand.Rand) picker { return scattered(layout, w.blocks, hotCold(w.blocks, writes, hot)) }
 	default:
-		return nil, fmt.Errorf("unknown workload %q; use %s", spec, Kinds)
+		return nil, fmt.Errorf("unknown workload %q; use moving:THETA, %s", spec, Kinds)
 	}
 	return w, nil
 }

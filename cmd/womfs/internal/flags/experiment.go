@@ -43,7 +43,7 @@ func NewExperiment(sweep bool) *Experiment {
 // Bind adds the flags to a command, under their headings.
 func (f *Experiment) Bind(cmd *cobra.Command) {
 	set := cmd.Flags()
-	set.StringVar(&f.workload, "workload", "", "make up writes of this `KIND`: "+experiment.Workloads)
+	set.StringVar(&f.workload, "workload", "", "make up writes of this `KIND`: moving:THETA, "+experiment.Workloads)
 	set.Var(f.data, "data", "how much data the workload writes to")
 	set.Var(f.cold, "cold", "share of the data that is written once and never again: a part of --data, or added to a trace's")
 	f.trace.bind(set)
