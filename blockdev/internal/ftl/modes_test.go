@@ -178,6 +178,9 @@ func TestHeatCountsWritesAndHalves(t *testing.T) {
 
 // A mount takes checkpoints, and a run does not. They must neither mix the hot mode's warm data with its hottest, nor keep a stream from its next erase block.
 func TestCheckpointsHardlyChangeTheErasesOfTwoModes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for _, c := range []struct {
 		hot    code
 		policy Policy
