@@ -126,3 +126,24 @@ func TestTheFlagsOfExecAreCheckedBeforeItRuns(t *testing.T) {
 		"mount vol mnt --record=":                             "is empty",
 	})
 }
+
+func TestThePlotOfErrorRatesGoesByTheLevelsThatAModeUses(t *testing.T) {
+	plotted := func(chip string) string {
+		dir := t.TempDir()
+		succeeds(t, "compare --raw-size 8M --erase-block 256k --workload uniform --data 1M --passes 1 --precondition=false --plots "+dir+" "+chip)
+		text, err := os.ReadFile(filepath.Join(dir, "ber.csv"))
+		testkit.Must(t, err)
+		_, floor, found := strings.Cut(string(text), ",none,")
+		if !found {
+			t.Fatalf("%s: %s", chip, text)
+		}
+		return strings.Fields(floor)[0]
+	}
+	for mode, native := range map[string]string{"pmlc": "--cell mlc --code raw", "ptlc": "--cell tlc --code raw", "imbalance:levels=8": "--cell tlc --code imbalance"} {
+		got := plotted("--code " + mode)
+		want := plotted(native)
+		if got != want {
+			t.Errorf("%s has %s with no interference, and a chip of its levels %s", mode, got, want)
+		}
+	}
+}

@@ -130,7 +130,7 @@ func cellFigures() []rowFigure {
 			if s.MeanBER == nil {
 				return nil
 			}
-			floor := ici.Model{Margin: s.V, Shift: s.S}.BER(row.Geometry.Levels, 0)
+			floor := ici.Model{Margin: s.V, Shift: s.S}.BER(row.Result.Code.Levels, 0)
 			return plotter.XYs{{X: 0, Y: floor}, {X: 1, Y: *s.MeanBER}, {X: 2, Y: *s.WorstCaseBER}}
 		},
 	}}
