@@ -32,7 +32,7 @@ func (d *Device) Check(repair bool) (faults []Fault) {
 		if w == ftl.Unmapped || reason == "" {
 			continue
 		}
-		if w >= 0 && len(d.modes) > 1 {
+		if w >= 0 && (d.mixed() || d.table.CodingAt(w) > 0) {
 			reason += ", in the mode " + d.modeName(w)
 		}
 		faults = append(faults, Fault{Block: int64(block), Reason: reason, WrittenOff: w == ftl.WrittenOff})

@@ -3,7 +3,6 @@ package blockdev
 import (
 	"github.com/womfs/womfs/blockdev/internal/ftl"
 	"github.com/womfs/womfs/blockdev/timing"
-	"github.com/womfs/womfs/internal/packed"
 )
 
 // collector does garbage collection's work on the cells. It runs under the device's mutex.
@@ -17,14 +16,13 @@ type collector struct {
 
 func (c *collector) Erased(w ftl.Place) bool { return c.device.chip.Erased(int(w)) }
 
-func (c *collector) SetMode(block int, mode ftl.Mode) {
-	c.device.chip.SetHot(block, mode == ftl.HotMode)
+func (c *collector) SetCoding(block int, coding ftl.Coding) {
+	d := c.device
+	d.chip.SetMode(block, int(coding), d.codes[coding].Levels(), d.codes[coding].Cells())
+	d.noteCoding(block, coding)
 }
 
-func (c *collector) Worn(block int) bool {
-	d := c.device
-	return d.config.Wear != nil && d.config.Wear.Worn(block, func() float64 { return d.meanLevel(block) })
-}
+func (c *collector) Worn(block int, coding ftl.Coding) bool { return c.device.worn(block, coding) }
 
 func (c *collector) Erase(block int) {
 	d := c.device
@@ -47,15 +45,6 @@ func (c *collector) Relocate(p ftl.Program) (ftl.Program, error) {
 	c.device.program(&op, c.cells)
 	c.device.meter.Relocate(c.request, c.from, &op.Program, op.rise)
 	return op.Program, c.device.countCells(&op)
-}
-
-// meanLevel is that of all the cells of an erase block.
-func (d *Device) meanLevel(block int) float64 {
-	g, sum := d.geometry, 0
-	for w, end := d.table.Span(block); w < end; w++ {
-		sum += packed.Of(d.chip.Cells(int(w)), g.Levels).Sum()
-	}
-	return float64(sum) / float64(g.Wordlines()*g.WordlineCells)
 }
 
 // makeRoom collects garbage, with every other request held off.

@@ -1,18 +1,26 @@
 package blockdev
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/womfs/womfs/blockdev/internal/ftl"
 	"github.com/womfs/womfs/blockdev/internal/meter"
+	"github.com/womfs/womfs/blockdev/internal/profile"
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/blockdev/timing"
 )
 
 // core is what a device has with cells or without: placement, and the counters. It has no lock of its own.
 type core struct {
 	config   Config
 	geometry nand.Geometry
-	modes    []Code // by ftl.Mode
+	// codes are by ftl.Coding: first so many modes, then the steps. A block stays stepped down, whatever the policy.
+	codes []Code
+	modes int
+	// profiles are by ftl.Coding too. They are nil unless wear has to be judged without a block's own cells.
+	profiles []*profile.Profile
 	meter    meter.Meter
 	table    *ftl.Table
 	counters counters
@@ -20,10 +28,11 @@ type core struct {
 
 // newCore returns the core of a device whose chip is erased. Garbage collection asks chip for its work.
 func newCore(g nand.Geometry, config Config, chip ftl.Chip) (core, error) {
-	if err := config.check(g); err != nil {
+	err := config.check(g)
+	if err != nil {
 		return core{}, err
 	}
-	modes := Modes(config.Code)
+	modes, steps := Modes(config.Code), Steps(config.Code)
 	placement := ftl.Config{
 		Code:     modes[ftl.BaseMode],
 		Geometry: placementGeometry(g),
@@ -33,12 +42,26 @@ func newCore(g nand.Geometry, config Config, chip ftl.Chip) (core, error) {
 	if len(modes) > 1 {
 		placement.Hot = modes[ftl.HotMode]
 	}
-	table := ftl.New(placement, chip)
-	return core{config: config, geometry: g, modes: modes, meter: meter.New(config.Timing, g, table), table: table}, nil
+	for _, step := range steps {
+		placement.Steps = append(placement.Steps, step)
+	}
+	c := core{config: config, geometry: g, codes: slices.Concat(modes, steps), modes: len(modes), table: ftl.New(placement, chip)}
+	var times []*timing.Model
+	for i := 0; i < len(c.codes) && config.Timing != nil; i++ {
+		times = append(times, c.timesOf(c.codes[i]))
+	}
+	c.meter = meter.New(times, g, c.table)
+	return c, nil
 }
 
-// codeAt returns the code of the mode that a wordline is in.
-func (c *core) codeAt(w ftl.Place) Code { return c.modes[c.table.ModeAt(w)] }
+func (c *core) mixed() bool { return c.modes > 1 }
+
+func (c *core) timesOf(code Code) *timing.Model {
+	return c.config.Timing.InMode(code.Levels(), code.Cells())
+}
+
+// codeAt returns the code that a wordline is in.
+func (c *core) codeAt(w ftl.Place) Code { return c.codes[c.table.CodingAt(w)] }
 
 func (c Config) check(g nand.Geometry) error {
 	if err := c.Policy.Validate(c.Code); err != nil {
@@ -52,6 +75,8 @@ func (c Config) check(g nand.Geometry) error {
 		return fmt.Errorf("the chip lacks the modes of %s; make it with Plan", code.Spec())
 	case code.Writes() < 1 || code.Writes() > ftl.MaxWrites:
 		return fmt.Errorf("code %s has %d writes an erase; a device takes 1 to %d", code.Spec(), code.Writes(), ftl.MaxWrites)
+	case c.Policy.StepDown && (c.Wear == nil || c.Wear.Params().Endurance == 0):
+		return errors.New("a block steps down when it is worn out, so --step-down needs an endurance; add --endurance rated, or a number of cycles")
 	case c.Capacity <= 0 || c.Capacity%BlockSize != 0 || c.Capacity > mostCapacity(g):
 		return fmt.Errorf("a capacity of %d bytes is impossible; this chip holds whole blocks up to %d", c.Capacity, mostCapacity(g))
 	}

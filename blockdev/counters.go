@@ -13,19 +13,27 @@ type counters struct {
 	differences [32]uint64
 	// hotDifferences are those of them in the hot mode.
 	hotDifferences [32]uint64
-	errors         errorCounts
+	// stepDifferences are those of them that were one step down, two, and so on.
+	stepDifferences [ftl.MostSteps][16]uint64
+	errors          errorCounts
 }
 
 func (c *counters) reset() {
 	*c = counters{writtenBeforeReset: c.writtenBeforeReset + c.host.BytesWritten}
 }
 
-func (c *counters) addDifferences(differences []uint32, mode ftl.Mode) {
-	for difference, count := range differences {
-		c.differences[difference] += uint64(count)
-		if mode == ftl.HotMode {
-			c.hotDifferences[difference] += uint64(count)
+func (c *core) addDifferences(differences []uint32, coding ftl.Coding) {
+	add := func(sums []uint64) {
+		for difference, count := range differences {
+			sums[difference] += uint64(count)
 		}
+	}
+	add(c.counters.differences[:])
+	if c.mixed() && coding > 0 {
+		add(c.counters.hotDifferences[:])
+	}
+	if int(coding) >= c.modes {
+		add(c.counters.stepDifferences[int(coding)-c.modes][:])
 	}
 }
 
@@ -60,6 +68,8 @@ type storedCounters struct {
 	ByLaterGeneration [ftl.MaxWrites - firstWrites]uint64
 	Hot               ftl.HotCounters
 	HotDifferences    [32]uint64
+	SteppedDown       [ftl.MostSteps]uint64
+	StepDifferences   [ftl.MostSteps][16]uint64
 }
 
 func storeCounters(placed ftl.Counters, c *counters) storedCounters {
@@ -73,6 +83,7 @@ func storeCounters(placed ftl.Counters, c *counters) storedCounters {
 		Host: c.host, WrittenBeforeReset: c.writtenBeforeReset, Crashes: c.crashes,
 		UsedUp: c.usedUp, Differences: c.differences, Errors: c.errors,
 		Hot: placed.Hot, HotDifferences: c.hotDifferences,
+		SteppedDown: placed.SteppedDown, StepDifferences: c.stepDifferences,
 	}
 }
 
@@ -80,12 +91,12 @@ func (s *storedCounters) load() (ftl.Counters, counters) {
 	placed := ftl.Counters{
 		Fresh: s.Fresh, InPlace: s.InPlace, Reused: s.Reused, Relocated: s.Relocated,
 		Erases: s.Erases, ErasedWordlines: s.ErasedWordlines, ErasedSpread: s.ErasedSpread,
-		MaxWordline: s.MaxWordline, MaxBitline: s.MaxBitline, Hot: s.Hot,
+		MaxWordline: s.MaxWordline, MaxBitline: s.MaxBitline, Hot: s.Hot, SteppedDown: s.SteppedDown,
 	}
 	copy(placed.ByGeneration[:], s.ByGeneration[:])
 	copy(placed.ByGeneration[firstWrites:], s.ByLaterGeneration[:])
 	return placed, counters{
 		host: s.Host, writtenBeforeReset: s.WrittenBeforeReset, crashes: s.Crashes,
-		usedUp: s.UsedUp, differences: s.Differences, hotDifferences: s.HotDifferences, errors: s.Errors,
+		usedUp: s.UsedUp, differences: s.Differences, hotDifferences: s.HotDifferences, stepDifferences: s.StepDifferences, errors: s.Errors,
 	}
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // Counting is a device without cells, which stores no data. It has the same placement as a [Device],
-// so the same programs and erases, in a small part of the time and the memory.
+// so the same programs and erases, in a small part of the time and the memory. Its blocks wear as they would with random data.
 //
 // It takes one request at a time. The timing model charges the request, unless
 // that is nil, and the caller counts it, as with Config.CallerCounts.
@@ -28,11 +28,16 @@ func NewCounting(g nand.Geometry, config Config) (d *Counting, err error) {
 		return nil, err
 	}
 	pulses := config.Timing != nil && config.Timing.Params().Pulses
-	if config.Wear != nil || config.Policy.BitlineLimit > 0 || pulses {
-		return nil, errors.New("wear, a bitline limit and the pulses model go by the levels of the cells, which counting lacks; use New")
+	drawsErrors := config.Wear != nil && config.Wear.Params().Errors
+	if drawsErrors || config.Policy.BitlineLimit > 0 || pulses {
+		return nil, errors.New("read errors, a bitline limit and the pulses model go by the levels of the cells, which counting lacks; use New")
 	}
 	d = new(Counting)
 	d.core, err = newCore(g, config, countingChip{d})
+	if err != nil {
+		return nil, err
+	}
+	err = d.sampleProfiles()
 	if err != nil {
 		return nil, err
 	}
@@ -122,6 +127,7 @@ func (s *Stats) dropCells() {
 	s.ICI.AdjacentDifferences, s.ICI.WorstCaseBER, s.ICI.MeanBER = nil, nil, nil
 	s.Hot.ICI = ModeICI{}
 	s.Uncoded.ICI = ModeICI{}
+	s.StepDown.AdjacentDifferences = StepDifferences{}
 }
 
 // ResetStats zeroes every counter but the wear of the erase blocks.
@@ -136,10 +142,16 @@ func (d *Counting) Live() []int { return d.table.Live() }
 // countingChip is what garbage collection sees of a device without cells.
 type countingChip struct{ *Counting }
 
-func (c countingChip) Erased(ftl.Place) bool { return true }
-func (c countingChip) Worn(int) bool         { return false }
-func (c countingChip) SetMode(int, ftl.Mode) {}
-func (c countingChip) Erase(block int)       { c.meter.Erase(c.request, block) }
+func (c countingChip) Erased(ftl.Place) bool                  { return true }
+func (c countingChip) Worn(block int, coding ftl.Coding) bool { return c.worn(block, coding) }
+func (c countingChip) SetCoding(block int, coding ftl.Coding) { c.noteCoding(block, coding) }
+
+func (c countingChip) Erase(block int) {
+	if c.profiles != nil {
+		c.config.Wear.Erased(block, func() float64 { return c.meanLevel(block) })
+	}
+	c.meter.Erase(c.request, block)
+}
 
 func (c countingChip) Fetch(_ uint32, from ftl.Place) bool {
 	c.fetched = from

@@ -91,6 +91,12 @@ func newDevice(chip *nand.Chip, config Config) (d *Device, err error) {
 	if err != nil {
 		return nil, err
 	}
+	if d.mixed() || config.Policy.StepDown {
+		err = d.sampleProfiles()
+		if err != nil {
+			return nil, err
+		}
+	}
 	d.ranges.init()
 	d.batches.New = func() any { return &batch{scratch: d.newScratch()} }
 	return d, nil

@@ -3,7 +3,6 @@ package blockdev
 import (
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/womfs/womfs/balance"
 	"github.com/womfs/womfs/blockdev/internal/ftl"
@@ -44,7 +43,11 @@ func (d *Device) Inspect(block int64) (Wordline, error) {
 	}, nil
 }
 
-// modeName is the spec of a wordline's mode.
+// modeName is the spec of the code that a wordline is in.
 func (d *Device) modeName(w ftl.Place) string {
-	return strings.Split(d.config.Code.Spec(), "+")[d.table.ModeAt(w)]
+	code := d.codeAt(w)
+	if code.Levels() < d.geometry.Levels {
+		code = fewerLevels{code, d.geometry.Levels}
+	}
+	return code.Spec()
 }

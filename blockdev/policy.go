@@ -56,6 +56,8 @@ type Policy struct {
 	Admit Admit
 	// Cache gives the hot mode erase blocks of its own, out of the spare, for so many bytes of data. With 0 it borrows what is free.
 	Cache int64
+	// StepDown has a worn erase block go on with the code's [Steps] before it is retired. It needs a wear model with an endurance.
+	StepDown bool
 }
 
 // Admit names a rule for entering the hot mode.
@@ -93,6 +95,22 @@ func (p Policy) Validate(code Code) error {
 	case p.BitlineLimit != 0 && p.BitlineLimit < code.Ceiling(1):
 		return fmt.Errorf("a bitline limit of %d cannot hold: the first write of %s reaches level %d; use %[3]d or more, or 0 for none",
 			p.BitlineLimit, code.Spec(), code.Ceiling(1))
+	case p.StepDown:
+		return p.validateSteps(code)
+	}
+	return nil
+}
+
+func (p Policy) validateSteps(code Code) error {
+	steps := Steps(code)
+	if len(steps) == 0 {
+		return fmt.Errorf("%s cannot step down, since fewer levels cannot hold its bits a cell; drop --step-down, or use a code such as trellis:bits=1", code.Spec())
+	}
+	for _, step := range steps {
+		if p.BitlineLimit != 0 && p.BitlineLimit < step.Ceiling(1) {
+			return fmt.Errorf("a bitline limit of %d cannot hold: on %d levels the first write reaches level %d; use %[3]d or more, or drop --step-down",
+				p.BitlineLimit, step.Levels(), step.Ceiling(1))
+		}
 	}
 	return nil
 }
@@ -116,6 +134,6 @@ func (p Policy) Fits(g nand.Geometry, capacity int64) error {
 func (p Policy) forPlacement(code Code, g nand.Geometry) ftl.Policy {
 	return ftl.Policy{
 		GC: string(p.GC), NoReuse: p.NoReuse, WearGap: p.WearGap, BitlineLimit: p.BitlineLimit, Seed: p.Seed, Atomic: p.Atomic,
-		Separate: p.Separate, AdmitAll: g.HotCells != 0 && p.admit(code) == AdmitAll, CacheBlocks: int(p.cacheBlocks(g)),
+		Separate: p.Separate, StepDown: p.StepDown, AdmitAll: g.HotCells != 0 && p.admit(code) == AdmitAll, CacheBlocks: int(p.cacheBlocks(g)),
 	}
 }

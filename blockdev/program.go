@@ -11,7 +11,7 @@ import (
 // program encodes a block into next, measures those cells, and gives them to
 // the chip. If it fails, the wordline is unchanged.
 func (d *Device) program(op *operation, next []byte) {
-	w, code := int(op.Wordline), d.modes[op.Mode]
+	w, code := int(op.Wordline), d.codes[op.Coding]
 	cells := d.chip.Cells(w)
 	next = next[:len(cells)]
 	err := code.Encode(next, cells, op.data, op.Write)
@@ -46,7 +46,7 @@ func (d *Device) countCells(op *operation) error {
 	switch {
 	case !op.Failed:
 		differences := op.figures.Differences[:op.High-op.Low+1]
-		d.counters.addDifferences(differences, op.Mode)
+		d.addDifferences(differences, op.Coding)
 		if d.config.Wear != nil {
 			d.config.Wear.ProgrammedAs(int(op.Wordline)/d.chip.Geometry().Wordlines(), op.Write, differences)
 		}
@@ -55,7 +55,7 @@ func (d *Device) countCells(op *operation) error {
 	case errors.Is(op.err, ErrUsedUp) && op.Write > 1:
 		d.counters.usedUp++
 	case op.err != nil:
-		return fmt.Errorf("code %s failed write %d of a sound wordline: %w", d.modes[op.Mode].Spec(), op.Write, op.err)
+		return fmt.Errorf("code %s failed write %d of a sound wordline: %w", d.codes[op.Coding].Spec(), op.Write, op.err)
 	}
 	return nil
 }

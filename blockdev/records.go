@@ -50,7 +50,7 @@ func (d *Device) summaryRecord(final bool) Record {
 
 // loadAll enters the records. With two modes, those of the erase blocks go first, since they say where a wordline lies.
 func (d *Device) loadAll(records func(load func(Record) error) error) error {
-	if len(d.modes) == 1 {
+	if !d.mixed() {
 		return records(d.load)
 	}
 	for _, wantsBlocks := range []bool{true, false} {

@@ -38,6 +38,7 @@ type Stats struct {
 		Separate     bool   `json:"separate" help:"Whether hot and cold data go to different open erase blocks."`
 		Admit        *Admit `json:"admit" help:"Which writes enter the hot mode: all, or by heat."`
 		CacheBytes   *int64 `json:"cache_bytes" unit:"bytes" help:"What the hot mode's own erase blocks hold, or 0 if it borrows them."`
+		StepDown     bool   `json:"step_down" help:"Whether a worn erase block goes on with fewer levels."`
 	} `json:"policy" source:"setting"`
 	Host     Host `json:"host" source:"counted"`
 	Programs struct {
@@ -78,6 +79,7 @@ type Stats struct {
 	Lifetime Lifetime `json:"lifetime" source:"modelled"`
 	Hot      Hot      `json:"hot" source:"counted"`
 	Uncoded  Uncoded  `json:"uncoded" source:"counted"`
+	StepDown StepDown `json:"step_down" source:"modelled"`
 }
 
 // Host counts requests, and bytes as they were asked for.
@@ -140,12 +142,27 @@ type Timing struct {
 
 // Wear is the keys of the wear model. They are nil without an endurance.
 type Wear struct {
-	Mean          *float64  `json:"mean" help:"Mean wear of an erase block, with the age."`
-	Max           *float64  `json:"max" help:"Wear of the most worn erase block, with the age."`
+	Mean          *float64  `json:"mean" help:"Mean wear of an erase block outside any --cache, with the age."`
+	Max           *float64  `json:"max" help:"Wear of the most worn of those."`
 	RetiredBlocks *int      `json:"retired_blocks" unit:"erase blocks" help:"Erase blocks that are worn out and no longer used."`
 	Endurance     *int      `json:"endurance" source:"setting" help:"What uncoded random data is rated for."`
 	Law           *wear.Law `json:"law" unit:"-" source:"setting" help:"What an erase adds to the wear."`
 	Age           *float64  `json:"age" source:"setting" help:"What is added to the wear of every block."`
+
+	Pseudo  *wear.Pseudo `json:"pseudo" unit:"-" source:"setting" help:"Why fewer levels last longer: tolerance or damage."`
+	Spread  *float64     `json:"spread" unit:"ratio" source:"setting" help:"Standard deviation of the blocks' endurance, over its mean."`
+	Ratings struct {
+		SLC *float64 `json:"slc" help:"What uncoded random data on 2 levels is rated for."`
+		MLC *float64 `json:"mlc" help:"The same on 4, if the chip has as many."`
+		TLC *float64 `json:"tlc" help:"The same on 8."`
+		QLC *float64 `json:"qlc" help:"The same on 16."`
+	} `json:"ratings" source:"setting"`
+	HotOnlyBlocks *int `json:"hot_only_blocks" unit:"erase blocks" help:"With two modes, erase blocks that are worn out for the uncoded one and still serve the hot one."`
+	Cache         struct {
+		Mean          *float64 `json:"mean" help:"Mean wear of an erase block of the --cache."`
+		Max           *float64 `json:"max" help:"Wear of the most worn of those."`
+		RetiredBlocks *int     `json:"retired_blocks" unit:"erase blocks" help:"Those of them that are retired. They count in wear.retired_blocks too."`
+	} `json:"cache"`
 }
 
 // Errors is the keys of the read errors. The counts are nil unless errors are drawn.

@@ -13,6 +13,7 @@ func (c *core) stats() (s Stats) {
 	c.reportSettings(&s)
 	c.reportCounts(&s)
 	c.reportModes(&s)
+	c.reportSteps(&s)
 	s.ApplyModel(ici.DefaultModel())
 	c.reportTiming(&s)
 	c.reportWear(&s)
@@ -34,7 +35,7 @@ func (c *core) reportSettings(s *Stats) {
 
 	s.Code.Spec = code.Spec()
 	s.Code.Update = code.Update()
-	s.Code.Levels = c.modes[0].Levels()
+	s.Code.Levels = c.codes[0].Levels()
 	s.Code.Writes = code.Writes()
 	s.Code.BitsPerCell = code.BitsPerCell()
 
@@ -44,7 +45,8 @@ func (c *core) reportSettings(s *Stats) {
 	s.Policy.BitlineLimit = policy.BitlineLimit
 	s.Policy.Atomic = policy.Atomic
 	s.Policy.Separate = policy.Separate
-	if len(c.modes) > 1 {
+	s.Policy.StepDown = policy.StepDown
+	if c.mixed() {
 		s.Policy.Admit = new(policy.admit(code))
 		s.Policy.CacheBytes = new(policy.cacheBlocks(g) * int64(g.Hot().Wordlines()) * BlockSize)
 	}

@@ -30,7 +30,7 @@ func everything() *Stats {
 			v.Set(reflect.New(v.Type().Elem()))
 			fill(v.Elem())
 		case v.Kind() == reflect.Slice:
-			v.Set(reflect.ValueOf([]uint64{1, 2}))
+			v.Set(reflect.MakeSlice(v.Type(), 2, 2))
 		case v.Kind() == reflect.String:
 			v.SetString("word")
 		case v.CanFloat():
@@ -80,7 +80,8 @@ func TestWhatNeedsCellsIsNullWithoutThem(t *testing.T) {
 	if want := strings.Fields(`programs.used_up_early erases.mean_wordline_spread ici.max_wordline_imbalance ici.max_bitline_imbalance
 		ici.adjacent_differences ici.worst_case_ber ici.mean_ber
 		hot.ici.max_wordline_imbalance hot.ici.max_bitline_imbalance hot.ici.adjacent_differences hot.ici.worst_case_ber hot.ici.mean_ber
-		uncoded.ici.max_wordline_imbalance uncoded.ici.max_bitline_imbalance uncoded.ici.adjacent_differences uncoded.ici.worst_case_ber uncoded.ici.mean_ber`); !slices.Equal(nulls, want) {
+		uncoded.ici.max_wordline_imbalance uncoded.ici.max_bitline_imbalance uncoded.ici.adjacent_differences uncoded.ici.worst_case_ber uncoded.ici.mean_ber
+		step_down.adjacent_differences.qlc step_down.adjacent_differences.tlc step_down.adjacent_differences.mlc step_down.adjacent_differences.slc`); !slices.Equal(nulls, want) {
 		t.Errorf("got %v", nulls)
 	}
 }

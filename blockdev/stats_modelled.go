@@ -48,6 +48,10 @@ func (c *core) reportWear(s *Stats) {
 	if retired > 0 { // they stay retired with the model off
 		s.Wear.RetiredBlocks = &retired
 	}
+	hotOnly := c.table.HotOnly()
+	if hotOnly > 0 || c.mixed() && c.profiles != nil {
+		s.Wear.HotOnlyBlocks = &hotOnly
+	}
 	if model == nil {
 		return
 	}
@@ -63,17 +67,46 @@ func (c *core) reportWear(s *Stats) {
 	if params.Endurance == 0 {
 		return
 	}
-	var sum, most float64
-	for block := range c.geometry.Blocks {
-		sum += model.Wear(block)
-		most = max(most, model.Wear(block))
-	}
-	s.Wear.Mean = new(sum / float64(c.geometry.Blocks))
-	s.Wear.Max = &most
+	c.reportBlockWear(&s.Wear)
 	s.Wear.RetiredBlocks = &retired
 	s.Wear.Endurance = &params.Endurance
 	s.Wear.Law = &params.Law
 	s.Wear.Age = &params.Age
+	s.Wear.Pseudo = &params.Pseudo
+	s.Wear.Spread = new(params.Spread / 100)
+	ratings := &s.Wear.Ratings
+	for i, rating := range []**float64{&ratings.SLC, &ratings.MLC, &ratings.TLC, &ratings.QLC} {
+		if 2<<i <= c.geometry.Levels {
+			*rating = new(model.Rating(2 << i))
+		}
+	}
+}
+
+// wearSum adds up the wear of some erase blocks.
+type wearSum struct{ sum, most, blocks float64 }
+
+func (w *wearSum) add(wear float64) {
+	w.sum += wear
+	w.most = max(w.most, wear)
+	w.blocks++
+}
+
+func (c *core) reportBlockWear(keys *Wear) {
+	var rest, cache wearSum
+	for block := range c.geometry.Blocks {
+		if c.table.Cached(block) {
+			cache.add(c.config.Wear.Wear(block))
+		} else {
+			rest.add(c.config.Wear.Wear(block))
+		}
+	}
+	keys.Mean = ratio(rest.sum, rest.blocks)
+	keys.Max = &rest.most
+	if cache.blocks > 0 {
+		keys.Cache.Mean = ratio(cache.sum, cache.blocks)
+		keys.Cache.Max = &cache.most
+		keys.Cache.RetiredBlocks = new(c.table.CacheRetired())
+	}
 }
 
 func (c *core) reportLifetime(s *Stats) {

@@ -1,10 +1,8 @@
 package blockdev
 
 import (
-	"cmp"
 	"slices"
 
-	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev/internal/ftl"
 )
 
@@ -39,10 +37,10 @@ type ModeICI struct {
 }
 
 func (c *core) reportModes(s *Stats) {
-	if len(c.modes) == 1 {
+	if !c.mixed() {
 		return
 	}
-	code, placed := c.modes[ftl.HotMode], c.table.Counters().Hot
+	code, placed := c.codes[ftl.HotMode], c.table.Counters().Hot
 	blocks, live := c.table.HotSize()
 	s.Hot.Levels = new(code.Levels())
 	s.Hot.BitsPerCell = new(code.BitsPerCell())
@@ -53,7 +51,7 @@ func (c *core) reportModes(s *Stats) {
 	s.Hot.Folds = &placed.Folds
 	s.Hot.Erases = &placed.Erases
 	if c.config.Timing != nil {
-		params := c.config.Timing.Hot().Params()
+		params := c.timesOf(code).Params()
 		s.Hot.ReadTime = microseconds(params.Read)
 		s.Hot.ProgramTime = microseconds(params.Program)
 		s.Hot.EraseTime = microseconds(params.Erase)
@@ -68,45 +66,4 @@ func (c *core) reportModes(s *Stats) {
 		of.MaxWordlineImbalance = new(int(placed.MaxWordline[mode]))
 		of.MaxBitlineImbalance = new(int(placed.MaxBitline[mode]))
 	}
-}
-
-// errorRates sums up the modelled errors of neighbouring cells.
-type errorRates struct {
-	errors, cells float64
-	worst         *float64
-}
-
-// add takes a histogram of differences, which has a bin for each level of its mode.
-func (r *errorRates) add(model ici.Model, differences []uint64) {
-	for difference, count := range differences {
-		if count == 0 {
-			continue
-		}
-		ber := model.BER(len(differences), difference)
-		r.errors += float64(ber * float64(count)) // the conversion rules out a fused multiply, which rounds otherwise
-		r.cells += float64(count)
-		if r.worst == nil || ber > *r.worst {
-			r.worst = &ber
-		}
-	}
-}
-
-// ApplyModel works out the bit error rates again from the histograms, by another model. A mode is taken as a chip of its own levels.
-func (s *Stats) ApplyModel(model ici.Model) {
-	var all errorRates
-	if s.Hot.Levels == nil {
-		all.add(model, s.ICI.AdjacentDifferences)
-	}
-	for _, mode := range []*ModeICI{&s.Uncoded.ICI, &s.Hot.ICI} {
-		var own errorRates
-		own.add(model, mode.AdjacentDifferences)
-		all.add(model, mode.AdjacentDifferences)
-		mode.WorstCaseBER = own.worst
-		mode.MeanBER = ratio(own.errors, own.cells)
-	}
-	s.ICI.WorstCaseBER = all.worst
-	s.ICI.MeanBER = ratio(all.errors, all.cells)
-	levels := cmp.Or(s.Code.Levels, s.Device.Levels) // the stats of an earlier release lack the first
-	s.ICI.UnconstrainedBER = model.BER(levels, levels-1)
-	s.ICI.V, s.ICI.S = model.Margin, model.Shift
 }

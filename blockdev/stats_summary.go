@@ -35,6 +35,9 @@ func (s *Stats) Summary() string {
 	if w := s.Wear; w.Endurance != nil {
 		line("wear, modelled", fmt.Sprintf("mean %.1f cycles, with an endurance of %d", *w.Mean, *w.Endurance))
 	}
+	for step, blocks := range s.StepDown.EraseBlocks {
+		line(fmt.Sprintf("  on %d levels", s.StepDown.Levels[step]), fmt.Sprintf("%d erase blocks", blocks))
+	}
 	if s.Recovery.Crashes > 0 {
 		line("crashes", fmt.Sprintf("%d, so the counts are lower bounds", s.Recovery.Crashes))
 	}

@@ -58,5 +58,5 @@ func TestAMountRefusesWhatItsVolumeHasNoUseOrRoomFor(t *testing.T) {
 	single, mixed := newVolumeInMemory(t, "--size=4M"), newVolumeInMemory(t, "--size=4M", "--code=raw+pslc")
 	refused(t, "/", 1, "are for a hot mode", "womfs", "mount", single.dir, single.mnt, "--cache=1M")
 	refused(t, "/", 1, "does not fit in the spare", "womfs", "mount", mixed.dir, mixed.mnt, "-o", "cache=1M")
-	refused(t, "/", 1, "only for one mode", "womfs", "mount", mixed.dir, mixed.mnt, "--endurance=rated")
+	refused(t, "/", 1, "cannot step down", "womfs", "mount", mixed.dir, mixed.mnt, "--endurance=rated", "--step-down")
 }

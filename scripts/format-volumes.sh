@@ -54,3 +54,4 @@ make_volume crashed ''
 make_volume atomic-crashed '' --atomic
 make_volume modes-crashed '--code raw+trellis --erase-block 64k --spare 80' --separate
 make_volume pmlc '--code pmlc'
+make_volume stepped-crashed '--code trellis:bits=1' --endurance rated --age 3000 --step-down

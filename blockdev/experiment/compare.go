@@ -42,6 +42,7 @@ func (e *Experiment) Compare(rows []*Row) (err error) {
 	var all []*contender
 	var left atomic.Int64
 	passes := map[*Load]int{}
+	repeats := map[*Row][]*Row{}
 	need, free := int64(0), availableMemory()
 	for _, row := range rows {
 		own := *e
@@ -49,11 +50,17 @@ func (e *Experiment) Compare(rows []*Row) (err error) {
 		if row.Unfit == nil {
 			row.Unfit = own.Fits(row.Setup)
 		}
-		if row.Unfit == nil {
-			all = append(all, &contender{Row: row, experiment: &own, task: own.newTask(&left, row.Setup)})
-			passes[row.Load] = max(passes[row.Load], own.leastPasses(row.Setup))
-			need += own.memory(row.Setup)
+		if row.Unfit != nil {
+			continue
 		}
+		repeats[row] = row.repeats(e.Seeds)
+		for i, repeat := range repeats[row] {
+			seeded := own
+			seeded.Seed += uint64(i)
+			all = append(all, &contender{Row: repeat, experiment: &seeded, task: own.newTask(&left, row.Setup)})
+		}
+		passes[row.Load] = max(passes[row.Load], own.leastPasses(row.Setup))
+		need += own.memory(row.Setup)
 	}
 	defer func() {
 		for _, c := range all {
@@ -76,7 +83,14 @@ func (e *Experiment) Compare(rows []*Row) (err error) {
 			}
 		}
 	}
-	return each(all, free, (*contender).finish)
+	err = each(all, free, (*contender).finish)
+	if err != nil {
+		return err
+	}
+	for row, runs := range repeats {
+		row.Result.addLifetimes(runs)
+	}
+	return nil
 }
 
 // each does some work on rows side by side.
@@ -145,18 +159,4 @@ func (r *Row) ReductionMargin(baseline *Row) *float64 {
 		return nil
 	}
 	return new(*reduction * math.Hypot(*r.Result.Margin(), *baseline.Result.Margin()))
-}
-
-// LifetimeGain is the bytes that each cell of the row's chip took until it wore out, over a baseline's.
-// It is nil unless both wore out, and neither was worn out from the start.
-func (r *Row) LifetimeGain(baseline *Row) *float64 {
-	if r.Result == nil || baseline.Result == nil || r.Result.Lifetime.BytesWritten == nil || baseline.Result.Lifetime.BytesWritten == nil {
-		return nil
-	}
-	if r.Result.noLifetime != nil || baseline.Result.noLifetime != nil {
-		return nil
-	}
-	written := float64(*r.Result.Lifetime.BytesWritten) / float64(*baseline.Result.Lifetime.BytesWritten)
-	cells := float64(r.Result.Device.Cells) / float64(baseline.Result.Device.Cells)
-	return new(written / cells)
 }

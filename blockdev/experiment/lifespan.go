@@ -3,71 +3,75 @@ package experiment
 import (
 	"errors"
 	"fmt"
-	"math"
-	"math/rand/v2"
 
-	"github.com/womfs/womfs/balance"
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/internal/profile"
 	"github.com/womfs/womfs/blockdev/wear"
 )
 
 // ErrNoLifetime is why a setup does not fit UntilWorn if its chip is worn out before the first write.
 var ErrNoLifetime = errors.New("it has no lifetime to measure")
 
-// sampleWordlines gives each write's error rate to a few parts in a thousand.
-const sampleWordlines = 32
-
-// codeWear is what the wear model makes of a code, under random data.
+// codeWear is what the wear model makes of the code that holds a chip's capacity, under random data. With two modes that is the uncoded one.
 type codeWear struct {
 	model *wear.Model
-	// writes has the differences between neighbouring cells after each write.
-	writes [][]uint64
+	// stages are the code and each step down that outlasts those before it.
+	stages []stage
 }
 
-// sampleWear takes a few wordlines through all the writes of a code.
+type stage struct {
+	*profile.Profile
+	// from and to are the wear between which a block is in it.
+	from, to float64
+}
+
 func sampleWear(model *wear.Model, s Setup) (codeWear, error) {
-	c := codeWear{model, make([][]uint64, s.Code.Writes())}
-	for write := range c.writes {
-		c.writes[write] = make([]uint64, s.Code.Levels())
+	codes := blockdev.Modes(s.Code)[:1]
+	if s.Policy.StepDown && s.Geometry.HotCells == 0 {
+		codes = append(codes, blockdev.Steps(s.Code)...)
 	}
-	random, data := rand.NewChaCha8([32]byte{}), make([]byte, blockSize)
-	for range sampleWordlines {
-		cells := make([]byte, s.Geometry.WordlineBytes())
-		next := make([]byte, s.Geometry.WordlineBytes())
-		for i, differences := range c.writes {
-			_, _ = random.Read(data) // it cannot fail
-			err := s.Code.Encode(next, cells, data, i+1)
-			if errors.Is(err, blockdev.ErrUsedUp) {
-				break
-			}
-			if err != nil {
-				return c, fmt.Errorf("code %s failed write %d of a sound wordline: %w", s.Code.Spec(), i+1, err)
-			}
-			cells, next = next, cells
-			figures := balance.Measure(cells, s.Code.Levels())
-			for difference := range differences {
-				differences[difference] += uint64(figures.Differences[difference])
-			}
+	c := codeWear{model: model}
+	from := 0.0
+	for _, code := range codes {
+		err := model.CheckLevels(code.Levels())
+		if err != nil {
+			return c, err
+		}
+		sampled, err := profile.Sample(model, code)
+		if err != nil {
+			return c, err
+		}
+		to := sampled.Lifespan(code.Writes())
+		if to > from || c.stages == nil {
+			c.stages = append(c.stages, stage{sampled, from, to})
+			from = to
 		}
 	}
 	return c, nil
 }
 
 // rate is the error rate of the worst write at some wear.
-func (c codeWear) rate(wear float64) (highest float64) {
-	for _, differences := range c.writes {
-		highest = max(highest, c.model.Rate(differences, wear))
+func (c codeWear) rate(wear float64) float64 {
+	for _, s := range c.stages {
+		if wear < s.to {
+			return s.Rate(wear)
+		}
 	}
-	return highest
+	return c.last().Rate(wear)
 }
 
-// lifespan is the wear at which the worst write is worn out.
-func (c codeWear) lifespan() float64 {
-	shortest := math.Inf(1)
-	for _, differences := range c.writes {
-		shortest = min(shortest, c.model.Lifespan(differences))
+func (c codeWear) last() stage { return c.stages[len(c.stages)-1] }
+
+// lifeUsed is about the share of its writes that a block has had at some wear, of those that its age left it.
+func (c codeWear) lifeUsed(wear float64) float64 {
+	writesUntil := func(wear float64) (writes float64) {
+		for _, s := range c.stages {
+			writes += float64(s.Writes()) * max(min(wear, s.to)-s.from, 0)
+		}
+		return writes
 	}
-	return shortest
+	before := writesUntil(c.model.Params().Age)
+	return (writesUntil(wear) - before) / (writesUntil(c.last().to) - before)
 }
 
 // checkLifetime returns why a chip is worn out from the start, or nil. It would still take one fill, and any gain over that is void.
@@ -76,10 +80,10 @@ func (c codeWear) checkLifetime() error {
 	switch {
 	case limit == 0: // with no correction to fail, nothing wears out
 		return nil
-	case c.rate(0) >= limit:
-		return fmt.Errorf("%w: its error rate is %.2e when new, and an --ecc of %d stands only %.2e; raise --ecc", ErrNoLifetime, c.rate(0), params.ECC, limit)
+	case c.last().Rate(0) >= limit:
+		return fmt.Errorf("%w: its error rate is %.2e when new, and an --ecc of %d stands only %.2e; raise --ecc", ErrNoLifetime, c.last().Rate(0), params.ECC, limit)
 	case c.rate(params.Age) >= limit:
-		return fmt.Errorf("%w: it wears out at %.0f cycles, and the --age is %g; lower that", ErrNoLifetime, c.lifespan(), params.Age)
+		return fmt.Errorf("%w: it wears out at %.0f cycles, and the --age is %g; lower that", ErrNoLifetime, c.last().to, params.Age)
 	}
 	return nil
 }

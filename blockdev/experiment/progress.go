@@ -87,16 +87,11 @@ func (s *session) report() {
 		return
 	}
 	if s.UntilWorn {
-		p.Life = s.lifeUsed()
+		p.Life = s.codeWear.lifeUsed(*s.host.stats().Wear.Mean)
 	}
 	if p.Life > 0.05 { // until then, the first fill counts for too much
 		t.expect(capped(float64(t.written) * (1 - p.Life) / p.Life))
 	}
 	p.Left, p.Memory = t.allLeft.Load(), s.memory(s.setup)
 	s.Progress(p)
-}
-
-func (s *session) lifeUsed() float64 {
-	worn := s.host.stats().Wear
-	return min((*worn.Mean-*worn.Age)/(s.codeWear.lifespan()-*worn.Age), 1)
 }

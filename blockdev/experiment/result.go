@@ -61,17 +61,23 @@ type Method struct {
 	ColdBytes int64 `json:"cold_bytes"`
 	// OverwriteShare is the share of a trace's writes of a block that follow another of that block in the same pass.
 	OverwriteShare *float64 `json:"overwrite_share"`
-	Trace          *Trace   `json:"trace,omitempty"`
+	// Lifetimes has lifetime.bytes_written for each of the Seeds, and LifetimeInterval bounds their LifetimeMean at the Confidence. They are nil with one seed.
+	Lifetimes        []uint64    `json:"lifetimes"`
+	LifetimeMean     *float64    `json:"lifetime_mean"`
+	LifetimeInterval *[2]float64 `json:"lifetime_interval"`
+	Trace            *Trace      `json:"trace,omitempty"`
 }
 
 // Sample is the state of the device at one point of the measured passes.
 type Sample struct {
 	HostBytes, Programs, Erases uint64
-	// GoodBlocks are not retired. ErrorRate is modelled, for the code's worst write at the mean wear; it is 0 without an endurance.
+	// GoodBlocks are not retired. ErrorRate is modelled, for the worst write at the mean wear, in the uncoded mode if there are two; it is 0 without an endurance.
 	GoodBlocks int
 	ErrorRate  float64
 	// HotBlocks are the erase blocks in the hot mode, if there is one.
 	HotBlocks int
+	// BlocksByStep is step_down.erase_blocks, with zeros after it.
+	BlocksByStep [5]int
 	// Time is modelled, and Slowest is the longest latency since the sample before.
 	Time, Slowest time.Duration
 }

@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"sync/atomic"
@@ -22,6 +23,8 @@ type Experiment struct {
 	Counting bool
 	// UntilWorn measures from the first write until the chip is worn out, in place of any passes. It needs an endurance.
 	UntilWorn bool
+	// Seeds, with UntilWorn, repeats each run with so many seeds from Seed up, for the interval of its lifetime. The stats are the first run's.
+	Seeds int
 	// LatencyLog, for Run, takes a line for each measured request in the format of fio's logs. It needs timing.
 	LatencyLog io.Writer
 	// Progress is told of the work now and then, from several goroutines.
@@ -32,6 +35,11 @@ type Experiment struct {
 func (e *Experiment) Run(setup Setup) (_ *Result, err error) {
 	if err := e.Fits(setup); err != nil {
 		return nil, err
+	}
+	if e.Seeds > 1 {
+		row := &Row{Setup: setup}
+		err = e.Compare([]*Row{row})
+		return row.Result, cmp.Or(err, row.Unfit)
 	}
 	s, err := e.begin(setup, e.newTask(new(atomic.Int64), setup))
 	defer func() { err = errors.Join(err, s.close()) }()

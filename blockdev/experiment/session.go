@@ -181,6 +181,7 @@ func (s *session) sample() Sample {
 	if now.Hot.EraseBlocks != nil {
 		sample.HotBlocks = *now.Hot.EraseBlocks
 	}
+	copy(sample.BlocksByStep[:], now.StepDown.EraseBlocks)
 	if now.Wear.Mean != nil {
 		sample.GoodBlocks -= *now.Wear.RetiredBlocks
 		sample.ErrorRate = s.codeWear.rate(*now.Wear.Mean)

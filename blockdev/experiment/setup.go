@@ -71,8 +71,16 @@ func (e *Experiment) Check(s Setup) error {
 		return errors.New("a chip with no endurance never wears out; add --endurance rated, or a number of cycles")
 	case e.UntilWorn && s.Wear.ECC == 0:
 		return errors.New("a block is worn out when error correction fails too often, so --until-worn needs an --ecc above 0")
-	case e.Counting && s.Wear.On():
-		return errors.New("wear and errors go by the levels of the cells, which counting lacks; drop --counting")
+	case e.Seeds < 0 || e.Seeds > mostSeeds:
+		return fmt.Errorf("%d seeds are impossible; use 1 to %d", e.Seeds, mostSeeds)
+	case e.Seeds > 1 && !e.UntilWorn:
+		return errors.New("--seeds repeats a lifetime; add --until-worn, or drop it: erases have their interval from one run")
+	case e.Seeds > 1 && e.LatencyLog != nil:
+		return errors.New("a latency log is for one run; drop --seeds")
+	case s.Policy.StepDown && s.Wear.Endurance == 0:
+		return errors.New("a block steps down when it is worn out; add --endurance rated, or a number of cycles")
+	case e.Counting && s.Wear.Errors:
+		return errors.New("errors are drawn from the levels of the cells, which counting lacks; drop --counting or --errors")
 	case s.QueueDepth < 0 || s.QueueDepth > deepest:
 		return fmt.Errorf("a queue depth of %d is impossible; use 1 to %d", s.QueueDepth, deepest)
 	case !s.timed() && (s.QueueDepth > 1 || s.TraceArrivals || e.LatencyLog != nil):

@@ -1,8 +1,12 @@
 package experiment
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
+
+	"github.com/womfs/womfs/blockdev/wear"
 )
 
 const (
@@ -26,7 +30,7 @@ func (r *Result) Warnings() []string {
 }
 
 func (r *Result) unevenWear() string {
-	if !r.untilWorn {
+	if !r.untilWorn || *r.Wear.Endurance >= cmp.Or(wear.UsualEndurance(r.Device.Levels), math.MaxInt) {
 		return ""
 	}
 	mean, most := *r.Wear.Mean-*r.Wear.Age, *r.Wear.Max-*r.Wear.Age

@@ -19,8 +19,7 @@ var ErrLevel = errors.New("a cell can only rise, and no further than its top lev
 // Chip is a NAND chip over a Medium.
 type Chip struct {
 	geometry   Geometry
-	layouts    [2]layout
-	hot        []bool // by erase block; nil with one mode
+	layouts    []layout // by erase block
 	perBlock   int
 	blockBytes int64
 	medium     Medium
@@ -51,7 +50,7 @@ func New(geometry Geometry, medium Medium) (*Chip, error) {
 func newChip(geometry Geometry, medium Medium, file *imageFile) *Chip {
 	c := &Chip{
 		geometry:   geometry,
-		layouts:    [...]layout{newLayout(0, geometry), newLayout(hotMode, geometry.Hot())},
+		layouts:    make([]layout, geometry.Blocks),
 		perBlock:   geometry.Wordlines(),
 		blockBytes: geometry.blockBytes(),
 		medium:     medium,
@@ -61,8 +60,8 @@ func newChip(geometry Geometry, medium Medium, file *imageFile) *Chip {
 		isa:        simd.Best(),
 		castagnoli: crc32.MakeTable(crc32.Castagnoli),
 	}
-	if geometry.HotCells != 0 {
-		c.hot = make([]bool, geometry.Blocks)
+	for block := range c.layouts {
+		c.SetMode(block, 0, geometry.Base().Levels, geometry.WordlineCells)
 	}
 	if through, ok := medium.(ThroughWriter); ok {
 		c.early.medium, c.early.slot = through, make([]byte, max(geometry.slotBytes(), geometry.Hot().slotBytes()))

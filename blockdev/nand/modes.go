@@ -1,32 +1,27 @@
 package nand
 
-// hotMode is what the spare area of a wordline in the hot mode holds. That of any other holds 0.
-const hotMode = 1
-
 // layout is how a mode lays wordlines out in an erase block.
 type layout struct {
 	mode                         byte
 	levels, cellBytes, slotBytes int
 }
 
-func newLayout(mode byte, g Geometry) layout {
-	return layout{mode, g.Base().Levels, g.WordlineBytes(), g.slotBytes()}
+// SetMode puts an erase block in a mode, whose wordlines have so many cells on so many levels. Mode 0, which
+// a new Chip has all its blocks in, is the geometry's Base. Any other has the slots of its Hot, and no more
+// cells or levels than that. Nothing else may be using the block's wordlines.
+func (c *Chip) SetMode(block, mode, levels, cells int) {
+	slots := c.geometry.Hot()
+	if mode == 0 {
+		slots = c.geometry
+	}
+	cellBytes := c.geometry.withMode(levels, cells).WordlineBytes()
+	c.layouts[block] = layout{byte(mode), levels, cellBytes, slots.slotBytes()}
 }
-
-// SetHot says which of the two modes of its geometry an erase block is in. A new
-// Chip has all in the first. Nothing else may be using the block's wordlines.
-func (c *Chip) SetHot(block int, hot bool) { c.hot[block] = hot }
 
 // locate returns the layout of a wordline, and where its slot starts in the image.
 func (c *Chip) locate(wordline int) (*layout, int64) {
-	if c.hot == nil {
-		return &c.layouts[0], pageBytes + int64(wordline)*int64(c.layouts[0].slotBytes)
-	}
 	block, index := wordline/c.perBlock, wordline%c.perBlock
-	l := &c.layouts[0]
-	if c.hot[block] {
-		l = &c.layouts[hotMode]
-	}
+	l := &c.layouts[block]
 	return l, pageBytes + int64(block)*c.blockBytes + int64(index)*int64(l.slotBytes)
 }
 

@@ -37,7 +37,7 @@ func (c *Chip) programByWrite(wordline int, next []byte, spare Spare) bool {
 		return false
 	}
 	copy(slot, next)
-	clear(slot[len(next):area]) // the other mode may have had cells there
+	clear(slot[len(next):area]) // another mode may have had cells there
 	c.sealSpare(slot[area:], next, l.mode, spare)
 	return e.medium.WriteThrough(slot, offset) == nil
 }

@@ -16,9 +16,9 @@ const (
 // operation is one call that charges a request.
 type operation struct {
 	kind    operationKind
-	block   int  // the erase block that is read or erased
-	hot     bool // its mode
-	program Program
+	block   int   // the erase block that is read or erased
+	mode    *mode // that block's
+	program program
 }
 
 // notYet is what Read and Load return for a gathered request.
@@ -54,7 +54,7 @@ func (m *Model) Submit(r *Request) {
 }
 
 func (m *Model) charge(r *Request, op operation) time.Duration {
-	op.hot = m.hot
+	op.mode = m.mode
 	if r.gathered != nil {
 		*r.gathered = append(*r.gathered, op)
 		return notYet

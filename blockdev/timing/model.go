@@ -28,8 +28,6 @@ type Request struct {
 type Program struct {
 	// Block is the erase block.
 	Block int
-	// Hot says that it is in the chip's hot mode.
-	Hot bool
 	// Rewrite says that the wordline is not erased, so the encoder has to read it first.
 	Rewrite bool
 	// Rise is the most levels by which any cell rises. Only Params.Pulses needs it.
@@ -41,8 +39,8 @@ type Program struct {
 // Model has the clocks of one chip. It is safe for concurrent use.
 type Model struct {
 	*clocks
-	// hot says that the erase blocks which are read or erased through this Model are in the hot mode.
-	hot bool
+	// mode is that of the erase blocks which are read, programmed or erased through this Model.
+	mode *mode
 }
 
 // mode is the times of one way to use an erase block.
@@ -52,26 +50,35 @@ type mode struct {
 	sense, program, transfer time.Duration // for its wordlines
 }
 
-// newMode takes the chip as the mode has it, and the levels that it really has.
-func newMode(params Params, g nand.Geometry, chipLevels int) mode {
-	params = params.onLevels(g.Levels, chipLevels)
+// program is a Program with the mode of its erase block.
+type program struct {
+	Program
+	mode *mode
+}
+
+// InMode returns the same chip, for the erase blocks whose wordlines have so many cells on so many of its levels.
+func (m *Model) InMode(levels, cells int) *Model {
+	g := nand.Geometry{Levels: levels, WordlineCells: cells}
+	params := m.params.onLevels(levels, m.levels)
 	scaled := func(d time.Duration) time.Duration {
 		return time.Duration(math.Round(float64(d) * float64(g.WordlineCells) / float64(g.RawCells())))
 	}
-	return mode{params, g.Levels - 1, scaled(params.Read), scaled(params.Program), scaled(params.Transfer)}
+	return &Model{m.clocks, &mode{params, levels - 1, scaled(params.Read), scaled(params.Program), scaled(params.Transfer)}}
 }
 
 type clocks struct {
-	baseMode, hotMode mode
+	params Params // on all the chip's levels
+	levels int
 
 	mu       sync.Mutex
 	now      time.Duration   // the latest arrival
 	answered time.Duration   // the latest end of a request
 	dies     []time.Duration // when each is next free
 	channels []channel
+	shortest time.Duration           // of the transfers so far
 	buffer   agenda.Agenda[struct{}] // when each block in the write buffer will have left it
 	flushed  time.Duration           // when the write buffer will be empty
-	moving   agenda.Agenda[Program]  // relocations, until they reach their die
+	moving   agenda.Agenda[program]  // relocations, until they reach their die
 	tally    tally
 }
 
@@ -81,25 +88,15 @@ func New(params Params, g nand.Geometry) (*Model, error) {
 		return nil, err
 	}
 	m := &Model{clocks: &clocks{
-		baseMode: newMode(params, g.Base(), g.Levels), hotMode: newMode(params, g.Hot(), g.Levels),
+		params: params, levels: g.Levels, shortest: math.MaxInt64,
 		dies: make([]time.Duration, g.AllDies()), channels: make([]channel, max(g.Channels, 1)),
 	}}
 	m.Reset()
-	return m, nil
+	return m.InMode(g.Base().Levels, g.WordlineCells), nil
 }
-
-// Hot returns the same chip, for reading and erasing the erase blocks that are in its hot mode.
-func (m *Model) Hot() *Model { return &Model{m.clocks, true} }
 
 // Params returns what the model was made with, and the times of its mode's own levels if those differ.
-func (m *Model) Params() Params { return m.modeOf(m.hot).params }
-
-func (c *clocks) modeOf(hot bool) *mode {
-	if hot {
-		return &c.hotMode
-	}
-	return &c.baseMode
-}
+func (m *Model) Params() Params { return m.mode.params }
 
 // Read charges a request for reading a wordline of an erase block, and returns when that is done.
 func (m *Model) Read(r *Request, block int) time.Duration {
@@ -113,7 +110,7 @@ func (m *Model) Load(r *Request, block int) time.Duration {
 
 // Program charges a request for a program.
 func (m *Model) Program(r *Request, p Program) {
-	m.charge(r, operation{kind: programOp, program: p})
+	m.charge(r, operation{kind: programOp, program: program{p, m.mode}})
 }
 
 // Flush has a request wait for all that is in the write buffer.
@@ -123,8 +120,11 @@ func (m *Model) Flush(r *Request) {
 
 // Relocate reads a wordline of one erase block and programs it into another, for the
 // garbage collection that a request set off. The request waits only by finding its die busy.
-func (m *Model) Relocate(r *Request, from int, p Program) {
-	m.charge(r, operation{kind: relocateOp, block: from, program: p})
+func (m *Model) Relocate(r *Request, from int, p Program) { m.RelocateTo(m, r, from, p) }
+
+// RelocateTo is Relocate into an erase block of another mode.
+func (m *Model) RelocateTo(to *Model, r *Request, from int, p Program) {
+	m.charge(r, operation{kind: relocateOp, block: from, program: program{p, to.mode}})
 }
 
 // Erase erases a block, for the garbage collection that a request set off.
@@ -136,27 +136,27 @@ func (m *Model) Erase(r *Request, block int) {
 func (m *Model) serve(r *Request, op operation) (ready time.Duration) {
 	switch op.kind {
 	case readOp:
-		ready = m.read(op.block, op.hot, r.Arrival)
+		ready = m.read(op.block, op.mode, r.Arrival)
 		r.End = max(r.End, ready)
 	case loadOp:
-		ready = m.read(op.block, op.hot, r.Arrival)
+		ready = m.read(op.block, op.mode, r.Arrival)
 	case programOp:
 		r.End = max(r.End, m.writeForHost(op.program, r.Arrival))
 	case flushOp:
 		r.End = max(r.End, m.flushed)
 	case relocateOp:
-		m.relocate(op.block, op.hot, op.program, r.Arrival)
+		m.relocate(op.block, op.mode, op.program, r.Arrival)
 	case eraseOp:
 		die := op.block % len(m.dies)
 		start := max(r.Arrival, m.dies[die])
-		m.hold(die, start, start+m.modeOf(op.hot).params.Erase, &m.tally.erasing)
+		m.hold(die, start, start+op.mode.params.Erase, &m.tally.erasing)
 	}
 	return ready
 }
 
 // writeForHost returns when the host is answered: once the program is done, or has room in the write buffer.
-func (m *Model) writeForHost(p Program, arrival time.Duration) time.Duration {
-	slots := int(m.baseMode.params.WriteBuffer / balance.BlockSize)
+func (m *Model) writeForHost(p program, arrival time.Duration) time.Duration {
+	slots := int(m.params.WriteBuffer / balance.BlockSize)
 	if slots == 0 {
 		return m.write(p, arrival)
 	}
@@ -171,8 +171,8 @@ func (m *Model) writeForHost(p Program, arrival time.Duration) time.Duration {
 	return admitted
 }
 
-func (m *Model) relocate(from int, hot bool, p Program, at time.Duration) {
-	ready := m.read(from, hot, at)
+func (m *Model) relocate(from int, mode *mode, p program, at time.Duration) {
+	ready := m.read(from, mode, at)
 	if from%len(m.dies) == p.Block%len(m.dies) {
 		m.write(p, ready)
 	} else {
@@ -196,26 +196,26 @@ func (m *Model) finishMoves(until time.Duration) {
 }
 
 // read senses, then transfers.
-func (m *Model) read(block int, hot bool, at time.Duration) (end time.Duration) {
-	die, mode := block%len(m.dies), m.modeOf(hot)
+func (m *Model) read(block int, mode *mode, at time.Duration) (end time.Duration) {
+	die := block % len(m.dies)
 	start := max(at, m.dies[die])
 	return m.hold(die, start, m.carry(die, start+mode.sense, mode.transfer), &m.tally.reading)
 }
 
 // write reads the old cells if it must, transfers, then programs.
-func (m *Model) write(p Program, at time.Duration) (end time.Duration) {
+func (m *Model) write(p program, at time.Duration) (end time.Duration) {
 	if p.Rewrite {
-		at = m.read(p.Block, p.Hot, at)
+		at = m.read(p.Block, p.mode, at)
 	}
-	mode := m.modeOf(p.Hot)
-	die, program := p.Block%len(m.dies), mode.program
+	mode := p.mode
+	die, pulses := p.Block%len(m.dies), mode.program
 	if mode.params.Pulses {
-		program = program * time.Duration(p.Rise) / time.Duration(mode.topLevel)
+		pulses = pulses * time.Duration(p.Rise) / time.Duration(mode.topLevel)
 	}
 	start := max(at, m.dies[die])
-	end = m.hold(die, start, m.carry(die, start, mode.transfer)+program, &m.tally.programming)
+	end = m.hold(die, start, m.carry(die, start, mode.transfer)+pulses, &m.tally.programming)
 	// The die is not kept waiting for data from another: it would idle, and so would the dies that wait for its data.
-	return max(end, p.After+mode.transfer+program)
+	return max(end, p.After+mode.transfer+pulses)
 }
 
 // carry moves a wordline over a die's channel, and returns when that is done.
@@ -223,7 +223,8 @@ func (m *Model) carry(die int, ready, transfer time.Duration) time.Duration {
 	if transfer == 0 {
 		return ready
 	}
-	return m.channels[die%len(m.channels)].book(m.now, ready, transfer, min(m.baseMode.transfer, m.hotMode.transfer))
+	m.shortest = min(m.shortest, transfer)
+	return m.channels[die%len(m.channels)].book(m.now, ready, transfer, m.shortest)
 }
 
 func (m *Model) hold(die int, start, end time.Duration, busy *float64) time.Duration {

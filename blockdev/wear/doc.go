@@ -8,6 +8,7 @@
 // A block is worn out once error correction would fail too often on its worst write:
 // the first, second or later programs of its wordlines, whichever have the highest mean p.
 // k is such that uncoded random data wears a block out at exactly its endurance.
+// A mode on fewer levels is a chip of that cell type, with its own q, k and rating: see [Pseudo].
 // Retention and read disturb are left out.
 //
 // The model is told of each program, erase and read, and knows nothing of placement.

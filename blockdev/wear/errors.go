@@ -29,7 +29,8 @@ func (m *Model) NewReader() *Reader {
 func (r *Reader) Draw(read uint64, block int, cells []byte, spread int, misread []byte) (wrong int, uncorrectable bool) {
 	m := r.model
 	r.source.Seed(m.params.Seed^0x9E3779B97F4A7C15*read, read)
-	line := packed.Of(cells, m.noise.levels)
+	levels := m.blocks[block].noise.levels
+	line := packed.Of(cells, levels)
 	copy(misread, cells)
 
 	// Errors are drawn at the highest rate that a cell here can have, gap by gap, and
@@ -56,14 +57,14 @@ func (r *Reader) Draw(read uint64, block int, cells []byte, spread int, misread 
 		inCodeword += kept
 		uncorrectable = uncorrectable || inCodeword > m.params.ECC
 		if misread != nil && kept == 1 {
-			packed.Of(misread, m.noise.levels).Move(i, m.errorStep(line.Level(i), luck&1 == 0))
+			packed.Of(misread, levels).Move(i, errorStep(line.Level(i), levels, luck&1 == 0))
 		}
 	}
 }
 
 // errorStep is one level up or down, or the only way that a level can go.
-func (m *Model) errorStep(level int, up bool) int {
-	if level == 0 || up && level < m.noise.levels-1 {
+func errorStep(level, levels int, up bool) int {
+	if level == 0 || up && level < levels-1 {
 		return 1
 	}
 	return -1

@@ -1,17 +1,23 @@
 package wear
 
 import (
-	"errors"
+	"cmp"
+	"math"
 	"math/bits"
+	"math/rand/v2"
+	"slices"
 
 	"github.com/womfs/womfs/blockdev/nand"
 )
 
 // Model has the wear of each erase block of one chip. Draw may run beside any call
-// but Erased and Load of the same block; the others must come one at a time.
+// but Erased, SetLevels and Load of the same block; the others must come one at a time.
 type Model struct {
 	params Params
-	noise  noise
+	levels int // the chip's
+	// noises are by the levels of a mode, and noise is that of the chip's first.
+	noises map[int]*noise
+	noise  *noise
 	limit  float64
 	blocks []block
 }
@@ -19,33 +25,60 @@ type Model struct {
 type block struct {
 	erases uint32
 	wear   float64 // without the age
+	// strength is its endurance over the chip's.
+	strength float64
+	noise    *noise // of the mode that it is in
 	// writes has a histogram of the differences programmed since the last erase for each write of a wordline:
 	// the first, the second, and so on. Index 0 is for programs whose write is not known.
 	writes [][]uint64
 	rates  []float64 // by difference, if errors are drawn
 }
 
-// New returns the model of a new chip.
+// New returns the model of a new chip, with every erase block in its first mode.
 func New(params Params, g nand.Geometry) (*Model, error) {
-	if g.Base() != g {
-		return nil, errors.New("wear and errors are modelled only for one mode on all of a chip's levels; drop --endurance and --errors, or use another code")
-	}
 	params, err := params.resolve(g.Levels)
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{params: params, blocks: make([]block, g.Blocks)}
-	m.noise, err = newNoise(params, g.Levels)
+	m := &Model{params: params, levels: g.Levels, noises: map[int]*noise{}, blocks: make([]block, g.Blocks)}
+	err = cmp.Or(m.CheckLevels(g.Base().Levels), m.CheckLevels(g.Hot().Levels))
 	if err != nil {
 		return nil, err
 	}
+	m.noise = m.noiseOn(g.Base().Levels)
 	if params.ECC > 0 {
 		m.limit = rateLimit(params.ECC)
 	}
+	random := rand.New(rand.NewPCG(params.Seed, strengthStream))
+	spread := params.Spread / 100
+	variance := math.Log1p(spread * spread) // of the logarithm
 	for i := range m.blocks {
-		m.setWear(&m.blocks[i], 0)
+		b := &m.blocks[i]
+		b.strength = math.Exp(math.Sqrt(variance)*random.NormFloat64() - variance/2)
+		b.noise = m.noise
+		m.setWear(b, 0)
 	}
 	return m, nil
+}
+
+// strengthStream keeps the blocks' strengths apart from all else that the seed draws.
+const strengthStream = 0x5712E2674
+
+func (m *Model) noiseOn(levels int) *noise {
+	if m.noises[levels] == nil {
+		m.noises[levels] = m.newNoise(levels)
+	}
+	return m.noises[levels]
+}
+
+// CheckLevels returns why wear cannot be modelled on so many of the chip's levels, or nil. New has checked those of its geometry.
+func (m *Model) CheckLevels(levels int) error { return m.noiseOn(levels).unrated }
+
+// SetLevels notes that an erased block goes on in a mode with so many levels.
+func (m *Model) SetLevels(block, levels int) {
+	b := &m.blocks[block]
+	b.noise = m.noiseOn(levels)
+	m.setWear(b, b.wear)
 }
 
 // Params returns what the model was made with, with the defaults filled in.
@@ -57,14 +90,25 @@ func (m *Model) Limit() float64 { return m.limit }
 // Wear returns a block's W, with the age.
 func (m *Model) Wear(block int) float64 { return m.blocks[block].wear + m.params.Age }
 
-// Rate returns the mean error rate of cells whose differences have a histogram, at some wear.
+// Rate returns the mean error rate of cells whose differences have a histogram, at some wear, in the chip's first mode.
 func (m *Model) Rate(differences []uint64, wear float64) float64 {
 	return m.noise.mean(differences, wear)
 }
 
-// Lifespan returns the wear at which such cells are worn out.
+// RateOn is Rate in a mode with so many levels.
+func (m *Model) RateOn(levels int, differences []uint64, wear float64) float64 {
+	return m.noiseOn(levels).mean(differences, wear)
+}
+
+// Lifespan returns the wear at which such cells are worn out, in a block of the mean endurance.
 func (m *Model) Lifespan(differences []uint64) float64 {
-	return crossing(1e6*float64(m.params.Endurance), func(wear float64) bool { return m.Rate(differences, wear) >= m.limit })
+	return m.LifespanOn(m.noise.levels, differences)
+}
+
+// LifespanOn is Lifespan in a mode with so many levels.
+func (m *Model) LifespanOn(levels int, differences []uint64) float64 {
+	longest := 1e6 * max(float64(m.params.Endurance), m.Rating(levels))
+	return crossing(longest, func(wear float64) bool { return m.RateOn(levels, differences, wear) >= m.limit })
 }
 
 // Programmed is [Model.ProgrammedAs] for a caller that does not tell writes apart. All of them are judged as one.
@@ -83,7 +127,7 @@ func (m *Model) ProgrammedAs(block, write int, differences []uint32) {
 func (m *Model) differences(block, write int) []uint64 {
 	b := &m.blocks[block]
 	for len(b.writes) <= write {
-		b.writes = append(b.writes, make([]uint64, m.noise.levels))
+		b.writes = append(b.writes, make([]uint64, m.levels))
 	}
 	return b.writes[write]
 }
@@ -95,42 +139,59 @@ func (b *block) forgetWrites() {
 }
 
 // worstWrite returns the write of an erase block that has the highest error rate at some wear.
-func (m *Model) worstWrite(block int, wear float64) (worst int, highest float64) {
-	for write, differences := range m.blocks[block].writes {
-		if rate := m.Rate(differences, wear); rate > highest {
+func (b *block) worstWrite(wear float64) (worst int, highest float64) {
+	for write, differences := range b.writes {
+		rate := b.noise.mean(differences, wear/b.strength)
+		if rate > highest {
 			worst, highest = write, rate
 		}
 	}
 	return worst, highest
 }
 
-// Worn reports whether one more erase would wear a block out. meanLevel is called if the law needs it.
+// Watched reports whether the model knows of any program in a block since its last erase. Worn has nothing else to go by.
+func (m *Model) Watched(block int) bool {
+	return slices.ContainsFunc(m.blocks[block].writes, func(differences []uint64) bool { return slices.Max(differences) > 0 })
+}
+
+// Worn reports whether one more erase would wear a block out, for cells like those that it has. meanLevel is called if the law needs it.
 func (m *Model) Worn(block int, meanLevel func() float64) bool {
+	return m.wornAfterErase(block, meanLevel, func(wear float64) bool {
+		_, rate := m.blocks[block].worstWrite(wear)
+		return rate >= m.limit
+	})
+}
+
+// WornFor is Worn for other cells, of which LifespanOn has given the lifespan.
+func (m *Model) WornFor(block int, lifespan float64, meanLevel func() float64) bool {
+	return m.wornAfterErase(block, meanLevel, func(wear float64) bool { return wear/m.blocks[block].strength >= lifespan })
+}
+
+func (m *Model) wornAfterErase(block int, meanLevel func() float64, past func(wear float64) bool) bool {
 	if m.params.Endurance == 0 || m.limit == 0 {
 		return false
 	}
-	past := func(cost float64) bool {
-		_, rate := m.worstWrite(block, m.Wear(block)+cost)
-		return rate >= m.limit
-	}
+	b := &m.blocks[block]
+	topLevel := func() float64 { return float64(b.noise.levels - 1) }
 	// Reading the levels takes a while, and only matters near the end.
-	return past(m.cost(func() float64 { return float64(m.noise.levels - 1) })) && past(m.cost(meanLevel))
+	return past(m.Wear(block)+m.cost(b, topLevel)) && past(m.Wear(block)+m.cost(b, meanLevel))
 }
 
 // Erased notes that a block is about to be erased.
 func (m *Model) Erased(block int, meanLevel func() float64) {
 	b := &m.blocks[block]
 	b.erases++
-	m.setWear(b, b.wear+m.cost(meanLevel))
+	m.setWear(b, b.wear+m.cost(b, meanLevel))
 	b.forgetWrites()
 }
 
-func (m *Model) cost(meanLevel func() float64) float64 {
+// cost is what the erase of a block adds to its wear.
+func (m *Model) cost(b *block, meanLevel func() float64) float64 {
 	if m.params.Law == Erases || m.params.Endurance == 0 {
-		return 1
+		return b.noise.cycle
 	}
-	uncodedTop := 1<<(bits.Len(uint(m.noise.levels))-1) - 1
-	return meanLevel() / (float64(uncodedTop) / 2)
+	uncodedTop := 1<<(bits.Len(uint(b.noise.levels))-1) - 1
+	return b.noise.cycle * meanLevel() / (float64(uncodedTop) / 2)
 }
 
 func (m *Model) setWear(b *block, wear float64) {
@@ -139,7 +200,7 @@ func (m *Model) setWear(b *block, wear float64) {
 		return
 	}
 	b.rates = b.rates[:0]
-	for difference := range m.noise.levels {
-		b.rates = append(b.rates, m.noise.rate(difference, wear+m.params.Age))
+	for difference := range b.noise.levels {
+		b.rates = append(b.rates, b.noise.rate(difference, (wear+m.params.Age)/b.strength))
 	}
 }

@@ -19,12 +19,23 @@ type noise struct {
 	levels int
 	// growth is k/endurance: what a unit of wear adds to the variance.
 	growth float64
+	// cycle is the wear of one cycle of uncoded random data.
+	cycle float64
+	// unrated says why no wear suits the cell type, if none does.
+	unrated error
 }
 
-func newNoise(p Params, levels int) (noise, error) {
-	n := noise{model: p.Model, levels: levels}
+// newNoise returns that of a mode on so many of the chip's levels.
+func (m *Model) newNoise(levels int) *noise {
+	p := m.params
+	n := &noise{model: p.Model, levels: levels, cycle: 1}
 	if p.Endurance == 0 {
-		return n, nil
+		return n
+	}
+	endurance := m.Rating(levels)
+	if p.Pseudo == Damage {
+		n.cycle = float64(p.Endurance) / endurance
+		endurance = float64(p.Endurance)
 	}
 	uncoded := make([]uint64, 1<<(bits.Len(uint(levels))-1))
 	for x := range uncoded {
@@ -33,24 +44,26 @@ func newNoise(p Params, levels int) (noise, error) {
 		}
 	}
 	limit := rateLimit(DefaultECC)
-	if fresh := n.mean(uncoded, 0); fresh >= limit {
-		return n, fmt.Errorf("at v = %g and s = %g a new chip has an error rate of %.2e, and is past the %.2e at which endurance is rated; raise v or lower s",
-			p.Model.Margin, p.Model.Shift, fresh, limit)
+	fresh := n.mean(uncoded, 0)
+	if fresh >= limit {
+		n.unrated = fmt.Errorf("at v = %g and s = %g a new chip has an error rate of %.2e on %d levels, and is past the %.2e at which endurance is rated; raise v or lower s",
+			p.Model.Margin, p.Model.Shift, fresh, levels, limit)
+		return n
 	}
 	n.growth = 1 // for now, so that the search is for k itself
 	k := crossing(1e6, func(k float64) bool { return n.mean(uncoded, k) >= limit })
-	n.growth = k / float64(p.Endurance)
-	return n, nil
+	n.growth = k / endurance
+	return n
 }
 
 // rate is p(Δ, W).
-func (n noise) rate(difference int, wear float64) float64 {
+func (n *noise) rate(difference int, wear float64) float64 {
 	sigma := math.Sqrt(1 + n.growth*wear)
 	return ici.Model{Margin: n.model.Margin / sigma, Shift: n.model.Shift / sigma}.BER(n.levels, difference)
 }
 
 // mean is the rate over a histogram of differences, or 0 if that is empty.
-func (n noise) mean(differences []uint64, wear float64) float64 {
+func (n *noise) mean(differences []uint64, wear float64) float64 {
 	var errors, cells float64
 	for difference, count := range differences {
 		if count > 0 {
@@ -72,7 +85,8 @@ func rateLimit(ecc int) float64 {
 func crossing(high float64, past func(float64) bool) float64 {
 	low := 0.0
 	for range 100 {
-		if middle := (low + high) / 2; past(middle) {
+		middle := (low + high) / 2
+		if past(middle) {
 			high = middle
 		} else {
 			low = middle

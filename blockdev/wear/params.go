@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/womfs/womfs/balance/ici"
 )
@@ -19,13 +20,25 @@ const (
 	Erases Law = "erases"
 )
 
+// Pseudo says why a block lasts longer on fewer levels. Nobody has published that, so there are both ends.
+type Pseudo string
+
+const (
+	// Tolerance has a cycle add the same wear on any levels. Wider margins stand more of it.
+	Tolerance Pseudo = "tolerance"
+	// Damage has a cycle use up its share of the rating of its own levels, and all margins stand the same wear.
+	Damage Pseudo = "damage"
+)
+
 const (
 	// CodewordCells is how many cells error correction takes at a time.
 	CodewordCells = 2048
 	// DefaultECC is 40 bits a KiB of uncoded QLC. Endurance is rated with it.
 	DefaultECC = 40
-	// Rated stands for the usual endurance of the cell type: 10,000 cycles for MLC, 3,000 for TLC, 1,000 for QLC and 300 for PLC.
+	// Rated stands for the usual endurance of the cell type: 60,000 cycles for SLC, 10,000 for MLC, 3,000 for TLC, 1,000 for QLC and 300 for PLC.
 	Rated = -1
+	// mostSpread keeps the weakest of many blocks at some cycles.
+	mostSpread = 50
 )
 
 // Params describe how a chip wears. Endurance turns wear on, and Errors turns errors on.
@@ -44,6 +57,12 @@ type Params struct {
 	Seed   uint64
 	// Model is the noise of a new chip; the zero value means the default model.
 	Model ici.Model
+	// Ratings override those of the modes on fewer levels, which otherwise keep their usual proportion to the Endurance.
+	Ratings Ratings
+	// Pseudo is Tolerance if empty.
+	Pseudo Pseudo
+	// Spread is the standard deviation of the blocks' endurance, in percent. They are drawn by Seed, from a log-normal distribution.
+	Spread float64
 }
 
 // On reports whether the parameters ask for wear or errors.
@@ -60,6 +79,14 @@ func (p Params) Validate() error {
 		return fmt.Errorf("an age of %g cycles is impossible; use 0 or more", p.Age)
 	case p.Age > 0 && p.Endurance == 0:
 		return errors.New("an age means nothing without an endurance; give one, such as rated")
+	case p.Pseudo != "" && p.Pseudo != Tolerance && p.Pseudo != Damage:
+		return fmt.Errorf("unknown wear of a pseudo mode %q; use %s or %s", p.Pseudo, Tolerance, Damage)
+	case slices.Min(p.Ratings.list()) < 0:
+		return fmt.Errorf("a rating of %d cycles is impossible; use 1 or more", slices.Min(p.Ratings.list()))
+	case !(p.Spread >= 0 && p.Spread <= mostSpread):
+		return fmt.Errorf("a wear spread of %g%% is impossible; use 0 to %d", p.Spread, mostSpread)
+	case p.Endurance == 0 && (p.Spread > 0 || p.Ratings != Ratings{}):
+		return errors.New("a rating or a wear spread means nothing without an endurance; give one, such as rated")
 	case p.ECC < 0 || p.ECC > CodewordCells/4:
 		return fmt.Errorf("a codeword of %d cells cannot correct %d; use 0 to %d", CodewordCells, p.ECC, CodewordCells/4)
 	}
@@ -68,12 +95,18 @@ func (p Params) Validate() error {
 
 // resolve fills in the defaults for a cell type.
 func (p Params) resolve(levels int) (Params, error) {
-	p.Law, p.Model = cmp.Or(p.Law, Charge), cmp.Or(p.Model, ici.DefaultModel())
+	p.Law = cmp.Or(p.Law, Charge)
+	p.Pseudo = cmp.Or(p.Pseudo, Tolerance)
+	p.Model = cmp.Or(p.Model, ici.DefaultModel())
+	own := p.Ratings.of(levels)
 	if p.Endurance == Rated {
-		p.Endurance = map[int]int{4: 10000, 8: 3000, 16: 1000, 32: 300}[levels]
+		p.Endurance = cmp.Or(own, UsualEndurance(levels))
 		if p.Endurance == 0 {
 			return p, fmt.Errorf("cells of %d levels have no rated endurance; give a number of cycles", levels)
 		}
+	}
+	if own != 0 && p.Endurance != 0 && own != p.Endurance {
+		return p, fmt.Errorf("the chip's own cell type has a rating of %d and an endurance of %d; give one of them, or --endurance rated", own, p.Endurance)
 	}
 	return p, p.Validate()
 }

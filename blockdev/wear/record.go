@@ -13,7 +13,7 @@ func (m *Model) Record(block int) []byte {
 	b := &m.blocks[block]
 	record := binary.LittleEndian.AppendUint32(nil, b.erases)
 	record = binary.LittleEndian.AppendUint64(record, math.Float64bits(b.wear))
-	write, _ := m.worstWrite(block, m.Wear(block))
+	write, _ := b.worstWrite(m.Wear(block))
 	for _, count := range m.differences(block, write) {
 		record = binary.AppendUvarint(record, count)
 	}
@@ -31,7 +31,7 @@ func (m *Model) Load(block int, record []byte) bool {
 	}
 	b.erases, record = binary.LittleEndian.Uint32(record), record[headBytes:]
 	m.setWear(b, wear)
-	differences := make([]uint64, m.noise.levels)
+	differences := make([]uint64, m.levels)
 	for i := range differences {
 		count, n := binary.Uvarint(record)
 		if n <= 0 {
@@ -48,11 +48,13 @@ func (m *Model) Load(block int, record []byte) bool {
 	return true
 }
 
-// CatchUp adds 1 to a block's wear for each of its erases that the model was not told of.
+// CatchUp adds a cycle of uncoded data, in the block's present mode, for each of its erases that the model was not told of.
 func (m *Model) CatchUp(block, erases int) {
-	if b := &m.blocks[block]; erases > int(b.erases) {
-		m.setWear(b, b.wear+float64(erases-int(b.erases)))
-		b.erases = uint32(erases)
-		b.forgetWrites()
+	b := &m.blocks[block]
+	if erases <= int(b.erases) {
+		return
 	}
+	m.setWear(b, b.wear+b.noise.cycle*float64(erases-int(b.erases)))
+	b.erases = uint32(erases)
+	b.forgetWrites()
 }

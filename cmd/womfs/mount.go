@@ -83,7 +83,7 @@ SIGINT, SIGTERM and SIGHUP unmount cleanly.`,
 	set.StringVar(&f.options.Record, "record", "", "write the device's reads, writes and trims to `FILE`, as a trace for run and compare")
 	flags.Heading(set, "Flags")
 	f.device.Bind(set, &f.options.Model)
-	set.Uint64Var(&f.seed, "seed", 1, "the same `N` draws the same errors for the same reads")
+	set.Uint64Var(&f.seed, "seed", 1, "the same `N` draws the same weak blocks, and the same errors for the same reads")
 	flags.Heading(set, "Wear")
 	return cmd
 }
@@ -98,7 +98,7 @@ func withoutHelperDefaults(options string) string {
 func (f *mountFlags) resolve(set *pflag.FlagSet) error {
 	var rest []string
 	for _, option := range f.options.Options {
-		if option == "atomic" || option == "separate" {
+		if option == "atomic" || option == "separate" || option == "step_down" || option == "step-down" {
 			option += "=true"
 		}
 		name, value, assigns := strings.Cut(option, "=")

@@ -20,7 +20,7 @@ func (t *Table) bitlineImbalance(w Place, level int) (imbalance int) {
 // withinBitlineLimit reports whether the next write of w keeps the limit, whatever its data.
 func (t *Table) withinBitlineLimit(w Place) bool {
 	limit := t.config.BitlineLimit
-	return limit == 0 || t.bitlineImbalance(w, t.modeOf(w).code.Ceiling(int(t.wordlines[w].generation)+1)) <= limit
+	return limit == 0 || t.bitlineImbalance(w, t.codeAt(w).code.Ceiling(int(t.wordlines[w].generation)+1)) <= limit
 }
 
 // reconsiderNeighbours frees the stale wordlines that w held back, now that it has risen or gone.

@@ -1,37 +1,80 @@
 package ftl
 
-import "math"
+import (
+	"errors"
+	"math"
+)
 
-// A cache of its own is the first erase blocks that the hot mode opens. They stay with it,
-// and go to a pool of their own. That is not stored: at a start, the blocks with data in the hot mode are the cache again.
+// The cache is the erase blocks that serve only the hot mode, and go to a pool of their own. Policy.CacheBlocks gives it the
+// first that the hot mode opens, and one that is retired is not replaced. Blocks that are worn out for the base mode join it too.
 
-// cacheIsWhole reports whether a die has all its share of the cache.
+// cacheIsWhole reports whether a die has had all its share of Policy.CacheBlocks.
 func (t *Table) cacheIsWhole(d *die) bool {
-	return t.config.CacheBlocks > 0 && d.cacheBlocks == t.config.CacheBlocks/len(t.dies)
+	return t.config.CacheBlocks > 0 && d.cacheBlocks >= t.config.CacheBlocks/len(t.dies)
+}
+
+// cacheInUse counts the blocks of a die's cache that are neither pooled nor retired.
+func (d *die) cacheInUse() int { return d.cacheBlocks - d.cacheRetired - d.cache.len }
+
+// Cached reports whether an erase block belongs to Policy.CacheBlocks, or did until it was retired.
+func (t *Table) Cached(block int) bool { return t.config.CacheBlocks > 0 && t.blocks[block].cached }
+
+// CacheRetired returns how many of those are retired.
+func (t *Table) CacheRetired() (count int) {
+	for i := range t.dies {
+		count += t.dies[i].cacheRetired
+	}
+	return count
 }
 
 // joinCache keeps a block of the hot mode for the cache, if that lacks any.
 func (t *Table) joinCache(block int) {
-	d := t.dieOf(block)
-	if t.config.CacheBlocks > 0 && !t.cacheIsWhole(d) {
-		t.blocks[block].cached = true
-		d.cacheBlocks++
+	if t.config.CacheBlocks > 0 && !t.cacheIsWhole(t.dieOf(block)) {
+		t.addToCache(block)
 	}
 }
 
-// startCache gathers it from the blocks that are in the hot mode. It leaves those without data, which the pool may need.
+func (t *Table) addToCache(block int) {
+	if !t.blocks[block].cached {
+		t.blocks[block].cached = true
+		t.dieOf(block).cacheBlocks++
+	}
+}
+
+// startCache gathers it from the blocks that had it, and then from others in the hot mode. It leaves those without data, which the pool may need.
 func (t *Table) startCache() {
 	for index := range t.blocks {
-		if b := &t.blocks[index]; b.mode == HotMode && (b.live > 0 || b.state == filling) {
+		b := &t.blocks[index]
+		switch {
+		case b.worn && b.state != retired:
+			t.addToCache(index)
+		case b.wasCached:
 			t.joinCache(index)
-			t.trackWear(index)
 		}
 	}
+	for index := range t.blocks {
+		b := &t.blocks[index]
+		if b.mode == HotMode && (b.live > 0 || b.state == filling) {
+			t.joinCache(index)
+		}
+		if b.cached != b.wasCached {
+			t.changedBlocks.add(index)
+		}
+		t.trackWear(index)
+	}
+}
+
+// checkCache refuses a cache that would take the chip for worn out.
+func (t *Table) checkCache() error {
+	if t.wornOut || t.config.CacheBlocks == 0 || t.holdsCapacity() {
+		return nil
+	}
+	return errors.New("the cache does not fit in what worn blocks have left of the spare; use a smaller --cache")
 }
 
 // makeRoomInCache opens an erase block of a whole cache, and first folds one if it must.
 func (t *Table) makeRoomInCache(d *die) (made bool, err error) {
-	if d.cache.len == 0 {
+	if d.cache.len == 0 && d.cacheInUse() > 0 {
 		victim := t.victim(d, cachedVictims, math.MaxInt)
 		t.unrank(victim)
 		// Folding takes from the pool and gives it nothing.
@@ -41,10 +84,19 @@ func (t *Table) makeRoomInCache(d *die) (made bool, err error) {
 				return false, err
 			}
 		}
-		if err := t.collect(victim); err != nil {
+		t.isWorn(victim) // for a later start with no cache
+		err = t.collect(victim)
+		if err != nil {
 			return false, err
 		}
 	}
+	if d.cache.len == 0 { // the victim was retired, so the write is chosen again
+		return true, nil
+	}
+	return t.openCached(d)
+}
+
+func (t *Table) openCached(d *die) (made bool, err error) {
 	if t.blocks[d.cache.front()].held > 0 {
 		return false, ErrCheckpoint
 	}

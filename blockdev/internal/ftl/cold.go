@@ -18,7 +18,7 @@ const (
 // keepsCold reports whether the table does that. With two modes, the same swap costs a third more erases for any hot code that has to move blocks.
 func (t *Table) keepsCold() bool {
 	if t.mixed() {
-		return !t.modes[HotMode].mayTear
+		return !t.reuseCode().mayTear
 	}
 	return t.config.Atomic && t.plain()
 }
@@ -30,7 +30,7 @@ func (t *Table) startsCold(id streamID) bool {
 
 // staysCold reports whether a block that must leave a place should go to a cold wordline. One that has used up its writes is hot.
 func (t *Table) staysCold(from Place) bool {
-	return t.keepsCold() && from >= 0 && t.blockOf(from).temperature == cold && t.wordlines[from].generation < t.modeOf(from).writes
+	return t.keepsCold() && from >= 0 && t.blockOf(from).temperature == cold && t.wordlines[from].generation < t.codeAt(from).writes
 }
 
 // coldBatch is how many cold wordlines of a die are worth a checkpoint. They wait unused, which

@@ -18,10 +18,10 @@ type Chip interface {
 	Erased(w Place) bool
 	// Erase erases an erase block.
 	Erase(block int)
-	// SetMode is told that an erased block has changed its mode.
-	SetMode(block int, mode Mode)
-	// Worn reports whether an erase block would be worn out after its next erase.
-	Worn(block int) bool
+	// SetCoding is told that an erased block has changed its mode, or stepped down.
+	SetCoding(block int, coding Coding)
+	// Worn reports whether an erase block would be worn out for a code after its next erase.
+	Worn(block int, coding Coding) bool
 	// Fetch reads a block that is to be relocated, and reports whether it could.
 	Fetch(block uint32, from Place) bool
 	// Relocate programs what Fetch has read, and returns p with the outcome. An error ends the collection.
@@ -68,20 +68,25 @@ func (t *Table) makeRoomOn(d *die) (made bool, err error) {
 		return false, ErrCheckpoint
 	case s.room() > 0 || reuses && d.reuse[hot].len > 0:
 		return true, nil // another writer made room first
-	case reuses && t.heldForWrites() >= int(mode.wordlines)*len(t.dies) && (mode.mayTear || !t.hasCheapErase(d)):
+	case reuses && t.heldForWrites() >= int(mode.wordlines)*len(t.dies) && (t.reuseCode().mayTear || !t.hasCheapErase(d)):
 		return false, ErrCheckpoint // a checkpoint frees a block's worth of held wordlines without an erase
 	}
 	t.endIdleStreams(d)
 	if t.wanted == hotStream && t.cacheIsWhole(d) {
 		return t.makeRoomInCache(d)
 	}
+	fromCache := func() bool { return t.wanted == hotStream && d.cache.len > 0 && t.config.CacheBlocks == 0 }
 	// Relocation may open the very stream that is wanted.
-	made, err = t.refillPool(d, func() bool { return d.pool.len > t.reserve || d.pool.len == t.reserve && s.room() > 0 })
+	made, err = t.refillPool(d, func() bool { return d.pool.len > t.reserve || d.pool.len == t.reserve && (s.room() > 0 || fromCache()) })
 	switch {
 	case s.room() > 0:
 		return err == nil, err
 	case !made:
 		return false, err
+	case fromCache():
+		return t.openCached(d)
+	case t.wanted == hotStream && t.nextIsWornForHot(d):
+		return true, nil // the write is chosen again, and goes uncoded
 	case !t.canOpen(d):
 		return false, ErrCheckpoint
 	}
@@ -144,8 +149,8 @@ func (t *Table) hasCheapErase(d *die) bool {
 		return false
 	}
 	t.unrank(victim)
-	mode := &t.modes[t.reuseMode]
-	return t.wasted(victim)*100 <= cheapPercent*int(mode.wordlines)*int(mode.writes)
+	writes := t.codings[t.blocks[victim].coding].writes
+	return t.wasted(victim)*100 <= cheapPercent*int(t.modes[t.reuseMode].wordlines)*int(writes)
 }
 
 // collect moves the live wordlines of a block to open ones. It then puts the block in its pool, or retires it.
@@ -170,12 +175,7 @@ func (t *Table) collect(victim int) error {
 	if b.mode == HotMode {
 		t.changedBlocks.add(victim)
 	}
-	if b.worn {
-		t.giveUpStale(victim)
-		t.retire(victim)
-	} else {
-		t.addToPool(victim)
-	}
+	t.dispose(victim)
 	return nil
 }
 
@@ -186,6 +186,7 @@ func (t *Table) addToPool(block int) {
 		t.dieOf(block).cache.push(block)
 		return
 	}
+	t.blocks[block].wornForHot = t.mixed() && !t.serves(block, HotMode)
 	t.dieOf(block).pool.push(block)
 	t.pooled++
 }

@@ -19,6 +19,7 @@ type Policy struct {
 	Seed         uint64
 	Atomic       bool
 	Separate     bool
+	StepDown     bool
 	// These need a hot mode. CacheBlocks is a multiple of the dies, within the geometry's MostCacheBlocks.
 	AdmitAll    bool
 	CacheBlocks int
@@ -29,7 +30,9 @@ type Config struct {
 	// Code has from 1 to MaxWrites writes.
 	Code Code
 	// Hot is the code of the hot mode, or nil. With it, Code has one write.
-	Hot      Code
+	Hot Code
+	// Steps are the codes that a worn block of the last mode goes on with, in order. They have as many wordlines. There are at most MostSteps.
+	Steps    []Code
 	Geometry Geometry
 	// Capacity is in logical blocks, from 1 to the geometry's MostCapacity.
 	Capacity int

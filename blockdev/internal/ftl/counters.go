@@ -14,6 +14,8 @@ type Counters struct {
 	ErasedWordlines, ErasedSpread uint64
 
 	Hot HotCounters
+	// SteppedDown has the programs in erase blocks that were one step down, two, and so on.
+	SteppedDown [MostSteps]uint64
 }
 
 // HotCounters are zero on a chip with one mode. The order and the size of the fields are part of the format.
@@ -24,13 +26,13 @@ type HotCounters struct {
 	MaxWordline, MaxBitline [modes]uint64
 }
 
-func (c *HotCounters) add(p *Program, folded bool, spread, bitline uint64) {
-	c.MaxWordline[p.Mode] = max(c.MaxWordline[p.Mode], spread)
-	c.MaxBitline[p.Mode] = max(c.MaxBitline[p.Mode], bitline)
+func (c *HotCounters) add(p *Program, mode Mode, folded bool, spread, bitline uint64) {
+	c.MaxWordline[mode] = max(c.MaxWordline[mode], spread)
+	c.MaxBitline[mode] = max(c.MaxBitline[mode], bitline)
 	if folded {
 		c.Folds++
 	}
-	if p.Mode == HotMode && !p.relocation {
+	if mode == HotMode && !p.relocation {
 		c.Programs++
 	}
 }

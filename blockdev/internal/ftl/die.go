@@ -7,9 +7,9 @@ type die struct {
 	reuse        [temperatures]queue // erase blocks that may have reusable wordlines
 	coldReusable int
 	streams      [allStreams]stream
-	// cache is the pool of the cacheBlocks that belong to the cache.
-	cache       queue
-	cacheBlocks int
+	// cache is the pool of the cacheBlocks that serve only the hot mode. cacheRetired of those are worn out for that too.
+	cache                     queue
+	cacheBlocks, cacheRetired int
 	// hand is the last erase block that was looked at for cooled data.
 	hand int
 
@@ -25,7 +25,7 @@ type die struct {
 func newDie(number int, config Config) die {
 	g := config.Geometry
 	blocks := g.Blocks/g.Dies + 1
-	d := die{pool: newQueue(blocks), reuse: [temperatures]queue{newQueue(blocks), newQueue(blocks)}, cache: newQueue(config.CacheBlocks / g.Dies), hand: number}
+	d := die{pool: newQueue(blocks), reuse: [temperatures]queue{newQueue(blocks), newQueue(blocks)}, cache: newQueue(blocks), hand: number}
 	d.victims[baseVictims] = make([]heap, g.Wordlines)
 	d.victims[borrowedVictims] = make([]heap, g.HotWordlines+1)
 	d.victims[cachedVictims] = make([]heap, g.HotWordlines+1)
@@ -74,8 +74,11 @@ func (t *Table) open(d *die, id streamID) {
 // begin erases a block if it needs that, and puts it in the mode of its stream.
 func (t *Table) begin(index int, id streamID) {
 	b := &t.blocks[index]
+	if t.config.StepDown && id.mode() == t.reuseMode {
+		b.step, _ = t.firstStep(index, id.mode())
+	}
 	if !b.programmed {
-		t.setMode(index, id.mode())
+		t.setCoding(index, id.mode())
 		// Relocation has no room to spare for damaged wordlines, so it checks that an unused block is really erased.
 		relocated := id == relocationStream || !t.plain()
 		for w, end := t.Span(index); relocated && w < end && !b.programmed; w++ {
@@ -84,7 +87,7 @@ func (t *Table) begin(index int, id streamID) {
 	}
 	if b.programmed {
 		t.erase(index)
-		t.setMode(index, id.mode())
+		t.setCoding(index, id.mode())
 	}
 	s := &t.dieOf(index).streams[id]
 	s.Next, s.End = t.Span(index)
@@ -97,13 +100,6 @@ func (t *Table) begin(index int, id streamID) {
 	}
 	t.setBlockState(index, filling)
 	t.changedBlocks.add(index)
-}
-
-func (t *Table) setMode(block int, mode Mode) {
-	if t.blocks[block].mode != mode {
-		t.blocks[block].mode = mode
-		t.chip.SetMode(block, mode)
-	}
 }
 
 func (t *Table) erase(block int) {

@@ -69,13 +69,13 @@ func (t *Table) cost(block int) float64 {
 	if Place(b.live) == mode.wordlines {
 		return math.Inf(1)
 	}
-	return float64(t.wasted(block)) / float64(mode.writes) / float64(mode.wordlines-Place(b.live))
+	return float64(t.wasted(block)) / float64(t.codings[b.coding].writes) / float64(mode.wordlines-Place(b.live))
 }
 
 // wasted is the programs that collecting a block costs: its live wordlines, and the writes that it has left.
 func (t *Table) wasted(block int) int {
 	b := &t.blocks[block]
-	wasted, writes := int(b.live), t.modes[b.mode].writes
+	wasted, writes := int(b.live), t.codings[b.coding].writes
 	for w, end := t.Span(block); w < end; w++ {
 		wasted += int(writes - t.wordlines[w].generation)
 	}
@@ -95,7 +95,7 @@ func (t *Table) cooledBlock(d *die) int {
 			d.hand %= len(t.dies)
 		}
 		b := &t.blocks[d.hand]
-		if b.mode != HotMode || b.state != filled || b.cached {
+		if b.mode != HotMode || b.state != filled || b.cached || b.worn {
 			continue
 		}
 		cooled := t.cooled(d.hand)

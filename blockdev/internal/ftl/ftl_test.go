@@ -26,8 +26,10 @@ type rig struct {
 	t        testing.TB
 	programs []int    // of each wordline since its erase
 	owners   []uint32 // of each wordline
-	// endurance is the erases that each block takes, if they wear out.
-	endurance  []int
+	// endurance is the erases that each block takes in each coding, if they wear out.
+	endurance [][]int
+	// strict allows no program past that.
+	strict     bool
 	restarting bool
 	stored     []int // for each wordline, 1 + the block that the last checkpoint has there
 	records    struct {
@@ -58,15 +60,15 @@ func newRigFor(t testing.TB, config Config, fill float64) *rig {
 
 func (r *rig) Erased(w Place) bool { return r.programs[w] == 0 }
 
-func (r *rig) SetMode(block int, _ Mode) {
+func (r *rig) SetCoding(block int, _ Coding) {
 	first := block * int(r.perBlock)
 	if !r.restarting && slices.Max(r.programs[first:][:r.perBlock]) > 0 {
 		r.t.Fatalf("erase block %d changes its mode without an erase", block)
 	}
 }
 
-func (r *rig) Worn(block int) bool {
-	return r.endurance != nil && int(r.blocks[block].wear) >= r.endurance[block]
+func (r *rig) Worn(block int, coding Coding) bool {
+	return r.endurance != nil && int(r.blocks[block].wear) >= r.endurance[block][coding]
 }
 
 func (r *rig) Erase(block int) {
@@ -89,12 +91,16 @@ func (r *rig) Relocate(p Program) (Program, error) {
 
 func (r *rig) program(p Program) {
 	owner := r.stored[p.Wordline] - 1
-	mode := r.modes[p.Mode]
+	mode, code := r.modes[r.ModeAt(p.Wordline)], r.codings[p.Coding]
 	r.programs[p.Wordline]++
-	if r.programs[p.Wordline] != p.Write || p.Write > int(mode.writes) || p.Wordline%r.perBlock >= mode.wordlines || r.blockOf(p.Wordline).state == retired {
+	if r.programs[p.Wordline] != p.Write || p.Write > int(code.writes) || p.Wordline%r.perBlock >= mode.wordlines || r.blockOf(p.Wordline).state == retired {
 		r.t.Fatalf("%+v is program %d of its wordline", p, r.programs[p.Wordline])
-	} else if owner >= 0 && (owner != int(p.Block) || !mode.code.TearSafe() || r.config.Atomic) {
+	} else if owner >= 0 && (owner != int(p.Block) || !code.code.TearSafe() || r.config.Atomic) {
 		r.t.Fatalf("%+v risks block %d of the checkpoint", p, owner)
+	}
+	block := int(p.Wordline / r.perBlock)
+	if r.strict && int(r.blocks[block].wear) > r.endurance[block][p.Coding] {
+		r.t.Fatalf("%+v is in an erase block that is worn out for it: %+v", p, r.blocks[block])
 	}
 	r.owners[p.Wordline] = p.Block
 }
@@ -140,7 +146,7 @@ func (r *rig) restart() {
 	r.checkpoint()
 	for i, record := range r.records.blocks {
 		streamAt := blockHeadBytes + int(r.perBlock)*wordlineBytes + 2
-		if len(record) > streamAt && r.streamOf(i) != streamID(record[streamAt]) {
+		if len(record) > streamAt && record[streamAt] != 0 && r.streamOf(i) != streamID(record[streamAt]) {
 			r.t.Fatalf("the record of erase block %d would open it again", i)
 		}
 	}
@@ -189,7 +195,7 @@ func TestAnyChipAndPolicyKeepsTheRulesToTheEndOfItsLife(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			r := newRig(t, c, g, []float64{0.3, 0.6, 1}[seed%3], policy)
 			for i := 0; seed%2 == 1 && i < g.Blocks; i++ {
-				r.endurance = append(r.endurance, 2+random.IntN(6))
+				r.endurance = append(r.endurance, []int{2 + random.IntN(6)})
 			}
 			for step := 0; step < 3000 || r.endurance != nil && !r.wornOut; step++ {
 				block := random.IntN(1 + random.IntN(len(r.blockMap)))
@@ -210,7 +216,7 @@ func TestAnyChipAndPolicyKeepsTheRulesToTheEndOfItsLife(t *testing.T) {
 			r.verify()
 			good := 0
 			for block := range r.blocks {
-				if !r.Worn(block) {
+				if !r.Worn(block, 0) {
 					good++
 				}
 			}

@@ -13,17 +13,9 @@ const (
 
 // modeState is what a mode's erase blocks have in common.
 type modeState struct {
-	code   Code
-	writes uint8
-	// mayTear allows a rewrite of a wordline that a checkpoint points to.
-	mayTear   bool
 	wordlines Place // in an erase block
 	// blocks counts those that are being filled or are filled, and live their live wordlines.
 	blocks, live int
-}
-
-func newModeState(code Code, wordlines int, atomic bool) modeState {
-	return modeState{code: code, writes: uint8(code.Writes()), mayTear: code.TearSafe() && !atomic, wordlines: Place(wordlines)}
 }
 
 func (t *Table) mixed() bool { return t.reuseMode == HotMode }
@@ -31,20 +23,8 @@ func (t *Table) mixed() bool { return t.reuseMode == HotMode }
 // plain reports whether the chip has one mode and no separation, and so keeps no heat.
 func (t *Table) plain() bool { return t.heat == nil }
 
-func (t *Table) modeOf(w Place) *modeState {
-	if !t.mixed() { // spares the common chip a division
-		return &t.modes[BaseMode]
-	}
-	return &t.modes[t.blockOf(w).mode]
-}
-
 // ModeAt returns the mode of a wordline's erase block. It may run beside other calls, as long as the wordline is live or claimed.
-func (t *Table) ModeAt(w Place) Mode {
-	if !t.mixed() {
-		return BaseMode
-	}
-	return t.blockOf(w).mode
-}
+func (t *Table) ModeAt(w Place) Mode { return t.blockOf(w).mode }
 
 // HotSize returns the erase blocks that are in use in the hot mode, and the logical blocks that they hold.
 func (t *Table) HotSize() (blocks, live int) { return t.modes[HotMode].blocks, t.modes[HotMode].live }
@@ -80,7 +60,11 @@ func (t *Table) hotIsSparse() bool {
 // borrowed is the slack that folding all of the hot mode would add.
 func (t *Table) borrowed() int {
 	hot := &t.modes[HotMode]
-	return hot.blocks*int(t.perBlock) - hot.live
+	blocks := hot.blocks
+	for i := 0; i < len(t.dies) && t.config.CacheBlocks == 0; i++ {
+		blocks -= t.dies[i].cacheInUse() // they are worn out for the base mode
+	}
+	return blocks*int(t.perBlock) - hot.live
 }
 
 // canCycle reports whether the hot mode could grow if it were folded first.

@@ -143,7 +143,7 @@ func TestACacheKeepsToItsOwnEraseBlocks(t *testing.T) {
 		if block := p.Wordline / r.perBlock; !slices.Contains(used, block) {
 			used = append(used, block)
 		}
-		if p.Mode != HotMode || len(used) > 10 {
+		if p.Coding != Coding(HotMode) || len(used) > 10 {
 			t.Fatalf("write %d is %+v, after writes to %v", step, p, used)
 		}
 	}

@@ -4,7 +4,7 @@ package ftl
 type Program struct {
 	Block    uint32
 	Wordline Place
-	Mode     Mode
+	Coding   Coding
 	// Write counts the wordline's programs since its erase, this one included.
 	Write int
 
@@ -22,7 +22,7 @@ func (t *Table) Choose(block uint32) (p Program, ok bool) {
 	if !ok {
 		return p, false
 	}
-	return Program{Block: block, Wordline: w, Mode: t.ModeAt(w), Write: int(t.wordlines[w].generation) + 1}, true
+	return Program{Block: block, Wordline: w, Coding: t.CodingAt(w), Write: int(t.wordlines[w].generation) + 1}, true
 }
 
 func (t *Table) choose(block uint32) (w Place, ok bool) {
@@ -74,8 +74,8 @@ func (t *Table) takeOn(d *die, id streamID, from Place) (w Place, ok bool) {
 }
 
 func (t *Table) canRewrite(w Place) bool {
-	mode := t.modeOf(w)
-	return t.wordlines[w].generation < mode.writes && (mode.mayTear || !t.checkpointed(w)) && t.withinBitlineLimit(w)
+	code := t.codeAt(w)
+	return t.wordlines[w].generation < code.writes && (code.mayTear || !t.checkpointed(w)) && t.withinBitlineLimit(w)
 }
 
 // Settle enters a program in the map and counts it. After one that failed, choose again.
@@ -96,7 +96,8 @@ func (t *Table) Settle(p *Program) {
 		t.UseUp(w)
 		return
 	}
-	folded := p.relocation && p.Mode == BaseMode && t.ModeAt(t.blockMap[p.Block]) == HotMode
+	mode := min(Mode(p.Coding), t.reuseMode)
+	folded := t.mixed() && p.relocation && mode == BaseMode && t.ModeAt(t.blockMap[p.Block]) == HotMode
 	line := &t.wordlines[w]
 	line.generation, line.low, line.high = uint8(p.Write), uint8(p.Low), uint8(p.High)
 	t.changedBlocks.add(int(w / t.perBlock))
@@ -104,13 +105,16 @@ func (t *Table) Settle(p *Program) {
 	t.reconsiderNeighbours(w)
 	*kind++
 	t.counters.ByGeneration[p.Write-1]++
+	if p.Coding > Coding(mode) {
+		t.counters.SteppedDown[p.Coding-Coding(mode)-1]++
+	}
 	spread, bitline := uint64(p.High-p.Low), uint64(t.bitlineImbalance(w, p.High))
 	t.counters.MaxWordline = max(t.counters.MaxWordline, spread)
 	t.counters.MaxBitline = max(t.counters.MaxBitline, bitline)
 	if t.mixed() {
-		t.counters.Hot.add(p, folded, spread, bitline)
+		t.counters.Hot.add(p, mode, folded, spread, bitline)
 	}
 	if !t.plain() && !p.relocation {
-		t.countWrite(p.Block, p.Mode)
+		t.countWrite(p.Block, mode)
 	}
 }

@@ -106,8 +106,7 @@ func (t *Table) saving() float64 {
 
 // hotProgramCost is the share of an erase that a program of the hot mode uses up, over that of an uncoded one.
 func (t *Table) hotProgramCost() float64 {
-	hot := &t.modes[HotMode]
-	return float64(t.perBlock) / (float64(hot.wordlines) * float64(hot.writes))
+	return float64(t.perBlock) / (float64(t.modes[HotMode].wordlines) * float64(t.reuseCode().writes))
 }
 
 func (t *Table) halfLifeWrites() float64 { return HalfLife * float64(len(t.wordlines)) }

@@ -14,8 +14,10 @@ const (
 	blockHeadBytes = 20
 	// wordlineBytes is a wordline's generation, lowest level and highest level.
 	wordlineBytes = 3
-	// A mark follows the record of such an erase block. Only a pooled one of the hot mode has one, since it is no longer that mode's.
+	// A mark follows the record of such an erase block. Only a pooled one of the hot mode or the cache has one, since it is no longer that mode's.
 	retiredMark, coldMark, pooledMark = 1, 2, 3
+	// The roles of an erase block in the cache. The second is worn out for the base mode.
+	cachedRole, hotOnlyRole = 1, 2
 )
 
 // blockTail ends the record of an erase block, without the zeros at its own end.
@@ -23,7 +25,8 @@ type blockTail struct {
 	mark uint8
 	mode Mode
 	// stream is the one that is filling it, unless that is one of the first two, which have their own records.
-	stream streamID
+	stream     streamID
+	step, role uint8
 }
 
 // RecordBytes returns the most that the records of a table can take.
@@ -138,7 +141,7 @@ func (t *Table) LoadPage(index int, value []byte, belongsTo func(w Place, block 
 	for i := range t.page(index) {
 		block, entry := uint32(index*pageBlocks+i), value[i*entryBytes:]
 		w := Place(binary.LittleEndian.Uint32(entry))
-		if w < WrittenOff || int(w) >= len(t.wordlines) || w%t.perBlock >= t.modeOf(max(w, 0)).wordlines {
+		if w < WrittenOff || int(w) >= len(t.wordlines) || w%t.perBlock >= t.modes[t.ModeAt(max(w, 0))].wordlines {
 			w = Lost
 		}
 		if w >= 0 && t.wordlines[w].state == live {
@@ -153,7 +156,7 @@ func (t *Table) LoadPage(index int, value []byte, belongsTo func(w Place, block 
 			t.mapped++
 		}
 		if w >= 0 {
-			t.wordlines[w].owner, t.wordlines[w].generation = block, min(entry[4], t.modeOf(w).writes)
+			t.wordlines[w].owner, t.wordlines[w].generation = block, min(entry[4], t.codeAt(w).writes)
 			t.setState(w, live)
 			t.blockOf(w).programmed = true
 		}
@@ -170,19 +173,25 @@ func (t *Table) blockRecord(index int) []byte {
 		value = append(value, line.generation, line.low, line.high)
 	}
 	tail := t.tailOf(index)
-	return append(value, bytes.TrimRight([]byte{tail.mark, byte(tail.mode), byte(tail.stream)}, "\x00")...)
+	return append(value, bytes.TrimRight([]byte{tail.mark, byte(tail.mode), byte(tail.stream), tail.step, tail.role}, "\x00")...)
 }
 
 func (t *Table) tailOf(index int) blockTail {
 	b := &t.blocks[index]
-	tail := blockTail{mode: b.mode}
+	tail := blockTail{mode: b.mode, step: b.step}
 	switch {
 	case b.state == retired:
 		tail.mark = retiredMark
-	case b.state == pooled && b.mode == HotMode:
+	case b.state == pooled && (b.mode == HotMode || b.cached):
 		tail.mark = pooledMark
 	case b.temperature == cold:
 		tail.mark = coldMark
+	}
+	switch {
+	case b.cached && b.worn:
+		tail.role = hotOnlyRole
+	case b.cached:
+		tail.role = cachedRole
 	}
 	id := t.streamOf(index)
 	if b.state == filling && id >= plainStreams {
@@ -194,14 +203,20 @@ func (t *Table) tailOf(index int) blockTail {
 // readTail takes a value that this chip has no use for as zero, since it may be a later release's field.
 // A wordline's own spare bytes guard against a wrong mode.
 func (t *Table) readTail(value []byte) blockTail {
-	var padded [3]byte
+	var padded [5]byte
 	copy(padded[:], value)
-	tail := blockTail{padded[0], Mode(padded[1]), streamID(padded[2])}
+	tail := blockTail{padded[0], Mode(padded[1]), streamID(padded[2]), padded[3], padded[4]}
 	if tail.mode > t.reuseMode {
 		tail.mode = BaseMode
 	}
 	if tail.stream >= allStreams || tail.stream.mode() != tail.mode {
 		tail.stream = 0
+	}
+	if int(tail.step) > len(t.config.Steps) {
+		tail.step = 0
+	}
+	if !t.mixed() || tail.role > hotOnlyRole || tail.mode == BaseMode && tail.mark != pooledMark && tail.mark != retiredMark {
+		tail.role = 0
 	}
 	return tail
 }
@@ -215,7 +230,10 @@ func (t *Table) LoadBlock(index int, value []byte) bool {
 	tail := t.readTail(value[tailAt:])
 	b := &t.blocks[index]
 	b.wear, b.programmed = binary.LittleEndian.Uint32(value), true
-	t.setMode(index, tail.mode)
+	b.step = tail.step
+	b.wasCached = tail.role != 0
+	b.worn = tail.role == hotOnlyRole
+	t.setCoding(index, tail.mode)
 	switch {
 	case tail.mark == retiredMark:
 		b.state = retired
@@ -231,7 +249,7 @@ func (t *Table) LoadBlock(index int, value []byte) bool {
 		line, entry := &t.wordlines[int(first)+i], value[blockHeadBytes+i*wordlineBytes:]
 		line.low, line.high = entry[1], entry[2]
 		if line.state != live { // the map's generation is the newer
-			line.generation = min(entry[0], t.modes[b.mode].writes)
+			line.generation = min(entry[0], t.codings[b.coding].writes)
 		}
 	}
 	if tail.stream >= plainStreams {

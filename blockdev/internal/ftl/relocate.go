@@ -34,12 +34,16 @@ func (t *Table) relocate(from Place, victim *eraseBlock) error {
 	if victim.mode == BaseMode {
 		t.price.baseRelocations++
 	}
+	leavesPool := victim.worn || victim.cached
 	for {
-		to, ok := t.takeForRelocation(id, victim.worn || victim.cached)
+		to, ok := t.takeForRelocation(id, leavesPool)
+		if !ok && id == keptStream { // the pool may serve only the base mode
+			to, ok = t.takeForRelocation(relocationStream, leavesPool)
+		}
 		if !ok {
 			return ErrCheckpoint
 		}
-		p, err := t.chip.Relocate(Program{Block: block, Wordline: to, Mode: t.ModeAt(to), Write: 1, relocation: true})
+		p, err := t.chip.Relocate(Program{Block: block, Wordline: to, Coding: t.CodingAt(to), Write: 1, relocation: true})
 		t.Settle(&p)
 		if !p.Failed || err != nil {
 			return err
@@ -54,7 +58,8 @@ func (t *Table) takeForRelocation(id streamID, leaveOne bool) (Place, bool) {
 		d := &t.dies[t.relocationTurn]
 		t.relocationTurn = t.after(t.relocationTurn)
 		s := &d.streams[id]
-		if s.room() == 0 && t.canOpen(d) && (!leaveOne || t.pooled > 1) {
+		suits := id.mode() == BaseMode || !t.nextIsWornForHot(d)
+		if s.room() == 0 && t.canOpen(d) && suits && (!leaveOne || t.pooled > 1) {
 			t.open(d, id)
 		}
 		if s.room() > 0 {

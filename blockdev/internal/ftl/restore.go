@@ -19,7 +19,7 @@ func (t *Table) Wordline(w Place) Wordline {
 // Adopt corrects that from what was found in the cells.
 func (t *Table) Adopt(w Place, generation, low, high int) {
 	line := &t.wordlines[w]
-	found := min(uint8(generation), t.modeOf(w).writes)
+	found := min(uint8(generation), t.codeAt(w).writes)
 	if line.state == live && found != line.generation {
 		t.changedPages.add(int(line.owner / pageBlocks))
 	}
@@ -105,7 +105,7 @@ func (t *Table) Start() error {
 		case b.state == filling:
 			open = t.dieOf(index).streams[t.streamOf(index)]
 		case b.state == retired && b.live == 0:
-			t.retired++
+			t.countRetired(index)
 		default:
 			t.setBlockState(index, filled)
 		}
@@ -121,7 +121,7 @@ func (t *Table) Start() error {
 		return errors.New("the block map is damaged: it leaves no erase block free")
 	}
 	t.startHeat()
-	return nil
+	return t.checkCache()
 }
 
 // refillReserves gives each die's pool a mode's blocks without data, the used-up ones first, until it has so many.

@@ -95,7 +95,15 @@ func (t *Table) streamForWrite(d *die, block uint32) streamID {
 // hotHasRoom reports whether the hot mode has a wordline on a die, or may get an erase block.
 func (t *Table) hotHasRoom(d *die) bool {
 	switch {
-	case d.streams[hotStream].room() > 0, t.config.CacheBlocks > 0:
+	case d.streams[hotStream].room() > 0:
+		return true
+	case t.cacheIsWhole(d):
+		return d.cacheBlocks > d.cacheRetired
+	case d.cache.len > 0 && t.config.CacheBlocks == 0:
+		return true
+	case t.nextIsWornForHot(d):
+		return t.hasReusable(d)
+	case t.config.CacheBlocks > 0:
 		return true
 	case t.config.AdmitAll:
 		return t.canCycle()
@@ -105,7 +113,10 @@ func (t *Table) hotHasRoom(d *die) bool {
 
 // hotMayGrow reports whether the hot mode may take an erase block from a die's pool.
 func (t *Table) hotMayGrow(d *die) bool {
-	if t.config.CacheBlocks > 0 {
+	switch {
+	case t.nextIsWornForHot(d):
+		return false
+	case t.config.CacheBlocks > 0:
 		return !t.cacheIsWhole(d)
 	}
 	return t.canBorrow()

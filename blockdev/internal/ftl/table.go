@@ -51,13 +51,16 @@ type eraseBlock struct {
 	kind                 victimKind // likewise
 	state                blockState
 	mode                 Mode
-	wasPooled            bool // by its record
-	cached               bool // it belongs to the cache
-	programmed           bool // it needs an erase before it can be filled
+	coding               Coding
+	step                 uint8 // how far it has stepped down, for the last mode
+	wasPooled, wasCached bool  // by its record
+	cached               bool  // it belongs to the cache
+	programmed           bool  // it needs an erase before it can be filled
 	temperature          temperature
 	queued               [temperatures]bool // whether it is in each of its die's reuse queues
 	unranked, parked     bool               // whether it is in its die's lists of the same names
-	worn                 bool               // the chip has said that the next erase would wear it out
+	// The chip has said that the next erase would wear it out: for the base mode, or for the hot one, at every step.
+	worn, wornForHot bool
 }
 
 // Table is the state of placement: where each block is, and what each wordline can still take.
@@ -66,6 +69,7 @@ type Table struct {
 	chip     Chip
 	policies [victimKinds]policy
 	modes    [modes]modeState
+	codings  []codingState
 	// reuseMode is the last of the chip's modes, and the only one that can have more writes than one.
 	reuseMode Mode
 	perBlock  Place // wordlines an erase block of the base mode, and places an erase block of either
@@ -104,7 +108,7 @@ type Table struct {
 func New(config Config, chip Chip) *Table {
 	g := config.Geometry
 	t := &Table{
-		config: config, chip: chip, policies: policiesOf(config.Policy), bounds: classBounds(),
+		config: config, chip: chip, policies: policiesOf(config.Policy), codings: codingsOf(config), bounds: classBounds(),
 		perBlock: Place(g.Wordlines), reserve: g.reserve(),
 		blockMap:  make([]Place, config.Capacity),
 		wordlines: make([]wordline, g.Blocks*g.Wordlines),
@@ -113,9 +117,9 @@ func New(config Config, chip Chip) *Table {
 		inVictims: make(positions, g.Blocks), inByWear: make(positions, g.Blocks),
 		random: rand.New(rand.NewPCG(config.Seed, 0)),
 	}
-	t.modes[BaseMode] = newModeState(config.Code, g.Wordlines, config.Atomic)
+	t.modes[BaseMode].wordlines = Place(g.Wordlines)
 	if config.Hot != nil {
-		t.modes[HotMode] = newModeState(config.Hot, g.HotWordlines, config.Atomic)
+		t.modes[HotMode].wordlines = Place(g.HotWordlines)
 		t.reuseMode = HotMode
 	}
 	if config.Hot != nil || config.Separate {
@@ -231,18 +235,15 @@ func (t *Table) release(w Place) {
 }
 
 func (t *Table) canReuse(w Place) bool {
-	if t.config.NoReuse || t.wordlines[w].generation >= t.modes[t.reuseMode].writes {
-		return false
-	}
 	b := t.blockOf(w)
-	return b.mode == t.reuseMode && b.inUse()
+	return !t.config.NoReuse && b.mode == t.reuseMode && t.wordlines[w].generation < t.codings[b.coding].writes && b.inUse()
 }
 
 // UseUp takes away the remaining writes of a wordline that cannot be trusted with
 // another. That also tells a later recovery that the wordline cannot have been torn.
 func (t *Table) UseUp(w Place) {
 	line := &t.wordlines[w]
-	line.generation = t.modeOf(w).writes
+	line.generation = t.codeAt(w).writes
 	t.changedBlocks.add(int(w / t.perBlock))
 	if line.state == live {
 		t.changedPages.add(int(line.owner / pageBlocks))

@@ -4,7 +4,8 @@ import "math"
 
 // unrank has a block ranked again before its die next picks a victim.
 func (t *Table) unrank(block int) {
-	if b := &t.blocks[block]; !b.unranked {
+	b := &t.blocks[block]
+	if !b.unranked {
 		d := t.dieOf(block)
 		b.unranked = true
 		d.unranked = append(d.unranked, int32(block))
@@ -21,11 +22,11 @@ const (
 	victimKinds
 )
 
-func (b *eraseBlock) victimKind() victimKind {
+func (t *Table) victimKind(b *eraseBlock) victimKind {
 	switch {
 	case b.mode == BaseMode:
 		return baseVictims
-	case b.cached:
+	case b.cached && t.config.CacheBlocks > 0:
 		return cachedVictims
 	}
 	return borrowedVictims
@@ -44,7 +45,7 @@ func (t *Table) rank(d *die) {
 		b.unranked = false
 		if t.canBeVictim(b) {
 			var key uint64
-			b.kind = b.victimKind()
+			b.kind = t.victimKind(b)
 			b.class, key = t.policies[b.kind].rank(b)
 			d.victims[b.kind][b.class].add(t.inVictims, keyed{key, block})
 		}

@@ -9,22 +9,18 @@ import (
 
 // Meter charges requests for their operations. With no model, or for a nil request, it does nothing.
 type Meter struct {
-	model, hot *timing.Model
-	table      *ftl.Table
-	perBlock   ftl.Place
+	models   []*timing.Model // by ftl.Coding
+	table    *ftl.Table
+	perBlock ftl.Place
 }
 
-// New returns the meter of a chip. The model may be nil.
-func New(model *timing.Model, g nand.Geometry, table *ftl.Table) Meter {
-	m := Meter{model: model, table: table, perBlock: ftl.Place(g.Wordlines())}
-	if model != nil {
-		m.hot = model.Hot()
-	}
-	return m
+// New returns the meter of a chip, from its model in each ftl.Coding. There may be none.
+func New(models []*timing.Model, g nand.Geometry, table *ftl.Table) Meter {
+	return Meter{models: models, table: table, perBlock: ftl.Place(g.Wordlines())}
 }
 
 // On reports whether a request is charged.
-func (m *Meter) On(r *timing.Request) bool { return m.model != nil && r != nil }
+func (m *Meter) On(r *timing.Request) bool { return m.models != nil && r != nil }
 
 // Read charges for reading a block. One that has no wordline is answered from the map.
 func (m *Meter) Read(r *timing.Request, from ftl.Place) {
@@ -43,17 +39,17 @@ func (m *Meter) Program(r *timing.Request, p *ftl.Program, merged ftl.Place, ris
 		m.at(p.Wordline).Load(r, m.block(p.Wordline))
 		return
 	}
-	program := timing.Program{Block: m.block(p.Wordline), Hot: p.Mode == ftl.HotMode, Rewrite: p.Write > 1, Rise: rise}
+	program := timing.Program{Block: m.block(p.Wordline), Rewrite: p.Write > 1, Rise: rise}
 	if merged >= 0 && merged != p.Wordline { // in place, one read serves the merge and the encoder
 		program.After = m.at(merged).Load(r, m.block(merged))
 	}
-	m.model.Program(r, program)
+	m.models[p.Coding].Program(r, program)
 }
 
 // Relocate charges for moving a block.
 func (m *Meter) Relocate(r *timing.Request, from ftl.Place, p *ftl.Program, rise int) {
 	if m.On(r) && !p.Failed {
-		m.at(from).Relocate(r, m.block(from), timing.Program{Block: m.block(p.Wordline), Hot: p.Mode == ftl.HotMode, Rise: rise})
+		m.at(from).RelocateTo(m.models[p.Coding], r, m.block(from), timing.Program{Block: m.block(p.Wordline), Rise: rise})
 	}
 }
 
@@ -64,12 +60,7 @@ func (m *Meter) Erase(r *timing.Request, block int) {
 	}
 }
 
-// at returns the model for the mode that a wordline is in.
-func (m *Meter) at(w ftl.Place) *timing.Model {
-	if m.table.ModeAt(w) == ftl.HotMode {
-		return m.hot
-	}
-	return m.model
-}
+// at returns the model for the code that a wordline is in.
+func (m *Meter) at(w ftl.Place) *timing.Model { return m.models[m.table.CodingAt(w)] }
 
 func (m *Meter) block(w ftl.Place) int { return int(w / m.perBlock) }

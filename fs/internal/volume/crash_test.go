@@ -234,6 +234,25 @@ func TestAPowerCutAtEveryStepOfRetiringBlocks(t *testing.T) {
 	}
 }
 
+func TestAPowerCutAtEveryStepOfSteppingDown(t *testing.T) {
+	for seed, s := range wearingSetups() {
+		t.Run(s.String(), func(t *testing.T) {
+			testkit.Slow(t)
+			t.Parallel()
+			r := runCrashes(t, s, uint64(seed), noFlaw)
+			testkit.Must(t, r.broken)
+			reached := r.last.StepDown.Programs
+			if !s.policy.StepDown {
+				reached = []uint64{uint64(*r.last.Wear.HotOnlyBlocks)}
+			}
+			t.Logf("%d cuts reached %v", r.cuts, reached)
+			if r.cuts < 500 || slices.Min(reached) == 0 {
+				t.Error("the run did not reach what it is meant to test")
+			}
+		})
+	}
+}
+
 func TestTheCutsNoticeAMissingSafeguard(t *testing.T) {
 	for _, flaw := range []flaw{lateSync, trustedIntents, lateIntents, notAtomic} {
 		for seed := range uint64(3) {

@@ -69,6 +69,21 @@ func setups() []setup {
 	}
 }
 
+// wearingSetups wear so fast that within a run of cuts their blocks take every step down, or are left to the hot mode.
+func wearingSetups() []setup {
+	steps := blockdev.Policy{StepDown: true}
+	cached := blockdev.Policy{StepDown: true, Admit: blockdev.AdmitAll, Cache: 4 * volume.BlockSize}
+	wearsAt := func(cycles int, ratings wear.Ratings) wear.Params {
+		return wear.Params{Endurance: cycles, ECC: wear.DefaultECC, Law: wear.Erases, Ratings: ratings}
+	}
+	return []setup{
+		{"trellis:bits=1", "frontier", 4, steps, chipSetup{8, 1, wearsAt(2, wear.Ratings{SLC: 100})}},
+		{"imbalance", "frontier", 8, steps, chipSetup{12, 2, wearsAt(1, wear.Ratings{MLC: 100})}},
+		{"raw+imbalance", "frontier", 8, cached, chipSetup{20, 1, wearsAt(5, wear.Ratings{MLC: 100})}},
+		{"raw+pslc", "frontier", 8, blockdev.Policy{}, chipSetup{16, 1, wearsAt(15, wear.Ratings{})}},
+	}
+}
+
 // workload works on a volume at random, and knows what it may hold.
 type workload struct {
 	t       *testing.T

@@ -70,6 +70,7 @@ func (f *Experiment) Bind(cmd *cobra.Command) {
 
 	f.device.wear.bindSwitch(set)
 	set.BoolVar(&f.method.UntilWorn, "until-worn", false, "measure from the first write until the chip is worn out; needs --endurance")
+	set.IntVar(&f.method.Seeds, "seeds", 1, "with --until-worn, run `N` times from --seed up, and give the mean lifetime with its interval")
 	f.device.wear.bindModel(set, &f.method.Model)
 	cmd.MarkFlagsMutuallyExclusive("passes", "until-worn")
 	Heading(set, "Wear")
@@ -90,6 +91,8 @@ func (f *Experiment) check(cmd *cobra.Command) error {
 		return errors.New("give --workload and --data, as in --workload uniform --data 72M, or --trace FILE, or --exec COMMAND")
 	case cmd.Flags().Changed("passes") && f.method.Passes < 1:
 		return fmt.Errorf("--passes must be 1 or more, not %d", f.method.Passes)
+	case f.method.Seeds < 1:
+		return fmt.Errorf("--seeds must be 1 or more, not %d", f.method.Seeds)
 	}
 	return errors.Join(f.trace.check(), f.exec.check(), f.method.Model.Validate())
 }

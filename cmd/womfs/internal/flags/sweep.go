@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
@@ -13,31 +12,46 @@ import (
 
 // CheckCodes refuses a code that exists at none of the levels, and an update that suits no code.
 func (f *Experiment) CheckCodes() error {
-	levels, _ := f.chip.cell.cells()
-	try := func(specs []string, update string) (err error) {
-		for _, spec := range specs {
-			for _, q := range levels.values {
-				_, err = blockdev.NewCode(spec, update, q)
-				if err == nil {
-					return nil
-				}
-			}
-		}
-		return err
-	}
+	var codes []blockdev.Code
 	for _, spec := range f.chip.code.values {
-		if err := try([]string{spec}, "frontier"); err != nil {
+		found, err := f.codesOf([]string{spec}, "frontier")
+		if err != nil {
 			return err
 		}
+		codes = append(codes, found...)
 	}
 	policy := f.device.policy
-	if (policy.admit.given || policy.cache.given) && !slices.ContainsFunc(f.chip.code.values, func(spec string) bool { return strings.Contains(spec, "+") }) {
+	isMixed := func(code blockdev.Code) bool { return len(blockdev.Modes(code)) > 1 }
+	switch {
+	case (policy.admit.given || policy.cache.given) && !slices.ContainsFunc(codes, isMixed):
 		return errors.New("--admit and --cache are for a hot mode, which none of the codes has; add one such as raw+pslc")
-	}
-	if slices.Contains(f.chip.update.values, "naive") {
-		return try(f.chip.code.values, "naive")
+	case slices.Contains(f.device.wear.stepDown.values, true) && !slices.ContainsFunc(codes, canStepDown):
+		return errors.New("none of the codes can step down, since fewer levels cannot hold their bits a cell; add one such as trellis:bits=1")
+	case slices.Contains(f.chip.update.values, "naive"):
+		_, err := f.codesOf(f.chip.code.values, "naive")
+		return err
 	}
 	return nil
+}
+
+func canStepDown(code blockdev.Code) bool { return len(blockdev.Steps(code)) > 0 }
+
+// codesOf returns those that exist at any of the levels, or why none does.
+func (f *Experiment) codesOf(specs []string, update string) (codes []blockdev.Code, err error) {
+	levels, _ := f.chip.cell.cells()
+	for _, spec := range specs {
+		for _, q := range levels.values {
+			var code blockdev.Code
+			code, err = blockdev.NewCode(spec, update, q)
+			if err == nil {
+				codes = append(codes, code)
+			}
+		}
+	}
+	if codes != nil {
+		return codes, nil
+	}
+	return nil, err
 }
 
 // codes returns a row for each code at a point. A code that has no choice of update comes once.
@@ -113,6 +127,9 @@ func (f *Experiment) shareChip(rows report.Comparison, p point, data int64) erro
 		if len(blockdev.Modes(row.Code)) == 1 { // those flags are for the other rows
 			runnable[i].Policy.Admit = ""
 			runnable[i].Policy.Cache = 0
+		}
+		if p.Policy.StepDown && !canStepDown(row.Code) { // and so is this
+			runnable[i].Policy.StepDown = false
 		}
 		runnable[i].Load = load
 		runnable[i].ChipWarning = warning

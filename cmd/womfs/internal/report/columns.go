@@ -158,14 +158,19 @@ func timeColumns() []column {
 func (c Comparison) wearColumns() []column {
 	return []column{
 		{"drive writes" + modelled, "The bytes written until the chip wore out, over this row's usable capacity. With an age, that is only what was left.", of(func(r *experiment.Result) string {
-			if r.Lifetime.DriveWrites == nil {
+			writes, interval := driveWrites(r)
+			switch {
+			case writes == nil:
 				return ""
+			case interval == nil:
+				return digits(*writes)
 			}
-			return digits(*r.Lifetime.DriveWrites)
+			return fmt.Sprintf("%s ±%.1f%%", digits(*writes), 100*(interval[1] / *writes - 1))
 		})},
-		{"lifetime gain" + modelled, "Those bytes for each cell, over the first row's.", func(row Row) string { return number("%.2fx", row.LifetimeGain(c[0].Row)) }},
+		{"lifetime gain" + modelled, "Those bytes for each cell, over the first row's.", func(row Row) string { return gain(row, c[0]) }},
 		{"gain at same settings" + modelled, "The same against the first code that has this row's settings.",
-			where(c.hasPeers(), func(row Row) string { return number("%.2fx", row.LifetimeGain(c.peer(row).Row)) })},
+			where(c.hasPeers(), func(row Row) string { return gain(row, c.peer(row)) })},
+		{"stepped to" + modelled, "The fewest levels that a block had stepped down to by the end.", of(lowestStep)},
 		{"cell errors" + modelled, "The share of the cells read that were drawn wrong.",
 			of(func(r *experiment.Result) string { return quotient("%.2e", r.Errors.CellErrors, r.Errors.CellsRead) })},
 		{"uncorrectable" + modelled, "Reads of a wordline with more errors than can be corrected.", of(func(r *experiment.Result) string {
@@ -181,6 +186,19 @@ func (c Comparison) wearColumns() []column {
 			return quotient("%.2f", r.Errors.DataBitErrors, r.Errors.CellErrors)
 		})},
 	}
+}
+
+func lowestStep(r *experiment.Result) (text string) {
+	for step, levels := range r.StepDown.Levels {
+		if step == 0 || r.StepDown.EraseBlocks[step] > 0 || r.StepDown.Programs[step] > 0 {
+			text = fmt.Sprintf("%d levels", levels)
+		}
+	}
+	return text
+}
+
+func gain(row, baseline Row) string {
+	return number("%.2fx", row.LifetimeGain(baseline.Row)) + number(" ±%.2f", row.GainMargin(baseline.Row))
 }
 
 func number(format string, value *float64) string {

@@ -21,6 +21,7 @@ type verdict struct {
 	Interval       *[2]float64 `json:"erase_reduction_interval"`
 	LifetimeGain   *float64    `json:"lifetime_gain"`
 	GainAtSame     *float64    `json:"lifetime_gain_same_settings"`
+	GainInterval   *[2]float64 `json:"lifetime_gain_interval"`
 }
 
 func (c Comparison) verdict(row Row) verdict {
@@ -30,6 +31,7 @@ func (c Comparison) verdict(row Row) verdict {
 	v.LifetimeGain = row.LifetimeGain(c[0].Row)
 	v.GainAtSame = row.LifetimeGain(c.peer(row).Row)
 	v.Interval = within(v.EraseReduction, row.ReductionMargin(c[0].Row))
+	v.GainInterval = within(v.LifetimeGain, row.GainMargin(c[0].Row))
 	if row.Unfit != nil {
 		v.Error = row.Unfit.Error()
 	}
@@ -88,7 +90,7 @@ func (c Comparison) WriteCSV(w io.Writer) error {
 	for _, f := range keys {
 		header = append(header, f.Key)
 	}
-	records := [][]string{append(header, "erase_reduction_margin", "lifetime_gain", "lifetime_gain_same_settings", "error")}
+	records := [][]string{append(header, "erase_reduction_margin", "lifetime_gain", "lifetime_gain_same_settings", "error", "lifetime_gain_margin")}
 	for _, row := range c {
 		v := c.verdict(row)
 		values := map[string]string{"code.spec": asText(row.Spec)}
@@ -104,7 +106,7 @@ func (c Comparison) WriteCSV(w io.Writer) error {
 		for _, f := range keys {
 			record = append(record, values[f.Key])
 		}
-		records = append(records, append(record, exact(row.ReductionMargin(c[0].Row)), exact(v.LifetimeGain), exact(v.GainAtSame), asText(v.Error)))
+		records = append(records, append(record, exact(row.ReductionMargin(c[0].Row)), exact(v.LifetimeGain), exact(v.GainAtSame), asText(v.Error), exact(row.GainMargin(c[0].Row))))
 	}
 	return csv.NewWriter(w).WriteAll(records)
 }

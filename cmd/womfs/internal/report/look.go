@@ -15,15 +15,20 @@ type look struct {
 	pattern int
 }
 
-// familyLook is the same in every plot of every report. The first colours are Okabe and Ito's, and the rest Paul Tol's, which colour-blind readers can tell apart.
+// familyLook is the same in every plot of every report.
 func familyLook(spec string) look {
 	families := []string{"raw", "imbalance", "trellis", "womv", "stack", "lattice", "raw+trellis", "raw+pslc", "pslc", "pmlc", "ptlc", "raw+imbalance"}
-	colors := [...]uint32{0x000000, 0xD55E00, 0x0072B2, 0x009E73, 0xCC79A7, 0xE69F00, 0xAA3377, 0x999933, 0x56B4E9, 0x44AA99, 0x332288, 0x882255, 0x888888}
 	family, _, _ := strings.Cut(spec, ":")
 	place := slices.Index(families, family)
 	if place < 0 {
 		place = len(families)
 	}
+	return placeLook(place)
+}
+
+// placeLook has first the colours of Okabe and Ito, and then Paul Tol's, which colour-blind readers can tell apart.
+func placeLook(place int) look {
+	colors := [...]uint32{0x000000, 0xD55E00, 0x0072B2, 0x009E73, 0xCC79A7, 0xE69F00, 0xAA3377, 0x999933, 0x56B4E9, 0x44AA99, 0x332288, 0x882255, 0x888888}
 	rgb := colors[place]
 	return look{color.RGBA{R: uint8(rgb >> 16), G: uint8(rgb >> 8), B: uint8(rgb), A: 0xFF}, place}
 }

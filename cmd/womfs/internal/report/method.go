@@ -60,7 +60,8 @@ func facts() []factOf {
 		{"Timing model", modelTimes},
 		{"Arrivals", arrivals},
 		{"Wear model", wearAndErrors},
-		{"Seed", func(r *experiment.Result) string { return fmt.Sprint(r.Run.Seed) }},
+		{"Writes at each step down", steps},
+		{"Seed", seeds},
 		{"Warm-up", func(r *experiment.Result) string { return size(r.Run.WarmUpBytes) }},
 		{"Passes", func(r *experiment.Result) string {
 			return fmt.Sprintf("%s measured, which wrote %s", humanize.Comma(int64(r.Run.Passes)), size(r.Host.BytesWritten))
@@ -162,8 +163,34 @@ func wearAndErrors(r *experiment.Result) string {
 		return ""
 	}
 	text := fmt.Sprintf("%d wrong cells corrected in each 2,048; v = %g, s = %g", *r.Errors.ECC, r.ICI.V, r.ICI.S)
-	if w := r.Wear; w.Endurance != nil {
-		text = fmt.Sprintf("endurance %d, law %s, age %g; %s", *w.Endurance, *w.Law, *w.Age, text)
+	w := r.Wear
+	if w.Endurance == nil {
+		return text
 	}
-	return text
+	var ratings []string
+	for i, cycles := range []*float64{w.Ratings.SLC, w.Ratings.MLC, w.Ratings.TLC, w.Ratings.QLC} {
+		if cycles != nil && 2<<i < r.Device.Levels {
+			ratings = append(ratings, fmt.Sprintf("%.0f on %d", *cycles, 2<<i))
+		}
+	}
+	text = fmt.Sprintf("endurance %d, law %s, age %g, spread %.4g%%; %s", *w.Endurance, *w.Law, *w.Age, 100**w.Spread, text)
+	if ratings == nil {
+		return text
+	}
+	return fmt.Sprintf("%s; ratings of %s levels, by %s", text, strings.Join(ratings, ", "), *w.Pseudo)
+}
+
+func steps(r *experiment.Result) string {
+	var all []string
+	for step, levels := range r.StepDown.Levels {
+		all = append(all, fmt.Sprintf("%d on %d levels", r.StepDown.Writes[step], levels))
+	}
+	return strings.Join(all, ", ")
+}
+
+func seeds(r *experiment.Result) string {
+	if r.Run.Lifetimes == nil {
+		return fmt.Sprint(r.Run.Seed)
+	}
+	return fmt.Sprintf("%d, and %d more for the lifetimes", r.Run.Seed, len(r.Run.Lifetimes)-1)
 }

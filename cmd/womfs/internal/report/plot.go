@@ -25,6 +25,7 @@ func (c Comparison) Plots() (plots []Plot) {
 	for _, f := range c.rowFigures() {
 		charts = append(charts, c.rowChart(f))
 	}
+	charts = append(charts, c.levelsChart())
 	for _, chart := range charts {
 		if len(chart.series()) > 0 {
 			chart.finish()

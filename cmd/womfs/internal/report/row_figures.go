@@ -183,7 +183,7 @@ func wearFigures() []rowFigure {
 	return []rowFigure{{
 		figure: figure{
 			name: "errors", title: "Error rate against host writes", modelled: true, x: written(), y: axis{label: "share of cells read wrong", logarithmic: true},
-			caption:   "The rate of the code's worst write, at the mean wear. A block that would pass the limit is retired.",
+			caption:   "The rate of the code's worst write, at the mean wear; with two modes, of the uncoded one. A block that would pass the limit steps down or is retired.",
 			limitName: "limit of error correction",
 		},
 		points: overHistory(func(h []experiment.Sample, i int) (x, y float64, ok bool) {

@@ -119,11 +119,14 @@ func (c Comparison) wearSweeps() []sweepFigure {
 	return []sweepFigure{{
 		figure{name: "lifetime-gain", title: "Lifetime gain", modelled: true, y: axis{label: "lifetime gain"},
 			caption: "The bytes that each cell took until the chip wore out, over those of " + against + "."},
-		func(row Row) (*float64, *[2]float64) { return row.LifetimeGain(baseline(row)), nil },
+		func(row Row) (*float64, *[2]float64) {
+			gain := row.LifetimeGain(baseline(row))
+			return gain, within(gain, row.GainMargin(baseline(row)))
+		},
 	}, {
 		figure{name: "drive-writes", title: "Drive writes", modelled: true, y: axis{label: "drive writes"},
 			caption: "The bytes written until the chip wore out, over the row's usable capacity."},
-		func(row Row) (*float64, *[2]float64) { return row.Result.Lifetime.DriveWrites, nil },
+		func(row Row) (*float64, *[2]float64) { return driveWrites(row.Result) },
 	}, {
 		figure{name: "cell-errors", title: "Cell errors", modelled: true, y: axis{label: "share of cells read wrong"}, caption: "Drawn on each read."},
 		func(row Row) (*float64, *[2]float64) {
@@ -134,6 +137,15 @@ func (c Comparison) wearSweeps() []sweepFigure {
 			return new(float64(*e.CellErrors) / float64(*e.CellsRead)), nil
 		},
 	}}
+}
+
+// driveWrites is the mean and its interval, if there were several seeds.
+func driveWrites(r *experiment.Result) (*float64, *[2]float64) {
+	if r.Run.LifetimeMean == nil {
+		return r.Lifetime.DriveWrites, nil
+	}
+	capacity, interval := float64(r.Device.CapacityBytes), r.Run.LifetimeInterval
+	return new(*r.Run.LifetimeMean / capacity), &[2]float64{interval[0] / capacity, interval[1] / capacity}
 }
 
 // erasesAPass is nil for a run that ended within a pass, as one that wore out did.

@@ -179,13 +179,26 @@ func (c Comparison) footnote(header []string) string {
 	if slices.ContainsFunc(c.measured(), func(row Row) bool { return row.Result.Hot.ICI.MaxWordlineImbalance != nil }) {
 		text += " Two figures are those of the uncoded and the hot mode."
 	}
-	if intervals {
+	seeds := len(c.measured()[0].Result.Run.Lifetimes)
+	if seeds > 0 {
+		text += fmt.Sprintf(" Lifetimes are the mean of %d seeds, and the rest is from the first.", seeds)
+	}
+	if slices.ContainsFunc(c.measured(), restsOnRatings) {
+		text += " The life of a mode on fewer levels rests on its rating and on --pseudo-wear, which nobody has measured."
+	}
+	if intervals || seeds > 0 {
 		text += fmt.Sprintf(" ± is a %.0f%% interval.", 100*experiment.Confidence)
 	}
 	if slices.ContainsFunc(header, func(name string) bool { return strings.HasSuffix(name, modelled) }) {
 		return text + " " + modelled + " is modelled; the rest is counted."
 	}
 	return text + " All is counted."
+}
+
+// restsOnRatings reports whether a row has a lifetime with blocks on fewer levels than the chip has.
+func restsOnRatings(row Row) bool {
+	g := row.Geometry
+	return row.Result.Lifetime.BytesWritten != nil && (row.Policy.StepDown || min(g.Base().Levels, g.Hot().Levels) < g.Levels)
 }
 
 // describePasses lists those of each row, unless all have the same or there is a load for each setting.

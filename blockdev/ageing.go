@@ -1,0 +1,93 @@
+package blockdev
+
+import (
+	"github.com/womfs/womfs/blockdev/internal/ftl"
+	"github.com/womfs/womfs/blockdev/internal/profile"
+	"github.com/womfs/womfs/internal/packed"
+)
+
+// This file tells the wear model of erases, and asks it which blocks are worn out: by their own cells where it can, and else by a profile.
+
+// sampleProfiles takes that of each code that a block can be in, if wear is modelled.
+func (c *core) sampleProfiles() error {
+	model := c.config.Wear
+	if model == nil || model.Params().Endurance == 0 {
+		return nil
+	}
+	for coding, code := range c.codes {
+		err := model.CheckLevels(code.Levels())
+		if err != nil && (coding < c.modes || c.config.Policy.StepDown) {
+			return err
+		}
+		sampled, err := profile.Sample(model, code)
+		if err != nil {
+			return err
+		}
+		c.profiles = append(c.profiles, sampled)
+	}
+	return nil
+}
+
+func (c *core) codingOf(block int) ftl.Coding {
+	first, _ := c.table.Span(block)
+	return c.table.CodingAt(first)
+}
+
+func (c *core) noteCoding(block int, coding ftl.Coding) {
+	if c.config.Wear != nil {
+		c.config.Wear.SetLevels(block, c.codes[coding].Levels())
+	}
+}
+
+// wornByProfile judges a block by all the writes of a code.
+func (c *core) wornByProfile(block int, coding ftl.Coding, meanLevel func() float64) bool {
+	p := c.profiles[coding]
+	return c.config.Wear.WornFor(block, p.Lifespan(p.Writes()), meanLevel)
+}
+
+func (d *Device) worn(block int, coding ftl.Coding) bool {
+	model := d.config.Wear
+	meanLevel := func() float64 { return d.meanLevel(block) }
+	switch {
+	case model == nil:
+		return false
+	case d.profiles == nil, coding == d.codingOf(block) && model.Watched(block):
+		return model.Worn(block, meanLevel)
+	}
+	return d.wornByProfile(block, coding, meanLevel)
+}
+
+// meanLevel is that of all the cells of an erase block.
+func (d *Device) meanLevel(block int) float64 {
+	code, sum := d.codes[d.codingOf(block)], 0
+	first, end := d.table.Span(block)
+	for w := first; w < end; w++ {
+		sum += packed.Of(d.chip.Cells(int(w)), code.Levels()).Sum()
+	}
+	return float64(sum) / float64(int(end-first)*code.Cells())
+}
+
+func (d *Counting) worn(block int, coding ftl.Coding) bool {
+	meanLevel := func() float64 { return d.meanLevel(block) }
+	if d.profiles == nil {
+		return false
+	}
+	if !d.wornByProfile(block, coding, meanLevel) {
+		return false
+	}
+	// As with cells, a block is judged in its own code by the writes that it has had.
+	writes := 0
+	for w, end := d.table.Span(block); w < end; w++ {
+		writes = max(writes, d.table.Wordline(w).Generation)
+	}
+	return coding != d.codingOf(block) || writes == 0 || d.config.Wear.WornFor(block, d.profiles[coding].Lifespan(writes), meanLevel)
+}
+
+func (d *Counting) meanLevel(block int) float64 {
+	p, sum := d.profiles[d.codingOf(block)], 0.0
+	first, end := d.table.Span(block)
+	for w := first; w < end; w++ {
+		sum += p.MeanLevel(d.table.Wordline(w).Generation)
+	}
+	return sum / float64(end-first)
+}

@@ -1,0 +1,81 @@
+package experiment
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// mostSeeds bounds the results that are kept until the last run ends.
+const mostSeeds = 1000
+
+// repeats returns the row itself, and a copy for each further seed.
+func (r *Row) repeats(seeds int) []*Row {
+	all := []*Row{r}
+	for len(all) < seeds {
+		all = append(all, new(*r))
+	}
+	return all
+}
+
+// addLifetimes sums up the runs of one row with each seed, if there are several.
+func (r *Result) addLifetimes(runs []*Row) {
+	if len(runs) < 2 {
+		return
+	}
+	for _, run := range runs {
+		r.Run.Lifetimes = append(r.Run.Lifetimes, *run.Result.Lifetime.BytesWritten)
+	}
+	mean, half := stat.Mean(r.lifetimes(), nil), halfInterval(r.lifetimes())
+	r.Run.LifetimeMean = &mean
+	r.Run.LifetimeInterval = &[2]float64{max(mean-half, 0), mean + half}
+}
+
+// lifetimes are the bytes that the chip took with each seed. They are nil unless it wore out.
+func (r *Result) lifetimes() (bytes []float64) {
+	if r == nil || r.Lifetime.BytesWritten == nil {
+		return nil
+	}
+	if r.Run.Lifetimes == nil {
+		return []float64{float64(*r.Lifetime.BytesWritten)}
+	}
+	for _, lifetime := range r.Run.Lifetimes {
+		bytes = append(bytes, float64(lifetime))
+	}
+	return bytes
+}
+
+// halfInterval is half the width of the interval around the mean of two or more samples.
+func halfInterval(samples []float64) float64 {
+	n := float64(len(samples))
+	t := distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile((1 + Confidence) / 2)
+	return t * stat.StdDev(samples, nil) / math.Sqrt(n)
+}
+
+// LifetimeGain is the bytes that each cell of the row's chip took until it wore out, over a baseline's; with Seeds, of the means.
+// It is nil unless both wore out, and neither was worn out from the start.
+func (r *Row) LifetimeGain(baseline *Row) *float64 {
+	own, other := r.Result.lifetimes(), baseline.Result.lifetimes()
+	if own == nil || other == nil || r.Result.noLifetime != nil || baseline.Result.noLifetime != nil {
+		return nil
+	}
+	cells := float64(r.Result.Device.Cells) / float64(baseline.Result.Device.Cells)
+	return new(stat.Mean(own, nil) / stat.Mean(other, nil) / cells)
+}
+
+// GainMargin is half the width of the interval around the LifetimeGain, or nil without Seeds.
+// A seed gives both chips the same weak blocks, so their runs are taken in pairs.
+func (r *Row) GainMargin(baseline *Row) *float64 {
+	gain := r.LifetimeGain(baseline)
+	own, other := r.Result.lifetimes(), baseline.Result.lifetimes()
+	if gain == nil || r == baseline || len(own) < 2 || len(own) != len(other) {
+		return nil
+	}
+	ownMean, otherMean := stat.Mean(own, nil), stat.Mean(other, nil)
+	excess := make([]float64, len(own))
+	for i := range excess {
+		excess[i] = own[i]/ownMean - other[i]/otherMean
+	}
+	return new(*gain * halfInterval(excess))
+}

@@ -1,0 +1,148 @@
+package ftl
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// newWearingRig gives each block a random endurance in each coding. One may be above or below another.
+func newWearingRig(t *testing.T, random *rand.Rand, mixed bool) *rig {
+	t.Helper()
+	g := Geometry{Dies: 1 + random.IntN(3), Wordlines: 4 + random.IntN(13)}
+	g.Blocks = g.Dies * (6 + random.IntN(30))
+	last := code{1 + random.IntN(6), random.IntN(2) == 0}
+	config := Config{Code: last, Geometry: g}
+	if mixed {
+		config.Geometry.HotWordlines = 2 + random.IntN(g.Wordlines*3/4-1)
+		config.Code = code{1, true}
+		config.Hot = last
+	}
+	for range random.IntN(MostSteps + 1) {
+		config.Steps = append(config.Steps, code{1 + random.IntN(last.writes), random.IntN(2) == 0})
+	}
+	r := newRigFor(t, config, []float64{0.3, 0.6, 0.8}[random.IntN(3)])
+	for range g.Blocks {
+		var endurance []int
+		for coding := range r.codings {
+			endurance = append(endurance, 2+random.IntN(6+3*coding))
+		}
+		r.endurance = append(r.endurance, endurance)
+	}
+	return r
+}
+
+// restartWith leaves out a cache that the worn chip has no room for.
+func (r *rig) restartWith(policy Policy) {
+	r.config.Policy = policy
+	if policy.CacheBlocks > 0 && r.retired+r.HotOnly()+policy.CacheBlocks > r.config.Geometry.MostCacheBlocks(len(r.blockMap)) {
+		r.config.CacheBlocks = 0
+	}
+	steps, hotOnly := r.BlocksByStep(), r.HotOnly()
+	r.restart()
+	if !slices.Equal(steps, r.BlocksByStep()) || hotOnly != r.HotOnly() {
+		r.t.Fatalf("a restart took the steps from %v to %v, and the blocks for the hot mode alone from %d to %d", steps, r.BlocksByStep(), hotOnly, r.HotOnly())
+	}
+	r.verify()
+}
+
+// Odd seeds restart, with another policy each time. That can put a block in the pool unasked, for one more cycle.
+func TestAnyChipUsesEachBlockForAllThatItServesAndNoMore(t *testing.T) {
+	seeds := uint64(*mixedSeeds)
+	if testing.Short() {
+		seeds = 30
+	}
+	var stepped, hotOnly int
+	for seed := range seeds {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			random := rand.New(rand.NewPCG(seed, 3))
+			r := newWearingRig(t, random, seed%4 >= 2)
+			newPolicy := func() Policy {
+				policy := randomMixedPolicy(random, r.config.Geometry, len(r.blockMap))
+				policy.StepDown = random.IntN(4) > 0
+				if !r.mixed() {
+					policy.AdmitAll = false
+					policy.CacheBlocks = 0
+				}
+				return policy
+			}
+			r.restartWith(newPolicy())
+			r.strict = seed%2 == 0
+			for !r.wornOut {
+				block := random.IntN(1 + random.IntN(len(r.blockMap)))
+				switch n := random.IntN(400); {
+				case n < 380:
+					_, err := r.write(block)
+					if err != nil && !errors.Is(err, ErrWornOut) {
+						t.Fatal(err)
+					}
+				case n < 390:
+					r.Drop(uint32(block), Unmapped)
+				case n < 399 || r.strict:
+					r.checkpoint()
+				default:
+					r.restartWith(newPolicy())
+				}
+			}
+			r.verify()
+			good := 0
+			for block := range r.blocks {
+				if !r.blocks[block].worn && !r.blocks[block].cached && r.blocks[block].state != retired && r.serves(block, BaseMode) {
+					good++
+				}
+			}
+			if (good-r.config.CacheBlocks-r.config.Geometry.Overhead())*int(r.perBlock) >= len(r.blockMap) {
+				t.Errorf("it is worn out with %d good blocks: %+v", good, r.config)
+			}
+			stepped += int(r.counters.SteppedDown[0])
+			hotOnly += r.HotOnly()
+		})
+	}
+	if stepped == 0 || hotOnly == 0 {
+		t.Errorf("%d programs were a step down, and %d blocks served the hot mode alone", stepped, hotOnly)
+	}
+}
+
+func TestACacheWearsApartThroughRestartsAndThenWritesGoUncoded(t *testing.T) {
+	const cache, baseCycles, hotCycles = 6, 40, 300
+	g := Geometry{Blocks: 64, Wordlines: 16, HotWordlines: 4, Dies: 2}
+	r, random := newMixedRig(t, code{1, true}, g, 0.6, Policy{AdmitAll: true, CacheBlocks: cache}), rand.New(rand.NewPCG(1, 1))
+	r.endurance = slices.Repeat([][]int{{baseCycles, hotCycles}}, g.Blocks)
+	r.strict = true
+	used := map[Place]bool{}
+	for step := 0; r.retired < cache; step++ {
+		p := r.mustWrite(random.IntN(len(r.blockMap)))
+		if p.Coding == Coding(HotMode) {
+			used[p.Wordline/r.perBlock] = true
+		}
+		if step%97 == 0 {
+			r.restart()
+		}
+	}
+	if len(used) != cache || r.clock < cache*hotCycles*4 {
+		t.Fatalf("%d erase blocks were in the cache, over %d writes", len(used), r.clock)
+	}
+	r.restart()
+	p := r.mustWrite(0)
+	if p.Coding != Coding(BaseMode) {
+		t.Errorf("with the cache worn out, a write is %+v", p)
+	}
+	r.verify()
+}
+
+func TestACacheThatWornBlocksLeaveNoRoomForIsRefused(t *testing.T) {
+	g := Geometry{Blocks: 32, Wordlines: 16, HotWordlines: 4, Dies: 1}
+	r := newMixedRig(t, code{1, true}, g, 0.75, Policy{AdmitAll: true})
+	r.endurance = slices.Repeat([][]int{{1000, 1000}}, g.Blocks)
+	r.endurance[0] = []int{2, 2}
+	r.endurance[1] = []int{2, 2}
+	for block := 0; r.retired < 2; block++ {
+		r.mustWrite(block % len(r.blockMap))
+	}
+	r.config.CacheBlocks = g.MostCacheBlocks(len(r.blockMap))
+	if r.wornOut || r.checkCache() == nil {
+		t.Errorf("worn out: %t, with %d blocks retired", r.wornOut, r.retired)
+	}
+}

@@ -1,0 +1,108 @@
+// Package profile finds what the wear model makes of a code, by a short run with cells and random data.
+// That stands in where there are no cells to judge: under counting, and for a mode that a block is not yet in.
+package profile
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"github.com/womfs/womfs/balance"
+	"github.com/womfs/womfs/balance/trellis"
+	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/blockdev/wear"
+	"github.com/womfs/womfs/internal/packed"
+)
+
+// sampleWordlines gives each write's error rate to a few parts in a thousand.
+const sampleWordlines = 32
+
+// Code is the part of blockdev.Code that a profile needs.
+type Code interface {
+	Spec() string
+	Levels() int
+	Cells() int
+	Writes() int
+	Encode(next, cells, data []byte, write int) error
+}
+
+// Profile has the cells of a code after each of its writes.
+type Profile struct {
+	model  *wear.Model
+	levels int
+	writes []write // from 0, which is an erased wordline
+}
+
+type write struct {
+	differences []uint64
+	// levelSum and cells give the mean level.
+	levelSum, cells float64
+	// lifespan is the wear at which this write or an earlier one is worn out.
+	lifespan float64
+}
+
+// Sample takes a few wordlines through all the writes of a code.
+func Sample(model *wear.Model, code Code) (*Profile, error) {
+	p := &Profile{model, code.Levels(), make([]write, 1+code.Writes())}
+	for i := range p.writes {
+		p.writes[i].differences = make([]uint64, code.Levels())
+	}
+	random := rand.NewChaCha8([32]byte{})
+	for range sampleWordlines {
+		err := p.addWordline(code, random)
+		if err != nil {
+			return nil, err
+		}
+	}
+	shortest := math.Inf(1)
+	for i := range p.writes {
+		shortest = min(shortest, model.LifespanOn(p.levels, p.writes[i].differences))
+		p.writes[i].lifespan = shortest
+	}
+	return p, nil
+}
+
+func (p *Profile) addWordline(code Code, random *rand.ChaCha8) error {
+	size := nand.Geometry{Levels: p.levels, WordlineCells: code.Cells()}.WordlineBytes()
+	cells := make([]byte, size)
+	next := make([]byte, size)
+	data := make([]byte, balance.BlockSize)
+	for i := 1; i <= code.Writes(); i++ {
+		_, _ = random.Read(data) // it cannot fail
+		err := code.Encode(next, cells, data, i)
+		if errors.Is(err, trellis.ErrUsedUp) {
+			return nil
+		}
+		if err != nil {
+			return fmt.Errorf("code %s failed write %d of a sound wordline: %w", code.Spec(), i, err)
+		}
+		cells, next = next, cells
+		w, figures := &p.writes[i], balance.Measure(cells, p.levels)
+		for difference := range w.differences {
+			w.differences[difference] += uint64(figures.Differences[difference])
+		}
+		w.levelSum += float64(packed.Of(cells, p.levels).Sum())
+		w.cells += float64(code.Cells())
+	}
+	return nil
+}
+
+// Writes is the code's.
+func (p *Profile) Writes() int { return len(p.writes) - 1 }
+
+// MeanLevel is that of a wordline after so many writes.
+func (p *Profile) MeanLevel(writes int) float64 {
+	return p.writes[writes].levelSum / max(p.writes[writes].cells, 1)
+}
+
+// Lifespan is the wear at which the worst of so many first writes is worn out.
+func (p *Profile) Lifespan(writes int) float64 { return p.writes[writes].lifespan }
+
+// Rate is the error rate of the worst write at some wear.
+func (p *Profile) Rate(wear float64) (highest float64) {
+	for _, w := range p.writes {
+		highest = max(highest, p.model.RateOn(p.levels, w.differences, wear))
+	}
+	return highest
+}

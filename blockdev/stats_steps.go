@@ -1,0 +1,43 @@
+package blockdev
+
+import "slices"
+
+// StepDown is the keys of a chip whose worn blocks go on with fewer levels. They are nil unless it has Policy.StepDown, or
+// blocks that have stepped down. Each list has the code before any step, and then its [Steps]. With two modes that is the hot code.
+type StepDown struct {
+	Levels              []int           `json:"levels" unit:"levels" source:"setting" bins:"step,0" help:"Levels at each step, from none down."`
+	Writes              []int           `json:"writes" unit:"writes" source:"setting" bins:"step,0" help:"Writes of a wordline between erases at each step."`
+	EraseBlocks         []int           `json:"erase_blocks" unit:"erase blocks" bins:"step,0" help:"Erase blocks at each step, without the retired."`
+	Programs            []uint64        `json:"programs" unit:"programs" kind:"counter" bins:"step,0" help:"Programs at each step. With two modes, the uncoded ones count with the first."`
+	AdjacentDifferences StepDifferences `json:"adjacent_differences" unit:"neighbours" kind:"counter"`
+}
+
+// StepDifferences is the interference in the blocks that have stepped down to each cell type.
+type StepDifferences struct {
+	QLC []uint64 `json:"qlc" bins:"difference,0" help:"The part of ici.adjacent_differences from blocks that had stepped down to 16 levels."`
+	TLC []uint64 `json:"tlc" bins:"difference,0" help:"The same for 8 levels."`
+	MLC []uint64 `json:"mlc" bins:"difference,0" help:"The same for 4 levels."`
+	SLC []uint64 `json:"slc" bins:"difference,0" help:"The same for 2 levels."`
+}
+
+func (c *core) reportSteps(s *Stats) {
+	blocks, programs := c.table.BlocksByStep(), c.table.Counters().SteppedDown
+	stepped := slices.ContainsFunc(blocks[1:], func(count int) bool { return count > 0 }) || slices.Max(programs[:]) > 0
+	if !c.config.Policy.StepDown && !stepped {
+		return
+	}
+	keys := &s.StepDown
+	keys.EraseBlocks = blocks
+	for _, code := range c.codes[c.modes-1:] {
+		keys.Levels = append(keys.Levels, code.Levels())
+		keys.Writes = append(keys.Writes, code.Writes())
+	}
+	keys.Programs = []uint64{s.Programs.Total}
+	differences := &keys.AdjacentDifferences
+	byLevels := map[int]*[]uint64{16: &differences.QLC, 8: &differences.TLC, 4: &differences.MLC, 2: &differences.SLC}
+	for i, levels := range keys.Levels[1:] {
+		keys.Programs[0] -= programs[i]
+		keys.Programs = append(keys.Programs, programs[i])
+		*byLevels[levels] = slices.Clone(c.counters.stepDifferences[i][:levels])
+	}
+}
