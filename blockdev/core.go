@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/womfs/womfs/blockdev/internal/ftl"
 	"github.com/womfs/womfs/blockdev/internal/meter"
@@ -24,6 +25,8 @@ type core struct {
 	meter    meter.Meter
 	table    *ftl.Table
 	counters counters
+	// lastRound is when the last round of idle work began, in the timing model.
+	lastRound time.Duration
 }
 
 // newCore returns the core of a device whose chip is erased. Garbage collection asks chip for its work.
@@ -42,6 +45,9 @@ func newCore(g nand.Geometry, config Config, chip ftl.Chip) (core, error) {
 	if len(modes) > 1 {
 		placement.Hot = modes[ftl.HotMode]
 	}
+	if config.Policy.Placement == ByAddress {
+		placement.Address = config.address
+	}
 	for _, step := range steps {
 		placement.Steps = append(placement.Steps, step)
 	}
@@ -52,6 +58,13 @@ func newCore(g nand.Geometry, config Config, chip ftl.Chip) (core, error) {
 	}
 	c.meter = meter.New(times, g, c.table)
 	return c, nil
+}
+
+func (c Config) address(block uint32) int64 {
+	if c.Addresses == nil {
+		return int64(block)
+	}
+	return c.Addresses.Address(int64(block))
 }
 
 func (c *core) mixed() bool { return c.modes > 1 }
@@ -77,6 +90,8 @@ func (c Config) check(g nand.Geometry) error {
 		return fmt.Errorf("code %s has %d writes an erase; a device takes 1 to %d", code.Spec(), code.Writes(), ftl.MaxWrites)
 	case c.Policy.StepDown && (c.Wear == nil || c.Wear.Params().Endurance == 0):
 		return errors.New("a block steps down when it is worn out, so --step-down needs an endurance; add --endurance rated, or a number of cycles")
+	case c.Policy.IdleWork > 0 && c.Timing == nil:
+		return errors.New("only the timing model knows when the chip is idle, so --idle-work needs it; add --timing femu")
 	case c.Capacity <= 0 || c.Capacity%BlockSize != 0 || c.Capacity > mostCapacity(g):
 		return fmt.Errorf("a capacity of %d bytes is impossible; this chip holds whole blocks up to %d", c.Capacity, mostCapacity(g))
 	}

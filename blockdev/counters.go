@@ -65,11 +65,12 @@ type storedCounters struct {
 	WrittenBeforeReset uint64
 	Errors             errorCounts
 	// These come last, since a record leaves out the zeros at its end. Format 2 ends with the first.
-	ByLaterGeneration [ftl.MaxWrites - firstWrites]uint64
-	Hot               ftl.HotCounters
-	HotDifferences    [32]uint64
-	SteppedDown       [ftl.MostSteps]uint64
-	StepDifferences   [ftl.MostSteps][16]uint64
+	ByLaterGeneration           [ftl.MaxWrites - firstWrites]uint64
+	Hot                         ftl.HotCounters
+	HotDifferences              [32]uint64
+	SteppedDown                 [ftl.MostSteps]uint64
+	StepDifferences             [ftl.MostSteps][16]uint64
+	IdleRelocations, IdleErases uint64
 }
 
 func storeCounters(placed ftl.Counters, c *counters) storedCounters {
@@ -84,6 +85,7 @@ func storeCounters(placed ftl.Counters, c *counters) storedCounters {
 		UsedUp: c.usedUp, Differences: c.differences, Errors: c.errors,
 		Hot: placed.Hot, HotDifferences: c.hotDifferences,
 		SteppedDown: placed.SteppedDown, StepDifferences: c.stepDifferences,
+		IdleRelocations: placed.IdleRelocations, IdleErases: placed.IdleErases,
 	}
 }
 
@@ -92,6 +94,7 @@ func (s *storedCounters) load() (ftl.Counters, counters) {
 		Fresh: s.Fresh, InPlace: s.InPlace, Reused: s.Reused, Relocated: s.Relocated,
 		Erases: s.Erases, ErasedWordlines: s.ErasedWordlines, ErasedSpread: s.ErasedSpread,
 		MaxWordline: s.MaxWordline, MaxBitline: s.MaxBitline, Hot: s.Hot, SteppedDown: s.SteppedDown,
+		IdleRelocations: s.IdleRelocations, IdleErases: s.IdleErases,
 	}
 	copy(placed.ByGeneration[:], s.ByGeneration[:])
 	copy(placed.ByGeneration[firstWrites:], s.ByLaterGeneration[:])

@@ -33,6 +33,8 @@ type Config struct {
 	// Timing and Wear are the models that watch the chip. Each is new, made for its geometry, or nil.
 	Timing *timing.Model
 	Wear   *wear.Model
+	// Addresses, unless nil, take the place of the blocks' own numbers under ByAddress.
+	Addresses Addresses
 }
 
 // Device is a block device on a chip. Bytes that were never written read as zeros.
@@ -139,6 +141,8 @@ func (d *Device) finishOwn(r *timing.Request, host Host) {
 	if d.config.Timing != nil {
 		r.Bytes = int64(host.BytesRead + host.BytesWritten)
 		d.config.Timing.Finish(r)
+		for d.config.Timing.Step() { // nothing can overtake it, and the stats should have it
+		}
 	}
 }
 

@@ -2,8 +2,10 @@ package blockdev
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/dustin/go-humanize"
 
@@ -58,7 +60,25 @@ type Policy struct {
 	Cache int64
 	// StepDown has a worn erase block go on with the code's [Steps] before it is retired. It needs a wear model with an endurance.
 	StepDown bool
+	// Placement says which die a block goes to; empty means ByTurn.
+	Placement Placement
+	// IdleWork, unless 0, is how long the chip must have been idle before it collects and folds ahead of need. It needs a timing model, and calls of Idle.
+	IdleWork time.Duration
 }
+
+// Placement names a way to share blocks among the dies.
+type Placement string
+
+// The placements.
+const (
+	// ByTurn takes wordlines from the dies in turn.
+	ByTurn Placement = "turn"
+	// ByAddress puts block n on die n mod the dies, and keeps relocation there. A die that is out of room passes a block to the next.
+	ByAddress Placement = "address"
+)
+
+// Addresses gives the number that a block has for the host, where a caller has numbered them again.
+type Addresses interface{ Address(block int64) int64 }
 
 // Admit names a rule for entering the hot mode.
 type Admit string
@@ -86,6 +106,10 @@ func (p Policy) Validate(code Code) error {
 		return fmt.Errorf("unknown garbage collection policy %q; use one of %v", p.GC, GCs())
 	case p.Admit != "" && p.Admit != AdmitHeat && p.Admit != AdmitAll:
 		return fmt.Errorf("unknown rule of admission %q; use %s or %s", p.Admit, AdmitHeat, AdmitAll)
+	case p.Placement != "" && p.Placement != ByTurn && p.Placement != ByAddress:
+		return fmt.Errorf("unknown placement %q; use %s or %s", p.Placement, ByTurn, ByAddress)
+	case p.IdleWork < 0 || p.IdleWork > time.Hour:
+		return fmt.Errorf("idle work after %v is impossible; use up to an hour, or none", p.IdleWork)
 	case p.Cache < 0:
 		return fmt.Errorf("a cache of %d bytes is impossible; use a size, or 0 for none", p.Cache)
 	case (p.Admit != "" || p.Cache != 0) && len(Modes(code)) == 1:
@@ -121,9 +145,15 @@ func (p Policy) cacheBlocks(g nand.Geometry) int64 {
 	return ceilDiv(p.Cache, dies*int64(g.Hot().Wordlines())*BlockSize) * dies
 }
 
-// Fits returns why the policy's cache is too large for the spare of a chip, or nil.
+// Fits returns why the spare of a chip is too small for the policy's cache or its idle work, or nil.
 func (p Policy) Fits(g nand.Geometry, capacity int64) error {
 	most := int64(placementGeometry(g).MostCacheBlocks(int(capacity / BlockSize)))
+	if p.IdleWork > 0 {
+		most -= int64(g.AllDies())
+	}
+	if p.IdleWork > 0 && most < 0 {
+		return errors.New("idle work needs a spare erase block of its own on each die; use a chip with more --spare, or smaller erase blocks")
+	}
 	if p.Cache == 0 || p.cacheBlocks(g) <= most {
 		return nil
 	}
@@ -134,6 +164,7 @@ func (p Policy) Fits(g nand.Geometry, capacity int64) error {
 func (p Policy) forPlacement(code Code, g nand.Geometry) ftl.Policy {
 	return ftl.Policy{
 		GC: string(p.GC), NoReuse: p.NoReuse, WearGap: p.WearGap, BitlineLimit: p.BitlineLimit, Seed: p.Seed, Atomic: p.Atomic,
-		Separate: p.Separate, StepDown: p.StepDown, AdmitAll: g.HotCells != 0 && p.admit(code) == AdmitAll, CacheBlocks: int(p.cacheBlocks(g)),
+		Separate: p.Separate, StepDown: p.StepDown, IdleWork: p.IdleWork > 0,
+		AdmitAll: g.HotCells != 0 && p.admit(code) == AdmitAll, CacheBlocks: int(p.cacheBlocks(g)),
 	}
 }

@@ -1,6 +1,9 @@
 package blockdev
 
-import "github.com/womfs/womfs/blockdev/wear"
+import (
+	"github.com/womfs/womfs/blockdev/timing"
+	"github.com/womfs/womfs/blockdev/wear"
+)
 
 // Stats is one consistent snapshot of a device's figures. A ratio with nothing
 // under it is nil, and so are the keys of a model that is off.
@@ -29,16 +32,18 @@ type Stats struct {
 		Levels      int     `json:"levels" unit:"levels" help:"Levels that the code uses. With two modes, the uncoded one."`
 	} `json:"code" source:"setting"`
 	Policy struct {
-		GC           GC     `json:"gc" help:"The victim policy."`
-		Reuse        bool   `json:"reuse" help:"Whether stale wordlines are reused."`
-		WearGap      int    `json:"wear_gap" unit:"erases" help:"The wear gap, or 0."`
-		BitlineLimit int    `json:"bitline_limit" unit:"levels" help:"The bitline limit, or 0."`
-		Atomic       bool   `json:"atomic" help:"Whether the mount has --atomic."`
-		Writeback    bool   `json:"writeback" help:"Whether the mount has -o writeback."`
-		Separate     bool   `json:"separate" help:"Whether hot and cold data go to different open erase blocks."`
-		Admit        *Admit `json:"admit" help:"Which writes enter the hot mode: all, or by heat."`
-		CacheBytes   *int64 `json:"cache_bytes" unit:"bytes" help:"What the hot mode's own erase blocks hold, or 0 if it borrows them."`
-		StepDown     bool   `json:"step_down" help:"Whether a worn erase block goes on with fewer levels."`
+		GC           GC        `json:"gc" help:"The victim policy."`
+		Reuse        bool      `json:"reuse" help:"Whether stale wordlines are reused."`
+		WearGap      int       `json:"wear_gap" unit:"erases" help:"The wear gap, or 0."`
+		BitlineLimit int       `json:"bitline_limit" unit:"levels" help:"The bitline limit, or 0."`
+		Atomic       bool      `json:"atomic" help:"Whether the mount has --atomic."`
+		Writeback    bool      `json:"writeback" help:"Whether the mount has -o writeback."`
+		Separate     bool      `json:"separate" help:"Whether hot and cold data go to different open erase blocks."`
+		Admit        *Admit    `json:"admit" help:"Which writes enter the hot mode: all, or by heat."`
+		CacheBytes   *int64    `json:"cache_bytes" unit:"bytes" help:"What the hot mode's own erase blocks hold, or 0 if it borrows them."`
+		StepDown     bool      `json:"step_down" help:"Whether a worn erase block goes on with fewer levels."`
+		Placement    Placement `json:"placement" help:"Whether a block's die goes by turn or by its address."`
+		IdleWork     *float64  `json:"idle_work_us" unit:"µs" help:"How long the chip is idle before it does idle work."`
 	} `json:"policy" source:"setting"`
 	Host     Host `json:"host" source:"counted"`
 	Programs struct {
@@ -49,6 +54,7 @@ type Stats struct {
 		Relocated    uint64   `json:"relocated" kind:"counter" help:"Programs by garbage collection, folding and wear levelling."`
 		ByGeneration []uint64 `json:"by_generation" kind:"counter" bins:"generation,1" help:"Programs by which write of their wordline they were."`
 		UsedUpEarly  uint64   `json:"used_up_early" unit:"wordlines" kind:"counter" needs:"cells" help:"Wordlines that could not fit a write that they should have had, which went elsewhere."`
+		Idle         uint64   `json:"idle" kind:"counter" help:"Those of programs.relocated that idle work did."`
 	} `json:"programs" unit:"programs" source:"counted"`
 	Erases struct {
 		Total              uint64   `json:"total" kind:"counter" help:"Block erases."`
@@ -57,6 +63,7 @@ type Stats struct {
 		Mean               float64  `json:"mean" help:"Mean lifetime erases of a block."`
 		Stddev             float64  `json:"stddev" help:"Standard deviation of the blocks' lifetime erases."`
 		MeanWordlineSpread *float64 `json:"mean_wordline_spread" unit:"levels" help:"Mean of a wordline's highest minus lowest level when it is erased."`
+		Idle               uint64   `json:"idle" kind:"counter" help:"Those of erases.total that idle work did. Most would have come later anyway."`
 	} `json:"erases" unit:"erases" source:"counted"`
 	WriteAmplification      *float64 `json:"write_amplification" unit:"ratio" source:"counted" help:"Bytes programmed for each byte that the host wrote: the product of the next two."`
 	PartialAmplification    *float64 `json:"write_amplification_partial" unit:"ratio" source:"counted" help:"The factor from writes of part of a block: bytes programmed without relocation, for each byte that the host wrote."`
@@ -132,12 +139,14 @@ type Timing struct {
 		Program *float64 `json:"program" help:"Share of the dies' time spent programming."`
 		Erase   *float64 `json:"erase" help:"Share of the dies' time spent erasing."`
 	} `json:"busy" unit:"ratio"`
-	ReadTime         *float64 `json:"read_time_us" source:"setting" help:"Time to sense an uncoded wordline."`
-	ProgramTime      *float64 `json:"program_time_us" source:"setting" help:"Time to program an uncoded wordline."`
-	EraseTime        *float64 `json:"erase_time_us" source:"setting" help:"Time to erase a block."`
-	TransferTime     *float64 `json:"transfer_time_us" source:"setting" help:"Time to move an uncoded wordline over a channel."`
-	ProgramModel     *string  `json:"program_model" unit:"-" source:"setting" help:"Whether a program's time is flat, or goes by its pulses."`
-	WriteBufferBytes *int64   `json:"write_buffer_bytes" unit:"bytes" source:"setting" help:"The write buffer, or 0."`
+	ReadTime         *float64          `json:"read_time_us" source:"setting" help:"Time to sense an uncoded wordline."`
+	ProgramTime      *float64          `json:"program_time_us" source:"setting" help:"Time to program an uncoded wordline."`
+	EraseTime        *float64          `json:"erase_time_us" source:"setting" help:"Time to erase a block."`
+	TransferTime     *float64          `json:"transfer_time_us" source:"setting" help:"Time to move an uncoded wordline over a channel."`
+	ProgramModel     *string           `json:"program_model" unit:"-" source:"setting" help:"Whether a program's time is flat, or goes by its pulses."`
+	WriteBufferBytes *int64            `json:"write_buffer_bytes" unit:"bytes" source:"setting" help:"The write buffer, or 0."`
+	Scheduler        *timing.Scheduler `json:"scheduler" unit:"-" source:"setting" help:"The order in which a die serves."`
+	SuspendTime      *float64          `json:"suspend_time_us" source:"setting" help:"Time to interrupt a program or an erase, if the scheduler does."`
 }
 
 // Wear is the keys of the wear model. They are nil without an endurance.
@@ -187,4 +196,9 @@ type Latency struct {
 	P99  *float64 `json:"p99" help:"99th percentile of the latency of a %s."`
 	P999 *float64 `json:"p999" help:"99.9th percentile of the latency of a %s."`
 	Max  *float64 `json:"max" help:"Longest latency of a %s."`
+
+	P9999          *float64 `json:"p9999" help:"99.99th percentile of the latency of a %s."`
+	HostWait       *float64 `json:"host_wait" help:"The part of the mean in which a %s waited for the host's other requests."`
+	CollectionWait *float64 `json:"collection_wait" help:"The part in which it waited for relocations, folds and erases."`
+	OnChip         *float64 `json:"on_chip" help:"The rest, in which it held its die itself."`
 }

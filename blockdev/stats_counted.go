@@ -46,6 +46,10 @@ func (c *core) reportSettings(s *Stats) {
 	s.Policy.Atomic = policy.Atomic
 	s.Policy.Separate = policy.Separate
 	s.Policy.StepDown = policy.StepDown
+	s.Policy.Placement = cmp.Or(policy.Placement, ByTurn)
+	if policy.IdleWork > 0 {
+		s.Policy.IdleWork = microseconds(policy.IdleWork)
+	}
 	if c.mixed() {
 		s.Policy.Admit = new(policy.admit(code))
 		s.Policy.CacheBytes = new(policy.cacheBlocks(g) * int64(g.Hot().Wordlines()) * BlockSize)
@@ -65,12 +69,14 @@ func (c *core) reportCounts(s *Stats) {
 	s.Programs.Total = placed.Fresh + placed.InPlace + placed.Reused + placed.Relocated
 	s.Programs.ByGeneration = slices.Clone(placed.ByGeneration[:s.Code.Writes])
 	s.Programs.UsedUpEarly = c.counters.usedUp
+	s.Programs.Idle = placed.IdleRelocations
 	forHost := float64(s.Programs.Total - placed.Relocated)
 	s.WriteAmplification = ratio(float64(s.Programs.Total)*BlockSize, float64(s.Host.BytesWritten))
 	s.PartialAmplification = ratio(forHost*BlockSize, float64(s.Host.BytesWritten))
 	s.RelocationAmplification = ratio(float64(s.Programs.Total), forHost)
 
 	s.Erases.Total = placed.Erases
+	s.Erases.Idle = placed.IdleErases
 	s.Erases.Min = slices.Min(wear)
 	s.Erases.Max = slices.Max(wear)
 	s.Erases.Mean, s.Erases.Stddev = meanAndDeviation(wear)

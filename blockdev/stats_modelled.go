@@ -1,6 +1,7 @@
 package blockdev
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/womfs/womfs/blockdev/timing"
@@ -19,6 +20,11 @@ func (c *core) reportTiming(s *Stats) {
 	t.ProgramModel = new("flat")
 	if params.Pulses {
 		t.ProgramModel = new("pulses")
+	}
+
+	t.Scheduler = new(cmp.Or(params.Scheduler, timing.Arrival))
+	if params.Scheduler == timing.Suspend {
+		t.SuspendTime = microseconds(params.Suspension)
 	}
 
 	seconds := figures.Elapsed.Seconds()
@@ -40,7 +46,10 @@ func latency(l timing.Latency) Latency {
 	if l.Requests == 0 {
 		return Latency{}
 	}
-	return Latency{microseconds(l.Mean), microseconds(l.P50), microseconds(l.P99), microseconds(l.P999), microseconds(l.Max)}
+	return Latency{
+		Mean: microseconds(l.Mean), P50: microseconds(l.P50), P99: microseconds(l.P99), P999: microseconds(l.P999), P9999: microseconds(l.P9999), Max: microseconds(l.Max),
+		HostWait: microseconds(l.HostWait), CollectionWait: microseconds(l.CollectionWait), OnChip: microseconds(l.OnChip),
+	}
 }
 
 func (c *core) reportWear(s *Stats) {

@@ -108,6 +108,7 @@ func (s *Server) serve(kernel *fuse.Server) {
 	var maintenance sync.WaitGroup
 	stop := make(chan struct{})
 	maintenance.Go(func() { s.volume.Maintain(stop) })
+	maintenance.Go(func() { s.volume.WorkWhenIdle(stop) })
 	kernel.Serve()
 	close(stop)
 	maintenance.Wait()

@@ -1,6 +1,9 @@
 package experiment
 
 import (
+	"errors"
+	"math"
+	"math/rand/v2"
 	"time"
 
 	"github.com/womfs/womfs/blockdev"
@@ -13,6 +16,8 @@ const (
 	firstRequests = 6000
 	// lastMoment keeps virtual time far from overflowing.
 	lastMoment = 100 * 365 * 24 * time.Hour
+	// gapStream keeps the gaps between Poisson arrivals apart from all else that the seed draws.
+	gapStream = 1 << 48
 )
 
 // clock decides when each request arrives, in virtual time.
@@ -21,10 +26,14 @@ type clock struct {
 	request timing.Request // the one under way
 
 	// With a queue, a request arrives when one of those in flight ends.
-	depth    int
-	inFlight agenda.Agenda[struct{}]
+	// ends has those whose end is known, and unanswered counts the others.
+	depth, unanswered int
+	ends              agenda.Agenda[struct{}]
 	// With a trace's times, passStart is when this pass began, and period is above 0.
 	passStart, period time.Duration
+	// With Poisson arrivals, the gaps have this mean in nanoseconds, and are drawn from random.
+	meanGap float64
+	random  *rand.Rand
 
 	// The rest covers the measured passes, which began at origin.
 	origin        time.Duration
@@ -36,8 +45,15 @@ type clock struct {
 
 type latencySum struct{ nanoseconds, requests float64 }
 
-func newClock(model *timing.Model, setup Setup, t *Trace) *clock {
-	c := &clock{model: model, depth: max(setup.QueueDepth, 1)}
+func newClock(model *timing.Model, setup Setup, t *Trace, seed uint64) *clock {
+	c := &clock{model: model, random: rand.New(rand.NewPCG(seed, gapStream))}
+	model.Watch(c.answer)
+	if setup.Rate > 0 {
+		c.meanGap = float64(time.Second) / setup.Rate
+	}
+	if !setup.openLoop() {
+		c.depth = max(setup.QueueDepth, 1)
+	}
 	if setup.TraceArrivals { // the next pass follows after the mean gap
 		c.period = *t.Duration + *t.Duration/time.Duration(t.Reads+t.Writes+t.Trims-1)
 	}
@@ -46,7 +62,7 @@ func newClock(model *timing.Model, setup Setup, t *Trace) *clock {
 
 // restart forgets the warm-up's requests. Those in flight stay so.
 func (c *clock) restart() {
-	c.origin = c.request.Arrival
+	c.origin = max(c.request.Arrival, c.passStart)
 	c.first, c.slowest = nil, 0
 	c.reads, c.writes = latencySum{}, latencySum{}
 }
@@ -73,21 +89,41 @@ func (c *clock) finish(counts blockdev.Host) {
 		*r = timing.Request{Arrival: r.Arrival} // what a filesystem writes by itself keeps the chip busy, but is no part of the next request
 		return
 	}
+	c.unanswered++
 	c.model.Finish(r)
-	c.record(*r)
-	next := r.Arrival
-	if c.period == 0 {
-		c.inFlight.Add(r.End, struct{}{})
-		if c.inFlight.Len() >= c.depth {
-			next = c.inFlight.Next()
-			c.inFlight.Pop()
-		}
-	}
-	*r = timing.Request{Arrival: next}
+	*r = timing.Request{Arrival: c.nextArrival(r.Arrival)}
 }
 
-func (c *clock) record(r timing.Request) {
-	r.Arrival, r.End = r.Arrival-c.origin, r.End-c.origin
+// nextArrival leaves a trace's to arrive.
+func (c *clock) nextArrival(last time.Duration) time.Duration {
+	switch {
+	case c.meanGap > 0:
+		return min(last+time.Duration(math.Round(c.meanGap*c.random.ExpFloat64())), 2*lastMoment)
+	case c.depth == 0, c.ends.Len()+c.unanswered < c.depth:
+		return last
+	}
+	for c.ends.Len() == 0 {
+		c.model.Step()
+	}
+	next := c.ends.Next()
+	c.ends.Pop()
+	return next
+}
+
+func (c *clock) answer(r *timing.Request, counted bool) {
+	c.unanswered--
+	if c.depth > 0 {
+		c.ends.Add(r.End, struct{}{})
+	}
+	if counted {
+		c.record(&timing.Request{Arrival: r.Arrival - c.origin, End: r.End - c.origin, Write: r.Write, Bytes: r.Bytes})
+	}
+}
+
+// endPass moves a trace's times on.
+func (c *clock) endPass() { c.passStart += c.period }
+
+func (c *clock) record(r *timing.Request) {
 	sum := &c.reads
 	if r.Write {
 		sum = &c.writes
@@ -96,12 +132,16 @@ func (c *clock) record(r timing.Request) {
 	sum.requests++
 	c.slowest = max(c.slowest, r.End-r.Arrival)
 	if len(c.first) < firstRequests {
-		c.first = append(c.first, r)
+		c.first = append(c.first, *r)
 	}
 	if c.log != nil {
-		c.log.add(&r)
+		c.log.add(r)
 	}
 }
 
 // runOut reports whether another pass would go past the last moment.
 func (c *clock) runOut() bool { return max(c.passStart, c.request.Arrival) > lastMoment-c.period }
+
+func errOutOfTime() error {
+	return errors.New("the passes take over 100 years of modelled time, which is more than its clock holds; make the run shorter")
+}

@@ -6,6 +6,7 @@ import (
 	"github.com/bits-and-blooms/bitset"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
 	"github.com/womfs/womfs/blockdev/timing"
 )
 
@@ -20,6 +21,7 @@ type device interface {
 	Read(r *timing.Request, offset, length int64) error
 	Write(r *timing.Request, offset, length int64) error
 	Trim(offset, length int64) error
+	Idle(until time.Duration) (worked bool, err error)
 	CountHost(blockdev.Host)
 	Stats() blockdev.Stats
 	ResetStats()
@@ -37,6 +39,10 @@ type host struct {
 	stored uint64
 	// untouched, unless nil, marks the blocks that the load has neither written nor trimmed yet. They still hold what the trace's disk did.
 	untouched *bitset.BitSet
+	// addresses are nil unless placement goes by them.
+	addresses addresses
+	// idles says that there is idle work to do before a request.
+	idles bool
 	// request is nil while the models are not to watch.
 	request *timing.Request
 	clock   *clock // nil without timing
@@ -47,7 +53,16 @@ type host struct {
 // piece returns how much of a range to take in one call. It ends at a block boundary, so that no block is written twice.
 func piece(offset, end int64) int64 { return min(end-offset, pieceBytes-offset%blockSize) }
 
+// idle does the idle work that there is time for before the request under way.
+func (h *host) idle() (err error) {
+	for worked := h.idles && h.clock != nil; worked && err == nil; {
+		worked, err = h.device.Idle(h.clock.request.Arrival)
+	}
+	return err
+}
+
 func (h *host) Write(offset, length int64) (err error) {
+	err = h.idle()
 	h.touch(offset/blockSize, (offset+length+blockSize-1)/blockSize)
 	for end := offset + length; offset < end && err == nil; offset += piece(offset, end) {
 		err = h.device.Write(h.request, offset, piece(offset, end))
@@ -56,6 +71,7 @@ func (h *host) Write(offset, length int64) (err error) {
 }
 
 func (h *host) Read(offset, length int64) (err error) {
+	err = h.idle()
 	h.stored += uint64(length - h.readUntouched(offset, length))
 	for end := offset + length; offset < end && err == nil && !h.skipReads; offset += piece(offset, end) {
 		err = h.device.Read(h.request, offset, piece(offset, end))
@@ -64,6 +80,10 @@ func (h *host) Read(offset, length int64) (err error) {
 }
 
 func (h *host) Trim(offset, length int64) error {
+	err := h.idle()
+	if err != nil {
+		return err
+	}
 	h.touch((offset+blockSize-1)/blockSize, (offset+length)/blockSize)
 	return h.device.Trim(offset, length)
 }
@@ -78,14 +98,20 @@ func (h *host) touch(first, end int64) {
 func (h *host) readUntouched(offset, length int64) (bytes int64) {
 	for block := offset / blockSize; h.untouched != nil && block*blockSize < offset+length; block++ {
 		if h.untouched.Test(uint(block)) {
-			h.ReadUnwritten(block, 1)
+			h.chargeUnwritten(h.addresses.Address(block), 1)
 			bytes += min(offset+length, (block+1)*blockSize) - max(offset, block*blockSize)
 		}
 	}
 	return bytes
 }
 
-func (h *host) ReadUnwritten(first, count int64) {
+func (h *host) ReadUnwritten(first, count int64) error {
+	err := h.idle()
+	h.chargeUnwritten(first, count)
+	return err
+}
+
+func (h *host) chargeUnwritten(first, count int64) {
 	if h.clock != nil {
 		h.clock.readUnwritten(first, count)
 	}
@@ -103,6 +129,15 @@ func (h *host) Count(counts blockdev.Host) {
 		h.clock.finish(counts)
 	}
 	h.after(int64(counts.BytesWritten))
+}
+
+// play makes a pass.
+func (h *host) play(pass func(workload.Target) error) error {
+	err := pass(h)
+	if err == nil && h.clock != nil {
+		h.clock.endPass()
+	}
+	return err
 }
 
 func (h *host) stats() blockdev.Stats {

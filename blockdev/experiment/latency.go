@@ -26,15 +26,21 @@ const (
 func (s *session) finishTiming(c *clock) {
 	r, end := &s.result, s.mark()
 	c.model.Drain()
+	end.reads, end.writes = c.reads, c.writes // with those that were still waiting
 	r.First = c.first
 	for step := 0.0; math.Pow(10, step) < c.writes.requests; step += 0.05 {
 		percent := max(100-100*math.Pow(10, -step), 0.1)
 		r.Tail = append(r.Tail, Percentile{percent, c.model.Percentile(true, percent)})
 	}
-	if s.setup.TraceArrivals {
+	switch {
+	case s.setup.TraceArrivals:
 		r.Run.Arrivals = new("trace")
-		r.unsteadyTime = s.growingBacklog(c, end)
-	} else {
+		r.unsteadyTime = s.growingBacklog(c, end, "the trace's arrivals", "use a faster chip, or --queue-depth in place of --arrivals trace")
+	case s.setup.Rate > 0:
+		r.Run.Arrivals = new("poisson")
+		r.Run.Rate = new(s.setup.Rate)
+		r.unsteadyTime = s.growingBacklog(c, end, "the arrivals", "use a faster chip, or a lower --rate")
+	default:
 		r.Run.Arrivals = new("queue")
 		r.Run.QueueDepth = &c.depth
 		r.unsteadyTime = s.fillingQueue(c)
@@ -70,10 +76,10 @@ func (s *session) latencyInterval(kind string, end mark, of func(mark) latencySu
 	return &[2]float64{max(total.nanoseconds-half, 0) / scale, (total.nanoseconds + half) / scale}
 }
 
-// growingBacklog returns a warning if a trace's requests come faster than the chip serves them.
-func (s *session) growingBacklog(c *clock, end mark) string {
-	const remedy = "use a faster chip, or --queue-depth in place of --arrivals trace"
-	span, backlog := max(c.passStart, c.request.Arrival), end.backlog.Round(time.Microsecond)
+// growingBacklog returns a warning if requests come faster than the chip serves them.
+func (s *session) growingBacklog(c *clock, end mark, arrivals, remedy string) string {
+	last := max(c.passStart, c.request.Arrival)
+	span, backlog := last-c.origin, end.backlog.Round(time.Microsecond)
 	// A die that is overloaded shows at once. A small write buffer can hold all the dies back, which only the trend of the backlog shows.
 	overloaded := c.model.Figures().Busiest > span
 	noise, _, ok := s.log.margin(end, func(m mark) (sum, over float64) { return float64(m.backlog), float64(m.passes) })
@@ -81,9 +87,9 @@ func (s *session) growingBacklog(c *clock, end mark) string {
 	case end.passes == 0:
 		return ""
 	case overloaded, ok && float64(end.backlog) > noise:
-		return fmt.Sprintf("the trace's arrivals outrun the device, which ends %v after the last: its backlog grows with the passes, and so will the latencies; %s", backlog, remedy)
-	case end.passes < batches && end.backlog > max(span/100, span-c.request.Arrival):
-		return fmt.Sprintf("the device ends %v after the trace's last request, so the arrivals may outrun it; raise --passes to tell, %s", backlog, remedy)
+		return fmt.Sprintf("%s outrun the device, which ends %v after the last: its backlog grows with the passes, and so will the latencies; %s", arrivals, backlog, remedy)
+	case end.passes < batches && end.backlog > max(span/100, last-c.request.Arrival):
+		return fmt.Sprintf("the device ends %v after the last request, so the arrivals may outrun it; raise --passes to tell, %s", backlog, remedy)
 	}
 	return ""
 }

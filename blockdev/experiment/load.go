@@ -1,6 +1,10 @@
 package experiment
 
-import "github.com/womfs/womfs/blockdev/experiment/internal/workload"
+import (
+	"cmp"
+
+	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
+)
 
 // Workloads shows the specs that [Workload] takes, beside moving:THETA.
 const Workloads = workload.Kinds
@@ -9,17 +13,30 @@ const Workloads = workload.Kinds
 type Load struct {
 	requests workload.Load
 	replay   *workload.Replay // nil for a workload
+	mix      *Mix             // nil for a trace
 	// cold is the bytes that follow the requests' own on the device.
 	cold int64
 }
 
+// Mix is the kind and the size of a workload's requests. The zero value is writes of 4 KiB.
+type Mix struct {
+	// Reads is their share of the requests, in percent. They have the writes' distribution, and leave the writes as they were.
+	Reads float64
+	// RequestBytes is a multiple of 512. Each request starts at a multiple of it.
+	RequestBytes int64
+}
+
 // Workload returns made-up writes of 4 KiB, over some bytes of data.
-func Workload(spec string, data int64) (*Load, error) {
-	requests, err := workload.New(spec, data)
+func Workload(spec string, data int64) (*Load, error) { return Mix{}.Workload(spec, data) }
+
+// Workload is the function [Workload] with these requests.
+func (m Mix) Workload(spec string, data int64) (*Load, error) {
+	m.RequestBytes = cmp.Or(m.RequestBytes, blockSize)
+	requests, err := workload.New(spec, data, workload.Mix(m))
 	if err != nil {
 		return nil, err
 	}
-	return &Load{requests: requests}, nil
+	return &Load{requests: requests, mix: &m}, nil
 }
 
 // DataBytes is how much a device must hold for the load: the blocks that it writes to, and the cold ones.
@@ -31,6 +48,19 @@ func (l *Load) AddCold(bytes int64) {
 }
 
 func (l *Load) onlyReads() bool { return l.requests.PassBytes() == 0 }
+
+// mayRead reports whether it is a trace, or a workload with reads.
+func (l *Load) mayRead() bool { return l.mix == nil || l.mix.Reads > 0 }
+
+// addresses are those of a trace's blocks. The cold ones, and all of a workload's, keep their own numbers.
+type addresses []int64
+
+func (a addresses) Address(block int64) int64 {
+	if block < int64(len(a)) {
+		return a[block]
+	}
+	return block
+}
 
 // Close frees what a trace keeps. A workload needs no closing.
 func (l *Load) Close() error {

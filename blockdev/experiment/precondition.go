@@ -32,11 +32,11 @@ func (s *session) prepare() error {
 	if err := s.writeOnce(s.Load.requests.Footprint(), s.Load.DataBytes()); err != nil {
 		return err
 	}
-	if preconditions {
+	if preconditions || s.Precondition && s.Load.mix != nil { // a workload of reads alone needs its data too
 		if err := s.fill(); err != nil {
 			return err
 		}
-	} else if s.Load.replay != nil && (s.timing != nil || s.setup.Wear.Errors) {
+	} else if s.Load.mayRead() && (s.timing != nil || s.setup.Wear.Errors) {
 		s.host.untouched = bitset.New(uint(s.Load.requests.Footprint() / blockSize)).SetAll()
 	}
 	err := s.playSetUp()
@@ -66,7 +66,8 @@ func (s *session) playSetUp() error {
 
 func (s *session) precondition() (err error) {
 	before := s.host.stats().Host.BytesWritten
-	if s.setup.queues() { // or the passes would start with the queue and the buffer empty
+	// Or the passes would start with the queue and the buffer empty, or with idle work to catch up on.
+	if s.setup.queues() || s.setup.Policy.IdleWork > 0 {
 		s.startClock()
 	}
 	s.enter("warming up")
@@ -132,7 +133,11 @@ func (s *session) warmUp() (steady bool, lastRate float64, err error) {
 	}
 	for cycles := uint64(1); cycles <= limit && requests-writes < maxRequests*cycleWrites; {
 		for range s.warmUpPeriod() {
-			if err := pass(h); err != nil {
+			if h.clock != nil && h.clock.runOut() {
+				return false, 0, errOutOfTime()
+			}
+			err := h.play(pass)
+			if err != nil {
 				return false, 0, err
 			}
 		}

@@ -51,7 +51,7 @@ type Method struct {
 	Fill float64 `json:"fill"`
 	// ErasesInterval bounds the erases that as many passes cause in the long run, at the Confidence.
 	ErasesInterval *[2]float64 `json:"erases_interval"`
-	// Arrivals is "queue" or "trace", and QueueDepth is that of the queue. They are nil without timing.
+	// Arrivals is "queue", "trace" or "poisson", and QueueDepth is that of the queue. They are nil without timing.
 	Arrivals   *string `json:"arrivals"`
 	QueueDepth *int    `json:"queue_depth"`
 	// ReadMeanInterval and WriteMeanInterval bound the mean latencies of the long run, in µs, at the Confidence.
@@ -65,7 +65,12 @@ type Method struct {
 	Lifetimes        []uint64    `json:"lifetimes"`
 	LifetimeMean     *float64    `json:"lifetime_mean"`
 	LifetimeInterval *[2]float64 `json:"lifetime_interval"`
-	Trace            *Trace      `json:"trace,omitempty"`
+	// Rate is that of Poisson arrivals, in requests a second.
+	Rate *float64 `json:"rate"`
+	// ReadShare and RequestBytes are those of a workload's requests. They are nil for a trace.
+	ReadShare    *float64 `json:"read_share"`
+	RequestBytes *int64   `json:"request_bytes"`
+	Trace        *Trace   `json:"trace,omitempty"`
 }
 
 // Sample is the state of the device at one point of the measured passes.

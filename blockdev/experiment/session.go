@@ -51,6 +51,10 @@ func (e *Experiment) begin(setup Setup, t *task) (s *session, err error) {
 	s.result.Run = Method{
 		Workload: e.Load.requests.Name(), DataBytes: data, ColdBytes: e.Load.cold, Seed: e.Seed, Fill: float64(data) / float64(setup.Capacity), Trace: e.Load.Trace(),
 	}
+	if e.Load.mix != nil {
+		s.result.Run.ReadShare = new(e.Load.mix.Reads / 100)
+		s.result.Run.RequestBytes = new(e.Load.mix.RequestBytes)
+	}
 	if e.Load.replay != nil && !e.Load.onlyReads() {
 		s.result.Run.OverwriteShare = new(e.Load.replay.Overwrites)
 	}
@@ -79,6 +83,11 @@ func (s *session) makeDevice() (err error) {
 	config := blockdev.Config{
 		Code: s.setup.Code, Capacity: s.setup.Capacity, Policy: s.setup.Policy, CallerCounts: true, Timing: s.timing, Wear: s.wear,
 	}
+	if s.setup.Policy.Placement == blockdev.ByAddress && s.Load.replay != nil {
+		s.host.addresses = s.Load.replay.Addresses()
+		config.Addresses = s.host.addresses
+	}
+	s.host.idles = s.setup.Policy.IdleWork > 0
 	if s.Counting {
 		s.host.device, err = blockdev.NewCounting(g, config)
 		return err
@@ -99,7 +108,7 @@ func (s *session) makeDevice() (err error) {
 
 func (s *session) startClock() {
 	if s.host.clock == nil {
-		s.host.clock = newClock(s.timing, s.setup, s.result.Run.Trace)
+		s.host.clock = newClock(s.timing, s.setup, s.result.Run.Trace, s.Seed)
 		s.host.request = &s.host.clock.request
 	}
 }
@@ -148,18 +157,19 @@ func (s *session) measure(passes int) error {
 		}
 		if c := s.host.clock; c != nil && c.runOut() {
 			if s.Passes > 0 || s.UntilWorn {
-				return errors.New("the passes take over 100 years of modelled time, which is more than its clock holds; make the run shorter")
+				return errOutOfTime()
 			}
 			break
 		}
 		if !s.UntilWorn {
 			s.task.expect(s.passBytes(passes-s.log.passes) + s.task.unreported)
 		}
-		if err := s.pass(&s.host); err != nil {
+		err := s.host.play(s.pass)
+		if err != nil {
 			return s.unlessWornOut(err)
 		}
-		if c := s.host.clock; c != nil {
-			c.passStart += c.period
+		if s.host.clock != nil && s.host.clock.request.Arrival > lastMoment && s.setup.Rate > 0 { // its arrivals have stopped at the clock's end
+			return errOutOfTime()
 		}
 		s.log.add(s.mark)
 		s.host.skipReads = s.timing == nil && !s.setup.Wear.Errors // one pass checks what reads return

@@ -7,7 +7,6 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/womfs/womfs/blockdev"
-	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
 	"github.com/womfs/womfs/blockdev/internal/ftl"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/blockdev/timing"
@@ -26,6 +25,8 @@ type Setup struct {
 	// QueueDepth is the requests in flight, 1 if left out. TraceArrivals goes by a trace's times instead.
 	QueueDepth    int
 	TraceArrivals bool
+	// Rate, unless 0, has requests arrive instead at random, as a Poisson process of so many a second.
+	Rate float64
 	// Wear turns the wear model on. Its seed and its model are the experiment's.
 	Wear wear.Params
 }
@@ -34,9 +35,12 @@ func (s Setup) timed() bool { return s.Timing != timing.Params{} }
 
 func (s Setup) goesByHeat() bool { return s.Policy.Separate || s.Geometry.HotCells != 0 }
 
+// openLoop reports whether requests arrive at times of their own, however busy the chip is.
+func (s Setup) openLoop() bool { return s.TraceArrivals || s.Rate > 0 }
+
 // queues reports whether requests wait in a queue or a write buffer that the load keeps full.
 func (s Setup) queues() bool {
-	return !s.TraceArrivals && (s.QueueDepth > 1 || s.Timing.WriteBuffer > 0)
+	return !s.openLoop() && (s.QueueDepth > 1 || s.Timing.WriteBuffer > 0)
 }
 
 // SameCells returns a row for each code, on the largest chip that any of them needs for a size.
@@ -63,7 +67,7 @@ func SameCells(size blockdev.Size, policy blockdev.Policy, codes ...blockdev.Cod
 
 // Check returns why a setup's policy or models do not suit the experiment, whatever its code, chip and load.
 func (e *Experiment) Check(s Setup) error {
-	const deepest = 1 << 16
+	const deepest, slowest, fastest = 1 << 16, 0.01, 1e8
 	switch {
 	case e.Passes < 0 || e.Passes > 0 && e.UntilWorn:
 		return errors.New("give 1 or more passes, or go on until worn, or neither")
@@ -83,10 +87,16 @@ func (e *Experiment) Check(s Setup) error {
 		return errors.New("errors are drawn from the levels of the cells, which counting lacks; drop --counting or --errors")
 	case s.QueueDepth < 0 || s.QueueDepth > deepest:
 		return fmt.Errorf("a queue depth of %d is impossible; use 1 to %d", s.QueueDepth, deepest)
-	case !s.timed() && (s.QueueDepth > 1 || s.TraceArrivals || e.LatencyLog != nil):
-		return errors.New("a queue depth, arrivals and a latency log need the timing model; add --timing femu")
+	case s.Rate != 0 && !(s.Rate >= slowest && s.Rate <= fastest):
+		return fmt.Errorf("a rate of %g requests a second is impossible; use %g to %g", s.Rate, slowest, fastest)
+	case !s.timed() && (s.QueueDepth > 1 || s.openLoop() || e.LatencyLog != nil || s.Policy.IdleWork > 0):
+		return errors.New("a queue depth, arrivals, idle work and a latency log need the timing model; add --timing femu")
 	case s.TraceArrivals && s.QueueDepth > 1:
 		return errors.New("requests arrive at a trace's times or from a queue, not both; drop --queue-depth")
+	case s.Rate > 0 && (s.TraceArrivals || s.QueueDepth > 1):
+		return errors.New("requests arrive at a --rate, at a trace's times or from a queue; give one of the three")
+	case s.Policy.IdleWork > 0 && !s.openLoop():
+		return errors.New("a queue never lets the chip go idle; for --idle-work add --arrivals poisson --rate N, or --arrivals trace")
 	case e.Counting && s.Policy.BitlineLimit > 0:
 		return errors.New("a bitline limit goes by the levels of the cells, which counting lacks; drop one of the two")
 	case e.Counting && s.Timing.Pulses:
@@ -121,9 +131,15 @@ func (e *Experiment) Fits(s Setup) error {
 	return sampled.checkLifetime()
 }
 
-// checkWrites lets a trace that writes nothing run only to time its reads.
+// checkWrites lets a load that writes nothing run only to time its reads.
 func (e *Experiment) checkWrites(s Setup) error {
 	if !e.Load.onlyReads() {
+		return nil
+	}
+	if e.Load.replay == nil && (e.UntilWorn || !s.timed()) {
+		return errors.New("a workload of reads alone erases nothing, and only takes time; lower --reads, or use --timing femu without --until-worn")
+	}
+	if e.Load.replay == nil {
 		return nil
 	}
 	read := e.Load.replay.Summary
@@ -144,7 +160,7 @@ func (e *Experiment) checkArrivals(s Setup) error {
 	case !s.TraceArrivals:
 		return nil
 	case t == nil:
-		return errors.New("a workload has no times for its requests to arrive at; use --queue-depth")
+		return errors.New("a workload has no times for its requests to arrive at; use --queue-depth, or --arrivals poisson --rate N")
 	case t.TimeErr != nil:
 		return fmt.Errorf("%w; use --queue-depth in place of --arrivals trace", t.TimeErr)
 	case *t.Duration == 0:
@@ -179,8 +195,8 @@ func (e *Experiment) memory(s Setup) int64 {
 func (e *Experiment) tableMemory(s Setup) int64 {
 	g := s.Geometry
 	table := ftl.Memory(int(s.Capacity/blockSize), g.Blocks, g.Blocks*g.Wordlines())
-	if e.Load.replay != nil { // a trace is in memory already
-		return table
+	if e.Load.replay != nil && s.Policy.Placement == blockdev.ByAddress {
+		table += e.Load.requests.Footprint() / blockSize * 8
 	}
-	return table + e.Load.requests.Footprint()/blockSize*workload.TableBytes
+	return table + e.Load.requests.Memory()
 }

@@ -25,10 +25,15 @@ type Figures struct {
 type Latency struct {
 	Requests                  int64
 	Mean, P50, P99, P999, Max time.Duration
+	P9999                     time.Duration
+	// These add up to the Mean. They divide the time of each request's slowest operation, by who held its die:
+	// the host's other requests, garbage collection, or the request itself.
+	HostWait, CollectionWait, OnChip time.Duration
 }
 
 type tally struct {
-	start time.Duration // the first arrival
+	resets int
+	start  time.Duration // the first arrival
 	// The model's answered and dies at the reset.
 	answeredBefore time.Duration
 	diesBefore     []time.Duration
@@ -40,26 +45,24 @@ type tally struct {
 }
 
 type latencies struct {
-	histogram *hdrhistogram.Histogram
-	sum       float64
-	max       time.Duration
+	histogram               *hdrhistogram.Histogram
+	sum, collection, onChip float64
+	max                     time.Duration
 }
 
 func newLatencies() latencies {
 	return latencies{histogram: hdrhistogram.New(1, math.MaxInt64/2, 3)}
 }
 
-// Finish counts a request that has been served.
-func (m *Model) Finish(r *Request) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	m.arrive(r)
-	l, latency := m.tally.of(r.Write), r.End-r.Arrival
+func (t *tally) add(r *Request) {
+	l, latency := t.of(r.Write), r.End-r.Arrival
 	_ = l.histogram.RecordValue(int64(latency)) // its range is 146 years
 	l.sum += float64(latency)
 	l.max = max(l.max, latency)
-	m.tally.bytes += r.Bytes
-	m.answered = max(m.answered, r.End)
+	collection := min(r.spent.collection, latency)
+	l.collection += float64(collection)
+	l.onChip += float64(min(r.spent.onChip, latency-collection))
+	t.bytes += r.Bytes
 }
 
 func (t *tally) of(write bool) *latencies {
@@ -69,28 +72,16 @@ func (t *tally) of(write bool) *latencies {
 	return &t.reads
 }
 
-// Drain lets the chip finish all that it has begun, and returns when it is idle.
-func (m *Model) Drain() time.Duration {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	m.finishMoves(math.MaxInt64)
-	return max(m.now, slices.Max(m.dies))
-}
-
-// Backlog is how long the chip needs, from the latest arrival, for the work that it has been given.
-func (m *Model) Backlog() time.Duration {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	return max(slices.Max(m.dies)-m.now, 0)
-}
-
 // Reset starts the figures again. The chip goes on with what it was doing.
 func (m *Model) Reset() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.tally = tally{
-		start: math.MaxInt64, answeredBefore: m.answered, diesBefore: slices.Clone(m.dies),
+		resets: m.tally.resets + 1, start: math.MaxInt64, answeredBefore: m.answered,
 		busy: make([]time.Duration, len(m.dies)), reads: newLatencies(), writes: newLatencies(),
+	}
+	for die := range m.dies {
+		m.tally.diesBefore = append(m.tally.diesBefore, m.free(die))
 	}
 }
 
@@ -135,5 +126,9 @@ func (l *latencies) summary() Latency {
 	if n == 0 {
 		return Latency{}
 	}
-	return Latency{n, time.Duration(math.Round(l.sum / float64(n))), l.percentile(50), l.percentile(99), l.percentile(99.9), l.max}
+	mean := func(sum float64) time.Duration { return time.Duration(math.Round(sum / float64(n))) }
+	return Latency{
+		Requests: n, Mean: mean(l.sum), P50: l.percentile(50), P99: l.percentile(99), P999: l.percentile(99.9), P9999: l.percentile(99.99), Max: l.max,
+		HostWait: mean(l.sum - l.collection - l.onChip), CollectionWait: mean(l.collection), OnChip: mean(l.onChip),
+	}
 }

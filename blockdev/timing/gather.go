@@ -21,7 +21,7 @@ type operation struct {
 	program program
 }
 
-// notYet is what Read and Load return for a gathered request.
+// notYet is what Read and Load return for a gathered request, and with a controller.
 const notYet time.Duration = -1
 
 // Gather returns a request whose operations are only noted until [Model.Submit]. Threads that
@@ -44,11 +44,11 @@ func (m *Model) Submit(r *Request) {
 	r.Arrival = max(r.Arrival, m.now)
 	r.gathered = nil
 	var loaded time.Duration
-	for _, op := range operations {
+	for i := range operations {
+		op := &operations[i]
 		if op.program.After == notYet {
 			op.program.After = loaded
 		}
-		m.arrive(r)
 		loaded = m.serve(r, op)
 	}
 }
@@ -61,6 +61,5 @@ func (m *Model) charge(r *Request, op operation) time.Duration {
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.arrive(r)
-	return m.serve(r, op)
+	return m.serve(r, &op)
 }

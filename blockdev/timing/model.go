@@ -6,15 +6,11 @@ import (
 	"time"
 
 	"github.com/womfs/womfs/balance"
-	"github.com/womfs/womfs/blockdev/internal/agenda"
 	"github.com/womfs/womfs/blockdev/nand"
 )
 
-// mostMoving bounds the memory under a backlog.
-const mostMoving = 1 << 18
-
 // Request is one read or write of the host. Set Arrival, pass it to the operations
-// that serve it, and End is when the slowest of them is done. Requests must come in order of arrival,
+// that serve it, and End is when the slowest of them is done, once that is known. Requests must come in order of arrival,
 // one at a time. A caller that serves several at once takes them from [Gather].
 type Request struct {
 	Arrival, End time.Duration
@@ -22,6 +18,23 @@ type Request struct {
 	Bytes        int64
 
 	gathered *[]operation // nil if operations are charged at once
+	job      *job         // with a controller, from its first operation
+	begun    bool         // without one, from then
+	spent    spent        // by its slowest operation
+}
+
+// spent is where the time of an operation went. The rest of it was a wait for the host's other requests.
+type spent struct {
+	// onChip is the time for which its own request held its die, and collection that for which garbage collection did.
+	onChip, collection time.Duration
+}
+
+// endsWith notes an operation that the request waits for.
+func (r *Request) endsWith(end time.Duration, s spent) {
+	if end >= r.End {
+		r.End = end
+		r.spent = s
+	}
 }
 
 // Program describes the program of a wordline.
@@ -43,54 +56,40 @@ type Model struct {
 	mode *mode
 }
 
-// mode is the times of one way to use an erase block.
-type mode struct {
-	params                   Params
-	topLevel                 int
-	sense, program, transfer time.Duration // for its wordlines
-}
-
-// program is a Program with the mode of its erase block.
-type program struct {
-	Program
-	mode *mode
-}
-
-// InMode returns the same chip, for the erase blocks whose wordlines have so many cells on so many of its levels.
-func (m *Model) InMode(levels, cells int) *Model {
-	g := nand.Geometry{Levels: levels, WordlineCells: cells}
-	params := m.params.onLevels(levels, m.levels)
-	scaled := func(d time.Duration) time.Duration {
-		return time.Duration(math.Round(float64(d) * float64(g.WordlineCells) / float64(g.RawCells())))
-	}
-	return &Model{m.clocks, &mode{params, levels - 1, scaled(params.Read), scaled(params.Program), scaled(params.Transfer)}}
-}
-
 type clocks struct {
 	params Params // on all the chip's levels
 	levels int
+	slots  int // of the write buffer
 
 	mu       sync.Mutex
-	now      time.Duration   // the latest arrival
+	now      time.Duration   // the latest arrival, or a later event of the controller
+	arrived  time.Duration   // the latest arrival
 	answered time.Duration   // the latest end of a request
-	dies     []time.Duration // when each is next free
+	dies     []time.Duration // when each ends the last operation that it has begun or booked
+	latest   time.Duration   // of those
 	channels []channel
-	shortest time.Duration           // of the transfers so far
-	buffer   agenda.Agenda[struct{}] // when each block in the write buffer will have left it
-	flushed  time.Duration           // when the write buffer will be empty
-	moving   agenda.Agenda[program]  // relocations, until they reach their die
-	tally    tally
+	shortest time.Duration // of the transfers so far
+	// The controller serves, unless it is nil.
+	bookings   bookings
+	controller *controller
+	watcher    func(r *Request, counted bool)
+	tally      tally
 }
 
 // New returns the model of an idle chip.
 func New(params Params, g nand.Geometry) (*Model, error) {
-	if err := params.Validate(); err != nil {
+	err := params.Validate()
+	if err != nil {
 		return nil, err
 	}
 	m := &Model{clocks: &clocks{
-		params: params, levels: g.Levels, shortest: math.MaxInt64,
+		params: params, levels: g.Levels, slots: int(params.WriteBuffer / balance.BlockSize), shortest: math.MaxInt64,
 		dies: make([]time.Duration, g.AllDies()), channels: make([]channel, max(g.Channels, 1)),
 	}}
+	m.bookings = bookings{clocks: m.clocks, ledgers: make([]ledger, g.AllDies())}
+	if params.Scheduler == ReadsFirst || params.Scheduler == Suspend {
+		m.controller = &controller{clocks: m.clocks, queues: make([]dieQueues, g.AllDies())}
+	}
 	m.Reset()
 	return m.InMode(g.Base().Levels, g.WordlineCells), nil
 }
@@ -99,6 +98,7 @@ func New(params Params, g nand.Geometry) (*Model, error) {
 func (m *Model) Params() Params { return m.mode.params }
 
 // Read charges a request for reading a wordline of an erase block, and returns when that is done.
+// Unless the scheduler is [Arrival], that is good only as the After of the request's next Program.
 func (m *Model) Read(r *Request, block int) time.Duration {
 	return m.charge(r, operation{kind: readOp, block: block})
 }
@@ -132,104 +132,49 @@ func (m *Model) Erase(r *Request, block int) {
 	m.charge(r, operation{kind: eraseOp, block: block})
 }
 
-// serve books an operation. For a read or a load, it returns when the data is ready.
-func (m *Model) serve(r *Request, op operation) (ready time.Duration) {
-	switch op.kind {
-	case readOp:
-		ready = m.read(op.block, op.mode, r.Arrival)
-		r.End = max(r.End, ready)
-	case loadOp:
-		ready = m.read(op.block, op.mode, r.Arrival)
-	case programOp:
-		r.End = max(r.End, m.writeForHost(op.program, r.Arrival))
-	case flushOp:
-		r.End = max(r.End, m.flushed)
-	case relocateOp:
-		m.relocate(op.block, op.mode, op.program, r.Arrival)
-	case eraseOp:
-		die := op.block % len(m.dies)
-		start := max(r.Arrival, m.dies[die])
-		m.hold(die, start, start+op.mode.params.Erase, &m.tally.erasing)
+// serve passes an operation on. For a read or a load, it returns when the data is ready, or notYet.
+func (c *clocks) serve(r *Request, op *operation) time.Duration {
+	c.arrive(r)
+	if c.controller != nil {
+		c.controller.add(r.job, op)
+		return notYet
 	}
-	return ready
-}
-
-// writeForHost returns when the host is answered: once the program is done, or has room in the write buffer.
-func (m *Model) writeForHost(p program, arrival time.Duration) time.Duration {
-	slots := int(m.params.WriteBuffer / balance.BlockSize)
-	if slots == 0 {
-		return m.write(p, arrival)
-	}
-	admitted := arrival
-	for m.buffer.Len() > 0 && (m.buffer.Next() <= admitted || m.buffer.Len() >= slots) {
-		admitted = max(admitted, m.buffer.Next())
-		m.buffer.Pop()
-	}
-	end := m.write(p, admitted)
-	m.buffer.Add(end, struct{}{})
-	m.flushed = max(m.flushed, end)
-	return admitted
-}
-
-func (m *Model) relocate(from int, mode *mode, p program, at time.Duration) {
-	ready := m.read(from, mode, at)
-	if from%len(m.dies) == p.Block%len(m.dies) {
-		m.write(p, ready)
-	} else {
-		m.moving.Add(ready, p) // its die is free for others until then
-	}
+	return c.bookings.add(r, op)
 }
 
 // arrive brings the model to a request's arrival.
-func (m *Model) arrive(r *Request) {
-	m.now = max(m.now, r.Arrival)
+func (c *clocks) arrive(r *Request) {
 	r.End = max(r.End, r.Arrival)
-	m.tally.start = min(m.tally.start, r.Arrival)
-	m.finishMoves(m.now)
-}
-
-func (m *Model) finishMoves(until time.Duration) {
-	for m.moving.Len() > mostMoving || m.moving.Len() > 0 && m.moving.Next() <= until {
-		ready := m.moving.Next()
-		m.write(m.moving.Pop(), ready)
+	c.tally.start = min(c.tally.start, r.Arrival)
+	c.arrived = max(c.arrived, r.Arrival)
+	switch {
+	case c.controller == nil:
+		c.bookings.arrive(r)
+	case r.job == nil:
+		r.job = c.controller.arrive(r.Arrival)
 	}
 }
 
-// read senses, then transfers.
-func (m *Model) read(block int, mode *mode, at time.Duration) (end time.Duration) {
-	die := block % len(m.dies)
-	start := max(at, m.dies[die])
-	return m.hold(die, start, m.carry(die, start+mode.sense, mode.transfer), &m.tally.reading)
-}
-
-// write reads the old cells if it must, transfers, then programs.
-func (m *Model) write(p program, at time.Duration) (end time.Duration) {
-	if p.Rewrite {
-		at = m.read(p.Block, p.mode, at)
+func (c *clocks) dieOf(block int) int {
+	if len(c.dies) == 1 { // spares the common chip a division
+		return 0
 	}
-	mode := p.mode
-	die, pulses := p.Block%len(m.dies), mode.program
-	if mode.params.Pulses {
-		pulses = pulses * time.Duration(p.Rise) / time.Duration(mode.topLevel)
-	}
-	start := max(at, m.dies[die])
-	end = m.hold(die, start, m.carry(die, start, mode.transfer)+pulses, &m.tally.programming)
-	// The die is not kept waiting for data from another: it would idle, and so would the dies that wait for its data.
-	return max(end, p.After+mode.transfer+pulses)
+	return block % len(c.dies)
 }
 
 // carry moves a wordline over a die's channel, and returns when that is done.
-func (m *Model) carry(die int, ready, transfer time.Duration) time.Duration {
+func (c *clocks) carry(die int, ready, transfer time.Duration) time.Duration {
 	if transfer == 0 {
 		return ready
 	}
-	m.shortest = min(m.shortest, transfer)
-	return m.channels[die%len(m.channels)].book(m.now, ready, transfer, m.shortest)
+	c.shortest = min(c.shortest, transfer)
+	return c.channels[die%len(c.channels)].book(c.now, ready, transfer, c.shortest)
 }
 
-func (m *Model) hold(die int, start, end time.Duration, busy *float64) time.Duration {
-	m.dies[die] = end
-	m.tally.busy[die] += end - start
+// hold counts a stretch in which a die is busy.
+func (c *clocks) hold(die int, start, end time.Duration, busy *float64) {
+	c.dies[die] = end
+	c.latest = max(c.latest, end)
+	c.tally.busy[die] += end - start
 	*busy += float64(end - start)
-	return end
 }

@@ -3,11 +3,28 @@ package timing
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/womfs/womfs/balance"
 )
+
+// Scheduler names the order in which a die serves what waits for it.
+type Scheduler string
+
+// The schedulers.
+const (
+	// Arrival serves in order of arrival.
+	Arrival Scheduler = "arrival"
+	// ReadsFirst puts the host's reads before programs, erases, and the reads that those need. After 64 of them it lets one of those finish.
+	ReadsFirst Scheduler = "reads-first"
+	// Suspend is ReadsFirst, and a read also interrupts the program or the erase in progress.
+	Suspend Scheduler = "suspend"
+)
+
+// Schedulers names them all, the default first.
+func Schedulers() []Scheduler { return []Scheduler{Arrival, ReadsFirst, Suspend} }
 
 // Params are the times of a chip, for one uncoded wordline or one erase block.
 type Params struct {
@@ -18,6 +35,9 @@ type Params struct {
 	ByLevels struct{ Read, Program, Erase bool }
 	// WriteBuffer, in bytes, lets a write end once it has room there.
 	WriteBuffer int64
+	// Scheduler is Arrival if empty. Under Suspend, each interruption holds the die for Suspension before the read.
+	Scheduler  Scheduler
+	Suspension time.Duration
 }
 
 type preset struct {
@@ -86,8 +106,10 @@ func Preset(name string) (Params, error) {
 func (p Params) Validate() error {
 	const longest, largestBuffer = time.Second, 16 << 30
 	switch {
-	case min(p.Read, p.Program, p.Erase, p.Transfer) < 0 || max(p.Read, p.Program, p.Erase, p.Transfer) > longest:
-		return fmt.Errorf("a read, program, erase or transfer takes from 0 to %v", longest)
+	case min(p.Read, p.Program, p.Erase, p.Transfer, p.Suspension) < 0 || max(p.Read, p.Program, p.Erase, p.Transfer, p.Suspension) > longest:
+		return fmt.Errorf("a read, program, erase, transfer or suspension takes from 0 to %v", longest)
+	case p.Scheduler != "" && !slices.Contains(Schedulers(), p.Scheduler):
+		return fmt.Errorf("unknown scheduler %q; use one of %v", p.Scheduler, Schedulers())
 	case p.Program == 0:
 		return errors.New("a program cannot take no time; give it one, as in 200us")
 	case p.WriteBuffer != 0 && (p.WriteBuffer < balance.BlockSize || p.WriteBuffer > largestBuffer):

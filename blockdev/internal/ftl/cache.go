@@ -66,7 +66,7 @@ func (t *Table) startCache() {
 
 // checkCache refuses a cache that would take the chip for worn out.
 func (t *Table) checkCache() error {
-	if t.wornOut || t.config.CacheBlocks == 0 || t.holdsCapacity() {
+	if t.wornOut || t.config.CacheBlocks == 0 || t.spareBlocks() >= 0 {
 		return nil
 	}
 	return errors.New("the cache does not fit in what worn blocks have left of the spare; use a smaller --cache")

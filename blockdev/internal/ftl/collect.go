@@ -52,6 +52,7 @@ func (t *Table) MakeRoom() error {
 			return err
 		}
 		barren++
+		t.detour = true
 		if t.collected != collected {
 			barren = 0
 		}
@@ -156,7 +157,8 @@ func (t *Table) hasCheapErase(d *die) bool {
 // collect moves the live wordlines of a block to open ones. It then puts the block in its pool, or retires it.
 func (t *Table) collect(victim int) error {
 	b := &t.blocks[victim]
-	if !t.plain() && b.live > 0 && t.poolAwaitsCheckpoint() { // its data would go to whichever stream has room
+	caresWhere := !t.plain() || t.config.Address != nil
+	if caresWhere && b.live > 0 && t.poolAwaitsCheckpoint() { // its data would go to whichever stream has room
 		t.unrank(victim)
 		return ErrCheckpoint
 	}
@@ -166,6 +168,7 @@ func (t *Table) collect(victim int) error {
 	if b.mode == HotMode && b.live > 0 {
 		t.beginFold()
 	}
+	t.stopDraining(victim)
 	t.setBlockState(victim, pooled) // early, so that the wordlines that the victim loses are not offered for reuse
 	if err := t.evacuate(victim); err != nil {
 		t.setBlockState(victim, filled)

@@ -20,6 +20,7 @@ type Policy struct {
 	Atomic       bool
 	Separate     bool
 	StepDown     bool
+	IdleWork     bool
 	// These need a hot mode. CacheBlocks is a multiple of the dies, within the geometry's MostCacheBlocks.
 	AdmitAll    bool
 	CacheBlocks int
@@ -36,6 +37,8 @@ type Config struct {
 	Geometry Geometry
 	// Capacity is in logical blocks, from 1 to the geometry's MostCapacity.
 	Capacity int
+	// Address, unless nil, has each block go to the die of that number, and relocation stay on its die. Otherwise the dies take turns.
+	Address func(block uint32) int64
 	Policy
 }
 

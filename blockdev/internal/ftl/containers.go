@@ -4,6 +4,8 @@ package ftl
 type queue struct {
 	ring      []int32
 	head, len int
+	// erased counts those at the front that idle work has found erased.
+	erased int
 }
 
 func newQueue(size int) queue { return queue{ring: make([]int32, size)} }
@@ -15,9 +17,12 @@ func (q *queue) push(block int) {
 
 func (q *queue) front() int { return int(q.ring[q.head]) }
 
+func (q *queue) at(i int) int { return int(q.ring[(q.head+i)%len(q.ring)]) }
+
 func (q *queue) pop() int {
 	block := q.front()
 	q.head, q.len = (q.head+1)%len(q.ring), q.len-1
+	q.erased = max(q.erased-1, 0)
 	return block
 }
 

@@ -16,6 +16,8 @@ type Counters struct {
 	Hot HotCounters
 	// SteppedDown has the programs in erase blocks that were one step down, two, and so on.
 	SteppedDown [MostSteps]uint64
+	// IdleRelocations and IdleErases are the part of Relocated and Erases that idle work did.
+	IdleRelocations, IdleErases uint64
 }
 
 // HotCounters are zero on a chip with one mode. The order and the size of the fields are part of the format.

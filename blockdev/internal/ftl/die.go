@@ -12,6 +12,7 @@ type die struct {
 	cacheBlocks, cacheRetired int
 	// hand is the last erase block that was looked at for cooled data.
 	hand int
+	idle idleWork
 
 	victims [victimKinds][]heap // by class
 	// unranked lists the blocks that have changed since victims was brought up to date.
@@ -26,6 +27,7 @@ func newDie(number int, config Config) die {
 	g := config.Geometry
 	blocks := g.Blocks/g.Dies + 1
 	d := die{pool: newQueue(blocks), reuse: [temperatures]queue{newQueue(blocks), newQueue(blocks)}, cache: newQueue(blocks), hand: number}
+	d.idle.victim = -1
 	d.victims[baseVictims] = make([]heap, g.Wordlines)
 	d.victims[borrowedVictims] = make([]heap, g.HotWordlines+1)
 	d.victims[cachedVictims] = make([]heap, g.HotWordlines+1)

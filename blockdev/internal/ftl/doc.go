@@ -13,6 +13,8 @@
 //
 // A chip may have a hot mode beside its base mode (mode.go). Each block's heat (heat.go) is then set against
 // a price (price.go) to choose its open erase block (streams.go), and collection folds what has to leave (fold.go).
+// Collection can also be done a wordline at a time, while the chip has nothing else to do (idle.go).
+//
 // A block that wears out steps down to another code (coding.go), serves only one mode (cache.go), or is retired (retire.go).
 //
 // A Table is not safe for concurrent use, but see [Table.Locate].

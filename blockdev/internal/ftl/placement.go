@@ -33,6 +33,10 @@ func (t *Table) choose(block uint32) (w Place, ok bool) {
 	if from >= 0 && t.canRewrite(from) {
 		return from, true
 	}
+	if t.config.Address != nil && !t.detour {
+		t.hostTurn = int(t.config.Address(block) % int64(len(t.dies)))
+	}
+	t.detour = false
 	d := &t.dies[t.hostTurn]
 	id := t.streamForWrite(d, block)
 	w, ok = t.takeOn(d, id, from)

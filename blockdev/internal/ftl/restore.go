@@ -115,6 +115,7 @@ func (t *Table) Start() error {
 			}
 		}
 	}
+	t.setReserve()
 	t.refillReserves(BaseMode, t.reserve)
 	t.refillReserves(HotMode, 1) // its records say which were pooled, so another is taken only in need
 	if t.pooled == 0 {

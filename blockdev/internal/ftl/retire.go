@@ -59,7 +59,8 @@ func (t *Table) dispose(block int) {
 	} else {
 		t.retire(block)
 	}
-	t.wornOut = t.wornOut || !t.holdsCapacity()
+	t.wornOut = t.wornOut || t.spareBlocks() < 0
+	t.setReserve()
 }
 
 // retire takes a block without data out of use. It is not erased, so a checkpoint may still point into it.
@@ -76,14 +77,15 @@ func (t *Table) countRetired(block int) {
 	}
 }
 
-// holdsCapacity reports whether the blocks that the base mode still has are enough for the capacity.
-func (t *Table) holdsCapacity() bool {
+// spareBlocks is how many more the base mode can lose and still hold the capacity.
+func (t *Table) spareBlocks() int {
 	lost := t.retired
 	for i := range t.dies {
 		d := &t.dies[i]
 		lost += max(d.cacheBlocks, t.config.CacheBlocks/len(t.dies)) - d.cacheRetired
 	}
-	return t.config.Geometry.MostCapacity()-lost*int(t.perBlock) >= t.config.Capacity
+	needed := (t.config.Capacity + int(t.perBlock) - 1) / int(t.perBlock)
+	return len(t.blocks) - t.config.Geometry.Overhead() - needed - lost
 }
 
 // HotOnly returns how many erase blocks are worn out for the base mode, and still serve the hot one.

@@ -55,6 +55,7 @@ type eraseBlock struct {
 	step                 uint8 // how far it has stepped down, for the last mode
 	wasPooled, wasCached bool  // by its record
 	cached               bool  // it belongs to the cache
+	draining             bool  // idle work is moving its data out
 	programmed           bool  // it needs an erase before it can be filled
 	temperature          temperature
 	queued               [temperatures]bool // whether it is in each of its die's reuse queues
@@ -73,7 +74,7 @@ type Table struct {
 	// reuseMode is the last of the chip's modes, and the only one that can have more writes than one.
 	reuseMode Mode
 	perBlock  Place // wordlines an erase block of the base mode, and places an erase block of either
-	reserve   int   // of each die
+	reserve   int   // of each die; one more than the geometry's if that is kept for idle work
 
 	blockMap  []Place
 	wordlines []wordline
@@ -83,13 +84,15 @@ type Table struct {
 	dies []die
 	// The dies that the next wordline comes from.
 	hostTurn, relocationTurn int
-	inVictims, inByWear      positions
-	pooled, retired          int    // erase blocks in those states
-	collected                uint64 // victims, ever
-	wornOut                  bool
-	clock                    uint64 // programs for the host, ever
-	random                   *rand.Rand
-	counters                 Counters
+	// detour says that the die of a block's address had no room, so that hostTurn has the next write.
+	detour              bool
+	inVictims, inByWear positions
+	pooled, retired     int    // erase blocks in those states
+	collected           uint64 // victims, ever
+	wornOut             bool
+	clock               uint64 // programs for the host, ever
+	random              *rand.Rand
+	counters            Counters
 
 	// wanted is the stream that the last write to find no room was for.
 	wanted streamID
@@ -236,7 +239,7 @@ func (t *Table) release(w Place) {
 
 func (t *Table) canReuse(w Place) bool {
 	b := t.blockOf(w)
-	return !t.config.NoReuse && b.mode == t.reuseMode && t.wordlines[w].generation < t.codings[b.coding].writes && b.inUse()
+	return !t.config.NoReuse && b.mode == t.reuseMode && t.wordlines[w].generation < t.codings[b.coding].writes && b.inUse() && !b.draining
 }
 
 // UseUp takes away the remaining writes of a wordline that cannot be trusted with

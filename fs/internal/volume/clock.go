@@ -32,7 +32,7 @@ func (c *clock) arrive() *timing.Request {
 	if c.model == nil {
 		return new(timing.Request)
 	}
-	return timing.Gather(time.Since(c.start))
+	return timing.Gather(c.now())
 }
 
 // submit charges a request for what the device did.
@@ -53,12 +53,27 @@ func (c *clock) finish(r *timing.Request, write bool, bytes int) {
 	if bytes > 0 {
 		c.model.Finish(r)
 	}
-	for left := r.End - time.Since(c.start); left > 0; left = r.End - time.Since(c.start) {
+	for left := c.left(r); left > 0; left = c.left(r) {
 		if left > wakeUpLatency {
 			sleep(left - wakeUpLatency)
 		} else {
 			runtime.Gosched()
 		}
+	}
+}
+
+// left is how long a request has to wait at least.
+func (c *clock) left(r *timing.Request) time.Duration {
+	now := c.now()
+	return c.model.Earliest(r, now) - now
+}
+
+func (c *clock) now() time.Duration { return time.Since(c.start) }
+
+// catchUp brings the model to the present, for work that no request waits for.
+func (c *clock) catchUp() {
+	if c.model != nil {
+		c.model.IdleSince(c.now())
 	}
 }
 

@@ -82,6 +82,23 @@ func (f *footprint) compact() {
 	}
 }
 
+// address is a block's number for its placement. It adds the device, or the same offset of every device would share a die.
+func address(device int, block int64) int64 { return block + int64(device) }
+
+// addresses returns that of each written block, in order.
+func (f *footprint) addresses() []int64 {
+	all := make([]int64, 0, f.blocks)
+	for _, key := range f.keys {
+		device, first := int(key>>deviceShift), int64(key&(1<<deviceShift-1))*chunkBlocks
+		for i, word := range f.chunks[key].words {
+			for ; word != 0; word &= word - 1 {
+				all = append(all, address(device, first+int64(64*i+bits.TrailingZeros64(word))))
+			}
+		}
+	}
+	return all
+}
+
 // position returns how many bytes of the footprint lie before an offset. So
 // the written parts of any range lie together, between the positions of its ends.
 func (f *footprint) position(device int, offset int64) int64 {

@@ -17,7 +17,7 @@ type Timed interface {
 	Arrive(time.Duration)
 	// ReadUnwritten is told of neighbouring blocks that a request reads and the trace never
 	// writes. They lie outside the footprint, and have the same numbers at every read.
-	ReadUnwritten(first, count int64)
+	ReadUnwritten(first, count int64) error
 }
 
 // Start implements Load. Every pass is the same replay.
@@ -64,11 +64,12 @@ func play(requests *spool.Spool, target Target) error {
 func readUnwritten(in *spool.Reader, stretches uint64, target Timed) error {
 	var s spool.Record
 	for range stretches {
-		if err := in.Next(&s); err != nil {
-			return err
+		err := in.Next(&s)
+		if err == nil && target != nil {
+			err = target.ReadUnwritten(int64(s[fieldOffset]), int64(s[fieldLength]))
 		}
-		if target != nil {
-			target.ReadUnwritten(int64(s[fieldOffset]), int64(s[fieldLength]))
+		if err != nil {
+			return err
 		}
 	}
 	return nil

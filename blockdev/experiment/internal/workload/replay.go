@@ -3,6 +3,7 @@ package workload
 import (
 	"errors"
 	"io"
+	"sync"
 	"time"
 
 	"github.com/womfs/womfs/blockdev/experiment/internal/spool"
@@ -37,6 +38,8 @@ type Replay struct {
 
 	setUp, requests spool.Spool
 	blocks          int64
+	// Addresses returns the number that each block of the footprint has in the trace, as a read of an unwritten one gives it.
+	Addresses func() []int64
 }
 
 // ReadTrace reads a trace, and closes the gaps between the blocks that it writes.
@@ -71,6 +74,7 @@ func (r *Replay) read(source trace.Source, raw *spool.Spool) error {
 		written.compact()
 	}
 	r.blocks = written.blocks
+	r.Addresses = sync.OnceValue(written.addresses)
 	if err := eachBatch(setUp(), func(batch []spool.Record) error { return r.appendSetUp(batch, written) }); err != nil {
 		return err
 	}
@@ -181,7 +185,7 @@ func (r *Replay) appendCompacted(batch []spool.Record, written *footprint) error
 			return err
 		}
 		for _, s := range unwritten {
-			first := s.first + int64(device) // or the same offset of every device would share a die
+			first := address(device, s.first)
 			if err := r.requests.Append(&spool.Record{fieldOffset: uint64(first), fieldLength: uint64(s.count)}); err != nil {
 				return err
 			}
@@ -198,6 +202,9 @@ func (r *Replay) Name() string { return "trace:" + r.Format }
 
 // Footprint implements Load.
 func (r *Replay) Footprint() int64 { return r.blocks * blockSize }
+
+// Memory implements Load. A trace is in memory already.
+func (r *Replay) Memory() int64 { return 0 }
 
 // PassBytes implements Load.
 func (r *Replay) PassBytes() int64 { return r.BytesWritten }

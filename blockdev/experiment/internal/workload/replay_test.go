@@ -106,8 +106,9 @@ type timedRecorder struct{ recorder }
 
 func (r *timedRecorder) Arrive(at time.Duration) { r.calls = append(r.calls, at.String()) }
 
-func (r *timedRecorder) ReadUnwritten(first, count int64) {
+func (r *timedRecorder) ReadUnwritten(first, count int64) error {
 	r.calls = append(r.calls, fmt.Sprint("unwritten ", first, "+", count))
+	return nil
 }
 
 // The model is a map of the written blocks.
@@ -172,12 +173,12 @@ func TestEveryPassTellsTheTimes(t *testing.T) {
 
 type idleTarget struct{}
 
-func (idleTarget) Read(_, _ int64) error    { return nil }
-func (idleTarget) Write(_, _ int64) error   { return nil }
-func (idleTarget) Trim(_, _ int64) error    { return nil }
-func (idleTarget) Count(blockdev.Host)      {}
-func (idleTarget) ReadUnwritten(_, _ int64) {}
-func (idleTarget) Arrive(time.Duration)     {}
+func (idleTarget) Read(_, _ int64) error          { return nil }
+func (idleTarget) Write(_, _ int64) error         { return nil }
+func (idleTarget) Trim(_, _ int64) error          { return nil }
+func (idleTarget) Count(blockdev.Host)            {}
+func (idleTarget) ReadUnwritten(_, _ int64) error { return nil }
+func (idleTarget) Arrive(time.Duration)           {}
 
 // BenchmarkReplay has random requests to 8 volumes of 64 GiB.
 func BenchmarkReplay(b *testing.B) {

@@ -3,9 +3,7 @@ package workload
 import (
 	"fmt"
 	"math"
-	"math/bits"
 	"math/rand/v2"
-	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -16,57 +14,86 @@ import (
 // Kinds lists the workloads but moving:THETA, for help and error messages. It is a released constant, so it cannot grow.
 const Kinds = "uniform, zipf:THETA, hotcold:80/20, sequential or churn"
 
-// TableBytes is the most memory that a workload takes for each block of its data.
-const TableBytes = 13
+// tableBytes is the most memory that a workload takes for each place that a request can have.
+const tableBytes = 13
 
-// picker returns the block for the nth write of a phase.
+// Mix is experiment.Mix, which documents it.
+type Mix struct {
+	Reads        float64
+	RequestBytes int64
+}
+
+func (m Mix) validate(data int64) error {
+	const sector, largest = 512, 1 << 30
+	switch {
+	case data < 1:
+		return fmt.Errorf("the data must be at least one byte, not %d", data)
+	case !(m.Reads >= 0 && m.Reads <= 100):
+		return fmt.Errorf("%g%% of the requests cannot be reads; use 0 to 100", m.Reads)
+	case m.RequestBytes < sector || m.RequestBytes > largest || m.RequestBytes%sector != 0:
+		return fmt.Errorf("a request of %d bytes is impossible; use a multiple of 512, up to 1GiB", m.RequestBytes)
+	case m.RequestBytes > wholeBlocks(data):
+		return fmt.Errorf("a request of %d bytes is larger than the data; use a smaller one, or more data", m.RequestBytes)
+	case m.RequestBytes < blockSize && wholeBlocks(data)/m.RequestBytes > math.MaxInt32:
+		return fmt.Errorf("the data has too many places for requests of %d bytes; use larger ones", m.RequestBytes)
+	}
+	return nil
+}
+
+func wholeBlocks(bytes int64) int64 { return (bytes + blockSize - 1) / blockSize * blockSize }
+
+// picker returns the place for the nth write of a phase, or for its nth read.
 type picker func(random *rand.Rand, n int64) int64
 
-// synthetic writes single blocks. A pass writes as many as the data has.
+// synthetic makes requests of one size, at places that are multiples of that. A pass writes as many as the data
+// has, with the reads among them. With no writes, it reads as many.
 type synthetic struct {
-	name   string
-	blocks int64
+	Mix
+	name              string
+	footprint, places int64
 	// picker builds the tables of the distribution, which can be large, only when a run starts.
 	picker func(layout *rand.Rand) picker
-	churn  bool // each write follows a trim of its block
+	churn  bool // each write follows a trim of its place
 
 	mu    sync.Mutex
 	built map[uint64]picker // by seed
 }
 
 // New returns the workload of a spec, over some bytes of data.
-func New(spec string, data int64) (Load, error) {
-	w := &synthetic{name: strings.ToLower(strings.TrimSpace(spec)), blocks: (data + blockSize - 1) / blockSize}
-	if w.blocks < 1 {
-		return nil, fmt.Errorf("the data must be at least one byte, not %d", data)
+func New(spec string, data int64, mix Mix) (Load, error) {
+	err := mix.validate(data)
+	if err != nil {
+		return nil, err
 	}
+	w := &synthetic{Mix: mix, name: strings.ToLower(strings.TrimSpace(spec)), footprint: wholeBlocks(data)}
+	w.places = w.footprint / mix.RequestBytes
 	kind, argument, _ := strings.Cut(w.name, ":")
 	switch {
 	case w.name == "uniform", w.name == "churn":
 		w.churn = w.name == "churn"
-		w.picker = func(*rand.Rand) picker { return func(r *rand.Rand, _ int64) int64 { return r.Int64N(w.blocks) } }
+		w.picker = func(*rand.Rand) picker { return func(r *rand.Rand, _ int64) int64 { return r.Int64N(w.places) } }
 	case w.name == "sequential":
-		w.picker = func(*rand.Rand) picker { return func(_ *rand.Rand, n int64) int64 { return n % w.blocks } }
+		w.picker = func(*rand.Rand) picker { return func(_ *rand.Rand, n int64) int64 { return n % w.places } }
 	case kind == "zipf", kind == "moving":
 		theta, err := strconv.ParseFloat(argument, 64)
 		if err != nil || !(theta > 0) || math.IsInf(theta, 0) {
 			return nil, fmt.Errorf("workload %q needs an exponent above 0, as in %s:1.2", spec, kind)
 		}
 		w.picker = func(layout *rand.Rand) picker {
-			rank := zipf(w.blocks, theta)
+			rank := zipf(w.places, theta)
 			if kind == "moving" {
-				rank = moving(w.blocks, rank)
+				rank = moving(w.places, rank)
 			}
-			return scattered(layout, w.blocks, rank)
+			return scattered(layout, w.places, rank)
 		}
 	case kind == "hotcold":
 		first, second, _ := strings.Cut(argument, "/")
 		writes, okWrites := share(first)
 		hot, okHot := share(second)
-		if !okWrites || !okHot || w.blocks < 2 {
-			return nil, fmt.Errorf("workload %q needs two blocks of data and two percentages between 0 and 100: hotcold:80/20 sends 80%% of the writes to 20%% of the data", spec)
+		if !okWrites || !okHot || w.places < 2 {
+			return nil, fmt.Errorf("workload %q needs data for two requests, and two percentages between 0 and 100: hotcold:80/20 sends 80%% of the writes to 20%% of the data", spec)
 		}
-		w.picker = func(layout *rand.Rand) picker { return scattered(layout, w.blocks, hotCold(w.blocks, writes, hot)) }
+		w.picker = func(layout *rand.Rand) picker { return scattered(layout, w.places, hotCold(w.places, writes, hot)) }
 	default:
 		return nil, fmt.Errorf("unknown workload %q; use moving:THETA, %s", spec, Kinds)
 	}
@@ -78,65 +105,16 @@ func share(percent string) (float64, bool) {
 	return value / 100, err == nil && value > 0 && value < 100
 }
 
-// zipf picks rank r, from 0, in proportion to (r+1)^-theta. math/rand's takes no theta up to 1.
-func zipf(ranks int64, theta float64) picker {
-	cumulative, sum := make([]float64, ranks), 0.0
-	for r := range cumulative {
-		sum += math.Pow(float64(r+1), -theta)
-		cumulative[r] = sum
-	}
-	// guide has the first rank of each equal share of the sum, so that a search takes a few steps in one place.
-	guide, rank := make([]int32, 1<<bits.Len64(uint64(ranks/8))), int32(0)
-	for i := range guide {
-		for cumulative[rank] < float64(i)/float64(len(guide))*sum {
-			rank++
-		}
-		guide[i] = rank
-	}
-	return func(r *rand.Rand, _ int64) int64 {
-		u := r.Float64()
-		i := int(u * float64(len(guide)))
-		end := int32(ranks - 1)
-		if i+1 < len(guide) {
-			end = guide[i+1]
-		}
-		further, _ := slices.BinarySearch(cumulative[guide[i]:end], u*sum)
-		return int64(guide[i]) + int64(further)
-	}
-}
-
-// moving shifts the ranks by a seventh of the data after every two passes.
-func moving(ranks int64, rank picker) picker {
-	const parts, passes = 7, 2
-	return func(r *rand.Rand, n int64) int64 {
-		shifts := n / (passes * ranks) % ranks
-		return (rank(r, n) + shifts*max(ranks/parts, 1)) % ranks
-	}
-}
-
-func hotCold(ranks int64, writes, data float64) picker {
-	hot := min(max(int64(math.Round(data*float64(ranks))), 1), ranks-1)
-	return func(r *rand.Rand, _ int64) int64 {
-		if r.Float64() < writes {
-			return r.Int64N(hot)
-		}
-		return hot + r.Int64N(ranks-hot)
-	}
-}
-
-// scattered spreads the ranks over the data, so that the fill does not sort hot from cold for free.
-func scattered(layout *rand.Rand, blocks int64, rank picker) picker {
-	order := make([]int32, blocks)
-	for i := range order {
-		order[i] = int32(i)
-	}
-	layout.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
-	return func(r *rand.Rand, n int64) int64 { return int64(order[rank(r, n)]) }
-}
-
 func (w *synthetic) Name() string     { return w.name }
-func (w *synthetic) Footprint() int64 { return w.blocks * blockSize }
-func (w *synthetic) PassBytes() int64 { return w.Footprint() }
+func (w *synthetic) Footprint() int64 { return w.footprint }
+func (w *synthetic) Memory() int64    { return w.places * tableBytes }
+
+func (w *synthetic) PassBytes() int64 {
+	if w.Reads == 100 {
+		return 0
+	}
+	return w.places * w.RequestBytes
+}
 
 // pickerFor builds the tables once, for all the phases and runs of a seed.
 func (w *synthetic) pickerFor(seed uint64) picker {
@@ -148,25 +126,55 @@ func (w *synthetic) pickerFor(seed uint64) picker {
 	return w.built[seed]
 }
 
+// readStreams keeps the random numbers of the reads apart, so that the writes are the same with any share of them.
+const readStreams = 1 << 40
+
 func (w *synthetic) Start(seed, phase uint64) func(Target) error {
-	pick, random := w.pickerFor(seed), rand.New(rand.NewPCG(seed, 1+phase))
-	var written int64
-	return func(target Target) error {
-		for range w.blocks {
-			offset := pick(random, written) * blockSize
-			written++
-			host := blockdev.Host{Writes: 1, BytesWritten: blockSize}
-			if w.churn {
-				if err := target.Trim(offset, blockSize); err != nil {
-					return err
-				}
-				host.BytesTrimmed = blockSize
+	pick := w.pickerFor(seed)
+	reads := rand.New(rand.NewPCG(seed, readStreams+phase))
+	writes := rand.New(rand.NewPCG(seed, 1+phase))
+	var read, written int64
+	return func(target Target) (err error) {
+		for end := written + w.places; written < end && err == nil; {
+			if w.Reads == 0 || 100*reads.Float64() >= w.Reads {
+				err = w.write(target, pick(writes, written))
+				written++
+				continue
 			}
-			if err := target.Write(offset, blockSize); err != nil {
-				return err
+			// The ranks of a moving load go by its writes.
+			n := written
+			if w.name == "sequential" {
+				n = read
 			}
-			target.Count(host)
+			err = w.read(target, pick(reads, n))
+			read++
+			if w.Reads == 100 {
+				written++
+			}
 		}
-		return nil
+		return err
 	}
+}
+
+func (w *synthetic) read(target Target, place int64) error {
+	err := target.Read(place*w.RequestBytes, w.RequestBytes)
+	if err == nil {
+		target.Count(blockdev.Host{BytesRead: uint64(w.RequestBytes)})
+	}
+	return err
+}
+
+func (w *synthetic) write(target Target, place int64) (err error) {
+	offset, host := place*w.RequestBytes, blockdev.Host{Writes: 1, BytesWritten: uint64(w.RequestBytes)}
+	if w.churn {
+		err = target.Trim(offset, w.RequestBytes)
+		host.BytesTrimmed = host.BytesWritten
+	}
+	if err == nil {
+		err = target.Write(offset, w.RequestBytes)
+	}
+	if err == nil {
+		target.Count(host)
+	}
+	return err
 }

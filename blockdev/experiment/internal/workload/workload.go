@@ -22,6 +22,8 @@ type Load interface {
 	Footprint() int64
 	// PassBytes is the number of bytes that one pass writes.
 	PassBytes() int64
+	// Memory is about the bytes that a run of it adds.
+	Memory() int64
 	// Start returns a function that makes one more pass on each call. Phases of
 	// one seed share their hot blocks, and are otherwise independent.
 	Start(seed, phase uint64) func(Target) error

@@ -59,7 +59,7 @@ func TestDistributions(t *testing.T) {
 		"uniform": 0.2, "churn": 0.2, "sequential": 0.2, "hotcold:80/20": 0.8, "HotCold:95/10": 0.95 + 0.05/9,
 		"zipf:0.5": zipfShare(0.5), "zipf:1": zipfShare(1), "zipf:1.2": zipfShare(1.2), "zipf:1000": 1,
 	} {
-		load, err := New(spec, blocks*blockSize)
+		load, err := New(spec, blocks*blockSize, Mix{RequestBytes: blockSize})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -80,7 +80,7 @@ func TestDistributions(t *testing.T) {
 
 func TestBadWorkloadsAreRefused(t *testing.T) {
 	for _, spec := range []string{"", "random", "uniform:1", "zipf", "zipf:0", "zipf:-1", "zipf:nan", "zipf:inf", "hotcold", "hotcold:80", "hotcold:100/20", "hotcold:80/0"} {
-		if _, err := New(spec, 1<<20); err == nil {
+		if _, err := New(spec, 1<<20, Mix{RequestBytes: blockSize}); err == nil {
 			t.Errorf("%q was taken", spec)
 		}
 	}
@@ -88,7 +88,7 @@ func TestBadWorkloadsAreRefused(t *testing.T) {
 
 func TestAMovingLoadIsZipfWhoseRanksShiftEveryTwoPasses(t *testing.T) {
 	const blocks = 700
-	load, err := New("moving:3", blocks*blockSize)
+	load, err := New("moving:3", blocks*blockSize, Mix{RequestBytes: blockSize})
 	testkit.Must(t, err)
 	pass := load.Start(1, 0)
 	var hottest []int64

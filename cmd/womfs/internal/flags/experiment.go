@@ -22,6 +22,8 @@ type Experiment struct {
 	exec     execFlags
 	data     *choice[int64]
 	cold     *choice[float64]
+	reads    *choice[float64]
+	request  *choice[int64]
 	chip     *Chip
 	device   Device
 	method   experiment.Experiment
@@ -32,6 +34,8 @@ type Experiment struct {
 // NewExperiment returns the defaults of run, or those of compare for a sweep.
 func NewExperiment(sweep bool) *Experiment {
 	f := &Experiment{data: newChoice(false, "SIZE", "", parseSize), cold: newChoice(false, "PERCENT", "0", parseCold), chip: NewChip(sweep), device: NewDevice(sweep)}
+	f.reads = newChoice(false, "PERCENT", "0", parsePercent)
+	f.request = newChoice(false, "SIZE", "4k", parseSize)
 	f.workloads = map[int64]*experiment.Load{}
 	if sweep {
 		f.chip.code.values = []string{"raw", "imbalance"}
@@ -43,8 +47,10 @@ func NewExperiment(sweep bool) *Experiment {
 // Bind adds the flags to a command, under their headings.
 func (f *Experiment) Bind(cmd *cobra.Command) {
 	set := cmd.Flags()
-	set.StringVar(&f.workload, "workload", "", "make up writes of this `KIND`: moving:THETA, "+experiment.Workloads)
+	set.StringVar(&f.workload, "workload", "", "make up requests of this `KIND`: moving:THETA, "+experiment.Workloads)
 	set.Var(f.data, "data", "how much data the workload writes to")
+	set.Var(f.reads, "reads", "share of the workload's requests that are reads")
+	set.Var(f.request, "request-size", "size of each of its requests")
 	set.Var(f.cold, "cold", "share of the data that is written once and never again: a part of --data, or added to a trace's")
 	f.trace.bind(set)
 	f.exec.bind(set)
@@ -85,6 +91,8 @@ func (f *Experiment) check(cmd *cobra.Command) error {
 		return errors.New("a command brings its own requests and data; drop --trace, --workload and --data")
 	case f.trace.given() && (f.workload != "" || f.data.given):
 		return errors.New("a trace brings its own requests and data; drop --workload and --data")
+	case f.workload == "" && (f.reads.given || f.request.given):
+		return errors.New("--reads and --request-size are for a --workload; a trace or a command has its own requests")
 	case f.chip.sizesData() && (f.workload == "" || f.data.given):
 		return errors.New("--raw-size and --fill together size the data of a --workload; drop one of them, or --data")
 	case !f.trace.given() && !f.exec.given() && (f.workload == "" || !f.data.given && !f.chip.sizesData()):
@@ -148,7 +156,7 @@ func (f *Experiment) newWorkload(data int64) (*experiment.Load, error) {
 		return load, nil
 	}
 	cold := int64(float64(data)*f.cold.first()/100) / blockdev.BlockSize * blockdev.BlockSize
-	load, err := experiment.Workload(f.workload, data-cold)
+	load, err := experiment.Mix{Reads: f.reads.first(), RequestBytes: f.request.first()}.Workload(f.workload, data-cold)
 	if err != nil {
 		return nil, err
 	}

@@ -19,6 +19,7 @@ type point struct {
 	// fill, unless 0, is the percent of the first code's capacity that the data takes.
 	fill     float64
 	timed    bool
+	arrivals string // as given
 	settings []report.Setting
 }
 
@@ -43,6 +44,9 @@ func (c *choice[T]) setting(name string, i int) report.Setting {
 	}
 	value := reflect.ValueOf(c.values[i])
 	switch {
+	case value.CanFloat() && c.kind == "N":
+		s.Kind = report.Count
+		s.Number = value.Float()
 	case value.CanFloat():
 		s.Kind = report.Percent
 		s.Number = value.Float()

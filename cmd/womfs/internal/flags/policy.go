@@ -11,6 +11,7 @@ type policyFlags struct {
 	gc                    *choice[blockdev.GC]
 	reuse, separate       *choice[bool]
 	admit                 *choice[blockdev.Admit]
+	placement             *choice[blockdev.Placement]
 	cache                 *choice[int64]
 	wearGap, bitlineLimit *choice[int]
 }
@@ -21,6 +22,7 @@ func newPolicyFlags(sweep bool) *policyFlags {
 		reuse:        newChoice(sweep, "BOOL", "true", parseBool),
 		separate:     newChoice(sweep, "BOOL", "false", parseBool),
 		admit:        newChoice(sweep, "RULE", "", oneOf(blockdev.AdmitHeat, blockdev.AdmitAll)),
+		placement:    newChoice(sweep, "RULE", string(blockdev.ByTurn), oneOf(blockdev.ByTurn, blockdev.ByAddress)),
 		cache:        newChoice(sweep, "SIZE", "none", orNone(parseBuffer)),
 		wearGap:      newChoice(sweep, "N", "none", orNone(parseCount)),
 		bitlineLimit: newChoice(sweep, "N", "none", orNone(parseCount)),
@@ -33,6 +35,7 @@ func (f *policyFlags) bind(set *pflag.FlagSet) {
 	set.VarPF(f.separate, "separate", "", "keep hot and cold data in different erase blocks, by how often each block is written").NoOptDefVal = "true"
 	set.Var(f.admit, "admit", "what enters the hot mode of raw+HOT: heat for the blocks that repay it, or all (default all for a mode with one write, else heat)")
 	set.Var(f.cache, "cache", "give the hot mode erase blocks of its own for this much data, out of the spare and outside --wear-gap; with none it borrows what is free")
+	set.Var(f.placement, "placement", "the die of a block: the next in turn, or by its address, where relocation also stays on its die")
 	set.Var(f.wearGap, "wear-gap", "move cold data to keep the blocks' erase counts within about N")
 	set.Var(f.bitlineLimit, "bitline-limit", "program no wordline more than N levels above a live neighbour")
 }
@@ -43,6 +46,7 @@ func (f *policyFlags) vary(points []point) []point {
 	points = vary(points, "separate", f.separate, func(p *point, separate bool) { p.Policy.Separate = separate })
 	points = vary(points, "admit", f.admit, func(p *point, rule blockdev.Admit) { p.Policy.Admit = rule })
 	points = vary(points, "cache", f.cache, func(p *point, bytes int64) { p.Policy.Cache = bytes })
+	points = vary(points, "placement", f.placement, func(p *point, rule blockdev.Placement) { p.Policy.Placement = rule })
 	points = vary(points, "wear-gap", f.wearGap, func(p *point, gap int) { p.Policy.WearGap = gap })
 	return vary(points, "bitline-limit", f.bitlineLimit, func(p *point, limit int) { p.Policy.BitlineLimit = limit })
 }

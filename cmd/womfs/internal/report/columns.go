@@ -135,7 +135,7 @@ func cellColumns() []column {
 
 func timeColumns() []column {
 	return []column{
-		{"throughput" + modelled, "Bytes read and written over the modelled time. With a trace's arrivals it is the trace's own rate, while the chip keeps up.", of(func(r *experiment.Result) string {
+		{"throughput" + modelled, "Bytes read and written over the modelled time. With a trace's or random arrivals it is their own rate, while the chip keeps up.", of(func(r *experiment.Result) string {
 			if r.Timing.BytesPerSecond == nil {
 				return ""
 			}
@@ -150,6 +150,8 @@ func timeColumns() []column {
 			of(func(r *experiment.Result) string { return latency(r.Timing.Write.Max) })},
 		{"read mean" + modelled, "The same of a read.",
 			of(func(r *experiment.Result) string { return meanLatency(r.Timing.Read.Mean, r.Run.ReadMeanInterval) })},
+		{"read p99" + modelled, "The latency that one read in a hundred exceeds.",
+			of(func(r *experiment.Result) string { return latency(r.Timing.Read.P99) })},
 		{"read p99.9" + modelled, "The latency that one read in a thousand exceeds.",
 			of(func(r *experiment.Result) string { return latency(r.Timing.Read.P999) })},
 	}

@@ -75,8 +75,13 @@ func load(r *experiment.Result) string {
 	if r.Run.Trace != nil {
 		return strings.Join(append([]string{r.Run.Trace.String()}, r.Run.Trace.Notes...), "\n")
 	}
-	return r.Run.Workload + ", in writes of 4 KiB"
+	if *r.Run.ReadShare == 0 {
+		return fmt.Sprintf("%s, in writes of %s", r.Run.Workload, shortSize(*r.Run.RequestBytes))
+	}
+	return fmt.Sprintf("%s, in requests of %s, of which %.4g%% are reads", r.Run.Workload, shortSize(*r.Run.RequestBytes), 100**r.Run.ReadShare)
 }
+
+func shortSize(bytes int64) string { return strings.Replace(size(bytes), ".0 ", " ", 1) }
 
 func data(r *experiment.Result) string {
 	if r.Run.ColdBytes == 0 {
@@ -119,7 +124,11 @@ func policy(r *experiment.Result) string {
 		return fmt.Sprint(n)
 	}
 	p := r.Policy
-	return fmt.Sprintf("gc %s, reuse %t, separate %t, wear gap %s, bitline limit %s", p.GC, p.Reuse, p.Separate, limit(p.WearGap), limit(p.BitlineLimit))
+	text := fmt.Sprintf("gc %s, reuse %t, separate %t, placement %s, wear gap %s, bitline limit %s", p.GC, p.Reuse, p.Separate, p.Placement, limit(p.WearGap), limit(p.BitlineLimit))
+	if p.IdleWork != nil {
+		text += fmt.Sprintf(", idle work after %g µs", *p.IdleWork)
+	}
+	return text
 }
 
 func interval(r *experiment.Result) string {
@@ -144,14 +153,20 @@ func modelTimes(r *experiment.Result) string {
 	if t.ProgramModel == nil {
 		return ""
 	}
-	return fmt.Sprintf("read %g µs, program %g µs (%s), erase %g µs, transfer %g µs; write buffer %s",
-		*t.ReadTime, *t.ProgramTime, *t.ProgramModel, *t.EraseTime, *t.TransferTime, size(*t.WriteBufferBytes))
+	text := fmt.Sprintf("read %g µs, program %g µs (%s), erase %g µs, transfer %g µs; write buffer %s; scheduler %s",
+		*t.ReadTime, *t.ProgramTime, *t.ProgramModel, *t.EraseTime, *t.TransferTime, size(*t.WriteBufferBytes), *t.Scheduler)
+	if t.SuspendTime != nil {
+		text += fmt.Sprintf(", in %g µs", *t.SuspendTime)
+	}
+	return text
 }
 
 func arrivals(r *experiment.Result) string {
 	switch {
 	case r.Run.Arrivals == nil:
 		return ""
+	case r.Run.Rate != nil:
+		return fmt.Sprintf("at random, %g a second", *r.Run.Rate)
 	case r.Run.QueueDepth == nil:
 		return "at the trace's times"
 	}

@@ -167,6 +167,18 @@ func timeFigures() []rowFigure {
 		},
 	}, {
 		figure: figure{
+			name: "write-rate", title: "Write throughput over the run", modelled: true, x: written(), y: axis{label: "write throughput", units: rateUnits()},
+			caption: "The rate at which the host's writes came in, over the twenty-fifth of the run before each point. It falls where a cache is full.",
+		},
+		points: overHistory(func(h []experiment.Sample, i int) (x, y float64, ok bool) {
+			j := i - max(1, len(h)/25)
+			if j < 0 || h[i].Time <= h[j].Time {
+				return 0, 0, false
+			}
+			return float64(h[i].HostBytes), float64(h[i].HostBytes-h[j].HostBytes) / (h[i].Time - h[j].Time).Seconds(), true
+		}),
+	}, {
+		figure: figure{
 			name: "slowest", title: "Latency over time: the whole run", modelled: true, x: axis{label: "time", units: timeUnits()}, y: axis{label: "longest latency", units: timeUnits(), logarithmic: true},
 			caption: "The slowest request in each stretch of the run, between one point and the next.",
 		},

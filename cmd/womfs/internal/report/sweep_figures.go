@@ -109,6 +109,8 @@ func timeSweeps() []sweepFigure {
 			func(r *experiment.Result) (*float64, *[2]float64) { return r.Timing.Write.P999, nil }),
 		latency("read-mean", "Mean read latency", "From a read's arrival to its end.",
 			func(r *experiment.Result) (*float64, *[2]float64) { return r.Timing.Read.Mean, r.Run.ReadMeanInterval }),
+		latency("read-p99", "Read p99", "The latency that one read in a hundred exceeds.",
+			func(r *experiment.Result) (*float64, *[2]float64) { return r.Timing.Read.P99, nil }),
 		latency("read-p999", "Read p99.9", "The latency that one read in a thousand exceeds.",
 			func(r *experiment.Result) (*float64, *[2]float64) { return r.Timing.Read.P999, nil }),
 	}

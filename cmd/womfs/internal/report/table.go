@@ -186,6 +186,9 @@ func (c Comparison) footnote(header []string) string {
 	if slices.ContainsFunc(c.measured(), restsOnRatings) {
 		text += " The life of a mode on fewer levels rests on its rating and on --pseudo-wear, which nobody has measured."
 	}
+	if slices.ContainsFunc(c.measured(), func(row Row) bool { return row.Policy.IdleWork > 0 }) {
+		text += " With idle work, the counts depend on the modelled times."
+	}
 	if intervals || seeds > 0 {
 		text += fmt.Sprintf(" ± is a %.0f%% interval.", 100*experiment.Confidence)
 	}

@@ -1,0 +1,64 @@
+package workload
+
+import (
+	"math"
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+)
+
+// zipf picks rank r, from 0, in proportion to (r+1)^-theta. math/rand's takes no theta up to 1.
+func zipf(ranks int64, theta float64) picker {
+	cumulative, sum := make([]float64, ranks), 0.0
+	for r := range cumulative {
+		sum += math.Pow(float64(r+1), -theta)
+		cumulative[r] = sum
+	}
+	// guide has the first rank of each equal share of the sum, so that a search takes a few steps in one place.
+	guide, rank := make([]int32, 1<<bits.Len64(uint64(ranks/8))), int32(0)
+	for i := range guide {
+		for cumulative[rank] < float64(i)/float64(len(guide))*sum {
+			rank++
+		}
+		guide[i] = rank
+	}
+	return func(r *rand.Rand, _ int64) int64 {
+		u := r.Float64()
+		i := int(u * float64(len(guide)))
+		end := int32(ranks - 1)
+		if i+1 < len(guide) {
+			end = guide[i+1]
+		}
+		further, _ := slices.BinarySearch(cumulative[guide[i]:end], u*sum)
+		return int64(guide[i]) + int64(further)
+	}
+}
+
+// moving shifts the ranks by a seventh of the data after every two passes.
+func moving(ranks int64, rank picker) picker {
+	const parts, passes = 7, 2
+	return func(r *rand.Rand, n int64) int64 {
+		shifts := n / (passes * ranks) % ranks
+		return (rank(r, n) + shifts*max(ranks/parts, 1)) % ranks
+	}
+}
+
+func hotCold(ranks int64, writes, data float64) picker {
+	hot := min(max(int64(math.Round(data*float64(ranks))), 1), ranks-1)
+	return func(r *rand.Rand, _ int64) int64 {
+		if r.Float64() < writes {
+			return r.Int64N(hot)
+		}
+		return hot + r.Int64N(ranks-hot)
+	}
+}
+
+// scattered spreads the ranks over the data, so that the fill does not sort hot from cold for free.
+func scattered(layout *rand.Rand, blocks int64, rank picker) picker {
+	order := make([]int32, blocks)
+	for i := range order {
+		order[i] = int32(i)
+	}
+	layout.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
+	return func(r *rand.Rand, n int64) int64 { return int64(order[rank(r, n)]) }
+}
