@@ -53,8 +53,10 @@ func newCore(g nand.Geometry, config Config, chip ftl.Chip) (core, error) {
 	}
 	c := core{config: config, geometry: g, codes: slices.Concat(modes, steps), modes: len(modes), table: ftl.New(placement, chip)}
 	var times []*timing.Model
-	for i := 0; i < len(c.codes) && config.Timing != nil; i++ {
-		times = append(times, c.timesOf(c.codes[i]))
+	if config.Timing != nil {
+		for _, code := range c.codes {
+			times = append(times, c.timesOf(code))
+		}
 	}
 	c.meter = meter.New(times, g, c.table)
 	return c, nil

@@ -79,6 +79,12 @@ func (d *Device) start() (*Device, error) {
 	if err := d.table.Start(); err != nil {
 		return nil, err
 	}
+	for step, blocks := range d.table.BlocksByStep()[1:] {
+		err := d.config.Policy.checkBitlineLimit(d.codes[d.modes+step:][:1])
+		if blocks > 0 && err != nil {
+			return nil, err
+		}
+	}
 	d.workers.start(d)
 	return d, nil
 }

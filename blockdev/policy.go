@@ -130,9 +130,13 @@ func (p Policy) validateSteps(code Code) error {
 	if len(steps) == 0 {
 		return fmt.Errorf("%s cannot step down, since fewer levels cannot hold its bits a cell; drop --step-down, or use a code such as trellis:bits=1", code.Spec())
 	}
+	return p.checkBitlineLimit(steps)
+}
+
+func (p Policy) checkBitlineLimit(steps []Code) error {
 	for _, step := range steps {
 		if p.BitlineLimit != 0 && p.BitlineLimit < step.Ceiling(1) {
-			return fmt.Errorf("a bitline limit of %d cannot hold: on %d levels the first write reaches level %d; use %[3]d or more, or drop --step-down",
+			return fmt.Errorf("a bitline limit of %d cannot hold: in a block that has stepped down to %d levels the first write reaches level %d; use %[3]d or more, or 0 for none",
 				p.BitlineLimit, step.Levels(), step.Ceiling(1))
 		}
 	}

@@ -151,7 +151,7 @@ type Timing struct {
 
 // Wear is the keys of the wear model. They are nil without an endurance.
 type Wear struct {
-	Mean          *float64  `json:"mean" help:"Mean wear of an erase block outside any --cache, with the age."`
+	Mean          *float64  `json:"mean" help:"Mean wear of an erase block, with the age. It leaves out those under wear.cache."`
 	Max           *float64  `json:"max" help:"Wear of the most worn of those."`
 	RetiredBlocks *int      `json:"retired_blocks" unit:"erase blocks" help:"Erase blocks that are worn out and no longer used."`
 	Endurance     *int      `json:"endurance" source:"setting" help:"What uncoded random data is rated for."`
@@ -168,7 +168,7 @@ type Wear struct {
 	} `json:"ratings" source:"setting"`
 	HotOnlyBlocks *int `json:"hot_only_blocks" unit:"erase blocks" help:"With two modes, erase blocks that are worn out for the uncoded one and still serve the hot one."`
 	Cache         struct {
-		Mean          *float64 `json:"mean" help:"Mean wear of an erase block of the --cache."`
+		Mean          *float64 `json:"mean" help:"Mean wear of the erase blocks that are kept for the hot mode: by --cache, or for being worn out for the other."`
 		Max           *float64 `json:"max" help:"Wear of the most worn of those."`
 		RetiredBlocks *int     `json:"retired_blocks" unit:"erase blocks" help:"Those of them that are retired. They count in wear.retired_blocks too."`
 	} `json:"cache"`

@@ -2,6 +2,7 @@ package blockdev
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -92,5 +93,20 @@ func TestAnAgedBlockStartsOnLevelsThatItCanStillHoldAndHasTheirFigures(t *testin
 		if math.Abs(*s.ICI.MeanBER/rate-1) > 1e-9 || math.Abs(*s.Timing.Write.Mean-program) > 2/us || float64(*s.Errors.CellsRead) != cells {
 			t.Errorf("%+v: want an error rate of %v and a write of %v µs in\n%s", c, rate, program, s.Text())
 		}
+	}
+}
+
+func TestABitlineLimitMustAllowTheStepsThatBlocksHaveTaken(t *testing.T) {
+	d, _ := agedDevice(t, "imbalance", 9000)
+	records := d.Checkpoint(true).Records
+	config := Config{Code: d.config.Code, Capacity: d.config.Capacity, Policy: Policy{BitlineLimit: 2}}
+	_, err := Restore(d.chip, config, func(load func(Record) error) (err error) {
+		for _, r := range records {
+			err = errors.Join(err, load(r))
+		}
+		return err
+	})
+	if err == nil || !strings.Contains(err.Error(), "stepped down to 4 levels") {
+		t.Error(err)
 	}
 }

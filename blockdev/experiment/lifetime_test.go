@@ -136,7 +136,7 @@ func TestCountingGivesTheLifetimeOfARunWithCells(t *testing.T) {
 func TestWornBlocksServeTheHotModeAndACacheWearsApart(t *testing.T) {
 	params := wear.Params{Endurance: 30, Law: wear.Erases}
 	borrowed := wearOut(t, lifeChip(t, "raw+pslc", blockdev.Policy{}, params)).Result
-	if *borrowed.Wear.HotOnlyBlocks == 0 || *borrowed.Wear.RetiredBlocks > 0 || borrowed.Wear.Cache.Mean != nil {
+	if *borrowed.Wear.HotOnlyBlocks == 0 || *borrowed.Wear.RetiredBlocks > 0 || *borrowed.Wear.Max > 31 || warnsOf(borrowed, "does not scale") {
 		t.Error(borrowed.Text())
 	}
 	s := lifeChip(t, "raw+pslc", blockdev.Policy{Cache: 256 << 10}, params)
@@ -178,5 +178,18 @@ func TestSeedsGiveTheMeanLifetimeOfUnequalBlocksAndItsInterval(t *testing.T) {
 	gain, within := *rows[1].LifetimeGain(rows[0]), *rows[1].GainMargin(rows[0])
 	if !near(gain, 5, 0.03) || within == 0 || within/gain > half/(sum/4)/2 {
 		t.Errorf("a gain of %v ±%v", gain, within)
+	}
+}
+
+func TestALifetimeSaysIfItsRatingsOrItsSeedsMislead(t *testing.T) {
+	e := *newExperiment(t, "sequential", 256<<10, 0)
+	e.UntilWorn = true
+	e.Counting = true
+	e.Seeds = 2
+	for params, warned := range map[wear.Params]bool{{Endurance: 20, Ratings: wear.Ratings{MLC: 90}}: true, {Endurance: 20, Spread: 20}: false} {
+		r := mustRun(t, e, lifeChip(t, "pmlc", blockdev.Policy{}, params))
+		if warnsOf(r, "not scaled") != warned || warnsOf(r, "the same lifetime") != warned {
+			t.Errorf("%+v: %v", params, r.Warnings())
+		}
 	}
 }

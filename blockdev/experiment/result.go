@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/internal/ftl"
 	"github.com/womfs/womfs/blockdev/internal/stats"
 	"github.com/womfs/womfs/blockdev/timing"
 )
@@ -28,6 +29,8 @@ type Result struct {
 
 	asked, untilWorn, onlyReads, warm, settled, wornOut bool
 	undrawn                                             uint64 // bytes read that no errors could be drawn for
+	// ownRatings says that a rating was given beside a number of cycles.
+	ownRatings bool
 	// errorGrowth is the error rate at the end over that before any wear of the run's own, if errors were drawn.
 	errorGrowth float64
 	// noLifetime says why the chip was worn out from the start, if it was.
@@ -82,7 +85,7 @@ type Sample struct {
 	// HotBlocks are the erase blocks in the hot mode, if there is one.
 	HotBlocks int
 	// BlocksByStep is step_down.erase_blocks, with zeros after it.
-	BlocksByStep [5]int
+	BlocksByStep [1 + ftl.MostSteps]int
 	// Time is modelled, and Slowest is the longest latency since the sample before.
 	Time, Slowest time.Duration
 }

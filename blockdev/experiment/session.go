@@ -232,6 +232,7 @@ func (s *session) finish() (_ *Result, err error) {
 	if s.setup.Wear.Errors && r.Wear.Mean != nil {
 		r.errorGrowth = s.codeWear.rate(*r.Wear.Mean) / s.codeWear.rate(*r.Wear.Age)
 	}
+	r.ownRatings = s.setup.Wear.Ratings != wear.Ratings{} && s.setup.Wear.Endurance != wear.Rated
 	r.asked = s.Passes > 0
 	r.untilWorn = s.UntilWorn
 	r.onlyReads = s.Load.onlyReads()

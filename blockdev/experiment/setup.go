@@ -81,8 +81,6 @@ func (e *Experiment) Check(s Setup) error {
 		return errors.New("--seeds repeats a lifetime; add --until-worn, or drop it: erases have their interval from one run")
 	case e.Seeds > 1 && e.LatencyLog != nil:
 		return errors.New("a latency log is for one run; drop --seeds")
-	case s.Policy.StepDown && s.Wear.Endurance == 0:
-		return errors.New("a block steps down when it is worn out; add --endurance rated, or a number of cycles")
 	case e.Counting && s.Wear.Errors:
 		return errors.New("errors are drawn from the levels of the cells, which counting lacks; drop --counting or --errors")
 	case s.QueueDepth < 0 || s.QueueDepth > deepest:

@@ -23,14 +23,33 @@ const (
 // Warnings lists what makes the result's figures doubtful.
 func (r *Result) Warnings() []string {
 	all := []string{
-		r.unevenWear(), r.fewCycles(), r.aged(), r.unsettled(), r.unsettledWarmUp(), r.pastSumRate(),
+		r.unevenWear(), r.fewCycles(), r.unscaledRatings(), r.sameLifetimes(), r.aged(), r.unsettled(), r.unsettledWarmUp(), r.pastSumRate(),
 		r.incomplete(), r.cutShort(), r.refused(), r.looped(), r.undrawnErrors(), r.grownErrors(), r.unsteadyTime,
 	}
 	return slices.DeleteFunc(all, func(warning string) bool { return warning == "" })
 }
 
+// shortened reports whether a lifetime is at less than the usual endurance, and so may be meant to stand for a longer one.
+func (r *Result) shortened() bool {
+	return r.untilWorn && *r.Wear.Endurance < cmp.Or(wear.UsualEndurance(r.Device.Levels), math.MaxInt)
+}
+
+func (r *Result) unscaledRatings() string {
+	if !r.ownRatings || !r.shortened() {
+		return ""
+	}
+	return fmt.Sprintf("a --rating is not scaled with the --endurance of %d; unless you have scaled it yourself, no gain here stands for a chip of the usual endurance", *r.Wear.Endurance)
+}
+
+func (r *Result) sameLifetimes() string {
+	if r.Run.Lifetimes == nil || slices.Min(r.Run.Lifetimes) < slices.Max(r.Run.Lifetimes) {
+		return ""
+	}
+	return "every seed gave the same lifetime, so its interval says nothing; add --wear-spread for blocks that differ"
+}
+
 func (r *Result) unevenWear() string {
-	if !r.untilWorn || *r.Wear.Endurance >= cmp.Or(wear.UsualEndurance(r.Device.Levels), math.MaxInt) {
+	if !r.shortened() {
 		return ""
 	}
 	mean, most := *r.Wear.Mean-*r.Wear.Age, *r.Wear.Max-*r.Wear.Age

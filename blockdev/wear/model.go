@@ -14,7 +14,8 @@ import (
 // but Erased, SetLevels and Load of the same block; the others must come one at a time.
 type Model struct {
 	params Params
-	levels int // the chip's
+	levels int     // the chip's
+	scale  float64 // of the usual ratings
 	// noises are by the levels of a mode, and noise is that of the chip's first.
 	noises map[int]*noise
 	noise  *noise
@@ -36,11 +37,12 @@ type block struct {
 
 // New returns the model of a new chip, with every erase block in its first mode.
 func New(params Params, g nand.Geometry) (*Model, error) {
+	scale := ratingScale(params.Endurance, g.Levels)
 	params, err := params.resolve(g.Levels)
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{params: params, levels: g.Levels, noises: map[int]*noise{}, blocks: make([]block, g.Blocks)}
+	m := &Model{params: params, levels: g.Levels, scale: scale, noises: map[int]*noise{}, blocks: make([]block, g.Blocks)}
 	err = cmp.Or(m.CheckLevels(g.Base().Levels), m.CheckLevels(g.Hot().Levels))
 	if err != nil {
 		return nil, err

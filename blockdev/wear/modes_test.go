@@ -22,6 +22,7 @@ func TestRatingsScaleWithTheEnduranceUnlessOverridden(t *testing.T) {
 		{Params{Endurance: 100}, 16, [3]float64{6000, 494.5, 300}},
 		{Params{Endurance: 100, Ratings: Ratings{SLC: 3000}}, 16, [3]float64{3000, 494.5, 300}},
 		{Params{Endurance: Rated, Ratings: Ratings{QLC: 900}}, 16, [3]float64{60000, 4945, 3000}},
+		{Params{Endurance: 100, Ratings: Ratings{QLC: 100}}, 16, [3]float64{6000, 494.5, 300}},
 		{Params{Endurance: 30}, 8, [3]float64{600, 49.45, 30}},
 	} {
 		m := newModel(t, c.params, c.levels)

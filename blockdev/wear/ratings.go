@@ -23,6 +23,16 @@ func (r Ratings) of(levels int) int {
 // UsualEndurance is what [Rated] stands for on a chip of so many levels, or 0 if they are no cell type's.
 func UsualEndurance(levels int) int { return Ratings{60000, 10000, 3000, 1000, 300}.of(levels) }
 
+func usual(levels int) float64 { return float64(UsualEndurance(levels)) }
+
+// ratingScale is what an endurance makes of the usual ratings.
+func ratingScale(endurance, levels int) float64 {
+	if endurance == Rated {
+		return 1
+	}
+	return float64(endurance) / between(levels, usual)
+}
+
 // between gives any levels a value, from those of the cell types on either side, along a straight line in logarithms.
 func between(levels int, ofType func(levels int) float64) float64 {
 	below := 1 << (bits.Len(uint(levels)) - 1)
@@ -38,16 +48,11 @@ func (m *Model) Rating(levels int) float64 {
 	if levels == m.levels {
 		return float64(m.params.Endurance)
 	}
-	usual := func(levels int) float64 { return float64(UsualEndurance(levels)) }
-	scale := float64(m.params.Endurance) / between(m.levels, usual)
-	if m.params.Ratings.of(m.levels) != 0 { // it overrides only itself
-		scale = 1
-	}
 	return between(levels, func(levels int) float64 {
 		own := m.params.Ratings.of(levels)
 		if own != 0 {
 			return float64(own)
 		}
-		return scale * usual(levels)
+		return m.scale * usual(levels)
 	})
 }

@@ -16,8 +16,8 @@ func (t *Table) cacheIsWhole(d *die) bool {
 // cacheInUse counts the blocks of a die's cache that are neither pooled nor retired.
 func (d *die) cacheInUse() int { return d.cacheBlocks - d.cacheRetired - d.cache.len }
 
-// Cached reports whether an erase block belongs to Policy.CacheBlocks, or did until it was retired.
-func (t *Table) Cached(block int) bool { return t.config.CacheBlocks > 0 && t.blocks[block].cached }
+// Cached reports whether an erase block belongs to the cache, or did until it was retired.
+func (t *Table) Cached(block int) bool { return t.blocks[block].cached }
 
 // CacheRetired returns how many of those are retired.
 func (t *Table) CacheRetired() (count int) {
@@ -42,14 +42,18 @@ func (t *Table) addToCache(block int) {
 }
 
 // startCache gathers it from the blocks that had it, and then from others in the hot mode. It leaves those without data, which the pool may need.
+// Those that are worn or retired stay in it with any policy.
 func (t *Table) startCache() {
 	for index := range t.blocks {
 		b := &t.blocks[index]
-		switch {
-		case b.worn && b.state != retired:
-			t.addToCache(index)
-		case b.wasCached:
+		if b.wasCached && !b.worn {
 			t.joinCache(index)
+		}
+	}
+	for index := range t.blocks {
+		b := &t.blocks[index]
+		if b.wasCached && (b.worn || b.state == retired) {
+			t.addToCache(index)
 		}
 	}
 	for index := range t.blocks {
@@ -84,7 +88,7 @@ func (t *Table) makeRoomInCache(d *die) (made bool, err error) {
 				return false, err
 			}
 		}
-		t.isWorn(victim) // for a later start with no cache
+		t.judge(victim) // for a later start with no cache
 		err = t.collect(victim)
 		if err != nil {
 			return false, err

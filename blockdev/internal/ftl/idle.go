@@ -165,7 +165,7 @@ func (t *Table) isCheap(block int) bool {
 func (t *Table) drainOne(d *die) (worked bool, err error) {
 	victim := d.idle.victim
 	if t.blocks[victim].live == 0 {
-		t.isWorn(victim)
+		t.judge(victim)
 		return true, t.collect(victim)
 	}
 	for t.wordlines[d.idle.next].state != live {

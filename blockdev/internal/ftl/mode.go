@@ -61,8 +61,10 @@ func (t *Table) hotIsSparse() bool {
 func (t *Table) borrowed() int {
 	hot := &t.modes[HotMode]
 	blocks := hot.blocks
-	for i := 0; i < len(t.dies) && t.config.CacheBlocks == 0; i++ {
-		blocks -= t.dies[i].cacheInUse() // they are worn out for the base mode
+	if t.config.CacheBlocks == 0 {
+		for i := range t.dies {
+			blocks -= t.dies[i].cacheInUse() // they are worn out for the base mode
+		}
 	}
 	return blocks*int(t.perBlock) - hot.live
 }

@@ -25,11 +25,15 @@ func (t *Table) serves(block int, mode Mode) bool {
 	return serves
 }
 
-// isWorn asks the chip whether a block must leave the base mode's pool for good, in place of its next erase.
-func (t *Table) isWorn(block int) bool {
+// judge asks the chip whether a block must leave the base mode's pool for good, in place of its next erase.
+func (t *Table) judge(block int) {
 	b := &t.blocks[block]
 	b.worn = b.worn || !t.serves(block, BaseMode)
-	return b.worn
+}
+
+func (t *Table) isWorn(block int) bool {
+	t.judge(block)
+	return t.blocks[block].worn
 }
 
 // nextIsWornForHot reports whether only the base mode can have the next block of a die's pool.

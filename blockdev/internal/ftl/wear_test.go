@@ -40,10 +40,11 @@ func (r *rig) restartWith(policy Policy) {
 	if policy.CacheBlocks > 0 && r.retired+r.HotOnly()+policy.CacheBlocks > r.config.Geometry.MostCacheBlocks(len(r.blockMap)) {
 		r.config.CacheBlocks = 0
 	}
-	steps, hotOnly := r.BlocksByStep(), r.HotOnly()
+	lasting := func() []int { return append(r.BlocksByStep(), r.HotOnly(), r.CacheRetired()) }
+	before := lasting()
 	r.restart()
-	if !slices.Equal(steps, r.BlocksByStep()) || hotOnly != r.HotOnly() {
-		r.t.Fatalf("a restart took the steps from %v to %v, and the blocks for the hot mode alone from %d to %d", steps, r.BlocksByStep(), hotOnly, r.HotOnly())
+	if !slices.Equal(before, lasting()) {
+		r.t.Fatalf("a restart took the blocks at each step, for the hot mode alone, and retired from that, from %v to %v", before, lasting())
 	}
 	r.verify()
 }
@@ -124,6 +125,8 @@ func TestACacheWearsApartThroughRestartsAndThenWritesGoUncoded(t *testing.T) {
 	if len(used) != cache || r.clock < cache*hotCycles*4 {
 		t.Fatalf("%d erase blocks were in the cache, over %d writes", len(used), r.clock)
 	}
+	r.restartWith(Policy{}) // as fsck does
+	r.config.Policy = Policy{AdmitAll: true, CacheBlocks: cache}
 	r.restart()
 	p := r.mustWrite(0)
 	if p.Coding != Coding(BaseMode) {
