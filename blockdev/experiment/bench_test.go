@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/timing"
 	"github.com/womfs/womfs/blockdev/wear"
 	"github.com/womfs/womfs/internal/testkit"
 )
@@ -79,6 +80,29 @@ func BenchmarkWriteRate(b *testing.B) {
 				plain, other := passes(started(b, e, s)), passes(started(b, changed, setup))
 				for b.Loop() {
 					b.ReportMetric(timeRatio(plain, other), "x-plain")
+				}
+			})
+		}
+	}
+}
+
+// BenchmarkSchedulers sets the rate of counted requests, of which 70% are reads, against that in order of arrival.
+func BenchmarkSchedulers(b *testing.B) {
+	e := mixedExperiment(b, "uniform", 160<<20, Mix{Reads: 70}, 1)
+	for _, dies := range []int{1, 8} {
+		passes := func(scheduler timing.Scheduler) func() {
+			s := planned(b, "raw", 16, blockdev.Size{Raw: 256 << 20, SparePercent: 10, Channels: dies}, blockdev.Policy{})
+			s.Timing = preset(b, "mqsim")
+			s.Timing.Scheduler = scheduler
+			s.QueueDepth = 16
+			run := started(b, e, s)
+			return func() { testkit.Must(b, run.measure(run.log.passes+2)) }
+		}
+		for _, scheduler := range timing.Schedulers()[1:] {
+			b.Run(fmt.Sprintf("%d-dies/%s", dies, scheduler), func(b *testing.B) {
+				arrival, other := passes(timing.Arrival), passes(scheduler)
+				for b.Loop() {
+					b.ReportMetric(timeRatio(arrival, other), "x-arrival")
 				}
 			})
 		}

@@ -17,9 +17,12 @@ type bookings struct {
 	request uint64
 	loaded  spent
 	// buffer has when each block in the write buffer will have left it, and the share of its time that went to collection.
-	buffer  agenda.Agenda[float64]
-	flushed time.Duration          // when the write buffer will be empty
-	moving  agenda.Agenda[program] // relocations, until they reach their die
+	buffer agenda.Agenda[float64]
+	// The last write had room there at admitted, and share is that of the last to leave.
+	admitted time.Duration
+	share    float64
+	flushed  time.Duration          // when the write buffer will be empty
+	moving   agenda.Agenda[program] // relocations, until they reach their die
 }
 
 // user is who holds a die.
@@ -72,15 +75,16 @@ func (b *bookings) writeForHost(p *program, arrival time.Duration) (time.Duratio
 	if b.slots == 0 {
 		return b.writeLoaded(p, arrival)
 	}
-	admitted, share := arrival, 0.0
+	admitted := max(arrival, b.admitted) // two writes can leave at once, and the second's room is no earlier than the first's
 	for b.buffer.Len() > 0 && (b.buffer.Next() <= admitted || b.buffer.Len() >= b.slots) {
 		admitted = max(admitted, b.buffer.Next())
-		share = b.buffer.Pop()
+		b.share = b.buffer.Pop()
 	}
 	end, s := b.writeLoaded(p, admitted)
 	b.buffer.Add(end, s.collectionShare(end-arrival))
+	b.admitted = admitted
 	b.flushed = max(b.flushed, end)
-	return admitted, waitForRoom(admitted-arrival, share)
+	return admitted, waitForRoom(admitted-arrival, b.share)
 }
 
 func (s spent) collectionShare(of time.Duration) float64 {

@@ -9,6 +9,8 @@ import (
 const (
 	// readyShare of the room without data is what idle work gets ready. More would leave collection too little slack.
 	readyShare = 0.1
+	// cacheShare takes its place for a hot mode that borrows its blocks and takes every write. It keeps as much under load.
+	cacheShare = 0.5
 	// mostIdleLive is the share of live wordlines above which a victim is left until a write needs it, as in FEMU.
 	mostIdleLive = 7.0 / 8
 )
@@ -151,7 +153,11 @@ func (t *Table) idleVictim(d *die) int {
 
 // poolIsShort reports whether a die has less than its share ready. Stale wordlines with writes left are ready too.
 func (t *Table) poolIsShort(d *die) bool {
-	ready := readyShare * float64(t.slack()) / float64(len(t.dies)*int(t.perBlock))
+	share := readyShare
+	if t.config.AdmitAll && t.config.CacheBlocks == 0 {
+		share = cacheShare
+	}
+	ready := share * float64(t.slack()) / float64(len(t.dies)*int(t.perBlock))
 	return d.pool.len-t.reserve < max(int(ready), 1) && (t.mixed() || !t.hasReusable(d))
 }
 

@@ -34,6 +34,16 @@ func newWearingRig(t *testing.T, random *rand.Rand, mixed bool) *rig {
 	return r
 }
 
+func (r *rig) randomPolicy(random *rand.Rand) Policy {
+	policy := randomMixedPolicy(random, r.config.Geometry, len(r.blockMap))
+	policy.StepDown = random.IntN(4) > 0
+	if !r.mixed() {
+		policy.AdmitAll = false
+		policy.CacheBlocks = 0
+	}
+	return policy
+}
+
 // restartWith leaves out a cache that the worn chip has no room for.
 func (r *rig) restartWith(policy Policy) {
 	r.config.Policy = policy
@@ -60,16 +70,7 @@ func TestAnyChipUsesEachBlockForAllThatItServesAndNoMore(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, 3))
 			r := newWearingRig(t, random, seed%4 >= 2)
-			newPolicy := func() Policy {
-				policy := randomMixedPolicy(random, r.config.Geometry, len(r.blockMap))
-				policy.StepDown = random.IntN(4) > 0
-				if !r.mixed() {
-					policy.AdmitAll = false
-					policy.CacheBlocks = 0
-				}
-				return policy
-			}
-			r.restartWith(newPolicy())
+			r.restartWith(r.randomPolicy(random))
 			r.strict = seed%2 == 0
 			for !r.wornOut {
 				block := random.IntN(1 + random.IntN(len(r.blockMap)))
@@ -84,7 +85,7 @@ func TestAnyChipUsesEachBlockForAllThatItServesAndNoMore(t *testing.T) {
 				case n < 399 || r.strict:
 					r.checkpoint()
 				default:
-					r.restartWith(newPolicy())
+					r.restartWith(r.randomPolicy(random))
 				}
 			}
 			r.verify()
