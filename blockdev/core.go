@@ -25,8 +25,8 @@ type core struct {
 	meter    meter.Meter
 	table    *ftl.Table
 	counters counters
-	// lastRound is when the last round of idle work began, in the timing model.
-	lastRound time.Duration
+	// noIdleWorkBefore is when there was last found to be none. The timing model does not see the trim or the checkpoint that makes more.
+	noIdleWorkBefore time.Duration
 }
 
 // newCore returns the core of a device whose chip is erased. Garbage collection asks chip for its work.

@@ -11,23 +11,18 @@ func (c *core) idleRound(until time.Duration) *timing.Request {
 	if c.config.Policy.IdleWork == 0 {
 		return nil
 	}
-	at, idle := c.config.Timing.IdleSince(until)
-	followsARound := c.lastRound > 0 && c.config.Timing.Arrived() == c.lastRound
-	if !followsARound {
-		at += c.config.Policy.IdleWork
-	}
-	if !idle || at >= until {
+	at, due := c.config.Timing.NextIdleRound(c.config.Policy.IdleWork, until)
+	if !due || c.noIdleWorkBefore >= until {
 		return nil
 	}
-	return &timing.Request{Arrival: at}
+	return &timing.Request{Arrival: max(at, c.noIdleWorkBefore), Idle: true}
 }
 
 // workIdle does the round, whose request garbage collection has.
-func (c *core) workIdle() (worked bool, err error) {
-	before := c.config.Timing.Arrived()
+func (c *core) workIdle(until time.Duration) (worked bool, err error) {
 	worked, err = c.table.Idle()
-	if c.config.Timing.Arrived() != before {
-		c.lastRound = c.config.Timing.Arrived()
+	if !worked {
+		c.noIdleWorkBefore = until
 	}
 	return worked, err
 }
@@ -39,7 +34,7 @@ func (d *Counting) Idle(until time.Duration) (worked bool, err error) {
 	if d.request == nil {
 		return false, nil
 	}
-	return d.workIdle()
+	return d.workIdle(until)
 }
 
 // Idle is [Counting.Idle]. After ErrCheckpoint, one lets it go on.
@@ -57,5 +52,5 @@ func (d *Device) Idle(until time.Duration) (worked bool, err error) {
 	if d.collector.request == nil || d.sealed {
 		return false, nil
 	}
-	return d.workIdle()
+	return d.workIdle(until)
 }

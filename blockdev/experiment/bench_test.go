@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
 	"github.com/womfs/womfs/blockdev/timing"
 	"github.com/womfs/womfs/blockdev/wear"
 	"github.com/womfs/womfs/internal/testkit"
@@ -139,7 +140,7 @@ func BenchmarkTwoModes(b *testing.B) {
 		b.Run(fmt.Sprintf("%s/%s/%d/separate=%t", c.spec, c.workload, c.fill, c.separate), func(b *testing.B) {
 			e := *newExperiment(b, c.workload, c.fill*460<<20/100, 1)
 			e.Counting = true
-			e.Load.requests.Start(e.Seed, warmUpPhase) // builds the workload's tables, which are neither's
+			e.Load.requests.Start(e.Seed, workload.WarmUp) // builds the workload's tables, which are neither's
 			start := func(spec string, policy blockdev.Policy) (pass func(), bytesAWordline float64) {
 				s := newSetup(b, spec, 16, 512<<20, policy)
 				before := heapBytes()

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
 	"github.com/womfs/womfs/blockdev/internal/agenda"
 	"github.com/womfs/womfs/blockdev/timing"
 )
@@ -33,6 +34,7 @@ type clock struct {
 	passStart, period time.Duration
 	// With Poisson arrivals, the gaps have this mean in nanoseconds, and are drawn from random.
 	meanGap float64
+	seed    uint64
 	random  *rand.Rand
 
 	// The rest covers the measured passes, which began at origin.
@@ -46,7 +48,7 @@ type clock struct {
 type latencySum struct{ nanoseconds, requests float64 }
 
 func newClock(model *timing.Model, setup Setup, t *Trace, seed uint64) *clock {
-	c := &clock{model: model, random: rand.New(rand.NewPCG(seed, gapStream))}
+	c := &clock{model: model, seed: seed, random: rand.New(rand.NewPCG(seed, gapStream+workload.WarmUp))}
 	model.Watch(c.answer)
 	if setup.Rate > 0 {
 		c.meanGap = float64(time.Second) / setup.Rate
@@ -63,6 +65,7 @@ func newClock(model *timing.Model, setup Setup, t *Trace, seed uint64) *clock {
 // restart forgets the warm-up's requests. Those in flight stay so.
 func (c *clock) restart() {
 	c.origin = max(c.request.Arrival, c.passStart)
+	c.random = rand.New(rand.NewPCG(c.seed, gapStream+workload.Measured)) // so that rows have the same arrivals, whatever their warm-up
 	c.first, c.slowest = nil, 0
 	c.reads, c.writes = latencySum{}, latencySum{}
 }

@@ -3,6 +3,7 @@ package experiment
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"strings"
 	"testing"
@@ -38,9 +39,8 @@ func TestAWorkloadsReadsTakeTimeWithNoWriteBeforeThem(t *testing.T) {
 	for _, precondition := range []bool{true, false} {
 		e := mixedExperiment(t, "zipf:1.2", 1<<20, Mix{Reads: 100, RequestBytes: 8192}, 3)
 		e.Precondition = precondition
-		e.Counting = false
 		r := mustRun(t, e, timedChip(t, 4<<20, 1))
-		if r.Host.BytesRead != 3<<20 || *r.Timing.Read.Mean != 80 || r.Programs.Total != 0 {
+		if r.Host.BytesRead != 3<<20 || *r.Timing.Read.Mean != 80 || r.Programs.Total != 0 || (r.Run.WarmUpErases > 0) != precondition {
 			t.Error(r.Text())
 		}
 	}
@@ -136,5 +136,42 @@ func TestByAddressATracesBlocksKeepTheirOwnNumbers(t *testing.T) {
 		if !near(*r.Timing.IOPS, want, 0.001) {
 			t.Errorf("by %s: %v writes a second", placement, *r.Timing.IOPS)
 		}
+	}
+}
+
+func TestIdleWorkStartsNoSoonerThanTheTrimThatMadeIt(t *testing.T) {
+	const second = 1_000_000
+	idleErases := func(trimAt int) uint64 {
+		trace := fmt.Sprintf("fio version 3 iolog\n0 f add\n0 f write 0 3145728\n%d f trim 0 3145728\n%d f write 0 4096\n", trimAt, 100*second)
+		s := timedChip(t, 4<<20, 1)
+		s.TraceArrivals = true
+		s.Policy.IdleWork = time.Second
+		s.Geometry.Blocks = 53 // so few that the pool is short
+		s.Capacity = 3 << 20
+		return mustRun(t, Experiment{Load: mustTrace(t, trace), Passes: 1, Counting: true}, s).Erases.Idle
+	}
+	early, late := idleErases(50*second), idleErases(100*second-1)
+	if early == 0 || late > 1 || late == early {
+		t.Errorf("%d erases in 50 s, and %d in 1 µs", early, late)
+	}
+}
+
+func TestATraceThatCrowdsADieSaysSoAndDataPastTheLastRequestIsCold(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for stride, crowds := range map[int]bool{1: false, 2: true} {
+		text := "fio version 3 iolog\n0 f add\n"
+		for range 1000 {
+			text += fmt.Sprintf("1 f write %d 4096\n", stride*random.IntN(600)*blockSize)
+		}
+		s := timedChip(t, 4<<20, 2)
+		s.Policy.Placement = blockdev.ByAddress
+		r := mustRun(t, Experiment{Load: mustTrace(t, text), Passes: 5, Counting: true}, s)
+		if warnsOf(r, "its share of the data") != crowds {
+			t.Errorf("a stride of %d: %v", stride, r.Warnings())
+		}
+	}
+	run := mustRun(t, mixedExperiment(t, "uniform", 2<<20, Mix{RequestBytes: 768 << 10}, 1), timedChip(t, 4<<20, 1)).Run
+	if run.DataBytes != 2<<20 || run.ColdBytes != 512<<10 {
+		t.Errorf("%+v", run)
 	}
 }

@@ -79,7 +79,8 @@ func (s *session) latencyInterval(kind string, end mark, of func(mark) latencySu
 // growingBacklog returns a warning if requests come faster than the chip serves them.
 func (s *session) growingBacklog(c *clock, end mark, arrivals, remedy string) string {
 	last := max(c.passStart, c.request.Arrival)
-	span, backlog := last-c.origin, end.backlog.Round(time.Microsecond)
+	span := last - c.origin
+	backlog := end.backlog.Round(time.Microsecond)
 	// A die that is overloaded shows at once. A small write buffer can hold all the dies back, which only the trend of the backlog shows.
 	overloaded := c.model.Figures().Busiest > span
 	noise, _, ok := s.log.margin(end, func(m mark) (sum, over float64) { return float64(m.backlog), float64(m.passes) })

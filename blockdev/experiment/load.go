@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
 )
@@ -22,7 +23,7 @@ type Load struct {
 type Mix struct {
 	// Reads is their share of the requests, in percent. They have the writes' distribution, and leave the writes as they were.
 	Reads float64
-	// RequestBytes is a multiple of 512. Each request starts at a multiple of it.
+	// RequestBytes is a multiple of 512. Each request starts at a multiple of it, and data past the last is cold.
 	RequestBytes int64
 }
 
@@ -36,7 +37,9 @@ func (m Mix) Workload(spec string, data int64) (*Load, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Load{requests: requests, mix: &m}, nil
+	load := &Load{requests: requests, mix: &m}
+	load.AddCold(data - requests.Footprint())
+	return load, nil
 }
 
 // DataBytes is how much a device must hold for the load: the blocks that it writes to, and the cold ones.
@@ -60,6 +63,15 @@ func (a addresses) Address(block int64) int64 {
 		return a[block]
 	}
 	return block
+}
+
+// crowding is the blocks that the fullest die gets by address, over an even share.
+func (a addresses) crowding(blocks int64, dies int) float64 {
+	counts := make([]int64, dies)
+	for block := range blocks {
+		counts[a.Address(block)%int64(dies)]++
+	}
+	return float64(slices.Max(counts)) * float64(dies) / float64(max(blocks, 1))
 }
 
 // Close frees what a trace keeps. A workload needs no closing.

@@ -6,6 +6,7 @@ import (
 	"github.com/bits-and-blooms/bitset"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
 	"github.com/womfs/womfs/blockdev/internal/ftl"
 )
 
@@ -27,12 +28,12 @@ const (
 // prepare brings a new device to where the measuring starts.
 func (s *session) prepare() error {
 	s.result.warm = s.Load.onlyReads()
-	preconditions := s.Precondition && !s.Load.onlyReads()
+	preconditions := s.Precondition && (!s.Load.onlyReads() || s.Load.mix != nil)
 	s.enter("filling the chip")
 	if err := s.writeOnce(s.Load.requests.Footprint(), s.Load.DataBytes()); err != nil {
 		return err
 	}
-	if preconditions || s.Precondition && s.Load.mix != nil { // a workload of reads alone needs its data too
+	if preconditions {
 		if err := s.fill(); err != nil {
 			return err
 		}
@@ -67,7 +68,7 @@ func (s *session) playSetUp() error {
 func (s *session) precondition() (err error) {
 	before := s.host.stats().Host.BytesWritten
 	// Or the passes would start with the queue and the buffer empty, or with idle work to catch up on.
-	if s.setup.queues() || s.setup.Policy.IdleWork > 0 {
+	if (s.setup.queues() || s.setup.Policy.IdleWork > 0) && !s.Load.onlyReads() {
 		s.startClock()
 	}
 	s.enter("warming up")
@@ -116,7 +117,7 @@ func cycleOf(s blockdev.Stats) (erases uint64, writes int64) {
 // warmUp makes passes until the rate of erases has settled, and any queue and write buffer are full.
 // It reports whether the rate did, and the erases a byte of its last round.
 func (s *session) warmUp() (steady bool, lastRate float64, err error) {
-	h, pass := &s.host, s.Load.requests.Start(s.Seed, warmUpPhase)
+	h, pass := &s.host, s.Load.requests.Start(s.Seed, workload.WarmUp)
 	start := h.stats()
 	cycle, cycleWrites := cycleOf(start)
 	h.skipReads = h.clock == nil

@@ -31,6 +31,8 @@ type Result struct {
 	undrawn                                             uint64 // bytes read that no errors could be drawn for
 	// ownRatings says that a rating was given beside a number of cycles.
 	ownRatings bool
+	// crowding is the data of the fullest die over an even share, if a trace is placed by address.
+	crowding float64
 	// errorGrowth is the error rate at the end over that before any wear of the run's own, if errors were drawn.
 	errorGrowth float64
 	// noLifetime says why the chip was worn out from the start, if it was.

@@ -13,12 +13,6 @@ import (
 	"github.com/womfs/womfs/blockdev/wear"
 )
 
-// The phases of a load. Each has its own requests, so every code is measured on the same ones.
-const (
-	warmUpPhase = iota
-	measuredPhase
-)
-
 // session is a run under way. It can be measured further until it is finished.
 type session struct {
 	*Experiment
@@ -86,6 +80,7 @@ func (s *session) makeDevice() (err error) {
 	if s.setup.Policy.Placement == blockdev.ByAddress && s.Load.replay != nil {
 		s.host.addresses = s.Load.replay.Addresses()
 		config.Addresses = s.host.addresses
+		s.result.crowding = s.host.addresses.crowding(s.Load.DataBytes()/blockSize, g.AllDies())
 	}
 	s.host.idles = s.setup.Policy.IdleWork > 0
 	if s.Counting {
@@ -124,7 +119,7 @@ func (s *session) startMeasuring() {
 			s.host.clock.log = &latencyLog{out: bufio.NewWriter(s.LatencyLog)}
 		}
 	}
-	s.pass = s.Load.requests.Start(s.Seed, measuredPhase)
+	s.pass = s.Load.requests.Start(s.Seed, workload.Measured)
 	s.history = newHistory(s.Load.requests.PassBytes(), s.sample)
 	s.host.after = func(written int64) {
 		if written == 0 {

@@ -134,8 +134,8 @@ func (e *Experiment) checkWrites(s Setup) error {
 	if !e.Load.onlyReads() {
 		return nil
 	}
-	if e.Load.replay == nil && (e.UntilWorn || !s.timed()) {
-		return errors.New("a workload of reads alone erases nothing, and only takes time; lower --reads, or use --timing femu without --until-worn")
+	if e.Load.replay == nil && (e.UntilWorn || !s.timed() || s.Policy.IdleWork > 0) {
+		return errors.New("a workload of reads alone only takes time; lower --reads, or use --timing femu, with no --until-worn or --idle-work")
 	}
 	if e.Load.replay == nil {
 		return nil

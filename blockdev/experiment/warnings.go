@@ -16,6 +16,8 @@ const (
 	fewCycles = 20
 	// mostErrorGrowth is how far a run's own wear may raise a steady error rate.
 	mostErrorGrowth = 1.1
+	// mostCrowding is how much more than its share a die may get without a warning.
+	mostCrowding = 1.1
 	// fewOverwrites is the share below which most of a trace's overwrites come from looping it.
 	fewOverwrites = 0.5
 )
@@ -24,7 +26,7 @@ const (
 func (r *Result) Warnings() []string {
 	all := []string{
 		r.unevenWear(), r.fewCycles(), r.unscaledRatings(), r.sameLifetimes(), r.aged(), r.unsettled(), r.unsettledWarmUp(), r.pastSumRate(),
-		r.incomplete(), r.cutShort(), r.refused(), r.looped(), r.undrawnErrors(), r.grownErrors(), r.unsteadyTime,
+		r.incomplete(), r.cutShort(), r.refused(), r.looped(), r.crowded(), r.undrawnErrors(), r.grownErrors(), r.unsteadyTime,
 	}
 	return slices.DeleteFunc(all, func(warning string) bool { return warning == "" })
 }
@@ -45,7 +47,7 @@ func (r *Result) sameLifetimes() string {
 	if r.Run.Lifetimes == nil || slices.Min(r.Run.Lifetimes) < slices.Max(r.Run.Lifetimes) {
 		return ""
 	}
-	return "every seed gave the same lifetime, so its interval says nothing; add --wear-spread for blocks that differ"
+	return "every seed gave the same lifetime, so its interval says nothing; blocks differ with a --wear-spread of more than one cycle"
 }
 
 func (r *Result) unevenWear() string {
@@ -146,6 +148,13 @@ func (r *Result) looped() string {
 		return ""
 	}
 	return fmt.Sprintf("looping the trace makes this result: only %.1f%% of its writes overwrite a block within one pass, and the rest do so because it is replayed; use a longer trace", 100**share)
+}
+
+func (r *Result) crowded() string {
+	if r.crowding <= mostCrowding || r.Programs.Relocated == 0 {
+		return ""
+	}
+	return fmt.Sprintf("by address, one die gets %.2f times its share of the data, and so relocates and erases more than the chip's fill would cause; compare with --placement turn", r.crowding)
 }
 
 func (r *Result) undrawnErrors() string {

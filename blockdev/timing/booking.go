@@ -16,13 +16,18 @@ type bookings struct {
 	// request numbers the one that is being served, and loaded is where the time of its last load went.
 	request uint64
 	loaded  spent
-	// buffer has when each block in the write buffer will have left it, and the share of its time that went to collection.
-	buffer agenda.Agenda[float64]
-	// The last write had room there at admitted, and share is that of the last to leave.
+	// buffer has when each block in the write buffer will have left it. The last write had room there at admitted, from left.
+	buffer   agenda.Agenda[buffered]
 	admitted time.Duration
-	share    float64
+	left     buffered
 	flushed  time.Duration          // when the write buffer will be empty
 	moving   agenda.Agenda[program] // relocations, until they reach their die
+}
+
+// buffered is a write in the write buffer, with all the collection that its die had booked before it.
+type buffered struct {
+	die              int
+	collectionBefore time.Duration
 }
 
 // user is who holds a die.
@@ -59,7 +64,7 @@ func (b *bookings) add(r *Request, op *operation) (ready time.Duration) {
 	case eraseOp:
 		die := b.dieOf(op.block)
 		start := max(r.Arrival, b.dies[die])
-		b.book(die, start, start+op.mode.params.Erase, &b.tally.erasing, collection)
+		b.book(die, start, start+op.mode.params.Erase, erasing, collection)
 	}
 	return ready
 }
@@ -78,22 +83,19 @@ func (b *bookings) writeForHost(p *program, arrival time.Duration) (time.Duratio
 	admitted := max(arrival, b.admitted) // two writes can leave at once, and the second's room is no earlier than the first's
 	for b.buffer.Len() > 0 && (b.buffer.Next() <= admitted || b.buffer.Len() >= b.slots) {
 		admitted = max(admitted, b.buffer.Next())
-		b.share = b.buffer.Pop()
+		b.left = b.buffer.Pop()
 	}
-	end, s := b.writeLoaded(p, admitted)
-	b.buffer.Add(end, s.collectionShare(end-arrival))
+	var wait spent
+	if admitted > arrival {
+		l := &b.ledgers[b.left.die]
+		wait.collection = max(l.collectionAfter(b.now)-(l.ever-b.left.collectionBefore), 0)
+	}
+	end, _ := b.writeLoaded(p, admitted)
+	die := b.dieOf(p.Block)
+	b.buffer.Add(end, buffered{die, b.ledgers[die].ever})
 	b.admitted = admitted
 	b.flushed = max(b.flushed, end)
-	return admitted, waitForRoom(admitted-arrival, b.share)
-}
-
-func (s spent) collectionShare(of time.Duration) float64 {
-	return min(float64(s.collection)/float64(max(of, 1)), 1)
-}
-
-// waitForRoom divides a wait for the write buffer as the time of the write that ends it was divided.
-func waitForRoom(wait time.Duration, collectionShare float64) spent {
-	return spent{collection: time.Duration(float64(wait) * collectionShare)}
+	return admitted, wait
 }
 
 // writeLoaded does not keep the die waiting for data from another: it would idle, and so would the dies that wait for its data.
@@ -130,7 +132,7 @@ func (b *bookings) read(block int, mode *mode, at time.Duration, by user) (end t
 	die := b.dieOf(block)
 	start := max(at, b.dies[die])
 	end = b.carry(die, start+mode.sense, mode.transfer)
-	b.book(die, start, end, &b.tally.reading, by)
+	b.book(die, start, end, reading, by)
 	return end
 }
 
@@ -142,12 +144,13 @@ func (b *bookings) write(p *program, at time.Duration, by user) (end time.Durati
 	die := b.dieOf(p.Block)
 	start := max(at, b.dies[die])
 	end = b.carry(die, start, p.mode.transfer) + p.pulses()
-	b.book(die, start, end, &b.tally.programming, by)
+	b.book(die, start, end, programming, by)
 	return end
 }
 
-func (b *bookings) book(die int, start, end time.Duration, busy *float64, by user) {
-	b.hold(die, start, end, busy)
+func (b *bookings) book(die int, start, end time.Duration, with activity, by user) {
+	b.hold(die, end)
+	b.tally.addBusy(die, with, end-start)
 	l := &b.ledgers[die]
 	switch {
 	case by == collection:

@@ -44,12 +44,12 @@ type task struct {
 	job *job
 	// awaited says that the job waits for it, and urgent that it is a read of the host.
 	awaited, urgent bool
-	// blockers counts what it needs before it can queue: another's data, and room in the write buffer.
+	// blockers counts what it needs before it can queue: another's data, and its turn for the write buffer.
 	blockers int
 	then     *task // needs its data
-	// slot numbers it in the write buffer, from 1, and admitted is when it had room there.
-	slot     uint64
-	admitted time.Duration
+	// slot numbers it in the write buffer, from 1, and lacksSlot says that it has no room there yet.
+	slot      uint64
+	lacksSlot bool
 
 	resets int // the tally's, when it was added
 	// spent is up to its die's queue, held is since then, and collectedBefore is that die's collection at the time.
@@ -59,13 +59,21 @@ type task struct {
 	next *task // in a queue
 }
 
-// work is how long it still needs a die, if it has the channel to itself.
-func (t *task) work() time.Duration {
-	work := t.transfer + t.left
-	if t.senses != nil {
-		work += t.senses.sense + t.senses.transfer
+// sensing and writing are how long it still needs its die, if it has the channel to itself.
+func (t *task) sensing() time.Duration {
+	if t.senses == nil {
+		return 0
 	}
-	return work
+	return t.senses.sense + t.senses.transfer
+}
+
+func (t *task) writing() time.Duration { return t.transfer + t.left }
+
+func (t *task) writeActivity() activity {
+	if t.erases {
+		return erasing
+	}
+	return programming
 }
 
 // queue is a list of tasks, the first in at the front.
@@ -201,7 +209,10 @@ func (c *controller) addRelocation(op *operation) {
 }
 
 func (c *controller) submit(t *task) {
-	c.queues[t.die].work += t.work()
+	c.queues[t.die].work += t.sensing() + t.writing()
+	c.tally.addBusy(t.die, reading, t.sensing())
+	c.tally.addBusy(t.die, t.writeActivity(), t.writing())
+	c.holdBack(t)
 	if t.blockers == 0 {
 		c.enqueue(t)
 	}

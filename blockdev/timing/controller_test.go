@@ -109,7 +109,7 @@ func TestWithNoReadsEverySchedulerGivesTheSameFigures(t *testing.T) {
 			m, random := newModel(t, p, 2, 2, 8192), rand.New(rand.NewPCG(1, 1))
 			for n := range time.Duration(5000) {
 				r, block := Request{Arrival: n * 300 * us, Write: true}, random.IntN(4)
-				if buffer == 0 && n%20 == 0 { // with one, collection may pass the writes that wait for room
+				if n%20 == 0 {
 					m.Relocate(&r, block, Program{Block: block + 4})
 					m.Erase(&r, block)
 				}
@@ -163,6 +163,36 @@ func TestAnyRequestsAreEachAnsweredOnceAndNoSoonerThanWasSaid(t *testing.T) {
 		}
 		if answers != 300 || m.Backlog() != end-now {
 			t.Errorf("seed %d: %d answers, and a backlog of %v", seed, answers, m.Backlog())
+		}
+	}
+}
+
+func TestWritesStillInTheBufferAreInTheTime(t *testing.T) {
+	for _, scheduler := range Schedulers() {
+		p := scheduled(t, "femu", scheduler)
+		p.WriteBuffer = 1 << 20
+		f := closedLoop(newModel(t, p, 1, 1, 8192), 1, 100, true)
+		if f.Elapsed != 100*p.Program || f.Programming != 1 || f.Write.Max != 0 {
+			t.Errorf("%s: %+v", scheduler, f)
+		}
+	}
+}
+
+func TestIdleWorkIsInTheTimeOnlyBetweenTwoRequests(t *testing.T) {
+	for _, scheduler := range Schedulers() {
+		m := newModel(t, scheduled(t, "femu", scheduler), 1, 1, 8192)
+		for second, want := range []Figures{{}, {Elapsed: 40 * us, Reading: 1}, {Elapsed: 40 * us, Reading: 1}, {Elapsed: 2*time.Second + 40*us, Erasing: 0.001}} {
+			r := Request{Arrival: time.Duration(second) * time.Second, Idle: second%2 == 0}
+			if r.Idle {
+				m.Erase(&r, 0)
+			} else {
+				m.Read(&r, 0)
+				m.Finish(&r)
+			}
+			got := m.Figures()
+			if got.Elapsed != want.Elapsed || math.Abs(got.Erasing-want.Erasing) > 1e-6 || math.Abs(got.Reading-want.Reading) > 1e-4 {
+				t.Errorf("%s at second %d: %+v", scheduler, second, got)
+			}
 		}
 	}
 }

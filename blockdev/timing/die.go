@@ -2,13 +2,15 @@ package timing
 
 import "time"
 
-// mostOvertaking is how many reads may pass a die's first write. It then runs to its end, so writes cannot starve.
+// mostOvertaking is how many wordlines the host may read ahead of a die's first write. That then runs to its end, so writes cannot starve.
 const mostOvertaking = 64
 
 // dieQueues is what a die is doing, and what waits for it.
 type dieQueues struct {
 	// reads has those of the host. A task stays at the front of its line until it is done.
 	reads, writes line
+	// heldBack has the writes that wait for the write buffer, and what came for the die after them.
+	heldBack queue
 	// overtaken counts the reads that have passed the first write.
 	overtaken int
 	// work is that of all its tasks, queued or not, without the stage that is running.
@@ -20,6 +22,8 @@ type dieQueues struct {
 	suspending             bool
 	// collected is the time that it has spent on garbage collection, without the running stage.
 	collected time.Duration
+	// past has that time since the oldest wait for the write buffer began.
+	past ledger
 }
 
 // line is a queue that knows how long the job of its last task has held the die.
@@ -34,14 +38,6 @@ func (d *dieQueues) collectedBy(now time.Duration) time.Duration {
 		return d.collected + now - d.since
 	}
 	return d.collected
-}
-
-// free is when the die would be done if it had its channel to itself, and nothing more came.
-func (d *dieQueues) free(now time.Duration) time.Duration {
-	if d.running == nil {
-		return now + d.work
-	}
-	return d.end + d.work
 }
 
 func (d *dieQueues) lineOf(t *task) *line {
@@ -79,12 +75,14 @@ func (c *controller) startStage(die int) {
 	d.running = t
 	d.since = c.now
 	if t.senses != nil {
-		d.work -= t.senses.sense + t.senses.transfer
+		d.work -= t.sensing()
 		d.end = c.carry(die, c.now+t.senses.sense, t.senses.transfer)
+		c.addDelay(t, reading, d.end-c.now-t.sensing())
 	} else {
-		d.work -= t.work()
+		d.work -= t.writing()
 		d.pulsesFrom = c.carry(die, c.now, t.transfer)
 		d.end = d.pulsesFrom + t.left
+		c.addDelay(t, t.writeActivity(), d.end-c.now-t.writing())
 	}
 	c.ends.Add(d.end, die)
 }
@@ -92,7 +90,8 @@ func (c *controller) startStage(die int) {
 // suspend ends the stage of a program or an erase early, unless it would be done as soon.
 func (c *controller) suspend(die int) {
 	d := &c.queues[die]
-	t, at := d.running, max(c.now, d.pulsesFrom)
+	t := d.running
+	at := max(c.now, d.pulsesFrom)
 	if t.senses != nil || d.suspending || d.overtaken == mostOvertaking || d.end-at <= c.params.Suspension {
 		return
 	}
@@ -101,6 +100,7 @@ func (c *controller) suspend(die int) {
 	d.work += t.left
 	d.suspending = true
 	d.end = at + c.params.Suspension
+	c.addDelay(t, t.writeActivity(), c.params.Suspension)
 	c.ends.Add(d.end, die)
 }
 
@@ -121,21 +121,20 @@ func (c *controller) endStage(die int) {
 	}
 }
 
+// addDelay counts time that a task holds its die beyond its own work, unless it is left over from before a reset.
+func (c *controller) addDelay(t *task, with activity, delay time.Duration) {
+	if delay > 0 && t.resets == c.tally.resets {
+		c.tally.addBusy(t.die, with, delay)
+	}
+}
+
 func (c *controller) countStage(d *dieQueues, t *task) {
-	busy := &c.tally.programming
-	switch {
-	case t.senses != nil:
-		busy = &c.tally.reading
-	case t.erases:
-		busy = &c.tally.erasing
-	}
-	start := d.since
-	if t.resets != c.tally.resets { // it is left over from before
-		start = c.now
-	}
-	c.hold(t.die, start, c.now, busy)
+	c.hold(t.die, c.now)
 	t.held += c.now - d.since
 	d.collected = d.collectedBy(c.now)
+	if t.job == nil && c.slots > 0 {
+		d.past.addCollection(c.oldestWait(), d.since, c.now)
+	}
 }
 
 // remove takes a task that is done out of its line, and works out where its time went.

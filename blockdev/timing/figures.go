@@ -1,6 +1,7 @@
 package timing
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -38,10 +39,45 @@ type tally struct {
 	answeredBefore time.Duration
 	diesBefore     []time.Duration
 
-	busy                          []time.Duration // of each die
-	bytes                         int64
-	reads, writes                 latencies
-	reading, programming, erasing float64 // in nanoseconds
+	busy          []time.Duration // of each die
+	bytes         int64
+	reads, writes latencies
+	activities    [activities]float64 // in nanoseconds
+	// beforeIdling is the time up to the idle work since the last request, or nil if there has been none.
+	beforeIdling *Figures
+}
+
+// activity is what a die is busy with.
+type activity uint8
+
+const (
+	reading activity = iota
+	programming
+	erasing
+	activities
+)
+
+func (t *tally) addBusy(die int, with activity, length time.Duration) {
+	t.busy[die] += length
+	t.activities[with] += float64(length)
+}
+
+// noteIdling keeps idle work out of the time, unless it lies between two requests.
+func (c *clocks) noteIdling(r *Request) {
+	t := &c.tally
+	c.idling = r.Idle
+	if r.Idle {
+		if t.beforeIdling == nil {
+			t.beforeIdling = new(c.time())
+		}
+		return
+	}
+	if t.start == math.MaxInt64 {
+		clear(t.busy)
+		clear(t.activities[:])
+	}
+	t.beforeIdling = nil
+	t.start = min(t.start, r.Arrival)
 }
 
 type latencies struct {
@@ -89,25 +125,31 @@ func (m *Model) Reset() {
 func (m *Model) Figures() Figures {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	t, elapsed := &m.tally, m.elapsed()
-	if elapsed <= 0 {
-		return Figures{Read: t.reads.summary(), Write: t.writes.summary()}
+	t := &m.tally
+	f := *cmp.Or(t.beforeIdling, new(m.time()))
+	if f.Elapsed > 0 {
+		f.Bytes = t.bytes
 	}
-	all := float64(elapsed) * float64(len(m.dies))
-	return Figures{
-		Elapsed: elapsed, Busiest: slices.Max(t.busy), Bytes: t.bytes, Read: t.reads.summary(), Write: t.writes.summary(),
-		Reading: t.reading / all, Programming: t.programming / all, Erasing: t.erasing / all,
-	}
+	f.Read = t.reads.summary()
+	f.Write = t.writes.summary()
+	return f
 }
 
-// elapsed is the longest that the host or any die spent on the requests since the reset.
-func (m *Model) elapsed() time.Duration {
-	t := &m.tally
-	longest := m.answered - max(t.start, t.answeredBefore)
-	for die, free := range m.dies {
-		longest = max(longest, free-max(t.start, t.diesBefore[die]))
+// time returns the figures of the dies. Elapsed is the longest that the host or any die spent on the requests since the reset.
+func (c *clocks) time() Figures {
+	t := &c.tally
+	elapsed := c.answered - max(t.start, t.answeredBefore)
+	for die := range c.dies {
+		elapsed = max(elapsed, c.free(die)-max(t.start, t.diesBefore[die]))
 	}
-	return longest
+	if elapsed <= 0 {
+		return Figures{}
+	}
+	all := float64(elapsed) * float64(len(c.dies))
+	return Figures{
+		Elapsed: elapsed, Busiest: slices.Max(t.busy),
+		Reading: t.activities[reading] / all, Programming: t.activities[programming] / all, Erasing: t.activities[erasing] / all,
+	}
 }
 
 // Percentile returns the latency that a percentage of the writes, or of the reads, did not exceed.

@@ -5,7 +5,7 @@ import "time"
 // mostStretches bounds a ledger's memory under a backlog. Past it, a stretch is taken to follow the last.
 const mostStretches = 1 << 12
 
-// ledger has what a die's booked time is for.
+// ledger has what a die's time is for.
 type ledger struct {
 	// onChip is for the request of this number.
 	request uint64
@@ -14,11 +14,14 @@ type ledger struct {
 	stretches  []booking
 	head       int
 	collection time.Duration
+	// ever is that of all the stretches that it has had.
+	ever time.Duration
 }
 
 func (l *ledger) addCollection(now, start, end time.Duration) {
 	l.forget(now)
 	l.collection += end - start
+	l.ever += end - start
 	last := len(l.stretches) - 1
 	if last >= l.head && (l.stretches[last].end == start || last-l.head >= mostStretches) {
 		l.stretches[last].end += end - start
@@ -31,7 +34,7 @@ func (l *ledger) addCollection(now, start, end time.Duration) {
 	l.stretches = append(l.stretches, booking{start, end})
 }
 
-// collectionAfter returns how much is still to come at a time, which never falls.
+// collectionAfter returns how much it has after a time, which never falls.
 func (l *ledger) collectionAfter(now time.Duration) time.Duration {
 	if l.collection > 0 {
 		l.forget(now)

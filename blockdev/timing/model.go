@@ -16,6 +16,8 @@ type Request struct {
 	Arrival, End time.Duration
 	Write        bool
 	Bytes        int64
+	// Idle marks a round of the work that the chip does by itself. It is in the figures only if a request of the host follows it.
+	Idle bool
 
 	gathered *[]operation // nil if operations are charged at once
 	job      *job         // with a controller, from its first operation
@@ -72,6 +74,7 @@ type clocks struct {
 	// The controller serves, unless it is nil.
 	bookings   bookings
 	controller *controller
+	idling     bool // the last to arrive was a round of idle work
 	watcher    func(r *Request, counted bool)
 	tally      tally
 }
@@ -145,7 +148,9 @@ func (c *clocks) serve(r *Request, op *operation) time.Duration {
 // arrive brings the model to a request's arrival.
 func (c *clocks) arrive(r *Request) {
 	r.End = max(r.End, r.Arrival)
-	c.tally.start = min(c.tally.start, r.Arrival)
+	if r.Idle || c.idling || r.Arrival < c.tally.start {
+		c.noteIdling(r)
+	}
 	c.arrived = max(c.arrived, r.Arrival)
 	switch {
 	case c.controller == nil:
@@ -171,10 +176,8 @@ func (c *clocks) carry(die int, ready, transfer time.Duration) time.Duration {
 	return c.channels[die%len(c.channels)].book(c.now, ready, transfer, c.shortest)
 }
 
-// hold counts a stretch in which a die is busy.
-func (c *clocks) hold(die int, start, end time.Duration, busy *float64) {
+// hold notes that a die is busy until some time.
+func (c *clocks) hold(die int, end time.Duration) {
 	c.dies[die] = end
 	c.latest = max(c.latest, end)
-	c.tally.busy[die] += end - start
-	*busy += float64(end - start)
 }

@@ -17,7 +17,7 @@ type Scheduler string
 const (
 	// Arrival serves in order of arrival.
 	Arrival Scheduler = "arrival"
-	// ReadsFirst puts the host's reads before programs, erases, and the reads that those need. After 64 of them it lets one of those finish.
+	// ReadsFirst puts the host's reads before programs, erases, and the reads that those need. After 64 wordlines it lets one of those finish.
 	ReadsFirst Scheduler = "reads-first"
 	// Suspend is ReadsFirst, and a read also interrupts the program or the erase in progress.
 	Suspend Scheduler = "suspend"

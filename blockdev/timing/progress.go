@@ -64,20 +64,17 @@ func (m *Model) Earliest(r *Request, now time.Duration) time.Duration {
 	return r.End
 }
 
-// IdleSince goes on to a time. If the chip has nothing left to do by then, it returns when it last had work or a request.
-func (m *Model) IdleSince(until time.Duration) (since time.Duration, idle bool) {
+// NextIdleRound goes on to a time. If the chip has nothing left to do by then, it returns when a round
+// of idle work could begin: at once after another, and otherwise so long after the last work or request.
+func (m *Model) NextIdleRound(after, until time.Duration) (at time.Duration, idle bool) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	idle = m.runUntil(until)
-	since = max(m.now, m.latest)
-	return since, idle && since <= until
-}
-
-// Arrived returns the latest arrival.
-func (m *Model) Arrived() time.Duration {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	return m.arrived
+	at = max(m.now, m.latest)
+	if !m.idling {
+		at += after
+	}
+	return at, idle && at < until
 }
 
 // runUntil reports whether the end of every operation is then known.
@@ -92,8 +89,10 @@ func (c *clocks) runUntil(until time.Duration) bool {
 
 // Drain lets the chip finish all that it has begun, and returns when it is idle.
 func (m *Model) Drain() time.Duration {
-	since, _ := m.IdleSince(math.MaxInt64)
-	return since
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.runUntil(math.MaxInt64)
+	return max(m.now, m.latest)
 }
 
 // Backlog is how long the chip needs, from the latest arrival, for the work that it has been given.
@@ -112,5 +111,12 @@ func (c *clocks) free(die int) time.Duration {
 	if c.controller == nil {
 		return c.dies[die]
 	}
-	return c.controller.queues[die].free(c.now)
+	d := &c.controller.queues[die]
+	switch {
+	case d.running != nil:
+		return d.end + d.work
+	case d.work > 0:
+		return c.now + d.work
+	}
+	return c.dies[die]
 }

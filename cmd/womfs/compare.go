@@ -32,7 +32,8 @@ func newCompareCommand(args []string) *cobra.Command {
 		Use:   "compare (--workload W --data SIZE | --trace PATH | --exec COMMAND)",
 		Short: "Run several codes or policies on the same cells and data",
 		Long: `Run what 'womfs run' does for several codes, on the same cells and with the same
-requests. Every chip, policy, timing and wear flag takes a list, and each combination is a row.
+requests. Every chip, policy, timing and wear flag takes a list, as do --reads and
+--request-size, and each combination is a row.
 
 Erase reduction is the cells that the first row erases for each byte written, over each row's.
 Lifetime gain is the bytes that each cell of a row took, over the first row's.

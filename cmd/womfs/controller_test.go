@@ -26,8 +26,8 @@ func TestControllerFlagsThatCannotWorkAreRefused(t *testing.T) {
 		"--timing femu --idle-work 1ms":           "never lets the chip go idle",
 		"--timing femu --rate 9 --idle-work 5":    "with its unit",
 		"--placement hash":                        "address",
-		"--reads 101":                             "0 to 100",
-		"--reads nan":                             "0 to 100",
+		"--reads 99.99":                           "0 to 99.9",
+		"--reads nan":                             "0 to 99.9",
 		"--request-size 1000":                     "multiple of 512",
 		"--request-size 2M":                       "larger than the data",
 	} {
@@ -45,6 +45,10 @@ func TestSchedulersAndRatesAreSweptAndPlotted(t *testing.T) {
 	p99 := func(i int) float64 { return *rows[i].Timing.Read.P99 }
 	if len(rows) != 4 || p99(0) <= p99(1) || p99(1) <= p99(3) || p99(3) <= p99(2) || *rows[3].Timing.SuspendTime != 1000 || rows[1].Timing.SuspendTime != nil {
 		t.Errorf("%d rows, with %v, %v, %v and %v µs", len(rows), p99(0), p99(1), p99(2), p99(3))
+	}
+	rows = printedJSON[[]measuredRow](t, line+"--reads 0 --request-size 4k,8k")
+	if len(rows) != 4 || rows[1].Host.Writes != rows[0].Host.Writes/2 || rows[1].Host.BytesRead == 0 || rows[2].Host.BytesRead != 0 {
+		t.Errorf("%d rows, with %+v and %+v", len(rows), rows[1].Host, rows[2].Host)
 	}
 	succeeds(t, line+"--rate 50,100.5 --plots "+dir)
 	points := fileText(t, filepath.Join(dir, "sweep-read-p99.csv"))

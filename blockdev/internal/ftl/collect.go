@@ -41,18 +41,19 @@ type round struct {
 
 // MakeRoom collects garbage until the last write that Choose refused can have a wordline. No program may be under way.
 func (t *Table) MakeRoom() error {
+	first := t.hostTurn
 	// A die whose blocks are all live misses its turn. Until blocks wear out, the capacity leaves one that has room.
 	for barren := 0; !t.wornOut; t.hostTurn = t.after(t.hostTurn) {
 		collected := t.collected
 		made, err := t.makeRoomOn(&t.dies[t.hostTurn])
 		if made {
 			t.round = round{}
+			t.detour = t.hostTurn != first
 		}
 		if made || err != nil {
 			return err
 		}
 		barren++
-		t.detour = true
 		if t.collected != collected {
 			barren = 0
 		}

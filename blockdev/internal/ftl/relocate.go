@@ -29,7 +29,8 @@ func (t *Table) evacuate(victim int) error {
 
 // relocate writes a block afresh, as a first write, so that it has all its rewrites again.
 func (t *Table) relocate(from Place, take func(streamID) (Place, bool)) error {
-	block, mode := t.wordlines[from].owner, t.ModeAt(from)
+	block := t.wordlines[from].owner
+	mode := t.ModeAt(from)
 	if !t.chip.Fetch(block, from) {
 		t.UseUp(from)
 		t.remap(block, Lost)

@@ -70,13 +70,6 @@ func (c *clock) left(r *timing.Request) time.Duration {
 
 func (c *clock) now() time.Duration { return time.Since(c.start) }
 
-// catchUp brings the model to the present, for work that no request waits for.
-func (c *clock) catchUp() {
-	if c.model != nil {
-		c.model.IdleSince(c.now())
-	}
-}
-
 // AwaitWriteBuffer waits until the modelled write buffer has passed on what it holds, as a drive's flush does.
 func (v *Volume) AwaitWriteBuffer() {
 	if v.clock.model != nil {

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"time"
 
+	"go.uber.org/zap"
+
 	"github.com/womfs/womfs/blockdev"
 )
 
@@ -22,35 +24,45 @@ func (v *Volume) WorkWhenIdle(stop <-chan struct{}) {
 			return
 		case <-ticks:
 		}
-		// A slow host must not keep it from stopping.
-		for begun := time.Now(); v.idleRound() && time.Since(begun) < checkRoomEvery; {
+		err := v.catchUpOnIdleWork()
+		if err != nil {
+			v.options.Log.Error("idle work has stopped", zap.Error(err))
+			return
 		}
 	}
 }
 
-// idleRound reports whether there may be more to do at once.
-func (v *Volume) idleRound() bool {
-	v.gate.RLock()
-	v.mu.Lock()
-	err := v.refusal()
-	v.mu.Unlock()
-	worked := false
-	if err == nil {
-		worked, err = v.device.Idle(v.clock.now())
+func (v *Volume) catchUpOnIdleWork() (err error) {
+	more := true
+	// A slow host must not keep it from stopping.
+	for begun := time.Now(); more && err == nil && time.Since(begun) < checkRoomEvery; {
+		more, err = v.idleRound()
+		if errors.Is(err, blockdev.ErrCheckpoint) {
+			more = v.Sync() == nil // it logs a failure, and Health reports it
+			err = nil
+		}
 	}
-	needsCheckpoint := errors.Is(err, blockdev.ErrCheckpoint)
+	return err
+}
+
+func (v *Volume) idleRound() (worked bool, err error) {
+	v.gate.RLock()
+	defer v.gate.RUnlock()
 	v.mu.Lock()
-	if worked || needsCheckpoint {
+	refusal := v.refusal()
+	v.mu.Unlock()
+	if refusal != nil {
+		return false, nil //nolint:nilerr // a volume that takes no changes has no idle work
+	}
+	worked, err = v.device.Idle(v.clock.now())
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	if worked || err != nil {
 		v.changes++
 	}
 	failure := v.chip.Err()
 	if failure != nil {
-		_ = v.fail(failure) // it logs that, and Health reports it
+		return false, v.fail(failure)
 	}
-	v.mu.Unlock()
-	v.gate.RUnlock()
-	if needsCheckpoint {
-		return v.Sync() == nil
-	}
-	return worked
+	return worked, err
 }

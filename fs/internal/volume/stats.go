@@ -21,7 +21,6 @@ func (v *Volume) Stats() blockdev.Stats {
 	defer v.gate.Unlock()
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	v.clock.catchUp()
 	stats := v.device.Stats()
 	stats.Policy.Writeback = v.options.Writeback
 	return stats

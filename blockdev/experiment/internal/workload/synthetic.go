@@ -28,8 +28,8 @@ func (m Mix) validate(data int64) error {
 	switch {
 	case data < 1:
 		return fmt.Errorf("the data must be at least one byte, not %d", data)
-	case !(m.Reads >= 0 && m.Reads <= 100):
-		return fmt.Errorf("%g%% of the requests cannot be reads; use 0 to 100", m.Reads)
+	case m.Reads != 100 && !(m.Reads >= 0 && m.Reads <= 99.9): // a pass is sized by its writes
+		return fmt.Errorf("%g%% of the requests cannot be reads; use 0 to 99.9, or 100", m.Reads)
 	case m.RequestBytes < sector || m.RequestBytes > largest || m.RequestBytes%sector != 0:
 		return fmt.Errorf("a request of %d bytes is impossible; use a multiple of 512, up to 1GiB", m.RequestBytes)
 	case m.RequestBytes > wholeBlocks(data):
@@ -46,11 +46,11 @@ func wholeBlocks(bytes int64) int64 { return (bytes + blockSize - 1) / blockSize
 type picker func(random *rand.Rand, n int64) int64
 
 // synthetic makes requests of one size, at places that are multiples of that. A pass writes as many as the data
-// has, with the reads among them. With no writes, it reads as many.
+// has, with the reads among them. With no writes, it reads as many, but for its WarmUp, which writes.
 type synthetic struct {
 	Mix
-	name              string
-	footprint, places int64
+	name   string
+	places int64
 	// picker builds the tables of the distribution, which can be large, only when a run starts.
 	picker func(layout *rand.Rand) picker
 	churn  bool // each write follows a trim of its place
@@ -59,14 +59,13 @@ type synthetic struct {
 	built map[uint64]picker // by seed
 }
 
-// New returns the workload of a spec, over some bytes of data.
+// New returns the workload of a spec, over as much of some data as makes whole requests.
 func New(spec string, data int64, mix Mix) (Load, error) {
 	err := mix.validate(data)
 	if err != nil {
 		return nil, err
 	}
-	w := &synthetic{Mix: mix, name: strings.ToLower(strings.TrimSpace(spec)), footprint: wholeBlocks(data)}
-	w.places = w.footprint / mix.RequestBytes
+	w := &synthetic{Mix: mix, name: strings.ToLower(strings.TrimSpace(spec)), places: wholeBlocks(data) / mix.RequestBytes}
 	kind, argument, _ := strings.Cut(w.name, ":")
 	switch {
 	case w.name == "uniform", w.name == "churn":
@@ -106,7 +105,7 @@ func share(percent string) (float64, bool) {
 }
 
 func (w *synthetic) Name() string     { return w.name }
-func (w *synthetic) Footprint() int64 { return w.footprint }
+func (w *synthetic) Footprint() int64 { return wholeBlocks(w.places * w.RequestBytes) }
 func (w *synthetic) Memory() int64    { return w.places * tableBytes }
 
 func (w *synthetic) PassBytes() int64 {
@@ -133,10 +132,14 @@ func (w *synthetic) Start(seed, phase uint64) func(Target) error {
 	pick := w.pickerFor(seed)
 	reads := rand.New(rand.NewPCG(seed, readStreams+phase))
 	writes := rand.New(rand.NewPCG(seed, 1+phase))
+	share := w.Reads
+	if share == 100 && phase == WarmUp {
+		share = 0
+	}
 	var read, written int64
 	return func(target Target) (err error) {
 		for end := written + w.places; written < end && err == nil; {
-			if w.Reads == 0 || 100*reads.Float64() >= w.Reads {
+			if share == 0 || 100*reads.Float64() >= share {
 				err = w.write(target, pick(writes, written))
 				written++
 				continue
@@ -148,7 +151,7 @@ func (w *synthetic) Start(seed, phase uint64) func(Target) error {
 			}
 			err = w.read(target, pick(reads, n))
 			read++
-			if w.Reads == 100 {
+			if share == 100 {
 				written++
 			}
 		}
@@ -165,7 +168,8 @@ func (w *synthetic) read(target Target, place int64) error {
 }
 
 func (w *synthetic) write(target Target, place int64) (err error) {
-	offset, host := place*w.RequestBytes, blockdev.Host{Writes: 1, BytesWritten: uint64(w.RequestBytes)}
+	offset := place * w.RequestBytes
+	host := blockdev.Host{Writes: 1, BytesWritten: uint64(w.RequestBytes)}
 	if w.churn {
 		err = target.Trim(offset, w.RequestBytes)
 		host.BytesTrimmed = host.BytesWritten

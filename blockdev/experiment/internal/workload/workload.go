@@ -5,6 +5,12 @@ import "github.com/womfs/womfs/blockdev"
 
 const blockSize = blockdev.BlockSize
 
+// The phases of a load. Each has its own requests, so every code is measured on the same ones.
+const (
+	WarmUp = iota
+	Measured
+)
+
 // Target takes the requests of a load, at offsets within the load's footprint.
 type Target interface {
 	Read(offset, length int64) error

@@ -27,16 +27,21 @@ type Experiment struct {
 	chip     *Chip
 	device   Device
 	method   experiment.Experiment
-	// workloads has those that --fill has sized, by their data, so that rows share them.
-	workloads map[int64]*experiment.Load
+	// workloads has those that have been made, so that rows share them.
+	workloads map[workloadKey]*experiment.Load
+}
+
+type workloadKey struct {
+	data int64
+	mix  experiment.Mix
 }
 
 // NewExperiment returns the defaults of run, or those of compare for a sweep.
 func NewExperiment(sweep bool) *Experiment {
 	f := &Experiment{data: newChoice(false, "SIZE", "", parseSize), cold: newChoice(false, "PERCENT", "0", parseCold), chip: NewChip(sweep), device: NewDevice(sweep)}
-	f.reads = newChoice(false, "PERCENT", "0", parsePercent)
-	f.request = newChoice(false, "SIZE", "4k", parseSize)
-	f.workloads = map[int64]*experiment.Load{}
+	f.reads = newChoice(sweep, "PERCENT", "0", parsePercent)
+	f.request = newChoice(sweep, "SIZE", "4k", parseSize)
+	f.workloads = map[workloadKey]*experiment.Load{}
 	if sweep {
 		f.chip.code.values = []string{"raw", "imbalance"}
 		f.chip.code.text = f.chip.code.values
@@ -55,7 +60,7 @@ func (f *Experiment) Bind(cmd *cobra.Command) {
 	f.trace.bind(set)
 	f.exec.bind(set)
 	set.BoolVar(&f.method.Counting, "counting", false, "leave out the cells: the same programs and erases, far quicker and in far less memory")
-	set.IntVar(&f.method.Passes, "passes", 0, "measure `N` times the data, or N replays of a trace (default until the erases have settled)")
+	set.IntVar(&f.method.Passes, "passes", 0, "measure `N` times the data in writes, or N replays of a trace (default until the erases have settled)")
 	set.Uint64Var(&f.method.Seed, "seed", 1, "the same `N` gives the same output")
 	set.BoolVar(&f.method.Precondition, "precondition", true, "fill the chip and reach a steady state before measuring")
 	f.trace.bindReading(set)
@@ -138,7 +143,7 @@ func (f *Experiment) With(cmd *cobra.Command, use func(*experiment.Experiment) e
 // firstWorkload is the load of run, and of the first row of compare.
 func (f *Experiment) firstWorkload() (*experiment.Load, error) {
 	if !f.chip.sizesData() {
-		return f.newWorkload(f.data.first())
+		return f.newWorkload(f.data.first(), f.varyMix([]point{{}})[0].mix)
 	}
 	rows, err := f.Rows(blockdev.BlockSize)
 	if err != nil {
@@ -151,18 +156,24 @@ func (f *Experiment) firstWorkload() (*experiment.Load, error) {
 }
 
 // newWorkload returns the workload over some bytes of data, the cold ones among them.
-func (f *Experiment) newWorkload(data int64) (*experiment.Load, error) {
-	if load := f.workloads[data]; load != nil {
+func (f *Experiment) newWorkload(data int64, mix experiment.Mix) (*experiment.Load, error) {
+	key := workloadKey{data, mix}
+	if load := f.workloads[key]; load != nil {
 		return load, nil
 	}
 	cold := int64(float64(data)*f.cold.first()/100) / blockdev.BlockSize * blockdev.BlockSize
-	load, err := experiment.Mix{Reads: f.reads.first(), RequestBytes: f.request.first()}.Workload(f.workload, data-cold)
+	load, err := mix.Workload(f.workload, data-cold)
 	if err != nil {
 		return nil, err
 	}
 	load.AddCold(cold)
-	f.workloads[data] = load
+	f.workloads[key] = load
 	return load, nil
+}
+
+func (f *Experiment) varyMix(points []point) []point {
+	points = vary(points, "reads", f.reads, func(p *point, percent float64) { p.mix.Reads = percent })
+	return vary(points, "request-size", f.request, func(p *point, bytes int64) { p.mix.RequestBytes = bytes })
 }
 
 func parseCold(text string) (float64, error) {

@@ -18,6 +18,7 @@ type point struct {
 	size   blockdev.Size
 	// fill, unless 0, is the percent of the first code's capacity that the data takes.
 	fill     float64
+	mix      experiment.Mix
 	timed    bool
 	arrivals string // as given
 	settings []report.Setting

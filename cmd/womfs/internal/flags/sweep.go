@@ -79,7 +79,7 @@ func (f *Experiment) codes(p point, group int) (rows report.Comparison) {
 
 // Rows returns a row for each combination of the lists, for a load with some bytes of data.
 func (f *Experiment) Rows(data int64) (table report.Comparison, err error) {
-	for group, p := range f.device.vary(f.chip.vary([]point{{}}, data)) {
+	for group, p := range f.device.vary(f.varyMix(f.chip.vary([]point{{}}, data))) {
 		rows := f.codes(p, group)
 		if err := f.shareChip(rows, p, data); err != nil {
 			return nil, err
@@ -108,12 +108,16 @@ func (f *Experiment) shareChip(rows report.Comparison, p point, data int64) erro
 		return err
 	}
 	var load *experiment.Load
-	if p.fill > 0 && f.workload != "" {
+	switch {
+	case f.workload == "":
+	case p.fill > 0:
 		blocks := float64(planned[0].Capacity/blockdev.BlockSize) * p.fill / 100
-		load, err = f.newWorkload(max(int64(blocks), 1) * blockdev.BlockSize)
-		if err != nil {
-			return err
-		}
+		load, err = f.newWorkload(max(int64(blocks), 1)*blockdev.BlockSize, p.mix)
+	case len(f.reads.values) > 1 || len(f.request.values) > 1:
+		load, err = f.newWorkload(f.data.first(), p.mix)
+	}
+	if err != nil {
+		return err
 	}
 	var warning string
 	if data > 0 {
