@@ -119,7 +119,7 @@ func (c *clock) answer(r *timing.Request, counted bool) {
 		c.ends.Add(r.End, struct{}{})
 	}
 	if counted {
-		c.record(&timing.Request{Arrival: r.Arrival - c.origin, End: r.End - c.origin, Write: r.Write, Bytes: r.Bytes})
+		c.record(r)
 	}
 }
 
@@ -135,11 +135,15 @@ func (c *clock) record(r *timing.Request) {
 	sum.requests++
 	c.slowest = max(c.slowest, r.End-r.Arrival)
 	if len(c.first) < firstRequests {
-		c.first = append(c.first, *r)
+		c.first = append(c.first, c.sinceOrigin(r))
 	}
 	if c.log != nil {
-		c.log.add(r)
+		c.log.add(c.sinceOrigin(r))
 	}
+}
+
+func (c *clock) sinceOrigin(r *timing.Request) timing.Request {
+	return timing.Request{Arrival: r.Arrival - c.origin, End: r.End - c.origin, Write: r.Write, Bytes: r.Bytes}
 }
 
 // runOut reports whether another pass would go past the last moment.

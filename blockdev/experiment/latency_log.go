@@ -19,8 +19,8 @@ type latencyLog struct {
 	unlogged agenda.Agenda[timing.Request]
 }
 
-func (l *latencyLog) add(r *timing.Request) {
-	l.unlogged.Add(r.End, *r)
+func (l *latencyLog) add(r timing.Request) {
+	l.unlogged.Add(r.End, r)
 	l.writeUntil(r.Arrival)
 }
 

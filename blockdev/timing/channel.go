@@ -16,6 +16,10 @@ type booking struct{ start, end time.Duration }
 
 // book takes the first gap of the given length from ready on, and returns its end. Nothing is ready before now.
 func (c *channel) book(now, ready, length, shortest time.Duration) time.Duration {
+	if len(*c) == 1 && (*c)[0].end < now { // the common case, of a channel that has long been free
+		(*c)[0] = booking{ready, ready + length}
+		return ready + length
+	}
 	past := 0
 	for past < len(*c) && (*c)[past].end < now {
 		past++

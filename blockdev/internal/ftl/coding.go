@@ -32,9 +32,14 @@ func (t *Table) codingIn(mode Mode, step uint8) Coding {
 }
 
 // CodingAt returns the code of a wordline's erase block. It may run beside other calls, as ModeAt may.
-func (t *Table) CodingAt(w Place) Coding { return t.blockOf(w).coding }
+func (t *Table) CodingAt(w Place) Coding {
+	if t.oneCoding { // spares the common chip a division
+		return 0
+	}
+	return t.blockOf(w).coding
+}
 
-func (t *Table) codeAt(w Place) *codingState { return &t.codings[t.blockOf(w).coding] }
+func (t *Table) codeAt(w Place) *codingState { return &t.codings[t.CodingAt(w)] }
 
 // reuseCode is the code with the most writes: the last mode's, before any step.
 func (t *Table) reuseCode() *codingState { return &t.codings[t.reuseMode] }

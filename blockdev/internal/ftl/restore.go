@@ -1,6 +1,9 @@
 package ftl
 
-import "errors"
+import (
+	"errors"
+	"slices"
+)
 
 // Wordline is what the table believes of a wordline.
 type Wordline struct {
@@ -94,6 +97,7 @@ func (t *Table) Start() error {
 	for i := range t.dies {
 		t.startStreams(&t.dies[i])
 	}
+	t.oneCoding = !t.mixed() && !t.config.StepDown && !slices.ContainsFunc(t.blocks, func(b eraseBlock) bool { return b.step > 0 })
 	t.startCache()
 	for index := range t.blocks {
 		b := &t.blocks[index]

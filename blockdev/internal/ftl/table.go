@@ -71,6 +71,8 @@ type Table struct {
 	policies [victimKinds]policy
 	modes    [modes]modeState
 	codings  []codingState
+	// oneCoding says that every block has the first, and will keep it.
+	oneCoding bool
 	// reuseMode is the last of the chip's modes, and the only one that can have more writes than one.
 	reuseMode Mode
 	perBlock  Place // wordlines an erase block of the base mode, and places an erase block of either
@@ -238,8 +240,11 @@ func (t *Table) release(w Place) {
 }
 
 func (t *Table) canReuse(w Place) bool {
+	if t.config.NoReuse || t.wordlines[w].generation >= t.codeAt(w).writes {
+		return false
+	}
 	b := t.blockOf(w)
-	return !t.config.NoReuse && b.mode == t.reuseMode && t.wordlines[w].generation < t.codings[b.coding].writes && b.inUse() && !b.draining
+	return b.mode == t.reuseMode && b.inUse() && !b.draining
 }
 
 // UseUp takes away the remaining writes of a wordline that cannot be trusted with

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
@@ -86,12 +87,15 @@ func runCrashes(t *testing.T, s setup, seed uint64, flaw flaw) *crashRun {
 			medium = crashableDisk{r.medium}
 		}
 		r.freeze()
-		v, err := volume.OpenOn(r.chip(medium), r.header, r.live, volume.Options{Policy: s.policy, Models: volume.Models{Wear: s.wear}})
+		v, err := volume.OpenOn(r.chip(medium), r.header, r.live, volume.Options{Policy: s.policy, Models: s.models()})
 		testkit.Must(t, err)
 		r.resume(v)
 		for i := 0; i < operations && r.broken == nil && !v.WornOut(); i++ {
 			r.operate()
 			r.cut(false)
+			if s.policy.IdleWork > 0 {
+				r.workIdle()
+			}
 		}
 		r.last = v.Stats()
 		if (seed/2+life)%2 == 0 {
@@ -102,6 +106,16 @@ func runCrashes(t *testing.T, s setup, seed uint64, flaw flaw) *crashRun {
 	}
 	testkit.Must(t, r.frozen.Close())
 	return r
+}
+
+// workIdle often leaves a victim half moved.
+func (r *crashRun) workIdle() {
+	for range r.random.IntN(6) {
+		_, err := r.volume.IdleRound()
+		if !errors.Is(err, blockdev.ErrCheckpoint) {
+			testkit.Must(r.t, err)
+		}
+	}
 }
 
 func (r *crashRun) chip(medium nand.Medium) *nand.Chip {
@@ -247,6 +261,25 @@ func TestAPowerCutAtEveryStepOfSteppingDown(t *testing.T) {
 			}
 			t.Logf("%d cuts reached %v", r.cuts, reached)
 			if r.cuts < 500 || slices.Min(reached) == 0 {
+				t.Error("the run did not reach what it is meant to test")
+			}
+		})
+	}
+}
+
+func TestAPowerCutAtEveryStepOfIdleWork(t *testing.T) {
+	policy := blockdev.Policy{IdleWork: time.Nanosecond, Placement: blockdev.ByAddress}
+	for seed, s := range []setup{
+		{"raw", "frontier", 8, policy, chipSetup{blocks: 14, dies: 2}},
+		{"raw+pslc", "frontier", 8, policy, chipSetup{blocks: 10}},
+	} {
+		t.Run(s.String(), func(t *testing.T) {
+			testkit.Slow(t)
+			t.Parallel()
+			r := runCrashes(t, s, uint64(seed), noFlaw)
+			testkit.Must(t, r.broken)
+			t.Logf("%d cuts, with %d relocations and %d erases while idle", r.cuts, r.last.Programs.Idle, r.last.Erases.Idle)
+			if r.cuts < 500 || r.last.Programs.Idle < 10 || r.last.Erases.Idle < 10 {
 				t.Error("the run did not reach what it is meant to test")
 			}
 		})

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"syscall"
 	"testing"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -37,6 +38,15 @@ func (s setup) header(t testing.TB) nand.Header {
 	header := volumetest.SmallHeader(t, s.spec, s.update, s.levels)
 	header.Geometry.Blocks, header.Geometry.Dies = max(s.blocks, header.Geometry.Blocks), s.dies
 	return header
+}
+
+// models has a timing model that takes next to no time, if idle work needs one.
+func (s setup) models() volume.Models {
+	models := volume.Models{Wear: s.wear}
+	if s.policy.IdleWork > 0 {
+		models.Timing.Program = time.Nanosecond
+	}
+	return models
 }
 
 func (s setup) String() string { return fmt.Sprintf("%s-%s-%d", s.spec, s.update, s.levels) }

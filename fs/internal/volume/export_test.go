@@ -79,3 +79,5 @@ func (v *Volume) WriteBlocks(number uint64, p []byte, offset int64) error {
 	_, err = v.writeAt(new(request), in, p, offset)
 	return err
 }
+
+func (v *Volume) IdleRound() (worked bool, err error) { return v.idleRound() }

@@ -52,7 +52,7 @@ func (v *Volume) idleRound() (worked bool, err error) {
 	refusal := v.refusal()
 	v.mu.Unlock()
 	if refusal != nil {
-		return false, nil //nolint:nilerr // a volume that takes no changes has no idle work
+		return false, nil
 	}
 	worked, err = v.device.Idle(v.clock.now())
 	v.mu.Lock()
