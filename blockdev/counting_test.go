@@ -52,7 +52,7 @@ func TestCountingRefusesWhatNeedsCellsOrLiesOutside(t *testing.T) {
 	limited, wearing, pulsed := config, config, config
 	limited.Policy.BitlineLimit = 6
 	var err error
-	wearing.Wear, err = wear.New(wear.Params{Endurance: 10}, g)
+	wearing.Wear, err = wear.New(wear.Params{Endurance: 10, Errors: true}, g)
 	testkit.Must(t, err)
 	pulsed.Timing, err = timing.New(timing.Params{Program: 1, Pulses: true}, g)
 	testkit.Must(t, err)

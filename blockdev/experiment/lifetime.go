@@ -25,9 +25,10 @@ func (r *Result) addLifetimes(runs []*Row) {
 		return
 	}
 	for _, run := range runs {
-		r.Run.Lifetimes = append(r.Run.Lifetimes, *run.Result.Lifetime.BytesWritten)
+		r.Lifetimes = append(r.Lifetimes, *run.Result.Lifetime.BytesWritten)
 	}
 	mean, half := stat.Mean(r.lifetimes(), nil), halfInterval(r.lifetimes())
+	r.Run.Seeds = new(len(runs))
 	r.Run.LifetimeMean = &mean
 	r.Run.LifetimeInterval = &[2]float64{max(mean-half, 0), mean + half}
 }
@@ -37,10 +38,10 @@ func (r *Result) lifetimes() (bytes []float64) {
 	if r == nil || r.Lifetime.BytesWritten == nil {
 		return nil
 	}
-	if r.Run.Lifetimes == nil {
+	if r.Lifetimes == nil {
 		return []float64{float64(*r.Lifetime.BytesWritten)}
 	}
-	for _, lifetime := range r.Run.Lifetimes {
+	for _, lifetime := range r.Lifetimes {
 		bytes = append(bytes, float64(lifetime))
 	}
 	return bytes

@@ -170,7 +170,7 @@ func TestSeedsGiveTheMeanLifetimeOfUnequalBlocksAndItsInterval(t *testing.T) {
 	testkit.Must(t, e.Compare(rows))
 	half := 3.182 * math.Sqrt((squares-sum*sum/4)/3) / 2 // Student's t for three degrees of freedom
 	for _, r := range []*Result{rows[0].Result, mustRun(t, e, rows[0].Setup)} {
-		if !slices.Equal(r.Run.Lifetimes, want) || *r.Lifetime.BytesWritten != want[0] || !near(r.Run.LifetimeInterval[1]-sum/4, half, 0.001) {
+		if !slices.Equal(r.Lifetimes, want) || *r.Lifetime.BytesWritten != want[0] || !near(r.Run.LifetimeInterval[1]-sum/4, half, 0.001) {
 			t.Errorf("%+v, want %v and ±%.0f", r.Run, want, half)
 		}
 	}

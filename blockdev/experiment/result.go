@@ -15,6 +15,8 @@ import (
 type Result struct {
 	blockdev.Stats
 	Run Method
+	// Lifetimes has lifetime.bytes_written for each seed, if there were several.
+	Lifetimes []uint64
 
 	// The rest is for plots, and covers only the measured passes.
 
@@ -66,8 +68,8 @@ type Method struct {
 	ColdBytes int64 `json:"cold_bytes"`
 	// OverwriteShare is the share of a trace's writes of a block that follow another of that block in the same pass.
 	OverwriteShare *float64 `json:"overwrite_share"`
-	// Lifetimes has lifetime.bytes_written for each of the Seeds, and LifetimeInterval bounds their LifetimeMean at the Confidence. They are nil with one seed.
-	Lifetimes        []uint64    `json:"lifetimes"`
+	// LifetimeMean is that of lifetime.bytes_written over so many Seeds, and LifetimeInterval bounds it at the Confidence. They are nil with one seed.
+	Seeds            *int        `json:"seeds"`
 	LifetimeMean     *float64    `json:"lifetime_mean"`
 	LifetimeInterval *[2]float64 `json:"lifetime_interval"`
 	// Rate is that of Poisson arrivals, in requests a second.

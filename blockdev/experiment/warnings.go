@@ -44,7 +44,7 @@ func (r *Result) unscaledRatings() string {
 }
 
 func (r *Result) sameLifetimes() string {
-	if r.Run.Lifetimes == nil || slices.Min(r.Run.Lifetimes) < slices.Max(r.Run.Lifetimes) {
+	if r.Lifetimes == nil || slices.Min(r.Lifetimes) < slices.Max(r.Lifetimes) {
 		return ""
 	}
 	return "every seed gave the same lifetime, so its interval says nothing; blocks differ with a --wear-spread of more than one cycle"

@@ -46,7 +46,7 @@ func TestALargeRunSaysAtOnceThatCountingExistsAndHowLongItWillTake(t *testing.T)
 }
 
 func TestCountingIsAdvisedOnlyWhereItWouldRun(t *testing.T) {
-	plain, wearing := experiment.Setup{}, experiment.Setup{Wear: wear.Params{Endurance: 10}}
+	plain, wearing := experiment.Setup{}, experiment.Setup{Wear: wear.Params{Errors: true}}
 	if !canCount(experiment.Experiment{}, []experiment.Setup{plain}) {
 		t.Error("not for a plain run")
 	}

@@ -204,8 +204,8 @@ func steps(r *experiment.Result) string {
 }
 
 func seeds(r *experiment.Result) string {
-	if r.Run.Lifetimes == nil {
+	if r.Lifetimes == nil {
 		return fmt.Sprint(r.Run.Seed)
 	}
-	return fmt.Sprintf("%d, and %d more for the lifetimes", r.Run.Seed, len(r.Run.Lifetimes)-1)
+	return fmt.Sprintf("%d, and %d more for the lifetimes", r.Run.Seed, len(r.Lifetimes)-1)
 }

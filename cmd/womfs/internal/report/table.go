@@ -179,7 +179,7 @@ func (c Comparison) footnote(header []string) string {
 	if slices.ContainsFunc(c.measured(), func(row Row) bool { return row.Result.Hot.ICI.MaxWordlineImbalance != nil }) {
 		text += " Two figures are those of the uncoded and the hot mode."
 	}
-	seeds := len(c.measured()[0].Result.Run.Lifetimes)
+	seeds := len(c.measured()[0].Result.Lifetimes)
 	if seeds > 0 {
 		text += fmt.Sprintf(" Lifetimes are the mean of %d seeds, and the rest is from the first.", seeds)
 	}
