@@ -76,8 +76,9 @@ func (t *Table) open(d *die, id streamID) {
 // begin erases a block if it needs that, and puts it in the mode of its stream.
 func (t *Table) begin(index int, id streamID) {
 	b := &t.blocks[index]
-	if t.config.StepDown && id.mode() == t.reuseMode {
-		b.step, _ = t.firstStep(index, id.mode())
+	erasedAhead := !b.programmed && b.wear > 0
+	if id.mode() == t.reuseMode && !erasedAhead {
+		t.stepDown(index)
 	}
 	if !b.programmed {
 		t.setCoding(index, id.mode())

@@ -83,6 +83,7 @@ func (t *Table) eraseAhead(pool *queue) bool {
 			return false
 		}
 		if b.programmed {
+			t.stepDown(index)
 			t.erase(index)
 			b.programmed = false
 			t.changedBlocks.add(index)

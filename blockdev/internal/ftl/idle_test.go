@@ -29,7 +29,7 @@ func (r *rig) idle(rounds int) (ranOut bool) {
 
 func ownAddress(block uint32) int64 { return int64(block) }
 
-// Writes, trims and restarts with another policy all cut into victims that are half moved.
+// Writes, trims and restarts with another policy all cut into victims that are half moved. With no restart, no block may serve past its endurance.
 func TestIdleWorkAndPlacementByAddressKeepTheRulesOnAnyChip(t *testing.T) {
 	seeds := uint64(*mixedSeeds)
 	if testing.Short() {
@@ -43,10 +43,11 @@ func TestIdleWorkAndPlacementByAddressKeepTheRulesOnAnyChip(t *testing.T) {
 			if seed%4 >= 2 {
 				r.endurance = nil
 			}
+			r.strict = seed%8 < 2
 			for step := 0; step < 6000 && !r.wornOut; step++ {
 				block := random.IntN(1 + random.IntN(len(r.blockMap)))
 				switch n := random.IntN(400); {
-				case step == 0 || n == 0:
+				case step == 0 || n == 0 && !r.strict:
 					policy := r.randomPolicy(random)
 					policy.IdleWork = random.IntN(5) > 0
 					r.config.Address = []func(uint32) int64{nil, ownAddress, func(uint32) int64 { return 0 }}[random.IntN(3)]

@@ -16,6 +16,8 @@ const (
 	wordlineBytes = 3
 	// A mark follows the record of such an erase block. Only a pooled one of the hot mode or the cache has one, since it is no longer that mode's.
 	retiredMark, coldMark, pooledMark = 1, 2, 3
+	// erasedMark is for a pooled one that idle work has erased.
+	erasedMark = 4
 	// The roles of an erase block in the cache. The second is worn out for the base mode.
 	cachedRole, hotOnlyRole = 1, 2
 )
@@ -182,6 +184,8 @@ func (t *Table) tailOf(index int) blockTail {
 	switch {
 	case b.state == retired:
 		tail.mark = retiredMark
+	case b.state == pooled && !b.programmed:
+		tail.mark = erasedMark
 	case b.state == pooled && (b.mode == HotMode || b.cached):
 		tail.mark = pooledMark
 	case b.temperature == cold:
@@ -215,7 +219,8 @@ func (t *Table) readTail(value []byte) blockTail {
 	if int(tail.step) > len(t.config.Steps) {
 		tail.step = 0
 	}
-	if !t.mixed() || tail.role > hotOnlyRole || tail.mode == BaseMode && tail.mark != pooledMark && tail.mark != retiredMark {
+	unused := tail.mark == pooledMark || tail.mark == erasedMark || tail.mark == retiredMark
+	if !t.mixed() || tail.role > hotOnlyRole || tail.mode == BaseMode && !unused {
 		tail.role = 0
 	}
 	return tail
@@ -229,7 +234,8 @@ func (t *Table) LoadBlock(index int, value []byte) bool {
 	}
 	tail := t.readTail(value[tailAt:])
 	b := &t.blocks[index]
-	b.wear, b.programmed = binary.LittleEndian.Uint32(value), true
+	b.wear = binary.LittleEndian.Uint32(value)
+	b.programmed = b.programmed || tail.mark != erasedMark // the map may have been loaded first
 	b.step = tail.step
 	b.wasCached = tail.role != 0
 	b.worn = tail.role == hotOnlyRole

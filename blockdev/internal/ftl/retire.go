@@ -20,6 +20,13 @@ func (t *Table) firstStep(block int, mode Mode) (step uint8, serves bool) {
 	return step, true
 }
 
+// stepDown takes a block to the step that it can hold through its next cycle. It comes just before the erase, which the chip allows for.
+func (t *Table) stepDown(block int) {
+	if t.config.StepDown {
+		t.blocks[block].step, _ = t.firstStep(block, t.reuseMode)
+	}
+}
+
 func (t *Table) serves(block int, mode Mode) bool {
 	_, serves := t.firstStep(block, mode)
 	return serves

@@ -50,11 +50,19 @@ func (r *rig) restartWith(policy Policy) {
 	if policy.CacheBlocks > 0 && r.retired+r.HotOnly()+policy.CacheBlocks > r.config.Geometry.MostCacheBlocks(len(r.blockMap)) {
 		r.config.CacheBlocks = 0
 	}
-	lasting := func() []int { return append(r.BlocksByStep(), r.HotOnly(), r.CacheRetired()) }
+	lasting := func() []int {
+		erased := 0
+		for _, b := range r.blocks {
+			if !b.programmed {
+				erased++
+			}
+		}
+		return append(r.BlocksByStep(), r.HotOnly(), r.CacheRetired(), erased)
+	}
 	before := lasting()
 	r.restart()
 	if !slices.Equal(before, lasting()) {
-		r.t.Fatalf("a restart took the blocks at each step, for the hot mode alone, and retired from that, from %v to %v", before, lasting())
+		r.t.Fatalf("a restart took the blocks at each step, for the hot mode alone, retired from that, and erased, from %v to %v", before, lasting())
 	}
 	r.verify()
 }
