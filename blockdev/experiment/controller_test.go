@@ -22,6 +22,7 @@ func mixedExperiment(t testing.TB, spec string, data int64, mix Mix, passes int)
 }
 
 func TestReadsTakeTheirShareAndChangeNoErase(t *testing.T) {
+	testkit.Slow(t)
 	for _, spec := range []string{"uniform", "moving:1.1", "sequential", "churn"} {
 		for _, size := range []int64{1536, 4096, 64 << 10} {
 			s := timedChip(t, 4<<20, 2)
@@ -47,6 +48,7 @@ func TestAWorkloadsReadsTakeTimeWithNoWriteBeforeThem(t *testing.T) {
 }
 
 func TestAQueueKeepsToLittlesLawUnderEveryScheduler(t *testing.T) {
+	testkit.Slow(t)
 	for _, buffer := range []int64{0, 64 << 10} {
 		lastRead := math.Inf(1)
 		for _, scheduler := range timing.Schedulers() {
@@ -80,6 +82,7 @@ func TestOneRequestAtATimeNeverWaitsForAnother(t *testing.T) {
 }
 
 func TestPoissonArrivalsComeAtTheirRateAndSayIfItIsTooHigh(t *testing.T) {
+	testkit.Slow(t)
 	for _, scheduler := range timing.Schedulers() {
 		for rate, outruns := range map[float64]bool{3000: false, 9000: true} {
 			s := timedChip(t, 4<<20, 1)
@@ -94,6 +97,7 @@ func TestPoissonArrivalsComeAtTheirRateAndSayIfItIsTooHigh(t *testing.T) {
 }
 
 func TestIdleWorkTakesCollectionOutOfARequestsWay(t *testing.T) {
+	testkit.Slow(t)
 	const erase, program = 2000, 200 // µs
 	for _, scheduler := range timing.Schedulers() {
 		s := timedChip(t, 4<<20, 1)

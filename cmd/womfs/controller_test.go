@@ -39,6 +39,7 @@ func TestControllerFlagsThatCannotWorkAreRefused(t *testing.T) {
 }
 
 func TestSchedulersAndRatesAreSweptAndPlotted(t *testing.T) {
+	testkit.Slow(t)
 	dir := t.TempDir()
 	const line = "compare --code raw --raw-size 8M --erase-block 64k --workload uniform --data 4M --reads 70 --counting --passes 4 --timing qlc "
 	rows := printedJSON[[]measuredRow](t, line+"--rate 200 --scheduler arrival,reads-first,suspend --suspend-time 20us,1ms --plots "+dir)
