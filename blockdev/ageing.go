@@ -8,13 +8,13 @@ import (
 
 // This file tells the wear model of erases, and asks it which blocks are worn out: by their own cells where it can, and else by a profile.
 
-// sampleProfiles takes that of each code that a block can be in, if wear is modelled.
-func (c *core) sampleProfiles() error {
+// sampleProfiles takes that of the first so many codes, which are those that a block can be in, if wear is modelled.
+func (c *core) sampleProfiles(codes int) error {
 	model := c.config.Wear
 	if model == nil || model.Params().Endurance == 0 {
 		return nil
 	}
-	for coding, code := range c.codes {
+	for coding, code := range c.codes[:codes] {
 		err := model.CheckLevels(code.Levels())
 		if err != nil && (coding < c.modes || c.config.Policy.StepDown) {
 			return err
@@ -69,18 +69,18 @@ func (d *Device) meanLevel(block int) float64 {
 
 func (d *Counting) worn(block int, coding ftl.Coding) bool {
 	meanLevel := func() float64 { return d.meanLevel(block) }
-	if d.profiles == nil {
+	if d.profiles == nil || !d.wornByProfile(block, coding, meanLevel) {
 		return false
 	}
-	if !d.wornByProfile(block, coding, meanLevel) {
-		return false
+	if coding != d.codingOf(block) {
+		return true
 	}
 	// As with cells, a block is judged in its own code by the writes that it has had.
 	writes := 0
 	for w, end := d.table.Span(block); w < end; w++ {
 		writes = max(writes, d.table.Wordline(w).Generation)
 	}
-	return coding != d.codingOf(block) || writes == 0 || d.config.Wear.WornFor(block, d.profiles[coding].Lifespan(writes), meanLevel)
+	return writes == 0 || d.config.Wear.WornFor(block, d.profiles[coding].Lifespan(writes), meanLevel)
 }
 
 func (d *Counting) meanLevel(block int) float64 {

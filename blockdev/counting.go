@@ -37,7 +37,11 @@ func NewCounting(g nand.Geometry, config Config) (d *Counting, err error) {
 	if err != nil {
 		return nil, err
 	}
-	err = d.sampleProfiles()
+	codes := d.modes // it starts empty, so only its own policy can step a block down
+	if config.Policy.StepDown {
+		codes = len(d.codes)
+	}
+	err = d.sampleProfiles(codes)
 	if err != nil {
 		return nil, err
 	}

@@ -100,7 +100,7 @@ func newDevice(chip *nand.Chip, config Config) (d *Device, err error) {
 		return nil, err
 	}
 	if d.mixed() || config.Policy.StepDown {
-		err = d.sampleProfiles()
+		err = d.sampleProfiles(len(d.codes))
 		if err != nil {
 			return nil, err
 		}

@@ -35,12 +35,7 @@ func TestPoissonArrivalsWaitAsInAPriorityQueue(t *testing.T) {
 			for range 1_000_000 {
 				now += random.ExpFloat64() / rate
 				r := Request{Arrival: time.Duration(now * float64(us)), Write: random.Float64() >= reads}
-				if r.Write {
-					m.Program(&r, Program{})
-				} else {
-					m.Read(&r, 0)
-				}
-				m.Finish(&r)
+				serveOne(m, &r, 0)
 			}
 			m.Drain()
 			f := m.Figures()
@@ -84,12 +79,7 @@ func TestReadsThatNeverLetUpStarveNoWrite(t *testing.T) {
 		m := newModel(t, scheduled(t, "femu", scheduler), 1, 1, 8192)
 		for i := range time.Duration(100_000) {
 			r := Request{Arrival: i * 20 * us, Write: i%1000 == 0}
-			if r.Write {
-				m.Program(&r, Program{})
-			} else {
-				m.Read(&r, 0)
-			}
-			m.Finish(&r)
+			serveOne(m, &r, 0)
 		}
 		m.Drain()
 		longest := m.Figures().Write.Max

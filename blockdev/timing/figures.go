@@ -1,7 +1,6 @@
 package timing
 
 import (
-	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -126,7 +125,12 @@ func (m *Model) Figures() Figures {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	t := &m.tally
-	f := *cmp.Or(t.beforeIdling, new(m.time()))
+	var f Figures
+	if t.beforeIdling != nil {
+		f = *t.beforeIdling
+	} else {
+		f = m.time()
+	}
 	if f.Elapsed > 0 {
 		f.Bytes = t.bytes
 	}

@@ -58,18 +58,23 @@ func TestOneOperationOnAnIdleChip(t *testing.T) {
 	}
 }
 
+// serveOne makes a whole request of one wordline in an erase block.
+func serveOne(m *Model, r *Request, block int) {
+	if r.Write {
+		m.Program(r, Program{Block: block})
+	} else {
+		m.Read(r, block)
+	}
+	m.Finish(r)
+}
+
 // closedLoop keeps some requests in flight, each on the next die.
 func closedLoop(m *Model, depth, requests int, write bool) Figures {
 	ends := make([]time.Duration, depth)
 	for i := range requests {
 		slot := slices.Index(ends, slices.Min(ends))
 		r := Request{Arrival: ends[slot], Write: write}
-		if write {
-			m.Program(&r, Program{Block: i})
-		} else {
-			m.Read(&r, i)
-		}
-		m.Finish(&r)
+		serveOne(m, &r, i)
 		ends[slot] = r.End
 	}
 	return m.Figures()

@@ -1,9 +1,6 @@
 package ftl
 
-import (
-	"errors"
-	"math"
-)
+import "errors"
 
 // The cache is the erase blocks that serve only the hot mode, and go to a pool of their own. Policy.CacheBlocks gives it the
 // first that the hot mode opens, and one that is retired is not replaced. Blocks that are worn out for the base mode join it too.
@@ -79,8 +76,7 @@ func (t *Table) checkCache() error {
 // makeRoomInCache opens an erase block of a whole cache, and first folds one if it must.
 func (t *Table) makeRoomInCache(d *die) (made bool, err error) {
 	if d.cache.len == 0 && d.cacheInUse() > 0 {
-		victim := t.victim(d, cachedVictims, math.MaxInt)
-		t.unrank(victim)
+		victim := t.peekVictim(d, cachedVictims)
 		// Folding takes from the pool and gives it nothing.
 		if t.blocks[victim].live > 0 {
 			made, err := t.refillPool(d, func() bool { return d.pool.len > t.reserve })

@@ -19,7 +19,10 @@ func (g Geometry) Overhead() int { return g.Dies * (g.reserve() + plainStreams) 
 // MostCapacity is the logical blocks that fit beside the Overhead.
 func (g Geometry) MostCapacity() int { return (g.Blocks - g.Overhead()) * g.Wordlines }
 
+// spareBlocks is the erase blocks that a capacity leaves beside the Overhead.
+func (g Geometry) spareBlocks(capacity int) int { return (g.MostCapacity() - capacity) / g.Wordlines }
+
 // MostCacheBlocks is the erase blocks that a capacity leaves for a cache, as many on each die.
 func (g Geometry) MostCacheBlocks(capacity int) int {
-	return (g.MostCapacity() - capacity) / g.Wordlines / g.Dies * g.Dies
+	return g.spareBlocks(capacity) / g.Dies * g.Dies
 }

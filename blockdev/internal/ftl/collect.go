@@ -114,10 +114,7 @@ func (t *Table) refillPool(d *die, enough func() bool) (made bool, err error) {
 		case enough():
 			return true, nil
 		default:
-			victim := t.pickVictim(d, t.wearLimit(coldest))
-			if victim < 0 {
-				victim = t.pickVictim(d, math.MaxInt)
-			}
+			victim := t.nextVictim(d, coldest)
 			switch {
 			case victim < 0:
 				if !t.endAnyStream(d) {
@@ -134,6 +131,15 @@ func (t *Table) refillPool(d *die, enough func() bool) (made bool, err error) {
 	return false, err
 }
 
+// nextVictim prefers a block within the wear gap of a die's coldest. It returns -1 if there is none at all.
+func (t *Table) nextVictim(d *die, coldest int) int {
+	victim := t.pickVictim(d, t.wearLimit(coldest))
+	if victim < 0 {
+		return t.pickVictim(d, math.MaxInt)
+	}
+	return victim
+}
+
 // hasCheapErase reports whether a die's next victim with rewrites has next to nothing left to move or to use.
 // Where no wordline may tear, erasing that beats a checkpoint, which ends the writes in place.
 func (t *Table) hasCheapErase(d *die) bool {
@@ -146,11 +152,10 @@ func (t *Table) hasCheapErase(d *die) bool {
 	case t.mixed():
 		kind = borrowedVictims
 	}
-	victim := t.victim(d, kind, math.MaxInt)
+	victim := t.peekVictim(d, kind)
 	if victim < 0 {
 		return false
 	}
-	t.unrank(victim)
 	writes := t.codings[t.blocks[victim].coding].writes
 	return t.wasted(victim)*100 <= cheapPercent*int(t.modes[t.reuseMode].wordlines)*int(writes)
 }
@@ -163,9 +168,7 @@ func (t *Table) collect(victim int) error {
 		t.unrank(victim)
 		return ErrCheckpoint
 	}
-	if b.state == filling {
-		t.abandon(&t.dieOf(victim).streams[t.streamOf(victim)])
-	}
+	t.stopFilling(victim)
 	if b.mode == HotMode && b.live > 0 {
 		t.beginFold()
 	}

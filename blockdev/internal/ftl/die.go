@@ -52,11 +52,13 @@ func (t *Table) after(turn int) int {
 // canOpen reports whether a die has a pooled block that no checkpoint points into.
 func (t *Table) canOpen(d *die) bool { return d.pool.len > 0 && t.blocks[d.pool.front()].held == 0 }
 
-// poolAwaitsCheckpoint reports whether a checkpoint still points into the next pooled block of any die.
+// nextIsHeld reports whether a checkpoint still points into the next block of a die's pool.
+func (t *Table) nextIsHeld(d *die) bool { return d.pool.len > 0 && !t.canOpen(d) }
+
+// poolAwaitsCheckpoint reports whether that is so on any die.
 func (t *Table) poolAwaitsCheckpoint() bool {
 	for i := range t.dies {
-		d := &t.dies[i]
-		if d.pool.len > 0 && !t.canOpen(d) {
+		if t.nextIsHeld(&t.dies[i]) {
 			return true
 		}
 	}

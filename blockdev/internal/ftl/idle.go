@@ -2,7 +2,6 @@ package ftl
 
 import (
 	"errors"
-	"math"
 	"slices"
 )
 
@@ -100,9 +99,7 @@ func (t *Table) startDraining(d *die) {
 		return
 	}
 	b := &t.blocks[victim]
-	if b.state == filling {
-		t.abandon(&d.streams[t.streamOf(victim)])
-	}
+	t.stopFilling(victim)
 	if b.mode == HotMode {
 		t.beginFold()
 	}
@@ -121,10 +118,7 @@ func (t *Table) idleVictim(d *die) int {
 			d.idle.coldMoves++
 			return coldest
 		}
-		victim := t.pickVictim(d, t.wearLimit(coldest))
-		if victim < 0 {
-			victim = t.pickVictim(d, math.MaxInt)
-		}
+		victim := t.nextVictim(d, coldest)
 		if victim >= 0 {
 			t.unrank(victim)
 		}
@@ -140,11 +134,10 @@ func (t *Table) idleVictim(d *die) int {
 	if t.config.CacheBlocks > 0 {
 		kind = cachedVictims
 	}
-	victim := t.victim(d, kind, math.MaxInt)
+	victim := t.peekVictim(d, kind)
 	if victim < 0 {
 		return -1
 	}
-	t.unrank(victim)
 	givesNothing := t.blocks[victim].cached || t.isWorn(victim)
 	if givesNothing && d.pool.len <= t.reserve {
 		return -1
@@ -180,8 +173,7 @@ func (t *Table) drainOne(d *die) (worked bool, err error) {
 	}
 	mayOpen := func(d *die) bool { return d.pool.len > t.config.Geometry.reserve() }
 	hasRoom := slices.ContainsFunc(t.relocationStreams(d), func(s stream) bool { return s.room() > 0 })
-	awaitsCheckpoint := d.pool.len > 0 && !t.canOpen(d)
-	if awaitsCheckpoint || !hasRoom && !mayOpen(d) {
+	if t.nextIsHeld(d) || !hasRoom && !mayOpen(d) {
 		return false, nil
 	}
 	t.round = d.idle.round

@@ -31,10 +31,7 @@ func ownAddress(block uint32) int64 { return int64(block) }
 
 // Writes, trims and restarts with another policy all cut into victims that are half moved. With no restart, no block may serve past its endurance.
 func TestIdleWorkAndPlacementByAddressKeepTheRulesOnAnyChip(t *testing.T) {
-	seeds := uint64(*mixedSeeds)
-	if testing.Short() {
-		seeds = 30
-	}
+	seeds := randomChips()
 	var total Counters
 	for seed := range seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {

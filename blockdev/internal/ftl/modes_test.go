@@ -9,7 +9,14 @@ import (
 	"testing"
 )
 
-var mixedSeeds = flag.Int("seeds", 200, "the random chips with two modes to try") //nolint:gochecknoglobals // go test parses flags before any test runs
+var mixedSeeds = flag.Int("seeds", 200, "the random chips to try in the tests of modes, wear and idle work") //nolint:gochecknoglobals // go test parses flags before any test runs
+
+func randomChips() uint64 {
+	if testing.Short() {
+		return 30
+	}
+	return uint64(*mixedSeeds)
+}
 
 func newMixedRig(t testing.TB, hot code, g Geometry, fill float64, policy Policy) *rig {
 	t.Helper()
@@ -29,10 +36,7 @@ func randomMixedPolicy(random *rand.Rand, g Geometry, capacity int) Policy {
 
 // The load swells to the capacity and shrinks again, and each restart brings another policy.
 func TestAnyChipWithTwoModesTakesEveryWriteAndFoldsLittleForEach(t *testing.T) {
-	seeds := uint64(*mixedSeeds)
-	if testing.Short() {
-		seeds = 30
-	}
+	seeds := randomChips()
 	var total HotCounters
 	for seed := range seeds {
 		random := rand.New(rand.NewPCG(seed, 2))

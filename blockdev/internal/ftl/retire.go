@@ -95,8 +95,7 @@ func (t *Table) spareBlocks() int {
 		d := &t.dies[i]
 		lost += max(d.cacheBlocks, t.config.CacheBlocks/len(t.dies)) - d.cacheRetired
 	}
-	needed := (t.config.Capacity + int(t.perBlock) - 1) / int(t.perBlock)
-	return len(t.blocks) - t.config.Geometry.Overhead() - needed - lost
+	return t.config.Geometry.spareBlocks(t.config.Capacity) - lost
 }
 
 // HotOnly returns how many erase blocks are worn out for the base mode, and still serve the hot one.

@@ -185,6 +185,13 @@ func (t *Table) abandon(s *stream) {
 	}
 }
 
+// stopFilling ends the stream of an erase block, if it has one.
+func (t *Table) stopFilling(block int) {
+	if t.blocks[block].state == filling {
+		t.abandon(&t.dieOf(block).streams[t.streamOf(block)])
+	}
+}
+
 // streamOf returns the stream that is filling an erase block.
 func (t *Table) streamOf(block int) streamID {
 	d := t.dieOf(block)

@@ -86,6 +86,15 @@ func (t *Table) victim(d *die, kind victimKind, wearLimit int) int {
 	return victim
 }
 
+// peekVictim is victim with no limit on wear, and leaves the block among later picks.
+func (t *Table) peekVictim(d *die, kind victimKind) int {
+	victim := t.victim(d, kind, math.MaxInt)
+	if victim >= 0 {
+		t.unrank(victim)
+	}
+	return victim
+}
+
 // bestOf returns the best block of a class, or -1. It parks those with too much wear.
 func (t *Table) bestOf(d *die, policy *policy, class *heap) int {
 	for len(*class) > 0 {

@@ -69,10 +69,7 @@ func (r *rig) restartWith(policy Policy) {
 
 // Odd seeds restart, with another policy each time. That can put a block in the pool unasked, for one more cycle.
 func TestAnyChipUsesEachBlockForAllThatItServesAndNoMore(t *testing.T) {
-	seeds := uint64(*mixedSeeds)
-	if testing.Short() {
-		seeds = 30
-	}
+	seeds := randomChips()
 	var stepped, hotOnly int
 	for seed := range seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
