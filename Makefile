@@ -61,7 +61,7 @@ promises:
 	CI=true $(GO) test -count=1 ./integration -run TestPromised -renew
 
 bench: build
-	@scripts/need.sh fusermount3 fio bindfs gocryptfs fuse2fs mkfs.ext4
+	@scripts/need.sh fusermount3 fio bindfs gocryptfs fuse2fs mkfs.ext4 sqlite3
 	$(GO) test -p 1 -run '^$$' -bench . -timeout 60m ./balance ./balance/trellis ./blockdev ./blockdev/experiment ./integration
 	@scripts/bench.sh bin/womfs
 

@@ -60,11 +60,27 @@ func (c *Checkpoint) Commit(store func() error) error {
 		return err
 	}
 	d.chip.EndCheckpoint()
+	c.end()
+	return nil
+}
+
+// CommitToLog is Commit without the sync. log must make durable both the records and
+// what [nand.Chip.TakeChanges] returned with them, which has to be redone before a Restore.
+func (c *Checkpoint) CommitToLog(log func() error) error {
+	err := log()
+	if err != nil {
+		return err
+	}
+	c.end() // the write-intent map keeps its blocks, since a redo changes them
+	return nil
+}
+
+func (c *Checkpoint) end() {
+	d := c.device
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.table.EndCheckpoint()
 	d.sealed = c.final
-	return nil
 }
 
 // RecordBytes returns the most that the records of a device can take.

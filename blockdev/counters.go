@@ -1,6 +1,10 @@
 package blockdev
 
-import "github.com/womfs/womfs/blockdev/internal/ftl"
+import (
+	"unsafe"
+
+	"github.com/womfs/womfs/blockdev/internal/ftl"
+)
 
 // counters are the running totals that placement does not keep: of the host's requests, and of what only the cells can tell.
 type counters struct {
@@ -71,6 +75,15 @@ type storedCounters struct {
 	SteppedDown                 [ftl.MostSteps]uint64
 	StepDifferences             [ftl.MostSteps][16]uint64
 	IdleRelocations, IdleErases uint64
+}
+
+// words returns the fields, which are all uint64, without the zeros at their end. Each sync stores them, and reflection would be a fifth of its work.
+func (s *storedCounters) words() []uint64 {
+	words := unsafe.Slice((*uint64)(unsafe.Pointer(s)), unsafe.Sizeof(*s)/8)
+	for len(words) > 0 && words[len(words)-1] == 0 {
+		words = words[:len(words)-1]
+	}
+	return words
 }
 
 func storeCounters(placed ftl.Counters, c *counters) storedCounters {

@@ -29,22 +29,30 @@ const (
 	atomicFlag
 )
 
-type summary struct {
+type summaryHead struct {
 	Flags    uint8
 	Cache    [16]byte
 	Position ftl.Position
+}
+
+type summary struct {
+	Head     summaryHead
 	Counters storedCounters
 }
 
 func (d *Device) summaryRecord(final bool) Record {
-	s := summary{Cache: d.cache, Position: d.table.Position(), Counters: storeCounters(d.table.Counters(), &d.counters)}
+	head := summaryHead{Cache: d.cache, Position: d.table.Position()}
 	if final {
-		s.Flags |= finalFlag
+		head.Flags |= finalFlag
 	}
 	if d.config.Policy.Atomic {
-		s.Flags |= atomicFlag
+		head.Flags |= atomicFlag
 	}
-	value, _ := binary.Append(nil, binary.LittleEndian, &s) // a fixed-size struct cannot fail
+	counters := storeCounters(d.table.Counters(), &d.counters)
+	value, _ := binary.Append(make([]byte, 0, leastSummaryBytes), binary.LittleEndian, &head) // a fixed-size struct cannot fail
+	for _, word := range counters.words() {
+		value = binary.LittleEndian.AppendUint64(value, word)
+	}
 	return Record{summaryKind << kindShift, value[:max(len(bytes.TrimRight(value, "\x00")), leastSummaryBytes)]}
 }
 
@@ -96,12 +104,12 @@ func (d *Device) loadSummary(value []byte) error {
 	padded := make([]byte, binary.Size(s))
 	copy(padded, value)
 	_, _ = binary.Decode(padded, binary.LittleEndian, &s) // a fixed-size struct cannot fail
-	d.sealed, d.wasAtomic = s.Flags&finalFlag != 0, s.Flags&atomicFlag != 0
+	d.sealed, d.wasAtomic = s.Head.Flags&finalFlag != 0, s.Head.Flags&atomicFlag != 0
 	placed, own := s.Counters.load()
 	d.table.LoadCounters(placed)
 	d.counters = own
-	d.cacheSurvived = s.Cache == d.cache && s.Cache != [16]byte{}
-	if !d.table.LoadPosition(s.Position) {
+	d.cacheSurvived = s.Head.Cache == d.cache && s.Head.Cache != [16]byte{}
+	if !d.table.LoadPosition(s.Head.Position) {
 		return errors.New("the record of the open erase blocks does not fit the chip")
 	}
 	return nil

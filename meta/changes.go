@@ -31,6 +31,7 @@ func (s *Store) PendingBytes() int { return s.pending.bytes }
 
 func (s *Store) set(k string, value []byte) {
 	s.pending.set(k, value)
+	s.redo.note(k, value)
 	if s.sinceFreeze != nil {
 		s.sinceFreeze.set(k, value)
 	}

@@ -19,6 +19,7 @@ type Batch struct {
 // go into the next batch too, until Settle.
 func (s *Store) Freeze() *Batch {
 	s.sinceFreeze = new(changes)
+	s.redo.restart()
 	return &Batch{store: s, tree: s.pending.tree.Copy(), bytes: s.pending.bytes}
 }
 

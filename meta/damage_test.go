@@ -117,11 +117,14 @@ func FuzzRecords(f *testing.F) {
 		for _, err := range []error{
 			volumeErr, stampErr, orphansErr, mendedErr, s.Names(entry), s.List(Every, 0, entry), s.Allocation(page), s.DeviceRecords(page),
 			s.Inodes(func(uint64, Inode) error { return nil }), s.Extents(Every, func(uint64, int64, []Extent) {}), s.Xattrs(Every, func(uint64, string, int) {}),
-			parsePiece(string(k), value, func(_, _ []byte) error { return nil }),
 		} {
 			if err != nil && !errors.Is(err, ErrNotFound) && err.Error() != damagedRecord(string(k)).Error() {
 				t.Errorf("the error does not name the record: %v", err)
 			}
+		}
+		err := s.Redo(value)
+		if err != nil && !errors.Is(err, errDamagedChanges) {
+			t.Errorf("a redo: %v", err)
 		}
 	})
 }

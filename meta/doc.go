@@ -9,6 +9,8 @@
 //		store.Settle()
 //	}
 //
+// Until then a caller can keep them in a log of its own: see [Store.TakeChanges].
+//
 // A [Store] is not safe for concurrent use, with one exception: [Batch.Commit]
 // may run beside any other call, so nothing has to wait for the disk. A scan's
 // callback may read the store but not change it.

@@ -1,7 +1,6 @@
 package meta
 
 import (
-	"encoding/binary"
 	"errors"
 
 	"github.com/dgraph-io/badger/v4"
@@ -21,23 +20,13 @@ func (b *Batch) stage() error {
 	return b.store.update(oneTxn, func(w *chainWriter) error { return w.apply([]byte(key(kindReady)), []byte{}) })
 }
 
-// stagePieces writes each change as the key's length, the value's length plus
-// one (zero deletes), the key and the value.
 func (b *Batch) stagePieces(w *chainWriter) error {
 	changes := b.tree.Iter()
 	more := changes.First()
 	for sequence := uint64(0); more; sequence++ {
 		var piece []byte
 		for ; more && len(piece) < pieceBytes; more = changes.Next() {
-			k, value := changes.Key(), changes.Value()
-			length := uint32(len(value)) + 1
-			if value == nil {
-				length = 0
-			}
-			piece = binary.LittleEndian.AppendUint16(piece, uint16(len(k)))
-			piece = binary.LittleEndian.AppendUint32(piece, length)
-			piece = append(piece, k...)
-			piece = append(piece, value...)
+			piece = appendChange(piece, changes.Key(), changes.Value())
 		}
 		if err := w.apply([]byte(key(kindStaged, sequence)), piece); err != nil {
 			return err
@@ -52,7 +41,7 @@ func (s *Store) finishStaged() error {
 	defer txn.Discard()
 	ready := []byte(key(kindReady))
 	if _, err := txn.Get(ready); err == nil {
-		if err := s.eachPiece(txn, func(w *chainWriter, k, piece []byte) error { return parsePiece(string(k), piece, w.apply) }); err != nil {
+		if err := s.eachPiece(txn, func(w *chainWriter, _, piece []byte) error { return parseChanges(piece, w.apply) }); err != nil {
 			return err
 		}
 		if err := s.update(oneTxn, func(w *chainWriter) error { return w.apply(ready, nil) }); err != nil {
@@ -79,23 +68,4 @@ func (s *Store) eachPiece(txn *badger.Txn, write func(w *chainWriter, k, piece [
 		}
 		return nil
 	})
-}
-
-func parsePiece(k string, piece []byte, apply func(k, value []byte) error) (err error) {
-	const lengthsBytes = 6
-	for err == nil && len(piece) >= lengthsBytes {
-		keyEnd := lengthsBytes + int(binary.LittleEndian.Uint16(piece))
-		length := int(binary.LittleEndian.Uint32(piece[2:]))
-		end := keyEnd + max(length-1, 0)
-		if end > len(piece) {
-			return damagedRecord(k)
-		}
-		value := piece[keyEnd:end]
-		if length == 0 {
-			value = nil
-		}
-		err = apply(piece[lengthsBytes:keyEnd], value)
-		piece = piece[end:]
-	}
-	return err
 }

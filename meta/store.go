@@ -38,6 +38,7 @@ type Store struct {
 	snapshot    *badger.Txn
 	pending     *changes // every change since the snapshot
 	sinceFreeze *changes // those of them that the batch under way lacks
+	redo        redo
 	reserve     *reserve // nil if the store is read-only
 }
 

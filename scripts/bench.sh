@@ -11,7 +11,7 @@ rounds=${ROUNDS:-3}
 seconds=${SECONDS_EACH:-3}
 read -ra filesystems <<<"${FILESYSTEMS:-bindfs womfs trellis gocryptfs fuse2fs}"
 read -ra places <<<"${PLACES:-/dev/shm /var/tmp}"
-all_jobs='1MiB-write 1MiB-read 4KiB-write 4KiB-read 4KiB-buffered fsync fdatasync fsync-8-jobs create'
+all_jobs='1MiB-write 1MiB-read 4KiB-write 4KiB-read 4KiB-buffered fsync fdatasync fsync-8-jobs append sqlite create'
 read -ra jobs <<<"${JOBS:-$all_jobs}"
 for job in "${jobs[@]}"; do
 	[[ " $all_jobs " == *" $job "* ]] || { echo "there is no job $job; JOBS takes any of: $all_jobs" >&2; exit 2; }
@@ -54,6 +54,18 @@ rate() {
 	fio --name=bench --directory="$work/mnt" --minimal "$@" | awk -F';' '$1 == 3 { print $7 + $48 }'
 }
 
+# commits prints as much for SQLite, taking each of its commits for the one page of 4 KiB that it changes.
+commits() {
+	local count=$((seconds * 3000)) start
+	{
+		echo 'pragma journal_mode=wal; pragma synchronous=full; create table t(id integer primary key, n);'
+		seq "$count" | sed 's/.*/insert into t(n) values(&);/'
+	} >"$work/commits.sql"
+	start=$(date +%s%N)
+	sqlite3 -bail "$work/mnt/db" <"$work/commits.sql" >/dev/null
+	echo $((count * 4 * 1000000000 / ($(date +%s%N) - start)))
+}
+
 measure() {
 	local file=(--filename=data --size=256m --direct=1) timed=(--time_based --runtime="$seconds" --ramp_time=1)
 	# The kernel lets one fsync at a time into a file, so each of several jobs has its own.
@@ -72,6 +84,8 @@ measure() {
 		4KiB-buffered) rate "${file[@]}" "${random[@]}" --direct=0 ;;
 		fsync | fdatasync) sync "$work/mnt/data" && rate "${file[@]}" "${random[@]}" "--$job=1" ;;
 		fsync-8-jobs) rate "${eight[@]}" "${fill[@]}" >/dev/null && rate "${eight[@]}" "${random[@]}" --fsync=1 ;;
+		append) rate --filename=log --size=96m --direct=1 --runtime="$seconds" --rw=write --bs=4k --fallocate=none --fsync=1 && rm "$work/mnt/log" ;;
+		sqlite) commits ;;
 		create) rate --nrfiles=10000 --filesize=4k --rw=write --create_on_open=1 --openfiles=1 --file_service_type=sequential --fallocate=none ;;
 		esac
 	done

@@ -31,12 +31,13 @@ type Chip struct {
 	early      earlyWrites
 	control    control
 	intents    intents
+	changed    changedSpans
 	lease      lease
 	failure    atomic.Pointer[error]
 }
 
 // New returns a chip whose image is the given medium, which Close closes. A medium of zeros is
-// an erased chip. It may end with its last wordline, and then has no second copy of the header.
+// an erased chip. It may end with its last wordline, and then has no log, and no second copy of the header.
 func New(geometry Geometry, medium Medium) (*Chip, error) {
 	if err := geometry.Validate(); err != nil {
 		return nil, err
@@ -142,7 +143,7 @@ func (c *Chip) program(wordline int, next []byte, spare Spare) error {
 	if !rises {
 		return ErrLevel
 	}
-	return c.change(wordline, func() error {
+	return c.change(wordline, c.slotSpan(wordline), func() error {
 		if c.programByWrite(wordline, next, spare) {
 			return nil
 		}
@@ -171,8 +172,9 @@ func (c *Chip) storeSlot(wordline int, next []byte, spare Spare) error {
 
 // change runs write, which changes a wordline or its erase block, with what a recovery needs to know of that.
 // A failure of the host also stays in Err, for callers that return no error.
-func (c *Chip) change(wordline int, write func() error) error {
+func (c *Chip) change(wordline int, changed span, write func() error) error {
 	c.intend(wordline)
+	c.changed.note(changed)
 	if err := c.Err(); err != nil {
 		return err
 	}
@@ -184,10 +186,10 @@ func (c *Chip) change(wordline int, write func() error) error {
 // Interrupt marks a wordline as if a program of it had begun, until the next one ends.
 func (c *Chip) Interrupt(wordline int) {
 	_, area, _ := c.slot(wordline)
-	_ = c.change(wordline, func() error {
+	slot := c.slotSpan(wordline)
+	_ = c.change(wordline, slot, func() error {
 		err := c.access(func() { area[spareBusy] = busyMark })
-		_, end := c.slotSpan(wordline)
-		c.medium.Changed(end-spareBytes, spareBytes)
+		c.medium.Changed(slot.end-spareBytes, spareBytes)
 		return err
 	})
 }
@@ -198,15 +200,16 @@ func (c *Chip) Refresh(wordline int) {
 	if c.file == nil || c.file.readOnly {
 		return
 	}
-	_ = c.change(wordline, func() error {
-		return c.access(func() { c.file.Dirty(c.slotSpan(wordline)) })
+	slot := c.slotSpan(wordline)
+	_ = c.change(wordline, slot, func() error {
+		return c.access(func() { c.file.Dirty(slot.start, slot.end) })
 	})
 }
 
 // Erase returns every cell and spare area of a block to zero. It leaves a failure of the host for Err.
 func (c *Chip) Erase(block int) {
 	start, end := c.geometry.blockSpan(block)
-	_ = c.change(block*c.geometry.Wordlines(), func() error {
+	_ = c.change(block*c.geometry.Wordlines(), span{start, end, true}, func() error {
 		if c.access(func() { clear(c.image[start:end]) }) != nil {
 			c.eraseByPage(start, end)
 		}
@@ -217,7 +220,8 @@ func (c *Chip) Erase(block int) {
 
 // Erased reports whether a wordline and its spare area are as an erase leaves them.
 func (c *Chip) Erased(wordline int) bool {
-	return c.readsAsZeros(c.slotSpan(wordline))
+	slot := c.slotSpan(wordline)
+	return c.readsAsZeros(slot.start, slot.end)
 }
 
 // ErasedBlocks reports for each block whether all its wordlines are erased.
@@ -263,7 +267,12 @@ func (c *Chip) Sync() error {
 	if err := c.Err(); err != nil {
 		return err
 	}
-	if err := c.medium.Sync(); err != nil {
+	return c.synced(c.medium.Sync())
+}
+
+// synced takes the outcome of a sync, of all the image or of its log.
+func (c *Chip) synced(err error) error {
+	if err != nil {
 		failure := c.fail(err)
 		c.revokeLease()
 		return failure

@@ -10,6 +10,8 @@
 //
 // The image also keeps the [Stamps] that tie it to a caller's checkpoints. They
 // and the header stand at both of its ends, so that no bad block takes them.
+// Its log lets a caller make a few changes durable without a sync of all the
+// cells: see [Chip.TakeChanges] and [Chip.WriteLog].
 //
 // A page that the host cannot read costs only the wordlines on it: see
 // [Spare.Unreadable]. After any other failure of the host, see [Chip.Err].

@@ -101,8 +101,16 @@ func (g Geometry) ImageBytes() int64 { return g.headerCopy() + pageBytes }
 // wordlinesEnd is where an image ended before it had a trailer.
 func (g Geometry) wordlinesEnd() int64 { return g.Offset(g.Blocks * g.Wordlines()) }
 
+// logStart is the first page after the wordlines.
+func (g Geometry) logStart() int64 { return (g.wordlinesEnd() + pageBytes - 1) &^ (pageBytes - 1) }
+
+// logBytes is an eighth of the wordlines, within bounds.
+func (g Geometry) logBytes() int64 {
+	return min(max(g.wordlinesEnd()/8, leastLogBytes), mostLogBytes) &^ (pageBytes - 1)
+}
+
 // stampsCopy and headerCopy are where the two pages of the trailer start.
-func (g Geometry) stampsCopy() int64 { return (g.wordlinesEnd() + pageBytes - 1) &^ (pageBytes - 1) }
+func (g Geometry) stampsCopy() int64 { return g.logStart() + g.logBytes() }
 func (g Geometry) headerCopy() int64 { return g.stampsCopy() + pageBytes }
 
 // slotBytes is the room for a wordline: cells, padding, then the spare area.

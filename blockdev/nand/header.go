@@ -14,7 +14,7 @@ const (
 	magic     = "WOMFSIMG"
 	// formatVersion covers the image and all that a volume keeps beside it.
 	formatVersion = 3
-	// trailerVersion is the first with a trailer and a lease.
+	// trailerVersion is the first with a log, a trailer and a lease.
 	trailerVersion = 3
 	// sectorBytes is the least that a disk writes whole. The fields and their
 	// checksum fill the first sector alone, so one write moves an image to a new version.

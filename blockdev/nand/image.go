@@ -14,6 +14,7 @@ type imageFile struct {
 	host.File
 	mapped   []byte
 	readOnly bool // changes stay in memory
+	inMemory bool // there is no disk under it
 }
 
 func (f *imageFile) Bytes() []byte    { return f.mapped }
@@ -56,6 +57,10 @@ func fill(file host.File, g Geometry, header []byte) error {
 	if err := allocateImage(file, g.ImageBytes()); err != nil {
 		return err
 	}
+	// The first write to a page that is only allocated would have to sync the host's own metadata too.
+	if _, err := file.WriteAt(make([]byte, g.logBytes()), g.logStart()); err != nil {
+		return fmt.Errorf("write the log: %w", err)
+	}
 	for _, offset := range []int64{0, g.headerCopy()} {
 		if _, err := file.WriteAt(header, offset); err != nil {
 			return fmt.Errorf("write the header: %w", err)
@@ -92,7 +97,7 @@ func OpenOn(on *host.Host, path string, readOnly bool) (*Chip, Header, error) {
 	if err != nil {
 		return nil, Header{}, fmt.Errorf("open the image: %w", err)
 	}
-	chip, header, err := load(&imageFile{File: file, readOnly: readOnly})
+	chip, header, err := load(&imageFile{File: file, readOnly: readOnly, inMemory: file.InMemory()})
 	if err != nil {
 		return nil, Header{}, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
 	}
@@ -128,7 +133,7 @@ func load(file *imageFile) (*Chip, Header, error) {
 		return nil, Header{}, fmt.Errorf("map the image: %w", err)
 	}
 	var medium Medium = file
-	if !file.readOnly && !file.InMemory() {
+	if !file.readOnly && !file.inMemory {
 		medium = newDiskImage(file)
 	}
 	chip := newChip(g, medium, file)

@@ -32,9 +32,9 @@ func (c *Chip) Offset(wordline int) int64 {
 }
 
 // slotSpan is the bytes of the image that a wordline has.
-func (c *Chip) slotSpan(wordline int) (start, end int64) {
+func (c *Chip) slotSpan(wordline int) span {
 	l, start := c.locate(wordline)
-	return start, start + int64(l.slotBytes)
+	return span{start: start, end: start + int64(l.slotBytes)}
 }
 
 func (c *Chip) slot(wordline int) (cells, area []byte, l *layout) {

@@ -60,17 +60,23 @@ func (c *Chip) SetStamps(s Stamps) error {
 			return err
 		}
 	}
-	k.mu.Lock()
-	k.stamps, k.stampsErr = s, nil
-	seal(k.page[firstStamps:][:stampsBytes], &s)
-	seal(k.page[secondStamps:][:stampsBytes], &s)
-	c.storePage(k.page, 0)
-	k.mu.Unlock()
+	c.storeStamps(s)
 	if k.hasTrailer {
 		c.storeStampsCopy()
 	}
 	c.renewLease()
 	return c.Err()
+}
+
+// storeStamps writes the two copies in the first page.
+func (c *Chip) storeStamps(s Stamps) {
+	k := &c.control
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	k.stamps, k.stampsErr = s, nil
+	seal(k.page[firstStamps:][:stampsBytes], &s)
+	copy(k.page[secondStamps:], k.page[firstStamps:][:stampsBytes])
+	c.storePage(k.page, 0)
 }
 
 func (c *Chip) storeStampsCopy() {

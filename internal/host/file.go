@@ -64,6 +64,23 @@ func (f *localFile) SyncData() error {
 	return nil
 }
 
+func (f *localFile) WriteDurably(p []byte, offset int64) error {
+	// O_DIRECT is no way to do this: it fails the whole file if a folio of the cache that it overlaps is dirtied meanwhile.
+	n, err := unix.Pwritev2(f.fd(), [][]byte{p}, offset, unix.RWF_DSYNC)
+	unsupported := errors.Is(err, errors.ErrUnsupported) || errors.Is(err, unix.EINTR)
+	if err != nil && !unsupported {
+		return fmt.Errorf("write and sync %s: %w", f.Name(), err)
+	}
+	if n == len(p) {
+		return nil
+	}
+	_, err = f.WriteAt(p, offset)
+	if err != nil {
+		return err
+	}
+	return f.SyncData()
+}
+
 func (f *localFile) EarlierFailure() error {
 	// This starts no write. It waits for those under way, and takes the file's error as a sync would.
 	if err := unix.SyncFileRange(f.fd(), 0, 0, unix.SYNC_FILE_RANGE_WAIT_BEFORE); err != nil {

@@ -45,6 +45,8 @@ type File interface {
 	// Sync is fsync, and SyncData fdatasync.
 	Sync() error
 	SyncData() error
+	// WriteDurably writes a range and syncs it, and leaves the rest of the file unsynced.
+	WriteDurably(p []byte, offset int64) error
 	// EarlierFailure returns, once, a failure to write the file back that no sync has reported yet.
 	EarlierFailure() error
 

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/fs/internal/synclog"
 	"github.com/womfs/womfs/internal/recording"
 	"github.com/womfs/womfs/meta"
 )
@@ -22,8 +23,8 @@ const (
 type reason int
 
 const (
-	reasonSync   reason = iota // only if something has changed
-	reasonTimer                // likewise, but an idle volume syncs its stamps
+	reasonSync   reason = iota // only if something has changed; it alone may go to the log
+	reasonTimer                // only if Badger lacks something; an idle volume syncs its stamps
 	reasonForced               // even if nothing has changed; it syncs its stamps too
 	reasonClose                // forced, and marks the volume as cleanly stopped
 )
@@ -53,7 +54,7 @@ func (v *Volume) checkpoint(why reason) error {
 	if v.failure != nil || v.closed || covered() { // Close has reported its own outcome
 		return v.failure
 	}
-	idle := why == reasonTimer && v.committed >= wanted
+	idle := why == reasonTimer && v.stored >= wanted
 	v.checkpointing = true
 	if why == reasonSync {
 		v.group.wait(&v.mu)
@@ -62,7 +63,7 @@ func (v *Volume) checkpoint(why reason) error {
 
 	var err error
 	if !idle {
-		err = v.commit(why == reasonClose)
+		err = v.commit(why)
 	}
 	if err == nil && (idle || why == reasonForced || why == reasonClose) {
 		err = v.stamper.sync()
@@ -81,32 +82,38 @@ func (v *Volume) checkpoint(why reason) error {
 	return err
 }
 
-// commit captures the changes, syncs the image, and then commits the metadata.
-func (v *Volume) commit(final bool) error {
+// captured is a checkpoint that is not yet durable.
+type captured struct {
+	device *blockdev.Checkpoint
+	// batch is nil if the checkpoint goes to the log.
+	batch   *meta.Batch
+	changes uint64 // the count that it covers
+}
+
+// commit captures the changes, and makes them durable.
+func (v *Volume) commit(why reason) (err error) {
 	start := time.Now()
-	device, batch, changes := v.capture(final)
-	if err := v.stamper.markBegun(); err != nil {
-		return err
+	c := v.capture(why)
+	if c.batch == nil {
+		err = c.device.CommitToLog(v.appendToLog)
+	} else {
+		err = v.commitInFull(c)
 	}
-	err := device.Commit(func() error {
-		if err := batch.Commit(); err != nil {
-			return err
-		}
-		return v.stamper.markCommitted()
-	})
 	if err != nil {
 		return err
 	}
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	v.store.Settle()
-	v.committed = changes
+	v.committed = c.changes
+	if c.batch != nil {
+		v.store.Settle()
+		v.stored = c.changes
+	}
 	v.group.ended(time.Since(start))
 	return nil
 }
 
-// capture returns the device's checkpoint, the metadata's batch, and the count of changes that they cover.
-func (v *Volume) capture(final bool) (*blockdev.Checkpoint, *meta.Batch, uint64) {
+func (v *Volume) capture(why reason) captured {
 	v.gate.Lock()
 	defer v.gate.Unlock()
 	v.mu.Lock()
@@ -115,12 +122,49 @@ func (v *Volume) capture(final bool) (*blockdev.Checkpoint, *meta.Batch, uint64)
 	v.flushInodes()
 	v.allocator.Flush(v.store.SetAllocation)
 	v.store.SetVolume(v.record)
-	v.store.SetStamp(v.stamper.next())
-	device := v.device.Checkpoint(final || v.remountedReadOnly)
-	for _, r := range device.Records {
+	final := why == reasonClose || v.remountedReadOnly
+	c := captured{device: v.device.Checkpoint(final), changes: v.changes}
+	for _, r := range c.device.Records {
 		v.store.SetDeviceRecord(r.Key, r.Value)
 	}
-	return device, v.store.Freeze(), v.changes
+	fits := v.captureRecord()
+	if !fits || why != reasonSync || final || v.store.PendingBytes() > maxPendingBytes {
+		v.store.SetStamp(v.stamper.next())
+		c.batch = v.store.Freeze()
+	}
+	return c
+}
+
+// captureRecord takes the changes since the last capture, and reports whether the log can have them all.
+func (v *Volume) captureRecord() bool {
+	cells, allCells := v.chip.TakeChanges(v.logged.Cells[:0])
+	metadata, allMetadata := v.store.TakeChanges(v.logged.Metadata[:0])
+	v.logged = synclog.Record{Cells: cells, Metadata: metadata}
+	return allCells && allMetadata && v.syncLog.Fits(v.logged)
+}
+
+func (v *Volume) appendToLog() error {
+	stamp, err := v.syncLog.Append(v.logged)
+	if err != nil {
+		return err
+	}
+	v.stamper.logged(stamp)
+	return nil
+}
+
+// commitInFull syncs the image, and then commits the metadata. That frees the log.
+func (v *Volume) commitInFull(c captured) error {
+	v.syncLog.Stop()
+	if err := v.stamper.markBegun(); err != nil {
+		return err
+	}
+	return c.device.Commit(func() error {
+		if err := c.batch.Commit(); err != nil {
+			return err
+		}
+		v.syncLog.Restart(v.chip, v.stamper.image.Begun)
+		return v.stamper.markCommitted()
+	})
 }
 
 // lockToChange takes mu for a change, or returns why the volume takes none.

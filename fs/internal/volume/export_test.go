@@ -33,11 +33,17 @@ func DeviceConfig(header nand.Header) (blockdev.Config, error) {
 
 // Recover opens a volume read-only on a store that is open already. Close only its device.
 func Recover(chip *nand.Chip, header nand.Header, store *meta.Store, config blockdev.Config) (*Volume, error) {
-	v, err := matchParts(chip, header, store, Options{ReadOnly: true})
+	store.Freeze()
+	store.Settle() // which drops what the last recovery replayed
+	log, err := readLog(chip)
 	if err != nil {
 		return nil, err
 	}
-	return v, v.restore(config)
+	v, err := matchParts(chip, header, store, log, Options{ReadOnly: true})
+	if err != nil {
+		return nil, err
+	}
+	return v, v.restore(config, log)
 }
 
 func (v *Volume) Chip() *nand.Chip         { return v.chip }

@@ -40,9 +40,13 @@ func open(chip *nand.Chip, header nand.Header, metaDir string, options Options) 
 	if err := options.Models.addTo(&config, header.Geometry); err != nil {
 		return nil, err
 	}
+	log, err := readLog(chip)
+	if err != nil {
+		return nil, err
+	}
 	var v *Volume
 	store, err := meta.OpenIf(metaDir, storeOptions(header, options), func(store *meta.Store) (err error) {
-		v, err = matchParts(chip, header, store, options)
+		v, err = matchParts(chip, header, store, log, options)
 		if err != nil {
 			err = fmt.Errorf("%s: %w", filepath.Dir(metaDir), err)
 		}
@@ -51,7 +55,7 @@ func open(chip *nand.Chip, header nand.Header, metaDir string, options Options) 
 	if err != nil {
 		return nil, err
 	}
-	if err := v.restore(config); err != nil {
+	if err := v.restore(config, log); err != nil {
 		if errors.Is(err, syscall.EIO) || chip.Err() != nil {
 			err = fmt.Errorf("the host has failed; check its disk, then try again: %w", err)
 		}
@@ -65,8 +69,12 @@ func open(chip *nand.Chip, header nand.Header, metaDir string, options Options) 
 }
 
 // matchParts returns a volume that has no device yet, if the chip and the store belong together.
-func matchParts(chip *nand.Chip, header nand.Header, store *meta.Store, options Options) (v *Volume, err error) {
+func matchParts(chip *nand.Chip, header nand.Header, store *meta.Store, log *storedLog, options Options) (v *Volume, err error) {
 	v = newVolume(chip, store, header, options)
+	err = v.replayMetadata(log)
+	if err != nil {
+		return nil, err
+	}
 	v.record, err = store.Volume()
 	if err != nil {
 		return nil, fmt.Errorf("%s holds no volume record; restore it from a copy: %w", MetaName, err)
@@ -74,15 +82,17 @@ func matchParts(chip *nand.Chip, header nand.Header, store *meta.Store, options 
 	if v.record.ID != header.ID {
 		return nil, fmt.Errorf("%s belongs to another volume than the %s beside it; put back the pair that was made together", MetaName, ImageName)
 	}
-	v.stamper, v.mismatch, err = compareStamps(chip, store)
-	if err == nil && v.mismatch != nil && !options.Salvage {
+	if v.mismatch != nil && !options.Salvage {
 		err = fmt.Errorf("%w; put back the pair that was last used together, or run womfs fsck to see what --repair can salvage", v.mismatch)
 	}
 	return v, err
 }
 
 // restore loads the allocator and the device, which recovers from a crash if there was one.
-func (v *Volume) restore(config blockdev.Config) (err error) {
+func (v *Volume) restore(config blockdev.Config, log *storedLog) (err error) {
+	if err := v.replayCells(log); err != nil {
+		return err
+	}
 	if err := v.store.Allocation(v.allocator.Load); err != nil {
 		return err
 	}
@@ -90,7 +100,15 @@ func (v *Volume) restore(config blockdev.Config) (err error) {
 	v.device, err = restorer.Restore(v.chip, config, func(load func(blockdev.Record) error) error {
 		return v.store.DeviceRecords(func(id uint64, value []byte) error { return load(blockdev.Record{Key: id, Value: value}) })
 	})
-	return err
+	if err != nil {
+		return err
+	}
+	doubt := log.doubt()
+	if doubt != nil && v.mismatch == nil && v.device.Stats().Recovery.Crashed {
+		v.logDoubt = doubt
+		v.options.Log.Warn(doubt.Error())
+	}
+	return nil
 }
 
 func newVolume(chip *nand.Chip, store *meta.Store, header nand.Header, options Options) *Volume {

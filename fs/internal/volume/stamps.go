@@ -5,12 +5,13 @@ import (
 	"math/rand/v2"
 
 	"github.com/womfs/womfs/blockdev/nand"
-	"github.com/womfs/womfs/meta"
+	"github.com/womfs/womfs/fs/internal/synclog"
 )
 
 // stamper ties the image to the metadata. Each checkpoint has a stamp, which the
 // metadata stores with it. The image records the stamp twice: as begun, before the
 // image is synced, and as committed, before anything relies on the checkpoint.
+// One that goes to the log is in the image already, and needs only the second.
 type stamper struct {
 	chip  *nand.Chip
 	image nand.Stamps
@@ -18,17 +19,25 @@ type stamper struct {
 	unsynced bool
 }
 
-// compareStamps compares the image's stamps with the metadata's. mismatch says how they differ, if they do.
-func compareStamps(chip *nand.Chip, store *meta.Store) (s stamper, mismatch, err error) {
-	stored, err := store.Stamp()
-	if err != nil {
-		return s, nil, err
-	}
+// compareStamps compares the image's stamps with stored, the checkpoint that the metadata and the log
+// lead to. The log may know of commits that the stamps do not. mismatch says how they differ, if they do.
+func compareStamps(chip *nand.Chip, stored nand.Stamp, log ...synclog.Contents) (s stamper, mismatch error) {
 	image, mismatch := chip.Stamps()
+	for _, contents := range log {
+		committed, shown := contents.Committed()
+		if shown && committed.Number > image.Committed.Number {
+			image.Committed = committed
+		}
+	}
+	if image.Committed.Number > image.Begun.Number {
+		image.Begun = image.Committed
+	}
 	switch {
 	case mismatch != nil: // the image's stamps are unreadable
 	case stored == image.Begun, stored == image.Committed: // the second is a crash before the commit
 		image.Committed = stored
+	case stored.Number < image.Committed.Number && stored.Tag == image.Committed.Tag:
+		mismatch = fmt.Errorf("the log in %s is damaged: it ends at checkpoint %d, and syncs were made up to %d", ImageName, stored.Number, image.Committed.Number)
 	case stored.Number < image.Committed.Number:
 		mismatch = fmt.Errorf("%s is older than %s (checkpoint %d against %d): it is from another copy, or damage has cost it commits",
 			MetaName, ImageName, stored.Number, image.Committed.Number)
@@ -40,7 +49,7 @@ func compareStamps(chip *nand.Chip, store *meta.Store) (s stamper, mismatch, err
 	}
 	// After a mismatch the image does not name the metadata's stamp, so a salvage that is cut short is refused again.
 	image.Begun.Number = max(image.Begun.Number, stored.Number)
-	return stamper{chip: chip, image: image}, mismatch, nil
+	return stamper{chip: chip, image: image}, mismatch
 }
 
 // next returns the stamp of a new checkpoint.
@@ -52,11 +61,17 @@ func (s *stamper) next() nand.Stamp {
 // markBegun writes the new stamp, which the sync of the cells then makes durable.
 func (s *stamper) markBegun() error { return s.chip.SetStamps(s.image) }
 
-// markCommitted costs no sync: the page cache keeps the stamps through a kill, and the next checkpoint makes them durable.
+// markCommitted costs no sync: the page cache keeps the stamps through a kill, and the next full checkpoint makes them durable.
 func (s *stamper) markCommitted() error {
 	s.image.Committed = s.image.Begun
 	s.unsynced = true
 	return s.chip.SetStamps(s.image)
+}
+
+// logged notes a checkpoint that went to the log, with which the chip has stamped itself.
+func (s *stamper) logged(stamp nand.Stamp) {
+	s.image = nand.Stamps{Committed: stamp, Begun: stamp}
+	s.unsynced = true
 }
 
 // sync makes the committed stamp durable, where no checkpoint is about to.

@@ -12,6 +12,7 @@ import (
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/extent"
+	"github.com/womfs/womfs/fs/internal/synclog"
 	"github.com/womfs/womfs/internal/host"
 	"github.com/womfs/womfs/internal/recording"
 	"github.com/womfs/womfs/meta"
@@ -51,8 +52,12 @@ type Volume struct {
 	// movesAfterCheckpoints says that a rewrite which could stay in place goes elsewhere, if a checkpoint points there.
 	movesAfterCheckpoints bool
 	mismatch              error // how the image and the metadata are out of step, in a salvage
+	logDoubt              error // why the last sync before a crash may be missing
 
-	stamper stamper // only the goroutine that has set checkpointing may use it
+	// Only the goroutine that has set checkpointing may use these three.
+	stamper stamper
+	syncLog synclog.Writer
+	logged  synclog.Record // kept for its room
 	// gate keeps checkpoints and stats out of the middle of a change to file data. Changes share it.
 	gate sync.RWMutex
 
@@ -66,16 +71,16 @@ type Volume struct {
 	renames   uint64 // of directories, which change the paths below them
 	// pendingDeletes has when each unlinked file lost its last name or handle, until the kernel forgets it.
 	pendingDeletes map[uint64]time.Time
-	// changes counts every change since the volume was opened, and committed those that are durable.
-	changes, committed uint64
-	checkpointing      bool // a checkpoint is under way
-	checkpointEnded    sync.Cond
-	group              groupCommit
-	closed             bool
-	remountedReadOnly  bool
-	wornOut            bool
-	hostFull           error // cleared when the host has room again
-	failure            error // the host has failed, and no later checkpoint can be trusted
+	// changes counts every change since the volume was opened, committed those that are durable, and stored those that Badger has.
+	changes, committed, stored uint64
+	checkpointing              bool // a checkpoint is under way
+	checkpointEnded            sync.Cond
+	group                      groupCommit
+	closed                     bool
+	remountedReadOnly          bool
+	wornOut                    bool
+	hostFull                   error // cleared when the host has room again
+	failure                    error // the host has failed, and no later checkpoint can be trusted
 }
 
 // Start readies the volume for changes. It deletes the files that were open

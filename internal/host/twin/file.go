@@ -2,7 +2,9 @@ package twin
 
 import (
 	"errors"
+	"maps"
 	"os"
+	"slices"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -141,6 +143,28 @@ func (f *file) Sync() error {
 		return f.failure(Sync)
 	}
 	f.disk.writeBack(cache, func() bool { return false })
+	return nil
+}
+
+func (f *file) WriteDurably(p []byte, offset int64) error {
+	_, err := f.WriteAt(p, offset)
+	if err != nil {
+		return err
+	}
+	defer f.lock()()
+	failed := f.twin.fails(Sync)
+	written := pages{}
+	_, _ = written.WriteAt(p, offset) // it cannot fail
+	for _, page := range slices.Sorted(maps.Keys(written)) {
+		f.disk.clean[page] = written[page]
+		delete(f.disk.dirty, page)
+		if !failed || !f.twin.losesPage() {
+			f.disk.stored[page] = written[page]
+		}
+	}
+	if failed {
+		return f.failure(Sync)
+	}
 	return nil
 }
 

@@ -1,0 +1,68 @@
+package nand
+
+import "fmt"
+
+// These bounds are part of the format.
+const (
+	leastLogBytes = 256 << 10
+	mostLogBytes  = 8 << 20
+)
+
+// rangeSyncer is a Medium that can make one range durable, and leave the rest for later.
+type rangeSyncer interface {
+	WriteDurably(p []byte, offset int64) error
+}
+
+// LogBytes is the size of the log, a part of the image that is no flash and is the caller's to fill.
+// An image of an older format has none until SetStamps has migrated it.
+func (c *Chip) LogBytes() int64 {
+	k := &c.control
+	if !k.hasTrailer || k.version != 0 && k.version < trailerVersion {
+		return 0
+	}
+	return c.geometry.logBytes()
+}
+
+// ReadLog returns a copy of the log. It has zeros for any page that the host cannot read, and then an error too.
+func (c *Chip) ReadLog() (log []byte, unreadable error) {
+	log = make([]byte, c.LogBytes())
+	stored := c.image[min(c.geometry.logStart(), int64(len(c.image))):]
+	for at := 0; at < len(log); at += pageBytes {
+		err := c.access(func() { copy(log[at:at+pageBytes], stored[at:]) })
+		if err != nil {
+			unreadable = err
+		}
+	}
+	return log, unreadable
+}
+
+// WriteLog writes whole pages of 4 KiB to the log, makes them durable, and then stamps the image with the checkpoint that they
+// commit. It syncs neither that nor the cells, unless the Medium is your own and lacks a method
+// WriteDurably(p []byte, offset int64) error. SetStamps must have come first. A failure of the host stays in Err.
+func (c *Chip) WriteLog(p []byte, offset int64, commits Stamp) error {
+	if offset < 0 || int64(len(p)) > c.LogBytes()-offset || len(p)%pageBytes != 0 || offset%pageBytes != 0 {
+		return fmt.Errorf("%d bytes at offset %d are not whole pages of a log of %d", len(p), offset, c.LogBytes())
+	}
+	err := c.Err()
+	if err != nil {
+		return err
+	}
+	c.renewLease() // the write changes the file's time before it waits for the disk
+	err = c.synced(c.writeDurably(p, c.geometry.logStart()+offset))
+	if err != nil {
+		return err
+	}
+	// No later record shows the loss of this one, so the stamps must. The trailer can wait, as the log is a second copy.
+	c.storeStamps(Stamps{Committed: commits, Begun: commits})
+	c.renewLease()
+	return c.Err()
+}
+
+func (c *Chip) writeDurably(p []byte, offset int64) error {
+	medium, syncsRanges := c.medium.(rangeSyncer)
+	if syncsRanges && (c.file == nil || !c.file.readOnly) {
+		return medium.WriteDurably(p, offset)
+	}
+	c.storePage(p, offset)
+	return c.medium.Sync()
+}

@@ -1,0 +1,44 @@
+package synclog
+
+import "github.com/womfs/womfs/blockdev/nand"
+
+// Contents is what a log has on one base.
+type Contents struct {
+	// Records are those before the first that is missing or not whole.
+	Records []Record
+	base    nand.Stamp
+	begun   int // the last record that has left any trace
+}
+
+// Parse reads a whole log. The records are parts of it.
+func Parse(log []byte, base nand.Stamp) Contents {
+	c := Contents{base: base}
+	for rest := log; len(rest) > 0; {
+		record, whole := decode(rest, base, len(c.Records)+1)
+		if !whole {
+			break
+		}
+		c.Records = append(c.Records, record)
+		rest = rest[record.storedBytes():]
+	}
+	for page := 0; page < len(log); page += pageBytes {
+		for _, at := range []int{page, page + pageBytes - markBytes} {
+			m, found := decodeMark(log[at:], base)
+			if found {
+				c.begun = max(c.begun, int(m.sequence))
+			}
+		}
+	}
+	return c
+}
+
+// Stamp names the checkpoint that the records lead to.
+func (c Contents) Stamp() nand.Stamp { return stampOf(c.base, len(c.Records)) }
+
+// Committed returns the last checkpoint that the log shows to have been durable, if it shows any. If that is past Stamp, it is damaged.
+func (c Contents) Committed() (stamp nand.Stamp, shown bool) {
+	return stampOf(c.base, max(len(c.Records), c.begun-1)), c.begun > 0
+}
+
+// Torn reports whether one record was begun after Records, and no more.
+func (c Contents) Torn() bool { return c.begun == len(c.Records)+1 }
