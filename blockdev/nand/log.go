@@ -5,7 +5,7 @@ import "fmt"
 // These bounds are part of the format.
 const (
 	leastLogBytes = 256 << 10
-	mostLogBytes  = 8 << 20
+	mostLogBytes  = 32 << 20
 )
 
 // rangeSyncer is a Medium that can make one range durable, and leave the rest for later.
