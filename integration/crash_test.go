@@ -45,7 +45,8 @@ func newLoad(v *volume) *load {
 	return l
 }
 
-func (l *load) patch(random *rand.Rand) {
+// patch syncs once in so many writes.
+func (l *load) patch(random *rand.Rand, syncEvery int) {
 	file, err := os.OpenFile(l.v.path("patched"), os.O_WRONLY, 0)
 	for err == nil {
 		offset := random.IntN(patchedBytes)
@@ -55,7 +56,7 @@ func (l *load) patch(random *rand.Rand) {
 		}
 		copy(l.patched[offset:], data)
 		_, err = file.WriteAt(data, int64(offset))
-		if err == nil && random.IntN(100) == 0 {
+		if err == nil && random.IntN(syncEvery) == 0 {
 			err = file.Sync()
 			if err == nil && !l.powerless.Load() {
 				clear(l.loose)
@@ -94,7 +95,8 @@ func (l *load) replace() {
 func (l *load) until(seed uint64, crash func()) {
 	var running sync.WaitGroup
 	random, synced := rand.New(rand.NewPCG(seed, 0)), l.syncs.Load()
-	running.Go(func() { l.patch(rand.New(rand.NewPCG(seed, 1))) })
+	// Frequent syncs go to the log, and rare ones are too large for it.
+	running.Go(func() { l.patch(rand.New(rand.NewPCG(seed, 1)), []int{100, 100, 3}[seed%3]) })
 	running.Go(func() { l.appendRecords(int(seed%2) * unix.O_DIRECT) })
 	running.Go(l.replace)
 	eventually(l.v.t, "the load has synced", func() bool { return l.syncs.Load() >= synced+3 })
@@ -220,20 +222,29 @@ func TestARealPowerCut(t *testing.T) {
 
 func TestARealPowerCutNoticesAMissingSync(t *testing.T) {
 	testkit.Slow(t)
-	const flush = "d.Flush()"
-	source, err := filepath.Abs("../blockdev/checkpoint.go")
+	for what, program := range map[string]string{
+		"its image": mutantOf(t, "../blockdev/checkpoint.go", "d.Flush()", "error(nil)"),
+		"its log":   mutantOf(t, "../internal/host/file.go", "unix.RWF_DSYNC", "0"),
+	} {
+		err := powerCuts(t, program, "imbalance")
+		if err == nil {
+			t.Errorf("a womfs that commits without syncing %s passed", what)
+		}
+		t.Log(err)
+	}
+}
+
+// mutantOf builds womfs with one piece of a file replaced.
+func mutantOf(t *testing.T, path, piece, replacement string) (program string) {
+	source, err := filepath.Abs(path)
 	testkit.Must(t, err)
 	text, dir := string(readFile(t, source)), t.TempDir()
-	if strings.Count(text, flush) != 1 {
-		t.Fatalf("%s no longer has one %s", source, flush)
+	if strings.Count(text, piece) != 1 {
+		t.Fatalf("%s no longer has one %s", source, piece)
 	}
 	mutant, overlay, program := filepath.Join(dir, "mutant.go"), filepath.Join(dir, "overlay.json"), filepath.Join(dir, "womfs")
 	replacements, err := json.Marshal(map[string]map[string]string{"Replace": {source: mutant}})
-	testkit.Must(t, errors.Join(err, os.WriteFile(mutant, []byte(strings.Replace(text, flush, "error(nil)", 1)), 0o644), os.WriteFile(overlay, replacements, 0o644)))
+	testkit.Must(t, errors.Join(err, os.WriteFile(mutant, []byte(strings.Replace(text, piece, replacement, 1)), 0o644), os.WriteFile(overlay, replacements, 0o644)))
 	testkit.Must(t, build(program, "-overlay", overlay))
-	if err := powerCuts(t, program, "imbalance"); err == nil {
-		t.Error("a womfs that commits without syncing its image passed")
-	} else {
-		t.Log(err)
-	}
+	return program
 }

@@ -26,10 +26,18 @@ func (c *Chip) LogBytes() int64 {
 // ReadLog returns a copy of the log. It has zeros for any page that the host cannot read, and then an error too.
 func (c *Chip) ReadLog() (log []byte, unreadable error) {
 	log = make([]byte, c.LogBytes())
-	stored := c.image[min(c.geometry.logStart(), int64(len(c.image))):]
-	for at := 0; at < len(log); at += pageBytes {
-		err := c.access(func() { copy(log[at:at+pageBytes], stored[at:]) })
+	start := c.geometry.logStart()
+	if c.file != nil {
+		_, err := c.file.ReadAt(log, start)
+		if err == nil {
+			return log, nil
+		}
+	}
+	for at := int64(0); at < int64(len(log)); at += pageBytes {
+		page := log[at:][:pageBytes]
+		err := c.access(func() { copy(page, c.image[start+at:]) })
 		if err != nil {
+			clear(page)
 			unreadable = err
 		}
 	}

@@ -65,7 +65,7 @@ func (f *localFile) SyncData() error {
 }
 
 func (f *localFile) WriteDurably(p []byte, offset int64) error {
-	// O_DIRECT is no way to do this: it fails the whole file if a folio of the cache that it overlaps is dirtied meanwhile.
+	// O_DIRECT is no faster, and fails the whole file if a folio of the cache that it overlaps is dirtied meanwhile.
 	n, err := unix.Pwritev2(f.fd(), [][]byte{p}, offset, unix.RWF_DSYNC)
 	unsupported := errors.Is(err, errors.ErrUnsupported) || errors.Is(err, unix.EINTR)
 	if err != nil && !unsupported {

@@ -13,7 +13,7 @@ const sectorBytes = 512
 // headerBytes is the part of an image before its wordlines.
 const headerBytes = 4096
 
-// trailerBytes is the part after them, less some padding.
+// trailerBytes is the part after them and the log.
 const trailerBytes = 2 * 4096
 
 // The write-intent map lies between these bytes of it.
@@ -28,6 +28,8 @@ type crashable struct {
 	// syncLate puts each sync of the cells off until the next, which takes the ordering out of checkpoints.
 	syncLate bool
 	owed     []byte
+	// skipsLogSync leaves each record of the log unsynced.
+	skipsLogSync bool
 	// cache is the boot that the image is in.
 	cache [16]byte
 }
@@ -63,6 +65,23 @@ func (c *crashable) Sync() error {
 	}
 	clear(c.unsynced)
 	c.step(true)
+	return nil
+}
+
+func (c *crashable) WriteDurably(p []byte, offset int64) error {
+	copy(c.image[offset:], p)
+	c.Changed(offset, len(p))
+	if c.skipsLogSync {
+		return nil
+	}
+	copy(c.durable[offset:], p)
+	if c.owed != nil {
+		copy(c.owed[offset:], p)
+	}
+	for at := range len(p) / sectorBytes {
+		delete(c.unsynced, int(offset)+at*sectorBytes)
+	}
+	c.step(false)
 	return nil
 }
 

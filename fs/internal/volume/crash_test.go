@@ -27,6 +27,8 @@ const (
 	noFlaw flaw = ""
 	// lateSync takes the ordering out of checkpoints.
 	lateSync flaw = "the metadata committed before the cells were synced"
+	// unsyncedLog answers a sync as soon as its record is written.
+	unsyncedLog flaw = "the log's records left unsynced"
 	// trustedIntents hides each power cut, so that recovery takes it for a kill.
 	trustedIntents flaw = "the write-intent map trusted after a power cut"
 	// lateIntents shows recovery the map as it was a step before the kill.
@@ -51,6 +53,8 @@ type crashRun struct {
 	stale  bool
 
 	cuts, torn int
+	// longestReplay is the most records that a recovery took from the log, and tornRecords how many it dropped.
+	longestReplay, tornRecords int
 	// spared counts the kills after which recovery could leave erase blocks unread.
 	spared int
 	// headers are the image's last two, the older first.
@@ -60,10 +64,16 @@ type crashRun struct {
 }
 
 func runCrashes(t *testing.T, s setup, seed uint64, flaw flaw) *crashRun {
+	return runCrashesOf(workload{t: t}, s, seed, flaw)
+}
+
+func runCrashesOf(w workload, s setup, seed uint64, flaw flaw) *crashRun {
 	const lives, operations = 3, 90
+	t := w.t
+	w.random = rand.New(rand.NewPCG(seed, 5))
 	s.policy.Seed = seed
 	r := &crashRun{
-		workload: workload{t: t, random: rand.New(rand.NewPCG(seed, 5))},
+		workload: w,
 		header:   s.header(t), live: filepath.Join(testkit.MemoryDir(t), "live"), flaw: flaw,
 		atomic: s.policy.Atomic || flaw == notAtomic,
 	}
@@ -82,6 +92,7 @@ func runCrashes(t *testing.T, s setup, seed uint64, flaw flaw) *crashRun {
 			r.medium = newCrashable(image)
 		}
 		r.medium.syncLate, r.medium.step, r.medium.cache = flaw == lateSync, r.cut, cache
+		r.medium.skipsLogSync = flaw == unsyncedLog
 		var medium nand.Medium = r.medium
 		if (seed+life)%2 == 0 {
 			medium = crashableDisk{r.medium}
@@ -177,9 +188,13 @@ func (r *crashRun) kill() error {
 
 // examine recovers what a crash left, and holds it to the promises.
 func (r *crashRun) examine(chip *nand.Chip) error {
-	v, err := volume.Recover(chip, r.header, r.frozen, r.config)
+	v, log, err := volume.Recover(chip, r.header, r.frozen, r.config)
 	if err != nil {
 		return err
+	}
+	r.longestReplay = max(r.longestReplay, len(log.Records))
+	if log.Torn() {
+		r.tornRecords++
 	}
 	r.torn += v.Device().Stats().Recovery.TornWordlines
 	found, err := volumetest.Problems(v, false)
@@ -228,6 +243,21 @@ func TestAPowerCutTearsNoBlockOfAnAtomicMount(t *testing.T) {
 			testkit.Must(t, r.broken)
 			if r.cuts < 500 || r.last.Erases.Total == 0 || r.last.Programs.InPlace == 0 || r.torn > 0 {
 				t.Errorf("%d cuts tore %d wordlines, in %+v", r.cuts, r.torn, r.last.Programs)
+			}
+		})
+	}
+}
+
+func TestAPowerCutAtEveryStepOfFrequentSyncs(t *testing.T) {
+	for seed, s := range []setup{setups()[0], setups()[9], setups()[0].atomic(), setups()[14], setups()[16]} {
+		t.Run(s.String(), func(t *testing.T) {
+			testkit.Slow(t)
+			t.Parallel()
+			r := runCrashesOf(workload{t: t, syncsOften: true}, s, uint64(seed), noFlaw)
+			testkit.Must(t, r.broken)
+			t.Logf("%d cuts tore %d records, and replayed up to %d", r.cuts, r.tornRecords, r.longestReplay)
+			if r.tornRecords < 20 || r.longestReplay < 5 || r.last.Erases.Total == 0 {
+				t.Error("the run did not reach what it is meant to test")
 			}
 		})
 	}
@@ -287,7 +317,7 @@ func TestAPowerCutAtEveryStepOfIdleWork(t *testing.T) {
 }
 
 func TestTheCutsNoticeAMissingSafeguard(t *testing.T) {
-	for _, flaw := range []flaw{lateSync, trustedIntents, lateIntents, notAtomic} {
+	for _, flaw := range []flaw{lateSync, unsyncedLog, trustedIntents, lateIntents, notAtomic} {
 		for seed := range uint64(3) {
 			if r := runCrashes(t, setups()[0], seed, flaw); r.broken == nil {
 				t.Errorf("seed %d: %d cuts passed with %s", seed, r.cuts, flaw)

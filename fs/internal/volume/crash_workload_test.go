@@ -100,6 +100,8 @@ type workload struct {
 	random  *rand.Rand
 	volume  *volume.Volume
 	history history
+	// syncsOften fills the log with many small records, as a database would.
+	syncsOften bool
 }
 
 // age uses up most wordlines of a new volume, so that what follows soon meets garbage collection.
@@ -146,7 +148,11 @@ func (w *workload) attempt() (err error) {
 		next.data[number] = data
 		return data
 	}
-	switch n := w.random.IntN(100); {
+	n := w.random.IntN(100)
+	if w.syncsOften && len(w.history) > 2 && w.random.IntN(3) > 0 {
+		n = 99
+	}
+	switch {
 	case !exists:
 		next.names[name], next.data[v.NextInode()] = v.NextInode(), nil
 		_, err = v.Make(volume.Root, name, volume.Node{Mode: volumetest.FileMode})
@@ -179,3 +185,6 @@ func (w *workload) attempt() (err error) {
 	}
 	return err
 }
+
+// syncsOften picks two seeds in five, so that it falls in step with no other choice by seed.
+func syncsOften(seed uint64) bool { return seed%5%2 == 1 }

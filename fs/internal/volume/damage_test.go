@@ -43,7 +43,7 @@ type specimen struct {
 func newSpecimen(t *testing.T, s setup, seed uint64) *specimen {
 	const lives = 4
 	p := &specimen{
-		workload: workload{t: t, random: rand.New(rand.NewPCG(seed, 6))},
+		workload: workload{t: t, random: rand.New(rand.NewPCG(seed, 6)), syncsOften: syncsOften(seed)},
 		dir:      filepath.Join(testkit.MemoryDir(t), "vol"), moments: map[nand.Stamp]history{}, atomic: s.policy.Atomic,
 	}
 	header := s.header(t)
@@ -72,6 +72,9 @@ func (sameBoot) Open(path string, flag int) (host.File, error) {
 	file, err := host.Open(nil, path, flag)
 	return sameBootFile{file}, err
 }
+
+// InMemory is false so that the log has the cells too.
+func (sameBootFile) InMemory() bool { return false }
 
 func (sameBootFile) Cache() host.Cache { return host.Cache{ID: [16]byte{1}, Changed: time.Unix(1, 0)} }
 
@@ -123,13 +126,14 @@ func (p *specimen) live(from state, s setup) (states []state) {
 	return states
 }
 
-// spoil returns a state's files with one kind of damage, and what it did.
-func (p *specimen) spoil(index int) (files snapshot, did string) {
+// spoil returns a state's files with one kind of damage, what they may hold, and what it did.
+func (p *specimen) spoil(index int) (files snapshot, want history, did string) {
 	files, random := maps.Clone(p.states[index].files), p.random
-	other := p.states[random.IntN(index)].files
+	otherState := p.states[random.IntN(index)]
 	if random.IntN(4) == 0 {
-		other = p.fork[random.IntN(len(p.fork))].files
+		otherState = p.fork[random.IntN(len(p.fork))]
 	}
+	other := otherState.files
 	pick := func(from snapshot) string { // any file, and more often one that holds something
 		var names []string
 		for _, name := range slices.Sorted(maps.Keys(from)) {
@@ -169,7 +173,10 @@ func (p *specimen) spoil(index int) (files snapshot, did string) {
 		files, did = maps.Clone(other), "put back another "+volume.MetaName
 		files[volume.ImageName] = image
 	}
-	return files, did
+	if maps.Equal(files, other) { // meta/ had not changed in between, so this is all of an earlier copy
+		return files, otherState.history, did
+	}
+	return files, p.states[index].history, did
 }
 
 // outcome is how a damaged volume ended.
@@ -186,12 +193,12 @@ const (
 // try damages a state, and returns the outcome or the promise that was broken.
 func (p *specimen) try() (outcome, error) {
 	index := 1 + p.random.IntN(len(p.states)-1)
-	files, did := p.spoil(index)
+	files, want, did := p.spoil(index)
 	killed := p.random.IntN(2) == 0
 	did = fmt.Sprintf("%s: state %d, killed %t, %s", p.t.Name(), index, killed, did)
 	defer time.AfterFunc(10*time.Minute, func() { panic("it hangs: " + did) }).Stop()
 	p.lay(files, killed)
-	result, err := p.judge(files, p.states[index].history)
+	result, err := p.judge(files, want)
 	if err == nil && p.atomic && result == passedTorn {
 		err = errors.New("damage passed for a tear on an atomic mount")
 	}

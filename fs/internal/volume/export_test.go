@@ -3,6 +3,7 @@ package volume
 import (
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/fs/internal/synclog"
 	"github.com/womfs/womfs/meta"
 )
 
@@ -10,10 +11,11 @@ import (
 // they are in package volume_test, and this file is all that they see of the inside.
 
 const (
-	DotDotCookie  = dotDotCookie
-	MaxFileBytes  = maxFileBytes
-	MaxLinks      = maxLinks
-	MaxXattrBytes = maxXattrBytes
+	DotDotCookie    = dotDotCookie
+	MaxFileBytes    = maxFileBytes
+	MaxPendingBytes = maxPendingBytes
+	MaxLinks        = maxLinks
+	MaxXattrBytes   = maxXattrBytes
 )
 
 // CreateOn returns an empty volume on a chip of the test's own.
@@ -32,18 +34,18 @@ func DeviceConfig(header nand.Header) (blockdev.Config, error) {
 }
 
 // Recover opens a volume read-only on a store that is open already. Close only its device.
-func Recover(chip *nand.Chip, header nand.Header, store *meta.Store, config blockdev.Config) (*Volume, error) {
+func Recover(chip *nand.Chip, header nand.Header, store *meta.Store, config blockdev.Config) (*Volume, synclog.Contents, error) {
 	store.Freeze()
 	store.Settle() // which drops what the last recovery replayed
 	log, err := readLog(chip)
 	if err != nil {
-		return nil, err
+		return nil, synclog.Contents{}, err
 	}
 	v, err := matchParts(chip, header, store, log, Options{ReadOnly: true})
 	if err != nil {
-		return nil, err
+		return nil, log.contents, err
 	}
-	return v, v.restore(config, log)
+	return v, log.contents, v.restore(config, log)
 }
 
 func (v *Volume) Chip() *nand.Chip         { return v.chip }
@@ -55,6 +57,7 @@ func (v *Volume) WornOut() bool            { return v.wornOut }
 
 func (v *Volume) ForcedCheckpoint() error { return v.checkpoint(reasonForced) }
 func (v *Volume) TimedCheckpoint() error  { return v.checkpoint(reasonTimer) }
+func (v *Volume) NoteMending() error      { return v.noteMending(nil) }
 func (v *Volume) SweepOrphans() error     { return v.sweepOrphans() }
 func (v *Volume) CloseLock() error        { return v.lock.Close() }
 

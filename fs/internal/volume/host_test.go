@@ -19,6 +19,7 @@ import (
 	"github.com/womfs/womfs/fs/internal/mkfs"
 	"github.com/womfs/womfs/fs/internal/volume"
 	"github.com/womfs/womfs/fs/internal/volumetest"
+	"github.com/womfs/womfs/internal/host"
 	"github.com/womfs/womfs/internal/host/twin"
 	"github.com/womfs/womfs/internal/testkit"
 )
@@ -42,14 +43,21 @@ func newFaultRun(t *testing.T, s setup, seed uint64) *faultRun {
 	r := &faultRun{t: t, setup: s, seed: seed, dir: filepath.Join(testkit.MemoryDir(t), "vol")}
 	header := s.header(t)
 	testkit.Must(t, mkfs.Format(r.dir, header))
-	v, err := volumetest.Open(r.dir, volume.Options{Policy: s.policy})
+	v, err := volumetest.Open(r.dir, volume.Options{Policy: s.policy, Host: host.With(sameBoot{})})
 	testkit.Must(t, err)
 	w := workload{t: t, random: rand.New(rand.NewPCG(seed, 8)), volume: v}
 	w.age(header.Capacity)
-	for range 20 {
+	for range 17 {
 		w.operate()
 	}
-	testkit.Must(t, v.Sync())
+	testkit.Must(t, v.ForcedCheckpoint())
+	for range 3 {
+		w.operate()
+		testkit.Must(t, v.Sync())
+	}
+	if r.migrates() { // format 2 has no log
+		testkit.Must(t, v.ForcedCheckpoint())
+	}
 	r.start = state{snap(t, r.dir), w.history[len(w.history)-1:]}
 	testkit.Must(t, v.Close())
 	if r.migrates() {
@@ -58,7 +66,7 @@ func newFaultRun(t *testing.T, s setup, seed uint64) *faultRun {
 	return r
 }
 
-// inFormat2 returns an image without its trailer, for a run that begins with a migration.
+// inFormat2 returns an image without its log and its trailer, for a run that begins with a migration.
 func inFormat2(image storedFile, g nand.Geometry) storedFile {
 	const versionAt, checksumAt = 8, 508
 	size := g.Offset(g.Blocks * g.Wordlines())
@@ -95,7 +103,7 @@ func (r *faultRun) live(on *twin.Twin, killed bool) (want history, told error) {
 	if err != nil {
 		return r.start.history, err
 	}
-	w := workload{t: r.t, random: rand.New(rand.NewPCG(r.seed, 9)), volume: v, history: r.start.history[:1:1]}
+	w := workload{t: r.t, random: rand.New(rand.NewPCG(r.seed, 9)), volume: v, history: r.start.history[:1:1], syncsOften: syncsOften(r.seed + 1)}
 	for i := 0; i < operations && told == nil; i++ {
 		told = w.attempt()
 	}

@@ -42,7 +42,7 @@ func TestSoak(t *testing.T) {
 		s.policy.Atomic = *soakAtomic
 		t.Run(fmt.Sprint("seed-", seed), func(t *testing.T) {
 			if cuts < *soakCuts {
-				r := runCrashes(t, s, seed, noFlaw)
+				r := runCrashesOf(workload{t: t, syncsOften: syncsOften(seed)}, s, seed, noFlaw)
 				cuts, torn = cuts+r.cuts, torn+r.torn
 				testkit.Must(t, r.broken)
 			}

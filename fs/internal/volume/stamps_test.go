@@ -107,7 +107,7 @@ func TestASalvageThatIsCutShortServesNoLaterBytes(t *testing.T) {
 	testkit.Must(t, v.Sync())
 	files := snap(t, dir)
 	_, err := v.Write(file, []byte("new"), 0)
-	testkit.Must(t, errors.Join(err, v.Sync())) // so the metadata is only one checkpoint behind
+	testkit.Must(t, errors.Join(err, v.TimedCheckpoint())) // so the metadata is only one checkpoint behind
 	files[volume.ImageName] = snap(t, dir)[volume.ImageName]
 	testkit.Must(t, v.Close())
 	files.write(t, dir)
@@ -159,7 +159,7 @@ func TestNoCrashHidesWhatRecoveryMended(t *testing.T) {
 	}
 }
 
-func TestStampsCostAnFsyncNoSyncOfItsOwn(t *testing.T) {
+func TestAnFsyncSyncsOnlyTheLogAndTheTimerAllElse(t *testing.T) {
 	header := volumetest.SmallHeader(t, "raw", "frontier", 16)
 	medium, syncs := newCrashable(make([]byte, header.Geometry.ImageBytes())), 0
 	chip, err := nand.New(header.Geometry, medium)
@@ -174,8 +174,12 @@ func TestStampsCostAnFsyncNoSyncOfItsOwn(t *testing.T) {
 	}
 	volumetest.MustMake(t, v, volume.Root, "file", volumetest.FileMode, []byte("data"))
 	testkit.Must(t, v.Sync())
-	if syncs != 1 {
+	if syncs != 0 {
 		t.Errorf("an fsync synced the image %d times", syncs)
+	}
+	testkit.Must(t, v.TimedCheckpoint())
+	if syncs != 1 || v.Store().PendingBytes() > 0 {
+		t.Errorf("the timer synced the image %d times, and Badger lacks %d bytes", syncs, v.Store().PendingBytes())
 	}
 	testkit.Must(t, errors.Join(v.TimedCheckpoint(), v.TimedCheckpoint()))
 	if syncs != 2 || len(medium.unsynced) > 0 {
