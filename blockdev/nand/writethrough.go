@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 )
 
-// earlyPrograms is how many programs after each sync go through write(2).
+// earlyPrograms is how many programs after each sync, of the image or of its log, go through write(2).
 const earlyPrograms = 128
 
 // earlyWrites keeps frequent syncs cheap on a disk. A store to a mapping dirties

@@ -37,7 +37,7 @@ func (v *Volume) Sync() error {
 	return v.checkpoint(reasonSync)
 }
 
-// checkpoint commits the namespace and the block map together. Other calls wait
+// checkpoint commits the namespace and the block map together, to the log or in full. Other calls wait
 // only while it captures them, not while it waits for the disk.
 func (v *Volume) checkpoint(why reason) error {
 	v.mu.Lock()
