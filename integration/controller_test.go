@@ -7,7 +7,8 @@ import (
 	"github.com/womfs/womfs/internal/testkit"
 )
 
-// Four writers keep the die's queue full. The figures are the model's, so a slow host can only shorten the waits.
+// Four writers keep the die's queue full. A read that has waited for one program comes back early in the next.
+// The figures are the model's, so a slow host can only shorten the waits.
 func TestOnAMountAReadWaitsAsItsSchedulerSays(t *testing.T) {
 	testkit.Slow(t)
 	const read, program, suspension = 40, 20_000, 100 // µs
@@ -18,7 +19,7 @@ func TestOnAMountAReadWaitsAsItsSchedulerSays(t *testing.T) {
 		least, most float64
 	}{{"arrival", 2 * program, 5 * program}, {"reads-first", program / 2, program + read}, {"suspend", suspension + read, suspension + read}} {
 		v.remount("-o", "timing=femu,program_time=20ms,scheduler="+c.scheduler)
-		v.fio("--filename=data --size=1M --direct=1 --rw=randwrite --numjobs=4 --io_size=40k --name=reads --filename=data --size=1M --direct=1 --rw=randread --io_size=120k --thinktime=15ms")
+		v.fio("--filename=data --size=1M --direct=1 --rw=randwrite --numjobs=4 --io_size=40k --name=reads --filename=data --size=1M --direct=1 --rw=randread --io_size=320k --thinktime=4ms")
 		s := v.stats().Timing
 		if *s.Read.Max < c.least || *s.Read.Max > c.most || *s.Write.Mean < program || *s.Seconds < 40*program/1e6 {
 			t.Errorf("%s: the longest read took %v µs, and the mean write %v", c.scheduler, *s.Read.Max, *s.Write.Mean)

@@ -15,8 +15,10 @@ import (
 func TestPartsOfDifferentCheckpointsAreRefusedThenSalvaged(t *testing.T) {
 	for _, c := range []struct{ name, cause, spoil, names string }{
 		{"old metadata", "meta is older than nand.img", "rm -r vol/meta; cp -a old/meta vol", "deleted kept rewritten"},
-		{"a flipped bit in the log", "meta is older than nand.img", "printf B | dd of=$(echo vol/meta/*.mem) bs=1 seek=25 conv=notrunc", "deleted kept rewritten"},
-		{"an old image", "nand.img is older than meta", "cp old/nand.img vol", "kept new rewritten"},
+		{"a flipped bit in Badger's log", "meta is older than nand.img", "printf B | dd of=$(echo vol/meta/*.mem) bs=1 seek=25 conv=notrunc", "deleted kept rewritten"},
+		{"a flipped bit in the log of syncs", "the log in nand.img is damaged",
+			"printf D | dd of=vol/nand.img bs=1 seek=$(grep -abo deleted vol/nand.img | cut -d: -f1) conv=notrunc", "deleted kept rewritten"},
+		{"an old image", "nand.img is older than meta", "womfs stats vol --reset; cp old/nand.img vol", "kept new rewritten"},
 		{"a copy's metadata", "two copies of the volume", "womfs stats old --reset; rm -r vol/meta; cp -a old/meta vol", "deleted kept rewritten"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
