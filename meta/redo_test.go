@@ -21,7 +21,7 @@ func TestRedoMakesTheSameChangesOrTheListSaysThatItIsShort(t *testing.T) {
 	pending := func(s *Store) map[string]string {
 		all := map[string]string{}
 		s.pending.tree.Scan(func(k string, value []byte) bool {
-			all[k] = fmt.Sprint(value == nil, value)
+			all[k] = fmt.Sprintf("%t %x", value == nil, value)
 			return true
 		})
 		return all

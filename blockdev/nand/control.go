@@ -145,14 +145,26 @@ func (k *control) nextVersion() uint32 {
 	return trailerVersion - 1
 }
 
+// growFile makes room for the log and the trailer, if the image is of an older format.
+func (c *Chip) growFile() error {
+	g := c.geometry
+	// The header's copy is found by the length of the file.
+	if err := c.file.Truncate(g.ImageBytes()); err != nil {
+		return fmt.Errorf("size the image: %w", err)
+	}
+	if err := allocateImage(c.file, g.ImageBytes()); err != nil {
+		return err
+	}
+	if c.control.version < trailerVersion {
+		return blankLog(c.file, g)
+	}
+	return nil
+}
+
 func (c *Chip) writeTrailer(header []byte) error {
 	g := c.geometry
 	if c.file != nil && !c.file.readOnly {
-		// The header's copy is found by the length of the file.
-		if err := c.file.Truncate(g.ImageBytes()); err != nil {
-			return fmt.Errorf("size the image: %w", err)
-		}
-		if err := allocateImage(c.file, g.ImageBytes()); err != nil {
+		if err := c.growFile(); err != nil {
 			return err
 		}
 	}

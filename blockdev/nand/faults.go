@@ -78,6 +78,7 @@ func (c *Chip) eraseByPage(start, end int64) {
 		if err == nil || c.Err() != nil {
 			continue
 		}
+		c.changed.abandon() // only a sync takes the new page to the disk, and a redo cannot read the old one
 		// What a neighbouring erase block had in this page is lost already.
 		if _, err := c.file.WriteAt(make([]byte, pageEnd-page), page); err != nil {
 			_ = c.fail(fmt.Errorf("replace an unreadable page of the image: %w", err))

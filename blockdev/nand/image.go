@@ -57,9 +57,8 @@ func fill(file host.File, g Geometry, header []byte) error {
 	if err := allocateImage(file, g.ImageBytes()); err != nil {
 		return err
 	}
-	// The first write to a page that is only allocated would have to sync the host's own metadata too.
-	if _, err := file.WriteAt(make([]byte, g.logBytes()), g.logStart()); err != nil {
-		return fmt.Errorf("write the log: %w", err)
+	if err := blankLog(file, g); err != nil {
+		return err
 	}
 	for _, offset := range []int64{0, g.headerCopy()} {
 		if _, err := file.WriteAt(header, offset); err != nil {

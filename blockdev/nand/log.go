@@ -1,6 +1,10 @@
 package nand
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/womfs/womfs/internal/host"
+)
 
 // These bounds are part of the format.
 const (
@@ -11,6 +15,15 @@ const (
 // rangeSyncer is a Medium that can make one range durable, and leave the rest for later.
 type rangeSyncer interface {
 	WriteDurably(p []byte, offset int64) error
+}
+
+// blankLog writes all of a new log. The first write to a page that is only allocated would have to sync the host's own metadata too.
+func blankLog(file host.File, g Geometry) error {
+	_, err := file.WriteAt(make([]byte, g.logBytes()), g.logStart())
+	if err != nil {
+		return fmt.Errorf("write the log to the host: %w", err)
+	}
+	return nil
 }
 
 // LogBytes is the size of the log, a part of the image that is no flash and is the caller's to fill.
@@ -44,9 +57,9 @@ func (c *Chip) ReadLog() (log []byte, unreadable error) {
 	return log, unreadable
 }
 
-// WriteLog writes whole pages of 4 KiB to the log, makes them durable, and then stamps the image with the checkpoint that they
-// commit. It syncs neither that nor the cells, unless the Medium is your own and lacks a method
-// WriteDurably(p []byte, offset int64) error. SetStamps must have come first. A failure of the host stays in Err.
+// WriteLog writes whole pages of 4 KiB to the log, and makes them durable. If they commit a checkpoint, it then stamps the image
+// with that; SetStamps must have come first. It syncs neither the stamp nor the cells, unless the Medium is your own and lacks
+// a method WriteDurably(p []byte, offset int64) error. A failure of the host stays in Err.
 func (c *Chip) WriteLog(p []byte, offset int64, commits Stamp) error {
 	if offset < 0 || int64(len(p)) > c.LogBytes()-offset || len(p)%pageBytes != 0 || offset%pageBytes != 0 {
 		return fmt.Errorf("%d bytes at offset %d are not whole pages of a log of %d", len(p), offset, c.LogBytes())
@@ -60,8 +73,10 @@ func (c *Chip) WriteLog(p []byte, offset int64, commits Stamp) error {
 	if err != nil {
 		return err
 	}
-	// No later record shows the loss of this one, so the stamps must. The trailer can wait, as the log is a second copy.
-	c.storeStamps(Stamps{Committed: commits, Begun: commits})
+	if commits != (Stamp{}) {
+		// No later record shows the loss of this one, so the stamps must. The trailer can wait, as the log is a second copy.
+		c.storeStamps(Stamps{Committed: commits, Begun: commits})
+	}
 	c.renewLease()
 	return c.Err()
 }

@@ -25,7 +25,7 @@ type span struct {
 
 // changedSpans are those since the last TakeChanges.
 type changedSpans struct {
-	// listing is false before the first TakeChanges, and once there are too many.
+	// listing is false before the first TakeChanges, and once they are abandoned.
 	listing atomic.Bool
 	mu      sync.Mutex
 	spans   []span
@@ -40,11 +40,14 @@ func (s *changedSpans) note(changed span) {
 	switch {
 	case slices.Contains(s.spans, changed):
 	case len(s.spans) == mostSpans:
-		s.listing.Store(false)
+		s.abandon()
 	default:
 		s.spans = append(s.spans, changed)
 	}
 }
+
+// abandon leaves the changes so far to Sync.
+func (s *changedSpans) abandon() { s.listing.Store(false) }
 
 // TakeChanges appends to p the programs and erases since its last call, for Redo. It reports whether that
 // is all of them: if not, or at the first call, only Sync can make them durable. No program may be under way.
@@ -119,7 +122,7 @@ func (c *Chip) lay(p []byte, offset int64) {
 		part := p[:min(int64(len(p)), host.PageOf(offset)+host.PageBytes()-offset)]
 		_ = c.access(func() { // the wordlines on a bad page give EIO
 			copy(c.image[offset:], part)
-			if c.file != nil {
+			if c.file != nil { // a twin of the host cannot see a store that changes nothing
 				c.file.Dirty(offset, offset+int64(len(part)))
 			}
 		})

@@ -3,22 +3,24 @@ package nand
 import (
 	"bytes"
 	"math/rand/v2"
+	"path/filepath"
 	"testing"
 
+	"github.com/womfs/womfs/internal/host/twin"
 	"github.com/womfs/womfs/internal/testkit"
 )
 
-func redoChips(t testing.TB) (chip, twin *Chip) {
+func redoChips(t testing.TB) (chip, other *Chip) {
 	g := Geometry{Levels: 16, Blocks: 40, BlockCells: 1024, WordlineCells: 128, HotLevels: 4, HotCells: 300}
 	chip, chipErr := NewInMemory(g)
-	twin, twinErr := NewInMemory(g)
-	testkit.Must(t, chipErr, twinErr)
-	t.Cleanup(func() { testkit.Must(t, chip.Close(), twin.Close()) })
-	return chip, twin
+	other, otherErr := NewInMemory(g)
+	testkit.Must(t, chipErr, otherErr)
+	t.Cleanup(func() { testkit.Must(t, chip.Close(), other.Close()) })
+	return chip, other
 }
 
-func TestRedoBringsATwinLevelThroughErasesAndChangesOfMode(t *testing.T) {
-	chip, twin := redoChips(t)
+func TestRedoBringsAnotherChipLevelThroughErasesAndChangesOfMode(t *testing.T) {
+	chip, other := redoChips(t)
 	g, random := chip.Geometry(), rand.New(rand.NewPCG(1, 1))
 	_, whole := chip.TakeChanges(nil)
 	if whole {
@@ -40,9 +42,9 @@ func TestRedoBringsATwinLevelThroughErasesAndChangesOfMode(t *testing.T) {
 			testkit.Must(t, chip.Program(w, next, Spare{Generation: 1}))
 		}
 		changes, whole := chip.TakeChanges(nil)
-		testkit.Must(t, twin.Redo(changes))
-		if !whole || !bytes.Equal(chip.image, twin.image) {
-			t.Fatalf("the twin differs, after a list that is whole: %t", whole)
+		testkit.Must(t, other.Redo(changes))
+		if !whole || !bytes.Equal(chip.image, other.image) {
+			t.Fatalf("the other chip differs, after a list that is whole: %t", whole)
 		}
 	}
 }
@@ -73,4 +75,26 @@ func FuzzRedoStaysWithinTheWordlines(f *testing.F) {
 			t.Error("it wrote outside them")
 		}
 	})
+}
+
+func TestAnEraseThatReplacesABadPageIsLeftToSync(t *testing.T) {
+	g := Geometry{Levels: 16, Blocks: 4, BlockCells: 40_000, WordlineCells: 10_000}
+	path := filepath.Join(t.TempDir(), "image")
+	testkit.Must(t, Create(path, Header{Geometry: g}))
+	start, end := g.blockSpan(1)
+	for bad := start; bad < end; bad += pageBytes {
+		on := twin.New(1)
+		on.Spoil(path, bad)
+		chip, _, err := OpenOn(on.Host(), path, false)
+		testkit.Must(t, err)
+		chip.TakeChanges(nil)
+		for _, block := range []int{3, 1} {
+			chip.Erase(block)
+			_, whole := chip.TakeChanges(nil)
+			if whole != (block == 3) {
+				t.Errorf("with byte %d bad, the list is whole after the erase of block %d: %t", bad, block, whole)
+			}
+		}
+		testkit.Must(t, chip.Close())
+	}
 }

@@ -58,9 +58,6 @@ func (c *checker) reportOpening() {
 	} else if recovery := c.volume.Device().Stats().Recovery; recovery.Crashed {
 		c.notice(noInode, fmt.Sprintf("the volume was not unmounted cleanly; recovery mends %d torn wordlines, and runs at the next mount", recovery.TornWordlines))
 	}
-	if doubt := c.volume.LogDoubt(); doubt != nil {
-		c.notice(noInode, doubt.Error())
-	}
 	if damage := c.volume.Chip().HeaderDamage(); damage != nil {
 		c.notice(noInode, fmt.Sprintf("%v; another copy serves, and --repair or a mount for writing replaces it", damage))
 	}

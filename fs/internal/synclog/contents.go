@@ -8,18 +8,22 @@ type Contents struct {
 	Records []Record
 	base    nand.Stamp
 	begun   int // the last record that has left any trace
+	// last is the pages of the last of Records, which start at lastAt.
+	last   []byte
+	lastAt int
 }
 
 // Parse reads a whole log. The records are parts of it.
 func Parse(log []byte, base nand.Stamp) Contents {
 	c := Contents{base: base}
-	for rest := log; len(rest) > 0; {
-		record, whole := decode(rest, base, len(c.Records)+1)
+	for at := 0; at < len(log); at += len(c.last) {
+		record, whole := decode(log[at:], base, len(c.Records)+1)
 		if !whole {
 			break
 		}
 		c.Records = append(c.Records, record)
-		rest = rest[record.storedBytes():]
+		c.last = log[at:][:record.storedBytes()]
+		c.lastAt = at
 	}
 	for page := 0; page < len(log); page += pageBytes {
 		for _, at := range []int{page, page + pageBytes - markBytes} {
@@ -42,3 +46,8 @@ func (c Contents) Committed() (stamp nand.Stamp, shown bool) {
 
 // Torn reports whether one record was begun after Records, and no more.
 func (c Contents) Torn() bool { return c.begun == len(c.Records)+1 }
+
+// MakeDurable writes the last record again. If its sync failed or was cut short, it may be in the host's cache alone.
+func (c Contents) MakeDurable(chip *nand.Chip) error {
+	return chip.WriteLog(c.last, int64(c.lastAt), nand.Stamp{})
+}

@@ -31,8 +31,9 @@ func stampOf(base nand.Stamp, sequence int) nand.Stamp {
 	return nand.Stamp{Number: base.Number + uint64(sequence), Tag: base.Tag}
 }
 
+// storedBytes is whole pages, and two at least, so that the marks are on different ones.
 func storedBytes(bodyBytes int) int {
-	return (bodyBytes + 2*markBytes + pageBytes - 1) &^ (pageBytes - 1)
+	return max((bodyBytes+2*markBytes+pageBytes-1)&^(pageBytes-1), 2*pageBytes)
 }
 
 func (r Record) storedBytes() int { return storedBytes(len(r.Cells) + len(r.Metadata)) }

@@ -67,7 +67,7 @@ func FuzzDamageIsNeverTheEndOfTheLog(f *testing.F) {
 	var w Writer
 	w.Restart(chip, base)
 	var want []Record
-	for _, size := range []int{10, 9000, 0, 5000} {
+	for _, size := range []int{10, 9000, 5000, 0} {
 		want = append(want, Record{testkit.Noise(1, size), []byte("metadata")})
 		_, err := w.Append(want[len(want)-1])
 		testkit.Must(f, err)
@@ -77,6 +77,9 @@ func FuzzDamageIsNeverTheEndOfTheLog(f *testing.F) {
 	for at := int64(0); at < w.at; at += 500 {
 		f.Add(uint16(at), []byte{1})
 		f.Add(uint16(at), bytes.Repeat([]byte{0xFF}, pageBytes))
+	}
+	for at := int64(0); at < w.at; at += pageBytes {
+		f.Add(uint16(at), whole[at:][:pageBytes]) // which clears that page
 	}
 	f.Fuzz(func(t *testing.T, at uint16, flips []byte) {
 		log := slices.Clone(whole)

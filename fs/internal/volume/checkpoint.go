@@ -24,7 +24,7 @@ type reason int
 
 const (
 	reasonSync   reason = iota // only if something has changed; it alone may go to the log
-	reasonTimer                // only if Badger lacks something; an idle volume syncs its stamps
+	reasonStore                // only if Badger lacks something; if not, it syncs the stamps
 	reasonForced               // even if nothing has changed; it syncs its stamps too
 	reasonClose                // forced, and marks the volume as cleanly stopped
 )
@@ -54,7 +54,7 @@ func (v *Volume) checkpoint(why reason) error {
 	if v.failure != nil || v.closed || covered() { // Close has reported its own outcome
 		return v.failure
 	}
-	idle := why == reasonTimer && v.stored >= wanted
+	idle := why == reasonStore && v.stored >= wanted
 	v.checkpointing = true
 	if why == reasonSync {
 		v.group.wait(&v.mu)
@@ -172,7 +172,7 @@ func (v *Volume) lockToChange() error {
 	v.mu.Lock()
 	if v.refusal() == nil && v.store.PendingBytes()+len(v.dirty)*inodeBytes > maxPendingBytes {
 		v.mu.Unlock()
-		if err := v.Sync(); err != nil {
+		if err := v.checkpoint(reasonStore); err != nil {
 			return err
 		}
 		v.mu.Lock()

@@ -56,7 +56,7 @@ func (v *Volume) NextInode() uint64        { return v.record.NextInode }
 func (v *Volume) WornOut() bool            { return v.wornOut }
 
 func (v *Volume) ForcedCheckpoint() error { return v.checkpoint(reasonForced) }
-func (v *Volume) TimedCheckpoint() error  { return v.checkpoint(reasonTimer) }
+func (v *Volume) TimedCheckpoint() error  { return v.checkpoint(reasonStore) }
 func (v *Volume) NoteMending() error      { return v.noteMending(nil) }
 func (v *Volume) SweepOrphans() error     { return v.sweepOrphans() }
 func (v *Volume) CloseLock() error        { return v.lock.Close() }

@@ -139,7 +139,14 @@ func (r *faultRun) try(fault twin.Fault) (result outcome, reached bool) {
 		t.Fatalf("an error without its cause: %v", told)
 	}
 	nothing := func() error { return nil }
-	testkit.Must(t, []func() error{nothing, nothing, on.DropCache, on.CutPower}[random.IntN(4)]())
+	cutRecovery := func() error {
+		v, err := volumetest.Open(r.dir, volume.Options{Policy: r.setup.policy, Host: on.Host()})
+		if err == nil { // the mount below meets a refusal again
+			crash(t, r.dir, v)
+		}
+		return on.CutPower()
+	}
+	testkit.Must(t, []func() error{nothing, nothing, on.DropCache, on.CutPower, cutRecovery}[random.IntN(5)]())
 
 	v, err := r.mount(on)
 	if fault.Scope == twin.BadBlock && r.hasNoCopy(err) {

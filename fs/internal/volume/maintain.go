@@ -28,7 +28,7 @@ func (v *Volume) Maintain(stop <-chan struct{}) {
 		case <-checkpoints:
 		}
 		if !v.options.ReadOnly {
-			_ = v.checkpoint(reasonTimer) // it logs a failure, and Health reports it
+			_ = v.checkpoint(reasonStore) // it logs a failure, and Health reports it
 		}
 	}
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // noteMending names the files whose logical blocks recovery is about to mend, in
-// the log and in the metadata. The note is durable before any cell changes, so no crash can hide them.
+// a warning and in the metadata. The note is durable before any cell changes, so no crash can hide them.
 func (v *Volume) noteMending(logical []int64) error {
 	slices.Sort(logical)
 	files := map[uint64][]int64{}

@@ -40,9 +40,6 @@ func (o Offline) Chip() *nand.Chip { return o.v.chip }
 // Mismatch returns how the image and the metadata are out of step, or nil. See [Options.Salvage].
 func (o Offline) Mismatch() error { return o.v.mismatch }
 
-// LogDoubt returns why the last sync before a crash may be missing, or nil.
-func (o Offline) LogDoubt() error { return o.v.logDoubt }
-
 // FindOrMake returns the inode that has a name, and makes it first if none has.
 func (o Offline) FindOrMake(dir uint64, name string, node Node) (Stat, error) {
 	if _, err := o.v.make(dir, name, node); err != nil && !errors.Is(err, syscall.EEXIST) {

@@ -57,7 +57,7 @@ func open(chip *nand.Chip, header nand.Header, metaDir string, options Options) 
 	}
 	if err := v.restore(config, log); err != nil {
 		if errors.Is(err, syscall.EIO) || chip.Err() != nil {
-			err = fmt.Errorf("the host has failed; check its disk, then try again: %w", err)
+			err = hostFailed(err)
 		}
 		return nil, errors.Join(err, store.Close())
 	}
@@ -66,6 +66,10 @@ func open(chip *nand.Chip, header nand.Header, metaDir string, options Options) 
 	v.movesAfterCheckpoints = config.Code.Writes() > 1 && (options.Policy.Atomic || !config.Code.TearSafe())
 	v.skipLostInodeNumbers()
 	return v, nil
+}
+
+func hostFailed(err error) error {
+	return fmt.Errorf("the host has failed; check its disk, then try again: %w", err)
 }
 
 // matchParts returns a volume that has no device yet, if the chip and the store belong together.
@@ -83,7 +87,7 @@ func matchParts(chip *nand.Chip, header nand.Header, store *meta.Store, log *sto
 		return nil, fmt.Errorf("%s belongs to another volume than the %s beside it; put back the pair that was made together", MetaName, ImageName)
 	}
 	if v.mismatch != nil && !options.Salvage {
-		err = fmt.Errorf("%w; put back the pair that was last used together, or run womfs fsck to see what --repair can salvage", v.mismatch)
+		err = fmt.Errorf("%w; restore both parts from one copy, or run womfs fsck to see what --repair can salvage", v.mismatch)
 	}
 	return v, err
 }
@@ -96,6 +100,9 @@ func (v *Volume) restore(config blockdev.Config, log *storedLog) (err error) {
 	if err := v.store.Allocation(v.allocator.Load); err != nil {
 		return err
 	}
+	if log.contents.Torn() { // before mending commits, which would hide the tear
+		v.doubtLastSync()
+	}
 	restorer := blockdev.Restorer{Salvage: v.mismatch != nil, BeforeMending: v.noteMending}
 	v.device, err = restorer.Restore(v.chip, config, func(load func(blockdev.Record) error) error {
 		return v.store.DeviceRecords(func(id uint64, value []byte) error { return load(blockdev.Record{Key: id, Value: value}) })
@@ -103,10 +110,8 @@ func (v *Volume) restore(config blockdev.Config, log *storedLog) (err error) {
 	if err != nil {
 		return err
 	}
-	doubt := log.doubt()
-	if doubt != nil && v.mismatch == nil && v.device.Stats().Recovery.Crashed {
-		v.logDoubt = doubt
-		v.options.Log.Warn(doubt.Error())
+	if log.unreadable && !log.contents.Torn() && v.device.Stats().Recovery.Crashed {
+		v.doubtLastSync()
 	}
 	return nil
 }

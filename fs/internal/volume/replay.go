@@ -1,7 +1,6 @@
 package volume
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/womfs/womfs/blockdev/nand"
@@ -11,7 +10,7 @@ import (
 // storedLog is the image's log, as a volume found it.
 type storedLog struct {
 	bytes      []byte
-	unreadable error
+	unreadable bool // in part
 	// contents are those that follow the metadata's checkpoint.
 	contents synclog.Contents
 }
@@ -20,9 +19,9 @@ func readLog(chip *nand.Chip) (*storedLog, error) {
 	bytes, unreadable := chip.ReadLog()
 	err := chip.Err()
 	if err != nil {
-		return nil, fmt.Errorf("the host has failed; check its disk, then try again: %w", err)
+		return nil, hostFailed(err)
 	}
-	return &storedLog{bytes: bytes, unreadable: unreadable}, nil
+	return &storedLog{bytes: bytes, unreadable: unreadable != nil}, nil
 }
 
 // replayMetadata brings the store up to the end of the log, in memory, and compares the stamps.
@@ -61,24 +60,30 @@ func (v *Volume) replayCells(log *storedLog) error {
 			return fmt.Errorf("replay the log in %s: %w", ImageName, err)
 		}
 	}
-	if v.options.ReadOnly || v.mismatch != nil {
+	committing := !v.options.ReadOnly && v.mismatch == nil
+	if !committing {
 		return nil
 	}
+	// The stamps must not name a record that a power cut can still take.
+	err := log.contents.MakeDurable(v.chip)
+	if err != nil {
+		return err
+	}
 	// Recovery may commit the metadata, after which the log no longer counts.
-	err := v.stamper.markBegun()
+	err = v.stamper.markBegun()
 	if err != nil {
 		return err
 	}
 	return v.chip.Sync()
 }
 
-// doubt returns why the last sync before a crash may be missing, or nil.
-func (l *storedLog) doubt() error {
-	switch {
-	case l.contents.Torn():
-		return errors.New("the last record of the log is torn, and is dropped; damage can pass for a tear, so check the last sync before the crash")
-	case l.unreadable != nil:
-		return fmt.Errorf("a page of the log is unreadable, so check the last sync before the crash: %w", l.unreadable)
+// DoubtedSync words the warning that [meta.Store.Mended] keeps under inode 0.
+const DoubtedSync = "a record of the log was torn or unreadable after a crash; damage can pass for a tear, so check the last sync before that crash"
+
+// doubtLastSync warns that a sync may be missing. The next commit keeps the warning for fsck.
+func (v *Volume) doubtLastSync() {
+	if v.mismatch == nil { // which says more
+		v.options.Log.Warn(DoubtedSync)
+		v.store.SetMended(0, 0, true)
 	}
-	return nil
 }

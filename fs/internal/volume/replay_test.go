@@ -133,6 +133,38 @@ func TestARecoveryThatCommitsHasFirstMadeTheReplayDurable(t *testing.T) {
 	}
 }
 
+func TestAReplayMakesDurableARecordWhoseSyncFailed(t *testing.T) {
+	t.Setenv("TMPDIR", testkit.MemoryDir(t))
+	for seed := range uint64(4) {
+		dir, v := volumetest.NewSmall(t)
+		file := volumetest.MustMake(t, v, volume.Root, "file", volumetest.FileMode, []byte("old"))
+		testkit.Must(t, v.Close())
+		on := twin.New(seed)
+		options := volume.Options{Host: on.Host()}
+		v, err := volumetest.Open(dir, options)
+		testkit.Must(t, err)
+		testkit.Must(t, v.Start())
+		_, err = v.Write(file, []byte("new"), 0)
+		testkit.Must(t, err)
+		on.Fail(twin.Fault{Call: twin.Sync, N: 1, Scope: twin.Once})
+		if v.Sync() == nil {
+			t.Fatal("the sync did not fail")
+		}
+		crash(t, dir, v)
+		on.Mend()
+
+		v, err = volumetest.Open(dir, options)
+		testkit.Must(t, err)
+		crash(t, dir, v)
+		testkit.Must(t, on.CutPower())
+		l := logged{file: file, versions: [][]byte{[]byte("old"), []byte("new")}}
+		syncs, says, err := l.look(t, dir, options)
+		if err != nil || syncs != 1 {
+			t.Errorf("seed %d: %d syncs: %s, %v", seed, syncs, says, err)
+		}
+	}
+}
+
 func TestDamageToTheLogIsRefusedOrNamed(t *testing.T) {
 	l := newLogged(t)
 	for record := range loggedSyncs {
@@ -167,8 +199,15 @@ func TestDamageToTheLogIsRefusedOrNamed(t *testing.T) {
 func (l *logged) checkDamaged(t *testing.T, on *twin.Twin, whole int, passesForATear bool) {
 	syncs, says, err := l.look(t, l.dir, volume.Options{Host: on.Host()})
 	if passesForATear {
-		if err != nil || syncs != whole || !strings.Contains(says, "check the last sync") {
+		if err != nil || syncs != whole || !strings.Contains(says, volume.DoubtedSync) {
 			t.Errorf("%d syncs: %s, %v", syncs, says, err)
+		}
+		// That open has committed. The warning lasts until a repair.
+		for _, warns := range []bool{true, false} {
+			_, says, err = l.look(t, l.dir, volume.Options{Host: on.Host(), Salvage: true})
+			if err != nil || strings.Contains(says, volume.DoubtedSync) != warns {
+				t.Errorf("want a warning: %t; got %s, %v", warns, says, err)
+			}
 		}
 		return
 	}
@@ -222,6 +261,30 @@ func TestSyncsLeaveLittleMetadataWaitingForBadger(t *testing.T) {
 	}
 	if most < volume.MaxPendingBytes/2 || most > volume.MaxPendingBytes {
 		t.Errorf("%d bytes waited", most)
+	}
+	testkit.Must(t, v.Close())
+}
+
+func TestACheckpointForWaitingMetadataFreesIt(t *testing.T) {
+	testkit.Slow(t)
+	dir := filepath.Join(testkit.MemoryDir(t), "vol")
+	header := volumetest.SmallHeader(t, "raw", "frontier", 16)
+	header.Geometry.Blocks = 4000
+	testkit.Must(t, mkfs.Format(dir, header))
+	v := volumetest.MustOpen(t, dir, false)
+	var file uint64
+	for n := 0; v.Store().PendingBytes() < volume.MaxPendingBytes-61_000; n++ {
+		file = volumetest.MustMake(t, v, volume.Root, fmt.Sprint(n), volumetest.FileMode, nil)
+		testkit.Must(t, v.SetXattr(file, "user.large", make([]byte, 60_000), 0), v.Sync())
+	}
+	// Just under the limit, where only the estimate for a dirty inode passes it.
+	testkit.Must(t, v.SetXattr(file, "user.rest", make([]byte, volume.MaxPendingBytes-v.Store().PendingBytes()-150), 0), v.Sync())
+	before := v.Committed()
+	for range 10 {
+		testkit.Must(t, v.SetXattr(file, "user.large", make([]byte, 60_000), 0))
+	}
+	if v.Committed().Number != before.Number+1 {
+		t.Errorf("%d checkpoints", v.Committed().Number-before.Number)
 	}
 	testkit.Must(t, v.Close())
 }

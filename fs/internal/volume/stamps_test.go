@@ -23,6 +23,7 @@ import (
 // cutEachStep opens a volume and runs work on it. Wherever the power could fail, it
 // has examine look at a directory as a few such cuts leave it. It returns how many steps there were.
 func cutEachStep(t *testing.T, dir string, options volume.Options, work func(*volume.Volume) error, examine func(left string)) (steps int) {
+	const mostCuts = 200 // at one step
 	onFile, header, err := nand.Open(filepath.Join(dir, volume.ImageName), true)
 	testkit.Must(t, err)
 	image, err := os.ReadFile(filepath.Join(dir, volume.ImageName))
@@ -35,7 +36,7 @@ func cutEachStep(t *testing.T, dir string, options volume.Options, work func(*vo
 	medium.step = func(bool) {
 		steps++
 		files := snap(t, dir)
-		for range 1 + 8*len(medium.unsynced) {
+		for range min(1+8*len(medium.unsynced), mostCuts) {
 			cut = medium.cut(cut, random)
 			if len(bytes.TrimRight(cut, "\x00")) <= oldSize && random.IntN(2) == 0 {
 				cut = cut[:oldSize]

@@ -52,7 +52,6 @@ type Volume struct {
 	// movesAfterCheckpoints says that a rewrite which could stay in place goes elsewhere, if a checkpoint points there.
 	movesAfterCheckpoints bool
 	mismatch              error // how the image and the metadata are out of step, in a salvage
-	logDoubt              error // why the last sync before a crash may be missing
 
 	// Only the goroutine that has set checkpointing may use these three.
 	stamper stamper
