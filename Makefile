@@ -9,8 +9,13 @@ NOTICES = GO='$(GO)' scripts/notices.sh
 TEST_TOOLS := fusermount3 fio git rsync sqlite3 mkfs.ext4 mkfs.xfs losetup fstrim setpriv unshare setcap python3 dpkg-deb
 # The longest goes first, so that the others run beside it.
 PACKAGES := ./integration ./...
+# The packages whose results depend on a kernel in assembly.
+KERNEL_PACKAGES := ./balance/... ./blockdev ./blockdev/nand/... ./internal/packed ./internal/simd
+# The race detector slows a test tenfold, so CI gives it those in which goroutines meet: parts of their names, and their packages.
+CONCURRENT_TESTS := Together|Concurrent|ManyGoroutines|SideBySide|UnderLoad|DeepQueue|EveryWayToCopy|IdleMountFolds|Remount|Signal|Recording|FillsUpLoses|ExecEnds|InterruptedExec|CloseGivesUp|CompareSweeps
+CONCURRENT_PACKAGES := ./integration ./balance/trellis ./blockdev ./cmd/womfs ./fs/internal/volume ./internal/recording ./meta
 
-.PHONY: build demo test test-race soak lint generate promises bench install dist clean
+.PHONY: build demo test test-concurrent test-race soak lint generate promises bench install dist clean
 
 build:
 	@echo 'Building bin/womfs. The first build fetches and compiles its Go modules, which can take minutes.'
@@ -25,12 +30,18 @@ demo: build
 test:
 	@scripts/need.sh $(TEST_TOOLS)
 	$(GO) test -count=1 -timeout 30m $(PACKAGES)
-	$(GO) test -count=1 -short -tags purego ./balance/... ./blockdev/... ./internal/...
+	$(GO) test -count=1 -short -tags purego $(KERNEL_PACKAGES)
 
 # By default each process would sleep for a second as it exits, and the tests start hundreds.
+RACE = GORACE=atexit_sleep_ms=0 $(GO) test -count=1 -timeout 30m -short -race
+
+test-concurrent:
+	@scripts/need.sh $(TEST_TOOLS) gcc
+	$(RACE) -run '$(CONCURRENT_TESTS)' $(CONCURRENT_PACKAGES)
+
 test-race:
 	@scripts/need.sh $(TEST_TOOLS) gcc
-	GORACE=atexit_sleep_ms=0 $(GO) test -count=1 -timeout 30m -short -race $(PACKAGES)
+	$(RACE) $(PACKAGES)
 
 # Outside CI. It stops at the counts or at the time, whichever comes first.
 SOAK_TIME ?= 30m
