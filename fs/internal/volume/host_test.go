@@ -28,6 +28,7 @@ import (
 const (
 	stopped  outcome = "an error with the cause, and right data at the next mount"
 	unopened outcome = "refused with the cause, for a bad block under meta or under format 2's one header"
+	logLost  outcome = "refused with the cause, for a bad block under the log; after a repair, right data or EIO"
 )
 
 // faultRun is one seeded life of a volume, which can be lived again with any call to the host failing.
@@ -37,6 +38,8 @@ type faultRun struct {
 	seed  uint64
 	dir   string
 	start state // as a crash left it
+	// logged has the files at the start's last full checkpoint, and at each sync since.
+	logged history
 }
 
 func newFaultRun(t *testing.T, s setup, seed uint64) *faultRun {
@@ -51,9 +54,11 @@ func newFaultRun(t *testing.T, s setup, seed uint64) *faultRun {
 		w.operate()
 	}
 	testkit.Must(t, v.ForcedCheckpoint())
+	r.logged = history{w.history[len(w.history)-1]}
 	for range 3 {
 		w.operate()
 		testkit.Must(t, v.Sync())
+		r.logged = append(r.logged, w.history[len(w.history)-1])
 	}
 	if r.migrates() { // format 2 has no log
 		testkit.Must(t, v.ForcedCheckpoint())
@@ -152,6 +157,10 @@ func (r *faultRun) try(fault twin.Fault) (result outcome, reached bool) {
 	if fault.Scope == twin.BadBlock && r.hasNoCopy(err) {
 		return unopened, reached
 	}
+	if fault.Scope == twin.BadBlock && errors.Is(err, syscall.EIO) && strings.Contains(err.Error(), "the log in nand.img is unreadable") {
+		r.salvage(on)
+		return logLost, reached
+	}
 	testkit.Must(t, err)
 	findings, err := fsck.Check(v, false)
 	testkit.Must(t, err)
@@ -184,6 +193,21 @@ func (r *faultRun) try(fault twin.Fault) (result outcome, reached bool) {
 		result = stopped
 	}
 	return result, reached
+}
+
+// salvage repairs a volume whose first mount could not read the log.
+func (r *faultRun) salvage(on *twin.Twin) {
+	v, err := volumetest.Open(r.dir, volume.Options{Host: on.Host(), Salvage: true})
+	testkit.Must(r.t, err)
+	findings, err := fsck.Check(v, true)
+	testkit.Must(r.t, err, v.Close())
+	v, err = r.mount(on)
+	testkit.Must(r.t, err)
+	result, err := compare(v, r.logged, findings)
+	testkit.Must(r.t, err, v.Close())
+	if result == passedTorn {
+		r.t.Fatal(result)
+	}
 }
 
 // hasNoCopy reports whether a refusal is for a read of something that is stored only once.

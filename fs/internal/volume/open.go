@@ -110,7 +110,7 @@ func (v *Volume) restore(config blockdev.Config, log *storedLog) (err error) {
 	if err != nil {
 		return err
 	}
-	if log.unreadable && !log.contents.Torn() && v.device.Stats().Recovery.Crashed {
+	if log.unreadable != nil && !log.contents.Torn() && v.device.Stats().Recovery.Crashed {
 		v.doubtLastSync()
 	}
 	return nil

@@ -9,8 +9,9 @@ import (
 
 // storedLog is the image's log, as a volume found it.
 type storedLog struct {
-	bytes      []byte
-	unreadable bool // in part
+	bytes []byte
+	// unreadable is the host's error, if a page of bytes is zeros for that reason.
+	unreadable error
 	// contents are those that follow the metadata's checkpoint.
 	contents synclog.Contents
 }
@@ -21,7 +22,15 @@ func readLog(chip *nand.Chip) (*storedLog, error) {
 	if err != nil {
 		return nil, hostFailed(err)
 	}
-	return &storedLog{bytes: bytes, unreadable: unreadable != nil}, nil
+	return &storedLog{bytes: bytes, unreadable: unreadable}, nil
+}
+
+// fault says why the log ends before the last sync.
+func (l *storedLog) fault() error {
+	if l.unreadable != nil {
+		return fmt.Errorf("the log in %s is unreadable (%w)", ImageName, l.unreadable)
+	}
+	return fmt.Errorf("the log in %s is damaged", ImageName)
 }
 
 // replayMetadata brings the store up to the end of the log, in memory, and compares the stamps.
@@ -40,9 +49,7 @@ func (v *Volume) replayMetadata(log *storedLog) error {
 	if len(log.contents.Records) > 0 {
 		v.store.SetStamp(log.contents.Stamp())
 	}
-	// A log on the checkpoint that the image has only as begun shows that Badger had it.
-	image, _ := v.chip.Stamps() // compareStamps reports the error
-	v.stamper, v.mismatch = compareStamps(v.chip, log.contents.Stamp(), log.contents, synclog.Parse(log.bytes, image.Begun))
+	v.stamper, v.mismatch = compareStamps(v.chip, log)
 	return nil
 }
 

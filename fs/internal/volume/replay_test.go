@@ -182,21 +182,36 @@ func TestDamageToTheLogIsRefusedOrNamed(t *testing.T) {
 			for crash, files := range map[string]snapshot{"kill": l.killed, "power cut": l.cut} {
 				t.Run(fmt.Sprintf("record %d, %s, %s", record+1, way, crash), func(t *testing.T) {
 					on := twin.New(1)
+					cause := "the log in nand.img is damaged"
 					if damage == nil {
 						on.Spoil(filepath.Join(l.dir, volume.ImageName), int64(start))
+						cause = "the log in nand.img is unreadable"
 					} else {
 						files = withImage(files, damage)
 					}
 					files.write(t, l.dir)
-					l.checkDamaged(t, on, record, record == loggedSyncs-1 && crash == "power cut")
+					l.checkDamaged(t, on, cause, record, record == loggedSyncs-1 && crash == "power cut")
 				})
 			}
 		}
 	}
 }
 
+func TestABadBlockUnderAnyPageOfTheLogIsRefusedAsTheHostsFault(t *testing.T) {
+	l := newLogged(t)
+	for page := l.bounds[0]; page < l.bounds[loggedSyncs]; page += headerBytes {
+		l.killed.write(t, l.dir)
+		on := twin.New(1)
+		on.Spoil(filepath.Join(l.dir, volume.ImageName), int64(page))
+		_, _, err := l.look(t, l.dir, volume.Options{Host: on.Host(), ReadOnly: true})
+		if err == nil || !namesTheHost(err, twin.Fault{}) {
+			t.Errorf("byte %d: %v", page, err)
+		}
+	}
+}
+
 // checkDamaged takes a volume whose log is whole up to so many records.
-func (l *logged) checkDamaged(t *testing.T, on *twin.Twin, whole int, passesForATear bool) {
+func (l *logged) checkDamaged(t *testing.T, on *twin.Twin, cause string, whole int, passesForATear bool) {
 	syncs, says, err := l.look(t, l.dir, volume.Options{Host: on.Host()})
 	if passesForATear {
 		if err != nil || syncs != whole || !strings.Contains(says, volume.DoubtedSync) {
@@ -211,7 +226,7 @@ func (l *logged) checkDamaged(t *testing.T, on *twin.Twin, whole int, passesForA
 		}
 		return
 	}
-	if err == nil || !strings.Contains(err.Error(), "the log in nand.img is damaged") || !strings.Contains(err.Error(), "--repair") {
+	if err == nil || !strings.Contains(err.Error(), cause) || !strings.Contains(err.Error(), "--repair") {
 		t.Fatalf("%d syncs: %s, %v", syncs, says, err)
 	}
 	v, err := volumetest.Open(l.dir, volume.Options{Host: on.Host(), Salvage: true})

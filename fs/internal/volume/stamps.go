@@ -19,11 +19,13 @@ type stamper struct {
 	unsynced bool
 }
 
-// compareStamps compares the image's stamps with stored, the checkpoint that the metadata and the log
+// compareStamps compares the image's stamps with the checkpoint that the metadata and the log
 // lead to. The log may know of commits that the stamps do not. mismatch says how they differ, if they do.
-func compareStamps(chip *nand.Chip, stored nand.Stamp, log ...synclog.Contents) (s stamper, mismatch error) {
+func compareStamps(chip *nand.Chip, log *storedLog) (s stamper, mismatch error) {
+	stored := log.contents.Stamp()
 	image, mismatch := chip.Stamps()
-	for _, contents := range log {
+	// A log on the checkpoint that the image has only as begun shows that Badger had it.
+	for _, contents := range []synclog.Contents{log.contents, synclog.Parse(log.bytes, image.Begun)} {
 		committed, shown := contents.Committed()
 		if shown && committed.Number > image.Committed.Number {
 			image.Committed = committed
@@ -37,7 +39,7 @@ func compareStamps(chip *nand.Chip, stored nand.Stamp, log ...synclog.Contents) 
 	case stored == image.Begun, stored == image.Committed: // the second is a crash before the commit
 		image.Committed = stored
 	case stored.Number < image.Committed.Number && stored.Tag == image.Committed.Tag:
-		mismatch = fmt.Errorf("the log in %s is damaged: it ends at checkpoint %d, and syncs were made up to %d", ImageName, stored.Number, image.Committed.Number)
+		mismatch = fmt.Errorf("%w: it ends at checkpoint %d, and syncs were made up to %d", log.fault(), stored.Number, image.Committed.Number)
 	case stored.Number < image.Committed.Number:
 		mismatch = fmt.Errorf("%s is older than %s (checkpoint %d against %d): it is from another copy, or damage has cost it commits",
 			MetaName, ImageName, stored.Number, image.Committed.Number)
