@@ -94,6 +94,10 @@ func (d *disk) writeBack(cache pages, loses func() bool) {
 
 // dropCache puts what is stored in the place of each clean page.
 func (d *disk) dropCache() error {
+	_, err := os.Stat(d.path)
+	if errors.Is(err, os.ErrNotExist) { // a later file of that name lies elsewhere
+		clear(d.bad)
+	}
 	cache, err := readPages(d.path)
 	if err != nil {
 		return err

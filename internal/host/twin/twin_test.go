@@ -83,3 +83,21 @@ func TestEachCourseFailsWhatItSays(t *testing.T) {
 		testkit.Must(t, file.Close())
 	}
 }
+
+func TestABadBlockOutlastsAPowerCutButNotItsFile(t *testing.T) {
+	twin, path := New(1), filepath.Join(t.TempDir(), "file")
+	twin.Spoil(path, 0)
+	for _, bad := range []bool{true, false} {
+		testkit.Must(t, os.WriteFile(path, filled("o"), 0o600))
+		testkit.Must(t, twin.CutPower())
+		file, err := twin.Open(path, os.O_RDONLY)
+		testkit.Must(t, err)
+		_, err = file.ReadAt(make([]byte, 1), 0)
+		if errors.Is(err, syscall.EIO) != bad {
+			t.Errorf("want a bad block: %t; got %v", bad, err)
+		}
+		testkit.Must(t, file.Close())
+		testkit.Must(t, os.Remove(path))
+		testkit.Must(t, twin.CutPower())
+	}
+}
