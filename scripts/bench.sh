@@ -71,17 +71,19 @@ measure() {
 	# The kernel lets one fsync at a time into a file, so each of several jobs has its own.
 	local eight=(--numjobs=8 --group_reporting --filename_format=job\$jobnum --size=16m --direct=1)
 	local random=("${timed[@]}" --rw=randwrite --bs=4k) fill=(--rw=write --bs=1m --end_fsync=1) job
+	# womfs takes a full checkpoint every 5 s. A short job that never syncs could end before it has paid for one.
+	local sustained=(--runtime=$((5 * seconds)))
 	rate "${file[@]}" "${fill[@]}" >/dev/null
 	# That brought all that bindfs will touch into the host's cache. womfs will go on to the rest of its image.
 	[[ ! -f $work/store/nand.img ]] || cat "$work/store/nand.img" >/dev/null
 	for job in "${jobs[@]}"; do
 		echo -n "$job "
 		case $job in
-		1MiB-write) rate "${file[@]}" "${timed[@]}" --rw=write --bs=1m ;;
+		1MiB-write) rate "${file[@]}" "${timed[@]}" "${sustained[@]}" --rw=write --bs=1m ;;
 		1MiB-read) rate "${file[@]}" "${timed[@]}" --rw=read --bs=1m ;;
-		4KiB-write) rate "${file[@]}" "${random[@]}" ;;
+		4KiB-write) rate "${file[@]}" "${random[@]}" "${sustained[@]}" ;;
 		4KiB-read) rate "${file[@]}" "${timed[@]}" --rw=randread --bs=4k ;;
-		4KiB-buffered) rate "${file[@]}" "${random[@]}" --direct=0 ;;
+		4KiB-buffered) rate "${file[@]}" "${random[@]}" "${sustained[@]}" --direct=0 ;;
 		fsync | fdatasync) sync "$work/mnt/data" && rate "${file[@]}" "${random[@]}" "--$job=1" ;;
 		fsync-8-jobs) rate "${eight[@]}" "${fill[@]}" >/dev/null && rate "${eight[@]}" "${random[@]}" --fsync=1 ;;
 		append) rate --filename=log --size=96m --direct=1 --runtime="$seconds" --rw=write --bs=4k --fallocate=none --fsync=1 && rm "$work/mnt/log" ;;
