@@ -14,6 +14,7 @@ func (d *Device) program(op *operation, next []byte) {
 	w, code := int(op.Wordline), d.codes[op.Coding]
 	cells := d.chip.Cells(w)
 	next = next[:len(cells)]
+	var sum uint32
 	err := code.Encode(next, cells, op.data, op.Write)
 	if err == nil {
 		op.figures = balance.Measure(next, code.Levels())
@@ -21,13 +22,13 @@ func (d *Device) program(op *operation, next []byte) {
 		if d.countsRises {
 			op.rise = d.chip.LargestRise(w, next)
 		}
-		err = d.chip.Program(w, next, nand.Spare{Generation: op.Write, Low: op.Low, High: op.High, Owner: op.Block})
+		sum, err = d.chip.ProgramWithChecksum(w, next, nand.Spare{Generation: op.Write, Low: op.Low, High: op.High, Owner: op.Block})
 	}
 	op.Failed, op.err = err != nil, nil
 	if op.Failed && d.sound(w, op.Write-1) {
 		op.err = err
 	} else if !op.Failed && d.sums != nil {
-		d.sums[op.Block] = d.chip.Checksum(w)
+		d.sums[op.Block] = sum
 	}
 }
 

@@ -121,53 +121,64 @@ func (c *Chip) Checksum(wordline int) (sum uint32) {
 // Program raises a wordline to the given cells and rewrites its spare area.
 // After an error the wordline is unchanged, unless the host has failed: see Err.
 func (c *Chip) Program(wordline int, next []byte, spare Spare) error {
-	if err := c.program(wordline, next, spare); err != nil {
-		return fmt.Errorf("program wordline %d: %w", wordline, err)
-	}
-	return nil
+	_, err := c.ProgramWithChecksum(wordline, next, spare)
+	return err
 }
 
-func (c *Chip) program(wordline int, next []byte, spare Spare) error {
+// ProgramWithChecksum is Program, and returns what Checksum should give from now on.
+// Reading that back would give the old one, if the host had already lost the write.
+func (c *Chip) ProgramWithChecksum(wordline int, next []byte, spare Spare) (sum uint32, err error) {
+	sum, err = c.program(wordline, next, spare)
+	if err != nil {
+		return 0, fmt.Errorf("program wordline %d: %w", wordline, err)
+	}
+	return sum, nil
+}
+
+func (c *Chip) program(wordline int, next []byte, spare Spare) (sum uint32, err error) {
 	cells, area, l := c.slot(wordline)
 	if len(next) != len(cells) {
-		return fmt.Errorf("got %d bytes of cells, want %d", len(next), len(cells))
+		return 0, fmt.Errorf("got %d bytes of cells, want %d", len(next), len(cells))
 	}
 	var rises bool
-	err := c.access(func() {
+	err = c.access(func() {
 		host.Touch(area)
 		rises = kernel.Rises(c.isa, cells, next, l.levels)
 	})
 	if err != nil {
-		return err
+		return 0, err
 	}
 	if !rises {
-		return ErrLevel
+		return 0, ErrLevel
 	}
-	return c.change(wordline, c.slotSpan(wordline), func() error {
-		if c.programByWrite(wordline, next, spare) {
-			return nil
+	err = c.change(wordline, c.slotSpan(wordline), func() (err error) {
+		var written bool
+		sum, written = c.programByWrite(wordline, next, spare)
+		if !written {
+			sum, err = c.storeSlot(wordline, next, spare)
 		}
-		return c.storeSlot(wordline, next, spare)
+		return err
 	})
+	return sum, err
 }
 
 // storeSlot programs a checked wordline through the mapping.
-func (c *Chip) storeSlot(wordline int, next []byte, spare Spare) error {
+func (c *Chip) storeSlot(wordline int, next []byte, spare Spare) (sum uint32, err error) {
 	cells, area, l := c.slot(wordline)
-	err := c.access(func() {
+	err = c.access(func() {
 		area[spareBusy] = busyMark
 		if l.levels <= simd.NibbleLevels {
 			copy(cells, next)
 		} else {
 			kernel.CopyPairs(c.isa, cells, next)
 		}
-		c.sealSpare(area, next, l.mode, spare)
+		sum = c.sealSpare(area, next, l.mode, spare)
 	})
 	if err != nil {
-		return c.fail(err) // the wordline may be torn, which only a recovery mends
+		return 0, c.fail(err) // the wordline may be torn, which only a recovery mends
 	}
 	c.medium.Changed(c.Offset(wordline), l.slotBytes)
-	return nil
+	return sum, nil
 }
 
 // change runs write, which changes a wordline or its erase block, with what a recovery needs to know of that.

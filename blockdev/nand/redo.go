@@ -58,7 +58,8 @@ func (c *Chip) TakeChanges(p []byte) (changes []byte, whole bool) {
 	s := &c.changed
 	spans := s.spans
 	s.spans = spans[:0]
-	if !s.listing.Swap(true) {
+	wasListing := s.listing.Swap(true)
+	if !wasListing {
 		return p, false
 	}
 	// The slots are as they are now, so no erase may come after them.
@@ -115,8 +116,11 @@ func (c *Chip) Redo(changes []byte) error {
 // lay writes even what the image seems to have already: after a failed sync, that may be in the host's cache alone.
 func (c *Chip) lay(p []byte, offset int64) {
 	defer c.renewLease()
-	if c.early.medium != nil && c.early.medium.WriteThrough(p, offset) == nil {
-		return
+	if c.early.medium != nil {
+		err := c.early.medium.WriteThrough(p, offset)
+		if err == nil {
+			return
+		}
 	}
 	for len(p) > 0 && c.Err() == nil {
 		part := p[:min(int64(len(p)), host.PageOf(offset)+host.PageBytes()-offset)]

@@ -44,15 +44,17 @@ func parseSpare(area []byte) Spare {
 }
 
 // sealSpare fills the spare area and clears the busy mark last, so that a process
-// killed half way leaves either the mark or a right checksum.
-func (c *Chip) sealSpare(area, cells []byte, mode byte, spare Spare) {
+// killed half way leaves either the mark or a right checksum, which it returns.
+func (c *Chip) sealSpare(area, cells []byte, mode byte, spare Spare) uint32 {
 	area[spareGeneration] = byte(spare.Generation)
 	area[spareLow] = byte(spare.Low)
 	area[spareHigh] = byte(spare.High)
 	binary.LittleEndian.PutUint64(area[spareOwner:], uint64(spare.Owner))
 	area[spareMode] = mode
-	binary.LittleEndian.PutUint32(area[spareChecksum:], c.checksum(area, cells))
+	sum := c.checksum(area, cells)
+	binary.LittleEndian.PutUint32(area[spareChecksum:], sum)
 	area[spareBusy] = 0
+	return sum
 }
 
 // checksum covers the cells and the spare area without its busy mark.

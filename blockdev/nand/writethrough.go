@@ -19,13 +19,13 @@ type earlyWrites struct {
 }
 
 // programByWrite programs a checked wordline with write(2) where that is the cheaper, and reports whether it did.
-func (c *Chip) programByWrite(wordline int, next []byte, spare Spare) bool {
+func (c *Chip) programByWrite(wordline int, next []byte, spare Spare) (sum uint32, done bool) {
 	e := &c.early
 	l, offset := c.locate(wordline)
 	if e.left.Load() > 0 {
 		e.left.Add(-1)
 	} else if disk, ok := e.medium.(*diskImage); !ok || !disk.prefersWrite(offset) {
-		return false
+		return 0, false
 	}
 	e.mu.Lock()
 	defer e.mu.Unlock()
@@ -33,11 +33,13 @@ func (c *Chip) programByWrite(wordline int, next []byte, spare Spare) bool {
 	area := len(slot) - spareBytes
 	busy := area + spareBusy
 	slot[busy] = busyMark
-	if e.medium.WriteThrough(slot[busy:busy+1], offset+int64(busy)) != nil {
-		return false
+	err := e.medium.WriteThrough(slot[busy:busy+1], offset+int64(busy))
+	if err != nil {
+		return 0, false
 	}
 	copy(slot, next)
 	clear(slot[len(next):area]) // another mode may have had cells there
-	c.sealSpare(slot[area:], next, l.mode, spare)
-	return e.medium.WriteThrough(slot, offset) == nil
+	sum = c.sealSpare(slot[area:], next, l.mode, spare)
+	err = e.medium.WriteThrough(slot, offset)
+	return sum, err == nil
 }

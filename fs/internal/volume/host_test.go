@@ -226,7 +226,7 @@ func (t tree) equal(other tree) bool {
 
 func namesTheHost(err error, fault twin.Fault) bool {
 	if errors.Is(err, blockdev.ErrDamaged) {
-		return fault.Scope == twin.BadBlock
+		return fault.Scope == twin.BadBlock || fault.Call == twin.Writeback // whose old cells fail a read, until the next mount
 	}
 	text := err.Error()
 	return strings.Contains(text, "host") && !strings.Contains(text, "damaged") &&
@@ -236,13 +236,17 @@ func namesTheHost(err error, fault twin.Fault) bool {
 // failEachCall fails each call of a seeded run in turn, and counts the outcomes. The scopes take turns, from the seed.
 func failEachCall(t *testing.T, s setup, seed uint64) map[outcome]int {
 	r, outcomes := newFaultRun(t, s, seed), map[outcome]int{}
-	for _, call := range []twin.Call{twin.Read, twin.Write, twin.Sync, twin.Allocate} {
+	for _, call := range []twin.Call{twin.Read, twin.Write, twin.Sync, twin.Writeback, twin.Allocate} {
 		scopes := []twin.Scope{twin.Once, twin.Lasting, twin.Total}
-		if call == twin.Read {
+		switch call {
+		case twin.Read:
 			scopes = append(scopes, twin.BadBlock)
+		case twin.Writeback:
+			scopes = []twin.Scope{twin.Once}
 		}
-		for n, reached := 1, true; reached && !t.Failed(); n++ {
+		for n, reached := 1, true; reached; n++ {
 			fault := twin.Fault{Call: call, N: n, Scope: scopes[(n+int(seed/2))%len(scopes)]}
+			reached = false // if -run leaves the subtest out
 			t.Run(fmt.Sprint(call, " ", n, " ", fault.Scope), func(t *testing.T) {
 				var result outcome
 				r.t = t

@@ -45,6 +45,8 @@ type disk struct {
 	stored pages // what is durable
 	dirty  map[int64]bool
 	bad    map[int64]bool
+	// unreported says that a writeback has failed, and nobody has been told.
+	unreported bool
 
 	changed   time.Time
 	handles   int
@@ -90,6 +92,17 @@ func (d *disk) writeBack(cache pages, loses func() bool) {
 		}
 	}
 	clear(d.dirty)
+}
+
+// failWriteback loses some dirty pages, from the cache too.
+func (d *disk) failWriteback(loses func() bool) error {
+	cache, err := readPages(d.path)
+	if err != nil {
+		return err
+	}
+	d.writeBack(cache, loses)
+	d.unreported = true
+	return d.dropCache()
 }
 
 // dropCache puts what is stored in the place of each clean page.

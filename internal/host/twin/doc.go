@@ -1,4 +1,4 @@
-// Package twin is a host for tests, which fails the nth read, write, sync or allocation as Linux would.
+// Package twin is a host for tests, which fails the nth read, write, sync, writeback or allocation as Linux would.
 //
 // A real file stands for the page cache, and the twin remembers what a disk under it would hold.
 // A mapped page faults until ReadAlone has read it, so every access to a mapping needs the

@@ -116,6 +116,9 @@ func (f *file) WriteAt(p []byte, offset int64) (int, error) {
 		f.disk.changed = f.twin.now
 		at = next
 	}
+	if f.mapping != nil && f.twin.fails(Writeback) {
+		return len(p), f.disk.failWriteback(f.twin.losesPage)
+	}
 	return len(p), nil
 }
 
@@ -143,7 +146,20 @@ func (f *file) Sync() error {
 		return f.failure(Sync)
 	}
 	f.disk.writeBack(cache, func() bool { return false })
-	return nil
+	return f.reportWriteback()
+}
+
+func (f *file) EarlierFailure() error {
+	defer f.lock()()
+	return f.reportWriteback()
+}
+
+func (f *file) reportWriteback() error {
+	if !f.disk.unreported {
+		return nil
+	}
+	f.disk.unreported = false
+	return f.failure(Writeback)
 }
 
 func (f *file) WriteDurably(p []byte, offset int64) error {
@@ -165,7 +181,7 @@ func (f *file) WriteDurably(p []byte, offset int64) error {
 	if failed {
 		return f.failure(Sync)
 	}
-	return nil
+	return f.reportWriteback()
 }
 
 func (*file) InMemory() bool { return false }

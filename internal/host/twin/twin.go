@@ -18,6 +18,9 @@ const (
 	Write    Call = "write"
 	Sync     Call = "sync"
 	Allocate Call = "allocation"
+	// Writeback is the kernel's own, which may follow any write to a mapped file. The pages that
+	// it fails to write are evicted, so they read as the disk has them, and the next sync reports it.
+	Writeback Call = "writeback"
 )
 
 // Scope says which later calls fail too.
