@@ -35,6 +35,9 @@ type summaryHead struct {
 	Position ftl.Position
 }
 
+// wasIn reports whether the checkpoint is known to have been taken in a cache of the host.
+func (h summaryHead) wasIn(cache [16]byte) bool { return h.Cache == cache && cache != [16]byte{} }
+
 type summary struct {
 	Head     summaryHead
 	Counters storedCounters
@@ -96,19 +99,26 @@ func (d *Device) belongsTo(w ftl.Place, block uint32) bool {
 	return !spare.Unreadable && spare.Owner == block
 }
 
-func (d *Device) loadSummary(value []byte) error {
-	var s summary
+func parseSummary(value []byte) (s summary, err error) {
 	if len(value) < leastSummaryBytes {
-		return errors.New("the record of the counters is cut short")
+		return s, errors.New("the record of the counters is cut short")
 	}
 	padded := make([]byte, binary.Size(s))
 	copy(padded, value)
 	_, _ = binary.Decode(padded, binary.LittleEndian, &s) // a fixed-size struct cannot fail
+	return s, nil
+}
+
+func (d *Device) loadSummary(value []byte) error {
+	s, err := parseSummary(value)
+	if err != nil {
+		return err
+	}
 	d.sealed, d.wasAtomic = s.Head.Flags&finalFlag != 0, s.Head.Flags&atomicFlag != 0
 	placed, own := s.Counters.load()
 	d.table.LoadCounters(placed)
 	d.counters = own
-	d.cacheSurvived = s.Head.Cache == d.cache && s.Head.Cache != [16]byte{}
+	d.cacheSurvived = s.Head.wasIn(d.cache)
 	if !d.table.LoadPosition(s.Head.Position) {
 		return errors.New("the record of the open erase blocks does not fit the chip")
 	}

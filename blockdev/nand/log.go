@@ -36,8 +36,8 @@ func (c *Chip) LogBytes() int64 {
 	return c.geometry.logBytes()
 }
 
-// ReadLog returns a copy of the log. It has zeros for any page that the host cannot read, and then an error too.
-func (c *Chip) ReadLog() (log []byte, unreadable error) {
+// ReadLog returns a copy of the log. It has zeros for any page that the host cannot read, whose errors it gives by offset.
+func (c *Chip) ReadLog() (log []byte, unreadable map[int64]error) {
 	log = make([]byte, c.LogBytes())
 	start := c.geometry.logStart()
 	if c.file != nil {
@@ -46,12 +46,13 @@ func (c *Chip) ReadLog() (log []byte, unreadable error) {
 			return log, nil
 		}
 	}
+	unreadable = map[int64]error{}
 	for at := int64(0); at < int64(len(log)); at += pageBytes {
 		page := log[at:][:pageBytes]
 		err := c.access(func() { copy(page, c.image[start+at:]) })
 		if err != nil {
 			clear(page)
-			unreadable = err
+			unreadable[at] = err
 		}
 	}
 	return log, unreadable

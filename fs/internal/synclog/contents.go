@@ -11,6 +11,8 @@ type Contents struct {
 	// last is the pages of the last of Records, which start at lastAt.
 	last   []byte
 	lastAt int
+	// nextBytes is the room of the record after them, as far as its first page tells.
+	nextBytes int
 }
 
 // Parse reads a whole log. The records are parts of it.
@@ -19,6 +21,7 @@ func Parse(log []byte, base nand.Stamp) Contents {
 	for at := 0; at < len(log); at += len(c.last) {
 		record, whole := decode(log[at:], base, len(c.Records)+1)
 		if !whole {
+			c.nextBytes = claimedBytes(log[at:], base)
 			break
 		}
 		c.Records = append(c.Records, record)
@@ -46,6 +49,12 @@ func (c Contents) Committed() (stamp nand.Stamp, shown bool) {
 
 // Torn reports whether one record was begun after Records, and no more.
 func (c Contents) Torn() bool { return c.begun == len(c.Records)+1 }
+
+// Next returns where the record after Records would lie. Whatever hides that one can hide any number.
+func (c Contents) Next() (start, end int64) {
+	start = int64(c.lastAt + len(c.last))
+	return start, start + int64(c.nextBytes)
+}
 
 // MakeDurable writes the last record again. If its sync failed or was cut short, it may be in the host's cache alone.
 func (c Contents) MakeDurable(chip *nand.Chip) error {

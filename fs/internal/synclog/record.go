@@ -73,3 +73,12 @@ func decode(p []byte, base nand.Stamp, sequence int) (r Record, whole bool) {
 	body := p[markBytes:][:bodyBytes]
 	return Record{body[:m.cellsBytes], body[m.cellsBytes:]}, checksum(body) == m.bodyChecksum
 }
+
+// claimedBytes returns the room of the record at the start of p by its mark, or a page if there is none.
+func claimedBytes(p []byte, base nand.Stamp) int {
+	m, found := decodeMark(p, base)
+	if !found {
+		return pageBytes
+	}
+	return storedBytes(int(m.cellsBytes) + int(m.metadataBytes))
+}

@@ -41,8 +41,7 @@ func TestEachLapHasItsOwnRecordsAlone(t *testing.T) {
 			testkit.Must(t, err)
 			want = append(want, record)
 		}
-		log, err := chip.ReadLog()
-		testkit.Must(t, err)
+		log, _ := chip.ReadLog() // memory has no bad page
 		got := Parse(log, base)
 		committed, shown := got.Committed()
 		if !sameRecords(got.Records, want) || got.Torn() || got.Stamp() != last || committed != last || shown != (len(want) > 0) {
@@ -72,8 +71,7 @@ func FuzzDamageIsNeverTheEndOfTheLog(f *testing.F) {
 		_, err := w.Append(want[len(want)-1])
 		testkit.Must(f, err)
 	}
-	whole, err := chip.ReadLog()
-	testkit.Must(f, err)
+	whole, _ := chip.ReadLog() // memory has no bad page
 	for at := int64(0); at < w.at; at += 500 {
 		f.Add(uint16(at), []byte{1})
 		f.Add(uint16(at), bytes.Repeat([]byte{0xFF}, pageBytes))

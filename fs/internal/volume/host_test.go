@@ -40,6 +40,8 @@ type faultRun struct {
 	start state // as a crash left it
 	// logged has the files at the start's last full checkpoint, and at each sync since.
 	logged history
+	// replayed says that the last life got as far as a mount, which has replayed that log.
+	replayed bool
 }
 
 func newFaultRun(t *testing.T, s setup, seed uint64) *faultRun {
@@ -105,6 +107,7 @@ func (r *faultRun) mount(on *twin.Twin) (*volume.Volume, error) {
 func (r *faultRun) live(on *twin.Twin, killed bool) (want history, told error) {
 	const operations = 25
 	v, err := r.mount(on)
+	r.replayed = err == nil
 	if err != nil {
 		return r.start.history, err
 	}
@@ -158,7 +161,7 @@ func (r *faultRun) try(fault twin.Fault) (result outcome, reached bool) {
 		return unopened, reached
 	}
 	if fault.Scope == twin.BadBlock && errors.Is(err, syscall.EIO) && strings.Contains(err.Error(), "the log in nand.img is unreadable") {
-		r.salvage(on)
+		r.salvage(on, want)
 		return logLost, reached
 	}
 	testkit.Must(t, err)
@@ -195,15 +198,18 @@ func (r *faultRun) try(fault twin.Fault) (result outcome, reached bool) {
 	return result, reached
 }
 
-// salvage repairs a volume whose first mount could not read the log.
-func (r *faultRun) salvage(on *twin.Twin) {
+// salvage repairs a volume whose log cannot be read. If that is still the start's log, its syncs may be lost.
+func (r *faultRun) salvage(on *twin.Twin, want history) {
+	if !r.replayed {
+		want = r.logged
+	}
 	v, err := volumetest.Open(r.dir, volume.Options{Host: on.Host(), Salvage: true})
 	testkit.Must(r.t, err)
 	findings, err := fsck.Check(v, true)
 	testkit.Must(r.t, err, v.Close())
 	v, err = r.mount(on)
 	testkit.Must(r.t, err)
-	result, err := compare(v, r.logged, findings)
+	result, err := compare(v, want, findings)
 	testkit.Must(r.t, err, v.Close())
 	if result == passedTorn {
 		r.t.Fatal(result)

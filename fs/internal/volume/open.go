@@ -104,16 +104,12 @@ func (v *Volume) restore(config blockdev.Config, log *storedLog) (err error) {
 		v.doubtLastSync()
 	}
 	restorer := blockdev.Restorer{Salvage: v.mismatch != nil, BeforeMending: v.noteMending}
-	v.device, err = restorer.Restore(v.chip, config, func(load func(blockdev.Record) error) error {
-		return v.store.DeviceRecords(func(id uint64, value []byte) error { return load(blockdev.Record{Key: id, Value: value}) })
-	})
-	if err != nil {
-		return err
-	}
-	if log.unreadable != nil && !log.contents.Torn() && v.device.Stats().Recovery.Crashed {
-		v.doubtLastSync()
-	}
-	return nil
+	v.device, err = restorer.Restore(v.chip, config, v.deviceRecords)
+	return err
+}
+
+func (v *Volume) deviceRecords(load func(blockdev.Record) error) error {
+	return v.store.DeviceRecords(func(id uint64, value []byte) error { return load(blockdev.Record{Key: id, Value: value}) })
 }
 
 func newVolume(chip *nand.Chip, store *meta.Store, header nand.Header, options Options) *Volume {

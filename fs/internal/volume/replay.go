@@ -1,8 +1,12 @@
 package volume
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
+	"slices"
 
+	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/synclog"
 )
@@ -10,8 +14,8 @@ import (
 // storedLog is the image's log, as a volume found it.
 type storedLog struct {
 	bytes []byte
-	// unreadable is the host's error, if a page of bytes is zeros for that reason.
-	unreadable error
+	// unreadable has the host's error for each page of bytes that is zeros for that reason.
+	unreadable map[int64]error
 	// contents are those that follow the metadata's checkpoint.
 	contents synclog.Contents
 }
@@ -25,12 +29,20 @@ func readLog(chip *nand.Chip) (*storedLog, error) {
 	return &storedLog{bytes: bytes, unreadable: unreadable}, nil
 }
 
+// unreadableEnd returns an error if the host cannot read the record that would follow the contents.
+func (l *storedLog) unreadableEnd() error {
+	start, end := l.contents.Next()
+	for _, page := range slices.Sorted(maps.Keys(l.unreadable)) {
+		if start <= page && page < end {
+			return fmt.Errorf("the log in %s is unreadable (%w)", ImageName, l.unreadable[page])
+		}
+	}
+	return nil
+}
+
 // fault says why the log ends before the last sync.
 func (l *storedLog) fault() error {
-	if l.unreadable != nil {
-		return fmt.Errorf("the log in %s is unreadable (%w)", ImageName, l.unreadable)
-	}
-	return fmt.Errorf("the log in %s is damaged", ImageName)
+	return cmp.Or(l.unreadableEnd(), fmt.Errorf("the log in %s is damaged", ImageName))
 }
 
 // replayMetadata brings the store up to the end of the log, in memory, and compares the stamps.
@@ -50,7 +62,16 @@ func (v *Volume) replayMetadata(log *storedLog) error {
 		v.store.SetStamp(log.contents.Stamp())
 	}
 	v.stamper, v.mismatch = compareStamps(v.chip, log)
-	return nil
+	unreadable := log.unreadableEnd()
+	if v.mismatch != nil || unreadable == nil {
+		return nil
+	}
+	// The stamps show that the log ends here, unless a power cut has taken their last changes.
+	cut, err := blockdev.PowerWasCut(v.chip, v.deviceRecords)
+	if cut {
+		v.mismatch = fmt.Errorf("%w: syncs may have been made after checkpoint %d, so check the disk and try again", unreadable, log.contents.Stamp().Number)
+	}
+	return err
 }
 
 // replayCells brings the image up to the end of the log. It leaves the log as it is, so it can be cut short and run again.
@@ -85,7 +106,7 @@ func (v *Volume) replayCells(log *storedLog) error {
 }
 
 // DoubtedSync words the warning that [meta.Store.Mended] keeps under inode 0.
-const DoubtedSync = "a record of the log was torn or unreadable after a crash; damage can pass for a tear, so check the last sync before that crash"
+const DoubtedSync = "a record of the log was torn after a crash; damage can pass for a tear, so check the last sync before that crash"
 
 // doubtLastSync warns that a sync may be missing. The next commit keeps the warning for fsck.
 func (v *Volume) doubtLastSync() {

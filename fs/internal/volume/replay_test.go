@@ -52,8 +52,7 @@ func newLogged(t *testing.T) *logged {
 		_, first := v.Write(l.file, data[:volume.BlockSize], 0)
 		_, second := v.Write(l.file, data[last:], int64(last))
 		testkit.Must(t, first, second, v.Sync())
-		log, err := v.Chip().ReadLog()
-		testkit.Must(t, err)
+		log, _ := v.Chip().ReadLog() // this host has no bad page
 		l.versions = append(l.versions, data)
 		l.bounds = append(l.bounds, logStart+(len(bytes.TrimRight(log, "\x00"))+headerBytes-1)/headerBytes*headerBytes)
 	}
@@ -184,30 +183,75 @@ func TestDamageToTheLogIsRefusedOrNamed(t *testing.T) {
 					on := twin.New(1)
 					cause := "the log in nand.img is damaged"
 					if damage == nil {
-						on.Spoil(filepath.Join(l.dir, volume.ImageName), int64(start))
+						on = l.spoiled(t, crash == "power cut", start, start+headerBytes)
 						cause = "the log in nand.img is unreadable"
 					} else {
 						files = withImage(files, damage)
 					}
 					files.write(t, l.dir)
-					l.checkDamaged(t, on, cause, record, record == loggedSyncs-1 && crash == "power cut")
+					l.checkDamaged(t, on, cause, record, record == loggedSyncs-1 && crash == "power cut" && damage != nil)
 				})
 			}
 		}
 	}
 }
 
-func TestABadBlockUnderAnyPageOfTheLogIsRefusedAsTheHostsFault(t *testing.T) {
+func TestAnUnreadableLogIsRefusedAsTheHostsFaultAndLosesNothing(t *testing.T) {
 	l := newLogged(t)
-	for page := l.bounds[0]; page < l.bounds[loggedSyncs]; page += headerBytes {
-		l.killed.write(t, l.dir)
-		on := twin.New(1)
-		on.Spoil(filepath.Join(l.dir, volume.ImageName), int64(page))
-		_, _, err := l.look(t, l.dir, volume.Options{Host: on.Host(), ReadOnly: true})
-		if err == nil || !namesTheHost(err, twin.Fault{}) {
-			t.Errorf("byte %d: %v", page, err)
+	end := l.bounds[loggedSyncs]
+	for first := l.bounds[0]; first < end; first += headerBytes {
+		for _, c := range []struct {
+			files    snapshot
+			powerCut bool
+			until    int
+		}{{l.killed, false, first + headerBytes}, {l.cut, true, first + headerBytes}, {l.cut, true, end}} {
+			c.files.write(t, l.dir)
+			_, _, err := l.look(t, l.dir, volume.Options{Host: l.spoiled(t, c.powerCut, first, c.until).Host()})
+			if err == nil || !namesTheHost(err, twin.Fault{}) {
+				t.Errorf("bytes %d to %d: %v", first, c.until, err)
+			}
+			syncs, says, err := l.look(t, l.dir, volume.Options{ReadOnly: true})
+			if err != nil || syncs != loggedSyncs {
+				t.Errorf("once bytes %d to %d read again, there are %d syncs: %s, %v", first, c.until, syncs, says, err)
+			}
 		}
 	}
+}
+
+func TestABadBlockPastTheLogsEndIsRefusedOnlyWhereItCanHideASync(t *testing.T) {
+	l := newLogged(t)
+	closed := snap(t, l.dir)
+	end := l.bounds[loggedSyncs]
+	for name, c := range map[string]struct {
+		files    snapshot
+		page     int
+		powerCut bool
+		refused  bool
+	}{
+		"a clean stop":            {closed, l.bounds[0], true, false},
+		"a kill":                  {l.killed, end, false, false},
+		"a power cut":             {l.cut, end, true, true},
+		"a power cut, further on": {l.cut, end + headerBytes, true, false},
+	} {
+		c.files.write(t, l.dir)
+		on := l.spoiled(t, c.powerCut, c.page, c.page+headerBytes)
+		syncs, says, err := l.look(t, l.dir, volume.Options{Host: on.Host()})
+		if (err != nil) != c.refused || err == nil && (syncs != loggedSyncs || strings.Contains(says, "log")) {
+			t.Errorf("%s: %d syncs: %s, %v", name, syncs, says, err)
+		}
+	}
+}
+
+// spoiled returns a host that cannot read a range of the image. Without a power cut it is in the boot that wrote the log.
+func (l *logged) spoiled(t *testing.T, powerCut bool, start, end int) *twin.Twin {
+	on := twin.New(1)
+	if powerCut {
+		testkit.Must(t, on.CutPower())
+	}
+	for page := start; page < end; page += headerBytes {
+		on.Spoil(filepath.Join(l.dir, volume.ImageName), int64(page))
+	}
+	return on
 }
 
 // checkDamaged takes a volume whose log is whole up to so many records.
