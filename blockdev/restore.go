@@ -13,18 +13,21 @@ func Restore(chip *nand.Chip, config Config, records func(load func(Record) erro
 	return Restorer{}.Restore(chip, config, records)
 }
 
-// PowerWasCut reports whether a chip may have lost unsynced writes since the checkpoint of some records, which
+// MayHaveLostWrites reports whether a chip may have lost unsynced writes since the checkpoint of some records, which
 // are as for [Restore]. It has not if that checkpoint was final, or if the chip's CacheID is still the same.
-func PowerWasCut(chip *nand.Chip, records func(load func(Record) error) error) (cut bool, err error) {
+func MayHaveLostWrites(chip *nand.Chip, records func(load func(Record) error) error) (lost bool, err error) {
 	err = records(func(r Record) error {
 		if r.Key != summaryKind<<kindShift {
 			return nil
 		}
 		s, err := parseSummary(r.Value)
-		cut = s.Head.Flags&finalFlag == 0 && !s.Head.wasIn(chip.CacheID())
-		return err
+		if err != nil {
+			return err
+		}
+		lost = s.Head.Flags&finalFlag == 0 && !s.Head.wasIn(chip.CacheID())
+		return nil
 	})
-	return cut, err
+	return lost, err
 }
 
 // Restorer is [Restore] with choices.

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/womfs/womfs/internal/host"
 	"github.com/womfs/womfs/internal/testkit"
 )
 
@@ -72,6 +73,32 @@ func TestTheRemedyForAFailedSyncLosesNothing(t *testing.T) {
 	}
 }
 
+// A record of the log relies on this, since a failed writeback can bring old cells back.
+func TestAFailedWritebackIsReportedOnAnyHost(t *testing.T) {
+	disk := newLoopDisk(t, "mkfs.ext4", "-O", "^has_journal")
+	shell(t, disk.dir, "mkdir lower upper work")
+	// The options cannot take a comma, which the name of the disk has.
+	link := filepath.Join(t.TempDir(), "disk")
+	testkit.Must(t, os.Symlink(disk.dir, link))
+	overlay := hostDisk(t, "-t", "overlay", "-o", fmt.Sprintf("lowerdir=%[1]s/lower,upperdir=%[1]s/upper,workdir=%[1]s/work", link), "overlay")
+	upper := filepath.Join(disk.dir, "upper")
+	for name, dir := range map[string]string{"ext4": upper, "overlayfs": overlay} {
+		file, err := host.Open(nil, filepath.Join(dir, name), os.O_RDWR|os.O_CREATE)
+		testkit.Must(t, err)
+		_, err = file.WriteAt(testkit.Noise(1, blockSize), 0)
+		testkit.Must(t, err, file.Sync(), file.EarlierFailure())
+		_, err = file.WriteAt(testkit.Noise(2, blockSize), 0)
+		testkit.Must(t, err)
+		mend := disk.failWrites()
+		refused(t, upper, 1, "Input/output error", "sync", "--data", name) // which stands for the kernel's writeback
+		mend()
+		if file.EarlierFailure() == nil {
+			t.Errorf("%s reports no failure", name)
+		}
+		testkit.Must(t, file.Close())
+	}
+}
+
 func TestTheServerEndsOnAHostThatHasFailedForGood(t *testing.T) {
 	testkit.Slow(t)
 	for _, way := range []string{"shut down", "failing writes"} {
@@ -128,17 +155,17 @@ func TestAnIdleMountNoticesThatItsHostHasFailed(t *testing.T) {
 // The host is another volume, in which a damaged wordline is a block that cannot be read.
 func TestAnUnreadableBlockUnderTheImageCostsItsWordlines(t *testing.T) {
 	const blocks, bad = 9, 4
-	host := newVolumeInMemory(t, "--size", "64M", "--code", "raw").mount()
-	host.damaged = true
-	v, data := plannedVolume(t, host.mnt).mkfs("--size", "1M").mount(), testkit.Noise(1, blocks*blockSize)
+	under := newVolumeInMemory(t, "--size", "64M", "--code", "raw").mount()
+	under.damaged = true
+	v, data := plannedVolume(t, under.mnt).mkfs("--size", "1M").mount(), testkit.Noise(1, blocks*blockSize)
 	testkit.Must(t, os.WriteFile(v.path("file"), data, 0o644))
 	v.umount()
 	inside := int(v.inspect("file", bad).ImageOffset)/blockSize + 1
 	for _, page := range []int{0, inside} {
-		at := host.inspect("vol/nand.img", page).ImageOffset
-		host.umount()
-		testkit.Must(t, writeAt(filepath.Join(host.dir, "nand.img"), testkit.Noise(2, 64), at))
-		host.mount()
+		at := under.inspect("vol/nand.img", page).ImageOffset
+		under.umount()
+		testkit.Must(t, writeAt(filepath.Join(under.dir, "nand.img"), testkit.Noise(2, 64), at))
+		under.mount()
 	}
 	readEachBlock := func() { checkEachBlock(t, v.path("file"), data, bad) }
 	named := fmt.Sprintf(`"/file": block %d: the host cannot read wordline`, bad)

@@ -12,8 +12,10 @@ import (
 type localFile struct {
 	*os.File
 	readOnly bool
-	mapping  mapping
-	pagemap  pagemap
+	// filesystem is the host's magic number, or 0 if it does not tell.
+	filesystem int64
+	mapping    mapping
+	pagemap    pagemap
 }
 
 func openLocal(path string, flag int) (File, error) {
@@ -21,7 +23,13 @@ func openLocal(path string, flag int) (File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &localFile{File: file, readOnly: flag&unix.O_ACCMODE == os.O_RDONLY}, nil
+	f := &localFile{File: file, readOnly: flag&unix.O_ACCMODE == os.O_RDONLY}
+	var disk unix.Statfs_t
+	err = unix.Fstatfs(f.fd(), &disk)
+	if err == nil {
+		f.filesystem = disk.Type
+	}
+	return f, nil
 }
 
 func (f *localFile) fd() int { return int(f.Fd()) }
@@ -52,10 +60,7 @@ func (f *localFile) NextData(offset int64) (start, end int64, err error) {
 	return start, end, err
 }
 
-func (f *localFile) InMemory() bool {
-	var disk unix.Statfs_t
-	return unix.Fstatfs(f.fd(), &disk) == nil && disk.Type == unix.TMPFS_MAGIC
-}
+func (f *localFile) InMemory() bool { return f.filesystem == unix.TMPFS_MAGIC }
 
 func (f *localFile) SyncData() error {
 	if err := unix.Fdatasync(f.fd()); err != nil {
@@ -82,8 +87,16 @@ func (f *localFile) WriteDurably(p []byte, offset int64) error {
 }
 
 func (f *localFile) EarlierFailure() error {
+	// These can keep the pages in a file underneath, which only a sync reaches.
+	if f.filesystem == unix.OVERLAYFS_SUPER_MAGIC || f.filesystem == unix.FUSE_SUPER_MAGIC {
+		return f.SyncData()
+	}
 	// This starts no write. It waits for those under way, and takes the file's error as a sync would.
-	if err := unix.SyncFileRange(f.fd(), 0, 0, unix.SYNC_FILE_RANGE_WAIT_BEFORE); err != nil {
+	err := unix.SyncFileRange(f.fd(), 0, 0, unix.SYNC_FILE_RANGE_WAIT_BEFORE)
+	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, unix.EPERM) { // as in some sandboxes
+		return f.SyncData()
+	}
+	if err != nil {
 		return fmt.Errorf("write %s back: %w", f.Name(), err)
 	}
 	return nil

@@ -47,7 +47,7 @@ type File interface {
 	SyncData() error
 	// WriteDurably writes a range and syncs it, and leaves the rest of the file unsynced.
 	WriteDurably(p []byte, offset int64) error
-	// EarlierFailure returns, once, a failure to write the file back that no sync has reported yet.
+	// EarlierFailure returns, once, a failure to write the file back that no sync has reported yet. On some hosts it has to sync.
 	EarlierFailure() error
 
 	// Map maps the file, once. Stores to a file that was opened read-only stay in memory.

@@ -18,7 +18,7 @@ type Contents struct {
 // Parse reads a whole log. The records are parts of it.
 func Parse(log []byte, base nand.Stamp) Contents {
 	c := Contents{base: base}
-	for at := 0; at < len(log); at += len(c.last) {
+	for at := 0; at+leastRecordBytes <= len(log); at += len(c.last) {
 		record, whole := decode(log[at:], base, len(c.Records)+1)
 		if !whole {
 			c.nextBytes = claimedBytes(log[at:], base)

@@ -11,6 +11,8 @@ const (
 	// pageBytes keeps each record off the pages of the others, which its tear would take.
 	pageBytes = 4096
 	markBytes = 36
+	// leastRecordBytes puts a record's two marks on different pages.
+	leastRecordBytes = 2 * pageBytes
 )
 
 // Record is what changed between two checkpoints, as the chip's and the store's TakeChanges give it.
@@ -31,9 +33,9 @@ func stampOf(base nand.Stamp, sequence int) nand.Stamp {
 	return nand.Stamp{Number: base.Number + uint64(sequence), Tag: base.Tag}
 }
 
-// storedBytes is whole pages, and two at least, so that the marks are on different ones.
+// storedBytes is whole pages.
 func storedBytes(bodyBytes int) int {
-	return max((bodyBytes+2*markBytes+pageBytes-1)&^(pageBytes-1), 2*pageBytes)
+	return max((bodyBytes+2*markBytes+pageBytes-1)&^(pageBytes-1), leastRecordBytes)
 }
 
 func (r Record) storedBytes() int { return storedBytes(len(r.Cells) + len(r.Metadata)) }

@@ -43,6 +43,10 @@ func TestEachLapHasItsOwnRecordsAlone(t *testing.T) {
 		}
 		log, _ := chip.ReadLog() // memory has no bad page
 		got := Parse(log, base)
+		start, end := got.Next()
+		if start != w.at || (end > start) != w.Fits(Record{}) {
+			t.Fatalf("lap %d: the writer is at %d, and the next record at %d to %d", lap, w.at, start, end)
+		}
 		committed, shown := got.Committed()
 		if !sameRecords(got.Records, want) || got.Torn() || got.Stamp() != last || committed != last || shown != (len(want) > 0) {
 			t.Fatalf("lap %d: %d records of %d, up to %+v", lap, len(got.Records), len(want), committed)

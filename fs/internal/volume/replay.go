@@ -67,11 +67,14 @@ func (v *Volume) replayMetadata(log *storedLog) error {
 		return nil
 	}
 	// The stamps show that the log ends here, unless a power cut has taken their last changes.
-	cut, err := blockdev.PowerWasCut(v.chip, v.deviceRecords)
-	if cut {
+	lost, err := blockdev.MayHaveLostWrites(v.chip, v.deviceRecords)
+	if err != nil {
+		return err
+	}
+	if lost {
 		v.mismatch = fmt.Errorf("%w: syncs may have been made after checkpoint %d, so check the disk and try again", unreadable, log.contents.Stamp().Number)
 	}
-	return err
+	return nil
 }
 
 // replayCells brings the image up to the end of the log. It leaves the log as it is, so it can be cut short and run again.
