@@ -26,6 +26,8 @@ import (
 type state struct {
 	files   snapshot
 	history history
+	// stored is the checkpoint that Badger has. Its files can change while that stays.
+	stored nand.Stamp
 }
 
 // specimen is the states that one volume went through, ready to be damaged.
@@ -55,7 +57,7 @@ func newSpecimen(t *testing.T, s setup, seed uint64) *specimen {
 	p.age(header.Capacity)
 	testkit.Must(t, p.volume.Close())
 	p.noteMoment()
-	p.states = []state{{snap(t, p.dir), p.history}}
+	p.states = []state{{snap(t, p.dir), p.history, p.volume.Committed()}}
 	p.fork = p.live(p.states[0], s)
 	for range lives {
 		p.states = append(p.states, p.live(p.states[len(p.states)-1], s)...)
@@ -115,13 +117,15 @@ func (p *specimen) live(from state, s setup) (states []state) {
 				p.moments[nand.Stamp{Number: n}] = p.history[max(len(p.history)-2, 0):] // its tag is gone
 			}
 		}
-		states = append(states, state{snap(p.t, p.dir), slices.Clone(p.history)})
+		stored, err := v.Store().Stamp()
+		testkit.Must(p.t, err)
+		states = append(states, state{snap(p.t, p.dir), slices.Clone(p.history), stored})
 	}
 	testkit.Must(p.t, v.Close())
 	p.history = p.history[len(p.history)-1:]
 	p.noteMoment()
 	if p.random.IntN(2) == 0 {
-		states[1] = state{snap(p.t, p.dir), p.history}
+		states[1] = state{snap(p.t, p.dir), p.history, v.Committed()}
 	}
 	return states
 }
@@ -168,13 +172,13 @@ func (p *specimen) spoil(index int) (files snapshot, want history, did string) {
 	case kind < 18:
 		name = pick(other)
 		files[name], did = other[name], "put back another "+name
+		if name == volume.ImageName && otherState.stored == p.states[index].stored { // so this is all of an earlier copy
+			return files, otherState.history, did
+		}
 	default:
 		image := files[volume.ImageName]
 		files, did = maps.Clone(other), "put back another "+volume.MetaName
 		files[volume.ImageName] = image
-	}
-	if maps.Equal(files, other) { // meta/ had not changed in between, so this is all of an earlier copy
-		return files, otherState.history, did
 	}
 	return files, p.states[index].history, did
 }

@@ -65,7 +65,7 @@ func newFaultRun(t *testing.T, s setup, seed uint64) *faultRun {
 	if r.migrates() { // format 2 has no log
 		testkit.Must(t, v.ForcedCheckpoint())
 	}
-	r.start = state{snap(t, r.dir), w.history[len(w.history)-1:]}
+	r.start = state{files: snap(t, r.dir), history: w.history[len(w.history)-1:]}
 	testkit.Must(t, v.Close())
 	if r.migrates() {
 		r.start.files[volume.ImageName] = inFormat2(r.start.files[volume.ImageName], header.Geometry)
