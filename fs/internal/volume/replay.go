@@ -63,10 +63,14 @@ func (v *Volume) replayMetadata(log *storedLog) error {
 	}
 	v.stamper, v.mismatch = compareStamps(v.chip, log)
 	unreadable := log.unreadableEnd()
-	if v.mismatch != nil || unreadable == nil {
-		return nil
+	if v.mismatch == nil && unreadable != nil {
+		return v.doubtLogEnd(log, unreadable)
 	}
-	// The stamps show that the log ends here, unless a power cut has taken their last changes.
+	return nil
+}
+
+// doubtLogEnd takes an unreadable end of the log for a mismatch if the stamps, which say that it ends there, may be behind.
+func (v *Volume) doubtLogEnd(log *storedLog, unreadable error) error {
 	lost, err := blockdev.MayHaveLostWrites(v.chip, v.deviceRecords)
 	if err != nil {
 		return err
