@@ -14,7 +14,6 @@ type imageFile struct {
 	host.File
 	mapped   []byte
 	readOnly bool // changes stay in memory
-	inMemory bool // there is no disk under it
 }
 
 func (f *imageFile) Bytes() []byte    { return f.mapped }
@@ -96,7 +95,7 @@ func OpenOn(on *host.Host, path string, readOnly bool) (*Chip, Header, error) {
 	if err != nil {
 		return nil, Header{}, fmt.Errorf("open the image: %w", err)
 	}
-	chip, header, err := load(&imageFile{File: file, readOnly: readOnly, inMemory: file.InMemory()})
+	chip, header, err := load(&imageFile{File: file, readOnly: readOnly})
 	if err != nil {
 		return nil, Header{}, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
 	}
@@ -132,7 +131,7 @@ func load(file *imageFile) (*Chip, Header, error) {
 		return nil, Header{}, fmt.Errorf("map the image: %w", err)
 	}
 	var medium Medium = file
-	if !file.readOnly && !file.inMemory {
+	if !file.readOnly && !file.InMemory() {
 		medium = newDiskImage(file)
 	}
 	chip := newChip(g, medium, file)

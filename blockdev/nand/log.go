@@ -84,7 +84,7 @@ func (c *Chip) WriteLog(p []byte, offset int64, commits Stamp) error {
 
 func (c *Chip) writeDurably(p []byte, offset int64) error {
 	// After a failed writeback, TakeChanges may have read old cells back from the disk. The write would report that, but only once they were in the log.
-	if c.file != nil && !c.file.inMemory {
+	if c.file != nil && !c.file.InMemory() {
 		err := c.file.EarlierFailure()
 		if err != nil {
 			return err

@@ -52,7 +52,7 @@ func (s *changedSpans) abandon() { s.listing.Store(false) }
 // TakeChanges appends to p the programs and erases since its last call, for Redo. It reports whether that
 // is all of them: if not, or at the first call, only Sync can make them durable. No program may be under way.
 func (c *Chip) TakeChanges(p []byte) (changes []byte, whole bool) {
-	if c.file != nil && c.file.inMemory { // which keeps every write, or none
+	if c.file != nil && c.file.InMemory() { // which keeps every write, or none
 		return p, true
 	}
 	s := &c.changed

@@ -28,6 +28,8 @@ type mark struct {
 	bodyChecksum              uint32
 }
 
+func (m mark) bodyBytes() int { return int(m.cellsBytes) + int(m.metadataBytes) }
+
 // stampOf names the checkpoint of a record.
 func stampOf(base nand.Stamp, sequence int) nand.Stamp {
 	return nand.Stamp{Number: base.Number + uint64(sequence), Tag: base.Tag}
@@ -68,11 +70,10 @@ func decodeMark(p []byte, base nand.Stamp) (m mark, found bool) {
 // decode reads the record at the start of p, and reports whether it is the one expected, and whole.
 func decode(p []byte, base nand.Stamp, sequence int) (r Record, whole bool) {
 	m, found := decodeMark(p, base)
-	bodyBytes := int(m.cellsBytes) + int(m.metadataBytes)
-	if !found || int(m.sequence) != sequence || storedBytes(bodyBytes) > len(p) {
+	if !found || int(m.sequence) != sequence || storedBytes(m.bodyBytes()) > len(p) {
 		return r, false
 	}
-	body := p[markBytes:][:bodyBytes]
+	body := p[markBytes:][:m.bodyBytes()]
 	return Record{body[:m.cellsBytes], body[m.cellsBytes:]}, checksum(body) == m.bodyChecksum
 }
 
@@ -82,5 +83,5 @@ func claimedBytes(p []byte, base nand.Stamp) int {
 	if !found {
 		return pageBytes
 	}
-	return storedBytes(int(m.cellsBytes) + int(m.metadataBytes))
+	return storedBytes(m.bodyBytes())
 }
