@@ -206,9 +206,12 @@ func TestAnUnreadableLogIsRefusedAsTheHostsFaultAndLosesNothing(t *testing.T) {
 			until    int
 		}{{l.killed, false, first + headerBytes}, {l.cut, true, first + headerBytes}, {l.cut, true, end}} {
 			c.files.write(t, l.dir)
-			_, _, err := l.look(t, l.dir, volume.Options{Host: l.spoiled(t, c.powerCut, first, c.until).Host()})
-			if err == nil || !namesTheHost(err, twin.Fault{}) {
-				t.Errorf("bytes %d to %d: %v", first, c.until, err)
+			for _, readOnly := range []bool{true, false} {
+				on := l.spoiled(t, c.powerCut, first, c.until)
+				_, _, err := l.look(t, l.dir, volume.Options{Host: on.Host(), ReadOnly: readOnly})
+				if err == nil || !namesTheHost(err, twin.Fault{}) {
+					t.Errorf("bytes %d to %d, read-only %t: %v", first, c.until, readOnly, err)
+				}
 			}
 			syncs, says, err := l.look(t, l.dir, volume.Options{ReadOnly: true})
 			if err != nil || syncs != loggedSyncs {
