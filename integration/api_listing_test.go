@@ -139,8 +139,7 @@ func (l apiListing) structure(name string, whole types.Type) string {
 	if promoted := promotedFields(whole, whole, map[types.Type]bool{}); len(promoted) > 0 && name != "" {
 		lines = append(lines, part("promoted", types.NewStruct(promoted, nil)))
 	}
-	// A struct that shows nothing is a handle, of which programs compare only pointers.
-	if !types.Comparable(whole) || len(lines) == 0 {
+	if !types.Comparable(whole) {
 		lines = append(lines, "_ func() // not comparable")
 	}
 	return "struct {\n" + strings.Join(lines, "\n") + "\n}"

@@ -50,6 +50,7 @@ func TestTheGoNamesCheckTellsABreakFromAMove(t *testing.T) {
 	const moved = `
 		type Stats struct { Base; Host struct { Writes uint64 "a tag" }; Seed int }
 		type Base struct{ Size int }
+		type Handle struct{ private *int }
 		func (Stats) Text() string
 		type Code interface{ Spec() string }
 	`
@@ -60,7 +61,7 @@ func TestTheGoNamesCheckTellsABreakFromAMove(t *testing.T) {
 		return listAPI(t, []*types.Package{known.check(t, module+"a", "package a\n"+public)})
 	}
 	released := list(moved+kept, "")
-	aliases := `import "` + module + `a/internal/b"; type (Stats = b.Stats; Base = b.Base; Code = b.Code)` + kept
+	aliases := `import "` + module + `a/internal/b"; type (Stats = b.Stats; Base = b.Base; Code = b.Code; Handle = b.Handle)` + kept
 	for _, c := range []struct{ old, new, want string }{
 		{"", "", ""},
 		{`"a tag"`, `"another"; Reads uint64`, ""},
@@ -69,6 +70,7 @@ func TestTheGoNamesCheckTellsABreakFromAMove(t *testing.T) {
 		{"; Seed int", "", "Seed: removed"},
 		{"{ Base;", "{ Base Base;", "Size: removed"},
 		{"Seed int", "Seed int; hidden []int", "comparable"},
+		{"private *int", "private []int", "comparable"},
 		{"(Stats) Text", "(*Stats) Text", "Text: removed"},
 		{"Spec() string", "Spec() string; More()", "More: added"},
 		{"func Run", "func run", "A_Run: removed"},

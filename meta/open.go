@@ -66,10 +66,10 @@ func (s *Store) endTrial(on *host.Host, droppedLogs []string) error {
 	for _, name := range droppedLogs {
 		err = errors.Join(err, os.Remove(filepath.Join(s.dir, name)))
 	}
-	if err != nil || s.trialManifest == nil {
+	if err != nil || s.trialManifest == "" {
 		return err
 	}
-	return explain(s.dir, replaceManifest(on, s.dir, s.trialManifest))
+	return explain(s.dir, replaceManifest(on, s.dir, []byte(s.trialManifest)))
 }
 
 // keepIf returns the store if accept takes it, and closes it if not.
@@ -111,7 +111,7 @@ func openReadOnly(dir string, trialManifest []byte, mayDropLogs bool) (s *Store,
 	}
 	logs, err := logNames(dir)
 	for keep := len(logs); err == nil; keep-- {
-		s = &Store{dir: dir, trialManifest: trialManifest}
+		s = &Store{dir: dir, trialManifest: string(trialManifest)}
 		err = s.startOverlay(logs[keep:])
 		if err == nil {
 			return s, logs[keep:], nil
@@ -142,6 +142,7 @@ func (s *Store) start(options badger.Options) (err error) {
 	}
 	s.snapshot = s.db.NewTransaction(false)
 	s.pending = new(changes)
+	s.redo = new(redo)
 	if s.reserve != nil {
 		return chownToOwner(s.dir)
 	}

@@ -50,8 +50,8 @@ func (s *Store) fillOverlay(without []string) error {
 			return err
 		}
 	}
-	if s.trialManifest != nil {
-		if err := os.WriteFile(filepath.Join(s.overlay, badger.ManifestFilename), s.trialManifest, 0o600); err != nil {
+	if s.trialManifest != "" {
+		if err := os.WriteFile(filepath.Join(s.overlay, badger.ManifestFilename), []byte(s.trialManifest), 0o600); err != nil {
 			return err
 		}
 	}

@@ -24,13 +24,13 @@ type Options struct {
 	Host *host.Host
 }
 
-// Store is the metadata of one volume.
+// Store is the metadata of one volume. It was released as a comparable type, so no field may be a slice or a map.
 type Store struct {
 	db      *badger.DB
 	dir     string
 	overlay string // a temporary directory that stands in for dir
-	// trialManifest stands in for the manifest in the overlay, unless it is nil.
-	trialManifest []byte
+	// trialManifest stands in for the manifest in the overlay, unless it is empty.
+	trialManifest string
 	logger        *errorLogger
 	link          string // the key of the last link; see chain.go
 	logs          logSyncer
@@ -38,7 +38,7 @@ type Store struct {
 	snapshot    *badger.Txn
 	pending     *changes // every change since the snapshot
 	sinceFreeze *changes // those of them that the batch under way lacks
-	redo        redo
+	redo        *redo
 	reserve     *reserve // nil if the store is read-only
 }
 
