@@ -97,7 +97,7 @@ func TestEachModesFiguresAreThoseOfItsCells(t *testing.T) {
 		t.Errorf("the cells have %v:\n%s", want, s.Text())
 	}
 	hot := *s.Hot.ICI.MaxWordlineImbalance
-	if *s.Uncoded.ICI.MaxWordlineImbalance != 15 || hot != 2 || *s.Hot.ICI.WorstCaseBER != model.BER(8, hot) || *s.ICI.WorstCaseBER != model.BER(16, 15) {
+	if *s.Uncoded.ICI.MaxWordlineImbalance != 15 || hot != 2 || *s.Hot.ICI.WorstCaseBER != model.InMode(16, 8).BER(8, hot) || *s.ICI.WorstCaseBER != model.BER(16, 15) {
 		t.Error(s.Text())
 	}
 	line, err := r.Inspect(0)

@@ -14,11 +14,12 @@ type errorRates struct {
 }
 
 // ratesOf takes histograms of differences, each with a bin for each level of its mode.
-func ratesOf(model ici.Model, histograms [][]uint64) (r errorRates) {
+func (s *Stats) ratesOf(model ici.Model, histograms [][]uint64) (r errorRates) {
 	for _, differences := range histograms {
+		levels := len(differences)
 		for difference, count := range differences {
 			if count > 0 {
-				r.add(model.BER(len(differences), difference), count)
+				r.add(model.InMode(s.Device.Levels, levels).BER(levels, difference), count)
 			}
 		}
 	}
@@ -46,18 +47,18 @@ func (d StepDifferences) split(mode []uint64) [][]uint64 {
 	return append([][]uint64{first}, steps...)
 }
 
-// ApplyModel works out the bit error rates again from the histograms, by another model. A mode or a step is taken as a chip of its own levels.
+// ApplyModel works out the bit error rates again from the histograms, by another model. A mode or a step on fewer levels has wider margins.
 func (s *Stats) ApplyModel(model ici.Model) {
 	steps := s.StepDown.AdjacentDifferences
 	all := steps.split(s.ICI.AdjacentDifferences)
 	if s.Hot.Levels != nil {
 		uncoded, hot := [][]uint64{s.Uncoded.ICI.AdjacentDifferences}, steps.split(s.Hot.ICI.AdjacentDifferences)
-		s.Uncoded.ICI.WorstCaseBER, s.Uncoded.ICI.MeanBER = ratesOf(model, uncoded).figures()
-		s.Hot.ICI.WorstCaseBER, s.Hot.ICI.MeanBER = ratesOf(model, hot).figures()
+		s.Uncoded.ICI.WorstCaseBER, s.Uncoded.ICI.MeanBER = s.ratesOf(model, uncoded).figures()
+		s.Hot.ICI.WorstCaseBER, s.Hot.ICI.MeanBER = s.ratesOf(model, hot).figures()
 		all = slices.Concat(uncoded, hot)
 	}
-	s.ICI.WorstCaseBER, s.ICI.MeanBER = ratesOf(model, all).figures()
+	s.ICI.WorstCaseBER, s.ICI.MeanBER = s.ratesOf(model, all).figures()
 	levels := cmp.Or(s.Code.Levels, s.Device.Levels) // the stats of an earlier release lack the first
-	s.ICI.UnconstrainedBER = model.BER(levels, levels-1)
+	s.ICI.UnconstrainedBER = model.InMode(s.Device.Levels, levels).BER(levels, levels-1)
 	s.ICI.V, s.ICI.S = model.Margin, model.Shift
 }

@@ -87,7 +87,7 @@ func TestAnAgedBlockStartsOnLevelsThatItCanStillHoldAndHasTheirFigures(t *testin
 		s, cells := d.Stats(), float64(len(line.Levels))
 		var rate float64
 		for difference, count := range s.ICI.AdjacentDifferences[:c.levels] {
-			rate += ici.DefaultModel().BER(c.levels, difference) * float64(count) / (cells - 1)
+			rate += ici.DefaultModel().InMode(16, c.levels).BER(c.levels, difference) * float64(count) / (cells - 1)
 		}
 		program := c.program * cells / float64(nand.Geometry{Levels: c.levels}.RawCells())
 		if math.Abs(*s.ICI.MeanBER/rate-1) > 1e-9 || math.Abs(*s.Timing.Write.Mean-program) > 2/us || float64(*s.Errors.CellsRead) != cells {

@@ -39,6 +39,13 @@ func (m Model) BER(levels, difference int) float64 {
 	return references(levels) * tail(m.Margin-m.shift(levels, difference))
 }
 
+// InMode returns the model of a mode that uses fewer levels than its chip has. Those levels span
+// the same voltages, so their margins are wider, and the noise and the largest shift are the same.
+func (m Model) InMode(chipLevels, modeLevels int) Model {
+	m.Margin *= float64(chipLevels-1) / float64(modeLevels-1)
+	return m
+}
+
 func (m Model) shift(levels, difference int) float64 {
 	return m.Shift * float64(difference) / float64(levels-1)
 }

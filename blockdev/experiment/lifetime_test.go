@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -52,10 +53,10 @@ func writesAWordline(r *Result) float64 {
 	return float64(r.Programs.Total) / float64(r.Device.Wordlines)
 }
 
-// margin is the wear that a code stands on a chip of so many levels, over uncoded data's.
-func margin(t *testing.T, spec string, levels int) float64 {
+// margin is the wear that a code stands, over that of uncoded data on all 16 levels.
+func margin(t *testing.T, spec string) float64 {
 	t.Helper()
-	s := wearingChip(t, spec, levels, 2<<20, wear.Params{Endurance: 1, ECC: wear.DefaultECC})
+	s := wearingChip(t, spec, 16, 2<<20, wear.Params{Endurance: 1, ECC: wear.DefaultECC})
 	model, err := wear.New(s.Wear, s.Geometry)
 	testkit.Must(t, err)
 	c, err := sampleWear(model, s)
@@ -75,7 +76,7 @@ func TestSteppingDownMatchesItsClosedForm(t *testing.T) {
 		for step, writes := range c.writes {
 			lifespan := []float64{1, 3, 10, 60}[step]
 			if writes > 1 {
-				lifespan *= margin(t, c.spec, 16>>step)
+				lifespan = margin(t, fmt.Sprintf("%s:levels=%d", c.spec, 16>>step))
 			}
 			want += writes * (lifespan - before)
 			before = lifespan
@@ -90,7 +91,7 @@ func TestSteppingDownMatchesItsClosedForm(t *testing.T) {
 		for what, pair := range map[string][2]float64{
 			"with no interference": {writesAWordline(mustRun(t, noInterference, s)), c.byRatingsAlone},
 			"under tolerance":      {writesAWordline(wearOut(t, s).Result), want},
-			"under damage":         {writesAWordline(wearOut(t, damaged).Result), c.writes[0] * margin(t, c.spec, 16)},
+			"under damage":         {writesAWordline(wearOut(t, damaged).Result), c.writes[0] * margin(t, c.spec)},
 		} {
 			t.Logf("%s %s: %.1f times the endurance in writes a wordline, want %.1f", c.spec, what, pair[0]/endurance, pair[1])
 			if !near(pair[0]/endurance, pair[1], 0.02) {

@@ -8,7 +8,8 @@
 // A block is worn out once error correction would fail too often on its worst write:
 // the first, second or later programs of its wordlines, whichever have the highest mean p.
 // k is such that uncoded random data wears a block out at exactly its endurance.
-// A mode on fewer levels is a chip of that cell type, with its own q, k and rating: see [Pseudo].
+// A mode on fewer levels has wider margins, as ici.Model.InMode gives them, and its own q, k and rating: see [Pseudo].
+// At the same wear its uncoded data never reads worse than that of a mode with more levels.
 // Retention and read disturb are left out.
 //
 // The model is told of each program, erase and read, and knows nothing of placement.

@@ -201,8 +201,5 @@ func (m *Model) setWear(b *block, wear float64) {
 	if !m.params.Errors {
 		return
 	}
-	b.rates = b.rates[:0]
-	for difference := range b.noise.levels {
-		b.rates = append(b.rates, b.noise.rate(difference, (wear+m.params.Age)/b.strength))
-	}
+	b.rates = b.noise.appendRates(b.rates[:0], (wear+m.params.Age)/b.strength)
 }

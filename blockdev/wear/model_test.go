@@ -85,7 +85,7 @@ func TestErrorsAreDrawnAtTheRateOfEachCell(t *testing.T) {
 		}
 		got, want := make([]float64, c.levels), make([]float64, c.levels)
 		for i := range levels {
-			want[difference(i)] += reads * m.noise.rate(difference(i), age)
+			want[difference(i)] += reads * m.noise.worn(age).BER(c.levels, difference(i))
 		}
 		reader, misread := m.NewReader(), make([]byte, len(cells))
 		for read := range uint64(reads) {
@@ -116,7 +116,7 @@ func TestUncorrectableReadsFollowTheBinomialTail(t *testing.T) {
 	cells := bytes.Repeat([]byte{0x52}, codewords*CodewordCells/2) // each 3 from the next
 	for _, ecc := range []int{0, 10, 40} {
 		m := newModel(t, Params{Endurance: 1000, Age: map[int]float64{0: 0, 10: 1300, 40: 2700}[ecc], ECC: ecc, Errors: true}, 16)
-		sound := distuv.Binomial{N: CodewordCells, P: m.noise.rate(3, m.Wear(0))}.CDF(float64(ecc))
+		sound := distuv.Binomial{N: CodewordCells, P: m.noise.worn(m.Wear(0)).BER(16, 3)}.CDF(float64(ecc))
 		share, failed, reader := 1-math.Pow(sound, codewords), 0.0, m.NewReader()
 		for read := range uint64(reads) {
 			if _, uncorrectable := reader.Draw(read, 0, cells, 3, nil); uncorrectable {

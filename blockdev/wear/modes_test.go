@@ -58,6 +58,39 @@ func TestOneWearLastsThroughEveryMode(t *testing.T) {
 	}
 }
 
+func TestFewerLevelsNeverReadWorseAtTheSameWear(t *testing.T) {
+	for _, pseudo := range []Pseudo{Tolerance, Damage} {
+		for chip := 3; chip <= 32; chip++ {
+			m := newModel(t, Params{Endurance: 1000, Pseudo: pseudo}, chip)
+			for _, wear := range []float64{0, 10, 300, 900, 999, 1000, 1010, 1500, 3000, 1e4, 1e5, 1e7} {
+				rate := func(levels int) float64 { return m.RateOn(levels, m.noiseOn(levels).uncoded, wear) }
+				for levels := 2; levels < chip; levels++ {
+					if rate(levels) > rate(chip)*(1+1e-9) {
+						t.Fatalf("under %s at %g, %d of %d levels read %.3g wrong, and all %.3g", pseudo, wear, levels, chip, rate(levels), rate(chip))
+					}
+				}
+				for levels := 2; 2*levels <= chip; levels *= 2 {
+					if rate(levels) > rate(2*levels)*(1+1e-9) {
+						t.Fatalf("under %s at %g, %d of %d levels read %.3g wrong, and twice as many %.3g", pseudo, wear, levels, chip, rate(levels), rate(2*levels))
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestAPseudoModeOutlastsTheChipsOwnAtAnyECC(t *testing.T) {
+	for _, ecc := range []int{18, 20, 40, 80} {
+		m := newModel(t, Params{Endurance: Rated, ECC: ecc}, 16)
+		lifespan := func(levels int) float64 { return m.LifespanOn(levels, m.noiseOn(levels).uncoded) }
+		for _, levels := range []int{2, 4, 8} {
+			if lifespan(levels) < 2*lifespan(2*levels) {
+				t.Errorf("with an ECC of %d, %d levels last %.0f cycles, and twice as many %.0f", ecc, levels, lifespan(levels), lifespan(2*levels))
+			}
+		}
+	}
+}
+
 func TestErrorsAreDrawnByTheLevelsOfEachBlock(t *testing.T) {
 	const reads, age = 300, 30000
 	m := newModel(t, Params{Endurance: Rated, Age: age, Errors: true}, 32)

@@ -23,12 +23,16 @@ type noise struct {
 	cycle float64
 	// unrated says why no wear suits the cell type, if none does.
 	unrated error
+	// uncoded is the histogram of the differences of uncoded random data.
+	uncoded []uint64
+	// denser, unless nil, is the noise of the next cell type up, or of the chip's own levels. Uncoded data reads no worse here than there.
+	denser *noise
 }
 
 // newNoise returns that of a mode on so many of the chip's levels.
 func (m *Model) newNoise(levels int) *noise {
 	p := m.params
-	n := &noise{model: p.Model, levels: levels, cycle: 1}
+	n := &noise{model: p.Model.InMode(m.levels, levels), levels: levels, cycle: 1}
 	if p.Endurance == 0 {
 		return n
 	}
@@ -37,41 +41,72 @@ func (m *Model) newNoise(levels int) *noise {
 		n.cycle = float64(p.Endurance) / endurance
 		endurance = float64(p.Endurance)
 	}
-	uncoded := make([]uint64, 1<<(bits.Len(uint(levels))-1))
-	for x := range uncoded {
-		for y := range uncoded {
-			uncoded[max(x-y, y-x)]++
+	n.uncoded = make([]uint64, 1<<(bits.Len(uint(levels))-1))
+	for x := range n.uncoded {
+		for y := range n.uncoded {
+			n.uncoded[max(x-y, y-x)]++
 		}
 	}
 	limit := rateLimit(DefaultECC)
-	fresh := n.mean(uncoded, 0)
+	fresh := n.mean(n.uncoded, 0)
 	if fresh >= limit {
 		n.unrated = fmt.Errorf("at v = %g and s = %g a new chip has an error rate of %.2e on %d levels, and is past the %.2e at which endurance is rated; raise v or lower s",
 			p.Model.Margin, p.Model.Shift, fresh, levels, limit)
 		return n
 	}
 	n.growth = 1 // for now, so that the search is for k itself
-	k := crossing(1e6, func(k float64) bool { return n.mean(uncoded, k) >= limit })
+	k := crossing(1e6, func(k float64) bool { return n.mean(n.uncoded, k) >= limit })
 	n.growth = k / endurance
+	denser := min(1<<bits.Len(uint(levels)), m.levels)
+	if denser > levels && m.Rating(levels) >= m.Rating(denser) { // a lower rating asks for fewer levels to read worse
+		n.denser = m.noiseOn(denser)
+	}
 	return n
 }
 
-// rate is p(Δ, W).
-func (n *noise) rate(difference int, wear float64) float64 {
+// worn returns the model at some wear.
+func (n *noise) worn(wear float64) ici.Model {
 	sigma := math.Sqrt(1 + n.growth*wear)
-	return ici.Model{Margin: n.model.Margin / sigma, Shift: n.model.Shift / sigma}.BER(n.levels, difference)
+	return ici.Model{Margin: n.model.Margin / sigma, Shift: n.model.Shift / sigma}
+}
+
+// appendRates appends p(Δ, W) for each Δ.
+func (n *noise) appendRates(rates []float64, wear float64) []float64 {
+	model, relief := n.worn(wear), n.relief(wear)
+	for difference := range n.levels {
+		rates = append(rates, relief*model.BER(n.levels, difference))
+	}
+	return rates
 }
 
 // mean is the rate over a histogram of differences, or 0 if that is empty.
 func (n *noise) mean(differences []uint64, wear float64) float64 {
+	return n.relief(wear) * n.formulaMean(differences, wear)
+}
+
+func (n *noise) formulaMean(differences []uint64, wear float64) float64 {
+	model := n.worn(wear)
 	var errors, cells float64
 	for difference, count := range differences {
 		if count > 0 {
-			errors += float64(n.rate(difference, wear) * float64(count))
+			errors += float64(model.BER(n.levels, difference) * float64(count))
 			cells += float64(count)
 		}
 	}
 	return errors / max(cells, 1)
+}
+
+// relief scales a mode's rates down to those of the denser one, where the formula has them higher. The noise of a mode
+// has to grow far to use up its wide margins by its rating, and from about there it would overtake the denser one's.
+func (n *noise) relief(wear float64) float64 {
+	if n.denser == nil {
+		return 1
+	}
+	own, denser := n.formulaMean(n.uncoded, wear), n.denser.mean(n.denser.uncoded, wear)
+	if own <= denser {
+		return 1
+	}
+	return denser / own
 }
 
 // rateLimit is the error rate at which a codeword has more than ecc wrong cells as often as it may.
