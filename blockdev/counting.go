@@ -137,6 +137,9 @@ func (s *Stats) dropCells() {
 // ResetStats zeroes every counter but the wear of the erase blocks.
 func (d *Counting) ResetStats() { d.resetStats() }
 
+// UsedBytes is Stats.Device.UsedBytes, at a cost that suits each request.
+func (d *Counting) UsedBytes() int64 { return d.table.Mapped() * BlockSize }
+
 // Wear returns how often each erase block has been erased.
 func (d *Counting) Wear() []int { return d.table.Wear() }
 

@@ -24,6 +24,13 @@ func (d *Device) ResetStats() {
 	d.resetStats()
 }
 
+// UsedBytes is Stats.Device.UsedBytes, at a cost that suits each request.
+func (d *Device) UsedBytes() int64 {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.table.Mapped() * BlockSize
+}
+
 // Wear returns how often each erase block has been erased.
 func (d *Device) Wear() []int {
 	d.mu.Lock()

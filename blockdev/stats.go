@@ -79,14 +79,17 @@ type Stats struct {
 		V                    float64  `json:"v" unit:"σ" source:"setting" help:"The model's read margin, in standard deviations."`
 		S                    float64  `json:"s" unit:"σ" source:"setting" help:"The model's largest shift, in standard deviations."`
 	} `json:"ici" source:"counted"`
-	Recovery Recovery `json:"recovery" source:"counted"`
-	Timing   Timing   `json:"timing" unit:"µs" source:"modelled"`
-	Wear     Wear     `json:"wear" unit:"cycles" source:"modelled"`
-	Errors   Errors   `json:"errors" unit:"cells" source:"modelled"`
-	Lifetime Lifetime `json:"lifetime" source:"modelled"`
-	Hot      Hot      `json:"hot" source:"counted"`
-	Uncoded  Uncoded  `json:"uncoded" source:"counted"`
-	StepDown StepDown `json:"step_down" source:"modelled"`
+	Recovery  Recovery `json:"recovery" source:"counted"`
+	Timing    Timing   `json:"timing" unit:"µs" source:"modelled"`
+	Wear      Wear     `json:"wear" unit:"cycles" source:"modelled"`
+	Errors    Errors   `json:"errors" unit:"cells" source:"modelled"`
+	Lifetime  Lifetime `json:"lifetime" source:"modelled"`
+	Hot       Hot      `json:"hot" source:"counted"`
+	Uncoded   Uncoded  `json:"uncoded" source:"counted"`
+	StepDown  StepDown `json:"step_down" source:"modelled"`
+	Writeback struct {
+		UnmergedBytes *uint64 `json:"unmerged_bytes" unit:"bytes" kind:"counter" help:"Bytes that the kernel wrote back twice in this mount, where ext4 would have merged them. It is null unless the mount has -o writeback and could not lift its dirty limit."`
+	} `json:"writeback" source:"counted"`
 }
 
 // Host counts requests, and bytes as they were asked for.

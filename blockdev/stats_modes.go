@@ -24,7 +24,8 @@ type Hot struct {
 
 // Uncoded is the keys of the other mode of raw+HOT. They are nil on a chip with one mode.
 type Uncoded struct {
-	ICI ModeICI `json:"ici" of:"uncoded"`
+	ICI    ModeICI `json:"ici" of:"uncoded"`
+	Erases *uint64 `json:"erases" unit:"erases" kind:"counter" help:"Erases of blocks that were in the uncoded mode. With hot.erases they make erases.total."`
 }
 
 // ModeICI is the interference in one of two modes. It is nil too without cells.
@@ -50,6 +51,7 @@ func (c *core) reportModes(s *Stats) {
 	s.Hot.WriteShare = ratio(float64(placed.Programs), float64(s.Programs.Total-s.Programs.Relocated))
 	s.Hot.Folds = &placed.Folds
 	s.Hot.Erases = &placed.Erases
+	s.Uncoded.Erases = new(s.Erases.Total - placed.Erases)
 	if c.config.Timing != nil {
 		params := c.timesOf(code).Params()
 		s.Hot.ReadTime = microseconds(params.Read)

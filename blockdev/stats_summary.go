@@ -15,6 +15,9 @@ func (s *Stats) Summary() string {
 	line("code", fmt.Sprintf("%s, on %d levels", s.Code.Spec, s.Device.Levels))
 	line("used", fmt.Sprintf("%s of %s", size(uint64(s.Device.UsedBytes)), size(uint64(s.Device.CapacityBytes))))
 	line("written", size(s.Host.BytesWritten))
+	if unmerged := s.Writeback.UnmergedBytes; unmerged != nil && *unmerged > 0 {
+		line("  ext4 would have merged", size(*unmerged))
+	}
 	line("read", size(s.Host.BytesRead))
 	line("rewritten in place", rounded("%.0f%% of the programs", ratio(100*float64(s.Programs.InPlace), float64(s.Programs.Total))))
 	if hot := s.Hot; hot.Levels != nil {
@@ -43,6 +46,10 @@ func (s *Stats) Summary() string {
 	}
 	line("bits a cell an erase", rounded("%.2f", s.BitsPerCellErase))
 	line("erases", humanize.Comma(int64(s.Erases.Total)))
+	if hot := s.Hot; hot.Levels != nil && *hot.Levels != s.Code.Levels {
+		line(fmt.Sprintf("  on %d levels", s.Code.Levels), humanize.Comma(int64(s.Erases.Total-*hot.Erases)))
+		line(fmt.Sprintf("  on %d levels", *hot.Levels), humanize.Comma(int64(*hot.Erases)))
+	}
 	return text.String()
 }
 
