@@ -3,20 +3,20 @@ package fs
 import (
 	"fmt"
 
-	"github.com/dustin/go-humanize"
-
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/mkfs"
+	"github.com/womfs/womfs/internal/volumedir"
 )
-
-const largestVolume = 512 << 30
 
 // Format makes an empty volume in dir, which must be missing or empty. The code
 // must come from [blockdev.NewCode]. If Format fails, it leaves nothing behind.
 func Format(dir string, code blockdev.Code, size blockdev.Size) error {
-	if asked := max(size.Usable, size.Raw); asked > largestVolume {
-		return fmt.Errorf("a volume of %s is too large; use 4KiB to %s", humanize.IBytes(uint64(asked)), humanize.IBytes(largestVolume))
+	if err := volumedir.CheckSize(max(size.Usable, size.Raw)); err != nil {
+		return err
+	}
+	if err := volumedir.CheckOutside(dir + "/.."); err != nil {
+		return fmt.Errorf("cannot make a volume in %s; choose another path: %w", dir, err)
 	}
 	geometry, capacity, err := blockdev.Plan(code, size)
 	if err != nil {

@@ -40,7 +40,7 @@ func Mount(dir, mountpoint string, options MountOptions) (*Server, error) {
 	if err := PrepareMount(dir, mountpoint); err != nil {
 		return nil, err
 	}
-	recorder, err := openRecording(options.Record, dir, mountpoint)
+	recorder, err := openRecording(options.Record, mountpoint)
 	if err != nil {
 		return nil, err
 	}
@@ -55,12 +55,12 @@ func Mount(dir, mountpoint string, options MountOptions) (*Server, error) {
 }
 
 // openRecording returns nil for no path.
-func openRecording(path, dir, mountpoint string) (*recording.Writer, error) {
+func openRecording(path, mountpoint string) (*recording.Writer, error) {
 	if path == "" {
 		return nil, nil
 	}
-	if isWithin(path, mountpoint) || isWithin(path, filepath.Join(dir, volume.MetaName)) {
-		return nil, fmt.Errorf("cannot record to %s; choose a path outside the mountpoint and the volume's metadata", path)
+	if isWithin(path, mountpoint) {
+		return nil, fmt.Errorf("cannot record to %s; choose a path outside the mountpoint", path)
 	}
 	return recording.Open(canonical(path))
 }
@@ -100,6 +100,9 @@ func (s *Server) connect(dir, mountpoint string, options MountOptions, parsed pa
 	}
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("mount at %s: %w", mountpoint, err), v.Close())
+	}
+	if parsed.writeback && s.mount.liftDirtyLimit() != nil { // the usual case without root, which the stats report if it matters
+		handler.WatchMerging()
 	}
 	return kernel, nil
 }

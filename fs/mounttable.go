@@ -40,9 +40,14 @@ func findMountInfo(matches func(mountEntry) bool) *mountinfo.Info {
 	return nil
 }
 
+// info returns the mount's line of the table, or nil.
+func (m mountEntry) info() *mountinfo.Info {
+	return findMountInfo(func(other mountEntry) bool { return other == m })
+}
+
 // options returns the options that the kernel has for the mount.
 func (m mountEntry) options() (p parsedOptions) {
-	line := findMountInfo(func(other mountEntry) bool { return other == m })
+	line := m.info()
 	if line == nil {
 		return parsedOptions{flags: nosuidNodev}
 	}

@@ -100,9 +100,9 @@ func TestEveryWayOfWritingHearsOfAFullVolume(t *testing.T) {
 		} else {
 			_, err = file.WriteAt(data, 0)
 		}
-		testkit.Must(t, file.Close())
-		if !errors.Is(err, syscall.ENOSPC) {
-			t.Errorf("%s: %v", way, err)
+		closeErr := file.Close() // it tells of the writes that had seemed to succeed
+		if !errors.Is(err, syscall.ENOSPC) || errors.Is(closeErr, syscall.ENOSPC) != (way == "mapped") {
+			t.Errorf("%s: %v, and at close %v", way, err, closeErr)
 		}
 	}
 }

@@ -1,16 +1,17 @@
 package integration
 
 import (
-	"bytes"
-	"errors"
+	"encoding/json"
+	"fmt"
 	"os"
+	"path/filepath"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
 	"golang.org/x/sys/unix"
 
+	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/internal/testkit"
 )
 
@@ -34,24 +35,116 @@ func TestWritebackMergesSmallWritesAndStatsNamesIt(t *testing.T) {
 	}
 }
 
-func TestAFullVolumeIsHeardOfByTheSyncOrTheClose(t *testing.T) {
-	v := newVolumeInMemory(t, "--size", "64k").mount("-o", "writeback")
-	for way, end := range map[string]func(*os.File) error{"fsync": (*os.File).Sync, "close": (*os.File).Close} {
-		file, err := os.Create(v.path("file"))
+func TestOverwritesMergeAsOnADisksFilesystem(t *testing.T) {
+	needRoot(t)
+	if unix.Access("/sys/class/bdi", unix.W_OK) != nil {
+		unavailable(t, "this test needs a writable /sys")
+	}
+	v := newVolumeInMemory(t, "--size", "200M", "--code", "raw").mount("-o", "writeback")
+	overwrite(t, v.path("file"), 128<<20, 8)
+	// A sync of the whole host may write the file once more.
+	if s := v.stats(); s.Host.BytesWritten > 2*128<<20 || s.Writeback.UnmergedBytes != nil {
+		t.Errorf("%d MiB were written, and %v unmerged", s.Host.BytesWritten>>20, s.Writeback.UnmergedBytes)
+	}
+}
+
+func overwrite(t *testing.T, path string, size, times int) {
+	t.Helper()
+	file, err := os.Create(path)
+	testkit.Must(t, err)
+	chunk := testkit.Noise(1, 1<<20)
+	for offset := 0; offset < times*size; offset += len(chunk) {
+		_, err = file.WriteAt(chunk, int64(offset%size))
 		testkit.Must(t, err)
-		_, err = file.Write(testkit.Noise(1, 64<<10+1))
-		err = errors.Join(err, end(file))
-		if !errors.Is(err, syscall.ENOSPC) {
-			t.Errorf("%s: %v", way, err)
+	}
+	testkit.Must(t, file.Sync(), file.Close())
+}
+
+func TestALimitOnDirtyPagesThatCannotBeLiftedIsWarnedOfWhereItMatters(t *testing.T) {
+	needRoot(t)
+	needTools(t, "unshare", "python3")
+	v := newVolumeInMemory(t, "--size", "32M", "--code", "raw")
+	// In a namespace without /sys/class/bdi, root is as powerless as a user. A second /sys stands in for a host with little memory.
+	const script = `
+		mkdir sys; mount -t sysfs sysfs sys; mount -t tmpfs none /sys/class/bdi
+		womfs mount vol "$0" -o writeback --record trace; trap 'womfs umount "$0" 2>/dev/null || true' EXIT
+		echo $((2 << 20)) >sys/class/bdi/$(mountpoint -d "$0")/max_bytes
+		overwrite() { python3 -c "
+import os, sys
+file = os.open(sys.argv[1], os.O_RDWR | os.O_CREAT)
+for block in range(8 * 4096):
+    os.pwrite(file, bytes(4096), block % 4096 * 4096)
+    if sys.argv[2] == 'synced' and block % 4096 == 4095:
+        os.fsync(file)
+os.close(file)" "$0/file" $1; }
+		overwrite synced; womfs stats "$0" --json >synced.json 2>synced.err
+		womfs stats "$0" --reset >/dev/null
+		overwrite unsynced; womfs stats "$0" --json >unsynced.json 2>unsynced.err
+		womfs umount "$0"`
+	run(t, v.home, "unshare", "--mount", "bash", "-euc", script, v.mnt)
+	for name, shaped := range map[string]bool{"synced": false, "unsynced": true} {
+		var s blockdev.Stats
+		testkit.Must(t, json.Unmarshal(readFile(t, filepath.Join(v.home, name+".json")), &s))
+		want := uint64(0)
+		if shaped {
+			want = s.Host.BytesWritten - 16<<20
 		}
-		_ = file.Close() // it may be closed already
+		warned := strings.Contains(string(readFile(t, filepath.Join(v.home, name+".err"))), "ext4 would have merged")
+		if *s.Writeback.UnmergedBytes != want || warned != shaped {
+			t.Errorf("%s: %d of %d bytes unmerged, warned %t", name, *s.Writeback.UnmergedBytes, s.Host.BytesWritten, warned)
+		}
 	}
-	data := testkit.Noise(2, 64<<10+1)
-	testkit.Must(t, os.WriteFile(v.path("file"), data[1:], 0o644), writeAt(v.path("file"), data[:64<<10], 0))
-	v.remount()
-	if !bytes.Equal(readFile(t, v.path("file")), data[:64<<10]) || v.freeBytes() != 0 {
-		t.Error("a full volume did not take an overwrite")
+	if o := try(t, v.home, "womfs", "run", "--counting", "--passes=1", "--trace=trace"); !strings.Contains(o.stderr, "ext4 would have merged") {
+		t.Errorf("the replay: %+v", o)
 	}
+}
+
+// The timing model makes a large file's writeback slow on any host, and the sync is measured in the bytes that it waits for.
+func TestASmallSyncPassesTheWritebackOfALargeFile(t *testing.T) {
+	const large = 160 << 20
+	v := newVolumeInMemory(t, "--size", "200M", "--code", "raw").mount("-o", "writeback", "--timing", "femu", "--program-time", "50us")
+	file, err := os.Create(v.path("large"))
+	testkit.Must(t, err)
+	_, err = file.Write(make([]byte, large))
+	testkit.Must(t, err)
+	closed := make(chan error)
+	go func() { closed <- file.Close() }()
+	eventually(t, "the writeback has begun", func() bool { return v.stats().Host.BytesWritten > 8<<20 })
+	before := v.stats().Host.BytesWritten
+	small, err := os.Create(v.path("small"))
+	testkit.Must(t, err)
+	_, err = small.WriteString("x")
+	testkit.Must(t, err, small.Sync())
+	during := v.stats().Host.BytesWritten - before
+	testkit.Must(t, small.Close(), <-closed)
+	if before > large/2 || during > large/4 {
+		t.Errorf("the sync began after %d MiB, and waited for %d", before>>20, during>>20)
+	}
+}
+
+func TestTheFirstReadAfterAChangeMovesTheAccessTime(t *testing.T) {
+	inBothCacheModes(t, func(t *testing.T, mountFlags []string) {
+		v := newVolumeInMemory(t, "--size", "1M").with(mountFlags).mount()
+		changes := []string{"true", "cat $f; echo more >>$f", "cat $f; chmod 600 $f", "cat $f; truncate -s 2 $f"}
+		for _, remounts := range []bool{false, true} {
+			for i, change := range changes {
+				shell(t, v.mnt, fmt.Sprintf("f=%t%d; echo first >$f; %s", remounts, i, change))
+			}
+			if remounts {
+				v.remount()
+			}
+			for i, change := range changes {
+				times := strings.Fields(shell(t, v.mnt, fmt.Sprintf("f=%t%d; for _ in 1 2 3; do stat -c %%.9X $f; sleep 0.03; cat $f >/dev/null; done", remounts, i)))
+				if times[1] <= times[0] || times[2] != times[1] {
+					t.Errorf("after %q, remounted %t, the access times are %v", change, remounts, times)
+				}
+			}
+		}
+		const stillOpen = "f=false0; exec 3>>$f; echo more >&3; stat -c %.9X $f; sleep 0.03; cat $f >/dev/null; stat -c %.9X $f"
+		if times := strings.Fields(shell(t, v.mnt, stillOpen)); times[1] <= times[0] {
+			t.Errorf("with the writer still open, the access times are %v", times)
+		}
+	})
 }
 
 // The kernel keeps sizes and times under writeback, and a write reaches the volume after them.

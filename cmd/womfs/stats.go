@@ -6,12 +6,14 @@ import (
 	"io"
 	"time"
 
+	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 	"github.com/womfs/womfs/fs"
+	"github.com/womfs/womfs/internal/recording"
 )
 
 // leastPartial is the amplification by parts of blocks from which it is worth a note.
@@ -93,8 +95,11 @@ func (f *statsFlags) run(cmd *cobra.Command, path string) error {
 			warn(cmd, problem.Error())
 		}
 	}
-	if note := partialWritesNote(&stats); note != "" {
-		fmt.Fprintln(cmd.ErrOrStderr(), "womfs: note:", note)
+	if warning := unmergedWarning(&stats); warning != "" {
+		warn(cmd, warning)
+	}
+	if text := partialWritesNote(&stats); text != "" {
+		note(cmd, text)
 	}
 	return nil
 }
@@ -111,6 +116,16 @@ func (f *statsFlags) print(out io.Writer, stats *blockdev.Stats) (err error) {
 		_, err = fmt.Fprint(out, stats.Text())
 	}
 	return err
+}
+
+// unmergedWarning tells when the kernel's limit on the dirty pages of a FUSE mount has shaped the figures.
+func unmergedWarning(s *blockdev.Stats) string {
+	unmerged := s.Writeback.UnmergedBytes
+	if unmerged == nil || float64(*unmerged) <= recording.UnmergedShare*float64(s.Host.BytesWritten) {
+		return ""
+	}
+	return fmt.Sprintf("%s of the %s written are overwrites that ext4 would have merged, since the kernel holds few dirty pages for FUSE; mount as root on Linux 6.2 or later, which lifts that limit",
+		humanize.IBytes(*unmerged), humanize.IBytes(s.Host.BytesWritten))
 }
 
 // partialWritesNote keeps a write amplification that is the host's doing from passing for the chip's.

@@ -7,11 +7,16 @@ import (
 	"os"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/womfs/womfs/internal/volumedir"
 )
 
 // Open opens the file for a recording, and leaves what it holds for now. It refuses
-// a file that holds anything but an earlier recording, or that is being recorded to.
+// a file that holds anything but an earlier recording, that is being recorded to, or that lies in a volume.
 func Open(path string) (*Writer, error) {
+	if err := volumedir.CheckOutside(path); err != nil {
+		return nil, fmt.Errorf("cannot record to %s; choose another path: %w", path, err)
+	}
 	_, err := os.Lstat(path)
 	created := errors.Is(err, os.ErrNotExist)
 	// Without O_NONBLOCK, a named pipe that nobody reads would hang.

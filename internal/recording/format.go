@@ -22,11 +22,16 @@ const (
 	Reset = "reset"
 	// Full is a change that was refused for lack of room.
 	Full = "full"
+	// Unmerged says that the kernel has been writing blocks back early, for lack of room for dirty pages.
+	Unmerged = "unmerged"
 	// Cut says that the program still had processes running at the end.
 	Cut = "cut"
 	// End is the last line of a recording that lacks nothing.
 	End = "end"
 )
+
+// UnmergedShare of the bytes written is where overwrites that the kernel failed to merge are worth a warning.
+const UnmergedShare = 0.01
 
 // markPadding is the empty columns of a line that has only a time.
 const markPadding = ",,,,,"

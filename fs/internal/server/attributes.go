@@ -24,13 +24,18 @@ func attr(st *volume.Stat) fuse.Attr {
 	return a
 }
 
-// GetAttr answers stat(2).
+// GetAttr answers stat(2). With a handle it comes before a buffered write, a read past the end of the file, or a seek from the end.
 func (s *Server) GetAttr(_ <-chan struct{}, in *fuse.GetAttrIn, out *fuse.AttrOut) fuse.Status {
 	if isControl(in.NodeId) {
 		out.Attr = s.control.stat(&in.InHeader)
 		return fuse.OK
 	}
-	out.SetTimeout(cacheTimeout)
+	if s.config.Writeback && in.Fh() != readHandle {
+		if loss := s.checkRoom(in.NodeId); !loss.Ok() {
+			return loss
+		}
+	}
+	out.SetTimeout(s.attrTimeout(in.NodeId))
 	st, err := s.volume.Stat(in.NodeId)
 	out.Attr = attr(&st)
 	return s.status(err)
@@ -45,11 +50,12 @@ func (s *Server) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.AttrOu
 		}
 		return fuse.EPERM
 	}
-	out.SetTimeout(cacheTimeout)
+	out.SetTimeout(s.attrTimeout(in.NodeId))
 	if err := s.beforeSetAttr(in); err != nil {
 		return s.status(err)
 	}
 	if size, ok := in.GetSize(); ok {
+		s.merging.noteBarrier(in.NodeId)
 		if err := s.volume.Truncate(in.NodeId, int64(size)); err != nil {
 			return s.status(err)
 		}

@@ -68,6 +68,7 @@ type control struct {
 	volume    *volume.Volume
 	model     ici.Model
 	recording *recording.Writer
+	merging   *mergeWatch
 	owner     fuse.Owner
 	started   time.Time
 	snapshots snapshots
@@ -117,7 +118,7 @@ func (c *control) lookup(in *fuse.InHeader, name string, out *fuse.EntryOut) err
 	}
 	file := entries[i].Inode
 	if file == controlNode {
-		fillEntry(out, c.attr(snapshot{file: file, taken: c.started}))
+		fillEntry(out, c.attr(snapshot{file: file, taken: c.started}), cacheTimeout)
 		return nil
 	}
 	text, err := c.render(file)
@@ -169,6 +170,7 @@ func (c *control) render(node uint64) ([]byte, error) {
 	}
 	stats := c.volume.Stats()
 	stats.ApplyModel(c.model)
+	stats.Writeback.UnmergedBytes = c.merging.unmergedBytes()
 	switch node {
 	case textNode:
 		return []byte(stats.Text()), nil

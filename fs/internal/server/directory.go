@@ -32,7 +32,7 @@ func (s *Server) ReadDirPlus(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEn
 		*found = fuse.EntryOut{}
 		if lookup != nil && e.Name != "." && e.Name != ".." {
 			if st, err := lookup(); err == nil {
-				fillEntry(found, attr(&st))
+				s.fillStoredEntry(found, &st)
 			}
 		}
 		return true

@@ -8,11 +8,17 @@ import (
 // openFlags never keeps the page cache, so each open reads from the cells again.
 // O_DIRECT takes FUSE's shorter direct path, on kernels where that still allows mmap.
 // Under writeback it cannot: the kernel then keeps the times of a file, and that path does not move them.
-func (s *Server) openFlags(flags uint32) uint32 {
-	if flags&unix.O_DIRECT != 0 && s.directMmap && !s.config.Writeback {
-		return fuse.FOPEN_DIRECT_IO | fuse.FOPEN_PARALLEL_DIRECT_WRITES
+func (s *Server) openFlags(flags uint32) (open uint32) {
+	if s.config.Writeback {
+		return 0
 	}
-	return 0
+	if flags&unix.O_DIRECT != 0 && s.directMmap {
+		open |= fuse.FOPEN_DIRECT_IO | fuse.FOPEN_PARALLEL_DIRECT_WRITES
+	}
+	if flags&unix.O_ACCMODE != unix.O_RDWR { // no other handle can write through a mapping, so its close has nothing to learn
+		open |= fuse.FOPEN_NOFLUSH
+	}
+	return open
 }
 
 // Open only counts a stored file's handles: the kernel's lookup keeps its inode alive.
@@ -26,6 +32,9 @@ func (s *Server) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut) fus
 	}
 	out.Fh = s.files.open(in.NodeId, in.Flags)
 	out.OpenFlags = s.openFlags(in.Flags)
+	if s.config.Writeback && out.Fh != readHandle {
+		s.expireAttributes(in.NodeId) // they were given for longer than a writer may have them
+	}
 	return fuse.OK
 }
 
@@ -35,12 +44,10 @@ func (s *Server) Release(_ <-chan struct{}, in *fuse.ReleaseIn) {
 		s.control.texts.release(in.Fh)
 	} else {
 		s.files.release(in.NodeId, in.Fh)
+		s.merging.noteBarrier(in.NodeId)
 		s.volume.Release(in.NodeId)
 	}
 }
-
-// Flush tells the kernel not to ask again: close(2) has nothing to wait for.
-func (s *Server) Flush(<-chan struct{}, *fuse.FlushIn) fuse.Status { return fuse.ENOSYS }
 
 // Read decodes straight into the reply.
 func (s *Server) Read(_ <-chan struct{}, in *fuse.ReadIn, buf []byte) (fuse.ReadResult, fuse.Status) {
@@ -68,24 +75,25 @@ func (s *Server) accessed(in *fuse.ReadIn) {
 func (s *Server) Write(_ <-chan struct{}, in *fuse.WriteIn, data []byte) (uint32, fuse.Status) {
 	if isControl(in.NodeId) {
 		s.flushOpenFiles()
+		s.merging.reset()
 		return uint32(len(data)), s.status(s.volume.ResetStats()) // no other control file opens for writing
 	}
 	direct := in.WriteFlags&fuse.WRITE_LOCKOWNER != 0
-	fromCache := in.WriteFlags&fuse.WRITE_CACHE != 0
 	if !direct {
 		s.files.setCached(in.NodeId)
 	}
-	if !fromCache {
-		if err := s.beforeDataChange(&in.InHeader, in.WriteFlags&fuse.WRITE_KILL_SUIDGID != 0); err != nil {
-			return 0, s.status(err)
-		}
+	if in.WriteFlags&fuse.WRITE_CACHE != 0 {
+		return s.takeWriteback(in, data)
+	}
+	if err := s.beforeDataChange(&in.InHeader, in.WriteFlags&fuse.WRITE_KILL_SUIDGID != 0); err != nil {
+		return 0, s.status(err)
 	}
 	n, err := s.volume.Write(in.NodeId, data, int64(in.Offset))
-	if direct && n > 0 {
-		s.dropStalePages(in.NodeId, int64(in.Offset), int64(n))
-	}
-	if n == 0 || err != nil && fromCache { // the kernel's writeback ignores a short count
+	if n == 0 {
 		return 0, s.status(err)
+	}
+	if direct {
+		s.dropStalePages(in.NodeId, int64(in.Offset), int64(n))
 	}
 	if in.Flags&unix.O_DSYNC != 0 { // on the direct path no fsync follows
 		return uint32(n), s.flush()
@@ -101,6 +109,7 @@ func (s *Server) Fallocate(_ <-chan struct{}, in *fuse.FallocateIn) fuse.Status 
 	if err := s.beforeDataChange(&in.InHeader, false); err != nil { // this request has no KILL_SUIDGID flag
 		return s.status(err)
 	}
+	s.merging.noteBarrier(in.NodeId)
 	return s.replyFileChange(s.volume.Fallocate(in.NodeId, in.Mode, int64(in.Offset), int64(in.Length)))
 }
 

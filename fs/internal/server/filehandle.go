@@ -13,6 +13,6 @@ func (s *Server) lookupHandle(node uint64, parent bool, out *fuse.EntryOut) fuse
 		return fuse.Status(syscall.ESTALE)
 	}
 	st, err := s.volume.LookupNumber(node, parent)
-	fillEntry(out, attr(&st))
+	s.fillStoredEntry(out, &st)
 	return s.status(err)
 }

@@ -3,6 +3,7 @@ package server
 import (
 	"errors"
 	"syscall"
+	"time"
 
 	"github.com/hanwen/go-fuse/v2/fuse"
 	"golang.org/x/sys/unix"
@@ -10,11 +11,16 @@ import (
 	"github.com/womfs/womfs/fs/internal/volume"
 )
 
-func fillEntry(out *fuse.EntryOut, a fuse.Attr) {
+func fillEntry(out *fuse.EntryOut, a fuse.Attr, attrTimeout time.Duration) {
 	out.NodeId = a.Ino
 	out.Attr = a
 	out.SetEntryTimeout(cacheTimeout)
-	out.SetAttrTimeout(cacheTimeout)
+	out.SetAttrTimeout(attrTimeout)
+}
+
+// fillStoredEntry is fillEntry for an inode of the volume.
+func (s *Server) fillStoredEntry(out *fuse.EntryOut, st *volume.Stat) {
+	fillEntry(out, attr(st), s.attrTimeout(st.Number))
 }
 
 // Lookup finds a name. It answers a missing one with node 0, which the kernel caches.
@@ -26,7 +32,7 @@ func (s *Server) Lookup(_ <-chan struct{}, in *fuse.InHeader, name string, out *
 		return s.status(s.control.lookup(in, name, out))
 	}
 	st, err := s.volume.Lookup(in.NodeId, name)
-	fillEntry(out, attr(&st))
+	s.fillStoredEntry(out, &st)
 	if errors.Is(err, syscall.ENOENT) {
 		return fuse.OK
 	}
@@ -45,7 +51,7 @@ func (s *Server) Forget(node, lookups uint64) {
 // replyNewEntry answers a request that gave an inode a name, and took a reference to it.
 func (s *Server) replyNewEntry(dir uint64, name string, st *volume.Stat, err error, out *fuse.EntryOut) fuse.Status {
 	status := s.replyNameChange(dir, name, err)
-	fillEntry(out, attr(st))
+	s.fillStoredEntry(out, st)
 	if err == nil && !status.Ok() {
 		s.Forget(st.Number, 1) // the kernel sees only the error, so it will never drop the reference
 	}
@@ -82,6 +88,7 @@ func (s *Server) Create(_ <-chan struct{}, in *fuse.CreateIn, name string, out *
 	if status.Ok() {
 		out.Fh = s.files.open(out.NodeId, in.Flags)
 		out.OpenFlags = s.openFlags(in.Flags)
+		out.SetAttrTimeout(s.attrTimeout(out.NodeId))
 	}
 	return status
 }

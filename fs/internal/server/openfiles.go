@@ -3,6 +3,8 @@ package server
 import (
 	"sync"
 
+	"github.com/hanwen/go-fuse/v2/fuse"
+	"golang.org/x/sync/semaphore"
 	"golang.org/x/sys/unix"
 )
 
@@ -14,6 +16,11 @@ type openFile struct {
 	cached bool
 	// removingThread is the id, plus one, of the thread that has just asked to remove the file's capabilities, or 0.
 	removingThread uint32
+	// losses counts the writebacks of the file that have failed, and lastLoss is the reply to the last one.
+	losses   uint64
+	lastLoss fuse.Status
+	// writingBack admits writebacks to the volume, by their bytes.
+	writingBack *semaphore.Weighted
 }
 
 // openFiles holds the stored files that are open, by inode number.
@@ -22,23 +29,32 @@ type openFiles struct {
 	files map[uint64]*openFile
 }
 
-// writeHandle is the handle of a stored file that is open for writing. Any other has 0.
-const writeHandle = 1
+// readHandle is the handle of a stored file that is open only for reading.
+// A writer's handle is the number that the file's next loss will have.
+const readHandle = 0
+
+// lossOf returns the reply to the last writeback that failed while a writer's handle was open, or OK.
+func (f openFile) lossOf(handle uint64) fuse.Status {
+	if handle == readHandle || f.losses < handle {
+		return fuse.OK
+	}
+	return f.lastLoss
+}
 
 func (o *openFiles) open(node uint64, flags uint32) (handle uint64) {
-	if flags&unix.O_ACCMODE != unix.O_RDONLY {
-		handle = writeHandle
-	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	f := o.files[node]
 	if f == nil {
-		f = new(openFile)
+		f = &openFile{writingBack: semaphore.NewWeighted(mostBytesWritingBack)}
 		o.files[node] = f
 	}
 	f.handles++
-	f.writers += int(handle)
-	return handle
+	if flags&unix.O_ACCMODE == unix.O_RDONLY {
+		return readHandle
+	}
+	f.writers++
+	return f.losses + 1
 }
 
 // with runs use on a file, if it is open.
@@ -52,7 +68,9 @@ func (o *openFiles) with(node uint64, use func(*openFile)) {
 
 func (o *openFiles) release(node, handle uint64) {
 	o.with(node, func(f *openFile) {
-		f.writers -= int(handle)
+		if handle != readHandle {
+			f.writers--
+		}
 		f.handles--
 		if f.handles == 0 {
 			delete(o.files, node)
@@ -77,6 +95,13 @@ func (o *openFiles) beingWritten() (nodes []uint64) {
 }
 
 func (o *openFiles) setCached(node uint64) { o.with(node, func(f *openFile) { f.cached = true }) }
+
+func (o *openFiles) noteLoss(node uint64, reply fuse.Status) {
+	o.with(node, func(f *openFile) {
+		f.losses++
+		f.lastLoss = reply
+	})
+}
 
 func (o *openFiles) noteCapabilityRemoval(node uint64, thread uint32) {
 	o.with(node, func(f *openFile) { f.removingThread = thread + 1 })

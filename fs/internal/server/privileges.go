@@ -33,7 +33,7 @@ func (s *Server) beforeDataChange(in *fuse.InHeader, unprivileged bool) error {
 	if c.can(unix.CAP_FSETID) {
 		return s.volume.DropPrivileges(in.NodeId, 0)
 	}
-	defer s.kernel.InodeNotify(in.NodeId, -1, 0) // the kernel has the old mode cached
+	defer s.expireAttributes(in.NodeId) // the kernel has the old mode cached
 	return s.volume.DropPrivileges(in.NodeId, setIDBitsToClear(&st, c))
 }
 

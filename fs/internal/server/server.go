@@ -16,8 +16,16 @@ import (
 	"github.com/womfs/womfs/meta"
 )
 
-// cacheTimeout is long because nothing but the kernel changes a mounted volume.
-const cacheTimeout = 24 * time.Hour
+const (
+	// cacheTimeout is long because nothing but the kernel changes a mounted volume.
+	cacheTimeout   = 24 * time.Hour
+	mostWriteBytes = 1 << 20
+	// backgroundRequests is how many writebacks, readaheads and asynchronous requests the kernel sends at once.
+	backgroundRequests = 64
+	// writebackRequests takes its place under writeback. The kernel queues the rest in order, where a sync's few pages
+	// wait behind a large writer's. In the server they pass those, but each request there holds mostWriteBytes of memory.
+	writebackRequests = 512
+)
 
 // MountFlags are the mount options that the kernel leaves to a FUSE server.
 type MountFlags struct {
@@ -49,6 +57,7 @@ type Server struct {
 	kernel     *fuse.Server
 	control    control
 	files      openFiles
+	merging    *mergeWatch     // nil unless the kernel may have to write back early
 	listings   handles[uint64] // the cookie at which each listing ends
 	directMmap bool            // the kernel can map a file that is open for direct I/O
 }
@@ -74,8 +83,8 @@ func (s *Server) Options() fuse.MountOptions {
 		Name:                     "womfs",
 		Options:                  []string{"default_permissions"},
 		Logger:                   zap.NewStdLog(s.log),
-		MaxWrite:                 1 << 20,
-		MaxBackground:            64,
+		MaxWrite:                 mostWriteBytes,
+		MaxBackground:            backgroundRequests,
 		DisableSplice:            true, // replies come from memory, where splice only adds system calls
 		ExplicitDataCacheControl: true,
 		// Without KILLPRIV_V2 the kernel asks for security.capability before every write.
@@ -86,6 +95,8 @@ func (s *Server) Options() fuse.MountOptions {
 	}
 	if s.config.Writeback {
 		options.ExtraCapabilities |= fuse.CAP_WRITEBACK_CACHE
+		options.MaxBackground = writebackRequests
+		options.CongestionThreshold = backgroundRequests // from which the kernel starts no writeback that nobody waits for
 	}
 	return options
 }

@@ -27,7 +27,10 @@ func (s *Server) replyNameChange(dir uint64, name string, err error) fuse.Status
 func (s *Server) invalidateEntry(dir uint64, name string) { go s.kernel.EntryNotify(dir, name) }
 
 // Fsync takes a checkpoint of the whole volume.
-func (s *Server) Fsync(<-chan struct{}, *fuse.FsyncIn) fuse.Status { return s.flush() }
+func (s *Server) Fsync(_ <-chan struct{}, in *fuse.FsyncIn) fuse.Status {
+	s.merging.noteBarrier(in.NodeId)
+	return s.flush()
+}
 
 // flush waits for the modelled write buffer, and takes a checkpoint.
 func (s *Server) flush() fuse.Status {

@@ -49,7 +49,7 @@ func (v *Volume) SetAttributes(number uint64, change Change) (st Stat, err error
 		assign(&in.GID, change.GID)
 		assign(&in.Atime, change.Atime)
 		assign(&in.Mtime, change.Mtime)
-		v.touchCtime(in, now())
+		v.touchCtime(in, v.now())
 		assign(&in.Ctime, change.Ctime)
 		st = in.stat()
 		return nil
@@ -89,7 +89,7 @@ func (v *Volume) DropPrivileges(number uint64, bits uint32) error {
 	return v.changeInode(number, func(in *inode) error {
 		if in.Mode&bits != 0 {
 			in.Mode &^= bits
-			v.touchCtime(in, now())
+			v.touchCtime(in, v.now())
 		}
 		if err := v.removeXattr(in, CapabilityXattr); !errors.Is(err, syscall.ENODATA) {
 			return err
@@ -113,10 +113,11 @@ func (v *Volume) accessed(in *inode) {
 	}
 	const day = 24 * 60 * 60
 	after := func(a, b meta.Time) bool { return a.Sec > b.Sec || a.Sec == b.Sec && a.Nsec > b.Nsec }
-	t := now()
-	dueByRelatime := !after(in.Atime, in.Mtime) || !after(in.Atime, in.Ctime) || t.Sec-in.Atime.Sec >= day
+	t := v.now()
+	dueByRelatime := in.writtenSinceAccess || !after(in.Atime, in.Mtime) || !after(in.Atime, in.Ctime) || t.Sec-in.Atime.Sec >= day
 	if v.options.Atime == Strictatime || dueByRelatime {
 		in.Atime = t
+		in.writtenSinceAccess = false
 		v.markDirty(in)
 	}
 }

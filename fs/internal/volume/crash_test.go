@@ -15,7 +15,6 @@ import (
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/blockdev/wear"
 	"github.com/womfs/womfs/fs/internal/volume"
-	"github.com/womfs/womfs/fs/internal/volumetest"
 	"github.com/womfs/womfs/internal/testkit"
 	"github.com/womfs/womfs/meta"
 )
@@ -38,21 +37,24 @@ const (
 )
 
 // crashRun works on a volume, and at every program, erase, sync and finished
-// operation checks what a power cut there would leave. At a third of them it checks a kill too.
+// operation checks what a power cut there would leave. At a third of them it checks a kill too, and after some it writes again.
 type crashRun struct {
 	workload
+	setup  setup
 	flaw   flaw
 	atomic bool // so each block must be whole
 	header nand.Header
 	config blockdev.Config
 	medium *crashable
 	left   []byte // by the last cut
-	// live is the volume's metadata, and frozen a copy of it, redone when a checkpoint may have changed it.
-	live   string
-	frozen *meta.Store
-	stale  bool
+	// live is the volume's metadata. Its copies, as files and as an open store, are redone when a checkpoint may have changed it.
+	live     string
+	metadata snapshot
+	frozen   *meta.Store
+	stale    bool
 
 	cuts, torn int
+	afterlives afterlives
 	// longestReplay is the most records that a recovery took from the log, and tornRecords how many it dropped.
 	longestReplay, tornRecords int
 	// spared counts the kills after which recovery could leave erase blocks unread.
@@ -73,8 +75,8 @@ func runCrashesOf(w workload, s setup, seed uint64, flaw flaw) *crashRun {
 	w.random = rand.New(rand.NewPCG(seed, 5))
 	s.policy.Seed = seed
 	r := &crashRun{
-		workload: w,
-		header:   s.header(t), live: filepath.Join(testkit.MemoryDir(t), "live"), flaw: flaw,
+		workload: w, setup: s, afterlives: afterlives{random: rand.New(rand.NewPCG(seed, 6))},
+		header: s.header(t), live: filepath.Join(testkit.MemoryDir(t), "live"), flaw: flaw,
 		atomic: s.policy.Atomic || flaw == notAtomic,
 	}
 	image := make([]byte, r.header.Geometry.ImageBytes())
@@ -141,7 +143,8 @@ func (r *crashRun) freeze() {
 		testkit.Must(r.t, r.frozen.Close())
 	}
 	dir := r.live + "-frozen"
-	snap(r.t, r.live).write(r.t, dir)
+	r.metadata = snap(r.t, r.live)
+	r.metadata.write(r.t, dir)
 	var err error
 	r.frozen, err = meta.Open(dir, meta.Options{})
 	testkit.Must(r.t, err)
@@ -161,7 +164,11 @@ func (r *crashRun) cut(synced bool) {
 	if r.flaw == trustedIntents {
 		left = survivor{r.left, r.medium.cache}
 	}
-	if err := r.examine(r.chip(left)); err != nil {
+	var err error
+	if r.afterlifeIsDue() {
+		err = r.liveOn(leftover(slices.Clone(r.left)))
+	}
+	if err := errors.Join(err, r.examine(r.chip(left))); err != nil {
 		r.broken = fmt.Errorf("cut %d: %w", r.cuts, err)
 	} else if err := r.kill(); err != nil {
 		r.broken = fmt.Errorf("a kill at cut %d: %w", r.cuts, err)
@@ -178,6 +185,11 @@ func (r *crashRun) kill() error {
 	copy(r.left, r.medium.image)
 	if r.flaw == lateIntents && r.headers[0] != nil {
 		copy(r.left[intentsStart:intentsEnd], r.headers[0][intentsStart:])
+	}
+	if r.afterlifeIsDue() {
+		if err := r.liveOn(survivor{slices.Clone(r.left), r.medium.cache}); err != nil {
+			return err
+		}
 	}
 	chip := r.chip(survivor{r.left, r.medium.cache})
 	if changed, known := chip.ChangedBlocks(); known && len(changed) < r.header.Geometry.Blocks {
@@ -197,15 +209,11 @@ func (r *crashRun) examine(chip *nand.Chip) error {
 		r.tornRecords++
 	}
 	r.torn += v.Device().Stats().Recovery.TornWordlines
-	found, err := volumetest.Problems(v, false)
-	if err == nil && len(found) > 0 {
-		err = fmt.Errorf("fsck: %v", found)
-	}
-	got, readErr := readWholeTree(v)
+	got, err := soundTree(v)
 	if r.atomic {
 		err = errors.Join(err, r.history.hasWhole(got))
 	}
-	return errors.Join(err, readErr, r.history.explains(got), v.Device().Close())
+	return errors.Join(err, r.history.explains(got), v.Device().Close())
 }
 
 func TestAPowerCutAtEveryStep(t *testing.T) {
@@ -217,14 +225,14 @@ func TestAPowerCutAtEveryStep(t *testing.T) {
 		t.Run(s.String(), func(t *testing.T) {
 			t.Parallel()
 			r := runCrashes(t, s, uint64(seed), noFlaw)
-			t.Logf("%d cuts, %d torn wordlines mended, %d erases", r.cuts, r.torn, r.last.Erases.Total)
+			t.Logf("%d cuts, %d torn wordlines mended, %d erases, %d volumes written again", r.cuts, r.torn, r.last.Erases.Total, r.afterlives.count)
 			testkit.Must(t, r.broken)
 			tears := !slices.Contains([]string{"imbalance:a=4", "lattice:d=3", "raw", "raw+pslc", "raw+pmlc"}, s.spec) && !strings.Contains(s.spec, "trellis")
 			// Every program and erase is cut, so these show cuts in folds, and where a block changed its mode.
 			if hot := r.last.Hot; hot.Levels != nil && (*hot.Folds == 0 || *hot.Erases == 0 || *hot.Erases == r.last.Erases.Total) {
 				t.Errorf("%d folds, and %d of the erases in the hot mode", *hot.Folds, *hot.Erases)
 			}
-			if r.cuts < 500 || r.spared < 100 || r.last.Erases.Total == 0 || (r.torn > 0) != tears {
+			if r.cuts < 500 || r.spared < 100 || r.last.Erases.Total == 0 || (r.torn > 0) != tears || r.afterlives.erases == 0 {
 				t.Error("the run did not reach what it is meant to test")
 			}
 		})

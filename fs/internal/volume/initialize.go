@@ -48,7 +48,7 @@ func create(chip *nand.Chip, header nand.Header, metaDir string) (*Volume, error
 	}
 	v.stamper.chip = chip
 	v.record = meta.Volume{ID: header.ID, NextInode: firstInode, Inodes: 1}
-	t := now()
+	t := v.now()
 	store.SetInode(Root, &meta.Inode{Attributes: meta.Attributes{
 		Mode: unix.S_IFDIR | 0o755, UID: uint32(os.Geteuid()), GID: uint32(os.Getegid()),
 		Links: 2, Parent: Root, Atime: t, Mtime: t, Ctime: t,

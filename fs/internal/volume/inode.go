@@ -22,6 +22,8 @@ type inode struct {
 	names   names
 	// noCapabilities caches that the inode lacks CapabilityXattr; false means unknown.
 	noCapabilities bool
+	// writtenSinceAccess stands in for an mtime that the kernel still holds, under writeback.
+	writtenSinceAccess bool
 	// io is shared by reads and by writes within the file's size. It is exclusive to change the size or to drop blocks.
 	io sync.RWMutex
 }
@@ -39,9 +41,14 @@ func IsDir(mode uint32) bool { return mode&unix.S_IFMT == unix.S_IFDIR }
 
 func (in *inode) isDir() bool { return IsDir(in.Mode) }
 
-func now() meta.Time {
-	t := time.Now()
-	return meta.Time{Sec: t.Unix(), Nsec: uint32(t.Nanosecond())}
+// now is the time to give an inode. Under writeback the kernel times the changes of files, by a clock that moves only
+// at each tick. The volume then reads that clock too, or a write could seem older than the creation or the read before it.
+func (v *Volume) now() meta.Time {
+	t := unix.NsecToTimespec(time.Now().UnixNano())
+	if v.options.Writeback {
+		_ = unix.ClockGettime(unix.CLOCK_REALTIME_COARSE, &t) // if it fails, the finer time stands
+	}
+	return meta.Time{Sec: t.Sec, Nsec: uint32(t.Nsec)}
 }
 
 // inode returns an inode, which it loads if it is not in memory. The caller holds mu.

@@ -38,7 +38,7 @@ func (v *Volume) make(dir uint64, name string, node Node) (*inode, error) {
 	if v.record.Inodes >= maxInodes {
 		return nil, syscall.ENOSPC
 	}
-	t := now()
+	t := v.now()
 	in := &inode{number: v.record.NextInode, extents: new(extent.Map), Inode: meta.Inode{
 		Target: node.Target,
 		Attributes: meta.Attributes{
@@ -91,7 +91,7 @@ func (v *Volume) Link(number, dir uint64, name string) (Stat, error) {
 	}
 	in.Links++
 	in.lookups++
-	v.bind(d, in, now())
+	v.bind(d, in, v.now())
 	return in.stat(), nil
 }
 
@@ -108,7 +108,7 @@ func (v *Volume) Remove(dir uint64, name string) error {
 	if d.inode.Entries > 0 {
 		return syscall.ENOTEMPTY
 	}
-	t := now()
+	t := v.now()
 	v.bind(d, nil, t)
 	return v.unlinked(d.inode, t)
 }
@@ -159,7 +159,7 @@ func (v *Volume) Rename(fromDir uint64, fromName string, toDir uint64, toName st
 		v.renames++
 	}
 	from.inode.names.remove(from.link()) // first, so that the new name finds room
-	t := now()
+	t := v.now()
 	v.bind(to, from.inode, t)
 	if exchange {
 		v.bind(from, to.inode, t)

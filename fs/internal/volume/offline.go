@@ -62,6 +62,6 @@ func (o Offline) Attach(number, dir uint64, name string) error {
 	if err != nil {
 		return err
 	}
-	o.v.bind(d, in, now())
+	o.v.bind(d, in, o.v.now())
 	return nil
 }

@@ -35,7 +35,7 @@ func TestSoak(t *testing.T) {
 	}
 	start, outcomes := time.Now(), map[outcome]int{}
 	faults, endings := 0, map[outcome]int{}
-	var cuts, torn, volumes int
+	var cuts, torn, writtenAgain, volumes int
 	seed := *soakSeed
 	for ; time.Since(start) < *soakTime && (cuts < *soakCuts || volumes < *soakVolumes || faults < *soakFaults) && !t.Failed(); seed++ {
 		s := all[seed%uint64(len(all))]
@@ -44,6 +44,7 @@ func TestSoak(t *testing.T) {
 			if cuts < *soakCuts {
 				r := runCrashesOf(workload{t: t, syncsOften: syncsOften(seed)}, s, seed, noFlaw)
 				cuts, torn = cuts+r.cuts, torn+r.torn
+				writtenAgain += r.afterlives.count
 				testkit.Must(t, r.broken)
 			}
 			if volumes < *soakVolumes {
@@ -65,8 +66,8 @@ func TestSoak(t *testing.T) {
 			}
 		})
 	}
-	fmt.Printf("seeds %d to %d, in %s\n%d power cuts, which tore %d wordlines\n%d damaged volumes:\n",
-		*soakSeed, seed-1, time.Since(start).Round(time.Second), cuts, torn, volumes)
+	fmt.Printf("seeds %d to %d, in %s\n%d power cuts, which tore %d wordlines; %d of their volumes were written again\n%d damaged volumes:\n",
+		*soakSeed, seed-1, time.Since(start).Round(time.Second), cuts, torn, writtenAgain, volumes)
 	printOutcomes(outcomes)
 	fmt.Printf("%d faults of the host:\n", faults)
 	printOutcomes(endings)

@@ -31,7 +31,7 @@ func (v *Volume) Truncate(number uint64, size int64) error {
 			}
 		}
 		in.Size = size
-		v.touchMtime(in, now())
+		v.touchMtime(in, v.now())
 		return nil
 	})
 }
@@ -75,7 +75,7 @@ func (v *Volume) Fallocate(number uint64, mode uint32, offset, length int64) err
 		v.mu.Lock()
 		defer v.mu.Unlock()
 		in.Size = size
-		v.touchMtime(in, now())
+		v.touchMtime(in, v.now())
 		return nil
 	})
 }

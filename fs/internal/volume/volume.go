@@ -15,13 +15,14 @@ import (
 	"github.com/womfs/womfs/fs/internal/synclog"
 	"github.com/womfs/womfs/internal/host"
 	"github.com/womfs/womfs/internal/recording"
+	"github.com/womfs/womfs/internal/volumedir"
 	"github.com/womfs/womfs/meta"
 )
 
 // What a volume's directory holds.
 const (
-	ImageName = "nand.img"
-	MetaName  = "meta"
+	ImageName = volumedir.ImageName
+	MetaName  = volumedir.MetaName
 )
 
 // Options say how to open a volume.

@@ -102,9 +102,10 @@ func (v *Volume) write(r *request, in *inode, p []byte, offset int64) (n int, er
 		in.Size = end
 	}
 	if v.options.Writeback {
+		in.writtenSinceAccess = true
 		v.markDirty(in)
 	} else {
-		v.touchMtime(in, now())
+		v.touchMtime(in, v.now())
 	}
 	return n, err
 }

@@ -44,7 +44,7 @@ func (v *Volume) removeXattr(in *inode, name string) error {
 	}
 	v.store.DeleteXattr(in.number, name)
 	in.XattrBytes -= uint32(len(name) + len(old))
-	v.touchCtime(in, now())
+	v.touchCtime(in, v.now())
 	return nil
 }
 
@@ -94,7 +94,7 @@ func (v *Volume) setXattr(in *inode, name string, value []byte, flags uint32) er
 	v.store.SetXattr(in.number, name, value)
 	in.XattrBytes = uint32(total)
 	in.noCapabilities = false
-	v.touchCtime(in, now())
+	v.touchCtime(in, v.now())
 	return nil
 }
 

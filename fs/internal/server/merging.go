@@ -1,0 +1,101 @@
+package server
+
+import (
+	"sync"
+	"time"
+
+	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/internal/recording"
+)
+
+// dirtyLifetime is how long Linux lets a page stay dirty by default, on any filesystem.
+const dirtyLifetime = 30 * time.Second
+
+// mergeWatch counts the blocks that the kernel writes back twice where a disk's filesystem would have merged the two:
+// within the dirtyLifetime, and with no barrier between, which is a sync, a close or a change of the file's extent.
+// A nil mergeWatch counts nothing.
+type mergeWatch struct {
+	recording *recording.Writer
+
+	mu    sync.Mutex
+	files map[uint64]*writtenBlocks
+	// The rest covers the time since the last reset of the stats.
+	written, unmerged uint64
+	marked            bool
+}
+
+// writtenBlocks are those of a file that have been written back since some moment.
+type writtenBlocks struct {
+	since time.Time
+	// words is a sparse bitmap, since a file can have billions of blocks.
+	words map[int64]uint64
+}
+
+// add enters a block, and reports whether it was there already.
+func (w *writtenBlocks) add(block int64) (again bool) {
+	word, bit := block/64, uint64(1)<<(block%64)
+	again = w.words[word]&bit != 0
+	w.words[word] |= bit
+	return again
+}
+
+// WatchMerging is for a mount under writeback whose dirty limit could not be lifted. Call it before any request is served.
+func (s *Server) WatchMerging() {
+	s.merging = &mergeWatch{recording: s.config.Recording, files: map[uint64]*writtenBlocks{}}
+	s.control.merging = s.merging
+}
+
+// noteWriteback takes only whole blocks, since the growing end of a file is written again on any filesystem.
+func (m *mergeWatch) noteWriteback(node uint64, offset, length int64) {
+	if m == nil {
+		return
+	}
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	file := m.files[node]
+	if file == nil || time.Since(file.since) > dirtyLifetime {
+		file = &writtenBlocks{since: time.Now(), words: map[int64]uint64{}}
+		m.files[node] = file
+	}
+	m.written += uint64(length)
+	for block := offset / volume.BlockSize; block < (offset+length)/volume.BlockSize; block++ {
+		again := file.add(block)
+		if again {
+			m.unmerged += volume.BlockSize
+		}
+	}
+	if !m.marked && float64(m.unmerged) > recording.UnmergedShare*float64(m.written) {
+		m.marked = true
+		m.recording.Mark(recording.Unmerged)
+	}
+}
+
+func (m *mergeWatch) noteBarrier(node uint64) {
+	if m == nil {
+		return
+	}
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	delete(m.files, node)
+}
+
+func (m *mergeWatch) reset() {
+	if m == nil {
+		return
+	}
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	clear(m.files)
+	m.written = 0
+	m.unmerged = 0
+	m.marked = false
+}
+
+func (m *mergeWatch) unmergedBytes() *uint64 {
+	if m == nil {
+		return nil
+	}
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return new(m.unmerged)
+}
