@@ -1,8 +1,12 @@
 package trace
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"strconv"
+
+	"github.com/dustin/go-humanize"
 
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace/detect"
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace/lines"
@@ -90,6 +94,30 @@ func (s *scanner) noteOrder(archive string) {
 	}
 }
 
+// missingCPUs tells of a blktrace recording that lacks the files of some CPUs. A missing last one leaves
+// no gap in their numbers, and shows only where its requests were completed on another CPU.
+func (s *scanner) missingCPUs() string {
+	const underWayAtTheStart = 1.05
+	queued, issued, complete := s.stream.BlktraceBytes()
+	begun := max(queued, issued) // a stacked device issues nothing
+	var cpus []string
+	for _, cpu := range s.walker.MissingParts() {
+		cpus = append(cpus, strconv.Itoa(cpu))
+	}
+	var cause string
+	switch {
+	case s.summary.Format != parse.BlktraceName:
+		return ""
+	case cpus != nil:
+		cause = "blktrace's file of CPU " + List(cpus) + " is missing"
+	case begun > 0 && float64(complete) > underWayAtTheStart*float64(begun):
+		cause = "blktrace's file of the last CPU may be missing"
+	default:
+		return ""
+	}
+	return fmt.Sprintf("%s, and its requests with it: %s bytes complete, and %s were issued; copy the files of all CPUs", cause, humanize.Comma(complete), humanize.Comma(cmp.Or(issued, queued)))
+}
+
 // finish completes the summary, or says why there is nothing to replay.
 func (s *scanner) finish(paths []string) (Summary, error) {
 	if err := s.walker.CheckSkipped(paths); err != nil {
@@ -103,6 +131,7 @@ func (s *scanner) finish(paths []string) (Summary, error) {
 		return Summary{}, err
 	}
 	s.summary.Totals = sums
+	s.summary.Warning = s.missingCPUs()
 	s.summary.addNotes(s.chooser.OffsetNotes(sums.MaxOffset)...)
 	s.summary.addNotes(s.stream.RowNotes()...)
 	s.summary.addNotes(s.walker.Notes()...)

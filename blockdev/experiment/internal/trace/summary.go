@@ -18,6 +18,8 @@ type Summary struct {
 	parse.Totals
 	// Notes are for the user: what was passed over, assumed or counted in a special way.
 	Notes []string
+	// Warning says why requests seem to be missing, if they do.
+	Warning string
 }
 
 // maxNotes bounds the notes of an archive in which each of thousands of files has its own.

@@ -37,7 +37,8 @@ type Replay struct {
 	ByFile tally.Tally
 
 	setUp, requests spool.Spool
-	blocks          int64
+	// blocks are those of the footprint, and blockWrites the writes of one of them in a pass.
+	blocks, blockWrites int64
 	// Addresses returns the number that each block of the footprint has in the trace, as a read of an unwritten one gives it.
 	Addresses func() []int64
 }
@@ -65,6 +66,7 @@ func (r *Replay) read(source trace.Source, raw *spool.Spool) error {
 	}
 	written.compact()
 	r.Overwrites = float64(written.writes-written.blocks) / float64(max(written.writes, 1))
+	r.blockWrites = written.writes
 	if passStart > 0 {
 		// What the set-up has deleted again is no part of the data.
 		written = newFootprint()
@@ -193,6 +195,9 @@ func (r *Replay) appendCompacted(batch []spool.Record, written *footprint) error
 	}
 	return nil
 }
+
+// Turnover is how many times a pass writes the footprint.
+func (r *Replay) Turnover() float64 { return float64(r.blockWrites) / float64(max(r.blocks, 1)) }
 
 // Close frees the temporary files.
 func (r *Replay) Close() error { return errors.Join(r.setUp.Close(), r.requests.Close()) }

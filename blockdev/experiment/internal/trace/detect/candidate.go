@@ -38,8 +38,9 @@ func newCandidate(f parse.Format, separator byte, sample []lines.Line) *candidat
 			continue // Excel's hint; the data shows the separator as well
 		}
 		fields := d.Split(l.Text)
-		_, err := d.DryRun()(fields)
-		if err == nil || len(d.notes) >= maxTitles || !parse.IsProse(l.Text, len(fields) == len(d.Format.Columns)) {
+		request, err := d.DryRun()(fields)
+		skipped := request == nil && d.Format.Name == parse.DescribedName // such a row has any shape, and may be the header of its kind
+		if err == nil && !skipped || len(d.notes) >= maxTitles || !parse.IsProse(l.Text, len(fields) == len(d.Format.Columns)) {
 			d.Start = l.Number
 			break
 		}

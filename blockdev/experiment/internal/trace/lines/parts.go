@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -54,4 +55,29 @@ func (w *Walker) withAllParts(paths []string) (all []string) {
 		all = append(all, parts...)
 	}
 	return all
+}
+
+// MissingParts returns the numbers that no file has, below the highest of any recording that was found in parts.
+func (w *Walker) MissingParts() (missing []int) {
+	names := slices.Clone(w.accepted)
+	for _, f := range w.skipped { // an empty part is there all the same
+		names = append(names, f.name)
+	}
+	numbers := map[string][]int{}
+	for _, name := range names {
+		stem, isPart := w.partStem(name)
+		number, err := strconv.ParseUint(withoutCompression(strings.TrimPrefix(name, stem+w.PartInfix)), 10, 16)
+		if isPart && err == nil {
+			numbers[stem] = append(numbers[stem], int(number))
+		}
+	}
+	for _, found := range numbers {
+		for number := range slices.Max(found) {
+			if !slices.Contains(found, number) {
+				missing = append(missing, number)
+			}
+		}
+	}
+	slices.Sort(missing)
+	return slices.Compact(missing)
 }

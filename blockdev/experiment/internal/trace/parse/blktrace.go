@@ -71,6 +71,8 @@ type blktraceReader struct {
 	sequences map[[3]uint32]*sequence
 	// remaps counts the remap events, whose numbers are missing from the sequences.
 	remaps int64
+	// bytes sums up the requests' sizes by action.
+	bytes [completed + 1]int64
 	record
 }
 
@@ -189,6 +191,9 @@ func (b *blktraceReader) add(e *blkEvent, at position) (err error) {
 	if err != nil {
 		return err
 	}
+	if b.action <= completed {
+		b.bytes[b.action] += b.length
+	}
 	const minorBits = 20
 	b.device = append(strconv.AppendUint(b.device[:0], uint64(device>>minorBits), 10), ',')
 	b.device = strconv.AppendUint(b.device, uint64(device&(1<<minorBits-1)), 10)
@@ -220,6 +225,11 @@ func (b *blktraceReader) count(e *blkEvent, file int) {
 func (s *Stream) MergeBlktrace() error {
 	s.counts.add(lostEvents, s.binary.lost())
 	return s.binary.log.flush(s)
+}
+
+// BlktraceBytes returns the bytes of the requests that blktrace's files show at each stage.
+func (s *Stream) BlktraceBytes() (inQueue, sent, complete int64) {
+	return s.binary.bytes[queued], s.binary.bytes[issued], s.binary.bytes[completed]
 }
 
 // lost counts the gaps in the sequence numbers, but for those that remaps leave.

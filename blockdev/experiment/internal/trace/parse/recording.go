@@ -59,12 +59,14 @@ func (p *recordingParser) parse(fields [][]byte) (*record, error) {
 		p.action = statsReset
 	case is(op, recording.Full):
 		p.action = volumeFull
+	case is(op, recording.Unmerged):
+		p.action = writesUnmerged
 	case is(op, recording.Cut):
 		p.action = programCut
 	case is(op, recording.End):
 		p.action = recordingEnds
 	default:
-		return nil, fmt.Errorf("op %s is not read, write, trim, reset, full, cut or end", Quote(op))
+		return nil, fmt.Errorf("op %s is not read, write, trim, reset, full, unmerged, cut or end", Quote(op))
 	}
 	if p.action != requested {
 		return &p.record, nil
@@ -163,6 +165,8 @@ func (s *Stream) readMark(r *record) error {
 		t.Incomplete = false
 	case programCut:
 		t.Cut = true
+	case writesUnmerged:
+		t.Unmerged = true
 	case volumeFull:
 		t.Refused++
 	case statsReset:

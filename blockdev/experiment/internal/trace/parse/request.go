@@ -81,6 +81,7 @@ const (
 	recordingEnds
 	statsReset
 	volumeFull
+	writesUnmerged
 	programCut
 )
 

@@ -34,7 +34,26 @@ func newTableParser(f Format, c *counts, s *rowFilter) *tableParser {
 	return p
 }
 
+// parse lets a row that --columns skips have any shape, since other kinds of event often have fewer columns.
 func (p *tableParser) parse(fields [][]byte) (*record, error) {
+	r, err := p.parseFields(fields)
+	if err != nil && !errors.Is(err, ErrDropped) && p.isSkipped(fields) {
+		p.counts.add(noTransfer, 1)
+		return nil, nil
+	}
+	return r, err
+}
+
+func (p *tableParser) isSkipped(fields [][]byte) bool {
+	column := slices.IndexFunc(p.format.Columns, func(c Column) bool { return c.Role == RoleOp })
+	if p.format.Name != DescribedName || column < 0 {
+		return false
+	}
+	op, err := p.format.ParseOp(cell(fields, column))
+	return err == nil && op == noOp
+}
+
+func (p *tableParser) parseFields(fields [][]byte) (*record, error) {
 	row, err := p.rowOf(fields)
 	if err != nil {
 		return nil, err

@@ -19,8 +19,9 @@ type Totals struct {
 
 	// A recording has SetUp requests before its last reset, and Refused changes that found no room.
 	SetUp, Refused int64
-	// Incomplete says that it lacks its end, and Cut that its program was still running there.
-	Incomplete, Cut bool
+	// Incomplete says that a recording lacks its end, and Cut that its program was still running there.
+	// Unmerged says that the kernel wrote blocks back early.
+	Incomplete, Cut, Unmerged bool
 }
 
 // Requests is the number of reads, writes and trims.
