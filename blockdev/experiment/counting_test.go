@@ -199,12 +199,17 @@ func TestATraceSaysWhenLoopingMakesItsResult(t *testing.T) {
 		{1, Experiment{Precondition: true, Passes: 1}, 0, true},
 		{1, Experiment{Passes: 2}, 0, true},
 		{1, Experiment{Passes: 1}, 0, false},
-		{4, Experiment{Precondition: true}, 0.75, false},
+		{4, Experiment{Precondition: true}, 0.75, true},
+		{4, Experiment{Passes: 1}, 0.75, false},
+		{8, Experiment{Precondition: true}, 0.875, false},
 	} {
 		c.e.Load, c.e.Counting = mustTrace(t, strings.Repeat(once, c.times)), true
 		r := mustRun(t, c.e, newSetup(t, "raw", 16, 8<<20, blockdev.Policy{}))
 		if *r.Run.OverwriteShare != c.share || warnsOf(r, "looping") != c.warned {
 			t.Errorf("%+v: a share of %v; %v", c, *r.Run.OverwriteShare, r.Warnings())
+		}
+		if c.warned && !warnsOf(r, fmt.Sprintf("%d times as long", 8/c.times)) {
+			t.Errorf("%+v: the remedy is wrong in %v", c, r.Warnings())
 		}
 	}
 }

@@ -4,9 +4,10 @@ import "slices"
 
 // history samples the counters at even steps of the bytes written. The steps double as it grows.
 type history struct {
-	samples       []Sample
-	written, step int64
-	take          func() Sample
+	samples []Sample
+	// written is the bytes since the last sample, and total those since the first.
+	written, total, step int64
+	take                 func() Sample
 }
 
 func newHistory(passBytes int64, take func() Sample) history {
@@ -16,6 +17,7 @@ func newHistory(passBytes int64, take func() Sample) history {
 func (h *history) add(written int64) {
 	const mostSamples = 200
 	h.written += written
+	h.total += written
 	if h.written < h.step {
 		return
 	}

@@ -25,6 +25,7 @@ type device interface {
 	CountHost(blockdev.Host)
 	Stats() blockdev.Stats
 	ResetStats()
+	UsedBytes() int64
 	Wear() []int
 	Live() []int
 }

@@ -49,10 +49,17 @@ func (s *session) prepare() error {
 			return err
 		}
 	}
-	s.host.stats() // so that the reset takes the host's counts too
+	s.resetCounters()
+	return nil
+}
+
+func (s *session) resetCounters() {
+	before := s.host.stats() // so that the reset takes the host's counts too
 	s.wearBefore = s.host.device.Wear()
 	s.host.device.ResetStats()
-	return nil
+	if s.slow != nil {
+		s.slow.noteReset(before)
+	}
 }
 
 // playSetUp replays what came before a recording's last reset. The models of time and errors do not watch it.
@@ -66,20 +73,33 @@ func (s *session) playSetUp() error {
 }
 
 func (s *session) precondition() (err error) {
-	before := s.host.stats().Host.BytesWritten
 	// Or the passes would start with the queue and the buffer empty, or with idle work to catch up on.
 	if (s.setup.queues() || s.setup.Policy.IdleWork > 0) && !s.Load.onlyReads() {
 		s.startClock()
 	}
 	s.enter("warming up")
-	s.result.warm, s.warmRate, err = s.warmUp()
+	s.slow = newSlowState(s.host.stats(), s.host.device, s.Load.replay != nil)
+	pass := s.Load.requests.Start(s.Seed, workload.WarmUp)
+	s.result.warm, s.warmRate, err = s.warmUp(pass)
 	if err != nil {
 		return err
 	}
-	warm := s.host.stats()
-	s.result.Run.WarmUpBytes = warm.Host.BytesWritten - before
-	s.result.Run.WarmUpErases = warm.Erases.Total
+	s.slowErases = s.host.stats().Erases.Total
+	if err := s.outlastDrift(pass); err != nil {
+		return err
+	}
+	s.endWarmUp()
 	return nil
+}
+
+// endWarmUp takes all that came since the fill for the warm-up.
+func (s *session) endWarmUp() {
+	now := s.host.stats()
+	s.result.Run.WarmUpBytes = s.slow.totals(now).bytes
+	s.result.Run.WarmUpErases += now.Erases.Total
+	if s.drifted {
+		s.slowErases = s.result.Run.WarmUpErases
+	}
 }
 
 // fill writes all the data but the cold. It leaves equal parts of it at each generation, as
@@ -108,24 +128,26 @@ func (s *session) writeOnce(start, end int64) error {
 	return nil
 }
 
-// cycleOf returns the erases of a cycle, and about the writes that cause them.
-func cycleOf(s blockdev.Stats) (erases uint64, writes int64) {
-	erases = uint64(max(s.Device.EraseBlocks, minCycleErases))
-	return erases, int64(erases) * int64(s.Device.Wordlines/s.Device.EraseBlocks*s.Code.Writes)
+// cycle is the erases of a cycle.
+func (s *session) cycle() uint64 { return uint64(max(s.setup.Geometry.Blocks, minCycleErases)) }
+
+// cycleWrites is about the blocks that a host writes in a cycle.
+func (s *session) cycleWrites() int64 {
+	return int64(s.cycle()) * int64(s.setup.Geometry.Wordlines()*s.setup.Code.Writes())
 }
 
 // warmUp makes passes until the rate of erases has settled, and any queue and write buffer are full.
 // It reports whether the rate did, and the erases a byte of its last round.
-func (s *session) warmUp() (steady bool, lastRate float64, err error) {
-	h, pass := &s.host, s.Load.requests.Start(s.Seed, workload.WarmUp)
+func (s *session) warmUp(pass func(workload.Target) error) (steady bool, lastRate float64, err error) {
+	h := &s.host
 	start := h.stats()
-	cycle, cycleWrites := cycleOf(start)
+	cycle, cycleWrites := s.cycle(), s.cycleWrites()
 	h.skipReads = h.clock == nil
 	var requests, writes, lookAt int64
 	h.after = func(written int64) {
 		requests++
 		writes += (written + blockSize - 1) / blockSize
-		s.progress(written)
+		s.wrote(written)
 	}
 	lastRate = math.Inf(1)
 	live, limit := h.device.Live(), uint64(maxCycles)
@@ -133,14 +155,8 @@ func (s *session) warmUp() (steady bool, lastRate float64, err error) {
 		limit *= 2
 	}
 	for cycles := uint64(1); cycles <= limit && requests-writes < maxRequests*cycleWrites; {
-		for range s.warmUpPeriod() {
-			if h.clock != nil && h.clock.runOut() {
-				return false, 0, errOutOfTime()
-			}
-			err := h.play(pass)
-			if err != nil {
-				return false, 0, err
-			}
+		if err := s.playPeriod(pass); err != nil {
+			return false, 0, err
 		}
 		if writes < lookAt {
 			continue // the stats cost more than a short pass
@@ -171,6 +187,20 @@ func (s *session) warmUp() (steady bool, lastRate float64, err error) {
 		start, lastRate, cycles = now, rate, 2*cycles
 	}
 	return false, lastRate, nil
+}
+
+// playPeriod makes the passes between two looks at the erases.
+func (s *session) playPeriod(pass func(workload.Target) error) error {
+	for range s.warmUpPeriod() {
+		if s.host.clock != nil && s.host.clock.runOut() {
+			return errOutOfTime()
+		}
+		if err := s.host.play(pass); err != nil {
+			return err
+		}
+		s.endPass()
+	}
+	return nil
 }
 
 // warmUpPeriod is the passes between two looks at the erases. See firstPasses.

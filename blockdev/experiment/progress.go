@@ -57,6 +57,9 @@ func (e *Experiment) passBytes(passes int) int64 {
 // capped keeps the sum of many runs' bytes from overflowing.
 func capped(bytes float64) int64 { return int64(min(bytes, 1<<50)) }
 
+// bytes is all that the run has written.
+func (t *task) bytes() int64 { return t.written + t.unreported }
+
 func (t *task) expect(bytes int64) {
 	bytes = max(bytes, 0)
 	t.allLeft.Add(bytes - t.left)

@@ -76,9 +76,10 @@ func TestARecordingThatLacksSomethingIsWarnedOf(t *testing.T) {
 	whole := strings.TrimSuffix(recorded, "9000,end,,,,,\n")
 	for text, want := range map[string]string{
 		recorded: "", whole: "incomplete", recorded + "9001,cut\n": "left processes", recorded + "9001,full\n": "ran out of room",
+		recorded + "9001,unmerged\n": "would have merged",
 	} {
 		warnings := strings.Join(replayRecording(t, text, experiment.Experiment{Passes: 1}).Warnings(), "\n")
-		for _, words := range []string{"incomplete", "ran out of room", "left processes"} {
+		for _, words := range []string{"incomplete", "ran out of room", "left processes", "would have merged"} {
 			if strings.Contains(warnings, words) != (words == want) {
 				t.Errorf("want %q, got %s", want, warnings)
 			}

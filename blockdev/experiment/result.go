@@ -39,6 +39,8 @@ type Result struct {
 	errorGrowth float64
 	// noLifetime says why the chip was worn out from the start, if it was.
 	noLifetime error
+	// drift says which slow state of the chip had not settled, if any.
+	drift string
 	// unsteadyTime says why the latencies are not those of a steady state.
 	unsteadyTime string
 }
@@ -54,7 +56,7 @@ type Method struct {
 	// Steady says that the warm-up reached a steady state, that the measured passes were
 	// enough, and that no modelled latency or error rate was still growing.
 	Steady bool `json:"steady"`
-	// Fill is the data's share of the usable capacity.
+	// Fill is the data's share of the usable capacity, at its peak.
 	Fill float64 `json:"fill"`
 	// ErasesInterval bounds the erases that as many passes cause in the long run, at the Confidence.
 	ErasesInterval *[2]float64 `json:"erases_interval"`
@@ -77,7 +79,9 @@ type Method struct {
 	// ReadShare and RequestBytes are those of a workload's requests. They are nil for a trace.
 	ReadShare    *float64 `json:"read_share"`
 	RequestBytes *int64   `json:"request_bytes"`
-	Trace        *Trace   `json:"trace,omitempty"`
+	// MeanFill is the Fill on average over the measured writes. It is lower where a load deletes data.
+	MeanFill *float64 `json:"mean_fill"`
+	Trace    *Trace   `json:"trace,omitempty"`
 }
 
 // Sample is the state of the device at one point of the measured passes.
@@ -88,6 +92,8 @@ type Sample struct {
 	ErrorRate  float64
 	// HotBlocks are the erase blocks in the hot mode, if there is one.
 	HotBlocks int
+	// HotErases are those of the Erases that were in the hot mode.
+	HotErases uint64
 	// BlocksByStep is step_down.erase_blocks, with zeros after it.
 	BlocksByStep [1 + ftl.MostSteps]int
 	// Time is modelled, and Slowest is the longest latency since the sample before.

@@ -32,12 +32,24 @@ type session struct {
 	log        passLog
 	history    history
 	reads      int64 // measured requests that write nothing
+	// usedByWritten sums up the data on the device after each measured request, times the bytes that the request wrote.
+	usedByWritten float64
+
+	slow *slowState // nil without a warm-up
+	// The slow state is next sampled and marked at so many bytes written, and next judged at driftCheckAt passes.
+	sampleAt, markAt int64
+	driftCheckAt     int
+	// drifted says that the slow state has kept the warm-up going. slowErases are those that the chip needed to settle.
+	drifted    bool
+	slowErases uint64
+	// warmUpDrift is what had not settled when the warm-up reached its limit.
+	warmUpDrift string
 }
 
 // begin makes the device, and brings it to where the measuring starts. Close the session even if that fails.
 func (e *Experiment) begin(setup Setup, t *task) (s *session, err error) {
 	t.expect(e.leastBytes(setup)) // again, if the row starts again
-	s = &session{Experiment: e, setup: setup, task: t, log: newPassLog(setup.Code.Writes())}
+	s = &session{Experiment: e, setup: setup, task: t}
 	if err := s.makeDevice(); err != nil {
 		return s, err
 	}
@@ -119,14 +131,19 @@ func (s *session) startMeasuring() {
 			s.host.clock.log = &latencyLog{out: bufio.NewWriter(s.LatencyLog)}
 		}
 	}
+	s.log = newPassLog(s.setup.Code.Writes())
+	s.reads = 0
+	s.usedByWritten = 0
+	s.driftCheckAt = s.leastPasses(s.setup)
 	s.pass = s.Load.requests.Start(s.Seed, workload.Measured)
 	s.history = newHistory(s.Load.requests.PassBytes(), s.sample)
 	s.host.after = func(written int64) {
 		if written == 0 {
 			s.reads++
 		}
-		s.progress(written)
+		s.wrote(written)
 		s.history.add(written)
+		s.usedByWritten += float64(float64(s.host.device.UsedBytes()) * float64(written)) // the conversion rules out a fused multiply
 	}
 }
 
@@ -140,7 +157,8 @@ func (s *session) unlessWornOut(err error) error {
 }
 
 // measure makes passes until there are at least so many, and then doubles them until the erases have settled.
-func (s *session) measure(passes int) error {
+func (s *session) measure(least int) error {
+	passes := least
 	s.enter("measuring")
 	defer s.task.expect(0)
 	for !s.result.wornOut {
@@ -167,7 +185,14 @@ func (s *session) measure(passes int) error {
 			return errOutOfTime()
 		}
 		s.log.add(s.mark)
+		s.endPass()
 		s.host.skipReads = s.timing == nil && !s.setup.Wear.Errors // one pass checks what reads return
+		if s.startsAgain() {
+			if err := s.startAgain(); err != nil {
+				return s.unlessWornOut(err)
+			}
+			passes = least
+		}
 	}
 	return nil
 }
@@ -185,6 +210,7 @@ func (s *session) sample() Sample {
 	sample := Sample{HostBytes: now.Host.BytesWritten, Programs: now.Programs.Total, Erases: now.Erases.Total, GoodBlocks: now.Device.EraseBlocks}
 	if now.Hot.EraseBlocks != nil {
 		sample.HotBlocks = *now.Hot.EraseBlocks
+		sample.HotErases = *now.Hot.Erases
 	}
 	copy(sample.BlocksByStep[:], now.StepDown.EraseBlocks)
 	if now.Wear.Mean != nil {
@@ -213,6 +239,9 @@ func (s *session) finish() (_ *Result, err error) {
 	}
 	r.Stats = s.host.stats()
 	r.Run.Passes = s.log.passes
+	if written := s.history.total; written > 0 {
+		r.Run.MeanFill = new(s.usedByWritten / float64(written) / float64(s.setup.Capacity))
+	}
 	r.BlockErases = s.host.device.Wear()
 	r.ApplyModel(cmp.Or(s.Model, ici.DefaultModel()))
 	for block, before := range s.wearBefore {
@@ -225,13 +254,15 @@ func (s *session) finish() (_ *Result, err error) {
 		r.undrawn = r.Host.BytesRead - min(s.host.stored, r.Host.BytesRead)
 	}
 	if s.setup.Wear.Errors && r.Wear.Mean != nil {
-		r.errorGrowth = s.codeWear.rate(*r.Wear.Mean) / s.codeWear.rate(*r.Wear.Age)
+		const unseen = 1e-12 // no run reads enough cells to draw an error at a lower rate
+		r.errorGrowth = s.codeWear.rate(*r.Wear.Mean) / max(s.codeWear.rate(*r.Wear.Age), unseen)
 	}
 	r.ownRatings = s.setup.Wear.Ratings != wear.Ratings{} && s.setup.Wear.Endurance != wear.Rated
-	r.asked = s.Passes > 0
+	r.asked = s.Passes > 0 && !s.givenUp() // or else the default would measure less
 	r.untilWorn = s.UntilWorn
 	r.onlyReads = s.Load.onlyReads()
 	r.settled = s.settled()
+	r.drift = s.lastingDrift()
 	r.warm = r.warm || s.agrees(r.Stats, steadyWithin) // the passes are one more round
 	r.Run.Steady = r.steadyErases() && r.unsteadyTime == "" && r.grownErrors() == ""
 	if half, _, ok := s.margin(r.Erases.Total); ok && !r.wornOut && !s.Load.onlyReads() {

@@ -35,16 +35,16 @@ func (s *session) settled() bool {
 	now := s.host.stats()
 	erases := float64(now.Erases.Total)
 	half, drift, ok := s.margin(now.Erases.Total)
-	if !ok || s.log.passes < 2*s.setup.Code.Writes() || now.Erases.Total < s.leastErases(now) {
+	if !ok || s.log.passes < 2*s.setup.Code.Writes() || now.Erases.Total < s.leastErases(now) || s.lastingDrift() != "" {
 		return false
 	}
 	return half <= settledWithin*erases && drift <= settledWithin/4*erases || half <= 2*settledWithin*erases && s.result.warm && s.agrees(now, agreesWithin)
 }
 
-// leastErases is one for each block. Where cold data made the warm-up long, its waves are as slow, and the passes must span them.
+// leastErases is one for each block. Where cold data or a drift made the warm-up long, its waves are as slow, and the passes must span them.
 func (s *session) leastErases(now blockdev.Stats) uint64 {
-	if cycle, _ := cycleOf(now); s.result.Run.WarmUpErases > 3*maxCycles/2*cycle {
-		return s.result.Run.WarmUpErases / 2
+	if s.slowErases > 3*maxCycles/2*s.cycle() {
+		return s.slowErases / 2
 	}
 	return uint64(now.Device.EraseBlocks)
 }
@@ -56,9 +56,7 @@ func (s *session) agrees(now blockdev.Stats, within float64) bool {
 
 // givenUp ends a load that never settles, or is nearly all reads.
 func (s *session) givenUp() bool {
-	now := s.host.stats()
-	cycle, cycleWrites := cycleOf(now)
-	return now.Erases.Total >= max(4*maxCycles*cycle, 2*s.result.Run.WarmUpErases) || s.reads >= 4*maxRequests*cycleWrites
+	return s.host.stats().Erases.Total >= max(4*maxCycles*s.cycle(), 2*s.result.Run.WarmUpErases) || s.reads >= 4*maxRequests*s.cycleWrites()
 }
 
 // margin is that of the erases. Dies erase at about the same time, so one erase each can fall on either side of the end.

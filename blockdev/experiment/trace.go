@@ -73,6 +73,10 @@ type Trace struct {
 	Recording *Recording `json:"recording,omitempty"`
 
 	overwrites float64
+	// turnover is how many times a pass writes the trace's data.
+	turnover float64
+	// warning says why requests seem to be missing, if they do.
+	warning string
 }
 
 // Recording is what the trace of a mount tells besides its requests.
@@ -87,6 +91,8 @@ type Recording struct {
 	Refused int64 `json:"refused"`
 	// Files are those with the most programs in a pass.
 	Files []blockdev.FileWrites `json:"files"`
+	// Unmerged says that the kernel wrote blocks back early, so that the recording has overwrites which ext4 would have merged.
+	Unmerged bool `json:"unmerged"`
 }
 
 // Trace describes the load's trace. It is nil for a workload.
@@ -98,13 +104,14 @@ func (l *Load) Trace() *Trace {
 	t := &Trace{
 		Files: slices.Clone(s.Files), Format: s.Format, OffsetUnit: s.Units.Offset, SizeUnit: s.Units.Size, TimeUnit: s.Units.Time,
 		Devices: slices.Clone(s.Devices), Reads: s.Reads, Writes: s.Writes, Trims: s.Trims, MeanRequestBytes: s.MeanSize(),
-		TimeErr: s.TimeErr, Notes: append([]string{}, s.Notes...), overwrites: l.replay.Overwrites,
+		TimeErr: s.TimeErr, Notes: append([]string{}, s.Notes...), overwrites: l.replay.Overwrites, warning: s.Warning,
+		turnover: l.replay.Turnover(),
 	}
 	if s.TimeErr == nil {
 		t.Duration = new(s.Duration)
 	}
 	if s.Format == trace.RecordingName {
-		t.Recording = &Recording{SetUpRequests: s.SetUp, Complete: !s.Incomplete, CutShort: s.Cut, Refused: s.Refused, Files: []blockdev.FileWrites{}}
+		t.Recording = &Recording{SetUpRequests: s.SetUp, Complete: !s.Incomplete, CutShort: s.Cut, Refused: s.Refused, Unmerged: s.Unmerged, Files: []blockdev.FileWrites{}}
 		for _, f := range l.replay.ByFile.Table() {
 			t.Recording.Files = append(t.Recording.Files, blockdev.FileWrites(f))
 		}

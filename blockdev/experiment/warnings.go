@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/womfs/womfs/blockdev/wear"
 )
 
@@ -20,13 +22,15 @@ const (
 	mostCrowding = 1.1
 	// fewOverwrites is the share below which most of a trace's overwrites come from looping it.
 	fewOverwrites = 0.5
+	// A trace that writes its data under fewTurnover times is shaped by looping, and one that does so enoughTurnover times is not.
+	fewTurnover, enoughTurnover = 5, 8
 )
 
 // Warnings lists what makes the result's figures doubtful.
 func (r *Result) Warnings() []string {
 	all := []string{
 		r.unevenWear(), r.fewCycles(), r.unscaledRatings(), r.sameLifetimes(), r.aged(), r.unsettled(), r.unsettledWarmUp(), r.pastSumRate(),
-		r.incomplete(), r.cutShort(), r.refused(), r.looped(), r.crowded(), r.undrawnErrors(), r.grownErrors(), r.unsteadyTime,
+		r.lacksRequests(), r.incomplete(), r.cutShort(), r.refused(), r.unmerged(), r.looped(), r.crowded(), r.undrawnErrors(), r.grownErrors(), r.unsteadyTime,
 	}
 	return slices.DeleteFunc(all, func(warning string) bool { return warning == "" })
 }
@@ -93,6 +97,8 @@ func (r *Result) unsettled() string {
 		return fmt.Sprintf("the chip wore out after %d passes, and the figures end there; raise --endurance, or use --until-worn", r.Run.Passes)
 	case r.Erases.Total == 0:
 		return "no erase happened while measuring; raise --passes or use a smaller chip"
+	case r.drift != "":
+		return fmt.Sprintf("the chip is still drifting after %d passes: %s. The erases may be far from their long-run rate, and those of a shorter run further; raise --passes to see where they go", r.Run.Passes, r.drift)
 	case !r.settled && r.asked:
 		return fmt.Sprintf("--passes %d is too few, and the erases may be off their long-run rate %s; leave it out to measure until they settle", r.Run.Passes, uncertain)
 	case !r.settled:
@@ -121,6 +127,13 @@ func (r *Result) pastSumRate() string {
 		*r.BitsPerCellErase, sumRate)
 }
 
+func (r *Result) lacksRequests() string {
+	if r.Run.Trace == nil {
+		return ""
+	}
+	return r.Run.Trace.warning
+}
+
 func (r *Result) incomplete() string {
 	if t := r.Run.Trace; t == nil || t.Recording == nil || t.Recording.Complete {
 		return ""
@@ -142,12 +155,29 @@ func (r *Result) refused() string {
 	return "the mount ran out of room while it recorded, so the program could not write all that it tried to; record on a larger volume"
 }
 
-func (r *Result) looped() string {
-	share := r.Run.OverwriteShare
-	if share == nil || *share >= fewOverwrites || r.Run.Passes <= 1 && r.Run.WarmUpBytes == 0 {
+func (r *Result) unmerged() string {
+	if t := r.Run.Trace; t == nil || t.Recording == nil || !t.Recording.Unmerged {
 		return ""
 	}
-	return fmt.Sprintf("looping the trace makes this result: only %.1f%% of its writes overwrite a block within one pass, and the rest do so because it is replayed; use a longer trace", 100**share)
+	return "the recording has overwrites that ext4 would have merged, since the kernel holds few dirty pages for FUSE; record as root on Linux 6.2 or later, which lifts that limit"
+}
+
+// looped is for a trace that is short against its data. Its data then all dies within a pass, which real data does not.
+func (r *Result) looped() string {
+	share := r.Run.OverwriteShare
+	if share == nil || r.Run.Passes <= 1 && r.Run.WarmUpBytes == 0 {
+		return ""
+	}
+	turnover := r.Run.Trace.turnover
+	remedy := fmt.Sprintf("run the program or the trace %s times as long, until it has written its data %d times",
+		humanize.Commaf(math.Ceil(10*enoughTurnover/turnover)/10), enoughTurnover)
+	switch {
+	case *share < fewOverwrites:
+		return fmt.Sprintf("looping the trace makes this result: only %.1f%% of its writes overwrite a block within one pass, and the rest do so because it is replayed; %s", 100**share, remedy)
+	case turnover < fewTurnover:
+		return fmt.Sprintf("looping the trace can flatter a code: one pass writes its data only %.2g times; %s", turnover, remedy)
+	}
+	return ""
 }
 
 func (r *Result) crowded() string {

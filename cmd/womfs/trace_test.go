@@ -30,6 +30,8 @@ func TestTracesAsTheyAreShipped(t *testing.T) {
 		{"scsi_ops.csv", 12288, "offsets in 512-byte sectors, sizes in bytes"},
 		{"biosnoop.txt", 12288, "mean request size 6.7 KiB; duration 900µs"},
 		{"ftrace.txt", 12288, "read as ftrace"},
+		{"cpu_gap/sdx", 20480, "warning: blktrace's file of CPU 1 is missing, and its requests with it: 40,960 bytes complete, and 20,480 were issued"},
+		{"etw_xperf.csv --columns op:write=DiskWrite:read=DiskRead:skip=DiskWriteInit:skip=DiskReadInit,time:us,-,-,-,offset:bytes,size:bytes,-,device,...", 12288, "writes 2, reads 1"},
 	} {
 		stdout, stderr, _ := commandLine("", strings.Fields("run --json --passes 1 --precondition=false --trace "+c.flags)...)
 		var s blockdev.Stats

@@ -1,0 +1,29 @@
+package experiment
+
+import "fmt"
+
+const (
+	// roomy is the share of a code's wordlines up to which its data relocates next to nothing, under most loads.
+	roomy = 0.7
+	// nearBest is the share of its sum-rate at which a code has nothing more to give.
+	nearBest = 0.97
+)
+
+// Notes lists what a reader needs in order to see what the result's figures show. Unlike Warnings, they cast no doubt on them.
+func (r *Result) Notes() []string {
+	if r.Code.Writes == 1 || r.Run.MeanFill == nil || r.BitsPerCellErase == nil || r.untilWorn {
+		return nil
+	}
+	bits := r.Code.BitsPerCell
+	if r.Hot.BitsPerCell != nil {
+		bits = *r.Hot.BitsPerCell
+	}
+	cold := float64(r.Run.ColdBytes)
+	rewritten := *r.Run.MeanFill*float64(r.Device.CapacityBytes) - cold
+	room := (float64(r.Device.Wordlines)*blockSize - cold) * bits / r.Code.BitsPerCell
+	if rewritten > roomy*room || *r.BitsPerCellErase < nearBest*bits*float64(r.Code.Writes) {
+		return nil
+	}
+	return []string{fmt.Sprintf("the data that is rewritten takes only %.0f%% of the room that the code has for it, so the code gives its best figure, as it would under most loads; "+
+		"to tell loads apart, use a fuller chip or less --cold", 100*rewritten/room)}
+}
