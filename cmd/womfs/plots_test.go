@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/internal/testkit"
 )
 
@@ -127,23 +128,46 @@ func TestTheFlagsOfExecAreCheckedBeforeItRuns(t *testing.T) {
 	})
 }
 
-func TestThePlotOfErrorRatesGoesByTheLevelsThatAModeUses(t *testing.T) {
-	plotted := func(chip string) string {
-		dir := t.TempDir()
-		succeeds(t, "compare --raw-size 8M --erase-block 256k --workload uniform --data 1M --passes 1 --precondition=false --plots "+dir+" "+chip)
-		text, err := os.ReadFile(filepath.Join(dir, "ber.csv"))
-		testkit.Must(t, err)
-		_, floor, found := strings.Cut(string(text), ",none,")
-		if !found {
-			t.Fatalf("%s: %s", chip, text)
-		}
-		return strings.Fields(floor)[0]
+// plotRecords returns the numbers of a plot, by the label of each line.
+func plotRecords(t *testing.T, text string) map[string][][]string {
+	t.Helper()
+	records, err := csv.NewReader(strings.NewReader(text)).ReadAll()
+	testkit.Must(t, err)
+	lines := map[string][][]string{}
+	for _, record := range records[1:] {
+		lines[record[0]] = append(lines[record[0]], record[1:])
 	}
-	for mode, native := range map[string]string{"pmlc": "--cell mlc --code raw", "ptlc": "--cell tlc --code raw", "imbalance:levels=8": "--cell tlc --code imbalance"} {
-		got := plotted("--code " + mode)
-		want := plotted(native)
-		if got != want {
-			t.Errorf("%s has %s with no interference, and a chip of its levels %s", mode, got, want)
+	return lines
+}
+
+func number(t *testing.T, text string) float64 {
+	t.Helper()
+	value, err := strconv.ParseFloat(text, 64)
+	testkit.Must(t, err)
+	return value
+}
+
+func TestEachModeHasItsOwnLinesInThePlots(t *testing.T) {
+	dir := t.TempDir()
+	rows := printedJSON[[]measuredRow](t, "compare --raw-size 4M --erase-block 64k --workload zipf:1.2 --data 2M --passes 4 --precondition=false --code raw,raw+imbalance,raw+pslc --plots "+dir)
+	rates := plotRecords(t, fileText(t, filepath.Join(dir, "ber.csv")))
+	differences := plotRecords(t, fileText(t, filepath.Join(dir, "differences.csv")))
+	coded := rows[1]
+	for mode, want := range map[string]blockdev.ModeICI{"uncoded mode": coded.Uncoded.ICI, "hot mode": coded.Hot.ICI} {
+		label := coded.Label + ", " + mode
+		if mean := number(t, rates[label][1][1]); math.Abs(mean / *want.MeanBER - 1) > 1e-9 || len(differences[label]) != *want.MaxWordlineImbalance+1 {
+			t.Errorf("%s has the rates %v and the differences %v", label, rates[label], differences[label])
+		}
+	}
+	if rates[coded.Label] != nil || differences[coded.Label] != nil {
+		t.Errorf("the modes are also pooled: %v", rates)
+	}
+	erases := plotRecords(t, fileText(t, filepath.Join(dir, "erases.csv")))
+	cache := rows[2]
+	for label, want := range map[string]uint64{coded.Label: coded.Erases.Total, "raw+pslc, on 16 levels": *cache.Uncoded.Erases, "raw+pslc, on 2 levels": *cache.Hot.Erases} {
+		line := erases[label]
+		if line == nil || number(t, line[len(line)-1][1]) != float64(want) {
+			t.Errorf("%s must end at %d erases: %v", label, want, line)
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/dustin/go-humanize"
 
@@ -67,19 +68,28 @@ func (c Comparison) eraseColumns() []column {
 	partial := slices.ContainsFunc(c.measured(), func(row Row) bool {
 		return row.Result.PartialAmplification != nil && *row.Result.PartialAmplification >= 1.01
 	})
+	fewerLevels := slices.ContainsFunc(c.measured(), func(row Row) bool {
+		return slices.ContainsFunc(modesOf(row.Result), func(m mode) bool { return m.levels < row.Result.Device.Levels })
+	})
 	return []column{
-		{"fill", "The data's share of the usable capacity. A fuller chip relocates more.",
-			of(func(r *experiment.Result) string { return fmt.Sprintf("%.0f%%", 100*r.Run.Fill) })},
+		{"fill", "The data's share of the usable capacity, at its peak. A fuller chip relocates more.",
+			of(func(r *experiment.Result) string { return percent(&r.Run.Fill) })},
+		{"mean fill", "That share on average over the writes.",
+			where(slices.ContainsFunc(c.measured(), emptierOnAverage), of(func(r *experiment.Result) string { return percent(r.Run.MeanFill) }))},
 		{"written", "The bytes that the host wrote in the measured passes.",
 			where(c.differ(bytesWritten), of(func(r *experiment.Result) string { return size(r.Host.BytesWritten) }))},
 		{"erases", "Block erases in the measured passes.",
 			of(func(r *experiment.Result) string { return strconv.FormatUint(r.Erases.Total, 10) })},
+		{"by levels", "Those erases by the levels of their blocks' mode. A block is rated for many times as many on fewer levels.",
+			where(fewerLevels, of(erasesByLevels))},
 		{"erases a pass", "Those of one pass, which is one run of the recorded program.",
 			where(c.recording() != nil, of(func(r *experiment.Result) string { return significant(erasesAPass(r)) }))},
-		{"erase reduction", "The cells that the first row erases for each byte written, over this row's, with its 95% interval.",
-			func(row Row) string { return reduction(row, c[0]) }},
-		{"at same settings", "The same against the first code that has this row's settings.",
-			where(c.hasPeers(), func(row Row) string { return reduction(row, c.peer(row)) })},
+		{"erase reduction", "The cells erased for each byte written by " + c.baselineName() + ", over this row's, with its 95% interval.",
+			func(row Row) string { return reduction(row, c.baseline(row)) }},
+		{"on most levels", "The same without the erases of a hot mode on fewer levels.",
+			func(row Row) string { return number("%.2fx", denseReduction(row.Row, c.baseline(row).Row)) }},
+		{"over first row", "The erase reduction against the first row, whose settings may differ.",
+			where(c.hasPeers(), func(row Row) string { return reduction(row, c[0]) })},
 		{"write amp.", "Bytes programmed for each byte written. Relocation, folding and writes of part of a block raise it.",
 			of(func(r *experiment.Result) string { return number("%.3f", r.WriteAmplification) })},
 		{"by parts", "Its factor from writes of part of a block.",
@@ -91,12 +101,30 @@ func (c Comparison) eraseColumns() []column {
 	}
 }
 
+// emptierOnAverage reports whether a row's mean fill would show as another percentage than its peak.
+func emptierOnAverage(row Row) bool {
+	run := row.Result.Run
+	return run.MeanFill != nil && run.Fill-*run.MeanFill >= 0.01
+}
+
+func erasesByLevels(r *experiment.Result) string {
+	if r.StepDown.Levels != nil { // the erases are not counted by step
+		return ""
+	}
+	var parts []string
+	for _, m := range byLevels(r) {
+		parts = append(parts, fmt.Sprintf("%d on %d", m.erases, m.levels))
+	}
+	return strings.Join(parts, " + ")
+}
+
+func percent(share *float64) string { return number("%.0f%%", times(share, new(100.0))) }
+
 func reduction(row, baseline Row) string {
 	return number("%.2fx", row.EraseReduction(baseline.Row)) + number(" ±%.2f", row.ReductionMargin(baseline.Row))
 }
 
 func hotColumns() []column {
-	percent := func(share *float64) string { return number("%.0f%%", times(share, new(100.0))) }
 	return []column{
 		{"hot blocks", "The share of the erase blocks that is in the hot mode at the end.", of(func(r *experiment.Result) string {
 			if r.Hot.EraseBlocks == nil {
@@ -112,15 +140,14 @@ func cellColumns() []column {
 	// byMode gives a figure of the chip, or of each of its two modes.
 	byMode := func(figure func(blockdev.ModeICI) string) func(Row) string {
 		return of(func(r *experiment.Result) string {
-			switch {
-			case r.Device.Counting:
+			if r.Device.Counting {
 				return ""
-			case r.Hot.Levels != nil:
-				return cmp.Or(figure(r.Uncoded.ICI), "-") + " / " + cmp.Or(figure(r.Hot.ICI), "-")
 			}
-			return figure(blockdev.ModeICI{
-				MaxWordlineImbalance: &r.ICI.MaxWordlineImbalance, MaxBitlineImbalance: &r.ICI.MaxBitlineImbalance, WorstCaseBER: r.ICI.WorstCaseBER,
-			})
+			var parts []string
+			for _, m := range modesOf(r) {
+				parts = append(parts, cmp.Or(figure(m.ici), "-"))
+			}
+			return strings.Join(parts, " / ")
 		})
 	}
 	return []column{
@@ -169,9 +196,9 @@ func (c Comparison) wearColumns() []column {
 			}
 			return fmt.Sprintf("%s ±%.1f%%", digits(*writes), 100*(interval[1] / *writes - 1))
 		})},
-		{"lifetime gain" + modelled, "Those bytes for each cell, over the first row's.", func(row Row) string { return gain(row, c[0]) }},
-		{"gain at same settings" + modelled, "The same against the first code that has this row's settings.",
-			where(c.hasPeers(), func(row Row) string { return gain(row, c.peer(row)) })},
+		{"lifetime gain" + modelled, "Those bytes for each cell, over those of " + c.baselineName() + ".", func(row Row) string { return gain(row, c.baseline(row)) }},
+		{"gain over first row" + modelled, "The same against the first row, whose settings may differ.",
+			where(c.hasPeers(), func(row Row) string { return gain(row, c[0]) })},
 		{"stepped to" + modelled, "The fewest levels that a block had stepped down to by the end.", of(lowestStep)},
 		{"cell errors" + modelled, "The share of the cells read that were drawn wrong.",
 			of(func(r *experiment.Result) string { return quotient("%.2e", r.Errors.CellErrors, r.Errors.CellsRead) })},

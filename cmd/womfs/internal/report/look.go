@@ -33,28 +33,40 @@ func placeLook(place int) look {
 	return look{color.RGBA{R: uint8(rgb >> 16), G: uint8(rgb >> 8), B: uint8(rgb), A: 0xFF}, place}
 }
 
-// looks gives each name among the rows a pattern of its own: its family's, if it is the first to ask.
-func looks(rows []Row, name func(Row) string) map[string]look {
-	all := map[string]look{}
-	var taken []int
+// palette gives each name in a plot a pattern of its own: its family's, if it is the first to ask.
+type palette struct {
+	byName map[string]look
+	taken  []int
+}
+
+// newPalette gives the rows their looks first, so that a row has the same one in every plot.
+func newPalette(rows []Row, name func(Row) string) *palette {
+	p := &palette{byName: map[string]look{}}
 	for _, row := range rows {
-		if l := familyLook(row.Spec); !slices.Contains(taken, l.pattern) {
-			all[name(row)] = l
-			taken = append(taken, l.pattern)
+		if l := familyLook(row.Spec); !slices.Contains(p.taken, l.pattern) {
+			p.byName[name(row)] = l
+			p.taken = append(p.taken, l.pattern)
 		}
 	}
 	for _, row := range rows {
-		if _, has := all[name(row)]; has {
-			continue
-		}
-		l := look{color: familyLook(row.Spec).color}
-		for slices.Contains(taken, l.pattern) {
-			l.pattern++
-		}
-		all[name(row)] = l
-		taken = append(taken, l.pattern)
+		p.look(row.Spec, name(row))
 	}
-	return all
+	return p
+}
+
+// look returns that of a name, in the colour of a code.
+func (p *palette) look(spec, name string) look {
+	l, has := p.byName[name]
+	if has {
+		return l
+	}
+	l.color = familyLook(spec).color
+	for slices.Contains(p.taken, l.pattern) {
+		l.pattern++
+	}
+	p.byName[name] = l
+	p.taken = append(p.taken, l.pattern)
+	return l
 }
 
 // dashes are in widths of the line. There are five kinds and eight markers, so forty patterns differ.

@@ -19,7 +19,7 @@ type page struct {
 	FilesNote                           string
 	Shared                              []fact
 	Columns                             []column
-	Warnings                            []string
+	Warnings, Notes                     []string
 	Figures                             []pageFigure
 }
 
@@ -39,7 +39,7 @@ type Origin struct {
 func (c Comparison) WriteHTML(w io.Writer, origin Origin, plots []Plot) error {
 	p := page{
 		Command: shellLine(origin.CommandLine), Version: origin.Version, Subject: c.subject(origin.Program),
-		Results: c.grid(), Columns: c.columns(), Warnings: c.Warnings(),
+		Results: c.grid(), Columns: c.columns(), Warnings: c.Warnings(), Notes: c.Notes(),
 	}
 	p.Footnote = c.footnote(p.Results.Header)
 	p.Shared, p.Differing = c.method()

@@ -45,26 +45,36 @@ func (c Comparison) rowChart(f rowFigure) *chart {
 		name = c.codeName
 	}
 	drawn := &chart{figure: f.figure, tagged: f.style == dots && oneSetting}
-	byName := looks(rows, name)
+	palette := newPalette(rows, name)
 	for _, row := range rows {
-		s := &series{name: name(row), label: c.Label(row), look: byName[name(row)], points: f.points(row)}
-		if len(s.points) == 0 {
-			continue
-		}
-		if f.limitName != "" {
-			s.limit = row.Result.ErrorLimit
-		}
 		title := ""
 		if inPanels {
 			title = strings.TrimPrefix(c.Label(row), row.Name+" ")
 		}
-		if len(drawn.panels) == 0 || drawn.panels[len(drawn.panels)-1].title != title {
-			drawn.panels = append(drawn.panels, panel{title: title})
+		for _, s := range f.curves(row) {
+			if len(s.points) == 0 {
+				continue
+			}
+			suffix := s.name
+			s.name = name(row) + suffix
+			s.label = c.Label(row) + suffix
+			s.look = palette.look(row.Spec, s.name)
+			if f.limitName != "" {
+				s.limit = row.Result.ErrorLimit
+			}
+			drawn.addToPanel(title, s)
 		}
-		last := &drawn.panels[len(drawn.panels)-1]
-		last.series = append(last.series, s)
 	}
 	return drawn
+}
+
+// addToPanel adds a series to the last panel, or to a new one if that has another title.
+func (c *chart) addToPanel(title string, s *series) {
+	if len(c.panels) == 0 || c.panels[len(c.panels)-1].title != title {
+		c.panels = append(c.panels, panel{title: title})
+	}
+	last := &c.panels[len(c.panels)-1]
+	last.series = append(last.series, s)
 }
 
 // codeName says so if every row separates, or a figure on its own would seem to have the weaker raw.

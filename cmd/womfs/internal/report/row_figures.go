@@ -16,7 +16,27 @@ import (
 type rowFigure struct {
 	figure
 	points func(Row) plotter.XYs
+	// modes, unless nil, parts each row into a series for each mode, and modePoints then takes the place of points.
+	modes      func(*experiment.Result) []mode
+	modePoints func(Row, mode) plotter.XYs
 }
+
+// curves returns the series of a row, each with only its points, and the suffix of its name.
+func (f rowFigure) curves(row Row) (all []*series) {
+	if f.modes == nil {
+		return []*series{{points: f.points(row)}}
+	}
+	for _, m := range f.modes(row.Result) {
+		all = append(all, &series{name: m.suffix(), points: f.modePoints(row, m)})
+	}
+	return all
+}
+
+// leastRate keeps the wide margins of a mode on fewer levels from flattening every other line of a logarithmic plot.
+const (
+	leastRate     = 1e-20
+	leastRateNote = " A rate under 1e-20 is left out."
+)
 
 // overHistory makes a point of each sample that has a value.
 func overHistory(point func(history []experiment.Sample, i int) (x, y float64, ok bool)) func(Row) plotter.XYs {
@@ -40,18 +60,21 @@ func (c Comparison) eraseFigures() []rowFigure {
 	return []rowFigure{{
 		figure: figure{
 			name: "erases", title: "Erases against host writes", x: written(), y: axis{label: "block erases"},
-			caption: "Erases since the measured passes began. A flatter line is fewer erases.",
+			caption: "Erases since the measured passes began. A flatter line is fewer erases. Modes on different levels have a line each.",
 		},
-		points: overHistory(func(h []experiment.Sample, i int) (x, y float64, ok bool) {
-			return float64(h[i].HostBytes), float64(h[i].Erases), true
-		}),
+		modes: byLevels,
+		modePoints: func(row Row, m mode) plotter.XYs {
+			return overHistory(func(h []experiment.Sample, i int) (x, y float64, ok bool) {
+				return float64(h[i].HostBytes), float64(m.erasesAt(h[i])), true
+			})(row)
+		},
 	}, {
 		figure: figure{
 			name: "capacity", title: "Erase reduction against usable capacity", x: axis{label: "usable capacity", units: byteUnits()}, y: axis{label: "erase reduction"}, style: dots,
-			caption: "What each row gains over the first, and what it can hold. Up and to the right is better.",
+			caption: "What each row gains over " + c.baselineName() + ", and what it can hold. Up and to the right is better.",
 		},
 		points: func(row Row) plotter.XYs {
-			if reduction := row.EraseReduction(c[0].Row); reduction != nil && len(c) > 1 {
+			if reduction := row.EraseReduction(c.baseline(row).Row); reduction != nil && len(c) > 1 {
 				return plotter.XYs{{X: float64(row.Capacity), Y: *reduction}}
 			}
 			return nil
@@ -105,14 +128,15 @@ func cellFigures() []rowFigure {
 		figure: figure{
 			name: "differences", title: "Neighbour differences",
 			x: axis{label: "difference in level between neighbouring cells"}, y: axis{label: "share of neighbours (%)"},
-			caption: "Counted over every wordline programmed, in the levels of its own mode.",
+			caption: "Counted over every wordline programmed, for each mode in its own levels.",
 		},
-		points: func(row Row) (points plotter.XYs) {
+		modes: modesOf,
+		modePoints: func(_ Row, m mode) (points plotter.XYs) {
 			var all float64
-			for _, count := range row.Result.ICI.AdjacentDifferences {
+			for _, count := range m.ici.AdjacentDifferences {
 				all += float64(count)
 			}
-			for difference, count := range row.Result.ICI.AdjacentDifferences {
+			for difference, count := range m.ici.AdjacentDifferences {
 				if count > 0 {
 					points = append(points, plotter.XY{X: float64(difference), Y: 100 * float64(count) / all})
 				}
@@ -123,15 +147,21 @@ func cellFigures() []rowFigure {
 		figure: figure{
 			name: "ber", title: "Bit error rate of a new chip", modelled: true, y: axis{label: "bit error rate", logarithmic: true}, style: abreast,
 			x:       axis{label: "interference", places: []string{"none", "mean", "worst"}},
-			caption: "The model's rate with no difference, over all the differences seen, and at the largest.",
+			caption: "The model's rate with no difference, over all the differences seen, and at the largest, for each mode." + leastRateNote,
 		},
-		points: func(row Row) plotter.XYs {
-			s := row.Result.ICI
-			if s.MeanBER == nil {
+		modes: modesOf,
+		modePoints: func(row Row, m mode) (points plotter.XYs) {
+			if m.ici.MeanBER == nil {
 				return nil
 			}
-			floor := ici.Model{Margin: s.V, Shift: s.S}.BER(row.Result.Code.Levels, 0)
-			return plotter.XYs{{X: 0, Y: floor}, {X: 1, Y: *s.MeanBER}, {X: 2, Y: *s.WorstCaseBER}}
+			r := row.Result
+			floor := ici.Model{Margin: r.ICI.V, Shift: r.ICI.S}.InMode(r.Device.Levels, m.levels).BER(m.levels, 0)
+			for place, rate := range []float64{floor, *m.ici.MeanBER, *m.ici.WorstCaseBER} {
+				if rate >= leastRate {
+					points = append(points, plotter.XY{X: float64(place), Y: rate})
+				}
+			}
+			return points
 		},
 	}}
 }
@@ -195,19 +225,21 @@ func wearFigures() []rowFigure {
 	return []rowFigure{{
 		figure: figure{
 			name: "errors", title: "Error rate against host writes", modelled: true, x: written(), y: axis{label: "share of cells read wrong", logarithmic: true},
-			caption:   "The rate of the code's worst write, at the mean wear; with two modes, of the uncoded one. A block that would pass the limit steps down or is retired.",
+			caption:   "The rate of the code's worst write, at the mean wear; with two modes, of the uncoded one. A block that would pass the limit steps down or is retired." + leastRateNote,
 			limitName: "limit of error correction",
 		},
 		points: overHistory(func(h []experiment.Sample, i int) (x, y float64, ok bool) {
-			return float64(h[i].HostBytes), h[i].ErrorRate, h[i].ErrorRate > 0
+			return float64(h[i].HostBytes), h[i].ErrorRate, h[i].ErrorRate >= leastRate
 		}),
 	}, {
 		figure: figure{
 			name: "good-blocks", title: "Good blocks against host writes", modelled: true, x: written(), y: axis{label: "erase blocks not retired"},
 			caption: "Each line ends with its run. A chip is worn out once too few are left for its capacity.",
 		},
-		points: overHistory(func(h []experiment.Sample, i int) (x, y float64, ok bool) {
-			return float64(h[i].HostBytes), float64(h[i].GoodBlocks), h[len(h)-1].ErrorRate > 0
-		}),
+		points: func(row Row) plotter.XYs {
+			return overHistory(func(h []experiment.Sample, i int) (x, y float64, ok bool) {
+				return float64(h[i].HostBytes), float64(h[i].GoodBlocks), row.Result.Wear.Endurance != nil
+			})(row)
+		},
 	}}
 }

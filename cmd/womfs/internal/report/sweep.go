@@ -12,6 +12,8 @@ type sweepFigure struct {
 	figure
 	// value is nil where a row lacks the result, and its interval may be too.
 	value func(Row) (value *float64, interval *[2]float64)
+	// modeValue, unless nil, adds lines for the modes of a row where their levels differ.
+	modeValue func(Row, mode) *float64
 }
 
 // sweepCharts returns none unless exactly one flag is swept.
@@ -19,28 +21,41 @@ func (c Comparison) sweepCharts() (charts []*chart) {
 	if len(c.listed(c[0])) != 1 {
 		return nil
 	}
-	byName := looks(c.measured(), c.codeName)
 	for _, f := range slices.Concat(c.eraseSweeps(), hotSweeps(), cellSweeps(), timeSweeps(), c.wearSweeps()) {
-		f.name = "sweep-" + f.name
-		f.title += " against " + c.sweptFlag()
-		f.x = c.sweepAxis()
-		var all []*series
-		for _, row := range c.inSweepOrder(f.x) {
-			value, interval := f.value(row)
-			if value == nil || c.listed(row)[0].Value == Unused || f.y.logarithmic && *value == 0 {
-				continue
-			}
-			i := slices.IndexFunc(all, func(s *series) bool { return s.label == row.Name })
-			if i < 0 {
-				i = len(all)
-				all = append(all, &series{name: c.codeName(row), label: row.Name, look: byName[c.codeName(row)]})
-			}
-			all[i].add(plotter.XY{X: f.x.placeOf(c.listed(row)[0]), Y: *value}, interval)
-		}
-		f.caption += intervalsNote(all)
-		charts = append(charts, &chart{figure: f.figure, panels: []panel{{series: all}}})
+		charts = append(charts, c.sweepChart(f))
 	}
 	return charts
+}
+
+func (c Comparison) sweepChart(f sweepFigure) *chart {
+	f.name = "sweep-" + f.name
+	f.title += " against " + c.sweptFlag()
+	f.x = c.sweepAxis()
+	palette := newPalette(c.measured(), c.codeName)
+	var all []*series
+	add := func(row Row, suffix string, value *float64, interval *[2]float64) {
+		if value == nil || c.listed(row)[0].Value == Unused || f.y.logarithmic && *value < leastRate {
+			return
+		}
+		i := slices.IndexFunc(all, func(s *series) bool { return s.label == row.Name+suffix })
+		if i < 0 {
+			i = len(all)
+			name := c.codeName(row) + suffix
+			all = append(all, &series{name: name, label: row.Name + suffix, look: palette.look(row.Spec, name)})
+		}
+		all[i].add(plotter.XY{X: f.x.placeOf(c.listed(row)[0]), Y: *value}, interval)
+	}
+	for _, row := range c.inSweepOrder(f.x) {
+		value, interval := f.value(row)
+		add(row, "", value, interval)
+		for _, m := range byLevels(row.Result) {
+			if f.modeValue != nil && m.name != "" {
+				add(row, m.suffix(), f.modeValue(row, m), nil)
+			}
+		}
+	}
+	f.caption += intervalsNote(all)
+	return &chart{figure: f.figure, panels: []panel{{series: all}}}
 }
 
 // listed returns the settings of a row whose flags were given several values. One value that only some rows use is no list.

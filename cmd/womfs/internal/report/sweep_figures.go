@@ -6,33 +6,34 @@ import (
 	"github.com/womfs/womfs/blockdev/experiment"
 )
 
-// baseline is what a sweep sets a row against, and its description.
-func (c Comparison) baseline() (of func(Row) *experiment.Row, description string) {
-	if c.hasPeers() {
-		return func(row Row) *experiment.Row { return c.peer(row).Row }, c.codeName(c[0]) + " at the same " + c.sweptFlag()
-	}
-	return func(Row) *experiment.Row { return c[0].Row }, "the first row"
-}
-
 func (c Comparison) eraseSweeps() []sweepFigure {
-	baseline, against := c.baseline()
+	against := c.baselineName()
 	return []sweepFigure{{
-		figure{name: "erase-reduction", title: "Erase reduction", y: axis{label: "erase reduction"},
-			caption: "The cells erased for each byte written by " + against + ", over this code's."},
-		func(row Row) (*float64, *[2]float64) {
-			reduction := row.EraseReduction(baseline(row))
-			return reduction, within(reduction, row.ReductionMargin(baseline(row)))
+		figure: figure{name: "erase-reduction", title: "Erase reduction", y: axis{label: "erase reduction"},
+			caption: "The cells erased for each byte written by " + against + ", over this code's. Where the modes differ in levels, a second line counts only the erases on the most."},
+		value: func(row Row) (*float64, *[2]float64) {
+			reduction := row.EraseReduction(c.baseline(row).Row)
+			return reduction, within(reduction, row.ReductionMargin(c.baseline(row).Row))
+		},
+		modeValue: func(row Row, m mode) *float64 {
+			if m.hot {
+				return nil
+			}
+			return denseReduction(row.Row, c.baseline(row).Row)
 		},
 	}, {
-		figure{name: "erases", title: "Erases", y: axis{label: "block erases a pass"}, caption: "The erases that one pass of the load causes."},
-		func(row Row) (*float64, *[2]float64) {
+		figure: figure{name: "erases", title: "Erases", y: axis{label: "block erases a pass"}, caption: "The erases that one pass of the load causes. Modes on different levels also have a line each."},
+		value: func(row Row) (*float64, *[2]float64) {
 			erases := erasesAPass(row.Result)
 			return erases, within(erases, times(erases, row.Result.Margin()))
 		},
+		modeValue: func(row Row, m mode) *float64 {
+			return times(erasesAPass(row.Result), new(float64(m.erases)/float64(max(row.Result.Erases.Total, 1))))
+		},
 	}, {
-		figure{name: "amplification", title: "Write amplification", y: axis{label: "write amplification", floor: 1},
+		figure: figure{name: "amplification", title: "Write amplification", y: axis{label: "write amplification", floor: 1},
 			caption: "Bytes programmed for each byte written. A row that relocated takes the relative interval of its erases, which errs on the wide side."},
-		func(row Row) (*float64, *[2]float64) {
+		value: func(row Row) (*float64, *[2]float64) {
 			amplification := row.Result.WriteAmplification
 			if row.Result.Programs.Relocated == 0 {
 				return amplification, nil
@@ -44,8 +45,8 @@ func (c Comparison) eraseSweeps() []sweepFigure {
 			return amplification, interval
 		},
 	}, {
-		figure{name: "bits", title: "Bits a cell an erase", y: axis{label: "bits written a cell erased"}, caption: "Higher is fewer erases for the same bytes."},
-		func(row Row) (*float64, *[2]float64) {
+		figure: figure{name: "bits", title: "Bits a cell an erase", y: axis{label: "bits written a cell erased"}, caption: "Higher is fewer erases for the same bytes."},
+		value: func(row Row) (*float64, *[2]float64) {
 			bits := row.Result.BitsPerCellErase
 			return bits, within(bits, times(bits, row.Result.Margin()))
 		},
@@ -54,8 +55,8 @@ func (c Comparison) eraseSweeps() []sweepFigure {
 
 func hotSweeps() []sweepFigure {
 	return []sweepFigure{{
-		figure{name: "hot-share", title: "Writes in the hot mode", y: axis{label: "writes in the hot mode (%)"}, caption: "Their share of the programs for the host."},
-		func(row Row) (*float64, *[2]float64) { return times(row.Result.Hot.WriteShare, new(100.0)), nil },
+		figure: figure{name: "hot-share", title: "Writes in the hot mode", y: axis{label: "writes in the hot mode (%)"}, caption: "Their share of the programs for the host."},
+		value:  func(row Row) (*float64, *[2]float64) { return times(row.Result.Hot.WriteShare, new(100.0)), nil },
 	}}
 }
 
@@ -69,24 +70,24 @@ func cellSweeps() []sweepFigure {
 		}
 	}
 	return []sweepFigure{{
-		figure{name: "wordline-imbalance", title: "Wordline imbalance", y: axis{label: "wordline imbalance (levels)"}, caption: "The most levels between two cells of one wordline, in any mode."},
-		levels(func(r *experiment.Result) int { return r.ICI.MaxWordlineImbalance }),
+		figure: figure{name: "wordline-imbalance", title: "Wordline imbalance", y: axis{label: "wordline imbalance (levels)"}, caption: "The most levels between two cells of one wordline, in any mode."},
+		value:  levels(func(r *experiment.Result) int { return r.ICI.MaxWordlineImbalance }),
 	}, {
-		figure{name: "bitline-imbalance", title: "Bitline imbalance", y: axis{label: "bitline imbalance (levels)"},
+		figure: figure{name: "bitline-imbalance", title: "Bitline imbalance", y: axis{label: "bitline imbalance (levels)"},
 			caption: "The most levels by which a program rose above a live wordline beside it."},
-		levels(func(r *experiment.Result) int { return r.ICI.MaxBitlineImbalance }),
+		value: levels(func(r *experiment.Result) int { return r.ICI.MaxBitlineImbalance }),
 	}, {
-		figure{name: "ber", title: "Worst bit error rate", modelled: true, y: axis{label: "worst bit error rate", logarithmic: true},
-			caption: "The rate of a new chip at the largest difference between neighbouring cells."},
-		func(row Row) (*float64, *[2]float64) { return row.Result.ICI.WorstCaseBER, nil },
+		figure: figure{name: "ber", title: "Worst bit error rate", modelled: true, y: axis{label: "worst bit error rate", logarithmic: true},
+			caption: "The rate of a new chip at the largest difference between neighbouring cells, in any mode." + leastRateNote},
+		value: func(row Row) (*float64, *[2]float64) { return row.Result.ICI.WorstCaseBER, nil },
 	}}
 }
 
 func timeSweeps() []sweepFigure {
 	latency := func(name, title, caption string, of func(*experiment.Result) (*float64, *[2]float64)) sweepFigure {
 		return sweepFigure{
-			figure{name: name, title: title, modelled: true, y: axis{label: strings.ToLower(title), units: timeUnits()}, caption: caption},
-			func(row Row) (*float64, *[2]float64) {
+			figure: figure{name: name, title: title, modelled: true, y: axis{label: strings.ToLower(title), units: timeUnits()}, caption: caption},
+			value: func(row Row) (*float64, *[2]float64) {
 				microseconds, interval := of(row.Result)
 				if interval != nil {
 					interval = &[2]float64{interval[0] / 1e6, interval[1] / 1e6}
@@ -97,9 +98,9 @@ func timeSweeps() []sweepFigure {
 	}
 	return []sweepFigure{
 		{
-			figure{name: "throughput", title: "Throughput", modelled: true, y: axis{label: "throughput", units: rateUnits()},
+			figure: figure{name: "throughput", title: "Throughput", modelled: true, y: axis{label: "throughput", units: rateUnits()},
 				caption: "Bytes read and written over the modelled time."},
-			func(row Row) (*float64, *[2]float64) { return row.Result.Timing.BytesPerSecond, nil },
+			value: func(row Row) (*float64, *[2]float64) { return row.Result.Timing.BytesPerSecond, nil },
 		},
 		latency("write-mean", "Mean write latency", "From a write's arrival to its end.",
 			func(r *experiment.Result) (*float64, *[2]float64) {
@@ -117,21 +118,21 @@ func timeSweeps() []sweepFigure {
 }
 
 func (c Comparison) wearSweeps() []sweepFigure {
-	baseline, against := c.baseline()
+	against := c.baselineName()
 	return []sweepFigure{{
-		figure{name: "lifetime-gain", title: "Lifetime gain", modelled: true, y: axis{label: "lifetime gain"},
+		figure: figure{name: "lifetime-gain", title: "Lifetime gain", modelled: true, y: axis{label: "lifetime gain"},
 			caption: "The bytes that each cell took until the chip wore out, over those of " + against + "."},
-		func(row Row) (*float64, *[2]float64) {
-			gain := row.LifetimeGain(baseline(row))
-			return gain, within(gain, row.GainMargin(baseline(row)))
+		value: func(row Row) (*float64, *[2]float64) {
+			gain := row.LifetimeGain(c.baseline(row).Row)
+			return gain, within(gain, row.GainMargin(c.baseline(row).Row))
 		},
 	}, {
-		figure{name: "drive-writes", title: "Drive writes", modelled: true, y: axis{label: "drive writes"},
+		figure: figure{name: "drive-writes", title: "Drive writes", modelled: true, y: axis{label: "drive writes"},
 			caption: "The bytes written until the chip wore out, over the row's usable capacity."},
-		func(row Row) (*float64, *[2]float64) { return driveWrites(row.Result) },
+		value: func(row Row) (*float64, *[2]float64) { return driveWrites(row.Result) },
 	}, {
-		figure{name: "cell-errors", title: "Cell errors", modelled: true, y: axis{label: "share of cells read wrong"}, caption: "Drawn on each read."},
-		func(row Row) (*float64, *[2]float64) {
+		figure: figure{name: "cell-errors", title: "Cell errors", modelled: true, y: axis{label: "share of cells read wrong"}, caption: "Drawn on each read."},
+		value: func(row Row) (*float64, *[2]float64) {
 			e := row.Result.Errors
 			if e.CellsRead == nil || *e.CellsRead == 0 {
 				return nil, nil

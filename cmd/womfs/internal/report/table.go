@@ -81,6 +81,21 @@ func (c Comparison) peer(row Row) Row {
 	return c[slices.IndexFunc(c, func(other Row) bool { return other.Group == row.Group })]
 }
 
+// baseline is what the table and the plots set a row against. Among several settings, the first row differs in more than its code.
+func (c Comparison) baseline(row Row) Row {
+	if c.hasPeers() {
+		return c.peer(row)
+	}
+	return c[0]
+}
+
+func (c Comparison) baselineName() string {
+	if c.hasPeers() {
+		return c.codeName(c[0]) + " at the same settings"
+	}
+	return "the first row"
+}
+
 func (c Comparison) measured() (rows []Row) {
 	for _, row := range c {
 		if row.Result != nil {
@@ -127,6 +142,17 @@ func (c Comparison) Warnings() []string {
 	return warnings.lines(len(c))
 }
 
+// Notes lists what the rows' figures do and do not show, in the manner of Warnings.
+func (c Comparison) Notes() []string {
+	var notes remarks
+	for _, row := range c.measured() {
+		for _, note := range row.Result.Notes() {
+			notes.add(note, c.Label(row))
+		}
+	}
+	return notes.lines(len(c))
+}
+
 // grid is the table as text. The line of a row that did not run is short, and ends with the reason.
 func (c Comparison) grid() grid {
 	var lines [][]string
@@ -170,6 +196,9 @@ func (c Comparison) footnote(header []string) string {
 		intervals = intervals || row.ReductionMargin(c[0].Row) != nil || run.WriteMeanInterval != nil || run.ReadMeanInterval != nil
 	}
 	text := "Passes: " + c.describePasses(passes) + "."
+	if c.hasPeers() {
+		text += " Each row is set against " + c.baselineName() + "."
+	}
 	if c.differ(bytesWritten) || c.differ(blockCells) {
 		text += " Erase reduction is in cells erased for each byte written."
 	}

@@ -39,7 +39,7 @@ func TestRowsOfOneFamilyDifferWithoutColour(t *testing.T) {
 		rows = append(rows, Row{Spec: spec, Name: spec})
 	}
 	patterns := map[int]bool{}
-	for name, l := range looks(rows, func(row Row) string { return row.Name }) {
+	for name, l := range newPalette(rows, func(row Row) string { return row.Name }).byName {
 		patterns[l.pattern] = true
 		if l.color != familyLook(name).color {
 			t.Errorf("%s has the colour %v", name, l.color)

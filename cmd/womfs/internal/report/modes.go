@@ -1,0 +1,77 @@
+package report
+
+import (
+	"fmt"
+
+	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/experiment"
+)
+
+// mode is a result's figures in one mode of its chip.
+type mode struct {
+	// name is empty for the only mode of a chip.
+	name   string
+	hot    bool
+	levels int
+	erases uint64
+	ici    blockdev.ModeICI
+}
+
+// modesOf returns the one mode of a result, or its uncoded and its hot one.
+func modesOf(r *experiment.Result) []mode {
+	if r.Hot.Levels == nil {
+		return []mode{wholeChip(r)}
+	}
+	return []mode{
+		{name: "uncoded mode", levels: r.Code.Levels, erases: *r.Uncoded.Erases, ici: r.Uncoded.ICI},
+		{name: "hot mode", hot: true, levels: *r.Hot.Levels, erases: *r.Hot.Erases, ici: r.Hot.ICI},
+	}
+}
+
+func wholeChip(r *experiment.Result) mode {
+	return mode{levels: r.Code.Levels, erases: r.Erases.Total, ici: blockdev.ModeICI{
+		MaxWordlineImbalance: &r.ICI.MaxWordlineImbalance, MaxBitlineImbalance: &r.ICI.MaxBitlineImbalance,
+		AdjacentDifferences: r.ICI.AdjacentDifferences, WorstCaseBER: r.ICI.WorstCaseBER, MeanBER: r.ICI.MeanBER,
+	}}
+}
+
+// byLevels parts a result by the levels of its modes, since a block on fewer levels is rated for many times the erases.
+func byLevels(r *experiment.Result) []mode {
+	modes := modesOf(r)
+	if len(modes) == 1 || modes[0].levels == modes[1].levels {
+		return []mode{wholeChip(r)}
+	}
+	for i := range modes {
+		modes[i].name = fmt.Sprintf("on %d levels", modes[i].levels)
+	}
+	return modes
+}
+
+// suffix follows the name of a row in a legend.
+func (m mode) suffix() string {
+	if m.name == "" {
+		return ""
+	}
+	return ", " + m.name
+}
+
+// erasesAt returns the mode's part of a sample.
+func (m mode) erasesAt(s experiment.Sample) uint64 {
+	switch {
+	case m.name == "":
+		return s.Erases
+	case m.hot:
+		return s.HotErases
+	}
+	return s.Erases - s.HotErases
+}
+
+// denseReduction is the erase reduction of a row whose modes differ in levels, if only the erases on the most levels count. It is nil for any other row.
+func denseReduction(row, baseline *experiment.Row) *float64 {
+	reduction := row.EraseReduction(baseline)
+	if reduction == nil || len(byLevels(row.Result)) == 1 || *row.Result.Uncoded.Erases == 0 {
+		return nil
+	}
+	share := func(r *experiment.Result) float64 { return float64(byLevels(r)[0].erases) / float64(r.Erases.Total) }
+	return new(*reduction * share(baseline.Result) / share(row.Result))
+}
