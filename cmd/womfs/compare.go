@@ -16,6 +16,7 @@ import (
 	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 	"github.com/womfs/womfs/cmd/womfs/internal/progress"
 	"github.com/womfs/womfs/cmd/womfs/internal/report"
+	"github.com/womfs/womfs/internal/volumedir"
 )
 
 type compareFlags struct {
@@ -33,10 +34,11 @@ func newCompareCommand(args []string) *cobra.Command {
 		Short: "Run several codes or policies on the same cells and data",
 		Long: `Run what 'womfs run' does for several codes, on the same cells and with the same
 requests. Every chip, policy, timing and wear flag takes a list, as do --reads and
---request-size, and each combination is a row.
+--request-size, and each combination is a row, up to 5,000.
 
-Erase reduction is the cells that the first row erases for each byte written, over each row's.
-Lifetime gain is the bytes that each cell of a row took, over the first row's.
+Erase reduction is the cells that the baseline erases for each byte written, over each row's.
+Lifetime gain is the bytes that each cell of a row took, over the baseline's. In the table, the
+baseline is the first code with the row's settings; with one code, and in JSON and CSV, it is the first row.
 
 --raw-size sets the cells. With --size or --fill, or a trace and no size, all
 codes get the chip that the least dense of them needs. With a list of --channels or
@@ -54,6 +56,9 @@ the rows replay its recording. It finds your directory as "$OLDPWD". Its output 
   womfs compare --raw-size 64M --workload uniform --data 18M --endurance 100 --until-worn`,
 		Args: arguments(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := f.CheckRuns(cmd.Flags()); err != nil {
+				return flags.Mistake(err)
+			}
 			if err := f.CheckCodes(); err != nil {
 				return flags.Mistake(err)
 			}
@@ -81,7 +86,11 @@ func (f *compareFlags) checkOutputs() error {
 	if err := f.CheckOutput("report", f.page); err != nil || f.plots == "" {
 		return err
 	}
-	if err := os.MkdirAll(f.plots, 0o755); err != nil {
+	err := volumedir.CheckOutside(f.plots)
+	if err == nil {
+		err = os.MkdirAll(f.plots, 0o755)
+	}
+	if err != nil {
 		return fmt.Errorf("cannot write the plots; choose another directory: %w", err)
 	}
 	return f.CheckOutput("plots", filepath.Join(f.plots, "erases.svg"))
@@ -109,6 +118,9 @@ func (f *compareFlags) compare(cmd *cobra.Command, e *experiment.Experiment) err
 	}
 	for _, warning := range table.Warnings() {
 		warn(cmd, warning)
+	}
+	for _, text := range table.Notes() {
+		note(cmd, text)
 	}
 	out := cmd.OutOrStdout()
 	switch {

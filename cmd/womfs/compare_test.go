@@ -1,11 +1,17 @@
 package main
 
 import (
+	"fmt"
 	"math"
+	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/womfs/womfs/internal/testkit"
 )
 
 func TestRowsThatDifferInTheirDiesHaveOneChip(t *testing.T) {
@@ -64,10 +70,10 @@ func TestTheTableShowsWhatItsRowsDifferIn(t *testing.T) {
 		"--raw-size 1M --cell qlc,tlc --passes 1":       {"cells"},
 		"--raw-size 1M --spare 25 --passes 1":           {"true spare"},
 		life + "--raw-size 1M":                          {"written"},
-		life + "--raw-size 1M --wear-law charge,erases": {"written", "gain at same settings*"},
+		life + "--raw-size 1M --wear-law charge,erases": {"written", "gain over first row*"},
 	} {
 		header, _, _ := strings.Cut(succeeds(t, line+flags+" --precondition=false"), "\n")
-		for _, column := range []string{"cells", "true spare", "written", "gain at same settings*"} {
+		for _, column := range []string{"cells", "true spare", "written", "gain over first row*"} {
 			if strings.Contains(header+"  ", "  "+column+"  ") != slices.Contains(want, column) {
 				t.Errorf("%s: %q in %s", flags, column, header)
 			}
@@ -93,4 +99,87 @@ func TestRowsThatTheDiesLeaveNoRoomForSayWhy(t *testing.T) {
 	if code != exitFailure || !strings.Contains(stderr, "must suit 16 dies") {
 		t.Errorf("exit %d: %s", code, stderr)
 	}
+}
+
+// tableOf returns the cells of compare's table, by the header of their column.
+func tableOf(t *testing.T, flags string) (rows []map[string]string) {
+	t.Helper()
+	table, _, _ := strings.Cut(succeeds(t, "compare --counting --erase-block 64k "+flags), "\n\n")
+	lines, gap := strings.Split(table, "\n"), regexp.MustCompile(" {2,}")
+	header := gap.Split(lines[0], -1)
+	for _, line := range lines[1:] {
+		row := map[string]string{}
+		for i, cell := range gap.Split(line, -1) {
+			row[header[i]] = cell
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func TestInASweepTheFirstCodeHasNoReductionAgainstItself(t *testing.T) {
+	rows := tableOf(t, "--raw-size 8M --workload zipf:1.2 --fill 50,90 --code raw,raw+imbalance")
+	if rows[0]["erase reduction"] != "1.00x" || rows[2]["erase reduction"] != "1.00x" || !strings.HasPrefix(rows[2]["over first row"], "0.") {
+		t.Error(rows)
+	}
+}
+
+func TestErasesAreSplitWhereTheModesLevelsDiffer(t *testing.T) {
+	const flags = "--raw-size 8M --workload zipf:1.2 --fill 75 --passes 20 --code raw,raw+imbalance"
+	rows := tableOf(t, flags+",raw+pslc")
+	figures := printedJSON[[]measuredRow](t, "compare --counting --erase-block 64k "+flags+",raw+pslc")
+	cache := figures[2]
+	split := fmt.Sprintf("%d on 16 + %d on 2", cache.Erases.Total-*cache.Hot.Erases, *cache.Hot.Erases)
+	dense := fmt.Sprintf("%.2fx", float64(figures[0].Erases.Total)/float64(*cache.Uncoded.Erases))
+	if rows[2]["by levels"] != split || rows[2]["on most levels"] != dense || rows[1]["by levels"] != rows[1]["erases"]+" on 16" {
+		t.Errorf("want %s and %s in %v", split, dense, rows)
+	}
+	if same := tableOf(t, flags); same[1]["by levels"] != "" {
+		t.Error(same)
+	}
+}
+
+func TestTheMeanFillShowsWhereItIsBelowThePeak(t *testing.T) {
+	// The data grows from nothing to its peak, and is then deleted.
+	text := "fio version 3 iolog\n0 f add\n"
+	for i := range 64 {
+		text += fmt.Sprintf("%d f write %d 65536\n", i, i<<16)
+	}
+	trace := filepath.Join(t.TempDir(), "sawtooth.iolog")
+	testkit.Must(t, os.WriteFile(trace, []byte(text+"64 f trim 0 4194304\n"), 0o644))
+	if row := tableOf(t, "--code raw --fill 80 --trace "+trace)[0]; row["fill"] != "80%" || row["mean fill"] != "41%" {
+		t.Error(row)
+	}
+	if row := tableOf(t, "--code raw --fill 80 --workload uniform --data 4M")[0]; row["mean fill"] != "" {
+		t.Error(row)
+	}
+}
+
+func TestAChipTooEmptyToTellLoadsApartGetsANote(t *testing.T) {
+	const line = "compare --counting --erase-block 64k --workload uniform "
+	for flags, want := range map[string]bool{
+		"--raw-size 16M --data 1M --code raw,imbalance":              true,
+		"--data 1M --cold 95 --fill 50 --code raw,raw+imbalance":     true,
+		"--raw-size 16M --data 5M --code raw,imbalance":              false,
+		"--raw-size 16M --data 1M --code raw":                        false,
+		"--raw-size 16M --fill 75 --code raw,raw+imbalance --seed 2": false,
+	} {
+		_, stderr, code := commandLine("", strings.Fields(line+flags)...)
+		if code != 0 || strings.Contains(stderr, "gives its best figure") != want {
+			t.Errorf("%s: exit %d: %s", flags, code, stderr)
+		}
+	}
+}
+
+func TestTooManyRowsAreRefusedAtOnce(t *testing.T) {
+	var numbers []string
+	for i := range 100 {
+		numbers = append(numbers, strconv.Itoa(i))
+	}
+	const line = "compare --workload uniform --data 1M "
+	list := strings.Join(numbers, ",")
+	wantUsageErrors(t, map[string]string{
+		line + "--reads " + list + " --wear-gap " + list + " --age " + list: "2,000,000 rows",
+		line + "--reads " + list + " --until-worn --endurance 5 --seeds 30": "times 30 seeds), and the most is 5,000",
+	})
 }

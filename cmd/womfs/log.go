@@ -10,6 +10,8 @@ import (
 
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
+
+	"github.com/womfs/womfs/internal/volumedir"
 )
 
 // console is standard error until the server goes to the background, where that is kept for a crash.
@@ -26,6 +28,9 @@ func (c *console) Write(p []byte) (int, error) {
 func newLogger(console io.Writer, file string, background bool) (*zap.Logger, error) {
 	outputs := []zapcore.WriteSyncer{zapcore.AddSync(console)}
 	if file != "" {
+		if err := volumedir.CheckOutside(file); err != nil {
+			return nil, fmt.Errorf("cannot write the log to %s; choose another path: %w", file, err)
+		}
 		output, err := os.OpenFile(file, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o644)
 		if err != nil {
 			return nil, fmt.Errorf("open the log: %w", err)

@@ -191,3 +191,9 @@ func TestHelpFitsItsColumnsAndGroupsItsFlags(t *testing.T) {
 		}
 	}
 }
+
+func TestMkfsNamesTheLimitsOfAVolume(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const limits = "use 4KiB to 512 GiB"
+	wantUsageErrors(t, map[string]string{"mkfs vol --size 64T": limits, "mkfs vol --size 513G": limits, "mkfs vol --raw-size 5T": limits, "mkfs vol --size 100": limits})
+}

@@ -42,11 +42,11 @@ Sizes are binary, as in fio: 256M, 256MB and 0.25G are all 2^28 bytes.`,
 
 // format makes a volume and describes it.
 func format(dir string, chip *flags.Chip) (summary, warning string, err error) {
-	code, size, err := chip.One(0)
+	code, size, err := chip.OfVolume()
 	if err != nil {
 		return "", "", err
 	}
-	geometry, capacity, _ := blockdev.Plan(code, size) // One has tried it
+	geometry, capacity, _ := blockdev.Plan(code, size) // OfVolume has tried it
 	summary = fmt.Sprintf("%s: %s usable, code %s at %d levels (writes an erase: %d), %d erase blocks in an image of %s",
 		dir, humanize.IBytes(uint64(capacity)), code.Spec(), code.Levels(), code.Writes(), geometry.Blocks,
 		humanize.IBytes(uint64(geometry.ImageBytes())))

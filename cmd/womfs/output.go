@@ -17,6 +17,10 @@ func printJSON[T any](w io.Writer, value T) error {
 	return nil
 }
 
+func note(cmd *cobra.Command, text string) {
+	fmt.Fprintln(cmd.ErrOrStderr(), "womfs: note:", text)
+}
+
 func warn(cmd *cobra.Command, warning string) {
 	fmt.Fprintln(cmd.ErrOrStderr(), "womfs: warning:", warning)
 }

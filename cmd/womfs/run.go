@@ -84,5 +84,8 @@ func (f *runFlags) run(cmd *cobra.Command, e *experiment.Experiment) (err error)
 	for _, warning := range result.Warnings() {
 		warn(cmd, warning)
 	}
+	for _, text := range result.Notes() {
+		note(cmd, text)
+	}
 	return printFigures(cmd, result, f.asJSON)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/cmd/womfs/internal/report"
+	"github.com/womfs/womfs/internal/volumedir"
 )
 
 const defaultSize = "1GiB"
@@ -115,6 +116,15 @@ func (f *Chip) fillUnlessSized() {
 	if !f.size.given && !f.rawSize.given && !f.fill.given {
 		_ = f.fill.Set("100") // 100 always parses
 	}
+}
+
+// OfVolume is One for a volume, which has lower limits than a chip in memory.
+func (f *Chip) OfVolume() (blockdev.Code, blockdev.Size, error) {
+	size := f.vary([]point{{}}, 0)[0].size
+	if err := volumedir.CheckSize(max(size.Usable, size.Raw)); err != nil {
+		return nil, size, Mistake(err)
+	}
+	return f.One(0)
 }
 
 // One returns the one chip that the flags describe for some bytes of data, if it is possible.

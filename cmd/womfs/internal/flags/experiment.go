@@ -13,6 +13,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
+	"github.com/womfs/womfs/internal/volumedir"
 )
 
 // Experiment is the flags of run and compare: the requests, how to measure them, and on what.
@@ -205,7 +206,9 @@ func (f *Experiment) CheckOutput(what, path string) error {
 		return nil
 	}
 	file, err := os.Stat(path)
-	switch {
+	switch inVolume := volumedir.CheckOutside(path); {
+	case inVolume != nil:
+		err = inVolume
 	case f.exec.keeps(path):
 		err = errors.New("it is the recording")
 	case err != nil:

@@ -3,6 +3,7 @@ package flags
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -61,6 +62,14 @@ func (f ratingFlag) String() string {
 		}
 	}
 	return strings.Join(given, ",")
+}
+
+func (f ratingFlag) count() int {
+	combinations := 1
+	for _, r := range f {
+		combinations = min(combinations*r.cycles.count(), math.MaxInt32)
+	}
+	return combinations
 }
 
 func (f ratingFlag) Type() string { return "TYPE=N" }

@@ -3,12 +3,41 @@ package flags
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/pflag"
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
 	"github.com/womfs/womfs/cmd/womfs/internal/report"
 )
+
+// mostRuns bounds the rows of a comparison times their seeds, since every result stays in memory until the last.
+const mostRuns = 5000
+
+// CheckRuns refuses lists that multiply to too many runs. It comes before anything that combines them.
+func (f *Experiment) CheckRuns(set *pflag.FlagSet) error {
+	runs := float64(max(f.method.Seeds, 1))
+	var factors []string
+	set.VisitAll(func(flag *pflag.Flag) {
+		list, isList := flag.Value.(interface{ count() int })
+		if isList && list.count() > 1 {
+			runs *= float64(list.count())
+			factors = append(factors, fmt.Sprintf("%d of --%s", list.count(), flag.Name))
+		}
+	})
+	if runs <= mostRuns {
+		return nil
+	}
+	if f.method.Seeds > 1 {
+		factors = append(factors, fmt.Sprintf("%d seeds", f.method.Seeds))
+	}
+	return fmt.Errorf("the lists make %s rows (%s), and the most is %s; shorten them, or split the comparison",
+		humanize.Commaf(runs), strings.Join(factors, " times "), humanize.Comma(mostRuns))
+}
 
 // CheckCodes refuses a code that exists at none of the levels, and an update that suits no code.
 func (f *Experiment) CheckCodes() error {

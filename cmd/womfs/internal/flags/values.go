@@ -54,6 +54,7 @@ func (c *choice[T]) Set(text string) error {
 
 func (c *choice[T]) String() string { return strings.Join(c.text, ",") }
 func (c *choice[T]) Type() string   { return c.kind }
+func (c *choice[T]) count() int     { return len(c.values) }
 func (c *choice[T]) first() T       { return c.values[0] }
 
 // parseSize reads a size as fio does: every unit is a power of 1024.
