@@ -175,7 +175,7 @@ func (r *Result) looped() string {
 	case *share < fewOverwrites:
 		return fmt.Sprintf("looping the trace makes this result: only %.1f%% of its writes overwrite a block within one pass, and the rest do so because it is replayed; %s", 100**share, remedy)
 	case turnover < fewTurnover:
-		return fmt.Sprintf("looping the trace can flatter a code: one pass writes its data only %.2g times; %s", turnover, remedy)
+		return fmt.Sprintf("looping the trace can flatter a code or wrong it: one pass writes its data only %.2g times; %s", turnover, remedy)
 	}
 	return ""
 }
