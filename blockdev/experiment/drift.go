@@ -13,7 +13,13 @@ const looksAChip = 8
 // wrote follows each request of the load.
 func (s *session) wrote(bytes int64) {
 	s.progress(bytes)
-	if s.slow == nil || s.task.bytes() < s.sampleAt || s.setup.Geometry.HotCells == 0 {
+	if s.slow == nil {
+		return
+	}
+	if bytes == 0 {
+		s.slow.reads++
+	}
+	if s.task.bytes() < s.sampleAt || s.setup.Geometry.HotCells == 0 {
 		return
 	}
 	s.slow.sampleHotData(s.host.stats())
@@ -44,15 +50,15 @@ func (s *session) drift() string {
 
 // lastingDrift also holds a drift that outlasted the warm-up against a looped trace. Its hot mode then moves in waves that are longer than a run.
 func (s *session) lastingDrift() string {
-	if s.warmUpDrift != "" && s.Load.replay != nil && s.slow.splitsWrites() {
-		return cmp.Or(s.drift(), "in the warm-up, "+s.warmUpDrift)
+	if s.slow != nil && s.slow.unfinished != "" && s.Load.replay != nil && s.slow.splitsWrites() {
+		return cmp.Or(s.drift(), "in the warm-up, "+s.slow.unfinished)
 	}
 	return s.drift()
 }
 
-// mayWarmUpFurther reports whether the chip has had fewer erases than a warm-up may take.
+// mayWarmUpFurther reports whether the chip has had fewer erases and reads than a warm-up may take.
 func (s *session) mayWarmUpFurther() bool {
-	return s.slow != nil && s.slow.last().erases < maxAgeingCycles*s.cycle()
+	return s.slow != nil && s.slow.last().erases < maxAgeingCycles*s.cycle() && s.slow.reads < 4*maxRequests*s.cycleWrites()
 }
 
 // hidesDrift reports whether the chip is of a kind that drifts only later, and is too young to show it.
@@ -60,7 +66,9 @@ func (s *session) hidesDrift() bool {
 	const loopPasses, loopChips, cacheCycles = 100, 160, 64
 	g, now := s.setup.Geometry, s.slow.last()
 	switch {
-	case s.setup.Policy.Admit == blockdev.AdmitAll && g.AllDies() > 1:
+	case !s.mayWarmUpFurther() || now.relocations == 0: // both kinds of drift come from relocation
+		return false
+	case s.slow.cacheOnEachDie:
 		// The dies start with equal shares of the data, and it takes tens of cycles until one of them keeps more.
 		return now.erases < cacheCycles*s.cycle()
 	case s.Load.replay != nil && s.slow.splitsWrites():
@@ -75,12 +83,12 @@ func (s *session) outlastDrift(pass func(workload.Target) error) error {
 	before := s.slow.last()
 	err := s.playWhile(pass, s.hidesDrift)
 	for err == nil && s.drift() != "" && s.mayWarmUpFurther() {
-		s.drifted = true
+		s.slow.outlasted = true
 		before = s.slow.last()
 		s.expectErases(float64(before.erases), s.warmRate)
 		err = s.playWhile(pass, func() bool { return s.slow.last().programs < 2*before.programs && s.mayWarmUpFurther() })
 	}
-	s.warmUpDrift = s.drift()
+	s.slow.unfinished = s.drift()
 	if now := s.slow.last(); now.erases > before.erases {
 		s.warmRate = float64(now.erases-before.erases) / float64(now.bytes-before.bytes)
 	}
@@ -95,6 +103,17 @@ func (s *session) playWhile(pass func(workload.Target) error, holds func() bool)
 		}
 	}
 	return nil
+}
+
+// driftRemedy names the flag that kept a run from warming up further, if one did.
+func (s *session) driftRemedy() string {
+	switch {
+	case s.mayWarmUpFurther() && s.Passes > 0:
+		return "leave --passes out, so that the run can warm up further"
+	case s.mayWarmUpFurther() && s.LatencyLog != nil:
+		return "leave --latency-log out, so that the run can warm up further"
+	}
+	return "raise --passes to see where they go"
 }
 
 // startsAgain reports whether the passes so far have shown a drift that the warm-up missed, and should become a part of it.

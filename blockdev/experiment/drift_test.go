@@ -89,3 +89,11 @@ func TestAnOrdinaryLoadIsNotWarmedUpForADrift(t *testing.T) {
 		}
 	}
 }
+
+func TestAChipThatRelocatesNothingIsNotWatchedForLonger(t *testing.T) {
+	e, s := cacheOnTwoDies(t)
+	e.Load = newExperiment(t, "uniform", s.Capacity/20, 0).Load
+	if r := mustRun(t, e, s); !r.Run.Steady || r.Programs.Relocated > 0 || r.Run.WarmUpErases > maxCycles*uint64(s.Geometry.Blocks) {
+		t.Errorf("%+v: %+v", r.Run, r.Programs)
+	}
+}

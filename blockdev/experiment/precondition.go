@@ -84,7 +84,7 @@ func (s *session) precondition() (err error) {
 	if err != nil {
 		return err
 	}
-	s.slowErases = s.host.stats().Erases.Total
+	s.slow.settlingErases = s.host.stats().Erases.Total
 	if err := s.outlastDrift(pass); err != nil {
 		return err
 	}
@@ -97,8 +97,8 @@ func (s *session) endWarmUp() {
 	now := s.host.stats()
 	s.result.Run.WarmUpBytes = s.slow.totals(now).bytes
 	s.result.Run.WarmUpErases += now.Erases.Total
-	if s.drifted {
-		s.slowErases = s.result.Run.WarmUpErases
+	if s.slow.outlasted {
+		s.slow.settlingErases = s.result.Run.WarmUpErases
 	}
 }
 

@@ -39,8 +39,8 @@ type Result struct {
 	errorGrowth float64
 	// noLifetime says why the chip was worn out from the start, if it was.
 	noLifetime error
-	// drift says which slow state of the chip had not settled, if any.
-	drift string
+	// drift says which slow state of the chip had not settled, if any, and driftRemedy what to do about it.
+	drift, driftRemedy string
 	// unsteadyTime says why the latencies are not those of a steady state.
 	unsteadyTime string
 }

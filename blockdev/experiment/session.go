@@ -39,11 +39,6 @@ type session struct {
 	// The slow state is next sampled and marked at so many bytes written, and next judged at driftCheckAt passes.
 	sampleAt, markAt int64
 	driftCheckAt     int
-	// drifted says that the slow state has kept the warm-up going. slowErases are those that the chip needed to settle.
-	drifted    bool
-	slowErases uint64
-	// warmUpDrift is what had not settled when the warm-up reached its limit.
-	warmUpDrift string
 }
 
 // begin makes the device, and brings it to where the measuring starts. Close the session even if that fails.
@@ -263,6 +258,7 @@ func (s *session) finish() (_ *Result, err error) {
 	r.onlyReads = s.Load.onlyReads()
 	r.settled = s.settled()
 	r.drift = s.lastingDrift()
+	r.driftRemedy = s.driftRemedy()
 	r.warm = r.warm || s.agrees(r.Stats, steadyWithin) // the passes are one more round
 	r.Run.Steady = r.steadyErases() && r.unsteadyTime == "" && r.grownErrors() == ""
 	if half, _, ok := s.margin(r.Erases.Total); ok && !r.wornOut && !s.Load.onlyReads() {

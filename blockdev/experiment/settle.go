@@ -43,8 +43,9 @@ func (s *session) settled() bool {
 
 // leastErases is one for each block. Where cold data or a drift made the warm-up long, its waves are as slow, and the passes must span them.
 func (s *session) leastErases(now blockdev.Stats) uint64 {
-	if s.slowErases > 3*maxCycles/2*s.cycle() {
-		return s.slowErases / 2
+	const longWarmUp = maxCycles + maxCycles/2 // clear of an ordinary one's last round
+	if s.slow != nil && s.slow.settlingErases > longWarmUp*s.cycle() {
+		return s.slow.settlingErases / 2
 	}
 	return uint64(now.Device.EraseBlocks)
 }

@@ -34,6 +34,14 @@ type slowState struct {
 	hotCreep float64
 	marks    []stateMark
 	passes   int
+	reads    int64 // requests that write nothing
+	// cacheOnEachDie says that the chip has several dies, and a hot mode that takes every write.
+	cacheOnEachDie bool
+	// outlasted says that a drift has kept the warm-up going, and unfinished is the drift that was left at its limit.
+	outlasted  bool
+	unfinished string
+	// settlingErases are those that the chip needed to settle.
+	settlingErases uint64
 	// base turns the device's counters into the totals since the warm-up began.
 	base stateTotals
 	// hotSamples are the blocks in the hot mode at some moments since the last mark.
@@ -43,11 +51,11 @@ type slowState struct {
 	erasedAt []uint64
 }
 
-// stateTotals are the host's bytes, the programs for it, those of them in the hot mode, and the erases.
-type stateTotals struct{ bytes, programs, hotPrograms, erases uint64 }
+// stateTotals are the host's bytes, the programs for it, those of them in the hot mode, the relocations and the erases.
+type stateTotals struct{ bytes, programs, hotPrograms, relocations, erases uint64 }
 
 func (t stateTotals) minus(other stateTotals) stateTotals {
-	return stateTotals{t.bytes - other.bytes, t.programs - other.programs, t.hotPrograms - other.hotPrograms, t.erases - other.erases}
+	return stateTotals{t.bytes - other.bytes, t.programs - other.programs, t.hotPrograms - other.hotPrograms, t.relocations - other.relocations, t.erases - other.erases}
 }
 
 // stateMark is the chip at the end of a pass.
@@ -60,7 +68,7 @@ type stateMark struct {
 }
 
 func totalsOf(s blockdev.Stats) stateTotals {
-	totals := stateTotals{bytes: s.Host.BytesWritten, programs: s.Programs.Total - s.Programs.Relocated, erases: s.Erases.Total}
+	totals := stateTotals{bytes: s.Host.BytesWritten, programs: s.Programs.Total - s.Programs.Relocated, relocations: s.Programs.Relocated, erases: s.Erases.Total}
 	if s.Hot.Programs != nil {
 		totals.hotPrograms = *s.Hot.Programs
 	}
@@ -72,6 +80,7 @@ func newSlowState(s blockdev.Stats, d device, looped bool) *slowState {
 		dies: s.Device.Channels * s.Device.Dies, hotCreep: workloadCreep, marks: []stateMark{{}},
 		base: totalsOf(s), wear: d.Wear(), erasedAt: make([]uint64, s.Device.EraseBlocks),
 	}
+	state.cacheOnEachDie = state.dies > 1 && s.Policy.Admit != nil && *s.Policy.Admit == blockdev.AdmitAll
 	if looped {
 		state.hotCreep = traceCreep
 	}
@@ -195,7 +204,8 @@ func (w *slowState) trend(figure func(before, m stateMark) float64) trend {
 	start, slope := stat.LinearRegression(places, means, nil, false)
 	var squares float64
 	for i, mean := range means {
-		squares += math.Pow(mean-start-slope*places[i], 2)
+		residual := mean - start - slope*places[i]
+		squares += residual * residual
 	}
 	slopeNoise := math.Sqrt(squares / (trendBatches - 2) / (stat.Variance(places, nil) * (trendBatches - 1)))
 	return trend{first: means[0], last: means[trendBatches-1], change: slope * trendBatches, noise: slopeNoise * trendBatches}

@@ -98,7 +98,7 @@ func (r *Result) unsettled() string {
 	case r.Erases.Total == 0:
 		return "no erase happened while measuring; raise --passes or use a smaller chip"
 	case r.drift != "":
-		return fmt.Sprintf("the chip is still drifting after %d passes: %s. The erases may be far from their long-run rate, and those of a shorter run further; raise --passes to see where they go", r.Run.Passes, r.drift)
+		return fmt.Sprintf("the chip is still drifting after %d passes: %s. The erases may be far from their long-run rate, and those of a shorter run further; %s", r.Run.Passes, r.drift, r.driftRemedy)
 	case !r.settled && r.asked:
 		return fmt.Sprintf("--passes %d is too few, and the erases may be off their long-run rate %s; leave it out to measure until they settle", r.Run.Passes, uncertain)
 	case !r.settled:

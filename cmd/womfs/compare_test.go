@@ -131,10 +131,10 @@ func TestErasesAreSplitWhereTheModesLevelsDiffer(t *testing.T) {
 	cache := figures[2]
 	split := fmt.Sprintf("%d on 16 + %d on 2", cache.Erases.Total-*cache.Hot.Erases, *cache.Hot.Erases)
 	dense := fmt.Sprintf("%.2fx", float64(figures[0].Erases.Total)/float64(*cache.Uncoded.Erases))
-	if rows[2]["by levels"] != split || rows[2]["on most levels"] != dense || rows[1]["by levels"] != rows[1]["erases"]+" on 16" {
+	if rows[2]["erases by levels"] != split || rows[2]["reduction without cache"] != dense || rows[1]["erases by levels"] != rows[1]["erases"]+" on 16" {
 		t.Errorf("want %s and %s in %v", split, dense, rows)
 	}
-	if same := tableOf(t, flags); same[1]["by levels"] != "" {
+	if same := tableOf(t, flags); same[1]["erases by levels"] != "" {
 		t.Error(same)
 	}
 }

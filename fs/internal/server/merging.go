@@ -15,13 +15,10 @@ const dirtyLifetime = 30 * time.Second
 // within the dirtyLifetime, and with no barrier between, which is a sync, a close or a change of the file's extent.
 // A nil mergeWatch counts nothing.
 type mergeWatch struct {
-	recording *recording.Writer
-
 	mu    sync.Mutex
 	files map[uint64]*writtenBlocks
 	// The rest covers the time since the last reset of the stats.
 	written, unmerged uint64
-	marked            bool
 }
 
 // writtenBlocks are those of a file that have been written back since some moment.
@@ -41,8 +38,24 @@ func (w *writtenBlocks) add(block int64) (again bool) {
 
 // WatchMerging is for a mount under writeback whose dirty limit could not be lifted. Call it before any request is served.
 func (s *Server) WatchMerging() {
-	s.merging = &mergeWatch{recording: s.config.Recording, files: map[uint64]*writtenBlocks{}}
+	s.merging = &mergeWatch{files: map[uint64]*writtenBlocks{}}
 	s.control.merging = s.merging
+}
+
+// OnUnmount marks the recording if early writebacks have shaped it.
+func (s *Server) OnUnmount() {
+	if s.merging.shapedFigures() {
+		s.config.Recording.Mark(recording.Unmerged)
+	}
+}
+
+func (m *mergeWatch) shapedFigures() bool {
+	if m == nil {
+		return false
+	}
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return float64(m.unmerged) > recording.UnmergedShare*float64(m.written)
 }
 
 // noteWriteback takes only whole blocks, since the growing end of a file is written again on any filesystem.
@@ -64,10 +77,6 @@ func (m *mergeWatch) noteWriteback(node uint64, offset, length int64) {
 			m.unmerged += volume.BlockSize
 		}
 	}
-	if !m.marked && float64(m.unmerged) > recording.UnmergedShare*float64(m.written) {
-		m.marked = true
-		m.recording.Mark(recording.Unmerged)
-	}
 }
 
 func (m *mergeWatch) noteBarrier(node uint64) {
@@ -88,7 +97,6 @@ func (m *mergeWatch) reset() {
 	clear(m.files)
 	m.written = 0
 	m.unmerged = 0
-	m.marked = false
 }
 
 func (m *mergeWatch) unmergedBytes() *uint64 {

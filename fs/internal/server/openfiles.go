@@ -35,7 +35,15 @@ const readHandle = 0
 
 // lossOf returns the reply to the last writeback that failed while a writer's handle was open, or OK.
 func (f openFile) lossOf(handle uint64) fuse.Status {
-	if handle == readHandle || f.losses < handle {
+	if handle == readHandle {
+		return fuse.OK
+	}
+	return f.lossAfter(handle - 1)
+}
+
+// lossAfter returns the reply to the last writeback that failed, if more than so many have, or OK.
+func (f openFile) lossAfter(losses uint64) fuse.Status {
+	if f.losses <= losses {
 		return fuse.OK
 	}
 	return f.lastLoss

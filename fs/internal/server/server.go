@@ -22,7 +22,7 @@ const (
 	mostWriteBytes = 1 << 20
 	// backgroundRequests is how many writebacks, readaheads and asynchronous requests the kernel sends at once.
 	backgroundRequests = 64
-	// writebackRequests takes its place under writeback. The kernel queues the rest in order, where a sync's few pages
+	// writebackRequests replaces backgroundRequests under writeback. The kernel queues the rest in order, where a sync's few pages
 	// wait behind a large writer's. In the server they pass those, but each request there holds mostWriteBytes of memory.
 	writebackRequests = 512
 )

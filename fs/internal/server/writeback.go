@@ -65,12 +65,13 @@ func (s *Server) checkRoom(node uint64) fuse.Status {
 		return s.status(err)
 	}
 	before := s.files.get(node).losses
-	overflows := before > 0 && room.None || slices.ContainsFunc(room.Ends, func(end int64) bool { return s.kernelHolds(node, end) })
-	if !overflows {
+	stillLosing := before > 0 && room.Exhausted
+	kernelHolds := func(end int64) bool { return s.kernelHolds(node, end) }
+	if !stillLosing && !slices.ContainsFunc(room.Ends, kernelHolds) {
 		return fuse.OK
 	}
 	s.writeBack(node, 0)
-	return s.files.get(node).lossOf(before + 1)
+	return s.files.get(node).lossAfter(before)
 }
 
 // kernelHolds reports whether the page cache has a byte of a file. Asking writes nothing back.

@@ -54,7 +54,7 @@ func newPalette(rows []Row, name func(Row) string) *palette {
 	return p
 }
 
-// look returns that of a name, in the colour of a code.
+// look returns how the line of a name is drawn, in the colour of a code.
 func (p *palette) look(spec, name string) look {
 	l, has := p.byName[name]
 	if has {
