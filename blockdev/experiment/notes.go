@@ -11,7 +11,7 @@ const (
 
 // Notes lists what a reader needs in order to see what the result's figures show. Unlike Warnings, they cast no doubt on them.
 func (r *Result) Notes() []string {
-	if r.Code.Writes == 1 || r.Run.MeanFill == nil || r.BitsPerCellErase == nil || r.untilWorn {
+	if r.Code.Writes == 1 || r.Run.MeanFill == nil || r.BitsPerCellErase == nil || r.PartialAmplification == nil || r.untilWorn {
 		return nil
 	}
 	bits := r.Code.BitsPerCell
@@ -21,9 +21,10 @@ func (r *Result) Notes() []string {
 	cold := float64(r.Run.ColdBytes)
 	rewritten := *r.Run.MeanFill*float64(r.Device.CapacityBytes) - cold
 	room := (float64(r.Device.Wordlines)*blockSize - cold) * bits / r.Code.BitsPerCell
-	if rewritten > roomy*room || *r.BitsPerCellErase < nearBest*bits*float64(r.Code.Writes) {
+	wholeBlockBits := *r.BitsPerCellErase * *r.PartialAmplification // writes of part of a block cost every code alike
+	if rewritten > roomy*room || wholeBlockBits < nearBest*bits*float64(r.Code.Writes) {
 		return nil
 	}
-	return []string{fmt.Sprintf("the data that is rewritten takes only %.0f%% of the room that the code has for it, so the code gives its best figure, as it would under most loads; "+
-		"to tell loads apart, use a fuller chip or less --cold", 100*rewritten/room)}
+	return []string{fmt.Sprintf("the data that is rewritten takes under %.0f%% of the room that the code has for it, so the code gives its best figure, as it would under most loads; "+
+		"to tell loads apart, use a fuller chip or less --cold", 100*roomy)}
 }

@@ -131,7 +131,7 @@ func TestErasesAreSplitWhereTheModesLevelsDiffer(t *testing.T) {
 	cache := figures[2]
 	split := fmt.Sprintf("%d on 16 + %d on 2", cache.Erases.Total-*cache.Hot.Erases, *cache.Hot.Erases)
 	dense := fmt.Sprintf("%.2fx", float64(figures[0].Erases.Total)/float64(*cache.Uncoded.Erases))
-	if rows[2]["erases by levels"] != split || rows[2]["reduction without cache"] != dense || rows[1]["erases by levels"] != rows[1]["erases"]+" on 16" {
+	if rows[2]["erases by levels"] != split || rows[2]["reduction in uncoded mode"] != dense || rows[1]["erases by levels"] != rows[1]["erases"]+" on 16" {
 		t.Errorf("want %s and %s in %v", split, dense, rows)
 	}
 	if same := tableOf(t, flags); same[1]["erases by levels"] != "" {
@@ -158,11 +158,12 @@ func TestTheMeanFillShowsWhereItIsBelowThePeak(t *testing.T) {
 func TestAChipTooEmptyToTellLoadsApartGetsANote(t *testing.T) {
 	const line = "compare --counting --erase-block 64k --workload uniform "
 	for flags, want := range map[string]bool{
-		"--raw-size 16M --data 1M --code raw,imbalance":              true,
-		"--data 1M --cold 95 --fill 50 --code raw,raw+imbalance":     true,
-		"--raw-size 16M --data 5M --code raw,imbalance":              false,
-		"--raw-size 16M --data 1M --code raw":                        false,
-		"--raw-size 16M --fill 75 --code raw,raw+imbalance --seed 2": false,
+		"--raw-size 16M --data 1M --code raw,imbalance":                true,
+		"--data 1M --cold 95 --fill 50 --code raw,raw+imbalance":       true,
+		"--raw-size 16M --data 1M --code imbalance --request-size 512": true,
+		"--raw-size 16M --data 5M --code raw,imbalance":                false,
+		"--raw-size 16M --data 1M --code raw":                          false,
+		"--raw-size 16M --fill 75 --code raw,raw+imbalance --seed 2":   false,
 	} {
 		_, stderr, code := commandLine("", strings.Fields(line+flags)...)
 		if code != 0 || strings.Contains(stderr, "gives its best figure") != want {

@@ -86,7 +86,7 @@ func (c Comparison) eraseColumns() []column {
 			where(c.recording() != nil, of(func(r *experiment.Result) string { return significant(erasesAPass(r)) }))},
 		{"erase reduction", "The cells erased for each byte written by " + c.baselineName() + ", over this row's, with its 95% interval.",
 			func(row Row) string { return reduction(row, c.baseline(row)) }},
-		{"reduction without cache", "The same without the erases of a hot mode on fewer levels.",
+		{"reduction in uncoded mode", "The same without the erases of a hot mode on fewer levels.",
 			func(row Row) string { return number("%.2fx", denseReduction(row.Row, c.baseline(row).Row)) }},
 		{"over first row", "The erase reduction against the first row, whose settings may differ.",
 			where(c.hasPeers(), func(row Row) string { return reduction(row, c[0]) })},
