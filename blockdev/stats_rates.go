@@ -36,8 +36,8 @@ func (r *errorRates) add(ber float64, count uint64) {
 
 func (r errorRates) figures() (worst, mean *float64) { return r.worst, ratio(r.errors, r.cells) }
 
-// split parts the histogram of a mode into one for each of its steps.
-func (d StepDifferences) split(mode []uint64) [][]uint64 {
+// Split parts the histogram of the mode that steps down: into one before any step, and one for each cell type, which may be empty.
+func (d StepDifferences) Split(mode []uint64) [][]uint64 {
 	first, steps := slices.Clone(mode), [][]uint64{d.QLC, d.TLC, d.MLC, d.SLC}
 	for _, step := range steps {
 		for difference, count := range step[:min(len(step), len(first))] {
@@ -50,9 +50,9 @@ func (d StepDifferences) split(mode []uint64) [][]uint64 {
 // ApplyModel works out the bit error rates again from the histograms, by another model. A mode or a step on fewer levels has wider margins.
 func (s *Stats) ApplyModel(model ici.Model) {
 	steps := s.StepDown.AdjacentDifferences
-	all := steps.split(s.ICI.AdjacentDifferences)
+	all := steps.Split(s.ICI.AdjacentDifferences)
 	if s.Hot.Levels != nil {
-		uncoded, hot := [][]uint64{s.Uncoded.ICI.AdjacentDifferences}, steps.split(s.Hot.ICI.AdjacentDifferences)
+		uncoded, hot := [][]uint64{s.Uncoded.ICI.AdjacentDifferences}, steps.Split(s.Hot.ICI.AdjacentDifferences)
 		s.Uncoded.ICI.WorstCaseBER, s.Uncoded.ICI.MeanBER = s.ratesOf(model, uncoded).figures()
 		s.Hot.ICI.WorstCaseBER, s.Hot.ICI.MeanBER = s.ratesOf(model, hot).figures()
 		all = slices.Concat(uncoded, hot)

@@ -99,6 +99,26 @@ os.close(file)" "$0/file" $1; }
 	}
 }
 
+func TestExecWarnsOfUnmergedWritesUnlessTheyAreSetUp(t *testing.T) {
+	needRoot(t)
+	needFUSE(t)
+	needTools(t, "unshare", "fio")
+	const script = `
+		mkdir sys; mount -t sysfs sysfs sys; mount -t tmpfs none /sys/class/bdi
+		limit='echo 2097152 >"$OLDPWD"/sys/class/bdi/$(mountpoint -d .)/max_bytes'
+		womfs run --counting --passes 1 --precondition=false --code raw --setup "$limit; $0" --exec "$1"`
+	const overwrite = "fio --name=file --size=16M --io_size=64M --bs=64k --rw=randwrite --norandommap --invalidate=0"
+	for _, c := range []struct {
+		setUp, command string
+		warned         bool
+	}{{"true", overwrite, true}, {overwrite, "echo text >small", false}} {
+		o := try(t, t.TempDir(), "unshare", "--mount", "bash", "-euc", script, c.setUp, c.command)
+		if o.code != 0 || strings.Contains(o.stderr, "ext4 would have merged") != c.warned {
+			t.Errorf("%+v: exit %d: %s", c, o.code, o.stderr)
+		}
+	}
+}
+
 // The timing model makes a large file's writeback slow on any host, and the sync is measured in the bytes that it waits for.
 func TestASmallSyncPassesTheWritebackOfALargeFile(t *testing.T) {
 	const large = 160 << 20

@@ -1,6 +1,9 @@
 package experiment
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 const (
 	// roomy is the share of a code's wordlines up to which its data relocates next to nothing, under most loads.
@@ -11,8 +14,19 @@ const (
 
 // Notes lists what a reader needs in order to see what the result's figures show. Unlike Warnings, they cast no doubt on them.
 func (r *Result) Notes() []string {
+	return slices.DeleteFunc([]string{r.roomyChip(), r.steppedErases()}, func(note string) bool { return note == "" })
+}
+
+func (r *Result) steppedErases() string {
+	if programs := r.StepDown.Programs; programs == nil || programs[0] == r.Programs.Total {
+		return ""
+	}
+	return "the erases include those of blocks that had stepped down, which stand many more; compare such a chip by its lifetime"
+}
+
+func (r *Result) roomyChip() string {
 	if r.Code.Writes == 1 || r.Run.MeanFill == nil || r.BitsPerCellErase == nil || r.PartialAmplification == nil || r.untilWorn {
-		return nil
+		return ""
 	}
 	bits := r.Code.BitsPerCell
 	if r.Hot.BitsPerCell != nil {
@@ -23,8 +37,8 @@ func (r *Result) Notes() []string {
 	room := (float64(r.Device.Wordlines)*blockSize - cold) * bits / r.Code.BitsPerCell
 	wholeBlockBits := *r.BitsPerCellErase * *r.PartialAmplification // writes of part of a block cost every code alike
 	if rewritten > roomy*room || wholeBlockBits < nearBest*bits*float64(r.Code.Writes) {
-		return nil
+		return ""
 	}
-	return []string{fmt.Sprintf("the data that is rewritten takes under %.0f%% of the room that the code has for it, so the code gives its best figure, as it would under most loads; "+
-		"to tell loads apart, use a fuller chip or less --cold", 100*roomy)}
+	return fmt.Sprintf("the data that is rewritten takes under %.0f%% of the room that the code has for it, so the code gives its best figure, as it would under most loads; "+
+		"to tell loads apart, use a fuller chip or less --cold", 100*roomy)
 }

@@ -51,7 +51,7 @@ amplification and inter-cell interference, measured from the cells.`,
   womfs stats mnt --summary
   womfs umount mnt
 
-  womfs compare --exec 'fio --name=test --size=32M --rw=randwrite --loops=3'
+  womfs compare --exec 'fio --name=test --size=8M --rw=randwrite --direct=1 --loops=8'
   womfs compare --raw-size 256M --data 72M --workload zipf:1.2`,
 		Version: buildVersion(), SilenceUsage: true, SilenceErrors: true, DisableAutoGenTag: true,
 	}

@@ -171,3 +171,17 @@ func TestEachModeHasItsOwnLinesInThePlots(t *testing.T) {
 		}
 	}
 }
+
+func TestEachStepDownHasItsOwnLinesAndItsErasesANote(t *testing.T) {
+	dir := t.TempDir()
+	const line = "compare --raw-size 1M --erase-block 64k --workload uniform --data 64k --endurance 2 --until-worn --code imbalance --step-down --plots "
+	_, stderr, code := commandLine("", strings.Fields(line+dir)...)
+	if code != 0 || !strings.Contains(stderr, "compare such a chip by its lifetime") {
+		t.Fatalf("exit %d: %s", code, stderr)
+	}
+	differences := plotRecords(t, fileText(t, filepath.Join(dir, "differences.csv")))
+	rates := plotRecords(t, fileText(t, filepath.Join(dir, "ber.csv")))["imbalance:a=3, on 16 levels"]
+	if len(differences) != 3 || len(differences["imbalance:a=3, on 4 levels"]) != 4 || len(rates) != 3 || number(t, rates[1][1]) <= number(t, rates[0][1]) {
+		t.Errorf("the differences are %v, and the rates %v", differences, rates)
+	}
+}

@@ -75,7 +75,7 @@ func (s *Server) accessed(in *fuse.ReadIn) {
 func (s *Server) Write(_ <-chan struct{}, in *fuse.WriteIn, data []byte) (uint32, fuse.Status) {
 	if isControl(in.NodeId) {
 		s.flushOpenFiles()
-		s.merging.reset()
+		s.judgeMerging()
 		return uint32(len(data)), s.status(s.volume.ResetStats()) // no other control file opens for writing
 	}
 	direct := in.WriteFlags&fuse.WRITE_LOCKOWNER != 0

@@ -42,11 +42,15 @@ func (s *Server) WatchMerging() {
 	s.control.merging = s.merging
 }
 
-// OnUnmount marks the recording if early writebacks have shaped it.
-func (s *Server) OnUnmount() {
+// OnUnmount comes after the last request.
+func (s *Server) OnUnmount() { s.judgeMerging() }
+
+// judgeMerging marks the recording if early writebacks have shaped it since the last reset of the stats, and starts counting anew.
+func (s *Server) judgeMerging() {
 	if s.merging.shapedFigures() {
 		s.config.Recording.Mark(recording.Unmerged)
 	}
+	s.merging.reset()
 }
 
 func (m *mergeWatch) shapedFigures() bool {

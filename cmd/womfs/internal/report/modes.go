@@ -2,7 +2,10 @@ package report
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
+	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
 )
@@ -33,6 +36,28 @@ func wholeChip(r *experiment.Result) mode {
 		MaxWordlineImbalance: &r.ICI.MaxWordlineImbalance, MaxBitlineImbalance: &r.ICI.MaxBitlineImbalance,
 		AdjacentDifferences: r.ICI.AdjacentDifferences, WorstCaseBER: r.ICI.WorstCaseBER, MeanBER: r.ICI.MeanBER,
 	}}
+}
+
+// modesAndSteps is modesOf, with a mode that has stepped down parted by its steps. Those have only their differences and error rates.
+func modesAndSteps(r *experiment.Result) []mode {
+	modes := modesOf(r)
+	last := modes[len(modes)-1]
+	var steps []mode
+	for _, differences := range r.StepDown.AdjacentDifferences.Split(last.ici.AdjacentDifferences) {
+		alone := blockdev.Stats{Device: r.Device}
+		alone.ICI.AdjacentDifferences = differences
+		alone.ApplyModel(ici.Model{Margin: r.ICI.V, Shift: r.ICI.S})
+		if alone.ICI.MeanBER != nil {
+			steps = append(steps, mode{
+				name: strings.TrimSpace(fmt.Sprintf("%s on %d levels", last.name, len(differences))), hot: last.hot, levels: len(differences),
+				ici: blockdev.ModeICI{AdjacentDifferences: differences, WorstCaseBER: alone.ICI.WorstCaseBER, MeanBER: alone.ICI.MeanBER},
+			})
+		}
+	}
+	if !slices.ContainsFunc(steps, func(step mode) bool { return step.levels < last.levels }) {
+		return modes
+	}
+	return append(modes[:len(modes)-1], steps...)
 }
 
 // byLevels parts a result by the levels of its modes, since a block on fewer levels is rated for many times the erases.

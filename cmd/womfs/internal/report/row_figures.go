@@ -130,7 +130,7 @@ func cellFigures() []rowFigure {
 			x: axis{label: "difference in level between neighbouring cells"}, y: axis{label: "share of neighbours (%)"},
 			caption: "Counted over every wordline programmed, for each mode in its own levels.",
 		},
-		modes: modesOf,
+		modes: modesAndSteps,
 		modePoints: func(_ Row, m mode) (points plotter.XYs) {
 			var all float64
 			for _, count := range m.ici.AdjacentDifferences {
@@ -149,7 +149,7 @@ func cellFigures() []rowFigure {
 			x:       axis{label: "interference", places: []string{"none", "mean", "worst"}},
 			caption: "The model's rate with no difference, over all the differences seen, and at the largest, for each mode." + leastRateNote,
 		},
-		modes: modesOf,
+		modes: modesAndSteps,
 		modePoints: func(row Row, m mode) (points plotter.XYs) {
 			if m.ici.MeanBER == nil {
 				return nil
