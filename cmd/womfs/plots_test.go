@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/internal/testkit"
 )
@@ -183,5 +184,17 @@ func TestEachStepDownHasItsOwnLinesAndItsErasesANote(t *testing.T) {
 	rates := plotRecords(t, fileText(t, filepath.Join(dir, "ber.csv")))["imbalance:a=3, on 16 levels"]
 	if len(differences) != 3 || len(differences["imbalance:a=3, on 4 levels"]) != 4 || len(rates) != 3 || number(t, rates[1][1]) <= number(t, rates[0][1]) {
 		t.Errorf("the differences are %v, and the rates %v", differences, rates)
+	}
+}
+
+func TestThePlotOfErrorRatesGivesFewerLevelsTheirWiderMargins(t *testing.T) {
+	dir := t.TempDir()
+	succeeds(t, "compare --raw-size 8M --erase-block 256k --workload uniform --data 1M --passes 1 --precondition=false --code ptlc,imbalance:levels=8 --plots "+dir)
+	rates := plotRecords(t, fileText(t, filepath.Join(dir, "ber.csv")))
+	want := ici.DefaultModel().InMode(16, 8).BER(8, 0)
+	for _, label := range []string{"ptlc", "imbalance:a=3:levels=8"} {
+		if line := rates[label]; line == nil || line[0][0] != "none" || math.Abs(number(t, line[0][1])/want-1) > 1e-9 {
+			t.Errorf("%s must have %g with no interference: %v", label, want, line)
+		}
 	}
 }
