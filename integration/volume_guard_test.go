@@ -1,8 +1,6 @@
 package integration
 
 import (
-	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
 	"strings"
@@ -11,27 +9,13 @@ import (
 	"github.com/womfs/womfs/internal/testkit"
 )
 
-// contentsBelow returns the text of each file below a directory, and an empty one for each directory.
-func contentsBelow(t *testing.T, root string) map[string]string {
-	t.Helper()
-	all := map[string]string{}
-	testkit.Must(t, filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
-		all[path] = ""
-		if err == nil && !entry.IsDir() {
-			all[path] = string(readFile(t, path))
-		}
-		return err
-	}))
-	return all
-}
-
 func TestNoOutputGoesIntoAVolume(t *testing.T) {
 	v, other := newVolumeInMemory(t, "--size", "64k", "--erase-block", "64k"), newVolumeInMemory(t, "--size", "64k", "--erase-block", "64k")
 	dir := t.TempDir()
 	for link, target := range map[string]string{"vol": v.dir, "other": other.dir, "mnt": v.mnt, "meta": "vol/meta", "dangling": "vol/meta/new"} {
 		testkit.Must(t, os.Symlink(target, filepath.Join(dir, link)))
 	}
-	before := contentsBelow(t, v.dir)
+	before := describe(t, v.dir)
 	const load = " --counting --workload uniform --data 1M --erase-block 64k --timing femu "
 	for _, command := range []string{
 		"mount vol mnt --log", "mount other mnt --log", "mount other mnt --record", "compare --exec true --record",
@@ -44,7 +28,7 @@ func TestNoOutputGoesIntoAVolume(t *testing.T) {
 			}
 		}
 	}
-	if !maps.Equal(contentsBelow(t, v.dir), before) {
+	if describe(t, v.dir) != before {
 		t.Error("the volume has changed")
 	}
 }

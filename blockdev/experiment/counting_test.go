@@ -145,20 +145,27 @@ func TestGivenPassesAreObeyedWithAWarningIfTooFew(t *testing.T) {
 	}
 }
 
-func TestARowThatStartsAgainGivesTheSameFigures(t *testing.T) {
-	e, s := *newExperiment(t, "zipf:1.2", 8<<20, 0), newSetup(t, "raw", 16, 32<<20, blockdev.Policy{})
-	e.Counting = true
+// runKeptAndRestarted measures a row twice in two rounds: once keeping its chip between them, and once starting again. Both must give the same result.
+func runKeptAndRestarted(t *testing.T, e Experiment, s Setup, firstPasses, growth int) *Result {
+	t.Helper()
 	var results [2]*Result
 	for i, keep := range []bool{true, false} {
 		c := &contender{Row: &Row{Setup: s}, experiment: &e, task: e.newTask(new(atomic.Int64), s)}
-		testkit.Must(t, c.advance(20, keep))
-		testkit.Must(t, c.advance(4*c.passes, keep))
+		testkit.Must(t, c.advance(firstPasses, keep))
+		testkit.Must(t, c.advance(growth*c.passes, keep))
 		testkit.Must(t, c.finish())
 		results[i] = c.Result
 	}
 	if !reflect.DeepEqual(results[0], results[1]) {
 		t.Errorf("%+v\n%+v", results[0].Run, results[1].Run)
 	}
+	return results[0]
+}
+
+func TestARowThatStartsAgainGivesTheSameFigures(t *testing.T) {
+	e, s := *newExperiment(t, "zipf:1.2", 8<<20, 0), newSetup(t, "raw", 16, 32<<20, blockdev.Policy{})
+	e.Counting = true
+	runKeptAndRestarted(t, e, s, 20, 4)
 }
 
 func TestColdDataThatSlowlyGoesStaleIsWaitedFor(t *testing.T) {

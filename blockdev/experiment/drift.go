@@ -50,15 +50,18 @@ func (s *session) drift() string {
 
 // lastingDrift also holds a drift that outlasted the warm-up against a looped trace. Its hot mode then moves in waves that are longer than a run.
 func (s *session) lastingDrift() string {
-	if s.slow != nil && s.slow.unfinished != "" && s.Load.replay != nil && s.slow.splitsWrites() {
+	if s.slow != nil && s.slow.unfinished != "" && s.loopSplitsWrites() {
 		return cmp.Or(s.drift(), "in the warm-up, "+s.slow.unfinished)
 	}
 	return s.drift()
 }
 
+// loopSplitsWrites reports whether the load is a looped trace, of whose writes the hot mode takes only some.
+func (s *session) loopSplitsWrites() bool { return s.Load.replay != nil && s.slow.splitsWrites() }
+
 // mayWarmUpFurther reports whether the chip has had fewer erases and reads than a warm-up may take.
 func (s *session) mayWarmUpFurther() bool {
-	return s.slow != nil && s.slow.last().erases < maxAgeingCycles*s.cycle() && s.slow.reads < 4*maxRequests*s.cycleWrites()
+	return s.slow != nil && s.slow.last().erases < maxAgeingCycles*s.cycle() && s.slow.reads < s.mostReads()
 }
 
 // hidesDrift reports whether the chip is of a kind that drifts only later, and is too young to show it.
@@ -71,7 +74,7 @@ func (s *session) hidesDrift() bool {
 	case s.slow.cacheOnEachDie:
 		// The dies start with equal shares of the data, and it takes tens of cycles until one of them keeps more.
 		return now.erases < cacheCycles*s.cycle()
-	case s.Load.replay != nil && s.slow.splitsWrites():
+	case s.loopSplitsWrites():
 		// The more the hot mode takes, the less is relocated, which lowers the price of entering it. On a short loop that builds up slowly.
 		return s.slow.passes < loopPasses && now.programs < loopChips*uint64(g.Blocks*g.Wordlines())
 	}

@@ -2,9 +2,7 @@ package experiment
 
 import (
 	"math/rand/v2"
-	"reflect"
 	"strings"
-	"sync/atomic"
 	"testing"
 
 	"github.com/womfs/womfs/blockdev"
@@ -59,19 +57,9 @@ func cacheOnTwoDies(t *testing.T) (Experiment, Setup) {
 func TestARunOutlastsALevelStartAndGivesTheSameFiguresIfItIsRepeated(t *testing.T) {
 	testkit.Slow(t)
 	e, s := cacheOnTwoDies(t)
-	var results [2]*Result
-	for i, keep := range []bool{true, false} {
-		c := &contender{Row: &Row{Setup: s}, experiment: &e, task: e.newTask(new(atomic.Int64), s)}
-		testkit.Must(t, c.advance(28, keep))
-		testkit.Must(t, c.advance(2*c.passes, keep))
-		testkit.Must(t, c.finish())
-		results[i] = c.Result
-	}
-	if !reflect.DeepEqual(results[0], results[1]) {
-		t.Errorf("%+v\n%+v", results[0].Run, results[1].Run)
-	}
+	r := runKeptAndRestarted(t, e, s, 28, 2)
 	// The level start has 9.6 bits, and tens of thousands of passes have 7.3.
-	if r := results[0]; !near(*r.BitsPerCellErase, 7.3, 0.05) {
+	if !near(*r.BitsPerCellErase, 7.3, 0.05) {
 		t.Errorf("%.2f bits a cell an erase: %+v", *r.BitsPerCellErase, r.Run)
 	}
 }

@@ -1,9 +1,6 @@
 package experiment
 
-import (
-	"fmt"
-	"slices"
-)
+import "fmt"
 
 const (
 	// roomy is the share of a code's wordlines up to which its data relocates next to nothing, under most loads.
@@ -14,7 +11,7 @@ const (
 
 // Notes lists what a reader needs in order to see what the result's figures show. Unlike Warnings, they cast no doubt on them.
 func (r *Result) Notes() []string {
-	return slices.DeleteFunc([]string{r.roomyChip(), r.steppedErases()}, func(note string) bool { return note == "" })
+	return nonEmpty(r.roomyChip(), r.steppedErases())
 }
 
 func (r *Result) steppedErases() string {

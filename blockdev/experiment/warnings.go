@@ -32,7 +32,11 @@ func (r *Result) Warnings() []string {
 		r.unevenWear(), r.fewCycles(), r.unscaledRatings(), r.sameLifetimes(), r.aged(), r.unsettled(), r.unsettledWarmUp(), r.pastSumRate(),
 		r.lacksRequests(), r.incomplete(), r.cutShort(), r.refused(), r.unmerged(), r.looped(), r.crowded(), r.undrawnErrors(), r.grownErrors(), r.unsteadyTime,
 	}
-	return slices.DeleteFunc(all, func(warning string) bool { return warning == "" })
+	return nonEmpty(all...)
+}
+
+func nonEmpty(texts ...string) []string {
+	return slices.DeleteFunc(texts, func(text string) bool { return text == "" })
 }
 
 // shortened reports whether a lifetime is at less than the usual endurance, and so may be meant to stand for a longer one.

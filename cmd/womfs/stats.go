@@ -121,7 +121,7 @@ func (f *statsFlags) print(out io.Writer, stats *blockdev.Stats) (err error) {
 // unmergedWarning tells when the kernel's limit on the dirty pages of a FUSE mount has shaped the figures.
 func unmergedWarning(s *blockdev.Stats) string {
 	unmerged := s.Writeback.UnmergedBytes
-	if unmerged == nil || float64(*unmerged) <= recording.UnmergedShare*float64(s.Host.BytesWritten) {
+	if unmerged == nil || !recording.UnmergedMatters(*unmerged, s.Host.BytesWritten) {
 		return ""
 	}
 	return fmt.Sprintf("%s of the %s written are overwrites that ext4 would have merged, since the kernel holds few dirty pages for FUSE; mount as root on Linux 6.2 or later, which lifts that limit",

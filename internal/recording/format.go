@@ -30,8 +30,8 @@ const (
 	End = "end"
 )
 
-// UnmergedShare of the bytes written is where overwrites that the kernel failed to merge are worth a warning.
-const UnmergedShare = 0.01
+// UnmergedMatters reports whether the overwrites that the kernel failed to merge are enough of the bytes written to be worth a warning.
+func UnmergedMatters(unmerged, written uint64) bool { return float64(unmerged) > 0.01*float64(written) }
 
 // markPadding is the empty columns of a line that has only a time.
 const markPadding = ",,,,,"

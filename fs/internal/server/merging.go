@@ -47,19 +47,9 @@ func (s *Server) OnUnmount() { s.judgeMerging() }
 
 // judgeMerging marks the recording if early writebacks have shaped it since the last reset of the stats, and starts counting anew.
 func (s *Server) judgeMerging() {
-	if s.merging.shapedFigures() {
+	if recording.UnmergedMatters(s.merging.reset()) {
 		s.config.Recording.Mark(recording.Unmerged)
 	}
-	s.merging.reset()
-}
-
-func (m *mergeWatch) shapedFigures() bool {
-	if m == nil {
-		return false
-	}
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	return float64(m.unmerged) > recording.UnmergedShare*float64(m.written)
 }
 
 // noteWriteback takes only whole blocks, since the growing end of a file is written again on any filesystem.
@@ -92,15 +82,19 @@ func (m *mergeWatch) noteBarrier(node uint64) {
 	delete(m.files, node)
 }
 
-func (m *mergeWatch) reset() {
+// reset returns the counts that it has dropped.
+func (m *mergeWatch) reset() (unmerged, written uint64) {
 	if m == nil {
-		return
+		return 0, 0
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	unmerged = m.unmerged
+	written = m.written
 	clear(m.files)
 	m.written = 0
 	m.unmerged = 0
+	return unmerged, written
 }
 
 func (m *mergeWatch) unmergedBytes() *uint64 {

@@ -97,6 +97,9 @@ func (s *scanner) noteOrder(archive string) {
 // missingCPUs tells of a blktrace recording that lacks the files of some CPUs. A missing last one leaves
 // no gap in their numbers, and shows only where its requests were completed on another CPU.
 func (s *scanner) missingCPUs() string {
+	if s.summary.Format != parse.BlktraceName {
+		return ""
+	}
 	const underWayAtTheStart = 1.05
 	queued, issued, complete := s.stream.BlktraceBytes()
 	begun := max(queued, issued) // a stacked device issues nothing
@@ -106,8 +109,6 @@ func (s *scanner) missingCPUs() string {
 	}
 	var cause string
 	switch {
-	case s.summary.Format != parse.BlktraceName:
-		return ""
 	case cpus != nil:
 		cause = "blktrace's file of CPU " + List(cpus) + " is missing"
 	case begun > 0 && float64(complete) > underWayAtTheStart*float64(begun):

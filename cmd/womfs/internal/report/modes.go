@@ -38,6 +38,9 @@ func wholeChip(r *experiment.Result) mode {
 	}}
 }
 
+// modelOf returns the model that gave a result its error rates.
+func modelOf(r *experiment.Result) ici.Model { return ici.Model{Margin: r.ICI.V, Shift: r.ICI.S} }
+
 // modesAndSteps is modesOf, with a mode that has stepped down parted by its steps. Those have only their differences and error rates.
 func modesAndSteps(r *experiment.Result) []mode {
 	modes := modesOf(r)
@@ -46,7 +49,7 @@ func modesAndSteps(r *experiment.Result) []mode {
 	for _, differences := range r.StepDown.AdjacentDifferences.Split(last.ici.AdjacentDifferences) {
 		alone := blockdev.Stats{Device: r.Device}
 		alone.ICI.AdjacentDifferences = differences
-		alone.ApplyModel(ici.Model{Margin: r.ICI.V, Shift: r.ICI.S})
+		alone.ApplyModel(modelOf(r))
 		if alone.ICI.MeanBER != nil {
 			steps = append(steps, mode{
 				name: strings.TrimSpace(fmt.Sprintf("%s on %d levels", last.name, len(differences))), hot: last.hot, levels: len(differences),

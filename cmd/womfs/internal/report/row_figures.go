@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/plot/plotter"
 
-	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
 )
@@ -154,8 +153,7 @@ func cellFigures() []rowFigure {
 			if m.ici.MeanBER == nil {
 				return nil
 			}
-			r := row.Result
-			floor := ici.Model{Margin: r.ICI.V, Shift: r.ICI.S}.InMode(r.Device.Levels, m.levels).BER(m.levels, 0)
+			floor := modelOf(row.Result).InMode(row.Result.Device.Levels, m.levels).BER(m.levels, 0)
 			for place, rate := range []float64{floor, *m.ici.MeanBER, *m.ici.WorstCaseBER} {
 				if rate >= leastRate {
 					points = append(points, plotter.XY{X: float64(place), Y: rate})
