@@ -85,11 +85,11 @@ func (r *rig) Fetch(block uint32, from Place) bool {
 }
 
 func (r *rig) Relocate(p Program) (Program, error) {
-	r.program(p)
+	r.program(&p)
 	return p, nil
 }
 
-func (r *rig) program(p Program) {
+func (r *rig) program(p *Program) {
 	owner := r.stored[p.Wordline] - 1
 	mode, code := r.modes[r.ModeAt(p.Wordline)], r.codings[p.Coding]
 	r.programs[p.Wordline]++
@@ -103,12 +103,14 @@ func (r *rig) program(p Program) {
 		r.t.Fatalf("%+v is in an erase block that is worn out for it: %+v", p, r.blocks[block])
 	}
 	r.owners[p.Wordline] = p.Block
+	p.High = code.code.Ceiling(p.Write)
+	p.Low = p.High - 2
 }
 
 func (r *rig) write(block int) (Program, error) {
 	for checkpoints := 0; checkpoints < 100; {
 		if p, ok := r.Choose(uint32(block)); ok {
-			r.program(p)
+			r.program(&p)
 			r.Settle(&p)
 			return p, nil
 		}
