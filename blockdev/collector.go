@@ -40,11 +40,12 @@ func (c *collector) Fetch(block uint32, from ftl.Place) bool {
 	return !op.Failed
 }
 
-func (c *collector) Relocate(p ftl.Program) (ftl.Program, error) {
-	op := operation{Program: p, data: c.data[:]}
+func (c *collector) Relocate(p *ftl.Program) error {
+	op := operation{Program: *p, data: c.data[:]}
 	c.device.program(&op, c.cells)
-	c.device.meter.Relocate(c.request, c.from, &op.Program, op.rise)
-	return op.Program, c.device.countCells(&op)
+	*p = op.Program
+	c.device.meter.Relocate(c.request, c.from, p, op.rise)
+	return c.device.countCells(&op)
 }
 
 // makeRoom collects garbage, with every other request held off.

@@ -36,22 +36,27 @@ func newCore(g nand.Geometry, config Config, chip ftl.Chip) (core, error) {
 		return core{}, err
 	}
 	modes, steps := Modes(config.Code), Steps(config.Code)
-	placement := ftl.Config{
+	engine := ftl.Config{
 		Code:     modes[ftl.BaseMode],
 		Geometry: placementGeometry(g),
 		Capacity: int(config.Capacity / BlockSize),
-		Policy:   config.Policy.forPlacement(config.Code, g),
+		Policy:   config.Policy.forEngine(g),
+		Scheme:   config.Policy.scheme(config.Code).New,
 	}
 	if len(modes) > 1 {
-		placement.Hot = modes[ftl.HotMode]
+		engine.Hot = modes[ftl.HotMode]
 	}
 	if config.Policy.Placement == ByAddress {
-		placement.Address = config.address
+		engine.Address = config.address
 	}
 	for _, step := range steps {
-		placement.Steps = append(placement.Steps, step)
+		engine.Steps = append(engine.Steps, step)
 	}
-	c := core{config: config, geometry: g, codes: slices.Concat(modes, steps), modes: len(modes), table: ftl.New(placement, chip)}
+	table, err := ftl.New(engine, chip)
+	if err != nil {
+		return core{}, fmt.Errorf("the scheme %s cannot run: %w", config.Policy.Scheme, err)
+	}
+	c := core{config: config, geometry: g, codes: slices.Concat(modes, steps), modes: len(modes), table: table}
 	var times []*timing.Model
 	if config.Timing != nil {
 		for _, code := range c.codes {

@@ -78,11 +78,12 @@ func (d *Counting) Write(r *timing.Request, offset, length int64) error {
 func (d *Counting) placeBatch(first, end int64) (full bool) {
 	d.batch = d.batch[:0]
 	for block := first; block < min(end, first+batchBlocks); block++ {
-		p, ok := d.table.Choose(uint32(block))
-		if !ok {
+		n := len(d.batch)
+		d.batch = append(d.batch, ftl.Program{Block: uint32(block)})
+		if !d.table.Choose(&d.batch[n]) {
+			d.batch = d.batch[:n]
 			return true
 		}
-		d.batch = append(d.batch, p)
 	}
 	return false
 }
@@ -165,7 +166,7 @@ func (c countingChip) Fetch(_ uint32, from ftl.Place) bool {
 	return true
 }
 
-func (c countingChip) Relocate(p ftl.Program) (ftl.Program, error) {
-	c.meter.Relocate(c.request, c.fetched, &p, 0)
-	return p, nil
+func (c countingChip) Relocate(p *ftl.Program) error {
+	c.meter.Relocate(c.request, c.fetched, p, 0)
+	return nil
 }

@@ -29,10 +29,34 @@ func Families() (all []Family) {
 	return append(all, Family{Syntax: "trellis[:bits=1|1.5|2]", specs: trellisSpecs, build: newTrellisCode})
 }
 
+// NewFamily returns a family of a program's own, for [NewCodeOf]. Its syntax is a name in lower case, and then any
+// parameters in brackets, as in "mine[:k=N]". Build gets a spec without its ":levels=N", and the levels to use.
+//
+// The Spec of each code must start with the name. A volume cannot have such a code, since it has to open in any build.
+func NewFamily(syntax string, build func(spec string, levels int) (Code, error)) Family {
+	f := Family{Syntax: syntax, specs: func(int) ([]string, error) { return nil, nil }}
+	f.build = func(spec string, _ bool, levels int) (Code, error) {
+		code, err := build(spec, levels)
+		switch {
+		case err != nil:
+			return nil, fmt.Errorf("%s at %d levels: %w", spec, levels, err)
+		case !f.has(code.Spec()) || code.Levels() != levels:
+			return nil, fmt.Errorf("asked for %s at %d levels, its family built %s at %d; correct the code's Spec or Levels", spec, levels, code.Spec(), code.Levels())
+		}
+		return code, nil
+	}
+	return f
+}
+
 // CodeSyntax names every family and mode, for help and error messages.
-func CodeSyntax() string {
+func CodeSyntax() string { return catalogue(Families()).syntax() }
+
+// catalogue is the families that a spec may name.
+type catalogue []Family
+
+func (c catalogue) syntax() string {
 	var names []string
-	for _, f := range Families() {
+	for _, f := range c {
 		names = append(names, f.Syntax)
 	}
 	last := len(names) - 1
@@ -40,13 +64,15 @@ func CodeSyntax() string {
 }
 
 // FamilyOf returns the family that a spec names.
-func FamilyOf(spec string) (Family, error) {
-	for _, f := range Families() {
+func FamilyOf(spec string) (Family, error) { return catalogue(Families()).familyOf(spec) }
+
+func (c catalogue) familyOf(spec string) (Family, error) {
+	for _, f := range c {
 		if f.has(spec) {
 			return f, nil
 		}
 	}
-	return Family{}, fmt.Errorf("unknown code %q; use %s", spec, CodeSyntax())
+	return Family{}, fmt.Errorf("unknown code %q; use %s", spec, c.syntax())
 }
 
 func (f Family) has(spec string) bool {
@@ -65,20 +91,26 @@ func (f Family) Specs(levels int) ([]string, error) {
 // gives each code its own, as does what its Update returns. The imbalance code also has "naive".
 //
 // With ":levels=N", or as pslc, pmlc or ptlc, it uses only the lowest levels. After "raw+" it is for
-// the hot data alone. Such a Code describes a device, and its [Modes] have the codes that encode.
+// the hot mode alone. Such a Code describes a device, and its [Modes] have the codes that encode.
 func NewCode(spec, update string, levels int) (Code, error) {
+	return NewCodeOf(nil, spec, update, levels)
+}
+
+// NewCodeOf is [NewCode] for a spec that may also name one of a program's own families.
+func NewCodeOf(own []Family, spec, update string, levels int) (Code, error) {
+	c := catalogue(append(Families(), own...))
 	first, hot, hasTwo := strings.Cut(spec, "+")
 	switch {
 	case !hasTwo:
-		return newMode(spec, update, levels)
+		return c.newMode(spec, update, levels)
 	case strings.ToLower(first)+"+" != uncodedPrefix:
 		return nil, fmt.Errorf("of two modes the first is always uncoded; put the hot one after %s, as in raw+pslc", uncodedPrefix)
 	}
-	return newMixed(hot, update, levels)
+	return c.newMixed(hot, update, levels)
 }
 
-func newOnAllLevels(spec, update string, levels int) (Code, error) {
-	f, err := FamilyOf(spec)
+func (c catalogue) newOnAllLevels(spec, update string, levels int) (Code, error) {
+	f, err := c.familyOf(spec)
 	if err != nil {
 		return nil, err
 	}

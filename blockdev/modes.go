@@ -13,7 +13,7 @@ import (
 const uncodedPrefix = "raw+"
 
 // modeSyntax follows the families in help and error messages.
-const modeSyntax = "each with :levels=N for fewer than the chip has; pslc, pmlc or ptlc, uncoded on 2, 4 or 8; or raw+ any of these for the hot data"
+const modeSyntax = "each with :levels=N for fewer than the chip has; pslc, pmlc or ptlc, uncoded on 2, 4 or 8; or raw+ any of these as the hot mode"
 
 // pseudoModes names the uncoded modes on 2, 4 and 8 levels.
 func pseudoModes() []string { return []string{"pslc", "pmlc", "ptlc"} }
@@ -74,15 +74,15 @@ func withModes(g nand.Geometry, code Code) nand.Geometry {
 	return g
 }
 
-func newMixed(hotSpec, update string, levels int) (Code, error) {
+func (c catalogue) newMixed(hotSpec, update string, levels int) (Code, error) {
 	if strings.Contains(hotSpec, "+") {
 		return nil, fmt.Errorf("a chip has at most two modes, so %s%s is impossible; use one code after raw+", uncodedPrefix, hotSpec)
 	}
-	uncoded, err := newOnAllLevels("raw", "frontier", levels)
+	uncoded, err := c.newOnAllLevels("raw", "frontier", levels)
 	if err != nil {
 		return nil, err
 	}
-	hot, err := newMode(hotSpec, update, levels)
+	hot, err := c.newMode(hotSpec, update, levels)
 	if err != nil {
 		return nil, err
 	}
@@ -93,17 +93,17 @@ func newMixed(hotSpec, update string, levels int) (Code, error) {
 }
 
 // newMode returns a code on all the levels of a chip, or on those that its spec asks for.
-func newMode(spec, update string, levels int) (Code, error) {
+func (c catalogue) newMode(spec, update string, levels int) (Code, error) {
 	plain, used, err := cutLevels(spec)
 	switch {
 	case err != nil:
 		return nil, err
 	case used == 0 || used == levels:
-		return newOnAllLevels(plain, update, levels)
+		return c.newOnAllLevels(plain, update, levels)
 	case used > levels:
 		return nil, fmt.Errorf("%s uses %d levels, and the chip has %d; use a denser --cell", spec, used, levels)
 	}
-	code, err := newOnAllLevels(plain, update, used)
+	code, err := c.newOnAllLevels(plain, update, used)
 	if err != nil {
 		return nil, err
 	}

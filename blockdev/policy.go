@@ -11,6 +11,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev/internal/ftl"
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/blockdev/placement"
 )
 
 // GC names a way to choose the victim of garbage collection.
@@ -47,7 +48,7 @@ type Policy struct {
 	// BitlineLimit keeps each program within this many levels above the lowest
 	// level of the live wordlines next to it; 0 is off.
 	BitlineLimit int
-	// Seed seeds the Random policy.
+	// Seed seeds the Random policy, and any scheme that draws random numbers.
 	Seed uint64
 	// Atomic never rewrites a wordline that a checkpoint points to. After a crash each block
 	// is then whole, old or new, and recovery has no tears to tell from damage.
@@ -64,6 +65,8 @@ type Policy struct {
 	Placement Placement
 	// IdleWork, unless 0, is how long the chip must have been idle before it collects and folds ahead of need. It needs a timing model, and calls of Idle.
 	IdleWork time.Duration
+	// Scheme, unless nil, takes the place of the default schemes, among which Separate, Admit and the code choose.
+	Scheme *placement.Factory
 }
 
 // Placement names a way to share blocks among the dies.
@@ -104,6 +107,10 @@ func (p Policy) Validate(code Code) error {
 	switch {
 	case p.GC != "" && !slices.Contains(GCs(), p.GC):
 		return fmt.Errorf("unknown garbage collection policy %q; use one of %v", p.GC, GCs())
+	case p.Scheme != nil && (p.Scheme.Name == "" || p.Scheme.Name == DefaultScheme || p.Scheme.New == nil):
+		return fmt.Errorf("a scheme needs a New function, and a Name other than %s", DefaultScheme)
+	case p.Scheme != nil && (p.Separate || p.Admit != ""):
+		return fmt.Errorf("--separate and --admit choose among the default schemes, so %s has no use for them; drop them, or --scheme", p.Scheme)
 	case p.Admit != "" && p.Admit != AdmitHeat && p.Admit != AdmitAll:
 		return fmt.Errorf("unknown rule of admission %q; use %s or %s", p.Admit, AdmitHeat, AdmitAll)
 	case p.Placement != "" && p.Placement != ByTurn && p.Placement != ByAddress:
@@ -165,10 +172,9 @@ func (p Policy) Fits(g nand.Geometry, capacity int64) error {
 		humanize.IBytes(uint64(p.Cache)), humanize.IBytes(uint64(max(most, 0)*int64(g.Hot().Wordlines())*BlockSize)))
 }
 
-func (p Policy) forPlacement(code Code, g nand.Geometry) ftl.Policy {
+func (p Policy) forEngine(g nand.Geometry) ftl.Policy {
 	return ftl.Policy{
 		GC: string(p.GC), NoReuse: p.NoReuse, WearGap: p.WearGap, BitlineLimit: p.BitlineLimit, Seed: p.Seed, Atomic: p.Atomic,
-		Separate: p.Separate, StepDown: p.StepDown, IdleWork: p.IdleWork > 0,
-		AdmitAll: g.HotCells != 0 && p.admit(code) == AdmitAll, CacheBlocks: int(p.cacheBlocks(g)),
+		StepDown: p.StepDown, IdleWork: p.IdleWork > 0, CacheBlocks: int(p.cacheBlocks(g)),
 	}
 }

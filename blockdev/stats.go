@@ -38,12 +38,14 @@ type Stats struct {
 		BitlineLimit int       `json:"bitline_limit" unit:"levels" help:"The bitline limit, or 0."`
 		Atomic       bool      `json:"atomic" help:"Whether the mount has --atomic."`
 		Writeback    bool      `json:"writeback" help:"Whether the mount has -o writeback."`
-		Separate     bool      `json:"separate" help:"Whether hot and cold data go to different open erase blocks."`
-		Admit        *Admit    `json:"admit" help:"Which writes enter the hot mode: all, or by heat."`
+		Separate     bool      `json:"separate" help:"Whether the default scheme sorts blocks into open erase blocks by how often they are written."`
+		Admit        *Admit    `json:"admit" help:"Which writes the default scheme puts in the hot mode: all, or by heat."`
 		CacheBytes   *int64    `json:"cache_bytes" unit:"bytes" help:"What the hot mode's own erase blocks hold, or 0 if it borrows them."`
 		StepDown     bool      `json:"step_down" help:"Whether a worn erase block goes on with fewer levels."`
 		Placement    Placement `json:"placement" help:"Whether a block's die goes by turn or by its address."`
 		IdleWork     *float64  `json:"idle_work_us" unit:"µs" help:"How long the chip is idle before it does idle work."`
+		Scheme       string    `json:"scheme" help:"The placement scheme."`
+		Overruled    uint64    `json:"overruled" unit:"answers" kind:"counter" source:"counted" help:"The scheme's answers that the engine did not follow, since they were illegal or there was no room for them."`
 	} `json:"policy" source:"setting"`
 	Host     Host `json:"host" source:"counted"`
 	Programs struct {
@@ -51,10 +53,11 @@ type Stats struct {
 		Fresh        uint64   `json:"fresh" kind:"counter" help:"Programs of an erased wordline for the host."`
 		InPlace      uint64   `json:"in_place" kind:"counter" help:"Rewrites of a block's own wordline."`
 		Reused       uint64   `json:"reused" kind:"counter" help:"Programs of a stale wordline that had a write left."`
-		Relocated    uint64   `json:"relocated" kind:"counter" help:"Programs by garbage collection, folding and wear levelling."`
+		Relocated    uint64   `json:"relocated" kind:"counter" help:"Programs by garbage collection, folding, eviction and wear levelling."`
 		ByGeneration []uint64 `json:"by_generation" kind:"counter" bins:"generation,1" help:"Programs by which write of their wordline they were."`
 		UsedUpEarly  uint64   `json:"used_up_early" unit:"wordlines" kind:"counter" needs:"cells" help:"Wordlines that could not fit a write that they should have had, which went elsewhere."`
 		Idle         uint64   `json:"idle" kind:"counter" help:"Those of programs.relocated that idle work did."`
+		Evicted      uint64   `json:"evicted" kind:"counter" help:"Those of programs.relocated that the scheme asked for, with no erase."`
 	} `json:"programs" unit:"programs" source:"counted"`
 	Erases struct {
 		Total              uint64   `json:"total" kind:"counter" help:"Block erases."`

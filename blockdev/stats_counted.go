@@ -50,8 +50,11 @@ func (c *core) reportSettings(s *Stats) {
 	if policy.IdleWork > 0 {
 		s.Policy.IdleWork = microseconds(policy.IdleWork)
 	}
-	if c.mixed() {
+	s.Policy.Scheme = policy.scheme(code).Name
+	if c.mixed() && policy.Scheme == nil {
 		s.Policy.Admit = new(policy.admit(code))
+	}
+	if c.mixed() {
 		s.Policy.CacheBytes = new(policy.cacheBlocks(g) * int64(g.Hot().Wordlines()) * BlockSize)
 	}
 }
@@ -70,6 +73,8 @@ func (c *core) reportCounts(s *Stats) {
 	s.Programs.ByGeneration = slices.Clone(placed.ByGeneration[:s.Code.Writes])
 	s.Programs.UsedUpEarly = c.counters.usedUp
 	s.Programs.Idle = placed.IdleRelocations
+	s.Programs.Evicted = placed.Evicted
+	s.Policy.Overruled = placed.Overruled
 	forHost := float64(s.Programs.Total - placed.Relocated)
 	s.WriteAmplification = ratio(float64(s.Programs.Total)*BlockSize, float64(s.Host.BytesWritten))
 	s.PartialAmplification = ratio(forHost*BlockSize, float64(s.Host.BytesWritten))

@@ -13,6 +13,9 @@ func (s *Stats) Summary() string {
 	line := func(name, value string) { fmt.Fprintf(&text, "%-28s  %s\n", name, value) }
 	size := humanize.IBytes
 	line("code", fmt.Sprintf("%s, on %d levels", s.Code.Spec, s.Device.Levels))
+	if s.Policy.Scheme != "" && s.Policy.Scheme != DefaultScheme { // a mount of an earlier release names none
+		line("scheme", fmt.Sprintf("%s, overruled %s times", s.Policy.Scheme, humanize.Comma(int64(s.Policy.Overruled))))
+	}
 	line("used", fmt.Sprintf("%s of %s", size(uint64(s.Device.UsedBytes)), size(uint64(s.Device.CapacityBytes))))
 	line("written", size(s.Host.BytesWritten))
 	if unmerged := s.Writeback.UnmergedBytes; unmerged != nil && *unmerged > 0 {

@@ -126,12 +126,10 @@ func (d *Device) placeBatch(b *batch) (full bool, err error) {
 		if b.ops[i].done {
 			continue
 		}
-		p, ok := d.table.Choose(b.ops[i].Block)
-		if !ok {
+		if !d.table.Choose(&b.ops[i].Program) {
 			b.count = i
 			return true, nil
 		}
-		b.ops[i].Program = p
 	}
 	return false, nil
 }

@@ -11,7 +11,9 @@ import (
 
 func TestImportsPointDown(t *testing.T) {
 	// A package belongs to the first of these that its path starts with.
-	layers := []string{"cmd", "fs", "meta", "blockdev/experiment", "blockdev", "balance", "wom", "internal"}
+	layers := []string{"cmd", "fs", "meta", "blockdev/experiment", "internal/testkit/chaos", "blockdev", "balance", "wom", "internal"}
+	// The engine knows no scheme, and a built-in scheme uses nothing that a user's cannot.
+	needOnlyPlacement := []string{"blockdev/internal/ftl", "blockdev/placement", "blockdev/placement/schemes"}
 	layerOf := func(path string) int {
 		return slices.IndexFunc(layers, func(layer string) bool { return strings.HasPrefix(path+"/", module+layer+"/") })
 	}
@@ -22,8 +24,8 @@ func TestImportsPointDown(t *testing.T) {
 			switch ours := strings.HasPrefix(to, module); {
 			case ours && layerOf(to) < layerOf(from):
 				t.Errorf("%s imports %s, which is above it", from, to)
-			case ours && from == module+"blockdev/internal/ftl":
-				t.Errorf("placement needs only a geometry and its counters, and imports %s", to)
+			case ours && slices.Contains(needOnlyPlacement, strings.TrimPrefix(from, module)) && to != module+"blockdev/placement":
+				t.Errorf("%s needs only package placement, and imports %s", from, to)
 			case strings.Contains(to, "/badger/") && from != module+"meta":
 				t.Errorf("%s imports Badger", from)
 			}

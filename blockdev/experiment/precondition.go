@@ -7,7 +7,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
-	"github.com/womfs/womfs/blockdev/internal/ftl"
+	"github.com/womfs/womfs/blockdev/placement/schemes"
 )
 
 // The warm-up is measured in cycles: as many erases as the chip has blocks. Each
@@ -225,7 +225,7 @@ func (s *session) queuesFull(requests, writes int64) bool {
 func (s *session) heatIsSettling(writes int64) bool {
 	const halfLives = 4
 	g := s.setup.Geometry
-	return s.setup.goesByHeat() && writes < halfLives*ftl.HalfLife*int64(g.Blocks*g.Wordlines())
+	return s.setup.goesByHeat() && writes < halfLives*schemes.HalfLife*int64(g.Blocks*g.Wordlines())
 }
 
 // stillAgeing reports whether the blocks that have never been erased went stale so fast in
@@ -244,7 +244,7 @@ func stillAgeing(s blockdev.Stats, before, live, wear []int) bool {
 	return min(rounds*lost, left) > room/muchOfTheRoom
 }
 
-// awaitsLevelling reports whether wear levelling has yet to move the coldest data. It costs nothing until the gap is reached.
+// awaitsLevelling reports whether wear levelling has yet to move the data that is never rewritten. It costs nothing until the gap is reached.
 func awaitsLevelling(s blockdev.Stats) bool {
 	return s.Policy.WearGap > 0 && s.Erases.Min == 0 && s.Erases.Mean >= minCycles
 }

@@ -33,7 +33,10 @@ type Setup struct {
 
 func (s Setup) timed() bool { return s.Timing != timing.Params{} }
 
-func (s Setup) goesByHeat() bool { return s.Policy.Separate || s.Geometry.HotCells != 0 }
+// goesByHeat reports whether placement learns from the writes. Any scheme but the default may, so it gets as long to settle.
+func (s Setup) goesByHeat() bool {
+	return s.Policy.Separate || s.Geometry.HotCells != 0 || s.Policy.Scheme != nil
+}
 
 // openLoop reports whether requests arrive at times of their own, however busy the chip is.
 func (s Setup) openLoop() bool { return s.TraceArrivals || s.Rate > 0 }
@@ -193,6 +196,9 @@ func (e *Experiment) memory(s Setup) int64 {
 func (e *Experiment) tableMemory(s Setup) int64 {
 	g := s.Geometry
 	table := ftl.Memory(int(s.Capacity/blockSize), g.Blocks, g.Blocks*g.Wordlines())
+	if s.Policy.Scheme != nil {
+		table += s.Capacity / blockSize * 8 // a guess: what SepBIT keeps of each block
+	}
 	if e.Load.replay != nil && s.Policy.Placement == blockdev.ByAddress {
 		table += e.Load.requests.Footprint() / blockSize * 8
 	}

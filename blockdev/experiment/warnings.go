@@ -8,6 +8,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/wear"
 )
 
@@ -20,6 +21,8 @@ const (
 	mostErrorGrowth = 1.1
 	// mostCrowding is how much more than its share a die may get without a warning.
 	mostCrowding = 1.1
+	// mostOverruled is how many of a scheme's answers for each program the engine may set aside without a warning.
+	mostOverruled = 0.01
 	// fewOverwrites is the share below which most of a trace's overwrites come from looping it.
 	fewOverwrites = 0.5
 	// A trace that writes its data under fewTurnover times is shaped by looping, and one that does so enoughTurnover times is not.
@@ -31,6 +34,7 @@ func (r *Result) Warnings() []string {
 	all := []string{
 		r.unevenWear(), r.fewCycles(), r.unscaledRatings(), r.sameLifetimes(), r.aged(), r.unsettled(), r.unsettledWarmUp(), r.pastSumRate(),
 		r.lacksRequests(), r.incomplete(), r.cutShort(), r.refused(), r.unmerged(), r.looped(), r.crowded(), r.undrawnErrors(), r.grownErrors(), r.unsteadyTime,
+		r.overruled(), r.unusedHotMode(),
 	}
 	return nonEmpty(all...)
 }
@@ -204,4 +208,21 @@ func (r *Result) grownErrors() string {
 	}
 	return fmt.Sprintf("the run itself took the wear from %g to %.0f and the error rate up %.1f times, so the errors depend on its length; raise --endurance, and --age with it",
 		*r.Wear.Age, *r.Wear.Mean, r.errorGrowth)
+}
+
+// overruled leaves out the default schemes, whose published figures include what the engine does for them.
+func (r *Result) overruled() string {
+	share := float64(r.Policy.Overruled) / float64(max(r.Programs.Total, 1))
+	if r.Policy.Scheme == blockdev.DefaultScheme || share <= mostOverruled {
+		return ""
+	}
+	return fmt.Sprintf("the engine overruled the scheme %s %.3g times in 100 programs, so these figures are not of that scheme alone; "+
+		"its answers were illegal, or its streams need a chip with more erase blocks", r.Policy.Scheme, 100*share)
+}
+
+func (r *Result) unusedHotMode() string {
+	if r.Policy.Scheme == blockdev.DefaultScheme || r.Hot.Programs == nil || *r.Hot.Programs > 0 || r.Programs.Total == 0 {
+		return ""
+	}
+	return fmt.Sprintf("the scheme %s put no write in the hot mode, so these figures are those of raw, not of %s", r.Policy.Scheme, r.Code.Spec)
 }

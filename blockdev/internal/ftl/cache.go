@@ -1,105 +1,89 @@
 package ftl
 
-import "errors"
-
-// The cache is the erase blocks that serve only the hot mode, and go to a pool of their own. Policy.CacheBlocks gives it the
-// first that the hot mode opens, and one that is retired is not replaced. Blocks that are worn out for the base mode join it too.
-
-// cacheIsWhole reports whether a die has had all its share of Policy.CacheBlocks.
-func (t *Table) cacheIsWhole(d *die) bool {
-	return t.config.CacheBlocks > 0 && d.cacheBlocks >= t.config.CacheBlocks/len(t.dies)
+// cache is the erase blocks that serve only the hot mode, and go to pools of their own. Policy.CacheBlocks gives it the first
+// that the hot mode opens, and one that is retired is not replaced. Erase blocks that are worn out for the base mode join it too.
+type cache struct {
+	m    *Map
+	dies []cacheShare
+	// share is what Policy.CacheBlocks gives each die.
+	share int
 }
 
-// cacheInUse counts the blocks of a die's cache that are neither pooled nor retired.
-func (d *die) cacheInUse() int { return d.cacheBlocks - d.cacheRetired - d.cache.len }
+// cacheShare is one die's part of the cache.
+type cacheShare struct {
+	free queue
+	// retired of its erase blocks are worn out for the hot mode too.
+	blocks, retired int
+}
 
-// Cached reports whether an erase block belongs to the cache, or did until it was retired.
-func (t *Table) Cached(block int) bool { return t.blocks[block].cached }
+// inUse counts the erase blocks that are neither free nor retired.
+func (s *cacheShare) inUse() int { return s.blocks - s.retired - s.free.len }
 
-// CacheRetired returns how many of those are retired.
-func (t *Table) CacheRetired() (count int) {
-	for i := range t.dies {
-		count += t.dies[i].cacheRetired
+func newCache(config Config, m *Map) *cache {
+	g := config.Geometry
+	c := &cache{m: m, share: config.CacheBlocks / g.Dies}
+	for range g.Dies {
+		c.dies = append(c.dies, cacheShare{free: newQueue(g)})
+	}
+	return c
+}
+
+// fixed reports whether the policy has given the cache a size. The hot mode then borrows no other erase blocks.
+func (c *cache) fixed() bool { return c.share > 0 }
+
+// isWhole reports whether a die has had all its share of a fixed cache.
+func (c *cache) isWhole(die int) bool { return c.fixed() && c.dies[die].blocks >= c.share }
+
+// hasWornFree reports whether a die has a free erase block that is in the cache only for being worn.
+func (c *cache) hasWornFree(die int) bool { return !c.fixed() && c.dies[die].free.len > 0 }
+
+// takenFromSpare counts the erase blocks that the cache has or will have, but for those that are retired.
+func (c *cache) takenFromSpare() (count int) {
+	for _, d := range c.dies {
+		count += max(d.blocks, c.share) - d.retired
 	}
 	return count
 }
 
-// joinCache keeps a block of the hot mode for the cache, if that lacks any.
-func (t *Table) joinCache(block int) {
-	if t.config.CacheBlocks > 0 && !t.cacheIsWhole(t.dieOf(block)) {
-		t.addToCache(block)
+// join keeps an erase block of the hot mode for a fixed cache, if its die lacks any.
+func (c *cache) join(index int) {
+	if c.fixed() && !c.isWhole(int(c.m.blocks.all[index].die)) {
+		c.add(index)
 	}
 }
 
-func (t *Table) addToCache(block int) {
-	if !t.blocks[block].cached {
-		t.blocks[block].cached = true
-		t.dieOf(block).cacheBlocks++
+func (c *cache) add(index int) {
+	b := &c.m.blocks.all[index]
+	if !b.cached {
+		b.cached = true
+		c.dies[b.die].blocks++
 	}
 }
 
-// startCache gathers it from the blocks that had it, and then from others in the hot mode. It leaves those without data, which the pool may need.
-// Those that are worn or retired stay in it with any policy.
-func (t *Table) startCache() {
-	for index := range t.blocks {
-		b := &t.blocks[index]
+// start gathers the cache from the erase blocks that had been in it, and then from others in the hot mode. It leaves those
+// without data, which the pool may need. Those that are worn or retired stay in the cache under any policy.
+func (c *cache) start() {
+	blocks := &c.m.blocks
+	for index := range blocks.all {
+		b := &blocks.all[index]
 		if b.wasCached && !b.worn {
-			t.joinCache(index)
+			c.join(index)
 		}
 	}
-	for index := range t.blocks {
-		b := &t.blocks[index]
+	for index := range blocks.all {
+		b := &blocks.all[index]
 		if b.wasCached && (b.worn || b.state == retired) {
-			t.addToCache(index)
+			c.add(index)
 		}
 	}
-	for index := range t.blocks {
-		b := &t.blocks[index]
+	for index := range blocks.all {
+		b := &blocks.all[index]
 		if b.mode == HotMode && (b.live > 0 || b.state == filling) {
-			t.joinCache(index)
+			c.join(index)
 		}
 		if b.cached != b.wasCached {
-			t.changedBlocks.add(index)
+			c.m.journal.changedBlocks.add(index)
 		}
-		t.trackWear(index)
+		blocks.trackWear(index)
 	}
-}
-
-// checkCache refuses a cache that would take the chip for worn out.
-func (t *Table) checkCache() error {
-	if t.wornOut || t.config.CacheBlocks == 0 || t.spareBlocks() >= 0 {
-		return nil
-	}
-	return errors.New("the cache does not fit in what worn blocks have left of the spare; use a smaller --cache")
-}
-
-// makeRoomInCache opens an erase block of a whole cache, and first folds one if it must.
-func (t *Table) makeRoomInCache(d *die) (made bool, err error) {
-	if d.cache.len == 0 && d.cacheInUse() > 0 {
-		victim := t.peekVictim(d, cachedVictims)
-		// Folding takes from the pool and gives it nothing.
-		if t.blocks[victim].live > 0 {
-			made, err := t.refillPool(d, func() bool { return d.pool.len > t.reserve })
-			if !made {
-				return false, err
-			}
-		}
-		t.judge(victim) // for a later start with no cache
-		err = t.collect(victim)
-		if err != nil {
-			return false, err
-		}
-	}
-	if d.cache.len == 0 { // the victim was retired, so the write is chosen again
-		return true, nil
-	}
-	return t.openCached(d)
-}
-
-func (t *Table) openCached(d *die) (made bool, err error) {
-	if t.blocks[d.cache.front()].held > 0 {
-		return false, ErrCheckpoint
-	}
-	t.begin(d.cache.pop(), hotStream)
-	return true, nil
 }

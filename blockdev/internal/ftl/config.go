@@ -1,5 +1,7 @@
 package ftl
 
+import "github.com/womfs/womfs/blockdev/placement"
+
 // MaxWrites is the most writes an erase that a wordline's generation, a byte, can count.
 const MaxWrites = 255
 
@@ -10,7 +12,7 @@ type Code interface {
 	TearSafe() bool
 }
 
-// Policy is blockdev.Policy, which documents and validates it.
+// Policy is the engine's part of blockdev.Policy, which documents and validates it.
 type Policy struct {
 	GC           string
 	NoReuse      bool
@@ -18,11 +20,9 @@ type Policy struct {
 	BitlineLimit int
 	Seed         uint64
 	Atomic       bool
-	Separate     bool
 	StepDown     bool
 	IdleWork     bool
-	// These need a hot mode. CacheBlocks is a multiple of the dies, within the geometry's MostCacheBlocks.
-	AdmitAll    bool
+	// CacheBlocks needs a hot mode. It is a multiple of the dies, within the geometry's MostCacheBlocks.
 	CacheBlocks int
 }
 
@@ -32,18 +32,19 @@ type Config struct {
 	Code Code
 	// Hot is the code of the hot mode, or nil. With it, Code has one write.
 	Hot Code
-	// Steps are the codes that a worn block of the last mode goes on with, in order. They have as many wordlines. There are at most MostSteps.
+	// Steps are the codes that a worn erase block of the last mode goes on with, in order. They have as many wordlines. There are at most MostSteps.
 	Steps    []Code
 	Geometry Geometry
 	// Capacity is in logical blocks, from 1 to the geometry's MostCapacity.
 	Capacity int
 	// Address, unless nil, has each block go to the die of that number, and relocation stay on its die. Otherwise the dies take turns.
 	Address func(block uint32) int64
+	Scheme  func(placement.Shape) placement.Scheme
 	Policy
 }
 
 // Memory is about the bytes that a table takes for so many logical blocks, erase blocks and wordlines in all.
 func Memory(capacity, blocks, wordlines int) int64 {
-	const perEntry, perEraseBlock, perWordline = 6, 128, 12
+	const perEntry, perEraseBlock, perWordline = 6, 128, 8
 	return int64(capacity)*perEntry + int64(blocks)*perEraseBlock + int64(wordlines)*perWordline
 }

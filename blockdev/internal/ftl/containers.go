@@ -8,7 +8,8 @@ type queue struct {
 	erased int
 }
 
-func newQueue(size int) queue { return queue{ring: make([]int32, size)} }
+// newQueue has room for the erase blocks of one die.
+func newQueue(g Geometry) queue { return queue{ring: make([]int32, g.Blocks/g.Dies+1)} }
 
 func (q *queue) push(block int) {
 	q.ring[(q.head+q.len)%len(q.ring)] = int32(block)

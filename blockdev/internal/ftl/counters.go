@@ -18,6 +18,10 @@ type Counters struct {
 	SteppedDown [MostSteps]uint64
 	// IdleRelocations and IdleErases are the part of Relocated and Erases that idle work did.
 	IdleRelocations, IdleErases uint64
+	// Evicted is the part of Relocated that the scheme asked for, with no erase.
+	Evicted uint64
+	// Overruled counts the scheme's answers that the engine did not follow.
+	Overruled uint64
 }
 
 // HotCounters are zero on a chip with one mode. The order and the size of the fields are part of the format.
@@ -28,46 +32,53 @@ type HotCounters struct {
 	MaxWordline, MaxBitline [modes]uint64
 }
 
-func (c *HotCounters) add(p *Program, mode Mode, folded bool, spread, bitline uint64) {
-	c.MaxWordline[mode] = max(c.MaxWordline[mode], spread)
-	c.MaxBitline[mode] = max(c.MaxBitline[mode], bitline)
-	if folded {
-		c.Folds++
+// addWrite counts a program of the host, for a block that was at from. It returns the program's mode.
+func (c *Counters) addWrite(m *Map, p *Program, from Place) Mode {
+	switch {
+	case p.Wordline == from:
+		c.InPlace++
+	case p.Write == 1:
+		c.Fresh++
+	default:
+		c.Reused++
 	}
-	if mode == HotMode && !p.relocation {
-		c.Programs++
+	mode := c.addProgram(m, p)
+	if mode == HotMode {
+		c.Hot.Programs++
+	}
+	return mode
+}
+
+// addRelocation counts the program of a block that has left a mode.
+func (c *Counters) addRelocation(m *Map, p *Program, from Mode, evicted bool) {
+	c.Relocated++
+	if evicted {
+		c.Evicted++
+	}
+	mode := c.addProgram(m, p)
+	if from == HotMode && mode == BaseMode {
+		c.Hot.Folds++
 	}
 }
 
-// Counters returns the totals so far.
-func (t *Table) Counters() Counters { return t.counters }
-
-// LoadCounters enters totals that were stored.
-func (t *Table) LoadCounters(c Counters) { t.counters = c }
-
-// ResetCounters starts the totals again. The wear of the erase blocks stays.
-func (t *Table) ResetCounters() { t.counters = Counters{} }
-
-// Mapped returns how many logical blocks hold data.
-func (t *Table) Mapped() int64 { return t.mapped }
-
-// Retired returns how many erase blocks are worn out.
-func (t *Table) Retired() int { return t.retired }
-
-// Wear returns how often each erase block has been erased.
-func (t *Table) Wear() []int {
-	wear := make([]int, len(t.blocks))
-	for i := range wear {
-		wear[i] = int(t.blocks[i].wear)
+func (c *Counters) addProgram(m *Map, p *Program) Mode {
+	mode := min(Mode(p.Coding), m.blocks.reuseMode)
+	c.ByGeneration[p.Write-1]++
+	if p.Coding > Coding(mode) {
+		c.SteppedDown[p.Coding-Coding(mode)-1]++
 	}
-	return wear
+	if p.High > 0 { // a program without cells has no levels
+		c.addImbalance(m, p, mode)
+	}
+	return mode
 }
 
-// Live returns how many live wordlines each erase block has.
-func (t *Table) Live() []int {
-	live := make([]int, len(t.blocks))
-	for i := range live {
-		live[i] = int(t.blocks[i].live)
+func (c *Counters) addImbalance(m *Map, p *Program, mode Mode) {
+	spread, bitline := uint64(p.High-p.Low), uint64(m.bitlineImbalance(p.Wordline, p.High))
+	c.MaxWordline = max(c.MaxWordline, spread)
+	c.MaxBitline = max(c.MaxBitline, bitline)
+	if m.blocks.mixed() {
+		c.Hot.MaxWordline[mode] = max(c.Hot.MaxWordline[mode], spread)
+		c.Hot.MaxBitline[mode] = max(c.Hot.MaxBitline[mode], bitline)
 	}
-	return live
 }

@@ -1,21 +1,33 @@
-// Package ftl decides where a block goes: it has the block map, placement,
-// garbage collection and wear levelling, and counts what they cost.
+// Package ftl is the mechanism of placement: it knows where each block is, gives out wordlines, collects garbage,
+// levels wear, and counts what that costs. The policy is a [placement.Scheme], whose advice it follows where that is safe.
 //
-// It touches no cell and no file, and imports nothing of the project.
-// A host write is three steps, of which the caller does the second:
+// It touches no cell and no file. A write of the host is three steps, of which the caller does the second:
 //
-//	p, ok := table.Choose(block) // if not ok, call MakeRoom and choose again
+//	ok := table.Choose(&p) // for p.Block; if not ok, call MakeRoom and choose again
 //	// program wordline p.Wordline
 //	table.Settle(&p)
 //
 // Collection asks for its reads, programs and erases through [Chip]. With a Chip
 // that does nothing, a [Table] runs alone and gives the same counts.
 //
-// A chip may have a hot mode beside its base mode (mode.go). Each block's heat (heat.go) is then set against
-// a price (price.go) to choose its open erase block (streams.go), and collection folds what has to leave (fold.go).
-// Collection can also be done a wordline at a time, while the chip has nothing else to do (idle.go).
+// A Table is made of these parts, and each uses only those above it:
 //
-// A block that wears out steps down to another code (coding.go), serves only one mode (cache.go), or is retired (retire.go).
+//	eraseBlocks  the state, mode and code of each erase block
+//	Map          where each block is, the state of each wordline, and what a checkpoint holds
+//	reuser       stale wordlines that have writes left
+//	recycler     erases, and what a worn erase block can still serve
+//	pools        each die's empty erase blocks, the cache, retirement and the slack
+//	streams      each die's open erase blocks
+//	ranking      the best victims, and wear levelling
+//	adviser      asks the scheme, and overrules advice that is not safe
+//	mover        relocates one block
+//	collector    empties one victim, a wordline at a time
+//	placer       finds the wordline for a write of the host
+//	roomMaker    evicts and collects while a write waits
+//	idler        collects and erases while the chip has nothing else to do
+//	records      what a checkpoint stores
 //
-// A Table is not safe for concurrent use, but see [Table.Locate].
+// A block is a logical block, and an index is the number of an erase block. Hot is only ever the chip's second mode.
+//
+// A Table is not safe for concurrent use, but see [Map.Locate].
 package ftl

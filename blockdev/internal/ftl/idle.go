@@ -1,190 +1,149 @@
 package ftl
 
-import (
-	"errors"
-	"slices"
-)
+import "errors"
 
 const (
 	// readyShare of the room without data is what idle work gets ready. More would leave collection too little slack.
 	readyShare = 0.1
-	// cacheShare takes its place for a hot mode that borrows its blocks and takes every write. It keeps as much under load.
-	cacheShare = 0.5
+	// transitShare is the readyShare of a chip whose hot mode is a write cache that borrows its erase blocks. The cache keeps as much under load.
+	transitShare = 0.5
 	// mostIdleLive is the share of live wordlines above which a victim is left until a write needs it, as in FEMU.
 	mostIdleLive = 7.0 / 8
 )
 
-// idleWork is how far that has got on a die.
+// idler erases and collects ahead of need, one operation on each die at a time.
+type idler struct {
+	m         *Map
+	pools     *pools
+	collector *collector
+	room      *roomMaker
+	counters  *Counters
+	dies      []idleWork
+}
+
+// idleWork is how far the idler has got on a die.
 type idleWork struct {
-	// victim is the erase block that is draining, or -1, and next is where to look for its next live wordline.
-	victim int
-	next   Place
-	round  round
-	// coldMoves counts those of wear levelling since the last other victim.
-	coldMoves int
+	// job is under way while its victim is draining. A write that collects the same victim ends it.
+	job *job
+	// levellingMoves counts the victims of wear levelling since the last other victim.
+	levellingMoves int
 }
 
-// setReserve keeps one more block of each die's pool for idle work, while the spare allows. A victim that is half moved
-// can then wait for any time, through writes and restarts, since it has not touched the reserve that those need.
-func (t *Table) setReserve() {
-	t.reserve = t.config.Geometry.reserve()
-	if t.config.IdleWork && t.spareBlocks() >= len(t.dies) {
-		t.reserve++
-	}
-}
-
-// Idle has each die erase one block or move one wordline, if it has such work to do, and reports whether any had.
-// No program may be under way. It returns ErrCheckpoint if none could go on without one.
-func (t *Table) Idle() (worked bool, err error) {
-	// A write may be waiting for a checkpoint, in the middle of its own round.
-	defer func(waiting round) { t.round = waiting }(t.round)
-	before := t.counters.Relocated
-	erasesBefore := t.counters.Erases
+func (i *idler) work() (worked bool, err error) {
+	relocated, erases := i.counters.Relocated, i.counters.Erases
 	var blocked error
-	for i := 0; i < len(t.dies) && !t.wornOut && err == nil; i++ {
+	for die := 0; die < len(i.dies) && !i.pools.wornOut && err == nil; die++ {
 		var stepped bool
-		stepped, err = t.idleStep(&t.dies[i])
+		stepped, err = i.step(die)
 		worked = worked || stepped
 		if errors.Is(err, ErrCheckpoint) {
 			blocked, err = err, nil
 		}
 	}
-	t.counters.IdleRelocations += t.counters.Relocated - before
-	t.counters.IdleErases += t.counters.Erases - erasesBefore
+	i.counters.IdleRelocations += i.counters.Relocated - relocated
+	i.counters.IdleErases += i.counters.Erases - erases
 	if err == nil && !worked {
 		err = blocked
 	}
 	return worked, err
 }
 
-func (t *Table) idleStep(d *die) (worked bool, err error) {
-	if t.eraseAhead(&d.pool) || t.eraseAhead(&d.cache) {
+func (i *idler) step(die int) (worked bool, err error) {
+	pool, cache := &i.pools.free[die], &i.pools.cache.dies[die].free
+	if i.pools.recycler.eraseAhead(pool) || i.pools.recycler.eraseAhead(cache) {
 		return true, nil
 	}
-	if d.idle.victim < 0 {
-		t.startDraining(d)
+	d := &i.dies[die]
+	if d.job == nil || !i.m.blocks.all[d.job.victim].draining {
+		d.job = i.nextJob(die)
 	}
-	if d.idle.victim >= 0 {
-		worked, err = t.drainOne(d)
+	if d.job != nil {
+		worked, err = i.drain(die, d.job)
 	}
-	if !worked && err == nil && (d.pool.erased < d.pool.len || d.cache.erased < d.cache.len) {
+	if !worked && err == nil && (pool.erased < pool.len || cache.erased < cache.len) {
 		err = ErrCheckpoint
 	}
 	return worked, err
 }
 
-// eraseAhead erases the first block of a pool that needs it, unless a checkpoint points into that.
-func (t *Table) eraseAhead(pool *queue) bool {
-	for ; pool.erased < pool.len; pool.erased++ {
-		index := pool.at(pool.erased)
-		b := &t.blocks[index]
-		if b.held > 0 {
-			return false
-		}
-		if b.programmed {
-			t.stepDown(index)
-			t.erase(index)
-			b.programmed = false
-			t.changedBlocks.add(index)
-			return true
-		}
+func (i *idler) nextJob(die int) *job {
+	var r round
+	victim := i.victim(die, &r)
+	if victim == none {
+		return nil
 	}
-	return false
+	j := i.collector.begin(victim, &r)
+	j.terms.withinDie = true
+	i.m.giveUpStale(victim)
+	return &j
 }
 
-func (t *Table) startDraining(d *die) {
-	t.round = round{}
-	victim := t.idleVictim(d)
-	if victim < 0 {
-		return
-	}
-	b := &t.blocks[victim]
-	t.stopFilling(victim)
-	if b.mode == HotMode {
-		t.beginFold()
-	}
-	b.draining = true
-	t.giveUpStale(victim)
-	d.idle.victim = victim
-	d.idle.next, _ = t.Span(victim)
-	d.idle.round = t.round
-}
-
-// idleVictim returns a block to collect while the pool is short, or else the oldest of a hot mode that takes every write, or -1.
-func (t *Table) idleVictim(d *die) int {
-	if t.poolIsShort(d) {
-		coldest, cold := t.coldBlock(d)
-		if cold && d.idle.coldMoves < maxColdMoves && !t.isWorn(coldest) {
-			d.idle.coldMoves++
-			return coldest
+// victim returns an erase block to collect while the pool is short, or else the oldest of a write cache, or none.
+func (i *idler) victim(die int, r *round) int {
+	d, judge := &i.dies[die], i.pools.recycler.judge
+	if i.poolIsShort(die) {
+		leastWorn, lags := i.collector.ranking.leastWorn(die)
+		if lags && d.levellingMoves < mostLevellingMoves && !judge(leastWorn) {
+			d.levellingMoves++
+			return leastWorn
 		}
-		victim := t.nextVictim(d, coldest)
-		if victim >= 0 {
-			t.unrank(victim)
+		victim := i.collector.nextVictim(die, leastWorn, i.room.wantedMode(), r)
+		if victim != none {
+			i.m.blocks.unrank(victim)
 		}
-		if victim >= 0 && t.isCheap(victim) && !t.isWorn(victim) {
-			d.idle.coldMoves = 0
+		if victim != none && i.isCheap(victim) && !judge(victim) {
+			d.levellingMoves = 0
 			return victim
 		}
 	}
-	if !t.config.AdmitAll {
-		return -1
+	if i.collector.streams.layout.transit {
+		return i.oldestInTransit(die)
 	}
+	return none
+}
+
+func (i *idler) oldestInTransit(die int) int {
 	kind := borrowedVictims
-	if t.config.CacheBlocks > 0 {
+	if i.pools.cache.fixed() {
 		kind = cachedVictims
 	}
-	victim := t.peekVictim(d, kind)
-	if victim < 0 {
-		return -1
+	victim := i.collector.ranking.peek(die, kind)
+	if victim == none {
+		return none
 	}
-	givesNothing := t.blocks[victim].cached || t.isWorn(victim)
-	if givesNothing && d.pool.len <= t.reserve {
-		return -1
+	givesPoolNothing := i.m.blocks.all[victim].cached || i.pools.recycler.judge(victim)
+	if givesPoolNothing && i.pools.aboveReserve(die) <= 0 {
+		return none
 	}
 	return victim
 }
 
 // poolIsShort reports whether a die has less than its share ready. Stale wordlines with writes left are ready too.
-func (t *Table) poolIsShort(d *die) bool {
+func (i *idler) poolIsShort(die int) bool {
 	share := readyShare
-	if t.config.AdmitAll && t.config.CacheBlocks == 0 {
-		share = cacheShare
+	if i.collector.streams.layout.transit && !i.pools.cache.fixed() {
+		share = transitShare
 	}
-	ready := share * float64(t.slack()) / float64(len(t.dies)*int(t.perBlock))
-	return d.pool.len-t.reserve < max(int(ready), 1) && (t.mixed() || !t.hasReusable(d))
+	ready := share * float64(i.pools.usage().Slack) / float64(len(i.dies)*int(i.m.blocks.perBlock))
+	return i.pools.aboveReserve(die) < max(int(ready), 1) && (i.m.blocks.mixed() || !i.room.reuser.has(die))
 }
 
-// isCheap reports whether collecting a block frees enough of it. One that is folded whole always does.
-func (t *Table) isCheap(block int) bool {
-	b := &t.blocks[block]
-	return b.mode == HotMode && !t.keepsHot() || float64(b.live) <= mostIdleLive*float64(t.modes[b.mode].wordlines)
+// isCheap reports whether collecting an erase block frees enough of it. One that is folded whole always does.
+func (i *idler) isCheap(index int) bool {
+	b := &i.m.blocks.all[index]
+	return b.mode == HotMode && i.collector.alwaysFolds() || float64(b.live) <= mostIdleLive*float64(i.m.blocks.modes[b.mode].wordlines)
 }
 
-// drainOne moves a wordline of the victim within its die, or gives the victim to its pool once it has none.
-func (t *Table) drainOne(d *die) (worked bool, err error) {
-	victim := d.idle.victim
-	if t.blocks[victim].live == 0 {
-		t.judge(victim)
-		return true, t.collect(victim)
+// drain moves a wordline of the job's victim, or gives the victim to its pool once it has none.
+func (i *idler) drain(die int, j *job) (worked bool, err error) {
+	if i.m.blocks.all[j.victim].live == 0 {
+		i.pools.recycler.judge(j.victim)
+		i.collector.finish(j.victim)
+		return true, nil
 	}
-	for t.wordlines[d.idle.next].state != live {
-		d.idle.next++
-	}
-	mayOpen := func(d *die) bool { return d.pool.len > t.config.Geometry.reserve() }
-	hasRoom := slices.ContainsFunc(t.relocationStreams(d), func(s stream) bool { return s.room() > 0 })
-	if t.nextIsHeld(d) || !hasRoom && !mayOpen(d) {
+	if !i.collector.mover.canMoveWithin(die) {
 		return false, nil
 	}
-	t.round = d.idle.round
-	err = t.relocate(d.idle.next, func(id streamID) (Place, bool) { return t.takeWithin(d, id, mayOpen) })
+	err = i.collector.step(j)
 	return err == nil, err
-}
-
-// stopDraining is for a block that is being collected, by idle work or for a write.
-func (t *Table) stopDraining(block int) {
-	if t.blocks[block].draining {
-		t.blocks[block].draining = false
-		t.dieOf(block).idle.victim = -1
-	}
 }

@@ -1,14 +1,14 @@
 package ftl
 
-// journal is what the table tracks between checkpoints.
+// journal is what the map tracks between checkpoints.
 type journal struct {
-	// epoch counts the checkpoints begun. No checkpoint so far points to a wordline born in this epoch.
-	epoch uint32
+	// hasCheckpoint says that one was begun or loaded. Until then no wordline is checkpointed.
+	hasCheckpoint bool
 
-	heldNow   []Place // went stale in this epoch
+	heldNow   []Place // went stale since the last checkpoint began
 	releasing []Place // went stale before the checkpoint under way
-	// heldReusable counts the wordlines in heldNow that have a write left, and heldCold the cold ones among them.
-	heldReusable, heldCold int
+	// heldReusable counts the wordlines in heldNow that have a write left, by the activity of their erase blocks.
+	heldReusable [activities]int
 
 	changedPages  set // of the block map
 	changedBlocks set
@@ -16,41 +16,47 @@ type journal struct {
 
 func newJournal(logicalBlocks, eraseBlocks int) journal {
 	return journal{
-		epoch:         1,
 		changedPages:  newSet((logicalBlocks + pageBlocks - 1) / pageBlocks),
 		changedBlocks: newSet(eraseBlocks),
 	}
 }
 
-// checkpointed reports whether a checkpoint, stored or under way, points to a live wordline.
-func (t *Table) checkpointed(w Place) bool { return t.wordlines[w].born != t.epoch }
+// Touch puts the page of a logical block in the next checkpoint.
+func (m *Map) Touch(block uint32) { m.journal.changedPages.add(int(block / pageBlocks)) }
 
-func (t *Table) hold(w Place) {
-	t.setState(w, held)
-	t.heldNow = append(t.heldNow, w)
-	if !t.canReuse(w) {
-		return
-	}
-	t.heldReusable++
-	if t.blockOf(w).temperature == cold {
-		t.heldCold++
+// hold keeps a wordline that has gone stale as it is, since a crash would go back to it.
+func (m *Map) hold(w Place) {
+	m.setState(w, held)
+	m.journal.heldNow = append(m.journal.heldNow, w)
+	b := m.blocks.at(w)
+	if m.canReuse(b, &m.wordlines[w]) {
+		m.journal.heldReusable[b.activity]++
 	}
 }
 
-// BeginCheckpoint passes on the record of each page of the map, and of each erase
-// block, that has changed. From now on the wordlines that the map points to are held.
-func (t *Table) BeginCheckpoint(page, block func(index int, record []byte)) {
-	t.changedPages.drain(func(index int) { page(index, t.pageRecord(index)) })
-	t.changedBlocks.drain(func(index int) { block(index, t.blockRecord(index)) })
-	t.releasing = append(t.releasing, t.heldNow...)
-	t.heldNow, t.heldReusable, t.heldCold = t.heldNow[:0], 0, 0
-	t.epoch++
+// beginCheckpoint passes on each page of the map, and each erase block, that has changed. It makes every live wordline checkpointed.
+func (m *Map) beginCheckpoint(page, block func(index int)) {
+	j := &m.journal
+	j.changedPages.drain(page)
+	j.changedBlocks.drain(func(index int) {
+		first, end := m.Span(index)
+		for w := first; w < end; w++ { // a recent wordline is always in an erase block that has changed
+			if m.wordlines[w].state == recent {
+				m.wordlines[w].state = checkpointed
+			}
+		}
+		block(index)
+	})
+	j.releasing = append(j.releasing, j.heldNow...)
+	j.heldNow = j.heldNow[:0]
+	j.heldReusable = [activities]int{}
+	j.hasCheckpoint = true
 }
 
 // EndCheckpoint lets go of the wordlines that only earlier checkpoints pointed to, now that the last is durable.
-func (t *Table) EndCheckpoint() {
-	for _, w := range t.releasing {
-		t.release(w)
+func (m *Map) EndCheckpoint() {
+	for _, w := range m.journal.releasing {
+		m.release(w)
 	}
-	t.releasing = t.releasing[:0]
+	m.journal.releasing = m.journal.releasing[:0]
 }

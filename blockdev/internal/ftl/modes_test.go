@@ -18,13 +18,13 @@ func randomChips() uint64 {
 	return uint64(*mixedSeeds)
 }
 
-func newMixedRig(t testing.TB, hot code, g Geometry, fill float64, policy Policy) *rig {
+func newMixedRig(t testing.TB, hot code, g Geometry, fill float64, policy settings) *rig {
 	t.Helper()
-	return newRigFor(t, Config{Code: code{1, true}, Hot: hot, Geometry: g, Policy: policy}, fill)
+	return newRigFor(t, Config{Code: code{1, true}, Hot: hot, Geometry: g}, fill, policy)
 }
 
-func randomMixedPolicy(random *rand.Rand, g Geometry, capacity int) Policy {
-	policy := Policy{
+func randomMixedPolicy(random *rand.Rand, g Geometry, capacity int) settings {
+	policy := settings{
 		GC: GCs()[random.IntN(len(GCs()))], NoReuse: random.IntN(4) == 0, WearGap: random.IntN(3), Atomic: random.IntN(5) == 0,
 		Separate: random.IntN(2) == 0, AdmitAll: random.IntN(3) == 0,
 	}
@@ -44,13 +44,13 @@ func TestAnyChipWithTwoModesTakesEveryWriteAndFoldsLittleForEach(t *testing.T) {
 		g.HotWordlines = 2 + random.IntN(g.Wordlines*3/4-1)
 		g.Blocks = g.Dies * (4 + random.IntN(40))
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			r := newMixedRig(t, code{1 + random.IntN(6), random.IntN(2) == 0}, g, []float64{0.6, 0.9, 1}[seed%3], Policy{})
-			mostFolds := g.Dies * (mostKeptHot + 2*maxColdMoves + 12) * g.HotWordlines
+			r := newMixedRig(t, code{1 + random.IntN(6), random.IntN(2) == 0}, g, []float64{0.6, 0.9, 1}[seed%3], settings{})
+			mostFolds := g.Dies * (mostKeptHot + 2*mostLevellingMoves + 12) * g.HotWordlines
 			for phase := range 60 {
-				r.config.Policy = randomMixedPolicy(random, g, len(r.blockMap))
+				r.settings = randomMixedPolicy(random, g, len(r.places))
 				r.restart()
-				data := []int{len(r.blockMap), 1 + random.IntN(len(r.blockMap))}[random.IntN(2)]
-				for block := data; block < len(r.blockMap); block++ {
+				data := []int{len(r.places), 1 + random.IntN(len(r.places))}[random.IntN(2)]
+				for block := data; block < len(r.places); block++ {
 					r.Drop(uint32(block), Unmapped)
 				}
 				steps := random.IntN(20) // a record that a restart leaves stale is soon written again by a long phase
@@ -85,10 +85,10 @@ func TestAChipThatWasAllCodedFillsUpAndNoWriteWaitsForManyFolds(t *testing.T) {
 	for name, c := range map[string]struct {
 		hot       code
 		wordlines int
-		policy    Policy
+		policy    settings
 	}{
-		"trellis": {code{14, false}, 24, Policy{}}, "separated": {code{14, false}, 24, Policy{Separate: true}},
-		"pslc": {code{1, true}, 16, Policy{AdmitAll: true}}, "ptlc": {code{1, true}, 48, Policy{AdmitAll: true}},
+		"trellis": {code{14, false}, 24, settings{}}, "separated": {code{14, false}, 24, settings{Separate: true}},
+		"pslc": {code{1, true}, 16, settings{AdmitAll: true}}, "ptlc": {code{1, true}, 48, settings{AdmitAll: true}},
 	} {
 		r, random := newMixedRig(t, c.hot, Geometry{Blocks: 256, Wordlines: 64, HotWordlines: c.wordlines, Dies: 1}, 0.9, c.policy), rand.New(rand.NewPCG(1, 1))
 		few := 256 * c.wordlines * 4 / 10
@@ -100,10 +100,10 @@ func TestAChipThatWasAllCodedFillsUpAndNoWriteWaitsForManyFolds(t *testing.T) {
 		}
 		r.checkpoint()
 		var most, mostMoved uint64
-		for step := few; step < 5*len(r.blockMap); step++ {
+		for step := few; step < 5*len(r.places); step++ {
 			block, folds, moved := step, r.counters.Hot.Folds, r.counters.Relocated
-			if step >= len(r.blockMap) {
-				block = random.IntN(len(r.blockMap))
+			if step >= len(r.places) {
+				block = random.IntN(len(r.places))
 			}
 			r.mustWrite(block)
 			most = max(most, r.counters.Hot.Folds-folds)
@@ -111,13 +111,13 @@ func TestAChipThatWasAllCodedFillsUpAndNoWriteWaitsForManyFolds(t *testing.T) {
 		}
 		r.verify()
 		t.Logf("%s: at most %.1f erase blocks were folded for a write, and %d moved in all", name, float64(most)/float64(c.wordlines), mostMoved/64)
-		if int(most) > 6*c.wordlines || mostMoved > 2*starvingCost*64 {
+		if int(most) > 6*c.wordlines || mostMoved > 30*64 {
 			t.Fail()
 		}
 	}
 }
 
-func TestDataThatHasCooledLeavesTheHotMode(t *testing.T) {
+func TestDataThatHasLostItsHeatLeavesTheHotMode(t *testing.T) {
 	measure := func(r *rig) uint64 {
 		random, once := rand.New(rand.NewPCG(1, 1)), len(r.wordlines)/4
 		for step := range 3 * once {
@@ -132,7 +132,7 @@ func TestDataThatHasCooledLeavesTheHotMode(t *testing.T) {
 		return r.counters.Erases
 	}
 	g := Geometry{Blocks: 256, Wordlines: 64, HotWordlines: 24, Dies: 1}
-	mixed, raw := measure(newMixedRig(t, code{14, true}, g, 0.9, Policy{})), measure(newRig(t, code{1, true}, g, 0.9, Policy{}))
+	mixed, raw := measure(newMixedRig(t, code{14, true}, g, 0.9, settings{})), measure(newRig(t, code{1, true}, g, 0.9, settings{}))
 	if float64(raw) < 0.97*float64(mixed) {
 		t.Errorf("%d erases, and %d uncoded", mixed, raw)
 	}
@@ -140,11 +140,11 @@ func TestDataThatHasCooledLeavesTheHotMode(t *testing.T) {
 
 func TestACacheKeepsToItsOwnEraseBlocks(t *testing.T) {
 	g := Geometry{Blocks: 128, Wordlines: 32, HotWordlines: 8, Dies: 2}
-	r, random := newMixedRig(t, code{1, true}, g, 0.8, Policy{AdmitAll: true, CacheBlocks: 10}), rand.New(rand.NewPCG(1, 1))
+	r, random := newMixedRig(t, code{1, true}, g, 0.8, settings{AdmitAll: true, CacheBlocks: 10}), rand.New(rand.NewPCG(1, 1))
 	var used []Place
 	for step := range 100_000 {
-		p := r.mustWrite(random.IntN(len(r.blockMap)))
-		if block := p.Wordline / r.perBlock; !slices.Contains(used, block) {
+		p := r.mustWrite(random.IntN(len(r.places)))
+		if block := p.Wordline / r.blocks.perBlock; !slices.Contains(used, block) {
 			used = append(used, block)
 		}
 		if p.Coding != Coding(HotMode) || len(used) > 10 {
@@ -153,49 +153,22 @@ func TestACacheKeepsToItsOwnEraseBlocks(t *testing.T) {
 	}
 }
 
-func TestHeatCountsWritesAndHalves(t *testing.T) {
-	const blocks = 2000
-	h, random := newHeatMap(blocks), rand.New(rand.NewPCG(1, 1))
-	mean := func() (sum float64) {
-		for _, d := range h.degrees {
-			sum += d.heat()
-		}
-		return sum / blocks
-	}
-	var clock uint64
-	for _, writes := range []int{1, 3, 30, 1000} {
-		for ; clock < uint64(writes*blocks); clock++ {
-			h.write(uint32(random.IntN(blocks)), clock)
-		}
-		if math.Abs(mean()/float64(writes)-1) > 0.02 {
-			t.Errorf("%d writes a block give a heat of %v", writes, mean())
-		}
-	}
-	before := mean()
-	for range degreesPerDoubling {
-		h.cool()
-	}
-	if math.Abs(mean()/before-0.5) > 1e-9 {
-		t.Errorf("%v cooled to %v", before, mean())
-	}
-}
-
-// A mount takes checkpoints, and a run does not. They must neither mix the hot mode's warm data with its hottest, nor keep a stream from its next erase block.
+// A mount takes checkpoints, and a run does not. They must neither mix the hot mode's quiet data with its busiest, nor keep a stream from its next erase block.
 func TestCheckpointsHardlyChangeTheErasesOfTwoModes(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow")
 	}
 	for _, c := range []struct {
 		hot    code
-		policy Policy
-	}{{code{14, false}, Policy{}}, {code{14, false}, Policy{Separate: true}}, {code{9, true}, Policy{}}, {code{1, true}, Policy{AdmitAll: true}}} {
+		policy settings
+	}{{code{14, false}, settings{}}, {code{14, false}, settings{Separate: true}}, {code{9, true}, settings{}}, {code{1, true}, settings{AdmitAll: true}}} {
 		measure := func(checkpoints bool) Counters {
 			g := Geometry{Blocks: 256, Wordlines: 32, HotWordlines: 12, Dies: 1}
 			r := newMixedRig(t, c.hot, g, 0.75, c.policy)
-			for block := range r.blockMap {
+			for block := range r.places {
 				r.mustWrite(block)
 			}
-			blocks := rand.NewZipf(rand.New(rand.NewPCG(1, 1)), 1.2, 1, uint64(len(r.blockMap)-1))
+			blocks := rand.NewZipf(rand.New(rand.NewPCG(1, 1)), 1.2, 1, uint64(len(r.places)-1))
 			chip := g.Blocks * g.Wordlines
 			for step := range 60 * chip {
 				if step == 30*chip {

@@ -48,7 +48,7 @@ func newTrial(t *testing.T, seed uint64) *trial {
 		if patient {
 			config.Hot = code{14, seed%24 == 1}
 		}
-		r = newRigFor(t, config, []float64{0.5, 0.75, 0.9, 1}[random.IntN(4)])
+		r = newRigFor(t, config, []float64{0.5, 0.75, 0.9, 1}[random.IntN(4)], settings{})
 	}
 	return &trial{rig: r, random: random, digest: crc32.NewIEEE(), patient: patient}
 }
@@ -125,7 +125,7 @@ func (r *trial) step(block, checkpointEvery int) {
 		r.checkpoint()
 	case n < 2:
 		r.Drop(uint32(block), Unmapped)
-	case n < 7 && r.config.IdleWork:
+	case n < 7 && r.settings.IdleWork:
 		r.idle(r.random.IntN(12))
 	default:
 		p, err := r.write(block)

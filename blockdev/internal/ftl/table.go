@@ -1,261 +1,112 @@
 package ftl
 
-import "math/rand/v2"
+// Program is one write of a wordline. The table says where, and whoever programs the cells fills in the rest.
+type Program struct {
+	Block    uint32
+	Wordline Place
+	Coding   Coding
+	// Write counts the wordline's programs since its erase, this one included.
+	Write int
 
-// Place is an entry of the block map: a wordline, or one of the values below.
-type Place int32
-
-const (
-	// Unmapped is a block that was never written, or was trimmed.
-	Unmapped Place = -1
-	// Lost is a block whose damaged wordline is gone. It reads as an error.
-	Lost Place = -2
-	// WrittenOff is a lost block that a repair has reported.
-	WrittenOff Place = -3
-)
-
-type wordlineState uint8
-
-const (
-	erased   wordlineState = iota
-	claimed                // a program is under way
-	live                   // the block map points to it
-	held                   // stale, but a checkpoint points to it
-	reusable               // stale, with a write left
-	dead                   // stale until its erase
-)
-
-type wordline struct {
-	owner uint32 // the logical block, while live
-	born  uint32 // the epoch in which it went live
-	state wordlineState
-	// generation counts programs since the erase. Damage raises it to the code's last write, so that no more follow.
-	generation uint8
-	low, high  uint8
+	// Failed says that the wordline did not take the data, and is unchanged.
+	Failed bool
+	// Low and High are the lowest and highest level that the program left.
+	Low, High int
 }
 
-type blockState uint8
-
-const (
-	pooled  blockState = iota // without live wordlines, and waiting to be filled
-	filling                   // a stream takes its erased wordlines in order
-	filled
-	retired // worn out, and never used again
-)
-
-type eraseBlock struct {
-	filledAt, lostAt     uint64 // by the table's clock
-	wear                 uint32
-	live, held, reusable int32
-	class                int32      // among its die's victims
-	kind                 victimKind // likewise
-	state                blockState
-	mode                 Mode
-	coding               Coding
-	step                 uint8 // how far it has stepped down, for the last mode
-	wasPooled, wasCached bool  // by its record
-	cached               bool  // it belongs to the cache
-	draining             bool  // idle work is moving its data out
-	programmed           bool  // it needs an erase before it can be filled
-	temperature          temperature
-	queued               [temperatures]bool // whether it is in each of its die's reuse queues
-	unranked, parked     bool               // whether it is in its die's lists of the same names
-	// The chip has said that the next erase would wear it out: for the base mode, or for the hot one, at every step.
-	worn, wornForHot bool
+// Chip does the work that the table decides on by itself.
+type Chip interface {
+	// Erased reports whether a wordline that was never programmed is as an erase leaves it.
+	Erased(w Place) bool
+	// Erase erases an erase block.
+	Erase(index int)
+	// SetCoding is told that an erased erase block has changed its mode, or stepped down.
+	SetCoding(index int, coding Coding)
+	// Worn reports whether an erase block would be worn out for a code after its next erase.
+	Worn(index int, coding Coding) bool
+	// Fetch reads a block that is to be relocated, and reports whether it could.
+	Fetch(block uint32, from Place) bool
+	// Relocate programs what Fetch has read, and fills in the outcome. An error ends the collection.
+	Relocate(p *Program) error
 }
 
-// Table is the state of placement: where each block is, and what each wordline can still take.
+// Table joins the parts of the engine, and is all that a device sees of them.
 type Table struct {
-	config   Config
-	chip     Chip
-	policies [victimKinds]policy
-	modes    [modes]modeState
-	codings  []codingState
-	// oneCoding says that every block has the first, and will keep it.
-	oneCoding bool
-	// reuseMode is the last of the chip's modes, and the only one that can have more writes than one.
-	reuseMode Mode
-	perBlock  Place // wordlines an erase block of the base mode, and places an erase block of either
-	reserve   int   // of each die; one more than the geometry's if that is kept for idle work
-
-	blockMap  []Place
-	wordlines []wordline
-	blocks    []eraseBlock
-	mapped    int64
-
-	dies []die
-	// The dies that the next wordline comes from.
-	hostTurn, relocationTurn int
-	// detour says that the die of a block's address had no room, so that hostTurn has the next write.
-	detour              bool
-	inVictims, inByWear positions
-	pooled, retired     int    // erase blocks in those states
-	collected           uint64 // victims, ever
-	wornOut             bool
-	clock               uint64 // programs for the host, ever
-	random              *rand.Rand
-	counters            Counters
-
-	// wanted is the stream that the last write to find no room was for.
-	wanted streamID
-	round  round
-
-	// heat is nil on a plain chip: one with a single mode and no separation.
-	heat    *heatMap
-	price   price
-	classes int
-	bounds  [mostClasses - 1]int
-
-	journal
+	*Map
+	*records
+	pools    *pools
+	streams  *streams
+	ranking  *ranking
+	adviser  *adviser
+	placer   *placer
+	room     *roomMaker
+	idler    *idler
+	counters Counters
 }
 
-// New returns the table of an erased chip. Load what was stored of it, if anything, then call Start.
-func New(config Config, chip Chip) *Table {
-	g := config.Geometry
-	t := &Table{
-		config: config, chip: chip, policies: policiesOf(config.Policy), codings: codingsOf(config), bounds: classBounds(),
-		perBlock: Place(g.Wordlines), reserve: g.reserve(),
-		blockMap:  make([]Place, config.Capacity),
-		wordlines: make([]wordline, g.Blocks*g.Wordlines),
-		blocks:    make([]eraseBlock, g.Blocks),
-		dies:      make([]die, g.Dies),
-		inVictims: make(positions, g.Blocks), inByWear: make(positions, g.Blocks),
-		random: rand.New(rand.NewPCG(config.Seed, 0)),
+// New returns the table of an erased chip, or what is wrong with the scheme. Load what was stored of the chip, if anything, then call Start.
+func New(config Config, chip Chip) (*Table, error) {
+	m := newMap(config)
+	scheme := config.Scheme(shapeOf(config, &m.blocks))
+	err := checkScheme(scheme)
+	if err != nil {
+		return nil, err
 	}
-	t.modes[BaseMode].wordlines = Place(g.Wordlines)
-	if config.Hot != nil {
-		t.modes[HotMode].wordlines = Place(g.HotWordlines)
-		t.reuseMode = HotMode
+	t := &Table{Map: m}
+	layout := newLayout(scheme.Streams, m.blocks.mixed())
+	reuser := newReuser(m, layout, config.Atomic)
+	recycler := &recycler{m: m, chip: chip, counters: &t.counters}
+	if config.StepDown {
+		recycler.steps = len(config.Steps)
 	}
-	if config.Hot != nil || config.Separate {
-		t.heat = newHeatMap(config.Capacity)
-	}
-	for i := range t.dies {
-		t.dies[i] = newDie(i, config)
-	}
-	t.journal = newJournal(len(t.blockMap), len(t.blocks))
-	for i := range t.blockMap {
-		t.blockMap[i] = Unmapped
-	}
-	return t
+	t.pools = newPools(config, m, recycler)
+	t.streams = newStreams(layout, t.pools, reuser)
+	t.ranking = newRanking(config, t.pools, layout)
+	t.adviser = newAdviser(scheme, &view{m, t.pools, t.streams, t.ranking}, &t.counters)
+	recycler.erased = t.adviser.erased
+	mover := &mover{m: m, chip: chip, pools: t.pools, streams: t.streams, adviser: t.adviser, counters: &t.counters, byAddress: config.Address != nil}
+	collector := &collector{m: m, pools: t.pools, streams: t.streams, ranking: t.ranking, adviser: t.adviser, mover: mover}
+	t.placer = &placer{m: m, pools: t.pools, streams: t.streams, reuser: reuser, adviser: t.adviser, address: config.Address}
+	t.room = &roomMaker{m: m, pools: t.pools, streams: t.streams, reuser: reuser, collector: collector, placer: t.placer}
+	t.idler = &idler{m: m, pools: t.pools, collector: collector, room: t.room, counters: &t.counters, dies: make([]idleWork, config.Geometry.Dies)}
+	t.records = &records{m: m, open: t.streams, hostTurn: &t.placer.turn, relocationTurn: &mover.turn}
+	return t, nil
 }
 
-// Locate returns where a logical block is. It may run beside other calls, as long as none of them can move that block.
-func (t *Table) Locate(block uint32) Place { return t.blockMap[block] }
-
-// Span returns the wordlines of an erase block.
-func (t *Table) Span(block int) (first, end Place) {
-	first = Place(block) * t.perBlock
-	return first, first + t.modes[t.blocks[block].mode].wordlines
+// Choose claims the wordline for a write of p.Block by the host, and says in p where that is. It fails when only MakeRoom can give one.
+func (t *Table) Choose(p *Program) (ok bool) {
+	w, ok := t.placer.choose(p.Block)
+	if ok {
+		*p = Program{Block: p.Block, Wordline: w, Coding: t.CodingAt(w), Write: int(t.wordlines[w].generation) + 1}
+	}
+	return ok
 }
 
-func (t *Table) blockOf(w Place) *eraseBlock { return &t.blocks[w/t.perBlock] }
-
-// setState moves a wordline to a state, and keeps its erase block's counts in step.
-func (t *Table) setState(w Place, state wordlineState) {
-	index := int(w / t.perBlock)
-	b := &t.blocks[index]
-	wasLive, wasReusable := b.live, b.reusable
-	b.count(t.wordlines[w].state, -1)
-	b.count(state, 1)
-	t.modes[b.mode].live += int(b.live - wasLive)
-	if b.temperature == cold {
-		t.dieOf(index).coldReusable += int(b.reusable - wasReusable)
+// Settle enters a program of the host in the map, and counts it. After one that failed, choose again.
+func (t *Table) Settle(p *Program) {
+	t.clock++
+	if p.Failed {
+		t.UseUp(p.Wordline)
+		return
 	}
-	t.wordlines[w].state = state
-	t.unrank(index)
-	if state == reusable {
-		t.offerForReuse(index)
-	}
-}
-
-func (t *Table) setBlockState(block int, state blockState) {
-	b := &t.blocks[block]
-	if b.inUse() {
-		t.modes[b.mode].blocks--
-	}
-	b.state = state
-	if b.inUse() {
-		t.modes[b.mode].blocks++
-	}
-	t.unrank(block)
-	t.trackWear(block)
-}
-
-func (b *eraseBlock) inUse() bool { return b.state == filling || b.state == filled }
-
-func (b *eraseBlock) count(state wordlineState, n int32) {
-	switch state {
-	case live:
-		b.live += n
-	case held:
-		b.held += n
-	case reusable:
-		b.reusable += n
-	}
+	from := t.places[p.Block]
+	t.enter(p, from)
+	mode := t.counters.addWrite(t.Map, p, from)
+	t.adviser.wrote(p.Block, mode)
 }
 
 // Drop takes a logical block off its wordline, and leaves it Unmapped, Lost or WrittenOff.
-func (t *Table) Drop(block uint32, as Place) { t.remap(block, as) }
-
-// remap points a logical block to a new place, and lets go of its old wordline.
-func (t *Table) remap(block uint32, to Place) {
-	from := t.blockMap[block]
-	if from == Unmapped && to == Unmapped {
-		return
-	}
-	t.blockMap[block] = to
-	t.changedPages.add(int(block / pageBlocks))
-	switch {
-	case from == to:
-		return
-	case from == Unmapped:
-		t.mapped++
-	case to == Unmapped:
-		t.mapped--
-	}
-	if to >= 0 {
-		t.wordlines[to].owner, t.wordlines[to].born = block, t.epoch
-		t.setState(to, live)
-	}
-	if from >= 0 {
-		t.blockOf(from).lostAt = t.clock
-		t.changedBlocks.add(int(from / t.perBlock))
-		if t.checkpointed(from) {
-			t.hold(from)
-		} else {
-			t.release(from)
-		}
-		t.reconsiderNeighbours(from)
+func (t *Table) Drop(block uint32, as Place) {
+	trims := as == Unmapped && t.places[block] != Unmapped
+	t.drop(block, as)
+	if trims {
+		t.adviser.trimmed(block)
 	}
 }
 
-// release makes a stale wordline reusable, if it can be.
-func (t *Table) release(w Place) {
-	if t.canReuse(w) {
-		t.setState(w, reusable)
-	} else {
-		t.setState(w, dead)
-	}
-}
+// MakeRoom collects garbage until the last write that Choose refused can have a wordline. No program may be under way.
+func (t *Table) MakeRoom() error { return t.room.makeRoom() }
 
-func (t *Table) canReuse(w Place) bool {
-	if t.config.NoReuse || t.wordlines[w].generation >= t.codeAt(w).writes {
-		return false
-	}
-	b := t.blockOf(w)
-	return b.mode == t.reuseMode && b.inUse() && !b.draining
-}
-
-// UseUp takes away the remaining writes of a wordline that cannot be trusted with
-// another. That also tells a later recovery that the wordline cannot have been torn.
-func (t *Table) UseUp(w Place) {
-	line := &t.wordlines[w]
-	line.generation = t.codeAt(w).writes
-	t.changedBlocks.add(int(w / t.perBlock))
-	if line.state == live {
-		t.changedPages.add(int(line.owner / pageBlocks))
-	} else {
-		t.setState(w, dead)
-	}
-}
+// Idle has each die erase one erase block or move one wordline, if it has such work to do, and reports whether any had.
+// No program may be under way. It returns ErrCheckpoint if no die could go on without one.
+func (t *Table) Idle() (worked bool, err error) { return t.idler.work() }

@@ -23,10 +23,10 @@ func newWearingRig(t *testing.T, random *rand.Rand, mixed bool) *rig {
 	for range random.IntN(MostSteps + 1) {
 		config.Steps = append(config.Steps, code{1 + random.IntN(last.writes), random.IntN(2) == 0})
 	}
-	r := newRigFor(t, config, []float64{0.3, 0.6, 0.8}[random.IntN(3)])
+	r := newRigFor(t, config, []float64{0.3, 0.6, 0.8}[random.IntN(3)], settings{})
 	for range g.Blocks {
 		var endurance []int
-		for coding := range r.codings {
+		for coding := range r.blocks.codings {
 			endurance = append(endurance, 2+random.IntN(6+3*coding))
 		}
 		r.endurance = append(r.endurance, endurance)
@@ -34,10 +34,10 @@ func newWearingRig(t *testing.T, random *rand.Rand, mixed bool) *rig {
 	return r
 }
 
-func (r *rig) randomPolicy(random *rand.Rand) Policy {
-	policy := randomMixedPolicy(random, r.config.Geometry, len(r.blockMap))
+func (r *rig) randomPolicy(random *rand.Rand) settings {
+	policy := randomMixedPolicy(random, r.config.Geometry, len(r.places))
 	policy.StepDown = random.IntN(4) > 0
-	if !r.mixed() {
+	if !r.blocks.mixed() {
 		policy.AdmitAll = false
 		policy.CacheBlocks = 0
 	}
@@ -45,14 +45,14 @@ func (r *rig) randomPolicy(random *rand.Rand) Policy {
 }
 
 // restartWith leaves out a cache that the worn chip has no room for.
-func (r *rig) restartWith(policy Policy) {
-	r.config.Policy = policy
-	if policy.CacheBlocks > 0 && r.retired+r.HotOnly()+policy.CacheBlocks > r.config.Geometry.MostCacheBlocks(len(r.blockMap)) {
-		r.config.CacheBlocks = 0
+func (r *rig) restartWith(policy settings) {
+	r.settings = policy
+	if policy.CacheBlocks > 0 && r.Retired()+r.HotOnly()+policy.CacheBlocks > r.config.Geometry.MostCacheBlocks(len(r.places)) {
+		r.settings.CacheBlocks = 0
 	}
 	lasting := func() []int {
 		erased := 0
-		for _, b := range r.blocks {
+		for _, b := range r.blocks.all {
 			if !b.programmed {
 				erased++
 			}
@@ -77,8 +77,8 @@ func TestAnyChipUsesEachBlockForAllThatItServesAndNoMore(t *testing.T) {
 			r := newWearingRig(t, random, seed%4 >= 2)
 			r.restartWith(r.randomPolicy(random))
 			r.strict = seed%2 == 0
-			for !r.wornOut {
-				block := random.IntN(1 + random.IntN(len(r.blockMap)))
+			for !r.WornOut() {
+				block := random.IntN(1 + random.IntN(len(r.places)))
 				switch n := random.IntN(400); {
 				case n < 380:
 					_, err := r.write(block)
@@ -95,12 +95,12 @@ func TestAnyChipUsesEachBlockForAllThatItServesAndNoMore(t *testing.T) {
 			}
 			r.verify()
 			good := 0
-			for block := range r.blocks {
-				if !r.blocks[block].worn && !r.blocks[block].cached && r.blocks[block].state != retired && r.serves(block, BaseMode) {
+			for block := range r.blocks.all {
+				if !r.blocks.all[block].worn && !r.blocks.all[block].cached && r.blocks.all[block].state != retired && r.pools.recycler.serves(block, BaseMode) {
 					good++
 				}
 			}
-			if (good-r.config.CacheBlocks-r.config.Geometry.Overhead())*int(r.perBlock) >= len(r.blockMap) {
+			if (good-r.config.CacheBlocks-r.config.Geometry.Overhead())*int(r.blocks.perBlock) >= len(r.places) {
 				t.Errorf("it is worn out with %d good blocks: %+v", good, r.config)
 			}
 			stepped += int(r.counters.SteppedDown[0])
@@ -115,14 +115,14 @@ func TestAnyChipUsesEachBlockForAllThatItServesAndNoMore(t *testing.T) {
 func TestACacheWearsApartThroughRestartsAndThenWritesGoUncoded(t *testing.T) {
 	const cache, baseCycles, hotCycles = 6, 40, 300
 	g := Geometry{Blocks: 64, Wordlines: 16, HotWordlines: 4, Dies: 2}
-	r, random := newMixedRig(t, code{1, true}, g, 0.6, Policy{AdmitAll: true, CacheBlocks: cache}), rand.New(rand.NewPCG(1, 1))
+	r, random := newMixedRig(t, code{1, true}, g, 0.6, settings{AdmitAll: true, CacheBlocks: cache}), rand.New(rand.NewPCG(1, 1))
 	r.endurance = slices.Repeat([][]int{{baseCycles, hotCycles}}, g.Blocks)
 	r.strict = true
 	used := map[Place]bool{}
-	for step := 0; r.retired < cache; step++ {
-		p := r.mustWrite(random.IntN(len(r.blockMap)))
+	for step := 0; r.Retired() < cache; step++ {
+		p := r.mustWrite(random.IntN(len(r.places)))
 		if p.Coding == Coding(HotMode) {
-			used[p.Wordline/r.perBlock] = true
+			used[p.Wordline/r.blocks.perBlock] = true
 		}
 		if step%97 == 0 {
 			r.restart()
@@ -131,8 +131,8 @@ func TestACacheWearsApartThroughRestartsAndThenWritesGoUncoded(t *testing.T) {
 	if len(used) != cache || r.clock < cache*hotCycles*4 {
 		t.Fatalf("%d erase blocks were in the cache, over %d writes", len(used), r.clock)
 	}
-	r.restartWith(Policy{}) // as fsck does
-	r.config.Policy = Policy{AdmitAll: true, CacheBlocks: cache}
+	r.restartWith(settings{}) // as fsck does
+	r.settings = settings{AdmitAll: true, CacheBlocks: cache}
 	r.restart()
 	p := r.mustWrite(0)
 	if p.Coding != Coding(BaseMode) {
@@ -143,15 +143,15 @@ func TestACacheWearsApartThroughRestartsAndThenWritesGoUncoded(t *testing.T) {
 
 func TestACacheThatWornBlocksLeaveNoRoomForIsRefused(t *testing.T) {
 	g := Geometry{Blocks: 32, Wordlines: 16, HotWordlines: 4, Dies: 1}
-	r := newMixedRig(t, code{1, true}, g, 0.75, Policy{AdmitAll: true})
+	r := newMixedRig(t, code{1, true}, g, 0.75, settings{AdmitAll: true})
 	r.endurance = slices.Repeat([][]int{{1000, 1000}}, g.Blocks)
 	r.endurance[0] = []int{2, 2}
 	r.endurance[1] = []int{2, 2}
-	for block := 0; r.retired < 2; block++ {
-		r.mustWrite(block % len(r.blockMap))
+	for block := 0; r.Retired() < 2; block++ {
+		r.mustWrite(block % len(r.places))
 	}
-	r.config.CacheBlocks = g.MostCacheBlocks(len(r.blockMap))
-	if r.wornOut || r.checkCache() == nil {
-		t.Errorf("worn out: %t, with %d blocks retired", r.wornOut, r.retired)
+	r.pools.cache.share = g.MostCacheBlocks(len(r.places))
+	if r.WornOut() || r.pools.checkCache() == nil {
+		t.Errorf("worn out: %t, with %d blocks retired", r.WornOut(), r.Retired())
 	}
 }

@@ -15,6 +15,7 @@ const defaultSize = "1GiB"
 
 // Chip is the flags that describe the chip and its code.
 type Chip struct {
+	names                     Names
 	cell                      Cell
 	code, update              *choice[string]
 	spare                     *choice[float64]
@@ -25,8 +26,9 @@ type Chip struct {
 }
 
 // NewChip returns the default chip. In a sweep, the flags take lists.
-func NewChip(sweep bool) *Chip {
+func NewChip(names Names, sweep bool) *Chip {
 	return &Chip{
+		names:      names,
 		cell:       NewCell(sweep),
 		code:       newChoice(sweep, "SPEC", "imbalance", parseSpec),
 		update:     newChoice(sweep, "KIND", "frontier", oneOf("frontier", "naive")),
@@ -40,15 +42,15 @@ func NewChip(sweep bool) *Chip {
 	}
 }
 
-// Bind adds the flags to a command.
+// Bind adds the flags to a command that makes a volume.
 func (f *Chip) Bind(cmd *cobra.Command) {
-	f.bindSizes(cmd)
+	f.bindSizes(cmd, blockdev.CodeSyntax())
 	f.bindShape(cmd)
 }
 
-func (f *Chip) bindSizes(cmd *cobra.Command) {
+func (f *Chip) bindSizes(cmd *cobra.Command, codeSyntax string) {
 	set := cmd.Flags()
-	set.Var(f.code, "code", blockdev.CodeSyntax())
+	set.Var(f.code, "code", codeSyntax)
 	set.Var(f.size, "size", "usable capacity")
 	set.Var(f.rawSize, "raw-size", "what the cells would hold uncoded; one value gives every code the same chip")
 	cmd.MarkFlagsMutuallyExclusive("size", "raw-size")
@@ -120,9 +122,13 @@ func (f *Chip) fillUnlessSized() {
 
 // OfVolume is One for a volume, which has lower limits than a chip in memory.
 func (f *Chip) OfVolume() (blockdev.Code, blockdev.Size, error) {
-	size := f.vary([]point{{}}, 0)[0].size
-	if err := volumedir.CheckSize(max(size.Usable, size.Raw)); err != nil {
-		return nil, size, Mistake(err)
+	p := f.vary([]point{{}}, 0)[0]
+	err := volumedir.CheckSize(max(p.size.Usable, p.size.Raw))
+	if err == nil {
+		_, err = f.names.BuiltInCode(f.code.first(), f.update.first(), p.levels, "a volume has to open in any build of womfs")
+	}
+	if err != nil {
+		return nil, p.size, Mistake(err)
 	}
 	return f.One(0)
 }
@@ -130,7 +136,7 @@ func (f *Chip) OfVolume() (blockdev.Code, blockdev.Size, error) {
 // One returns the one chip that the flags describe for some bytes of data, if it is possible.
 func (f *Chip) One(data int64) (blockdev.Code, blockdev.Size, error) {
 	p := f.vary([]point{{}}, data)[0]
-	code, err := blockdev.NewCode(f.code.first(), f.update.first(), p.levels)
+	code, err := f.names.newCode(f.code.first(), f.update.first(), p.levels)
 	if err == nil {
 		_, _, err = blockdev.Plan(code, p.size)
 	}

@@ -18,8 +18,8 @@ type Device struct {
 }
 
 // NewDevice returns the default policy, with the models off. In a sweep, the flags take lists.
-func NewDevice(sweep bool) Device {
-	return Device{newPolicyFlags(sweep), newTimingFlags(sweep), newWearFlags(sweep)}
+func NewDevice(names Names, sweep bool) Device {
+	return Device{newPolicyFlags(names, sweep), newTimingFlags(sweep), newWearFlags(sweep)}
 }
 
 // Bind adds the flags under their headings. The last of them set the error model.
@@ -36,7 +36,7 @@ func (f Device) Bind(set *pflag.FlagSet, model *ici.Model) {
 
 // Check refuses flags that are impossible, or would do nothing.
 func (f Device) Check() error {
-	err := cmp.Or(f.timing.check(), f.wear.check())
+	err := cmp.Or(f.policy.check(), f.timing.check(), f.wear.check())
 	for _, p := range f.vary([]point{{}}) {
 		err = cmp.Or(err, p.Wear.Validate())
 		if p.Timing != (timing.Params{}) {

@@ -38,8 +38,8 @@ type workloadKey struct {
 }
 
 // NewExperiment returns the defaults of run, or those of compare for a sweep.
-func NewExperiment(sweep bool) *Experiment {
-	f := &Experiment{data: newChoice(false, "SIZE", "", parseSize), cold: newChoice(false, "PERCENT", "0", parseCold), chip: NewChip(sweep), device: NewDevice(sweep)}
+func NewExperiment(names Names, sweep bool) *Experiment {
+	f := &Experiment{data: newChoice(false, "SIZE", "", parseSize), cold: newChoice(false, "PERCENT", "0", parseCold), chip: NewChip(names, sweep), device: NewDevice(names, sweep)}
 	f.reads = newChoice(sweep, "PERCENT", "0", parsePercent)
 	f.request = newChoice(sweep, "SIZE", "4k", parseSize)
 	f.workloads = map[workloadKey]*experiment.Load{}
@@ -67,7 +67,7 @@ func (f *Experiment) Bind(cmd *cobra.Command) {
 	f.trace.bindReading(set)
 	Heading(set, "Load")
 
-	f.chip.bindSizes(cmd)
+	f.chip.bindSizes(cmd, f.chip.names.codeSyntax())
 	f.chip.bindFill(cmd)
 	f.chip.bindShape(cmd)
 	Heading(set, "Chip")

@@ -65,10 +65,15 @@ func (c *choice[T]) setting(name string, i int) report.Setting {
 	return s
 }
 
-// varyWhere is vary for a flag that means something only at some points, and only if it is given.
-func varyWhere[T comparable](points []point, applies func(point) bool, name string, flag *choice[T], set func(*point, T)) (varied []point) {
+// varyWhere is varyOnly for a flag that means nothing unless it is given.
+func varyWhere[T comparable](points []point, applies func(point) bool, name string, flag *choice[T], set func(*point, T)) []point {
+	return varyOnly(points, func(p point) bool { return flag.given && applies(p) }, name, flag, set)
+}
+
+// varyOnly is vary for a flag that means something only at some points.
+func varyOnly[T comparable](points []point, applies func(point) bool, name string, flag *choice[T], set func(*point, T)) (varied []point) {
 	for _, p := range points {
-		if applies(p) && flag.given {
+		if applies(p) {
 			varied = append(varied, vary([]point{p}, name, flag, set)...)
 		} else {
 			p.settings = append(slices.Clip(p.settings), report.Setting{Name: name, Value: report.Unused})

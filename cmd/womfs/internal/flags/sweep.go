@@ -71,7 +71,7 @@ func (f *Experiment) codesOf(specs []string, update string) (codes []blockdev.Co
 	for _, spec := range specs {
 		for _, q := range levels.values {
 			var code blockdev.Code
-			code, err = blockdev.NewCode(spec, update, q)
+			code, err = f.chip.names.newCode(spec, update, q)
 			if err == nil {
 				codes = append(codes, code)
 			}
@@ -87,9 +87,9 @@ func (f *Experiment) codesOf(specs []string, update string) (codes []blockdev.Co
 func (f *Experiment) codes(p point, group int) (rows report.Comparison) {
 	for _, spec := range f.chip.code.values {
 		for _, update := range f.chip.update.values {
-			code, err := blockdev.NewCode(spec, update, p.levels)
+			code, err := f.chip.names.newCode(spec, update, p.levels)
 			if err != nil {
-				code, err = blockdev.NewCode(spec, "frontier", p.levels)
+				code, err = f.chip.names.newCode(spec, "frontier", p.levels)
 			}
 			row := report.Row{Row: &experiment.Row{Unfit: err}, Spec: spec, Name: spec, Settings: p.settings, Group: group}
 			if err == nil {

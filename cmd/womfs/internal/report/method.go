@@ -92,12 +92,16 @@ func data(r *experiment.Result) string {
 
 func hotMode(r *experiment.Result) string {
 	p := r.Policy
-	if p.Admit == nil {
+	if p.CacheBytes == nil {
 		return ""
 	}
-	text := fmt.Sprintf("admit %s, in borrowed blocks", *p.Admit)
+	admits := "admit by the scheme"
+	if p.Admit != nil {
+		admits = fmt.Sprintf("admit %s", *p.Admit)
+	}
+	text := admits + ", in borrowed blocks"
 	if *p.CacheBytes > 0 {
-		text = fmt.Sprintf("admit %s, to a cache of %s", *p.Admit, size(*p.CacheBytes))
+		text = fmt.Sprintf("%s, to a cache of %s", admits, size(*p.CacheBytes))
 	}
 	if h := r.Hot; h.ProgramTime != nil {
 		text += fmt.Sprintf("; read %g µs, program %g µs, erase %g µs", *h.ReadTime, *h.ProgramTime, *h.EraseTime)
@@ -124,7 +128,8 @@ func policy(r *experiment.Result) string {
 		return fmt.Sprint(n)
 	}
 	p := r.Policy
-	text := fmt.Sprintf("gc %s, reuse %t, separate %t, placement %s, wear gap %s, bitline limit %s", p.GC, p.Reuse, p.Separate, p.Placement, limit(p.WearGap), limit(p.BitlineLimit))
+	text := fmt.Sprintf("scheme %s, gc %s, reuse %t, separate %t, placement %s, wear gap %s, bitline limit %s",
+		p.Scheme, p.GC, p.Reuse, p.Separate, p.Placement, limit(p.WearGap), limit(p.BitlineLimit))
 	if p.IdleWork != nil {
 		text += fmt.Sprintf(", idle work after %g µs", *p.IdleWork)
 	}

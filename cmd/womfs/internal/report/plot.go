@@ -77,12 +77,18 @@ func (c *chart) addToPanel(title string, s *series) {
 	last.series = append(last.series, s)
 }
 
-// codeName says so if every row separates, or a figure on its own would seem to have the weaker raw.
+// codeName says so if every row separates or has one scheme, or a figure on its own would seem to have plain raw.
 func (c Comparison) codeName(row Row) string {
-	if slices.ContainsFunc(c, func(other Row) bool { return other.Code != nil && !other.Policy.Separate }) {
-		return row.Name
+	all := func(has func(Row) bool) bool {
+		return !slices.ContainsFunc(c, func(other Row) bool { return other.Code != nil && !has(other) })
 	}
-	return row.Name + " --separate"
+	switch scheme := row.Policy.Scheme; {
+	case scheme != nil && all(func(other Row) bool { return other.Policy.Scheme == scheme }):
+		return row.Name + " --scheme " + scheme.Name
+	case all(func(other Row) bool { return other.Policy.Separate }):
+		return row.Name + " --separate"
+	}
+	return row.Name
 }
 
 // SVG draws the plot for a screen.

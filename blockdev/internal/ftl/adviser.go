@@ -1,0 +1,167 @@
+package ftl
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/womfs/womfs/blockdev/placement"
+)
+
+// adviser asks the scheme, and puts safe advice in the place of any that is not. All calls of the scheme go through it.
+type adviser struct {
+	scheme   placement.Scheme
+	view     *view
+	layout   *layout
+	counters *Counters
+	offer    offer
+	// best is offer.best, bound once so that asking for a victim allocates nothing.
+	best func(Mode) int
+	// started says that the scheme's Start has been called. The scheme hears of nothing before.
+	started bool
+}
+
+func shapeOf(config Config, blocks *eraseBlocks) placement.Shape {
+	g := config.Geometry
+	return placement.Shape{
+		Capacity: config.Capacity, EraseBlocks: g.Blocks, Dies: g.Dies,
+		Wordlines: g.Wordlines, HotWordlines: int(blocks.modes[HotMode].wordlines),
+		Writes: int(blocks.reuseCode().writes), Cache: config.CacheBlocks > 0, Seed: config.Seed,
+	}
+}
+
+func checkScheme(scheme placement.Scheme) error {
+	if scheme.Place == nil || scheme.Relocate == nil {
+		return errors.New("it needs both a Place and a Relocate function")
+	}
+	if len(scheme.Streams) == 0 || len(scheme.Streams) > placement.MostStreams {
+		return fmt.Errorf("it has %d streams; give it 1 to %d", len(scheme.Streams), placement.MostStreams)
+	}
+	return nil
+}
+
+func newAdviser(scheme placement.Scheme, v *view, counters *Counters) *adviser {
+	a := &adviser{scheme: scheme, view: v, layout: v.streams.layout, counters: counters, offer: offer{ranking: v.ranking}}
+	a.best = a.offer.best
+	return a
+}
+
+func (a *adviser) start() {
+	a.started = true
+	if a.scheme.Start != nil {
+		a.scheme.Start(a.view)
+	}
+}
+
+// idOf returns the engine's name for a stream of the scheme, or noStream if the scheme has no such stream.
+func (a *adviser) idOf(stream int) streamID {
+	if stream < 0 || stream >= len(a.layout.ids) {
+		return noStream
+	}
+	return a.layout.ids[stream]
+}
+
+func (a *adviser) rewrites(block uint32) bool {
+	return a.scheme.Rewrite == nil || a.scheme.Rewrite(a.view, int(block))
+}
+
+// place returns the stream for a write that does not stay in place.
+func (a *adviser) place(die int, block uint32) streamID {
+	return a.possible(die, a.idOf(a.scheme.Place(a.view, placement.Write{Block: int(block), Die: die})))
+}
+
+// possible returns a stream if a die can give it a wordline, and otherwise the firstStream.
+func (a *adviser) possible(die int, id streamID) streamID {
+	if id == noStream || id >= a.layout.firstHot && a.view.hotRoom(die, id) == placement.NoRoom {
+		a.counters.Overruled++
+		return firstStream
+	}
+	return id
+}
+
+// relocate returns the stream that the scheme wants for a block, or noStream if the block may not go there.
+func (a *adviser) relocate(move placement.Move) streamID {
+	id := a.idOf(a.scheme.Relocate(a.view, move))
+	if id == noStream || a.layout.streams[id].hostOnly || id >= a.layout.firstHot && !move.MayStayHot {
+		return noStream
+	}
+	return id
+}
+
+// evict returns the wordline of the block that the scheme wants moved within a die, if it names a live one there.
+func (a *adviser) evict(die int) (w Place, ok bool) {
+	block := a.scheme.Evict(a.view, die)
+	if block == placement.None {
+		return 0, false
+	}
+	m := a.view.m
+	if block < 0 || block >= len(m.places) || m.places[block] < 0 || int(m.blocks.at(m.places[block]).die) != die {
+		a.counters.Overruled++
+		return 0, false
+	}
+	return m.places[block], true
+}
+
+// victim returns the erase block that a die should collect for its pool, or none. The victim policy leaves it out of later picks until it is unranked.
+func (a *adviser) victim(die, wearLimit int, wanted Mode, r *round) int {
+	a.offer.open(die, wearLimit)
+	victim := none
+	if a.scheme.Victim != nil {
+		advice := a.scheme.Victim(a.view, placement.Collection{Die: die, For: wanted, HotVictims: r.hotVictims, Best: a.best})
+		r.foldsAll = r.foldsAll || advice.FoldAll
+		victim = advice.EraseBlock
+	}
+	if victim != none && !a.mayCollect(die, victim) {
+		a.counters.Overruled++
+		victim = none
+	}
+	if victim == none {
+		victim = a.ownVictim()
+	}
+	a.offer.close(victim)
+	return victim
+}
+
+func (a *adviser) mayCollect(die, index int) bool {
+	all := a.view.m.blocks.all
+	if index < 0 || index >= len(all) {
+		return false
+	}
+	return a.offer.has(index) || int(all[index].die) == die && a.view.collectable(&all[index])
+}
+
+// ownVictim is the engine's choice: the cheaper of each mode's best. It empties a hot mode that the scheme does not use, or that leaves too little slack.
+func (a *adviser) ownVictim() int {
+	base := a.offer.best(BaseMode)
+	hot := a.offer.best(HotMode)
+	switch {
+	case base == none || hot == none:
+		return max(base, hot)
+	case !a.layout.hasHot(), !a.view.pools.canBorrow(), a.view.EraseBlock(hot).Cost() <= a.view.EraseBlock(base).Cost():
+		return hot
+	}
+	return base
+}
+
+func (a *adviser) wrote(block uint32, mode Mode) {
+	if a.scheme.Wrote != nil {
+		a.scheme.Wrote(a.view, int(block), mode)
+	}
+}
+
+func (a *adviser) trimmed(block uint32) {
+	if a.started && a.scheme.Trimmed != nil {
+		a.scheme.Trimmed(a.view, int(block))
+	}
+}
+
+func (a *adviser) collecting(index int) {
+	if a.scheme.Collecting != nil {
+		a.scheme.Collecting(a.view, index)
+	}
+}
+
+func (a *adviser) erased(index int) {
+	if a.scheme.Erased != nil {
+		a.scheme.Erased(a.view, index)
+	}
+}

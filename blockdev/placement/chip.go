@@ -1,0 +1,93 @@
+package placement
+
+import (
+	"iter"
+	"math"
+)
+
+// Shape is what never changes while a device is open.
+type Shape struct {
+	// Capacity is in blocks, which are numbered from 0.
+	Capacity int
+	// Erase block n is on die n mod Dies. Dies counts those of all the channels.
+	EraseBlocks, Dies int
+	// Wordlines and HotWordlines are those of an erase block in each mode. HotWordlines is 0 on a chip with one mode.
+	Wordlines, HotWordlines int
+	// Writes is how often a wordline can be written between erases. With two modes, that is in the hot one.
+	Writes int
+	// Cache says that --cache has given the hot mode erase blocks of its own. It then borrows no others, and all its data is folded in time.
+	Cache bool
+	// Seed is for a scheme that draws random numbers, so that its runs can be repeated.
+	Seed uint64
+}
+
+// Chip is the state of the device, as a scheme may read it during a call.
+type Chip interface {
+	// Clock counts the programs for the host, over the chip's life.
+	Clock() uint64
+	Usage() Usage
+	EraseBlock(eraseBlock int) EraseBlock
+	// Blocks lists the live blocks of an erase block.
+	Blocks(eraseBlock int) iter.Seq[int]
+	// Locate returns the erase block that has a block, or None.
+	Locate(block int) (eraseBlock int)
+	// HotRoom says where a die would find a wordline for a write to a stream of the hot mode.
+	HotRoom(die, stream int) Room
+	// HasReusable reports whether a die has a stale wordline with a write left.
+	HasReusable(die int) bool
+}
+
+// Usage is how the chip's room is shared. Room is in wordlines of the base mode.
+type Usage struct {
+	// Live counts the blocks that have data.
+	Live int
+	// HotEraseBlocks are in use in the hot mode, and hold HotLive of the live blocks.
+	HotEraseBlocks, HotLive int
+	// Slack is the room that collection of the base mode has to work with: all that its own data, the hot mode and the reserves leave.
+	Slack int
+	// LeastSlack is enough for each die to give the hot mode another erase block.
+	LeastSlack int
+	// Borrowed is the slack that folding all of the hot mode would add.
+	Borrowed int
+}
+
+// Room is where the hot mode would find a wordline.
+type Room uint8
+
+const (
+	// NoRoom says that the erase blocks at hand are worn out for the hot mode. The engine puts the write in the base mode.
+	NoRoom Room = iota
+	// OwnRoom takes nothing from the base mode.
+	OwnRoom
+	// BorrowedRoom is a stale wordline if there is one, or else an erase block out of the slack.
+	BorrowedRoom
+)
+
+// EraseBlock is the state of one.
+type EraseBlock struct {
+	Mode Mode
+	// Stream is the one that has filled it. It is None if that was before this mount, or if the engine used a stream of its own.
+	Stream int
+	// Live of its Wordlines hold data.
+	Wordlines, Live int
+	// Writes is how often each wordline can be written between erases, and Unused is how many writes all of them have left.
+	Writes, Unused int
+	// Erases is its wear.
+	Erases int
+	// OpenedAt is when its stream began to fill it, by the Clock, or FilledAt if that was before this mount.
+	// FilledAt is when its stream last took a wordline, and LostAt is when a wordline last went stale.
+	OpenedAt, FilledAt, LostAt uint64
+	// Collectable says that it can be the next victim: it is full, and collecting it frees room.
+	Collectable bool
+	// Worn says that it has been found worn out for the base mode.
+	Worn bool
+}
+
+// Cost is the price of collecting the erase block: the programs that are moved or left unused, as a share
+// of all that one erase allows, over the share of the wordlines that is freed. It is infinite if all are live.
+func (b EraseBlock) Cost() float64 {
+	if b.Live == b.Wordlines {
+		return math.Inf(1)
+	}
+	return float64(b.Live+b.Unused) / float64(b.Writes) / float64(b.Wordlines-b.Live)
+}

@@ -1,0 +1,113 @@
+package placement
+
+// MostStreams is how many streams a scheme may have.
+const MostStreams = 64
+
+// Factory names a scheme, and makes one for each device, since the rows of a comparison run side by side.
+type Factory struct {
+	// Name is for --scheme and the stats.
+	Name string
+	New  func(Shape) Scheme
+}
+
+// String returns the name.
+func (f *Factory) String() string { return f.Name }
+
+// Scheme is the advice for one device. Streams, Place and Relocate are needed, and the rest may be nil.
+type Scheme struct {
+	// Streams are the erase blocks that each die keeps open. Place and Relocate return an index of this list.
+	Streams []Stream
+
+	// Place chooses the stream for a write of the host that does not stay in place. If the stream's erase block is
+	// full, the write takes any stale wordline of the same mode that has a write left, before garbage is collected.
+	//
+	// Place is asked again after the write has waited for room, and for all the blocks of
+	// a request before the first is written. So a scheme counts writes in Wrote, not here.
+	Place func(Chip, Write) (stream int)
+	// Relocate chooses the stream for a live block that has to leave its wordline.
+	Relocate func(Chip, Move) (stream int)
+
+	// Rewrite reports whether a block that could be rewritten in place should be. If it is nil, each is.
+	Rewrite func(chip Chip, block int) bool
+	// Victim chooses the erase block to collect. If it is nil, the victim policy of --gc does.
+	// Wear levelling and the cache of --cache choose their own.
+	Victim func(Chip, Collection) Victim
+	// Evict names a live block of a die to move into the base mode with no erase, or None. The block's wordline goes
+	// stale, and keeps the writes that it has left. When a write finds no wordline on the die, Evict is asked until it
+	// returns None, or for as many blocks as an erase block holds. The engine keeps one more erase block empty for those moves.
+	Evict func(chip Chip, die int) (block int)
+
+	// Start is called once, before any other, when the chip's data is in place.
+	Start func(Chip)
+	// Wrote follows each write of the host, in place or not.
+	Wrote func(chip Chip, block int, mode Mode)
+	// Trimmed follows the trim of a block that had data.
+	Trimmed func(chip Chip, block int)
+	// Collecting comes before a victim's blocks are relocated, and again if that was interrupted.
+	Collecting func(chip Chip, eraseBlock int)
+	// Erased follows each erase.
+	Erased func(chip Chip, eraseBlock int)
+}
+
+// None stands for no block, no erase block or no stream.
+const None = -1
+
+// Mode is how an erase block is used from one erase to the next.
+type Mode uint8
+
+const (
+	// Base is the only mode of most chips, and the uncoded one of raw+HOT.
+	Base Mode = iota
+	// Hot is the second mode of raw+HOT. An erase block holds fewer blocks in it.
+	Hot
+)
+
+// Stream is an open erase block, which is filled in order and then replaced by an empty one.
+type Stream struct {
+	// Mode is that of the stream's erase blocks. A chip with one mode takes Hot for Base.
+	Mode Mode
+	// HostOnly keeps relocated blocks out of the stream, even as a last resort.
+	HostOnly bool
+	// Transit, on any stream of the hot mode, makes that mode a drive's write cache. Its erase
+	// blocks are collected oldest first, all their data is folded, and idle work empties them.
+	Transit bool
+}
+
+// Write is a write of one block by the host.
+type Write struct {
+	Block int
+	// Die is the one whose turn it is, or that the block's address gives.
+	Die int
+}
+
+// Move is a live block that has to leave its wordline.
+type Move struct {
+	Block int
+	// From is the erase block that it leaves, and Mode is the mode of From.
+	From int
+	Mode Mode
+	// MayStayHot says that the block may go to a stream of the hot mode. Only a write brings a block
+	// into that mode, and only folding is sure to free room, so few victims in a row may keep their data in it.
+	MayStayHot bool
+	// Evicted says that Evict has named the block, and that From is no victim.
+	Evicted bool
+}
+
+// Collection is the need for a victim on one die.
+type Collection struct {
+	Die int
+	// For is the mode that the waiting write is for.
+	For Mode
+	// HotVictims counts those of the hot mode that have had data moved out while this write waits.
+	HotVictims int
+	// Best returns the victim that --gc and --wear-gap would take from a mode, or None.
+	Best func(Mode) (eraseBlock int)
+}
+
+// Victim is the answer to a Collection.
+type Victim struct {
+	// EraseBlock is one of the die's that is Collectable. None leaves the choice to the engine.
+	EraseBlock int
+	// FoldAll keeps all that is relocated out of the hot mode, until the waiting write has room.
+	FoldAll bool
+}

@@ -1,0 +1,107 @@
+package flags
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/placement"
+	"github.com/womfs/womfs/blockdev/placement/schemes"
+)
+
+// Names is what --scheme and --code can name, beside the default scheme and the built-in codes.
+type Names struct {
+	schemes []placement.Factory
+	codes   []blockdev.Family
+}
+
+// NewNames adds a program's own schemes and codes to the built-in ones. It refuses a name that a flag could not tell from another.
+func NewNames(ownSchemes []placement.Factory, ownCodes []blockdev.Family) (Names, error) {
+	n := Names{schemes: []placement.Factory{{Name: "sepbit", New: schemes.SepBIT}}}
+	for _, scheme := range ownSchemes {
+		err := checkName("scheme", scheme.Name, slices.Contains(n.schemeNames(), scheme.Name))
+		if err != nil {
+			return Names{}, err
+		}
+		if scheme.New == nil {
+			return Names{}, fmt.Errorf("the scheme %s has no New function", scheme.Name)
+		}
+		n.schemes = append(n.schemes, scheme)
+	}
+	for _, family := range ownCodes {
+		err := checkName("code", nameOf(family), n.hasCode(nameOf(family)))
+		if err != nil {
+			return Names{}, err
+		}
+		n.codes = append(n.codes, family)
+	}
+	return n, nil
+}
+
+func checkName(kind, name string, taken bool) error {
+	if !regexp.MustCompile(`^[a-z][a-z0-9-]*$`).MatchString(name) {
+		return fmt.Errorf("%q cannot name a %s; start with a letter, and use lower-case letters, digits and hyphens", name, kind)
+	}
+	if taken {
+		return fmt.Errorf("there is already a %s named %s; choose another name", kind, name)
+	}
+	return nil
+}
+
+func nameOf(family blockdev.Family) string {
+	name, _, _ := strings.Cut(family.Syntax, "[")
+	return name
+}
+
+func (n Names) hasCode(name string) bool {
+	const mostLevels = 32 // at which pslc and the other modes without a family exist
+	_, err := blockdev.NewCode(name, "frontier", mostLevels)
+	return err == nil || slices.ContainsFunc(append(blockdev.Families(), n.codes...), func(f blockdev.Family) bool { return nameOf(f) == name })
+}
+
+func (n Names) schemeNames() []string {
+	names := []string{blockdev.DefaultScheme}
+	for _, scheme := range n.schemes {
+		names = append(names, scheme.Name)
+	}
+	return names
+}
+
+// parseScheme returns nil for the default.
+func (n Names) parseScheme(text string) (*placement.Factory, error) {
+	switch i := slices.Index(n.schemeNames(), strings.ToLower(text)); {
+	case i < 0:
+		return nil, errors.New("use " + either(n.schemeNames()))
+	case i > 0:
+		return &n.schemes[i-1], nil
+	}
+	return nil, nil
+}
+
+func (n Names) codeSyntax() string {
+	var own string
+	for _, family := range n.codes {
+		own += family.Syntax + ", "
+	}
+	return own + blockdev.CodeSyntax()
+}
+
+func (n Names) newCode(spec, update string, levels int) (blockdev.Code, error) {
+	return blockdev.NewCodeOf(n.codes, spec, update, levels)
+}
+
+// BuiltInCode is blockdev.NewCode. For a spec that names one of the program's own codes, its error gives the reason why that will not do.
+func (n Names) BuiltInCode(spec, update string, levels int, reason string) (blockdev.Code, error) {
+	code, err := blockdev.NewCode(spec, update, levels)
+	if err == nil {
+		return code, nil
+	}
+	_, err = n.newCode(spec, update, levels)
+	if err == nil {
+		err = fmt.Errorf("%s is for run and compare alone: %s", spec, reason)
+	}
+	return nil, err
+}
