@@ -324,6 +324,21 @@ func TestAPowerCutAtEveryStepOfIdleWork(t *testing.T) {
 	}
 }
 
+func TestAPowerCutAtEveryStepUnderRandomAndIllegalAdvice(t *testing.T) {
+	for seed, s := range advisedSetups() {
+		t.Run(s.String(), func(t *testing.T) {
+			testkit.Slow(t)
+			t.Parallel()
+			r := runCrashes(t, s, uint64(seed), noFlaw)
+			testkit.Must(t, r.broken)
+			t.Logf("%d cuts, with %d evictions and %d answers overruled", r.cuts, r.last.Programs.Evicted, r.last.Policy.Overruled)
+			if r.cuts < 500 || r.last.Programs.Evicted < 10 || r.last.Policy.Overruled < 10 || r.last.Erases.Total == 0 {
+				t.Error("the run did not reach what it is meant to test")
+			}
+		})
+	}
+}
+
 func TestTheCutsNoticeAMissingSafeguard(t *testing.T) {
 	for _, flaw := range []flaw{lateSync, unsyncedLog, trustedIntents, lateIntents, notAtomic} {
 		for seed := range uint64(3) {

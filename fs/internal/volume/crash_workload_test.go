@@ -12,10 +12,12 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/blockdev/placement"
 	"github.com/womfs/womfs/blockdev/wear"
 	"github.com/womfs/womfs/fs/internal/volume"
 	"github.com/womfs/womfs/fs/internal/volumetest"
 	"github.com/womfs/womfs/internal/testkit"
+	"github.com/womfs/womfs/internal/testkit/chaos"
 )
 
 const maxTestFile = 5 * volume.BlockSize
@@ -91,6 +93,23 @@ func wearingSetups() []setup {
 		{"imbalance", "frontier", 8, steps, chipSetup{12, 2, wearsAt(1, wear.Ratings{MLC: 100})}},
 		{"raw+imbalance", "frontier", 8, cached, chipSetup{20, 1, wearsAt(5, wear.Ratings{MLC: 100})}},
 		{"raw+pslc", "frontier", 8, blockdev.Policy{}, chipSetup{16, 1, wearsAt(15, wear.Ratings{})}},
+	}
+}
+
+// advisedSetups get another scheme at each mount, whose advice is random and often illegal.
+func advisedSetups() []setup {
+	advised := func(policy blockdev.Policy) blockdev.Policy {
+		var mounts uint64
+		policy.Scheme = &placement.Factory{Name: "chaos", New: func(shape placement.Shape) placement.Scheme {
+			mounts++
+			return chaos.Factory(mounts).New(shape)
+		}}
+		return policy
+	}
+	return []setup{
+		{"imbalance", "frontier", 4, advised(blockdev.Policy{}), chipSetup{}},
+		{"raw+imbalance", "frontier", 8, advised(blockdev.Policy{WearGap: 2}), chipSetup{blocks: 9}},
+		{"raw+trellis", "frontier", 8, advised(blockdev.Policy{Placement: blockdev.ByAddress}), chipSetup{blocks: 16, dies: 2}},
 	}
 }
 

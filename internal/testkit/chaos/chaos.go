@@ -43,7 +43,7 @@ func newScheme(shape placement.Shape, seed uint64) placement.Scheme {
 	if random.IntN(3) > 0 {
 		scheme.Victim = a.victim
 	}
-	if random.IntN(2) == 0 {
+	if random.IntN(3) > 0 {
 		scheme.Evict = a.evict
 	}
 	return scheme
@@ -75,4 +75,11 @@ func (a *adviser) victim(_ placement.Chip, c placement.Collection) placement.Vic
 	return placement.Victim{EraseBlock: choices[a.random.IntN(2)], FoldAll: a.random.IntN(8) == 0}
 }
 
-func (a *adviser) evict(placement.Chip, int) int { return a.below(a.shape.Capacity) }
+// evict mostly names a live block of the die, since an illegal one ends the evictions for a write.
+func (a *adviser) evict(chip placement.Chip, die int) int {
+	block := a.random.IntN(a.shape.Capacity)
+	for tries := 8; tries > 0 && chip.Locate(block)%a.shape.Dies != die; tries-- {
+		block = a.random.IntN(a.shape.Capacity)
+	}
+	return []int{block, a.below(a.shape.Capacity)}[a.random.IntN(2)]
+}
