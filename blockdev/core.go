@@ -29,8 +29,8 @@ type core struct {
 	noIdleWorkBefore time.Duration
 }
 
-// newCore returns the core of a device whose chip is erased. Garbage collection asks chip for its work.
-func newCore(g nand.Geometry, config Config, chip ftl.Chip) (core, error) {
+// newCore returns the core of a device whose chip is erased. Garbage collection asks chip for its work. A volatile device takes no checkpoints.
+func newCore(g nand.Geometry, config Config, chip ftl.Chip, volatile bool) (core, error) {
 	err := config.check(g)
 	if err != nil {
 		return core{}, err
@@ -41,6 +41,7 @@ func newCore(g nand.Geometry, config Config, chip ftl.Chip) (core, error) {
 		Geometry: placementGeometry(g),
 		Capacity: int(config.Capacity / BlockSize),
 		Policy:   config.Policy.forEngine(g),
+		Volatile: volatile,
 		Scheme:   config.Policy.scheme(config.Code).New,
 	}
 	if len(modes) > 1 {

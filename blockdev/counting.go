@@ -15,7 +15,7 @@ import (
 // that is nil, and the caller counts it, as with Config.CallerCounts.
 type Counting struct {
 	core
-	batch []ftl.Program
+	batch [batchBlocks]ftl.Program
 
 	// Garbage collection works for this request, and has fetched from this wordline.
 	request *timing.Request
@@ -33,7 +33,7 @@ func NewCounting(g nand.Geometry, config Config) (d *Counting, err error) {
 		return nil, errors.New("read errors, a bitline limit and the pulses model go by the levels of the cells, which counting lacks; use New")
 	}
 	d = new(Counting)
-	d.core, err = newCore(g, config, countingChip{d})
+	d.core, err = newCore(g, config, countingChip{d}, true)
 	if err != nil {
 		return nil, err
 	}
@@ -55,15 +55,15 @@ func (d *Counting) Write(r *timing.Request, offset, length int64) error {
 	}
 	for block, end := offset/BlockSize, ceilDiv(offset+length, BlockSize); block < end; {
 		// A Device also places a whole batch before it settles any block. The order shows in the ages of the erase blocks.
-		full := d.placeBatch(block, end)
-		for i := range d.batch {
+		placed, full := d.placeBatch(block, end)
+		for i := range placed {
 			p := &d.batch[i]
 			if d.meter.On(r) {
 				d.meter.Program(r, p, d.mergedFrom(p.Block, offset, length), 0)
 			}
 			d.table.Settle(p)
 		}
-		block += int64(len(d.batch))
+		block += int64(placed)
 		if full {
 			d.request = r
 			if err := d.table.MakeRoom(); err != nil {
@@ -74,19 +74,20 @@ func (d *Counting) Write(r *timing.Request, offset, length int64) error {
 	return nil
 }
 
-// placeBatch chooses wordlines for blocks in order, and reports whether they ran out.
-func (d *Counting) placeBatch(first, end int64) (full bool) {
-	d.batch = d.batch[:0]
-	for block := first; block < min(end, first+batchBlocks); block++ {
-		n := len(d.batch)
-		d.batch = append(d.batch, ftl.Program{Block: uint32(block)})
-		if !d.table.Choose(&d.batch[n]) {
-			d.batch = d.batch[:n]
-			return true
+// placeBatch chooses wordlines for blocks in order. It returns how many it has placed, and whether the wordlines ran out.
+func (d *Counting) placeBatch(first, end int64) (placed int, full bool) {
+	count := int(min(end-first, batchBlocks))
+	for i := range count {
+		d.batch[i].Block = uint32(first) + uint32(i)
+		if !d.table.Choose(&d.batch[i]) {
+			return i, true
 		}
 	}
-	return false
+	return count, false
 }
+
+// Expect is told the first blocks of the next few dozen writes, which then wait less for memory. It changes no figure.
+func (d *Counting) Expect(blocks []int64) { d.table.Prefetch(blocks) }
 
 // mergedFrom returns where the rest of a block is read from, if a write covers only part of it.
 func (d *Counting) mergedFrom(block uint32, offset, length int64) ftl.Place {
@@ -167,6 +168,8 @@ func (c countingChip) Fetch(_ uint32, from ftl.Place) bool {
 }
 
 func (c countingChip) Relocate(p *ftl.Program) error {
-	c.meter.Relocate(c.request, c.fetched, p, 0)
+	if c.meter.On(c.request) {
+		c.meter.Relocate(c.request, c.fetched, p, 0)
+	}
 	return nil
 }

@@ -95,7 +95,7 @@ func newDevice(chip *nand.Chip, config Config) (d *Device, err error) {
 	d.collector = collector{device: d, cells: newCells(g)}
 	d.countsRises = config.Timing != nil && config.Timing.Params().Pulses
 	d.drawsErrors = config.Wear != nil && config.Wear.Params().Errors
-	d.core, err = newCore(g, config, &d.collector)
+	d.core, err = newCore(g, config, &d.collector, false)
 	if err != nil {
 		return nil, err
 	}

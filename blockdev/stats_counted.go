@@ -112,7 +112,8 @@ func meanAndDeviation(counts []int) (mean, deviation float64) {
 	}
 	mean = sum / float64(len(counts))
 	for _, count := range counts {
-		squares += math.Pow(float64(count)-mean, 2)
+		away := float64(count) - mean
+		squares += float64(away * away) // the conversion rules out a fused multiply
 	}
 	return mean, math.Sqrt(squares / float64(len(counts)))
 }

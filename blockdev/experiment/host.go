@@ -71,6 +71,14 @@ func (h *host) Write(offset, length int64) (err error) {
 	return err
 }
 
+// Expect implements workload.Expectant. With cells, the encoding hides the wait for the map.
+func (h *host) Expect(blocks []int64) {
+	counting, ok := h.device.(*blockdev.Counting)
+	if ok {
+		counting.Expect(blocks)
+	}
+}
+
 func (h *host) Read(offset, length int64) (err error) {
 	err = h.idle()
 	h.stored += uint64(length - h.readUntouched(offset, length))

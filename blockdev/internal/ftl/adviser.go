@@ -78,10 +78,12 @@ func (a *adviser) possible(die int, id streamID) streamID {
 	return id
 }
 
-// relocate returns the stream that the scheme wants for a block, or noStream if the block may not go there.
-func (a *adviser) relocate(move placement.Move) streamID {
-	id := a.idOf(a.scheme.Relocate(a.view, move))
-	if id == noStream || a.layout.streams[id].hostOnly || id >= a.layout.firstHot && !move.MayStayHot {
+func (a *adviser) relocate(move placement.Move) (advice int) { return a.scheme.Relocate(a.view, move) }
+
+// streamForMove returns the stream that Relocate has named, or noStream if the block may not go there.
+func (a *adviser) streamForMove(advice int, mayStayHot bool) streamID {
+	id := a.idOf(advice)
+	if id == noStream || a.layout.streams[id].hostOnly || id >= a.layout.firstHot && !mayStayHot {
 		return noStream
 	}
 	return id

@@ -59,7 +59,7 @@ func (t *Table) auditEraseBlock(index int) error {
 	if !counted || !b.inUse() && b.live+b.reusable > 0 {
 		return fmt.Errorf("erase block %d is %+v, and has %d programs and wordlines in the states %v", index, *b, programs, states)
 	}
-	if t.ranking.canBeVictim(b) && !b.unranked && !b.parked && t.ranking.inVictims[index] == 0 {
+	if t.ranking.canBeVictim(b) && t.ranking.withinHorizon(b) && !b.unranked && !b.parked && t.ranking.inVictims[index] == 0 {
 		return fmt.Errorf("erase block %d has stale wordlines, and can never be a victim", index)
 	}
 	id := slices.IndexFunc(t.streams.dies[b.die], func(s stream) bool { return s.room() > 0 && t.blocks.indexOf(s.Next) == index })

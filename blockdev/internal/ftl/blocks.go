@@ -92,7 +92,7 @@ type eraseBlocks struct {
 	oneCoding bool
 
 	// unranked lists, for each die, the erase blocks that have changed since its victims were last ranked.
-	unranked [][]int32
+	unranked []list
 	// byWear has, for each die, the erase blocks in use outside the cache. It is nil unless wear is levelled.
 	byWear   []heap
 	inByWear positions
@@ -102,7 +102,9 @@ func newEraseBlocks(config Config) eraseBlocks {
 	g := config.Geometry
 	e := eraseBlocks{
 		all: make([]eraseBlock, g.Blocks), perBlock: Place(g.Wordlines), reciprocal: 1<<63/uint64(g.Wordlines) + 1,
-		unranked: make([][]int32, g.Dies),
+	}
+	for range g.Dies {
+		e.unranked = append(e.unranked, make(list, 0, g.mostOnADie()))
 	}
 	for index := range e.all {
 		e.all[index] = eraseBlock{die: uint16(index % g.Dies), stream: noStream}
@@ -177,7 +179,7 @@ func (e *eraseBlocks) unrank(index int) {
 	b := &e.all[index]
 	if !b.unranked {
 		b.unranked = true
-		e.unranked[b.die] = append(e.unranked[b.die], int32(index))
+		e.unranked[b.die].push(index)
 	}
 }
 

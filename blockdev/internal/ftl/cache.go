@@ -82,7 +82,7 @@ func (c *cache) start() {
 			c.join(index)
 		}
 		if b.cached != b.wasCached {
-			c.m.journal.changedBlocks.add(index)
+			c.m.touchEraseBlock(index)
 		}
 		blocks.trackWear(index)
 	}

@@ -13,6 +13,9 @@ type Geometry struct {
 // at 0.2% of the chip they hardly move the figures.
 func (g Geometry) reserve() int { return 1 + min(g.Blocks/g.Dies/512, 63) }
 
+// mostOnADie is the most erase blocks that one die has.
+func (g Geometry) mostOnADie() int { return g.Blocks/g.Dies + 1 }
+
 // Overhead is how many of a chip's erase blocks the capacity must leave out, so that collection always gains one.
 func (g Geometry) Overhead() int { return g.Dies * (g.reserve() + plainStreams) }
 

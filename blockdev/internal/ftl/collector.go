@@ -24,8 +24,8 @@ type round struct {
 // job is the collection of one victim, which can stop after any wordline.
 type job struct {
 	victim int
-	// next is where to look for the victim's next live wordline.
-	next  Place
+	// left has the victim's wordlines that were live when the job began, and have not been moved.
+	left  []Place
 	terms terms
 }
 
@@ -39,6 +39,8 @@ type collector struct {
 	mover   *mover
 	// collected counts the victims, ever.
 	collected uint64
+	// room is for the job of collect.
+	room []Place
 }
 
 // nextVictim prefers an erase block within the wear gap of a die's least worn. It returns none only if the die has no victim at all.
@@ -53,12 +55,14 @@ func (c *collector) nextVictim(die, leastWorn int, wanted Mode, r *round) int {
 // alwaysFolds reports whether no data may stay in the hot mode when its erase block is collected, as in a drive's cache.
 func (c *collector) alwaysFolds() bool { return c.streams.layout.transit || c.pools.cache.fixed() }
 
-// begin starts on a victim. From now on its wordlines that go stale are not offered for reuse.
-func (c *collector) begin(victim int, r *round) job {
+// begin starts on a victim, whose wordlines are not offered for reuse from now on. The job keeps its list of them in room.
+func (c *collector) begin(victim int, r *round, room []Place) job {
 	b := &c.m.blocks.all[victim]
 	c.streams.stopFilling(victim)
 	j := job{victim: victim, terms: terms{leaveOne: b.worn || b.cached, cramped: r.cramped}}
-	j.next, _ = c.m.Span(victim)
+	if b.live > 0 {
+		j.left = c.m.listLive(victim, room)
+	}
 	if b.mode == HotMode && b.live > 0 {
 		r.hotVictims++
 		j.terms.mayStayHot = !c.alwaysFolds() && !r.foldsAll && r.hotVictims <= mostKeptHot
@@ -68,12 +72,12 @@ func (c *collector) begin(victim int, r *round) job {
 	return j
 }
 
-// step relocates the victim's next live block, which it must have.
+// step relocates only the victim's next live block, which it must have. The host may have written others since the last step.
 func (c *collector) step(j *job) error {
-	for !c.m.wordlines[j.next].live() {
-		j.next++
+	for !c.m.wordlines[j.left[0]].live() {
+		j.left = j.left[1:]
 	}
-	return c.mover.move(j.next, j.terms)
+	return c.mover.move(j.left[:1], &j.terms)
 }
 
 // finish puts a victim without data in its pool, or retires it.
@@ -82,7 +86,7 @@ func (c *collector) finish(victim int) {
 	b.draining = false
 	c.collected++
 	if b.mode == HotMode {
-		c.m.journal.changedBlocks.add(victim)
+		c.m.touchEraseBlock(victim)
 	}
 	c.pools.dispose(victim)
 }
@@ -95,14 +99,15 @@ func (c *collector) collect(victim int, r *round) error {
 		c.m.blocks.unrank(victim)
 		return ErrCheckpoint
 	}
-	j := c.begin(victim, r)
+	j := c.begin(victim, r, c.room)
 	c.m.blocks.unrank(victim)
 	var err error
-	if int(b.live) > c.roomAtHand() {
+	switch {
+	case b.live == 0:
+	case int(b.live) > c.roomAtHand():
 		err = ErrCheckpoint
-	}
-	for b.live > 0 && err == nil {
-		err = c.step(&j)
+	default:
+		err = c.mover.move(j.left, &j.terms)
 	}
 	if err != nil {
 		b.draining = false

@@ -40,6 +40,8 @@ type Config struct {
 	// Address, unless nil, has each block go to the die of that number, and relocation stay on its die. Otherwise the dies take turns.
 	Address func(block uint32) int64
 	Scheme  func(placement.Shape) placement.Scheme
+	// Volatile says that no checkpoint will be taken or loaded.
+	Volatile bool
 	Policy
 }
 

@@ -9,7 +9,7 @@ type queue struct {
 }
 
 // newQueue has room for the erase blocks of one die.
-func newQueue(g Geometry) queue { return queue{ring: make([]int32, g.Blocks/g.Dies+1)} }
+func newQueue(g Geometry) queue { return queue{ring: make([]int32, g.mostOnADie())} }
 
 func (q *queue) push(block int) {
 	q.ring[(q.head+q.len)%len(q.ring)] = int32(block)
@@ -27,19 +27,29 @@ func (q *queue) pop() int {
 	return block
 }
 
+// list holds small numbers, up to the room that it was made with.
+type list []int32
+
+// push does without append, whose call to grow the slice would have every caller save its registers.
+func (l *list) push(n int) {
+	last := len(*l)
+	*l = (*l)[:last+1]
+	(*l)[last] = int32(n)
+}
+
 // set holds small numbers. It adds without allocating, and lists in time that
 // grows with its members, not with its range.
 type set struct {
 	has     []bool
-	members []int32
+	members list
 }
 
-func newSet(size int) set { return set{has: make([]bool, size), members: make([]int32, 0, size)} }
+func newSet(size int) set { return set{has: make([]bool, size), members: make(list, 0, size)} }
 
 func (s *set) add(n int) {
 	if !s.has[n] {
 		s.has[n] = true
-		s.members = append(s.members, int32(n))
+		s.members.push(n)
 	}
 }
 

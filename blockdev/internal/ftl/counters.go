@@ -50,11 +50,8 @@ func (c *Counters) addWrite(m *Map, p *Program, from Place) Mode {
 }
 
 // addRelocation counts the program of a block that has left a mode.
-func (c *Counters) addRelocation(m *Map, p *Program, from Mode, evicted bool) {
+func (c *Counters) addRelocation(m *Map, p *Program, from Mode) {
 	c.Relocated++
-	if evicted {
-		c.Evicted++
-	}
 	mode := c.addProgram(m, p)
 	if from == HotMode && mode == BaseMode {
 		c.Hot.Folds++

@@ -1,5 +1,7 @@
 package ftl
 
+import "math/bits"
+
 // heap orders erase blocks by a key, and then by their numbers. Unlike
 // container/heap it boxes nothing, so garbage collection does not allocate.
 type heap []keyed
@@ -9,7 +11,14 @@ type keyed struct {
 	block int32
 }
 
-func (a keyed) before(b keyed) bool { return a.key < b.key || a.key == b.key && a.block < b.block }
+// precedes returns 1 if a comes before b, and otherwise 0. It has no branch, since the order of two children cannot be predicted.
+func (a keyed) precedes(b keyed) int {
+	_, borrow := bits.Sub64(uint64(a.block), uint64(b.block), 0)
+	_, borrow = bits.Sub64(a.key, b.key, borrow)
+	return int(borrow)
+}
+
+func (a keyed) before(b keyed) bool { return a.precedes(b) == 1 }
 
 // positions has, for each erase block, its index in its heap plus one, or 0.
 type positions []int32
@@ -42,8 +51,8 @@ func (h heap) sift(at positions, i int, entry keyed) {
 		move((i - 1) / 2)
 	}
 	for child := 2*i + 1; child < len(h); child = 2*i + 1 {
-		if child+1 < len(h) && h[child+1].before(h[child]) {
-			child++
+		if child+1 < len(h) {
+			child += h[child+1].precedes(h[child])
 		}
 		if !h[child].before(entry) {
 			break

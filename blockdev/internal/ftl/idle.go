@@ -72,7 +72,7 @@ func (i *idler) nextJob(die int) *job {
 	if victim == none {
 		return nil
 	}
-	j := i.collector.begin(victim, &r)
+	j := i.collector.begin(victim, &r, make([]Place, i.m.blocks.perBlock))
 	j.terms.withinDie = true
 	i.m.giveUpStale(victim)
 	return &j

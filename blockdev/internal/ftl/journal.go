@@ -2,8 +2,8 @@ package ftl
 
 // journal is what the map tracks between checkpoints.
 type journal struct {
-	// hasCheckpoint says that one was begun or loaded. Until then no wordline is checkpointed.
-	hasCheckpoint bool
+	// off says that there are no checkpoints, so that nothing needs tracking.
+	off bool
 
 	heldNow   []Place // went stale since the last checkpoint began
 	releasing []Place // went stale before the checkpoint under way
@@ -14,15 +14,29 @@ type journal struct {
 	changedBlocks set
 }
 
-func newJournal(logicalBlocks, eraseBlocks int) journal {
+func newJournal(config Config) journal {
+	if config.Volatile {
+		return journal{off: true}
+	}
 	return journal{
-		changedPages:  newSet((logicalBlocks + pageBlocks - 1) / pageBlocks),
-		changedBlocks: newSet(eraseBlocks),
+		changedPages:  newSet((config.Capacity + pageBlocks - 1) / pageBlocks),
+		changedBlocks: newSet(config.Geometry.Blocks),
 	}
 }
 
 // Touch puts the page of a logical block in the next checkpoint.
-func (m *Map) Touch(block uint32) { m.journal.changedPages.add(int(block / pageBlocks)) }
+func (m *Map) Touch(block uint32) {
+	if !m.journal.off {
+		m.journal.changedPages.add(int(block / pageBlocks))
+	}
+}
+
+// touchEraseBlock puts the record of an erase block in the next checkpoint.
+func (m *Map) touchEraseBlock(index int) {
+	if !m.journal.off {
+		m.journal.changedBlocks.add(index)
+	}
+}
 
 // hold keeps a wordline that has gone stale as it is, since a crash would go back to it.
 func (m *Map) hold(w Place) {
@@ -50,7 +64,6 @@ func (m *Map) beginCheckpoint(page, block func(index int)) {
 	j.releasing = append(j.releasing, j.heldNow...)
 	j.heldNow = j.heldNow[:0]
 	j.heldReusable = [activities]int{}
-	j.hasCheckpoint = true
 }
 
 // EndCheckpoint lets go of the wordlines that only earlier checkpoints pointed to, now that the last is durable.

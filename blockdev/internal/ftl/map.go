@@ -48,12 +48,14 @@ type Map struct {
 
 	noReuse      bool
 	bitlineLimit int
+	// prefetched takes what was loaded ahead, or the compiler would leave the loads out.
+	prefetched uint32
 }
 
 func newMap(config Config) *Map {
 	g := config.Geometry
 	m := &Map{
-		blocks: newEraseBlocks(config), journal: newJournal(config.Capacity, g.Blocks),
+		blocks: newEraseBlocks(config), journal: newJournal(config),
 		places: make([]Place, config.Capacity), wordlines: make([]wordline, g.Blocks*g.Wordlines),
 		noReuse: config.NoReuse, bitlineLimit: config.BitlineLimit,
 	}
@@ -114,7 +116,7 @@ func (m *Map) enter(p *Program, from Place) {
 	b, line := &m.blocks.all[index], &m.wordlines[w]
 	b.programs += int32(p.Write) - int32(line.generation)
 	line.generation, line.low, line.high = uint8(p.Write), uint8(p.Low), uint8(p.High)
-	m.journal.changedBlocks.add(index)
+	m.touchEraseBlock(index)
 	m.Touch(p.Block)
 	if from != w {
 		m.places[p.Block] = w
@@ -126,6 +128,25 @@ func (m *Map) enter(p *Program, from Place) {
 	}
 	if m.bitlineLimit > 0 {
 		m.reconsiderNeighbours(w)
+	}
+}
+
+// enterNext is enter for a relocation to an erased wordline, between the same two erase blocks as the one just entered.
+// Both are then marked as changed already. The source must be draining, and there must be no bitline limit.
+func (m *Map) enterNext(p *Program, from Place, source, target *eraseBlock) {
+	line := &m.wordlines[p.Wordline]
+	line.owner = p.Block
+	line.state = recent
+	line.generation, line.low, line.high = 1, uint8(p.Low), uint8(p.High)
+	m.places[p.Block] = p.Wordline
+	m.Touch(p.Block)
+	target.programs++
+	m.countLive(target, 1)
+	m.countLive(source, -1)
+	if m.wordlines[from].state == checkpointed {
+		m.hold(from)
+	} else {
+		m.wordlines[from].state = dead
 	}
 }
 
@@ -160,10 +181,10 @@ func (m *Map) leave(from Place) {
 	b, line := &m.blocks.all[index], &m.wordlines[from]
 	b.lostAt = m.clock
 	m.countLive(b, -1)
-	m.journal.changedBlocks.add(index)
+	m.touchEraseBlock(index)
 	m.blocks.unrank(index)
 	switch {
-	case m.journal.hasCheckpoint && line.state == checkpointed:
+	case !m.journal.off && line.state == checkpointed:
 		m.hold(from)
 	case m.blocks.codings[b.coding].writes > 1 && m.canReuse(b, line):
 		m.setState(from, reusable)
@@ -211,7 +232,7 @@ func (m *Map) giveUpStale(index int) {
 // another. That also tells a later recovery that the wordline cannot have been torn.
 func (m *Map) UseUp(w Place) {
 	m.setGeneration(w, m.blocks.codeAt(w).writes)
-	m.journal.changedBlocks.add(m.blocks.indexOf(w))
+	m.touchEraseBlock(m.blocks.indexOf(w))
 	line := &m.wordlines[w]
 	if line.live() {
 		m.Touch(line.owner)

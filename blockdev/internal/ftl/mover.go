@@ -27,50 +27,99 @@ type mover struct {
 	program   Program
 }
 
-// move writes a live wordline's block afresh, as a first write, so that it has all its rewrites again.
-func (v *mover) move(from Place, t terms) error {
-	m := v.m
-	block := m.wordlines[from].owner
-	if !v.chip.Fetch(block, from) {
-		m.UseUp(from)
-		m.drop(block, Lost)
-		return nil
-	}
-	index := m.blocks.indexOf(from)
-	source := &m.blocks.all[index]
-	advised := v.adviser.relocate(placement.Move{Block: int(block), From: index, Mode: source.mode, MayStayHot: t.mayStayHot, Evicted: t.evicted})
-	id := advised
-	if advised == noStream || t.cramped {
-		id = v.streams.layout.lastResort
-	}
-	for {
-		to, ok := v.take(int(source.die), id, t)
-		if !ok && id >= v.streams.layout.firstHot { // the pool may serve only the base mode
-			to, ok = v.take(int(source.die), v.streams.layout.lastResort, t)
+// run is blocks that go from one erase block to the next wordlines of another, one after the other.
+// Most of a move's work is the same for all of them, and is done only for the first.
+type run struct {
+	// advice is the scheme's answer for them.
+	advice         int
+	source, target *eraseBlock
+	// open is the target's stream, or nil if the next block may not just follow.
+	open *stream
+}
+
+// move writes the blocks on some live wordlines of one erase block afresh, as first writes, so that they have all their rewrites again.
+func (v *mover) move(lines []Place, t *terms) error {
+	m, p := v.m, &v.program
+	index := m.blocks.indexOf(lines[0])
+	r := run{source: &m.blocks.all[index]}
+	for _, from := range lines {
+		p.Block = m.wordlines[from].owner
+		if !v.chip.Fetch(p.Block, from) {
+			m.UseUp(from)
+			m.drop(p.Block, Lost)
+			continue
 		}
-		if !ok {
-			return ErrCheckpoint
+		advice := v.adviser.relocate(placement.Move{Block: int(p.Block), From: index, Mode: r.source.mode, MayStayHot: t.mayStayHot, Evicted: t.evicted})
+		moved := false
+		var err error
+		if advice == r.advice && r.open != nil && r.open.room() > 1 {
+			moved, err = v.follow(&r, from)
 		}
-		target, p := m.blocks.at(to), &v.program
-		*p = Program{Block: block, Wordline: to, Coding: target.coding, Write: 1}
-		err := v.chip.Relocate(p)
-		if !p.Failed {
-			m.enter(p, from)
-			v.counters.addRelocation(m, p, source.mode, t.evicted)
-			if target.stream != advised {
-				v.counters.Overruled++
-			}
-			return err
+		r.advice = advice
+		for !moved && err == nil {
+			moved, err = v.lead(&r, from, t)
 		}
-		m.UseUp(to)
 		if err != nil {
 			return err
 		}
 	}
+	return nil
+}
+
+// lead finds a wordline for the fetched block, and starts a run there. If the wordline does not take the block, try again.
+func (v *mover) lead(r *run, from Place, t *terms) (moved bool, err error) {
+	m, p, layout := v.m, &v.program, v.streams.layout
+	advised := v.adviser.streamForMove(r.advice, t.mayStayHot)
+	id := advised
+	if advised == noStream || t.cramped {
+		id = layout.lastResort
+	}
+	to, ok := v.take(int(r.source.die), id, t)
+	if !ok && id >= layout.firstHot { // the pool may serve only the base mode
+		to, ok = v.take(int(r.source.die), layout.lastResort, t)
+	}
+	if !ok {
+		return false, ErrCheckpoint
+	}
+	r.target = m.blocks.at(to)
+	r.open = nil
+	p.aim(to, r.target.coding, 1)
+	err = v.chip.Relocate(p)
+	if p.Failed {
+		m.UseUp(to)
+		return false, err
+	}
+	m.enter(p, from)
+	v.counters.addRelocation(m, p, r.source.mode)
+	if t.evicted {
+		v.counters.Evicted++
+	}
+	staysOnDie := len(v.streams.dies) == 1 || v.byAddress && r.target.die == r.source.die
+	if r.target.stream != advised {
+		v.counters.Overruled++
+	} else if staysOnDie && r.source.draining && m.bitlineLimit == 0 {
+		r.open = &v.streams.dies[r.target.die][advised]
+	}
+	return true, err
+}
+
+// follow puts the fetched block on the next wordline of a run, which is not the last of its erase block.
+func (v *mover) follow(r *run, from Place) (moved bool, err error) {
+	p := &v.program
+	p.aim(r.open.Next, r.target.coding, 1)
+	r.open.Next++
+	err = v.chip.Relocate(p)
+	if p.Failed {
+		v.m.UseUp(p.Wordline)
+		return false, err
+	}
+	v.m.enterNext(p, from, r.source, r.target)
+	v.counters.addRelocation(v.m, p, r.source.mode)
+	return true, err
 }
 
 // take claims an erased wordline of a stream, on the next die that has one, or failing that of any stream.
-func (v *mover) take(own int, id streamID, t terms) (w Place, ok bool) {
+func (v *mover) take(own int, id streamID, t *terms) (w Place, ok bool) {
 	if v.byAddress || t.withinDie {
 		w, ok = v.takeFrom(own, id, t)
 		if !ok {
@@ -92,7 +141,7 @@ func (v *mover) take(own int, id streamID, t terms) (w Place, ok bool) {
 	return w, ok
 }
 
-func (v *mover) takeFrom(die int, id streamID, t terms) (Place, bool) {
+func (v *mover) takeFrom(die int, id streamID, t *terms) (Place, bool) {
 	open := &v.streams.dies[die][id]
 	if open.room() == 0 {
 		worn := id >= v.streams.layout.firstHot && v.pools.nextIsWornForHot(die)
@@ -104,7 +153,7 @@ func (v *mover) takeFrom(die int, id streamID, t terms) (Place, bool) {
 	return v.streams.take(open), true
 }
 
-func (v *mover) mayOpen(die int, t terms) bool {
+func (v *mover) mayOpen(die int, t *terms) bool {
 	if t.withinDie {
 		return v.pools.free[die].len > v.pools.geometry.reserve()
 	}
@@ -113,7 +162,7 @@ func (v *mover) mayOpen(die int, t terms) bool {
 
 // canMoveWithin reports whether a die has a wordline for a block that stays on it, with no checkpoint first.
 func (v *mover) canMoveWithin(die int) bool {
-	return !v.pools.nextIsHeld(die) && (v.streams.relocationRoom(die) > 0 || v.mayOpen(die, terms{withinDie: true}))
+	return !v.pools.nextIsHeld(die) && (v.streams.relocationRoom(die) > 0 || v.mayOpen(die, &terms{withinDie: true}))
 }
 
 // openRoom is the erased wordlines that relocation may take from the open erase blocks of all the dies.

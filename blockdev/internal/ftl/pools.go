@@ -109,7 +109,7 @@ func (p *pools) dispose(index int) {
 		p.add(index)
 		return
 	}
-	p.m.journal.changedBlocks.add(index)
+	p.m.touchEraseBlock(index)
 	if p.m.blocks.mixed() && p.recycler.serves(index, HotMode) {
 		p.cache.add(index)
 		p.add(index)

@@ -32,6 +32,9 @@ type ranking struct {
 
 type dieVictims struct {
 	classes [victimKinds][]heap
+	// horizon is the last class that is kept. Under a policy whose first class wins, most erase blocks
+	// are far from being the victim, and moving them from heap to heap would be a sixth of a run's time.
+	horizon [victimKinds]int32
 	// parked lists the erase blocks that were taken out of the classes for having more wear than parkedAbove.
 	parked      []int32
 	parkedAbove int
@@ -55,6 +58,11 @@ func newRanking(config Config, p *pools, l *layout) *ranking {
 			borrowedVictims: make([]heap, g.HotWordlines+1),
 			cachedVictims:   make([]heap, g.HotWordlines+1),
 		}
+		for kind, gc := range r.gcs {
+			if !gc.firstWins {
+				r.dies[die].horizon[kind] = int32(len(r.dies[die].classes[kind]) - 1)
+			}
+		}
 	}
 	return r
 }
@@ -76,19 +84,43 @@ func (r *ranking) canBeVictim(b *eraseBlock) bool {
 
 // rank brings a die's classes up to date.
 func (r *ranking) rank(die int) {
-	blocks, classes := &r.m.blocks, &r.dies[die].classes
+	blocks, d := &r.m.blocks, &r.dies[die]
 	for _, index := range blocks.unranked[die] {
 		b := &blocks.all[index]
-		classes[b.kind][b.class].remove(r.inVictims, int(index))
+		if r.withinHorizon(b) {
+			d.classes[b.kind][b.class].remove(r.inVictims, int(index))
+		}
 		b.unranked = false
-		if r.canBeVictim(b) {
-			var key uint64
-			b.kind = r.kindOf(b)
-			b.class, key = r.gcs[b.kind].rank(b)
-			classes[b.kind][b.class].add(r.inVictims, keyed{key, index})
+		if !r.canBeVictim(b) {
+			continue
+		}
+		var key uint64
+		b.kind = r.kindOf(b)
+		b.class, key = r.gcs[b.kind].rank(b)
+		if r.withinHorizon(b) {
+			d.classes[b.kind][b.class].add(r.inVictims, keyed{key, index})
 		}
 	}
 	blocks.unranked[die] = blocks.unranked[die][:0]
+}
+
+func (r *ranking) withinHorizon(b *eraseBlock) bool { return b.class <= r.dies[b.die].horizon[b.kind] }
+
+// widen moves a die's horizon for a kind further out, and reports whether it could. A horizon never comes back, so the look at every erase block is rare.
+func (r *ranking) widen(die int, kind victimKind) bool {
+	const steps = 32
+	d, blocks := &r.dies[die], &r.m.blocks
+	last := int32(len(d.classes[kind]) - 1)
+	if d.horizon[kind] == last {
+		return false
+	}
+	for index := die; index < len(blocks.all); index += len(r.dies) {
+		if blocks.all[index].kind == kind && !r.withinHorizon(&blocks.all[index]) {
+			blocks.unrank(index)
+		}
+	}
+	d.horizon[kind] = min(d.horizon[kind]+last/steps+1, last)
+	return true
 }
 
 // take picks a die's best victim of a kind that has no more wear than the limit, or none.
@@ -103,25 +135,37 @@ func (r *ranking) take(die int, kind victimKind, wearLimit int) int {
 		d.parked = d.parked[:0]
 	}
 	d.parkedAbove = wearLimit
+	victim := r.best(die, kind)
+	for victim == none && r.widen(die, kind) {
+		victim = r.best(die, kind)
+	}
+	if victim != none {
+		d.classes[kind][blocks.all[victim].class].remove(r.inVictims, victim)
+	}
+	return victim
+}
+
+// best returns a die's best victim of a kind within the horizon, or none.
+func (r *ranking) best(die int, kind victimKind) int {
 	r.rank(die)
+	d := &r.dies[die]
 	victim, best := none, math.Inf(-1)
 	gc, classes := &r.gcs[kind], d.classes[kind]
 	for class := range classes {
+		if len(classes[class]) == 0 {
+			continue
+		}
 		index := r.bestOf(d, gc, &classes[class])
 		if index == none {
 			continue
 		}
 		if gc.firstWins {
-			victim = index
-			break
+			return index
 		}
-		score := gc.score(r.m, &blocks.all[index])
+		score := gc.score(r.m, &r.m.blocks.all[index])
 		if victim == none || score > best || score == best && index < victim {
 			victim, best = index, score
 		}
-	}
-	if victim != none {
-		classes[blocks.all[victim].class].remove(r.inVictims, victim)
 	}
 	return victim
 }

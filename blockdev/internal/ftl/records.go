@@ -153,7 +153,6 @@ func (r *records) LoadPage(index int, value []byte, belongsTo func(w Place, bloc
 	if index >= len(m.journal.changedPages.has) || len(value) < len(r.page(index))*entryBytes {
 		return nil, false
 	}
-	m.journal.hasCheckpoint = true
 	for i := range r.page(index) {
 		block, entry := uint32(index*pageBlocks+i), value[i*entryBytes:]
 		w := Place(binary.LittleEndian.Uint32(entry))
@@ -299,7 +298,7 @@ func (r *records) LoadBlock(index int, value []byte) bool {
 // reopen gives an erase block back to its stream, and Start finds where that has got to. Under a scheme that lacks the stream, the erase block counts as filled.
 func (r *records) reopen(index int, id streamID) {
 	if id == noStream {
-		r.m.journal.changedBlocks.add(index) // or its record would open it again under a later scheme
+		r.m.touchEraseBlock(index) // or its record would open it again under a later scheme
 		return
 	}
 	open := &r.open.dies[r.m.blocks.all[index].die][id]

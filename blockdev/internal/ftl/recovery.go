@@ -39,5 +39,5 @@ func (m *Map) AwaitsErase(index int) bool {
 // MarkProgrammed notes that charge was found in an erase block.
 func (m *Map) MarkProgrammed(index int) {
 	m.blocks.all[index].programmed = true
-	m.journal.changedBlocks.add(index)
+	m.touchEraseBlock(index)
 }

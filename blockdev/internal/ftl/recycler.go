@@ -109,7 +109,7 @@ func (r *recycler) eraseAhead(pool *queue) bool {
 		if b.programmed {
 			r.stepDown(index)
 			r.erase(index)
-			r.m.journal.changedBlocks.add(index)
+			r.m.touchEraseBlock(index)
 			return true
 		}
 	}

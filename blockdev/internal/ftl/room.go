@@ -82,7 +82,7 @@ func (r *roomMaker) evict(die int) error {
 		if !ok {
 			return nil
 		}
-		err = r.collector.mover.move(w, terms{withinDie: true, evicted: true, cramped: r.round.cramped})
+		err = r.collector.mover.move([]Place{w}, &terms{withinDie: true, evicted: true, cramped: r.round.cramped})
 		if err != nil {
 			return err
 		}

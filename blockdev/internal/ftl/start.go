@@ -80,7 +80,7 @@ func (s *streams) start(die int) {
 		b := &s.m.blocks.all[index]
 		if b.mode != s.layout.modeOf(streamID(id)) || b.state == filling {
 			*open = stream{}
-			s.m.journal.changedBlocks.add(index) // or its record would open it again
+			s.m.touchEraseBlock(index) // or its record would open it again
 			continue
 		}
 		b.programmed = true

@@ -51,7 +51,7 @@ func (s *streams) begin(index int, id streamID, forRelocation bool) {
 	b.filledAt = s.m.clock
 	b.lostAt = s.m.clock
 	s.m.blocks.setState(index, filling)
-	s.m.journal.changedBlocks.add(index)
+	s.m.touchEraseBlock(index)
 }
 
 // take claims the next erased wordline of a stream that has room.
@@ -64,7 +64,7 @@ func (s *streams) take(open *stream) Place {
 	m.blocks.unrank(index)
 	if open.room() == 0 {
 		m.blocks.setState(index, filled)
-		m.journal.changedBlocks.add(index)
+		m.touchEraseBlock(index)
 	}
 	return w
 }

@@ -14,6 +14,16 @@ type Program struct {
 	Low, High int
 }
 
+// aim readies a program for a wordline. It sets each field, since copying a whole new Program stalls the processor behind every store that has missed the cache.
+func (p *Program) aim(w Place, coding Coding, write int) {
+	p.Wordline = w
+	p.Coding = coding
+	p.Write = write
+	p.Failed = false
+	p.Low = 0
+	p.High = 0
+}
+
 // Chip does the work that the table decides on by itself.
 type Chip interface {
 	// Erased reports whether a wordline that was never programmed is as an erase leaves it.
@@ -65,7 +75,7 @@ func New(config Config, chip Chip) (*Table, error) {
 	t.adviser = newAdviser(scheme, &view{m, t.pools, t.streams, t.ranking}, &t.counters)
 	recycler.erased = t.adviser.erased
 	mover := &mover{m: m, chip: chip, pools: t.pools, streams: t.streams, adviser: t.adviser, counters: &t.counters, byAddress: config.Address != nil}
-	collector := &collector{m: m, pools: t.pools, streams: t.streams, ranking: t.ranking, adviser: t.adviser, mover: mover}
+	collector := &collector{m: m, pools: t.pools, streams: t.streams, ranking: t.ranking, adviser: t.adviser, mover: mover, room: make([]Place, m.blocks.perBlock)}
 	t.placer = &placer{m: m, pools: t.pools, streams: t.streams, reuser: reuser, adviser: t.adviser, address: config.Address}
 	t.room = &roomMaker{m: m, pools: t.pools, streams: t.streams, reuser: reuser, collector: collector, placer: t.placer}
 	t.idler = &idler{m: m, pools: t.pools, collector: collector, room: t.room, counters: &t.counters, dies: make([]idleWork, config.Geometry.Dies)}
@@ -77,7 +87,7 @@ func New(config Config, chip Chip) (*Table, error) {
 func (t *Table) Choose(p *Program) (ok bool) {
 	w, ok := t.placer.choose(p.Block)
 	if ok {
-		*p = Program{Block: p.Block, Wordline: w, Coding: t.CodingAt(w), Write: int(t.wordlines[w].generation) + 1}
+		p.aim(w, t.CodingAt(w), int(t.wordlines[w].generation)+1)
 	}
 	return ok
 }

@@ -36,7 +36,7 @@ func play(requests *spool.Spool, target Target) error {
 		within bool
 	)
 	timed, _ := target.(Timed)
-	for in := requests.Reader(0, requests.End()); ; {
+	for in := (&lookahead{in: requests.Reader(0, requests.End()), target: target}); ; {
 		if err := in.Next(&q); errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {
@@ -61,7 +61,7 @@ func play(requests *spool.Spool, target Target) error {
 }
 
 // readUnwritten takes the records that follow a read. The target may be nil.
-func readUnwritten(in *spool.Reader, stretches uint64, target Timed) error {
+func readUnwritten(in *lookahead, stretches uint64, target Timed) error {
 	var s spool.Record
 	for range stretches {
 		err := in.Next(&s)

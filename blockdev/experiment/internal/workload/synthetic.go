@@ -137,10 +137,22 @@ func (w *synthetic) Start(seed, phase uint64) func(Target) error {
 		share = 0
 	}
 	var read, written int64
+	var places [ahead]int64 // of the next writes
+	var blocks [ahead]int64
+	drawAhead := func(target Target) {
+		for i := range places {
+			places[i] = pick(writes, written+int64(i))
+			blocks[i] = places[i] * w.RequestBytes / blockSize
+		}
+		expect(target, blocks[:])
+	}
 	return func(target Target) (err error) {
 		for end := written + w.places; written < end && err == nil; {
 			if share == 0 || 100*reads.Float64() >= share {
-				err = w.write(target, pick(writes, written))
+				if written%ahead == 0 {
+					drawAhead(target)
+				}
+				err = w.write(target, places[written%ahead])
 				written++
 				continue
 			}

@@ -20,6 +20,19 @@ type Target interface {
 	Count(blockdev.Host)
 }
 
+// ahead is how many requests a load draws or reads before it makes the first of them.
+const ahead = 64
+
+// Expectant is a Target that gains from knowing the first blocks of the writes to come.
+type Expectant interface{ Expect(blocks []int64) }
+
+func expect(target Target, blocks []int64) {
+	expectant, ok := target.(Expectant)
+	if ok {
+		expectant.Expect(blocks)
+	}
+}
+
 // Load is a stream of requests. It is safe for concurrent use.
 type Load interface {
 	// Name is the workload's spec, or "trace:" and the format.
@@ -31,6 +44,6 @@ type Load interface {
 	// Memory is about the bytes that a run of it adds.
 	Memory() int64
 	// Start returns a function that makes one more pass on each call. Phases of
-	// one seed share their hot blocks, and are otherwise independent.
+	// one seed share their most written blocks, and are otherwise independent.
 	Start(seed, phase uint64) func(Target) error
 }
