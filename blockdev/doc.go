@@ -9,6 +9,8 @@
 // With a code such as raw+trellis each erase block is in one of two [Modes]. Data that is
 // written often is coded, in the room that is free, and the capacity is the uncoded one.
 //
+// A [Policy] may have a scheme of package placement, which then chooses the open erase block for each write.
+//
 // The block map is in memory. A caller that wants it to outlast the process
 // stores the records of each [Checkpoint] and passes them to [Restore]. The
 // device then never erases or reuses a wordline that the stored map points to,

@@ -18,8 +18,6 @@ import (
 const (
 	// readmeTests is the one command of the README that is not run: it is what runs this test.
 	readmeTests = "make test"
-	// runInTurn gives one shell each of its arguments. Unlike a line of a script, eval also stops at a failure before &&.
-	runInTurn = `for command; do echo "$ $command"; eval "$command"; done`
 	// sudoStandIn gains no rights, and has Go off its PATH, as sudo often does.
 	sudoStandIn = `#!/bin/sh
 [ "$*" = 'make install' ] || { echo "the README's test does not know whether sudo $* is safe to run" >&2; exit 1; }
@@ -43,7 +41,7 @@ func TestTheReadmesCommandsRunAsPrinted(t *testing.T) {
 	scratch := memoryDir(t)
 	t.Cleanup(func() { checkNothingIsMounted(t, clone, scratch) })
 
-	commands := shellCommands(t, string(readFile(t, filepath.Join(clone, "README.md"))))
+	commands, samples := readPage(t, string(readFile(t, filepath.Join(clone, "README.md"))))
 	if !slices.Contains(commands, readmeTests) {
 		t.Errorf("the README lacks %q", readmeTests)
 	}
@@ -59,6 +57,7 @@ func TestTheReadmesCommandsRunAsPrinted(t *testing.T) {
 		"DEMO_PASSES=30",
 	}
 	output := run(t, clone, slices.Concat(environment, []string{"bash", "-euo", "pipefail", "-c", runInTurn, "README.md"}, commands)...)
+	checkSamples(t, output, samples)
 
 	for what, pattern := range map[string]string{
 		"the demo's erases":  `(?m)^erases( +[1-9]\d*){3}$`,
@@ -75,7 +74,7 @@ func TestTheTutorialRunsAsPrintedAndGivesItsFigures(t *testing.T) {
 	testkit.Slow(t)
 	needTools(t, "sqlite3")
 	home, page := execHome(t), string(readFile(t, "../docs/using/tutorial.md"))
-	run(t, home, slices.Concat([]string{"bash", "-euo", "pipefail", "-c", runInTurn, "tutorial.md"}, shellCommands(t, page))...)
+	followPage(t, home, page)
 	rows := regexp.MustCompile("(?m)^\\| `(\\w+)` \\| ([\\d.]+) \\| ([\\d.]+) \\|$").FindAllStringSubmatch(page, -1)
 	if len(rows) != 3 {
 		t.Fatalf("its table has %d rows", len(rows))
@@ -97,27 +96,26 @@ func TestTheTutorialRunsAsPrintedAndGivesItsFigures(t *testing.T) {
 	}
 }
 
-// shellCommands returns the commands of a page's code blocks, without their comments.
-// It refuses a block that is not marked sh, so that no command can go untested.
-func shellCommands(t *testing.T, page string) (commands []string) {
-	t.Helper()
-	if stray := regexp.MustCompile("(?m)^( *```| *~~~|    |\t).*").FindString(withoutCodeBlocks(page)); stray != "" {
-		t.Fatalf("this starts a code block that the test cannot read: %q", stray)
+func TestTheTutorialOnSchemesBuildsAndRunsOutsideTheCheckout(t *testing.T) {
+	testkit.Slow(t)
+	needTools(t, "fio")
+	checkout, err := filepath.Abs("..")
+	testkit.Must(t, err)
+	t.Setenv("WOMFS", checkout)
+	home := execHome(t)
+	t.Cleanup(func() { checkNothingIsMounted(t, home) })
+	followPage(t, home, string(readFile(t, "../docs/using/schemes.md")))
+
+	module := filepath.Join(home, "myftl")
+	if unformatted := run(t, module, "gofmt", "-l", "."); unformatted != "" {
+		t.Errorf("gofmt would change %s", unformatted)
 	}
-	comment := regexp.MustCompile(`(^|\s)#[^'"]*$`)
-	for _, block := range regexp.MustCompile("(?ms)^```([^\n]*)\n(.*?)^```").FindAllStringSubmatch(page, -1) {
-		language, body := block[1], block[2]
-		if language != "sh" {
-			t.Fatalf("this block is not marked sh, so it would not be run:\n%s", body)
-		}
-		for line := range strings.Lines(strings.ReplaceAll(body, "\\\n", "")) {
-			command := strings.TrimSpace(comment.ReplaceAllString(line, ""))
-			if command != "" {
-				commands = append(commands, command)
-			}
-		}
+	if report := string(readFile(t, filepath.Join(module, "ladder.html"))); !strings.Contains(report, "scheme ladder") || !strings.Contains(report, "example.com/myftl") {
+		t.Error("the report does not name the scheme, and the program that has it")
 	}
-	return commands
+	// As fstab would give it, and on a volume that another scheme has filled.
+	shell(t, module, `womfs mount vol mnt -o scheme=sepbit && grep -q 'policy.scheme *sepbit' mnt/.womfs/stats && cp mnt/test.0.0 copy &&
+		cp copy mnt/test.0.0 && womfs umount mnt && ./myftl mount vol mnt -o scheme=ladder && cmp copy mnt/test.0.0 && womfs umount mnt`)
 }
 
 // copyOfTrackedFiles is a fresh clone, with any edits that are not yet committed.

@@ -13,9 +13,20 @@ import (
 	"testing"
 	"unicode/utf8"
 
+	"github.com/spf13/cobra"
+
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 )
+
+func commands(t *testing.T) []*cobra.Command {
+	t.Helper()
+	names, err := flags.NewNames(nil, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return newRootCommand(names, nil).Commands()
+}
 
 // commandLine runs womfs in this process.
 func commandLine(stdin string, args ...string) (stdout, stderr string, code int) {
@@ -100,7 +111,7 @@ func TestWrongUsageNamesTheCauseAndMakesNothing(t *testing.T) {
 func TestEveryCommandHasHelpWithAnExampleAndAManualPage(t *testing.T) {
 	dir := t.TempDir()
 	succeeds(t, "man "+dir)
-	for _, cmd := range newRootCommand(flags.Names{}, nil).Commands() {
+	for _, cmd := range commands(t) {
 		if cmd.Hidden {
 			continue
 		}
@@ -176,7 +187,7 @@ func TestACodeThatCannotHoldTheDataIsShownInEveryFormat(t *testing.T) {
 
 func TestHelpFitsItsColumnsAndGroupsItsFlags(t *testing.T) {
 	headings := map[string]string{"run": "Load Chip Policy Time Wear Output Flags", "compare": "Load Chip Policy Time Wear Output Flags", "mount": "Flags Policy Time Wear"}
-	for _, cmd := range newRootCommand(flags.Names{}, nil).Commands() {
+	for _, cmd := range commands(t) {
 		help := succeeds(t, cmd.Name()+" --help")
 		for line := range strings.SplitSeq(help, "\n") {
 			if utf8.RuneCountInString(line) > 100 || strings.Contains(line, "[=true") {
