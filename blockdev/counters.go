@@ -75,7 +75,7 @@ type storedCounters struct {
 	SteppedDown                 [ftl.MostSteps]uint64
 	StepDifferences             [ftl.MostSteps][16]uint64
 	IdleRelocations, IdleErases uint64
-	Evicted, Overruled          uint64
+	Evicted                     uint64
 }
 
 // words returns the fields, which are all uint64, without the zeros at their end. Each sync stores them, and reflection would be a fifth of its work.
@@ -99,7 +99,7 @@ func storeCounters(placed ftl.Counters, c *counters) storedCounters {
 		UsedUp: c.usedUp, Differences: c.differences, Errors: c.errors,
 		Hot: placed.Hot, HotDifferences: c.hotDifferences,
 		SteppedDown: placed.SteppedDown, StepDifferences: c.stepDifferences,
-		IdleRelocations: placed.IdleRelocations, IdleErases: placed.IdleErases, Evicted: placed.Evicted, Overruled: placed.Overruled,
+		IdleRelocations: placed.IdleRelocations, IdleErases: placed.IdleErases, Evicted: placed.Evicted,
 	}
 }
 
@@ -108,7 +108,7 @@ func (s *storedCounters) load() (ftl.Counters, counters) {
 		Fresh: s.Fresh, InPlace: s.InPlace, Reused: s.Reused, Relocated: s.Relocated,
 		Erases: s.Erases, ErasedWordlines: s.ErasedWordlines, ErasedSpread: s.ErasedSpread,
 		MaxWordline: s.MaxWordline, MaxBitline: s.MaxBitline, Hot: s.Hot, SteppedDown: s.SteppedDown,
-		IdleRelocations: s.IdleRelocations, IdleErases: s.IdleErases, Evicted: s.Evicted, Overruled: s.Overruled,
+		IdleRelocations: s.IdleRelocations, IdleErases: s.IdleErases, Evicted: s.Evicted,
 	}
 	copy(placed.ByGeneration[:], s.ByGeneration[:])
 	copy(placed.ByGeneration[firstWrites:], s.ByLaterGeneration[:])

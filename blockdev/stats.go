@@ -45,7 +45,7 @@ type Stats struct {
 		Placement    Placement `json:"placement" help:"Whether a block's die goes by turn or by its address."`
 		IdleWork     *float64  `json:"idle_work_us" unit:"µs" help:"How long the chip is idle before it does idle work."`
 		Scheme       string    `json:"scheme" help:"The placement scheme."`
-		Overruled    uint64    `json:"overruled" unit:"answers" kind:"counter" source:"counted" help:"The scheme's answers that the engine did not follow, since they were illegal or there was no room for them."`
+		Overruled    uint64    `json:"overruled" unit:"answers" kind:"counter" source:"counted" help:"The scheme's answers that the engine did not follow, since they were illegal or there was no room for them. Each mount starts it at 0."`
 	} `json:"policy" source:"setting"`
 	Host     Host `json:"host" source:"counted"`
 	Programs struct {

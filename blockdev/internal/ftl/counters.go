@@ -20,7 +20,7 @@ type Counters struct {
 	IdleRelocations, IdleErases uint64
 	// Evicted is the part of Relocated that the scheme asked for, with no erase.
 	Evicted uint64
-	// Overruled counts the scheme's answers that the engine did not follow.
+	// Overruled counts the scheme's answers that the engine did not follow. It is not stored, since the next mount may have another scheme.
 	Overruled uint64
 }
 
