@@ -13,7 +13,7 @@ completion bash bash-completion/completions/womfs
 completion zsh zsh/site-functions/_womfs
 completion fish fish/vendor_completions.d/womfs.fish
 # These keep their places from the source tree, so that the docs' links and the scripts' paths hold.
-for file in README.md docs/*/* blockdev/experiment/example_test.go scripts/fio/*.fio; do
+for file in README.md docs/*/* blockdev/placement/schemes/sepbit.go scripts/fio/*.fio; do
 	install -D -m 644 "$file" "$prefix/share/doc/womfs/$file"
 done
 grep -oh 'scripts/[a-z0-9-]*\.sh' README.md docs/*/*.md | sort -u | xargs install -m 755 -t "$prefix/share/doc/womfs/scripts"
