@@ -10,10 +10,13 @@ const BlockSize = balance.BlockSize
 
 // ErrUsedUp is for a Code's Encode to return where a write after the first does not
 // fit over the cells. The wordline then takes no more, and the block goes to another.
+// That must be rare, since a run that only counts gives each wordline all its Writes.
 var ErrUsedUp = trellis.ErrUsedUp
 
 // Code is all that the device knows of a WOM code. Nothing here depends on how
 // many cells a codeword has. [balance.Codec] documents the methods.
+//
+// A Code must be safe for concurrent use: a device encodes on several goroutines, and rows share one Code.
 type Code interface {
 	Spec() string
 	// Update names the wordline update, for the stats.

@@ -1,6 +1,7 @@
 package blockdev
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -32,16 +33,35 @@ func Families() (all []Family) {
 // NewFamily returns a family of a program's own, for [NewCodeOf]. Its syntax is a name in lower case, and then any
 // parameters in brackets, as in "mine[:k=N]". Build gets a spec without its ":levels=N", and the levels to use.
 //
-// The Spec of each code must start with the name. A volume cannot have such a code, since it has to open in any build.
+// The Spec of each code starts with the name and has all its parameters, since the Spec is what tells rows apart.
+// Each code that is built must first take random data on one wordline, for all its writes.
+// A volume cannot have such a code, since it has to open in any build.
 func NewFamily(syntax string, build func(spec string, levels int) (Code, error)) Family {
 	f := Family{Syntax: syntax, specs: func(int) ([]string, error) { return nil, nil }}
-	f.build = func(spec string, _ bool, levels int) (Code, error) {
-		code, err := build(spec, levels)
+	tried := func(spec string, levels int) (code Code, cells []byte, err error) {
+		code, err = build(spec, levels)
 		switch {
 		case err != nil:
-			return nil, fmt.Errorf("%s at %d levels: %w", spec, levels, err)
+			return nil, nil, fmt.Errorf("%s at %d levels: %w", spec, levels, err)
+		case code == nil:
+			return nil, nil, fmt.Errorf("the family of %s built neither a code nor an error", spec)
 		case !f.has(code.Spec()) || code.Levels() != levels:
-			return nil, fmt.Errorf("asked for %s at %d levels, its family built %s at %d; correct the code's Spec or Levels", spec, levels, code.Spec(), code.Levels())
+			return nil, nil, fmt.Errorf("asked for %s at %d levels, its family built %s at %d; correct the code's Spec or Levels", spec, levels, code.Spec(), code.Levels())
+		}
+		cells, err = tryOut(code)
+		if err != nil {
+			return nil, nil, fmt.Errorf("%s at %d levels does not work, so correct the code: %w", spec, levels, err)
+		}
+		return code, cells, nil
+	}
+	f.build = func(spec string, _ bool, levels int) (Code, error) {
+		code, cells, err := tried(spec, levels)
+		if err != nil || code.Spec() == spec {
+			return code, err
+		}
+		_, cellsBySpec, err := tried(code.Spec(), levels)
+		if err != nil || !bytes.Equal(cells, cellsBySpec) {
+			return nil, fmt.Errorf("%s gives its Spec as %s, which builds another code or none; put all the parameters in the Spec", spec, code.Spec())
 		}
 		return code, nil
 	}

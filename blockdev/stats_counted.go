@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/womfs/womfs/balance/ici"
+	"github.com/womfs/womfs/blockdev/internal/ftl"
 )
 
 // stats returns the figures, with error rates by the default model.
@@ -75,6 +76,9 @@ func (c *core) reportCounts(s *Stats) {
 	s.Programs.Idle = placed.IdleRelocations
 	s.Programs.Evicted = placed.Evicted
 	s.Policy.Overruled = placed.Overruled
+	if placed.Illegal != (ftl.Illegal{}) {
+		s.Policy.Illegal = new(placed.Illegal.String())
+	}
 	forHost := float64(s.Programs.Total - placed.Relocated)
 	s.WriteAmplification = ratio(float64(s.Programs.Total)*BlockSize, float64(s.Host.BytesWritten))
 	s.PartialAmplification = ratio(forHost*BlockSize, float64(s.Host.BytesWritten))

@@ -7,7 +7,6 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
-	"github.com/womfs/womfs/blockdev/placement/schemes"
 )
 
 // The warm-up is measured in cycles: as many erases as the chip has blocks. Each
@@ -151,7 +150,7 @@ func (s *session) warmUp(pass func(workload.Target) error) (steady bool, lastRat
 	}
 	lastRate = math.Inf(1)
 	live, limit := h.device.Live(), uint64(maxCycles)
-	if s.setup.goesByHeat() { // which drifts for longer
+	if s.setup.learns() { // which drifts for longer
 		limit *= 2
 	}
 	for cycles := uint64(1); cycles <= limit && requests-writes < maxRequests*cycleWrites; {
@@ -221,11 +220,11 @@ func (s *session) queuesFull(requests, writes int64) bool {
 	return !s.setup.queues() || requests >= 2*int64(s.setup.QueueDepth) && writes*blockSize >= 2*s.setup.Timing.WriteBuffer
 }
 
-// heatIsSettling reports whether placement goes by heat, and the fill still makes up much of that.
+// heatIsSettling reports whether placement learns from the writes, and the fill still makes up much of what it has learnt.
 func (s *session) heatIsSettling(writes int64) bool {
-	const halfLives = 4
+	const chipsWritten = 32 // four half-lives of the default schemes' heat
 	g := s.setup.Geometry
-	return s.setup.goesByHeat() && writes < halfLives*schemes.HalfLife*int64(g.Blocks*g.Wordlines())
+	return s.setup.learns() && writes < chipsWritten*int64(g.Blocks*g.Wordlines())
 }
 
 // stillAgeing reports whether the blocks that have never been erased went stale so fast in

@@ -33,8 +33,8 @@ type Setup struct {
 
 func (s Setup) timed() bool { return s.Timing != timing.Params{} }
 
-// goesByHeat reports whether placement learns from the writes. Any scheme but the default may, so it gets as long to settle.
-func (s Setup) goesByHeat() bool {
+// learns reports whether placement learns from the writes. Any scheme but the default may, so it gets as long to settle.
+func (s Setup) learns() bool {
 	return s.Policy.Separate || s.Geometry.HotCells != 0 || s.Policy.Scheme != nil
 }
 

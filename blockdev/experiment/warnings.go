@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/dustin/go-humanize"
 
@@ -34,7 +35,7 @@ func (r *Result) Warnings() []string {
 	all := []string{
 		r.unevenWear(), r.fewCycles(), r.unscaledRatings(), r.sameLifetimes(), r.aged(), r.unsettled(), r.unsettledWarmUp(), r.pastSumRate(),
 		r.lacksRequests(), r.incomplete(), r.cutShort(), r.refused(), r.unmerged(), r.looped(), r.crowded(), r.undrawnErrors(), r.grownErrors(), r.unsteadyTime,
-		r.overruled(), r.unusedHotMode(),
+		r.illegalAnswers(), r.overruled(), r.unusedHotMode(),
 	}
 	return nonEmpty(all...)
 }
@@ -210,14 +211,22 @@ func (r *Result) grownErrors() string {
 		*r.Wear.Age, *r.Wear.Mean, r.errorGrowth)
 }
 
+func (r *Result) illegalAnswers() string {
+	if r.Policy.Illegal == nil {
+		return ""
+	}
+	return fmt.Sprintf("the scheme %s gave illegal answers in %s, and the engine chose for it, so these figures are not of that scheme alone; "+
+		"package placement says what each function may return", r.Policy.Scheme, strings.ReplaceAll(*r.Policy.Illegal, " ", " and "))
+}
+
 // overruled leaves out the default schemes, whose published figures include what the engine does for them.
 func (r *Result) overruled() string {
 	share := float64(r.Policy.Overruled) / float64(max(r.Programs.Total, 1))
-	if r.Policy.Scheme == blockdev.DefaultScheme || share <= mostOverruled {
+	if r.Policy.Scheme == blockdev.DefaultScheme || r.Policy.Illegal != nil || share <= mostOverruled {
 		return ""
 	}
 	return fmt.Sprintf("the engine overruled the scheme %s %.3g times in 100 programs, so these figures are not of that scheme alone; "+
-		"its answers were illegal, or its streams need a chip with more erase blocks", r.Policy.Scheme, 100*share)
+		"its streams need a chip with more erase blocks", r.Policy.Scheme, 100*share)
 }
 
 func (r *Result) unusedHotMode() string {

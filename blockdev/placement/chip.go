@@ -25,11 +25,13 @@ type Shape struct {
 type Chip interface {
 	// Clock counts the programs for the host, over the chip's life.
 	Clock() uint64
+	// Usage says how the room is shared between the modes.
 	Usage() Usage
+	// EraseBlock returns the state of an erase block. Like an index out of range, None panics.
 	EraseBlock(eraseBlock int) EraseBlock
 	// Blocks lists the live blocks of an erase block.
 	Blocks(eraseBlock int) iter.Seq[int]
-	// Locate returns the erase block that has a block, or None.
+	// Locate returns the erase block that has a block, or None for a block with no data, as before its first write.
 	Locate(block int) (eraseBlock int)
 	// HotRoom says where a die would find a wordline for a write to a stream of the hot mode.
 	HotRoom(die, stream int) Room
@@ -63,7 +65,7 @@ const (
 	BorrowedRoom
 )
 
-// EraseBlock is the state of one.
+// EraseBlock is the state of an erase block.
 type EraseBlock struct {
 	Mode Mode
 	// Stream is the one that has filled it. It is None if that was before this mount, or if the engine used a stream of its own.

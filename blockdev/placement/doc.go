@@ -4,7 +4,8 @@
 // or a relocation goes to, and it may choose the victims of garbage collection and ask for evictions.
 // The engine keeps all that safety depends on: the rule of checkpoints, the reserve of empty erase blocks,
 // retirement, and the last resort of folding everything into one stream. So no advice can lose data or stop
-// a full volume. Advice that the engine cannot follow is counted in the stats key policy.overruled.
+// a full volume. Advice that the engine cannot follow is counted in the stats key policy.overruled,
+// and policy.illegal names the functions whose answers broke the rules.
 //
 // A block is a logical block of 4 KiB, which fills one wordline. An erase block is always called that.
 //

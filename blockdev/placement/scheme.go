@@ -20,6 +20,7 @@ type Scheme struct {
 
 	// Place chooses the stream for a write of the host that does not stay in place. If the stream's erase block is
 	// full, the write takes any stale wordline of the same mode that has a write left, before garbage is collected.
+	// That wordline may be in an erase block of another stream, and the answer does not count as overruled.
 	//
 	// Place is asked again after the write has waited for room, and for all the blocks of
 	// a request before the first is written. So a scheme counts writes in Wrote, not here.
@@ -106,7 +107,7 @@ type Collection struct {
 
 // Victim is the answer to a Collection.
 type Victim struct {
-	// EraseBlock is one of the die's that is Collectable. None leaves the choice to the engine.
+	// EraseBlock is one of the die's that is Collectable. None leaves the choice to the engine; the zero value names erase block 0.
 	EraseBlock int
 	// FoldAll keeps all that is relocated out of the hot mode, until the waiting write has room.
 	FoldAll bool

@@ -66,7 +66,11 @@ func (a *adviser) rewrites(block uint32) bool {
 
 // place returns the stream for a write that does not stay in place.
 func (a *adviser) place(die int, block uint32) streamID {
-	return a.possible(die, a.idOf(a.scheme.Place(a.view, placement.Write{Block: int(block), Die: die})))
+	id := a.idOf(a.scheme.Place(a.view, placement.Write{Block: int(block), Die: die}))
+	if id == noStream {
+		a.counters.Illegal.Place = true
+	}
+	return a.possible(die, id)
 }
 
 // possible returns a stream if a die can give it a wordline, and otherwise the firstStream.
@@ -84,6 +88,7 @@ func (a *adviser) relocate(move placement.Move) (advice int) { return a.scheme.R
 func (a *adviser) streamForMove(advice int, mayStayHot bool) streamID {
 	id := a.idOf(advice)
 	if id == noStream || a.layout.streams[id].hostOnly || id >= a.layout.firstHot && !mayStayHot {
+		a.counters.Illegal.Relocate = true
 		return noStream
 	}
 	return id
@@ -97,13 +102,15 @@ func (a *adviser) evict(die int) (w Place, ok bool) {
 	}
 	m := a.view.m
 	if block < 0 || block >= len(m.places) || m.places[block] < 0 || int(m.blocks.at(m.places[block]).die) != die {
+		a.counters.Illegal.Evict = true
 		a.counters.Overruled++
 		return 0, false
 	}
 	return m.places[block], true
 }
 
-// victim returns the erase block that a die should collect for its pool, or none. The victim policy leaves it out of later picks until it is unranked.
+// victim returns the erase block that a die should collect for its pool, or none.
+// The victim policy leaves that erase block out of later picks, until the erase block is unranked.
 func (a *adviser) victim(die, wearLimit int, wanted Mode, r *round) int {
 	a.offer.open(die, wearLimit)
 	victim := none
@@ -113,6 +120,7 @@ func (a *adviser) victim(die, wearLimit int, wanted Mode, r *round) int {
 		victim = advice.EraseBlock
 	}
 	if victim != none && !a.mayCollect(die, victim) {
+		a.counters.Illegal.Victim = true
 		a.counters.Overruled++
 		victim = none
 	}

@@ -102,7 +102,7 @@ func TestLegalAdviceIsFollowedAndEachEventIsTold(t *testing.T) {
 	r.mustWrite(0)
 	r.Drop(0, Unmapped)
 	r.Drop(0, Unmapped)
-	if c := r.counters; wrote != 50_001 || trimmed != 1 || erased != c.Erases || c.Relocated == 0 || c.Overruled > 0 {
+	if c := r.counters; wrote != 50_001 || trimmed != 1 || erased != c.Erases || c.Relocated == 0 || c.Overruled > 0 || c.Illegal != (Illegal{}) {
 		t.Errorf("told of %d writes, %d trims and %d erases; counted %d erases and %d answers overruled", wrote, trimmed, erased, c.Erases, c.Overruled)
 	}
 	chip, live := r.adviser.view, 0

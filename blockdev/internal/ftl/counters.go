@@ -1,5 +1,7 @@
 package ftl
 
+import "strings"
+
 // Counters are the totals of what a table has placed and erased.
 type Counters struct {
 	// Programs, by where the block went.
@@ -22,6 +24,22 @@ type Counters struct {
 	Evicted uint64
 	// Overruled counts the scheme's answers that the engine did not follow. It is not stored, since the next mount may have another scheme.
 	Overruled uint64
+	// Illegal is not stored either.
+	Illegal Illegal
+}
+
+// Illegal says which functions of the scheme have given an answer that no amount of room would have made possible.
+type Illegal struct{ Place, Relocate, Victim, Evict bool }
+
+// String names those functions, with spaces between.
+func (i Illegal) String() string {
+	var names []string
+	for n, illegal := range []bool{i.Place, i.Relocate, i.Victim, i.Evict} {
+		if illegal {
+			names = append(names, []string{"Place", "Relocate", "Victim", "Evict"}[n])
+		}
+	}
+	return strings.Join(names, " ")
 }
 
 // HotCounters are zero on a chip with one mode. The order and the size of the fields are part of the format.

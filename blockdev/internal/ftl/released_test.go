@@ -155,6 +155,9 @@ func TestTheDefaultSchemesPlaceEveryWriteAsReleased(t *testing.T) {
 			r.phase()
 		}
 		r.noteCounters()
+		if r.counters.Illegal != (Illegal{}) {
+			t.Errorf("with seed %d a default scheme gave illegal answers in %s", seed, r.counters.Illegal)
+		}
 		line := fmt.Sprintf("%d %d %d %d %d %08x\n", seed, r.total.Relocated, r.total.Erases, r.total.Hot.Programs, r.total.Hot.Folds, r.digest.Sum32())
 		lines += line
 		if !*renew && strings.Contains(string(recorded), fmt.Sprintf("\n%d ", seed)) != strings.Contains(string(recorded), "\n"+line) {

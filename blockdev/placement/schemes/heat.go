@@ -6,8 +6,8 @@ import (
 	"github.com/womfs/womfs/blockdev/placement"
 )
 
-// HalfLife is the host's writes after which heat has halved, as a multiple of the chip's uncoded wordlines.
-const HalfLife = 8
+// halfLife is the host's writes after which heat has halved, as a multiple of the chip's uncoded wordlines.
+const halfLife = 8
 
 const (
 	// A byte holds heat on a scale of so many degrees to each doubling. Degree 0 is none, and 1 is just over leastHeat.
@@ -93,7 +93,7 @@ func (h *heatMap) periodIsOver() bool { return h.writes*periodsAChip >= h.chipWo
 func (h *heatMap) nextPeriod() {
 	h.writes = 0
 	h.periods++
-	if h.periods%(periodsAChip*HalfLife/degreesPerDoubling) == 0 {
+	if h.periods%(periodsAChip*halfLife/degreesPerDoubling) == 0 {
 		h.fade()
 	}
 }
@@ -104,4 +104,4 @@ func (h *heatMap) fade() {
 	}
 }
 
-func (h *heatMap) halfLifeWrites() float64 { return HalfLife * float64(h.chipWordlines) }
+func (h *heatMap) halfLifeWrites() float64 { return halfLife * float64(h.chipWordlines) }

@@ -10,7 +10,7 @@ const (
 	// newShare is what a moving average takes of the last period.
 	newShare = 0.1
 	// lastingShare is what an average over half of a half-life takes of the last period.
-	lastingShare = 2.0 / (periodsAChip * HalfLife)
+	lastingShare = 2.0 / (periodsAChip * halfLife)
 	// hotLiveShare is about how much of the hot mode's wordlines is live, when room is short.
 	hotLiveShare = 0.8
 	// elasticity is the percent by which relocations rise for each percent of slack that is lost.

@@ -26,9 +26,8 @@ type compareFlags struct {
 	command       []string
 }
 
-// newCompareCommand takes the whole command line, for the report to quote.
-func newCompareCommand(names flags.Names, args []string) *cobra.Command {
-	f := compareFlags{Experiment: flags.NewExperiment(names, true), command: slices.Concat([]string{"womfs"}, args)}
+func newCompareCommand(names flags.Names, line []string) *cobra.Command {
+	f := compareFlags{Experiment: flags.NewExperiment(names, true), command: line}
 	cmd := &cobra.Command{
 		Use:   "compare (--workload W --data SIZE | --trace PATH | --exec COMMAND)",
 		Short: "Run several codes or policies on the same cells and data",

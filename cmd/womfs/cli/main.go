@@ -2,6 +2,7 @@ package cli
 
 import (
 	"os"
+	"path/filepath"
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/placement"
@@ -12,6 +13,14 @@ type Extensions struct {
 	Schemes []placement.Factory
 	// Codes come from [blockdev.NewFamily].
 	Codes []blockdev.Family
+}
+
+// program is the name under which a result can be had again.
+func (e Extensions) program() string {
+	if len(e.Schemes) == 0 && len(e.Codes) == 0 {
+		return "womfs"
+	}
+	return filepath.Base(os.Args[0])
 }
 
 // Main runs the command line of this process, and exits. A mount in the background

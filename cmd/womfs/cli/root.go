@@ -17,7 +17,7 @@ func execute(own Extensions, args []string, stdin io.Reader, stdout, stderr io.W
 	if err != nil {
 		return exitCode(false, fmt.Errorf("this program cannot extend womfs: %w", err), stderr)
 	}
-	root := newRootCommand(names, args)
+	root := newRootCommand(names, slices.Concat([]string{own.program()}, args))
 	root.SetArgs(asSubcommand(root, args))
 	root.SetIn(stdin)
 	root.SetOut(stdout)
@@ -36,7 +36,8 @@ func execute(own Extensions, args []string, stdin io.Reader, stdout, stderr io.W
 	return exitCode(cmd.Name() == "fsck", err, stderr)
 }
 
-func newRootCommand(names flags.Names, args []string) *cobra.Command {
+// newRootCommand takes the whole command line, for results to quote.
+func newRootCommand(names flags.Names, line []string) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "womfs",
 		Short: "A filesystem on emulated NAND with write-once-memory codes",
@@ -57,7 +58,7 @@ amplification and inter-cell interference, measured from the cells.`,
 	root.SetHelpFunc(flags.Help)
 	root.AddCommand(
 		newMkfsCommand(names), newMountCommand(names), newUmountCommand(), newStatsCommand(), newInspectCommand(), newFsckCommand(),
-		newCodesCommand(names), newICICommand(), newRunCommand(names), newCompareCommand(names, args), newManCommand(), newReportCrashCommand(),
+		newCodesCommand(names), newICICommand(), newRunCommand(names), newCompareCommand(names, line), newManCommand(), newReportCrashCommand(),
 	)
 	return root
 }

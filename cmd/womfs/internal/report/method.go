@@ -8,6 +8,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
 )
 
@@ -128,8 +129,12 @@ func policy(r *experiment.Result) string {
 		return fmt.Sprint(n)
 	}
 	p := r.Policy
+	gc := string(p.GC)
+	if p.Scheme != blockdev.DefaultScheme {
+		gc += " where the scheme names no victim"
+	}
 	text := fmt.Sprintf("scheme %s, gc %s, reuse %t, separate %t, placement %s, wear gap %s, bitline limit %s",
-		p.Scheme, p.GC, p.Reuse, p.Separate, p.Placement, limit(p.WearGap), limit(p.BitlineLimit))
+		p.Scheme, gc, p.Reuse, p.Separate, p.Placement, limit(p.WearGap), limit(p.BitlineLimit))
 	if p.IdleWork != nil {
 		text += fmt.Sprintf(", idle work after %g µs", *p.IdleWork)
 	}
