@@ -216,7 +216,7 @@ func (r *Result) illegalAnswers() string {
 		return ""
 	}
 	return fmt.Sprintf("the scheme %s gave illegal answers in %s, and the engine chose for it, so these figures are not of that scheme alone; "+
-		"package placement says what each function may return", r.Policy.Scheme, strings.ReplaceAll(*r.Policy.Illegal, " ", " and "))
+		"package placement says what each function may return", r.Policy.Scheme, strings.ReplaceAll(*r.Policy.Illegal, ",", " and "))
 }
 
 // overruled leaves out the default schemes, whose published figures include what the engine does for them.

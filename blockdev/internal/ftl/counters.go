@@ -31,7 +31,7 @@ type Counters struct {
 // Illegal says which functions of the scheme have given an answer that no amount of room would have made possible.
 type Illegal struct{ Place, Relocate, Victim, Evict bool }
 
-// String names those functions, with spaces between.
+// String names those functions, with commas between.
 func (i Illegal) String() string {
 	var names []string
 	for n, illegal := range []bool{i.Place, i.Relocate, i.Victim, i.Evict} {
@@ -39,7 +39,7 @@ func (i Illegal) String() string {
 			names = append(names, []string{"Place", "Relocate", "Victim", "Evict"}[n])
 		}
 	}
-	return strings.Join(names, " ")
+	return strings.Join(names, ",")
 }
 
 // HotCounters are zero on a chip with one mode. The order and the size of the fields are part of the format.
