@@ -17,6 +17,7 @@ var ErrUsedUp = trellis.ErrUsedUp
 // many cells a codeword has. [balance.Codec] documents the methods.
 //
 // A Code must be safe for concurrent use: a device encodes on several goroutines, and rows share one Code.
+// Encode and Decode fill buffers that are not cleared, and the same arguments must give the same cells.
 type Code interface {
 	Spec() string
 	// Update names the wordline update, for the stats.

@@ -12,19 +12,28 @@ import (
 	"github.com/womfs/womfs/internal/packed"
 )
 
-// tryOut writes random blocks on a wordline, for all the writes that a code claims, and returns the cells. A run
+// tryOut writes random blocks on some wordlines, for all the writes that a code claims, and returns the cells of one. A run
 // that only counts never encodes, so nothing else would stop that run from publishing an impossible code's gain.
 func tryOut(code Code) (cells []byte, err error) {
+	const wordlines, mostUsedUp = 32, 1
 	err = checkSizes(code)
 	if err != nil {
 		return nil, err
 	}
 	random := rand.NewChaCha8([32]byte{})
-	cells, err = tryWordline(code, random)
-	if errors.Is(err, ErrUsedUp) { // which may happen now and then
-		return tryWordline(code, random)
+	usedUp := 0
+	for range wordlines {
+		written, err := tryWordline(code, random)
+		switch {
+		case err == nil:
+			cells = written
+		case errors.Is(err, ErrUsedUp) && usedUp < mostUsedUp:
+			usedUp++
+		default:
+			return nil, err
+		}
 	}
-	return cells, err
+	return cells, nil
 }
 
 func tryWordline(code Code, random *rand.ChaCha8) (cells []byte, err error) {
@@ -43,7 +52,7 @@ func tryWordline(code Code, random *rand.ChaCha8) (cells []byte, err error) {
 func checkSizes(code Code) error {
 	const (
 		blockBits = 8 * BlockSize
-		mostCells = 64 * blockBits
+		mostCells = 32 * blockBits
 		// A code may round its wordline up to whole codewords.
 		mostRounding = 0.01
 	)
@@ -62,7 +71,8 @@ func checkSizes(code Code) error {
 
 // tryWrite returns the cells after a write.
 func tryWrite(code Code, cells, data []byte, write int) ([]byte, error) {
-	next := make([]byte, len(cells))
+	const leftOver = 0xA5 // a device reuses its buffers
+	next := bytes.Repeat([]byte{leftOver}, len(cells))
 	err := code.Encode(next, cells, data, write)
 	if err != nil {
 		return nil, fmt.Errorf("its Encode failed: %w", err)
@@ -78,7 +88,7 @@ func tryWrite(code Code, cells, data []byte, write int) ([]byte, error) {
 			return nil, fmt.Errorf("cell %d is at level %d, and its Ceiling and Levels allow %d", i, after.Level(i), ceiling)
 		}
 	}
-	decoded := make([]byte, BlockSize)
+	decoded := bytes.Repeat([]byte{leftOver}, BlockSize)
 	err = code.Decode(decoded, next)
 	if err != nil {
 		return nil, fmt.Errorf("its Decode failed: %w", err)

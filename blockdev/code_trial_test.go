@@ -73,12 +73,20 @@ func TestACodeThatClaimsTooMuchIsRefused(t *testing.T) {
 		{"its Encode failed", func(c *flawed) { c.writes++ }},
 		{"its Ceiling and Levels allow 1", func(c *flawed) { c.ceiling = func(int) int { return 1 } }},
 		{"did not return what was encoded", func(c *flawed) { c.decode = func(_, _ []byte) error { return nil } }},
+		{"did not return what was encoded", func(c *flawed) {
+			c.decode = func(data, cells []byte) error {
+				before := data[0]
+				err := sound.Decode(data, cells)
+				data[0] |= before
+				return err
+			}
+		}},
 		{"which takes an erase", func(c *flawed) {
 			c.encode = func(next, cells, data []byte, _ int) error { return sound.Encode(next, cells, data, 1) }
 		}},
 		{"write 2 of its", func(c *flawed) {
 			c.encode = func(next, cells, data []byte, write int) error {
-				if write > 1 {
+				if write == 2 && data[0] < 64 {
 					return ErrUsedUp
 				}
 				return sound.Encode(next, cells, data, write)

@@ -34,7 +34,7 @@ func Families() (all []Family) {
 // parameters in brackets, as in "mine[:k=N]". Build gets a spec without its ":levels=N", and the levels to use.
 //
 // The Spec of each code starts with the name and has all its parameters, since the Spec is what tells rows apart.
-// Each code that is built must first take random data on one wordline, for all its writes.
+// Each code that is built must first take random data on some wordlines, for all its writes.
 // A volume cannot have such a code, since it has to open in any build.
 func NewFamily(syntax string, build func(spec string, levels int) (Code, error)) Family {
 	f := Family{Syntax: syntax, specs: func(int) ([]string, error) { return nil, nil }}
@@ -60,8 +60,11 @@ func NewFamily(syntax string, build func(spec string, levels int) (Code, error))
 			return code, err
 		}
 		_, cellsBySpec, err := tried(code.Spec(), levels)
-		if err != nil || !bytes.Equal(cells, cellsBySpec) {
-			return nil, fmt.Errorf("%s gives its Spec as %s, which builds another code or none; put all the parameters in the Spec", spec, code.Spec())
+		if err != nil {
+			return nil, fmt.Errorf("build %s again from its Spec: %w", spec, err)
+		}
+		if !bytes.Equal(cells, cellsBySpec) {
+			return nil, fmt.Errorf("%s gives its Spec as %s, which encodes differently; put all the parameters in the Spec, and draw nothing at random", spec, code.Spec())
 		}
 		return code, nil
 	}

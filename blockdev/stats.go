@@ -46,7 +46,7 @@ type Stats struct {
 		IdleWork     *float64  `json:"idle_work_us" unit:"µs" help:"How long the chip is idle before it does idle work."`
 		Scheme       string    `json:"scheme" help:"The placement scheme."`
 		Overruled    uint64    `json:"overruled" unit:"answers" kind:"counter" source:"counted" help:"The scheme's answers that the engine did not follow, since they were illegal or there was no room for them. Each mount starts it at 0."`
-		Illegal      *string   `json:"illegal" source:"counted" help:"The scheme's functions that have given an illegal answer in this mount or run."`
+		Illegal      *string   `json:"illegal" source:"counted" help:"The scheme's functions that have given an illegal answer in this mount or run, with commas between."`
 	} `json:"policy" source:"setting"`
 	Host     Host `json:"host" source:"counted"`
 	Programs struct {

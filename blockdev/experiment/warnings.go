@@ -226,7 +226,7 @@ func (r *Result) overruled() string {
 		return ""
 	}
 	return fmt.Sprintf("the engine overruled the scheme %s %.3g times in 100 programs, so these figures are not of that scheme alone; "+
-		"its streams need a chip with more erase blocks", r.Policy.Scheme, 100*share)
+		"there was no room for its answers, as when many streams share a chip of few erase blocks", r.Policy.Scheme, 100*share)
 }
 
 func (r *Result) unusedHotMode() string {

@@ -24,7 +24,7 @@ type Counters struct {
 	Evicted uint64
 	// Overruled counts the scheme's answers that the engine did not follow. It is not stored, since the next mount may have another scheme.
 	Overruled uint64
-	// Illegal is not stored either.
+	// Illegal is not stored either. It outlasts a reset, since the answers of a warm-up shape what is measured.
 	Illegal Illegal
 }
 

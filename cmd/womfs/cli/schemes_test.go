@@ -117,7 +117,7 @@ func TestOneIllegalAnswerIsWarnedOf(t *testing.T) {
 			spoil(&scheme)
 			return scheme
 		}}}}
-		output, code := extended(own, "run --code raw --scheme spoilt"+smallSkew)
+		output, code := extended(own, "run --code raw --scheme spoilt"+smallSkew+" --precondition=true")
 		if code != 0 || !strings.Contains(output, "gave illegal answers in "+function+",") {
 			t.Errorf("%s gave %d: %s", function, code, output)
 		}
