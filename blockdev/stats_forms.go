@@ -1,6 +1,6 @@
 package blockdev
 
-import "github.com/womfs/womfs/blockdev/internal/stats"
+import "github.com/womfs/womfs/internal/stats"
 
 // Figure is one key of the stats with its value, as text.
 type Figure struct {

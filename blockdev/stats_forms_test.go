@@ -14,7 +14,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/testutil/promlint"
 
-	"github.com/womfs/womfs/blockdev/internal/stats"
+	"github.com/womfs/womfs/internal/stats"
 )
 
 // everything returns stats in which no key is null.

@@ -42,25 +42,17 @@ func (e *Experiment) Compare(rows []*Row) (err error) {
 	var all []*contender
 	var left atomic.Int64
 	passes := map[*Load]int{}
-	repeats := map[*Row][]*Row{}
+	var bySeed [][]*contender
 	need, free := int64(0), availableMemory()
 	for _, row := range rows {
-		own := *e
-		own.Load = cmp.Or(row.Load, e.Load)
-		if row.Unfit == nil {
-			row.Unfit = own.Fits(row.Setup)
-		}
-		if row.Unfit != nil {
+		runs := e.contenders(row, &left)
+		if runs == nil {
 			continue
 		}
-		repeats[row] = row.repeats(e.Seeds)
-		for i, repeat := range repeats[row] {
-			seeded := own
-			seeded.Seed += uint64(i)
-			all = append(all, &contender{Row: repeat, experiment: &seeded, task: own.newTask(&left, row.Setup)})
-		}
-		passes[row.Load] = max(passes[row.Load], own.leastPasses(row.Setup))
-		need += own.memory(row.Setup)
+		all = append(all, runs...)
+		bySeed = append(bySeed, runs)
+		passes[row.Load] = max(passes[row.Load], runs[0].experiment.leastPasses(row.Setup))
+		need += runs[0].experiment.memory(row.Setup)
 	}
 	defer func() {
 		for _, c := range all {
@@ -87,10 +79,29 @@ func (e *Experiment) Compare(rows []*Row) (err error) {
 	if err != nil {
 		return err
 	}
-	for row, runs := range repeats {
-		row.Result.addLifetimes(runs)
+	for _, runs := range bySeed {
+		addLifetimes(runs)
 	}
 	return nil
+}
+
+// contenders returns the row itself, and a copy for each further seed. If the row does not fit, it says why there, and returns none.
+func (e *Experiment) contenders(row *Row, left *atomic.Int64) (runs []*contender) {
+	own := *e
+	own.Load = cmp.Or(row.Load, e.Load)
+	if row.Unfit == nil {
+		row.Unfit = own.Fits(row.Setup)
+	}
+	if row.Unfit != nil {
+		return nil
+	}
+	for i := range max(e.Seeds, 1) {
+		seeded := own
+		seeded.Seed += uint64(i)
+		runs = append(runs, &contender{Row: row, experiment: &seeded, task: own.newTask(left, row.Setup)})
+		row = new(*row)
+	}
+	return runs
 }
 
 // each does some work on rows side by side.

@@ -10,20 +10,12 @@ import (
 // mostSeeds bounds the results that are kept until the last run ends.
 const mostSeeds = 1000
 
-// repeats returns the row itself, and a copy for each further seed.
-func (r *Row) repeats(seeds int) []*Row {
-	all := []*Row{r}
-	for len(all) < seeds {
-		all = append(all, new(*r))
-	}
-	return all
-}
-
-// addLifetimes sums up the runs of one row with each seed, if there are several.
-func (r *Result) addLifetimes(runs []*Row) {
+// addLifetimes sums up the runs of one row with each seed in the result of the first, if there are several.
+func addLifetimes(runs []*contender) {
 	if len(runs) < 2 {
 		return
 	}
+	r := runs[0].Result
 	for _, run := range runs {
 		r.Lifetimes = append(r.Lifetimes, *run.Result.Lifetime.BytesWritten)
 	}

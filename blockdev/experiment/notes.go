@@ -11,6 +11,9 @@ const (
 
 // Notes lists what a reader needs in order to see what the result's figures show. Unlike Warnings, they cast no doubt on them.
 func (r *Result) Notes() []string {
+	if r.restored != nil {
+		return r.restored.Notes
+	}
 	return nonEmpty(r.roomyChip(), r.steppedErases())
 }
 

@@ -7,8 +7,8 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/internal/ftl"
-	"github.com/womfs/womfs/blockdev/internal/stats"
 	"github.com/womfs/womfs/blockdev/timing"
+	"github.com/womfs/womfs/internal/stats"
 )
 
 // Result is the outcome of one run.
@@ -43,6 +43,8 @@ type Result struct {
 	drift, driftRemedy string
 	// unsteadyTime says why the latencies are not those of a steady state.
 	unsteadyTime string
+	// restored, unless nil, takes the place of the fields above in a result that has been stored.
+	restored *remarks
 }
 
 // Method records how a result was measured.

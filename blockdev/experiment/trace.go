@@ -72,11 +72,22 @@ type Trace struct {
 	// Recording is nil unless the trace is that of a mount.
 	Recording *Recording `json:"recording,omitempty"`
 
+	// Checksums has one for each file of the disk that was read.
+	Checksums []Checksum `json:"-"`
+
 	overwrites float64
 	// turnover is how many times a pass writes the trace's data.
 	turnover float64
 	// warning says why requests seem to be missing, if they do.
 	warning string
+}
+
+// Checksum identifies a file as it lies on the disk, with any compression.
+type Checksum struct {
+	File   string `json:"file"`
+	SHA256 string `json:"sha256"`
+	// Bytes are those from the file's start that the sum covers. That is all of them, unless a Limit ended the reading.
+	Bytes int64 `json:"bytes"`
 }
 
 // Recording is what the trace of a mount tells besides its requests.
@@ -106,6 +117,9 @@ func (l *Load) Trace() *Trace {
 		Devices: slices.Clone(s.Devices), Reads: s.Reads, Writes: s.Writes, Trims: s.Trims, MeanRequestBytes: s.MeanSize(),
 		TimeErr: s.TimeErr, Notes: append([]string{}, s.Notes...), overwrites: l.replay.Overwrites, warning: s.Warning,
 		turnover: l.replay.Turnover(),
+	}
+	for _, sum := range s.Checksums {
+		t.Checksums = append(t.Checksums, Checksum(sum))
 	}
 	if s.TimeErr == nil {
 		t.Duration = new(s.Duration)

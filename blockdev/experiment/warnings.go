@@ -32,6 +32,9 @@ const (
 
 // Warnings lists what makes the result's figures doubtful.
 func (r *Result) Warnings() []string {
+	if r.restored != nil {
+		return r.restored.Warnings
+	}
 	all := []string{
 		r.unevenWear(), r.fewCycles(), r.unscaledRatings(), r.sameLifetimes(), r.aged(), r.unsettled(), r.unsettledWarmUp(), r.pastSumRate(),
 		r.lacksRequests(), r.incomplete(), r.cutShort(), r.refused(), r.unmerged(), r.looped(), r.crowded(), r.undrawnErrors(), r.grownErrors(), r.unsteadyTime,

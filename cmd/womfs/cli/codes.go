@@ -7,20 +7,21 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/experiment/plan"
 	"github.com/womfs/womfs/cmd/womfs/internal/codeview"
 	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 	"github.com/womfs/womfs/wom"
 )
 
 type codesFlags struct {
-	names             flags.Names
-	cell              flags.Cell
+	names             plan.Names
+	plan              *plan.Plan
 	values, imbalance int
 	asJSON, asSVG     bool
 }
 
-func newCodesCommand(names flags.Names) *cobra.Command {
-	f := codesFlags{names: names, cell: flags.NewCell(false)}
+func newCodesCommand(names plan.Names) *cobra.Command {
+	f := codesFlags{names: names, plan: plan.NewSingle(plan.Names{})}
 	cmd := &cobra.Command{
 		Use:   "codes [SPEC]",
 		Short: "Compare the codes, draw one, or bound their writes",
@@ -54,12 +55,12 @@ have. For that, --levels goes up to 256.`,
 			case !bound:
 				return f.showTable(cmd)
 			case !limited:
-				f.imbalance = f.cell.Levels() - 1
+				f.imbalance = f.plan.First().Levels - 1
 			}
 			return f.showBound(cmd)
 		},
 	}
-	f.cell.Bind(cmd)
+	flags.Bind(cmd.Flags(), f.plan, "cell", "levels")
 	set := cmd.Flags()
 	set.IntVar(&f.values, "values", 0, "print the bound on writes for `M` values a pair")
 	set.IntVar(&f.imbalance, "imbalance", 0, "with --values, keep a pair's cells within `D` levels (default no limit)")
@@ -76,7 +77,7 @@ type codeView interface {
 }
 
 func (f *codesFlags) viewOf(spec string) (codeView, error) {
-	levels := f.cell.Levels()
+	levels := f.plan.First().Levels
 	code, err := f.names.BuiltInCode(spec, "frontier", levels, "womfs codes draws only the built-in codes")
 	if err != nil {
 		return nil, flags.Mistake(err)
@@ -118,7 +119,7 @@ func (f *codesFlags) showCode(cmd *cobra.Command, spec string) error {
 func (f *codesFlags) showTable(cmd *cobra.Command) error {
 	var pairs, trellises []string
 	for _, family := range blockdev.Families() {
-		specs, err := family.Specs(f.cell.Levels())
+		specs, err := family.Specs(f.plan.First().Levels)
 		switch {
 		case err != nil:
 			return flags.Mistake(err)
@@ -128,9 +129,9 @@ func (f *codesFlags) showTable(cmd *cobra.Command) error {
 			trellises = append(trellises, specs...)
 		}
 	}
-	table, err := codeview.NewTable(pairs, f.cell.Levels())
+	table, err := codeview.NewTable(pairs, f.plan.First().Levels)
 	if err == nil {
-		table, err = table.WithTrellis(trellises, f.cell.Levels())
+		table, err = table.WithTrellis(trellises, f.plan.First().Levels)
 	}
 	if err != nil {
 		return err
@@ -139,7 +140,7 @@ func (f *codesFlags) showTable(cmd *cobra.Command) error {
 }
 
 func (f *codesFlags) showBound(cmd *cobra.Command) error {
-	bound, err := codeview.NewBound(f.cell.Levels(), f.values, f.imbalance)
+	bound, err := codeview.NewBound(f.plan.First().Levels, f.values, f.imbalance)
 	if err != nil {
 		return flags.Mistake(err)
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/womfs/womfs/balance/ici"
+	"github.com/womfs/womfs/blockdev/experiment/plan"
 	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 	"github.com/womfs/womfs/wom"
 )
@@ -16,10 +17,9 @@ import (
 const calibratedLevels = 8
 
 type iciFlags struct {
-	cell              flags.Cell
+	plan              *plan.Plan
 	imbalance, trials int
 	seed              uint64
-	model             ici.Model
 	asJSON            bool
 }
 
@@ -53,7 +53,7 @@ type iciSimulation struct {
 }
 
 func newICICommand() *cobra.Command {
-	f := iciFlags{cell: flags.NewCell(false)}
+	f := iciFlags{plan: plan.NewSingle(plan.Names{})}
 	cmd := &cobra.Command{
 		Use:   "ici",
 		Short: "Model the bit errors that inter-cell interference causes",
@@ -70,7 +70,7 @@ Q is the Gaussian tail. The default v and s are calibrated for 8 levels only.
 		Args: arguments(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if !cmd.Flags().Changed("imbalance") {
-				f.imbalance = min(f.imbalance, f.cell.Levels()-1)
+				f.imbalance = min(f.imbalance, f.plan.First().Levels-1)
 			}
 			figures, err := f.figures(cmd.Flags().Changed("simulate"))
 			if err != nil {
@@ -79,18 +79,17 @@ Q is the Gaussian tail. The default v and s are calibrated for 8 levels only.
 			return printFigures(cmd, figures, f.asJSON)
 		},
 	}
-	f.cell.Bind(cmd)
+	flags.Bind(cmd.Flags(), f.plan, "cell", "levels", "ici-v", "ici-s")
 	set := cmd.Flags()
 	set.IntVar(&f.imbalance, "imbalance", 3, "largest level difference `D` in a wordline")
 	set.IntVar(&f.trials, "simulate", 0, "also run a Monte Carlo of `N` trials")
 	set.Uint64Var(&f.seed, "seed", 1, "seed `N` of the Monte Carlo")
 	set.BoolVar(&f.asJSON, "json", false, "print JSON")
-	flags.BindModel(set, &f.model)
 	return cmd
 }
 
 func (f *iciFlags) figures(simulate bool) (iciFigures, error) {
-	q, d, model := f.cell.Levels(), f.imbalance, f.model
+	q, d, model := f.plan.First().Levels, f.imbalance, f.plan.First().Method.Model
 	_, unsupported := wom.Specs(q) // the model serves the cells that have codes
 	if err := errors.Join(unsupported, model.Validate()); err != nil {
 		return iciFigures{}, err

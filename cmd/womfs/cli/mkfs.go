@@ -7,12 +7,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/experiment/plan"
 	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 	"github.com/womfs/womfs/fs"
+	"github.com/womfs/womfs/internal/volumedir"
 )
 
-func newMkfsCommand(names flags.Names) *cobra.Command {
-	chip := flags.NewChip(names, false)
+func newMkfsCommand(names plan.Names) *cobra.Command {
+	chip := plan.NewSingle(plan.Names{})
 	cmd := &cobra.Command{
 		Use:   "mkfs VOLUME",
 		Short: "Make a volume",
@@ -24,7 +26,7 @@ Sizes are binary, as in fio: 256M, 256MB and 0.25G are all 2^28 bytes.`,
   womfs mkfs vol --cell tlc --code lattice:d=3`,
 		Args: arguments("VOLUME"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			summary, warning, err := format(args[0], chip)
+			summary, warning, err := format(args[0], names, chip.First())
 			if err != nil {
 				return err
 			}
@@ -35,20 +37,28 @@ Sizes are binary, as in fio: 256M, 256MB and 0.25G are all 2^28 bytes.`,
 			return nil
 		},
 	}
-	chip.Bind(cmd)
+	flags.BindForVolume(cmd.Flags(), chip, "Chip")
 	flags.Heading(cmd.Flags(), "Flags")
 	return cmd
 }
 
 // format makes a volume and describes it.
-func format(dir string, chip *flags.Chip) (summary, warning string, err error) {
-	code, size, err := chip.OfVolume()
+func format(dir string, names plan.Names, chip plan.Choices) (summary, warning string, err error) {
+	size := chip.Size
+	err = volumedir.CheckSize(max(size.Usable, size.Raw))
 	if err != nil {
-		return "", "", err
+		return "", "", flags.Mistake(err)
 	}
-	geometry, capacity, _ := blockdev.Plan(code, size) // OfVolume has tried it
+	code, err := names.BuiltInCode(chip.Spec, chip.Update, chip.Levels, "a volume has to open in any build of womfs")
+	if err != nil {
+		return "", "", flags.Mistake(err)
+	}
+	geometry, capacity, err := blockdev.Plan(code, size)
+	if err != nil {
+		return "", "", flags.Mistake(err)
+	}
 	summary = fmt.Sprintf("%s: %s usable, code %s at %d levels (writes an erase: %d), %d erase blocks in an image of %s",
 		dir, humanize.IBytes(uint64(capacity)), code.Spec(), code.Levels(), code.Writes(), geometry.Blocks,
 		humanize.IBytes(uint64(geometry.ImageBytes())))
-	return summary, flags.ChipWarning(size, geometry, capacity), fs.Format(dir, code, size)
+	return summary, plan.ChipWarning(size, geometry, capacity), fs.Format(dir, code, size)
 }

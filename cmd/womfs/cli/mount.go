@@ -18,6 +18,7 @@ import (
 	"github.com/spf13/pflag"
 	"go.uber.org/zap"
 
+	"github.com/womfs/womfs/blockdev/experiment/plan"
 	"github.com/womfs/womfs/cmd/womfs/internal/daemon"
 	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 	"github.com/womfs/womfs/fs"
@@ -28,7 +29,7 @@ import (
 const sameRequest = time.Second
 
 type mountFlags struct {
-	device             flags.Device
+	device             *plan.Plan
 	seed               uint64
 	options            fs.MountOptions
 	foreground, create bool
@@ -37,8 +38,8 @@ type mountFlags struct {
 	witness            *daemon.Witness // in the background
 }
 
-func newMountCommand(names flags.Names) *cobra.Command {
-	f := mountFlags{device: flags.NewDevice(names, false)}
+func newMountCommand(names plan.Names) *cobra.Command {
+	f := mountFlags{device: plan.NewSingle(names)}
 	cmd := &cobra.Command{
 		Use:   "mount VOLUME MOUNTPOINT",
 		Short: "Mount a volume",
@@ -82,7 +83,7 @@ SIGINT, SIGTERM and SIGHUP unmount cleanly.`,
 	set.StringVar(&f.logFile, "log", "", "also append the log to `FILE`; in the background it goes to syslog")
 	set.StringVar(&f.options.Record, "record", "", "write the device's reads, writes and trims to `FILE`, as a trace for run and compare")
 	flags.Heading(set, "Flags")
-	f.device.Bind(set, &f.options.Model)
+	flags.BindForVolume(set, f.device, "Policy", "Time", "Wear")
 	set.Uint64Var(&f.seed, "seed", 1, "the same `N` draws the same weak blocks, and the same errors for the same reads")
 	flags.Heading(set, "Wear")
 	return cmd
@@ -98,11 +99,12 @@ func withoutHelperDefaults(options string) string {
 func (f *mountFlags) resolve(set *pflag.FlagSet) error {
 	var rest []string
 	for _, option := range f.options.Options {
-		if option == "atomic" || option == "separate" || option == "step_down" || option == "step-down" {
-			option += "=true"
-		}
 		name, value, assigns := strings.Cut(option, "=")
 		flag := set.Lookup(strings.ReplaceAll(name, "_", "-"))
+		if flag != nil && !assigns {
+			value = flag.NoOptDefVal
+			assigns = value != ""
+		}
 		switch {
 		case option == "remount":
 			f.remount = true
@@ -121,16 +123,17 @@ func (f *mountFlags) resolve(set *pflag.FlagSet) error {
 		f.options = fs.MountOptions{Options: rest, Record: f.options.Record} // which keeps the mount's policy and models
 		return nil
 	}
-	setup := f.device.Setup()
+	setup := f.device.First()
 	setup.Wear.Seed, setup.Policy.Atomic = f.seed, f.atomic
 	f.options.Options = rest
 	f.options.Policy = setup.Policy
 	f.options.Timing = setup.Timing
 	f.options.Wear = setup.Wear
+	f.options.Model = setup.Method.Model
 	if f.remount {
-		return f.device.Check() // fs.Remount checks the options, of which it takes more
+		return f.device.CheckMount() // fs.Remount checks the options, of which it takes more
 	}
-	return cmp.Or(f.device.Check(), f.options.Validate(), f.options.Model.Validate())
+	return cmp.Or(f.device.CheckMount(), f.options.Validate())
 }
 
 // setsDevice reports whether any flag of the policy or the models was given.
@@ -190,7 +193,7 @@ func (f *mountFlags) mount(dir, mountpoint string) (*fs.Server, error) {
 	if err := fs.PrepareMount(dir, mountpoint); err != nil {
 		return nil, err
 	}
-	summary, _, err := format(dir, flags.NewChip(flags.Names{}, false)) // the default chip is as asked
+	summary, _, err := format(dir, plan.Names{}, plan.NewSingle(plan.Names{}).First()) // the default chip is as asked
 	if err != nil {
 		return nil, err
 	}

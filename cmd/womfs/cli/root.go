@@ -9,11 +9,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/womfs/womfs/blockdev/experiment/plan"
 	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 )
 
 func execute(own Extensions, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	names, err := flags.NewNames(own.Schemes, own.Codes)
+	names, err := plan.NewNames(own.Schemes, own.Codes)
 	if err != nil {
 		return exitCode(false, fmt.Errorf("this program cannot extend womfs: %w", err), stderr)
 	}
@@ -37,7 +38,7 @@ func execute(own Extensions, args []string, stdin io.Reader, stdout, stderr io.W
 }
 
 // newRootCommand takes the whole command line, for results to quote.
-func newRootCommand(names flags.Names, line []string) *cobra.Command {
+func newRootCommand(names plan.Names, line []string) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "womfs",
 		Short: "A filesystem on emulated NAND with write-once-memory codes",
@@ -58,7 +59,8 @@ amplification and inter-cell interference, measured from the cells.`,
 	root.SetHelpFunc(flags.Help)
 	root.AddCommand(
 		newMkfsCommand(names), newMountCommand(names), newUmountCommand(), newStatsCommand(), newInspectCommand(), newFsckCommand(),
-		newCodesCommand(names), newICICommand(), newRunCommand(names), newCompareCommand(names, line), newManCommand(), newReportCrashCommand(),
+		newCodesCommand(names), newICICommand(), newRunCommand(names), newCompareCommand(names, line), newStudyCommand(names, line),
+		newManCommand(), newReportCrashCommand(),
 	)
 	return root
 }

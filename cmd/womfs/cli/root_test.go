@@ -16,12 +16,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/womfs/womfs/blockdev"
-	"github.com/womfs/womfs/cmd/womfs/internal/flags"
+	"github.com/womfs/womfs/blockdev/experiment/plan"
 )
 
 func commands(t *testing.T) []*cobra.Command {
 	t.Helper()
-	names, err := flags.NewNames(nil, nil)
+	names, err := plan.NewNames(nil, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -3,13 +3,15 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 
 	"github.com/spf13/cobra"
 
-	"github.com/womfs/womfs/blockdev/experiment"
+	"github.com/womfs/womfs/blockdev/experiment/plan"
 	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 	"github.com/womfs/womfs/cmd/womfs/internal/progress"
+	"github.com/womfs/womfs/cmd/womfs/internal/report"
 )
 
 type runFlags struct {
@@ -18,8 +20,8 @@ type runFlags struct {
 	latencyLog string
 }
 
-func newRunCommand(names flags.Names) *cobra.Command {
-	f := runFlags{Experiment: flags.NewExperiment(names, false)}
+func newRunCommand(names plan.Names) *cobra.Command {
+	var f runFlags
 	cmd := &cobra.Command{
 		Use:   "run (--workload W --data SIZE | --trace PATH | --exec COMMAND)",
 		Short: "Measure a workload, a trace or a program on a chip in memory",
@@ -37,35 +39,44 @@ modelled. The rest are counted.`,
   womfs run --raw-size 64M --workload uniform --data 18M --endurance 100 --until-worn`,
 		Args: arguments(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if err := f.CheckChip(); err != nil { // before a long trace is read
+			err := f.check()
+			if err != nil {
+				return flags.Mistake(err)
+			}
+			err = f.CheckOutput("latency log", f.latencyLog)
+			if err != nil {
 				return err
 			}
-			if f.latencyLog != "" {
-				if err := f.CheckOutput("latency log", f.latencyLog); err != nil {
-					return err
-				}
-				f.LogLatencies() // the file is made once the run is known to be possible
-			}
-			return f.With(cmd, func(e *experiment.Experiment) error { return f.run(cmd, e) })
+			return f.With(cmd, func(rows []plan.Row) error { return f.run(cmd, rows[0]) })
 		},
 	}
-	f.Bind(cmd)
+	f.Experiment = flags.NewExperiment(cmd.Flags(), plan.NewSingle(names))
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print JSON")
 	cmd.Flags().StringVar(&f.latencyLog, "latency-log", "", "with --timing, write each measured request to `FILE`, in the format of fio's latency logs")
 	flags.Heading(cmd.Flags(), "Output")
 	return cmd
 }
 
-func (f *runFlags) run(cmd *cobra.Command, e *experiment.Experiment) (err error) {
-	setup, warning, err := f.Setup(cmd, e.Load.DataBytes())
-	if err != nil {
+func (f *runFlags) check() error {
+	err := f.Check()
+	if err != nil || f.latencyLog == "" {
 		return err
 	}
-	if err := e.Fits(setup); err != nil {
-		return fmt.Errorf("%s: %w", setup.Code.Spec(), err)
+	first := f.Plan.First()
+	first.Method.LatencyLog = io.Discard // the file is made once the run is known to be possible
+	return first.Method.Check(first.Setup)
+}
+
+func (f *runFlags) run(cmd *cobra.Command, row plan.Row) (err error) {
+	if err := row.Policy.Validate(row.Code); err != nil {
+		return flags.Mistake(err)
 	}
-	if warning != "" {
-		warn(cmd, warning)
+	e := row.Experiment
+	if err := e.Fits(row.Setup); err != nil {
+		return fmt.Errorf("%s: %w", row.Spec, err)
+	}
+	if row.ChipWarning != "" {
+		warn(cmd, row.ChipWarning)
 	}
 	if f.latencyLog != "" {
 		file, createErr := os.Create(f.latencyLog)
@@ -75,17 +86,24 @@ func (f *runFlags) run(cmd *cobra.Command, e *experiment.Experiment) (err error)
 		defer func() { err = errors.Join(err, file.Close()) }()
 		e.LatencyLog = file
 	}
-	finish := progress.Show(cmd.ErrOrStderr(), e, setup)
-	result, err := e.Run(setup)
-	finish()
+	display := progress.Show(cmd.ErrOrStderr(), row)
+	row.Result, err = e.Run(row.Setup)
+	display.Clear()
 	if err != nil {
 		return err
 	}
-	for _, warning := range result.Warnings() {
+	for _, warning := range row.Result.Warnings() {
 		warn(cmd, warning)
 	}
-	for _, text := range result.Notes() {
+	for _, text := range row.Result.Notes() {
 		note(cmd, text)
 	}
-	return printFigures(cmd, result, f.asJSON)
+	if !f.asJSON {
+		return printFigures(cmd, row.Result, false)
+	}
+	object, err := report.RunJSON(row, buildVersion())
+	if err != nil {
+		return err
+	}
+	return printJSON(cmd.OutOrStdout(), object)
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/experiment/plan"
 	"github.com/womfs/womfs/cmd/womfs/internal/flags"
 	"github.com/womfs/womfs/fs"
 	"github.com/womfs/womfs/internal/recording"
@@ -25,11 +26,11 @@ type statsFlags struct {
 	watching       bool
 	reset          bool
 	interval       time.Duration
-	model          ici.Model
+	plan           *plan.Plan
 }
 
 func newStatsCommand() *cobra.Command {
-	var f statsFlags
+	f := statsFlags{plan: plan.NewSingle(plan.Names{})}
 	cmd := &cobra.Command{
 		Use:   "stats MOUNTPOINT|VOLUME",
 		Short: "Show erases, write amplification and interference",
@@ -51,7 +52,7 @@ across mounts, until --reset. Error rates follow the mount's model unless one is
 	set.BoolVar(&f.watching, "watch", false, "print a line at each interval, until interrupted")
 	set.DurationVar(&f.interval, "interval", time.Second, "time between the lines of --watch")
 	set.BoolVar(&f.reset, "reset", false, "zero every counter but wear first")
-	flags.BindModel(set, &f.model)
+	flags.Bind(set, f.plan, "ici-v", "ici-s")
 	cmd.MarkFlagsMutuallyExclusive("json", "csv", "summary")
 	cmd.MarkFlagsMutuallyExclusive("files", "summary", "watch")
 	cmd.MarkFlagsMutuallyExclusive("files", "reset")
@@ -70,7 +71,7 @@ func (f *statsFlags) run(cmd *cobra.Command, path string) error {
 		if err != nil {
 			return stats, err
 		}
-		return stats, overrideModel(cmd, f.model, &stats)
+		return stats, overrideModel(cmd, f.plan.First().Method.Model, &stats)
 	}
 	if f.reset {
 		if _, err := read(); err != nil { // a mistyped model must not cost the counters

@@ -132,6 +132,7 @@ func (s *scanner) finish(paths []string) (Summary, error) {
 		return Summary{}, err
 	}
 	s.summary.Totals = sums
+	s.summary.Checksums = s.walker.Checksums
 	s.summary.Warning = s.missingCPUs()
 	s.summary.addNotes(s.chooser.OffsetNotes(sums.MaxOffset)...)
 	s.summary.addNotes(s.stream.RowNotes()...)

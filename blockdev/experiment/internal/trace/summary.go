@@ -10,7 +10,8 @@ import (
 // Summary tells how a trace was read, and what it holds.
 type Summary struct {
 	// Files are those that were read. A member of an archive is "archive/member".
-	Files []string
+	Files     []string
+	Checksums []lines.Checksum
 	// Format is one of Formats, or "columns" for a table that Source.Columns describes.
 	Format string
 	Units  Units

@@ -20,6 +20,8 @@ import (
 type Program struct {
 	// SetUp runs first, unless it is empty. A reset of the stats follows it.
 	SetUp, Command string
+	// From is the directory that they find as "$OLDPWD". If it is empty, that is the working directory of womfs.
+	From string
 	// VolumeBytes is the room that they have.
 	VolumeBytes int64
 }
@@ -75,7 +77,7 @@ func (p Program) run(ctx context.Context, m *scratch) (ending []string, err erro
 	}
 	defer func() { err = errors.Join(err, family.end()) }()
 	if p.SetUp != "" {
-		if err := family.runShell(ctx, p.SetUp, m.point, nil); err != nil {
+		if err := family.runShell(ctx, p.SetUp, p.From, m.point, nil); err != nil {
 			return nil, explain("the --setup command", err)
 		}
 		if err := fs.ResetStats(m.point); err != nil {
@@ -83,7 +85,7 @@ func (p Program) run(ctx context.Context, m *scratch) (ending []string, err erro
 		}
 	}
 	servers := family.living()
-	if err := family.runShell(ctx, p.Command, m.point, os.Stdin); err != nil {
+	if err := family.runShell(ctx, p.Command, p.From, m.point, os.Stdin); err != nil {
 		return nil, explain("the command", err)
 	}
 	if slices.ContainsFunc(family.living(), func(pid int) bool { return !slices.Contains(servers, pid) }) {

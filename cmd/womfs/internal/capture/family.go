@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"os/signal"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"syscall"
@@ -35,8 +36,8 @@ func adoptOrphans() (*family, error) {
 }
 
 // runShell runs a command in a directory, with its output on standard error. After an interruption it may still be running.
-func (f *family) runShell(ctx context.Context, command, dir string, stdin *os.File) error {
-	previous, err := os.Getwd()
+func (f *family) runShell(ctx context.Context, command, from, dir string, stdin *os.File) error {
+	previous, err := filepath.Abs(from)
 	if err != nil {
 		return err
 	}

@@ -4,22 +4,24 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
 
-	"github.com/spf13/cobra"
+	"github.com/google/renameio/v2"
 	"github.com/spf13/pflag"
 
 	"github.com/womfs/womfs/blockdev/experiment"
 	"github.com/womfs/womfs/cmd/womfs/internal/capture"
 	"github.com/womfs/womfs/internal/recording"
+	"github.com/womfs/womfs/internal/units"
 )
 
 // execFlags name a program, whose recording is the load.
 type execFlags struct {
 	program capture.Program
-	size    *choice[int64]
+	size    *parsedFlag[int64]
 	record  string
 	set     *pflag.FlagSet
 	// notKept waits until the figures are out.
@@ -28,7 +30,7 @@ type execFlags struct {
 
 func (f *execFlags) bind(set *pflag.FlagSet) {
 	f.set = set
-	f.size = newChoice(false, "SIZE", defaultSize, parseSize)
+	f.size = newParsedFlag("SIZE", "1GiB", units.ParseSize)
 	set.Var(onceFlag{&f.program.Command}, "exec", "run the shell `COMMAND` once in a temporary mount, and replay what it did there")
 	set.Var(onceFlag{&f.program.SetUp}, "setup", "run this `COMMAND` before --exec, outside the figures")
 	set.StringVar(&f.record, "record", "", "keep the recording of --exec in `FILE`, for --trace")
@@ -57,7 +59,7 @@ func (f *execFlags) keeps(path string) bool {
 }
 
 // read runs the program, and reads its recording.
-func (f *execFlags) read(*cobra.Command) (_ *experiment.Load, err error) {
+func (f *execFlags) read() (_ *experiment.Load, err error) {
 	var kept *recording.Writer
 	if f.record != "" {
 		kept, err = recording.Open(f.record) // before a program that can take long
@@ -65,7 +67,7 @@ func (f *execFlags) read(*cobra.Command) (_ *experiment.Load, err error) {
 			return nil, err
 		}
 	}
-	f.program.VolumeBytes = f.size.first()
+	f.program.VolumeBytes = f.size.value
 	file, err := f.program.Record()
 	if err != nil {
 		return nil, errors.Join(err, kept.Abandon())
@@ -79,6 +81,47 @@ func (f *execFlags) read(*cobra.Command) (_ *experiment.Load, err error) {
 		f.notKept = fmt.Errorf("the figures are sound, but the recording could not be kept in %s: %w", f.record, err)
 	}
 	return load, nil
+}
+
+// readOnce runs the program from a directory, unless a file has its recording already.
+func (f *execFlags) readOnce(from, path string) (_ *experiment.Load, reused bool, err error) {
+	file, err := os.Open(path)
+	reused = !errors.Is(err, os.ErrNotExist)
+	if !reused {
+		f.program.VolumeBytes = f.size.value
+		f.program.From = from
+		file, err = f.program.Record()
+	}
+	if err != nil {
+		return nil, false, err
+	}
+	defer func() { err = errors.Join(err, file.Close()) }()
+	load, err := readRecording(file)
+	if err != nil && reused {
+		return nil, false, fmt.Errorf("the recording %s is damaged; delete it to record again: %w", path, err)
+	}
+	if err != nil || reused {
+		return load, reused, err
+	}
+	err = keepWhole(file, path)
+	if err != nil {
+		return nil, false, errors.Join(fmt.Errorf("keep the recording: %w", err), load.Close())
+	}
+	return load, false, nil
+}
+
+// keepWhole leaves no part of a recording at its path, however womfs ends.
+func keepWhole(file *os.File, path string) (err error) {
+	kept, err := renameio.NewPendingFile(path, renameio.WithPermissions(0o644))
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, kept.Cleanup()) }()
+	_, err = io.Copy(kept, io.NewSectionReader(file, 0, math.MaxInt64))
+	if err != nil {
+		return err
+	}
+	return kept.CloseAtomicallyReplace()
 }
 
 func keep(kept *recording.Writer, file *os.File) error {

@@ -3,12 +3,13 @@ package flags
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
-	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/womfs/womfs/blockdev/experiment"
@@ -17,18 +18,14 @@ import (
 // traceFlags name a trace, and say how to read it.
 type traceFlags struct {
 	source experiment.TraceSource
-	format *choice[string]
+	format *parsedFlag[string]
 	set    *pflag.FlagSet
 }
 
 func (f *traceFlags) bind(set *pflag.FlagSet) {
 	f.set = set
-	f.format = newChoice(false, "NAME", "", oneOf(experiment.TraceFormats()...))
+	f.format = newParsedFlag("NAME", "", parseFormat)
 	set.StringArrayVar(&f.source.Paths, "trace", nil, "replay the block trace in `PATH`: a file, an archive or a directory, or - for standard input; repeat it for more")
-}
-
-// bindReading adds the flags that few traces need.
-func (f *traceFlags) bindReading(set *pflag.FlagSet) {
 	set.Var(f.format, "format", "the trace's format, if it cannot be detected: "+strings.Join(experiment.TraceFormats(), ", "))
 	set.Var(listFlag{&f.source.Unit}, "unit", "the trace's `UNITS`: bytes, sectors or 4K, and s, ms, us or ns; or each its own, as in offset=sectors,size=bytes,time=us")
 	set.StringVar(&f.source.Columns, "columns", "", "describe any table by a `LIST` of its columns, as in time:us,op,offset:sectors,size:bytes,-; keep:VALUE keeps only the rows with that value")
@@ -36,36 +33,19 @@ func (f *traceFlags) bindReading(set *pflag.FlagSet) {
 	set.Int64Var(&f.source.Limit, "limit", 0, "replay only the trace's first `N` requests")
 }
 
-// listFlag joins the values of a repeated flag with commas.
-type listFlag struct{ value *string }
-
-func (l listFlag) String() string { return *l.value }
-func (listFlag) Type() string     { return "LIST" }
-
-func (l listFlag) Set(text string) error {
-	*l.value = strings.TrimPrefix(*l.value+","+text, ",")
-	return nil
-}
-
-// onceFlag refuses a second value, where dropping the first would change the figures.
-type onceFlag struct{ value *string }
-
-func (o onceFlag) String() string { return *o.value }
-func (onceFlag) Type() string     { return "NAME" }
-
-func (o onceFlag) Set(text string) error {
-	if *o.value != "" || text == "" {
-		return errors.New("give it once, and not empty")
+func parseFormat(text string) (string, error) {
+	name := strings.ToLower(text)
+	if !slices.Contains(experiment.TraceFormats(), name) {
+		return "", fmt.Errorf("use one of %v", experiment.TraceFormats())
 	}
-	*o.value = text
-	return nil
+	return name, nil
 }
 
 func (f *traceFlags) given() bool { return len(f.source.Paths) > 0 }
 
 func (f *traceFlags) check() error {
 	if !f.given() {
-		if f.format.given {
+		if f.set.Changed("format") {
 			return errors.New("--format names the format of a --trace; for output use --json")
 		}
 		for _, name := range []string{"unit", "columns", "device", "limit"} {
@@ -83,7 +63,7 @@ func (f *traceFlags) check() error {
 
 func (f *traceFlags) described() experiment.TraceSource {
 	source := f.source
-	source.Format = f.format.first()
+	source.Format = f.format.value
 	return source
 }
 
@@ -100,8 +80,8 @@ func (f *traceFlags) reads(file os.FileInfo) (found bool) {
 	return found
 }
 
-func (f *traceFlags) read(cmd *cobra.Command) (*experiment.Load, error) {
+func (f *traceFlags) read(stdin io.Reader) (*experiment.Load, error) {
 	source := f.described()
-	source.Stdin = cmd.InOrStdin()
+	source.Stdin = stdin
 	return experiment.ReadTrace(source)
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
 	"sync"
 	"time"
 
@@ -13,6 +12,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/womfs/womfs/blockdev/experiment"
+	"github.com/womfs/womfs/blockdev/experiment/plan"
 )
 
 const (
@@ -26,8 +26,8 @@ const (
 	clearLine = "\r\x1b[K"
 )
 
-// display shows an experiment's phase and the time left, on one line of a terminal or now and then in a log.
-type display struct {
+// Display shows an experiment's phase and the time left, on one line of a terminal or now and then in a log.
+type Display struct {
 	out       io.Writer
 	columns   int // of the terminal, or 0 for a log
 	untilWorn bool
@@ -46,33 +46,45 @@ type moment struct {
 	written int64
 }
 
-// Show shows an experiment's progress until finish is called.
-func Show(out io.Writer, e *experiment.Experiment, setups ...experiment.Setup) (finish func()) {
-	p := &display{out: out, untilWorn: e.UntilWorn, canCount: canCount(*e, setups), now: time.Now}
+// Show shows the progress of some rows, until Clear is called.
+func Show(out io.Writer, rows ...plan.Row) *Display {
+	p := &Display{out: out, untilWorn: true, canCount: true, now: time.Now}
+	for _, row := range rows {
+		p.untilWorn = p.untilWorn && row.Experiment.UntilWorn
+		p.canCount = p.canCount && canCount(*row.Experiment, row.Setup)
+		row.Experiment.Progress = p.report
+	}
 	p.start()
 	if file, ok := p.out.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
 		columns, _, _ := term.GetSize(int(file.Fd())) // 0 if it is not known
 		p.columns = max(columns, 40)
 	}
-	e.Progress = p.report
-	return p.clear
+	return p
 }
 
-func (p *display) start() {
+// Println writes a line that stays, while the rows run.
+func (p *Display) Println(line string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.Clear()
+	fmt.Fprintln(p.out, line)
+}
+
+func (p *Display) start() {
 	p.shown = p.now()
 	p.windows = [2]moment{{at: p.shown}, {at: p.shown}}
 }
 
 // canCount reports whether adding --counting would work.
-func canCount(e experiment.Experiment, setups []experiment.Setup) bool {
+func canCount(e experiment.Experiment, setup experiment.Setup) bool {
 	if e.Counting {
 		return false
 	}
 	e.Counting = true
-	return !slices.ContainsFunc(setups, func(s experiment.Setup) bool { return e.Check(s) != nil })
+	return e.Check(setup) == nil
 }
 
-func (p *display) report(run experiment.Progress) {
+func (p *Display) report(run experiment.Progress) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.written += run.Written
@@ -94,7 +106,7 @@ func (p *display) report(run experiment.Progress) {
 	p.shown = p.now()
 }
 
-func (p *display) adviseCounting(memory int64) {
+func (p *Display) adviseCounting(memory int64) {
 	if !p.canCount {
 		return
 	}
@@ -102,12 +114,12 @@ func (p *display) adviseCounting(memory int64) {
 	if memory >= largeMemory {
 		cost = humanize.IBytes(uint64(memory)) + " of memory"
 	}
-	p.clear()
+	p.Clear()
 	fmt.Fprintf(p.out, "womfs: note: with cells this takes %s; --counting gives the same programs and erases in a small part of the time and the memory\n", cost)
 }
 
 // timeLeft goes by the speed of late. It is 0 until that is known.
-func (p *display) timeLeft(bytes int64) time.Duration {
+func (p *Display) timeLeft(bytes int64) time.Duration {
 	const longest = 1000 * 24 * time.Hour
 	now := p.now()
 	if now.Sub(p.windows[1].at) >= speedWindow {
@@ -120,7 +132,7 @@ func (p *display) timeLeft(bytes int64) time.Duration {
 	return time.Duration(min(float64(spent)*float64(bytes)/float64(written), float64(longest)))
 }
 
-func (p *display) describe(run experiment.Progress, left time.Duration) string {
+func (p *Display) describe(run experiment.Progress, left time.Duration) string {
 	text := run.Spec + ": " + run.Phase
 	if p.untilWorn {
 		text += fmt.Sprintf(", %.0f%% worn", 100*run.Life)
@@ -132,7 +144,8 @@ func (p *display) describe(run experiment.Progress, left time.Duration) string {
 	return text
 }
 
-func (p *display) clear() {
+// Clear takes the progress off a terminal.
+func (p *Display) Clear() {
 	if p.columns > 0 {
 		fmt.Fprint(p.out, clearLine)
 	}

@@ -48,12 +48,6 @@ func where(shown bool, value func(Row) string) func(Row) string {
 	return value
 }
 
-// hasPeers reports whether the rows have several settings, and some setting has several codes.
-func (c Comparison) hasPeers() bool {
-	groups := c[len(c)-1].Group - c[0].Group + 1
-	return groups > 1 && groups < len(c)
-}
-
 func (c Comparison) chipColumns() []column {
 	unasked := slices.ContainsFunc(c, func(row Row) bool { return row.ChipWarning != "" })
 	return []column{
@@ -71,6 +65,8 @@ func (c Comparison) eraseColumns() []column {
 	fewerLevels := slices.ContainsFunc(c.measured(), func(row Row) bool {
 		return slices.ContainsFunc(modesOf(row.Result), func(m mode) bool { return m.levels < row.Result.Device.Levels })
 	})
+	// The rows of a study make different numbers of passes, so their totals cannot be compared.
+	byPass := c.isStudy() && !slices.ContainsFunc(c.measured(), func(row Row) bool { return erasesAPass(row.Result) == nil })
 	return []column{
 		{"fill", "The data's share of the usable capacity, at its peak. A fuller chip relocates more.",
 			of(func(r *experiment.Result) string { return percent(&r.Run.Fill) })},
@@ -79,17 +75,19 @@ func (c Comparison) eraseColumns() []column {
 		{"written", "The bytes that the host wrote in the measured passes.",
 			where(c.differ(bytesWritten), of(func(r *experiment.Result) string { return size(r.Host.BytesWritten) }))},
 		{"erases", "Block erases in the measured passes.",
-			of(func(r *experiment.Result) string { return strconv.FormatUint(r.Erases.Total, 10) })},
+			where(!byPass, of(func(r *experiment.Result) string { return strconv.FormatUint(r.Erases.Total, 10) }))},
 		{"erases by levels", "Those erases by the levels of their blocks' mode. A block is rated for many times as many on fewer levels.",
-			where(fewerLevels, of(erasesByLevels))},
-		{"erases a pass", "Those of one pass, which is one run of the recorded program.",
-			where(c.recording() != nil, of(func(r *experiment.Result) string { return significant(erasesAPass(r)) }))},
+			where(fewerLevels && !byPass, of(func(r *experiment.Result) string { return erasesByLevels(r, 1) }))},
+		{"erases a pass", "The erases of one pass, which is one run of a recorded program, one replay of a trace, or as many writes as a workload has data.",
+			where(c.recording() != nil || c.isStudy(), of(func(r *experiment.Result) string { return significant(erasesAPass(r)) }))},
+		{"by levels", "The erases of a pass by the levels of their blocks' mode. A block is rated for many times as many on fewer levels.",
+			where(fewerLevels && byPass, of(func(r *experiment.Result) string { return erasesByLevels(r, r.Run.Passes) }))},
 		{"erase reduction", "The cells erased for each byte written by " + c.baselineName() + ", over this row's, with its 95% interval.",
 			func(row Row) string { return reduction(row, c.baseline(row)) }},
 		{"reduction in uncoded mode", "The same without the erases of a hot mode on fewer levels.",
 			func(row Row) string { return number("%.2fx", denseReduction(row.Row, c.baseline(row).Row)) }},
 		{"over first row", "The erase reduction against the first row, whose settings may differ.",
-			where(c.hasPeers(), func(row Row) string { return reduction(row, c[0]) })},
+			where(c.hasPeers() && !c.isStudy(), func(row Row) string { return reduction(row, c[0]) })},
 		{"write amp.", "Bytes programmed for each byte written. Relocation, folding and writes of part of a block raise it.",
 			of(func(r *experiment.Result) string { return number("%.3f", r.WriteAmplification) })},
 		{"by parts", "Its factor from writes of part of a block.",
@@ -107,13 +105,17 @@ func emptierOnAverage(row Row) bool {
 	return run.MeanFill != nil && run.Fill-*run.MeanFill >= 0.01
 }
 
-func erasesByLevels(r *experiment.Result) string {
+func erasesByLevels(r *experiment.Result, passes int) string {
 	if r.StepDown.Levels != nil { // the erases are not counted by step
 		return ""
 	}
 	var parts []string
 	for _, m := range byLevels(r) {
-		parts = append(parts, fmt.Sprintf("%d on %d", m.erases, m.levels))
+		erases := fmt.Sprint(m.erases)
+		if passes > 1 {
+			erases = significant(new(float64(m.erases) / float64(passes)))
+		}
+		parts = append(parts, fmt.Sprintf("%s on %d", erases, m.levels))
 	}
 	return strings.Join(parts, " + ")
 }
@@ -198,7 +200,7 @@ func (c Comparison) wearColumns() []column {
 		})},
 		{"lifetime gain" + modelled, "Those bytes for each cell, over those of " + c.baselineName() + ".", func(row Row) string { return gain(row, c.baseline(row)) }},
 		{"gain over first row" + modelled, "The same against the first row, whose settings may differ.",
-			where(c.hasPeers(), func(row Row) string { return gain(row, c[0]) })},
+			where(c.hasPeers() && !c.isStudy(), func(row Row) string { return gain(row, c[0]) })},
 		{"stepped to" + modelled, "The fewest levels that a block had stepped down to by the end.", of(lowestStep)},
 		{"cell errors" + modelled, "The share of the cells read that were drawn wrong.",
 			of(func(r *experiment.Result) string { return quotient("%.2e", r.Errors.CellErrors, r.Errors.CellsRead) })},

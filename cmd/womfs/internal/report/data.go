@@ -22,18 +22,31 @@ type verdict struct {
 	LifetimeGain   *float64    `json:"lifetime_gain"`
 	GainAtSame     *float64    `json:"lifetime_gain_same_settings"`
 	GainInterval   *[2]float64 `json:"lifetime_gain_interval"`
+	// Load, Row and Sweep place a row in a study.
+	Load   string            `json:"load,omitempty"`
+	Row    string            `json:"row,omitempty"`
+	Sweep  map[string]string `json:"sweep,omitempty"`
+	Origin origin            `json:"origin"`
 }
 
-func (c Comparison) verdict(row Row) verdict {
-	v := verdict{Label: c.Label(row), Fits: row.Result != nil}
-	v.EraseReduction = row.EraseReduction(c[0].Row)
+func (c Comparison) verdict(row Row, version string) verdict {
+	v := verdict{Label: c.Label(row), Fits: row.Result != nil, Origin: originOf(row, version)}
+	v.EraseReduction = row.EraseReduction(c.first(row).Row)
 	v.SameSettings = row.EraseReduction(c.peer(row).Row)
-	v.LifetimeGain = row.LifetimeGain(c[0].Row)
+	v.LifetimeGain = row.LifetimeGain(c.first(row).Row)
 	v.GainAtSame = row.LifetimeGain(c.peer(row).Row)
-	v.Interval = within(v.EraseReduction, row.ReductionMargin(c[0].Row))
-	v.GainInterval = within(v.LifetimeGain, row.GainMargin(c[0].Row))
+	v.Interval = within(v.EraseReduction, row.ReductionMargin(c.first(row).Row))
+	v.GainInterval = within(v.LifetimeGain, row.GainMargin(c.first(row).Row))
 	if row.Unfit != nil {
 		v.Error = row.Unfit.Error()
+	}
+	if c.isStudy() {
+		v.Load = c.loadName(row)
+		v.Row = row.Name
+		v.Sweep = map[string]string{}
+		for _, setting := range row.Settings[1:] {
+			v.Sweep[setting.Name] = setting.Value
+		}
 	}
 	return v
 }
@@ -50,14 +63,14 @@ type unmeasured struct {
 	verdict
 }
 
-// MarshalJSON gives an array of stats objects.
-func (c Comparison) MarshalJSON() (_ []byte, err error) {
-	objects := make([]json.RawMessage, len(c))
+// JSON gives a stats object for each row.
+func (c Comparison) JSON(version string) (objects []json.RawMessage, err error) {
+	objects = make([]json.RawMessage, len(c))
 	for i, row := range c {
 		if row.Result != nil {
-			objects[i], err = c.marshalMeasured(row)
+			objects[i], err = join(row.Result, c.verdict(row, version))
 		} else {
-			u := unmeasured{verdict: c.verdict(row)}
+			u := unmeasured{verdict: c.verdict(row, version)}
 			u.Device.Levels = row.Geometry.Levels
 			u.Device.CapacityBytes = row.Capacity
 			u.Code.Spec = row.Spec
@@ -67,48 +80,76 @@ func (c Comparison) MarshalJSON() (_ []byte, err error) {
 			return nil, err
 		}
 	}
-	return json.Marshal(objects)
+	return objects, nil
 }
 
-// marshalMeasured joins the keys of a result and of its verdict in one object.
-func (c Comparison) marshalMeasured(row Row) ([]byte, error) {
-	result, err := row.Result.MarshalJSON()
+// RunJSON gives the stats object of a row that stands alone.
+func RunJSON(row Row, version string) (json.RawMessage, error) {
+	return join(row.Result, map[string]origin{"origin": originOf(row, version)})
+}
+
+// join puts the keys of a result and some more in one object.
+func join[T verdict | map[string]origin](result *experiment.Result, more T) ([]byte, error) {
+	object, err := result.MarshalJSON()
 	if err != nil {
 		return nil, err
 	}
-	verdict, err := json.Marshal(c.verdict(row))
+	rest, err := json.Marshal(more)
 	if err != nil {
 		return nil, err
 	}
-	return slices.Concat(result[:len(result)-1], []byte(","), verdict[1:]), nil
+	return slices.Concat(object[:len(object)-1], []byte(","), rest[1:]), nil
 }
 
 // WriteCSV writes a line a row, with a column for each key of the stats and the method. A null is an empty cell.
-func (c Comparison) WriteCSV(w io.Writer) error {
-	header := []string{"label", "erase_reduction", "erase_reduction_same_settings"}
-	keys := new(experiment.Result).Figures()
-	for _, f := range keys {
-		header = append(header, f.Key)
-	}
-	records := [][]string{append(header, "erase_reduction_margin", "lifetime_gain", "lifetime_gain_same_settings", "error", "lifetime_gain_margin")}
+func (c Comparison) WriteCSV(w io.Writer, version string) error {
+	var records [][]string
 	for _, row := range c {
-		v := c.verdict(row)
-		values := map[string]string{"code.spec": asText(row.Spec)}
-		if row.Capacity > 0 {
-			values["device.capacity_bytes"] = strconv.FormatInt(row.Capacity, 10)
+		var header, record []string
+		for _, cell := range c.cells(row, version) {
+			header = append(header, cell.Name)
+			record = append(record, cell.Value)
 		}
-		if row.Result != nil {
-			for _, f := range row.Result.Figures() {
-				values[f.Key] = strings.TrimPrefix(f.Value, "null")
-			}
+		if records == nil {
+			records = append(records, header)
 		}
-		record := []string{asText(v.Label), exact(v.EraseReduction), exact(v.SameSettings)}
-		for _, f := range keys {
-			record = append(record, values[f.Key])
-		}
-		records = append(records, append(record, exact(row.ReductionMargin(c[0].Row)), exact(v.LifetimeGain), exact(v.GainAtSame), asText(v.Error), exact(row.GainMargin(c[0].Row))))
+		records = append(records, record)
 	}
 	return csv.NewWriter(w).WriteAll(records)
+}
+
+// cells gives each column's name, with a row's value.
+func (c Comparison) cells(row Row, version string) []fact {
+	v := c.verdict(row, version)
+	values := map[string]string{"code.spec": asText(row.Spec)}
+	if row.Capacity > 0 {
+		values["device.capacity_bytes"] = strconv.FormatInt(row.Capacity, 10)
+	}
+	if row.Result != nil {
+		for _, f := range row.Result.Figures() {
+			values[f.Key] = strings.TrimPrefix(f.Value, "null")
+		}
+	}
+	cells := []fact{{"label", asText(v.Label)}, {"erase_reduction", exact(v.EraseReduction)}, {"erase_reduction_same_settings", exact(v.SameSettings)}}
+	for _, f := range new(experiment.Result).Figures() {
+		cells = append(cells, fact{f.Key, values[f.Key]})
+	}
+	first := c.first(row).Row
+	cells = append(cells,
+		fact{"erase_reduction_margin", exact(row.ReductionMargin(first))},
+		fact{"lifetime_gain", exact(v.LifetimeGain)},
+		fact{"lifetime_gain_same_settings", exact(v.GainAtSame)},
+		fact{"error", asText(v.Error)},
+		fact{"lifetime_gain_margin", exact(row.GainMargin(first))},
+	)
+	if !c.isStudy() {
+		return cells
+	}
+	cells = append(cells, fact{"load", asText(v.Load)}, fact{"row", asText(v.Row)})
+	for _, setting := range row.Settings[1:] {
+		cells = append(cells, fact{"sweep." + setting.Name, asText(setting.Value)})
+	}
+	return append(cells, v.Origin.cells()...)
 }
 
 func exact(value *float64) string {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"image/color"
 	"math"
+	"slices"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
@@ -33,6 +34,23 @@ func screen() medium {
 		width: 460, fontSize: 10, lineWidth: 1.5, markerRadius: 3.2, height: 235, panelHeight: 130, across: 3, titled: true,
 		newCanvas: func(width, height vg.Length) vg.CanvasWriterTo { return vgsvg.New(width, height) },
 	}
+}
+
+func wideScreen() medium {
+	m := screen()
+	m.width *= 2
+	m.panelHeight = 190
+	m.across = 4
+	return m
+}
+
+// paperPage is both columns, which are 7 inches in the same templates as paper's.
+func paperPage() medium {
+	m := paper()
+	m.width = 504
+	m.panelHeight = 110
+	m.across = 4
+	return m
 }
 
 // paper is one column of two, which is 3.33 inches in the templates of USENIX and the ACM. The title is left to the paper's caption.
@@ -67,7 +85,10 @@ func (c *chart) render(m medium) ([]byte, error) {
 	if m.titled {
 		above = 2 * line
 	}
-	below := key.height() + 1.5*line
+	below := key.height() + line/2
+	if c.x.label != "" {
+		below += line
+	}
 	sheet := m.newCanvas(m.width, above+panelsHeight+below)
 	whole := draw.New(sheet)
 	whole.SetColor(color.White)
@@ -126,6 +147,7 @@ func (c *chart) newPlot(panel panel, m medium, size vg.Point) *plot.Plot {
 	}
 	// The axes are shorter than the panel by about the other's labels.
 	p.X.Tick.Marker = c.x.ticker(func(label string) vg.Length { return (labels.Width(label) + m.fontSize/2) / (size.X - 4.5*m.fontSize) })
+	c.slantLongNames(&p.X, labels, size.X-4.5*m.fontSize)
 	p.Y.Tick.Marker = c.y.ticker(func(string) vg.Length { return m.fontSize / (size.Y - 3*m.fontSize) })
 	p.X.Scale = c.x.normalizer()
 	p.Y.Scale = c.y.normalizer()
@@ -133,6 +155,9 @@ func (c *chart) newPlot(panel panel, m medium, size vg.Point) *plot.Plot {
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color = color.Gray{Y: 0xE0}
 	grid.Vertical.Color = color.Gray{Y: 0xE0}
+	if c.style == bars {
+		grid.Vertical.Color = nil
+	}
 	p.Add(grid)
 	for place, s := range panel.series {
 		p.Add(curve{s, m, c.style, place, len(panel.series)})
@@ -140,10 +165,25 @@ func (c *chart) newPlot(panel panel, m medium, size vg.Point) *plot.Plot {
 	if c.tagged {
 		p.Add(nameTags{panel.series, m})
 	}
-	xs, ys := c.coordinates()
+	xs, ys := coordinates(c.series())
+	if c.ownRanges {
+		_, ys = coordinates(panel.series)
+	}
 	p.X.Min, p.X.Max = c.xRange(extremes(xs))
 	p.Y.Min, p.Y.Max = c.yRange(extremes(ys))
 	return p
+}
+
+// slantLongNames keeps every name of a categorical axis where they would not fit side by side, since none can be guessed from the others.
+func (c *chart) slantLongNames(x *plot.Axis, labels text.Style, length vg.Length) {
+	tooLong := func(name string) bool { return labels.Width(name)+labels.Font.Size > length/vg.Length(len(c.x.places)) }
+	if !c.x.categorical() || !slices.ContainsFunc(c.x.places, tooLong) {
+		return
+	}
+	x.Tick.Marker = c.x.ticker(func(string) vg.Length { return 0 })
+	x.Tick.Label.Rotation = math.Pi / 6
+	x.Tick.Label.XAlign = draw.XRight
+	x.Tick.Label.YAlign = draw.YTop
 }
 
 func (c *chart) xRange(least, most float64) (lowest, highest float64) {

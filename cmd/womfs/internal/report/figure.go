@@ -12,6 +12,7 @@ const (
 	specks        // thousands of points, which a line would smear into a block
 	abreast       // markers side by side, at whole values of x
 	dots          // a marker alone
+	bars          // side by side, at whole values of x
 )
 
 // figure says what a plot shows, and on which axes.
@@ -21,6 +22,8 @@ type figure struct {
 	style                style
 	// modelled is marked on the y axis too, since a paper's figure has no title.
 	modelled bool
+	// ownRanges gives each panel its own range of y, for a count that differs by orders between loads.
+	ownRanges bool
 	// limitName is that of the level which some series have drawn across.
 	limitName string
 }
@@ -45,7 +48,7 @@ func (a axis) categorical() bool { return a.places != nil && a.number == nil }
 
 // series is one line of a plot.
 type series struct {
-	// name is in the legend, and label in the CSV, which has no panels.
+	// name is in the legend, and label in the CSV.
 	name, label string
 	look        look
 	points      plotter.XYs
@@ -56,7 +59,9 @@ type series struct {
 
 // panel is one pair of axes.
 type panel struct {
-	title  string
+	title string
+	// values has one for each of the chart's panelKeys.
+	values []string
 	series []*series
 }
 
@@ -64,6 +69,10 @@ type panel struct {
 type chart struct {
 	figure
 	panels []panel
+	// panelKeys name the settings that tell the panels apart, if the labels of the series do not.
+	panelKeys []string
+	// mayBeWide lets many panels take the width of two plots on a screen.
+	mayBeWide bool
 	// tagged puts each series' name beside its point, in place of a legend.
 	tagged bool
 }
@@ -76,8 +85,8 @@ func (c *chart) series() (all []*series) {
 }
 
 // coordinates returns every x and every y, with the ends of the intervals and the limits among the latter.
-func (c *chart) coordinates() (xs, ys []*float64) {
-	for _, s := range c.series() {
+func coordinates(all []*series) (xs, ys []*float64) {
+	for _, s := range all {
 		for i := range s.points {
 			xs = append(xs, &s.points[i].X)
 			ys = append(ys, &s.points[i].Y)
@@ -96,7 +105,7 @@ func (c *chart) coordinates() (xs, ys []*float64) {
 
 // finish puts the numbers in units that suit them, and completes the labels.
 func (c *chart) finish() {
-	xs, ys := c.coordinates()
+	xs, ys := coordinates(c.series())
 	for i := range c.x.values {
 		xs = append(xs, &c.x.values[i])
 	}

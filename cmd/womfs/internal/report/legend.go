@@ -71,8 +71,11 @@ func (l legend) drawEntry(c draw.Canvas, entry *series, at vg.Point) {
 		return
 	}
 	sample := curve{series: entry, medium: l.medium}
-	if l.style == lines {
+	switch l.style {
+	case lines:
 		c.StrokeLine2(sample.line(), at.X, at.Y, end, at.Y)
+	case bars:
+		sample.drawBar(&c, around(vg.Point{X: (at.X + end) / 2, Y: at.Y}, vg.Point{X: 0.8 * l.sampleWidth(), Y: 1.1 * l.fontSize}))
 	}
 	sample.drawMarker(&c, vg.Point{X: (at.X + end) / 2, Y: at.Y})
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"image/color"
 	"math"
 	"slices"
@@ -29,7 +30,7 @@ func familyLook(spec string) look {
 // placeLook has first the colours of Okabe and Ito, and then Paul Tol's, which colour-blind readers can tell apart.
 func placeLook(place int) look {
 	colors := [...]uint32{0x000000, 0xD55E00, 0x0072B2, 0x009E73, 0xCC79A7, 0xE69F00, 0xAA3377, 0x999933, 0x56B4E9, 0x44AA99, 0x332288, 0x882255, 0x888888}
-	rgb := colors[place]
+	rgb := colors[place%len(colors)]
 	return look{color.RGBA{R: uint8(rgb >> 16), G: uint8(rgb >> 8), B: uint8(rgb), A: 0xFF}, place}
 }
 
@@ -37,30 +38,39 @@ func placeLook(place int) look {
 type palette struct {
 	byName map[string]look
 	taken  []int
+	// colors has that of each row of a study, by its name, since the rows of one family are rivals there.
+	colors map[string]color.Color
 }
 
 // newPalette gives the rows their looks first, so that a row has the same one in every plot.
-func newPalette(rows []Row, name func(Row) string) *palette {
-	p := &palette{byName: map[string]look{}}
+func (c Comparison) newPalette(name func(Row) string) *palette {
+	p := &palette{byName: map[string]look{}, colors: map[string]color.Color{}}
+	rows := c.measured()
 	for _, row := range rows {
-		if l := familyLook(row.Spec); !slices.Contains(p.taken, l.pattern) {
+		_, has := p.byName[name(row)]
+		if l := familyLook(row.Spec); !has && !slices.Contains(p.taken, l.pattern) {
 			p.byName[name(row)] = l
 			p.taken = append(p.taken, l.pattern)
 		}
 	}
 	for _, row := range rows {
-		p.look(row.Spec, name(row))
+		l := p.look(row, name(row))
+		if c.isStudy() {
+			l = placeLook(l.pattern)
+			p.byName[name(row)] = l
+			p.colors[row.Name] = l.color
+		}
 	}
 	return p
 }
 
-// look returns how the line of a name is drawn, in the colour of a code.
-func (p *palette) look(spec, name string) look {
+// look returns how the line of a name is drawn, in the colour of a row.
+func (p *palette) look(row Row, name string) look {
 	l, has := p.byName[name]
 	if has {
 		return l
 	}
-	l.color = familyLook(spec).color
+	l.color = cmp.Or(p.colors[row.Name], familyLook(row.Spec).color)
 	for slices.Contains(p.taken, l.pattern) {
 		l.pattern++
 	}

@@ -14,6 +14,8 @@ import (
 const (
 	// A line of more than fewPoints has only spacedMarkers.
 	fewPoints, spacedMarkers = 20, 4
+	// groupWidth is the share of the room between two places that the series take side by side.
+	groupWidth = 0.7
 )
 
 // curve draws a series, which is at some place among those of its panel.
@@ -28,8 +30,8 @@ func (k curve) Plot(c draw.Canvas, p *plot.Plot) {
 	x, y := p.Transforms(&c)
 	var points []vg.Point
 	for _, point := range k.points {
-		if k.style == abreast {
-			point.X += 0.6 * ((float64(k.place)+0.5)/float64(k.of) - 0.5)
+		if k.style == abreast || k.style == bars {
+			point.X += groupWidth * ((float64(k.place)+0.5)/float64(k.of) - 0.5)
 		}
 		points = append(points, vg.Point{X: x(point.X), Y: y(point.Y)})
 	}
@@ -41,6 +43,11 @@ func (k curve) Plot(c draw.Canvas, p *plot.Plot) {
 		c.StrokeLines(k.line(), points)
 	case specks:
 		k.drawSpecks(&c, points)
+	case bars:
+		half := 0.45 * groupWidth * (x(1) - x(0)) / vg.Length(k.of)
+		for _, top := range points {
+			k.drawBar(&c, vg.Rectangle{Min: vg.Point{X: top.X - half, Y: c.Min.Y}, Max: vg.Point{X: top.X + half, Y: top.Y}})
+		}
 	}
 	for i, interval := range k.intervals {
 		if interval != nil {
@@ -54,6 +61,16 @@ func (k curve) Plot(c draw.Canvas, p *plot.Plot) {
 
 func (k curve) line() draw.LineStyle {
 	return draw.LineStyle{Color: k.look.color, Width: k.lineWidth, Dashes: k.look.dashes(k.lineWidth)}
+}
+
+// drawBar is pale, so that the marker on it tells the bar from the others in grey too.
+func (k curve) drawBar(c *draw.Canvas, bar vg.Rectangle) {
+	r, g, b, _ := k.look.color.RGBA()
+	pale := func(part uint32) uint8 { return uint8(0xFF - (0xFF-part>>8)*2/5) }
+	c.SetColor(color.RGBA{R: pale(r), G: pale(g), B: pale(b), A: 0xFF})
+	c.Fill(bar.Path())
+	c.SetLineStyle(draw.LineStyle{Color: k.look.color, Width: k.lineWidth / 2})
+	c.Stroke(bar.Path())
 }
 
 func (k curve) drawSpecks(c *draw.Canvas, points []vg.Point) {
@@ -85,7 +102,7 @@ func (k curve) drawMarker(c *draw.Canvas, at vg.Point) {
 
 // markerPlaces staggers the markers of long lines, so that each shows where the lines coincide.
 func (k curve) markerPlaces(points []vg.Point) (places []vg.Point) {
-	if len(points) <= fewPoints {
+	if len(points) <= fewPoints || k.style == bars {
 		return points
 	}
 	first, last := points[0], points[len(points)-1]

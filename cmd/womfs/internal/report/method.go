@@ -18,7 +18,7 @@ type fact struct{ Name, Value string }
 // method returns the facts that are true of every row, and a table of those in which rows differ.
 func (c Comparison) method() (shared []fact, differing grid) {
 	rows := c.measured()
-	differing.Header = []string{"row"}
+	differing = grid{Header: []string{"row"}, keys: 1}
 	for _, row := range rows {
 		differing.Lines = append(differing.Lines, []string{c.Label(row)})
 	}
@@ -48,6 +48,7 @@ type factOf struct {
 func facts() []factOf {
 	return []factOf{
 		{"Load", load},
+		{"SHA-256", checksums},
 		{"Data", data},
 		{"Cells", cellType},
 		{"Chip, uncoded", func(r *experiment.Result) string { return size(r.Device.RawCapacityBytes) }},

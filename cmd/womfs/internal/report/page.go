@@ -13,14 +13,26 @@ import (
 //go:embed page.html
 var pageTemplate string
 
+// tableLetters is about what fits across the page in a window of 1,200 pixels.
+const tableLetters = 150
+
 type page struct {
-	Command, Version, Subject, Footnote string
-	Results, Files, Differing           grid
-	FilesNote                           string
-	Shared                              []fact
-	Columns                             []column
-	Warnings, Notes                     []string
-	Figures                             []pageFigure
+	Invocation
+	Kind, Subject, Command string
+	// Lead is the figure that a study opens with, if it has any.
+	Lead    *pageFigure
+	Figures []pageFigure
+	Loads   []pageLoad
+	Columns []column
+}
+
+// pageLoad is the tables of one load. It has no name outside a study.
+type pageLoad struct {
+	Name, Footnote, FilesNote string
+	Results, Differing        []grid
+	Files                     grid
+	Shared                    []fact
+	Warnings, Notes           []string
 }
 
 type pageFigure struct {
@@ -28,24 +40,20 @@ type pageFigure struct {
 	Image template.URL
 }
 
-// Origin says what made a comparison.
-type Origin struct {
+// Invocation says what made a comparison.
+type Invocation struct {
 	// CommandLine is that of womfs, and Program the command that it recorded, if any.
 	CommandLine      []string
 	Program, Version string
+	// StudyPath and StudyText are those of a study's file.
+	StudyPath, StudyText string
 }
 
 // WriteHTML writes one page that needs no other file. At least one row must have run.
-func (c Comparison) WriteHTML(w io.Writer, origin Origin, plots []Plot) error {
-	p := page{
-		Command: shellLine(origin.CommandLine), Version: origin.Version, Subject: c.subject(origin.Program),
-		Results: c.grid(), Columns: c.columns(), Warnings: c.Warnings(), Notes: c.Notes(),
-	}
-	p.Footnote = c.footnote(p.Results.Header)
-	p.Shared, p.Differing = c.method()
-	if recording := c.recording(); recording != nil {
-		p.Files = Files(recording.Files).grid()
-		p.FilesNote = Files(recording.Files).Footnote()
+func (c Comparison) WriteHTML(w io.Writer, made Invocation, plots []Plot) error {
+	p := page{Invocation: made, Kind: "comparison", Subject: c.subject(made.Program), Command: shellLine(made.CommandLine), Columns: c.columns()}
+	for _, part := range c.byLoad() {
+		p.Loads = append(p.Loads, part.pageLoad())
 	}
 	for _, plot := range plots {
 		svg, err := plot.SVG()
@@ -54,11 +62,38 @@ func (c Comparison) WriteHTML(w io.Writer, origin Origin, plots []Plot) error {
 		}
 		p.Figures = append(p.Figures, pageFigure{plot, template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg))})
 	}
+	if c.isStudy() {
+		p.Kind = "study"
+		p.Subject = path.Base(made.StudyPath)
+	}
+	if c.isStudy() && len(p.Figures) > 0 {
+		p.Lead = &p.Figures[0]
+		p.Figures = p.Figures[1:]
+	}
 	layout, err := template.New("page").Parse(pageTemplate)
 	if err != nil {
 		return err
 	}
 	return layout.Execute(w, p)
+}
+
+func (c Comparison) pageLoad() pageLoad {
+	table := c.grid()
+	l := pageLoad{Name: c.loadName(c[0]), Results: table.split(tableLetters), Warnings: c.Warnings(), Notes: c.Notes()}
+	if len(c.measured()) == 0 {
+		return l
+	}
+	l.Footnote = c.footnote(table.Header)
+	shared, differing := c.method()
+	l.Shared = shared
+	if differing.Lines != nil {
+		l.Differing = differing.split(2 * tableLetters) // its cells wrap
+	}
+	if recording := c.recording(); recording != nil {
+		l.Files = Files(recording.Files).grid()
+		l.FilesNote = Files(recording.Files).Footnote()
+	}
+	return l
 }
 
 // subject names the load in a few words.

@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"fmt"
 	"slices"
@@ -19,33 +20,46 @@ type Plot struct {
 	chart                *chart
 }
 
+func newPlot(c *chart) Plot {
+	c.finish()
+	return Plot{c.name, c.title, c.caption, c}
+}
+
 // Plots returns each figure that the rows have points for: those against a swept flag, and then those of each row.
 func (c Comparison) Plots() (plots []Plot) {
-	charts := c.sweepCharts()
-	for _, f := range c.rowFigures() {
-		charts = append(charts, c.rowChart(f))
+	var charts []*chart
+	if l := c.layout(); l != nil {
+		for _, f := range c.sweepFigures() {
+			f.name = "sweep-" + f.name
+			charts = append(charts, c.sweepChart(f, l))
+		}
 	}
-	charts = append(charts, c.levelsChart())
-	for _, chart := range charts {
+	for _, chart := range append(charts, c.rowCharts()...) {
 		if len(chart.series()) > 0 {
-			chart.finish()
-			plots = append(plots, Plot{chart.name, chart.title, chart.caption, chart})
+			plots = append(plots, newPlot(chart))
 		}
 	}
 	return plots
+}
+
+func (c Comparison) rowCharts() (charts []*chart) {
+	for _, f := range c.rowFigures() {
+		charts = append(charts, c.rowChart(f))
+	}
+	return append(charts, c.levelsChart())
 }
 
 // rowChart has a series for each row that has points.
 func (c Comparison) rowChart(f rowFigure) *chart {
 	rows := c.measured()
 	oneSetting := len(c.swept(c[0])) == 0
-	inPanels := !oneSetting && len(rows) > mostOverlaid
+	inPanels := !oneSetting && (len(rows) > mostOverlaid || c.isStudy())
 	name := func(row Row) string { return c.codeName(row) + strings.TrimPrefix(c.Label(row), row.Name) }
 	if inPanels {
 		name = c.codeName
 	}
 	drawn := &chart{figure: f.figure, tagged: f.style == dots && oneSetting}
-	palette := newPalette(rows, name)
+	palette := c.newPalette(name)
 	for _, row := range rows {
 		title := ""
 		if inPanels {
@@ -58,7 +72,7 @@ func (c Comparison) rowChart(f rowFigure) *chart {
 			suffix := s.name
 			s.name = name(row) + suffix
 			s.label = c.Label(row) + suffix
-			s.look = palette.look(row.Spec, s.name)
+			s.look = palette.look(row, s.name)
 			if f.limitName != "" {
 				s.limit = row.Result.ErrorLimit
 			}
@@ -83,7 +97,8 @@ func (c Comparison) codeName(row Row) string {
 		return !slices.ContainsFunc(c, func(other Row) bool { return other.Code != nil && !has(other) })
 	}
 	switch scheme := row.Policy.Scheme; {
-	case scheme != nil && all(func(other Row) bool { return other.Policy.Scheme == scheme }):
+	case c.isStudy():
+	case scheme != nil && all(func(other Row) bool { return other.Policy.Scheme != nil && other.Policy.Scheme.Name == scheme.Name }):
 		return row.Name + " --scheme " + scheme.Name
 	case all(func(other Row) bool { return other.Policy.Separate }):
 		return row.Name + " --separate"
@@ -92,7 +107,18 @@ func (c Comparison) codeName(row Row) string {
 }
 
 // SVG draws the plot for a screen.
-func (p Plot) SVG() ([]byte, error) { return p.render(screen()) }
+func (p Plot) SVG() ([]byte, error) {
+	if p.Wide() {
+		return p.render(wideScreen())
+	}
+	return p.render(screen())
+}
+
+// Wide reports whether the SVG takes the whole width of a page.
+func (p Plot) Wide() bool { return p.chart.mayBeWide && len(p.chart.panels) > 2 }
+
+// PagePDF draws the plot for both columns of a paper.
+func (p Plot) PagePDF() ([]byte, error) { return p.render(paperPage()) }
 
 // PDF draws the plot for a column of a paper, with its font embedded.
 func (p Plot) PDF() ([]byte, error) { return p.render(paper()) }
@@ -108,25 +134,36 @@ func (p Plot) render(m medium) ([]byte, error) {
 // CSV gives a line for each point, in the units of the axes.
 func (p Plot) CSV() ([]byte, error) {
 	c := p.chart
-	header := []string{"label", c.x.label, c.y.label}
+	header := []string{"label", cmp.Or(c.x.label, LoadSetting), c.y.label}
 	hasIntervals := slices.ContainsFunc(c.series(), (*series).hasIntervals)
 	if hasIntervals {
 		header = append(header, "95% interval from", "95% interval to")
 	}
-	records := [][]string{header}
-	for _, s := range c.series() {
-		for i, point := range s.points {
-			record := []string{asText(s.label), c.x.cell(point.X), c.y.cell(point.Y), "", ""}
-			if s.intervals != nil && s.intervals[i] != nil {
-				record[3] = c.y.cell(s.intervals[i][0])
-				record[4] = c.y.cell(s.intervals[i][1])
+	records := [][]string{slices.Concat(header, c.panelKeys)}
+	for _, panel := range c.panels {
+		for _, s := range panel.series {
+			for i := range s.points {
+				record := c.record(s, i)[:len(header)]
+				for _, value := range panel.values {
+					record = append(record, asText(value))
+				}
+				records = append(records, record)
 			}
-			records = append(records, record[:len(header)])
 		}
 	}
 	var out bytes.Buffer
 	err := csv.NewWriter(&out).WriteAll(records)
 	return out.Bytes(), err
+}
+
+// record has a point of a series, and its interval.
+func (c *chart) record(s *series, i int) []string {
+	record := []string{asText(s.label), c.x.cell(s.points[i].X), c.y.cell(s.points[i].Y), "", ""}
+	if s.intervals != nil && s.intervals[i] != nil {
+		record[3] = c.y.cell(s.intervals[i][0])
+		record[4] = c.y.cell(s.intervals[i][1])
+	}
+	return record
 }
 
 func (a axis) cell(value float64) string {

@@ -34,3 +34,45 @@ func (rs remarks) lines(rows int) (lines []string) {
 	}
 	return lines
 }
+
+// Warnings lists what makes any row's figures doubtful. Each comes once for a load, with the rows that it is for unless that is all.
+func (c Comparison) Warnings() []string {
+	return c.remarks(func(row Row) (texts []string) {
+		if row.ChipWarning != "" { // which may be why the row could not run
+			texts = append(texts, row.ChipWarning)
+		}
+		if row.Result != nil {
+			texts = append(texts, row.Result.Warnings()...)
+		}
+		return texts
+	})
+}
+
+// Notes lists what the rows' figures do and do not show, in the manner of Warnings.
+func (c Comparison) Notes() []string {
+	return c.remarks(func(row Row) []string {
+		if row.Result == nil {
+			return nil
+		}
+		return row.Result.Notes()
+	})
+}
+
+func (c Comparison) remarks(of func(Row) []string) (lines []string) {
+	parts := c.byLoad()
+	for _, part := range parts {
+		var found remarks
+		for _, row := range part {
+			for _, text := range of(row) {
+				found.add(text, part.Label(row))
+			}
+		}
+		for _, line := range found.lines(len(part)) {
+			if len(parts) > 1 {
+				line = "on " + c.loadName(part[0]) + ", " + line
+			}
+			lines = append(lines, line)
+		}
+	}
+	return lines
+}

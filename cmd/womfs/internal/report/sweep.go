@@ -2,50 +2,96 @@ package report
 
 import (
 	"cmp"
+	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot/plotter"
+
+	"github.com/womfs/womfs/blockdev/experiment/plan"
 )
 
-// sweepFigure is a result against the one flag that the rows differ in, with a line for each code.
+// sweepFigure is a result against a flag that the rows differ in, with a line for each code or each row of a study.
 type sweepFigure struct {
 	figure
+	// key is what a study calls the figure.
+	key string
 	// value is nil where a row lacks the result, and its interval may be too.
 	value func(Row) (value *float64, interval *[2]float64)
 	// modeValue, unless nil, adds lines for the modes of a row where their levels differ.
 	modeValue func(Row, mode) *float64
 }
 
-// sweepCharts returns none unless exactly one flag is swept.
-func (c Comparison) sweepCharts() (charts []*chart) {
-	if len(c.listed(c[0])) != 1 {
-		return nil
-	}
-	for _, f := range slices.Concat(c.eraseSweeps(), hotSweeps(), cellSweeps(), timeSweeps(), c.wearSweeps()) {
-		charts = append(charts, c.sweepChart(f))
-	}
-	return charts
+func (c Comparison) sweepFigures() []sweepFigure {
+	return slices.Concat(c.eraseSweeps(), hotSweeps(), cellSweeps(), timeSweeps(), c.wearSweeps())
 }
 
-func (c Comparison) sweepChart(f sweepFigure) *chart {
-	f.name = "sweep-" + f.name
-	f.title += " against " + c.sweptFlag()
-	f.x = c.sweepAxis()
-	palette := newPalette(c.measured(), c.codeName)
-	var all []*series
+// layout says where a chart puts each row. Each number is an index of the rows' settings.
+type layout struct {
+	// along is the setting on the x axis. It is the load, for the bars of a study with no sweep.
+	along int
+	// panels has the settings that part the panels.
+	panels []int
+	bars   bool
+}
+
+// layout is nil for a comparison in which no flag has a list. A study's first list is the x axis, and otherwise the longest.
+func (c Comparison) layout() *layout {
+	var lists []int
+	for i := range c[0].Settings {
+		if len(c.valuesOf(i)) > 1 || c.isStudy() && i == 0 {
+			lists = append(lists, i)
+		}
+	}
+	var along int
+	switch {
+	case lists == nil:
+		return nil
+	case !c.isStudy():
+		along = slices.MaxFunc(lists, func(a, b int) int { return len(c.valuesOf(a)) - len(c.valuesOf(b)) })
+	case len(lists) == 1:
+		return &layout{bars: true}
+	default:
+		along = lists[1]
+	}
+	return &layout{along: along, panels: slices.DeleteFunc(lists, func(i int) bool { return i == along })}
+}
+
+// valuesOf returns those of one setting, in their order. A row in which the setting does nothing has none.
+func (c Comparison) valuesOf(setting int) (values []plan.Setting) {
+	for _, row := range c {
+		s := row.Settings[setting]
+		if s.Value != plan.NoValue && !slices.Contains(values, s) {
+			values = append(values, s)
+		}
+	}
+	return values
+}
+
+func (c Comparison) sweepChart(f sweepFigure, l *layout) *chart {
+	along := c[0].Settings[l.along].Name
+	f.x = c.sweepAxis(l.along)
+	if l.bars {
+		f.style = bars
+		f.x.label = ""
+		f.y.floor = 0 // or a bar's length would mislead
+	} else {
+		f.title += " against " + along
+	}
+	drawn := &chart{figure: f.figure}
+	for _, i := range l.panels {
+		drawn.panelKeys = append(drawn.panelKeys, c[0].Settings[i].Name)
+	}
+	palette := c.newPalette(c.codeName)
 	add := func(row Row, suffix string, value *float64, interval *[2]float64) {
-		if value == nil || c.listed(row)[0].Value == Unused || f.y.logarithmic && *value < leastRate {
+		if value == nil || row.Settings[l.along].Value == plan.NoValue || f.y.logarithmic && *value < leastRate {
 			return
 		}
-		i := slices.IndexFunc(all, func(s *series) bool { return s.label == row.Name+suffix })
-		if i < 0 {
-			i = len(all)
-			name := c.codeName(row) + suffix
-			all = append(all, &series{name: name, label: row.Name + suffix, look: palette.look(row.Spec, name)})
-		}
-		all[i].add(plotter.XY{X: f.x.placeOf(c.listed(row)[0]), Y: *value}, interval)
+		name := c.codeName(row) + suffix
+		line := series{name: name, label: row.Name + suffix, look: palette.look(row, name)}
+		drawn.panelOf(row, l).find(line).add(plotter.XY{X: f.x.placeOf(row.Settings[l.along]), Y: *value}, interval)
 	}
-	for _, row := range c.inSweepOrder(f.x) {
+	for _, row := range c.measured() {
 		value, interval := f.value(row)
 		add(row, "", value, interval)
 		for _, m := range byLevels(row.Result) {
@@ -54,31 +100,56 @@ func (c Comparison) sweepChart(f sweepFigure) *chart {
 			}
 		}
 	}
-	f.caption += intervalsNote(all)
-	return &chart{figure: f.figure, panels: []panel{{series: all}}}
+	for _, s := range drawn.series() {
+		s.sort()
+	}
+	drawn.caption += intervalsNote(drawn.series())
+	return drawn
 }
 
-// listed returns the settings of a row whose flags were given several values. One value that only some rows use is no list.
-func (c Comparison) listed(row Row) (listed []Setting) {
-	for i, setting := range row.Settings {
-		values := map[string]bool{Unused: true}
-		for _, other := range c {
-			values[other.Settings[i].Value] = true
-		}
-		if len(values) > 2 {
-			listed = append(listed, setting)
+// panelOf returns the panel of a row, which it adds if the chart lacks it.
+func (c *chart) panelOf(row Row, l *layout) *panel {
+	var values, title []string
+	for _, i := range l.panels {
+		s := row.Settings[i]
+		values = append(values, s.Value)
+		if s.Name == LoadSetting {
+			title = append(title, s.Value)
+		} else {
+			title = append(title, s.Name+"="+s.Value)
 		}
 	}
-	return listed
+	i := slices.IndexFunc(c.panels, func(p panel) bool { return slices.Equal(p.values, values) })
+	if i < 0 {
+		i = len(c.panels)
+		c.panels = append(c.panels, panel{title: strings.Join(title, ", "), values: values})
+	}
+	return &c.panels[i]
 }
 
-// sweptFlag names the one flag as it was typed.
-func (c Comparison) sweptFlag() string {
-	name := c.listed(c[0])[0].Name
-	if name == AskedFill || name == FirstFill {
-		return "fill"
+// find returns the series with the label of a line, which it adds if the panel lacks it.
+func (p *panel) find(line series) *series {
+	i := slices.IndexFunc(p.series, func(s *series) bool { return s.label == line.label })
+	if i < 0 {
+		i = len(p.series)
+		p.series = append(p.series, &line)
 	}
-	return name
+	return p.series[i]
+}
+
+// sort puts the points in the order of x, since a list may be in any.
+func (s *series) sort() {
+	order := make([]int, len(s.points))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(s.points[a].X, s.points[b].X) })
+	points := slices.Clone(s.points)
+	intervals := slices.Clone(s.intervals)
+	for to, from := range order {
+		s.points[to] = points[from]
+		s.intervals[to] = intervals[from]
+	}
 }
 
 func (s *series) add(point plotter.XY, interval *[2]float64) {
@@ -95,58 +166,67 @@ func (s *series) hasIntervals() bool {
 
 func intervalsNote(all []*series) string {
 	if slices.ContainsFunc(all, (*series).hasIntervals) {
-		return " The bars are 95% intervals, and may be smaller than the markers."
+		return " The whiskers are 95% intervals, and may be smaller than the markers."
 	}
 	return " It has no intervals."
 }
 
 // sweepAxis has numbers at their true places if every value is one, and else names side by side.
-func (c Comparison) sweepAxis() axis {
-	first := c.listed(c[0])[0]
+func (c Comparison) sweepAxis(setting int) axis {
+	values := c.valuesOf(setting)
+	first := values[0]
 	x := axis{label: first.Name}
-	switch first.Name {
-	case AskedFill:
-		x.label = "fill asked of the least dense code"
-	case FirstFill:
-		x.label = "data, as a share of the capacity of " + c[0].Name
+	if first.Name == "fill" {
+		x.label = c.fillLabel(setting)
 	}
-	numeric := true
-	for _, row := range c {
-		setting := c.listed(row)[0]
-		numeric = numeric && setting.Kind != Word
-		if !slices.Contains(x.places, setting.Value) {
-			x.places = append(x.places, setting.Value)
-			x.values = append(x.values, setting.Number)
+	if slices.ContainsFunc(values, func(s plan.Setting) bool { return s.Kind == plan.Word }) {
+		for _, s := range values {
+			x.places = append(x.places, s.Value)
 		}
-	}
-	if !numeric {
-		x.values = nil
 		return x
 	}
-	x.places = nil
+	for _, s := range values {
+		x.values = append(x.values, s.Number)
+	}
 	slices.Sort(x.values)
 	// Lists such as 1,2,4,8,16 are meant as ratios.
-	x.logarithmic = len(x.values) > 2 && x.values[0] > 0 && x.values[len(x.values)-1] >= 8*x.values[0] && first.Kind != Percent
+	x.logarithmic = len(x.values) > 2 && x.values[0] > 0 && x.values[len(x.values)-1] >= 8*x.values[0] && first.Kind != plan.Percent
 	switch first.Kind {
-	case Bytes:
+	case plan.Bytes:
 		x.units = byteUnits()
-	case Seconds:
+	case plan.Seconds:
 		x.units = timeUnits()
-	case Percent:
+	case plan.Percent:
 		x.label += " (%)"
 	}
 	return x
 }
 
-func (a axis) placeOf(s Setting) float64 {
+// fillLabel says whose fill was asked for, since the same data fills rows of different capacity differently.
+func (c Comparison) fillLabel(setting int) string {
+	rows := c.measured()
+	if !slices.ContainsFunc(rows, func(row Row) bool { return row.Capacity != c.peer(row).Capacity }) {
+		return "fill"
+	}
+	const rounding = 0.01
+	isOfFirst, isOfFullest := true, true
+	for _, row := range rows {
+		over := 100 * row.Result.Run.Fill / row.Settings[setting].Number
+		isOfFullest = isOfFullest && over-1 < rounding
+		isOfFirst = isOfFirst && (row.Row != c.peer(row).Row || math.Abs(over-1) < rounding)
+	}
+	switch {
+	case isOfFirst:
+		return "fill of the first row"
+	case isOfFullest:
+		return "fill of the fullest row"
+	}
+	return "fill, as asked"
+}
+
+func (a axis) placeOf(s plan.Setting) float64 {
 	if a.places != nil {
 		return float64(slices.Index(a.places, s.Value))
 	}
 	return s.Number
-}
-
-func (c Comparison) inSweepOrder(x axis) []Row {
-	return slices.SortedStableFunc(slices.Values(c.measured()), func(a, b Row) int {
-		return cmp.Compare(x.placeOf(c.listed(a)[0]), x.placeOf(c.listed(b)[0]))
-	})
 }

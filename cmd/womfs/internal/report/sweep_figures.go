@@ -9,8 +9,9 @@ import (
 func (c Comparison) eraseSweeps() []sweepFigure {
 	against := c.baselineName()
 	return []sweepFigure{{
+		key: "erase_reduction",
 		figure: figure{name: "erase-reduction", title: "Erase reduction", y: axis{label: "erase reduction"},
-			caption: "The cells erased for each byte written by " + against + ", over this code's. Where the modes differ in levels, a second line counts only the erases on the most."},
+			caption: "The cells erased for each byte written by " + against + ", over each row's. Where the modes differ in levels, a second line counts only the erases on the most."},
 		value: func(row Row) (*float64, *[2]float64) {
 			reduction := row.EraseReduction(c.baseline(row).Row)
 			return reduction, within(reduction, row.ReductionMargin(c.baseline(row).Row))
@@ -22,7 +23,8 @@ func (c Comparison) eraseSweeps() []sweepFigure {
 			return denseReduction(row.Row, c.baseline(row).Row)
 		},
 	}, {
-		figure: figure{name: "erases", title: "Erases", y: axis{label: "block erases a pass"}, caption: "The erases that one pass of the load causes. Modes on different levels also have a line each."},
+		key:    "erases.total",
+		figure: figure{name: "erases", title: "Erases", y: axis{label: "block erases a pass"}, ownRanges: true, caption: "The erases that one pass of the load causes. Modes on different levels also have a line each."},
 		value: func(row Row) (*float64, *[2]float64) {
 			erases := erasesAPass(row.Result)
 			return erases, within(erases, times(erases, row.Result.Margin()))
@@ -31,6 +33,7 @@ func (c Comparison) eraseSweeps() []sweepFigure {
 			return times(erasesAPass(row.Result), new(float64(m.erases)/float64(max(row.Result.Erases.Total, 1))))
 		},
 	}, {
+		key: "write_amplification",
 		figure: figure{name: "amplification", title: "Write amplification", y: axis{label: "write amplification", floor: 1},
 			caption: "Bytes programmed for each byte written. A row that relocated takes the relative interval of its erases, which errs on the wide side."},
 		value: func(row Row) (*float64, *[2]float64) {
@@ -45,6 +48,7 @@ func (c Comparison) eraseSweeps() []sweepFigure {
 			return amplification, interval
 		},
 	}, {
+		key:    "bits_per_cell_erase",
 		figure: figure{name: "bits", title: "Bits a cell an erase", y: axis{label: "bits written a cell erased"}, caption: "Higher is fewer erases for the same bytes."},
 		value: func(row Row) (*float64, *[2]float64) {
 			bits := row.Result.BitsPerCellErase
@@ -55,6 +59,7 @@ func (c Comparison) eraseSweeps() []sweepFigure {
 
 func hotSweeps() []sweepFigure {
 	return []sweepFigure{{
+		key:    "hot.write_share",
 		figure: figure{name: "hot-share", title: "Writes in the hot mode", y: axis{label: "writes in the hot mode (%)"}, caption: "Their share of the programs for the host."},
 		value:  func(row Row) (*float64, *[2]float64) { return times(row.Result.Hot.WriteShare, new(100.0)), nil },
 	}}
@@ -70,13 +75,16 @@ func cellSweeps() []sweepFigure {
 		}
 	}
 	return []sweepFigure{{
+		key:    "ici.max_wordline_imbalance",
 		figure: figure{name: "wordline-imbalance", title: "Wordline imbalance", y: axis{label: "wordline imbalance (levels)"}, caption: "The most levels between two cells of one wordline, in any mode."},
 		value:  levels(func(r *experiment.Result) int { return r.ICI.MaxWordlineImbalance }),
 	}, {
+		key: "ici.max_bitline_imbalance",
 		figure: figure{name: "bitline-imbalance", title: "Bitline imbalance", y: axis{label: "bitline imbalance (levels)"},
 			caption: "The most levels by which a program rose above a live wordline beside it."},
 		value: levels(func(r *experiment.Result) int { return r.ICI.MaxBitlineImbalance }),
 	}, {
+		key: "ici.worst_case_ber",
 		figure: figure{name: "ber", title: "Worst bit error rate", modelled: true, y: axis{label: "worst bit error rate", logarithmic: true},
 			caption: "The rate of a new chip at the largest difference between neighbouring cells, in any mode." + leastRateNote},
 		value: func(row Row) (*float64, *[2]float64) { return row.Result.ICI.WorstCaseBER, nil },
@@ -84,8 +92,9 @@ func cellSweeps() []sweepFigure {
 }
 
 func timeSweeps() []sweepFigure {
-	latency := func(name, title, caption string, of func(*experiment.Result) (*float64, *[2]float64)) sweepFigure {
+	latency := func(key, name, title, caption string, of func(*experiment.Result) (*float64, *[2]float64)) sweepFigure {
 		return sweepFigure{
+			key:    key,
 			figure: figure{name: name, title: title, modelled: true, y: axis{label: strings.ToLower(title), units: timeUnits()}, caption: caption},
 			value: func(row Row) (*float64, *[2]float64) {
 				microseconds, interval := of(row.Result)
@@ -98,21 +107,22 @@ func timeSweeps() []sweepFigure {
 	}
 	return []sweepFigure{
 		{
+			key: "timing.bytes_per_second",
 			figure: figure{name: "throughput", title: "Throughput", modelled: true, y: axis{label: "throughput", units: rateUnits()},
 				caption: "Bytes read and written over the modelled time."},
 			value: func(row Row) (*float64, *[2]float64) { return row.Result.Timing.BytesPerSecond, nil },
 		},
-		latency("write-mean", "Mean write latency", "From a write's arrival to its end.",
+		latency("timing.write_us.mean", "write-mean", "Mean write latency", "From a write's arrival to its end.",
 			func(r *experiment.Result) (*float64, *[2]float64) {
 				return r.Timing.Write.Mean, r.Run.WriteMeanInterval
 			}),
-		latency("write-p999", "Write p99.9", "The latency that one write in a thousand exceeds.",
+		latency("timing.write_us.p999", "write-p999", "Write p99.9", "The latency that one write in a thousand exceeds.",
 			func(r *experiment.Result) (*float64, *[2]float64) { return r.Timing.Write.P999, nil }),
-		latency("read-mean", "Mean read latency", "From a read's arrival to its end.",
+		latency("timing.read_us.mean", "read-mean", "Mean read latency", "From a read's arrival to its end.",
 			func(r *experiment.Result) (*float64, *[2]float64) { return r.Timing.Read.Mean, r.Run.ReadMeanInterval }),
-		latency("read-p99", "Read p99", "The latency that one read in a hundred exceeds.",
+		latency("timing.read_us.p99", "read-p99", "Read p99", "The latency that one read in a hundred exceeds.",
 			func(r *experiment.Result) (*float64, *[2]float64) { return r.Timing.Read.P99, nil }),
-		latency("read-p999", "Read p99.9", "The latency that one read in a thousand exceeds.",
+		latency("timing.read_us.p999", "read-p999", "Read p99.9", "The latency that one read in a thousand exceeds.",
 			func(r *experiment.Result) (*float64, *[2]float64) { return r.Timing.Read.P999, nil }),
 	}
 }
@@ -120,6 +130,7 @@ func timeSweeps() []sweepFigure {
 func (c Comparison) wearSweeps() []sweepFigure {
 	against := c.baselineName()
 	return []sweepFigure{{
+		key: "lifetime_gain",
 		figure: figure{name: "lifetime-gain", title: "Lifetime gain", modelled: true, y: axis{label: "lifetime gain"},
 			caption: "The bytes that each cell took until the chip wore out, over those of " + against + "."},
 		value: func(row Row) (*float64, *[2]float64) {
@@ -127,10 +138,12 @@ func (c Comparison) wearSweeps() []sweepFigure {
 			return gain, within(gain, row.GainMargin(c.baseline(row).Row))
 		},
 	}, {
+		key: "lifetime.drive_writes",
 		figure: figure{name: "drive-writes", title: "Drive writes", modelled: true, y: axis{label: "drive writes"},
 			caption: "The bytes written until the chip wore out, over the row's usable capacity."},
 		value: func(row Row) (*float64, *[2]float64) { return driveWrites(row.Result) },
 	}, {
+		key:    "cell_error_rate",
 		figure: figure{name: "cell-errors", title: "Cell errors", modelled: true, y: axis{label: "share of cells read wrong"}, caption: "Drawn on each read."},
 		value: func(row Row) (*float64, *[2]float64) {
 			e := row.Result.Errors

@@ -1,165 +1,26 @@
-// Package report presents a comparison: as a table, JSON, CSV or an HTML page with plots.
 package report
 
 import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/womfs/womfs/blockdev/experiment"
 )
 
-// Row is a row of the comparison, with the settings that it was asked for.
-type Row struct {
-	*experiment.Row
-	// Spec is the code, even if it does not exist at these levels. Name adds an unusual update.
-	Spec, Name string
-	Settings   []Setting
-	// Group is the same for rows that differ only in their code.
-	Group int
-	// ChipWarning says how its chip differs from the one that was asked for, if it does.
-	ChipWarning string
-}
-
-// Setting is the value of one chip or policy flag.
-type Setting struct {
-	// Value is as it was typed.
-	Name, Value string
-	// Number is the value, unless that is a Word.
-	Number float64
-	Kind   Kind
-}
-
-// Unused is the value of a model's flag in a row that lacks the model.
-const Unused = "-"
-
-// The settings of --fill, where it sizes the chip and where it sizes the data. The column fill has each row's true one.
-const (
-	AskedFill = "asked-fill"
-	FirstFill = "first-fill"
-)
-
-// Kind is what a setting's number counts.
-type Kind int
-
-// The kinds of a setting.
-const (
-	Word Kind = iota
-	Count
-	Percent
-	Bytes
-	Seconds
-)
-
-// Comparison is the rows of one command. Every row has the same settings, in the same order.
-type Comparison []Row
-
-// swept returns the settings of a row that differ between rows.
-func (c Comparison) swept(row Row) (swept []Setting) {
-	for i, setting := range row.Settings {
-		if slices.ContainsFunc(c, func(other Row) bool { return other.Settings[i] != setting }) {
-			swept = append(swept, setting)
-		}
-	}
-	return swept
-}
-
-// Label names a row among the others.
-func (c Comparison) Label(row Row) string {
-	label := row.Name
-	for _, setting := range c.swept(row) {
-		label += " " + setting.Name + "=" + setting.Value
-	}
-	return label
-}
-
-// peer is the first row with the same settings.
-func (c Comparison) peer(row Row) Row {
-	return c[slices.IndexFunc(c, func(other Row) bool { return other.Group == row.Group })]
-}
-
-// baseline is what the table and the plots set a row against. Among several settings, the first row differs in more than its code.
-func (c Comparison) baseline(row Row) Row {
-	if c.hasPeers() {
-		return c.peer(row)
-	}
-	return c[0]
-}
-
-func (c Comparison) baselineName() string {
-	if c.hasPeers() {
-		return c.codeName(c[0]) + " at the same settings"
-	}
-	return "the first row"
-}
-
-func (c Comparison) measured() (rows []Row) {
-	for _, row := range c {
-		if row.Result != nil {
-			rows = append(rows, row)
-		}
-	}
-	return rows
-}
-
-// recording returns that of the mount which the rows replay, or nil.
-func (c Comparison) recording() *experiment.Recording {
-	rows := c.measured()
-	if len(rows) == 0 || rows[0].Result.Run.Trace == nil {
-		return nil
-	}
-	return rows[0].Result.Run.Trace.Recording
-}
-
-// differ reports whether the rows that have run differ in a figure.
-func (c Comparison) differ(figure func(*experiment.Result) float64) bool {
-	rows := c.measured()
-	return slices.ContainsFunc(rows, func(row Row) bool { return figure(row.Result) != figure(rows[0].Result) })
-}
-
-func bytesWritten(r *experiment.Result) float64 { return float64(r.Host.BytesWritten) }
-func allCells(r *experiment.Result) float64     { return float64(r.Device.Cells) }
-func blockCells(r *experiment.Result) float64   { return allCells(r) / float64(r.Device.EraseBlocks) }
-func sparePercent(r *experiment.Result) float64 { return math.Round(100 * r.Device.Spare) }
-
-// Warnings lists what makes any row's figures doubtful. Each comes once, with the rows that it is for unless that is all.
-func (c Comparison) Warnings() []string {
-	var warnings remarks
-	for _, row := range c {
-		if row.ChipWarning != "" { // which may be why the row could not run
-			warnings.add(row.ChipWarning, c.Label(row))
-		}
-		if row.Result == nil {
-			continue
-		}
-		for _, warning := range row.Result.Warnings() {
-			warnings.add(warning, c.Label(row))
-		}
-	}
-	return warnings.lines(len(c))
-}
-
-// Notes lists what the rows' figures do and do not show, in the manner of Warnings.
-func (c Comparison) Notes() []string {
-	var notes remarks
-	for _, row := range c.measured() {
-		for _, note := range row.Result.Notes() {
-			notes.add(note, c.Label(row))
-		}
-	}
-	return notes.lines(len(c))
-}
-
 // grid is the table as text. The line of a row that did not run is short, and ends with the reason.
 func (c Comparison) grid() grid {
 	var lines [][]string
 	header := []string{"code"}
-	for _, setting := range c.swept(c[0]) {
-		header = append(header, setting.Name)
+	if c.isStudy() {
+		header[0] = "row"
 	}
+	for _, setting := range c.swept(c[0]) {
+		header = append(header, columnName(c[0], setting))
+	}
+	keys := len(header)
 	header = append(header, "usable")
 	columns := c.columns()
 	for _, col := range columns {
@@ -183,7 +44,7 @@ func (c Comparison) grid() grid {
 		}
 		lines = append(lines, line)
 	}
-	return grid{header, lines}
+	return grid{header, lines, keys}
 }
 
 // footnote says how the table was measured.
@@ -193,10 +54,10 @@ func (c Comparison) footnote(header []string) string {
 	for _, row := range c.measured() {
 		run := row.Result.Run
 		passes = append(passes, run.Passes)
-		intervals = intervals || row.ReductionMargin(c[0].Row) != nil || run.WriteMeanInterval != nil || run.ReadMeanInterval != nil
+		intervals = intervals || row.ReductionMargin(c.first(row).Row) != nil || run.WriteMeanInterval != nil || run.ReadMeanInterval != nil
 	}
 	text := "Passes: " + c.describePasses(passes) + "."
-	if c.hasPeers() {
+	if c.hasPeers() || c.isStudy() {
 		text += " Each row is set against " + c.baselineName() + "."
 	}
 	if c.differ(bytesWritten) || c.differ(blockCells) {
@@ -233,12 +94,12 @@ func restsOnRatings(row Row) bool {
 	return row.Result.Lifetime.BytesWritten != nil && (row.Policy.StepDown || min(g.Base().Levels, g.Hot().Levels) < g.Levels)
 }
 
-// describePasses lists those of each row, unless all have the same or there is a load for each setting.
+// describePasses lists those of each row, unless all have the same, or the rows of a study or of several loads would make the list long.
 func (c Comparison) describePasses(passes []int) string {
 	switch least, most := slices.Min(passes), slices.Max(passes); {
 	case least == most:
 		return fmt.Sprint(least)
-	case c[0].Load != nil:
+	case c.isStudy(), slices.ContainsFunc(c, func(row Row) bool { return row.Load != c[0].Load }):
 		return fmt.Sprintf("%d to %d", least, most)
 	}
 	return strings.ReplaceAll(strings.Trim(fmt.Sprint(passes), "[]"), " ", ", ")
@@ -253,4 +114,26 @@ func (c Comparison) WriteTable(w io.Writer) error {
 	}
 	_, err = fmt.Fprintf(w, "\n%s\n", c.footnote(table.Header))
 	return err
+}
+
+// Outcome tells in one line how a row has ended. The rows that have not yet ended have no result.
+func (c Comparison) Outcome(row Row) string {
+	r := row.Result
+	if r == nil {
+		return c.Label(row) + ": " + row.Unfit.Error()
+	}
+	var parts []string
+	add := func(name, figure string) {
+		if figure != "" {
+			parts = append(parts, name+" "+figure)
+		}
+	}
+	if baseline := c.baseline(row); baseline.Row != row.Row {
+		add("erase reduction", reduction(row, baseline))
+		add("modelled lifetime gain", gain(row, baseline))
+	}
+	add("write amp.", number("%.3f", r.WriteAmplification))
+	add("bits/cell/erase", number("%.2f", r.BitsPerCellErase))
+	parts = append(parts, fmt.Sprintf("%s after %d passes", state(r), r.Run.Passes))
+	return c.Label(row) + ": " + strings.Join(parts, ", ")
 }

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/plot/vg"
+
+	"github.com/womfs/womfs/blockdev/experiment"
 )
 
 func TestEveryAxisHasTwoLabelsAndNoneTouch(t *testing.T) {
@@ -34,12 +36,12 @@ func TestEveryAxisHasTwoLabelsAndNoneTouch(t *testing.T) {
 }
 
 func TestRowsOfOneFamilyDifferWithoutColour(t *testing.T) {
-	var rows []Row
+	var rows Comparison
 	for _, spec := range []string{"womv:k=1", "womv:k=2", "raw", "womv:k=3", "trellis", "own", "another"} {
-		rows = append(rows, Row{Spec: spec, Name: spec})
+		rows = append(rows, Row{Row: &experiment.Row{Result: new(experiment.Result)}, Spec: spec, Name: spec})
 	}
 	patterns := map[int]bool{}
-	for name, l := range newPalette(rows, func(row Row) string { return row.Name }).byName {
+	for name, l := range rows.newPalette(func(row Row) string { return row.Name }).byName {
 		patterns[l.pattern] = true
 		if l.color != familyLook(name).color {
 			t.Errorf("%s has the colour %v", name, l.color)

@@ -39,6 +39,7 @@ type expansionCounter struct {
 
 	read, expanded int64
 	members        int
+	readOutOfOrder bool
 }
 
 func (m *expansionCounter) Read(p []byte) (int, error) {
@@ -52,6 +53,7 @@ func (m *expansionCounter) Read(p []byte) (int, error) {
 
 // ReadAt counts no more than the file's size, since the members of a zip may overlap.
 func (m *expansionCounter) ReadAt(p []byte, offset int64) (int, error) {
+	m.readOutOfOrder = true
 	n, err := m.file.ReadAt(p, offset)
 	m.read = min(m.read+int64(n), m.size)
 	return n, err

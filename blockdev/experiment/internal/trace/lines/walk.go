@@ -24,6 +24,9 @@ type Walker struct {
 	// OutOfOrder is told of a tar whose members do not come in the order of their names.
 	OutOfOrder func(archive string)
 
+	// Checksums has one for each file of the disk that has been read.
+	Checksums []Checksum
+
 	// accepted has the names of the files that were visited and not passed over.
 	accepted []string
 	skipped  []skippedFile
@@ -61,8 +64,7 @@ func (w *Walker) Walk(paths []string) error {
 	for _, path := range paths {
 		var err error
 		if path == "-" {
-			m := &expansionCounter{source: w.Stdin}
-			err = w.readFile(file{name: cmp.Or(Printable(w.StdinName), "standard input"), counter: m}, m)
+			err = w.readSummed(file{name: cmp.Or(Printable(w.StdinName), "standard input"), counter: &expansionCounter{source: w.Stdin}})
 		} else {
 			err = w.readPath(path, nil)
 		}
@@ -99,7 +101,7 @@ func (w *Walker) readPath(path string, above []os.FileInfo) (err error) {
 	defer func() { err = errors.Join(err, in.Close()) }()
 	f.size = info.Size()
 	f.counter = &expansionCounter{source: in, file: in, size: info.Size()}
-	return w.readFile(f, f.counter)
+	return w.readSummed(f)
 }
 
 func (w *Walker) readDirectory(path string, above []os.FileInfo) error {

@@ -1,4 +1,4 @@
-package flags
+package plan
 
 import (
 	"errors"
@@ -12,7 +12,7 @@ import (
 	"github.com/womfs/womfs/blockdev/placement/schemes"
 )
 
-// Names is what --scheme and --code can name, beside the default scheme and the built-in codes.
+// Names is what --scheme and --code can name, beside the built-in schemes and codes. The zero value adds none.
 type Names struct {
 	schemes []placement.Factory
 	codes   []blockdev.Family
@@ -20,7 +20,7 @@ type Names struct {
 
 // NewNames adds a program's own schemes and codes to the built-in ones. It refuses a name that a flag could not tell from another.
 func NewNames(ownSchemes []placement.Factory, ownCodes []blockdev.Family) (Names, error) {
-	n := Names{schemes: []placement.Factory{{Name: "sepbit", New: schemes.SepBIT}}}
+	var n Names
 	for _, scheme := range ownSchemes {
 		err := checkName("scheme", scheme.Name, slices.Contains(n.schemeNames(), scheme.Name))
 		if err != nil {
@@ -62,23 +62,35 @@ func (n Names) hasCode(name string) bool {
 	return err == nil || slices.ContainsFunc(append(blockdev.Families(), n.codes...), func(f blockdev.Family) bool { return nameOf(f) == name })
 }
 
+// allSchemes leaves out the default, which is the lack of one.
+func (n Names) allSchemes() []placement.Factory {
+	return append([]placement.Factory{{Name: "sepbit", New: schemes.SepBIT}}, n.schemes...)
+}
+
 func (n Names) schemeNames() []string {
 	names := []string{blockdev.DefaultScheme}
-	for _, scheme := range n.schemes {
+	for _, scheme := range n.allSchemes() {
 		names = append(names, scheme.Name)
 	}
 	return names
 }
 
-// parseScheme returns nil for the default.
-func (n Names) parseScheme(text string) (*placement.Factory, error) {
-	switch i := slices.Index(n.schemeNames(), strings.ToLower(text)); {
-	case i < 0:
-		return nil, errors.New("use " + either(n.schemeNames()))
-	case i > 0:
-		return &n.schemes[i-1], nil
+// scheme returns nil for the default.
+func (n Names) scheme(name string) *placement.Factory {
+	for _, scheme := range n.allSchemes() {
+		if scheme.Name == name {
+			return &scheme
+		}
 	}
-	return nil, nil
+	return nil
+}
+
+func (n Names) parseScheme(text string) (string, error) {
+	name := strings.ToLower(text)
+	if !slices.Contains(n.schemeNames(), name) {
+		return "", errors.New("use " + either(n.schemeNames()))
+	}
+	return name, nil
 }
 
 func (n Names) codeSyntax() string {

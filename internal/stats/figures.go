@@ -22,6 +22,8 @@ type Figure struct {
 // Declaration is what a field's type and tags say of its key.
 type Declaration struct {
 	Help, Unit, Kind, Source string
+	// Number says that the value is one number, or null.
+	Number bool
 
 	name, bins, of string
 	text           bool // the value is a string
@@ -36,6 +38,7 @@ func Of[T any](prefix string, fields T, cells bool) []Figure {
 func flatten(prefix string, around Declaration, group reflect.Value, cells bool) (figures []Figure) {
 	for field, value := range group.Fields() {
 		f := Figure{Key: prefix + field.Tag.Get("json"), Declaration: declare(field.Tag, around)}
+		f.Number = isNumber(field.Type)
 		switch {
 		case value.Kind() == reflect.Struct:
 			figures = append(figures, flatten(f.Key+".", f.Declaration, value, cells)...)
@@ -54,6 +57,13 @@ func flatten(prefix string, around Declaration, group reflect.Value, cells bool)
 		figures = append(figures, f)
 	}
 	return figures
+}
+
+func isNumber(t reflect.Type) bool {
+	if t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	return t.ConvertibleTo(reflect.TypeFor[float64]())
 }
 
 func declare(tag reflect.StructTag, around Declaration) Declaration {

@@ -1,4 +1,4 @@
-package flags
+package units
 
 import (
 	"fmt"
@@ -11,11 +11,11 @@ func FuzzSize(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		size, err := parseSize(text)
+		size, err := ParseSize(text)
 		if err != nil {
 			return
 		}
-		if again, err := parseSize(fmt.Sprint(size)); size < 1 || size > 1<<60 || again != size || err != nil {
+		if again, err := ParseSize(fmt.Sprint(size)); size < 1 || size > 1<<60 || again != size || err != nil {
 			t.Errorf("%q is %d, which comes back as %d, %v", text, size, again, err)
 		}
 	})
@@ -23,12 +23,12 @@ func FuzzSize(f *testing.F) {
 
 func TestSizesAreReadAsFioReadsThem(t *testing.T) {
 	for _, text := range []string{"256M", "256m", "256MB", "256mb", "256MiB", "256Mi", "256 MiB", "0.25G", ".25g", "262144k", "268435456", "268435456B"} {
-		if got, err := parseSize(text); got != 1<<28 {
+		if got, err := ParseSize(text); got != 1<<28 {
 			t.Errorf("%s is %d: %v", text, got, err)
 		}
 	}
 	for _, text := range []string{"", "M", "-1M", "1e3", "1,000", "1X", "1MM", "0.1", "99999999P"} {
-		if got, err := parseSize(text); err == nil {
+		if got, err := ParseSize(text); err == nil {
 			t.Errorf("%s is %d", text, got)
 		}
 	}

@@ -1,0 +1,52 @@
+package plan
+
+import "github.com/womfs/womfs/blockdev"
+
+func policyOptions(names Names) []*Option {
+	defaultScheme := []need{{
+		func(p *point) bool { return p.Policy.Scheme == nil },
+		"--separate and --admit choose among the default schemes, so one such as sepbit has no use for them; drop them, or --scheme",
+	}}
+	hotMode := &codeNeed{
+		func(code blockdev.Code) bool { return len(blockdev.Modes(code)) > 1 },
+		"--admit and --cache are for a hot mode, which none of the codes has; add one such as raw+pslc",
+	}
+	return under("Policy",
+		declare(Option{
+			Name: "scheme", kind: "NAME", fallback: blockdev.DefaultScheme,
+			Help: "what chooses the open erase block for each write and relocation: " + either(names.schemeNames()),
+		}, names.parseScheme, func(p *point, name string) { p.Policy.Scheme = names.scheme(name) }),
+		declare(Option{
+			Name: "gc", kind: "POLICY", fallback: string(blockdev.CostBenefit),
+			Help: "victim of garbage collection: " + either(blockdev.GCs()),
+		}, oneOf(blockdev.GCs()...), func(p *point, gc blockdev.GC) { p.Policy.GC = gc }),
+		declare(Option{
+			Name: "reuse", kind: "BOOL", fallback: "true",
+			Help: "reuse stale wordlines that have writes left",
+		}, parseBool, func(p *point, reuse bool) { p.Policy.NoReuse = !reuse }),
+		declare(Option{
+			Name: "separate", kind: "BOOL", fallback: "false", needs: defaultScheme,
+			Help: "in the default scheme, sort blocks into different erase blocks by how often each is written",
+		}, parseBool, func(p *point, separate bool) { p.Policy.Separate = separate }),
+		declare(Option{
+			Name: "admit", kind: "RULE", needs: defaultScheme, forCode: hotMode,
+			Help: "what the default scheme puts in the hot mode of raw+HOT: heat for the blocks that repay it, or all (default all for a mode with one write, else heat)",
+		}, oneOf(blockdev.AdmitHeat, blockdev.AdmitAll), func(p *point, rule blockdev.Admit) { p.Policy.Admit = rule }),
+		declare(Option{
+			Name: "cache", kind: "SIZE", fallback: "none", forCode: hotMode,
+			Help: "give the hot mode erase blocks of its own for this much data, out of the spare and outside --wear-gap; with none it borrows what is free",
+		}, orNone(parseSizeOrZero), func(p *point, bytes int64) { p.Policy.Cache = bytes }),
+		declare(Option{
+			Name: "placement", kind: "RULE", fallback: string(blockdev.ByTurn),
+			Help: "the die of a block: the next in turn, or by its address, where relocation also stays on its die",
+		}, oneOf(blockdev.ByTurn, blockdev.ByAddress), func(p *point, rule blockdev.Placement) { p.Policy.Placement = rule }),
+		declare(Option{
+			Name: "wear-gap", kind: "N", fallback: "none",
+			Help: "move cold data to keep the blocks' erase counts within about N",
+		}, orNone(parseCount), func(p *point, gap int) { p.Policy.WearGap = gap }),
+		declare(Option{
+			Name: "bitline-limit", kind: "N", fallback: "none",
+			Help: "program no wordline more than N levels above a live neighbour",
+		}, orNone(parseCount), func(p *point, limit int) { p.Policy.BitlineLimit = limit }),
+	)
+}

@@ -1,0 +1,133 @@
+package plan
+
+import (
+	"errors"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/womfs/womfs/blockdev/timing"
+)
+
+// isTimed holds with a preset, and where all the times are given in place of one.
+func isTimed(p *point) bool {
+	given := p.plan.given
+	return p.hasPreset || !given("timing") && given("read-time") && given("program-time") && given("erase-time")
+}
+
+func timed(more ...need) []need {
+	const complaint = "the timing model is off, so its flags would do nothing; add --timing femu, or give all of --read-time, --program-time and --erase-time"
+	return append([]need{{isTimed, complaint}}, more...)
+}
+
+func timeOptions() []*Option {
+	suspends := need{
+		func(p *point) bool { return p.Timing.Scheduler == timing.Suspend },
+		"nothing is suspended, so --suspend-time would do nothing; add --scheduler suspend",
+	}
+	return under("Time",
+		declare(Option{Name: "timing", kind: "CHIP", Help: "model time, with the times of " + either(timing.Presets()) + " (default none)"},
+			orNone(parsePreset), func(p *point, preset timing.Params) {
+				p.Timing = preset
+				p.hasPreset = preset != timing.Params{}
+			}),
+		declare(Option{Name: "read-time", kind: "TIME", needs: timed(), Help: "time to sense an uncoded wordline of any mode, as in 40us"},
+			parseTime, func(p *point, d time.Duration) {
+				p.Timing.Read = d
+				p.Timing.ByLevels.Read = false
+			}),
+		declare(Option{Name: "program-time", kind: "TIME", needs: timed(), Help: "time to program an uncoded wordline"},
+			parseTime, func(p *point, d time.Duration) {
+				p.Timing.Program = d
+				p.Timing.ByLevels.Program = false
+			}),
+		declare(Option{Name: "erase-time", kind: "TIME", needs: timed(), Help: "time to erase a block, as in 1.5ms"},
+			parseTime, func(p *point, d time.Duration) {
+				p.Timing.Erase = d
+				p.Timing.ByLevels.Erase = false
+			}),
+		declare(Option{Name: "transfer-time", kind: "TIME", needs: timed(), Help: "time to move an uncoded wordline over a channel"},
+			parseTime, func(p *point, d time.Duration) { p.Timing.Transfer = d }),
+		declare(Option{
+			Name: "program-model", kind: "MODEL", fallback: "flat", needs: timed(),
+			Help: "flat, or pulses to scale a program by the largest rise of a cell",
+		}, oneOf("flat", "pulses"), func(p *point, model string) { p.Timing.Pulses = model == "pulses" }),
+		declare(Option{
+			Name: "write-buffer", kind: "SIZE", fallback: "none", needs: timed(),
+			Help: "let a write end once it has room in a buffer of this size",
+		}, orNone(parseSizeOrZero), func(p *point, bytes int64) { p.Timing.WriteBuffer = bytes }),
+		declare(Option{
+			Name: "scheduler", kind: "ORDER", fallback: string(timing.Arrival), needs: timed(),
+			Help: "a die serves by arrival, or reads-first, or also lets a read suspend a program or an erase",
+		}, oneOf(timing.Schedulers()...), func(p *point, order timing.Scheduler) { p.Timing.Scheduler = order }),
+		declare(Option{
+			Name: "suspend-time", kind: "TIME", fallback: "100us", needs: timed(suspends),
+			Help: "time to interrupt a program or an erase, under --scheduler suspend",
+		}, parseTime, func(p *point, d time.Duration) { p.Timing.Suspension = d }),
+		declare(Option{
+			Name: "idle-work", kind: "TIME", fallback: "none", needs: timed(),
+			Help: "collect and fold, a wordline at a time, once the chip has been idle this long",
+		}, orNone(parseIdle), func(p *point, d time.Duration) { p.Policy.IdleWork = d }),
+	)
+}
+
+// arrivalOptions are for experiments: on a mount, requests arrive when they are made.
+func arrivalOptions() []*Option {
+	atRandom := need{
+		func(p *point) bool { return p.arrivals == "" || p.arrivals == "poisson" },
+		"--rate is for --arrivals poisson; drop one of the two flags",
+	}
+	queues := need{
+		func(p *point) bool { return p.arrivals != "poisson" },
+		"requests arrive at a --rate, at a trace's times or from a queue; give one of the three",
+	}
+	return under("Time",
+		declare(Option{
+			Name: "arrivals", kind: "KIND", needs: timed(), ExperimentOnly: true,
+			Help: "queue, trace to go by the trace's timestamps, or poisson at a --rate (default queue)",
+		}, oneOf("queue", "trace", "poisson"), func(p *point, kind string) {
+			p.arrivals = kind
+			p.TraceArrivals = kind == "trace"
+		}),
+		declare(Option{
+			Name: "rate", kind: "N", needs: timed(atRandom), ExperimentOnly: true,
+			Help: "requests a second that arrive at random; it implies --arrivals poisson",
+		}, parseRate, func(p *point, rate float64) { p.Rate = rate }),
+		declare(Option{Name: "queue-depth", kind: "N", fallback: "1", needs: timed(queues), ExperimentOnly: true, Help: "requests in flight"},
+			parsePositive, func(p *point, depth int) { p.QueueDepth = depth }),
+	)
+}
+
+func (p *point) checkTime() error {
+	switch {
+	case !isTimed(p):
+		return nil
+	case p.arrivals == "poisson" && p.Rate == 0:
+		return errors.New("random arrivals need a rate; add --rate N, in requests a second")
+	}
+	return p.Timing.Validate()
+}
+
+func parsePreset(name string) (timing.Params, error) { return timing.Preset(strings.ToLower(name)) }
+
+func parseTime(text string) (time.Duration, error) {
+	d, err := time.ParseDuration(strings.ReplaceAll(strings.ToLower(text), " ", ""))
+	if err != nil || d < 0 {
+		return 0, errors.New("not a time; write it with its unit, as 40us or 1.5ms")
+	}
+	return d, nil
+}
+
+// parseIdle keeps "at once" apart from none.
+func parseIdle(text string) (time.Duration, error) {
+	d, err := parseTime(text)
+	return max(d, time.Nanosecond), err
+}
+
+func parseRate(text string) (float64, error) {
+	rate, err := strconv.ParseFloat(text, 64)
+	if err != nil || !(rate > 0) {
+		return 0, errors.New("not a number of requests a second; write it as 2000")
+	}
+	return rate, nil
+}

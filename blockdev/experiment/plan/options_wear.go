@@ -1,0 +1,120 @@
+package plan
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/womfs/womfs/balance/ici"
+	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/wear"
+)
+
+// wears is the need of the options that a complaint starts with.
+func wears(options string) []need {
+	return []need{{
+		func(p *point) bool { return p.Wear.Endurance != 0 },
+		options + " need an endurance; add --endurance rated, or a number of cycles",
+	}}
+}
+
+func wearOptions() []*Option {
+	forLaw := wears("--wear-law and --age")
+	forModes := wears("--step-down, --pseudo-wear, --rating and --wear-spread")
+	hasSteps := &codeNeed{
+		func(code blockdev.Code) bool { return len(blockdev.Steps(code)) > 0 },
+		"none of the codes can step down, since fewer levels cannot hold their bits a cell; add one such as trellis:bits=1",
+	}
+	return under("Wear",
+		declare(Option{
+			Name: "endurance", kind: "N", fallback: "none",
+			Help: "model wear: the cycles that uncoded data is rated for, or rated for the cell type's usual",
+		}, orNone(parseEndurance), func(p *point, cycles int) { p.Wear.Endurance = cycles }),
+		declare(Option{
+			Name: "until-worn", kind: "bool", fallback: "false", Shared: true, ExperimentOnly: true, single: true,
+			Help: "measure from the first write until the chip is worn out; needs --endurance",
+		}, parseBool, func(p *point, untilWorn bool) { p.Method.UntilWorn = untilWorn }),
+		declare(Option{
+			Name: "seeds", kind: "N", fallback: "1", Shared: true, ExperimentOnly: true, single: true,
+			Help: "with --until-worn, run N times from --seed up, and give the mean lifetime with its interval",
+		}, atLeastOne("seeds"), func(p *point, seeds int) { p.Method.Seeds = seeds }),
+		declare(Option{
+			Name: "wear-law", kind: "LAW", fallback: string(wear.Charge), needs: forLaw,
+			Help: "an erase adds 1 under erases, or under charge the block's mean level over uncoded data's",
+		}, oneOf(wear.Charge, wear.Erases), func(p *point, law wear.Law) { p.Wear.Law = law }),
+		declare(Option{
+			Name: "pseudo-wear", kind: "END", fallback: string(wear.Tolerance), needs: forModes,
+			Help: "why fewer levels last longer: tolerance of more wear, or less damage a cycle",
+		}, oneOf(wear.Tolerance, wear.Damage), func(p *point, end wear.Pseudo) { p.Wear.Pseudo = end }),
+		declare(Option{
+			Name: "step-down", kind: "BOOL", fallback: "false", needs: forModes, forCode: hasSteps,
+			Help: "let a worn block go on with half the levels and the same bits a cell",
+		}, parseBool, func(p *point, steps bool) { p.Policy.StepDown = steps }),
+		ratingOption(forModes),
+		declare(Option{
+			Name: "wear-spread", kind: "PERCENT", fallback: "0", needs: forModes,
+			Help: "standard deviation of the blocks' endurance, drawn from --seed",
+		}, orNone(parsePercent), func(p *point, percent float64) { p.Wear.Spread = percent }),
+		declare(Option{Name: "age", kind: "N", fallback: "0", needs: forLaw, Help: "cycles to add to every block"},
+			parseCount, func(p *point, cycles int) { p.Wear.Age = float64(cycles) }),
+	)
+}
+
+func ratingOption(needs []need) *Option {
+	part := func(cell string, apply func(*point, int)) *Option {
+		return declare(Option{Name: "rating-" + cell, kind: "N", needs: needs}, parsePositive, apply)
+	}
+	return &Option{
+		Name: "rating", kind: "TYPE=N",
+		Help: "the cycles of a mode on fewer levels, as in slc=30000 (default in the usual proportion to --endurance)",
+		parts: []*Option{
+			part("slc", func(p *point, cycles int) { p.Wear.Ratings.SLC = cycles }),
+			part("mlc", func(p *point, cycles int) { p.Wear.Ratings.MLC = cycles }),
+			part("tlc", func(p *point, cycles int) { p.Wear.Ratings.TLC = cycles }),
+			part("qlc", func(p *point, cycles int) { p.Wear.Ratings.QLC = cycles }),
+			part("plc", func(p *point, cycles int) { p.Wear.Ratings.PLC = cycles }),
+		},
+	}
+}
+
+func errorOptions() []*Option {
+	hasErrors := []need{{
+		func(p *point) bool { return p.Wear.On() },
+		"--ecc would have nothing to correct; add --errors or --endurance",
+	}}
+	return under("Wear",
+		declare(Option{Name: "errors", kind: "BOOL", fallback: "false", Help: "draw modelled errors on each read, from --seed"},
+			parseBool, func(p *point, drawn bool) { p.Wear.Errors = drawn }),
+		declare(Option{
+			Name: "ecc", kind: "T", fallback: strconv.Itoa(wear.DefaultECC), needs: hasErrors,
+			Help: "wrong cells corrected in each 2,048; 0 lets errors into the data",
+		}, parseCount, func(p *point, cells int) { p.Wear.ECC = cells }),
+		declare(Option{
+			Name: "ici-v", kind: "V", fallback: fmt.Sprint(ici.DefaultModel().Margin), single: true,
+			Help: "distance V from a level to its read reference in the error model, in σ",
+		}, parseNumber, func(p *point, margin float64) { p.Method.Model.Margin = margin }),
+		declare(Option{
+			Name: "ici-s", kind: "S", fallback: fmt.Sprint(ici.DefaultModel().Shift), single: true,
+			Help: "shift S that the largest level difference causes in the error model, in σ",
+		}, parseNumber, func(p *point, shift float64) { p.Method.Model.Shift = shift }),
+	)
+}
+
+func parseEndurance(text string) (int, error) {
+	if strings.EqualFold(text, "rated") {
+		return wear.Rated, nil
+	}
+	cycles, err := parsePositive(text)
+	if err != nil {
+		return 0, errors.New("use a whole number of cycles from 1 up, or rated")
+	}
+	return cycles, nil
+}
+
+func (p *point) checkSteps() error {
+	if p.Policy.StepDown && p.Wear.ECC == 0 {
+		return errors.New("a block is worn out when error correction fails too often, so --step-down needs an --ecc above 0")
+	}
+	return nil
+}

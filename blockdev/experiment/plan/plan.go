@@ -1,0 +1,86 @@
+package plan
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/womfs/womfs/blockdev"
+)
+
+// Plan is a set of options. It is not safe for concurrent use.
+type Plan struct {
+	names Names
+	sweep bool
+	// options are in the order in which rows vary, the slowest first. An option's needs may go only by those before it.
+	options []*Option
+	// codes has those that have been built, since that takes long.
+	codes map[codeKey]builtCode
+}
+
+type codeKey struct {
+	spec, update string
+	levels       int
+}
+
+type builtCode struct {
+	blockdev.Code
+	err error
+}
+
+// NewSweep returns the defaults of `womfs compare`. The options of the chip, the policy and the models take lists.
+func NewSweep(names Names) *Plan { return newPlan(names, true) }
+
+// NewSingle returns the defaults of `womfs run`, for one row.
+func NewSingle(names Names) *Plan { return newPlan(names, false) }
+
+func newPlan(names Names, sweep bool) *Plan {
+	p := &Plan{names: names, sweep: sweep, codes: map[codeKey]builtCode{}}
+	p.options = slices.Concat(
+		loadOptions(), codeOptions(names, sweep), chipOptions(), mixOptions(), methodOptions(),
+		policyOptions(names), timeOptions(), arrivalOptions(), wearOptions(), errorOptions(),
+	)
+	for _, o := range p.options {
+		o.plan = p
+		for _, part := range o.parts {
+			part.plan = p
+		}
+	}
+	return p
+}
+
+// Options lists them all, for a command's flags.
+func (p *Plan) Options() []*Option { return slices.Clone(p.options) }
+
+// Option returns the one of a name, which has no dashes in front, or nil.
+func (p *Plan) Option(name string) *Option {
+	i := slices.IndexFunc(p.options, func(o *Option) bool { return o.Name == name })
+	if i < 0 {
+		return nil
+	}
+	return p.options[i]
+}
+
+// Set is [Option.Set] by the option's name.
+func (p *Plan) Set(name, value string) error {
+	o := p.Option(name)
+	if o == nil {
+		return fmt.Errorf("there is no option %q; 'womfs compare --help' lists them", name)
+	}
+	err := o.Set(value)
+	if err != nil {
+		return fmt.Errorf("%s cannot be %q: %w", name, value, err)
+	}
+	return nil
+}
+
+func (p *Plan) given(name string) bool { return p.Option(name).isGiven() }
+
+func (p *Plan) newCode(spec, update string, levels int) (blockdev.Code, error) {
+	key := codeKey{spec, update, levels}
+	built, ok := p.codes[key]
+	if !ok {
+		built.Code, built.err = p.names.newCode(spec, update, levels)
+		p.codes[key] = built
+	}
+	return built.Code, built.err
+}
