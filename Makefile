@@ -15,7 +15,7 @@ KERNEL_PACKAGES := ./balance/... ./blockdev ./blockdev/nand/... ./internal/packe
 CONCURRENT_TESTS := Together|Concurrent|ManyGoroutines|SideBySide|UnderLoad|DeepQueue|EveryWayToCopy|IdleMountFolds|Remount|Signal|Recording|FillsUpLoses|ExecEnds|InterruptedExec|CloseGivesUp|CompareSweeps
 CONCURRENT_PACKAGES := ./integration ./balance/trellis ./blockdev ./cmd/womfs/cli ./fs/internal/volume ./internal/recording ./meta
 
-.PHONY: build demo test test-concurrent test-race soak lint generate promises bench install dist clean
+.PHONY: build demo test test-concurrent test-race soak lint generate promises results bench install dist clean
 
 build:
 	@echo 'Building bin/womfs. The first build fetches and compiles its Go modules, which can take minutes.'
@@ -70,6 +70,10 @@ generate:
 # At a release only; see docs/internals/releasing.md.
 promises:
 	CI=true $(GO) test -count=1 ./integration -run TestPromised -renew
+
+# STUDIES names some of docs/studies, without .yaml. By default all are run.
+results: build
+	$(GO) run ./scripts/results bin/womfs bin/results $(STUDIES)
 
 bench: build
 	@scripts/need.sh fusermount3 fio bindfs gocryptfs fuse2fs mkfs.ext4 sqlite3

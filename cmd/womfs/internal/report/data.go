@@ -13,15 +13,16 @@ import (
 
 // verdict is what a comparison adds to each row's stats.
 type verdict struct {
-	Label          string      `json:"label"`
-	Fits           bool        `json:"fits"`
-	Error          string      `json:"error,omitempty"`
-	EraseReduction *float64    `json:"erase_reduction"`
-	SameSettings   *float64    `json:"erase_reduction_same_settings"`
-	Interval       *[2]float64 `json:"erase_reduction_interval"`
-	LifetimeGain   *float64    `json:"lifetime_gain"`
-	GainAtSame     *float64    `json:"lifetime_gain_same_settings"`
-	GainInterval   *[2]float64 `json:"lifetime_gain_interval"`
+	Label            string      `json:"label"`
+	Fits             bool        `json:"fits"`
+	Error            string      `json:"error,omitempty"`
+	EraseReduction   *float64    `json:"erase_reduction"`
+	SameSettings     *float64    `json:"erase_reduction_same_settings"`
+	Interval         *[2]float64 `json:"erase_reduction_interval"`
+	LifetimeGain     *float64    `json:"lifetime_gain"`
+	GainAtSame       *float64    `json:"lifetime_gain_same_settings"`
+	GainInterval     *[2]float64 `json:"lifetime_gain_interval"`
+	UncodedReduction *float64    `json:"erase_reduction_uncoded_mode"`
 	// Load, Row and Sweep place a row in a study.
 	Load   string            `json:"load,omitempty"`
 	Row    string            `json:"row,omitempty"`
@@ -37,6 +38,7 @@ func (c Comparison) verdict(row Row, version string) verdict {
 	v.GainAtSame = row.LifetimeGain(c.peer(row).Row)
 	v.Interval = within(v.EraseReduction, row.ReductionMargin(c.first(row).Row))
 	v.GainInterval = within(v.LifetimeGain, row.GainMargin(c.first(row).Row))
+	v.UncodedReduction = denseReduction(row.Row, c.peer(row).Row)
 	if row.Unfit != nil {
 		v.Error = row.Unfit.Error()
 	}

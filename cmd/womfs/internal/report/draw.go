@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"image/color"
 	"math"
-	"slices"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
@@ -147,7 +146,9 @@ func (c *chart) newPlot(panel panel, m medium, size vg.Point) *plot.Plot {
 	}
 	// The axes are shorter than the panel by about the other's labels.
 	p.X.Tick.Marker = c.x.ticker(func(label string) vg.Length { return (labels.Width(label) + m.fontSize/2) / (size.X - 4.5*m.fontSize) })
-	c.slantLongNames(&p.X, labels, size.X-4.5*m.fontSize)
+	if c.x.categorical() {
+		c.x.fitNames(&p.X, labels, size.X-4.5*m.fontSize)
+	}
 	p.Y.Tick.Marker = c.y.ticker(func(string) vg.Length { return m.fontSize / (size.Y - 3*m.fontSize) })
 	p.X.Scale = c.x.normalizer()
 	p.Y.Scale = c.y.normalizer()
@@ -172,18 +173,6 @@ func (c *chart) newPlot(panel panel, m medium, size vg.Point) *plot.Plot {
 	p.X.Min, p.X.Max = c.xRange(extremes(xs))
 	p.Y.Min, p.Y.Max = c.yRange(extremes(ys))
 	return p
-}
-
-// slantLongNames keeps every name of a categorical axis where they would not fit side by side, since none can be guessed from the others.
-func (c *chart) slantLongNames(x *plot.Axis, labels text.Style, length vg.Length) {
-	tooLong := func(name string) bool { return labels.Width(name)+labels.Font.Size > length/vg.Length(len(c.x.places)) }
-	if !c.x.categorical() || !slices.ContainsFunc(c.x.places, tooLong) {
-		return
-	}
-	x.Tick.Marker = c.x.ticker(func(string) vg.Length { return 0 })
-	x.Tick.Label.Rotation = math.Pi / 6
-	x.Tick.Label.XAlign = draw.XRight
-	x.Tick.Label.YAlign = draw.YTop
 }
 
 func (c *chart) xRange(least, most float64) (lowest, highest float64) {

@@ -71,7 +71,8 @@ func (p *palette) look(row Row, name string) look {
 		return l
 	}
 	l.color = cmp.Or(p.colors[row.Name], familyLook(row.Spec).color)
-	for slices.Contains(p.taken, l.pattern) {
+	own, isPart := p.byName[row.Name]
+	for slices.Contains(p.taken, l.pattern) || isPart && l.pattern%dashKinds == own.pattern%dashKinds {
 		l.pattern++
 	}
 	p.byName[name] = l
@@ -79,9 +80,12 @@ func (p *palette) look(row Row, name string) look {
 	return l
 }
 
-// dashes are in widths of the line. There are five kinds and eight markers, so forty patterns differ.
+// dashKinds and the eight markers make forty patterns that differ.
+const dashKinds = 5
+
+// dashes are in widths of the line.
 func (l look) dashes(width vg.Length) []vg.Length {
-	kinds := [][]vg.Length{nil, {5, 2.5}, {1.5, 2}, {5, 2, 1, 2}, {9, 3}}
+	kinds := [dashKinds][]vg.Length{nil, {5, 2.5}, {1.5, 2}, {5, 2, 1, 2}, {9, 3}}
 	dashes := slices.Clone(kinds[l.pattern%len(kinds)])
 	for i := range dashes {
 		dashes[i] *= width

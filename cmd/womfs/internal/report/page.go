@@ -14,7 +14,7 @@ import (
 var pageTemplate string
 
 // tableLetters is about what fits across the page in a window of 1,200 pixels.
-const tableLetters = 150
+const tableLetters = 140
 
 type page struct {
 	Invocation

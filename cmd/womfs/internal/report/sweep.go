@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -103,7 +104,7 @@ func (c Comparison) sweepChart(f sweepFigure, l *layout) *chart {
 	for _, s := range drawn.series() {
 		s.sort()
 	}
-	drawn.caption += intervalsNote(drawn.series())
+	drawn.caption += intervalsNote(drawn.series()) + c.unsteadyNote()
 	return drawn
 }
 
@@ -169,6 +170,20 @@ func intervalsNote(all []*series) string {
 		return " The whiskers are 95% intervals, and may be smaller than the markers."
 	}
 	return " It has no intervals."
+}
+
+// unsteadyNote is for a figure that is shown before the warnings, or without them.
+func (c Comparison) unsteadyNote() string {
+	unsteady := 0
+	for _, row := range c.measured() {
+		if !row.Result.Run.Steady && !row.Experiment.UntilWorn {
+			unsteady++
+		}
+	}
+	if unsteady == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" %d of the %d runs may not be steady, and may be off by more than their intervals; the warnings say which.", unsteady, len(c.measured()))
 }
 
 // sweepAxis has numbers at their true places if every value is one, and else names side by side.

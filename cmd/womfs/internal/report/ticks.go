@@ -6,7 +6,9 @@ import (
 	"strings"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 )
 
 // ticker labels an axis so that no label touches the next. room gives the share of the axis that a label takes.
@@ -101,4 +103,40 @@ func logRange(least, most float64) (lowest, highest float64) {
 // tickLabel writes 100 for 1e+02, 50 for 50.00, and 1e-5 for 1e-05.
 func tickLabel(value float64) string {
 	return strings.NewReplacer("e-0", "e-", "e+0", "e", "e+", "e").Replace(strconv.FormatFloat(value, 'g', 6, 64))
+}
+
+// fitNames shows every name of a categorical axis, since none can be guessed from the others.
+// Names that are too long for their room are wrapped, then made smaller, and at last set upright.
+func (a axis) fitNames(x *plot.Axis, labels text.Style, length vg.Length) {
+	const leastScale = 0.7
+	room := length/vg.Length(len(a.places)) - labels.Font.Size/2
+	var wrapped []string
+	scale := vg.Length(1)
+	for _, name := range a.places {
+		name = wrapName(name, labels, room)
+		wrapped = append(wrapped, name)
+		scale = min(scale, room/labels.Width(name))
+	}
+	x.Tick.Label.Font.Size *= max(scale, leastScale)
+	if scale < leastScale {
+		x.Tick.Label.Rotation = math.Pi / 2
+		x.Tick.Label.XAlign = draw.XRight
+		x.Tick.Label.YAlign = draw.YCenter
+	} else {
+		a.places = wrapped
+	}
+	x.Tick.Marker = a.ticker(func(string) vg.Length { return 0 })
+}
+
+func wrapName(name string, style text.Style, room vg.Length) string {
+	var lines []string
+	for word := range strings.FieldsSeq(name) {
+		last := len(lines) - 1
+		if last >= 0 && style.Width(lines[last]+" "+word) <= room {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return strings.Join(lines, "\n")
 }

@@ -1,0 +1,15 @@
+# Modelled lifetime at 1.5 bits a cell. The rows with an age are the stages of an uncoded chip that steps down.
+settings: {raw-size: 256M, counting: true, until-worn: true, endurance: 250}
+loads:
+  uniform: {workload: uniform, data: 64M}
+rows:
+  raw: {code: raw}
+  pmlc: {code: pmlc}
+  imbalance: {code: imbalance}
+  trellis: {code: trellis}
+  trellis, stepping down: {code: trellis, step-down: true}
+  ptlc after raw: {code: ptlc, age: 250}
+  pmlc after ptlc: {code: pmlc, age: 750}
+sweep:
+  wear-law: [charge, erases]
+  pseudo-wear: [tolerance, damage]
