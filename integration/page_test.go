@@ -18,7 +18,7 @@ func followPage(t *testing.T, dir, page string) {
 	checkSamples(t, run(t, dir, slices.Concat([]string{"bash", "-euo", "pipefail", "-c", runInTurn, "page"}, commands)...), samples)
 }
 
-// readPage returns the commands of a page's sh blocks, and the lines of output in its text blocks. A go block becomes
+// readPage returns the commands of a page's sh blocks, and the lines of output in its text blocks. A go or yaml block becomes
 // a command that writes the file which its first line names. Any other block is refused, so that none can go untested.
 func readPage(t *testing.T, page string) (commands, samples []string) {
 	t.Helper()
@@ -27,16 +27,16 @@ func readPage(t *testing.T, page string) (commands, samples []string) {
 	}
 	for _, block := range regexp.MustCompile("(?ms)^```([^\n]*)\n(.*?)^```").FindAllStringSubmatch(page, -1) {
 		language, body := block[1], block[2]
-		file := regexp.MustCompile(`^// (\w+\.go)\n`).FindStringSubmatch(body)
+		file := regexp.MustCompile(`^(?://|#) (\w+\.(?:go|yaml))\n`).FindStringSubmatch(body)
 		switch {
 		case language == "sh":
 			commands = append(commands, shellCommands(body)...)
-		case language == "go" && file != nil:
+		case file != nil && strings.HasSuffix(file[1], "."+language):
 			commands = append(commands, fmt.Sprintf("cat >%s <<'END'\n%sEND", file[1], body))
 		case language == "text":
 			samples = append(samples, squeezedLines(body)...)
 		default:
-			t.Fatalf("this block is not sh, text, or go that starts with its file's name, so it would not be tested:\n%s", body)
+			t.Fatalf("this block is not sh, text, or go or yaml that starts with its file's name, so it would not be tested:\n%s", body)
 		}
 	}
 	return commands, samples

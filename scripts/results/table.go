@@ -33,6 +33,8 @@ type figure struct {
 	Over float64
 	// Decimals, unless 0, takes the place of three significant digits.
 	Decimals int
+	// Whole is for a figure that has no decimals.
+	Whole bool
 }
 
 // row is one object of a study's JSON.
@@ -155,7 +157,7 @@ func (f figure) sum(rows []row) string {
 		return "-"
 	}
 	decimals := 0
-	for limit := 99.95; total < limit && decimals < 2; limit /= 10 {
+	for limit := 99.95; total < limit && decimals < 2 && !f.Whole; limit /= 10 {
 		decimals++
 	}
 	text := fmt.Sprintf("%.*f", cmp.Or(f.Decimals, decimals), total)

@@ -106,7 +106,7 @@ func (p *Plan) checkLoad(traced bool) error {
 	case p.given("passes") && p.First().Method.UntilWorn:
 		return errors.New("--passes and --until-worn cannot both be given; drop one of them")
 	case traced && (workload || data):
-		return errors.New("a trace brings its own requests and data; drop --workload and --data")
+		return errors.New("a trace brings its own requests and data; drop --workload and --data, or --trace")
 	case sizesData && (!workload || data):
 		return errors.New("--raw-size and --fill together size the data of a --workload; drop one of them, or --data")
 	case !traced && (!workload || !data && !sizesData):

@@ -172,7 +172,7 @@ func (c chip) caveat(p point) string {
 		return ""
 	}
 	geometry, capacity, err := blockdev.Plan(p.Code, withRaw(p.Size, c.raw))
-	if err == nil && geometry == c.geometry && capacity == c.capacity {
+	if err == nil && geometry.Blocks == c.geometry.Blocks && capacity == c.capacity {
 		return ""
 	}
 	return fmt.Sprintf("the chip has the capacity that it would have with %d channels of %d dies, as other rows have; run alone, this row holds a little more",

@@ -47,7 +47,7 @@ func (f *Experiment) Command() string { return f.exec.program.Command }
 // Check finds what it can before a long trace is read, or a program is run.
 func (f *Experiment) Check() error {
 	if f.exec.given() && (f.trace.given() || f.set.Changed("workload") || f.set.Changed("data")) {
-		return errors.New("a command brings its own requests and data; drop --trace, --workload and --data")
+		return errors.New("a command brings its own requests and data; drop --trace, --workload and --data, or --exec")
 	}
 	err := errors.Join(f.trace.check(), f.exec.check())
 	if err != nil {

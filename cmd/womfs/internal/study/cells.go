@@ -120,13 +120,21 @@ func build(assigned []assignment, names plan.Names) (*flags.Experiment, error) {
 }
 
 // blame names the entries behind an error: those that it mentions, and those without which the cell would be sound.
+// If there are none, as in a cell with two mistakes, it names those without which the error would be another.
 func (c *cell) blame(cause error, names plan.Names) error {
-	var guilty []*entry
+	var guilty, involved []*entry
 	for i, a := range c.assigned {
 		_, err := build(slices.Delete(slices.Clone(c.assigned), i, i+1), names)
-		if err == nil || a.isMentionedIn(cause) {
+		makesLoad := slices.Contains([]string{"workload", "trace", "exec", "data", "raw-size", "fill"}, a.key) // so no cell can do without it
+		switch {
+		case err == nil || a.isMentionedIn(cause):
 			guilty = append(guilty, a.entry)
+		case err.Error() != cause.Error() && !makesLoad:
+			involved = append(involved, a.entry)
 		}
+	}
+	if guilty == nil {
+		guilty = involved
 	}
 	return c.mistake(guilty, cause)
 }

@@ -33,16 +33,13 @@ type section struct {
 type entry struct {
 	key    string
 	values []string
-	isList bool
-	line   int
+	// written is the values as the file has them, since paths among them get resolved.
+	written string
+	isList  bool
+	line    int
 }
 
-func (e *entry) String() string {
-	if e.isList {
-		return fmt.Sprintf("%s: [%s]", e.key, strings.Join(e.values, ", "))
-	}
-	return e.key + ": " + e.values[0]
-}
+func (e *entry) String() string { return e.key + ": " + e.written }
 
 // lineError is a mistake in a study's file.
 type lineError struct {
@@ -205,6 +202,10 @@ func entryOf(p pair) (*entry, error) {
 		if !isNull(node) {
 			e.values = append(e.values, node.Value)
 		}
+	}
+	e.written = strings.Join(e.values, ", ")
+	if e.isList {
+		e.written = "[" + e.written + "]"
 	}
 	return e, nil
 }
