@@ -45,7 +45,7 @@ func chipOptions() []*Option {
 			Help: "size the chip so that the data takes this share of its usable capacity (default 100 for a trace or a command); with --raw-size, size a workload's data so, by the first code",
 		}, percentWithin(1, 100, 75), func(p *point, percent float64) { p.fill = percent }),
 		declare(Option{
-			Name: "spare", kind: "PERCENT", fallback: "10",
+			Name: "spare", kind: "PERCENT", fallback: "10", Shared: true,
 			Help: "share of the wordlines kept for garbage collection",
 		}, parsePercent, func(p *point, percent float64) { p.Size.SparePercent = percent }),
 		declare(Option{

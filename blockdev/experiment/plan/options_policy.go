@@ -5,7 +5,7 @@ import "github.com/womfs/womfs/blockdev"
 func policyOptions(names Names) []*Option {
 	defaultScheme := []need{{
 		func(p *point) bool { return p.Policy.Scheme == nil },
-		"--separate and --admit choose among the default schemes, so one such as sepbit has no use for them; drop them, or --scheme",
+		"--separate and --admit choose among the default schemes, and a --scheme such as sepbit has no use for them; drop them, or --scheme",
 	}}
 	hotMode := &codeNeed{
 		func(code blockdev.Code) bool { return len(blockdev.Modes(code)) > 1 },

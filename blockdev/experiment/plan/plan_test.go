@@ -47,7 +47,7 @@ func TestAnOptionThatWouldDoNothingIsRefusedAloneAndAllowedBesideOthers(t *testi
 }
 
 func TestRowsTogetherGetTheSameCellsAndLoad(t *testing.T) {
-	rows, err := Together(nil, []*Plan{single(t, "fill 80 code raw spare 30"), single(t, "fill 80 code imbalance dies 2")})
+	rows, err := Together(nil, []*Plan{single(t, "fill 80 code raw"), single(t, "fill 80 code imbalance dies 2")})
 	testkit.Must(t, err)
 	if rows[0].Load != rows[1].Load || rows[0].Geometry.Blocks != rows[1].Geometry.Blocks || rows[0].Geometry.Dies != 1 || rows[0].Capacity <= rows[1].Capacity {
 		t.Errorf("got %+v and %+v", rows[0].Geometry, rows[1].Geometry)

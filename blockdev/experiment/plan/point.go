@@ -83,10 +83,10 @@ func (o *Option) vary(points []point) (varied []point) {
 		values = values[:1]
 	}
 	for _, p := range points {
-		before := slices.Clip(p.chosen)
+		before := p.chosen
 		unmet := slices.IndexFunc(o.needs, func(n need) bool { return !n.holds(&p) })
 		if unmet >= 0 {
-			p.chosen = append(before, choice{option: o, idle: o.needs[unmet].complaint})
+			p.chosen = slices.Concat(before, []choice{{option: o, idle: o.needs[unmet].complaint}})
 			varied = append(varied, p)
 			continue
 		}
@@ -94,7 +94,7 @@ func (o *Option) vary(points []point) (varied []point) {
 			if o.forCode == nil {
 				v.apply(&p)
 			}
-			p.chosen = append(before, choice{option: o, value: &v})
+			p.chosen = slices.Concat(before, []choice{{option: o, value: &v}})
 			varied = append(varied, p)
 		}
 	}

@@ -20,6 +20,8 @@ type Row struct {
 	Settings []Setting
 	// Group is the same for the rows that are set against each other.
 	Group int
+	// FillOfFirst says that the fill has sized the data, by the group's first row. Otherwise a fill has sized the chip, by the least dense row.
+	FillOfFirst bool
 	// ChipWarning says how the row's chip differs from the one that was asked for, if it does.
 	ChipWarning string
 	// Flags has every option that has an effect, defaults too, as `womfs run` takes it. Sizes that depend on other rows are filled in.
@@ -92,7 +94,7 @@ func (s *sharing) rows(groups [][]point) (rows []Row, err error) {
 			row := Row{
 				Row:        &experiment.Row{Setup: p.Setup, Load: load, Unfit: p.unfit},
 				Experiment: &p.Method,
-				Spec:       p.Spec, Name: p.codeName(), Settings: p.settings(), Group: number,
+				Spec:       p.Spec, Name: p.codeName(), Settings: p.settings(), Group: number, FillOfFirst: p.sizesData(),
 				Flags: p.flags(s.filledIn(p, chips[i], load)),
 			}
 			if p.unfit == nil {

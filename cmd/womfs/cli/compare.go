@@ -115,7 +115,7 @@ func (f *compareFlags) compare(cmd *cobra.Command, table report.Comparison) erro
 	}
 	for i, row := range table {
 		if row.Result != nil && row.Experiment.Passes == 0 && !row.Experiment.UntilWorn { // its passes depended on the other rows
-			table[i].Flags = append(row.Flags, fmt.Sprint("--passes=", row.Result.Run.Passes))
+			table[i].Flags = append(table[i].Flags, fmt.Sprint("--passes=", row.Result.Run.Passes))
 		}
 	}
 	err = f.output.print(cmd, table)

@@ -11,6 +11,7 @@ import (
 	"reflect"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -80,9 +81,9 @@ func studied(t *testing.T, out string) (rows []studyRow, ran int) {
 	return rows, len(regexp.MustCompile(`(?m)^womfs: \d+ of \d+: `).FindAllString(stderr, -1))
 }
 
-func outputsIn(t *testing.T, dir string) map[string]string {
+func outputsOfStudy(t *testing.T) map[string]string {
 	t.Helper()
-	files, err := filepath.Glob(dir + "/*.*")
+	files, err := filepath.Glob("out/*.*")
 	testkit.Must(t, err)
 	outputs := map[string]string{}
 	for _, file := range files {
@@ -192,7 +193,7 @@ func TestAChangedStudyRunsOnlyWhatHasChanged(t *testing.T) {
 }
 
 func TestARedrawFromKeptResultsGivesTheSameOfEverything(t *testing.T) {
-	keys := slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(report.PlotKeys()))), func(key string) bool { return strings.Contains(key, ".") })
+	keys := slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(report.PlotKeys()))), func(key string) bool { return strings.Contains(key, ".") || key == "wear" })
 	inStudyDir(t, `settings: {erase-block: 64k, raw-size: 2M, timing: femu, endurance: 12, errors: true, workload: uniform, data: 100k, reads: 20}
 loads:
   life: {until-worn: true, seeds: 2, wear-spread: 20}
@@ -205,26 +206,29 @@ rows:
 plot: [`+strings.Join(keys, ", ")+"]")
 	line := strings.Fields("study in/s.yaml --out out")
 	table, remarks, code := commandLine("", line...)
-	first := outputsIn(t, "out")
+	first := outputsOfStudy(t)
 	tableAgain, remarksAgain, _ := commandLine("", line...)
 	warnings := regexp.MustCompile(`(?m)^womfs: warning: .*`)
 	if code != 0 || table != tableAgain || !slices.Equal(warnings.FindAllString(remarks, -1), warnings.FindAllString(remarksAgain, -1)) || !strings.Contains(remarksAgain, "7 of the 8 rows are kept") {
 		t.Errorf("exit %d, with\n%s%s\nand then\n%s%s", code, remarks, table, remarksAgain, tableAgain)
 	}
-	if again := outputsIn(t, "out"); !maps.Equal(first, again) || len(first) < len(keys) {
+	if again := outputsOfStudy(t); !maps.Equal(first, again) || len(first) < len(keys) {
 		t.Errorf("the %d files differ", len(first))
 	}
 }
 
 func TestAMistakeInAStudyGetsItsLineBeforeAnythingRuns(t *testing.T) {
 	for _, c := range []struct{ from, to, want string }{
-		{"separate:", "seperate:", `line 7: there is no key "seperate"; the nearest is separate`},
+		{"separate:", "separaet:", `line 7: there is no key "separaet"; the nearest is separate`},
 		{"erase-block", "--erase_block", "line 1: there is no key \"--erase_block\"; the nearest is erase-block"},
 		{"sweep:", "sweeps:", `line 8: a study has no key "sweeps"; the nearest is sweep`},
 		{"sweep:", "plot: [erase_reduction, write_amp]\nsweep:", `line 8: "write_amp" is no number that can be plotted; the nearest is write_amplification`},
 		{"sweep:", "plot: code.spec\nsweep:", `line 8: "code.spec" is no number`},
 		{"80]", "180]", `line 9: fill cannot be "180": use a percentage`},
-		{"80]", "50]", "line 9: the sweep has fill 50 twice"},
+		{"80]", "50.0%]", "line 9: the sweep has fill 50.0% twice"},
+		{"sweep:", "plot: [erases.max]\nsweep:", "line 8: erases.max grows with a row's warm-up"},
+		{"sweep:", "plot: [wear.cache.mean]\nsweep:", "line 8: wear.cache.mean grows"},
+		{"{code: raw}", "{code: raw,womv}", "put that value in quotes"},
 		{"[50, 80]", "50", "line 9: the sweep takes a list"},
 		{"[50, 80]", "[]", "line 9: fill has no value"},
 		{"true}\nsweep", "}\nsweep", "line 7: separate has no value"},
@@ -288,7 +292,7 @@ func TestAStudysReportLeadsWithItsFigureAndKeepsNamesAsText(t *testing.T) {
 	const name = "=1+1 <script>&"
 	inStudyDir(t, strings.Replace(smallStudy, "  coded:", `  "`+name+`":`, 1))
 	rows, _ := studied(t, "out")
-	out := outputsIn(t, "out")
+	out := outputsOfStudy(t)
 	page := out["report.html"]
 	if at := strings.Index(page, `id="erase_reduction"`); at < 0 || at > strings.Index(page, "<table") || strings.Contains(page+out["erase_reduction.svg"], "<script") {
 		t.Errorf("the figure is at %d, or a name is not escaped", at)
@@ -311,13 +315,68 @@ func TestAStudysReportLeadsWithItsFigureAndKeepsNamesAsText(t *testing.T) {
 func TestWithNoSweepAStudyHasBarsOfTheKeysThatItChooses(t *testing.T) {
 	inStudyDir(t, strings.NewReplacer("sweep:\n  fill: [50, 80]", "plot: [programs.relocated, ici.mean_ber]", "64k", "64k, fill: 80").Replace(smallStudy))
 	rows, _ := studied(t, "out")
-	out := outputsIn(t, "out")
-	want := fmt.Sprintf("coded,Trace,%.12g\n", float64(rows[3].Programs.Relocated)/float64(rows[3].Run.Passes))
-	if got := out["programs.relocated.csv"]; !strings.HasPrefix(got, "label,load,programs.relocated a pass\n") || !strings.HasSuffix(got, "\n"+want) || len(out) != 5 {
+	out := outputsOfStudy(t)
+	want := fmt.Sprintf("coded,Trace,%.12g,%g,%t\n", float64(rows[3].Programs.Relocated)/float64(rows[3].Run.Passes), rows[3].Run.Fill, !rows[3].Run.Steady)
+	if got := out["programs.relocated.csv"]; !strings.HasPrefix(got, "label,load,programs.relocated a pass,run.fill,unsteady\n") || !strings.HasSuffix(got, "\n"+want) || len(out) != 5 {
 		t.Errorf("%d files, and no %q in %s", len(out), want, got)
 	}
 	if _, stderr, _ := commandLine("", "study", "in/s.yaml", "--out", "out"); !strings.Contains(stderr, "no row has a figure for ici.mean_ber") {
 		t.Errorf("a plot is missing in silence: %s", stderr)
+	}
+}
+
+func TestNoKeyThatGrowsWithARunIsPlottedAsItIs(t *testing.T) {
+	const settings = "run --json --counting --raw-size 4M --erase-block 64k --workload zipf:1 --data 2M --code raw+pslc --cache 32k --timing femu --endurance 90000 --passes "
+	figures := func(passes string) []blockdev.Figure {
+		row := printedJSON[studyRow](t, settings+passes)
+		return row.Figures()
+	}
+	short, long := figures("100"), figures("800")
+	var grown []string
+	for i, f := range short {
+		before, _ := strconv.ParseFloat(f.Value, 64) // 0 for what is no number
+		after, _ := strconv.ParseFloat(long[i].Value, 64)
+		if before > 0 && after > 2*before && !report.GrowsWithTheRun(f.Key) {
+			grown = append(grown, f.Key)
+		}
+	}
+	inStudyDir(t, `loads: {a: {counting: true, raw-size: 4M, erase-block: 64k, workload: "zipf:1", data: 2M, timing: femu, endurance: 90000}}
+rows: {cache: {code: raw+pslc, cache: 32k, passes: 2}}
+plot: [`+strings.Join(grown, ", ")+"]")
+	studied(t, "out")
+	for _, key := range grown {
+		if header, _, _ := strings.Cut(fileText(t, "out/"+key+".csv"), "\n"); !strings.Contains(header, " a pass") {
+			t.Errorf("%s is plotted as %s", key, header)
+		}
+	}
+	if !slices.Contains(grown, "timing.seconds") {
+		t.Errorf("only %q grew", grown)
+	}
+}
+
+func TestAFigureShowsWhatIsInDoubt(t *testing.T) {
+	inStudyDir(t, strings.Replace(smallStudy, "coded: {code: raw+trellis, separate: true}", "coded: {code: womv, passes: 1}", 1))
+	_, stderr, _ := commandLine("", "study", "in/s.yaml", "--out", "out")
+	if !strings.Contains(stderr, "warning: on Skew, coded fill=80: not run, and so in no plot: cannot hold the data") {
+		t.Errorf("a row is left out in silence: %s", stderr)
+	}
+	out := outputsOfStudy(t)
+	for _, want := range []string{"?", "? may not be steady", "Skew: fill of the first row", "Trace: fill of the fullest row"} {
+		if !slices.Contains(texts(out["erase_reduction.svg"]), want) {
+			t.Errorf("the figure lacks %q", want)
+		}
+	}
+}
+
+func TestALifetimeIsPlottedAsTheMeanOfItsSeeds(t *testing.T) {
+	inStudyDir(t, `loads: {a: {counting: true, raw-size: 2M, erase-block: 64k, workload: uniform, data: 1M, endurance: 30, until-worn: true, seeds: 3, wear-spread: 20}}
+rows: {raw: {code: raw}}
+plot: lifetime.bytes_written`)
+	rows, _ := studied(t, "out")
+	run := rows[0].Run
+	want := fmt.Sprintf("raw,a,%.12g,%.12g,", *run.LifetimeMean/(1<<20), run.LifetimeInterval[0]/(1<<20))
+	if got := fileText(t, "out/lifetime.bytes_written.csv"); !strings.Contains(got, want) {
+		t.Errorf("no %q in %s", want, got)
 	}
 }
 
@@ -338,6 +397,7 @@ func TestASavedStudyHasTheRowsOfItsComparison(t *testing.T) {
 		"--trace in/load.iolog --trace in/load.iolog --limit 4000 --cold 10 --code raw --separate=false,true --dies 1,2",
 		"--workload uniform --data 100k --raw-size 4M --code raw,pslc --endurance 500 --rating slc=3000,6000,mlc=900 --cell tlc,qlc",
 		"--workload uniform --data 100k --raw-size 4M --timing none,femu --queue-depth 4",
+		"--workload uniform --data 1M --fill 90 --code raw --spare 10,30",
 	} {
 		inStudyDir(t, "")
 		testkit.Must(t, os.Remove("in/s.yaml"))

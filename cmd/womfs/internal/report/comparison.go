@@ -53,11 +53,11 @@ func (c Comparison) swept(row Row) (swept []plan.Setting) {
 }
 
 // columnName keeps the setting of --fill apart from the column that has each row's true fill.
-func columnName(row Row, setting plan.Setting) string {
+func (c Comparison) columnName(setting plan.Setting) string {
 	switch {
 	case setting.Name != "fill":
 		return setting.Name
-	case slices.ContainsFunc(row.Settings, func(s plan.Setting) bool { return s.Name == "raw-size" }):
+	case c[0].FillOfFirst && !c.isStudy():
 		return "first-fill"
 	}
 	return "asked-fill"
@@ -68,7 +68,7 @@ func (c Comparison) Label(row Row) string {
 	label := row.Name
 	for _, setting := range c.swept(row) {
 		if !c.isStudy() {
-			setting.Name = columnName(row, setting)
+			setting.Name = c.columnName(setting)
 		}
 		label += " " + setting.Name + "=" + setting.Value
 	}

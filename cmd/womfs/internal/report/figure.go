@@ -54,7 +54,15 @@ type series struct {
 	points      plotter.XYs
 	// intervals is nil, or has that of each point's y, or nil.
 	intervals []*[2]float64
-	limit     float64
+	// runs is nil, or has the one behind each point.
+	runs  []run
+	limit float64
+}
+
+// run is what a reader of one point needs to know of it.
+type run struct {
+	fill     float64
+	unsteady bool
 }
 
 // panel is one pair of axes.
@@ -71,8 +79,8 @@ type chart struct {
 	panels []panel
 	// panelKeys name the settings that tell the panels apart, if the labels of the series do not.
 	panelKeys []string
-	// mayBeWide lets many panels take the width of two plots on a screen.
-	mayBeWide bool
+	// ofStudy lets many panels take the width of two plots on a screen, and adds each point's run to the CSV.
+	ofStudy bool
 	// tagged puts each series' name beside its point, in place of a legend.
 	tagged bool
 }

@@ -7,11 +7,13 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
+const unsteadyEntry = unsteadyMark + " may not be steady"
+
 // legend names each look once, in lines that wrap. It goes under the axes, where it covers nothing.
 type legend struct {
 	medium
 	style style
-	// rows have the entries. One with no points stands for the limit.
+	// rows have the entries. One with no points stands for the limit, or explains a mark.
 	rows [][]*series
 }
 
@@ -25,6 +27,9 @@ func newLegend(c *chart, m medium) legend {
 	}
 	if slices.ContainsFunc(all, func(s *series) bool { return s.limit > 0 }) {
 		entries = append(entries, &series{name: c.limitName})
+	}
+	if slices.ContainsFunc(all, (*series).hasUnsteady) {
+		entries = append(entries, &series{name: unsteadyEntry})
 	}
 	l := legend{medium: m, style: c.style}
 	for _, entry := range entries {
@@ -66,6 +71,9 @@ func (l legend) drawEntry(c draw.Canvas, entry *series, at vg.Point) {
 	text := shrunk(l.text(1), entry.name, c.Max.X-name.X) // a label can have many settings
 	text.YAlign = draw.YCenter
 	c.FillText(text, name, entry.name)
+	if entry.name == unsteadyEntry && entry.points == nil {
+		return
+	}
 	if entry.points == nil {
 		c.StrokeLine2(l.limitLine(), at.X, at.Y, end, at.Y)
 		return

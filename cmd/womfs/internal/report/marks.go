@@ -15,7 +15,8 @@ const (
 	// A line of more than fewPoints has only spacedMarkers.
 	fewPoints, spacedMarkers = 20, 4
 	// groupWidth is the share of the room between two places that the series take side by side.
-	groupWidth = 0.7
+	groupWidth   = 0.7
+	unsteadyMark = "?"
 )
 
 // curve draws a series, which is at some place among those of its panel.
@@ -52,6 +53,13 @@ func (k curve) Plot(c draw.Canvas, p *plot.Plot) {
 	for i, interval := range k.intervals {
 		if interval != nil {
 			k.drawInterval(&c, points[i].X, y(interval[0]), y(interval[1]))
+		}
+	}
+	for i, behind := range k.runs {
+		if behind.unsteady {
+			style := k.text(1)
+			style.Color = k.look.color
+			c.FillText(style, points[i].Add(vg.Point{X: k.markerRadius}), unsteadyMark)
 		}
 	}
 	for _, at := range k.markerPlaces(points) {

@@ -115,7 +115,7 @@ func (p Plot) SVG() ([]byte, error) {
 }
 
 // Wide reports whether the SVG takes the whole width of a page.
-func (p Plot) Wide() bool { return p.chart.mayBeWide && len(p.chart.panels) > 2 }
+func (p Plot) Wide() bool { return p.chart.ofStudy && len(p.chart.panels) > 2 }
 
 // PagePDF draws the plot for both columns of a paper.
 func (p Plot) PagePDF() ([]byte, error) { return p.render(paperPage()) }
@@ -140,12 +140,19 @@ func (p Plot) CSV() ([]byte, error) {
 		header = append(header, "95% interval from", "95% interval to")
 	}
 	records := [][]string{slices.Concat(header, c.panelKeys)}
+	hasRuns := c.ofStudy && c.series()[0].runs != nil
+	if hasRuns {
+		records[0] = append(records[0], "run.fill", "unsteady")
+	}
 	for _, panel := range c.panels {
 		for _, s := range panel.series {
 			for i := range s.points {
 				record := c.record(s, i)[:len(header)]
 				for _, value := range panel.values {
 					record = append(record, asText(value))
+				}
+				if hasRuns {
+					record = append(record, exact(&s.runs[i].fill), strconv.FormatBool(s.runs[i].unsteady))
 				}
 				records = append(records, record)
 			}

@@ -42,7 +42,14 @@ func (c Comparison) Warnings() []string {
 			texts = append(texts, row.ChipWarning)
 		}
 		if row.Result != nil {
-			texts = append(texts, row.Result.Warnings()...)
+			return append(texts, row.Result.Warnings()...)
+		}
+		switch {
+		case !c.isStudy(): // a comparison leads with its table, which says why
+		case c.baseline(row).Row == row.Row:
+			texts = append(texts, "the baseline could not run, so no row has a reduction or a gain there: "+row.Unfit.Error())
+		default:
+			texts = append(texts, "not run, and so in no plot: "+row.Unfit.Error())
 		}
 		return texts
 	})

@@ -3,6 +3,7 @@ package report
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
@@ -21,6 +22,17 @@ func PlotKeys() (keys []string) {
 	return keys
 }
 
+// GrowsWithTheRun reports whether one of the [PlotKeys] is the wear that a run has left. Wear
+// cannot be given for one pass, so it compares only rows that have written as much, or until worn out.
+func GrowsWithTheRun(key string) bool {
+	if key == "wear" || slices.Contains([]string{"erases.min", "erases.max", "erases.mean", "erases.stddev"}, key) {
+		return true
+	}
+	return strings.HasPrefix(key, "wear.") && slices.ContainsFunc(stats.Of("", blockdev.Stats{}, true), func(f stats.Figure) bool {
+		return f.Key == key && f.Source == "modelled"
+	})
+}
+
 // StudyPlots returns a plot for each of some [PlotKeys], and the keys for which no row has a figure.
 // With no keys it returns the usual plots, the main one first.
 func (c Comparison) StudyPlots(keys []string) (plots []Plot, lacking []string) {
@@ -31,7 +43,7 @@ func (c Comparison) StudyPlots(keys []string) (plots []Plot, lacking []string) {
 	for _, key := range keys {
 		chart := c.studyChart(key)
 		chart.name = key
-		chart.mayBeWide = true
+		chart.ofStudy = true
 		if len(chart.series()) > 0 {
 			plots = append(plots, newPlot(chart))
 		} else if asked {
@@ -84,13 +96,14 @@ func (c Comparison) keyFigures() (figures []sweepFigure) {
 
 // keyFigure gives a counter for one pass or one life, since each row of a study has made its own number of passes.
 func keyFigure(index int, declared stats.Figure, untilWorn bool) sweepFigure {
+	grows := declared.Kind == "counter" || declared.Key == "timing.seconds"
 	f := sweepFigure{key: declared.Key, figure: figure{
-		title: declared.Key, caption: declared.Help, y: axis{label: declared.Key}, modelled: declared.Source == "modelled", ownRanges: declared.Kind == "counter",
+		title: declared.Key, caption: declared.Help, y: axis{label: declared.Key}, modelled: declared.Source == "modelled", ownRanges: grows,
 	}}
-	byPass := declared.Kind == "counter" && !untilWorn
+	byPass := grows && !untilWorn
 	if byPass {
 		f.y.label += " a pass"
-		f.caption += " It is divided by the row's passes."
+		f.caption += " It is divided by the row's passes, and a row that wore out is left out."
 	}
 	switch declared.Unit {
 	case "bytes":
@@ -104,6 +117,8 @@ func keyFigure(index int, declared stats.Figure, untilWorn bool) sweepFigure {
 		switch {
 		case err != nil: // it is null
 			return nil, nil
+		case declared.Key == "lifetime.bytes_written" && r.Run.LifetimeMean != nil:
+			return new(*r.Run.LifetimeMean), r.Run.LifetimeInterval
 		case !byPass:
 			return &value, nil
 		case r.Run.Passes == 0 || r.Lifetime.BytesWritten != nil:

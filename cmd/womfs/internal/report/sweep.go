@@ -3,7 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"math"
+	"maps"
 	"slices"
 	"strings"
 
@@ -90,7 +90,7 @@ func (c Comparison) sweepChart(f sweepFigure, l *layout) *chart {
 		}
 		name := c.codeName(row) + suffix
 		line := series{name: name, label: row.Name + suffix, look: palette.look(row, name)}
-		drawn.panelOf(row, l).find(line).add(plotter.XY{X: f.x.placeOf(row.Settings[l.along]), Y: *value}, interval)
+		drawn.panelOf(row, l).find(line).add(plotter.XY{X: f.x.placeOf(row.Settings[l.along]), Y: *value}, interval, c.runBehind(row, f))
 	}
 	for _, row := range c.measured() {
 		value, interval := f.value(row)
@@ -101,10 +101,13 @@ func (c Comparison) sweepChart(f sweepFigure, l *layout) *chart {
 			}
 		}
 	}
+	if along == "fill" {
+		c.sayWhoseFill(drawn)
+	}
 	for _, s := range drawn.series() {
 		s.sort()
 	}
-	drawn.caption += intervalsNote(drawn.series()) + c.unsteadyNote()
+	drawn.caption += intervalsNote(drawn.series()) + c.doubtsNote(drawn.series())
 	return drawn
 }
 
@@ -147,13 +150,26 @@ func (s *series) sort() {
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(s.points[a].X, s.points[b].X) })
 	points := slices.Clone(s.points)
 	intervals := slices.Clone(s.intervals)
+	runs := slices.Clone(s.runs)
 	for to, from := range order {
 		s.points[to] = points[from]
 		s.intervals[to] = intervals[from]
+		s.runs[to] = runs[from]
 	}
 }
 
-func (s *series) add(point plotter.XY, interval *[2]float64) {
+// runBehind takes a ratio to be as doubtful as its baseline.
+func (c Comparison) runBehind(row Row, f sweepFigure) run {
+	unsteady := func(row Row) bool { return !row.Result.Run.Steady && !row.Experiment.UntilWorn }
+	return run{fill: row.Result.Run.Fill, unsteady: unsteady(row) || f.key == "erase_reduction" && unsteady(c.baseline(row))}
+}
+
+func (s *series) hasUnsteady() bool {
+	return slices.ContainsFunc(s.runs, func(r run) bool { return r.unsteady })
+}
+
+func (s *series) add(point plotter.XY, interval *[2]float64, behind run) {
+	s.runs = append(s.runs, behind)
 	if interval != nil {
 		interval = new(*interval) // it will be scaled
 	}
@@ -172,18 +188,15 @@ func intervalsNote(all []*series) string {
 	return " It has no intervals."
 }
 
-// unsteadyNote is for a figure that is shown before the warnings, or without them.
-func (c Comparison) unsteadyNote() string {
-	unsteady := 0
-	for _, row := range c.measured() {
-		if !row.Result.Run.Steady && !row.Experiment.UntilWorn {
-			unsteady++
-		}
+// doubtsNote is for a figure that is shown before the warnings.
+func (c Comparison) doubtsNote(all []*series) (note string) {
+	if slices.ContainsFunc(all, (*series).hasUnsteady) {
+		note = " A run with a question mark may not be steady, and may be off by more than its interval."
 	}
-	if unsteady == 0 {
-		return ""
+	if missing := len(c) - len(c.measured()); missing > 0 {
+		note += fmt.Sprintf(" %d of the %d runs were impossible, and the table says why.", missing, len(c))
 	}
-	return fmt.Sprintf(" %d of the %d runs may not be steady, and may be off by more than their intervals; the warnings say which.", unsteady, len(c.measured()))
+	return note
 }
 
 // sweepAxis has numbers at their true places if every value is one, and else names side by side.
@@ -191,9 +204,6 @@ func (c Comparison) sweepAxis(setting int) axis {
 	values := c.valuesOf(setting)
 	first := values[0]
 	x := axis{label: first.Name}
-	if first.Name == "fill" {
-		x.label = c.fillLabel(setting)
-	}
 	if slices.ContainsFunc(values, func(s plan.Setting) bool { return s.Kind == plan.Word }) {
 		for _, s := range values {
 			x.places = append(x.places, s.Value)
@@ -217,26 +227,33 @@ func (c Comparison) sweepAxis(setting int) axis {
 	return x
 }
 
-// fillLabel says whose fill was asked for, since the same data fills rows of different capacity differently.
-func (c Comparison) fillLabel(setting int) string {
-	rows := c.measured()
-	if !slices.ContainsFunc(rows, func(row Row) bool { return row.Capacity != c.peer(row).Capacity }) {
-		return "fill"
+// sayWhoseFill adds to the axis, or to each panel's title where the loads differ in it, whose fill was asked for.
+func (c Comparison) sayWhoseFill(drawn *chart) {
+	byLoad := map[string]string{}
+	for _, part := range c.byLoad() {
+		byLoad[c.loadName(part[0])] = part.whoseFill()
 	}
-	const rounding = 0.01
-	isOfFirst, isOfFullest := true, true
-	for _, row := range rows {
-		over := 100 * row.Result.Run.Fill / row.Settings[setting].Number
-		isOfFullest = isOfFullest && over-1 < rounding
-		isOfFirst = isOfFirst && (row.Row != c.peer(row).Row || math.Abs(over-1) < rounding)
+	all := slices.Compact(slices.Sorted(maps.Values(byLoad)))
+	if len(all) == 1 {
+		drawn.x.label = "fill" + all[0] + " (%)"
+		return
 	}
+	for i, p := range drawn.panels {
+		if whose := byLoad[p.values[0]]; whose != "" {
+			drawn.panels[i].title += ": fill" + whose
+		}
+	}
+}
+
+// whoseFill is empty unless the rows of one load differ in capacity, so that the same data fills them differently.
+func (c Comparison) whoseFill() string {
 	switch {
-	case isOfFirst:
-		return "fill of the first row"
-	case isOfFullest:
-		return "fill of the fullest row"
+	case !slices.ContainsFunc(c.measured(), func(row Row) bool { return row.Capacity != c.peer(row).Capacity }):
+		return ""
+	case c[0].FillOfFirst:
+		return " of the first row"
 	}
-	return "fill, as asked"
+	return " of the fullest row"
 }
 
 func (a axis) placeOf(s plan.Setting) float64 {

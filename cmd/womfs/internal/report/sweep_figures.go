@@ -24,7 +24,7 @@ func (c Comparison) eraseSweeps() []sweepFigure {
 		},
 	}, {
 		key:    "erases.total",
-		figure: figure{name: "erases", title: "Erases", y: axis{label: "block erases a pass"}, ownRanges: true, caption: "The erases that one pass of the load causes. Modes on different levels also have a line each."},
+		figure: figure{name: "erases", title: "Erases", y: axis{label: "block erases a pass"}, ownRanges: true, caption: "The erases that one pass of the load causes, in a row that did not wear out. Modes on different levels also have a line each."},
 		value: func(row Row) (*float64, *[2]float64) {
 			erases := erasesAPass(row.Result)
 			return erases, within(erases, times(erases, row.Result.Margin()))

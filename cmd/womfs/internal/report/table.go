@@ -18,7 +18,7 @@ func (c Comparison) grid() grid {
 		header[0] = "row"
 	}
 	for _, setting := range c.swept(c[0]) {
-		header = append(header, columnName(c[0], setting))
+		header = append(header, c.columnName(setting))
 	}
 	keys := len(header)
 	header = append(header, "usable")

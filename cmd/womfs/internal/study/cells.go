@@ -125,7 +125,8 @@ func (c *cell) blame(cause error, names plan.Names) error {
 	var guilty, involved []*entry
 	for i, a := range c.assigned {
 		_, err := build(slices.Delete(slices.Clone(c.assigned), i, i+1), names)
-		makesLoad := slices.Contains([]string{"workload", "trace", "exec", "data", "raw-size", "fill"}, a.key) // so no cell can do without it
+		// Without one of these keys a cell has no load, which is another error whatever the first one was.
+		makesLoad := slices.Contains([]string{"workload", "trace", "exec", "data", "raw-size", "fill"}, a.key)
 		switch {
 		case err == nil || a.isMentionedIn(cause):
 			guilty = append(guilty, a.entry)

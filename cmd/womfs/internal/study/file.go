@@ -109,7 +109,7 @@ func decode(text []byte) (*yaml.Node, error) {
 			break
 		}
 		if err != nil {
-			return nil, fmt.Errorf("%w; a study is YAML in UTF-8, indented with spaces, and a value with special characters needs quotes", err)
+			return nil, fmt.Errorf("%w (the mistake may be further down); a study is YAML in UTF-8, indented with spaces, and a value with special characters needs quotes", err)
 		}
 		if !isNull(document.Content[0]) {
 			documents = append(documents, document.Content[0])

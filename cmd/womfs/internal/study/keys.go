@@ -3,6 +3,7 @@ package study
 import (
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -57,6 +58,8 @@ func (e *entry) check(where place, names plan.Names) error {
 	switch {
 	case slices.Contains([]string{"json", "csv", "report", "plots", "record", "save-study", "out"}, e.key):
 		return errorAt(e.line, "%s is not for a study's file; womfs study writes everything to its --out", e.key)
+	case set.Lookup(e.key) == nil && e.values == nil:
+		return errorAt(e.line, "there is no key %q; if it is a part of a value with a comma, put that value in quotes, and otherwise the nearest is %s", e.key, nearest(e.key, keysOf(set)))
 	case set.Lookup(e.key) == nil:
 		return errorAt(e.line, "there is no key %q; the nearest is %s", e.key, nearest(e.key, keysOf(set)))
 	case e.values == nil:
@@ -72,14 +75,24 @@ func (e *entry) check(where place, names plan.Names) error {
 	case e.key == "trace" && slices.Contains(e.values, "-"):
 		return errorAt(e.line, "a study is run more than once, so its trace cannot be standard input; save the trace in a file")
 	}
-	for i, value := range e.values {
+	var points []plan.Setting
+	for _, value := range e.values {
 		err := set.Lookup(e.key).Value.Set(value)
 		if err != nil {
 			return errorAt(e.line, "%s cannot be %q: %w", e.key, value, err)
 		}
-		if where == inSweep && slices.Contains(e.values[:i], value) {
+		if where != inSweep {
+			continue
+		}
+		point := option.Given()[0]
+		point.Value = strings.ToLower(value)
+		if point.Kind != plan.Word && !strings.Contains(value, "=") { // the number says which point it is, however it is written
+			point.Value = ""
+		}
+		if slices.Contains(points, point) {
 			return errorAt(e.line, "the sweep has %s %s twice; drop one", e.key, value)
 		}
+		points = append(points, point)
 	}
 	return nil
 }
@@ -112,4 +125,19 @@ func joinAsTheKernelDoes(dir, path string) string {
 		return path
 	}
 	return dir + string(filepath.Separator) + path
+}
+
+// checkPlots refuses a figure whose rows would differ by the length of their runs.
+func (f *file) checkPlots(cells []*cell) error {
+	first := cells[0].flags.Plan.First().Method
+	unequal := slices.ContainsFunc(cells, func(c *cell) bool {
+		m := c.flags.Plan.First().Method
+		return m.UntilWorn != first.UntilWorn || !m.UntilWorn && (m.Precondition || m.Passes == 0 || m.Passes != first.Passes)
+	})
+	for _, e := range f.plots {
+		if unequal && report.GrowsWithTheRun(e.key) {
+			return errorAt(e.line, "%s grows with a row's warm-up and passes, which differ between rows; set until-worn, or one number of passes with precondition: false", e.key)
+		}
+	}
+	return nil
 }

@@ -107,7 +107,7 @@ func (s *Study) prepare(text []byte, names plan.Names) error {
 		s.loads = append(s.loads, l)
 		cells = append(cells, slices.Concat(l.groups...)...)
 	}
-	err = cmp.Or(checkSeeds(cells), f.checkUsed(cells))
+	err = cmp.Or(checkSeeds(cells), f.checkUsed(cells), f.checkPlots(cells))
 	if err != nil {
 		return err
 	}
