@@ -20,7 +20,7 @@ type request struct {
 	Only, Not map[string][]string
 	// Show has the figures, each with its own columns. The default is the erase reduction.
 	Show []figure
-	// Sums adds a line with the sum of some rows, each of which has one of these values in the first of Down.
+	// Sums adds a line with the sum of some rows, each of which has one of these values in the first of Down. A row that could not run adds nothing.
 	Sums map[string][]string
 	// Beside adds a line of figures from elsewhere.
 	Beside map[string][]string
@@ -89,10 +89,22 @@ func where(rows []row, dimensions, values []string) []row {
 	return slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return !slices.Equal(r.in(dimensions...), values) })
 }
 
+// markBaselines gives each row the run of its baseline, which is the row before it with the study's first name.
+func markBaselines(rows []row) {
+	var baseline row
+	for _, r := range rows {
+		if r.in("row")[0] == rows[0].in("row")[0] {
+			baseline = r
+		}
+		r["baseline"] = baseline["run"]
+	}
+}
+
 func (q request) table(all []row) (string, error) {
 	if q.Show == nil {
 		q.Show = []figure{{Key: "erase_reduction"}}
 	}
+	markBaselines(all)
 	rows := slices.DeleteFunc(slices.Clone(all), func(r row) bool { return !r.hasAll(q.Only) || r.hasAny(q.Not) || !at[bool](r, "fits") })
 	if len(rows) == 0 || len(distinct(rows, slices.Concat(q.Down, q.Across))) < len(rows) {
 		return "", fmt.Errorf("of the study %s, down, across, only and not must leave one row for each cell", q.Study)
@@ -117,7 +129,7 @@ func (q request) table(all []row) (string, error) {
 	return text.String(), nil
 }
 
-// header names a figure and the dimensions across only in the first of their columns.
+// header has the values across. A figure's title stands only before the first of its columns.
 func (q request) header(columns [][]string) []string {
 	header := slices.Clone(q.Down)
 	for _, f := range q.Show {
@@ -143,6 +155,7 @@ func (q request) cells(rows []row, columns [][]string) (cells []string) {
 
 // sum is bold where a gain is a loss, and has a dagger if a run that should be steady is not.
 func (f figure) sum(rows []row) string {
+	isReduction := strings.HasPrefix(f.Key, "erase_reduction")
 	var total float64
 	var found, unsteady bool
 	for _, r := range rows {
@@ -150,7 +163,8 @@ func (f figure) sum(rows []row) string {
 		if value != nil {
 			found = true
 			total += *value / cmp.Or(f.Over, 1)
-			unsteady = unsteady || !at[bool](r, "run", "steady") && at[*float64](r, "lifetime", "bytes_written") == nil
+			steady := at[bool](r, "run", "steady") && (!isReduction || at[bool](r, "baseline", "steady"))
+			unsteady = unsteady || !steady && at[*float64](r, "lifetime", "bytes_written") == nil
 		}
 	}
 	if !found {
@@ -161,7 +175,7 @@ func (f figure) sum(rows []row) string {
 		decimals++
 	}
 	text := fmt.Sprintf("%.*f", cmp.Or(f.Decimals, decimals), total)
-	if total < 0.995 && (strings.HasPrefix(f.Key, "erase_reduction") || f.Key == "lifetime_gain") {
+	if total < 0.995 && (isReduction || f.Key == "lifetime_gain") {
 		text = "**" + text + "**"
 	}
 	if unsteady {

@@ -10,7 +10,7 @@ import (
 	"github.com/womfs/womfs/blockdev/nand"
 )
 
-// A twentieth more spare takes about as much off a full chip's write amplification.
+// A chip may be this many times what was asked for without a warning. A twentieth more spare takes about a twentieth off a full chip's write amplification.
 const spareWithin, sizeWithin = 1.05, 1.02
 
 // ChipWarning says how a chip differs from the size that was asked for, or nothing.

@@ -13,8 +13,9 @@ import (
 
 // Option is one flag of a plan, with the values that it has been given. It is a flag.Value, and a pflag.Value.
 type Option struct {
+	Name, Help string
 	// Heading groups options in the help.
-	Name, Heading, Help string
+	Heading string
 	// ExperimentOnly says that a volume and its mount have no use for the option.
 	ExperimentOnly bool
 	// Shared says that rows which are set against each other must have the same value.
@@ -176,8 +177,17 @@ func (o *Option) values() (values []value) {
 
 // isDefault reports whether the option has only the value that it would have anyway.
 func (o *Option) isDefault() bool {
-	usual, err := o.parse(o.fallback)
-	return o.fallback != "" && err == nil && len(o.given) == 1 && o.given[0].identity == usual.identity
+	return o.fallback != "" && len(o.given) == 1 && o.Same(o.given[0].Value, o.fallback)
+}
+
+// Same reports whether two texts are ways to write one value of the option, as 1M and 1024k are.
+func (o *Option) Same(a, b string) bool {
+	if o.parts != nil {
+		return strings.EqualFold(a, b)
+	}
+	first, firstErr := o.parse(a)
+	second, secondErr := o.parse(b)
+	return firstErr == nil && secondErr == nil && first.identity == second.identity
 }
 
 // Given returns the values that the option has been given. Each is one that a plan of a single row could take.

@@ -51,7 +51,7 @@ func (o *Option) combineParts() (combined []Setting) {
 		for _, v := range part.given {
 			own := part.partName() + "=" + v.Value
 			if before == nil {
-				combined = append(combined, Setting{o.Name, own, v.Number, v.Kind})
+				combined = append(combined, Setting{Name: o.Name, Value: own})
 			}
 			for _, s := range before[:min(len(before), MostRuns+1-min(len(combined), MostRuns+1))] {
 				combined = append(combined, Setting{Name: o.Name, Value: s.Value + "," + own})

@@ -49,7 +49,7 @@ type choice struct {
 	idle  string
 }
 
-// First returns what the first value of each option sets, for a command that makes or mounts a volume.
+// First returns what the first value of each option sets. It checks nothing.
 func (p *Plan) First() Choices {
 	first := p.points()[0]
 	first.applyForCode(nil)

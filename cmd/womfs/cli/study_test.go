@@ -226,6 +226,7 @@ func TestAMistakeInAStudyGetsItsLineBeforeAnythingRuns(t *testing.T) {
 		{"sweep:", "plot: code.spec\nsweep:", `line 8: "code.spec" is no number`},
 		{"80]", "180]", `line 9: fill cannot be "180": use a percentage`},
 		{"80]", "50.0%]", "line 9: the sweep has fill 50.0% twice"},
+		{"80]", "80]\n  wear-gap: [none, 0]", "line 10: the sweep has wear-gap 0 twice"},
 		{"sweep:", "plot: [erases.max]\nsweep:", "line 8: erases.max grows with a row's warm-up"},
 		{"sweep:", "plot: [wear.cache.mean]\nsweep:", "line 8: wear.cache.mean grows"},
 		{"{code: raw}", "{code: raw,womv}", "put that value in quotes"},
@@ -336,7 +337,7 @@ func TestNoKeyThatGrowsWithARunIsPlottedAsItIs(t *testing.T) {
 	for i, f := range short {
 		before, _ := strconv.ParseFloat(f.Value, 64) // 0 for what is no number
 		after, _ := strconv.ParseFloat(long[i].Value, 64)
-		if before > 0 && after > 2*before && !report.GrowsWithTheRun(f.Key) {
+		if before > 0 && after > 2*before && !report.IsWear(f.Key) {
 			grown = append(grown, f.Key)
 		}
 	}
@@ -365,6 +366,17 @@ func TestAFigureShowsWhatIsInDoubt(t *testing.T) {
 		if !slices.Contains(texts(out["erase_reduction.svg"]), want) {
 			t.Errorf("the figure lacks %q", want)
 		}
+	}
+}
+
+func TestWearIsPlottedOnlyForRowsThatWroteAsMuch(t *testing.T) {
+	inStudyDir(t, `loads: {a: {counting: true, raw-size: 2M, erase-block: 64k, workload: uniform, data: 1M, precondition: false, passes: 40}}
+rows: {lasts: {code: raw, endurance: 900}, wears: {code: raw, endurance: 9}}
+sweep: {rating: [slc=1000, mlc=1000]}
+plot: erases.mean`)
+	studied(t, "out")
+	if got := fileText(t, "out/erases.mean.csv"); strings.Contains(got, "wears") || !strings.Contains(got, "lasts,slc=1000,") || !strings.Contains(got, "lasts,mlc=1000,") {
+		t.Errorf("got %s", got)
 	}
 }
 

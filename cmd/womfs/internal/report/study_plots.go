@@ -22,9 +22,9 @@ func PlotKeys() (keys []string) {
 	return keys
 }
 
-// GrowsWithTheRun reports whether one of the [PlotKeys] is the wear that a run has left. Wear
+// IsWear reports whether one of the [PlotKeys] is the wear that a run has left. Wear
 // cannot be given for one pass, so it compares only rows that have written as much, or until worn out.
-func GrowsWithTheRun(key string) bool {
+func IsWear(key string) bool {
 	if key == "wear" || slices.Contains([]string{"erases.min", "erases.max", "erases.mean", "erases.stddev"}, key) {
 		return true
 	}
@@ -111,11 +111,15 @@ func keyFigure(index int, declared stats.Figure, untilWorn bool) sweepFigure {
 	case "µs":
 		f.y.label += " (µs)"
 	}
+	if untilWorn && declared.Key != "lifetime.bytes_written" {
+		f.caption += " With several seeds, it is from the first."
+	}
 	f.value = func(row Row) (*float64, *[2]float64) {
 		r := row.Result
+		endedEarly := r.Lifetime.BytesWritten != nil && !row.Experiment.UntilWorn
 		value, err := strconv.ParseFloat(r.Stats.Figures()[index].Value, 64)
 		switch {
-		case err != nil: // it is null
+		case err != nil, endedEarly && IsWear(declared.Key): // a null is no number
 			return nil, nil
 		case declared.Key == "lifetime.bytes_written" && r.Run.LifetimeMean != nil:
 			return new(*r.Run.LifetimeMean), r.Run.LifetimeInterval

@@ -188,7 +188,7 @@ func intervalsNote(all []*series) string {
 	return " It has no intervals."
 }
 
-// doubtsNote is for a figure that is shown before the warnings.
+// doubtsNote tells in a caption of the runs that are unsteady or missing, since a study's figure comes before its warnings.
 func (c Comparison) doubtsNote(all []*series) (note string) {
 	if slices.ContainsFunc(all, (*series).hasUnsteady) {
 		note = " A run with a question mark may not be steady, and may be off by more than its interval."

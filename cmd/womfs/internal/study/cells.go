@@ -140,7 +140,7 @@ func (c *cell) blame(cause error, names plan.Names) error {
 	return c.mistake(guilty, cause)
 }
 
-// mention is blame for an error that only the cell's group has.
+// mention names the entries that an error mentions. It is for an error of a whole group, which rebuilding one cell would not show.
 func (c *cell) mention(cause error) error {
 	var guilty []*entry
 	for _, a := range c.assigned {

@@ -3,7 +3,6 @@ package study
 import (
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -75,24 +74,14 @@ func (e *entry) check(where place, names plan.Names) error {
 	case e.key == "trace" && slices.Contains(e.values, "-"):
 		return errorAt(e.line, "a study is run more than once, so its trace cannot be standard input; save the trace in a file")
 	}
-	var points []plan.Setting
-	for _, value := range e.values {
+	for i, value := range e.values {
 		err := set.Lookup(e.key).Value.Set(value)
 		if err != nil {
 			return errorAt(e.line, "%s cannot be %q: %w", e.key, value, err)
 		}
-		if where != inSweep {
-			continue
-		}
-		point := option.Given()[0]
-		point.Value = strings.ToLower(value)
-		if point.Kind != plan.Word && !strings.Contains(value, "=") { // the number says which point it is, however it is written
-			point.Value = ""
-		}
-		if slices.Contains(points, point) {
+		if where == inSweep && slices.ContainsFunc(e.values[:i], func(other string) bool { return option.Same(other, value) }) {
 			return errorAt(e.line, "the sweep has %s %s twice; drop one", e.key, value)
 		}
-		points = append(points, point)
 	}
 	return nil
 }
@@ -127,15 +116,15 @@ func joinAsTheKernelDoes(dir, path string) string {
 	return dir + string(filepath.Separator) + path
 }
 
-// checkPlots refuses a figure whose rows would differ by the length of their runs.
-func (f *file) checkPlots(cells []*cell) error {
-	first := cells[0].flags.Plan.First().Method
-	unequal := slices.ContainsFunc(cells, func(c *cell) bool {
+// checkPlots refuses a figure in which the rows of a group would differ by the length of their runs.
+func (f *file) checkPlots(group []*cell) error {
+	first := group[0].flags.Plan.First().Method
+	unequal := !first.UntilWorn && slices.ContainsFunc(group, func(c *cell) bool {
 		m := c.flags.Plan.First().Method
-		return m.UntilWorn != first.UntilWorn || !m.UntilWorn && (m.Precondition || m.Passes == 0 || m.Passes != first.Passes)
+		return m.Precondition || m.Passes == 0 || m.Passes != first.Passes
 	})
 	for _, e := range f.plots {
-		if unequal && report.GrowsWithTheRun(e.key) {
+		if unequal && report.IsWear(e.key) {
 			return errorAt(e.line, "%s grows with a row's warm-up and passes, which differ between rows; set until-worn, or one number of passes with precondition: false", e.key)
 		}
 	}

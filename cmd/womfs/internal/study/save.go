@@ -69,7 +69,7 @@ func describe(compare *flags.Experiment, dir string) (*yaml.Node, error) {
 			}
 		case len(values) > 1:
 			add(sweep, o.Name, list(values))
-		case o.Heading == "Load" && o.Shared:
+		case o.Name == "workload" || o.Name == "data":
 			add(load, o.Name, scalar(values[0]))
 		default:
 			add(settings, o.Name, scalar(values[0]))

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/google/renameio/v2"
+	"golang.org/x/sys/unix"
 
 	"github.com/womfs/womfs/blockdev/experiment"
 	"github.com/womfs/womfs/cmd/womfs/internal/report"
@@ -29,8 +30,11 @@ func openStore(out string) (*store, error) {
 	}
 	s := &store{dir: filepath.Join(out, "kept"), program: fmt.Sprintf("%x", sha256.Sum256(program))}
 	err = os.MkdirAll(s.dir, 0o755)
+	if err == nil {
+		err = unix.Access(s.dir, unix.W_OK)
+	}
 	if err != nil {
-		return nil, fmt.Errorf("make the directory for kept results: %w", err)
+		return nil, fmt.Errorf("cannot keep results in %s; choose another --out: %w", s.dir, err)
 	}
 	return s, nil
 }

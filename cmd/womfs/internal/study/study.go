@@ -104,10 +104,16 @@ func (s *Study) prepare(text []byte, names plan.Names) error {
 		if err != nil {
 			return err
 		}
+		for _, group := range l.groups {
+			err = cmp.Or(err, f.checkPlots(group))
+		}
+		if err != nil {
+			return err
+		}
 		s.loads = append(s.loads, l)
 		cells = append(cells, slices.Concat(l.groups...)...)
 	}
-	err = cmp.Or(checkSeeds(cells), f.checkUsed(cells), f.checkPlots(cells))
+	err = cmp.Or(checkSeeds(cells), f.checkUsed(cells))
 	if err != nil {
 		return err
 	}
