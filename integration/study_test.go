@@ -2,6 +2,7 @@ package integration
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"math"
 	"os"
@@ -96,5 +97,26 @@ func TestWriteAmplificationIsThatOfARealDriveAndTheManualHasIt(t *testing.T) {
 		if math.Abs(rows[i].Amplification/measured-1) > 0.05 {
 			t.Errorf("the drive has %v, and womfs %v", measured, rows[i].Amplification)
 		}
+	}
+}
+
+// BenchmarkStudyBesideCompare sets the processor time of a study against that of the comparison that it was saved from.
+// The variable TRACE may have the full path of a trace, in place of the made-up one.
+func BenchmarkStudyBesideCompare(b *testing.B) {
+	trace, err := filepath.Abs(cmp.Or(os.Getenv("TRACE"), "../cmd/womfs/cli/testdata/traces/short_compaction.csv.xz"))
+	testkit.Must(b, err)
+	compare := append(strings.Fields("compare --counting --erase-block 512k --fill 50,75,90,100 --code raw,raw+pslc,raw+trellis --separate=false,true --trace"), trace)
+	for b.Loop() {
+		dir := b.TempDir()
+		seconds := func(args ...string) float64 {
+			cmd := exec.Command("womfs", args...)
+			cmd.Dir = dir
+			testkit.Must(b, cmd.Run())
+			return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+		}
+		seconds(append(compare, "--save-study", "s.yaml")...)
+		whole := seconds(compare...)
+		b.ReportMetric(seconds("study", "s.yaml", "--out", "out")/whole, "study/compare")
+		b.ReportMetric(seconds("study", "s.yaml", "--out", "out")/whole, "redraw/compare")
 	}
 }
