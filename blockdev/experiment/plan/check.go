@@ -24,7 +24,11 @@ func (u unused) Unwrap() []error { return []error{u.error, ErrUnused} }
 // Check finds what can be found wrong before a long trace is read. Traced says that the load will be a trace.
 // An error that wraps [ErrUnused] comes only if there is no other.
 func (p *Plan) Check(traced bool) error {
-	err := cmp.Or(p.checkRuns(), p.checkLoad(traced))
+	err := p.checkRuns()
+	if err != nil {
+		return err
+	}
+	err = p.checkLoad(traced)
 	if err != nil {
 		return err
 	}

@@ -16,11 +16,13 @@ import (
 type Names struct {
 	schemes []placement.Factory
 	codes   []blockdev.Family
+	// built is nil in the zero value, and each plan then keeps its own codes.
+	built *builtCodes
 }
 
 // NewNames adds a program's own schemes and codes to the built-in ones. It refuses a name that a flag could not tell from another.
 func NewNames(ownSchemes []placement.Factory, ownCodes []blockdev.Family) (Names, error) {
-	var n Names
+	n := Names{built: newBuiltCodes()}
 	for _, scheme := range ownSchemes {
 		err := checkName("scheme", scheme.Name, slices.Contains(n.schemeNames(), scheme.Name))
 		if err != nil {

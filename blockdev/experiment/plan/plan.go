@@ -1,10 +1,9 @@
 package plan
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
-
-	"github.com/womfs/womfs/blockdev"
 )
 
 // Plan is a set of options. It is not safe for concurrent use.
@@ -13,18 +12,6 @@ type Plan struct {
 	sweep bool
 	// options are in the order in which rows vary, the slowest first. An option's needs may go only by those before it.
 	options []*Option
-	// codes has those that have been built, since that takes long.
-	codes map[codeKey]builtCode
-}
-
-type codeKey struct {
-	spec, update string
-	levels       int
-}
-
-type builtCode struct {
-	blockdev.Code
-	err error
 }
 
 // NewSweep returns the defaults of `womfs compare`. The options of the chip, the policy and the models take lists.
@@ -34,7 +21,8 @@ func NewSweep(names Names) *Plan { return newPlan(names, true) }
 func NewSingle(names Names) *Plan { return newPlan(names, false) }
 
 func newPlan(names Names, sweep bool) *Plan {
-	p := &Plan{names: names, sweep: sweep, codes: map[codeKey]builtCode{}}
+	names.built = cmp.Or(names.built, newBuiltCodes())
+	p := &Plan{names: names, sweep: sweep}
 	p.options = slices.Concat(
 		loadOptions(), codeOptions(names, sweep), chipOptions(), mixOptions(), methodOptions(),
 		policyOptions(names), timeOptions(), arrivalOptions(), wearOptions(), errorOptions(),
@@ -74,13 +62,3 @@ func (p *Plan) Set(name, value string) error {
 }
 
 func (p *Plan) given(name string) bool { return p.Option(name).isGiven() }
-
-func (p *Plan) newCode(spec, update string, levels int) (blockdev.Code, error) {
-	key := codeKey{spec, update, levels}
-	built, ok := p.codes[key]
-	if !ok {
-		built.Code, built.err = p.names.newCode(spec, update, levels)
-		p.codes[key] = built
-	}
-	return built.Code, built.err
-}

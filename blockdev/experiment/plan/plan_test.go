@@ -2,6 +2,7 @@ package plan
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -57,5 +58,28 @@ func TestRowsTogetherGetTheSameCellsAndLoad(t *testing.T) {
 		if err == nil {
 			t.Errorf("a group of %d plans that cannot share a chip was taken", len(group))
 		}
+	}
+}
+
+func TestTooManyRowsAreRefusedBeforeTheListsAreCombined(t *testing.T) {
+	p := NewSweep(Names{})
+	testkit.Must(t, errors.Join(p.Set("workload", "uniform"), p.Set("data", "1M"), p.Set("passes", "1")))
+	for i := range 25 {
+		testkit.Must(t, errors.Join(p.Set("wear-gap", fmt.Sprint(i)), p.Set("bitline-limit", fmt.Sprint(i)), p.Set("reads", fmt.Sprint(i))))
+	}
+	var err error
+	allocations := testing.AllocsPerRun(1, func() { err = p.Check(false) })
+	if err == nil || !strings.Contains(err.Error(), "31,250 rows") || allocations > MostRuns {
+		t.Errorf("%v allocations gave %v", allocations, err)
+	}
+}
+
+func TestPlansWithTheSameNamesBuildACodeOnce(t *testing.T) {
+	names, err := NewNames(nil, nil)
+	testkit.Must(t, err)
+	first, firstErr := NewSingle(names).newCode("trellis", "frontier", 16)
+	second, secondErr := NewSingle(names).newCode("trellis", "frontier", 16)
+	if firstErr != nil || secondErr != nil || first != second {
+		t.Errorf("got %p and %p: %v, %v", first, second, firstErr, secondErr)
 	}
 }

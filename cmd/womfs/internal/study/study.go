@@ -86,7 +86,11 @@ func (s *Study) prepare(text []byte, names plan.Names) error {
 	if err != nil {
 		return err
 	}
-	err = cmp.Or(f.checkSize(), f.checkEntries(names))
+	err = f.checkSize()
+	if err != nil {
+		return err
+	}
+	err = f.checkEntries(names)
 	if err != nil {
 		return err
 	}
