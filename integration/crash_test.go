@@ -189,7 +189,9 @@ func powerCuts(t *testing.T, program, code string, mountFlags ...string) error {
 	v := plannedVolume(t, disk.dir).mkfs("--size", "4M", "--cell", "tlc", "--code", code).with(mountFlags)
 	v.program = program
 	l := newLoad(v.mount())
-	for seed := range uint64(8) {
+	// About one cut in three shows a log that is not synced, so a few cuts would often miss it.
+	const cuts = 20
+	for seed := range uint64(cuts) {
 		l.until(seed, func() {
 			// Start writing back some of the image, so that the cut finds torn wordlines.
 			image, err := os.Open(filepath.Join(v.dir, "nand.img"))
