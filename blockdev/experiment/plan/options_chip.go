@@ -31,7 +31,7 @@ func chipOptions() []*Option {
 		declare(Option{
 			Name: "levels", kind: "Q", Shared: true,
 			Help: "levels a cell, 2 to 32, in place of --cell",
-		}, parseCount, func(p *point, levels int) { p.Levels = levels }),
+		}, units.ParseCount, func(p *point, levels int) { p.Levels = levels }),
 		declare(Option{
 			Name: "size", kind: "SIZE", fallback: "1GiB", Shared: true, excludes: []string{"raw-size", "fill"},
 			Help: "usable capacity",

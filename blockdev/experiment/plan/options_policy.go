@@ -1,6 +1,9 @@
 package plan
 
-import "github.com/womfs/womfs/blockdev"
+import (
+	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/internal/units"
+)
 
 func policyOptions(names Names) []*Option {
 	defaultScheme := []need{{
@@ -43,10 +46,10 @@ func policyOptions(names Names) []*Option {
 		declare(Option{
 			Name: "wear-gap", kind: "N", fallback: "none",
 			Help: "move cold data to keep the blocks' erase counts within about N",
-		}, orNone(parseCount), func(p *point, gap int) { p.Policy.WearGap = gap }),
+		}, orNone(units.ParseCount), func(p *point, gap int) { p.Policy.WearGap = gap }),
 		declare(Option{
 			Name: "bitline-limit", kind: "N", fallback: "none",
 			Help: "program no wordline more than N levels above a live neighbour",
-		}, orNone(parseCount), func(p *point, limit int) { p.Policy.BitlineLimit = limit }),
+		}, orNone(units.ParseCount), func(p *point, limit int) { p.Policy.BitlineLimit = limit }),
 	)
 }

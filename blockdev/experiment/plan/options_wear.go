@@ -9,6 +9,7 @@ import (
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/wear"
+	"github.com/womfs/womfs/internal/units"
 )
 
 // wears is the need of the options that a complaint starts with.
@@ -57,7 +58,7 @@ func wearOptions() []*Option {
 			Help: "standard deviation of the blocks' endurance, drawn from --seed",
 		}, orNone(parsePercent), func(p *point, percent float64) { p.Wear.Spread = percent }),
 		declare(Option{Name: "age", kind: "N", fallback: "0", needs: forLaw, Help: "cycles to add to every block"},
-			parseCount, func(p *point, cycles int) { p.Wear.Age = float64(cycles) }),
+			units.ParseCount, func(p *point, cycles int) { p.Wear.Age = float64(cycles) }),
 	)
 }
 
@@ -89,7 +90,7 @@ func errorOptions() []*Option {
 		declare(Option{
 			Name: "ecc", kind: "T", fallback: strconv.Itoa(wear.DefaultECC), needs: hasErrors,
 			Help: "wrong cells corrected in each 2,048; 0 lets errors into the data",
-		}, parseCount, func(p *point, cells int) { p.Wear.ECC = cells }),
+		}, units.ParseCount, func(p *point, cells int) { p.Wear.ECC = cells }),
 		declare(Option{
 			Name: "ici-v", kind: "V", fallback: fmt.Sprint(ici.DefaultModel().Margin), single: true,
 			Help: "distance V from a level to its read reference in the error model, in σ",

@@ -10,14 +10,6 @@ import (
 	"github.com/womfs/womfs/internal/units"
 )
 
-func parseCount(text string) (int, error) {
-	n, err := strconv.Atoi(text)
-	if err != nil || n < 0 {
-		return 0, errors.New("not a whole number from 0 up")
-	}
-	return n, nil
-}
-
 func parsePositive(text string) (int, error) {
 	n, err := strconv.Atoi(text)
 	if err != nil || n < 1 {

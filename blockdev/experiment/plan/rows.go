@@ -6,6 +6,7 @@ import (
 	"maps"
 	"strconv"
 
+	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
 )
 
@@ -99,6 +100,8 @@ func (s *sharing) rows(groups [][]point) (rows []Row, err error) {
 			}
 			if p.unfit == nil {
 				row.ChipWarning = warning
+			}
+			if p.unfit == nil && !s.alone {
 				row.Caveat = chips[i].caveat(p)
 			}
 			rows = append(rows, row)
@@ -118,7 +121,7 @@ func (s *sharing) filledIn(p point, c chip, load *experiment.Load) map[string]st
 	}
 	values["size"] = ""
 	values["fill"] = ""
-	values["raw-size"] = strconv.FormatInt(c.raw, 10)
+	values["raw-size"] = strconv.FormatInt(blockdev.RawBytes(c.geometry), 10)
 	if p.sizesData() {
 		values["data"] = strconv.FormatInt(load.DataBytes(), 10)
 	}

@@ -31,7 +31,6 @@ type loadKey struct {
 // chip is that of one row. It is the zero value where the row's code does not exist.
 type chip struct {
 	asked    blockdev.Size
-	raw      int64
 	geometry nand.Geometry
 	capacity int64
 }
@@ -108,42 +107,35 @@ func (s *sharing) asked(p point, data int64) blockdev.Size {
 	return size
 }
 
-// chips gives each row of a group the cells of the largest chip that any of them needs.
-func (s *sharing) chips(group []point, data int64) (chips []chip, err error) {
-	chips = make([]chip, len(group))
-	var raw int64
+// chips gives each row of a group the cells of the largest chip that any of them needs. The rows ask for one size, since its options are Shared.
+func (s *sharing) chips(group []point, data int64) ([]chip, error) {
+	first := group[0]
+	asked := s.asked(first, data)
+	if s.alone && first.unfit == nil && first.fill == 0 { // a fill is that of the whole chip, even for one row
+		geometry, capacity, err := blockdev.Plan(first.Code, asked)
+		return []chip{{asked, geometry, capacity}}, err
+	}
+	var codes []blockdev.Code
+	for _, p := range group {
+		if p.unfit == nil {
+			codes = append(codes, p.Code)
+		}
+	}
+	planned, err := experiment.SameCells(asked, blockdev.Policy{}, codes...)
+	if err != nil {
+		return nil, err
+	}
+	chips := make([]chip, len(group))
 	for i, p := range group {
 		if p.unfit != nil {
 			continue
 		}
-		c := &chips[i]
-		c.asked = s.asked(p, data)
-		c.geometry, c.capacity, err = blockdev.Plan(p.Code, c.asked)
-		if err != nil {
-			return nil, err
-		}
-		raw = max(raw, blockdev.RawBytes(c.geometry))
-	}
-	for i, p := range group {
-		if p.unfit != nil || s.alone && p.fill == 0 { // a fill is that of the whole chip, even for one row
-			continue
-		}
-		c := &chips[i]
-		c.raw = raw
-		c.geometry, c.capacity, err = blockdev.Plan(p.Code, withRaw(c.asked, raw))
-		if err != nil {
-			return nil, fmt.Errorf("give %s the same cells: %w", p.Spec, err)
-		}
-		c.geometry.Channels = p.Size.Channels
-		c.geometry.Dies = p.Size.Dies
+		chips[i] = chip{asked, planned[0].Geometry, planned[0].Capacity}
+		chips[i].geometry.Channels = p.Size.Channels
+		chips[i].geometry.Dies = p.Size.Dies
+		planned = planned[1:]
 	}
 	return chips, nil
-}
-
-func withRaw(size blockdev.Size, raw int64) blockdev.Size {
-	size.Usable = 0
-	size.Raw = raw
-	return size
 }
 
 // leastDense returns the chip that holds least. It is the zero value if no row has a chip.
@@ -168,10 +160,10 @@ func (c chip) warning() string {
 
 // caveat says so if a row, planned alone on its cells, would get another chip.
 func (c chip) caveat(p point) string {
-	if c.raw == 0 {
-		return ""
-	}
-	geometry, capacity, err := blockdev.Plan(p.Code, withRaw(p.Size, c.raw))
+	alone := p.Size
+	alone.Usable = 0
+	alone.Raw = blockdev.RawBytes(c.geometry)
+	geometry, capacity, err := blockdev.Plan(p.Code, alone)
 	if err == nil && geometry.Blocks == c.geometry.Blocks && capacity == c.capacity {
 		return ""
 	}

@@ -2,10 +2,11 @@ package flags
 
 import (
 	"errors"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
+
+	"github.com/womfs/womfs/internal/units"
 )
 
 // parsedFlag keeps its text, for the help and for a result's origin.
@@ -32,13 +33,7 @@ func (f *parsedFlag[T]) Set(text string) (err error) {
 
 // Count adds a flag for a whole number from 0 up, and returns a function that gives its value.
 func Count(set *pflag.FlagSet, name, usage string) func() int {
-	count := newParsedFlag("N", "0", func(text string) (int, error) {
-		n, err := strconv.Atoi(text)
-		if err != nil || n < 0 {
-			return 0, errors.New("not a whole number from 0 up")
-		}
-		return n, nil
-	})
+	count := newParsedFlag("N", "0", units.ParseCount)
 	set.Var(count, name, usage)
 	return func() int { return count.value }
 }

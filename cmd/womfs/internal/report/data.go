@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
 )
 
@@ -105,10 +106,11 @@ func join[T verdict | map[string]origin](result *experiment.Result, more T) ([]b
 
 // WriteCSV writes a line a row, with a column for each key of the stats and the method. A null is an empty cell.
 func (c Comparison) WriteCSV(w io.Writer, version string) error {
+	keys := new(experiment.Result).Figures()
 	var records [][]string
 	for _, row := range c {
 		var header, record []string
-		for _, cell := range c.cells(row, version) {
+		for _, cell := range c.cells(row, keys, version) {
 			header = append(header, cell.Name)
 			record = append(record, cell.Value)
 		}
@@ -121,7 +123,7 @@ func (c Comparison) WriteCSV(w io.Writer, version string) error {
 }
 
 // cells gives each column's name, with a row's value.
-func (c Comparison) cells(row Row, version string) []fact {
+func (c Comparison) cells(row Row, keys []blockdev.Figure, version string) []fact {
 	v := c.verdict(row, version)
 	values := map[string]string{"code.spec": asText(row.Spec)}
 	if row.Capacity > 0 {
@@ -133,7 +135,7 @@ func (c Comparison) cells(row Row, version string) []fact {
 		}
 	}
 	cells := []fact{{"label", asText(v.Label)}, {"erase_reduction", exact(v.EraseReduction)}, {"erase_reduction_same_settings", exact(v.SameSettings)}}
-	for _, f := range new(experiment.Result).Figures() {
+	for _, f := range keys {
 		cells = append(cells, fact{f.Key, values[f.Key]})
 	}
 	first := c.first(row).Row

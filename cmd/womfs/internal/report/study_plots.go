@@ -12,7 +12,7 @@ import (
 
 // PlotKeys lists what a study can ask to have plotted.
 func PlotKeys() (keys []string) {
-	c := Comparison{{Row: new(experiment.Row)}}
+	c := Comparison{{Row: new(experiment.Row), Experiment: new(experiment.Experiment)}}
 	for _, f := range slices.Concat(c.sweepFigures(), c.keyFigures()) {
 		keys = append(keys, f.key)
 	}
@@ -81,7 +81,7 @@ func (c Comparison) studyChart(key string) *chart {
 }
 
 func (c Comparison) untilWorn() bool {
-	return !slices.ContainsFunc(c, func(row Row) bool { return row.Experiment == nil || !row.Experiment.UntilWorn })
+	return !slices.ContainsFunc(c, func(row Row) bool { return !row.Experiment.UntilWorn })
 }
 
 // keyFigures has a figure for each key of the stats that is a number.

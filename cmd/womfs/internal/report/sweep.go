@@ -104,9 +104,6 @@ func (c Comparison) sweepChart(f sweepFigure, l *layout) *chart {
 	if along == "fill" {
 		c.sayWhoseFill(drawn)
 	}
-	for _, s := range drawn.series() {
-		s.sort()
-	}
 	drawn.caption += intervalsNote(drawn.series()) + c.doubtsNote(drawn.series())
 	return drawn
 }
@@ -141,23 +138,6 @@ func (p *panel) find(line series) *series {
 	return p.series[i]
 }
 
-// sort puts the points in the order of x, since a list may be in any.
-func (s *series) sort() {
-	order := make([]int, len(s.points))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(s.points[a].X, s.points[b].X) })
-	points := slices.Clone(s.points)
-	intervals := slices.Clone(s.intervals)
-	runs := slices.Clone(s.runs)
-	for to, from := range order {
-		s.points[to] = points[from]
-		s.intervals[to] = intervals[from]
-		s.runs[to] = runs[from]
-	}
-}
-
 // runBehind takes a ratio to be as doubtful as its baseline.
 func (c Comparison) runBehind(row Row, f sweepFigure) run {
 	unsteady := func(row Row) bool { return !row.Result.Run.Steady && !row.Experiment.UntilWorn }
@@ -168,13 +148,15 @@ func (s *series) hasUnsteady() bool {
 	return slices.ContainsFunc(s.runs, func(r run) bool { return r.unsteady })
 }
 
+// add keeps the points in the order of x, since a list may be in any.
 func (s *series) add(point plotter.XY, interval *[2]float64, behind run) {
-	s.runs = append(s.runs, behind)
 	if interval != nil {
 		interval = new(*interval) // it will be scaled
 	}
-	s.points = append(s.points, point)
-	s.intervals = append(s.intervals, interval)
+	at, _ := slices.BinarySearchFunc(s.points, point.X, func(p plotter.XY, x float64) int { return cmp.Compare(p.X, x) })
+	s.points = slices.Insert(s.points, at, point)
+	s.intervals = slices.Insert(s.intervals, at, interval)
+	s.runs = slices.Insert(s.runs, at, behind)
 }
 
 func (s *series) hasIntervals() bool {
