@@ -19,11 +19,11 @@ func (c *core) sampleProfiles(codes int) error {
 		if err != nil && (coding < c.modes || c.config.Policy.StepDown) {
 			return err
 		}
-		sampled, err := profile.Sample(model, code)
+		sampled, err := profile.Sample(code)
 		if err != nil {
 			return err
 		}
-		c.profiles = append(c.profiles, sampled)
+		c.profiles = append(c.profiles, sampled.Under(model))
 	}
 	return nil
 }
@@ -39,10 +39,46 @@ func (c *core) noteCoding(block int, coding ftl.Coding) {
 	}
 }
 
+// cycle is what an erase block's wordlines suffered between two erases.
+type cycle struct {
+	ended     bool
+	coding    ftl.Coding
+	worstRise float64
+}
+
+func (c *core) lastCycle(block int, coding ftl.Coding) *cycle {
+	return &c.lastCycles[block][min(int(coding), c.modes-1)]
+}
+
+// noteErase tells the wear model of an erase that is about to happen.
+func (c *core) noteErase(block int, meanLevel func() float64) {
+	c.config.Wear.Erased(block, meanLevel)
+	if c.lastCycles != nil {
+		coding := c.codingOf(block)
+		*c.lastCycle(block, coding) = cycle{ended: true, coding: coding, worstRise: c.table.WorstRise(block)}
+	}
+}
+
+// riseIn returns the rise that a block is judged by in a code: that of its worst wordline in its latest cycle there.
+// So a block that is worn out for the hot mode stays so through its uncoded cycles.
+func (c *core) riseIn(block int, coding ftl.Coding) float64 {
+	if c.lastCycles == nil {
+		return 0
+	}
+	last := c.lastCycle(block, coding)
+	switch {
+	case coding == c.codingOf(block) && (c.profiles == nil || c.table.Programmed(block)):
+		return c.table.WorstRise(block)
+	case last.ended && last.coding == coding:
+		return last.worstRise
+	}
+	return c.profiles[coding].LeastRise()
+}
+
 // wornByProfile judges a block by all the writes of a code.
 func (c *core) wornByProfile(block int, coding ftl.Coding, meanLevel func() float64) bool {
 	p := c.profiles[coding]
-	return c.config.Wear.WornFor(block, p.Lifespan(p.Writes()), meanLevel)
+	return c.config.Wear.WornFor(block, p.Lifespan(p.Writes(), c.riseIn(block, coding)), meanLevel)
 }
 
 func (d *Device) worn(block int, coding ftl.Coding) bool {
@@ -52,7 +88,7 @@ func (d *Device) worn(block int, coding ftl.Coding) bool {
 	case model == nil:
 		return false
 	case d.profiles == nil, coding == d.codingOf(block) && model.Watched(block):
-		return model.Worn(block, meanLevel)
+		return model.WornAfterRise(block, profile.RoundRise(d.riseIn(block, coding), d.codes[d.codingOf(block)].Levels()), meanLevel)
 	}
 	return d.wornByProfile(block, coding, meanLevel)
 }
@@ -80,7 +116,7 @@ func (d *Counting) worn(block int, coding ftl.Coding) bool {
 	for w, end := d.table.Span(block); w < end; w++ {
 		writes = max(writes, d.table.Wordline(w).Generation)
 	}
-	return writes == 0 || d.config.Wear.WornFor(block, d.profiles[coding].Lifespan(writes), meanLevel)
+	return writes == 0 || d.config.Wear.WornFor(block, d.profiles[coding].Lifespan(writes, d.riseIn(block, coding)), meanLevel)
 }
 
 func (d *Counting) meanLevel(block int) float64 {

@@ -35,6 +35,8 @@ type operation struct {
 	// A read has these, if errors are drawn.
 	draw   uint64 // its number, from 1
 	errors errorCounts
+	// bitlineRise is what its wordline has suffered.
+	bitlineRise float64
 }
 
 // batch is the work of one request, with the buffers that keep it from allocating.
@@ -46,6 +48,8 @@ type batch struct {
 	edges   [2][BlockSize]byte // the first and last block, where the request covers only part
 	scratch scratch
 	request timing.Request
+	// turn is a write's in the settlingOrder.
+	turn uint64
 	// ahead lists the blocks of a write that were programmed after one before them failed.
 	ahead []uint32
 }
@@ -57,9 +61,9 @@ func (d *Device) takeBatch() *batch {
 }
 
 // cut splits the start of a request into operations, one a block.
-func (b *batch) cut(p []byte, offset int64, most int) {
+func (b *batch) cut(p []byte, offset int64) {
 	covered := 0
-	for b.count = 0; covered < len(p) && b.count < most; b.count++ {
+	for b.count = 0; covered < len(p) && b.count < batchBlocks; b.count++ {
 		at := offset + int64(covered)
 		n := min(len(p)-covered, BlockSize-int(at%BlockSize))
 		op := &b.ops[b.count]

@@ -27,7 +27,7 @@ func (c *collector) Worn(block int, coding ftl.Coding) bool { return c.device.wo
 func (c *collector) Erase(block int) {
 	d := c.device
 	if d.config.Wear != nil {
-		d.config.Wear.Erased(block, func() float64 { return d.meanLevel(block) })
+		d.noteErase(block, func() float64 { return d.meanLevel(block) })
 	}
 	d.meter.Erase(c.request, block)
 	d.chip.Erase(block)

@@ -21,15 +21,17 @@ type core struct {
 	codes []Code
 	modes int
 	// profiles are by ftl.Coding too. They are nil unless wear has to be judged without a block's own cells.
-	profiles []*profile.Profile
-	meter    meter.Meter
-	table    *ftl.Table
-	counters counters
+	profiles []*profile.Ageing
+	// lastCycles are by erase block and mode. They are nil unless wear goes by the bitlines.
+	lastCycles [][2]cycle
+	meter      meter.Meter
+	table      *ftl.Table
+	counters   counters
 	// noIdleWorkBefore is when there was last found to be none. The timing model does not see the trim or the checkpoint that makes more.
 	noIdleWorkBefore time.Duration
 }
 
-// newCore returns the core of a device whose chip is erased. Garbage collection asks chip for its work. A volatile device takes no checkpoints.
+// newCore returns the core of a device whose chip is erased. Garbage collection asks chip for its work. A volatile device has no cells, and takes no checkpoints.
 func newCore(g nand.Geometry, config Config, chip ftl.Chip, volatile bool) (core, error) {
 	err := config.check(g)
 	if err != nil {
@@ -42,6 +44,7 @@ func newCore(g nand.Geometry, config Config, chip ftl.Chip, volatile bool) (core
 		Capacity: int(config.Capacity / BlockSize),
 		Policy:   config.Policy.forEngine(g),
 		Volatile: volatile,
+		Bitlines: !volatile || config.needsLevels(),
 		Scheme:   config.Policy.scheme(config.Code).New,
 	}
 	if len(modes) > 1 {
@@ -58,6 +61,9 @@ func newCore(g nand.Geometry, config Config, chip ftl.Chip, volatile bool) (core
 		return core{}, fmt.Errorf("the scheme %s cannot run: %w", config.Policy.Scheme, err)
 	}
 	c := core{config: config, geometry: g, codes: slices.Concat(modes, steps), modes: len(modes), table: table}
+	if config.bitlinesWear() {
+		c.lastCycles = make([][2]cycle, g.Blocks)
+	}
 	var times []*timing.Model
 	if config.Timing != nil {
 		for _, code := range c.codes {
@@ -74,6 +80,12 @@ func (c Config) address(block uint32) int64 {
 	}
 	return c.Addresses.Address(int64(block))
 }
+
+// bitlinesWear reports whether the wear model, or its errors, go by the rise of a wordline's neighbours.
+func (c Config) bitlinesWear() bool { return c.Wear != nil && c.Wear.Params().Model.Bitline > 0 }
+
+// needsLevels reports whether placement or wear goes by the levels of each wordline.
+func (c Config) needsLevels() bool { return c.Policy.BitlineLimit > 0 || c.bitlinesWear() }
 
 func (c *core) mixed() bool { return c.modes > 1 }
 

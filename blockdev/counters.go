@@ -76,6 +76,7 @@ type storedCounters struct {
 	StepDifferences             [ftl.MostSteps][16]uint64
 	IdleRelocations, IdleErases uint64
 	Evicted                     uint64
+	Rises                       [ftl.MostCodings]ftl.Rises
 }
 
 // words returns the fields, which are all uint64, without the zeros at their end. Each sync stores them, and reflection would be a fifth of its work.
@@ -99,7 +100,7 @@ func storeCounters(placed ftl.Counters, c *counters) storedCounters {
 		UsedUp: c.usedUp, Differences: c.differences, Errors: c.errors,
 		Hot: placed.Hot, HotDifferences: c.hotDifferences,
 		SteppedDown: placed.SteppedDown, StepDifferences: c.stepDifferences,
-		IdleRelocations: placed.IdleRelocations, IdleErases: placed.IdleErases, Evicted: placed.Evicted,
+		IdleRelocations: placed.IdleRelocations, IdleErases: placed.IdleErases, Evicted: placed.Evicted, Rises: placed.Rises,
 	}
 }
 
@@ -108,7 +109,7 @@ func (s *storedCounters) load() (ftl.Counters, counters) {
 		Fresh: s.Fresh, InPlace: s.InPlace, Reused: s.Reused, Relocated: s.Relocated,
 		Erases: s.Erases, ErasedWordlines: s.ErasedWordlines, ErasedSpread: s.ErasedSpread,
 		MaxWordline: s.MaxWordline, MaxBitline: s.MaxBitline, Hot: s.Hot, SteppedDown: s.SteppedDown,
-		IdleRelocations: s.IdleRelocations, IdleErases: s.IdleErases, Evicted: s.Evicted,
+		IdleRelocations: s.IdleRelocations, IdleErases: s.IdleErases, Evicted: s.Evicted, Rises: s.Rises,
 	}
 	copy(placed.ByGeneration[:], s.ByGeneration[:])
 	copy(placed.ByGeneration[firstWrites:], s.ByLaterGeneration[:])

@@ -9,13 +9,15 @@ import (
 )
 
 // Counting is a device without cells, which stores no data. It has the same placement as a [Device],
-// so the same programs and erases, in a small part of the time and the memory. Its blocks wear as they would with random data.
+// so the same programs and erases, in a small part of the time and the memory. Its wordlines have the levels, and its blocks the wear, that random data would give.
 //
 // It takes one request at a time. The timing model charges the request, unless
 // that is nil, and the caller counts it, as with Config.CallerCounts.
 type Counting struct {
 	core
 	batch [batchBlocks]ftl.Program
+	// windows stand for the levels that each write leaves, by ftl.Coding and write. They are nil unless something goes by levels.
+	windows [][]window
 
 	// Garbage collection works for this request, and has fetched from this wordline.
 	request *timing.Request
@@ -29,8 +31,8 @@ func NewCounting(g nand.Geometry, config Config) (d *Counting, err error) {
 	}
 	pulses := config.Timing != nil && config.Timing.Params().Pulses
 	drawsErrors := config.Wear != nil && config.Wear.Params().Errors
-	if drawsErrors || config.Policy.BitlineLimit > 0 || pulses {
-		return nil, errors.New("read errors, a bitline limit and the pulses model go by the levels of the cells, which counting lacks; use New")
+	if drawsErrors || pulses {
+		return nil, errors.New("read errors and the pulses model go by the levels of the cells, which counting lacks; use New")
 	}
 	d = new(Counting)
 	d.core, err = newCore(g, config, countingChip{d}, true)
@@ -42,6 +44,9 @@ func NewCounting(g nand.Geometry, config Config) (d *Counting, err error) {
 		codes = len(d.codes)
 	}
 	err = d.sampleProfiles(codes)
+	if err == nil && config.needsLevels() {
+		d.windows, err = sampleWindows(d.codes[:codes])
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -61,6 +66,7 @@ func (d *Counting) Write(r *timing.Request, offset, length int64) error {
 			if d.meter.On(r) {
 				d.meter.Program(r, p, d.mergedFrom(p.Block, offset, length), 0)
 			}
+			d.giveLevels(p)
 			d.table.Settle(p)
 		}
 		block += int64(placed)
@@ -79,6 +85,9 @@ func (d *Counting) placeBatch(first, end int64) (placed int, full bool) {
 	count := int(min(end-first, batchBlocks))
 	for i := range count {
 		d.batch[i].Block = uint32(first) + uint32(i)
+		if d.table.AwaitsNeighbour(d.batch[i].Block) {
+			return i, false
+		}
 		if !d.table.Choose(&d.batch[i]) {
 			return i, true
 		}
@@ -131,9 +140,17 @@ func (s *Stats) dropCells() {
 	s.Device.Counting = true
 	s.Erases.MeanWordlineSpread = nil
 	s.ICI.AdjacentDifferences, s.ICI.WorstCaseBER, s.ICI.MeanBER = nil, nil, nil
+	s.ICI.MaxWordlineImbalance = 0
+	s.ICI.MaxBitlineImbalance = 0
+	s.ICI.MaxBitlineRise = 0
+	s.ICI.MaxBitlineRiseBothSides = 0
+	s.ICI.MeanBitlineRise = nil
+	s.ICI.BitlineRises = nil
 	s.Hot.ICI = ModeICI{}
 	s.Uncoded.ICI = ModeICI{}
 	s.StepDown.AdjacentDifferences = StepDifferences{}
+	s.StepDown.BitlineRises = StepRises{}
+	s.StepDown.MaxBitlineRiseBothSides = nil
 }
 
 // ResetStats zeroes every counter but the wear of the erase blocks.
@@ -157,7 +174,7 @@ func (c countingChip) SetCoding(block int, coding ftl.Coding) { c.noteCoding(blo
 
 func (c countingChip) Erase(block int) {
 	if c.profiles != nil {
-		c.config.Wear.Erased(block, func() float64 { return c.meanLevel(block) })
+		c.noteErase(block, func() float64 { return c.meanLevel(block) })
 	}
 	c.meter.Erase(c.request, block)
 }
@@ -168,6 +185,7 @@ func (c countingChip) Fetch(_ uint32, from ftl.Place) bool {
 }
 
 func (c countingChip) Relocate(p *ftl.Program) error {
+	c.giveLevels(p)
 	if c.meter.On(c.request) {
 		c.meter.Relocate(c.request, c.fetched, p, 0)
 	}

@@ -49,14 +49,13 @@ func TestCountingPlacesAsADeviceDoesAtAnyLength(t *testing.T) {
 
 func TestCountingRefusesWhatNeedsCellsOrLiesOutside(t *testing.T) {
 	g, config := smallChip(t)
-	limited, wearing, pulsed := config, config, config
-	limited.Policy.BitlineLimit = 6
+	wearing, pulsed := config, config
 	var err error
 	wearing.Wear, err = wear.New(wear.Params{Endurance: 10, Errors: true}, g)
 	testkit.Must(t, err)
 	pulsed.Timing, err = timing.New(timing.Params{Program: 1, Pulses: true}, g)
 	testkit.Must(t, err)
-	for _, c := range []Config{limited, wearing, pulsed} {
+	for _, c := range []Config{wearing, pulsed} {
 		if _, err := NewCounting(g, c); err == nil {
 			t.Errorf("%+v was taken", c)
 		}

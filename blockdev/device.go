@@ -49,19 +49,18 @@ type Device struct {
 	wasAtomic bool
 	recovery  Recovery
 
-	countsRises, drawsErrors bool
-	draws                    atomic.Uint64 // reads that errors were drawn for
+	countsPulses, drawsErrors bool
+	draws                     atomic.Uint64 // reads that errors were drawn for
 
 	ranges  rangeLock
 	sums    checksums // each under its block's range
 	batches sync.Pool
 	workers workers
-	// bitlines keeps a wordline's neighbours still from placement to program, when a limit is set.
-	bitlines sync.Mutex
 
 	// mu guards the rest.
 	mu        sync.Mutex
 	collector collector
+	order     settlingOrder
 	// sealed stops writes while the stored state claims to match the cells.
 	sealed bool
 }
@@ -93,7 +92,7 @@ func newDevice(chip *nand.Chip, config Config) (d *Device, err error) {
 	g := chip.Geometry()
 	d = &Device{chip: chip, cache: chip.CacheID()}
 	d.collector = collector{device: d, cells: newCells(g)}
-	d.countsRises = config.Timing != nil && config.Timing.Params().Pulses
+	d.countsPulses = config.Timing != nil && config.Timing.Params().Pulses
 	d.drawsErrors = config.Wear != nil && config.Wear.Params().Errors
 	d.core, err = newCore(g, config, &d.collector, false)
 	if err != nil {
@@ -106,6 +105,7 @@ func newDevice(chip *nand.Chip, config Config) (d *Device, err error) {
 		}
 	}
 	d.ranges.init()
+	d.order.turned.L = &d.mu
 	d.batches.New = func() any { return &batch{scratch: d.newScratch()} }
 	return d, nil
 }

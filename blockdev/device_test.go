@@ -55,8 +55,8 @@ func TestRandomOperationsOnAFullDevice(t *testing.T) {
 				}
 			}
 			r.verify()
-			if s := r.Stats(); s.Erases.Total == 0 || policy.BitlineLimit > 0 && s.ICI.MaxBitlineImbalance > policy.BitlineLimit {
-				t.Errorf("%d erases, bitline imbalance %d", s.Erases.Total, s.ICI.MaxBitlineImbalance)
+			if s := r.Stats(); s.Erases.Total == 0 || policy.BitlineLimit > 0 && alongBitlines(s) > policy.BitlineLimit {
+				t.Errorf("%d erases, %d levels along the bitlines", s.Erases.Total, alongBitlines(s))
 			}
 		})
 	}
@@ -88,8 +88,8 @@ func TestWritersReadersAndCheckpointsTogether(t *testing.T) {
 		}
 		running.Wait()
 		r.verify()
-		if got := r.Stats().ICI.MaxBitlineImbalance; policy.BitlineLimit > 0 && got > policy.BitlineLimit {
-			t.Errorf("bitline imbalance %d", got)
+		if got := alongBitlines(r.Stats()); policy.BitlineLimit > 0 && got > policy.BitlineLimit {
+			t.Errorf("%d levels along the bitlines", got)
 		}
 	}
 }

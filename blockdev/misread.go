@@ -38,6 +38,17 @@ type nearestDecoder interface {
 	DecodeNearest(data, cells []byte) error
 }
 
+// noteRises gives each read of a batch its wordline's rise, which writes of other blocks change under the mutex.
+func (d *Device) noteRises(b *batch) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	for i := range b.count {
+		if op := &b.ops[i]; op.Wordline >= 0 {
+			op.bitlineRise = d.table.Rise(op.Wordline)
+		}
+	}
+}
+
 // misread draws the errors of a read that has succeeded. With no error correction, they reach its data.
 func (d *Device) misread(op *operation, s *scratch) {
 	w, code := int(op.Wordline), d.codeAt(op.Wordline)
@@ -47,7 +58,7 @@ func (d *Device) misread(op *operation, s *scratch) {
 	if d.config.Wear.Params().ECC == 0 {
 		misread = s.cells
 	}
-	wrong, uncorrectable := s.errors.Draw(op.draw, block, cells, op.High-op.Low, misread)
+	wrong, uncorrectable := s.errors.DrawAfterRise(op.draw, block, cells, op.High-op.Low, op.bitlineRise, misread)
 	op.errors.WrongCells = uint64(wrong)
 	if misread != nil && wrong > 0 {
 		decode := code.Decode

@@ -58,6 +58,12 @@ func Modes(code Code) []Code {
 	return []Code{code}
 }
 
+// lastMode is the only one that can have rewrites.
+func lastMode(code Code) Code {
+	modes := Modes(code)
+	return modes[len(modes)-1]
+}
+
 // withModes gives a chip the wordlines of a code's modes.
 func withModes(g nand.Geometry, code Code) nand.Geometry {
 	modes := Modes(code)

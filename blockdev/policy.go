@@ -45,8 +45,8 @@ type Policy struct {
 	NoReuse bool
 	// WearGap moves cold data so that erase counts stay within about this many of each other; 0 is off.
 	WearGap int
-	// BitlineLimit keeps each program within this many levels above the lowest
-	// level of the live wordlines next to it; 0 is off.
+	// BitlineLimit keeps each program within this many levels above the lowest level of a live wordline beside it, and above
+	// its own wordline's lowest level when that neighbour was programmed; 0 is off. With two modes it holds in the hot one.
 	BitlineLimit int
 	// Seed seeds the Random policy, and any scheme that draws random numbers.
 	Seed uint64
@@ -123,9 +123,9 @@ func (p Policy) Validate(code Code) error {
 		return fmt.Errorf("--admit and --cache are for a hot mode, which %s lacks; drop them, or use a code such as raw+pslc", code.Spec())
 	case p.WearGap < 0:
 		return fmt.Errorf("a wear gap of %d is impossible; use 1 or more, or 0 for none", p.WearGap)
-	case p.BitlineLimit != 0 && p.BitlineLimit < code.Ceiling(1):
+	case p.BitlineLimit != 0 && p.BitlineLimit < lastMode(code).Ceiling(1):
 		return fmt.Errorf("a bitline limit of %d cannot hold: the first write of %s reaches level %d; use %[3]d or more, or 0 for none",
-			p.BitlineLimit, code.Spec(), code.Ceiling(1))
+			p.BitlineLimit, code.Spec(), lastMode(code).Ceiling(1))
 	case p.StepDown:
 		return p.validateSteps(code)
 	}

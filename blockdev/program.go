@@ -19,7 +19,8 @@ func (d *Device) program(op *operation, next []byte) {
 	if err == nil {
 		op.figures = balance.Measure(next, code.Levels())
 		op.Low, op.High = op.figures.Low, op.figures.High
-		if d.countsRises {
+		op.MeanRise = riseUnits(float64(d.chip.TotalRise(w, next)) / float64(code.Cells()))
+		if d.countsPulses {
 			op.rise = d.chip.LargestRise(w, next)
 		}
 		sum, err = d.chip.ProgramWithChecksum(w, next, nand.Spare{Generation: op.Write, Low: op.Low, High: op.High, Owner: op.Block})

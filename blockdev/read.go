@@ -42,7 +42,7 @@ func (d *Device) readAll(b *batch, r *timing.Request, p []byte, offset int64) (n
 }
 
 func (d *Device) readBatch(b *batch, r *timing.Request, p []byte, offset int64) (n int, err error) {
-	b.cut(p, offset, batchBlocks)
+	b.cut(p, offset)
 	defer d.ranges.unlock(b.lock(&d.ranges, shared))
 	var errs errorCounts
 	for i := range b.count {
@@ -51,6 +51,9 @@ func (d *Device) readBatch(b *batch, r *timing.Request, p []byte, offset int64) 
 		if d.drawsErrors && r != nil && op.Wordline >= 0 {
 			op.draw = d.draws.Add(1)
 		}
+	}
+	if d.drawsErrors && d.config.bitlinesWear() {
+		d.noteRises(b)
 	}
 	d.execute(b)
 	for i := 0; i < b.count && err == nil; i++ {

@@ -58,7 +58,7 @@ type Stats struct {
 		ByGeneration []uint64 `json:"by_generation" kind:"counter" bins:"generation,1" help:"Programs by which write of their wordline they were."`
 		UsedUpEarly  uint64   `json:"used_up_early" unit:"wordlines" kind:"counter" needs:"cells" help:"Wordlines that could not fit a write that they should have had, which went elsewhere."`
 		Idle         uint64   `json:"idle" kind:"counter" help:"Those of programs.relocated that idle work did."`
-		Evicted      uint64   `json:"evicted" kind:"counter" help:"Those of programs.relocated that the scheme asked for, with no erase."`
+		Evicted      uint64   `json:"evicted" kind:"counter" help:"Those of programs.relocated that the scheme or the bitline limit asked for, with no erase."`
 	} `json:"programs" unit:"programs" source:"counted"`
 	Erases struct {
 		Total              uint64   `json:"total" kind:"counter" help:"Block erases."`
@@ -77,11 +77,17 @@ type Stats struct {
 		MaxWordlineImbalance int      `json:"max_wordline_imbalance" unit:"levels" needs:"cells" help:"Highest minus lowest level in a wordline, at worst."`
 		MaxBitlineImbalance  int      `json:"max_bitline_imbalance" unit:"levels" needs:"cells" help:"Highest level programmed minus the lowest of a live neighbour, at worst."`
 		AdjacentDifferences  []uint64 `json:"adjacent_differences" unit:"neighbours" kind:"counter" bins:"difference,0" help:"Neighbouring cells after each program, across pairs too, by their difference in level from 0 up."`
-		WorstCaseBER         *float64 `json:"worst_case_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate of a new chip at the largest difference seen."`
-		MeanBER              *float64 `json:"mean_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate of a new chip over all the differences seen."`
+		WorstCaseBER         *float64 `json:"worst_case_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate of a new chip at the largest difference and rise seen."`
+		MeanBER              *float64 `json:"mean_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate of a new chip over all the differences and rises seen."`
 		UnconstrainedBER     float64  `json:"unconstrained_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate of a new chip at the largest difference possible."`
 		V                    float64  `json:"v" unit:"σ" source:"setting" help:"The model's read margin, in standard deviations."`
 		S                    float64  `json:"s" unit:"σ" source:"setting" help:"The model's largest shift, in standard deviations."`
+		BitlineShare         float64  `json:"bitline_share" unit:"ratio" source:"setting" help:"The share of that shift which the model takes from the bitlines."`
+
+		MaxBitlineRise          int      `json:"max_bitline_rise" unit:"levels" needs:"cells" help:"Highest level programmed minus its wordline's lowest when a live neighbour was last programmed, at worst."`
+		MaxBitlineRiseBothSides int      `json:"max_bitline_rise_both_sides" unit:"levels" needs:"cells" help:"The same for both neighbours of a live wordline together."`
+		MeanBitlineRise         *float64 `json:"mean_bitline_rise" unit:"levels" help:"Mean rise of the cells of both neighbours together while a program's data was live, over the programs."`
+		BitlineRises            []uint64 `json:"bitline_rises" unit:"programs" bins:"rise,0" help:"Programs by that rise to the nearest level, from 0 up. One whose data is still live moves up as its neighbours rise."`
 	} `json:"ici" source:"counted"`
 	Recovery  Recovery `json:"recovery" source:"counted"`
 	Timing    Timing   `json:"timing" unit:"µs" source:"modelled"`
@@ -164,6 +170,8 @@ type Wear struct {
 	Endurance     *int      `json:"endurance" source:"setting" help:"What uncoded random data is rated for."`
 	Law           *wear.Law `json:"law" unit:"-" source:"setting" help:"What an erase adds to the wear."`
 	Age           *float64  `json:"age" source:"setting" help:"What is added to the wear of every block."`
+
+	BitlineRise *float64 `json:"bitline_rise" unit:"levels" help:"With --ici-bitline, the rise of an erase block's worst wordline in its last whole cycle, on average. With two modes, in the hot one."`
 
 	Pseudo  *wear.Pseudo `json:"pseudo" unit:"-" source:"setting" help:"Why fewer levels last longer: tolerance or damage."`
 	Spread  *float64     `json:"spread" unit:"ratio" source:"setting" help:"Standard deviation of the blocks' endurance, over its mean."`

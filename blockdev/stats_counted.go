@@ -15,6 +15,7 @@ func (c *core) stats() (s Stats) {
 	c.reportCounts(&s)
 	c.reportModes(&s)
 	c.reportSteps(&s)
+	c.reportRises(&s)
 	s.ApplyModel(ici.DefaultModel())
 	c.reportTiming(&s)
 	c.reportWear(&s)

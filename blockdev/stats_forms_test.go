@@ -79,9 +79,13 @@ func TestWhatNeedsCellsIsNullWithoutThem(t *testing.T) {
 	}
 	if want := strings.Fields(`programs.used_up_early erases.mean_wordline_spread ici.max_wordline_imbalance ici.max_bitline_imbalance
 		ici.adjacent_differences ici.worst_case_ber ici.mean_ber
+		ici.max_bitline_rise ici.max_bitline_rise_both_sides ici.mean_bitline_rise ici.bitline_rises
 		hot.ici.max_wordline_imbalance hot.ici.max_bitline_imbalance hot.ici.adjacent_differences hot.ici.worst_case_ber hot.ici.mean_ber
+		hot.ici.max_bitline_rise hot.ici.max_bitline_rise_both_sides hot.ici.mean_bitline_rise hot.ici.bitline_rises
 		uncoded.ici.max_wordline_imbalance uncoded.ici.max_bitline_imbalance uncoded.ici.adjacent_differences uncoded.ici.worst_case_ber uncoded.ici.mean_ber
-		step_down.adjacent_differences.qlc step_down.adjacent_differences.tlc step_down.adjacent_differences.mlc step_down.adjacent_differences.slc`); !slices.Equal(nulls, want) {
+		uncoded.ici.max_bitline_rise uncoded.ici.max_bitline_rise_both_sides uncoded.ici.mean_bitline_rise uncoded.ici.bitline_rises
+		step_down.adjacent_differences.qlc step_down.adjacent_differences.tlc step_down.adjacent_differences.mlc step_down.adjacent_differences.slc
+		step_down.max_bitline_rise_both_sides step_down.bitline_rises.qlc step_down.bitline_rises.tlc step_down.bitline_rises.mlc step_down.bitline_rises.slc`); !slices.Equal(nulls, want) {
 		t.Errorf("got %v", nulls)
 	}
 }

@@ -77,6 +77,7 @@ func (c *core) reportWear(s *Stats) {
 		return
 	}
 	c.reportBlockWear(&s.Wear)
+	s.Wear.BitlineRise = c.meanWorstRise()
 	s.Wear.RetiredBlocks = &retired
 	s.Wear.Endurance = &params.Endurance
 	s.Wear.Law = &params.Law
@@ -116,6 +117,17 @@ func (c *core) reportBlockWear(keys *Wear) {
 		keys.Cache.Max = &cache.most
 		keys.Cache.RetiredBlocks = new(c.table.CacheRetired())
 	}
+}
+
+func (c *core) meanWorstRise() *float64 {
+	var sum, blocks float64
+	for _, byMode := range c.lastCycles {
+		if last := byMode[c.modes-1]; last.ended {
+			sum += last.worstRise
+			blocks++
+		}
+	}
+	return ratio(sum, blocks)
 }
 
 func (c *core) reportLifetime(s *Stats) {

@@ -35,6 +35,11 @@ type ModeICI struct {
 	AdjacentDifferences  []uint64 `json:"adjacent_differences" unit:"neighbours" kind:"counter" bins:"difference,0" help:"ici.adjacent_differences in the %s mode alone."`
 	WorstCaseBER         *float64 `json:"worst_case_ber" unit:"ratio" source:"modelled" help:"ici.worst_case_ber in the %s mode alone."`
 	MeanBER              *float64 `json:"mean_ber" unit:"ratio" source:"modelled" help:"ici.mean_ber in the %s mode alone."`
+
+	MaxBitlineRise          *int     `json:"max_bitline_rise" unit:"levels" help:"ici.max_bitline_rise in the %s mode alone."`
+	MaxBitlineRiseBothSides *int     `json:"max_bitline_rise_both_sides" unit:"levels" help:"ici.max_bitline_rise_both_sides in the %s mode alone."`
+	MeanBitlineRise         *float64 `json:"mean_bitline_rise" unit:"levels" help:"ici.mean_bitline_rise in the %s mode alone."`
+	BitlineRises            []uint64 `json:"bitline_rises" unit:"programs" bins:"rise,0" help:"ici.bitline_rises in the %s mode alone."`
 }
 
 func (c *core) reportModes(s *Stats) {

@@ -13,24 +13,41 @@ type errorRates struct {
 	worst         *float64
 }
 
-// ratesOf takes histograms of differences, each with a bin for each level of its mode.
-func (s *Stats) ratesOf(model ici.Model, histograms [][]uint64) (r errorRates) {
-	for _, differences := range histograms {
-		levels := len(differences)
-		for difference, count := range differences {
-			if count > 0 {
-				r.add(model.InMode(s.Device.Levels, levels).BER(levels, difference), count)
+// ratesOf takes the interference of some modes or steps, each with a difference for each of its levels.
+func (s *Stats) ratesOf(model ici.Model, parts ...ModeICI) (r errorRates) {
+	for _, part := range parts {
+		levels := len(part.AdjacentDifferences)
+		rises, most := []uint64{1}, 0
+		if model.Bitline > 0 {
+			rises = part.BitlineRises
+			most = *cmp.Or(part.MaxBitlineRiseBothSides, &most)
+		}
+		for difference, count := range part.AdjacentDifferences {
+			inMode := model.InMode(s.Device.Levels, levels)
+			mean := meanOverRises(inMode, levels, difference, rises)
+			if count > 0 && mean != nil { // an earlier release counted no rises
+				r.add(*mean, inMode.BERAfterRise(levels, difference, float64(most)), count)
 			}
 		}
 	}
 	return r
 }
 
-func (r *errorRates) add(ber float64, count uint64) {
-	r.errors += float64(ber * float64(count)) // the conversion rules out a fused multiply, which rounds otherwise
+// meanOverRises takes a cell's difference to say nothing of its wordline's rise.
+func meanOverRises(model ici.Model, levels, difference int, rises []uint64) *float64 {
+	var sum, programs float64
+	for rise, count := range rises {
+		sum += float64(model.BERAfterRise(levels, difference, float64(rise)) * float64(count))
+		programs += float64(count)
+	}
+	return ratio(sum, programs)
+}
+
+func (r *errorRates) add(mean, worst float64, count uint64) {
+	r.errors += float64(mean * float64(count)) // the conversion rules out a fused multiply, which rounds otherwise
 	r.cells += float64(count)
-	if r.worst == nil || ber > *r.worst {
-		r.worst = &ber
+	if r.worst == nil || worst > *r.worst {
+		r.worst = &worst
 	}
 }
 
@@ -47,18 +64,48 @@ func (d StepDifferences) Split(mode []uint64) [][]uint64 {
 	return append([][]uint64{first}, steps...)
 }
 
+// ICIByStep parts the interference of the chip's last mode: into that before any step down, and that of each step.
+// Each part has its histograms, its rise on both sides and its error rates.
+func (s *Stats) ICIByStep() []ModeICI {
+	whole := s.Hot.ICI
+	if s.Hot.Levels == nil {
+		whole = ModeICI{AdjacentDifferences: s.ICI.AdjacentDifferences, BitlineRises: s.ICI.BitlineRises, MaxBitlineRiseBothSides: &s.ICI.MaxBitlineRiseBothSides}
+	}
+	steps := &s.StepDown
+	differences := steps.AdjacentDifferences.Split(whole.AdjacentDifferences)
+	rises := StepDifferences(steps.BitlineRises).Split(whole.BitlineRises)
+	var parts []ModeICI
+	for i := range differences {
+		if i > 0 && differences[i] == nil {
+			continue
+		}
+		part := ModeICI{AdjacentDifferences: differences[i], BitlineRises: rises[i], MaxBitlineRiseBothSides: whole.MaxBitlineRiseBothSides}
+		if step := len(parts); step < len(steps.MaxBitlineRiseBothSides) {
+			part.MaxBitlineRiseBothSides = &steps.MaxBitlineRiseBothSides[step]
+		}
+		part.WorstCaseBER, part.MeanBER = s.ratesOf(s.Model(), part).figures()
+		parts = append(parts, part)
+	}
+	return parts
+}
+
+// Model returns the one that has given the bit error rates.
+func (s *Stats) Model() ici.Model {
+	return ici.Model{Margin: s.ICI.V, Shift: s.ICI.S, Bitline: s.ICI.BitlineShare}
+}
+
 // ApplyModel works out the bit error rates again from the histograms, by another model. A mode or a step on fewer levels has wider margins.
 func (s *Stats) ApplyModel(model ici.Model) {
-	steps := s.StepDown.AdjacentDifferences
-	all := steps.Split(s.ICI.AdjacentDifferences)
+	s.ICI.V = model.Margin
+	s.ICI.S = model.Shift
+	s.ICI.BitlineShare = model.Bitline
+	all := s.ICIByStep()
 	if s.Hot.Levels != nil {
-		uncoded, hot := [][]uint64{s.Uncoded.ICI.AdjacentDifferences}, steps.Split(s.Hot.ICI.AdjacentDifferences)
-		s.Uncoded.ICI.WorstCaseBER, s.Uncoded.ICI.MeanBER = s.ratesOf(model, uncoded).figures()
-		s.Hot.ICI.WorstCaseBER, s.Hot.ICI.MeanBER = s.ratesOf(model, hot).figures()
-		all = slices.Concat(uncoded, hot)
+		s.Uncoded.ICI.WorstCaseBER, s.Uncoded.ICI.MeanBER = s.ratesOf(model, s.Uncoded.ICI).figures()
+		s.Hot.ICI.WorstCaseBER, s.Hot.ICI.MeanBER = s.ratesOf(model, all...).figures()
+		all = slices.Insert(all, 0, s.Uncoded.ICI)
 	}
-	s.ICI.WorstCaseBER, s.ICI.MeanBER = s.ratesOf(model, all).figures()
+	s.ICI.WorstCaseBER, s.ICI.MeanBER = s.ratesOf(model, all...).figures()
 	levels := cmp.Or(s.Code.Levels, s.Device.Levels) // the stats of an earlier release lack the first
 	s.ICI.UnconstrainedBER = model.InMode(s.Device.Levels, levels).BER(levels, levels-1)
-	s.ICI.V, s.ICI.S = model.Margin, model.Shift
 }

@@ -10,6 +10,9 @@ type StepDown struct {
 	EraseBlocks         []int           `json:"erase_blocks" unit:"erase blocks" bins:"step,0" help:"Erase blocks at each step, without the retired."`
 	Programs            []uint64        `json:"programs" unit:"programs" kind:"counter" bins:"step,0" help:"Programs at each step. With two modes, the uncoded ones count with the first."`
 	AdjacentDifferences StepDifferences `json:"adjacent_differences" unit:"neighbours" kind:"counter"`
+
+	MaxBitlineRiseBothSides []int     `json:"max_bitline_rise_both_sides" unit:"levels" bins:"step,0" help:"ici.max_bitline_rise_both_sides at each step."`
+	BitlineRises            StepRises `json:"bitline_rises" unit:"programs"`
 }
 
 // StepDifferences is the interference in the blocks that have stepped down to each cell type.
@@ -19,6 +22,21 @@ type StepDifferences struct {
 	MLC []uint64 `json:"mlc" bins:"difference,0" help:"The same for 4 levels."`
 	SLC []uint64 `json:"slc" bins:"difference,0" help:"The same for 2 levels."`
 }
+
+// StepRises is the rises in those blocks.
+type StepRises struct {
+	QLC []uint64 `json:"qlc" bins:"rise,0" help:"The part of ici.bitline_rises from blocks that had stepped down to 16 levels."`
+	TLC []uint64 `json:"tlc" bins:"rise,0" help:"The same for 8 levels."`
+	MLC []uint64 `json:"mlc" bins:"rise,0" help:"The same for 4 levels."`
+	SLC []uint64 `json:"slc" bins:"rise,0" help:"The same for 2 levels."`
+}
+
+// on returns the histogram of the step to so many levels.
+func (d *StepDifferences) on(levels int) *[]uint64 {
+	return map[int]*[]uint64{16: &d.QLC, 8: &d.TLC, 4: &d.MLC, 2: &d.SLC}[levels]
+}
+
+func (r *StepRises) on(levels int) *[]uint64 { return (*StepDifferences)(r).on(levels) }
 
 func (c *core) reportSteps(s *Stats) {
 	blocks, programs := c.table.BlocksByStep(), c.table.Counters().SteppedDown
@@ -33,11 +51,9 @@ func (c *core) reportSteps(s *Stats) {
 		keys.Writes = append(keys.Writes, code.Writes())
 	}
 	keys.Programs = []uint64{s.Programs.Total}
-	differences := &keys.AdjacentDifferences
-	byLevels := map[int]*[]uint64{16: &differences.QLC, 8: &differences.TLC, 4: &differences.MLC, 2: &differences.SLC}
 	for i, levels := range keys.Levels[1:] {
 		keys.Programs[0] -= programs[i]
 		keys.Programs = append(keys.Programs, programs[i])
-		*byLevels[levels] = slices.Clone(c.counters.stepDifferences[i][:levels])
+		*keys.AdjacentDifferences.on(levels) = slices.Clone(c.counters.stepDifferences[i][:levels])
 	}
 }

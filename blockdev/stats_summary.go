@@ -32,6 +32,11 @@ func (s *Stats) Summary() string {
 	line("  by relocation", rounded("%.2f", s.RelocationAmplification))
 	if !s.Device.Counting {
 		line("wordline imbalance", fmt.Sprintf("%d levels at most", s.ICI.MaxWordlineImbalance))
+		line("bitline imbalance", fmt.Sprintf("%d levels at most", s.ICI.MaxBitlineImbalance))
+		line("bitline rise", riseText(s.ICI.MaxBitlineRise, s.ICI.MeanBitlineRise))
+		if hot := s.Hot.ICI; hot.MaxBitlineRise != nil {
+			line("  in the hot mode", riseText(*hot.MaxBitlineRise, hot.MeanBitlineRise))
+		}
 		line("bit error rate, modelled", rounded("%.1e at worst", s.ICI.WorstCaseBER))
 	}
 	if t := s.Timing; t.ProgramModel != nil {
@@ -54,6 +59,13 @@ func (s *Stats) Summary() string {
 		line(fmt.Sprintf("  on %d levels", *hot.Levels), humanize.Comma(int64(*hot.Erases)))
 	}
 	return text.String()
+}
+
+func riseText(most int, mean *float64) string {
+	if mean == nil {
+		return "-"
+	}
+	return fmt.Sprintf("%d levels at most from one side, and a mean of %.1f from both", most, *mean)
 }
 
 func rounded(format string, value *float64) string {

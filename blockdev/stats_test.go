@@ -92,7 +92,7 @@ func TestResetKeepsWearAndLeavesRatiosNull(t *testing.T) {
 	testkit.Must(t, err)
 	_, counted, _ := strings.Cut(string(text), `"host"`)
 	counted, _, _ = strings.Cut(counted, `"timing"`)
-	if wear == 0 || s.Erases.Max != wear || s.Erases.Total != 0 || s.Host != (Host{}) || strings.Count(counted, "null") != 7 {
+	if wear == 0 || s.Erases.Max != wear || s.Erases.Total != 0 || s.Host != (Host{}) || strings.Count(counted, "null") != 8 {
 		t.Errorf("after a reset: %s", text)
 	}
 }

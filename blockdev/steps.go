@@ -8,9 +8,8 @@ import "math/bits"
 // the same family while that has two writes or more, and otherwise uncoded, as a program's own code always is.
 // The list is part of the volume format.
 func Steps(code Code) (steps []Code) {
-	modes := Modes(code)
 	builtIn := catalogue(Families())
-	first := modes[len(modes)-1]
+	first := lastMode(code)
 	for levels := 1 << (bits.Len(uint(first.Levels()-1)) - 1); levels >= 2; levels /= 2 {
 		step, err := builtIn.newOnAllLevels(first.Spec(), first.Update(), levels)
 		if err != nil || step.Writes() < 2 || step.Writes() > first.Writes() || step.Cells() > first.Cells() {

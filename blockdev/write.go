@@ -2,6 +2,7 @@ package blockdev
 
 import (
 	"cmp"
+	"sync"
 
 	"github.com/womfs/womfs/blockdev/timing"
 )
@@ -54,13 +55,7 @@ func (d *Device) writeAll(b *batch, r *timing.Request, p []byte, offset int64) (
 // writeBatch places the leading blocks of a write in order, programs them in
 // parallel, and enters them in the map in order. It reports whether it ran out of wordlines.
 func (d *Device) writeBatch(b *batch, r *timing.Request, p []byte, offset int64) (n int, full bool, err error) {
-	most := batchBlocks
-	if d.config.Policy.BitlineLimit > 0 {
-		most = 1
-		d.bitlines.Lock()
-		defer d.bitlines.Unlock()
-	}
-	b.cut(p, offset, most)
+	b.cut(p, offset)
 	defer d.ranges.unlock(b.lock(&d.ranges, exclusive))
 	if err := d.mergeEdges(b, p, offset); err != nil {
 		return 0, false, err
@@ -73,6 +68,9 @@ func (d *Device) writeBatch(b *batch, r *timing.Request, p []byte, offset int64)
 
 	d.mu.Lock()
 	defer d.mu.Unlock()
+	if d.config.Policy.BitlineLimit > 0 {
+		d.order.await(b.turn)
+	}
 	unbroken := true // the caller writes again from the first program that failed
 	for i := range b.count {
 		op := &b.ops[i]
@@ -115,16 +113,21 @@ func (d *Device) mergeEdges(b *batch, p []byte, offset int64) error {
 	return nil
 }
 
-// placeBatch gives each operation a wordline, and cuts the batch where they run out.
+// placeBatch gives each operation a wordline, and cuts the batch where they run out, or where one must wait for those before it.
 func (d *Device) placeBatch(b *batch) (full bool, err error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.sealed {
 		return false, ErrCheckpoint
 	}
+	b.turn = d.order.next()
 	for i := range b.count {
 		if b.ops[i].done {
 			continue
+		}
+		if d.table.AwaitsNeighbour(b.ops[i].Block) {
+			b.count = i
+			break
 		}
 		if !d.table.Choose(&b.ops[i].Program) {
 			b.count = i
@@ -132,4 +135,25 @@ func (d *Device) placeBatch(b *batch) (full bool, err error) {
 		}
 	}
 	return false, nil
+}
+
+// settlingOrder has batches enter the map in the order in which they were placed, which a bitline limit counts on.
+// Their programs still run side by side. It is under the device's mutex.
+type settlingOrder struct {
+	placed, settled uint64
+	turned          sync.Cond
+}
+
+func (o *settlingOrder) next() (turn uint64) {
+	o.placed++
+	return o.placed
+}
+
+// await returns once the earlier batches are settled. The later ones go on when the caller lets go of the mutex.
+func (o *settlingOrder) await(turn uint64) {
+	for o.settled+1 != turn {
+		o.turned.Wait()
+	}
+	o.settled = turn
+	o.turned.Broadcast()
 }

@@ -14,6 +14,8 @@ type Model struct {
 	Margin float64
 	// Shift is s, how far a neighbour at the top level moves an erased cell.
 	Shift float64
+	// Bitline is b, the share of that shift which comes from the wordlines beside a cell's own. The paper has none.
+	Bitline float64
 }
 
 // DefaultModel returns the paper's calibration at 8 levels: a bit error rate of
@@ -30,13 +32,24 @@ func (m Model) Validate() error {
 	if ok := m.Shift >= 0 && m.Shift <= m.Margin; !ok {
 		return fmt.Errorf("the interference shift s cannot be %g; use 0 up to the read margin v, which is %g", m.Shift, m.Margin)
 	}
+	if ok := m.Bitline >= 0 && m.Bitline <= 1; !ok {
+		return fmt.Errorf("the bitlines' share of the shift cannot be %g; use 0 to 1, as in 0.5", m.Bitline)
+	}
 	return nil
 }
 
 // BER returns the bit error rate of a cell whose neighbour is difference levels
-// above it: 2(q-1)/q · Q(v - s·Δ/(q-1)), where Q is the Gaussian tail.
+// above it: 2(q-1)/q · Q(v - s·Δ/(q-1)), where Q is the Gaussian tail. It leaves Bitline out.
 func (m Model) BER(levels, difference int) float64 {
 	return references(levels) * tail(m.Margin-m.shift(levels, difference))
+}
+
+// BERAfterRise is [Model.BER] with (1-b)·Δ + b·rise in the place of Δ, for a cell
+// whose neighbours on the bitline have since risen by so many levels, both together.
+func (m Model) BERAfterRise(levels, difference int, rise float64) float64 {
+	disturbance := float64((1-m.Bitline)*float64(difference)) + float64(m.Bitline*rise) // the conversions rule out a fused multiply
+	shift := m.Shift * disturbance / float64(levels-1)
+	return references(levels) * tail(max(m.Margin-shift, 0)) // two neighbours can use up all the margin, where the formula would pass 1
 }
 
 // InMode returns the model of a mode that uses fewer levels than its chip has. Those levels span

@@ -6,7 +6,10 @@ import (
 )
 
 func TestValidate(t *testing.T) {
-	for _, m := range []Model{{}, {-1, 0}, {31, 1}, {math.NaN(), 1}, {math.Inf(1), 1}, {4, -1}, {4, 4.1}, {4, math.NaN()}} {
+	for _, m := range []Model{
+		{}, {-1, 0, 0}, {31, 1, 0}, {math.NaN(), 1, 0}, {math.Inf(1), 1, 0}, {4, -1, 0}, {4, 4.1, 0}, {4, math.NaN(), 0},
+		{4, 1, -0.1}, {4, 1, 1.1}, {4, 1, math.NaN()},
+	} {
 		if m.Validate() == nil {
 			t.Errorf("%+v is valid", m)
 		}
@@ -14,7 +17,7 @@ func TestValidate(t *testing.T) {
 }
 
 func TestExtremeModelsGiveUsableFigures(t *testing.T) {
-	for _, m := range []Model{DefaultModel(), {1e-9, 0}, {1e-9, 1e-9}, {maxSigmas, 0}, {maxSigmas, maxSigmas}} {
+	for _, m := range []Model{DefaultModel(), {1e-9, 0, 0}, {1e-9, 1e-9, 0}, {maxSigmas, 0, 0}, {maxSigmas, maxSigmas, 0}} {
 		if err := m.Validate(); err != nil {
 			t.Fatal(err)
 		}

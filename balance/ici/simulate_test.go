@@ -22,8 +22,8 @@ func TestSimulationAgreesWithTheFormulas(t *testing.T) {
 		{DefaultModel(), 8, 0, 5_000_000},
 		{DefaultModel(), 8, 3, 1_000_000},
 		{DefaultModel(), 8, 7, 200_000},
-		{Model{2.5, 2}, 32, 10, 100_000},
-		{Model{2, 1}, 2, 1, 50_000},
+		{Model{Margin: 2.5, Shift: 2}, 32, 10, 100_000},
+		{Model{Margin: 2, Shift: 1}, 2, 1, 50_000},
 	} {
 		s := mustSimulate(t, run.model, run.levels, run.difference, run.trials, 1)
 		formula := run.model.BER(run.levels, run.difference)
@@ -46,7 +46,7 @@ func TestIntervalCoversTheRate(t *testing.T) {
 	const runs = 500
 	misses := 0
 	for seed := range uint64(runs) {
-		if s := mustSimulate(t, Model{2, 1}, 32, 1, 2000, seed); s.Predicted.BER < s.Low || s.Predicted.BER > s.High {
+		if s := mustSimulate(t, Model{Margin: 2, Shift: 1}, 32, 1, 2000, seed); s.Predicted.BER < s.Low || s.Predicted.BER > s.High {
 			misses++
 		}
 	}

@@ -11,6 +11,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/sync/semaphore"
+
+	"github.com/womfs/womfs/balance/ici"
 )
 
 // Row is one setup of a comparison.
@@ -18,6 +20,8 @@ type Row struct {
 	Setup
 	// Load, unless nil, takes the place of the experiment's.
 	Load *Load
+	// Model, unless it is the zero value, takes the place of the experiment's.
+	Model ici.Model
 	// Unfit is why the setup cannot run, in which case there is no result.
 	Unfit  error
 	Result *Result
@@ -89,6 +93,7 @@ func (e *Experiment) Compare(rows []*Row) (err error) {
 func (e *Experiment) contenders(row *Row, left *atomic.Int64) (runs []*contender) {
 	own := *e
 	own.Load = cmp.Or(row.Load, e.Load)
+	own.Model = cmp.Or(row.Model, e.Model)
 	if row.Unfit == nil {
 		row.Unfit = own.Fits(row.Setup)
 	}

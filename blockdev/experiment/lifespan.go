@@ -20,8 +20,8 @@ type codeWear struct {
 }
 
 type stage struct {
-	*profile.Profile
-	// from and to are the wear between which a block is in it.
+	*profile.Ageing
+	// from and to are the wear between which a block is in it, at the least rise.
 	from, to float64
 }
 
@@ -37,27 +37,35 @@ func sampleWear(model *wear.Model, s Setup) (codeWear, error) {
 		if err != nil {
 			return c, err
 		}
-		sampled, err := profile.Sample(model, code)
+		sampled, err := profile.Sample(code)
 		if err != nil {
 			return c, err
 		}
-		to := sampled.Lifespan(code.Writes())
+		ageing := sampled.Under(model)
+		to := ageing.Lifespan(code.Writes(), ageing.LeastRise())
 		if to > from || c.stages == nil {
-			c.stages = append(c.stages, stage{sampled, from, to})
+			c.stages = append(c.stages, stage{ageing, from, to})
 			from = to
 		}
 	}
 	return c, nil
 }
 
-// rate is the error rate of the worst write at some wear.
-func (c codeWear) rate(wear float64) float64 {
+// rate is the error rate of the worst write at some wear. The rise is that of a block's worst wordline under rewrites, or nil if none is known.
+func (c codeWear) rate(wear float64, rise *float64) float64 {
 	for _, s := range c.stages {
-		if wear < s.to {
-			return s.Rate(wear)
+		if wear < s.Lifespan(s.Writes(), s.rise(rise)) {
+			return s.Rate(s.rise(rise), wear)
 		}
 	}
-	return c.last().Rate(wear)
+	return c.last().Rate(c.last().rise(rise), wear)
+}
+
+func (s stage) rise(underRewrites *float64) float64 {
+	if underRewrites == nil || s.Writes() == 1 {
+		return s.LeastRise()
+	}
+	return *underRewrites
 }
 
 func (c codeWear) last() stage { return c.stages[len(c.stages)-1] }
@@ -77,12 +85,13 @@ func (c codeWear) lifeUsed(wear float64) float64 {
 // checkLifetime returns why a chip is worn out from the start, or nil. It would still take one fill, and any gain over that is void.
 func (c codeWear) checkLifetime() error {
 	params, limit := c.model.Params(), c.model.Limit()
+	whenNew := c.last().Rate(c.last().LeastRise(), 0)
 	switch {
 	case limit == 0: // with no correction to fail, nothing wears out
 		return nil
-	case c.last().Rate(0) >= limit:
-		return fmt.Errorf("%w: its error rate is %.2e when new, and an --ecc of %d stands only %.2e; raise --ecc", ErrNoLifetime, c.last().Rate(0), params.ECC, limit)
-	case c.rate(params.Age) >= limit:
+	case whenNew >= limit:
+		return fmt.Errorf("%w: its error rate is %.2e when new, and an --ecc of %d stands only %.2e; raise --ecc", ErrNoLifetime, whenNew, params.ECC, limit)
+	case c.rate(params.Age, nil) >= limit:
 		return fmt.Errorf("%w: it wears out at %.0f cycles, and the --age is %g; lower that", ErrNoLifetime, c.last().to, params.Age)
 	}
 	return nil

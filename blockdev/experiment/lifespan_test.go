@@ -24,7 +24,7 @@ func TestACodeWearsOutWithItsWorstWrite(t *testing.T) {
 		testkit.Must(t, err)
 		c, err := sampleWear(model, s)
 		testkit.Must(t, err)
-		if got := [3]float64{c.rate(0), c.rate(1000), c.last().to / 1000}; !near(got[0], want[0], 0.04) || !near(got[1], want[1], 0.04) || !near(got[2], want[2], 0.005) {
+		if got := [3]float64{c.rate(0, nil), c.rate(1000, nil), c.last().to / 1000}; !near(got[0], want[0], 0.04) || !near(got[1], want[1], 0.04) || !near(got[2], want[2], 0.005) {
 			t.Errorf("%s: %.4g, want %v", spec, got, want)
 		}
 	}

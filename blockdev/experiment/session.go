@@ -210,7 +210,7 @@ func (s *session) sample() Sample {
 	copy(sample.BlocksByStep[:], now.StepDown.EraseBlocks)
 	if now.Wear.Mean != nil {
 		sample.GoodBlocks -= *now.Wear.RetiredBlocks
-		sample.ErrorRate = s.codeWear.rate(*now.Wear.Mean)
+		sample.ErrorRate = s.codeWear.rate(*now.Wear.Mean, now.Wear.BitlineRise)
 	}
 	if c := s.host.clock; c != nil {
 		sample.Time = c.request.Arrival - c.origin
@@ -250,7 +250,7 @@ func (s *session) finish() (_ *Result, err error) {
 	}
 	if s.setup.Wear.Errors && r.Wear.Mean != nil {
 		const unseen = 1e-12 // no run reads enough cells to draw an error at a lower rate
-		r.errorGrowth = s.codeWear.rate(*r.Wear.Mean) / max(s.codeWear.rate(*r.Wear.Age), unseen)
+		r.errorGrowth = s.codeWear.rate(*r.Wear.Mean, r.Wear.BitlineRise) / max(s.codeWear.rate(*r.Wear.Age, r.Wear.BitlineRise), unseen)
 	}
 	r.ownRatings = s.setup.Wear.Ratings != wear.Ratings{} && s.setup.Wear.Endurance != wear.Rated
 	r.asked = s.Passes > 0 && !s.givenUp() // or else the default would measure less

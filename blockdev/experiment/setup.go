@@ -98,8 +98,6 @@ func (e *Experiment) Check(s Setup) error {
 		return errors.New("requests arrive at a --rate, at a trace's times or from a queue; give one of the three")
 	case s.Policy.IdleWork > 0 && !s.openLoop():
 		return errors.New("a queue never lets the chip go idle; for --idle-work add --arrivals poisson --rate N, or --arrivals trace")
-	case e.Counting && s.Policy.BitlineLimit > 0:
-		return errors.New("a bitline limit goes by the levels of the cells, which counting lacks; drop one of the two")
 	case e.Counting && s.Timing.Pulses:
 		return errors.New("the pulses model goes by the rise of the cells, which counting lacks; drop one of the two")
 	}
@@ -195,7 +193,7 @@ func (e *Experiment) memory(s Setup) int64 {
 
 func (e *Experiment) tableMemory(s Setup) int64 {
 	g := s.Geometry
-	table := ftl.Memory(int(s.Capacity/blockSize), g.Blocks, g.Blocks*g.Wordlines())
+	table := ftl.Memory(int(s.Capacity/blockSize), g.Blocks, g.Blocks*g.Wordlines(), !e.Counting || s.Policy.BitlineLimit > 0 || e.Model.Bitline > 0)
 	if s.Policy.Scheme != nil {
 		table += s.Capacity / blockSize * 8 // a guess: what SepBIT keeps of each block
 	}

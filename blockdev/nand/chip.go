@@ -93,6 +93,12 @@ func (c *Chip) LargestRise(wordline int, next []byte) int {
 	return kernel.LargestRise(c.isa, c.Cells(wordline), next, l.levels)
 }
 
+// TotalRise returns the levels by which a program of next would raise all the cells of a wordline together.
+func (c *Chip) TotalRise(wordline int, next []byte) int {
+	l, _ := c.locate(wordline)
+	return kernel.TotalRise(c.isa, c.Cells(wordline), next, l.levels)
+}
+
 // Read returns a wordline's cells as Cells does, its spare area, and whether
 // the checksum matches them. An erased wordline has no checksum.
 func (c *Chip) Read(wordline int) (cells []byte, spare Spare, intact bool) {

@@ -17,6 +17,8 @@ type Shape struct {
 	Writes int
 	// Cache says that --cache has given the hot mode erase blocks of its own. It then borrows no others, and all its data is folded in time.
 	Cache bool
+	// BitlineLimit is that of --bitline-limit, or 0. Under it, data that is seldom written holds its neighbours back.
+	BitlineLimit int
 	// Seed is for a scheme that draws random numbers, so that its runs can be repeated.
 	Seed uint64
 }

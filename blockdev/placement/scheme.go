@@ -19,8 +19,8 @@ type Scheme struct {
 	Streams []Stream
 
 	// Place chooses the stream for a write of the host that does not stay in place. If the stream's erase block is
-	// full, the write takes any stale wordline of the same mode that has a write left, before garbage is collected.
-	// That wordline may be in an erase block of another stream, and the answer does not count as overruled.
+	// full, the write takes a stale wordline of the same mode that has a write left, before garbage is collected. That
+	// wordline may be in an erase block of another stream that is not Private, and the answer does not count as overruled.
 	//
 	// Place is asked again after the write has waited for room, and for all the blocks of
 	// a request before the first is written. So a scheme counts writes in Wrote, not here.
@@ -69,6 +69,8 @@ type Stream struct {
 	Mode Mode
 	// HostOnly keeps relocated blocks out of the stream, even as a last resort.
 	HostOnly bool
+	// Private keeps the stale wordlines of the stream's erase blocks for its own writes. That lasts until the next mount.
+	Private bool
 	// Transit, on any stream of the hot mode, makes that mode a drive's write cache. Its erase
 	// blocks are collected oldest first, all their data is folded, and idle work empties them.
 	Transit bool
@@ -90,7 +92,8 @@ type Move struct {
 	// MayStayHot says that the block may go to a stream of the hot mode. Only a write brings a block
 	// into that mode, and only folding is sure to free room, so few victims in a row may keep their data in it.
 	MayStayHot bool
-	// Evicted says that Evict has named the block, and that From is no victim.
+	// Evicted says that From is no victim: Evict has named the block, or it holds stale wordlines back under a bitline limit.
+	// In the second case it may get a stale wordline, as a write to the stream would, or be rewritten where it lies.
 	Evicted bool
 }
 

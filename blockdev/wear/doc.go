@@ -10,6 +10,8 @@
 // k is such that uncoded random data wears a block out at exactly its endurance.
 // A mode on fewer levels has wider margins, as ici.Model.InMode gives them, and its own q, k and rating: see [Pseudo].
 // At the same wear its uncoded data never reads worse than that of a mode with more levels.
+// With a share for the bitlines, Δ gives way in part to the rise of a wordline's neighbours, as in ici.Model.BERAfterRise.
+// The methods that take no rise assume that of uncoded random data.
 // Retention and read disturb are left out.
 //
 // The model is told of each program, erase and read, and knows nothing of placement.

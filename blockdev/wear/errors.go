@@ -12,6 +12,8 @@ type Reader struct {
 	model  *Model
 	source rand.PCG
 	random *rand.Rand
+	// rates is room for those of one wordline.
+	rates []float64
 }
 
 // NewReader returns a reader of a model that draws errors.
@@ -27,6 +29,11 @@ func (m *Model) NewReader() *Reader {
 //
 // If misread is not nil, it is filled with the cells as they were read: each wrong one is a level off.
 func (r *Reader) Draw(read uint64, block int, cells []byte, spread int, misread []byte) (wrong int, uncorrectable bool) {
+	return r.DrawAfterRise(read, block, cells, spread, r.model.blocks[block].noise.uncodedRise, misread)
+}
+
+// DrawAfterRise is Draw for a wordline whose neighbours have risen by a mean of so many levels, both together.
+func (r *Reader) DrawAfterRise(read uint64, block int, cells []byte, spread int, rise float64, misread []byte) (wrong int, uncorrectable bool) {
 	m := r.model
 	r.source.Seed(m.params.Seed^0x9E3779B97F4A7C15*read, read)
 	levels := m.blocks[block].noise.levels
@@ -35,7 +42,7 @@ func (r *Reader) Draw(read uint64, block int, cells []byte, spread int, misread 
 
 	// Errors are drawn at the highest rate that a cell here can have, gap by gap, and
 	// each is then kept in proportion to the rate that its cell does have.
-	rates := m.blocks[block].rates
+	rates := r.ratesOf(block, rise)
 	highest := rates[min(spread, len(rates)-1)]
 	meanGap := -1 / math.Log1p(-highest)
 	count, codeword, inCodeword := line.Len(), 0, 0
@@ -60,6 +67,16 @@ func (r *Reader) Draw(read uint64, block int, cells []byte, spread int, misread 
 			packed.Of(misread, levels).Move(i, errorStep(line.Level(i), levels, luck&1 == 0))
 		}
 	}
+}
+
+// ratesOf returns a wordline's error rates, by difference.
+func (r *Reader) ratesOf(block int, rise float64) []float64 {
+	b := &r.model.blocks[block]
+	if b.noise.model.Bitline == 0 {
+		return b.rates
+	}
+	r.rates = b.noise.appendRates(r.rates[:0], rise, r.model.Wear(block)/b.strength)
+	return r.rates
 }
 
 // errorStep is one level up or down, or the only way that a level can go.

@@ -3,7 +3,6 @@ package wear
 import (
 	"cmp"
 	"math"
-	"math/bits"
 	"math/rand/v2"
 	"slices"
 
@@ -32,7 +31,7 @@ type block struct {
 	// writes has a histogram of the differences programmed since the last erase for each write of a wordline:
 	// the first, the second, and so on. Index 0 is for programs whose write is not known.
 	writes [][]uint64
-	rates  []float64 // by difference, if errors are drawn
+	rates  []float64 // by difference, after the rise of uncoded data, if errors are drawn
 }
 
 // New returns the model of a new chip, with every erase block in its first mode.
@@ -94,12 +93,17 @@ func (m *Model) Wear(block int) float64 { return m.blocks[block].wear + m.params
 
 // Rate returns the mean error rate of cells whose differences have a histogram, at some wear, in the chip's first mode.
 func (m *Model) Rate(differences []uint64, wear float64) float64 {
-	return m.noise.mean(differences, wear)
+	return m.RateOn(m.noise.levels, differences, wear)
 }
 
 // RateOn is Rate in a mode with so many levels.
 func (m *Model) RateOn(levels int, differences []uint64, wear float64) float64 {
-	return m.noiseOn(levels).mean(differences, wear)
+	return m.RateAfterRise(levels, differences, uncodedMean(levels), wear)
+}
+
+// RateAfterRise is RateOn for a wordline whose neighbours have risen by a mean of so many levels, both together.
+func (m *Model) RateAfterRise(levels int, differences []uint64, rise, wear float64) float64 {
+	return m.noiseOn(levels).mean(differences, rise, wear)
 }
 
 // Lifespan returns the wear at which such cells are worn out, in a block of the mean endurance.
@@ -109,8 +113,13 @@ func (m *Model) Lifespan(differences []uint64) float64 {
 
 // LifespanOn is Lifespan in a mode with so many levels.
 func (m *Model) LifespanOn(levels int, differences []uint64) float64 {
+	return m.LifespanAfterRise(levels, differences, uncodedMean(levels))
+}
+
+// LifespanAfterRise is LifespanOn for a wordline that has suffered a rise.
+func (m *Model) LifespanAfterRise(levels int, differences []uint64, rise float64) float64 {
 	longest := 1e6 * max(float64(m.params.Endurance), m.Rating(levels))
-	return crossing(longest, func(wear float64) bool { return m.RateOn(levels, differences, wear) >= m.limit })
+	return crossing(longest, func(wear float64) bool { return m.RateAfterRise(levels, differences, rise, wear) >= m.limit })
 }
 
 // Programmed is [Model.ProgrammedAs] for a caller that does not tell writes apart. All of them are judged as one.
@@ -140,10 +149,10 @@ func (b *block) forgetWrites() {
 	}
 }
 
-// worstWrite returns the write of an erase block that has the highest error rate at some wear.
-func (b *block) worstWrite(wear float64) (worst int, highest float64) {
+// worstWrite returns the write of an erase block that has the highest error rate at some rise and wear.
+func (b *block) worstWrite(rise, wear float64) (worst int, highest float64) {
 	for write, differences := range b.writes {
-		rate := b.noise.mean(differences, wear/b.strength)
+		rate := b.noise.mean(differences, rise, wear/b.strength)
 		if rate > highest {
 			worst, highest = write, rate
 		}
@@ -158,8 +167,13 @@ func (m *Model) Watched(block int) bool {
 
 // Worn reports whether one more erase would wear a block out, for cells like those that it has. meanLevel is called if the law needs it.
 func (m *Model) Worn(block int, meanLevel func() float64) bool {
+	return m.WornAfterRise(block, m.blocks[block].noise.uncodedRise, meanLevel)
+}
+
+// WornAfterRise is Worn for a block whose worst wordline has suffered a rise.
+func (m *Model) WornAfterRise(block int, rise float64, meanLevel func() float64) bool {
 	return m.wornAfterErase(block, meanLevel, func(wear float64) bool {
-		_, rate := m.blocks[block].worstWrite(wear)
+		_, rate := m.blocks[block].worstWrite(rise, wear)
 		return rate >= m.limit
 	})
 }
@@ -192,8 +206,7 @@ func (m *Model) cost(b *block, meanLevel func() float64) float64 {
 	if m.params.Law == Erases || m.params.Endurance == 0 {
 		return b.noise.cycle
 	}
-	uncodedTop := 1<<(bits.Len(uint(b.noise.levels))-1) - 1
-	return b.noise.cycle * meanLevel() / (float64(uncodedTop) / 2)
+	return b.noise.cycle * meanLevel() / uncodedMean(b.noise.levels)
 }
 
 func (m *Model) setWear(b *block, wear float64) {
@@ -201,5 +214,5 @@ func (m *Model) setWear(b *block, wear float64) {
 	if !m.params.Errors {
 		return
 	}
-	b.rates = b.noise.appendRates(b.rates[:0], (wear+m.params.Age)/b.strength)
+	b.rates = b.noise.appendRates(b.rates[:0], b.noise.uncodedRise, (wear+m.params.Age)/b.strength)
 }

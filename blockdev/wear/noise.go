@@ -25,6 +25,8 @@ type noise struct {
 	unrated error
 	// uncoded is the histogram of the differences of uncoded random data.
 	uncoded []uint64
+	// uncodedRise is what such data does to the wordline before it.
+	uncodedRise float64
 	// denser, unless nil, is the noise of the next cell type up, or of the chip's own levels. Uncoded data reads no worse here than there.
 	denser *noise
 }
@@ -32,7 +34,7 @@ type noise struct {
 // newNoise returns that of a mode on so many of the chip's levels.
 func (m *Model) newNoise(levels int) *noise {
 	p := m.params
-	n := &noise{model: p.Model.InMode(m.levels, levels), levels: levels, cycle: 1}
+	n := &noise{model: p.Model.InMode(m.levels, levels), levels: levels, cycle: 1, uncodedRise: uncodedMean(levels)}
 	if p.Endurance == 0 {
 		return n
 	}
@@ -48,14 +50,14 @@ func (m *Model) newNoise(levels int) *noise {
 		}
 	}
 	limit := rateLimit(DefaultECC)
-	fresh := n.mean(n.uncoded, 0)
+	fresh := n.mean(n.uncoded, n.uncodedRise, 0)
 	if fresh >= limit {
 		n.unrated = fmt.Errorf("at v = %g and s = %g a new chip has an error rate of %.2e on %d levels, and is past the %.2e at which endurance is rated; raise v or lower s",
 			p.Model.Margin, p.Model.Shift, fresh, levels, limit)
 		return n
 	}
 	n.growth = 1 // for now, so that the search is for k itself
-	k := crossing(1e6, func(k float64) bool { return n.mean(n.uncoded, k) >= limit })
+	k := crossing(1e6, func(k float64) bool { return n.mean(n.uncoded, n.uncodedRise, k) >= limit })
 	n.growth = k / endurance
 	denser := min(1<<bits.Len(uint(levels)), m.levels)
 	if denser > levels && m.Rating(levels) >= m.Rating(denser) { // a lower rating asks for fewer levels to read worse
@@ -64,32 +66,35 @@ func (m *Model) newNoise(levels int) *noise {
 	return n
 }
 
+// uncodedMean is the mean level of uncoded random data, which uses a power of two of the levels.
+func uncodedMean(levels int) float64 { return float64(int(1)<<(bits.Len(uint(levels))-1)-1) / 2 }
+
 // worn returns the model at some wear.
 func (n *noise) worn(wear float64) ici.Model {
 	sigma := math.Sqrt(1 + n.growth*wear)
-	return ici.Model{Margin: n.model.Margin / sigma, Shift: n.model.Shift / sigma}
+	return ici.Model{Margin: n.model.Margin / sigma, Shift: n.model.Shift / sigma, Bitline: n.model.Bitline}
 }
 
-// appendRates appends p(Δ, W) for each Δ.
-func (n *noise) appendRates(rates []float64, wear float64) []float64 {
+// appendRates appends p for each Δ.
+func (n *noise) appendRates(rates []float64, rise, wear float64) []float64 {
 	model, relief := n.worn(wear), n.relief(wear)
 	for difference := range n.levels {
-		rates = append(rates, relief*model.BER(n.levels, difference))
+		rates = append(rates, relief*model.BERAfterRise(n.levels, difference, rise))
 	}
 	return rates
 }
 
 // mean is the rate over a histogram of differences, or 0 if that is empty.
-func (n *noise) mean(differences []uint64, wear float64) float64 {
-	return n.relief(wear) * n.formulaMean(differences, wear)
+func (n *noise) mean(differences []uint64, rise, wear float64) float64 {
+	return n.relief(wear) * n.formulaMean(differences, rise, wear)
 }
 
-func (n *noise) formulaMean(differences []uint64, wear float64) float64 {
+func (n *noise) formulaMean(differences []uint64, rise, wear float64) float64 {
 	model := n.worn(wear)
 	var errors, cells float64
 	for difference, count := range differences {
 		if count > 0 {
-			errors += float64(model.BER(n.levels, difference) * float64(count))
+			errors += float64(model.BERAfterRise(n.levels, difference, rise) * float64(count))
 			cells += float64(count)
 		}
 	}
@@ -102,7 +107,7 @@ func (n *noise) relief(wear float64) float64 {
 	if n.denser == nil {
 		return 1
 	}
-	own, denser := n.formulaMean(n.uncoded, wear), n.denser.mean(n.denser.uncoded, wear)
+	own, denser := n.formulaMean(n.uncoded, n.uncodedRise, wear), n.denser.mean(n.denser.uncoded, n.denser.uncodedRise, wear)
 	if own <= denser {
 		return 1
 	}

@@ -13,7 +13,7 @@ func (m *Model) Record(block int) []byte {
 	b := &m.blocks[block]
 	record := binary.LittleEndian.AppendUint32(nil, b.erases)
 	record = binary.LittleEndian.AppendUint64(record, math.Float64bits(b.wear))
-	write, _ := b.worstWrite(m.Wear(block))
+	write, _ := b.worstWrite(b.noise.uncodedRise, m.Wear(block))
 	for _, count := range m.differences(block, write) {
 		record = binary.AppendUvarint(record, count)
 	}

@@ -1,12 +1,14 @@
-# What a limit on the bitline imbalance takes from a code's gain.
-settings: {raw-size: 256M, data: 72M, code: imbalance}
+# What a bitline limit takes from a code's gain.
+settings: {raw-size: 256M, counting: true}
 loads:
-  uniform: {workload: uniform}
-  zipf:1.2: {workload: "zipf:1.2"}
-  sequential: {workload: sequential}
+  uniform: {workload: uniform, data: 71M}
+  zipf:0.8: {workload: "zipf:0.8", data: 71M}
+  zipf:1.2: {workload: "zipf:1.2", data: 71M}
 rows:
   raw: {code: raw}
-  no limit: {}
-  limit 9: {bitline-limit: 9}
-  limit 6: {bitline-limit: 6}
-plot: [erase_reduction, ici.max_bitline_imbalance]
+  imbalance: {code: imbalance, separate: true}
+  trellis: {code: trellis, separate: true}
+  trellis, not separating: {code: trellis}
+sweep:
+  bitline-limit: [4, 5, 6, 9, none]
+plot: [erase_reduction, write_amplification]

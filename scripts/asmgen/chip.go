@@ -50,6 +50,28 @@ func (v isa) largestRise() {
 	leave()
 }
 
+func (v isa) totalRise() {
+	v.function("totalRise", "func(cells, next *byte, n int, limits *byte, sums *[2][2]uint64)", "adds up the rises of each of a byte's cells, still in its place, over n bytes of whole vectors.")
+	cells, next, limits := param("cells"), param("next"), param("limits")
+	masks := []reg.VecVirtual{v.repeatByte(at(limits, 0)), v.repeatByte(at(limits, 2))}
+	totals := []reg.VecVirtual{v.constant(0), v.constant(0)}
+	v.loop(param("n"), func(i reg.Register) {
+		build.PREFETCHT0(element(cells, i).Offset(prefetchAhead)) // a first write has not read them
+		before, after := v.load(element(cells, i)), v.load(element(next, i))
+		for c, mask := range masks {
+			rises := v.vector()
+			build.VPSADBW(v.and(mask, before), v.and(mask, after), rises)
+			build.VPADDQ(rises, totals[c], totals[c])
+		}
+	})
+	sums := param("sums")
+	for c, total := range totals {
+		v.fold(build.VPADDQ, total)
+		build.VMOVDQU(total.AsX(), at(sums, 16*c))
+	}
+	leave()
+}
+
 func (v isa) copyPairs() {
 	v.function("copyPairs", "func(dst, src *byte, n int)", "is CopyPairs for n bytes, at least one vector.")
 	dst, src := param("dst"), param("src")

@@ -53,6 +53,8 @@ func main() {
 		avx512.rises()
 		avx2.largestRise()
 		avx512.largestRise()
+		avx2.totalRise()
+		avx512.totalRise()
 		avx2.copyPairs()
 		avx512.copyPairs()
 		checksum()

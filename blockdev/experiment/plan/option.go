@@ -30,7 +30,7 @@ type Option struct {
 	// needs must all hold at a point, or the option does nothing there.
 	needs []need
 	// forCode, unless nil, is the need that a row's code must meet.
-	forCode *codeNeed
+	forCode codeNeed
 	// excludes names the options that give the same thing in another way.
 	excludes []string
 	// parts, unless nil, hold the values, and the option only hands them out.
@@ -47,9 +47,17 @@ type need struct {
 	complaint string
 }
 
-type codeNeed struct {
-	holds     func(blockdev.Code) bool
-	complaint string
+// codeNeed returns why a value of an option does nothing with a code, or "".
+type codeNeed func(blockdev.Code, Setting) (complaint string)
+
+// codeMust is the need of an option whatever its value.
+func codeMust(hold func(blockdev.Code) bool, complaint string) codeNeed {
+	return func(code blockdev.Code, _ Setting) string {
+		if hold(code) {
+			return ""
+		}
+		return complaint
+	}
 }
 
 // value is one that an option has read.
@@ -105,7 +113,7 @@ func under(heading string, options ...*Option) []*Option {
 // describe keeps a value that was typed as a word, such as none or qlc, a word.
 func (o *Option) describe(text string, parsed reflect.Value) Setting {
 	s := Setting{Name: o.Name, Value: text}
-	if strings.IndexAny(text, "0123456789.") != 0 || !parsed.CanConvert(reflect.TypeFor[float64]()) {
+	if strings.IndexAny(text, "+0123456789.") != 0 || !parsed.CanConvert(reflect.TypeFor[float64]()) {
 		return s
 	}
 	s.Number = parsed.Convert(reflect.TypeFor[float64]()).Float()

@@ -10,10 +10,10 @@ func policyOptions(names Names) []*Option {
 		func(p *point) bool { return p.Policy.Scheme == nil },
 		"--separate and --admit choose among the default schemes, and a --scheme such as sepbit has no use for them; drop them, or --scheme",
 	}}
-	hotMode := &codeNeed{
+	hotMode := codeMust(
 		func(code blockdev.Code) bool { return len(blockdev.Modes(code)) > 1 },
 		"--admit and --cache are for a hot mode, which none of the codes has; add one such as raw+pslc",
-	}
+	)
 	return under("Policy",
 		declare(Option{
 			Name: "scheme", kind: "NAME", fallback: blockdev.DefaultScheme,
@@ -48,8 +48,16 @@ func policyOptions(names Names) []*Option {
 			Help: "move cold data to keep the blocks' erase counts within about N",
 		}, orNone(units.ParseCount), func(p *point, gap int) { p.Policy.WearGap = gap }),
 		declare(Option{
-			Name: "bitline-limit", kind: "N", fallback: "none",
-			Help: "program no wordline more than N levels above a live neighbour",
+			Name: "bitline-limit", kind: "N", fallback: "none", forCode: keepsLimit,
+			Help: "program no wordline to more than N levels above a live neighbour, nor raise it by more since that was written",
 		}, orNone(units.ParseCount), func(p *point, limit int) { p.Policy.BitlineLimit = limit }),
 	)
+}
+
+func keepsLimit(code blockdev.Code, limit Setting) (complaint string) {
+	err := blockdev.Policy{BitlineLimit: int(limit.Number)}.Validate(code)
+	if err != nil {
+		return err.Error()
+	}
+	return ""
 }

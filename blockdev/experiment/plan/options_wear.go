@@ -23,10 +23,10 @@ func wears(options string) []need {
 func wearOptions() []*Option {
 	forLaw := wears("--wear-law and --age")
 	forModes := wears("--step-down, --pseudo-wear, --rating and --wear-spread")
-	hasSteps := &codeNeed{
+	hasSteps := codeMust(
 		func(code blockdev.Code) bool { return len(blockdev.Steps(code)) > 0 },
 		"none of the codes can step down, since fewer levels cannot hold their bits a cell; add one such as trellis:bits=1",
-	}
+	)
 	return under("Wear",
 		declare(Option{
 			Name: "endurance", kind: "N", fallback: "none",
@@ -84,6 +84,10 @@ func errorOptions() []*Option {
 		func(p *point) bool { return p.Wear.On() },
 		"--ecc would have nothing to correct; add --errors or --endurance",
 	}}
+	hasRates := []need{{
+		func(p *point) bool { return !p.Method.Counting || p.Wear.On() },
+		"counting gives no error rates, so --ici-bitline would change nothing; add --endurance, or drop --counting",
+	}}
 	return under("Wear",
 		declare(Option{Name: "errors", kind: "BOOL", fallback: "false", Help: "draw modelled errors on each read, from --seed"},
 			parseBool, func(p *point, drawn bool) { p.Wear.Errors = drawn }),
@@ -99,6 +103,10 @@ func errorOptions() []*Option {
 			Name: "ici-s", kind: "S", fallback: fmt.Sprint(ici.DefaultModel().Shift), single: true,
 			Help: "shift S that the largest level difference causes in the error model, in σ",
 		}, parseNumber, func(p *point, shift float64) { p.Method.Model.Shift = shift }),
+		declare(Option{
+			Name: "ici-bitline", kind: "SHARE", fallback: "0", needs: hasRates,
+			Help: "share of that shift, from 0 to 1, that comes from the rise of the wordlines beside a cell's own",
+		}, parseNumber, func(p *point, share float64) { p.Method.Model.Bitline = share }),
 	)
 }
 

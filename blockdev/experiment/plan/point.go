@@ -105,12 +105,14 @@ func (o *Option) vary(points []point) (varied []point) {
 func (p *point) applyForCode(code blockdev.Code) {
 	p.chosen = slices.Clone(p.chosen)
 	for i, c := range p.chosen {
-		switch need := c.option.forCode; {
-		case need == nil || c.value == nil:
-		case code == nil || need.holds(code):
+		if c.option.forCode == nil || c.value == nil {
+			continue
+		}
+		if code != nil {
+			p.chosen[i].idle = c.option.forCode(code, c.value.Setting)
+		}
+		if p.chosen[i].idle == "" {
 			c.value.apply(p)
-		default:
-			p.chosen[i].idle = need.complaint
 		}
 	}
 }

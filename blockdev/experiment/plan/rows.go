@@ -93,7 +93,7 @@ func (s *sharing) rows(groups [][]point) (rows []Row, err error) {
 			p.Geometry = chips[i].geometry
 			p.Capacity = chips[i].capacity
 			row := Row{
-				Row:        &experiment.Row{Setup: p.Setup, Load: load, Unfit: p.unfit},
+				Row:        &experiment.Row{Setup: p.Setup, Load: load, Model: p.Method.Model, Unfit: p.unfit},
 				Experiment: &p.Method,
 				Spec:       p.Spec, Name: p.codeName(), Settings: p.settings(), Group: number, FillOfFirst: p.sizesData(),
 				Flags: p.flags(s.filledIn(p, chips[i], load)),

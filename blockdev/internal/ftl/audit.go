@@ -14,7 +14,7 @@ func (t *Table) Audit() error {
 		}
 	}
 	var inUse, holding [modes]int
-	reusables := make([][activities]int, len(t.reuse))
+	reusables := make([][mostQueues]int, len(t.reuse))
 	for index, b := range t.blocks.all {
 		err := t.auditEraseBlock(index)
 		if err != nil {
@@ -22,7 +22,7 @@ func (t *Table) Audit() error {
 		}
 		mapped += int64(b.live)
 		holding[b.mode] += int(b.live)
-		reusables[b.die][b.activity] += int(b.reusable)
+		reusables[b.die][b.queue] += int(b.reusable)
 		if b.inUse() {
 			inUse[b.mode]++
 		}
@@ -32,9 +32,11 @@ func (t *Table) Audit() error {
 			return fmt.Errorf("mode %d has %d erase blocks with %d live wordlines, and counts %d with %d", mode, inUse[mode], holding[mode], m.inUse, m.live)
 		}
 	}
-	for die, found := range reusables {
-		if found != t.reuse[die].wordlines {
-			return fmt.Errorf("die %d has %v reusable wordlines, and counts %v", die, found, t.reuse[die].wordlines)
+	for die, queues := range t.reuse {
+		for id, q := range queues {
+			if q.wordlines != reusables[die][id] {
+				return fmt.Errorf("queue %d of die %d has %d reusable wordlines, and counts %d", id, die, reusables[die][id], q.wordlines)
+			}
 		}
 	}
 	if mapped != t.mapped {
@@ -46,7 +48,7 @@ func (t *Table) Audit() error {
 func (t *Table) auditEraseBlock(index int) error {
 	b := &t.blocks.all[index]
 	var states [checkpointed + 1]int32
-	var programs int32
+	var programs, laggards int32
 	for w, end := t.Span(index); w < end; w++ {
 		line := &t.wordlines[w]
 		states[line.state]++
@@ -54,9 +56,21 @@ func (t *Table) auditEraseBlock(index int) error {
 		if line.state == claimed || line.live() && t.places[line.owner] != w {
 			return fmt.Errorf("wordline %d is %+v", w, *line)
 		}
+		if t.limiter == nil {
+			continue
+		}
+		misjudged := line.state == heldBack && t.limiter.allows(w) || line.state == reusable && !t.limiter.allows(w)
+		marks := t.limiter.marks[w]
+		if misjudged || marks.underWay || marks.lags() && !line.live() {
+			return fmt.Errorf("under the bitline limit, wordline %d is %+v and marked %+v", w, *line, marks)
+		}
+		if marks.lags() {
+			laggards++
+		}
 	}
 	counted := states[recent]+states[checkpointed] == b.live && states[held] == b.held && states[reusable] == b.reusable && programs == b.programs
-	if !counted || !b.inUse() && b.live+b.reusable > 0 {
+	counted = counted && states[heldBack] == b.heldBack && laggards == b.laggards
+	if !counted || !b.inUse() && b.live+b.reusable+b.heldBack > 0 {
 		return fmt.Errorf("erase block %d is %+v, and has %d programs and wordlines in the states %v", index, *b, programs, states)
 	}
 	if t.ranking.canBeVictim(b) && t.ranking.withinHorizon(b) && !b.unranked && !b.parked && t.ranking.inVictims[index] == 0 {

@@ -1,11 +1,67 @@
 package ftl
 
-// neighbours returns the wordlines on the same bitlines as w, which end with
-// its erase block. At an end, w stands for the missing one.
-func (m *Map) neighbours(w Place) [2]Place {
-	first, end := m.Span(m.blocks.indexOf(w))
-	return [2]Place{max(w-1, first), min(w+1, end-1)}
+import "math"
+
+// This file counts what programs do to the live wordlines beside them. Bitlines end with their erase block.
+
+const (
+	// RiseUnit is one level of a mean rise.
+	RiseUnit = 1 << 10
+	// riseBins reaches from no rise to that of two neighbours through 32 levels.
+	riseBins = 2*31 + 1
+	// MostCodings is two modes and their steps.
+	MostCodings = modes + MostSteps
+)
+
+// Rises count how far the neighbours of live wordlines rose in one coding. The order and the size of the fields are part of the format.
+type Rises struct {
+	// Max is the most that a cell of one neighbour can have risen, and MaxBoth the same for both neighbours together.
+	Max, MaxBoth uint64
+	// Sum adds up the mean rises of what Bins counts, in RiseUnits.
+	Sum uint64
+	// Bins counts each stay of a block on a wordline once, by the mean rise of both neighbours until its end or until now, to the nearest level.
+	Bins [riseBins]uint64
 }
+
+// A side of a wordline is that of the wordline before it, or that of the one after.
+const (
+	below = iota
+	above
+	sides
+)
+
+// exposure is what the neighbours of a live wordline have done since its last program.
+type exposure struct {
+	// lowThen is each neighbour's lowest level at that program, and most is how far the neighbour's highest level has since been above that.
+	lowThen, most [sides]uint8
+	// mean is how far the mean levels of both have risen together, in RiseUnits.
+	mean uint16
+	// counted says that the Rises have this stay.
+	counted bool
+}
+
+func (e *exposure) bin() int { return min((int(e.mean)+RiseUnit/2)/RiseUnit, riseBins-1) }
+
+// bitlines has the exposure of each wordline. None of it is stored, so a mount starts from the levels as they stand.
+type bitlines struct {
+	m         *Map
+	exposures []exposure
+	// worst has, for each erase block, the highest mean of any exposure since its erase.
+	worst []uint16
+	rises *[MostCodings]Rises
+}
+
+func newBitlines(m *Map, counters *Counters) *bitlines {
+	return &bitlines{m: m, exposures: make([]exposure, len(m.wordlines)), worst: make([]uint16, len(m.blocks.all)), rises: &counters.Rises}
+}
+
+// neighbours returns the wordline on each side of w. At an end of the erase block, w stands for the missing one.
+func (m *Map) neighbours(w Place) [sides]Place {
+	first, end := m.Span(m.blocks.indexOf(w))
+	return [sides]Place{below: max(w-1, first), above: min(w+1, end-1)}
+}
+
+func opposite(side int) int { return above - side }
 
 // bitlineImbalance returns how far a level on w is above the lowest level of a live neighbour.
 func (m *Map) bitlineImbalance(w Place, level int) (imbalance int) {
@@ -17,20 +73,62 @@ func (m *Map) bitlineImbalance(w Place, level int) (imbalance int) {
 	return imbalance
 }
 
-// withinBitlineLimit reports whether the next write of w keeps the limit, whatever its data.
-func (m *Map) withinBitlineLimit(w Place) bool {
-	if m.bitlineLimit == 0 {
-		return true
-	}
-	ceiling := m.blocks.codeAt(w).code.Ceiling(int(m.wordlines[w].generation) + 1)
-	return m.bitlineImbalance(w, ceiling) <= m.bitlineLimit
+// begin starts the exposure of a wordline, from its neighbours as they are.
+func (b *bitlines) begin(w Place) {
+	n := b.m.neighbours(w)
+	b.exposures[w] = exposure{lowThen: [sides]uint8{b.m.wordlines[n[below]].low, b.m.wordlines[n[above]].low}}
 }
 
-// reconsiderNeighbours frees the stale wordlines that w held back under the limit, now that w has risen or gone.
-func (m *Map) reconsiderNeighbours(w Place) {
-	for _, n := range m.neighbours(w) {
-		if m.wordlines[n].state == dead {
-			m.release(n)
+// start begins the exposure of every wordline that was loaded.
+func (b *bitlines) start() {
+	for _, w := range b.m.places {
+		if w >= 0 {
+			b.begin(w)
 		}
 	}
 }
+
+// programmed begins a stay on the program's wordline, and adds the program to the exposure of its live neighbours.
+func (b *bitlines) programmed(p *Program) {
+	w, rises := p.Wordline, &b.rises[p.Coding]
+	b.begin(w)
+	b.exposures[w].counted = true
+	rises.Bins[0]++
+	for side, n := range b.m.neighbours(w) {
+		if n != w && b.m.wordlines[n].live() {
+			b.disturb(n, opposite(side), p, rises)
+		}
+	}
+}
+
+func (b *bitlines) disturb(w Place, side int, p *Program, rises *Rises) {
+	e := &b.exposures[w]
+	if e.counted {
+		rises.Bins[e.bin()]--
+		rises.Sum -= uint64(e.mean)
+	}
+	e.counted = true
+	e.mean = uint16(min(int(e.mean)+p.MeanRise, math.MaxUint16))
+	e.most[side] = uint8(max(p.High-int(e.lowThen[side]), 0))
+	rises.Bins[e.bin()]++
+	rises.Sum += uint64(e.mean)
+	rises.Max = max(rises.Max, uint64(e.most[side]))
+	rises.MaxBoth = max(rises.MaxBoth, uint64(e.most[below]+e.most[above]))
+	worst := &b.worst[b.m.blocks.indexOf(w)]
+	*worst = max(*worst, e.mean)
+}
+
+// uncount follows a reset of the Rises. A stay enters them again if a neighbour rises further.
+func (b *bitlines) uncount() {
+	for w := range b.exposures {
+		if b.exposures[w].counted { // a page that was never written takes no memory
+			b.exposures[w].counted = false
+		}
+	}
+}
+
+// Rise returns how far the mean levels of a live wordline's neighbours have risen together since its last program. It needs Config.Bitlines.
+func (m *Map) Rise(w Place) float64 { return float64(m.bitlines.exposures[w].mean) / RiseUnit }
+
+// WorstRise returns the highest Rise that any wordline of an erase block has had since the erase. It needs Config.Bitlines.
+func (m *Map) WorstRise(index int) float64 { return float64(m.bitlines.worst[index]) / RiseUnit }

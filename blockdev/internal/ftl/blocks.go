@@ -53,9 +53,11 @@ const (
 type eraseBlock struct {
 	openedAt, filledAt, lostAt uint64 // by the map's clock
 	live, held, reusable       int32
+	heldBack, laggards         int32 // under a bitline limit
 	programs                   int32 // the sum of its wordlines' generations
 	wear                       uint32
 	class                      int32 // among its die's victims
+	onDie                      int32 // its number among its die's
 	die                        uint16
 	kind                       victimKind
 	state                      blockState
@@ -63,14 +65,13 @@ type eraseBlock struct {
 	coding                     Coding
 	stream                     streamID // that has filled it, or noStream
 	step                       uint8    // how far it has stepped down, for the last mode
-	activity                   activity
-	queued                     [activities]bool // whether it is in each of its die's reuse queues
-	unranked, parked           bool             // whether it is in its die's lists of the same names
-	wasPooled, wasCached       bool             // by its record
-	cached                     bool             // it belongs to the cache
-	draining                   bool             // the collector is moving its data out
-	waiting                    bool             // it is a worn victim, and there is no room for its data yet
-	programmed                 bool             // it needs an erase before it can be filled
+	queue                      queueID  // that its reusable wordlines are given out from
+	unranked, parked           bool     // whether it is in its die's lists of the same names
+	wasPooled, wasCached       bool     // by its record
+	cached                     bool     // it belongs to the cache
+	draining                   bool     // the collector is moving its data out
+	waiting                    bool     // it is a worn victim, and there is no room for its data yet
+	programmed                 bool     // it needs an erase before it can be filled
 	// The chip has said that the next erase would wear it out: for the base mode, or for the hot mode at every step.
 	worn, wornForHot bool
 }
@@ -107,7 +108,7 @@ func newEraseBlocks(config Config) eraseBlocks {
 		e.unranked = append(e.unranked, make(list, 0, g.mostOnADie()))
 	}
 	for index := range e.all {
-		e.all[index] = eraseBlock{die: uint16(index % g.Dies), stream: noStream}
+		e.all[index] = eraseBlock{die: uint16(index % g.Dies), onDie: int32(index / g.Dies), stream: noStream}
 	}
 	e.modes[BaseMode].wordlines = Place(g.Wordlines)
 	if config.Hot != nil {

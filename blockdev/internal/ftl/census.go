@@ -9,7 +9,12 @@ func (t *Table) Counters() Counters { return t.counters }
 func (t *Table) LoadCounters(c Counters) { t.counters = c }
 
 // ResetCounters starts the totals again. The wear of the erase blocks stays.
-func (t *Table) ResetCounters() { t.counters = Counters{Illegal: t.counters.Illegal} }
+func (t *Table) ResetCounters() {
+	t.counters = Counters{Illegal: t.counters.Illegal}
+	if t.bitlines != nil {
+		t.bitlines.uncount()
+	}
+}
 
 // WornOut reports whether the table takes no more writes.
 func (t *Table) WornOut() bool { return t.pools.wornOut }

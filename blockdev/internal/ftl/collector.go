@@ -134,6 +134,10 @@ func (c *collector) canRetire(index int) bool {
 	return int(c.m.blocks.all[index].live) <= (c.pools.pooled-1)*int(c.m.blocks.perBlock)+c.mover.openRoom()
 }
 
+func (c *collector) refillAboveReserve(die int, wanted Mode, r *round) (made bool, err error) {
+	return c.refill(die, wanted, r, func() bool { return c.pools.aboveReserve(die) > 0 })
+}
+
 // refill collects a die's erase blocks until there are enough, or it has no victim left. A write for the wanted mode is waiting.
 func (c *collector) refill(die int, wanted Mode, r *round, enough func() bool) (made bool, err error) {
 	blocks, recycler := &c.m.blocks, c.pools.recycler

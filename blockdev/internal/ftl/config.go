@@ -40,13 +40,19 @@ type Config struct {
 	// Address, unless nil, has each block go to the die of that number, and relocation stay on its die. Otherwise the dies take turns.
 	Address func(block uint32) int64
 	Scheme  func(placement.Shape) placement.Scheme
+	// Bitlines says that each Program will come with its levels, so that rises are counted. A BitlineLimit needs it.
+	Bitlines bool
 	// Volatile says that no checkpoint will be taken or loaded.
 	Volatile bool
 	Policy
 }
 
-// Memory is about the bytes that a table takes for so many logical blocks, erase blocks and wordlines in all.
-func Memory(capacity, blocks, wordlines int) int64 {
-	const perEntry, perEraseBlock, perWordline = 6, 128, 8
+// Memory is about the bytes that a table takes for so many logical blocks, erase blocks and wordlines in all, with Config.Bitlines or without.
+func Memory(capacity, blocks, wordlines int, bitlines bool) int64 {
+	const perEntry, perEraseBlock = 6, 128
+	perWordline := int64(8)
+	if bitlines {
+		perWordline += 12 // its exposure, and the limit's marks
+	}
 	return int64(capacity)*perEntry + int64(blocks)*perEraseBlock + int64(wordlines)*perWordline
 }

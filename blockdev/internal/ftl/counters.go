@@ -20,8 +20,10 @@ type Counters struct {
 	SteppedDown [MostSteps]uint64
 	// IdleRelocations and IdleErases are the part of Relocated and Erases that idle work did.
 	IdleRelocations, IdleErases uint64
-	// Evicted is the part of Relocated that the scheme asked for, with no erase.
+	// Evicted is the part of Relocated that the scheme or the bitline limit asked for, with no erase.
 	Evicted uint64
+	// Rises are by Coding.
+	Rises [MostCodings]Rises
 	// Overruled counts the scheme's answers that the engine did not follow. It is not stored, since the next mount may have another scheme.
 	Overruled uint64
 	// Illegal is not stored either. It outlasts a reset, since the answers of a warm-up shape what is measured.

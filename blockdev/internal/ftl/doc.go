@@ -14,6 +14,8 @@
 //
 //	eraseBlocks  the state, mode and code of each erase block
 //	Map          where each block is, the state of each wordline, and what a checkpoint holds
+//	bitlines     what programs do to the live wordlines beside them
+//	limiter      the bitline limit: which stale wordlines it holds back, and for which laggards
 //	reuser       stale wordlines that have writes left
 //	recycler     erases, and what a worn erase block can still serve
 //	pools        each die's empty erase blocks, the cache, retirement and the slack
@@ -23,6 +25,7 @@
 //	mover        relocates one block
 //	collector    empties one victim, a wordline at a time
 //	placer       finds the wordline for a write of the host
+//	evictor      moves blocks with no erase, for the scheme or for the bitline limit
 //	roomMaker    evicts and collects while a write waits
 //	idler        collects and erases while the chip has nothing else to do
 //	records      what a checkpoint stores

@@ -87,7 +87,7 @@ func (i *idler) victim(die int, r *round) int {
 			d.levellingMoves++
 			return leastWorn
 		}
-		victim := i.collector.nextVictim(die, leastWorn, i.room.wantedMode(), r)
+		victim := i.collector.nextVictim(die, leastWorn, i.room.placer.wantedMode(), r)
 		if victim != none {
 			i.m.blocks.unrank(victim)
 		}

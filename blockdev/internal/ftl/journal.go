@@ -7,8 +7,8 @@ type journal struct {
 
 	heldNow   []Place // went stale since the last checkpoint began
 	releasing []Place // went stale before the checkpoint under way
-	// heldReusable counts the wordlines in heldNow that have a write left, by the activity of their erase blocks.
-	heldReusable [activities]int
+	// heldReusable counts the wordlines in heldNow that have a write left, by the reuse queues of their erase blocks.
+	heldReusable [mostQueues]int
 
 	changedPages  set // of the block map
 	changedBlocks set
@@ -44,7 +44,7 @@ func (m *Map) hold(w Place) {
 	m.journal.heldNow = append(m.journal.heldNow, w)
 	b := m.blocks.at(w)
 	if m.canReuse(b, &m.wordlines[w]) {
-		m.journal.heldReusable[b.activity]++
+		m.journal.heldReusable[b.queue]++
 	}
 }
 
@@ -63,7 +63,7 @@ func (m *Map) beginCheckpoint(page, block func(index int)) {
 	})
 	j.releasing = append(j.releasing, j.heldNow...)
 	j.heldNow = j.heldNow[:0]
-	j.heldReusable = [activities]int{}
+	j.heldReusable = [mostQueues]int{}
 }
 
 // EndCheckpoint lets go of the wordlines that only earlier checkpoints pointed to, now that the last is durable.

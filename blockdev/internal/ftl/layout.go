@@ -22,8 +22,8 @@ const (
 
 // layoutStream is a stream as the engine has it.
 type layoutStream struct {
-	mode     Mode
-	hostOnly bool
+	mode              Mode
+	hostOnly, private bool
 	// advised is the scheme's number for it, or placement.None if the engine has added it.
 	advised int
 }
@@ -49,7 +49,7 @@ func newLayout(wanted []placement.Stream, mixed bool) *layout {
 			isHot := mixed && s.Mode == HotMode
 			if isHot == (mode == HotMode) {
 				l.ids[advised] = streamID(len(l.streams))
-				l.streams = append(l.streams, layoutStream{mode, s.HostOnly, advised})
+				l.streams = append(l.streams, layoutStream{mode, s.HostOnly, s.Private, advised})
 				l.transit = l.transit || isHot && s.Transit
 			}
 		}

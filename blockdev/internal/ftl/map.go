@@ -19,6 +19,7 @@ const (
 	claimed                    // a program is under way
 	held                       // stale, but a checkpoint points to it
 	reusable                   // stale, with a write left
+	heldBack                   // the same, but the bitline limit forbids that write for now
 	dead                       // stale until its erase
 	recent                     // live, and no checkpoint points to it
 	checkpointed               // live, and a checkpoint that is stored or under way points to it
@@ -43,11 +44,13 @@ type Map struct {
 	mapped    int64
 	clock     uint64 // programs for the host, ever
 	// reuse has, for each die, the erase blocks that may have reusable wordlines.
-	reuse   []reuseQueues
+	reuse   [][]reuseQueue // by queueID
 	journal journal
+	// bitlines is nil unless programs come with their levels, and limiter is nil without a bitline limit.
+	bitlines *bitlines
+	limiter  *limiter
 
-	noReuse      bool
-	bitlineLimit int
+	noReuse bool
 	// prefetched takes what was loaded ahead, or the compiler would leave the loads out.
 	prefetched uint32
 }
@@ -57,13 +60,10 @@ func newMap(config Config) *Map {
 	m := &Map{
 		blocks: newEraseBlocks(config), journal: newJournal(config),
 		places: make([]Place, config.Capacity), wordlines: make([]wordline, g.Blocks*g.Wordlines),
-		noReuse: config.NoReuse, bitlineLimit: config.BitlineLimit,
+		noReuse: config.NoReuse,
 	}
 	for block := range m.places {
 		m.places[block] = Unmapped
-	}
-	for range g.Dies {
-		m.reuse = append(m.reuse, newReuseQueues(g))
 	}
 	return m
 }
@@ -84,12 +84,15 @@ func (m *Map) Mapped() int64 { return m.mapped }
 func (m *Map) setState(w Place, state wordlineState) {
 	index := m.blocks.indexOf(w)
 	b, line := &m.blocks.all[index], &m.wordlines[w]
+	if line.state == heldBack {
+		m.limiter.markLaggards(w, [sides]bool{})
+	}
 	m.countStale(b, line.state, -1)
 	m.countStale(b, state, 1)
 	line.state = state
 	m.blocks.unrank(index)
 	if state == reusable {
-		m.reuse[b.die].offer(b, index)
+		m.offer(index)
 	}
 }
 
@@ -99,7 +102,9 @@ func (m *Map) countStale(b *eraseBlock, state wordlineState, n int32) {
 		b.held += n
 	case reusable:
 		b.reusable += n
-		m.reuse[b.die].wordlines[b.activity] += int(n)
+		m.reuse[b.die][b.queue].wordlines += int(n)
+	case heldBack:
+		b.heldBack += n
 	}
 }
 
@@ -126,8 +131,11 @@ func (m *Map) enter(p *Program, from Place) {
 		m.blocks.unrank(index)
 		m.leave(from)
 	}
-	if m.bitlineLimit > 0 {
-		m.reconsiderNeighbours(w)
+	if m.bitlines != nil {
+		m.bitlines.programmed(p)
+	}
+	if m.limiter != nil {
+		m.limiter.reconsiderNeighbours(w)
 	}
 }
 
@@ -147,6 +155,9 @@ func (m *Map) enterNext(p *Program, from Place, source, target *eraseBlock) {
 		m.hold(from)
 	} else {
 		m.wordlines[from].state = dead
+	}
+	if m.bitlines != nil {
+		m.bitlines.programmed(p)
 	}
 }
 
@@ -187,21 +198,24 @@ func (m *Map) leave(from Place) {
 	case !m.journal.off && line.state == checkpointed:
 		m.hold(from)
 	case m.blocks.codings[b.coding].writes > 1 && m.canReuse(b, line):
-		m.setState(from, reusable)
+		m.release(from)
 	default: // with one write and no checkpoint, the wordline is not even read, which would be a cache miss
 		line.state = dead
 	}
-	if m.bitlineLimit > 0 {
-		m.reconsiderNeighbours(from)
+	if m.limiter != nil {
+		m.limiter.reconsiderNeighbours(from)
 	}
 }
 
 // release makes a stale wordline reusable, if it can be.
 func (m *Map) release(w Place) {
-	if m.canReuse(m.blocks.at(w), &m.wordlines[w]) {
-		m.setState(w, reusable)
-	} else {
+	switch {
+	case !m.canReuse(m.blocks.at(w), &m.wordlines[w]):
 		m.setState(w, dead)
+	case m.limiter != nil:
+		m.limiter.release(w)
+	default:
+		m.setState(w, reusable)
 	}
 }
 
@@ -209,20 +223,24 @@ func (m *Map) canReuse(b *eraseBlock, line *wordline) bool {
 	return !b.draining && !m.noReuse && b.mode == m.blocks.reuseMode && b.inUse() && line.generation < m.blocks.codings[b.coding].writes
 }
 
-// canRewrite reports whether a live wordline can take its block's next write.
+// withinLimit reports whether the bitline limit, if there is one, allows the next write of a wordline.
+func (m *Map) withinLimit(w Place) bool { return m.limiter == nil || m.limiter.allows(w) }
+
+// canRewrite reports whether a live wordline can take its block's next write, but for the bitline limit.
 func (m *Map) canRewrite(w Place) bool {
 	code := m.blocks.codeAt(w)
 	if code.writes == 1 {
 		return false
 	}
 	line := &m.wordlines[w]
-	return line.generation < code.writes && (code.mayTear || line.state == recent) && m.withinBitlineLimit(w)
+	return line.generation < code.writes && (code.mayTear || line.state == recent)
 }
 
 // giveUpStale keeps the stale wordlines of an erase block from being reused.
 func (m *Map) giveUpStale(index int) {
-	for w, end := m.Span(index); w < end && m.blocks.all[index].reusable > 0; w++ {
-		if m.wordlines[w].state == reusable {
+	b := &m.blocks.all[index]
+	for w, end := m.Span(index); w < end && b.reusable+b.heldBack > 0; w++ {
+		if m.wordlines[w].state == reusable || m.wordlines[w].state == heldBack {
 			m.setState(w, dead)
 		}
 	}
@@ -238,5 +256,8 @@ func (m *Map) UseUp(w Place) {
 		m.Touch(line.owner)
 	} else {
 		m.setState(w, dead)
+	}
+	if m.limiter != nil {
+		m.limiter.reconsiderNeighbours(w)
 	}
 }

@@ -11,6 +11,10 @@ type terms struct {
 	// cramped sends them all to the stream of last resort.
 	cramped             bool
 	mayStayHot, evicted bool
+	// laggard lets a block take a wordline that has been written before, its own included.
+	laggard bool
+	// onlyAdvised has the move fail with ErrCheckpoint sooner than put a block in another stream, or on another die.
+	onlyAdvised bool
 }
 
 // mover relocates live blocks, one at a time.
@@ -37,7 +41,7 @@ type run struct {
 	open *stream
 }
 
-// move writes the blocks on some live wordlines of one erase block afresh, as first writes, so that they have all their rewrites again.
+// move writes the blocks on some live wordlines of one erase block afresh. Unless they are laggards, those are first writes, with all their rewrites to come.
 func (v *mover) move(lines []Place, t *terms) error {
 	m, p := v.m, &v.program
 	index := m.blocks.indexOf(lines[0])
@@ -74,8 +78,12 @@ func (v *mover) lead(r *run, from Place, t *terms) (moved bool, err error) {
 	if advised == noStream || t.cramped {
 		id = layout.lastResort
 	}
-	to, ok := v.take(int(r.source.die), id, t)
-	if !ok && id >= layout.firstHot { // the pool may serve only the base mode
+	to, reused := v.reuse(from, id, t)
+	ok := reused
+	if !ok {
+		to, ok = v.take(int(r.source.die), id, t)
+	}
+	if !ok && id >= layout.firstHot && !t.onlyAdvised { // the pool may serve only the base mode
 		to, ok = v.take(int(r.source.die), layout.lastResort, t)
 	}
 	if !ok {
@@ -83,24 +91,44 @@ func (v *mover) lead(r *run, from Place, t *terms) (moved bool, err error) {
 	}
 	r.target = m.blocks.at(to)
 	r.open = nil
-	p.aim(to, r.target.coding, 1)
+	p.aim(to, r.target.coding, int(m.wordlines[to].generation)+1)
 	err = v.chip.Relocate(p)
 	if p.Failed {
 		m.UseUp(to)
 		return false, err
 	}
 	m.enter(p, from)
+	if m.limiter != nil {
+		m.limiter.moved(from, to)
+	}
 	v.counters.addRelocation(m, p, r.source.mode)
 	if t.evicted {
 		v.counters.Evicted++
 	}
 	staysOnDie := len(v.streams.dies) == 1 || v.byAddress && r.target.die == r.source.die
-	if r.target.stream != advised {
+	if r.target.stream != advised && (!reused || id != advised) {
 		v.counters.Overruled++
-	} else if staysOnDie && r.source.draining && m.bitlineLimit == 0 {
+	} else if staysOnDie && r.source.draining && m.limiter == nil {
 		r.open = &v.streams.dies[r.target.die][advised]
 	}
 	return true, err
+}
+
+// reuse finds a laggard a wordline that costs no erase: its own if it belongs in that erase block, or else a stale one.
+// A checkpointed block is never rewritten where it lies, since a tear would change data that the host has not written.
+func (v *mover) reuse(from Place, id streamID, t *terms) (w Place, ok bool) {
+	m, reuser := v.m, v.streams.reuser
+	if !t.laggard || v.streams.layout.modeOf(id) != m.blocks.reuseMode {
+		return 0, false
+	}
+	queue, source := reuser.queueOf(id), m.blocks.at(from)
+	if queue == busy && m.limiter.marks[from].moves == coldMoves { // a scheme with private streams knows better what is cold
+		return 0, false
+	}
+	if queue == source.queue && m.wordlines[from].state == recent && m.canRewrite(from) && m.withinLimit(from) {
+		return from, true
+	}
+	return reuser.takeFor(int(source.die), id)
 }
 
 // follow puts the fetched block on the next wordline of a run, which is not the last of its erase block.
@@ -120,6 +148,9 @@ func (v *mover) follow(r *run, from Place) (moved bool, err error) {
 
 // take claims an erased wordline of a stream, on the next die that has one, or failing that of any stream.
 func (v *mover) take(own int, id streamID, t *terms) (w Place, ok bool) {
+	if t.onlyAdvised {
+		return v.takeFrom(own, id, t)
+	}
 	if v.byAddress || t.withinDie {
 		w, ok = v.takeFrom(own, id, t)
 		if !ok {

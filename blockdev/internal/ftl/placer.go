@@ -33,7 +33,7 @@ func (p *placer) choose(block uint32) (w Place, ok bool) {
 		return 0, false
 	}
 	from := p.m.places[block]
-	if from >= 0 && p.m.canRewrite(from) && p.adviser.rewrites(block) {
+	if from >= 0 && p.m.canRewrite(from) && p.m.withinLimit(from) && p.adviser.rewrites(block) {
 		p.wait = wait{}
 		return from, true
 	}
@@ -52,6 +52,8 @@ func (p *placer) choose(block uint32) (w Place, ok bool) {
 	}
 	return w, ok
 }
+
+func (p *placer) wantedMode() Mode { return p.streams.layout.modeOf(p.wanted) }
 
 // streamFor follows the scheme, unless it keeps turning down the room that was made for it.
 func (p *placer) streamFor(block uint32) streamID {
@@ -92,7 +94,7 @@ func (p *placer) take(die int, id streamID, from Place) (w Place, ok bool) {
 	if p.streams.layout.modeOf(id) != p.m.blocks.reuseMode {
 		return 0, false
 	}
-	w, ok = p.reuser.take(die, busy)
+	w, ok = p.reuser.takeFor(die, id)
 	replacesTrimmed := p.m.blocks.mixed() && from == Unmapped // or what trims free in quiet erase blocks would lie idle
 	if !ok && (replacesTrimmed || p.reuser.hasQuietToSpare(die)) {
 		return p.reuser.take(die, quiet)

@@ -77,6 +77,17 @@ func (r *ranking) kindOf(b *eraseBlock) victimKind {
 	return borrowedVictims
 }
 
+// kindWithRewrites is the kind of a die's victims in the last mode.
+func (r *ranking) kindWithRewrites(die int) victimKind {
+	switch {
+	case r.pools.cache.isWhole(die):
+		return cachedVictims
+	case r.m.blocks.mixed():
+		return borrowedVictims
+	}
+	return baseVictims
+}
+
 // canBeVictim reports whether collecting an erase block frees anything. One in the hot mode always does, if it is folded.
 func (r *ranking) canBeVictim(b *eraseBlock) bool {
 	return b.state == filled && b.live < int32(r.m.blocks.perBlock)
@@ -91,6 +102,9 @@ func (r *ranking) rank(die int) {
 			d.classes[b.kind][b.class].remove(r.inVictims, int(index))
 		}
 		b.unranked = false
+		if r.m.limiter != nil {
+			r.m.limiter.rank(int(index))
+		}
 		if !r.canBeVictim(b) {
 			continue
 		}

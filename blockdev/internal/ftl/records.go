@@ -220,7 +220,7 @@ func (r *records) tailOf(b *eraseBlock) blockTail {
 		tail.mark = erasedMark
 	case b.state == pooled && (b.mode == HotMode || b.cached):
 		tail.mark = pooledMark
-	case b.activity == quiet:
+	case b.queue == quiet:
 		tail.mark = quietMark
 	}
 	switch {
@@ -274,7 +274,7 @@ func (r *records) LoadBlock(index int, value []byte) bool {
 	case tail.mark == retiredMark:
 		b.state = retired
 	case tail.mark == quietMark && r.open.reuser.keepsQuiet:
-		b.activity = quiet
+		b.queue = quiet
 	case tail.mark == pooledMark:
 		b.wasPooled = true
 	}

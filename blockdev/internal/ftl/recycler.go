@@ -93,6 +93,9 @@ func (r *recycler) erase(index int) {
 	r.counters.ErasedWordlines += programmed
 	r.counters.ErasedSpread += spread
 	clear(lines)
+	if r.m.bitlines != nil {
+		r.m.bitlines.worst[index] = 0
+	}
 	b.programs = 0
 	b.programmed = false
 	r.erased(index)

@@ -1,92 +1,150 @@
 package ftl
 
-// activity sorts erase blocks by how often their data is overwritten.
+import (
+	"slices"
+
+	"github.com/womfs/womfs/blockdev/placement"
+)
+
+// queueID names one of a die's reuse queues, each of which gives out the stale wordlines of some erase blocks to some writes.
 //
 // A rewrite in place leaves data that is seldom written among its like. A wordline that may not tear has to move its block
 // after each checkpoint, and would swap it with data that is often written, which can double the erases. So on such a chip an erase
 // block that relocation or first writes alone have filled is quiet, and its stale wordlines are kept for the blocks of quiet erase blocks.
-type activity uint8
+type queueID uint8
 
 const (
-	busy activity = iota
+	// busy is for any write.
+	busy queueID = iota
 	quiet
-	activities
+	// firstPrivate is that of the first stream, if it is private. The other streams' queues follow.
+	firstPrivate
+	mostQueues = firstPrivate + plainStreams + placement.MostStreams
 )
 
 // hotModeBatches is how many batches of quiet wordlines the hot mode would hold.
 const hotModeBatches = 20
 
-// reuseQueues has a die's erase blocks that may have reusable wordlines, and counts those wordlines.
-type reuseQueues struct {
-	blocks    [activities]queue
-	wordlines [activities]int
+// reuseQueue has erase blocks that may have reusable wordlines, and counts those wordlines.
+type reuseQueue struct {
+	blocks queue
+	// has says which of the die's erase blocks are queued.
+	has       []bool
+	wordlines int
 }
 
-func newReuseQueues(g Geometry) reuseQueues {
-	return reuseQueues{blocks: [activities]queue{newQueue(g), newQueue(g)}}
+func newReuseQueues(g Geometry, l *layout) (dies [][]reuseQueue) {
+	for range g.Dies {
+		queues := make([]reuseQueue, int(firstPrivate)+len(l.streams))
+		for id := range queues {
+			if id < int(firstPrivate) || l.streams[id-int(firstPrivate)].private {
+				queues[id] = reuseQueue{blocks: newQueue(g), has: make([]bool, g.mostOnADie())}
+			}
+		}
+		dies = append(dies, queues)
+	}
+	return dies
 }
 
 // offer queues an erase block that has a reusable wordline.
-func (q *reuseQueues) offer(b *eraseBlock, index int) {
-	if !b.queued[b.activity] {
-		b.queued[b.activity] = true
-		q.blocks[b.activity].push(index)
+func (m *Map) offer(index int) {
+	b := &m.blocks.all[index]
+	q := &m.reuse[b.die][b.queue]
+	if !q.has[b.onDie] {
+		q.has[b.onDie] = true
+		q.blocks.push(index)
 	}
 }
 
+// dequeue takes the first erase block out of a reuse queue.
+func (m *Map) dequeue(q *reuseQueue) { q.has[m.blocks.all[q.blocks.pop()].onDie] = false }
+
 // reuser gives out stale wordlines that have a write left.
 type reuser struct {
-	m *Map
+	m      *Map
+	layout *layout
 	// keepsQuiet says that erase blocks can be quiet. Otherwise all are busy.
 	keepsQuiet bool
 }
 
 func newReuser(m *Map, layout *layout, atomic bool) *reuser {
 	if m.blocks.mixed() { // swapping costs a third more erases there, for any hot code that has to move blocks
-		return &reuser{m, !m.blocks.reuseCode().mayTear}
+		return &reuser{m, layout, !m.blocks.reuseCode().mayTear}
 	}
-	return &reuser{m, atomic && !layout.sorts()} // a scheme that sorts keeps data apart by itself
+	return &reuser{m, layout, atomic && !layout.sorts()} // a scheme that sorts keeps data apart by itself
 }
 
-// has reports whether a die has a stale wordline with a write left in a busy erase block, even if a bitline limit rules it out.
+// queueOf returns the queue that a stream's writes take from first.
+func (r *reuser) queueOf(id streamID) queueID {
+	if r.layout.streams[id].private {
+		return firstPrivate + queueID(id)
+	}
+	return busy
+}
+
+// has reports whether a die has a reusable wordline outside its quiet erase blocks.
 func (r *reuser) has(die int) bool {
-	queue, all := &r.m.reuse[die].blocks[busy], r.m.blocks.all
-	for queue.len > 0 && all[queue.front()].reusable == 0 {
-		all[queue.pop()].queued[busy] = false
-	}
-	return queue.len > 0
+	hasAny := func(q reuseQueue) bool { return q.wordlines > 0 }
+	return r.hasBusy(die) || slices.ContainsFunc(r.m.reuse[die][firstPrivate:], hasAny)
 }
 
-// mayHave is a weaker [reuser.has], which leaves the queue as it is.
-func (r *reuser) mayHave(die int) bool { return r.m.reuse[die].blocks[busy].len > 0 }
+// hasFor reports whether a stream may have any of those.
+func (r *reuser) hasFor(die int, id streamID) bool {
+	return r.hasBusy(die) || r.m.reuse[die][r.queueOf(id)].wordlines > 0
+}
 
-// take claims a stale wordline with a write left. It empties one erase block
-// before the next, so that wordlines written together go stale together.
-func (r *reuser) take(die int, wanted activity) (Place, bool) {
+func (r *reuser) hasBusy(die int) bool {
+	q := &r.m.reuse[die][busy]
+	for q.blocks.len > 0 && r.m.blocks.all[q.blocks.front()].reusable == 0 {
+		r.m.dequeue(q)
+	}
+	return q.blocks.len > 0
+}
+
+// mayHave is a weaker [reuser.hasFor], which leaves the queues as they are.
+func (r *reuser) mayHave(die int, id streamID) bool {
+	queues := r.m.reuse[die]
+	return queues[busy].blocks.len > 0 || queues[r.queueOf(id)].blocks.len > 0
+}
+
+// takeFor claims a reusable wordline that a stream may have.
+func (r *reuser) takeFor(die int, id streamID) (w Place, ok bool) {
+	own := r.queueOf(id)
+	w, ok = r.take(die, own)
+	if !ok && own != busy {
+		return r.take(die, busy)
+	}
+	return w, ok
+}
+
+// take claims a reusable wordline. It empties one erase block before
+// the next, so that wordlines written together go stale together.
+func (r *reuser) take(die int, wanted queueID) (Place, bool) {
 	m := r.m
-	for queue := &m.reuse[die].blocks[wanted]; queue.len > 0; m.blocks.all[queue.pop()].queued[wanted] = false {
-		b := &m.blocks.all[queue.front()]
-		for w, end := m.Span(queue.front()); w < end && b.reusable > 0 && b.activity == wanted; w++ {
+	for q := &m.reuse[die][wanted]; q.blocks.len > 0; m.dequeue(q) {
+		b := &m.blocks.all[q.blocks.front()]
+		for w, end := m.Span(q.blocks.front()); w < end && b.reusable > 0 && b.queue == wanted; w++ {
 			if m.wordlines[w].state != reusable {
 				continue
 			}
-			if m.withinBitlineLimit(w) {
+			if m.withinLimit(w) {
 				m.setState(w, claimed)
 				return w, true
 			}
-			m.setState(w, dead)
+			m.setState(w, heldBack) // until the program beside it is settled
 		}
 	}
 	return 0, false
 }
 
-// startingActivity is that of an erase block that is being opened. With two modes, only
+// startingQueue is that of an erase block that a stream is opening. With two modes, only
 // the data that stays in the hot mode through a collection starts a quiet one.
-func (r *reuser) startingActivity(mode Mode, forRelocation bool) activity {
-	if r.keepsQuiet && (!r.m.blocks.mixed() || mode == HotMode && forRelocation) {
+func (r *reuser) startingQueue(id streamID, forRelocation bool) queueID {
+	stream := r.layout.streams[id]
+	if !stream.private && r.keepsQuiet && (!r.m.blocks.mixed() || stream.mode == HotMode && forRelocation) {
 		return quiet
 	}
-	return busy
+	return r.queueOf(id)
 }
 
 // staysQuiet reports whether a block that must leave a place should go to a quiet erase block. One that has used up its wordline's writes should not.
@@ -94,21 +152,21 @@ func (r *reuser) staysQuiet(from Place) bool {
 	if !r.keepsQuiet || from < 0 {
 		return false
 	}
-	return r.m.blocks.at(from).activity == quiet && r.m.wordlines[from].generation < r.m.blocks.codeAt(from).writes
+	return r.m.blocks.at(from).queue == quiet && r.m.wordlines[from].generation < r.m.blocks.codeAt(from).writes
 }
 
 // makeBusy is for an erase block that an overwrite is helping to fill.
 func (r *reuser) makeBusy(index int) {
 	b := &r.m.blocks.all[index]
-	if b.activity == busy {
+	if b.queue != quiet {
 		return
 	}
-	b.activity = busy
-	queues := &r.m.reuse[b.die]
-	queues.wordlines[quiet] -= int(b.reusable)
-	queues.wordlines[busy] += int(b.reusable)
+	b.queue = busy
+	queues := r.m.reuse[b.die]
+	queues[quiet].wordlines -= int(b.reusable)
+	queues[busy].wordlines += int(b.reusable)
 	if b.reusable > 0 {
-		queues.offer(b, index)
+		r.m.offer(index)
 	}
 }
 
@@ -125,23 +183,27 @@ func (r *reuser) quietBatch() int {
 	return max(batch/dies, int(m.blocks.perBlock+1)/2)
 }
 
-// heldForWrites counts the wordlines that a checkpoint would give to writes that need room. With two modes, the quiet ones wait for their own batch.
-func (r *reuser) heldForWrites() int {
+// heldFor counts the wordlines that a checkpoint would give to a stream's writes. With two modes, the quiet ones wait for their own batch.
+func (r *reuser) heldFor(id streamID) int {
 	held := &r.m.journal.heldReusable
-	if r.m.blocks.mixed() {
-		return held[busy]
+	count := held[busy]
+	if r.queueOf(id) != busy {
+		count += held[r.queueOf(id)]
 	}
-	return held[busy] + held[quiet]
+	if !r.m.blocks.mixed() {
+		count += held[quiet]
+	}
+	return count
 }
 
 // awaitsQuiet reports whether a die is out of quiet wordlines, and a checkpoint would free a batch of them.
 func (r *reuser) awaitsQuiet(die int) bool {
 	held := r.m.journal.heldReusable[quiet]
-	return held > 0 && r.m.reuse[die].blocks[quiet].len == 0 && held >= r.quietBatch()*len(r.m.reuse)
+	return held > 0 && r.m.reuse[die][quiet].blocks.len == 0 && held >= r.quietBatch()*len(r.m.reuse)
 }
 
 // hasQuietToSpare reports whether a die has more quiet wordlines free than their blocks need, as it does after a deletion.
 func (r *reuser) hasQuietToSpare(die int) bool {
-	free := r.m.reuse[die].wordlines[quiet]
+	free := r.m.reuse[die][quiet].wordlines
 	return free > 0 && free > 2*r.quietBatch()
 }

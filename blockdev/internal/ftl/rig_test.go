@@ -101,6 +101,7 @@ func newRigFor(t testing.TB, config Config, fill float64, policy settings) *rig 
 func (r *rig) newTable() *Table {
 	r.config.Policy = r.settings.policy()
 	r.config.Scheme = r.settings.scheme
+	r.config.Bitlines = true
 	table, err := New(r.config, r)
 	if err != nil {
 		r.t.Fatal(err)
@@ -158,7 +159,7 @@ func (r *rig) program(p *Program) {
 }
 
 func (r *rig) write(block int) (Program, error) {
-	for checkpoints := 0; checkpoints < 100; {
+	for checkpoints, tries := 0, 0; checkpoints < 100 && tries < 10_000; tries++ {
 		p := Program{Block: uint32(block)}
 		if r.Choose(&p) {
 			r.program(&p)
@@ -172,7 +173,7 @@ func (r *rig) write(block int) (Program, error) {
 			return Program{}, err
 		}
 	}
-	return Program{}, fmt.Errorf("no checkpoint makes room with %+v", r.config)
+	return Program{}, fmt.Errorf("nothing makes room with %+v", r.config)
 }
 
 func (r *rig) mustWrite(block int) Program {

@@ -11,6 +11,7 @@ type roomMaker struct {
 	reuser    *reuser
 	collector *collector
 	placer    *placer
+	evictor   *evictor
 	round     round
 }
 
@@ -38,13 +39,13 @@ func (r *roomMaker) makeRoom() error {
 	return ErrWornOut
 }
 
-func (r *roomMaker) wantedMode() Mode { return r.streams.layout.modeOf(r.placer.wanted) }
-
 func (r *roomMaker) makeRoomOn(die int) (made bool, err error) {
 	if r.reuser.awaitsQuiet(die) {
 		return false, ErrCheckpoint
 	}
-	err = r.evict(die)
+	if !r.hasRoom(die) {
+		err = r.evictor.forScheme(die)
+	}
 	switch {
 	case err != nil:
 		return false, err
@@ -53,52 +54,26 @@ func (r *roomMaker) makeRoomOn(die int) (made bool, err error) {
 	case r.checkpointSparesErase(die):
 		return false, ErrCheckpoint
 	}
+	err = r.evictor.forLimit(die)
+	if err != nil || r.hasRoom(die) {
+		return err == nil, err
+	}
 	r.streams.endUnused(die)
-	if r.wantedMode() == HotMode && r.pools.cache.isWhole(die) {
+	if r.placer.wantedMode() == HotMode && r.pools.cache.isWhole(die) {
 		return r.openInCache(die)
 	}
 	return r.openFromPool(die)
 }
 
 func (r *roomMaker) hasRoom(die int) bool {
-	return r.streams.dies[die][r.placer.wanted].room() > 0 || r.wantedMode() == r.m.blocks.reuseMode && r.reuser.mayHave(die)
-}
-
-// evict moves the blocks that the scheme names, if the die has no room. It asks for each only once any stream can be opened for it.
-func (r *roomMaker) evict(die int) error {
-	adviser, wait := r.collector.adviser, &r.placer.wait
-	if adviser.scheme.Evict == nil || r.hasRoom(die) {
-		return nil
-	}
-	for ; wait.evictions < int(r.m.blocks.perBlock); wait.evictions++ {
-		made, err := r.refillAboveReserve(die)
-		if !made {
-			return err
-		}
-		if r.pools.nextIsHeld(die) {
-			return ErrCheckpoint
-		}
-		w, ok := adviser.evict(die)
-		if !ok {
-			return nil
-		}
-		err = r.collector.mover.move([]Place{w}, &terms{withinDie: true, evicted: true, cramped: r.round.cramped})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (r *roomMaker) refillAboveReserve(die int) (made bool, err error) {
-	return r.collector.refill(die, r.wantedMode(), &r.round, func() bool { return r.pools.aboveReserve(die) > 0 })
+	return r.streams.dies[die][r.placer.wanted].room() > 0 || r.placer.wantedMode() == r.m.blocks.reuseMode && r.reuser.mayHave(die, r.placer.wanted)
 }
 
 // checkpointSparesErase reports whether a checkpoint would free an erase block's worth of held wordlines on each die for the write, and is the better way to room.
 func (r *roomMaker) checkpointSparesErase(die int) bool {
 	blocks := &r.m.blocks
 	enough := int(blocks.modes[blocks.reuseMode].wordlines) * len(r.streams.dies)
-	if r.wantedMode() != blocks.reuseMode || r.reuser.heldForWrites() < enough {
+	if r.placer.wantedMode() != blocks.reuseMode || r.reuser.heldFor(r.placer.wanted) < enough {
 		return false
 	}
 	return blocks.reuseCode().mayTear || !r.hasCheapErase(die)
@@ -108,14 +83,9 @@ func (r *roomMaker) checkpointSparesErase(die int) bool {
 // Where no wordline may tear, erasing such a victim beats a checkpoint, which ends the writes in place.
 func (r *roomMaker) hasCheapErase(die int) bool {
 	blocks := &r.m.blocks
-	kind := baseVictims
-	switch {
-	case r.pools.cache.isWhole(die):
-		kind = cachedVictims
-	case r.pools.aboveReserve(die) > 0:
+	kind := r.collector.ranking.kindWithRewrites(die)
+	if kind != cachedVictims && r.pools.aboveReserve(die) > 0 {
 		return true
-	case blocks.mixed():
-		kind = borrowedVictims
 	}
 	victim := r.collector.ranking.peek(die, kind)
 	if victim == none {
@@ -128,10 +98,10 @@ func (r *roomMaker) hasCheapErase(die int) bool {
 
 // openFromPool collects until a die can spare an erase block, and opens that for the write.
 func (r *roomMaker) openFromPool(die int) (made bool, err error) {
-	id, isHot := r.placer.wanted, r.wantedMode() == HotMode
+	id, isHot := r.placer.wanted, r.placer.wantedMode() == HotMode
 	open := &r.streams.dies[die][id]
 	fromCache := func() bool { return isHot && r.pools.cache.hasWornFree(die) }
-	made, err = r.collector.refill(die, r.wantedMode(), &r.round, func() bool {
+	made, err = r.collector.refill(die, r.placer.wantedMode(), &r.round, func() bool {
 		spare := r.pools.aboveReserve(die)
 		return spare > 0 || spare == 0 && (open.room() > 0 || fromCache()) // relocation may open the very stream that is wanted
 	})
@@ -175,7 +145,7 @@ func (r *roomMaker) foldInCache(die int) (made bool, err error) {
 		victim = r.collector.ranking.peek(die, cachedVictims)
 	}
 	if r.m.blocks.all[victim].live > 0 { // folding takes from the pool, and gives it nothing
-		made, err = r.refillAboveReserve(die)
+		made, err = r.collector.refillAboveReserve(die, HotMode, &r.round)
 		if !made {
 			return false, err
 		}

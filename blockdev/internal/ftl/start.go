@@ -23,6 +23,9 @@ func (t *Table) Start() error {
 	steppedDown := slices.ContainsFunc(blocks.all, func(b eraseBlock) bool { return b.step > 0 })
 	blocks.oneCoding = !blocks.mixed() && t.pools.recycler.steps == 0 && !steppedDown
 	t.pools.cache.start()
+	if t.bitlines != nil {
+		t.bitlines.start()
+	}
 	for index := range blocks.all {
 		t.startEraseBlock(index)
 	}
@@ -85,6 +88,9 @@ func (s *streams) start(die int) {
 		}
 		b.programmed = true
 		b.stream = streamID(id)
+		if s.layout.streams[id].private {
+			b.queue = s.reuser.queueOf(b.stream)
+		}
 		s.m.blocks.setState(index, filling)
 	}
 }

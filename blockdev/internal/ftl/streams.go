@@ -46,7 +46,7 @@ func (s *streams) begin(index int, id streamID, forRelocation bool) {
 	open.Next, open.End = s.m.Span(index)
 	b.programmed = true
 	b.stream = id
-	b.activity = s.reuser.startingActivity(wanted.mode, forRelocation)
+	b.queue = s.reuser.startingQueue(id, forRelocation)
 	b.openedAt = s.m.clock
 	b.filledAt = s.m.clock
 	b.lostAt = s.m.clock

@@ -12,6 +12,8 @@ type Program struct {
 	Failed bool
 	// Low and High are the lowest and highest level that the program left.
 	Low, High int
+	// MeanRise is how far it raised the wordline's mean level, in RiseUnits.
+	MeanRise int
 }
 
 // aim readies a program for a wordline. It sets each field, since copying a whole new Program stalls the processor behind every store that has missed the cache.
@@ -22,6 +24,7 @@ func (p *Program) aim(w Place, coding Coding, write int) {
 	p.Failed = false
 	p.Low = 0
 	p.High = 0
+	p.MeanRise = 0
 }
 
 // Chip does the work that the table decides on by itself.
@@ -64,6 +67,13 @@ func New(config Config, chip Chip) (*Table, error) {
 	}
 	t := &Table{Map: m}
 	layout := newLayout(scheme.Streams, m.blocks.mixed())
+	m.reuse = newReuseQueues(config.Geometry, layout)
+	if config.Bitlines {
+		m.bitlines = newBitlines(m, &t.counters)
+	}
+	if config.BitlineLimit > 0 {
+		m.limiter = newLimiter(m, config.BitlineLimit)
+	}
 	reuser := newReuser(m, layout, config.Atomic)
 	recycler := &recycler{m: m, chip: chip, counters: &t.counters}
 	if config.StepDown {
@@ -78,6 +88,7 @@ func New(config Config, chip Chip) (*Table, error) {
 	collector := &collector{m: m, pools: t.pools, streams: t.streams, ranking: t.ranking, adviser: t.adviser, mover: mover, room: make([]Place, m.blocks.perBlock)}
 	t.placer = &placer{m: m, pools: t.pools, streams: t.streams, reuser: reuser, adviser: t.adviser, address: config.Address}
 	t.room = &roomMaker{m: m, pools: t.pools, streams: t.streams, reuser: reuser, collector: collector, placer: t.placer}
+	t.room.evictor = &evictor{m: m, pools: t.pools, reuser: reuser, collector: collector, placer: t.placer, round: &t.room.round}
 	t.idler = &idler{m: m, pools: t.pools, collector: collector, room: t.room, counters: &t.counters, dies: make([]idleWork, config.Geometry.Dies)}
 	t.records = &records{m: m, open: t.streams, hostTurn: &t.placer.turn, relocationTurn: &mover.turn}
 	return t, nil
@@ -89,12 +100,29 @@ func (t *Table) Choose(p *Program) (ok bool) {
 	if ok {
 		p.aim(w, t.CodingAt(w), int(t.wordlines[w].generation)+1)
 	}
+	if ok && t.limiter != nil {
+		t.limiter.marks[w].underWay = true
+	}
 	return ok
 }
 
+// AwaitsNeighbour reports whether the write of a block had better be chosen after the programs under way are settled, since the bitline limit may then let it stay in place.
+func (t *Table) AwaitsNeighbour(block uint32) bool {
+	if t.limiter == nil {
+		return false
+	}
+	w := t.places[block]
+	return w >= 0 && t.canRewrite(w) && t.limiter.awaitsNeighbour(w)
+}
+
 // Settle enters a program of the host in the map, and counts it. After one that failed, choose again.
+// Under a bitline limit, programs must be settled in the order in which they were chosen.
 func (t *Table) Settle(p *Program) {
 	t.clock++
+	if t.limiter != nil {
+		t.limiter.marks[p.Wordline].underWay = false
+		t.limiter.marks[p.Wordline].moves = 0
+	}
 	if p.Failed {
 		t.UseUp(p.Wordline)
 		return

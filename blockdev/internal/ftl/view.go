@@ -76,7 +76,7 @@ func (v *view) hotRoom(die int, id streamID) placement.Room {
 	case cache.isWhole(die):
 		return ownIf(cache.dies[die].blocks > cache.dies[die].retired)
 	case v.pools.nextIsWornForHot(die):
-		return ownIf(v.HasReusable(die))
+		return ownIf(v.streams.reuser.hasFor(die, id))
 	case cache.fixed():
 		return placement.OwnRoom
 	}

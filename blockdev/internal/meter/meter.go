@@ -49,7 +49,8 @@ func (m *Meter) Program(r *timing.Request, p *ftl.Program, merged ftl.Place, ris
 // Relocate charges for moving a block.
 func (m *Meter) Relocate(r *timing.Request, from ftl.Place, p *ftl.Program, rise int) {
 	if m.On(r) && !p.Failed {
-		m.at(from).RelocateTo(m.models[p.Coding], r, m.block(from), timing.Program{Block: m.block(p.Wordline), Rise: rise})
+		readsTarget := p.Write > 1 && p.Wordline != from
+		m.at(from).RelocateTo(m.models[p.Coding], r, m.block(from), timing.Program{Block: m.block(p.Wordline), Rewrite: readsTarget, Rise: rise})
 	}
 }
 

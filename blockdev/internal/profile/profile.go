@@ -1,17 +1,15 @@
-// Package profile finds what the wear model makes of a code, by a short run with cells and random data.
+// Package profile finds the levels of a code, and what the wear model makes of them, by a short run with cells and random data.
 // That stands in where there are no cells to judge: under counting, and for a mode that a block is not yet in.
 package profile
 
 import (
 	"errors"
 	"fmt"
-	"math"
 	"math/rand/v2"
 
 	"github.com/womfs/womfs/balance"
 	"github.com/womfs/womfs/balance/trellis"
 	"github.com/womfs/womfs/blockdev/nand"
-	"github.com/womfs/womfs/blockdev/wear"
 	"github.com/womfs/womfs/internal/packed"
 )
 
@@ -29,7 +27,6 @@ type Code interface {
 
 // Profile has the cells of a code after each of its writes.
 type Profile struct {
-	model  *wear.Model
 	levels int
 	writes []write // from 0, which is an erased wordline
 }
@@ -38,13 +35,13 @@ type write struct {
 	differences []uint64
 	// levelSum and cells give the mean level.
 	levelSum, cells float64
-	// lifespan is the wear at which this write or an earlier one is worn out.
-	lifespan float64
+	// low and high are the lowest and the highest level of any cell.
+	low, high int
 }
 
 // Sample takes a few wordlines through all the writes of a code.
-func Sample(model *wear.Model, code Code) (*Profile, error) {
-	p := &Profile{model, code.Levels(), make([]write, 1+code.Writes())}
+func Sample(code Code) (*Profile, error) {
+	p := &Profile{code.Levels(), make([]write, 1+code.Writes())}
 	for i := range p.writes {
 		p.writes[i].differences = make([]uint64, code.Levels())
 	}
@@ -54,11 +51,6 @@ func Sample(model *wear.Model, code Code) (*Profile, error) {
 		if err != nil {
 			return nil, err
 		}
-	}
-	shortest := math.Inf(1)
-	for i := range p.writes {
-		shortest = min(shortest, model.LifespanOn(p.levels, p.writes[i].differences))
-		p.writes[i].lifespan = shortest
 	}
 	return p, nil
 }
@@ -82,6 +74,10 @@ func (p *Profile) addWordline(code Code, random *rand.ChaCha8) error {
 		for difference := range w.differences {
 			w.differences[difference] += uint64(figures.Differences[difference])
 		}
+		if w.cells == 0 || figures.Low < w.low {
+			w.low = figures.Low
+		}
+		w.high = max(w.high, figures.High)
 		w.levelSum += float64(packed.Of(cells, p.levels).Sum())
 		w.cells += float64(code.Cells())
 	}
@@ -96,13 +92,5 @@ func (p *Profile) MeanLevel(writes int) float64 {
 	return p.writes[writes].levelSum / max(p.writes[writes].cells, 1)
 }
 
-// Lifespan is the wear at which the worst of so many first writes is worn out.
-func (p *Profile) Lifespan(writes int) float64 { return p.writes[writes].lifespan }
-
-// Rate is the error rate of the worst write at some wear.
-func (p *Profile) Rate(wear float64) (highest float64) {
-	for _, w := range p.writes {
-		highest = max(highest, p.model.RateOn(p.levels, w.differences, wear))
-	}
-	return highest
-}
+// Window returns the lowest and the highest level that a write leaves.
+func (p *Profile) Window(write int) (low, high int) { return p.writes[write].low, p.writes[write].high }

@@ -10,8 +10,7 @@ type priced struct {
 	base  *sorter
 	heat  *heatMap
 	price price
-	// hotStream takes the host's writes. What stays in the hot mode through a collection has less heat than they have, so it goes to keptStream.
-	hotStream, keptStream int
+	hot   hotStreams
 	// foldsApart says that the slack allows for the foldStream.
 	foldsApart bool
 	// hands have, for each die, the last erase block that was looked at for faded data.
@@ -26,19 +25,15 @@ func Priced(shape placement.Shape, separate bool) placement.Scheme {
 	streams, base := baseStreams(separate), newSorter(shape, separate)
 	s := &priced{
 		shape: shape, base: base, heat: base.heat,
-		price:     price{shape: shape, halfLifeWrites: base.heat.halfLifeWrites(), baseShare: 1},
-		hotStream: len(streams), keptStream: len(streams) + 1,
+		price: price{shape: shape, halfLifeWrites: base.heat.halfLifeWrites(), baseShare: 1},
+		hot:   hotStreams{shape: shape, first: len(streams)},
 		keeps: make([]bool, shape.EraseBlocks),
 	}
 	for die := range shape.Dies {
 		s.hands = append(s.hands, die)
 	}
-	streams = append(streams, placement.Stream{Mode: placement.Hot})
-	if !shape.Cache { // a cache keeps nothing
-		streams = append(streams, placement.Stream{Mode: placement.Hot})
-	}
 	return placement.Scheme{
-		Streams: streams, Place: s.place, Relocate: s.relocate, Victim: s.victim,
+		Streams: append(streams, s.hot.list()...), Place: s.place, Relocate: s.relocate, Victim: s.victim,
 		Start: s.start, Wrote: s.wrote, Collecting: s.collecting,
 	}
 }
@@ -69,18 +64,20 @@ func (s *priced) review(chip placement.Chip) {
 	s.base.review(chip)
 	s.foldsApart = s.base.affordableStreams(chip) > foldStream
 	s.price.review(chip.Usage())
+	s.hot.review(chip.Usage())
 }
 
 func (s *priced) place(chip placement.Chip, w placement.Write) int {
-	if s.heat.afterWrite(w.Block) >= s.price.admitted && s.price.repaysOpening && s.hotHasRoom(chip, w.Die) {
-		return s.hotStream
+	excess := s.heat.afterWrite(w.Block) - s.price.admitted
+	if excess >= 0 && s.price.repaysOpening && s.hotHasRoom(chip, w.Die, s.hot.forWrite(excess)) {
+		return s.hot.forWrite(excess)
 	}
 	return s.base.forWrite(w.Block)
 }
 
-// hotHasRoom reports whether the hot mode has a wordline on a die, or may get an erase block.
-func (s *priced) hotHasRoom(chip placement.Chip, die int) bool {
-	room := chip.HotRoom(die, s.hotStream)
+// hotHasRoom reports whether a stream of the hot mode has a wordline on a die, or may get an erase block.
+func (s *priced) hotHasRoom(chip placement.Chip, die, stream int) bool {
+	room := chip.HotRoom(die, stream)
 	if room != placement.BorrowedRoom {
 		return room == placement.OwnRoom
 	}
@@ -100,15 +97,22 @@ func (s *priced) hotIsSparse(u placement.Usage) bool {
 }
 
 func (s *priced) collecting(chip placement.Chip, eraseBlock int) {
-	s.keeps[eraseBlock] = s.price.repaysOpening && canStay(chip.Usage())
+	s.keeps[eraseBlock] = s.keepsAny(chip)
 }
 
-func (s *priced) relocate(_ placement.Chip, m placement.Move) int {
+func (s *priced) keepsAny(chip placement.Chip) bool {
+	return s.price.repaysOpening && canStay(chip.Usage())
+}
+
+func (s *priced) relocate(chip placement.Chip, m placement.Move) int {
+	if m.Evicted { // no collection has begun
+		s.keeps[m.From] = s.keepsAny(chip)
+	}
 	switch {
 	case m.Mode == placement.Base:
 		s.price.period.baseRelocations++
 	case m.MayStayHot && s.keeps[m.From] && s.heat.of(m.Block) >= s.price.staying:
-		return s.keptStream
+		return s.hot.forMove(s.heat.of(m.Block) - s.price.admitted)
 	case s.foldsApart:
 		return s.base.forMove(m.Block, foldStream)
 	}

@@ -1,6 +1,10 @@
 package schemes
 
-import "github.com/womfs/womfs/blockdev/placement"
+import (
+	"slices"
+
+	"github.com/womfs/womfs/blockdev/placement"
+)
 
 const (
 	mostClasses = 5
@@ -12,10 +16,12 @@ const (
 
 // Separated sends writes and relocations to one of five streams by the heat of their block, so that blocks
 // which go stale together lie together. A chip with little slack gets fewer classes, and with none it is placed as by [Plain].
+//
+// Under a bitline limit each class reuses only its own stale wordlines, or data that is seldom written would hold back the rest.
 func Separated(shape placement.Shape) placement.Scheme {
 	s := newSorter(shape, true)
 	return placement.Scheme{
-		Streams:  make([]placement.Stream, mostClasses),
+		Streams:  slices.Repeat([]placement.Stream{{Private: shape.BitlineLimit > 0}}, mostClasses),
 		Place:    func(_ placement.Chip, w placement.Write) int { return s.forWrite(w.Block) },
 		Relocate: func(_ placement.Chip, m placement.Move) int { return s.forMove(m.Block, relocationStream) },
 		Start:    s.start,

@@ -64,10 +64,12 @@ func TestATraceTooLargeForMemoryRunsWithoutCells(t *testing.T) {
 func TestFlagsThatCannotWorkTogetherAreRefusedAtOnce(t *testing.T) {
 	lines := map[string]string{}
 	for flags, words := range map[string]string{
-		"--fill 0":                     "1 to 100",
-		"--fill 80 --size 1G":          "fill",
-		"--counting --bitline-limit 6": "levels of the cells",
-		"--counting --errors":          "drop --counting",
+		"--fill 0":                   "1 to 100",
+		"--fill 80 --size 1G":        "fill",
+		"--bitline-limit 1":          "cannot hold",
+		"--ici-bitline 1.5":          "use 0 to 1",
+		"--counting --ici-bitline 1": "add --endurance",
+		"--counting --errors":        "drop --counting",
 		"--counting --timing femu --program-model pulses": "rise of the cells",
 		"--timing nvme":                                  "femu, mqsim",
 		"--read-time 40us":                               "add --timing",

@@ -52,7 +52,7 @@ across mounts, until --reset. Error rates follow the mount's model unless one is
 	set.BoolVar(&f.watching, "watch", false, "print a line at each interval, until interrupted")
 	set.DurationVar(&f.interval, "interval", time.Second, "time between the lines of --watch")
 	set.BoolVar(&f.reset, "reset", false, "zero every counter but wear first")
-	flags.Bind(set, f.plan, "ici-v", "ici-s")
+	flags.Bind(set, f.plan, "ici-v", "ici-s", "ici-bitline")
 	cmd.MarkFlagsMutuallyExclusive("json", "csv", "summary")
 	cmd.MarkFlagsMutuallyExclusive("files", "summary", "watch")
 	cmd.MarkFlagsMutuallyExclusive("files", "reset")
@@ -149,6 +149,9 @@ func overrideModel(cmd *cobra.Command, model ici.Model, stats *blockdev.Stats) e
 	}
 	if !cmd.Flags().Changed("ici-s") {
 		model.Shift = stats.ICI.S
+	}
+	if !cmd.Flags().Changed("ici-bitline") {
+		model.Bitline = stats.ICI.BitlineShare
 	}
 	if err := model.Validate(); err != nil {
 		return flags.Mistake(err)

@@ -339,6 +339,25 @@ func TestAPowerCutAtEveryStepUnderRandomAndIllegalAdvice(t *testing.T) {
 	}
 }
 
+func TestAPowerCutAtEveryStepOfEvictingLaggards(t *testing.T) {
+	for seed, s := range limitedSetups() {
+		t.Run(s.String(), func(t *testing.T) {
+			testkit.Slow(t)
+			t.Parallel()
+			r := runCrashes(t, s, uint64(seed), noFlaw)
+			testkit.Must(t, r.broken)
+			t.Logf("%d cuts, with %d evictions", r.cuts, r.last.Programs.Evicted)
+			if r.cuts < 500 || r.last.Programs.Evicted < 10 || r.last.Erases.Total == 0 {
+				t.Error("the run did not reach what it is meant to test")
+			}
+			last := r.last.ICIByStep()[0]
+			if *last.MaxBitlineRiseBothSides > 2*s.policy.BitlineLimit {
+				t.Errorf("two neighbours rose by %d", *last.MaxBitlineRiseBothSides)
+			}
+		})
+	}
+}
+
 func TestTheCutsNoticeAMissingSafeguard(t *testing.T) {
 	for _, flaw := range []flaw{lateSync, unsyncedLog, trustedIntents, lateIntents, notAtomic} {
 		for seed := range uint64(3) {

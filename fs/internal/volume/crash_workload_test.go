@@ -96,6 +96,15 @@ func wearingSetups() []setup {
 	}
 }
 
+// limitedSetups have a bitline limit so tight that laggards are often evicted.
+func limitedSetups() []setup {
+	return []setup{
+		{"imbalance", "frontier", 16, blockdev.Policy{BitlineLimit: 3}, chipSetup{blocks: 8}},
+		{"trellis", "frontier", 16, blockdev.Policy{BitlineLimit: 4, Separate: true}, chipSetup{blocks: 8}},
+		{"raw+trellis", "frontier", 16, blockdev.Policy{BitlineLimit: 3}, chipSetup{blocks: 12}},
+	}
+}
+
 // advisedSetups get another scheme at each mount, whose advice is random and often illegal.
 func advisedSetups() []setup {
 	advised := func(policy blockdev.Policy) blockdev.Policy {

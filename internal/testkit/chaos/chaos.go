@@ -34,7 +34,7 @@ func newScheme(shape placement.Shape, seed uint64) placement.Scheme {
 	}
 	for range a.streams {
 		scheme.Streams = append(scheme.Streams, placement.Stream{
-			Mode: placement.Mode(random.IntN(3)), HostOnly: random.IntN(4) == 0, Transit: random.IntN(4*a.streams) == 0,
+			Mode: placement.Mode(random.IntN(3)), HostOnly: random.IntN(4) == 0, Private: random.IntN(3) == 0, Transit: random.IntN(4*a.streams) == 0,
 		})
 	}
 	if random.IntN(2) == 0 {

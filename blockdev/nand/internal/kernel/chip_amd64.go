@@ -24,6 +24,16 @@ func largestRiseAVX2(cells *byte, next *byte, n int, limits *byte, rises *[2][16
 //go:noescape
 func largestRiseAVX512(cells *byte, next *byte, n int, limits *byte, rises *[2][16]byte)
 
+// totalRiseAVX2 adds up the rises of each of a byte's cells, still in its place, over n bytes of whole vectors.
+//
+//go:noescape
+func totalRiseAVX2(cells *byte, next *byte, n int, limits *byte, sums *[2][2]uint64)
+
+// totalRiseAVX512 adds up the rises of each of a byte's cells, still in its place, over n bytes of whole vectors.
+//
+//go:noescape
+func totalRiseAVX512(cells *byte, next *byte, n int, limits *byte, sums *[2][2]uint64)
+
 // copyPairsAVX2 is CopyPairs for n bytes, at least one vector.
 //
 //go:noescape

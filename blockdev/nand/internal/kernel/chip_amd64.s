@@ -205,6 +205,102 @@ loop:
 	VZEROUPPER
 	RET
 
+// func totalRiseAVX2(cells *byte, next *byte, n int, limits *byte, sums *[2][2]uint64)
+// Requires: AVX, AVX2, MMX+
+TEXT ·totalRiseAVX2(SB), NOSPLIT, $0-40
+	MOVQ         cells+0(FP), AX
+	MOVQ         next+8(FP), CX
+	MOVQ         limits+24(FP), DX
+	VPBROADCASTB (DX), Y0
+	VPBROADCASTB 2(DX), Y1
+	MOVL         $0x00000000, DX
+	VMOVD        DX, X2
+	VPBROADCASTD X2, Y2
+	MOVL         $0x00000000, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVQ         n+16(FP), DX
+	XORQ         BX, BX
+	LEAQ         -32(DX), SI
+
+loop:
+	PREFETCHT0   2048(AX)(BX*1)
+	VMOVDQU      (AX)(BX*1), Y4
+	VMOVDQU      (CX)(BX*1), Y5
+	VPAND        Y0, Y4, Y6
+	VPAND        Y0, Y5, Y7
+	VPSADBW      Y6, Y7, Y6
+	VPADDQ       Y6, Y2, Y2
+	VPAND        Y1, Y4, Y4
+	VPAND        Y1, Y5, Y5
+	VPSADBW      Y4, Y5, Y4
+	VPADDQ       Y4, Y3, Y3
+	ADDQ         $0x20, BX
+	CMPQ         BX, SI
+	JLE          loop
+	CMPQ         BX, DX
+	MOVQ         SI, BX
+	JL           loop
+	MOVQ         sums+32(FP), AX
+	VEXTRACTI128 $0x01, Y2, X0
+	VPADDQ       X0, X2, X2
+	VMOVDQU      X2, (AX)
+	VEXTRACTI128 $0x01, Y3, X0
+	VPADDQ       X0, X3, X3
+	VMOVDQU      X3, 16(AX)
+	VZEROUPPER
+	RET
+
+// func totalRiseAVX512(cells *byte, next *byte, n int, limits *byte, sums *[2][2]uint64)
+// Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL, MMX+
+TEXT ·totalRiseAVX512(SB), NOSPLIT, $0-40
+	MOVQ         cells+0(FP), AX
+	MOVQ         next+8(FP), CX
+	MOVQ         limits+24(FP), DX
+	VPBROADCASTB (DX), Z0
+	VPBROADCASTB 2(DX), Z1
+	MOVL         $0x00000000, DX
+	VMOVD        DX, X2
+	VPBROADCASTD X2, Z2
+	MOVL         $0x00000000, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Z3
+	MOVQ         n+16(FP), DX
+	XORQ         BX, BX
+	LEAQ         -64(DX), SI
+
+loop:
+	PREFETCHT0    2048(AX)(BX*1)
+	VMOVDQU64     (AX)(BX*1), Z4
+	VMOVDQU64     (CX)(BX*1), Z5
+	VPANDD        Z0, Z4, Z6
+	VPANDD        Z0, Z5, Z7
+	VPSADBW       Z6, Z7, Z6
+	VPADDQ        Z6, Z2, Z2
+	VPANDD        Z1, Z4, Z4
+	VPANDD        Z1, Z5, Z5
+	VPSADBW       Z4, Z5, Z4
+	VPADDQ        Z4, Z3, Z3
+	ADDQ          $0x40, BX
+	CMPQ          BX, SI
+	JLE           loop
+	CMPQ          BX, DX
+	MOVQ          SI, BX
+	JL            loop
+	MOVQ          sums+32(FP), AX
+	VEXTRACTI64X4 $0x01, Z2, Y0
+	VPADDQ        Y0, Y2, Y2
+	VEXTRACTI32X4 $0x01, Y2, X0
+	VPADDQ        X0, X2, X2
+	VMOVDQU       X2, (AX)
+	VEXTRACTI64X4 $0x01, Z3, Y0
+	VPADDQ        Y0, Y3, Y3
+	VEXTRACTI32X4 $0x01, Y3, X0
+	VPADDQ        X0, X3, X3
+	VMOVDQU       X3, 16(AX)
+	VZEROUPPER
+	RET
+
 // func copyPairsAVX2(dst *byte, src *byte, n int)
 // Requires: AVX
 TEXT ·copyPairsAVX2(SB), NOSPLIT, $0-24

@@ -8,6 +8,7 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 
+	"github.com/womfs/womfs/internal/packed"
 	"github.com/womfs/womfs/internal/simd"
 )
 
@@ -43,6 +44,13 @@ func LargestRise(isa simd.ISA, cells, next []byte, levels int) int {
 		rise = max(rise, int(next[i]&l.lowMask)-int(cells[i]&l.lowMask), (int(next[i]&l.highMask)-int(cells[i]&l.highMask))>>4)
 	}
 	return rise
+}
+
+// TotalRise adds up the levels by which each cell of next is above its level in cells. None may be below.
+func TotalRise(isa simd.ISA, cells, next []byte, levels int) int {
+	l := limitsOf(levels)
+	done, total := totalRiseVector(isa, cells, next[:len(cells)], &l)
+	return total + packed.Of(next[done:len(cells)], levels).Sum() - packed.Of(cells[done:], levels).Sum()
 }
 
 // CopyPairs moves two-byte pairs whole, which copy does not promise when the

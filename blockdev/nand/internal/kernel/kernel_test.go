@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/womfs/womfs/internal/packed"
 	"github.com/womfs/womfs/internal/simd"
 )
 
@@ -66,6 +67,26 @@ func TestLargestRiseFindsAnyOneCell(t *testing.T) {
 		for isa := simd.PureGo; isa <= simd.Best(); isa++ {
 			if got := LargestRise(isa, cells, next, levels); got != 1+extra {
 				t.Fatalf("instruction set %d, %d levels, %d bytes: a rise of %d, want %d", isa, levels, n, got, 1+extra)
+			}
+		}
+	}
+}
+
+func TestTotalRiseCountsEveryCell(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 4))
+	for range 1000 {
+		levels, n := 2+random.IntN(31), 1+random.IntN(300)
+		cells, next, want := make([]byte, n), make([]byte, n), 0
+		for i := range packed.Of(cells, levels).Len() {
+			level := random.IntN(levels)
+			rise := random.IntN(levels - level)
+			packed.Of(cells, levels).Move(i, level)
+			packed.Of(next, levels).Move(i, level+rise)
+			want += rise
+		}
+		for isa := simd.PureGo; isa <= simd.Best(); isa++ {
+			if got := TotalRise(isa, cells, next, levels); got != want {
+				t.Fatalf("instruction set %d, %d levels, %d bytes: a rise of %d, want %d", isa, levels, n, got, want)
 			}
 		}
 	}

@@ -33,6 +33,21 @@ func largestRiseVector(isa simd.ISA, cells, next []byte, l *limits) (done, rise 
 	return len(cells), int(max(slices.Max(rises[0][:]), slices.Max(rises[1][:])>>4))
 }
 
+// totalRiseVector returns the total rise in the first done bytes.
+func totalRiseVector(isa simd.ISA, cells, next []byte, l *limits) (done, total int) {
+	var sums [2][2]uint64
+	done = len(cells) &^ 63
+	switch {
+	case isa == simd.AVX512 && done > 0:
+		totalRiseAVX512(&cells[0], &next[0], done, &l.lowMask, &sums)
+	case isa == simd.AVX2 && done > 0:
+		totalRiseAVX2(&cells[0], &next[0], done, &l.lowMask, &sums)
+	default:
+		return 0, 0
+	}
+	return done, int(sums[0][0] + sums[0][1] + (sums[1][0]+sums[1][1])>>4)
+}
+
 // copyVector returns how many bytes it copied.
 func copyVector(isa simd.ISA, dst, src []byte) int {
 	switch {

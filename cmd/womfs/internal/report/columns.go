@@ -157,7 +157,9 @@ func cellColumns() []column {
 			byMode(func(ici blockdev.ModeICI) string { return strconv.Itoa(*ici.MaxWordlineImbalance) })},
 		{"bitline imb.", "The most levels by which a program rose above a live wordline beside it.",
 			byMode(func(ici blockdev.ModeICI) string { return strconv.Itoa(*ici.MaxBitlineImbalance) })},
-		{"worst BER" + modelled, "The bit error rate of a new chip at the largest difference between neighbouring cells.",
+		{"bitline rise", "The most levels by which a wordline rose since a live one beside it was programmed.",
+			byMode(func(ici blockdev.ModeICI) string { return strconv.Itoa(*ici.MaxBitlineRise) })},
+		{"worst BER" + modelled, "The bit error rate of a new chip at the largest difference between neighbouring cells, and with --ici-bitline at the largest rise.",
 			byMode(func(ici blockdev.ModeICI) string { return number("%.2e", ici.WorstCaseBER) })},
 	}
 }

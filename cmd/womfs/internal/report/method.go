@@ -61,6 +61,7 @@ func facts() []factOf {
 		{"Hot mode", hotMode},
 		{"Timing model", modelTimes},
 		{"Arrivals", arrivals},
+		{"Bitlines' share of the interference", bitlineShare},
 		{"Wear model", wearAndErrors},
 		{"Writes at each step down", steps},
 		{"Seed", seeds},
@@ -182,6 +183,13 @@ func arrivals(r *experiment.Result) string {
 		return "at the trace's times"
 	}
 	return fmt.Sprint("queue depth ", *r.Run.QueueDepth)
+}
+
+func bitlineShare(r *experiment.Result) string {
+	if r.ICI.BitlineShare == 0 {
+		return ""
+	}
+	return fmt.Sprint(r.ICI.BitlineShare)
 }
 
 func wearAndErrors(r *experiment.Result) string {

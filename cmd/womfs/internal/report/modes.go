@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
 )
@@ -35,26 +34,18 @@ func wholeChip(r *experiment.Result) mode {
 	return mode{levels: r.Code.Levels, erases: r.Erases.Total, ici: blockdev.ModeICI{
 		MaxWordlineImbalance: &r.ICI.MaxWordlineImbalance, MaxBitlineImbalance: &r.ICI.MaxBitlineImbalance,
 		AdjacentDifferences: r.ICI.AdjacentDifferences, WorstCaseBER: r.ICI.WorstCaseBER, MeanBER: r.ICI.MeanBER,
+		MaxBitlineRise: &r.ICI.MaxBitlineRise, MeanBitlineRise: r.ICI.MeanBitlineRise, BitlineRises: r.ICI.BitlineRises,
 	}}
 }
 
-// modelOf returns the model that gave a result its error rates.
-func modelOf(r *experiment.Result) ici.Model { return ici.Model{Margin: r.ICI.V, Shift: r.ICI.S} }
-
-// modesAndSteps is modesOf, with a mode that has stepped down parted by its steps. Those have only their differences and error rates.
+// modesAndSteps is modesOf, with a mode that has stepped down parted by its steps. Those have only their histograms and error rates.
 func modesAndSteps(r *experiment.Result) []mode {
 	modes := modesOf(r)
 	last := modes[len(modes)-1]
 	var steps []mode
-	for _, differences := range r.StepDown.AdjacentDifferences.Split(last.ici.AdjacentDifferences) {
-		alone := blockdev.Stats{Device: r.Device}
-		alone.ICI.AdjacentDifferences = differences
-		alone.ApplyModel(modelOf(r))
-		if alone.ICI.MeanBER != nil {
-			steps = append(steps, mode{
-				name: strings.TrimSpace(fmt.Sprintf("%s on %d levels", last.name, len(differences))), hot: last.hot, levels: len(differences),
-				ici: blockdev.ModeICI{AdjacentDifferences: differences, WorstCaseBER: alone.ICI.WorstCaseBER, MeanBER: alone.ICI.MeanBER},
-			})
+	for _, step := range r.ICIByStep() {
+		if levels := len(step.AdjacentDifferences); step.MeanBER != nil {
+			steps = append(steps, mode{name: strings.TrimSpace(fmt.Sprintf("%s on %d levels", last.name, levels)), hot: last.hot, levels: levels, ici: step})
 		}
 	}
 	if !slices.ContainsFunc(steps, func(step mode) bool { return step.levels < last.levels }) {

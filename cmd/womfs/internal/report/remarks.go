@@ -3,6 +3,8 @@ package report
 import (
 	"slices"
 	"strings"
+
+	"github.com/womfs/womfs/blockdev/experiment/plan"
 )
 
 // remark is a text, and the labels of the rows that it is true of.
@@ -42,7 +44,7 @@ func (c Comparison) Warnings() []string {
 			texts = append(texts, row.ChipWarning)
 		}
 		if row.Result != nil {
-			return append(texts, row.Result.Warnings()...)
+			return slices.Concat(texts, unlimited(row, true), row.Result.Warnings())
 		}
 		switch {
 		case !c.isStudy(): // a comparison leads with its table, which says why
@@ -61,8 +63,17 @@ func (c Comparison) Notes() []string {
 		if row.Result == nil {
 			return nil
 		}
-		return row.Result.Notes()
+		return append(unlimited(row, false), row.Result.Notes()...)
 	})
+}
+
+// unlimited tells of a row that ran without the bitline limit that it is listed under. That is expected of an uncoded row, and not of one with rewrites.
+func unlimited(row Row, rewrites bool) []string {
+	asked := slices.ContainsFunc(row.Settings, func(s plan.Setting) bool { return s.Name == "bitline-limit" && s.Number > 0 })
+	if !asked || row.Policy.BitlineLimit > 0 || rewrites != (row.Code.Writes() > 1) {
+		return nil
+	}
+	return []string{"a first write would already pass the bitline limit, so the run had none"}
 }
 
 func (c Comparison) remarks(of func(Row) []string) (lines []string) {

@@ -122,6 +122,20 @@ func hotFigures() []rowFigure {
 	}}
 }
 
+// percentages has a point for each bin of a histogram that is not empty.
+func percentages(histogram []uint64) (points plotter.XYs) {
+	var all float64
+	for _, count := range histogram {
+		all += float64(count)
+	}
+	for bin, count := range histogram {
+		if count > 0 {
+			points = append(points, plotter.XY{X: float64(bin), Y: 100 * float64(count) / all})
+		}
+	}
+	return points
+}
+
 func cellFigures() []rowFigure {
 	return []rowFigure{{
 		figure: figure{
@@ -129,31 +143,28 @@ func cellFigures() []rowFigure {
 			x: axis{label: "difference in level between neighbouring cells"}, y: axis{label: "share of neighbours (%)"},
 			caption: "Counted over every wordline programmed, for each mode in its own levels.",
 		},
-		modes: modesAndSteps,
-		modePoints: func(_ Row, m mode) (points plotter.XYs) {
-			var all float64
-			for _, count := range m.ici.AdjacentDifferences {
-				all += float64(count)
-			}
-			for difference, count := range m.ici.AdjacentDifferences {
-				if count > 0 {
-					points = append(points, plotter.XY{X: float64(difference), Y: 100 * float64(count) / all})
-				}
-			}
-			return points
+		modes:      modesAndSteps,
+		modePoints: func(_ Row, m mode) plotter.XYs { return percentages(m.ici.AdjacentDifferences) },
+	}, {
+		figure: figure{
+			name: "rises", title: "Rise along the bitlines",
+			x: axis{label: "mean rise of both neighbours (levels)"}, y: axis{label: "share of programs (%)", logarithmic: true},
+			caption: "How far the wordlines on both sides rose while a program's data was live, for each mode in its own levels. The furthest to the right is the first to fail.",
 		},
+		modes:      modesAndSteps,
+		modePoints: func(_ Row, m mode) plotter.XYs { return percentages(m.ici.BitlineRises) },
 	}, {
 		figure: figure{
 			name: "ber", title: "Bit error rate of a new chip", modelled: true, y: axis{label: "bit error rate", logarithmic: true}, style: abreast,
 			x:       axis{label: "interference", places: []string{"none", "mean", "worst"}},
-			caption: "The model's rate with no difference, over all the differences seen, and at the largest, for each mode." + leastRateNote,
+			caption: "The model's rate with no interference, over all that was seen, and at the most, for each mode." + leastRateNote,
 		},
 		modes: modesAndSteps,
 		modePoints: func(row Row, m mode) (points plotter.XYs) {
 			if m.ici.MeanBER == nil {
 				return nil
 			}
-			floor := modelOf(row.Result).InMode(row.Result.Device.Levels, m.levels).BER(m.levels, 0)
+			floor := row.Result.Model().InMode(row.Result.Device.Levels, m.levels).BER(m.levels, 0)
 			for place, rate := range []float64{floor, *m.ici.MeanBER, *m.ici.WorstCaseBER} {
 				if rate >= leastRate {
 					points = append(points, plotter.XY{X: float64(place), Y: rate})

@@ -84,9 +84,14 @@ func cellSweeps() []sweepFigure {
 			caption: "The most levels by which a program rose above a live wordline beside it."},
 		value: levels(func(r *experiment.Result) int { return r.ICI.MaxBitlineImbalance }),
 	}, {
+		key: "ici.max_bitline_rise",
+		figure: figure{name: "bitline-rise", title: "Bitline rise", y: axis{label: "bitline rise (levels)"},
+			caption: "The most levels by which a wordline rose since a live one beside it was programmed, in any mode."},
+		value: levels(func(r *experiment.Result) int { return r.ICI.MaxBitlineRise }),
+	}, {
 		key: "ici.worst_case_ber",
 		figure: figure{name: "ber", title: "Worst bit error rate", modelled: true, y: axis{label: "worst bit error rate", logarithmic: true},
-			caption: "The rate of a new chip at the largest difference between neighbouring cells, in any mode." + leastRateNote},
+			caption: "The rate of a new chip at the largest difference between neighbouring cells, and with --ici-bitline at the largest rise, in any mode." + leastRateNote},
 		value: func(row Row) (*float64, *[2]float64) { return row.Result.ICI.WorstCaseBER, nil },
 	}}
 }

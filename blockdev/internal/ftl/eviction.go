@@ -1,0 +1,117 @@
+package ftl
+
+import "errors"
+
+// eraseWorth is how many times a victim's cost an eviction of laggards may cost, and still go first. A victim
+// that waits gets cheaper, as the wordlines that it holds back are used. Any value from 2 to 8 gives about the same erases.
+const eraseWorth = 4
+
+// evictor moves live blocks within their die and erases nothing, so that stale wordlines can be written again.
+type evictor struct {
+	m         *Map
+	pools     *pools
+	reuser    *reuser
+	collector *collector
+	placer    *placer
+	// round is that of the write that waits.
+	round *round
+	// laggards is room for those of one erase block.
+	laggards []Place
+}
+
+// mayGoOn bounds the evictions for one write.
+func (e *evictor) mayGoOn() bool { return e.placer.wait.evictions < int(e.m.blocks.perBlock) }
+
+// ready collects until any stream of a die can be opened for an evicted block, and reports whether it could.
+func (e *evictor) ready(die int) (ok bool, err error) {
+	ok, err = e.collector.refillAboveReserve(die, e.placer.wantedMode(), e.round)
+	if ok && e.pools.nextIsHeld(die) {
+		return false, ErrCheckpoint
+	}
+	return ok, err
+}
+
+func (e *evictor) evict(w Place, t terms) error {
+	t.withinDie = true
+	t.evicted = true
+	t.cramped = e.round.cramped
+	err := e.collector.mover.move([]Place{w}, &t)
+	if err == nil {
+		e.placer.wait.evictions++
+	}
+	return err
+}
+
+// forScheme evicts the blocks that the scheme names.
+func (e *evictor) forScheme(die int) error {
+	adviser := e.collector.adviser
+	for adviser.scheme.Evict != nil && e.mayGoOn() {
+		ready, err := e.ready(die)
+		if !ready {
+			return err
+		}
+		w, ok := adviser.evict(die)
+		if !ok {
+			break
+		}
+		err = e.evict(w, terms{})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// forLimit evicts the laggards of one erase block, if that is a cheaper way to room than an erase.
+func (e *evictor) forLimit(die int) error {
+	limiter := e.m.limiter
+	if limiter == nil || e.placer.wantedMode() != e.m.blocks.reuseMode {
+		return nil
+	}
+	index := e.cheaperThanErase(die)
+	if index == none {
+		return nil
+	}
+	e.laggards = limiter.listLaggards(index, e.laggards[:0])
+	for _, w := range e.laggards {
+		err := e.evictLaggard(die, w)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// evictLaggard collects only if the block's stream has no room for it. Most laggards need no erased wordline, and a victim that waits gets cheaper.
+func (e *evictor) evictLaggard(die int, w Place) error {
+	marks := &e.m.limiter.marks[w]
+	if !marks.lags() || !e.mayGoOn() { // an earlier eviction may have freed what it held back
+		return nil
+	}
+	err := e.evict(w, terms{laggard: true, onlyAdvised: true, mayStayHot: e.mayStayHot()})
+	if !errors.Is(err, ErrCheckpoint) {
+		return err
+	}
+	ready, err := e.ready(die)
+	if !ready || !marks.lags() {
+		return err
+	}
+	return e.evict(w, terms{laggard: true, mayStayHot: e.mayStayHot()})
+}
+
+func (e *evictor) mayStayHot() bool { return !e.collector.alwaysFolds() && !e.round.foldsAll }
+
+// cheaperThanErase returns the erase block whose laggards should be evicted for the waiting write, or none.
+func (e *evictor) cheaperThanErase(die int) int {
+	ranking := e.collector.ranking
+	ranking.rank(die)
+	index := e.m.limiter.cheapest(die, busy, quiet, e.reuser.queueOf(e.placer.wanted))
+	if index == none {
+		return none
+	}
+	victim := ranking.peek(die, ranking.kindWithRewrites(die))
+	if victim != none && evictionCost(&e.m.blocks.all[index]) >= eraseWorth*e.collector.adviser.view.EraseBlock(victim).Cost() {
+		return none
+	}
+	return index
+}
