@@ -85,7 +85,7 @@ func (d *Device) worn(block int, coding ftl.Coding) bool {
 	model := d.config.Wear
 	meanLevel := func() float64 { return d.meanLevel(block) }
 	switch {
-	case model == nil:
+	case model == nil || model.Params().Endurance == 0:
 		return false
 	case d.profiles == nil, coding == d.codingOf(block) && model.Watched(block):
 		return model.WornAfterRise(block, profile.RoundRise(d.riseIn(block, coding), d.codes[d.codingOf(block)].Levels()), meanLevel)

@@ -31,8 +31,8 @@ type core struct {
 	noIdleWorkBefore time.Duration
 }
 
-// newCore returns the core of a device whose chip is erased. Garbage collection asks chip for its work. A volatile device has no cells, and takes no checkpoints.
-func newCore(g nand.Geometry, config Config, chip ftl.Chip, volatile bool) (core, error) {
+// newCore returns the core of a device whose chip is erased. Garbage collection asks chip for its work. A device that only counts has no cells, and takes no checkpoints.
+func newCore(g nand.Geometry, config Config, chip ftl.Chip, counting bool) (core, error) {
 	err := config.check(g)
 	if err != nil {
 		return core{}, err
@@ -43,8 +43,8 @@ func newCore(g nand.Geometry, config Config, chip ftl.Chip, volatile bool) (core
 		Geometry: placementGeometry(g),
 		Capacity: int(config.Capacity / BlockSize),
 		Policy:   config.Policy.forEngine(g),
-		Volatile: volatile,
-		Bitlines: !volatile || config.needsLevels(),
+		Volatile: counting,
+		Bitlines: !counting || config.needsLevels(),
 		Scheme:   config.Policy.scheme(config.Code).New,
 	}
 	if len(modes) > 1 {

@@ -15,6 +15,13 @@ type errorRates struct {
 
 // ratesOf takes the interference of some modes or steps, each with a difference for each of its levels.
 func (s *Stats) ratesOf(model ici.Model, parts ...ModeICI) (r errorRates) {
+	var withRises uint64
+	for _, count := range s.ICI.BitlineRises {
+		withRises += count
+	}
+	if model.Bitline > 0 && withRises < s.Programs.Total { // an earlier release has made some of the programs, and counted no rises
+		return r
+	}
 	for _, part := range parts {
 		levels := len(part.AdjacentDifferences)
 		rises, most := []uint64{1}, 0
@@ -25,7 +32,7 @@ func (s *Stats) ratesOf(model ici.Model, parts ...ModeICI) (r errorRates) {
 		for difference, count := range part.AdjacentDifferences {
 			inMode := model.InMode(s.Device.Levels, levels)
 			mean := meanOverRises(inMode, levels, difference, rises)
-			if count > 0 && mean != nil { // an earlier release counted no rises
+			if count > 0 && mean != nil {
 				r.add(*mean, inMode.BERAfterRise(levels, difference, float64(most)), count)
 			}
 		}

@@ -264,3 +264,28 @@ func TestErrorsAreDrawnByEachWordlinesOwnRise(t *testing.T) {
 		}
 	}
 }
+
+func TestUncodedDataKeepsItsRiseThroughARestart(t *testing.T) {
+	r := newRig(t, mustCode(t, "raw", 16), 6, 8, Policy{})
+	r.write(0, len(r.model))
+	before, worst := r.table.Rise(r.table.Locate(3)), r.table.WorstRise(0)
+	testkit.Must(t, r.commit(true))
+	r.restart()
+	after, last := r.table.Rise(r.table.Locate(3)), r.table.Rise(r.table.Locate(7))
+	if math.Abs(after-before) > 0.2 || math.Abs(r.table.WorstRise(0)-worst) > 0.2 || before < 7 || last != 0 {
+		t.Errorf("a rise of %v became %v, the worst of %v became %v, and the last wordline has %v", before, after, worst, r.table.WorstRise(0), last)
+	}
+}
+
+func TestProgramsWhoseRisesWereNotCountedGiveNoErrorRate(t *testing.T) {
+	r := newRig(t, mustCode(t, "imbalance", 16), 6, 8, Policy{})
+	r.overwrite(50, r.capacityBlocks())
+	s := r.Stats()
+	s.Programs.Total++
+	for _, share := range []float64{0, 0.5} {
+		s.ApplyModel(ici.Model{Margin: 4, Shift: 1, Bitline: share})
+		if (s.ICI.MeanBER == nil) != (share > 0) || (s.ICI.WorstCaseBER == nil) != (share > 0) {
+			t.Errorf("at a share of %v: %+v", share, s.ICI)
+		}
+	}
+}

@@ -86,8 +86,11 @@ func TestABlockIsJudgedByItsWorstWordline(t *testing.T) {
 	if free > alone/4 || limited < 2*free || limited > alone {
 		t.Errorf("a life of %g without the bitlines, %g with them, and %g under a limit", alone, free, limited)
 	}
-	if warnings := strings.Join(lifeAtShare(t, "imbalance", 16, 0, 1, true).Warnings(), "\n"); strings.Count(warnings, "--bitline-limit") != 2 || strings.Contains(warnings, "raise --endurance") {
-		t.Error(warnings)
+	for _, limit := range []int{0, 14} {
+		warnings := strings.Join(lifeAtShare(t, "imbalance", 16, limit, 1, true).Warnings(), "\n")
+		if strings.Count(warnings, "--bitline-limit") != 2 || strings.Contains(warnings, "raise --endurance") {
+			t.Error(warnings)
+		}
 	}
 	if withCells := life("imbalance", 5, 1, false); !near(limited, withCells, 0.03) {
 		t.Errorf("a life of %g, and with cells %g", limited, withCells)
@@ -104,5 +107,20 @@ func TestABlockThatItsRiseHasWornOutForTheHotModeStaysOut(t *testing.T) {
 	}
 	if without, with := hotShare(0), hotShare(1); with > without/2 {
 		t.Errorf("%.2f of the writes were coded, and %.2f without the bitlines", with, without)
+	}
+}
+
+func TestEveryKindOfChipRunsWithAShareForTheBitlines(t *testing.T) {
+	model := ici.DefaultModel()
+	model.Bitline = 0.5
+	for _, spec := range []string{"raw", "imbalance", "raw+trellis", "raw+pslc"} {
+		for _, params := range []wear.Params{{Errors: true, ECC: 500}, {Errors: true, ECC: 500, Endurance: 50}, {ECC: 100, Endurance: 50}} {
+			s := wearingChip(t, spec, 16, 1<<20, params)
+			s.Policy.StepDown = params.Endurance > 0 && spec != "raw" && spec != "raw+pslc"
+			r := runWorkload(t, Experiment{Passes: 40, Model: model}, "zipf:1.2", s.Capacity/2, s)
+			if r.Erases.Total == 0 || r.ICI.MeanBER == nil {
+				t.Errorf("%s with %+v: %s", spec, params, r.Summary())
+			}
+		}
 	}
 }

@@ -66,17 +66,16 @@ func (r *Result) sameLifetimes() string {
 	return "every seed gave the same lifetime, so its interval says nothing; blocks differ with a --wear-spread of more than one cycle"
 }
 
-// wornByRise reports whether the rise along the bitlines, with nothing to limit it, decides when a block is worn out.
-func (r *Result) wornByRise() bool {
-	return r.ICI.BitlineShare > 0 && r.Code.Writes > 1 && r.Policy.BitlineLimit == 0
-}
+// mayWearByRise reports whether a block can be worn out by the rise that rewrites cause along the bitlines.
+func (r *Result) mayWearByRise() bool { return r.ICI.BitlineShare > 0 && r.Code.Writes > 1 }
 
 func (r *Result) unevenWear() string {
 	if !r.shortened() {
 		return ""
 	}
-	if r.wornByRise() {
-		return "a block is worn out by the first cycle with a high rise, which comes no later at another endurance, so this lifetime does not scale; use the real endurance, or a --bitline-limit"
+	limit := r.Policy.BitlineLimit
+	if r.mayWearByRise() && (limit == 0 || 2*limit > r.Code.Levels) { // two neighbours can then do more than uncoded data's one
+		return "a block is worn out by the first cycle with a high rise, which comes no later at another endurance, so this lifetime may not scale; use the real endurance, or a tight --bitline-limit"
 	}
 	mean, most := *r.Wear.Mean-*r.Wear.Age, *r.Wear.Max-*r.Wear.Age
 	if mean >= evenWear*most {
@@ -89,8 +88,8 @@ func (r *Result) fewCycles() string {
 	if !r.wornOut || r.noLifetime != nil || r.Erases.Max >= fewCycles {
 		return ""
 	}
-	if r.wornByRise() && *r.Wear.Endurance >= fewCycles {
-		return fmt.Sprintf("the rise along the bitlines wore the chip out within %d cycles, so its lifetime is next to none and its other figures are of a new chip; add a --bitline-limit", r.Erases.Max+1)
+	if r.mayWearByRise() && float64(*r.Wear.Endurance)-*r.Wear.Age >= 2*fewCycles {
+		return fmt.Sprintf("the rise along the bitlines wore the chip out within %d cycles, so its lifetime is next to none and its other figures are of a new chip; use a tight --bitline-limit, such as 5 on 16 levels", r.Erases.Max+1)
 	}
 	return fmt.Sprintf("the lifetime is so short that one cycle more or less is %.0f%% of it; raise --endurance", 100/float64(r.Erases.Max+1))
 }

@@ -37,8 +37,8 @@ type Chip interface {
 	Locate(block int) (eraseBlock int)
 	// HotRoom says where a die would find a wordline for a write to a stream of the hot mode.
 	HotRoom(die, stream int) Room
-	// HasReusable reports whether a die has a stale wordline with a write left.
-	HasReusable(die int) bool
+	// HasReusable reports whether a die has a stale wordline that a write to a stream could take now.
+	HasReusable(die, stream int) bool
 }
 
 // Usage is how the chip's room is shared. Room is in wordlines of the base mode.

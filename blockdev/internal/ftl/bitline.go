@@ -36,8 +36,15 @@ type exposure struct {
 	lowThen, most [sides]uint8
 	// mean is how far the mean levels of both have risen together, in RiseUnits.
 	mean uint16
+	// inherited is an estimate of that rise before this mount, in half levels. It is for the models, and in no count.
+	inherited uint8
 	// counted says that the Rises have this stay.
 	counted bool
+}
+
+// whole is the mean with what was inherited.
+func (e *exposure) whole() uint16 {
+	return uint16(min(int(e.mean)+int(e.inherited)*RiseUnit/2, math.MaxUint16))
 }
 
 func (e *exposure) bin() int { return min((int(e.mean)+RiseUnit/2)/RiseUnit, riseBins-1) }
@@ -46,7 +53,7 @@ func (e *exposure) bin() int { return min((int(e.mean)+RiseUnit/2)/RiseUnit, ris
 type bitlines struct {
 	m         *Map
 	exposures []exposure
-	// worst has, for each erase block, the highest mean of any exposure since its erase.
+	// worst has, for each erase block, the highest whole rise of any exposure since its erase.
 	worst []uint16
 	rises *[MostCodings]Rises
 }
@@ -79,11 +86,17 @@ func (b *bitlines) begin(w Place) {
 	b.exposures[w] = exposure{lowThen: [sides]uint8{b.m.wordlines[n[below]].low, b.m.wordlines[n[above]].low}}
 }
 
-// start begins the exposure of every wordline that was loaded.
+// start begins the exposure of every wordline that was loaded. An erase block is filled in order, so a wordline that has had only its
+// first write has suffered all that the next one has risen. That is all the rise of uncoded data. What a rewritten wordline has suffered is lost.
 func (b *bitlines) start() {
-	for _, w := range b.m.places {
-		if w >= 0 {
+	lines := b.m.wordlines
+	for index := range b.m.blocks.all {
+		for w, end := b.m.Span(index); w < end && b.m.Programmed(index); w++ {
 			b.begin(w)
+			if lines[w].generation == 1 && w+1 < end {
+				b.exposures[w].inherited = lines[w+1].low + lines[w+1].high
+				b.worst[index] = max(b.worst[index], b.exposures[w].whole())
+			}
 		}
 	}
 }
@@ -115,7 +128,7 @@ func (b *bitlines) disturb(w Place, side int, p *Program, rises *Rises) {
 	rises.Max = max(rises.Max, uint64(e.most[side]))
 	rises.MaxBoth = max(rises.MaxBoth, uint64(e.most[below]+e.most[above]))
 	worst := &b.worst[b.m.blocks.indexOf(w)]
-	*worst = max(*worst, e.mean)
+	*worst = max(*worst, e.whole())
 }
 
 // uncount follows a reset of the Rises. A stay enters them again if a neighbour rises further.
@@ -128,7 +141,7 @@ func (b *bitlines) uncount() {
 }
 
 // Rise returns how far the mean levels of a live wordline's neighbours have risen together since its last program. It needs Config.Bitlines.
-func (m *Map) Rise(w Place) float64 { return float64(m.bitlines.exposures[w].mean) / RiseUnit }
+func (m *Map) Rise(w Place) float64 { return float64(m.bitlines.exposures[w].whole()) / RiseUnit }
 
 // WorstRise returns the highest Rise that any wordline of an erase block has had since the erase. It needs Config.Bitlines.
 func (m *Map) WorstRise(index int) float64 { return float64(m.bitlines.worst[index]) / RiseUnit }

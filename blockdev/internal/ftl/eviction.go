@@ -89,7 +89,7 @@ func (e *evictor) evictLaggard(die int, w Place) error {
 		return nil
 	}
 	err := e.evict(w, terms{laggard: true, onlyAdvised: true, mayStayHot: e.mayStayHot()})
-	if !errors.Is(err, ErrCheckpoint) {
+	if !errors.Is(err, errStreamFull) {
 		return err
 	}
 	ready, err := e.ready(die)

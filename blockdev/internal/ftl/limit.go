@@ -117,7 +117,7 @@ func (l *limiter) reconsiderNeighbours(w Place) {
 // moved notes a relocation.
 func (l *limiter) moved(from, to Place) { l.marks[to].moves = min(l.marks[from].moves+1, coldMoves) }
 
-// evictionCost is the programs that evicting an erase block's laggards takes, for each wordline that it frees.
+// evictionCost is the programs that evicting an erase block's laggards takes, for each wordline that it frees, their own included.
 func evictionCost(b *eraseBlock) float64 { return float64(b.laggards) / float64(b.laggards+b.heldBack) }
 
 // rank puts an erase block that has changed in its place among those with laggards.

@@ -1,6 +1,12 @@
 package ftl
 
-import "github.com/womfs/womfs/blockdev/placement"
+import (
+	"errors"
+
+	"github.com/womfs/womfs/blockdev/placement"
+)
+
+var errStreamFull = errors.New("the stream has no room, and no erase block to open")
 
 // terms say where the blocks that leave one erase block may go.
 type terms struct {
@@ -13,7 +19,7 @@ type terms struct {
 	mayStayHot, evicted bool
 	// laggard lets a block take a wordline that has been written before, its own included.
 	laggard bool
-	// onlyAdvised has the move fail with ErrCheckpoint sooner than put a block in another stream, or on another die.
+	// onlyAdvised has the move fail with errStreamFull sooner than put a block in another stream, or on another die.
 	onlyAdvised bool
 }
 
@@ -83,7 +89,10 @@ func (v *mover) lead(r *run, from Place, t *terms) (moved bool, err error) {
 	if !ok {
 		to, ok = v.take(int(r.source.die), id, t)
 	}
-	if !ok && id >= layout.firstHot && !t.onlyAdvised { // the pool may serve only the base mode
+	if !ok && t.onlyAdvised {
+		return false, errStreamFull
+	}
+	if !ok && id >= layout.firstHot { // the pool may serve only the base mode
 		to, ok = v.take(int(r.source.die), layout.lastResort, t)
 	}
 	if !ok {

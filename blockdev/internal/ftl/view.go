@@ -14,9 +14,12 @@ type view struct {
 	ranking *ranking
 }
 
-func (v *view) Clock() uint64            { return v.m.clock }
-func (v *view) Usage() placement.Usage   { return v.pools.usage() }
-func (v *view) HasReusable(die int) bool { return v.streams.reuser.has(die) }
+func (v *view) Clock() uint64          { return v.m.clock }
+func (v *view) Usage() placement.Usage { return v.pools.usage() }
+
+func (v *view) HasReusable(die, stream int) bool {
+	return v.streams.reuser.hasFor(die, v.streams.layout.ids[stream])
+}
 
 func (v *view) EraseBlock(index int) placement.EraseBlock {
 	blocks := &v.m.blocks

@@ -82,7 +82,7 @@ func (s *priced) hotHasRoom(chip placement.Chip, die, stream int) bool {
 		return room == placement.OwnRoom
 	}
 	usage := chip.Usage()
-	return canGrow(usage) || chip.HasReusable(die) || canStay(usage) && s.hotIsSparse(usage)
+	return canGrow(usage) || chip.HasReusable(die, stream) || canStay(usage) && s.hotIsSparse(usage)
 }
 
 // canGrow reports whether all the data would still fit if the hot mode grew.

@@ -61,7 +61,7 @@ func (a *adviser) stream(chip placement.Chip, die int) int {
 	if a.random.Float64() < a.fickleness {
 		a.last = a.below(a.streams)
 		chip.HotRoom(die, a.random.IntN(a.streams))
-		chip.HasReusable(die)
+		chip.HasReusable(die, a.random.IntN(a.streams))
 	}
 	if a.best != nil {
 		a.best(placement.Mode(a.random.IntN(3)))
