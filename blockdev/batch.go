@@ -8,6 +8,7 @@ import (
 
 	"github.com/womfs/womfs/balance"
 	"github.com/womfs/womfs/blockdev/internal/ftl"
+	"github.com/womfs/womfs/blockdev/placement"
 	"github.com/womfs/womfs/blockdev/timing"
 )
 
@@ -50,6 +51,8 @@ type batch struct {
 	request timing.Request
 	// turn is a write's in the settlingOrder.
 	turn uint64
+	// group is that of a write's data.
+	group int
 	// ahead lists the blocks of a write that were programmed after one before them failed.
 	ahead []uint32
 }
@@ -57,6 +60,7 @@ type batch struct {
 func (d *Device) takeBatch() *batch {
 	b := d.batches.Get().(*batch)
 	b.ahead = b.ahead[:0]
+	b.group = placement.NoGroup
 	return b
 }
 

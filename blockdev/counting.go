@@ -5,6 +5,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev/internal/ftl"
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/blockdev/placement"
 	"github.com/womfs/womfs/blockdev/timing"
 )
 
@@ -55,12 +56,17 @@ func NewCounting(g nand.Geometry, config Config) (d *Counting, err error) {
 
 // Write places every block that a range touches.
 func (d *Counting) Write(r *timing.Request, offset, length int64) error {
-	if err := d.checkRange(offset, length); err != nil || length == 0 {
+	return d.WriteIn(placement.NoGroup, r, offset, length)
+}
+
+// WriteIn is Write with data of a group.
+func (d *Counting) WriteIn(group int, r *timing.Request, offset, length int64) error {
+	if err := d.checkWrite(group, offset, length); err != nil || length == 0 {
 		return err
 	}
 	for block, end := offset/BlockSize, ceilDiv(offset+length, BlockSize); block < end; {
 		// A Device also places a whole batch before it settles any block. The order shows in the ages of the erase blocks.
-		placed, full := d.placeBatch(block, end)
+		placed, full := d.placeBatch(group, block, end)
 		for i := range placed {
 			p := &d.batch[i]
 			if d.meter.On(r) {
@@ -81,13 +87,14 @@ func (d *Counting) Write(r *timing.Request, offset, length int64) error {
 }
 
 // placeBatch chooses wordlines for blocks in order. It returns how many it has placed, and whether the wordlines ran out.
-func (d *Counting) placeBatch(first, end int64) (placed int, full bool) {
+func (d *Counting) placeBatch(group int, first, end int64) (placed int, full bool) {
 	count := int(min(end-first, batchBlocks))
 	for i := range count {
 		d.batch[i].Block = uint32(first) + uint32(i)
 		if d.table.AwaitsNeighbour(d.batch[i].Block) {
 			return i, false
 		}
+		d.setGroup(d.batch[i].Block, group)
 		if !d.table.Choose(&d.batch[i]) {
 			return i, true
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev/internal/ftl"
 	"github.com/womfs/womfs/blockdev/nand"
+	"github.com/womfs/womfs/blockdev/placement"
 	"github.com/womfs/womfs/blockdev/timing"
 	"github.com/womfs/womfs/blockdev/wear"
 )
@@ -35,6 +36,10 @@ type Config struct {
 	Wear   *wear.Model
 	// Addresses, unless nil, take the place of the blocks' own numbers under ByAddress.
 	Addresses Addresses
+	// Groups, unless nil, has the device keep the group that each block was written in, for the scheme and the Causes.
+	Groups Groups
+	// Future is for a scheme that foresees.
+	Future placement.Future
 }
 
 // Device is a block device on a chip. Bytes that were never written read as zeros.

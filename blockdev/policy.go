@@ -67,6 +67,32 @@ type Policy struct {
 	IdleWork time.Duration
 	// Scheme, unless nil, takes the place of the default schemes, among which Separate, Admit and the code choose.
 	Scheme *placement.Factory
+	// Hints gives each of the busiest groups open erase blocks of its own. It needs Config.Groups, and writes that name theirs.
+	Hints bool
+	// Isolation says whether collection keeps those groups apart too; empty means Persistent.
+	Isolation Isolation
+}
+
+// Isolation names what becomes of the data of a placement handle when it is relocated, as in NVMe's Flexible Data Placement.
+type Isolation string
+
+// The kinds of isolation.
+const (
+	// Persistent keeps it apart from the data of other handles.
+	Persistent Isolation = "persistent"
+	// Initial mixes it with theirs.
+	Initial Isolation = "initial"
+)
+
+// Foresees reports whether the scheme needs to know the writes to come.
+func (p Policy) Foresees() bool { return p.Scheme != nil && p.Scheme.Foresees }
+
+// CheckLive returns why the policy cannot serve requests as they come, or nil.
+func (p Policy) CheckLive() error {
+	if p.Foresees() {
+		return fmt.Errorf("the scheme %s must know the writes to come, which a mount cannot; record the mount with --record, and replay that with womfs run", p.Scheme)
+	}
+	return nil
 }
 
 // Placement names a way to share blocks among the dies.
@@ -111,6 +137,12 @@ func (p Policy) Validate(code Code) error {
 		return fmt.Errorf("a scheme needs a New function, and a Name other than %s", DefaultScheme)
 	case p.Scheme != nil && (p.Separate || p.Admit != ""):
 		return fmt.Errorf("--separate and --admit choose among the default schemes, so %s has no use for them; drop them, or --scheme", p.Scheme)
+	case p.Hints && p.Scheme != nil:
+		return fmt.Errorf("--hints is for the default scheme, and %s sees each write's group without it; drop one of the two", p.Scheme)
+	case p.Hints && p.Separate:
+		return errors.New("--hints sorts writes by their group, and --separate by their heat; drop one of the two")
+	case p.Isolation != "" && p.Isolation != Persistent && p.Isolation != Initial:
+		return fmt.Errorf("unknown isolation %q; use %s or %s", p.Isolation, Persistent, Initial)
 	case p.Admit != "" && p.Admit != AdmitHeat && p.Admit != AdmitAll:
 		return fmt.Errorf("unknown rule of admission %q; use %s or %s", p.Admit, AdmitHeat, AdmitAll)
 	case p.Placement != "" && p.Placement != ByTurn && p.Placement != ByAddress:

@@ -14,15 +14,23 @@ func (p Policy) scheme(code Code) *placement.Factory {
 		return p.Scheme
 	}
 	return &placement.Factory{Name: DefaultScheme, New: func(shape placement.Shape) placement.Scheme {
-		mixed := shape.HotWordlines > 0
-		switch {
-		case mixed && p.admit(code) == AdmitAll:
-			return schemes.SLCCache(shape, p.Separate)
-		case mixed:
-			return schemes.Priced(shape, p.Separate)
-		case p.Separate:
-			return schemes.Separated(shape)
+		unhinted := p.unhinted(code, shape)
+		if p.Hints {
+			return schemes.Hinted(shape, unhinted, p.Isolation != Initial)
 		}
-		return schemes.Plain(shape)
+		return unhinted
 	}}
+}
+
+func (p Policy) unhinted(code Code, shape placement.Shape) placement.Scheme {
+	mixed := shape.HotWordlines > 0
+	switch {
+	case mixed && p.admit(code) == AdmitAll:
+		return schemes.SLCCache(shape, p.Separate)
+	case mixed:
+		return schemes.Priced(shape, p.Separate)
+	case p.Separate:
+		return schemes.Separated(shape)
+	}
+	return schemes.Plain(shape)
 }

@@ -32,21 +32,24 @@ type Stats struct {
 		Levels      int     `json:"levels" unit:"levels" help:"Levels that the code uses. With two modes, the uncoded one."`
 	} `json:"code" source:"setting"`
 	Policy struct {
-		GC           GC        `json:"gc" help:"The victim policy."`
-		Reuse        bool      `json:"reuse" help:"Whether stale wordlines are reused."`
-		WearGap      int       `json:"wear_gap" unit:"erases" help:"The wear gap, or 0."`
-		BitlineLimit int       `json:"bitline_limit" unit:"levels" help:"The bitline limit, or 0."`
-		Atomic       bool      `json:"atomic" help:"Whether the mount has --atomic."`
-		Writeback    bool      `json:"writeback" help:"Whether the mount has -o writeback."`
-		Separate     bool      `json:"separate" help:"Whether the default scheme sorts blocks into open erase blocks by how often they are written."`
-		Admit        *Admit    `json:"admit" help:"Which writes the default scheme puts in the hot mode: all, or by heat."`
-		CacheBytes   *int64    `json:"cache_bytes" unit:"bytes" help:"What the hot mode's own erase blocks hold, or 0 if it borrows them."`
-		StepDown     bool      `json:"step_down" help:"Whether a worn erase block goes on with fewer levels."`
-		Placement    Placement `json:"placement" help:"Whether a block's die goes by turn or by its address."`
-		IdleWork     *float64  `json:"idle_work_us" unit:"µs" help:"How long the chip is idle before it does idle work."`
-		Scheme       string    `json:"scheme" help:"The placement scheme."`
-		Overruled    uint64    `json:"overruled" unit:"answers" kind:"counter" source:"counted" help:"The scheme's answers that the engine did not follow, since they were illegal or there was no room for them. Each mount starts it at 0."`
-		Illegal      *string   `json:"illegal" source:"counted" help:"The scheme's functions that have given an illegal answer in this mount or run, with commas between."`
+		GC           GC         `json:"gc" help:"The victim policy."`
+		Reuse        bool       `json:"reuse" help:"Whether stale wordlines are reused."`
+		WearGap      int        `json:"wear_gap" unit:"erases" help:"The wear gap, or 0."`
+		BitlineLimit int        `json:"bitline_limit" unit:"levels" help:"The bitline limit, or 0."`
+		Atomic       bool       `json:"atomic" help:"Whether the mount has --atomic."`
+		Writeback    bool       `json:"writeback" help:"Whether the mount has -o writeback."`
+		Separate     bool       `json:"separate" help:"Whether the default scheme sorts blocks into open erase blocks by how often they are written."`
+		Admit        *Admit     `json:"admit" help:"Which writes the default scheme puts in the hot mode: all, or by heat."`
+		CacheBytes   *int64     `json:"cache_bytes" unit:"bytes" help:"What the hot mode's own erase blocks hold, or 0 if it borrows them."`
+		StepDown     bool       `json:"step_down" help:"Whether a worn erase block goes on with fewer levels."`
+		Placement    Placement  `json:"placement" help:"Whether a block's die goes by turn or by its address."`
+		IdleWork     *float64   `json:"idle_work_us" unit:"µs" help:"How long the chip is idle before it does idle work."`
+		Scheme       string     `json:"scheme" help:"The placement scheme."`
+		Overruled    uint64     `json:"overruled" unit:"answers" kind:"counter" source:"counted" help:"The scheme's answers that the engine did not follow, since they were illegal or there was no room for them. Each mount starts it at 0."`
+		Illegal      *string    `json:"illegal" source:"counted" help:"The scheme's functions that have given an illegal answer in this mount or run, with commas between."`
+		Hints        bool       `json:"hints" help:"Whether the busiest groups have placement handles."`
+		Isolation    *Isolation `json:"isolation" help:"Whether collection keeps the handles' data apart: persistent, or initial."`
+		Handles      *int       `json:"handles" unit:"handles" help:"Placement handles that the chip's spare has room for, with the first, which takes all other writes."`
 	} `json:"policy" source:"setting"`
 	Host     Host `json:"host" source:"counted"`
 	Programs struct {
@@ -118,7 +121,7 @@ func (h *Host) Add(other Host) {
 	h.BytesTrimmed += other.BytesTrimmed
 }
 
-// FileWrites is what one file of a mount had programmed. Relocation belongs to no file.
+// FileWrites is what one file of a mount had programmed, or one group. Relocation belongs to no file.
 type FileWrites struct {
 	// Name is the file's path in the volume when it was written, with what is not printable escaped as in Go.
 	// The last line of a table may be "(other files)".

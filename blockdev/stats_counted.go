@@ -7,6 +7,7 @@ import (
 
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev/internal/ftl"
+	"github.com/womfs/womfs/blockdev/placement/schemes"
 )
 
 // stats returns the figures, with error rates by the default model.
@@ -53,6 +54,11 @@ func (c *core) reportSettings(s *Stats) {
 		s.Policy.IdleWork = microseconds(policy.IdleWork)
 	}
 	s.Policy.Scheme = policy.scheme(code).Name
+	s.Policy.Hints = policy.Hints
+	if policy.Hints {
+		s.Policy.Isolation = new(cmp.Or(policy.Isolation, Persistent))
+		s.Policy.Handles = new(schemes.Handles(c.table.Shape))
+	}
 	if c.mixed() && policy.Scheme == nil {
 		s.Policy.Admit = new(policy.admit(code))
 	}

@@ -16,6 +16,9 @@ func (s *Stats) Summary() string {
 	if s.Policy.Scheme != "" && s.Policy.Scheme != DefaultScheme { // a mount of an earlier release names none
 		line("scheme", fmt.Sprintf("%s, overruled %s times", s.Policy.Scheme, humanize.Comma(int64(s.Policy.Overruled))))
 	}
+	if s.Policy.Handles != nil {
+		line("hints", fmt.Sprintf("%d handles, with %s isolation", *s.Policy.Handles, *s.Policy.Isolation))
+	}
 	line("used", fmt.Sprintf("%s of %s", size(uint64(s.Device.UsedBytes)), size(uint64(s.Device.CapacityBytes))))
 	line("written", size(s.Host.BytesWritten))
 	if unmerged := s.Writeback.UnmergedBytes; unmerged != nil && *unmerged > 0 {

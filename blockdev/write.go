@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"sync"
 
+	"github.com/womfs/womfs/blockdev/placement"
 	"github.com/womfs/womfs/blockdev/timing"
 )
 
@@ -31,10 +32,16 @@ func (d *Device) WriteAt(p []byte, offset int64) (n int, err error) {
 // WriteFor is WriteAt as part of a request that the caller counts. The timing
 // model charges the request, unless that is nil.
 func (d *Device) WriteFor(r *timing.Request, p []byte, offset int64) (n int, err error) {
-	if err := d.checkRange(offset, int64(len(p))); err != nil {
+	return d.WriteIn(placement.NoGroup, r, p, offset)
+}
+
+// WriteIn is WriteFor with data of a group.
+func (d *Device) WriteIn(group int, r *timing.Request, p []byte, offset int64) (n int, err error) {
+	if err := d.checkWrite(group, offset, int64(len(p))); err != nil {
 		return 0, err
 	}
 	b := d.takeBatch()
+	b.group = group
 	defer d.batches.Put(b)
 	return d.writeAll(b, r, p, offset)
 }
@@ -129,6 +136,7 @@ func (d *Device) placeBatch(b *batch) (full bool, err error) {
 			b.count = i
 			break
 		}
+		d.setGroup(b.ops[i].Block, b.group)
 		if !d.table.Choose(&b.ops[i].Program) {
 			b.count = i
 			return true, nil

@@ -15,8 +15,10 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/womfs/womfs/balance/ici"
+	"github.com/womfs/womfs/blockdev/placement/schemes"
 	"github.com/womfs/womfs/fs/internal/server"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/internal/groups"
 	"github.com/womfs/womfs/internal/recording"
 )
 
@@ -73,7 +75,7 @@ func isWithin(path, dir string) bool {
 func (s *Server) connect(dir, mountpoint string, options MountOptions, parsed parsedOptions, log *zap.Logger) (*fuse.Server, error) {
 	v, err := open(dir, false, volume.Options{
 		ReadOnly: parsed.has(unix.MS_RDONLY), Policy: options.Policy, Models: options.models(), Atime: parsed.atime(),
-		Writeback: parsed.writeback, Recording: s.recording, Log: log,
+		Writeback: parsed.writeback, Groups: groups.NewRegistry(parsed.rules), Recording: s.recording, Log: log,
 	})
 	if err != nil {
 		return nil, err
@@ -81,7 +83,11 @@ func (s *Server) connect(dir, mountpoint string, options MountOptions, parsed pa
 	if err := v.Start(); err != nil {
 		return nil, errors.Join(err, v.Close())
 	}
-	if recovery := v.Stats().Recovery; recovery.Crashed {
+	stats := v.Stats()
+	if handles := stats.Policy.Handles; handles != nil && *handles < schemes.MostHandles {
+		log.Warn(fmt.Sprintf("%s has too few open erase blocks for more than %d of the %d placement handles; for more, make it larger, or with more --spare or a smaller --erase-block", dir, *handles, schemes.MostHandles))
+	}
+	if recovery := stats.Recovery; recovery.Crashed {
 		log.Warn(fmt.Sprintf("%s was not unmounted cleanly; recovered its last checkpoint and mended %d torn wordlines", dir, recovery.TornWordlines))
 	}
 	s.volume = v

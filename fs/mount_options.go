@@ -2,6 +2,7 @@ package fs
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -19,6 +20,7 @@ import (
 	"github.com/womfs/womfs/blockdev/wear"
 	"github.com/womfs/womfs/fs/internal/server"
 	"github.com/womfs/womfs/fs/internal/volume"
+	"github.com/womfs/womfs/internal/groups"
 )
 
 // MountOptions say how to mount a volume. The zero value is the default.
@@ -32,6 +34,8 @@ type MountOptions struct {
 	Wear wear.Params
 	// Options are those of mount(8), such as "ro", "allow_other" and "noatime", and "writeback".
 	Options []string
+	// Groups are rules of the form NAME=GLOB, which name the groups of some files. The others go by their paths, with the numbers folded.
+	Groups []string
 	// Record is the path of a file that takes the device's requests as a trace, or empty. It replaces an earlier recording, and nothing else.
 	Record string
 	// Log takes the server's messages; nil drops them.
@@ -58,6 +62,7 @@ type parsedOptions struct {
 	explicit   uintptr
 	allowOther bool
 	writeback  bool
+	rules      groups.Rules
 	labels     []string // SELinux's, which the kernel reads itself
 }
 
@@ -103,7 +108,10 @@ func (o MountOptions) parseFrom(flags uintptr) (parsedOptions, error) {
 	}
 	// mount(8) puts the options that it knows first, so the order cannot decide.
 	p.flags &^= p.allowed &^ p.explicit
-	if err := o.models().Wear.Validate(); err != nil || o.Timing == (timing.Params{}) {
+	var err error
+	p.rules, err = groups.ParseRules(o.Groups)
+	err = cmp.Or(err, o.Policy.CheckLive(), o.models().Wear.Validate())
+	if err != nil || o.Timing == (timing.Params{}) {
 		return p, err
 	}
 	return p, o.Timing.Validate()
@@ -116,7 +124,7 @@ func (o MountOptions) models() volume.Models {
 
 // settingsDigest returns a digest of the policy and the models, or nothing if they are all left zero.
 func (o MountOptions) settingsDigest() string {
-	text := func(o MountOptions) []byte { return fmt.Appendf(nil, "%+v %+v", o.Policy, o.models()) }
+	text := func(o MountOptions) []byte { return fmt.Appendf(nil, "%+v %+v %q", o.Policy, o.models(), o.Groups) }
 	if bytes.Equal(text(o), text(MountOptions{})) {
 		return ""
 	}

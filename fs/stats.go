@@ -104,7 +104,16 @@ func readControl(path, name string) (string, error) {
 // ReadFiles lists the files of a mounted volume that had the most programs, since
 // it was mounted or its stats were reset. Only the user who mounted it, and root, may.
 func ReadFiles(path string) (files []blockdev.FileWrites, err error) {
-	text, err := readControl(path, server.FilesFile)
+	return readWrites(path, server.FilesFile)
+}
+
+// ReadGroups is ReadFiles for the groups of the files.
+func ReadGroups(path string) (groups []blockdev.FileWrites, err error) {
+	return readWrites(path, server.GroupsFile)
+}
+
+func readWrites(path, name string) (files []blockdev.FileWrites, err error) {
+	text, err := readControl(path, name)
 	switch {
 	case errors.Is(err, os.ErrPermission):
 		return nil, fmt.Errorf("only the user who mounted the volume can list its files: %w", err)

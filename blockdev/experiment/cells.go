@@ -57,9 +57,9 @@ func blocks(offset int64, piece []byte, visit func(block int64, within, at int, 
 	}
 }
 
-func (c *cells) Write(r *timing.Request, offset, length int64) error {
+func (c *cells) WriteIn(group int, r *timing.Request, offset, length int64) error {
 	start := c.random.IntN(noiseStarts)
-	n, err := c.WriteFor(r, c.noise[start:][:length], offset)
+	n, err := c.Device.WriteIn(group, r, c.noise[start:][:length], offset)
 	if err != nil {
 		// The blocks that were left may hold their old data or their new, so they are not read back.
 		for block := (offset + int64(n)) / blockSize; block*blockSize < offset+length; block++ {

@@ -6,6 +6,8 @@ import (
 	"github.com/bits-and-blooms/bitset"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/experiment/internal/lives"
+	"github.com/womfs/womfs/blockdev/experiment/internal/merge"
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
 	"github.com/womfs/womfs/blockdev/timing"
 )
@@ -19,7 +21,7 @@ const (
 // device is a block device with cells, or one that only counts.
 type device interface {
 	Read(r *timing.Request, offset, length int64) error
-	Write(r *timing.Request, offset, length int64) error
+	WriteIn(group int, r *timing.Request, offset, length int64) error
 	Trim(offset, length int64) error
 	Idle(until time.Duration) (worked bool, err error)
 	CountHost(blockdev.Host)
@@ -28,6 +30,7 @@ type device interface {
 	UsedBytes() int64
 	Wear() []int
 	Live() []int
+	Causes() blockdev.Causes
 }
 
 // host makes a load's requests on a device.
@@ -42,6 +45,10 @@ type host struct {
 	untouched *bitset.BitSet
 	// addresses are nil unless placement goes by them.
 	addresses addresses
+	// buffer and stalls are nil without a merge buffer, and future unless the scheme foresees.
+	buffer *merge.Buffer
+	stalls *stallWatch
+	future *lives.Future
 	// idles says that there is idle work to do before a request.
 	idles bool
 	// request is nil while the models are not to watch.
@@ -62,11 +69,16 @@ func (h *host) idle() (err error) {
 	return err
 }
 
-func (h *host) Write(offset, length int64) (err error) {
+func (h *host) Write(group int, offset, length int64) (err error) {
 	err = h.idle()
 	h.touch(offset/blockSize, (offset+length+blockSize-1)/blockSize)
 	for end := offset + length; offset < end && err == nil; offset += piece(offset, end) {
-		err = h.device.Write(h.request, offset, piece(offset, end))
+		if h.future != nil {
+			err = h.future.Advance(offset, piece(offset, end))
+		}
+		if err == nil {
+			err = h.device.WriteIn(group, h.request, offset, piece(offset, end))
+		}
 	}
 	return err
 }
@@ -142,11 +154,31 @@ func (h *host) Count(counts blockdev.Host) {
 
 // play makes a pass.
 func (h *host) play(pass func(workload.Target) error) error {
-	err := pass(h)
+	err := h.playThroughBuffer(pass)
 	if err == nil && h.clock != nil {
 		h.clock.endPass()
 	}
 	return err
+}
+
+func (h *host) playThroughBuffer(pass func(workload.Target) error) error {
+	if h.buffer == nil {
+		return pass(h)
+	}
+	flushed := h.buffer.Flushed
+	err := pass(bufferedHost{h, h.buffer})
+	if err != nil {
+		return err
+	}
+	return h.stalls.endPass(h.buffer.Flushed > flushed)
+}
+
+// absorbed is the blocks that the merge buffer has kept from the chip.
+func (h *host) absorbed() int64 {
+	if h.buffer == nil {
+		return 0
+	}
+	return h.buffer.Absorbed
 }
 
 func (h *host) stats() blockdev.Stats {

@@ -3,7 +3,9 @@ package experiment
 import (
 	"cmp"
 	"slices"
+	"sync"
 
+	"github.com/womfs/womfs/blockdev/experiment/internal/lives"
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
 )
 
@@ -17,6 +19,15 @@ type Load struct {
 	mix      *Mix             // nil for a trace
 	// cold is the bytes that follow the requests' own on the device.
 	cold int64
+	// lives is shared with the load's copies, which differ only in their cold data.
+	lives *livesCache
+}
+
+// livesCache has the census of the last seed that a run has asked for.
+type livesCache struct {
+	mu      sync.Mutex
+	seed    uint64
+	byGroup map[int]*lives.Histogram
 }
 
 // Mix is the kind and the size of a workload's requests. The zero value is writes of 4 KiB.
@@ -37,7 +48,7 @@ func (m Mix) Workload(spec string, data int64) (*Load, error) {
 	if err != nil {
 		return nil, err
 	}
-	load := &Load{requests: requests, mix: &m}
+	load := &Load{requests: requests, mix: &m, lives: new(livesCache)}
 	load.AddCold(data - requests.Footprint())
 	return load, nil
 }
@@ -54,6 +65,27 @@ func (l *Load) onlyReads() bool { return l.requests.PassBytes() == 0 }
 
 // mayRead reports whether it is a trace, or a workload with reads.
 func (l *Load) mayRead() bool { return l.mix == nil || l.mix.Reads > 0 }
+
+// census returns the lives of a pass's writes, by group.
+func (l *Load) census(seed uint64) (map[int]*lives.Histogram, error) {
+	cache := l.lives
+	cache.mu.Lock()
+	defer cache.mu.Unlock()
+	if cache.byGroup == nil || cache.seed != seed {
+		counted, err := lives.Census(l.requests, seed, l.replay != nil)
+		if err != nil {
+			return nil, err
+		}
+		cache.seed = seed
+		cache.byGroup = counted
+	}
+	return cache.byGroup, nil
+}
+
+// groupNames implements blockdev.Groups.
+type groupNames struct{ workload.Load }
+
+func (g groupNames) Name(group int) string { return g.GroupName(group) }
 
 // addresses are those of a trace's blocks. The cold ones, and all of a workload's, keep their own numbers.
 type addresses []int64

@@ -7,6 +7,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
+	"github.com/womfs/womfs/blockdev/placement"
 )
 
 // The warm-up is measured in cycles: as many erases as the chip has blocks. Each
@@ -18,7 +19,7 @@ const (
 	maxCycles      = 32
 	// maxAgeingCycles is the limit while the fill is still going stale.
 	maxAgeingCycles = 512
-	// maxRequests ends a load that is nearly all reads. It is a multiple of the writes of a cycle.
+	// maxRequests ends a load that is nearly all reads, or that a merge buffer nearly all absorbs. It is a multiple of the writes of a cycle.
 	maxRequests = 16 * maxCycles
 	// steadyWithin is how close two rounds must be in erases a byte.
 	steadyWithin = 0.01
@@ -78,7 +79,10 @@ func (s *session) precondition() (err error) {
 	}
 	s.enter("warming up")
 	s.slow = newSlowState(s.host.stats(), s.host.device, s.Load.replay != nil)
-	pass := s.Load.requests.Start(s.Seed, workload.WarmUp)
+	pass, err := s.startLoad(workload.WarmUp)
+	if err != nil {
+		return err
+	}
 	s.result.warm, s.warmRate, err = s.warmUp(pass)
 	if err != nil {
 		return err
@@ -118,7 +122,7 @@ func (s *session) fill() error {
 func (s *session) writeOnce(start, end int64) error {
 	for offset := start; offset < end; offset += reportBytes {
 		length := min(end-offset, reportBytes)
-		if err := s.host.Write(offset, length); err != nil {
+		if err := s.host.Write(placement.NoGroup, offset, length); err != nil {
 			return err
 		}
 		s.host.counts.Add(blockdev.Host{Writes: uint64(length / blockSize), BytesWritten: uint64(length)}) // the fill counts in a lifetime
@@ -153,7 +157,7 @@ func (s *session) warmUp(pass func(workload.Target) error) (steady bool, lastRat
 	if s.setup.learns() { // which drifts for longer
 		limit *= 2
 	}
-	for cycles := uint64(1); cycles <= limit && requests-writes < maxRequests*cycleWrites; {
+	for cycles := uint64(1); cycles <= limit && max(requests-writes, h.absorbed()) < maxRequests*cycleWrites; {
 		if err := s.playPeriod(pass); err != nil {
 			return false, 0, err
 		}

@@ -18,6 +18,9 @@ type Result struct {
 	// Lifetimes has lifetime.bytes_written for each seed, if there were several.
 	Lifetimes []uint64
 
+	// Why is nil unless the experiment asks for it.
+	Why *Why
+
 	// The rest is for plots, and covers only the measured passes.
 
 	History []Sample
@@ -41,6 +44,8 @@ type Result struct {
 	noLifetime error
 	// drift says which slow state of the chip had not settled, if any, and driftRemedy what to do about it.
 	drift, driftRemedy string
+	// hintsWarning says why hints could not do their work, if they could not.
+	hintsWarning string
 	// unsteadyTime says why the latencies are not those of a steady state.
 	unsteadyTime string
 	// restored, unless nil, takes the place of the fields above in a result that has been stored.
@@ -83,7 +88,10 @@ type Method struct {
 	RequestBytes *int64   `json:"request_bytes"`
 	// MeanFill is the Fill on average over the measured writes. It is lower where a load deletes data.
 	MeanFill *float64 `json:"mean_fill"`
-	Trace    *Trace   `json:"trace,omitempty"`
+	// MergedShare of the host's writes of a block never reached the chip, for a merge buffer of so many bytes. Both are nil without one.
+	MergeBufferBytes *int64   `json:"merge_buffer_bytes"`
+	MergedShare      *float64 `json:"merged_share"`
+	Trace            *Trace   `json:"trace,omitempty"`
 }
 
 // Sample is the state of the device at one point of the measured passes.
@@ -125,11 +133,16 @@ func (r *Result) Figures() []blockdev.Figure {
 // Text returns the Figures as aligned "key value" lines.
 func (r *Result) Text() string { return stats.Text(append(r.statsKeys(), r.methodKeys()...)) }
 
-// MarshalJSON gives the stats, with the method as "run".
+// MarshalJSON gives the stats, with the method as "run", and any Why as "why".
 func (r *Result) MarshalJSON() ([]byte, error) {
 	method, err := json.Marshal(r.Run)
 	object := stats.JSON(r.statsKeys())
-	return slices.Concat(object[:len(object)-1], []byte(`,"run":`), method, []byte("}")), err
+	object = slices.Concat(object[:len(object)-1], []byte(`,"run":`), method)
+	if err != nil || r.Why == nil {
+		return append(object, '}'), err
+	}
+	why, err := json.Marshal(r.Why)
+	return slices.Concat(object, []byte(`,"why":`), why, []byte("}")), err
 }
 
 // Margin is half the width of Run.ErasesInterval, as a share of the erases, or nil.

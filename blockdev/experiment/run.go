@@ -25,6 +25,8 @@ type Experiment struct {
 	UntilWorn bool
 	// Seeds, with UntilWorn, repeats each run with so many seeds from Seed up, for the interval of its lifetime. The stats are the first run's.
 	Seeds int
+	// Why has each result say what its erases were spent on, and how long the load's data lives.
+	Why bool
 	// LatencyLog, for Run, takes a line for each measured request in the format of fio's logs. It needs timing.
 	LatencyLog io.Writer
 	// Progress is told of the work now and then, from several goroutines.

@@ -109,7 +109,7 @@ func TestTheHostNoticesWrongData(t *testing.T) {
 	for _, length := range []int64{100, 2 * blockSize} {
 		device := newDevice(t, newSetup(t, "raw", 16, 8<<20, blockdev.Policy{}))
 		h := host{device: newCells(device, 4*blockSize, 1)}
-		testkit.Must(t, h.Write(blockSize, length))
+		testkit.Must(t, h.Write(0, blockSize, length))
 		testkit.Must(t, h.Read(0, 4*blockSize))
 		_, err := device.WriteAt([]byte("wrong"), blockSize+50)
 		testkit.Must(t, err)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/experiment/internal/lives"
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/blockdev/timing"
@@ -29,9 +30,13 @@ type session struct {
 	warmRate   float64 // erases a byte at the end of the warm-up
 	wearBefore []int
 	pass       func(workload.Target) error
-	log        passLog
-	history    history
-	reads      int64 // measured requests that write nothing
+	// foreseen makes all the passes of a scheme that foresees.
+	foreseen func(workload.Target) error
+	// absorbedBefore is what the merge buffer had absorbed when the measuring started.
+	absorbedBefore int64
+	log            passLog
+	history        history
+	reads          int64 // measured requests that write nothing
 	// usedByWritten sums up the data on the device after each measured request, times the bytes that the request wrote.
 	usedByWritten float64
 
@@ -63,8 +68,7 @@ func (e *Experiment) begin(setup Setup, t *task) (s *session, err error) {
 	if err := s.prepare(); err != nil {
 		return s, s.unlessWornOut(err)
 	}
-	s.startMeasuring()
-	return s, nil
+	return s, s.startMeasuring()
 }
 
 func (s *session) makeDevice() (err error) {
@@ -88,6 +92,13 @@ func (s *session) makeDevice() (err error) {
 		s.host.addresses = s.Load.replay.Addresses()
 		config.Addresses = s.host.addresses
 		s.result.crowding = s.host.addresses.crowding(s.Load.DataBytes()/blockSize, g.AllDies())
+	}
+	if s.Why || s.setup.Policy.Hints || s.setup.Policy.Scheme != nil {
+		config.Groups = groupNames{s.Load.requests}
+	}
+	if s.setup.Policy.Foresees() {
+		s.host.future = lives.NewFuture(s.setup.Capacity/blockSize, s.Load.requests.Footprint()/blockSize)
+		config.Future = s.host.future
 	}
 	s.host.idles = s.setup.Policy.IdleWork > 0
 	if s.Counting {
@@ -115,7 +126,7 @@ func (s *session) startClock() {
 	}
 }
 
-func (s *session) startMeasuring() {
+func (s *session) startMeasuring() (err error) {
 	s.host.skipReads, s.host.stored = false, 0
 	if s.timing == nil {
 		s.host.request = new(timing.Request)
@@ -130,7 +141,7 @@ func (s *session) startMeasuring() {
 	s.reads = 0
 	s.usedByWritten = 0
 	s.driftCheckAt = s.leastPasses(s.setup)
-	s.pass = s.Load.requests.Start(s.Seed, workload.Measured)
+	s.absorbedBefore = s.host.absorbed()
 	s.history = newHistory(s.Load.requests.PassBytes(), s.sample)
 	s.host.after = func(written int64) {
 		if written == 0 {
@@ -140,6 +151,8 @@ func (s *session) startMeasuring() {
 		s.history.add(written)
 		s.usedByWritten += float64(float64(s.host.device.UsedBytes()) * float64(written)) // the conversion rules out a fused multiply
 	}
+	s.pass, err = s.startLoad(workload.Measured)
+	return err
 }
 
 // unlessWornOut notes the end of the chip's life, which ends a run and is no failure.
@@ -237,6 +250,17 @@ func (s *session) finish() (_ *Result, err error) {
 	if written := s.history.total; written > 0 {
 		r.Run.MeanFill = new(s.usedByWritten / float64(written) / float64(s.setup.Capacity))
 	}
+	if s.setup.MergeBuffer > 0 {
+		absorbed := float64(s.host.absorbed() - s.absorbedBefore)
+		r.Run.MergeBufferBytes = new(s.setup.MergeBuffer / blockSize * blockSize)
+		r.Run.MergedShare = new(absorbed / max(absorbed+float64(r.Programs.Total-r.Programs.Relocated), 1))
+	}
+	r.hintsWarning = s.hintsWarning()
+	if s.Why {
+		var whyErr error
+		r.Why, whyErr = s.explain()
+		err = errors.Join(err, whyErr)
+	}
 	r.BlockErases = s.host.device.Wear()
 	r.ApplyModel(cmp.Or(s.Model, ici.DefaultModel()))
 	for block, before := range s.wearBefore {
@@ -285,7 +309,11 @@ func (s *session) readBack(r *Result) error {
 }
 
 func (s *session) close() error {
-	if s == nil || s.cells == nil {
+	if s == nil {
+		return nil
+	}
+	s.host.future.Close()
+	if s.cells == nil {
 		return nil
 	}
 	return s.cells.Close()

@@ -57,10 +57,10 @@ func (s *session) agrees(now blockdev.Stats, within float64) bool {
 
 // givenUp ends a load that never settles, or is nearly all reads.
 func (s *session) givenUp() bool {
-	return s.host.stats().Erases.Total >= max(4*maxCycles*s.cycle(), 2*s.result.Run.WarmUpErases) || s.reads >= s.mostReads()
+	return s.host.stats().Erases.Total >= max(4*maxCycles*s.cycle(), 2*s.result.Run.WarmUpErases) || max(s.reads, s.host.absorbed()) >= s.mostReads()
 }
 
-// mostReads ends a load that is nearly all reads.
+// mostReads ends a load that is nearly all reads, or writes that a merge buffer absorbs.
 func (s *session) mostReads() int64 { return 4 * maxRequests * s.cycleWrites() }
 
 // margin is that of the erases. Dies erase at about the same time, so one erase each can fall on either side of the end.

@@ -7,6 +7,8 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/experiment/internal/lives"
+	"github.com/womfs/womfs/blockdev/experiment/internal/merge"
 	"github.com/womfs/womfs/blockdev/internal/ftl"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/blockdev/timing"
@@ -27,6 +29,8 @@ type Setup struct {
 	TraceArrivals bool
 	// Rate, unless 0, has requests arrive instead at random, as a Poisson process of so many a second.
 	Rate float64
+	// MergeBuffer is the bytes of protected memory in front of the chip, which absorb the writes that are soon overwritten or trimmed.
+	MergeBuffer int64
 	// Wear turns the wear model on. Its seed and its model are the experiment's.
 	Wear wear.Params
 }
@@ -35,7 +39,7 @@ func (s Setup) timed() bool { return s.Timing != timing.Params{} }
 
 // learns reports whether placement learns from the writes. Any scheme but the default may, so it gets as long to settle.
 func (s Setup) learns() bool {
-	return s.Policy.Separate || s.Geometry.HotCells != 0 || s.Policy.Scheme != nil
+	return s.Policy.Separate || s.Policy.Hints || s.Geometry.HotCells != 0 || s.Policy.Scheme != nil
 }
 
 // openLoop reports whether requests arrive at times of their own, however busy the chip is.
@@ -86,6 +90,8 @@ func (e *Experiment) Check(s Setup) error {
 		return errors.New("a latency log is for one run; drop --seeds")
 	case e.Counting && s.Wear.Errors:
 		return errors.New("errors are drawn from the levels of the cells, which counting lacks; drop --counting or --errors")
+	case s.MergeBuffer != 0 && s.MergeBuffer < blockSize:
+		return fmt.Errorf("a merge buffer of %d bytes holds no block; use 4k or more, or none", s.MergeBuffer)
 	case s.QueueDepth < 0 || s.QueueDepth > deepest:
 		return fmt.Errorf("a queue depth of %d is impossible; use 1 to %d", s.QueueDepth, deepest)
 	case s.Rate != 0 && !(s.Rate >= slowest && s.Rate <= fastest):
@@ -113,6 +119,8 @@ func (e *Experiment) Fits(s Setup) error {
 	switch need, free := e.memory(s), availableMemory(); {
 	case e.Load.DataBytes() > s.Capacity:
 		return fmt.Errorf("cannot hold the data: %s of usable capacity for %s; use a larger chip, or --fill", size(s.Capacity), size(e.Load.DataBytes()))
+	case s.MergeBuffer >= e.Load.requests.Footprint() && s.MergeBuffer > 0:
+		return fmt.Errorf("a merge buffer of %s holds all the %s that the load writes to, so the chip would never erase; use a smaller one", size(s.MergeBuffer), size(e.Load.requests.Footprint()))
 	case need > free && e.Counting:
 		return fmt.Errorf("cannot fit in memory: the tables need %s and %s is available; use a smaller chip, or --limit", size(need), size(free))
 	case need > free:
@@ -200,5 +208,12 @@ func (e *Experiment) tableMemory(s Setup) int64 {
 	if e.Load.replay != nil && s.Policy.Placement == blockdev.ByAddress {
 		table += e.Load.requests.Footprint() / blockSize * 8
 	}
-	return table + e.Load.requests.Memory()
+	buffer := s.MergeBuffer / blockSize * merge.BytesABlock
+	if s.Policy.Foresees() {
+		table += s.Capacity/blockSize*lives.FutureBytes + buffer
+	}
+	if e.Why {
+		table += e.Load.requests.Footprint() / blockSize * lives.CensusBytes
+	}
+	return table + buffer + e.Load.requests.Memory()
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace"
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
+	"github.com/womfs/womfs/internal/tally"
 )
 
 // ErrNoRequests is wrapped by the error of [ReadTrace] for a trace with nothing to replay.
@@ -30,6 +31,10 @@ type TraceSource struct {
 
 	Format, Unit, Columns, Device string
 	Limit                         int64
+	// Groups are rules of the form NAME=GLOB, for the files of a recording, or the groups or devices of another trace.
+	Groups []string
+	// Tenants makes each of the Paths a trace of its own, with its own addresses. They start together, and are merged by time.
+	Tenants bool
 }
 
 // Validate reports what is wrong with s, without reading the trace.
@@ -41,7 +46,7 @@ func ReadTrace(source TraceSource) (*Load, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Load{requests: replay, replay: replay}, nil
+	return &Load{requests: replay, replay: replay, lives: new(livesCache)}, nil
 }
 
 // Trace tells how a trace was read, and what one pass of it holds.
@@ -69,6 +74,9 @@ type Trace struct {
 	// Notes tell what was passed over, assumed or counted in a special way.
 	Notes []string `json:"notes"`
 
+	// Groups are those with the most programs in a pass.
+	Groups []blockdev.FileWrites `json:"groups"`
+
 	// Recording is nil unless the trace is that of a mount.
 	Recording *Recording `json:"recording,omitempty"`
 
@@ -80,6 +88,8 @@ type Trace struct {
 	turnover float64
 	// warning says why requests seem to be missing, if they do.
 	warning string
+	// unmatched are the rules of the groups that no write has met.
+	unmatched []string
 }
 
 // Checksum identifies a file as it lies on the disk, with any compression.
@@ -116,7 +126,7 @@ func (l *Load) Trace() *Trace {
 		Files: slices.Clone(s.Files), Format: s.Format, OffsetUnit: s.Units.Offset, SizeUnit: s.Units.Size, TimeUnit: s.Units.Time,
 		Devices: slices.Clone(s.Devices), Reads: s.Reads, Writes: s.Writes, Trims: s.Trims, MeanRequestBytes: s.MeanSize(),
 		TimeErr: s.TimeErr, Notes: append([]string{}, s.Notes...), overwrites: l.replay.Overwrites, warning: s.Warning,
-		turnover: l.replay.Turnover(),
+		turnover: l.replay.Turnover(), Groups: asWrites(l.replay.ByGroup.Table()), unmatched: l.replay.Groups.Unmatched(),
 	}
 	for _, sum := range s.Checksums {
 		t.Checksums = append(t.Checksums, Checksum(sum))
@@ -124,13 +134,20 @@ func (l *Load) Trace() *Trace {
 	if s.TimeErr == nil {
 		t.Duration = new(s.Duration)
 	}
-	if s.Format == trace.RecordingName {
-		t.Recording = &Recording{SetUpRequests: s.SetUp, Complete: !s.Incomplete, CutShort: s.Cut, Refused: s.Refused, Unmerged: s.Unmerged, Files: []blockdev.FileWrites{}}
-		for _, f := range l.replay.ByFile.Table() {
-			t.Recording.Files = append(t.Recording.Files, blockdev.FileWrites(f))
+	if s.Recorded {
+		t.Recording = &Recording{
+			SetUpRequests: s.SetUp, Complete: !s.Incomplete, CutShort: s.Cut, Refused: s.Refused, Unmerged: s.Unmerged, Files: asWrites(l.replay.ByFile.Table()),
 		}
 	}
 	return t
+}
+
+func asWrites(table []tally.File) []blockdev.FileWrites {
+	files := []blockdev.FileWrites{}
+	for _, f := range table {
+		files = append(files, blockdev.FileWrites(f))
+	}
+	return files
 }
 
 // String names the files, the format, the units, the mean request size and the overwrites, in one line.

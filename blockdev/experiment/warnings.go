@@ -37,8 +37,8 @@ func (r *Result) Warnings() []string {
 	}
 	all := []string{
 		r.unevenWear(), r.fewCycles(), r.unscaledRatings(), r.sameLifetimes(), r.aged(), r.unsettled(), r.unsettledWarmUp(), r.pastSumRate(),
-		r.lacksRequests(), r.incomplete(), r.cutShort(), r.refused(), r.unmerged(), r.looped(), r.crowded(), r.undrawnErrors(), r.grownErrors(), r.unsteadyTime,
-		r.illegalAnswers(), r.overruled(), r.unusedHotMode(),
+		r.lacksRequests(), r.unmatchedGroups(), r.incomplete(), r.cutShort(), r.refused(), r.unmerged(), r.looped(), r.crowded(), r.undrawnErrors(), r.grownErrors(), r.unsteadyTime,
+		r.illegalAnswers(), r.overruled(), r.unusedHotMode(), r.hintsWarning,
 	}
 	return nonEmpty(all...)
 }
@@ -142,7 +142,7 @@ func (r *Result) pastSumRate() string {
 	if hot := r.Hot.BitsPerCell; hot != nil {
 		sumRate = max(r.Code.BitsPerCell, *hot*float64(r.Code.Writes))
 	}
-	if r.BitsPerCellErase == nil || *r.BitsPerCellErase <= sumRate || r.steadyErases() {
+	if r.BitsPerCellErase == nil || *r.BitsPerCellErase <= sumRate || r.Run.MergedShare != nil || r.steadyErases() {
 		return ""
 	}
 	return fmt.Sprintf("%.2f bits a cell an erase pass the code's limit of %.2f, so the run has fewer erases than its writes will cost; warm the chip up, and measure more passes",
@@ -154,6 +154,13 @@ func (r *Result) lacksRequests() string {
 		return ""
 	}
 	return r.Run.Trace.warning
+}
+
+func (r *Result) unmatchedGroups() string {
+	if r.Run.Trace == nil || r.Run.Trace.unmatched == nil {
+		return ""
+	}
+	return fmt.Sprintf("--group %q takes nothing that the load writes; correct its pattern, or put it before a rule that covers it", strings.Join(r.Run.Trace.unmatched, " "))
 }
 
 func (r *Result) incomplete() string {

@@ -21,6 +21,17 @@ type Shape struct {
 	BitlineLimit int
 	// Seed is for a scheme that draws random numbers, so that its runs can be repeated.
 	Seed uint64
+	// Future is nil unless the scheme's Factory has Foresees.
+	Future Future
+}
+
+// Future tells what only a replay can know.
+type Future interface {
+	// Life returns how many blocks the host will write until a block's data is overwritten or trimmed.
+	// In Place and Rewrite that is the data which is being written. A life of the Horizon or more is given as the Horizon.
+	Life(block int) int
+	// Horizon is four times the most blocks that the load holds.
+	Horizon() int
 }
 
 // Chip is the state of the device, as a scheme may read it during a call.
@@ -35,6 +46,11 @@ type Chip interface {
 	Blocks(eraseBlock int) iter.Seq[int]
 	// Locate returns the erase block that has a block, or None for a block with no data, as before its first write.
 	Locate(block int) (eraseBlock int)
+	// Group returns that of a block's data; in Place and Rewrite, of the data which is being written.
+	// Groups are numbered from 1 as they come, below MostGroups. The writes that have none are NoGroup.
+	Group(block int) int
+	// GroupName returns the name of a group, such as /db/#.sst.
+	GroupName(group int) string
 	// HotRoom says where a die would find a wordline for a write to a stream of the hot mode.
 	HotRoom(die, stream int) Room
 	// HasReusable reports whether a die has a stale wordline that a write to a stream could take now.

@@ -3,11 +3,20 @@ package placement
 // MostStreams is how many streams a scheme may have.
 const MostStreams = 64
 
+const (
+	// NoGroup is that of a workload's writes but for hotcold, and of the data that fills a chip before a run.
+	NoGroup = 0
+	// MostGroups is above the number of any group.
+	MostGroups = 1 << 12
+)
+
 // Factory names a scheme, and makes one for each device, since the rows of a comparison run side by side.
 type Factory struct {
 	// Name is for --scheme and the stats.
 	Name string
 	New  func(Shape) Scheme
+	// Foresees gives the scheme a Shape.Future. A mount then refuses it.
+	Foresees bool
 }
 
 // String returns the name.

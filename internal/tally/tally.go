@@ -47,6 +47,25 @@ func (t *Tally) Add(name string, programs, bytes uint64) {
 	t.bytes += bytes
 }
 
+// Merge adds the totals of another tally.
+func (t *Tally) Merge(other *Tally) {
+	programs, bytes := t.programs+other.programs, t.bytes+other.bytes
+	for _, f := range other.ranked() {
+		t.Add(f.Name, f.Programs, f.Bytes)
+		t.files[f.Name].Missed += f.Missed
+	}
+	t.programs = programs
+	t.bytes = bytes
+}
+
+// Programs returns those that are known of a name.
+func (t *Tally) Programs(name string) uint64 {
+	if t.files[name] == nil {
+		return 0
+	}
+	return t.files[name].Programs
+}
+
 func (t *Tally) enter(name string) *File {
 	if t.files == nil {
 		t.files = map[string]*File{}
@@ -88,14 +107,14 @@ func (t *Tally) Table() []File {
 		files = append(files, others)
 	}
 	for i := range files {
-		files[i].Name = printable(files[i].Name)
+		files[i].Name = Printable(files[i].Name)
 		files[i].Share = float64(files[i].Programs) / float64(max(t.programs, 1))
 	}
 	return slices.Clone(files)
 }
 
-// printable writes a backslash, a control character or a byte that is no UTF-8 as Go would, so that no name can steer a terminal.
-func printable(name string) string {
+// Printable writes a backslash, a control character or a byte that is no UTF-8 as Go would, so that no name can steer a terminal.
+func Printable(name string) string {
 	quoted := strconv.Quote(name)
 	return strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)
 }

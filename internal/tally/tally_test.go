@@ -48,7 +48,7 @@ func TestNoNameHasAControlCharacterOrLooksLikeAnother(t *testing.T) {
 	for name, want := range map[string]string{
 		"/é 日本\"": "/é 日本\"", "/a\nb": `/a\nb`, `/a\nb`: `/a\\nb`, "/\x1b[0m": `/\x1b[0m`, "/\xff": `/\xff`, "/\u202e": `/\u202e`, `/\"`: `/\\"`,
 	} {
-		if got := printable(name); got != want {
+		if got := Printable(name); got != want {
 			t.Errorf("%q became %s", name, got)
 		}
 	}

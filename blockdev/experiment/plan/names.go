@@ -66,7 +66,7 @@ func (n Names) hasCode(name string) bool {
 
 // allSchemes leaves out the default, which is the lack of one.
 func (n Names) allSchemes() []placement.Factory {
-	return append([]placement.Factory{{Name: "sepbit", New: schemes.SepBIT}}, n.schemes...)
+	return append([]placement.Factory{{Name: "sepbit", New: schemes.SepBIT}, {Name: "oracle", New: schemes.Oracle, Foresees: true}}, n.schemes...)
 }
 
 func (n Names) schemeNames() []string {

@@ -10,6 +10,14 @@ func policyOptions(names Names) []*Option {
 		func(p *point) bool { return p.Policy.Scheme == nil },
 		"--separate and --admit choose among the default schemes, and a --scheme such as sepbit has no use for them; drop them, or --scheme",
 	}}
+	mayHint := []need{{
+		func(p *point) bool { return p.Policy.Scheme == nil },
+		"--hints is for the default scheme, and any other sees each write's group without it; drop it, or --scheme",
+	}, {
+		func(p *point) bool { return !p.Policy.Separate },
+		"--hints sorts writes by their group, and --separate by their heat; drop one of the two",
+	}}
+	hinted := []need{{func(p *point) bool { return p.Policy.Hints }, "--isolation is for the groups that --hints keeps apart; add that"}}
 	hotMode := codeMust(
 		func(code blockdev.Code) bool { return len(blockdev.Modes(code)) > 1 },
 		"--admit and --cache are for a hot mode, which none of the codes has; add one such as raw+pslc",
@@ -32,6 +40,14 @@ func policyOptions(names Names) []*Option {
 			Help: "in the default scheme, sort blocks into different erase blocks by how often each is written",
 		}, parseBool, func(p *point, separate bool) { p.Policy.Separate = separate }),
 		declare(Option{
+			Name: "hints", kind: "BOOL", fallback: "false", needs: mayHint,
+			Help: "give each of the busiest groups of files open erase blocks of its own, as NVMe's Flexible Data Placement does",
+		}, parseBool, func(p *point, hints bool) { p.Policy.Hints = hints }),
+		declare(Option{
+			Name: "isolation", kind: "KIND", fallback: string(blockdev.Persistent), needs: hinted,
+			Help: "with --hints, persistent keeps the groups apart when they are relocated, and initial mixes them",
+		}, oneOf(blockdev.Persistent, blockdev.Initial), func(p *point, kind blockdev.Isolation) { p.Policy.Isolation = kind }),
+		declare(Option{
 			Name: "admit", kind: "RULE", needs: defaultScheme, forCode: hotMode,
 			Help: "what the default scheme puts in the hot mode of raw+HOT: heat for the blocks that repay it, or all (default all for a mode with one write, else heat)",
 		}, oneOf(blockdev.AdmitHeat, blockdev.AdmitAll), func(p *point, rule blockdev.Admit) { p.Policy.Admit = rule }),
@@ -51,6 +67,10 @@ func policyOptions(names Names) []*Option {
 			Name: "bitline-limit", kind: "N", fallback: "none", forCode: keepsLimit,
 			Help: "program no wordline to more than N levels above a live neighbour, nor raise it by more since that was written",
 		}, orNone(units.ParseCount), func(p *point, limit int) { p.Policy.BitlineLimit = limit }),
+		declare(Option{
+			Name: "merge-buffer", kind: "SIZE", fallback: "none", ExperimentOnly: true,
+			Help: "protected memory in front of the chip, which absorbs the writes that are overwritten or trimmed while it holds them",
+		}, orNone(parseSizeOrZero), func(p *point, bytes int64) { p.MergeBuffer = bytes }),
 	)
 }
 

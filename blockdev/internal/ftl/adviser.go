@@ -26,7 +26,7 @@ func shapeOf(config Config, blocks *eraseBlocks) placement.Shape {
 		Capacity: config.Capacity, EraseBlocks: g.Blocks, Dies: g.Dies,
 		Wordlines: g.Wordlines, HotWordlines: int(blocks.modes[HotMode].wordlines),
 		Writes: int(blocks.reuseCode().writes), Cache: config.CacheBlocks > 0, Seed: config.Seed,
-		BitlineLimit: config.BitlineLimit,
+		BitlineLimit: config.BitlineLimit, Future: config.Future,
 	}
 }
 

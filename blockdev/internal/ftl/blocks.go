@@ -55,6 +55,7 @@ type eraseBlock struct {
 	live, held, reusable       int32
 	heldBack, laggards         int32 // under a bitline limit
 	programs                   int32 // the sum of its wordlines' generations
+	spent                      spent
 	wear                       uint32
 	class                      int32 // among its die's victims
 	onDie                      int32 // its number among its die's

@@ -40,6 +40,9 @@ type Config struct {
 	// Address, unless nil, has each block go to the die of that number, and relocation stay on its die. Otherwise the dies take turns.
 	Address func(block uint32) int64
 	Scheme  func(placement.Shape) placement.Scheme
+	// GroupName, unless nil, names the groups for the scheme, and Future is for its Shape.
+	GroupName func(group int) string
+	Future    placement.Future
 	// Bitlines says that each Program will come with its levels, so that rises are counted. A BitlineLimit needs it.
 	Bitlines bool
 	// Volatile says that no checkpoint will be taken or loaded.
@@ -49,7 +52,7 @@ type Config struct {
 
 // Memory is about the bytes that a table takes for so many logical blocks, erase blocks and wordlines in all, with Config.Bitlines or without.
 func Memory(capacity, blocks, wordlines int, bitlines bool) int64 {
-	const perEntry, perEraseBlock = 6, 128
+	const perEntry, perEraseBlock = 8, 128
 	perWordline := int64(8)
 	if bitlines {
 		perWordline += 12 // its exposure, and the limit's marks

@@ -23,7 +23,8 @@ type Counters struct {
 	// Evicted is the part of Relocated that the scheme or the bitline limit asked for, with no erase.
 	Evicted uint64
 	// Rises are by Coding.
-	Rises [MostCodings]Rises
+	Rises  [MostCodings]Rises
+	Causes Causes
 	// Overruled counts the scheme's answers that the engine did not follow. It is not stored, since the next mount may have another scheme.
 	Overruled uint64
 	// Illegal is not stored either. It outlasts a reset, since the answers of a warm-up shape what is measured.
@@ -62,6 +63,7 @@ func (c *Counters) addWrite(m *Map, p *Program, from Place) Mode {
 	default:
 		c.Reused++
 	}
+	c.Causes.addWrite(m, p)
 	mode := c.addProgram(m, p)
 	if mode == HotMode {
 		c.Hot.Programs++
@@ -69,11 +71,12 @@ func (c *Counters) addWrite(m *Map, p *Program, from Place) Mode {
 	return mode
 }
 
-// addRelocation counts the program of a block that has left a mode.
-func (c *Counters) addRelocation(m *Map, p *Program, from Mode) {
+// addRelocation counts the program of a block that has gone from one erase block to another.
+func (c *Counters) addRelocation(m *Map, p *Program, source, target *eraseBlock) {
+	c.Causes.addRelocation(m, p, source, target)
 	c.Relocated++
 	mode := c.addProgram(m, p)
-	if from == HotMode && mode == BaseMode {
+	if source.mode == HotMode && mode == BaseMode {
 		c.Hot.Folds++
 	}
 }

@@ -38,8 +38,10 @@ func (l *wordline) live() bool { return l.state >= recent }
 
 // Map says where each block is, and what each wordline can still take.
 type Map struct {
-	blocks    eraseBlocks
-	places    []Place // by logical block
+	blocks eraseBlocks
+	places []Place // by logical block
+	// groups are by logical block too, or nil while no block has one.
+	groups    []uint16
 	wordlines []wordline
 	mapped    int64
 	clock     uint64 // programs for the host, ever
@@ -249,7 +251,9 @@ func (m *Map) giveUpStale(index int) {
 // UseUp takes away the remaining writes of a wordline that cannot be trusted with
 // another. That also tells a later recovery that the wordline cannot have been torn.
 func (m *Map) UseUp(w Place) {
-	m.setGeneration(w, m.blocks.codeAt(w).writes)
+	writes := m.blocks.codeAt(w).writes
+	m.blocks.at(w).spent.forfeited += int32(writes - m.wordlines[w].generation)
+	m.setGeneration(w, writes)
 	m.touchEraseBlock(m.blocks.indexOf(w))
 	line := &m.wordlines[w]
 	if line.live() {

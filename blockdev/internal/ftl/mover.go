@@ -110,7 +110,7 @@ func (v *mover) lead(r *run, from Place, t *terms) (moved bool, err error) {
 	if m.limiter != nil {
 		m.limiter.moved(from, to)
 	}
-	v.counters.addRelocation(m, p, r.source.mode)
+	v.counters.addRelocation(m, p, r.source, r.target)
 	if t.evicted {
 		v.counters.Evicted++
 	}
@@ -151,7 +151,7 @@ func (v *mover) follow(r *run, from Place) (moved bool, err error) {
 		return false, err
 	}
 	v.m.enterNext(p, from, r.source, r.target)
-	v.counters.addRelocation(v.m, p, r.source.mode)
+	v.counters.addRelocation(v.m, p, r.source, r.target)
 	return true, err
 }
 

@@ -96,7 +96,9 @@ func (r *recycler) erase(index int) {
 	if r.m.bitlines != nil {
 		r.m.bitlines.worst[index] = 0
 	}
+	r.counters.Causes.addErase(&r.m.blocks, b)
 	b.programs = 0
+	b.spent = spent{}
 	b.programmed = false
 	r.erased(index)
 }

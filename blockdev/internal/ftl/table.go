@@ -1,5 +1,7 @@
 package ftl
 
+import "github.com/womfs/womfs/blockdev/placement"
+
 // Program is one write of a wordline. The table says where, and whoever programs the cells fills in the rest.
 type Program struct {
 	Block    uint32
@@ -47,6 +49,8 @@ type Chip interface {
 type Table struct {
 	*Map
 	*records
+	// Shape is what the scheme was told of the chip.
+	Shape    placement.Shape
 	pools    *pools
 	streams  *streams
 	ranking  *ranking
@@ -60,12 +64,13 @@ type Table struct {
 // New returns the table of an erased chip, or what is wrong with the scheme. Load what was stored of the chip, if anything, then call Start.
 func New(config Config, chip Chip) (*Table, error) {
 	m := newMap(config)
-	scheme := config.Scheme(shapeOf(config, &m.blocks))
+	shape := shapeOf(config, &m.blocks)
+	scheme := config.Scheme(shape)
 	err := checkScheme(scheme)
 	if err != nil {
 		return nil, err
 	}
-	t := &Table{Map: m}
+	t := &Table{Map: m, Shape: shape}
 	layout := newLayout(scheme.Streams, m.blocks.mixed())
 	m.reuse = newReuseQueues(config.Geometry, layout)
 	if config.Bitlines {
@@ -82,7 +87,7 @@ func New(config Config, chip Chip) (*Table, error) {
 	t.pools = newPools(config, m, recycler)
 	t.streams = newStreams(layout, t.pools, reuser)
 	t.ranking = newRanking(config, t.pools, layout)
-	t.adviser = newAdviser(scheme, &view{m, t.pools, t.streams, t.ranking}, &t.counters)
+	t.adviser = newAdviser(scheme, &view{m, t.pools, t.streams, t.ranking, config.GroupName}, &t.counters)
 	recycler.erased = t.adviser.erased
 	mover := &mover{m: m, chip: chip, pools: t.pools, streams: t.streams, adviser: t.adviser, counters: &t.counters, byAddress: config.Address != nil}
 	collector := &collector{m: m, pools: t.pools, streams: t.streams, ranking: t.ranking, adviser: t.adviser, mover: mover, room: make([]Place, m.blocks.perBlock)}

@@ -8,10 +8,11 @@ import (
 
 // view is the chip as a scheme may read it. It implements placement.Chip.
 type view struct {
-	m       *Map
-	pools   *pools
-	streams *streams
-	ranking *ranking
+	m         *Map
+	pools     *pools
+	streams   *streams
+	ranking   *ranking
+	groupName func(group int) string
 }
 
 func (v *view) Clock() uint64          { return v.m.clock }
@@ -57,6 +58,15 @@ func (v *view) Locate(block int) int {
 		return placement.None
 	}
 	return v.m.blocks.indexOf(w)
+}
+
+func (v *view) Group(block int) int { return v.m.groupOf(uint32(block)) }
+
+func (v *view) GroupName(group int) string {
+	if v.groupName == nil {
+		return ""
+	}
+	return v.groupName(group)
 }
 
 func (v *view) HotRoom(die, stream int) placement.Room {

@@ -2,7 +2,7 @@ package schemes
 
 import "github.com/womfs/womfs/blockdev/placement"
 
-// This file has what the two schemes with a hot mode share.
+// This file has what the schemes with a hot mode share.
 
 const (
 	// foldStream keeps folded data apart where there are no classes. It may never be written again, unlike what is relocated.
@@ -41,4 +41,25 @@ func victimOfEitherMode(chip placement.Chip, c placement.Collection, prefersHot 
 func starves(chip placement.Chip, victim int) bool {
 	usage := chip.Usage()
 	return chip.EraseBlock(victim).Cost() > starvingCost && usage.Borrowed > usage.Slack
+}
+
+// hotHasRoom reports whether a stream of the hot mode has a wordline on a die, or may get an erase block.
+func hotHasRoom(shape placement.Shape, chip placement.Chip, die, stream int) bool {
+	room := chip.HotRoom(die, stream)
+	if room != placement.BorrowedRoom {
+		return room == placement.OwnRoom
+	}
+	usage := chip.Usage()
+	return canGrow(usage) || chip.HasReusable(die, stream) || canStay(usage) && hotIsSparse(shape, usage)
+}
+
+// canGrow reports whether all the data would still fit if the hot mode grew.
+func canGrow(u placement.Usage) bool { return u.Slack >= u.LeastSlack }
+
+// canStay reports whether the hot mode may stay as large as it is.
+func canStay(u placement.Usage) bool { return u.Slack >= u.LeastSlack/2 }
+
+// hotIsSparse reports whether enough of the hot mode is stale for its collection to be cheap.
+func hotIsSparse(shape placement.Shape, u placement.Usage) bool {
+	return float64(u.HotLive) < hotLiveShare*float64(u.HotEraseBlocks)*float64(shape.HotWordlines)
 }

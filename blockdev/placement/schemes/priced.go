@@ -69,31 +69,10 @@ func (s *priced) review(chip placement.Chip) {
 
 func (s *priced) place(chip placement.Chip, w placement.Write) int {
 	excess := s.heat.afterWrite(w.Block) - s.price.admitted
-	if excess >= 0 && s.price.repaysOpening && s.hotHasRoom(chip, w.Die, s.hot.forWrite(excess)) {
+	if excess >= 0 && s.price.repaysOpening && hotHasRoom(s.shape, chip, w.Die, s.hot.forWrite(excess)) {
 		return s.hot.forWrite(excess)
 	}
 	return s.base.forWrite(w.Block)
-}
-
-// hotHasRoom reports whether a stream of the hot mode has a wordline on a die, or may get an erase block.
-func (s *priced) hotHasRoom(chip placement.Chip, die, stream int) bool {
-	room := chip.HotRoom(die, stream)
-	if room != placement.BorrowedRoom {
-		return room == placement.OwnRoom
-	}
-	usage := chip.Usage()
-	return canGrow(usage) || chip.HasReusable(die, stream) || canStay(usage) && s.hotIsSparse(usage)
-}
-
-// canGrow reports whether all the data would still fit if the hot mode grew.
-func canGrow(u placement.Usage) bool { return u.Slack >= u.LeastSlack }
-
-// canStay reports whether the hot mode may stay as large as it is.
-func canStay(u placement.Usage) bool { return u.Slack >= u.LeastSlack/2 }
-
-// hotIsSparse reports whether enough of the hot mode is stale for its collection to be cheap.
-func (s *priced) hotIsSparse(u placement.Usage) bool {
-	return float64(u.HotLive) < hotLiveShare*float64(u.HotEraseBlocks)*float64(s.shape.HotWordlines)
 }
 
 func (s *priced) collecting(chip placement.Chip, eraseBlock int) {
@@ -134,7 +113,7 @@ func (s *priced) victim(chip placement.Chip, c placement.Collection) placement.V
 		case c.For == placement.Hot && !canGrow(usage): // the hot mode may only use its own erase blocks again
 			return true
 		}
-		return hot.Cost() == 0 || s.hotIsSparse(usage) && hot.Cost() < 2*base.Cost()
+		return hot.Cost() == 0 || hotIsSparse(s.shape, usage) && hot.Cost() < 2*base.Cost()
 	})
 }
 

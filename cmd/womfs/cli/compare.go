@@ -105,6 +105,7 @@ func (f *compareFlags) compare(cmd *cobra.Command, table report.Comparison) erro
 	}
 	var rows []*experiment.Row
 	for _, row := range table {
+		row.Experiment.Why = f.output.why || f.page != "" || f.plots != ""
 		rows = append(rows, row.Row)
 	}
 	display := progress.Show(cmd.ErrOrStderr(), table...)

@@ -66,6 +66,12 @@ func TestFlagsThatCannotWorkTogetherAreRefusedAtOnce(t *testing.T) {
 	for flags, words := range map[string]string{
 		"--fill 0":                   "1 to 100",
 		"--fill 80 --size 1G":        "fill",
+		"--hints --separate":         "drop one of the two",
+		"--hints --scheme sepbit":    "without it",
+		"--isolation initial":        "--hints",
+		"--group a=b":                "a workload has none",
+		"--tenants":                  "--trace",
+		"--merge-buffer 100":         "holds no block",
 		"--bitline-limit 1":          "cannot hold",
 		"--ici-bitline 1.5":          "use 0 to 1",
 		"--counting --ici-bitline 1": "add --endurance",

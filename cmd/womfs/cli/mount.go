@@ -82,6 +82,7 @@ SIGINT, SIGTERM and SIGHUP unmount cleanly.`,
 	set.BoolVar(&f.create, "create", true, "make the volume if it is missing")
 	set.StringVar(&f.logFile, "log", "", "also append the log to `FILE`; in the background it goes to syslog")
 	set.StringVar(&f.options.Record, "record", "", "write the device's reads, writes and trims to `FILE`, as a trace for run and compare")
+	flags.BindGroup(set, &f.options.Groups)
 	flags.Heading(set, "Flags")
 	flags.BindForVolume(set, f.device, "Policy", "Time", "Wear")
 	set.Uint64Var(&f.seed, "seed", 1, "the same `N` draws the same weak blocks, and the same errors for the same reads")

@@ -17,12 +17,17 @@ import (
 )
 
 // rowsOutput is how compare and study print their rows.
-type rowsOutput struct{ asJSON, asCSV bool }
+type rowsOutput struct{ asJSON, asCSV, why bool }
 
 func (o *rowsOutput) bind(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&o.asJSON, "json", false, "print a JSON array of stats")
 	cmd.Flags().BoolVar(&o.asCSV, "csv", false, "print CSV, with every stats key")
+	bindWhy(cmd, &o.why)
 	cmd.MarkFlagsMutuallyExclusive("json", "csv")
+}
+
+func bindWhy(cmd *cobra.Command, why *bool) {
+	cmd.Flags().BoolVar(why, "why", false, "also say what the erases were spent on, by cause and by group, and how long the data lives")
 }
 
 // print gives the warnings and the rows. It fails if no row could run.
@@ -51,7 +56,11 @@ func (o rowsOutput) write(out io.Writer, table report.Comparison) error {
 	case o.asCSV:
 		return table.WriteCSV(out, buildVersion())
 	}
-	return table.WriteTable(out)
+	err := table.WriteTable(out)
+	if err != nil || !o.why {
+		return err
+	}
+	return table.WriteWhy(out)
 }
 
 func makeOutputDirectory(path string) error {

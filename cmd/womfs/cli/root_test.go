@@ -180,7 +180,7 @@ func TestACodeThatCannotHoldTheDataIsShownInEveryFormat(t *testing.T) {
 			t.Error(text)
 		}
 	}
-	if text := string(html); strings.Count(text, `src="data:image/svg`) != 7 || strings.Contains(text, "<b>") || strings.Contains(text, "://") || !strings.Contains(text, "womfs compare") {
+	if text := string(html); strings.Count(text, `src="data:image/svg`) != 8 || strings.Contains(text, "<b>") || strings.Contains(text, "://") || !strings.Contains(text, "womfs compare") {
 		t.Error("the page is not self-contained, lacks a plot or the command, or took a file name for markup")
 	}
 }

@@ -16,8 +16,8 @@ import (
 
 type runFlags struct {
 	*flags.Experiment
-	asJSON     bool
-	latencyLog string
+	asJSON, why bool
+	latencyLog  string
 }
 
 func newRunCommand(names plan.Names) *cobra.Command {
@@ -52,6 +52,7 @@ modelled. The rest are counted.`,
 	}
 	f.Experiment = flags.NewExperiment(cmd.Flags(), plan.NewSingle(names))
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print JSON")
+	bindWhy(cmd, &f.why)
 	cmd.Flags().StringVar(&f.latencyLog, "latency-log", "", "with --timing, write each measured request to `FILE`, in the format of fio's latency logs")
 	flags.Heading(cmd.Flags(), "Output")
 	return cmd
@@ -72,6 +73,7 @@ func (f *runFlags) run(cmd *cobra.Command, row plan.Row) (err error) {
 		return flags.Mistake(err)
 	}
 	e := row.Experiment
+	e.Why = f.why
 	if err := e.Fits(row.Setup); err != nil {
 		return fmt.Errorf("%s: %w", row.Spec, err)
 	}
@@ -99,7 +101,7 @@ func (f *runFlags) run(cmd *cobra.Command, row plan.Row) (err error) {
 		note(cmd, text)
 	}
 	if !f.asJSON {
-		return printFigures(cmd, row.Result, false)
+		return errors.Join(printFigures(cmd, row.Result, false), report.Comparison{row}.WriteWhy(cmd.OutOrStdout()))
 	}
 	object, err := report.RunJSON(row, buildVersion())
 	if err != nil {

@@ -21,12 +21,13 @@ import (
 const leastPartial = 1.1
 
 type statsFlags struct {
-	asJSON, asCSV  bool
-	summary, files bool
-	watching       bool
-	reset          bool
-	interval       time.Duration
-	plan           *plan.Plan
+	asJSON, asCSV bool
+	summary       bool
+	files, groups bool
+	watching      bool
+	reset         bool
+	interval      time.Duration
+	plan          *plan.Plan
 }
 
 func newStatsCommand() *cobra.Command {
@@ -40,6 +41,7 @@ across mounts, until --reset. Error rates follow the mount's model unless one is
 		Example: `  womfs stats mnt --summary
   womfs stats mnt --reset && fio job.fio && womfs stats mnt --json
   womfs stats mnt --files
+  womfs stats mnt --groups
   womfs stats mnt --watch --csv >stats.csv`,
 		Args: arguments("MOUNTPOINT or VOLUME"),
 		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
@@ -47,6 +49,7 @@ across mounts, until --reset. Error rates follow the mount's model unless one is
 	set := cmd.Flags()
 	set.BoolVar(&f.summary, "summary", false, "print only the main figures, rounded")
 	set.BoolVar(&f.files, "files", false, "list the files of a mount that had the most programs")
+	set.BoolVar(&f.groups, "groups", false, "list the groups of those files instead")
 	set.BoolVar(&f.asJSON, "json", false, "print JSON; with --watch, an object a line, with its time")
 	set.BoolVar(&f.asCSV, "csv", false, "print CSV, with the time and every key")
 	set.BoolVar(&f.watching, "watch", false, "print a line at each interval, until interrupted")
@@ -54,8 +57,10 @@ across mounts, until --reset. Error rates follow the mount's model unless one is
 	set.BoolVar(&f.reset, "reset", false, "zero every counter but wear first")
 	flags.Bind(set, f.plan, "ici-v", "ici-s", "ici-bitline")
 	cmd.MarkFlagsMutuallyExclusive("json", "csv", "summary")
-	cmd.MarkFlagsMutuallyExclusive("files", "summary", "watch")
-	cmd.MarkFlagsMutuallyExclusive("files", "reset")
+	for _, table := range []string{"files", "groups"} {
+		cmd.MarkFlagsMutuallyExclusive(table, "summary", "watch")
+		cmd.MarkFlagsMutuallyExclusive(table, "reset")
+	}
 	return cmd
 }
 
@@ -63,7 +68,7 @@ func (f *statsFlags) run(cmd *cobra.Command, path string) error {
 	if f.interval <= 0 {
 		return flags.Mistake(errors.New("--interval must be above zero, as in 1s"))
 	}
-	if f.files {
+	if f.files || f.groups {
 		return f.printFiles(cmd.OutOrStdout(), path)
 	}
 	read := func() (blockdev.Stats, error) {
@@ -97,6 +102,10 @@ func (f *statsFlags) run(cmd *cobra.Command, path string) error {
 		}
 	}
 	if warning := unmergedWarning(&stats); warning != "" {
+		warn(cmd, warning)
+	}
+	groups, _ := fs.ReadGroups(path) // another user, or a volume that is not mounted, has none to warn of
+	if warning := stats.FewHandles(groups); warning != "" {
 		warn(cmd, warning)
 	}
 	if text := partialWritesNote(&stats); text != "" {

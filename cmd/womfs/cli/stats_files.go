@@ -9,18 +9,23 @@ import (
 )
 
 func (f *statsFlags) printFiles(out io.Writer, path string) error {
-	files, err := fs.ReadFiles(path)
+	read, files, more := fs.ReadFiles, report.Files{Kind: "file"}, " --groups adds up the files whose names differ only in their numbers."
+	if f.groups {
+		read, files.Kind, more = fs.ReadGroups, "group", ""
+	}
+	var err error
+	files.Lines, err = read(path)
 	switch {
 	case err != nil:
 		return err
 	case f.asJSON:
-		return printJSON(out, files)
+		return printJSON(out, files.Lines)
 	case f.asCSV:
-		return report.Files(files).WriteCSV(out)
+		return files.WriteCSV(out)
 	}
-	if err := report.Files(files).WriteTable(out); err != nil {
+	if err := files.WriteTable(out); err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(out, "\nCounted since the mount or the last reset. %s\n", report.Files(files).Footnote())
+	_, err = fmt.Fprintf(out, "\nCounted since the mount or the last reset. %s%s\n", files.Footnote(), more)
 	return err
 }

@@ -23,6 +23,7 @@ const (
 	HealthFile    = "health"
 	ResetFile     = "reset"
 	FilesFile     = "files.json"
+	GroupsFile    = "groups.json"
 	RecordingFile = "recording"
 	// NotRecording is what RecordingFile holds without a recording.
 	NotRecording = "off\n"
@@ -42,10 +43,11 @@ const (
 	filesNode
 	recordingNode
 	resetNode
+	groupsNode
 )
 
 func isControl(node uint64) bool {
-	return node >= controlNode && node <= resetNode || node > firstSnapshot
+	return node >= controlNode && node <= groupsNode || node > firstSnapshot
 }
 
 func isControlName(dir uint64, name string) bool {
@@ -54,7 +56,7 @@ func isControlName(dir uint64, name string) bool {
 
 func controlEntries() []meta.Entry {
 	entries := []meta.Entry{{Name: ".", Inode: controlNode, Type: unix.S_IFDIR}, {Name: "..", Inode: volume.Root, Type: unix.S_IFDIR}}
-	for i, name := range []string{"stats", StatsFile, "metrics", "metrics.prom", HealthFile, "summary", FilesFile, RecordingFile, ResetFile} {
+	for i, name := range []string{"stats", StatsFile, "metrics", "metrics.prom", HealthFile, "summary", FilesFile, RecordingFile, ResetFile, GroupsFile} {
 		entries = append(entries, meta.Entry{Name: name, Inode: uint64(textNode + i), Type: unix.S_IFREG})
 	}
 	for i := range entries {
@@ -89,7 +91,7 @@ func (c *control) attr(snap snapshot) fuse.Attr {
 	case controlNode:
 		a.Mode = unix.S_IFDIR | 0o555
 		a.Nlink = 2
-	case filesNode:
+	case filesNode, groupsNode:
 		a.Mode = unix.S_IFREG | 0o400 // it has names from directories that others may not list
 	case resetNode:
 		a.Mode = unix.S_IFREG | 0o644 // it reads as empty, so that the whole directory can be copied
@@ -167,6 +169,8 @@ func (c *control) render(node uint64) ([]byte, error) {
 		return problemText(c.recording.Flush()), nil
 	case filesNode:
 		return jsonText(c.volume.Files())
+	case groupsNode:
+		return jsonText(c.volume.Groups())
 	}
 	stats := c.volume.Stats()
 	stats.ApplyModel(c.model)

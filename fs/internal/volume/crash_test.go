@@ -100,7 +100,7 @@ func runCrashesOf(w workload, s setup, seed uint64, flaw flaw) *crashRun {
 			medium = crashableDisk{r.medium}
 		}
 		r.freeze()
-		v, err := volume.OpenOn(r.chip(medium), r.header, r.live, volume.Options{Policy: s.policy, Models: s.models()})
+		v, err := volume.OpenOn(r.chip(medium), r.header, r.live, s.options())
 		testkit.Must(t, err)
 		r.resume(v)
 		for i := 0; i < operations && r.broken == nil && !v.WornOut(); i++ {
@@ -353,6 +353,20 @@ func TestAPowerCutAtEveryStepOfEvictingLaggards(t *testing.T) {
 			last := r.last.ICIByStep()[0]
 			if *last.MaxBitlineRiseBothSides > 2*s.policy.BitlineLimit {
 				t.Errorf("two neighbours rose by %d", *last.MaxBitlineRiseBothSides)
+			}
+		})
+	}
+}
+
+func TestAPowerCutAtEveryStepWithHints(t *testing.T) {
+	for seed, s := range hintedSetups() {
+		t.Run(s.String(), func(t *testing.T) {
+			testkit.Slow(t)
+			t.Parallel()
+			r := runCrashes(t, s, uint64(seed), noFlaw)
+			testkit.Must(t, r.broken)
+			if r.cuts < 500 || *r.last.Policy.Handles < 2 || r.last.Erases.Total == 0 {
+				t.Error("the run did not reach what it is meant to test")
 			}
 		})
 	}

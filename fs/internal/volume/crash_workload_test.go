@@ -16,6 +16,7 @@ import (
 	"github.com/womfs/womfs/blockdev/wear"
 	"github.com/womfs/womfs/fs/internal/volume"
 	"github.com/womfs/womfs/fs/internal/volumetest"
+	"github.com/womfs/womfs/internal/groups"
 	"github.com/womfs/womfs/internal/testkit"
 	"github.com/womfs/womfs/internal/testkit/chaos"
 )
@@ -40,6 +41,12 @@ func (s setup) header(t testing.TB) nand.Header {
 	header := volumetest.SmallHeader(t, s.spec, s.update, s.levels)
 	header.Geometry.Blocks, header.Geometry.Dies = max(s.blocks, header.Geometry.Blocks), s.dies
 	return header
+}
+
+// options keeps the files apart, whose names are numbers and would fold into one group.
+func (s setup) options() volume.Options {
+	rules, _ := groups.ParseRules([]string{"a=0", "b=1", "c=2"}) // they are sound
+	return volume.Options{Policy: s.policy, Models: s.models(), Groups: groups.NewRegistry(rules)}
 }
 
 // models has a timing model that takes next to no time, if idle work needs one.
@@ -102,6 +109,14 @@ func limitedSetups() []setup {
 		{"imbalance", "frontier", 16, blockdev.Policy{BitlineLimit: 3}, chipSetup{blocks: 8}},
 		{"trellis", "frontier", 16, blockdev.Policy{BitlineLimit: 4, Separate: true}, chipSetup{blocks: 8}},
 		{"raw+trellis", "frontier", 16, blockdev.Policy{BitlineLimit: 3}, chipSetup{blocks: 12}},
+	}
+}
+
+// hintedSetups have a spare for a few placement handles, and a group for each file.
+func hintedSetups() []setup {
+	return []setup{
+		{"raw", "frontier", 8, blockdev.Policy{Hints: true}, chipSetup{blocks: 12}},
+		{"imbalance", "frontier", 8, blockdev.Policy{Hints: true, Isolation: blockdev.Initial}, chipSetup{blocks: 10}},
 	}
 }
 

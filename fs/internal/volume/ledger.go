@@ -5,6 +5,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/timing"
+	"github.com/womfs/womfs/internal/groups"
 	"github.com/womfs/womfs/internal/recording"
 	"github.com/womfs/womfs/internal/tally"
 )
@@ -15,17 +16,19 @@ type request struct {
 	// timing is nil if no model is to watch.
 	timing   *timing.Request
 	programs uint64
+	// group is that of a write, once it has reached the device.
+	group groups.Group
 }
 
 func newRequest(op, path string, timed *timing.Request) request {
 	return request{Request: recording.Request{Op: op, File: path}, timing: timed}
 }
 
-// ledger counts requests in three places: the host counters, the table of files and the
-// recording. One lock covers all three, so that a reset falls at the same point in each.
+// ledger counts requests in three places: the host counters, the tables of files and groups,
+// and the recording. One lock covers all three, so that a reset falls at the same point in each.
 type ledger struct {
-	mu    sync.Mutex
-	files tally.Tally
+	mu            sync.Mutex
+	files, groups tally.Tally
 }
 
 // reached notes a range of the device that a request has read, written or trimmed.
@@ -56,6 +59,7 @@ func (v *Volume) count(r *request) {
 	default:
 		v.device.CountHost(blockdev.Host{Writes: r.HostWrites, BytesWritten: r.HostBytes})
 		v.ledger.files.Add(r.File, r.programs, r.HostBytes)
+		v.ledger.groups.Add(r.group.Name, r.programs, r.HostBytes)
 	}
 	v.options.Recording.Add(&r.Request)
 }
@@ -65,6 +69,7 @@ func (v *Volume) resetCounts() {
 	defer v.ledger.mu.Unlock()
 	v.device.ResetStats()
 	v.ledger.files = tally.Tally{}
+	v.ledger.groups = tally.Tally{}
 	v.options.Recording.Mark(recording.Reset)
 }
 
@@ -72,8 +77,19 @@ func (v *Volume) resetCounts() {
 func (v *Volume) Files() []blockdev.FileWrites {
 	v.ledger.mu.Lock()
 	defer v.ledger.mu.Unlock()
+	return asWrites(v.ledger.files.Table())
+}
+
+// Groups is Files for their groups.
+func (v *Volume) Groups() []blockdev.FileWrites {
+	v.ledger.mu.Lock()
+	defer v.ledger.mu.Unlock()
+	return asWrites(v.ledger.groups.Table())
+}
+
+func asWrites(table []tally.File) []blockdev.FileWrites {
 	files := []blockdev.FileWrites{}
-	for _, f := range v.ledger.files.Table() {
+	for _, f := range table {
 		files = append(files, blockdev.FileWrites(f))
 	}
 	return files

@@ -13,6 +13,7 @@ import (
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/extent"
+	"github.com/womfs/womfs/internal/groups"
 	"github.com/womfs/womfs/meta"
 )
 
@@ -104,8 +105,18 @@ func (v *Volume) restore(config blockdev.Config, log *storedLog) (err error) {
 		v.doubtLastSync()
 	}
 	restorer := blockdev.Restorer{Salvage: v.mismatch != nil, BeforeMending: v.noteMending}
+	if v.options.placesByGroup() {
+		config.Groups = v.options.Groups
+	}
 	v.device, err = restorer.Restore(v.chip, config, v.deviceRecords)
-	return err
+	if err != nil || config.Groups == nil {
+		return err
+	}
+	err = v.restoreGroups()
+	if err != nil { // it costs only placement, and the files that can be read should be
+		v.options.Log.Warn("some data is placed as if it had no group; run womfs fsck", zap.Error(err))
+	}
+	return nil
 }
 
 func (v *Volume) deviceRecords(load func(blockdev.Record) error) error {
@@ -115,6 +126,9 @@ func (v *Volume) deviceRecords(load func(blockdev.Record) error) error {
 func newVolume(chip *nand.Chip, store *meta.Store, header nand.Header, options Options) *Volume {
 	if options.Log == nil {
 		options.Log = zap.NewNop()
+	}
+	if options.Groups == nil {
+		options.Groups = groups.NewRegistry(nil)
 	}
 	v := &Volume{
 		options: options, chip: chip, store: store, allocator: extent.NewAllocator(header.Capacity / BlockSize),

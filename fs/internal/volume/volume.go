@@ -13,6 +13,7 @@ import (
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/fs/internal/extent"
 	"github.com/womfs/womfs/fs/internal/synclog"
+	"github.com/womfs/womfs/internal/groups"
 	"github.com/womfs/womfs/internal/host"
 	"github.com/womfs/womfs/internal/recording"
 	"github.com/womfs/womfs/internal/volumedir"
@@ -36,6 +37,8 @@ type Options struct {
 	Atime   Atime
 	// Writeback says that the kernel holds writes back. It then keeps the times of files too, which a late write must not move.
 	Writeback bool
+	// Groups numbers the groups of the writes. If it is nil, the volume has one with no rules.
+	Groups *groups.Registry
 	// Recording takes each request to the device, unless it is nil.
 	Recording *recording.Writer
 	Log       *zap.Logger

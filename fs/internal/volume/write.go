@@ -112,6 +112,7 @@ func (v *Volume) write(r *request, in *inode, p []byte, offset int64) (n int, er
 
 // writeAt writes to a file's blocks, and allocates those that it lacks. The caller holds in.io.
 func (v *Volume) writeAt(r *request, in *inode, p []byte, offset int64) (n int, err error) {
+	r.group = v.groupOf(r.File, blocksFor(int64(len(p))))
 	for end := blocksFor(offset + int64(len(p))); n < len(p); {
 		at := offset + int64(n)
 		v.mu.Lock()
@@ -121,7 +122,7 @@ func (v *Volume) writeAt(r *request, in *inode, p []byte, offset int64) (n int, 
 			return n, err
 		}
 		part, onDevice := clipToRun(run, p[n:], at)
-		done, err := v.device.WriteFor(r.timing, part, onDevice)
+		done, err := v.device.WriteIn(r.group.Number, r.timing, part, onDevice)
 		v.reached(r, onDevice, int64(done))
 		n += done
 		if err != nil {

@@ -25,8 +25,8 @@ func TestAmbiguous(t *testing.T) {
 func TestNamedFormat(t *testing.T) {
 	const text = "0,3,16,1,0\n"
 	for name, want := range map[string]Request{
-		"Tencent": {Op: Write, Offset: 3 * 512, Length: 16 * 512, Line: 1},
-		"MQSim":   {Op: Write, Offset: 16 * 512, Length: 512, Line: 1},
+		"Tencent": {Op: Write, Offset: 3 * 512, Length: 16 * 512, Line: 1, DeviceName: "0"},
+		"MQSim":   {Op: Write, Offset: 16 * 512, Length: 512, Line: 1, DeviceName: "3"},
 	} {
 		if got, _, err := scanText(text, name); err != nil || !slices.Equal(got, []Request{want}) {
 			t.Errorf("%s: got %v, %v, want %v", name, got, err, want)

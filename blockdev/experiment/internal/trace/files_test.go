@@ -242,7 +242,7 @@ func TestLimitGivesTheFirstRequestsAndReadsNoFurther(t *testing.T) {
 	for format, text := range fixtures() {
 		source := piped("", Source{Limit: 2})
 		source.Stdin = io.MultiReader(strings.NewReader(strings.Repeat(text, 2*sampleLines)), iotest.ErrReader(errors.New("read too far")))
-		if format == RecordingName { // it has to be read to its end, since a reset there would make all before it set-up
+		if format == "womfs" { // it has to be read to its end, since a reset there would make all before it set-up
 			source.Stdin = strings.NewReader(repeated(text, 2*sampleLines))
 		}
 		expectFrom(t, source, format, fixtureRequests(format)[:2], "only the first 2")

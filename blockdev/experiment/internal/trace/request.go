@@ -23,8 +23,5 @@ const (
 // ErrNoRequests is wrapped by the error for a trace with nothing to replay.
 var ErrNoRequests = parse.ErrNoRequests
 
-// RecordingName is the format of a mount's recording.
-const RecordingName = parse.RecordingName
-
 // MaxDevices is the most devices that a trace may have.
 const MaxDevices = parse.MaxDevices

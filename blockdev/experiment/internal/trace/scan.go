@@ -83,6 +83,7 @@ func (s *scanner) addFile(name string, f parse.Format) {
 	s.summary.Files = append(s.summary.Files, name)
 	s.summary.Format = f.Name
 	s.summary.Units = f.Units
+	s.summary.Recorded = f.Name == parse.RecordingName
 }
 
 func (s *scanner) note(note string) { s.summary.addNotes(note) }

@@ -74,7 +74,7 @@ func fixtureRequests(format string) []Request {
 		{Op: Read, Device: 1, Offset: 4097 * 512, Length: 1024},
 		{Op: Write, Offset: 1 << 39, Length: 65536},
 	}
-	if format == "scsi" || format == RecordingName { // they name no devices
+	if format == "scsi" || format == "womfs" { // they name no devices
 		requests[1].Device = 0
 	}
 	return requests
@@ -113,7 +113,7 @@ func expectFrom(t *testing.T, source Source, format string, want []Request, note
 		t.Fatal(err)
 	}
 	for i := range got {
-		got[i].Line, got[i].Time = 0, 0
+		got[i].Line, got[i].Time, got[i].DeviceName = 0, 0, ""
 	}
 	if summary.Format != format || !slices.Equal(got, want) {
 		t.Errorf("got %s %v, want %s %v", summary.Format, got, format, want)

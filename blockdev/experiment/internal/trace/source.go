@@ -1,11 +1,14 @@
 package trace
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
 
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace/detect"
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace/parse"
+	"github.com/womfs/womfs/internal/groups"
 )
 
 // Source says where a trace is and how to read it. Format, Unit, Columns, Device
@@ -18,6 +21,9 @@ type Source struct {
 
 	Format, Unit, Columns, Device string
 	Limit                         int64
+	// Groups and Tenants are for package workload.
+	Groups  []string
+	Tenants bool
 }
 
 // Formats returns the names that Source.Format takes.
@@ -25,8 +31,12 @@ func Formats() []string { return parse.FormatNames() }
 
 // Validate reports what is wrong with s, without reading the trace.
 func (s Source) Validate() error {
+	if s.Tenants && len(s.Paths) < 2 {
+		return errors.New("--tenants runs each --trace as a tenant of one chip; give two or more")
+	}
+	_, rulesErr := groups.ParseRules(s.Groups)
 	_, err := s.newChooser()
-	return err
+	return cmp.Or(rulesErr, err)
 }
 
 func (s Source) newChooser() (*detect.Chooser, error) {

@@ -1,7 +1,10 @@
 package trace
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace/lines"
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace/parse"
@@ -15,6 +18,8 @@ type Summary struct {
 	// Format is one of Formats, or "columns" for a table that Source.Columns describes.
 	Format string
 	Units  Units
+	// Recorded says that it is the recording of a mount, or has one as a tenant.
+	Recorded bool
 	// Totals has the devices, the numbers of requests and bytes, and the duration.
 	parse.Totals
 	// Notes are for the user: what was passed over, assumed or counted in a special way.
@@ -36,6 +41,24 @@ func (s *Summary) addNotes(notes ...string) {
 		default:
 			s.Notes = append(s.Notes, note)
 		}
+	}
+}
+
+// AddTenant sums up a further trace, which has devices of its own and starts at the same time. Format and Units stay those of the first, and a note has its own.
+func (s *Summary) AddTenant(name string, t Summary) {
+	s.Format = cmp.Or(s.Format, t.Format)
+	s.Units = cmp.Or(s.Units, t.Units)
+	s.Recorded = s.Recorded || t.Recorded
+	s.Warning = cmp.Or(s.Warning, t.Warning)
+	s.Files = append(s.Files, t.Files...)
+	s.Checksums = append(s.Checksums, t.Checksums...)
+	for _, device := range t.Devices {
+		s.Devices = append(s.Devices, strings.TrimSuffix(name+": "+device, ": "))
+	}
+	s.Add(t.Totals)
+	s.addNotes(fmt.Sprintf("the tenant %s is read as %s, with %s, and lasts %v", name, t.Format, t.Units, t.Duration))
+	for _, note := range t.Notes {
+		s.addNotes(name + ": " + note)
 	}
 }
 

@@ -43,8 +43,7 @@ func moving(ranks int64, rank picker) picker {
 	}
 }
 
-func hotCold(ranks int64, writes, data float64) picker {
-	hot := min(max(int64(math.Round(data*float64(ranks))), 1), ranks-1)
+func hotCold(ranks, hot int64, writes float64) picker {
 	return func(r *rand.Rand, _ int64) int64 {
 		if r.Float64() < writes {
 			return r.Int64N(hot)
@@ -53,12 +52,25 @@ func hotCold(ranks int64, writes, data float64) picker {
 	}
 }
 
-// scattered spreads the ranks over the data, so that the fill does not sort hot from cold for free.
-func scattered(layout *rand.Rand, blocks int64, rank picker) picker {
-	order := make([]int32, blocks)
-	for i := range order {
-		order[i] = int32(i)
+// distribution says where a workload's requests go.
+type distribution struct {
+	rank picker
+	// places are by rank, or nil if each rank is its own place.
+	places []int32
+}
+
+// scatter spreads the ranks over the data, so that the fill does not sort hot from cold for free.
+func (d *distribution) scatter(layout *rand.Rand, places int64) {
+	d.places = make([]int32, places)
+	for i := range d.places {
+		d.places[i] = int32(i)
 	}
-	layout.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
-	return func(r *rand.Rand, n int64) int64 { return int64(order[rank(r, n)]) }
+	layout.Shuffle(len(d.places), func(i, j int) { d.places[i], d.places[j] = d.places[j], d.places[i] })
+}
+
+func (d *distribution) place(rank int64) int64 {
+	if d.places == nil {
+		return rank
+	}
+	return int64(d.places[rank])
 }

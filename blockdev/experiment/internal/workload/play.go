@@ -80,7 +80,7 @@ func apply(q *spool.Record, target Target) error {
 	offset, length, inside := int64(q[fieldOffset]), int64(q[fieldLength]), int64(q[fieldInside])
 	switch op := step(q[fieldStep]).op(); {
 	case op == trace.Write && length > 0:
-		return target.Write(offset, length)
+		return target.Write(int(q[fieldGroup]), offset, length)
 	case op == trace.Read && inside > 0:
 		return target.Read(offset, inside)
 	case op == trace.Trim && inside > 0:

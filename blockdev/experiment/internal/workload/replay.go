@@ -4,10 +4,10 @@ import (
 	"errors"
 	"io"
 	"sync"
-	"time"
 
 	"github.com/womfs/womfs/blockdev/experiment/internal/spool"
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace"
+	"github.com/womfs/womfs/internal/groups"
 	"github.com/womfs/womfs/internal/tally"
 )
 
@@ -25,6 +25,8 @@ const (
 	// fieldStretches takes the device's place in a read. So many records follow it, each
 	// a stretch of unwritten blocks, with the first in fieldOffset and their count in fieldLength.
 	fieldStretches = fieldDevice
+	// fieldGroup takes the place of fieldInside in a write.
+	fieldGroup = fieldInside
 )
 
 // Replay is a trace as a load. It spools the requests, so a trace of any
@@ -35,6 +37,9 @@ type Replay struct {
 	Overwrites float64
 	// ByFile has a pass's writes, if the trace is a mount's recording.
 	ByFile tally.Tally
+	// ByGroup has them by group, for any trace, and Groups numbers those.
+	ByGroup tally.Tally
+	Groups  *groups.Registry
 
 	setUp, requests spool.Spool
 	// blocks are those of the footprint, and blockWrites the writes of one of them in a pass.
@@ -46,7 +51,12 @@ type Replay struct {
 // ReadTrace reads a trace, and closes the gaps between the blocks that it writes.
 func ReadTrace(source trace.Source) (*Replay, error) {
 	var raw spool.Spool
-	r := new(Replay)
+	err := source.Validate()
+	if err != nil {
+		return nil, err
+	}
+	rules, _ := groups.ParseRules(source.Groups) // they have been validated
+	r := &Replay{Groups: groups.NewRegistry(rules)}
 	if err := errors.Join(r.read(source, &raw), raw.Close()); err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
@@ -54,7 +64,7 @@ func ReadTrace(source trace.Source) (*Replay, error) {
 }
 
 func (r *Replay) read(source trace.Source, raw *spool.Spool) error {
-	passStart, err := r.scan(source, raw)
+	passStart, err := r.scanAll(source, raw)
 	if err != nil {
 		return err
 	}
@@ -113,34 +123,16 @@ func (r *Replay) appendSetUp(batch []spool.Record, written *footprint) error {
 		if op == trace.Read || inside == 0 {
 			continue
 		}
-		err := r.setUp.Append(&spool.Record{fieldStep: uint64(op), fieldOffset: uint64(offset), fieldLength: uint64(inside), fieldInside: uint64(inside)})
+		kept := spool.Record{fieldStep: uint64(op), fieldOffset: uint64(offset), fieldLength: uint64(inside), fieldInside: uint64(inside)}
+		if op == trace.Write {
+			kept[fieldGroup] = q[fieldGroup]
+		}
+		err := r.setUp.Append(&kept)
 		if err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// scan spools the requests as the trace has them, and returns where those after its set-up start.
-func (r *Replay) scan(source trace.Source, raw *spool.Spool) (passStart int64, err error) {
-	var last time.Duration
-	r.Summary, err = trace.Scan(source, func(q trace.Request) error {
-		if q.Op == trace.Reset {
-			passStart = raw.End()
-			last = 0
-			r.ByFile = tally.Tally{}
-			return nil
-		}
-		if q.Recorded != nil && q.Op == trace.Write && q.Length > 0 {
-			r.ByFile.Add(q.Recorded.File, uint64(endBlock(q.Offset, q.Length)-q.Offset/blockSize), uint64(q.Recorded.HostBytes))
-		}
-		gap := q.Time - last
-		last = q.Time
-		return raw.Append(&spool.Record{
-			fieldStep: uint64(stepOf(&q)), fieldGap: uint64(gap), fieldOffset: uint64(q.Offset), fieldLength: uint64(q.Length), fieldDevice: uint64(q.Device),
-		})
-	})
-	return passStart, err
 }
 
 const batchRecords = 256
@@ -170,6 +162,7 @@ func (r *Replay) appendCompacted(batch []spool.Record, written *footprint) error
 		device, offset := int(q[fieldDevice]), int64(q[fieldOffset])
 		if step(q[fieldStep]).op() == trace.Write {
 			offsets[i] = written.position(device, offset)
+			insides[i] = int64(q[fieldGroup])
 		} else {
 			offsets[i], insides[i] = written.resolve(device, offset, int64(q[fieldLength]))
 		}
@@ -204,6 +197,9 @@ func (r *Replay) Close() error { return errors.Join(r.setUp.Close(), r.requests.
 
 // Name implements Load.
 func (r *Replay) Name() string { return "trace:" + r.Format }
+
+// GroupName implements Load.
+func (r *Replay) GroupName(group int) string { return r.Groups.Name(group) }
 
 // Footprint implements Load.
 func (r *Replay) Footprint() int64 { return r.blocks * blockSize }

@@ -174,7 +174,7 @@ func TestEveryPassTellsTheTimes(t *testing.T) {
 type idleTarget struct{}
 
 func (idleTarget) Read(_, _ int64) error          { return nil }
-func (idleTarget) Write(_, _ int64) error         { return nil }
+func (idleTarget) Write(int, int64, int64) error  { return nil }
 func (idleTarget) Trim(_, _ int64) error          { return nil }
 func (idleTarget) Count(blockdev.Host)            {}
 func (idleTarget) ReadUnwritten(_, _ int64) error { return nil }

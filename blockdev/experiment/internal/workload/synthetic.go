@@ -9,6 +9,8 @@ import (
 	"sync"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/placement"
+	"github.com/womfs/womfs/internal/groups"
 )
 
 // Kinds lists the workloads but moving:THETA, for help and error messages. It is a released constant, so it cannot grow.
@@ -42,8 +44,14 @@ func (m Mix) validate(data int64) error {
 
 func wholeBlocks(bytes int64) int64 { return (bytes + blockSize - 1) / blockSize * blockSize }
 
-// picker returns the place for the nth write of a phase, or for its nth read.
+// picker returns the rank of the place for the nth write of a phase, or for its nth read.
 type picker func(random *rand.Rand, n int64) int64
+
+// The groups of hotcold. No other workload has any.
+const (
+	hotGroup = placement.NoGroup + 1 + iota
+	coldGroup
+)
 
 // synthetic makes requests of one size, at places that are multiples of that. A pass writes as many as the data
 // has, with the reads among them. With no writes, it reads as many, but for its WarmUp, which writes.
@@ -52,11 +60,15 @@ type synthetic struct {
 	name   string
 	places int64
 	// picker builds the tables of the distribution, which can be large, only when a run starts.
-	picker func(layout *rand.Rand) picker
-	churn  bool // each write follows a trim of its place
+	picker func() picker
+	// scatters says that a rank is not its place.
+	scatters bool
+	// hotRanks is how many of the first ranks are in the hotGroup, or 0 for a workload with no groups.
+	hotRanks int64
+	churn    bool // each write follows a trim of its place
 
 	mu    sync.Mutex
-	built map[uint64]picker // by seed
+	built map[uint64]*distribution // by seed
 }
 
 // New returns the workload of a spec, over as much of some data as makes whole requests.
@@ -70,20 +82,21 @@ func New(spec string, data int64, mix Mix) (Load, error) {
 	switch {
 	case w.name == "uniform", w.name == "churn":
 		w.churn = w.name == "churn"
-		w.picker = func(*rand.Rand) picker { return func(r *rand.Rand, _ int64) int64 { return r.Int64N(w.places) } }
+		w.picker = func() picker { return func(r *rand.Rand, _ int64) int64 { return r.Int64N(w.places) } }
 	case w.name == "sequential":
-		w.picker = func(*rand.Rand) picker { return func(_ *rand.Rand, n int64) int64 { return n % w.places } }
+		w.picker = func() picker { return func(_ *rand.Rand, n int64) int64 { return n % w.places } }
 	case kind == "zipf", kind == "moving":
 		theta, err := strconv.ParseFloat(argument, 64)
 		if err != nil || !(theta > 0) || math.IsInf(theta, 0) {
 			return nil, fmt.Errorf("workload %q needs an exponent above 0, as in %s:1.2", spec, kind)
 		}
-		w.picker = func(layout *rand.Rand) picker {
+		w.scatters = true
+		w.picker = func() picker {
 			rank := zipf(w.places, theta)
 			if kind == "moving" {
-				rank = moving(w.places, rank)
+				return moving(w.places, rank)
 			}
-			return scattered(layout, w.places, rank)
+			return rank
 		}
 	case kind == "hotcold":
 		first, second, _ := strings.Cut(argument, "/")
@@ -92,7 +105,9 @@ func New(spec string, data int64, mix Mix) (Load, error) {
 		if !okWrites || !okHot || w.places < 2 {
 			return nil, fmt.Errorf("workload %q needs data for two requests, and two percentages between 0 and 100: hotcold:80/20 sends 80%% of the writes to 20%% of the data", spec)
 		}
-		w.picker = func(layout *rand.Rand) picker { return scattered(layout, w.places, hotCold(w.places, writes, hot)) }
+		w.scatters = true
+		w.hotRanks = min(max(int64(math.Round(hot*float64(w.places))), 1), w.places-1)
+		w.picker = func() picker { return hotCold(w.places, w.hotRanks, writes) }
 	default:
 		return nil, fmt.Errorf("unknown workload %q; use moving:THETA, %s", spec, Kinds)
 	}
@@ -115,12 +130,33 @@ func (w *synthetic) PassBytes() int64 {
 	return w.places * w.RequestBytes
 }
 
-// pickerFor builds the tables once, for all the phases and runs of a seed.
-func (w *synthetic) pickerFor(seed uint64) picker {
+func (w *synthetic) GroupName(group int) string {
+	if w.hotRanks == 0 {
+		return groups.AllName
+	}
+	return []string{placement.NoGroup: groups.OtherName, hotGroup: "hot", coldGroup: "cold"}[group]
+}
+
+func (w *synthetic) groupOf(rank int64) int {
+	switch {
+	case w.hotRanks == 0:
+		return placement.NoGroup
+	case rank < w.hotRanks:
+		return hotGroup
+	}
+	return coldGroup
+}
+
+// distributionFor builds the tables once, for all the phases and runs of a seed.
+func (w *synthetic) distributionFor(seed uint64) *distribution {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.built[seed] == nil {
-		w.built = map[uint64]picker{seed: w.picker(rand.New(rand.NewPCG(seed, 0)))}
+		d := &distribution{rank: w.picker()}
+		if w.scatters {
+			d.scatter(rand.New(rand.NewPCG(seed, 0)), w.places)
+		}
+		w.built = map[uint64]*distribution{seed: d}
 	}
 	return w.built[seed]
 }
@@ -129,7 +165,7 @@ func (w *synthetic) pickerFor(seed uint64) picker {
 const readStreams = 1 << 40
 
 func (w *synthetic) Start(seed, phase uint64) func(Target) error {
-	pick := w.pickerFor(seed)
+	d := w.distributionFor(seed)
 	reads := rand.New(rand.NewPCG(seed, readStreams+phase))
 	writes := rand.New(rand.NewPCG(seed, 1+phase))
 	share := w.Reads
@@ -137,11 +173,12 @@ func (w *synthetic) Start(seed, phase uint64) func(Target) error {
 		share = 0
 	}
 	var read, written int64
-	var places [ahead]int64 // of the next writes
+	var ranks, places [ahead]int64 // of the next writes
 	var blocks [ahead]int64
 	drawAhead := func(target Target) {
 		for i := range places {
-			places[i] = pick(writes, written+int64(i))
+			ranks[i] = d.rank(writes, written+int64(i))
+			places[i] = d.place(ranks[i])
 			blocks[i] = places[i] * w.RequestBytes / blockSize
 		}
 		expect(target, blocks[:])
@@ -152,7 +189,7 @@ func (w *synthetic) Start(seed, phase uint64) func(Target) error {
 				if written%ahead == 0 {
 					drawAhead(target)
 				}
-				err = w.write(target, places[written%ahead])
+				err = w.write(target, w.groupOf(ranks[written%ahead]), places[written%ahead])
 				written++
 				continue
 			}
@@ -161,7 +198,7 @@ func (w *synthetic) Start(seed, phase uint64) func(Target) error {
 			if w.name == "sequential" {
 				n = read
 			}
-			err = w.read(target, pick(reads, n))
+			err = w.read(target, d.place(d.rank(reads, n)))
 			read++
 			if share == 100 {
 				written++
@@ -179,7 +216,7 @@ func (w *synthetic) read(target Target, place int64) error {
 	return err
 }
 
-func (w *synthetic) write(target Target, place int64) (err error) {
+func (w *synthetic) write(target Target, group int, place int64) (err error) {
 	offset := place * w.RequestBytes
 	host := blockdev.Host{Writes: 1, BytesWritten: uint64(w.RequestBytes)}
 	if w.churn {
@@ -187,7 +224,7 @@ func (w *synthetic) write(target Target, place int64) (err error) {
 		host.BytesTrimmed = host.BytesWritten
 	}
 	if err == nil {
-		err = target.Write(offset, w.RequestBytes)
+		err = target.Write(group, offset, w.RequestBytes)
 	}
 	if err == nil {
 		target.Count(host)

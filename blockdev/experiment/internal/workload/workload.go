@@ -14,7 +14,7 @@ const (
 // Target takes the requests of a load, at offsets within the load's footprint.
 type Target interface {
 	Read(offset, length int64) error
-	Write(offset, length int64) error
+	Write(group int, offset, length int64) error
 	Trim(offset, length int64) error
 	// Count is told of the requests as the load's host made them.
 	Count(blockdev.Host)
@@ -43,6 +43,8 @@ type Load interface {
 	PassBytes() int64
 	// Memory is about the bytes that a run of it adds.
 	Memory() int64
+	// GroupName names a group of its writes, or placement.NoGroup.
+	GroupName(group int) string
 	// Start returns a function that makes one more pass on each call. Phases of
 	// one seed share their most written blocks, and are otherwise independent.
 	Start(seed, phase uint64) func(Target) error

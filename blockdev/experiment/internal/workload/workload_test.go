@@ -26,7 +26,7 @@ func (r *recorder) Read(offset, length int64) error { return r.note("read", offs
 func (r *recorder) Trim(offset, length int64) error { return r.note("trim", offset, length) }
 func (r *recorder) Count(host blockdev.Host)        { r.host.Add(host) }
 
-func (r *recorder) Write(offset, length int64) error {
+func (r *recorder) Write(_ int, offset, length int64) error {
 	r.writes[offset/blockSize]++
 	return r.note("write", offset, length)
 }

@@ -59,7 +59,7 @@ func (f *execFlags) keeps(path string) bool {
 }
 
 // read runs the program, and reads its recording.
-func (f *execFlags) read() (_ *experiment.Load, err error) {
+func (f *execFlags) read(groups []string) (_ *experiment.Load, err error) {
 	var kept *recording.Writer
 	if f.record != "" {
 		kept, err = recording.Open(f.record) // before a program that can take long
@@ -73,7 +73,7 @@ func (f *execFlags) read() (_ *experiment.Load, err error) {
 		return nil, errors.Join(err, kept.Abandon())
 	}
 	defer func() { err = errors.Join(err, file.Close()) }()
-	load, err := readRecording(file)
+	load, err := readRecording(file, groups)
 	if err != nil {
 		return nil, errors.Join(err, kept.Abandon())
 	}
@@ -84,7 +84,7 @@ func (f *execFlags) read() (_ *experiment.Load, err error) {
 }
 
 // readOnce runs the program from a directory, unless a file has its recording already.
-func (f *execFlags) readOnce(from, path string) (_ *experiment.Load, reused bool, err error) {
+func (f *execFlags) readOnce(from, path string, groups []string) (_ *experiment.Load, reused bool, err error) {
 	file, err := os.Open(path)
 	reused = !errors.Is(err, os.ErrNotExist)
 	if !reused {
@@ -96,7 +96,7 @@ func (f *execFlags) readOnce(from, path string) (_ *experiment.Load, reused bool
 		return nil, false, err
 	}
 	defer func() { err = errors.Join(err, file.Close()) }()
-	load, err := readRecording(file)
+	load, err := readRecording(file, groups)
 	if err != nil && reused {
 		return nil, false, fmt.Errorf("the recording %s is damaged; delete it to record again: %w", path, err)
 	}
@@ -135,9 +135,9 @@ func keep(kept *recording.Writer, file *os.File) error {
 }
 
 // readRecording refuses one that has nothing to measure.
-func readRecording(file *os.File) (*experiment.Load, error) {
+func readRecording(file *os.File, groups []string) (*experiment.Load, error) {
 	nothing := errors.New("the command wrote nothing to the mount, so there is nothing to measure; the mount is its working directory, so give it relative paths")
-	load, err := experiment.ReadTrace(experiment.TraceSource{Paths: []string{"-"}, Stdin: file, StdinName: "the command's recording"})
+	load, err := experiment.ReadTrace(experiment.TraceSource{Paths: []string{"-"}, Stdin: file, StdinName: "the command's recording", Groups: groups})
 	if errors.Is(err, experiment.ErrNoRequests) {
 		return nil, nothing
 	}

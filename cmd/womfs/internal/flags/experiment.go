@@ -14,6 +14,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev/experiment"
 	"github.com/womfs/womfs/blockdev/experiment/plan"
+	"github.com/womfs/womfs/internal/groups"
 	"github.com/womfs/womfs/internal/volumedir"
 )
 
@@ -49,7 +50,14 @@ func (f *Experiment) Check() error {
 	if f.exec.given() && (f.trace.given() || f.set.Changed("workload") || f.set.Changed("data")) {
 		return errors.New("a command brings its own requests and data; drop --trace, --workload and --data, or --exec")
 	}
-	err := errors.Join(f.trace.check(), f.exec.check())
+	if f.set.Changed("group") && !f.Traced() {
+		return errors.New("--group names the files of a --trace or an --exec, and a workload has none; drop it")
+	}
+	_, err := groups.ParseRules(f.trace.source.Groups)
+	if err != nil {
+		return err
+	}
+	err = errors.Join(f.trace.check(), f.exec.check())
 	if err != nil {
 		return err
 	}
@@ -64,11 +72,13 @@ type Source struct {
 
 // Sources lists those that were given.
 func (f *Experiment) Sources() (sources []Source) {
-	for _, name := range []string{"trace", "format", "unit", "columns", "device", "limit", "exec", "setup", "exec-size"} {
+	for _, name := range []string{"trace", "format", "unit", "columns", "device", "limit", "tenants", "group", "exec", "setup", "exec-size"} {
 		switch {
 		case !f.set.Changed(name):
 		case name == "trace":
 			sources = append(sources, Source{name, f.trace.source.Paths})
+		case name == "group":
+			sources = append(sources, Source{name, f.trace.source.Groups})
 		default:
 			sources = append(sources, Source{name, []string{f.set.Lookup(name).Value.String()}})
 		}
@@ -91,7 +101,7 @@ func (f *Experiment) With(cmd *cobra.Command, use func([]plan.Row) error) (err e
 	var trace *experiment.Load
 	switch {
 	case f.exec.given():
-		trace, err = f.exec.read()
+		trace, err = f.exec.read(f.trace.source.Groups)
 	case f.trace.given():
 		trace, err = f.trace.read(cmd.InOrStdin())
 	}
@@ -117,7 +127,7 @@ func (f *Experiment) ReadTrace() (*experiment.Load, error) { return f.trace.read
 
 // RecordOnce reads the recording of --exec at a path. If there is none, it first runs the command, with "$OLDPWD" as a directory, and keeps its recording there.
 func (f *Experiment) RecordOnce(from, path string) (_ *experiment.Load, reused bool, err error) {
-	return f.exec.readOnce(from, path)
+	return f.exec.readOnce(from, path, f.trace.source.Groups)
 }
 
 // NoteTrace tells how a trace was read.

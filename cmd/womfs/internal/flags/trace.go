@@ -31,6 +31,13 @@ func (f *traceFlags) bind(set *pflag.FlagSet) {
 	set.StringVar(&f.source.Columns, "columns", "", "describe any table by a `LIST` of its columns, as in time:us,op,offset:sectors,size:bytes,-; keep:VALUE keeps only the rows with that value")
 	set.Var(onceFlag{&f.source.Device}, "device", "replay only the trace's device or volume of this `NAME`")
 	set.Int64Var(&f.source.Limit, "limit", 0, "replay only the trace's first `N` requests")
+	set.BoolVar(&f.source.Tenants, "tenants", false, "run each --trace as a tenant of the chip, with its own addresses, merged with the others by time")
+	BindGroup(set, &f.source.Groups)
+}
+
+// BindGroup adds --group to a set.
+func BindGroup(set *pflag.FlagSet, rules *[]string) {
+	set.StringArrayVar(rules, "group", nil, "put the files that match a pattern in one group, by a `RULE` such as wal='*.log'; repeat it for more (default each path with its numbers folded)")
 }
 
 func parseFormat(text string) (string, error) {
@@ -48,7 +55,7 @@ func (f *traceFlags) check() error {
 		if f.set.Changed("format") {
 			return errors.New("--format names the format of a --trace; for output use --json")
 		}
-		for _, name := range []string{"unit", "columns", "device", "limit"} {
+		for _, name := range []string{"unit", "columns", "device", "limit", "tenants"} {
 			if f.set.Changed(name) {
 				return fmt.Errorf("--%s says how to read a --trace; drop it, or give one", name)
 			}

@@ -65,8 +65,7 @@ func (c Comparison) eraseColumns() []column {
 	fewerLevels := slices.ContainsFunc(c.measured(), func(row Row) bool {
 		return slices.ContainsFunc(modesOf(row.Result), func(m mode) bool { return m.levels < row.Result.Device.Levels })
 	})
-	// The rows of a study make different numbers of passes, so their totals cannot be compared.
-	byPass := c.isStudy() && !slices.ContainsFunc(c.measured(), func(row Row) bool { return erasesAPass(row.Result) == nil })
+	byPass := c.countsByPass()
 	return []column{
 		{"fill", "The data's share of the usable capacity, at its peak. A fuller chip relocates more.",
 			of(func(r *experiment.Result) string { return percent(&r.Run.Fill) })},
@@ -90,13 +89,20 @@ func (c Comparison) eraseColumns() []column {
 			where(c.hasPeers() && !c.isStudy(), func(row Row) string { return reduction(row, c[0]) })},
 		{"write amp.", "Bytes programmed for each byte written. Relocation, folding and writes of part of a block raise it.",
 			of(func(r *experiment.Result) string { return number("%.3f", r.WriteAmplification) })},
-		{"by parts", "Its factor from writes of part of a block.",
+		{"merged", "The share of the host's writes of a block that the merge buffer kept from the chip.",
+			of(func(r *experiment.Result) string { return percent(r.Run.MergedShare) })},
+		{"by parts", "The write amplification's factor from writes of part of a block, and from any merge buffer.",
 			where(partial, of(func(r *experiment.Result) string { return number("%.3f", r.PartialAmplification) }))},
 		{"by relocation", "Its factor from relocation.",
 			where(partial, of(func(r *experiment.Result) string { return number("%.3f", r.RelocationAmplification) }))},
 		{"bits/cell/erase", "Bits written for each cell erased. It cannot pass the code's sum-rate in the long run.",
 			of(func(r *experiment.Result) string { return number("%.2f", r.BitsPerCellErase) })},
 	}
+}
+
+// countsByPass reports whether the rows are a study's, which make different numbers of passes, so that their totals cannot be compared.
+func (c Comparison) countsByPass() bool {
+	return c.isStudy() && !slices.ContainsFunc(c.measured(), func(row Row) bool { return erasesAPass(row.Result) == nil })
 }
 
 // emptierOnAverage reports whether a row's mean fill would show as another percentage than its peak.

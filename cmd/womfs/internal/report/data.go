@@ -110,7 +110,11 @@ func (c Comparison) WriteCSV(w io.Writer, version string) error {
 	var records [][]string
 	for _, row := range c {
 		var header, record []string
-		for _, cell := range c.cells(row, keys, version) {
+		cells := c.cells(row, keys, version)
+		if row.Experiment.Why {
+			cells = append(cells, whyCells(row.Result)...)
+		}
+		for _, cell := range cells {
 			header = append(header, cell.Name)
 			record = append(record, cell.Value)
 		}

@@ -137,6 +137,12 @@ func policy(r *experiment.Result) string {
 	}
 	text := fmt.Sprintf("scheme %s, gc %s, reuse %t, separate %t, placement %s, wear gap %s, bitline limit %s",
 		p.Scheme, gc, p.Reuse, p.Separate, p.Placement, limit(p.WearGap), limit(p.BitlineLimit))
+	if p.Hints {
+		text += fmt.Sprintf(", hints to %d handles with %s isolation", *p.Handles, *p.Isolation)
+	}
+	if r.Run.MergeBufferBytes != nil {
+		text += ", merge buffer " + size(*r.Run.MergeBufferBytes)
+	}
 	if p.IdleWork != nil {
 		text += fmt.Sprintf(", idle work after %g µs", *p.IdleWork)
 	}

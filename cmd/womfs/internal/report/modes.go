@@ -44,7 +44,8 @@ func modesAndSteps(r *experiment.Result) []mode {
 	last := modes[len(modes)-1]
 	var steps []mode
 	for _, step := range r.ICIByStep() {
-		if levels := len(step.AdjacentDifferences); step.MeanBER != nil {
+		levels := len(step.AdjacentDifferences)
+		if step.MeanBER != nil {
 			steps = append(steps, mode{name: strings.TrimSpace(fmt.Sprintf("%s on %d levels", last.name, levels)), hot: last.hot, levels: levels, ici: step})
 		}
 	}

@@ -28,11 +28,20 @@ type page struct {
 
 // pageLoad is the tables of one load. It has no name outside a study.
 type pageLoad struct {
-	Name, Footnote, FilesNote string
-	Results, Differing        []grid
-	Files                     grid
-	Shared                    []fact
-	Warnings, Notes           []string
+	Name, Footnote     string
+	Results, Differing []grid
+	// Sentences say why, and Tables have the figures behind them.
+	Sentences       []string
+	Tables          []pageTable
+	Shared          []fact
+	Warnings, Notes []string
+}
+
+// pageTable can be folded away. One whose lines end in a name is aligned for that.
+type pageTable struct {
+	Title, Note      string
+	Grid             grid
+	EndsInName, Open bool
 }
 
 type pageFigure struct {
@@ -89,11 +98,30 @@ func (c Comparison) pageLoad() pageLoad {
 	if differing.Lines != nil {
 		l.Differing = differing.split(2 * tableLetters) // its cells wrap
 	}
-	if recording := c.recording(); recording != nil {
-		l.Files = Files(recording.Files).grid()
-		l.FilesNote = Files(recording.Files).Footnote()
-	}
+	l.Sentences = c.sentences()
+	l.Tables = c.pageTables()
 	return l
+}
+
+func (c Comparison) pageTables() (tables []pageTable) {
+	if len(c.explained()) > 0 {
+		tables = []pageTable{
+			{Title: causesTitle, Note: causesNote, Grid: c.causesGrid(), Open: true},
+			{Title: groupsTitle, Note: groupsNote, Grid: c.groupsGrid(), EndsInName: true, Open: !c.isStudy()},
+		}
+	}
+	add := func(files Files) {
+		tables = append(tables, pageTable{
+			Title: "Programs by " + files.Kind + ", in one pass", Note: "Counted, and the same for every row without a merge buffer. " + files.Footnote(), Grid: files.grid(), EndsInName: true,
+		})
+	}
+	if trace := c.measured()[0].Result.Run.Trace; trace != nil && len(trace.Groups) > 1 {
+		add(Files{trace.Groups, "group"})
+	}
+	if recording := c.recording(); recording != nil {
+		add(Files{recording.Files, "file"})
+	}
+	return tables
 }
 
 // subject names the load in a few words.

@@ -46,7 +46,7 @@ func (c Comparison) rowCharts() (charts []*chart) {
 	for _, f := range c.rowFigures() {
 		charts = append(charts, c.rowChart(f))
 	}
-	return append(charts, c.levelsChart())
+	return append(charts, c.levelsChart(), c.livesChart())
 }
 
 // rowChart has a series for each row that has points.
@@ -91,7 +91,7 @@ func (c *chart) addToPanel(title string, s *series) {
 	last.series = append(last.series, s)
 }
 
-// codeName says so if every row separates or has one scheme, or a figure on its own would seem to have plain raw.
+// codeName says so if every row separates, has hints or has one scheme, or a figure on its own would seem to have plain raw.
 func (c Comparison) codeName(row Row) string {
 	all := func(has func(Row) bool) bool {
 		return !slices.ContainsFunc(c, func(other Row) bool { return other.Code != nil && !has(other) })
@@ -100,6 +100,8 @@ func (c Comparison) codeName(row Row) string {
 	case c.isStudy():
 	case scheme != nil && all(func(other Row) bool { return other.Policy.Scheme != nil && other.Policy.Scheme.Name == scheme.Name }):
 		return row.Name + " --scheme " + scheme.Name
+	case all(func(other Row) bool { return other.Policy.Hints }):
+		return row.Name + " --hints"
 	case all(func(other Row) bool { return other.Policy.Separate }):
 		return row.Name + " --separate"
 	}

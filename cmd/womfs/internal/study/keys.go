@@ -55,7 +55,7 @@ func (e *entry) check(where place, names plan.Names) error {
 	run, set := newFlags(names)
 	option := run.Plan.Option(e.key)
 	switch {
-	case slices.Contains([]string{"json", "csv", "report", "plots", "record", "save-study", "out"}, e.key):
+	case slices.Contains([]string{"json", "csv", "report", "plots", "record", "save-study", "out", "why"}, e.key):
 		return errorAt(e.line, "%s is not for a study's file; womfs study writes everything to its --out", e.key)
 	case set.Lookup(e.key) == nil && e.values == nil:
 		return errorAt(e.line, "there is no key %q; if it is a part of a value with a comma, put that value in quotes, and otherwise the nearest is %s", e.key, nearest(e.key, keysOf(set)))
@@ -69,7 +69,7 @@ func (e *entry) check(where place, names plan.Names) error {
 		return errorAt(e.line, "rows get the same cells and data, so %s cannot be a row's own; move it to settings, a load or sweep", e.key)
 	case where == inSweep && !e.isList:
 		return errorAt(e.line, "the sweep takes a list in brackets, as in %s: [%s]", e.key, e.values[0])
-	case where != inSweep && e.isList && e.key != "trace" && e.key != "unit":
+	case where != inSweep && e.isList && !slices.Contains([]string{"trace", "unit", "group"}, e.key):
 		return errorAt(e.line, "%s takes one value here; a list goes under sweep, or into a row for each value", e.key)
 	case e.key == "trace" && slices.Contains(e.values, "-"):
 		return errorAt(e.line, "a study is run more than once, so its trace cannot be standard input; save the trace in a file")

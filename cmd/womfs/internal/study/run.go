@@ -5,6 +5,7 @@ import (
 	"io"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/womfs/womfs/blockdev/experiment"
 	"github.com/womfs/womfs/blockdev/experiment/plan"
@@ -62,7 +63,8 @@ func (s *Study) record(l *load, kept *store, stderr io.Writer) (*experiment.Load
 	if err != nil {
 		return nil, err
 	}
-	path := kept.recordingPath(from, l.source().SourceFlags())
+	ofProgram := slices.DeleteFunc(l.source().SourceFlags(), func(flag string) bool { return strings.HasPrefix(flag, "--group=") })
+	path := kept.recordingPath(from, ofProgram)
 	trace, reused, err := l.source().RecordOnce(from, path)
 	if reused {
 		fmt.Fprintf(stderr, "womfs: note: %s was recorded before; if its program or its input has changed, delete %s\n", l.name, path)
@@ -77,6 +79,7 @@ func (s *Study) table() (table report.Comparison) {
 		for i, c := range slices.Concat(l.groups...) {
 			row := l.rows[i]
 			row.Name = c.row.name
+			row.Experiment.Why = true // for the report
 			row.Group += groups
 			row.Flags = slices.Concat(c.flags.SourceFlags(), row.Flags)
 			row.Settings = []plan.Setting{{Name: report.LoadSetting, Value: l.name}}

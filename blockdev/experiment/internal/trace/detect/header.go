@@ -125,6 +125,9 @@ func arrange(columns []parse.Column, names []string) ([]parse.Column, bool) {
 	arranged := make([]parse.Column, len(names))
 	for i, name := range names {
 		arranged[i] = parse.Column{Name: name, Role: parse.RoleUnused}
+		if name == "group" {
+			arranged[i].Role = parse.RoleGroup
+		}
 	}
 	for _, c := range columns {
 		name := normalize(c.Name)

@@ -11,6 +11,7 @@ const (
 	RoleText                // any text, but not blank
 	RoleProcess             // a name that may hold spaces
 	RoleKeep                // says whether the row counts
+	RoleGroup               // any text, and may be blank
 	RoleNumber              // checked to be a number, but not used
 	RoleTime
 

@@ -61,6 +61,8 @@ func (f *Format) addColumn(item string) (err error) {
 		r = RoleUnused
 	case "process":
 		r = RoleProcess
+	case "group":
+		r = RoleGroup
 	case "keep":
 		r = RoleKeep
 		err = f.addKeepColumn(detail)
@@ -84,12 +86,12 @@ func (f *Format) addColumn(item string) (err error) {
 		r = RoleSize
 		f.Units.Size, err = describedLength(detail, detailed)
 	default:
-		return errors.New("is not time, device, op, offset, size, process, keep, or - for a column to ignore")
+		return errors.New("is not time, device, op, offset, size, group, process, keep, or - for a column to ignore")
 	}
 	switch {
 	case f.ExtraFields:
 		return errors.New("follows ..., which stands for the rest of the line")
-	case detailed && (r == RoleUnused || r == RoleProcess || r == RoleDeviceName):
+	case detailed && (r == RoleUnused || r == RoleProcess || r == RoleGroup || r == RoleDeviceName):
 		return errors.New("takes no unit")
 	case r != RoleUnused && r != RoleKeep && r != RoleDeviceName && f.has(r):
 		return errors.New("is named twice")

@@ -36,6 +36,8 @@ type Request struct {
 	Line int
 	// Recorded is nil unless the trace is a mount's recording. It is valid until the next request.
 	Recorded *Recorded
+	// Group is its value in a group column, or empty, and DeviceName is as --device takes it.
+	Group, DeviceName string
 }
 
 // record is a request, or an event in the life of one.
@@ -45,7 +47,9 @@ type record struct {
 	extent
 	time timestamp
 	// device is the device's name, as --device takes it.
-	device   []byte
+	device []byte
+	// group is empty unless a table has a column for it.
+	group    []byte
 	recorded *Recorded
 }
 

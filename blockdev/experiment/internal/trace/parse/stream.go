@@ -39,6 +39,9 @@ type Stream struct {
 	// compared is how many devices have been compared with --device.
 	compared int
 
+	// group is the last value of a group column.
+	group string
+
 	clock   clock
 	binary  *blktraceReader
 	counts  counts
@@ -69,6 +72,7 @@ func (s *Stream) emit(r *record, at position) error {
 	if err != nil {
 		return err
 	}
+	name := s.devices.names[device]
 	if s.options.Device != "" {
 		if wanted, err := s.choose(device); !wanted {
 			return err
@@ -77,11 +81,18 @@ func (s *Stream) emit(r *record, at position) error {
 	}
 	s.totals.add(r)
 	elapsed := s.clock.read(r.time, at)
-	err = s.options.Visit(Request{Op: r.op, Device: device, Offset: r.offset, Length: r.length, Time: elapsed, Line: at.line, Recorded: r.recorded})
+	err = s.options.Visit(Request{Op: r.op, Device: device, Offset: r.offset, Length: r.length, Time: elapsed, Line: at.line, Recorded: r.recorded, Group: s.groupOf(r), DeviceName: name})
 	if err == nil && s.PastLimit() && r.recorded == nil { // a recording is read on, to see that no reset follows
 		return ErrLimit
 	}
 	return err
+}
+
+func (s *Stream) groupOf(r *record) string {
+	if string(r.group) != s.group { // which spares most requests a string of their own
+		s.group = string(r.group)
+	}
+	return s.group
 }
 
 // PastLimit reports whether the stream has all the requests it was asked for.

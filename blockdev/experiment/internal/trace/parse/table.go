@@ -111,6 +111,7 @@ func (p *tableParser) parseRow(fields [][]byte) (_ *record, err error) {
 	var offset []byte
 	blankOp := false
 	p.device = p.device[:0]
+	p.group = nil
 	// These stand where --columns names no size, no op or no time.
 	size := []byte("1")
 	p.op = Write
@@ -142,6 +143,8 @@ func (p *tableParser) parseRow(fields [][]byte) (_ *record, err error) {
 			err = p.extendDevice(c, field)
 		case RoleOp, RoleOpOrBlank:
 			p.op, err = p.format.ParseOp(field)
+		case RoleGroup:
+			p.group = field
 		case RoleOffset:
 			offset = field
 		case RoleSize:
@@ -167,7 +170,7 @@ func (p *tableParser) parseRow(fields [][]byte) (_ *record, err error) {
 }
 
 func (p *tableParser) mayBeBlank(r Role) bool {
-	return r == RoleUnused || r == RoleProcess || r == RoleOpOrBlank || r == RoleTime && p.format.Name == DescribedName
+	return r == RoleUnused || r == RoleProcess || r == RoleGroup || r == RoleOpOrBlank || r == RoleTime && p.format.Name == DescribedName
 }
 
 // extendDevice makes names such as 7, hm_1 and 8,16, the same for every spelling.

@@ -33,6 +33,22 @@ func (t *Totals) MeanSize() float64 {
 	return float64(t.BytesRead+t.BytesWritten) / float64(max(t.Reads+t.Writes, 1))
 }
 
+// Add takes in those of a trace that runs at the same time, but for its devices.
+func (t *Totals) Add(other Totals) {
+	t.Reads += other.Reads
+	t.Writes += other.Writes
+	t.Trims += other.Trims
+	t.BytesRead += other.BytesRead
+	t.BytesWritten += other.BytesWritten
+	t.SetUp += other.SetUp
+	t.Refused += other.Refused
+	t.MaxOffset = max(t.MaxOffset, other.MaxOffset)
+	t.Duration = max(t.Duration, other.Duration)
+	t.Incomplete = t.Incomplete || other.Incomplete
+	t.Cut = t.Cut || other.Cut
+	t.Unmerged = t.Unmerged || other.Unmerged
+}
+
 func (t *Totals) add(r *record) {
 	t.MaxOffset = max(t.MaxOffset, r.offset)
 	length := r.length

@@ -1,0 +1,57 @@
+package blockdev
+
+import (
+	"fmt"
+
+	"github.com/womfs/womfs/blockdev/placement"
+	"github.com/womfs/womfs/blockdev/placement/schemes"
+	"github.com/womfs/womfs/internal/tally"
+)
+
+// Groups names the groups that a caller gives its writes. A device calls it under its own lock.
+type Groups interface{ Name(group int) string }
+
+// checkWrite also refuses a group that a block could not hold.
+func (c *core) checkWrite(group int, offset, length int64) error {
+	if group < 0 || group >= placement.MostGroups {
+		return fmt.Errorf("there is no group %d; number them from 0 to %d", group, placement.MostGroups-1)
+	}
+	return c.checkRange(offset, length)
+}
+
+// setGroup notes the group of a block, unless the device has no use for groups.
+func (c *core) setGroup(block uint32, group int) {
+	if c.config.Groups != nil {
+		c.table.SetGroup(block, group)
+	}
+}
+
+// SetGroup gives a group to the data that a range already holds. No checkpoint has the groups, so a caller tells them again after a Restore.
+func (d *Device) SetGroup(group int, offset, length int64) error {
+	err := d.checkWrite(group, offset, length)
+	if err != nil {
+		return err
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	for block := offset / BlockSize; block*BlockSize < offset+length; block++ {
+		d.setGroup(uint32(block), group)
+	}
+	return nil
+}
+
+// FewHandles returns a warning if some of the busy groups in a table have had to share a placement handle for lack of room on the chip, or nothing.
+func (s *Stats) FewHandles(groups []FileWrites) string {
+	busy := 0
+	for _, g := range groups {
+		if g.Share >= schemes.BusyShare && g.Name != tally.Others {
+			busy++
+		}
+	}
+	handles := s.Policy.Handles
+	if handles == nil || *handles >= min(busy, schemes.MostHandles) {
+		return ""
+	}
+	return fmt.Sprintf("the chip has too few open erase blocks for --hints: its spare allows %d of the %d placement handles, and %d groups are busy; use a larger chip, more --spare or a smaller --erase-block",
+		*handles, schemes.MostHandles, busy)
+}
