@@ -114,7 +114,7 @@ func TestTenantsHaveTheirOwnAddressesAndAreMergedByTime(t *testing.T) {
 	}
 	load, err := ReadTrace(TraceSource{Paths: paths, Tenants: true})
 	testkit.Must(t, err)
-	defer load.Close()
+	defer func() { testkit.Must(t, load.Close()) }()
 	var order []string
 	spy := &placement.Factory{Name: "spy", New: func(shape placement.Shape) placement.Scheme {
 		scheme := schemes.Plain(shape)
@@ -237,7 +237,7 @@ func TestABufferThatAbsorbsEveryWriteEndsTheRun(t *testing.T) {
 	}
 	load, err := ReadTrace(TraceSource{Paths: []string{"-"}, Stdin: strings.NewReader(text.String()), Columns: "offset:4K,size:4K,op"})
 	testkit.Must(t, err)
-	defer load.Close()
+	defer func() { testkit.Must(t, load.Close()) }()
 	for bytes, words := range map[int64]string{100: "holds no block", 16 << 10: "absorbs every write", 1 << 20: "holds all"} {
 		for _, policy := range []blockdev.Policy{{}, oracle()} {
 			s := chipFor(t, load, "raw", 1, policy)

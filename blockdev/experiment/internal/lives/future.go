@@ -36,9 +36,11 @@ type Future struct {
 
 	// buffer is the scout's copy of the run's, if that has one.
 	buffer *merge.Buffer
-	scout  func() (error, bool)
-	stop   func()
-	pause  func(error) bool
+	// scout has it go on until it calls pause. Err is why it has ended.
+	scout func() (struct{}, bool)
+	stop  func()
+	pause func(struct{}) bool
+	err   error
 }
 
 // errStopped ends the scout's pass.
@@ -60,7 +62,7 @@ func (f *Future) Start(pass func(workload.Target) error, bufferBytes int64, stal
 	if bufferBytes > 0 {
 		f.buffer = merge.New(bufferBytes, f.see)
 	}
-	f.scout, f.stop = iter.Pull(func(yield func(error) bool) {
+	f.scout, f.stop = iter.Pull(func(yield func(struct{}) bool) {
 		f.pause = yield
 		var err error
 		for err == nil {
@@ -70,8 +72,7 @@ func (f *Future) Start(pass func(workload.Target) error, bufferBytes int64, stal
 				err = stalled(f.scouted > before)
 			}
 		}
-		for !errors.Is(err, errStopped) && yield(err) {
-		}
+		f.err = err
 	})
 	return f.keepAhead()
 }
@@ -83,11 +84,11 @@ func (f *Future) Close() {
 	}
 }
 
-func (f *Future) keepAhead() (err error) {
-	for err == nil && f.scouted < f.now+f.horizon {
-		err, _ = f.scout()
+func (f *Future) keepAhead() error {
+	for f.err == nil && f.scouted < f.now+f.horizon {
+		f.scout()
 	}
-	return err
+	return f.err
 }
 
 // Advance follows a write that the run is about to make to the chip. Before Start it does nothing.
@@ -129,7 +130,7 @@ func (f *Future) see(_ int, offset, length int64) error {
 		f.kill(block)
 		f.last[block] = f.scouted
 		*f.comingAt(f.scouted) = unknown
-		if f.scouted%stride == 0 && !f.pause(nil) {
+		if f.scouted%stride == 0 && !f.pause(struct{}{}) {
 			return errStopped
 		}
 	}
