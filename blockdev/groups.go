@@ -5,7 +5,6 @@ import (
 
 	"github.com/womfs/womfs/blockdev/placement"
 	"github.com/womfs/womfs/blockdev/placement/schemes"
-	"github.com/womfs/womfs/internal/tally"
 )
 
 // Groups names the groups that a caller gives its writes. A device calls it under its own lock.
@@ -40,18 +39,12 @@ func (d *Device) SetGroup(group int, offset, length int64) error {
 	return nil
 }
 
-// FewHandles returns a warning if some of the busy groups in a table have had to share a placement handle for lack of room on the chip, or nothing.
-func (s *Stats) FewHandles(groups []FileWrites) string {
-	busy := 0
-	for _, g := range groups {
-		if g.Share >= schemes.BusyShare && g.Name != tally.Others {
-			busy++
-		}
-	}
+// FewHandles returns a warning if the chip has no room for a placement handle for each of so many groups, or nothing.
+func (s *Stats) FewHandles(groups int) string {
 	handles := s.Policy.Handles
-	if handles == nil || *handles >= min(busy, schemes.MostHandles) {
+	if handles == nil || *handles >= min(groups, schemes.MostHandles) {
 		return ""
 	}
-	return fmt.Sprintf("the chip has too few open erase blocks for --hints: its spare allows %d of the %d placement handles, and %d groups are busy; use a larger chip, more --spare or a smaller --erase-block",
-		*handles, schemes.MostHandles, busy)
+	return fmt.Sprintf("the chip has too few open erase blocks for --hints to keep %d groups apart: its spare has room for %d; use a larger chip, more --spare or a smaller --erase-block",
+		min(groups, schemes.MostHandles), *handles)
 }

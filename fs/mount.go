@@ -84,8 +84,8 @@ func (s *Server) connect(dir, mountpoint string, options MountOptions, parsed pa
 		return nil, errors.Join(err, v.Close())
 	}
 	stats := v.Stats()
-	if handles := stats.Policy.Handles; handles != nil && *handles < schemes.MostHandles {
-		log.Warn(fmt.Sprintf("%s has too few open erase blocks for more than %d of the %d placement handles; for more, make it larger, or with more --spare or a smaller --erase-block", dir, *handles, schemes.MostHandles))
+	if warning := stats.FewHandles(schemes.MostHandles); warning != "" {
+		log.Warn(warning)
 	}
 	if recovery := stats.Recovery; recovery.Crashed {
 		log.Warn(fmt.Sprintf("%s was not unmounted cleanly; recovered its last checkpoint and mended %d torn wordlines", dir, recovery.TornWordlines))

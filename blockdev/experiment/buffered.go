@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/womfs/womfs/blockdev/experiment/internal/merge"
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
@@ -30,7 +31,9 @@ func (h bufferedHost) Trim(offset, length int64) error {
 	return h.host.Trim(offset, length)
 }
 
-// stallWatch ends a run whose writes no longer reach the chip, since it would never erase, settle or wear out.
+var errStalled = errors.New("the merge buffer absorbs every write for pass after pass, so the chip erases too seldom to measure; use a smaller --merge-buffer")
+
+// stallWatch ends a run whose writes no longer reach the chip, since it might never erase, settle or wear out.
 type stallWatch struct{ passes, most int }
 
 // newStallWatch gives a workload many passes, in which its rarer writes fill the buffer. A trace has all its writes in each.
@@ -50,7 +53,7 @@ func (w *stallWatch) endPass(reached bool) error {
 	if w.passes < w.most {
 		return nil
 	}
-	return errors.New("the merge buffer absorbs every write of the load, so the chip never erases; use a smaller --merge-buffer")
+	return errStalled
 }
 
 // startLoad returns the passes of a phase. The fill and the set-up come before, and go straight to the chip.
@@ -73,4 +76,17 @@ func (s *session) startLoad(phase uint64) (pass func(workload.Target) error, err
 	}
 	s.foreseen = pass
 	return pass, s.host.future.Start(s.Load.requests.Start(s.Seed, phase), s.setup.MergeBuffer, newStallWatch(s.Load).endPass)
+}
+
+// reportBuffer gives the share of the measured writes that were absorbed, and warns if more are held back than at the start.
+func (s *session) reportBuffer(r *Result) {
+	const mostHeldBack = 0.01
+	r.Run.MergeBufferBytes = new(s.setup.MergeBuffer / blockSize * blockSize)
+	now := s.host.buffered()
+	written, absorbed := float64(max(now.Written-s.bufferedBefore.Written, 1)), float64(now.Absorbed-s.bufferedBefore.Absorbed)
+	r.Run.MergedShare = new(absorbed / written)
+	heldBack := float64(now.Written-s.bufferedBefore.Written-(now.Flushed-s.bufferedBefore.Flushed))/written - *r.Run.MergedShare
+	if heldBack > mostHeldBack {
+		r.bufferWarning = fmt.Sprintf("%s of the writes are still in the merge buffer, so the programs and the erases are too few; warm the chip up, or raise --passes", percent(heldBack))
+	}
 }

@@ -130,7 +130,23 @@ func each(rows []*contender, free int64, work func(*contender) error) error {
 	return runs.Wait()
 }
 
-func (c *contender) advance(passes int, keep bool) (err error) {
+// advance leaves a row unfit if its merge buffer stalls, which only running it can show.
+func (c *contender) advance(passes int, keep bool) error {
+	err := c.measure(passes, keep)
+	if !errors.Is(err, errStalled) {
+		return err
+	}
+	c.Unfit = err
+	c.Result = nil
+	c.done = true
+	c.passes = 0
+	c.task.expect(0)
+	err = c.session.close()
+	c.session = nil
+	return err
+}
+
+func (c *contender) measure(passes int, keep bool) (err error) {
 	if c.session == nil {
 		c.session, err = c.experiment.begin(c.Setup, c.task)
 		if err != nil {

@@ -61,7 +61,7 @@ func (s *session) loopSplitsWrites() bool { return s.Load.replay != nil && s.slo
 
 // mayWarmUpFurther reports whether the chip has had fewer erases and reads than a warm-up may take.
 func (s *session) mayWarmUpFurther() bool {
-	return s.slow != nil && s.slow.last().erases < maxAgeingCycles*s.cycle() && max(s.slow.reads, s.host.absorbed()) < s.mostReads()
+	return s.slow != nil && s.slow.last().erases < maxAgeingCycles*s.cycle() && max(s.slow.reads, s.host.buffered().Absorbed) < s.mostReads()
 }
 
 // hidesDrift reports whether the chip is of a kind that drifts only later, and is too young to show it.

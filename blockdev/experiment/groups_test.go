@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -14,6 +15,7 @@ import (
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/placement"
 	"github.com/womfs/womfs/blockdev/placement/schemes"
+	"github.com/womfs/womfs/blockdev/wear"
 	"github.com/womfs/womfs/internal/testkit"
 )
 
@@ -73,7 +75,7 @@ func TestHintsSayWhenTheyCannotWork(t *testing.T) {
 		}
 	}
 	typo := Experiment{Load: readGrouped(t, "0,1,a\n1,1,b\n", "x=c"), Counting: true, Passes: 1}
-	if r := mustRun(t, typo, chipFor(t, typo.Load, "raw", 1, blockdev.Policy{})); !warnsOf(r, `"x=c" takes nothing`) {
+	if r := mustRun(t, typo, chipFor(t, typo.Load, "raw", 1, blockdev.Policy{})); !warnsOf(r, `take nothing that the load writes: ["x=c"]`) {
 		t.Error(r.Warnings())
 	}
 }
@@ -247,5 +249,52 @@ func TestABufferThatAbsorbsEveryWriteEndsTheRun(t *testing.T) {
 				t.Errorf("%d bytes: %v", bytes, err)
 			}
 		}
+	}
+}
+
+func TestABufferThatStallsCostsOnlyItsOwnRow(t *testing.T) {
+	load, err := Workload("zipf:9", 1<<20)
+	testkit.Must(t, err)
+	for _, e := range []Experiment{{Passes: 200}, {UntilWorn: true, Seeds: 2}} {
+		e.Load = load
+		e.Counting = true
+		plain := chipFor(t, load, "raw", 0.8, blockdev.Policy{})
+		plain.Wear = wear.Params{Endurance: 30, ECC: wear.DefaultECC}
+		buffered := plain
+		buffered.MergeBuffer = 512 << 10
+		rows := []*Row{{Setup: plain}, {Setup: buffered}}
+		testkit.Must(t, e.Compare(rows))
+		if rows[0].Result == nil || rows[1].Result != nil || !errors.Is(rows[1].Unfit, errStalled) {
+			t.Errorf("%v, and %v", rows[0].Unfit, rows[1].Unfit)
+		}
+	}
+}
+
+func TestWritesThatAreStillBufferedAreNotMergedAndAreWarnedOf(t *testing.T) {
+	e := Experiment{Load: readGrouped(t, "0,10,a\n0,10,a\n10,20,a\n"), Counting: true, Passes: 1}
+	s := chipFor(t, e.Load, "raw", 1, blockdev.Policy{})
+	s.MergeBuffer = 20 * blockSize
+	if r := mustRun(t, e, s); *r.Run.MergedShare != 0.25 || !warnsOf(r, "50% of the writes are still in the merge buffer") {
+		t.Errorf("%v were merged: %q", *r.Run.MergedShare, r.Warnings())
+	}
+}
+
+func TestTheBusiestGroupsOfATraceHaveNumbersHoweverLateTheyCome(t *testing.T) {
+	var text strings.Builder
+	for i := range 2 * placement.MostGroups {
+		fmt.Fprintf(&text, "%d,1,small %d\n", i%100, i)
+	}
+	e := Experiment{Load: readGrouped(t, text.String()+strings.Repeat("0,100,late\n", 82)), Counting: true, Passes: 1, Why: true}
+	groups := mustRun(t, e, chipFor(t, e.Load, "raw", 0.5, blockdev.Policy{})).Why.Groups
+	if len(groups) != 2 || groups[0].Name != "late" || !near(*groups[0].WriteShare, 0.5, 0.001) {
+		t.Errorf("%+v", groups)
+	}
+}
+
+func TestAllWritesAreCodableWhereAllTheDataFitsCoded(t *testing.T) {
+	s := planned(t, "raw", 16, blockdev.Size{Usable: 32 << 20, SparePercent: 10, EraseBlock: 128 << 10}, blockdev.Policy{})
+	r := runWorkload(t, Experiment{Counting: true, Precondition: true, Passes: 20, Why: true}, "zipf:1.2", 8<<20, s)
+	if *r.Why.CodableShare != 1 {
+		t.Error(r.Why.Sentence)
 	}
 }

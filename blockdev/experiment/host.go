@@ -173,12 +173,12 @@ func (h *host) playThroughBuffer(pass func(workload.Target) error) error {
 	return h.stalls.endPass(h.buffer.Flushed > flushed)
 }
 
-// absorbed is the blocks that the merge buffer has kept from the chip.
-func (h *host) absorbed() int64 {
+// buffered is zero without a merge buffer.
+func (h *host) buffered() merge.Counts {
 	if h.buffer == nil {
-		return 0
+		return merge.Counts{}
 	}
-	return h.buffer.Absorbed
+	return h.buffer.Counts
 }
 
 func (h *host) stats() blockdev.Stats {

@@ -15,6 +15,13 @@ func addLifetimes(runs []*contender) {
 	if len(runs) < 2 {
 		return
 	}
+	for _, run := range runs {
+		if run.Unfit != nil {
+			runs[0].Unfit = run.Unfit
+			runs[0].Result = nil
+			return
+		}
+	}
 	r := runs[0].Result
 	for _, run := range runs {
 		r.Lifetimes = append(r.Lifetimes, *run.Result.Lifetime.BytesWritten)

@@ -157,7 +157,7 @@ func (s *session) warmUp(pass func(workload.Target) error) (steady bool, lastRat
 	if s.setup.learns() { // which drifts for longer
 		limit *= 2
 	}
-	for cycles := uint64(1); cycles <= limit && max(requests-writes, h.absorbed()) < maxRequests*cycleWrites; {
+	for cycles := uint64(1); cycles <= limit && max(requests-writes, h.buffered().Absorbed) < maxRequests*cycleWrites; {
 		if err := s.playPeriod(pass); err != nil {
 			return false, 0, err
 		}

@@ -44,8 +44,8 @@ type Result struct {
 	noLifetime error
 	// drift says which slow state of the chip had not settled, if any, and driftRemedy what to do about it.
 	drift, driftRemedy string
-	// hintsWarning says why hints could not do their work, if they could not.
-	hintsWarning string
+	// hintsWarning says why hints could not do their work, if they could not, and bufferWarning that the merge buffer holds writes back.
+	hintsWarning, bufferWarning string
 	// unsteadyTime says why the latencies are not those of a steady state.
 	unsteadyTime string
 	// restored, unless nil, takes the place of the fields above in a result that has been stored.

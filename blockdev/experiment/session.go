@@ -8,6 +8,7 @@ import (
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment/internal/lives"
+	"github.com/womfs/womfs/blockdev/experiment/internal/merge"
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
 	"github.com/womfs/womfs/blockdev/nand"
 	"github.com/womfs/womfs/blockdev/timing"
@@ -32,8 +33,8 @@ type session struct {
 	pass       func(workload.Target) error
 	// foreseen makes all the passes of a scheme that foresees.
 	foreseen func(workload.Target) error
-	// absorbedBefore is what the merge buffer had absorbed when the measuring started.
-	absorbedBefore int64
+	// bufferedBefore is what the merge buffer had counted when the measuring started.
+	bufferedBefore merge.Counts
 	log            passLog
 	history        history
 	reads          int64 // measured requests that write nothing
@@ -141,7 +142,7 @@ func (s *session) startMeasuring() (err error) {
 	s.reads = 0
 	s.usedByWritten = 0
 	s.driftCheckAt = s.leastPasses(s.setup)
-	s.absorbedBefore = s.host.absorbed()
+	s.bufferedBefore = s.host.buffered()
 	s.history = newHistory(s.Load.requests.PassBytes(), s.sample)
 	s.host.after = func(written int64) {
 		if written == 0 {
@@ -251,11 +252,9 @@ func (s *session) finish() (_ *Result, err error) {
 		r.Run.MeanFill = new(s.usedByWritten / float64(written) / float64(s.setup.Capacity))
 	}
 	if s.setup.MergeBuffer > 0 {
-		absorbed := float64(s.host.absorbed() - s.absorbedBefore)
-		r.Run.MergeBufferBytes = new(s.setup.MergeBuffer / blockSize * blockSize)
-		r.Run.MergedShare = new(absorbed / max(absorbed+float64(r.Programs.Total-r.Programs.Relocated), 1))
+		s.reportBuffer(r)
 	}
-	r.hintsWarning = s.hintsWarning()
+	r.hintsWarning = s.hintsWarning(r)
 	if s.Why {
 		var whyErr error
 		r.Why, whyErr = s.explain()

@@ -57,7 +57,7 @@ func (s *session) agrees(now blockdev.Stats, within float64) bool {
 
 // givenUp ends a load that never settles, or is nearly all reads.
 func (s *session) givenUp() bool {
-	return s.host.stats().Erases.Total >= max(4*maxCycles*s.cycle(), 2*s.result.Run.WarmUpErases) || max(s.reads, s.host.absorbed()) >= s.mostReads()
+	return s.host.stats().Erases.Total >= max(4*maxCycles*s.cycle(), 2*s.result.Run.WarmUpErases) || max(s.reads, s.host.buffered().Absorbed-s.bufferedBefore.Absorbed) >= s.mostReads()
 }
 
 // mostReads ends a load that is nearly all reads, or writes that a merge buffer absorbs.

@@ -126,7 +126,7 @@ func (l *Load) Trace() *Trace {
 		Files: slices.Clone(s.Files), Format: s.Format, OffsetUnit: s.Units.Offset, SizeUnit: s.Units.Size, TimeUnit: s.Units.Time,
 		Devices: slices.Clone(s.Devices), Reads: s.Reads, Writes: s.Writes, Trims: s.Trims, MeanRequestBytes: s.MeanSize(),
 		TimeErr: s.TimeErr, Notes: append([]string{}, s.Notes...), overwrites: l.replay.Overwrites, warning: s.Warning,
-		turnover: l.replay.Turnover(), Groups: asWrites(l.replay.ByGroup.Table()), unmatched: l.replay.Groups.Unmatched(),
+		turnover: l.replay.Turnover(), Groups: asWrites(l.replay.ByGroup.Table()), unmatched: l.replay.UnmatchedRules(),
 	}
 	for _, sum := range s.Checksums {
 		t.Checksums = append(t.Checksums, Checksum(sum))

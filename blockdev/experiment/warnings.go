@@ -38,7 +38,7 @@ func (r *Result) Warnings() []string {
 	all := []string{
 		r.unevenWear(), r.fewCycles(), r.unscaledRatings(), r.sameLifetimes(), r.aged(), r.unsettled(), r.unsettledWarmUp(), r.pastSumRate(),
 		r.lacksRequests(), r.unmatchedGroups(), r.incomplete(), r.cutShort(), r.refused(), r.unmerged(), r.looped(), r.crowded(), r.undrawnErrors(), r.grownErrors(), r.unsteadyTime,
-		r.illegalAnswers(), r.overruled(), r.unusedHotMode(), r.hintsWarning,
+		r.illegalAnswers(), r.overruled(), r.unusedHotMode(), r.hintsWarning, r.bufferWarning,
 	}
 	return nonEmpty(all...)
 }
@@ -160,7 +160,7 @@ func (r *Result) unmatchedGroups() string {
 	if r.Run.Trace == nil || r.Run.Trace.unmatched == nil {
 		return ""
 	}
-	return fmt.Sprintf("--group %q takes nothing that the load writes; correct its pattern, or put it before a rule that covers it", strings.Join(r.Run.Trace.unmatched, " "))
+	return fmt.Sprintf("these rules of --group take nothing that the load writes: %q; correct their patterns, or put them before a rule that covers them", r.Run.Trace.unmatched)
 }
 
 func (r *Result) incomplete() string {

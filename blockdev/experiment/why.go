@@ -9,8 +9,6 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment/internal/lives"
-	"github.com/womfs/womfs/blockdev/placement"
-	"github.com/womfs/womfs/blockdev/placement/schemes"
 	"github.com/womfs/womfs/internal/groups"
 	"github.com/womfs/womfs/internal/tally"
 )
@@ -25,9 +23,9 @@ const (
 // Why says what a run's erases were spent on. All of it is counted, but for the CodableShare.
 type Why struct {
 	Erases blockdev.Causes `json:"erases"`
-	// Groups are those with the most writes and relocations. The last may stand for all the others.
+	// Groups are those with the most writes. The last may stand for all the others.
 	Groups []Group `json:"groups"`
-	// CodableShare is the most of the host's writes that die soon enough to be coded in the room that is free on average, at CodableBits a cell.
+	// CodableShare is the share of the host's writes that die soon enough to be coded in the room that is free on average, at CodableBits a cell.
 	// It is an estimate from their lives, which leaves collection no slack. It is nil for a chip that codes everything, and behind a merge buffer.
 	CodableShare *float64 `json:"codable_share"`
 	CodableBits  float64  `json:"codable_bits_per_cell,omitempty"`
@@ -151,9 +149,10 @@ func (s *session) estimateCodable(why *Why, all *lives.Histogram) {
 	if codesAll || r.Code.BitsPerCell <= bits || r.Run.MeanFill == nil || s.setup.MergeBuffer > 0 {
 		return
 	}
-	free := float64(r.Device.Wordlines) - *r.Run.MeanFill*float64(r.Device.CapacityBytes/blockSize)
+	data := *r.Run.MeanFill * float64(r.Device.CapacityBytes/blockSize)
+	free := float64(r.Device.Wordlines) - data
 	extra := r.Code.BitsPerCell/bits - 1
-	why.CodableShare = new(all.ShareWithin(free / extra))
+	why.CodableShare = new(all.ShareWithin(free/extra, data-float64(r.Run.ColdBytes/blockSize)))
 	why.CodableBits = bits
 }
 
@@ -175,9 +174,9 @@ func (w *Why) sentence(r *Result, coded *float64) string {
 	}
 	switch {
 	case w.CodableShare != nil && r.Code.Writes > 1 && coded != nil:
-		return fmt.Sprintf("%s. At most %s of the writes die soon enough to be coded in the room that is free, and %s were coded.", text, percent(max(*w.CodableShare, *coded)), percent(*coded))
+		return fmt.Sprintf("%s. About %s of the writes die soon enough to be coded in the room that is free, and %s were coded.", text, percent(*w.CodableShare), percent(*coded))
 	case w.CodableShare != nil:
-		return fmt.Sprintf("%s. At most %s of the writes die soon enough to be coded at %g bits a cell in the room that is free.", text, percent(*w.CodableShare), w.CodableBits)
+		return fmt.Sprintf("%s. About %s of the writes die soon enough to be coded at %g bits a cell in the room that is free.", text, percent(*w.CodableShare), w.CodableBits)
 	case r.Run.MergedShare != nil:
 		return fmt.Sprintf("%s. The merge buffer absorbs %s of the writes.", text, percent(*r.Run.MergedShare))
 	case w.Erases.CodedWordlineWrites != nil:
@@ -186,33 +185,12 @@ func (w *Why) sentence(r *Result, coded *float64) string {
 	return text + "."
 }
 
-// mostMoved names the group with the most relocations, if there are several.
+// mostMoved names a group that has clearly more than half of the relocations, if there are several.
 func (w *Why) mostMoved() string {
-	if len(w.Groups) < 2 || w.Groups[0].RelocationShare == nil {
+	const clearly = 0.55
+	i := slices.IndexFunc(w.Groups, func(g Group) bool { return g.RelocationShare != nil && *g.RelocationShare >= clearly })
+	if len(w.Groups) < 2 || i < 0 {
 		return ""
 	}
-	most := slices.MaxFunc(w.Groups, func(a, b Group) int { return cmp.Compare(*a.RelocationShare, *b.RelocationShare) })
-	return fmt.Sprintf(", of which %s is for %s", percent(*most.RelocationShare), most.Name)
-}
-
-// hintsWarning says so if the load has nothing to keep apart, or the chip no room to.
-func (s *session) hintsWarning() string {
-	if !s.setup.Policy.Hints {
-		return ""
-	}
-	var table []blockdev.FileWrites
-	var writes uint64
-	programs := s.host.device.Causes().Groups
-	for _, p := range programs {
-		writes += p.Writes
-	}
-	for number, p := range programs {
-		if number != placement.NoGroup && float64(p.Writes) >= schemes.BusyShare*float64(max(writes, 1)) {
-			table = append(table, blockdev.FileWrites{Share: float64(p.Writes) / float64(writes)})
-		}
-	}
-	if len(table) < 2 && writes > 0 {
-		return "the load has fewer than two busy groups, so --hints has little to keep apart; give a trace a group column or --group, or use a program or hotcold"
-	}
-	return s.result.FewHandles(table)
+	return fmt.Sprintf(", of which %s is for %s", percent(*w.Groups[i].RelocationShare), w.Groups[i].Name)
 }

@@ -10,7 +10,7 @@ import (
 )
 
 func TestNumbersAreFolded(t *testing.T) {
-	r := NewRegistry(nil)
+	r := NewNamer(nil)
 	for path, want := range map[string]string{
 		"/db/001279.sst":                        "/db/#.sst",
 		"/db/MANIFEST-000005":                   "/db/MANIFEST-#",
@@ -22,24 +22,25 @@ func TestNumbersAreFolded(t *testing.T) {
 		"/db1/cafe/ib_logfile0":                 "/db#/cafe/ib_logfile#",
 		"/año 2\xff":                            "/año #\xff",
 	} {
-		if got := r.Of(Label{Text: path, IsPath: true}, 1).Name; got != want {
+		if got := r.Of(Label{Text: path, Kind: Path}); got != want {
 			t.Errorf("%q is in %q, want %q", path, got, want)
 		}
 	}
-	if got := r.Of(Label{Text: "8,16"}, 1).Name; got != "8,16" {
+	if got := r.Of(Label{Text: "8,16", Kind: Device}); got != "8,16" {
 		t.Errorf("a device is in %q", got)
 	}
 }
 
 func TestTheFirstRuleThatMatchesNamesTheGroup(t *testing.T) {
-	rules, err := ParseRules([]string{"wal=*.log", " tables = /pg/base/ ", "wal=pg_wal", "deep=./a/**/z", "second=b.csv", "never=*.log", "eq=a=b"})
+	rules, err := ParseRules([]string{"wal=*.log", " tables = /pg/base/ ", "wal=pg_wal", "deep=./a/**/z", "disk=sda", "never=*.log", "eq=a=b"})
 	testkit.Must(t, err)
-	r := NewRegistry(rules)
+	r := NewNamer(rules)
 	for label, want := range map[Label]string{
-		{Text: "/db/7.log"}: "wal", {Text: "/7.log"}: "wal", {Text: "/pg/pg_wal/1"}: "wal", {Text: "/pg/base/5/1"}: "tables", {Text: "/x/pg/base/1"}: "/x/pg/base/1",
-		{Text: "/a/b/c/z"}: "deep", {Text: "/a=b"}: "eq", {Tenant: "b.csv"}: "second", {Tenant: "a.csv", Text: "/pg/base/1"}: "tables", {Tenant: "a.csv", Text: "x"}: "a.csv: x", {}: AllName,
+		{Text: "/db/7.log"}: "wal", {Text: "/7.log"}: "wal", {Text: "/pg/pg_wal/1"}: "wal", {Text: "/pg/base/5/1"}: "tables", {Text: "/x/pg/base/1"}: "/x/pg/base/#",
+		{Text: "/a/b/c/z"}: "deep", {Text: "/a=b"}: "eq", {Tenant: "b.log", Text: "sdb", Kind: Device}: "b.log", {Tenant: "b.log", Text: "sda", Kind: Device}: "disk",
+		{Tenant: "a.csv", Text: "/pg/base/1"}: "tables", {Tenant: "a.csv", Text: "x"}: "a.csv: x", {}: AllName,
 	} {
-		if got := r.Of(label, 1); got.Name != want || r.Name(got.Number) != want {
+		if got := r.Of(label); got != want {
 			t.Errorf("%+v is in %+v, want %q", label, got, want)
 		}
 	}
@@ -53,21 +54,17 @@ func TestTheFirstRuleThatMatchesNamesTheGroup(t *testing.T) {
 	}
 }
 
-func TestManySmallFilesLeaveANumberForABusyGroup(t *testing.T) {
+func TestABusyGroupKeepsItsNumberAmongAnyNumberOfOthers(t *testing.T) {
 	r := NewRegistry(nil)
+	early := r.Of("/early")
 	for i := range 3 * Most {
-		r.Of(Label{Text: fmt.Sprint(i)}, 1)
-	}
-	var late Group
-	for range earningPrograms {
-		late = r.Of(Label{Text: "busy"}, 1)
-	}
-	for i := range Most {
-		if got := r.Of(Label{Text: fmt.Sprint("large", i)}, earningPrograms); got.Number >= placement.MostGroups {
-			t.Fatalf("%+v is past the numbers that a device takes", got)
+		name := fmt.Sprintf("/tmp%c%c%c", 'g'+i%20, 'g'+i/20%20, 0x100+i/400)
+		got := r.Of(name)
+		if got.Number == placement.NoGroup || got.Number >= placement.MostGroups || got.Number == early.Number || r.Name(got.Number) != name {
+			t.Fatalf("%s is in %+v", name, got)
 		}
-	}
-	if late.Number == Other || r.Of(Label{Text: "busy"}, 1) != late || Other != placement.NoGroup {
-		t.Errorf("the busy group is %+v", late)
+		if i%1000 == 0 && r.Of("/early") != early {
+			t.Fatalf("after %d others, the early group is %+v", i, r.Of("/early"))
+		}
 	}
 }

@@ -58,12 +58,13 @@ func (t *Tally) Merge(other *Tally) {
 	t.bytes = bytes
 }
 
-// Programs returns those that are known of a name.
-func (t *Tally) Programs(name string) uint64 {
-	if t.files[name] == nil {
-		return 0
+// Busiest names up to so many of those with the most programs, the busiest first.
+func (t *Tally) Busiest(most int) (names []string) {
+	files := t.ranked()
+	for _, f := range files[:min(len(files), most)] {
+		names = append(names, f.Name)
 	}
-	return t.files[name].Programs
+	return names
 }
 
 func (t *Tally) enter(name string) *File {

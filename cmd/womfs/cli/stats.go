@@ -104,8 +104,7 @@ func (f *statsFlags) run(cmd *cobra.Command, path string) error {
 	if warning := unmergedWarning(&stats); warning != "" {
 		warn(cmd, warning)
 	}
-	groups, _ := fs.ReadGroups(path) // another user, or a volume that is not mounted, has none to warn of
-	if warning := stats.FewHandles(groups); warning != "" {
+	if warning := stats.FewHandles(busyGroups(path)); warning != "" {
 		warn(cmd, warning)
 	}
 	if text := partialWritesNote(&stats); text != "" {

@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/womfs/womfs/blockdev/placement/schemes"
 	"github.com/womfs/womfs/cmd/womfs/internal/report"
 	"github.com/womfs/womfs/fs"
+	"github.com/womfs/womfs/internal/tally"
 )
 
 func (f *statsFlags) printFiles(out io.Writer, path string) error {
@@ -28,4 +30,15 @@ func (f *statsFlags) printFiles(out io.Writer, path string) error {
 	}
 	_, err = fmt.Fprintf(out, "\nCounted since the mount or the last reset. %s%s\n", files.Footnote(), more)
 	return err
+}
+
+// busyGroups counts those of a mount that are worth a placement handle.
+func busyGroups(path string) (busy int) {
+	groups, _ := fs.ReadGroups(path) // another user, or a volume that is not mounted, has none to count
+	for _, g := range groups {
+		if g.Share >= schemes.BusyShare && g.Name != tally.Others {
+			busy++
+		}
+	}
+	return busy
 }

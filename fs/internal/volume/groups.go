@@ -3,16 +3,11 @@ package volume
 import (
 	"cmp"
 
-	"github.com/womfs/womfs/internal/groups"
 	"github.com/womfs/womfs/meta"
 )
 
 // placesByGroup reports whether the device's scheme may go by the groups of the writes.
 func (o Options) placesByGroup() bool { return o.Policy.Hints || o.Policy.Scheme != nil }
-
-func (v *Volume) groupOf(path string, blocks int64) groups.Group {
-	return v.options.Groups.Of(groups.Label{Text: path, IsPath: true}, uint64(blocks))
-}
 
 // restoreGroups tells the device the group of all its data, by the names that the files have now. That spares the format a field for it.
 func (v *Volume) restoreGroups() error {
@@ -26,9 +21,8 @@ func (v *Volume) restoreGroups() error {
 	}
 	var refused error
 	err = v.store.Extents(meta.Every, func(inode uint64, _ int64, extents []meta.Extent) {
-		path := paths.Of(inode)
+		group := v.options.Groups.Of(paths.Of(inode))
 		for _, e := range extents {
-			group := v.groupOf(path, int64(e.Count))
 			refused = cmp.Or(refused, v.device.SetGroup(group.Number, int64(e.Start)*BlockSize, int64(e.Count)*BlockSize))
 		}
 	})

@@ -112,7 +112,7 @@ func (v *Volume) write(r *request, in *inode, p []byte, offset int64) (n int, er
 
 // writeAt writes to a file's blocks, and allocates those that it lacks. The caller holds in.io.
 func (v *Volume) writeAt(r *request, in *inode, p []byte, offset int64) (n int, err error) {
-	r.group = v.groupOf(r.File, blocksFor(int64(len(p))))
+	r.group = v.options.Groups.Of(r.File)
 	for end := blocksFor(offset + int64(len(p))); n < len(p); {
 		at := offset + int64(n)
 		v.mu.Lock()

@@ -1,7 +1,6 @@
 package lives
 
 import (
-	"math"
 	"math/bits"
 
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
@@ -47,19 +46,23 @@ func (h *Histogram) Add(other *Histogram) {
 	}
 }
 
-// ShareWithin returns the largest share of the writes whose data takes no more than so many blocks on average.
-// Those are the shortest-lived, and by Little's law they take the sum of their lives over the time in which all the writes were made.
-func (h *Histogram) ShareWithin(blocks float64) float64 {
+// ShareWithin returns the largest share of the writes whose data takes no more than some room, on average and in blocks. Those are the shortest-lived.
+// By Little's law they take the sum of their lives over the time in which all the writes were made. The survivors take the rest of all the data.
+func (h *Histogram) ShareWithin(room, data float64) float64 {
 	all := float64(h.Writes())
-	left, fitting := math.Max(blocks, 0)*all, 0.0
+	survivors := Octave{Writes: h.Survivors, Sum: data * all}
 	for _, o := range h.Octaves {
+		survivors.Sum = max(survivors.Sum-o.Sum, 0)
+	}
+	left, fitting := max(room, 0)*all, 0.0
+	for _, o := range append(h.Octaves[:], survivors) {
 		if o.Sum > left {
 			return (fitting + float64(o.Writes)*left/o.Sum) / all
 		}
 		left -= o.Sum
 		fitting += float64(o.Writes)
 	}
-	return fitting / all
+	return 1
 }
 
 // census follows the writes of a load's first pass.

@@ -151,8 +151,8 @@ func TestTheShortestLivesFitFirst(t *testing.T) {
 	h.Octaves[2] = Octave{Writes: 500, Sum: 500 * 2}
 	h.Octaves[10] = Octave{Writes: 400, Sum: 400 * 1000}
 	h.Survivors = 100
-	for room, want := range map[float64]float64{-1: 0, 1: 0.5, 201: 0.7, 1e9: 0.9} {
-		if got := h.ShareWithin(room); got != want {
+	for room, want := range map[float64]float64{-1: 0, 1: 0.5, 201: 0.7, 401: 0.9, 601: 0.95, 801: 1} {
+		if got := h.ShareWithin(room, 801); got != want {
 			t.Errorf("%v of the writes fit in %v blocks, want %v", got, room, want)
 		}
 	}

@@ -18,13 +18,15 @@ type part struct {
 	start, end int64
 }
 
+// Counts are of the host's writes of a block: all, those that have reached the chip, and those that never will.
+type Counts struct{ Written, Flushed, Absorbed int64 }
+
 // Buffer holds the blocks that were written last. It keeps no data, since a run makes that up when it reaches the chip.
 type Buffer struct {
 	blocks *simplelru.LRU[int64, part]
 	size   int
 	flush  func(group int, offset, length int64) error
-	// Flushed counts the host's writes of a block that have reached the chip, and Absorbed those that never will.
-	Flushed, Absorbed int64
+	Counts
 }
 
 // New returns an empty buffer of one block or more, which passes on what it has no room for.
@@ -39,6 +41,7 @@ func (b *Buffer) Write(group int, offset, length int64) error {
 	for block := offset / blockSize; block*blockSize < offset+length; block++ {
 		written := part{group, max(offset, block*blockSize), min(offset+length, (block+1)*blockSize)}
 		old, held := b.blocks.Peek(block)
+		b.Written++
 		switch {
 		case held:
 			b.Absorbed++

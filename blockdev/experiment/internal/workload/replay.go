@@ -37,10 +37,10 @@ type Replay struct {
 	Overwrites float64
 	// ByFile has a pass's writes, if the trace is a mount's recording.
 	ByFile tally.Tally
-	// ByGroup has them by group, for any trace, and Groups numbers those.
+	// ByGroup has them by group, for any trace.
 	ByGroup tally.Tally
-	Groups  *groups.Registry
 
+	groups          traceGroups
 	setUp, requests spool.Spool
 	// blocks are those of the footprint, and blockWrites the writes of one of them in a pass.
 	blocks, blockWrites int64
@@ -56,7 +56,7 @@ func ReadTrace(source trace.Source) (*Replay, error) {
 		return nil, err
 	}
 	rules, _ := groups.ParseRules(source.Groups) // they have been validated
-	r := &Replay{Groups: groups.NewRegistry(rules)}
+	r := &Replay{groups: newTraceGroups(rules)}
 	if err := errors.Join(r.read(source, &raw), raw.Close()); err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
@@ -125,7 +125,7 @@ func (r *Replay) appendSetUp(batch []spool.Record, written *footprint) error {
 		}
 		kept := spool.Record{fieldStep: uint64(op), fieldOffset: uint64(offset), fieldLength: uint64(inside), fieldInside: uint64(inside)}
 		if op == trace.Write {
-			kept[fieldGroup] = q[fieldGroup]
+			kept[fieldGroup] = r.groups.numbers[q[fieldGroup]]
 		}
 		err := r.setUp.Append(&kept)
 		if err != nil {
@@ -162,7 +162,7 @@ func (r *Replay) appendCompacted(batch []spool.Record, written *footprint) error
 		device, offset := int(q[fieldDevice]), int64(q[fieldOffset])
 		if step(q[fieldStep]).op() == trace.Write {
 			offsets[i] = written.position(device, offset)
-			insides[i] = int64(q[fieldGroup])
+			insides[i] = int64(r.groups.numbers[q[fieldGroup]])
 		} else {
 			offsets[i], insides[i] = written.resolve(device, offset, int64(q[fieldLength]))
 		}
@@ -197,9 +197,6 @@ func (r *Replay) Close() error { return errors.Join(r.setUp.Close(), r.requests.
 
 // Name implements Load.
 func (r *Replay) Name() string { return "trace:" + r.Format }
-
-// GroupName implements Load.
-func (r *Replay) GroupName(group int) string { return r.Groups.Name(group) }
 
 // Footprint implements Load.
 func (r *Replay) Footprint() int64 { return r.blocks * blockSize }

@@ -16,6 +16,8 @@ type scanned struct {
 	passStart int64
 	// byFile and byGroup have the writes of a pass.
 	byFile, byGroup tally.Tally
+	// setUpByGroup has those of the set-up.
+	setUpByGroup tally.Tally
 }
 
 // scanAll spools the requests of a trace, or of its tenants, and returns where those after the set-up start.
@@ -24,18 +26,21 @@ func (r *Replay) scanAll(source trace.Source, raw *spool.Spool) (passStart int64
 		return r.scanTenants(source, raw)
 	}
 	var s scanned
-	err = s.scan(source, "", r.Groups, raw)
+	err = s.scan(source, "", &r.groups, raw)
 	r.Summary = s.Summary
 	r.ByFile = s.byFile
 	r.ByGroup = s.byGroup
+	r.groups.number(&s.byGroup)
+	r.groups.number(&s.setUpByGroup)
 	return s.passStart, err
 }
 
-func (s *scanned) scan(source trace.Source, tenant string, registry *groups.Registry, raw *spool.Spool) (err error) {
+func (s *scanned) scan(source trace.Source, tenant string, named *traceGroups, raw *spool.Spool) (err error) {
 	var last time.Duration
 	s.Summary, err = trace.Scan(source, func(q trace.Request) error {
 		if q.Op == trace.Reset {
-			*s = scanned{passStart: raw.End()}
+			s.setUpByGroup.Merge(&s.byGroup)
+			*s = scanned{passStart: raw.End(), setUpByGroup: s.setUpByGroup}
 			last = 0
 			return nil
 		}
@@ -44,26 +49,26 @@ func (s *scanned) scan(source trace.Source, tenant string, registry *groups.Regi
 		}
 		last = q.Time
 		if q.Op == trace.Write && q.Length > 0 {
-			record[fieldGroup] = uint64(s.countWrite(&q, tenant, registry))
+			record[fieldGroup] = named.hash(s.countWrite(&q, tenant, named.namer))
 		}
 		return raw.Append(&record)
 	})
 	return err
 }
 
-// countWrite returns the number of the write's group.
-func (s *scanned) countWrite(q *trace.Request, tenant string, registry *groups.Registry) int {
+// countWrite returns the name of the write's group.
+func (s *scanned) countWrite(q *trace.Request, tenant string, namer *groups.Namer) string {
 	programs, bytes := uint64(endBlock(q.Offset, q.Length)-q.Offset/blockSize), uint64(q.Length)
-	label := groups.Label{Tenant: tenant, Text: q.Group}
-	if q.Group == "" && tenant == "" { // a tenant's devices are one group
-		label.Text = q.DeviceName
-	}
-	if q.Recorded != nil {
+	label := groups.Label{Tenant: tenant, Text: q.DeviceName, Kind: groups.Device}
+	switch {
+	case q.Recorded != nil:
 		bytes = uint64(q.Recorded.HostBytes)
-		label = groups.Label{Tenant: tenant, Text: q.Recorded.File, IsPath: true}
+		label = groups.Label{Tenant: tenant, Text: q.Recorded.File, Kind: groups.Path}
 		s.byFile.Add(label.String(), programs, bytes)
+	case q.Group != "":
+		label = groups.Label{Tenant: tenant, Text: q.Group, Kind: groups.Column}
 	}
-	group := registry.Of(label, programs)
-	s.byGroup.Add(group.Name, programs, bytes)
-	return group.Number
+	name := namer.Of(label)
+	s.byGroup.Add(name, programs, bytes)
+	return name
 }

@@ -43,6 +43,10 @@ func (r *Replay) scanTenants(source trace.Source, raw *spool.Spool) (passStart i
 			return 0, err
 		}
 	}
+	r.groups.number(&r.ByGroup)
+	for _, t := range tenants {
+		r.groups.number(&t.setUpByGroup)
+	}
 	passStart = raw.End()
 	return passStart, mergeByTime(tenants, raw)
 }
@@ -61,7 +65,7 @@ func tenantNames(paths []string) (names []string) {
 }
 
 func (r *Replay) scanTenant(t *tenant, name string, source trace.Source, raw *spool.Spool) error {
-	err := t.scan(source, name, r.Groups, &t.raw)
+	err := t.scan(source, name, &r.groups, &t.raw)
 	if err != nil {
 		return err
 	}
@@ -70,7 +74,7 @@ func (r *Replay) scanTenant(t *tenant, name string, source trace.Source, raw *sp
 	}
 	r.AddTenant(name, t.Summary)
 	if len(r.Devices) > trace.MaxDevices {
-		return fmt.Errorf("the tenants have more than %d devices together; pick one of each with --device", trace.MaxDevices)
+		return fmt.Errorf("the tenants have more than %d devices together; use fewer tenants", trace.MaxDevices)
 	}
 	r.ByFile.Merge(&t.byFile)
 	r.ByGroup.Merge(&t.byGroup)

@@ -110,7 +110,7 @@ func (k curve) drawMarker(c *draw.Canvas, at vg.Point) {
 
 // markerPlaces staggers the markers of long lines, so that each shows where the lines coincide.
 func (k curve) markerPlaces(points []vg.Point) (places []vg.Point) {
-	if len(points) <= fewPoints || k.style == bars {
+	if len(points) <= fewPoints || k.style == bars || k.style == abreast {
 		return points
 	}
 	first, last := points[0], points[len(points)-1]

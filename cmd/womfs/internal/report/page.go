@@ -30,11 +30,9 @@ type page struct {
 type pageLoad struct {
 	Name, Footnote     string
 	Results, Differing []grid
-	// Sentences say why, and Tables have the figures behind them.
-	Sentences       []string
-	Tables          []pageTable
-	Shared          []fact
-	Warnings, Notes []string
+	Tables             []pageTable
+	Shared             []fact
+	Warnings, Notes    []string
 }
 
 // pageTable can be folded away. One whose lines end in a name is aligned for that.
@@ -42,6 +40,8 @@ type pageTable struct {
 	Title, Note      string
 	Grid             grid
 	EndsInName, Open bool
+	// Sentences follow it.
+	Sentences []string
 }
 
 type pageFigure struct {
@@ -98,16 +98,16 @@ func (c Comparison) pageLoad() pageLoad {
 	if differing.Lines != nil {
 		l.Differing = differing.split(2 * tableLetters) // its cells wrap
 	}
-	l.Sentences = c.sentences()
 	l.Tables = c.pageTables()
 	return l
 }
 
 func (c Comparison) pageTables() (tables []pageTable) {
+	const mostOpenRows = 12 // more would push the plots far down
 	if len(c.explained()) > 0 {
 		tables = []pageTable{
-			{Title: causesTitle, Note: causesNote, Grid: c.causesGrid(), Open: true},
-			{Title: groupsTitle, Note: groupsNote, Grid: c.groupsGrid(), EndsInName: true, Open: !c.isStudy()},
+			{Title: causesTitle, Note: causesNote, Grid: c.causesGrid(), Sentences: c.sentences(), Open: len(c) <= mostOpenRows},
+			{Title: groupsTitle, Note: groupsNote, Grid: c.groupsGrid(), EndsInName: true, Open: len(c) <= mostOpenRows && !c.isStudy()},
 		}
 	}
 	add := func(files Files) {

@@ -100,7 +100,7 @@ func (c Comparison) WriteWhy(w io.Writer) (err error) {
 		}
 		on := ""
 		if c.isStudy() {
-			on = ", on " + c.loadName(part[0])
+			on = " (" + c.loadName(part[0]) + ")"
 		}
 		table(causesTitle+on, part.causesGrid(), causesNote)
 		table(groupsTitle+on, part.groupsGrid(), groupsNote)
@@ -131,7 +131,7 @@ func whyCells(r *experiment.Result) []fact {
 func (c Comparison) livesChart() *chart {
 	drawn := &chart{figure: figure{
 		name: "lives", title: "How long each group's data lives",
-		x:       axis{label: "life, in multiples of the data written", logarithmic: true},
+		x:       axis{label: "life, in multiples of the load's data", logarithmic: true},
 		y:       axis{label: "share of the group's writes dead (%)"},
 		caption: "A write's life is what the host writes until that block is overwritten or trimmed. A line that rises early is data that dies soon. Looping a trace ends every life within one pass.",
 	}}

@@ -3,7 +3,6 @@ package groups
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 
 	"github.com/bmatcuk/doublestar/v4"
@@ -45,24 +44,4 @@ func (rules Rules) match(path string) int {
 		}
 	}
 	return -1
-}
-
-// folder puts # in the place of each number in a path.
-type folder struct{ words, hex, digits *regexp.Regexp }
-
-func newFolder() folder {
-	return folder{regexp.MustCompile(`[[:alnum:]]+`), regexp.MustCompile(`^[[:xdigit:]]+$`), regexp.MustCompile(`[0-9]+`)}
-}
-
-// fold takes a word of hexadecimal digits for a number only if it is unlikely to be a name, as db1 and cafe are.
-func (f folder) fold(path string) string {
-	const leastWithADigit, leastWithout = 4, 8
-	return f.words.ReplaceAllStringFunc(path, func(word string) string {
-		digit := f.digits.FindStringIndex(word)
-		isNumber := len(word) >= leastWithout || digit != nil && (digit[0] == 0 || len(word) >= leastWithADigit)
-		if isNumber && f.hex.MatchString(word) {
-			return "#"
-		}
-		return f.digits.ReplaceAllLiteralString(word, "#")
-	})
 }
