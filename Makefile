@@ -12,7 +12,7 @@ PACKAGES := ./integration ./...
 # The packages whose results depend on a kernel in assembly.
 KERNEL_PACKAGES := ./balance/... ./blockdev ./blockdev/nand/... ./internal/packed ./internal/simd
 # The race detector slows a test tenfold, so CI gives it those in which goroutines meet: parts of their names, and their packages.
-CONCURRENT_TESTS := Together|Concurrent|ManyGoroutines|SideBySide|UnderLoad|DeepQueue|EveryWayToCopy|IdleMountFolds|Remount|Signal|Recording|FillsUpLoses|ExecEnds|InterruptedExec|CloseGivesUp|CompareSweeps|StudySets
+CONCURRENT_TESTS := Together|Concurrent|ManyGoroutines|SideBySide|UnderLoad|DeepQueue|EveryWayToCopy|IdleMountFolds|Remount|Signal|Recording|FillsUpLoses|ExecEnds|InterruptedExec|CloseGivesUp|CompareSweeps|StudySets|UnderParallelWrites
 CONCURRENT_PACKAGES := ./integration ./balance/trellis ./blockdev ./cmd/womfs/cli ./fs/internal/volume ./internal/recording ./meta
 
 .PHONY: build demo test test-concurrent test-race soak lint generate promises results bench install dist clean

@@ -85,7 +85,7 @@ func (s *Server) connect(dir, mountpoint string, options MountOptions, parsed pa
 	}
 	stats := v.Stats()
 	if warning := stats.FewHandles(schemes.MostHandles); warning != "" {
-		log.Warn(warning)
+		log.Warn(dir + ": " + warning)
 	}
 	if recovery := stats.Recovery; recovery.Crashed {
 		log.Warn(fmt.Sprintf("%s was not unmounted cleanly; recovered its last checkpoint and mended %d torn wordlines", dir, recovery.TornWordlines))

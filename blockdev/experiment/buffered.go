@@ -31,7 +31,7 @@ func (h bufferedHost) Trim(offset, length int64) error {
 	return h.host.Trim(offset, length)
 }
 
-var errStalled = errors.New("the merge buffer absorbs every write for pass after pass, so the chip erases too seldom to measure; use a smaller --merge-buffer")
+var errStalled = errors.New("the merge buffer absorbs all or nearly all writes for pass after pass, so the chip erases too seldom to measure; use a smaller --merge-buffer")
 
 // stallWatch ends a run whose writes no longer reach the chip, since it might never erase, settle or wear out.
 type stallWatch struct{ passes, most int }
@@ -82,11 +82,11 @@ func (s *session) startLoad(phase uint64) (pass func(workload.Target) error, err
 func (s *session) reportBuffer(r *Result) {
 	const mostHeldBack = 0.01
 	r.Run.MergeBufferBytes = new(s.setup.MergeBuffer / blockSize * blockSize)
-	now := s.host.buffered()
-	written, absorbed := float64(max(now.Written-s.bufferedBefore.Written, 1)), float64(now.Absorbed-s.bufferedBefore.Absorbed)
-	r.Run.MergedShare = new(absorbed / written)
-	heldBack := float64(now.Written-s.bufferedBefore.Written-(now.Flushed-s.bufferedBefore.Flushed))/written - *r.Run.MergedShare
+	now, before := s.host.buffered(), s.bufferedBefore
+	written := float64(max(now.Written-before.Written, 1))
+	r.Run.MergedShare = new(float64(now.Absorbed-before.Absorbed) / written)
+	heldBack := float64(now.Held()-before.Held()) / written
 	if heldBack > mostHeldBack {
-		r.bufferWarning = fmt.Sprintf("%s of the writes are still in the merge buffer, so the programs and the erases are too few; warm the chip up, or raise --passes", percent(heldBack))
+		r.bufferWarning = fmt.Sprintf("%s of the writes are still in the merge buffer, so the programs and the erases are too few; use a smaller --merge-buffer, warm the chip up, or raise --passes", percent(heldBack))
 	}
 }

@@ -240,7 +240,7 @@ func TestABufferThatAbsorbsEveryWriteEndsTheRun(t *testing.T) {
 	load, err := ReadTrace(TraceSource{Paths: []string{"-"}, Stdin: strings.NewReader(text.String()), Columns: "offset:4K,size:4K,op"})
 	testkit.Must(t, err)
 	defer func() { testkit.Must(t, load.Close()) }()
-	for bytes, words := range map[int64]string{100: "holds no block", 16 << 10: "absorbs every write", 1 << 20: "holds all"} {
+	for bytes, words := range map[int64]string{100: "holds no block", 16 << 10: "absorbs all", 1 << 20: "holds all"} {
 		for _, policy := range []blockdev.Policy{{}, oracle()} {
 			s := chipFor(t, load, "raw", 1, policy)
 			s.MergeBuffer = bytes
@@ -267,6 +267,17 @@ func TestABufferThatStallsCostsOnlyItsOwnRow(t *testing.T) {
 		if rows[0].Result == nil || rows[1].Result != nil || !errors.Is(rows[1].Unfit, errStalled) {
 			t.Errorf("%v, and %v", rows[0].Unfit, rows[1].Unfit)
 		}
+	}
+}
+
+func TestTheOracleGivesUpOnABufferThatPassesOnOnlyATrickle(t *testing.T) {
+	load, err := Workload("uniform", 8<<20)
+	testkit.Must(t, err)
+	e := Experiment{Load: load, Counting: true, Passes: 1}
+	s := chipFor(t, load, "raw", 0.8, oracle())
+	s.MergeBuffer = 8<<20 - blockSize
+	if _, err := e.Run(s); !errors.Is(err, errStalled) {
+		t.Error(err)
 	}
 }
 

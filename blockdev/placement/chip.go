@@ -47,7 +47,7 @@ type Chip interface {
 	// Locate returns the erase block that has a block, or None for a block with no data, as before its first write.
 	Locate(block int) (eraseBlock int)
 	// Group returns that of a block's data; in Place and Rewrite, of the data which is being written.
-	// Groups are numbered from 1, below MostGroups. A mount that runs out of numbers reuses that of the group written longest ago.
+	// Groups are numbered from 1, below MostGroups, and data of no group has NoGroup. A mount that runs out of numbers reuses that of the group written longest ago.
 	Group(block int) int
 	// GroupName returns the name of a group, such as /db/#.sst.
 	GroupName(group int) string

@@ -3,7 +3,7 @@ package ftl
 import "errors"
 
 // eraseWorth is how many times a victim's cost an eviction of laggards may cost, and still go first. A victim
-// that waits gets cheaper, as the wordlines that it holds back are used. Any value from 2 to 8 gives about the same erases.
+// that waits gets cheaper, as the wordlines that it holds back are used.
 const eraseWorth = 4
 
 // evictor moves live blocks within their die and erases nothing, so that stale wordlines can be written again.

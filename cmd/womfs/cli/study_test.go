@@ -359,7 +359,7 @@ plot: [`+strings.Join(grown, ", ")+"]")
 func TestAFigureShowsWhatIsInDoubt(t *testing.T) {
 	inStudyDir(t, strings.Replace(smallStudy, "coded: {code: raw+trellis, separate: true}", "coded: {code: womv, passes: 1}", 1))
 	_, stderr, _ := commandLine("", "study", "in/s.yaml", "--out", "out")
-	if !strings.Contains(stderr, "warning: on Skew, coded fill=80: not run, and so in no plot: cannot hold the data") {
+	if !strings.Contains(stderr, "warning: on Skew, coded fill=80: not measured, and so in no plot: cannot hold the data") {
 		t.Errorf("a row is left out in silence: %s", stderr)
 	}
 	out := outputsOfStudy(t)

@@ -16,6 +16,8 @@ const (
 	FutureBytes = 8 + 8 + 8*horizonTimes
 	// stride is how many writes the scout makes before it lets the run go on.
 	stride = 1 << 10
+	// mostAbsorbed is how many writes a merge buffer may absorb for each that it passes on. Beyond that, the horizon would take too long to reach.
+	mostAbsorbed = 256
 
 	unknown = math.MaxInt64
 	// dead stands for the last write of a block whose death has been seen.
@@ -36,11 +38,12 @@ type Future struct {
 
 	// buffer is the scout's copy of the run's, if that has one.
 	buffer *merge.Buffer
-	// scout has it go on until it calls pause. Err is why it has ended.
+	// scout resumes the scout, which plays until it calls pause.
 	scout func() (struct{}, bool)
 	stop  func()
 	pause func(struct{}) bool
-	err   error
+	// err is why the scout has ended.
+	err error
 }
 
 // errStopped ends the scout's pass.
@@ -57,7 +60,7 @@ func NewFuture(blocks, written int64) *Future {
 }
 
 // Start sends the scout off. Its passes must make the requests that the run will, and the run must have an empty merge buffer of so many bytes, or none.
-// After each pass, stalled is told whether the pass has reached the chip, and ends the scouting with an error if it never will.
+// After each pass, stalled is told whether enough of the pass has reached the chip, and ends the scouting with an error if it never will.
 func (f *Future) Start(pass func(workload.Target) error, bufferBytes int64, stalled func(reached bool) error) error {
 	if bufferBytes > 0 {
 		f.buffer = merge.New(bufferBytes, f.see)
@@ -66,15 +69,22 @@ func (f *Future) Start(pass func(workload.Target) error, bufferBytes int64, stal
 		f.pause = yield
 		var err error
 		for err == nil {
-			before := f.scouted
+			scouted, absorbed := f.scouted, f.absorbed()
 			err = pass(f)
 			if err == nil {
-				err = stalled(f.scouted > before)
+				err = stalled(f.scouted-scouted > (f.absorbed()-absorbed)/mostAbsorbed)
 			}
 		}
 		f.err = err
 	})
 	return f.keepAhead()
+}
+
+func (f *Future) absorbed() int64 {
+	if f.buffer == nil {
+		return 0
+	}
+	return f.buffer.Absorbed
 }
 
 // Close ends the scout.

@@ -21,6 +21,9 @@ type part struct {
 // Counts are of the host's writes of a block: all, those that have reached the chip, and those that never will.
 type Counts struct{ Written, Flushed, Absorbed int64 }
 
+// Held is how many writes are still in the buffer.
+func (c Counts) Held() int64 { return c.Written - c.Flushed - c.Absorbed }
+
 // Buffer holds the blocks that were written last. It keeps no data, since a run makes that up when it reaches the chip.
 type Buffer struct {
 	blocks *simplelru.LRU[int64, part]

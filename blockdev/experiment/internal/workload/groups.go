@@ -23,7 +23,7 @@ func newTraceGroups(rules groups.Rules) traceGroups {
 
 func (g *traceGroups) hash(name string) uint64 { return maphash.String(g.seed, name) }
 
-// number gives numbers to the groups of some writes that have none yet, while there are any.
+// number gives numbers to the groups of some writes that have none yet, while numbers are left.
 func (g *traceGroups) number(writes *tally.Tally) {
 	for _, name := range writes.Busiest(groups.Most) {
 		if g.numbers[g.hash(name)] == placement.NoGroup && len(g.names) <= groups.Most {

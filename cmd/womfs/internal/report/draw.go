@@ -181,6 +181,8 @@ func (c *chart) xRange(least, most float64) (lowest, highest float64) {
 		least, most = values[0], values[len(values)-1]
 	}
 	switch {
+	case c.x.logarithmic && least == most: // gonum would widen an empty range by 1, to under 0
+		return logRange(least, most)
 	case c.x.logarithmic:
 		room := math.Pow(most/least, margin)
 		return least / room, most * room

@@ -51,7 +51,7 @@ func (c Comparison) Warnings() []string {
 		case c.baseline(row).Row == row.Row:
 			texts = append(texts, "the baseline could not run, so no row has a reduction or a gain there: "+row.Unfit.Error())
 		default:
-			texts = append(texts, "not run, and so in no plot: "+row.Unfit.Error())
+			texts = append(texts, "not measured, and so in no plot: "+row.Unfit.Error())
 		}
 		return texts
 	})

@@ -148,7 +148,6 @@ func cellFigures() []rowFigure {
 	}, {
 		figure: figure{
 			name: "rises", title: "Rise along the bitlines", style: abreast, // a line would bridge the empty bins
-
 			x: axis{label: "mean rise of both neighbours (levels)"}, y: axis{label: "share of programs (%)", logarithmic: true},
 			caption: "How far the wordlines on both sides rose while a program's data was live, for each mode in its own levels. The furthest to the right is the first to fail.",
 		},

@@ -35,6 +35,19 @@ func TestEveryAxisHasTwoLabelsAndNoneTouch(t *testing.T) {
 	}
 }
 
+func TestALogarithmicAxisOfOneValueHasALength(t *testing.T) {
+	for _, value := range []float64{1e-9, 1.0 / 4096, 0.5, 1, 3, 1e6} {
+		for _, values := range [][]float64{nil, {value}} {
+			c := chart{figure: figure{x: axis{logarithmic: true, values: values}, y: axis{logarithmic: true}}}
+			for _, axisRange := range []func(least, most float64) (float64, float64){c.xRange, c.yRange} {
+				if lowest, highest := axisRange(value, value); lowest <= 0 || lowest >= value || highest <= value {
+					t.Errorf("%g has the range %g to %g", value, lowest, highest)
+				}
+			}
+		}
+	}
+}
+
 func TestRowsOfOneFamilyDifferWithoutColour(t *testing.T) {
 	var rows Comparison
 	for _, spec := range []string{"womv:k=1", "womv:k=2", "raw", "womv:k=3", "trellis", "own", "another"} {
