@@ -30,9 +30,7 @@ func (s *Stats) Summary() string {
 		line("in the hot mode", fmt.Sprintf("%s in %d erase blocks", size(uint64(*hot.DataBytes)), *hot.EraseBlocks))
 		line("written in the hot mode", rounded("%.0f%%", ratio(100*float64(*hot.Programs), float64(s.Programs.Total-s.Programs.Relocated))))
 	}
-	line("write amplification", rounded("%.2f", s.WriteAmplification))
-	line("  by parts of blocks", rounded("%.2f", s.PartialAmplification))
-	line("  by relocation", rounded("%.2f", s.RelocationAmplification))
+	line("write amplification", s.amplificationText())
 	if !s.Device.Counting {
 		line("wordline imbalance", fmt.Sprintf("%d levels at most", s.ICI.MaxWordlineImbalance))
 		line("bitline imbalance", fmt.Sprintf("%d levels at most", s.ICI.MaxBitlineImbalance))
@@ -62,6 +60,13 @@ func (s *Stats) Summary() string {
 		line(fmt.Sprintf("  on %d levels", *hot.Levels), humanize.Comma(int64(*hot.Erases)))
 	}
 	return text.String()
+}
+
+func (s *Stats) amplificationText() string {
+	if s.WriteAmplification == nil {
+		return "-"
+	}
+	return fmt.Sprintf("%.2f (%s by parts of blocks, %s by relocation)", *s.WriteAmplification, rounded("%.2f", s.PartialAmplification), rounded("%.2f", s.RelocationAmplification))
 }
 
 func riseText(most int, mean *float64) string {

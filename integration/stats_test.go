@@ -50,7 +50,7 @@ func TestStatsLastAcrossMountsUntilReset(t *testing.T) {
 
 func TestTheControlDirectoryIsHiddenAndFixed(t *testing.T) {
 	v := newVolumeInMemory(t, "--size", "1M").mount()
-	if got := shell(t, v.mnt, "touch file; ls -A . .womfs | xargs"); got != ".: file .womfs: files.json health metrics metrics.prom recording reset stats stats.json summary\n" {
+	if got := shell(t, v.mnt, "touch file; ls -A . .womfs | xargs"); got != ".: file .womfs: files.json groups.json health metrics metrics.prom recording reset stats stats.json summary\n" {
 		t.Errorf("listed %q", got)
 	}
 	for _, attempt := range []string{"rm .womfs/stats", "rmdir .womfs", "mv .womfs x", "mv -T file .womfs/stats", "touch .womfs/x", "echo >.womfs/stats", "ln .womfs/stats x", "chmod 777 .womfs/reset"} {

@@ -12,8 +12,8 @@ type Reader struct {
 	model  *Model
 	source rand.PCG
 	random *rand.Rand
-	// rates is room for those of one wordline.
-	rates []float64
+	// rates is room for those of one wordline. A slice would stop a Reader from being comparable, which is promised.
+	rates [16]float64
 }
 
 // NewReader returns a reader of a model that draws errors.
@@ -75,8 +75,7 @@ func (r *Reader) ratesOf(block int, rise float64) []float64 {
 	if b.noise.model.Bitline == 0 {
 		return b.rates
 	}
-	r.rates = b.noise.appendRates(r.rates[:0], rise, r.model.Wear(block)/b.strength)
-	return r.rates
+	return b.noise.appendRates(r.rates[:0], rise, r.model.Wear(block)/b.strength)
 }
 
 // errorStep is one level up or down, or the only way that a level can go.

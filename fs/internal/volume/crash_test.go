@@ -274,7 +274,7 @@ func TestAPowerCutAtEveryStepOfFrequentSyncs(t *testing.T) {
 func TestAPowerCutAtEveryStepOfRetiringBlocks(t *testing.T) {
 	for seed, s := range []setup{
 		{"raw", "frontier", 16, blockdev.Policy{}, chipSetup{12, 1, wear.Params{Endurance: 7, ECC: wear.DefaultECC}}},
-		{"raw", "frontier", 16, blockdev.Policy{GC: blockdev.FIFO}, chipSetup{16, 2, wear.Params{Endurance: 5, ECC: wear.DefaultECC}}},
+		{"raw", "frontier", 16, blockdev.Policy{GC: blockdev.FIFO}, chipSetup{16, 2, wear.Params{Endurance: 4, ECC: wear.DefaultECC}}},
 		{"imbalance", "frontier", 4, blockdev.Policy{}, chipSetup{12, 1, wear.Params{Endurance: 3, ECC: wear.DefaultECC}}},
 	} {
 		r := runCrashes(t, s, uint64(seed), noFlaw)

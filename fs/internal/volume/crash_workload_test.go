@@ -131,7 +131,7 @@ func advisedSetups() []setup {
 		return policy
 	}
 	return []setup{
-		{"imbalance", "frontier", 4, advised(blockdev.Policy{}), chipSetup{}},
+		{"imbalance", "frontier", 4, advised(blockdev.Policy{}), chipSetup{blocks: 10}},
 		{"raw+imbalance", "frontier", 8, advised(blockdev.Policy{WearGap: 2}), chipSetup{blocks: 9}},
 		{"raw+trellis", "frontier", 8, advised(blockdev.Policy{Placement: blockdev.ByAddress}), chipSetup{blocks: 16, dies: 2}},
 	}
