@@ -130,6 +130,32 @@ func TestOnlyALaggardThatNoCheckpointHasIsRewrittenWhereItLies(t *testing.T) {
 	}
 }
 
+func TestCheckpointsCostFewErasesUnderALimit(t *testing.T) {
+	for _, mayTear := range []bool{false, true} {
+		for _, separate := range []bool{false, true} {
+			erases := func(checkpoints bool) float64 {
+				config := Config{Code: risingCode{code{14, mayTear}}, Geometry: Geometry{Blocks: 200, Wordlines: 24, Dies: 1}, Volatile: !checkpoints}
+				r, random := newRigFor(t, config, 0.8, settings{BitlineLimit: 5, Separate: separate}), rand.New(rand.NewPCG(1, 1))
+				for step := range 150_000 {
+					if step == 70_000 {
+						r.ResetCounters()
+					}
+					r.mustWrite(random.IntN(len(r.places)))
+					if checkpoints && step%10_000 == 0 {
+						r.checkpoint()
+					}
+				}
+				return float64(r.counters.Erases)
+			}
+			ratio := erases(true) / erases(false)
+			t.Logf("may tear: %v, separate: %v: %.2f times the erases", mayTear, separate, ratio)
+			if ratio > 1.2 {
+				t.Fail()
+			}
+		}
+	}
+}
+
 func TestAPrivateStreamsStaleWordlinesGoToNoOther(t *testing.T) {
 	r := newRig(t, code{6, true}, Geometry{Blocks: 64, Wordlines: 8, Dies: 1}, 0.5, changed(func(s *placement.Scheme) {
 		s.Streams = []placement.Stream{{Private: true}, {Private: true}}

@@ -137,7 +137,7 @@ func (v *mover) reuse(from Place, id streamID, t *terms) (w Place, ok bool) {
 	if queue == source.queue && m.wordlines[from].state == recent && m.canRewrite(from) && m.withinLimit(from) {
 		return from, true
 	}
-	return reuser.takeFor(int(source.die), id)
+	return reuser.takeFor(int(source.die), id, true)
 }
 
 // follow puts the fetched block on the next wordline of a run, which is not the last of its erase block.

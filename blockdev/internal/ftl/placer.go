@@ -94,7 +94,7 @@ func (p *placer) take(die int, id streamID, from Place) (w Place, ok bool) {
 	if p.streams.layout.modeOf(id) != p.m.blocks.reuseMode {
 		return 0, false
 	}
-	w, ok = p.reuser.takeFor(die, id)
+	w, ok = p.reuser.takeFor(die, id, false)
 	replacesTrimmed := p.m.blocks.mixed() && from == Unmapped // or what trims free in quiet erase blocks would lie idle
 	if !ok && (replacesTrimmed || p.reuser.hasQuietToSpare(die)) {
 		return p.reuser.take(die, quiet)

@@ -1,10 +1,6 @@
 package ftl
 
-import (
-	"slices"
-
-	"github.com/womfs/womfs/blockdev/placement"
-)
+import "github.com/womfs/womfs/blockdev/placement"
 
 // queueID names one of a die's reuse queues, each of which gives out the stale wordlines of some erase blocks to some writes.
 //
@@ -24,6 +20,10 @@ const (
 
 // hotModeBatches is how many batches of quiet wordlines the hot mode would hold.
 const hotModeBatches = 20
+
+// keptForLaggards is how many wordlines of a queue the host leaves under a bitline limit. A laggard that cannot be rewritten where it
+// lies, as after a checkpoint, would otherwise need an erase. Each eviction frees room for the next, so a few are enough.
+const keptForLaggards = 4
 
 // reuseQueue has erase blocks that may have reusable wordlines, and counts those wordlines.
 type reuseQueue struct {
@@ -82,15 +82,25 @@ func (r *reuser) queueOf(id streamID) queueID {
 	return busy
 }
 
-// has reports whether a die has a reusable wordline outside its quiet erase blocks.
+// has reports whether a die has a reusable wordline for the host outside its quiet erase blocks.
 func (r *reuser) has(die int) bool {
-	hasAny := func(q reuseQueue) bool { return q.wordlines > 0 }
-	return r.hasBusy(die) || slices.ContainsFunc(r.m.reuse[die][firstPrivate:], hasAny)
+	for id := range r.layout.streams {
+		if r.hasFor(die, streamID(id)) {
+			return true
+		}
+	}
+	return false
 }
 
-// hasFor reports whether a stream may have any of those.
+// hasFor reports whether a write of the host to a stream may have any of those.
 func (r *reuser) hasFor(die int, id streamID) bool {
-	return r.hasBusy(die) || r.m.reuse[die][r.queueOf(id)].wordlines > 0
+	own := r.queueOf(id)
+	return r.hasBusy(die) && !r.keeps(die, busy) || r.m.reuse[die][own].wordlines > 0 && !r.keeps(die, own)
+}
+
+// keeps reports whether a queue has no more than the wordlines that are kept for laggards.
+func (r *reuser) keeps(die int, queue queueID) bool {
+	return r.m.limiter != nil && r.m.reuse[die][queue].wordlines <= keptForLaggards
 }
 
 func (r *reuser) hasBusy(die int) bool {
@@ -103,15 +113,17 @@ func (r *reuser) hasBusy(die int) bool {
 
 // mayHave is a weaker [reuser.hasFor], which leaves the queues as they are.
 func (r *reuser) mayHave(die int, id streamID) bool {
-	queues := r.m.reuse[die]
-	return queues[busy].blocks.len > 0 || queues[r.queueOf(id)].blocks.len > 0
+	offers := func(queue queueID) bool { return r.m.reuse[die][queue].blocks.len > 0 && !r.keeps(die, queue) }
+	return offers(busy) || offers(r.queueOf(id))
 }
 
-// takeFor claims a reusable wordline that a stream may have.
-func (r *reuser) takeFor(die int, id streamID) (w Place, ok bool) {
+// takeFor claims a reusable wordline that a stream may have, for a laggard or for a write of the host.
+func (r *reuser) takeFor(die int, id streamID, laggard bool) (w Place, ok bool) {
 	own := r.queueOf(id)
-	w, ok = r.take(die, own)
-	if !ok && own != busy {
+	if laggard || !r.keeps(die, own) {
+		w, ok = r.take(die, own)
+	}
+	if !ok && own != busy && (laggard || !r.keeps(die, busy)) {
 		return r.take(die, busy)
 	}
 	return w, ok

@@ -46,23 +46,36 @@ func (r *roomMaker) makeRoomOn(die int) (made bool, err error) {
 	if !r.hasRoom(die) {
 		err = r.evictor.forScheme(die)
 	}
-	switch {
-	case err != nil:
-		return false, err
-	case r.hasRoom(die): // from an eviction, or another writer has made it first
-		return true, nil
-	case r.checkpointSparesErase(die):
-		return false, ErrCheckpoint
+	if err == nil {
+		made, err = r.spareErase(die)
 	}
-	err = r.evictor.forLimit(die)
-	if err != nil || r.hasRoom(die) {
-		return err == nil, err
+	if made || err != nil {
+		return made, err
 	}
 	r.streams.endUnused(die)
 	if r.placer.wantedMode() == HotMode && r.pools.cache.isWhole(die) {
 		return r.openInCache(die)
 	}
 	return r.openFromPool(die)
+}
+
+// spareErase evicts laggards or asks for a checkpoint, for as long as either is a better way to room than an erase.
+// What a checkpointed laggard leaves is held, so evictions may give no room until they have made a checkpoint worth taking.
+func (r *roomMaker) spareErase(die int) (made bool, err error) {
+	for !r.hasRoom(die) { // an eviction may have made room, or another writer
+		if r.checkpointSparesErase(die) {
+			return false, ErrCheckpoint
+		}
+		before := r.placer.wait.evictions
+		err = r.evictor.forLimit(die)
+		if err != nil {
+			return false, err
+		}
+		if r.placer.wait.evictions == before {
+			return r.hasRoom(die), nil
+		}
+	}
+	return true, nil
 }
 
 func (r *roomMaker) hasRoom(die int) bool {
