@@ -114,6 +114,14 @@ func (l *limiter) reconsiderNeighbours(w Place) {
 	}
 }
 
+// roomForLaggards is how many reusable wordlines to keep from the host. A laggard that cannot be rewritten where it lies, as after a checkpoint,
+// would otherwise need an erase. Each eviction frees room for the next, so a few are enough, and small erase blocks can spare fewer.
+func (l *limiter) roomForLaggards() int {
+	const most, ofAnEraseBlock = 4, 6
+	blocks := &l.m.blocks
+	return min(most, int(blocks.modes[blocks.reuseMode].wordlines)/ofAnEraseBlock)
+}
+
 // moved notes a relocation.
 func (l *limiter) moved(from, to Place) { l.marks[to].moves = min(l.marks[from].moves+1, coldMoves) }
 

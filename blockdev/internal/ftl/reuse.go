@@ -21,10 +21,6 @@ const (
 // hotModeBatches is how many batches of quiet wordlines the hot mode would hold.
 const hotModeBatches = 20
 
-// keptForLaggards is how many wordlines of a queue the host leaves under a bitline limit. A laggard that cannot be rewritten where it
-// lies, as after a checkpoint, would otherwise need an erase. Each eviction frees room for the next, so a few are enough.
-const keptForLaggards = 4
-
 // reuseQueue has erase blocks that may have reusable wordlines, and counts those wordlines.
 type reuseQueue struct {
 	blocks queue
@@ -65,13 +61,15 @@ type reuser struct {
 	layout *layout
 	// keepsQuiet says that erase blocks can be quiet. Otherwise all are busy.
 	keepsQuiet bool
+	// forLaggards is how many wordlines of each die's busy and private queues the host leaves.
+	forLaggards int
 }
 
 func newReuser(m *Map, layout *layout, atomic bool) *reuser {
 	if m.blocks.mixed() { // swapping costs a third more erases there, for any hot code that has to move blocks
-		return &reuser{m, layout, !m.blocks.reuseCode().mayTear}
+		return &reuser{m: m, layout: layout, keepsQuiet: !m.blocks.reuseCode().mayTear}
 	}
-	return &reuser{m, layout, atomic && !layout.sorts()} // a scheme that sorts keeps data apart by itself
+	return &reuser{m: m, layout: layout, keepsQuiet: atomic && !layout.sorts()} // a scheme that sorts keeps data apart by itself
 }
 
 // queueOf returns the queue that a stream's writes take from first.
@@ -92,15 +90,15 @@ func (r *reuser) has(die int) bool {
 	return false
 }
 
-// hasFor reports whether a write of the host to a stream may have any of those.
+// hasFor reports whether a write of the host to a stream may have a reusable wordline of a die, outside its quiet erase blocks.
 func (r *reuser) hasFor(die int, id streamID) bool {
 	own := r.queueOf(id)
 	return r.hasBusy(die) && !r.keeps(die, busy) || r.m.reuse[die][own].wordlines > 0 && !r.keeps(die, own)
 }
 
-// keeps reports whether a queue has no more than the wordlines that are kept for laggards.
+// keeps reports whether a queue has only wordlines that are left for laggards. If none are left for them, it never has.
 func (r *reuser) keeps(die int, queue queueID) bool {
-	return r.m.limiter != nil && r.m.reuse[die][queue].wordlines <= keptForLaggards
+	return r.forLaggards > 0 && r.m.reuse[die][queue].wordlines <= r.forLaggards
 }
 
 func (r *reuser) hasBusy(die int) bool {

@@ -59,8 +59,8 @@ func (r *roomMaker) makeRoomOn(die int) (made bool, err error) {
 	return r.openFromPool(die)
 }
 
-// spareErase evicts laggards or asks for a checkpoint, for as long as either is a better way to room than an erase.
-// What a checkpointed laggard leaves is held, so evictions may give no room until they have made a checkpoint worth taking.
+// spareErase evicts laggards until the write has room, or a checkpoint or an erase is the better way to it.
+// The wordline that a checkpointed laggard leaves is held, so one round of evictions may give no room.
 func (r *roomMaker) spareErase(die int) (made bool, err error) {
 	for !r.hasRoom(die) { // an eviction may have made room, or another writer
 		if r.checkpointSparesErase(die) {
@@ -82,10 +82,13 @@ func (r *roomMaker) hasRoom(die int) bool {
 	return r.streams.dies[die][r.placer.wanted].room() > 0 || r.placer.wantedMode() == r.m.blocks.reuseMode && r.reuser.mayHave(die, r.placer.wanted)
 }
 
-// checkpointSparesErase reports whether a checkpoint would free an erase block's worth of held wordlines on each die for the write, and is the better way to room.
+// checkpointSparesErase reports whether a checkpoint would free an erase block's worth of held wordlines for the write, as a rule on each die, and is the better way to room.
 func (r *roomMaker) checkpointSparesErase(die int) bool {
 	blocks := &r.m.blocks
-	enough := int(blocks.modes[blocks.reuseMode].wordlines) * len(r.streams.dies)
+	enough := int(blocks.modes[blocks.reuseMode].wordlines)
+	if r.m.limiter == nil { // under a limit, a write's evictions are on one die, and end before they have freed more
+		enough *= len(r.streams.dies)
+	}
 	if r.placer.wantedMode() != blocks.reuseMode || r.reuser.heldFor(r.placer.wanted) < enough {
 		return false
 	}

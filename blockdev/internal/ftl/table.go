@@ -91,6 +91,9 @@ func New(config Config, chip Chip) (*Table, error) {
 	recycler.erased = t.adviser.erased
 	mover := &mover{m: m, chip: chip, pools: t.pools, streams: t.streams, adviser: t.adviser, counters: &t.counters, byAddress: config.Address != nil}
 	collector := &collector{m: m, pools: t.pools, streams: t.streams, ranking: t.ranking, adviser: t.adviser, mover: mover, room: make([]Place, m.blocks.perBlock)}
+	if m.limiter != nil && !collector.alwaysFolds() { // laggards that are folded take no stale wordline
+		reuser.forLaggards = m.limiter.roomForLaggards()
+	}
 	t.placer = &placer{m: m, pools: t.pools, streams: t.streams, reuser: reuser, adviser: t.adviser, address: config.Address}
 	t.room = &roomMaker{m: m, pools: t.pools, streams: t.streams, reuser: reuser, collector: collector, placer: t.placer}
 	t.room.evictor = &evictor{m: m, pools: t.pools, reuser: reuser, collector: collector, placer: t.placer, round: &t.room.round}
