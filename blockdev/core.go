@@ -48,7 +48,7 @@ func newCore(g nand.Geometry, config Config, chip ftl.Chip, counting bool) (core
 		Scheme:   config.Policy.scheme(config.Code).New,
 	}
 	if config.Groups != nil {
-		engine.GroupName = config.Groups.Name
+		engine.GroupName = config.Groups.GroupName
 	}
 	if config.Policy.Foresees() {
 		engine.Future = config.Future

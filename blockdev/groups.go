@@ -8,7 +8,7 @@ import (
 )
 
 // Groups names the groups that a caller gives its writes. A device calls it under its own lock.
-type Groups interface{ Name(group int) string }
+type Groups interface{ GroupName(group int) string }
 
 // checkWrite also refuses a group that a block could not hold.
 func (c *core) checkWrite(group int, offset, length int64) error {

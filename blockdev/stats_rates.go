@@ -24,15 +24,18 @@ func (s *Stats) ratesOf(model ici.Model, parts ...ModeICI) (r errorRates) {
 	}
 	for _, part := range parts {
 		levels := len(part.AdjacentDifferences)
+		inMode := model.InMode(s.Device.Levels, levels)
 		rises, most := []uint64{1}, 0
 		if model.Bitline > 0 {
 			rises = part.BitlineRises
 			most = *cmp.Or(part.MaxBitlineRiseBothSides, &most)
 		}
 		for difference, count := range part.AdjacentDifferences {
-			inMode := model.InMode(s.Device.Levels, levels)
+			if count == 0 {
+				continue
+			}
 			mean := meanOverRises(inMode, levels, difference, rises)
-			if count > 0 && mean != nil {
+			if mean != nil {
 				r.add(*mean, inMode.BERAfterRise(levels, difference, float64(most)), count)
 			}
 		}
@@ -74,6 +77,15 @@ func (d StepDifferences) Split(mode []uint64) [][]uint64 {
 // ICIByStep parts the interference of the chip's last mode: into that before any step down, and that of each step.
 // Each part has its histograms, its rise on both sides and its error rates.
 func (s *Stats) ICIByStep() []ModeICI {
+	parts := s.countsByStep()
+	for i := range parts {
+		parts[i].WorstCaseBER, parts[i].MeanBER = s.ratesOf(s.Model(), parts[i]).figures()
+	}
+	return parts
+}
+
+// countsByStep is ICIByStep without the error rates.
+func (s *Stats) countsByStep() []ModeICI {
 	whole := s.Hot.ICI
 	if s.Hot.Levels == nil {
 		whole = ModeICI{AdjacentDifferences: s.ICI.AdjacentDifferences, BitlineRises: s.ICI.BitlineRises, MaxBitlineRiseBothSides: &s.ICI.MaxBitlineRiseBothSides}
@@ -90,7 +102,6 @@ func (s *Stats) ICIByStep() []ModeICI {
 		if step := len(parts); step < len(steps.MaxBitlineRiseBothSides) {
 			part.MaxBitlineRiseBothSides = &steps.MaxBitlineRiseBothSides[step]
 		}
-		part.WorstCaseBER, part.MeanBER = s.ratesOf(s.Model(), part).figures()
 		parts = append(parts, part)
 	}
 	return parts
@@ -106,7 +117,7 @@ func (s *Stats) ApplyModel(model ici.Model) {
 	s.ICI.V = model.Margin
 	s.ICI.S = model.Shift
 	s.ICI.BitlineShare = model.Bitline
-	all := s.ICIByStep()
+	all := s.countsByStep()
 	if s.Hot.Levels != nil {
 		s.Uncoded.ICI.WorstCaseBER, s.Uncoded.ICI.MeanBER = s.ratesOf(model, s.Uncoded.ICI).figures()
 		s.Hot.ICI.WorstCaseBER, s.Hot.ICI.MeanBER = s.ratesOf(model, all...).figures()

@@ -102,7 +102,7 @@ func TestTheBitlineLimitHoldsOnAFullVolume(t *testing.T) {
 		v.fio("--size=4M --rw=write --bs=1M")
 		v.fio("--size=4M --io_size=24M --rw=randwrite --random_distribution=zipf:1.1 --norandommap")
 		s := v.stats()
-		if got := max(s.ICI.MaxBitlineImbalance, s.ICI.MaxBitlineRise); v.freeBytes() > 0 || s.Erases.Total == 0 || limit > 0 && got > limit || limit == 0 && got <= 9 {
+		if got := max(s.ICI.MaxBitlineImbalance, s.ICI.MaxBitlineRise); v.freeBytes() > 0 || s.Erases.Total == 0 || limit > 0 && got > limit || limit == 0 && s.ICI.MaxBitlineImbalance <= 9 {
 			t.Errorf("limit %d: %d levels along the bitlines after %d erases", limit, got, s.Erases.Total)
 		}
 	}

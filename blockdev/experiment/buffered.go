@@ -9,10 +9,7 @@ import (
 )
 
 // bufferedHost is a host with a merge buffer in front of its device.
-type bufferedHost struct {
-	*host
-	buffer *merge.Buffer
-}
+type bufferedHost struct{ *host }
 
 func (h bufferedHost) Write(group int, offset, length int64) error {
 	err := h.idle()

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
 	"github.com/womfs/womfs/blockdev/timing"
 )
 
@@ -116,7 +117,7 @@ func (c *cells) Read(r *timing.Request, offset, length int64) (err error) {
 }
 
 func (c *cells) Trim(offset, length int64) error {
-	for block := (offset + blockSize - 1) / blockSize; block < (offset+length)/blockSize; block++ {
+	for block, end := workload.Covered(offset, length); block < end; block++ {
 		c.set(block, trimmed)
 	}
 	return c.Device.Trim(offset, length)

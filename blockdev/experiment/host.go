@@ -71,7 +71,7 @@ func (h *host) idle() (err error) {
 
 func (h *host) Write(group int, offset, length int64) (err error) {
 	err = h.idle()
-	h.touch(offset/blockSize, (offset+length+blockSize-1)/blockSize)
+	h.touch(workload.Touched(offset, length))
 	for end := offset + length; offset < end && err == nil; offset += piece(offset, end) {
 		if h.future != nil {
 			err = h.future.Advance(offset, piece(offset, end))
@@ -105,7 +105,7 @@ func (h *host) Trim(offset, length int64) error {
 	if err != nil {
 		return err
 	}
-	h.touch((offset+blockSize-1)/blockSize, (offset+length)/blockSize)
+	h.touch(workload.Covered(offset, length))
 	return h.device.Trim(offset, length)
 }
 
@@ -166,7 +166,7 @@ func (h *host) playThroughBuffer(pass func(workload.Target) error) error {
 		return pass(h)
 	}
 	flushed := h.buffer.Flushed
-	err := pass(bufferedHost{h, h.buffer})
+	err := pass(bufferedHost{h})
 	if err != nil {
 		return err
 	}

@@ -82,11 +82,6 @@ func (l *Load) census(seed uint64) (map[int]*lives.Histogram, error) {
 	return cache.byGroup, nil
 }
 
-// groupNames implements blockdev.Groups.
-type groupNames struct{ workload.Load }
-
-func (g groupNames) Name(group int) string { return g.GroupName(group) }
-
 // addresses are those of a trace's blocks. The cold ones, and all of a workload's, keep their own numbers.
 type addresses []int64
 

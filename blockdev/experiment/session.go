@@ -95,7 +95,7 @@ func (s *session) makeDevice() (err error) {
 		s.result.crowding = s.host.addresses.crowding(s.Load.DataBytes()/blockSize, g.AllDies())
 	}
 	if s.Why || s.setup.Policy.Hints || s.setup.Policy.Scheme != nil {
-		config.Groups = groupNames{s.Load.requests}
+		config.Groups = s.Load.requests
 	}
 	if s.setup.Policy.Foresees() {
 		s.host.future = lives.NewFuture(s.setup.Capacity/blockSize, s.Load.requests.Footprint()/blockSize)

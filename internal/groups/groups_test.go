@@ -60,7 +60,7 @@ func TestABusyGroupKeepsItsNumberAmongAnyNumberOfOthers(t *testing.T) {
 	for i := range 3 * Most {
 		name := fmt.Sprintf("/tmp%c%c%c", 'g'+i%20, 'g'+i/20%20, 0x100+i/400)
 		got := r.Of(name)
-		if got.Number == placement.NoGroup || got.Number >= placement.MostGroups || got.Number == early.Number || r.Name(got.Number) != name {
+		if got.Number == placement.NoGroup || got.Number >= placement.MostGroups || got.Number == early.Number || r.GroupName(got.Number) != name {
 			t.Fatalf("%s is in %+v", name, got)
 		}
 		if i%1000 == 0 && r.Of("/early") != early {

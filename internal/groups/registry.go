@@ -50,8 +50,8 @@ func (r *Registry) Of(path string) Group {
 	return Group{name, number}
 }
 
-// Name returns that of the group which has a number now.
-func (r *Registry) Name(number int) string {
+// GroupName returns that of the group which has a number now.
+func (r *Registry) GroupName(number int) string {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.names[number]

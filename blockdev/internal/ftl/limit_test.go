@@ -137,17 +137,8 @@ func TestCheckpointsCostFewErasesUnderALimit(t *testing.T) {
 	}{{1, false, false}, {1, false, true}, {1, true, false}, {1, true, true}, {4, false, false}, {4, false, true}, {8, true, false}} {
 		erases := func(checkpoints bool) float64 {
 			config := Config{Code: risingCode{code{14, c.mayTear}}, Geometry: Geometry{Blocks: 200, Wordlines: 24, Dies: c.dies}, Volatile: !checkpoints}
-			r, random := newRigFor(t, config, 0.8, settings{BitlineLimit: 5, Separate: c.separate}), rand.New(rand.NewPCG(1, 1))
-			for step := range 150_000 {
-				if step == 70_000 {
-					r.ResetCounters()
-				}
-				r.mustWrite(random.IntN(len(r.places)))
-				if checkpoints && step%10_000 == 0 {
-					r.checkpoint()
-				}
-			}
-			return float64(r.counters.Erases)
+			r := newRigFor(t, config, 0.8, settings{BitlineLimit: 5, Separate: c.separate})
+			return float64(r.measureUniform(70_000, 150_000, checkpoints, 10_000).Erases)
 		}
 		if ratio := erases(true) / erases(false); ratio > 1.2 {
 			t.Errorf("%+v: checkpoints make %.2f times the erases, which is over 1.2", c, ratio)

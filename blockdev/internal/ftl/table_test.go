@@ -107,24 +107,30 @@ func TestWordlinesComeFromTheDiesInTurn(t *testing.T) {
 }
 
 // After a checkpoint such a code must move each block once, so it can stay in place only for as long as free wordlines last.
+// measureUniform returns the counters of the random writes from one step to another. With checkpoints, it takes one every so many steps.
+func (r *rig) measureUniform(from, to int, checkpoints bool, every int) Counters {
+	random := rand.New(rand.NewPCG(1, 1))
+	for step := range to {
+		if step == from {
+			r.ResetCounters()
+		}
+		r.mustWrite(random.IntN(len(r.places)))
+		if checkpoints && step%every == 0 {
+			r.checkpoint()
+		}
+	}
+	return r.counters
+}
+
 func TestACodeThatIsNotTearSafeStaysInPlaceBetweenCheckpoints(t *testing.T) {
 	for _, c := range []struct{ fill, inPlace float64 }{{0.25, 0.8}, {0.5, 0.25}, {0.75, 0.015}} {
 		measure := func(checkpoints bool) Counters {
-			r, random := newRig(t, code{14, false}, Geometry{Blocks: 64, Wordlines: 95, Dies: 1}, c.fill, settings{}), rand.New(rand.NewPCG(1, 1))
+			r := newRig(t, code{14, false}, Geometry{Blocks: 64, Wordlines: 95, Dies: 1}, c.fill, settings{})
 			if checkpoints {
 				r.mustWrite(0)
 				r.checkpoint()
 			}
-			for step := range 600_000 {
-				if step == 200_000 {
-					r.ResetCounters()
-				}
-				r.mustWrite(random.IntN(len(r.places)))
-				if checkpoints && step%100_000 == 0 {
-					r.checkpoint()
-				}
-			}
-			return r.counters
+			return r.measureUniform(200_000, 600_000, checkpoints, 100_000)
 		}
 		with, without := measure(true), measure(false)
 		inPlace, erases := float64(with.InPlace)/float64(with.Fresh+with.InPlace+with.Reused+with.Relocated), float64(with.Erases)/float64(without.Erases)

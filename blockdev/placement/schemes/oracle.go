@@ -35,13 +35,7 @@ func Oracle(shape placement.Shape) placement.Scheme {
 	return scheme
 }
 
-func (s *oracle) class(block int) (class int) {
-	life := s.future.Life(block)
-	for class < len(s.bounds) && life >= s.bounds[class] {
-		class++
-	}
-	return class
-}
+func (s *oracle) class(block int) int { return classOf(s.future.Life(block), s.bounds[:]) }
 
 func (s *oracle) isShort(block int) bool {
 	return s.limit != nil && s.limit.admits(block, s.future.Life(block))

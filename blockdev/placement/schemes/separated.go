@@ -87,11 +87,7 @@ func (s *sorter) forMove(block, unsorted int) (stream int) {
 
 // streamOf returns the stream for a degree of heat. With fewer than mostClasses, neighbouring classes share one.
 func (s *sorter) streamOf(degree int) int {
-	class := 0
-	for class < len(s.bounds) && degree >= s.bounds[class] {
-		class++
-	}
-	class = class * s.classes / mostClasses
+	class := classOf(degree, s.bounds[:]) * s.classes / mostClasses
 	switch class {
 	case 0:
 		return relocationStream
@@ -99,4 +95,12 @@ func (s *sorter) streamOf(degree int) int {
 		return hostStream
 	}
 	return firstMiddleStream + class - 1
+}
+
+// classOf takes the values at which the classes after the first begin, in order.
+func classOf(value int, bounds []int) (class int) {
+	for class < len(bounds) && value >= bounds[class] {
+		class++
+	}
+	return class
 }

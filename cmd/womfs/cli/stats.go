@@ -104,7 +104,7 @@ func (f *statsFlags) run(cmd *cobra.Command, path string) error {
 	if warning := unmergedWarning(&stats); warning != "" {
 		warn(cmd, warning)
 	}
-	if warning := stats.FewHandles(busyGroups(path)); warning != "" {
+	if warning := handlesWarning(&stats, path); warning != "" {
 		warn(cmd, warning)
 	}
 	if text := partialWritesNote(&stats); text != "" {

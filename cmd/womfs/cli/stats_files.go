@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/placement/schemes"
 	"github.com/womfs/womfs/cmd/womfs/internal/report"
 	"github.com/womfs/womfs/fs"
@@ -32,13 +33,17 @@ func (f *statsFlags) printFiles(out io.Writer, path string) error {
 	return err
 }
 
-// busyGroups counts those of a mount that are worth a placement handle.
-func busyGroups(path string) (busy int) {
+// handlesWarning says so if a mount with hints has more busy groups than placement handles.
+func handlesWarning(stats *blockdev.Stats, path string) string {
+	if !stats.Policy.Hints {
+		return ""
+	}
+	busy := 0
 	groups, _ := fs.ReadGroups(path) // another user, or a volume that is not mounted, has none to count
 	for _, g := range groups {
 		if g.Share >= schemes.BusyShare && g.Name != tally.Others {
 			busy++
 		}
 	}
-	return busy
+	return stats.FewHandles(busy)
 }

@@ -286,90 +286,73 @@ func TestAPowerCutAtEveryStepOfRetiringBlocks(t *testing.T) {
 	}
 }
 
-func TestAPowerCutAtEveryStepOfSteppingDown(t *testing.T) {
-	for seed, s := range wearingSetups() {
+// cutEach cuts the power at every step of each setup, side by side. It passes on each run that has lost nothing.
+func cutEach(t *testing.T, all []setup, check func(*testing.T, *crashRun)) {
+	for seed, s := range all {
 		t.Run(s.String(), func(t *testing.T) {
 			testkit.Slow(t)
 			t.Parallel()
 			r := runCrashes(t, s, uint64(seed), noFlaw)
 			testkit.Must(t, r.broken)
-			reached := r.last.StepDown.Programs
-			if !s.policy.StepDown {
-				reached = []uint64{uint64(*r.last.Wear.HotOnlyBlocks)}
-			}
-			t.Logf("%d cuts reached %v", r.cuts, reached)
-			if r.cuts < 500 || slices.Min(reached) == 0 {
-				t.Error("the run did not reach what it is meant to test")
-			}
+			check(t, r)
 		})
 	}
+}
+
+func TestAPowerCutAtEveryStepOfSteppingDown(t *testing.T) {
+	cutEach(t, wearingSetups(), func(t *testing.T, r *crashRun) {
+		reached := r.last.StepDown.Programs
+		if !r.setup.policy.StepDown {
+			reached = []uint64{uint64(*r.last.Wear.HotOnlyBlocks)}
+		}
+		t.Logf("%d cuts reached %v", r.cuts, reached)
+		if r.cuts < 500 || slices.Min(reached) == 0 {
+			t.Error("the run did not reach what it is meant to test")
+		}
+	})
 }
 
 func TestAPowerCutAtEveryStepOfIdleWork(t *testing.T) {
 	policy := blockdev.Policy{IdleWork: time.Nanosecond, Placement: blockdev.ByAddress}
-	for seed, s := range []setup{
+	cutEach(t, []setup{
 		{"raw", "frontier", 8, policy, chipSetup{blocks: 14, dies: 2}},
 		{"raw+pslc", "frontier", 8, policy, chipSetup{blocks: 10}},
-	} {
-		t.Run(s.String(), func(t *testing.T) {
-			testkit.Slow(t)
-			t.Parallel()
-			r := runCrashes(t, s, uint64(seed), noFlaw)
-			testkit.Must(t, r.broken)
-			t.Logf("%d cuts, with %d relocations and %d erases while idle", r.cuts, r.last.Programs.Idle, r.last.Erases.Idle)
-			if r.cuts < 500 || r.last.Programs.Idle < 10 || r.last.Erases.Idle < 10 {
-				t.Error("the run did not reach what it is meant to test")
-			}
-		})
-	}
+	}, func(t *testing.T, r *crashRun) {
+		t.Logf("%d cuts, with %d relocations and %d erases while idle", r.cuts, r.last.Programs.Idle, r.last.Erases.Idle)
+		if r.cuts < 500 || r.last.Programs.Idle < 10 || r.last.Erases.Idle < 10 {
+			t.Error("the run did not reach what it is meant to test")
+		}
+	})
 }
 
 func TestAPowerCutAtEveryStepUnderRandomAndIllegalAdvice(t *testing.T) {
-	for seed, s := range advisedSetups() {
-		t.Run(s.String(), func(t *testing.T) {
-			testkit.Slow(t)
-			t.Parallel()
-			r := runCrashes(t, s, uint64(seed), noFlaw)
-			testkit.Must(t, r.broken)
-			t.Logf("%d cuts, with %d evictions and %d answers overruled", r.cuts, r.last.Programs.Evicted, r.last.Policy.Overruled)
-			if r.cuts < 500 || r.last.Programs.Evicted < 10 || r.last.Policy.Overruled < 10 || r.last.Erases.Total == 0 {
-				t.Error("the run did not reach what it is meant to test")
-			}
-		})
-	}
+	cutEach(t, advisedSetups(), func(t *testing.T, r *crashRun) {
+		t.Logf("%d cuts, with %d evictions and %d answers overruled", r.cuts, r.last.Programs.Evicted, r.last.Policy.Overruled)
+		if r.cuts < 500 || r.last.Programs.Evicted < 10 || r.last.Policy.Overruled < 10 || r.last.Erases.Total == 0 {
+			t.Error("the run did not reach what it is meant to test")
+		}
+	})
 }
 
 func TestAPowerCutAtEveryStepOfEvictingLaggards(t *testing.T) {
-	for seed, s := range limitedSetups() {
-		t.Run(s.String(), func(t *testing.T) {
-			testkit.Slow(t)
-			t.Parallel()
-			r := runCrashes(t, s, uint64(seed), noFlaw)
-			testkit.Must(t, r.broken)
-			t.Logf("%d cuts, with %d evictions", r.cuts, r.last.Programs.Evicted)
-			if r.cuts < 500 || r.last.Programs.Evicted < 10 || r.last.Erases.Total == 0 {
-				t.Error("the run did not reach what it is meant to test")
-			}
-			last := r.last.ICIByStep()[0]
-			if *last.MaxBitlineRiseBothSides > 2*s.policy.BitlineLimit {
-				t.Errorf("two neighbours rose by %d", *last.MaxBitlineRiseBothSides)
-			}
-		})
-	}
+	cutEach(t, limitedSetups(), func(t *testing.T, r *crashRun) {
+		t.Logf("%d cuts, with %d evictions", r.cuts, r.last.Programs.Evicted)
+		if r.cuts < 500 || r.last.Programs.Evicted < 10 || r.last.Erases.Total == 0 {
+			t.Error("the run did not reach what it is meant to test")
+		}
+		last := r.last.ICIByStep()[0]
+		if *last.MaxBitlineRiseBothSides > 2*r.setup.policy.BitlineLimit {
+			t.Errorf("two neighbours rose by %d", *last.MaxBitlineRiseBothSides)
+		}
+	})
 }
 
 func TestAPowerCutAtEveryStepWithHints(t *testing.T) {
-	for seed, s := range hintedSetups() {
-		t.Run(s.String(), func(t *testing.T) {
-			testkit.Slow(t)
-			t.Parallel()
-			r := runCrashes(t, s, uint64(seed), noFlaw)
-			testkit.Must(t, r.broken)
-			if r.cuts < 500 || *r.last.Policy.Handles < 2 || r.last.Erases.Total == 0 {
-				t.Error("the run did not reach what it is meant to test")
-			}
-		})
-	}
+	cutEach(t, hintedSetups(), func(t *testing.T, r *crashRun) {
+		if r.cuts < 500 || *r.last.Policy.Handles < 2 || r.last.Erases.Total == 0 {
+			t.Error("the run did not reach what it is meant to test")
+		}
+	})
 }
 
 func TestTheCutsNoticeAMissingSafeguard(t *testing.T) {

@@ -94,7 +94,7 @@ func (c *census) Write(group int, offset, length int64) error {
 	if c.counting && c.byGroup[group] == nil {
 		c.byGroup[group] = new(Histogram)
 	}
-	for block, end := touched(offset, length); block < end; block++ {
+	for block, end := workload.Touched(offset, length); block < end; block++ {
 		c.now++
 		c.kill(block)
 		if c.counting {
@@ -106,7 +106,7 @@ func (c *census) Write(group int, offset, length int64) error {
 }
 
 func (c *census) Trim(offset, length int64) error {
-	for block, end := covered(offset, length); block < end; block++ {
+	for block, end := workload.Covered(offset, length); block < end; block++ {
 		c.kill(block)
 	}
 	return nil

@@ -7,16 +7,6 @@ import "github.com/womfs/womfs/blockdev"
 
 const blockSize = blockdev.BlockSize
 
-// touched returns the blocks that a write has bytes in.
-func touched(offset, length int64) (first, end int64) {
-	return offset / blockSize, (offset + length + blockSize - 1) / blockSize
-}
-
-// covered returns the blocks that a trim drops.
-func covered(offset, length int64) (first, end int64) {
-	return (offset + blockSize - 1) / blockSize, (offset + length) / blockSize
-}
-
 // deaf is the part of a workload.Target that has nothing to do with lives.
 type deaf struct{}
 

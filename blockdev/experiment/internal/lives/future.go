@@ -106,7 +106,7 @@ func (f *Future) Advance(offset, length int64) error {
 	if f.scout == nil {
 		return nil
 	}
-	for block, end := touched(offset, length); block < end; block++ {
+	for block, end := workload.Touched(offset, length); block < end; block++ {
 		f.now++
 		f.deaths[block] = *f.comingAt(f.now)
 		err := f.keepAhead()
@@ -135,7 +135,7 @@ func (f *Future) Write(group int, offset, length int64) error {
 
 // see takes one that will reach the chip.
 func (f *Future) see(_ int, offset, length int64) error {
-	for block, end := touched(offset, length); block < end; block++ {
+	for block, end := workload.Touched(offset, length); block < end; block++ {
 		f.scouted++
 		f.kill(block)
 		f.last[block] = f.scouted
@@ -152,7 +152,7 @@ func (f *Future) Trim(offset, length int64) error {
 	if f.buffer != nil {
 		f.buffer.Trim(offset, length)
 	}
-	for block, end := covered(offset, length); block < end; block++ {
+	for block, end := workload.Covered(offset, length); block < end; block++ {
 		f.kill(block)
 	}
 	return nil

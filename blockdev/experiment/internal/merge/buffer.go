@@ -5,6 +5,7 @@ import (
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 
 	"github.com/womfs/womfs/blockdev"
+	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
 )
 
 const blockSize = blockdev.BlockSize
@@ -41,7 +42,7 @@ func New(bytes int64, flush func(group int, offset, length int64) error) *Buffer
 
 // Write takes a write in. For each block that is new to a full buffer, the block that was written longest ago goes to the chip.
 func (b *Buffer) Write(group int, offset, length int64) error {
-	for block := offset / blockSize; block*blockSize < offset+length; block++ {
+	for block, end := workload.Touched(offset, length); block < end; block++ {
 		written := part{group, max(offset, block*blockSize), min(offset+length, (block+1)*blockSize)}
 		old, held := b.blocks.Peek(block)
 		b.Written++
@@ -65,7 +66,7 @@ func (b *Buffer) Write(group int, offset, length int64) error {
 
 // Trim drops the whole blocks within a range.
 func (b *Buffer) Trim(offset, length int64) {
-	for block := (offset + blockSize - 1) / blockSize; block < (offset+length)/blockSize && b.blocks.Len() > 0; block++ {
+	for block, end := workload.Covered(offset, length); block < end && b.blocks.Len() > 0; block++ {
 		if b.blocks.Remove(block) {
 			b.Absorbed++
 		}

@@ -39,8 +39,9 @@ func locate(device int, block int64) (key uint64, within int64) {
 
 // add marks the blocks that a write of one byte or more touches.
 func (f *footprint) add(device int, offset, length int64) {
-	f.writes += endBlock(offset, length) - offset/blockSize
-	for block, end := offset/blockSize, endBlock(offset, length); block < end; {
+	block, end := Touched(offset, length)
+	f.writes += end - block
+	for block < end {
 		key, within := locate(device, block)
 		c := f.chunks[key]
 		if c == nil {
@@ -58,7 +59,7 @@ func (f *footprint) add(device int, offset, length int64) {
 
 // remove unmarks the whole blocks within a range.
 func (f *footprint) remove(device int, offset, length int64) {
-	first, end := (offset+blockSize-1)/blockSize, (offset+length)/blockSize
+	first, end := Covered(offset, length)
 	for block := first; block < end; block++ {
 		key, within := locate(device, block)
 		c := f.chunks[key]
@@ -137,7 +138,7 @@ type stretch struct{ first, count int64 }
 
 // appendUnwritten appends the stretches of blocks that a range touches and the trace never writes.
 func (f *footprint) appendUnwritten(stretches []stretch, device int, offset, length int64) []stretch {
-	for block, end := offset/blockSize, endBlock(offset, length); block < end; {
+	for block, end := Touched(offset, length); block < end; {
 		key, within := locate(device, block)
 		c, count := f.chunks[key], min(end-block, chunkBlocks-within)
 		if c == nil {
@@ -164,6 +165,3 @@ func extend(stretches []stretch, first, count int64) []stretch {
 	stretches[last].count += count
 	return stretches
 }
-
-// endBlock is the block after the last that a range of one byte or more touches.
-func endBlock(offset, length int64) int64 { return (offset+length-1)/blockSize + 1 }

@@ -58,7 +58,8 @@ func (s *scanned) scan(source trace.Source, tenant string, named *traceGroups, r
 
 // countWrite returns the name of the write's group.
 func (s *scanned) countWrite(q *trace.Request, tenant string, namer *groups.Namer) string {
-	programs, bytes := uint64(endBlock(q.Offset, q.Length)-q.Offset/blockSize), uint64(q.Length)
+	first, end := Touched(q.Offset, q.Length)
+	programs, bytes := uint64(end-first), uint64(q.Length)
 	label := groups.Label{Tenant: tenant, Text: q.DeviceName, Kind: groups.Device}
 	switch {
 	case q.Recorded != nil:

@@ -27,13 +27,14 @@ func (c Comparison) explained() []Row {
 // causesGrid gives the erases of one pass in a study, as its table of results does.
 func (c Comparison) causesGrid() grid {
 	g := grid{Header: []string{"row", "erases", "host writes", "relocation", "folds", "unused writes", "writes a coded wordline"}, keys: 1}
-	if c.countsByPass() {
+	byPass := c.countsByPass()
+	if byPass {
 		g.Header[1] = "erases a pass"
 	}
 	for _, row := range c.explained() {
 		r, causes := row.Result, row.Result.Why.Erases
 		count := func(erases float64) string { return fmt.Sprintf("%.1f", erases) }
-		if c.countsByPass() {
+		if byPass {
 			count = func(erases float64) string { return fmt.Sprintf("%.2f", erases/float64(r.Run.Passes)) }
 		}
 		line := []string{c.Label(row), count(float64(r.Erases.Total))}
