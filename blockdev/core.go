@@ -55,6 +55,7 @@ func newCore(g nand.Geometry, config Config, chip ftl.Chip, counting bool) (core
 	}
 	if len(modes) > 1 {
 		engine.Hot = modes[ftl.HotMode]
+		engine.HotWear = config.hotWear()
 	}
 	if config.Policy.Placement == ByAddress {
 		engine.Address = config.address

@@ -8,6 +8,7 @@ import (
 	"github.com/womfs/womfs/balance"
 	"github.com/womfs/womfs/balance/ici"
 	"github.com/womfs/womfs/blockdev/internal/ftl"
+	"github.com/womfs/womfs/blockdev/placement"
 	"github.com/womfs/womfs/internal/testkit"
 )
 
@@ -66,6 +67,7 @@ func TestEveryModeKeepsItsDataAndItsCountersAcrossRestarts(t *testing.T) {
 			after := r.Stats()
 			r.verify()
 			after.Recovery = before.Recovery
+			after.Policy.Overruled = before.Policy.Overruled // which is of one mount
 			for i, figure := range after.Figures() {
 				if was := before.Figures()[i]; figure != was {
 					t.Fatalf("%s: %v became %v", spec, was, figure)
@@ -78,10 +80,26 @@ func TestEveryModeKeepsItsDataAndItsCountersAcrossRestarts(t *testing.T) {
 	}
 }
 
+func hotWhenRewritten() *placement.Factory {
+	const base, hot = 0, 1
+	return &placement.Factory{Name: "rewritten", New: func(placement.Shape) placement.Scheme {
+		return placement.Scheme{
+			Streams:  []placement.Stream{base: {}, hot: {Mode: placement.Hot}},
+			Relocate: func(placement.Chip, placement.Move) int { return base },
+			Place: func(chip placement.Chip, w placement.Write) int {
+				if chip.Locate(w.Block) == placement.None {
+					return base
+				}
+				return hot
+			},
+		}
+	}}
+}
+
 func TestEachModesFiguresAreThoseOfItsCells(t *testing.T) {
-	r := newRig(t, mustCode(t, "raw+imbalance:levels=8", 16), 16, 12, Policy{})
+	r := newRig(t, mustCode(t, "raw+imbalance:levels=8", 16), 16, 12, Policy{Scheme: hotWhenRewritten()})
 	r.write(0, 40*BlockSize)
-	r.write(0, 8*BlockSize) // a second write makes a block hot
+	r.write(0, 8*BlockSize)
 	want := map[string][]uint64{"raw": make([]uint64, 16), "imbalance:a=3:levels=8": make([]uint64, 8)}
 	for w := range ftl.Place(16 * 12) {
 		if _, end := r.table.Span(int(w / 12)); w >= end || r.chip.Erased(int(w)) {

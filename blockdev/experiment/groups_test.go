@@ -51,7 +51,7 @@ func TestHintsKeepALogApartFromARandomSet(t *testing.T) {
 	if *plain.WriteAmplification < 2.5 {
 		t.Errorf("a write amplification of %v without hints", *plain.WriteAmplification)
 	}
-	for _, spec := range []string{"raw", "imbalance", "raw+trellis", "raw+pslc"} {
+	for _, spec := range []string{"raw", "imbalance", "raw+pslc"} {
 		for _, isolation := range []blockdev.Isolation{blockdev.Persistent, blockdev.Initial} {
 			r := mustRun(t, e, chipFor(t, e.Load, spec, 1, blockdev.Policy{Hints: true, Isolation: isolation}))
 			most := map[bool]float64{true: 2.2, false: 1.1}[spec == "raw+pslc"] // which folds nearly every write

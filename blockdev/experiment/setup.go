@@ -205,6 +205,7 @@ func (e *Experiment) tableMemory(s Setup) int64 {
 	if s.Policy.Scheme != nil {
 		table += s.Capacity / blockSize * 8 // a guess: what SepBIT keeps of each block
 	}
+	table += s.twinsMemory()
 	if e.Load.replay != nil && s.Policy.Placement == blockdev.ByAddress {
 		table += e.Load.requests.Footprint() / blockSize * 8
 	}
@@ -216,4 +217,18 @@ func (e *Experiment) tableMemory(s Setup) int64 {
 		table += e.Load.requests.Footprint() / blockSize * lives.CensusBytes
 	}
 	return table + buffer + e.Load.requests.Memory()
+}
+
+// twinsMemory is for the default scheme of a chip with two modes: its twins, and the life of each block.
+func (s Setup) twinsMemory() int64 {
+	const bytesALife, twinsWithHints = 6, 4
+	g, blocks := s.Geometry, s.Capacity/blockSize
+	if s.Policy.Scheme != nil || g.HotCells == 0 {
+		return 0
+	}
+	each := ftl.Memory(int(blocks), g.Blocks, g.Blocks*g.Wordlines(), false) + blocks*bytesALife
+	if s.Policy.Hints {
+		return twinsWithHints * each
+	}
+	return each
 }

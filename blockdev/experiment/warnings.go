@@ -250,8 +250,18 @@ func (r *Result) overruled() string {
 }
 
 func (r *Result) unusedHotMode() string {
-	if r.Policy.Scheme == blockdev.DefaultScheme || r.Hot.Programs == nil || *r.Hot.Programs > 0 || r.Programs.Total == 0 {
+	if r.Hot.Programs == nil || *r.Hot.Programs > 0 || r.Programs.Total == 0 {
 		return ""
 	}
-	return fmt.Sprintf("the scheme %s put no write in the hot mode, so these figures are those of raw, not of %s", r.Policy.Scheme, r.Code.Spec)
+	const result = "so these figures are those of raw, not of "
+	switch {
+	case r.Policy.Scheme != blockdev.DefaultScheme:
+		return fmt.Sprintf("the scheme %s put no write in the hot mode, %s%s", r.Policy.Scheme, result, r.Code.Spec)
+	case r.Code.Writes > 1 || *r.Policy.Admit != blockdev.AdmitHeat: // a code that backs off is a result, and its row has no hot writes to show
+		return ""
+	case r.Wear.Pseudo != nil && *r.Wear.Pseudo == wear.Tolerance && *r.Policy.CacheBytes == 0:
+		return "under --pseudo-wear tolerance an erase on fewer levels wears a shared erase block as much as any, and --admit heat left the cache empty, " +
+			result + r.Code.Spec + "; add --pseudo-wear damage, or --cache"
+	}
+	return "--admit heat found no write that repays the cache's room, " + result + r.Code.Spec
 }

@@ -17,6 +17,10 @@ type Shape struct {
 	Writes int
 	// Cache says that --cache has given the hot mode erase blocks of its own. It then borrows no others, and all its data is folded in time.
 	Cache bool
+	// CacheEraseBlocks is how many those are.
+	CacheEraseBlocks int
+	// HotWear is what an erase in the hot mode takes of an erase block's life, over what one in the base mode does. It is under 1 on fewer levels, and 0 stands for 1.
+	HotWear float64
 	// BitlineLimit is that of --bitline-limit, or 0. Under it, data that is seldom written holds its neighbours back.
 	BitlineLimit int
 	// Seed is for a scheme that draws random numbers, so that its runs can be repeated.
@@ -63,6 +67,8 @@ type Usage struct {
 	Live int
 	// HotEraseBlocks are in use in the hot mode, and hold HotLive of the live blocks.
 	HotEraseBlocks, HotLive int
+	// HotReusable of their wordlines are stale, and could be written now.
+	HotReusable int
 	// Slack is the room that collection of the base mode has to work with: all that its own data, the hot mode and the reserves leave.
 	Slack int
 	// LeastSlack is enough for each die to give the hot mode another erase block.
@@ -90,6 +96,8 @@ type EraseBlock struct {
 	Stream int
 	// Live of its Wordlines hold data.
 	Wordlines, Live int
+	// Reusable wordlines are stale, and have a write left or wait for a checkpoint.
+	Reusable int
 	// Writes is how often each wordline can be written between erases, and Unused is how many writes all of them have left.
 	Writes, Unused int
 	// Erases is its wear.

@@ -44,8 +44,12 @@ type Scheme struct {
 	Victim func(Chip, Collection) Victim
 	// Evict names a live block of a die to move into the base mode with no erase, or None. The block's wordline goes
 	// stale, and keeps the writes that it has left. When a write finds no wordline on the die, Evict is asked until it
-	// returns None, or for as many blocks as an erase block holds. The engine keeps one more erase block empty for those moves.
+	// returns None, or for as many blocks as an erase block holds. The engine collects for those moves as for a write to the base mode.
 	Evict func(chip Chip, die int) (block int)
+
+	// Twins each run on a chip of their own, which has the same shape and data, only counts, and never wears out. Each gets a write or a trim
+	// just before this scheme hears of it. So a scheme can measure itself against others, through their functions. Each takes as much time and memory as a counting device.
+	Twins []Scheme
 
 	// Start is called once, before any other, when the chip's data is in place.
 	Start func(Chip)

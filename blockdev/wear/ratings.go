@@ -25,12 +25,15 @@ func UsualEndurance(levels int) int { return Ratings{60000, 10000, 3000, 1000, 3
 
 func usual(levels int) float64 { return float64(UsualEndurance(levels)) }
 
+// UsualRating is [UsualEndurance] for any number of levels. Those between two cell types get a rating between theirs.
+func UsualRating(levels int) float64 { return between(levels, usual) }
+
 // ratingScale is what an endurance makes of the usual ratings.
 func ratingScale(endurance, levels int) float64 {
 	if endurance == Rated {
 		return 1
 	}
-	return float64(endurance) / between(levels, usual)
+	return float64(endurance) / UsualRating(levels)
 }
 
 // between gives any levels a value, from those of the cell types on either side, along a straight line in logarithms.

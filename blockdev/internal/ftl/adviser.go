@@ -25,8 +25,8 @@ func shapeOf(config Config, blocks *eraseBlocks) placement.Shape {
 	return placement.Shape{
 		Capacity: config.Capacity, EraseBlocks: g.Blocks, Dies: g.Dies,
 		Wordlines: g.Wordlines, HotWordlines: int(blocks.modes[HotMode].wordlines),
-		Writes: int(blocks.reuseCode().writes), Cache: config.CacheBlocks > 0, Seed: config.Seed,
-		BitlineLimit: config.BitlineLimit, Future: config.Future,
+		Writes: int(blocks.reuseCode().writes), Cache: config.CacheBlocks > 0, CacheEraseBlocks: config.CacheBlocks,
+		HotWear: config.HotWear, Seed: config.Seed, BitlineLimit: config.BitlineLimit, Future: config.Future,
 	}
 }
 

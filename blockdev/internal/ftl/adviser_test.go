@@ -159,10 +159,43 @@ func TestAnEvictedBlockLeavesItsWritesToAnother(t *testing.T) {
 	r.verify()
 }
 
+// An eviction needs a wordline of the base mode. If it collected for the hot write that waits, a scheme would erase a hot erase block with writes left.
+func TestAnEvictionCollectsForTheBaseMode(t *testing.T) {
+	const hotStream = 2
+	next, evicting, victims := 0, false, 0
+	r := newMixedRig(t, code{3, true}, Geometry{Blocks: 32, Wordlines: 8, HotWordlines: 4, Dies: 1}, 0.5, changed(func(s *placement.Scheme) {
+		s.Streams = append(s.Streams, placement.Stream{Mode: placement.Hot})
+		s.Place = func(placement.Chip, placement.Write) int { return hotStream }
+		s.Evict = func(chip placement.Chip, _ int) int {
+			next = (next + 1) % 64
+			evicting = next%4 > 0 && chip.Locate(next) != placement.None
+			if !evicting {
+				return placement.None
+			}
+			return next
+		}
+		s.Wrote = func(placement.Chip, int, Mode) { evicting = false }
+		s.Victim = func(_ placement.Chip, c placement.Collection) placement.Victim {
+			if evicting && c.For == BaseMode {
+				victims++
+			}
+			return placement.Victim{EraseBlock: placement.None}
+		}
+	}))
+	for step := range 2000 {
+		r.mustWrite(step % 64)
+	}
+	r.verify()
+	if victims < 20 {
+		t.Errorf("%d victims for the base mode, during %d evictions", victims, r.counters.Evicted)
+	}
+}
+
 func TestASchemeThatCannotRunIsRefused(t *testing.T) {
 	for want, change := range map[string]func(*placement.Scheme){
 		"needs both": func(s *placement.Scheme) { s.Relocate = nil },
 		"0 streams":  func(s *placement.Scheme) { s.Streams = nil },
+		"twin 0":     func(s *placement.Scheme) { s.Twins = []placement.Scheme{{}} },
 		"66 streams": func(s *placement.Scheme) { s.Streams = slices.Repeat(s.Streams, 33) },
 	} {
 		_, err := New(Config{Code: code{1, true}, Geometry: Geometry{Blocks: 8, Wordlines: 8, Dies: 1}, Capacity: 8, Scheme: changed(change).Scheme}, nil)

@@ -37,8 +37,8 @@ type codingState struct {
 // modeState is what a mode's erase blocks have in common.
 type modeState struct {
 	wordlines Place // in an erase block
-	// inUse counts the erase blocks that are filling or filled, and live their live wordlines.
-	inUse, live int
+	// inUse counts the erase blocks that are filling or filled, and live and reusable those of their wordlines.
+	inUse, live, reusable int
 }
 
 type blockState uint8

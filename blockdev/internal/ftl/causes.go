@@ -65,8 +65,7 @@ func (m *Map) groupOf(block uint32) int {
 	return int(m.groups[block])
 }
 
-// SetGroup notes the group of a block's data.
-func (m *Map) SetGroup(block uint32, group int) {
+func (m *Map) setGroup(block uint32, group int) {
 	if m.groups == nil && group == 0 {
 		return
 	}

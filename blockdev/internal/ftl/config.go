@@ -32,6 +32,8 @@ type Config struct {
 	Code Code
 	// Hot is the code of the hot mode, or nil. With it, Code has one write.
 	Hot Code
+	// HotWear is for the scheme's Shape.
+	HotWear float64
 	// Steps are the codes that a worn erase block of the last mode goes on with, in order. They have as many wordlines. There are at most MostSteps.
 	Steps    []Code
 	Geometry Geometry

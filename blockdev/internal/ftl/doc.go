@@ -30,6 +30,8 @@
 //	idler        collects and erases while the chip has nothing else to do
 //	records      what a checkpoint stores
 //
+// A scheme's Twins each have a whole Table of their own, to which this one passes its writes and trims.
+//
 // A block is a logical block, and an index is the number of an erase block. Hot is only ever the chip's second mode.
 //
 // A Table is not safe for concurrent use, but see [Map.Locate].

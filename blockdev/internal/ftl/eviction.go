@@ -22,9 +22,9 @@ type evictor struct {
 // mayGoOn bounds the evictions for one write.
 func (e *evictor) mayGoOn() bool { return e.placer.wait.evictions < int(e.m.blocks.perBlock) }
 
-// ready collects until any stream of a die can be opened for an evicted block, and reports whether it could.
-func (e *evictor) ready(die int) (ok bool, err error) {
-	ok, err = e.collector.refillAboveReserve(die, e.placer.wantedMode(), e.round)
+// ready collects until any stream of a die can be opened for an evicted block that wants a mode, and reports whether it could.
+func (e *evictor) ready(die int, wanted Mode) (ok bool, err error) {
+	ok, err = e.collector.refillAboveReserve(die, wanted, e.round)
 	if ok && e.pools.nextIsHeld(die) {
 		return false, ErrCheckpoint
 	}
@@ -46,13 +46,18 @@ func (e *evictor) evict(w Place, t terms) error {
 func (e *evictor) forScheme(die int) error {
 	adviser := e.collector.adviser
 	for adviser.scheme.Evict != nil && e.mayGoOn() {
-		ready, err := e.ready(die)
-		if !ready {
-			return err
-		}
 		w, ok := adviser.evict(die)
 		if !ok {
 			break
+		}
+		block := e.m.wordlines[w].owner
+		ready, err := e.ready(die, BaseMode)
+		if !ready {
+			return err
+		}
+		if e.m.places[block] != w { // collection has moved it
+			e.placer.wait.evictions++
+			continue
 		}
 		err = e.evict(w, terms{})
 		if err != nil {
@@ -92,7 +97,7 @@ func (e *evictor) evictLaggard(die int, w Place) error {
 	if !errors.Is(err, errStreamFull) {
 		return err
 	}
-	ready, err := e.ready(die)
+	ready, err := e.ready(die, e.placer.wantedMode())
 	if !ready || !marks.lags() {
 		return err
 	}

@@ -104,6 +104,7 @@ func (m *Map) countStale(b *eraseBlock, state wordlineState, n int32) {
 		b.held += n
 	case reusable:
 		b.reusable += n
+		m.blocks.modes[b.mode].reusable += int(n)
 		m.reuse[b.die][b.queue].wordlines += int(n)
 	case heldBack:
 		b.heldBack += n

@@ -193,11 +193,17 @@ func (r *reuser) quietBatch() int {
 	return max(batch/dies, int(m.blocks.perBlock+1)/2)
 }
 
-// heldFor counts the wordlines that a checkpoint would give to a stream's writes. With two modes, the quiet ones wait for their own batch.
+// heldFor counts the wordlines that a checkpoint would give to a stream's writes, or to the hot mode that it is a part of. With two modes, the quiet ones wait for their own batch.
 func (r *reuser) heldFor(id streamID) int {
 	held := &r.m.journal.heldReusable
 	count := held[busy]
-	if r.queueOf(id) != busy {
+	switch {
+	case r.queueOf(id) == busy:
+	case r.m.blocks.mixed() && r.m.limiter == nil: // a hot mode is too small for a batch to wait in each of its streams
+		for _, private := range held[firstPrivate:] {
+			count += private
+		}
+	default:
 		count += held[r.queueOf(id)]
 	}
 	if !r.m.blocks.mixed() {

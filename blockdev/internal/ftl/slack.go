@@ -16,7 +16,7 @@ func (p *pools) usage() placement.Usage {
 		}
 	}
 	return placement.Usage{
-		Live: base.live + hot.live, HotEraseBlocks: hot.inUse, HotLive: hot.live,
+		Live: base.live + hot.live, HotEraseBlocks: hot.inUse, HotLive: hot.live, HotReusable: hot.reusable,
 		Slack: forBase*perBlock - base.live, Borrowed: borrowed*perBlock - hot.live,
 		// A hundredth of a large chip stays too, so that data which goes stale in order has time to do so.
 		LeastSlack: max((plainStreams+1)*dies*perBlock, len(p.m.wordlines)/100),

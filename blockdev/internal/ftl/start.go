@@ -35,6 +35,12 @@ func (t *Table) Start() error {
 	if t.pools.pooled == 0 {
 		return errors.New("the block map is damaged: it leaves no erase block free")
 	}
+	for _, twin := range t.twins {
+		err := twin.startAsTwin(t.Map)
+		if err != nil {
+			return err
+		}
+	}
 	t.adviser.start()
 	return t.pools.checkCache()
 }

@@ -58,6 +58,7 @@ type Table struct {
 	placer   *placer
 	room     *roomMaker
 	idler    *idler
+	twins    []*Table
 	counters Counters
 }
 
@@ -71,6 +72,10 @@ func New(config Config, chip Chip) (*Table, error) {
 		return nil, err
 	}
 	t := &Table{Map: m, Shape: shape}
+	t.twins, err = newTwins(config, scheme.Twins)
+	if err != nil {
+		return nil, err
+	}
 	layout := newLayout(scheme.Streams, m.blocks.mixed())
 	m.reuse = newReuseQueues(config.Geometry, layout)
 	if config.Bitlines {
@@ -138,13 +143,27 @@ func (t *Table) Settle(p *Program) {
 	from := t.places[p.Block]
 	t.enter(p, from)
 	mode := t.counters.addWrite(t.Map, p, from)
+	for _, twin := range t.twins {
+		twin.writeAsTwin(p.Block)
+	}
 	t.adviser.wrote(p.Block, mode)
+}
+
+// SetGroup notes the group of a block's data.
+func (t *Table) SetGroup(block uint32, group int) {
+	t.setGroup(block, group)
+	for _, twin := range t.twins {
+		twin.SetGroup(block, group)
+	}
 }
 
 // Drop takes a logical block off its wordline, and leaves it Unmapped, Lost or WrittenOff.
 func (t *Table) Drop(block uint32, as Place) {
 	trims := as == Unmapped && t.places[block] != Unmapped
 	t.drop(block, as)
+	for _, twin := range t.twins {
+		twin.Drop(block, as)
+	}
 	if trims {
 		t.adviser.trimmed(block)
 	}

@@ -30,7 +30,7 @@ func (v *view) EraseBlock(index int) placement.EraseBlock {
 		stream = v.streams.layout.streams[b.stream].advised
 	}
 	return placement.EraseBlock{
-		Mode: b.mode, Stream: stream, Wordlines: int(blocks.modes[b.mode].wordlines), Live: int(b.live),
+		Mode: b.mode, Stream: stream, Wordlines: int(blocks.modes[b.mode].wordlines), Live: int(b.live), Reusable: int(b.reusable + b.held),
 		Writes: int(blocks.codings[b.coding].writes), Unused: blocks.unused(b), Erases: int(b.wear),
 		OpenedAt: b.openedAt, FilledAt: b.filledAt, LostAt: b.lostAt, Collectable: v.collectable(b), Worn: b.worn,
 	}

@@ -27,8 +27,8 @@ type handleTable struct {
 	restored                  bool
 }
 
-func newHandleTable(shape placement.Shape) *handleTable {
-	return &handleTable{shape: shape, handles: make([]int, placement.MostGroups), groups: make([]int, Handles(shape)), writes: make([]float64, 1)}
+func newHandleTable(shape placement.Shape, handles int) *handleTable {
+	return &handleTable{shape: shape, handles: make([]int, placement.MostGroups), groups: make([]int, handles), writes: make([]float64, 1)}
 }
 
 func (t *handleTable) of(group int) int { return t.handles[group] }

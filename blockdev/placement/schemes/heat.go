@@ -104,4 +104,8 @@ func (h *heatMap) fade() {
 	}
 }
 
-func (h *heatMap) halfLifeWrites() float64 { return halfLife * float64(h.chipWordlines) }
+// shortfall is the degrees that a steadily written block lacks, because counting began only so many periods ago. The first chip's worth is taken as past.
+func (h *heatMap) shortfall() int {
+	halfLives := float64(h.periods+periodsAChip) / (periodsAChip * halfLife)
+	return int(-degreesPerDoubling * math.Log2(1-math.Exp2(-halfLives)))
+}

@@ -22,12 +22,18 @@ type hinted struct {
 	// writes and moves have the stream of each handle, and owners the handle of each stream, or None for one that all share.
 	writes, moves, owners []int
 	streams               []placement.Stream
+	// ignored leaves all the choices to the inner scheme for now.
+	ignored bool
 }
 
 // Hinted gives each of the busiest groups a placement handle, as NVMe's Flexible Data Placement does: open erase blocks that no other writes to.
 // If persistent, collection keeps each handle's data apart too. The inner scheme keeps all its other choices, such as what goes to the hot mode.
 func Hinted(shape placement.Shape, inner placement.Scheme, persistent bool) placement.Scheme {
-	s := &hinted{inner: inner, handles: newHandleTable(shape), streams: slices.Clone(inner.Streams)}
+	return newHinted(shape, inner, persistent).scheme()
+}
+
+func newHinted(shape placement.Shape, inner placement.Scheme, persistent bool) *hinted {
+	s := &hinted{inner: inner, handles: newHandleTable(shape, Handles(shape)), streams: slices.Clone(inner.Streams)}
 	s.owners = slices.Repeat([]int{placement.None}, len(s.streams))
 	hasRewrites := shape.Writes > 1 && shape.HotWordlines == 0
 	for handle := range Handles(shape) {
@@ -44,7 +50,11 @@ func Hinted(shape placement.Shape, inner placement.Scheme, persistent bool) plac
 		s.writes = append(s.writes, write)
 		s.moves = append(s.moves, move)
 	}
-	scheme := inner
+	return s
+}
+
+func (s *hinted) scheme() placement.Scheme {
+	scheme := s.inner
 	scheme.Streams = s.streams
 	scheme.Place = s.place
 	scheme.Relocate = s.relocate
@@ -74,7 +84,7 @@ func (s *hinted) handleOf(chip placement.Chip, block int) int {
 
 func (s *hinted) place(chip placement.Chip, w placement.Write) int {
 	stream := s.inner.Place(chip, w)
-	if s.streams[stream].Mode == placement.Hot {
+	if s.ignored || s.streams[stream].Mode == placement.Hot {
 		return stream
 	}
 	return s.writes[s.handleOf(chip, w.Block)]
@@ -83,7 +93,7 @@ func (s *hinted) place(chip placement.Chip, w placement.Write) int {
 func (s *hinted) relocate(chip placement.Chip, m placement.Move) int {
 	stream := s.inner.Relocate(chip, m)
 	switch {
-	case s.streams[stream].Mode == placement.Hot:
+	case s.ignored, s.streams[stream].Mode == placement.Hot:
 		return stream
 	case m.Mode == placement.Hot: // a fold is the first that the base mode sees of a write
 		return s.writes[s.handleOf(chip, m.Block)]

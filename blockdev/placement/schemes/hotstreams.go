@@ -8,50 +8,43 @@ import (
 
 const (
 	mostHotClasses = 4
-	// hotClassDegrees is the width of a class of the hot mode: four times the heat.
-	hotClassDegrees = 2 * degreesPerDoubling
+	// classPace is how many times as fast each class is as the last.
+	classPace = 4
 	// blocksAHotClass is the erase blocks of the hot mode that a die needs for each class.
 	blocksAHotClass = 6
 )
 
-// hotStreams chooses among the streams of the hot mode.
-//
-// The first takes the host's writes. What stays in the hot mode through a collection has less heat than they have, so it goes to the second.
-// Under a bitline limit, neighbours must be rewritten at about the same pace, so each stream is a private class of heat instead.
+// hotStreams chooses among the streams of the hot mode. Each is a private class of data that is rewritten at about the same
+// pace, so that the wordlines of an erase block use up their writes together, and none holds its neighbours back under a bitline limit.
 type hotStreams struct {
 	shape placement.Shape
 	first int
-	// classes is how many the size of the hot mode allows, or 0 without a bitline limit.
+	// classes is how many the size of the hot mode allows.
 	classes int
 }
 
 func (h *hotStreams) list() []placement.Stream {
-	count := 2
-	switch {
-	case h.shape.BitlineLimit > 0:
-		count = mostHotClasses
-	case h.shape.Cache: // a cache keeps nothing
-		count = 1
-	}
-	return slices.Repeat([]placement.Stream{{Mode: placement.Hot, Private: h.shape.BitlineLimit > 0}}, count)
+	return slices.Repeat([]placement.Stream{{Mode: placement.Hot, Private: true}}, mostHotClasses)
 }
 
-func (h *hotStreams) review(u placement.Usage) {
-	if h.shape.BitlineLimit > 0 {
-		h.classes = min(1+u.HotEraseBlocks/(blocksAHotClass*h.shape.Dies), mostHotClasses)
-	}
+func (h *hotStreams) review(u placement.Usage) { h.classes = hotClasses(h.shape, u.HotEraseBlocks) }
+
+func hotClasses(shape placement.Shape, hotEraseBlocks int) int {
+	return min(1+hotEraseBlocks/(blocksAHotClass*shape.Dies), mostHotClasses)
 }
 
-// forWrite returns the stream of a block that has so many degrees more than the hot mode admits.
-func (h *hotStreams) forWrite(excess int) int {
-	class := min(max(excess, 0)/hotClassDegrees, mostHotClasses-1)
+// forPace returns the stream of data that leaves the hot mode so many times sooner than the slowest.
+func (h *hotStreams) forPace(pace float64) int {
+	class := classOf(int(pace), []int{classPace, classPace * classPace, classPace * classPace * classPace})
 	return h.first + class*h.classes/mostHotClasses
 }
 
-// forMove is forWrite for a block that is relocated within the hot mode.
-func (h *hotStreams) forMove(excess int) int {
-	if h.classes == 0 {
-		return h.first + 1
+// lender returns a class that has a stale wordline on a die, or None. Under a bitline limit none lends.
+func (h *hotStreams) lender(chip placement.Chip, die int) (stream int) {
+	for stream := h.first; stream < h.first+mostHotClasses && h.shape.BitlineLimit == 0; stream++ {
+		if chip.HasReusable(die, stream) {
+			return stream
+		}
 	}
-	return h.forWrite(excess)
+	return placement.None
 }

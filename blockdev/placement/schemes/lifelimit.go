@@ -9,8 +9,6 @@ import (
 const (
 	// binsADoubling is how finely the distribution of the lives is known.
 	binsADoubling = 8
-	// memoryChips is how many chips' worths of writes it takes for that knowledge to halve.
-	memoryChips = 4
 	// codedShare of the free room may go to the hot mode's data on average. The rest is for its peaks, its stale wordlines and collection.
 	codedShare = 0.5
 	// sortedElasticity is the percent by which the relocations of data that is sorted by its life rise for each percent of slack that is lost.
@@ -86,7 +84,7 @@ func (l *lifeLimit) repaying() float64 {
 }
 
 func (l *lifeLimit) fade() {
-	fading := math.Exp2(-1.0 / (periodsAChip * memoryChips))
+	fading := periodFading()
 	l.free *= fading
 	l.slack *= fading
 	l.relocations *= fading

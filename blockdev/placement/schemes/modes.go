@@ -1,6 +1,10 @@
 package schemes
 
-import "github.com/womfs/womfs/blockdev/placement"
+import (
+	"math"
+
+	"github.com/womfs/womfs/blockdev/placement"
+)
 
 // This file has what the schemes with a hot mode share.
 
@@ -9,7 +13,14 @@ const (
 	foldStream = firstMiddleStream
 	// starvingCost is that of a victim with one stale wordline in sixteen.
 	starvingCost = 15
+	// hotLiveShare is about how much of the hot mode's wordlines is live, when room is short.
+	hotLiveShare = 0.8
+	// memoryChips is how many chips' worths of writes it takes for what a scheme has measured to halve.
+	memoryChips = 4
 )
+
+// periodFading is what is left of a measurement after a period.
+func periodFading() float64 { return math.Exp2(-1.0 / (periodsAChip * memoryChips)) }
 
 // baseStreams are the same for both schemes, so a volume that changes between them keeps its open erase blocks.
 func baseStreams(separate bool) []placement.Stream {
@@ -43,16 +54,6 @@ func starves(chip placement.Chip, victim int) bool {
 	return chip.EraseBlock(victim).Cost() > starvingCost && usage.Borrowed > usage.Slack
 }
 
-// hotHasRoom reports whether a stream of the hot mode has a wordline on a die, or may get an erase block.
-func hotHasRoom(shape placement.Shape, chip placement.Chip, die, stream int) bool {
-	room := chip.HotRoom(die, stream)
-	if room != placement.BorrowedRoom {
-		return room == placement.OwnRoom
-	}
-	usage := chip.Usage()
-	return canGrow(usage) || chip.HasReusable(die, stream) || canStay(usage) && hotIsSparse(shape, usage)
-}
-
 // canGrow reports whether all the data would still fit if the hot mode grew.
 func canGrow(u placement.Usage) bool { return u.Slack >= u.LeastSlack }
 
@@ -61,5 +62,10 @@ func canStay(u placement.Usage) bool { return u.Slack >= u.LeastSlack/2 }
 
 // hotIsSparse reports whether enough of the hot mode is stale for its collection to be cheap.
 func hotIsSparse(shape placement.Shape, u placement.Usage) bool {
-	return float64(u.HotLive) < hotLiveShare*float64(u.HotEraseBlocks)*float64(shape.HotWordlines)
+	return hotIsUnder(hotLiveShare, shape, u)
+}
+
+// hotIsUnder reports whether less than a share of the hot mode's wordlines is live.
+func hotIsUnder(share float64, shape placement.Shape, u placement.Usage) bool {
+	return float64(u.HotLive) < share*float64(u.HotEraseBlocks)*float64(shape.HotWordlines)
 }

@@ -61,3 +61,13 @@ func oracleVictim(chip placement.Chip, c placement.Collection) placement.Victim 
 		return c.For == placement.Hot && !canGrow(chip.Usage()) || 2*hot.Cost() <= base.Cost()
 	})
 }
+
+// hotHasRoom reports whether a stream of the hot mode has a wordline on a die, or may get an erase block.
+func hotHasRoom(shape placement.Shape, chip placement.Chip, die, stream int) bool {
+	room := chip.HotRoom(die, stream)
+	if room != placement.BorrowedRoom {
+		return room == placement.OwnRoom
+	}
+	usage := chip.Usage()
+	return canGrow(usage) || chip.HasReusable(die, stream) || canStay(usage) && hotIsSparse(shape, usage)
+}

@@ -2,97 +2,107 @@ package schemes
 
 import (
 	"math"
+	"slices"
 
 	"github.com/womfs/womfs/blockdev/placement"
 )
 
 const (
-	// newShare is what a moving average takes of the last period.
-	newShare = 0.1
-	// lastingShare is what an average over half of a half-life takes of the last period.
-	lastingShare = 2.0 / (periodsAChip * halfLife)
-	// hotLiveShare is about how much of the hot mode's wordlines is live, when room is short.
-	hotLiveShare = 0.8
-	// elasticity is the percent by which relocations rise for each percent of slack that is lost.
+	// usedShare is about how many of a hot erase block's writes the host gets. The rest go to moves, or are left unused.
+	usedShare = 0.87
+	// elasticity is the percent by which relocations rise for each percent of slack that is lost, under random writes.
 	elasticity = 1.5
-	// leastThreshold keeps data that is written once out of the hot mode.
-	leastThreshold = 1.1
-	// stayingShare of the threshold keeps a block in the hot mode when its erase block is collected.
-	stayingShare = 0.25
-	// openBlocks is about the erase blocks that the hot mode wastes on a die at any size: in its streams, and its next victim.
+	// steepElasticity is that where the twin relocates nothing. Data then dies in order, and needs no relocation until it no longer fits.
+	steepElasticity = 3.5
+	// openBlocks is about the erase blocks that the hot mode wastes on a die at any size: in its first stream, and its next victim.
 	openBlocks = 2
+	// peakChips is for how many chips' worths of writes a peak of the load's data is remembered.
+	peakChips = 8
+	// leastLiveShare of the hot mode's wordlines is planned to be live, however sparse they have been.
+	leastLiveShare = 0.5
 )
 
-// period counts what has happened since the last review.
-type period struct {
-	// writes are the host's. baseWrites of them went to the base mode, and admissible were of blocks at the threshold.
-	writes, baseWrites, admissible int
-	baseRelocations                int
+// writeCosts are the wear of a write to each mode, in uncoded programs. That of the base mode has its relocations.
+type writeCosts struct{ base, hot float64 }
+
+// measuredCosts takes a hot write to cost no less than usual, since its waste shows only when its erase block is erased.
+func measuredCosts(shape placement.Shape, t tally) writeCosts {
+	const fewWrites = 0.01 // a mode with a smaller share of the writes says little of its costs
+	few, usual := 1+fewWrites*t.writes, hotProgramCost(shape)/usedShare
+	hotSpent := t.spent - t.baseWrites - t.relocations
+	return writeCosts{base: 1 + t.relocations/max(t.baseWrites, few), hot: max((hotSpent+few*usual)/(t.hotWrites+few), usual)}
 }
 
-// price says which blocks are worth the hot mode: those whose saved erases exceed the relocations that their extra room causes.
+// usageSums sums the usage of the chip at the end of each period, and fades. Free is the slack that there would be with no hot mode.
+type usageSums struct{ periods, slack, free, hotLive, hotReusable, hotWordlines float64 }
+
+// price says what the hot mode's room is worth to the base mode, whose collection needs slack. Room is in wordlines of the base mode.
 type price struct {
-	shape          placement.Shape
-	halfLifeWrites float64
+	shape placement.Shape
+	usageSums
+	// lastFree has what the hot mode could have kept at each of the last reviews. It takes no more than the least, which is at the
+	// peak of the load's data, since an erase block that is given back early wastes its writes.
+	lastFree []float64
 
-	period period
-	// Moving averages, for each write of the host: relocations out of the base mode, writes into it, and writes of blocks at the threshold.
-	relocations, baseShare, demand float64
-
-	// room is what a wordline of slack saves, in programs for each write of the host. lastingRoom is its average over several chips' worths of writes.
-	room, lastingRoom float64
-	// A block enters the hot mode from the degree admitted, and stays in it from the degree staying.
-	admitted, staying int
-	// repaysOpening says that the demand makes up for the openBlocks of each die.
-	repaysOpening bool
+	costs      writeCosts
+	elasticity float64
+	// room is what a wordline of slack saves, in programs for each write of the host.
+	room float64
 }
 
-// endPeriod takes the period into the averages.
-func (p *price) endPeriod() {
-	writes := float64(p.period.writes)
-	p.relocations += newShare * (float64(p.period.baseRelocations)/writes - p.relocations)
-	p.baseShare += newShare * (float64(p.period.baseWrites)/writes - p.baseShare)
-	p.demand += newShare * (float64(p.period.admissible)/writes - p.demand)
-	p.period = period{}
+// review takes in the usage, with what the chip and its uncoded twin have done of late.
+func (p *price) review(u placement.Usage, own, twin tally) {
+	fading, free := periodFading(), float64(u.Slack+u.Borrowed)
+	p.periods = fading*p.periods + 1
+	p.slack = fading*p.slack + float64(max(u.Slack, u.LeastSlack))
+	p.free = fading*p.free + free
+	p.hotLive = fading*p.hotLive + float64(u.HotLive)
+	p.hotReusable = fading*p.hotReusable + float64(u.HotReusable)
+	p.hotWordlines = fading*p.hotWordlines + float64(u.HotEraseBlocks*p.shape.HotWordlines)
+	// A peak of the data that lies in the hot mode takes no room from the base mode.
+	p.lastFree = append(p.lastFree, free-float64(u.LeastSlack)+float64(u.HotLive)-p.hotLive/p.periods)
+	p.lastFree = p.lastFree[max(len(p.lastFree)-peakChips*periodsAChip, 0):]
+
+	p.costs = measuredCosts(p.shape, own)
+	caused := max(own.relocations-twin.relocations, 0) / max(own.relocations, 1)
+	p.elasticity = elasticity + caused*(steepElasticity-elasticity)
+	p.room = p.elasticity * own.relocations / max(own.writes, 1) / (p.slack / p.periods)
 }
 
-// review sets the price of room, and the degrees that follow from it.
-func (p *price) review(u placement.Usage) {
-	p.room = elasticity * p.relocations / float64(max(u.Slack, u.LeastSlack))
-	p.lastingRoom += lastingShare * (p.room - p.lastingRoom)
-	// A block repays its entry only over many writes, so a price that has just fallen does not let it in.
-	entry := max(p.room, p.lastingRoom)
-	p.admitted = degreeOf(p.threshold(entry))
-	p.staying = degreeOf(stayingShare * p.threshold(p.room))
-	overhead := entry * float64(openBlocks*p.shape.Dies) * float64(p.shape.Wordlines)
-	p.repaysOpening = p.demand*p.saving() >= overhead
+// extra is the room that a block takes in the hot mode beyond its own wordline, if a share of that mode's wordlines is live.
+func (p *price) extra(liveShare float64) float64 {
+	return float64(p.shape.Wordlines)/(liveShare*float64(p.shape.HotWordlines)) - 1
 }
 
-// threshold returns the heat at which the hot mode saves as much as its extra room is worth.
-func (p *price) threshold(room float64) float64 {
-	extra := float64(p.shape.Wordlines)/(hotLiveShare*float64(p.shape.HotWordlines)) - 1
-	saving := p.saving()
-	if saving <= 0 {
-		return math.Inf(1)
+// liveShare is how much of the hot mode's wordlines can be live. It is as measured, but for the openBlocks, and for dead wordlines
+// that lie about only because room is plentiful. So it is low where data comes in bursts. A hot mode that is next to empty is taken to have the hotLiveShare.
+func (p *price) liveShare() float64 {
+	open := p.periods * float64(openBlocks*p.shape.Dies*p.shape.HotWordlines)
+	needed := min(p.hotWordlines, (p.hotLive+p.hotReusable)/hotLiveShare+open)
+	return max((p.hotLive+hotLiveShare*open)/max(needed, p.hotLive+open), leastLiveShare)
+}
+
+// mayHold returns the blocks that the hot mode may hold if the last of them has a worth: the base mode keeps the slack that is worth more.
+func (p *price) mayHold(worth float64) float64 {
+	if p.shape.Cache {
+		return hotLiveShare * float64(p.shape.CacheEraseBlocks*p.shape.HotWordlines)
 	}
-	rate := extra * room / saving
-	return max(leastThreshold, rate*p.halfLifeWrites/math.Ln2)
+	kept := p.slack / p.periods * math.Pow(p.room*p.extra(1)/worth, 1/(p.elasticity+1))
+	return min(p.free/p.periods-kept, slices.Min(p.lastFree)) / p.extra(p.liveShare())
 }
 
-// saving is the uncoded programs, with their relocations, that a write in the hot mode spares the chip.
-func (p *price) saving() float64 {
-	return 1 + p.relocations/max(p.baseShare, 1e-9) - p.hotProgramCost()
+// repaysOpening reports whether a plan makes up for the openBlocks of each die.
+func (p *price) repaysOpening(plan *stays) bool {
+	return p.shape.Cache || plan.saved > p.room*float64(openBlocks*p.shape.Dies*p.shape.Wordlines)
 }
 
-// hotProgramCost is the share of an erase that a program of the hot mode uses up, over the share that an uncoded program does.
-func (p *price) hotProgramCost() float64 {
-	return float64(p.shape.Wordlines) / (float64(p.shape.HotWordlines) * float64(p.shape.Writes))
-}
-
-// repaysFolding reports whether the room from folding so many of an erase block's live blocks would repay its collection within a half-life.
-func (p *price) repaysFolding(b placement.EraseBlock, folded int) bool {
-	freedByEach := float64(p.shape.Wordlines)/float64(p.shape.HotWordlines) - 1
-	saved := float64(folded) * freedByEach * p.room * p.halfLifeWrites
-	spent := float64(folded) + float64(b.Live+b.Unused-folded)*p.hotProgramCost()
-	return saved > spent
+// eraseBlocksFor returns how many the hot mode may have for a plan. It grows to that only as its writes need.
+func (p *price) eraseBlocksFor(plan *stays) int {
+	if plan.held == 0 {
+		return 0
+	}
+	useful := plan.held / leastLiveShare / float64(p.shape.HotWordlines)
+	affordable := (plan.mayHold*p.extra(p.liveShare()) + plan.held) / float64(p.shape.Wordlines)
+	full := int(math.Ceil(min(useful, affordable)))
+	return full + (openBlocks+hotClasses(p.shape, full)-1)*p.shape.Dies
 }

@@ -2,151 +2,176 @@ package schemes
 
 import "github.com/womfs/womfs/blockdev/placement"
 
-// handSteps is how many erase blocks are looked at for faded data before each choice of a victim.
-const handSteps = 4
+// idleShare is that of the hot mode's wordlines which are live, below which a class borrows from another sooner than grow. Classes that come in bursts then share their room.
+const idleShare = 0.6
 
 type priced struct {
-	shape placement.Shape
-	base  *sorter
-	heat  *heatMap
-	price price
-	hot   hotStreams
+	shape   placement.Shape
+	base    *sorter
+	hot     hotStreams
+	sizer   *sizer
+	sweeper *sweeper
 	// foldsApart says that the slack allows for the foldStream.
 	foldsApart bool
-	// hands have, for each die, the last erase block that was looked at for faded data.
-	hands []int
+	// wantsHot says that the last write was placed in the hot mode. No other is worth an eviction.
+	wantsHot bool
 	// keeps says, for each erase block that is being collected, whether its data may stay in the hot mode.
 	keeps []bool
 }
 
-// Priced puts a block in the hot mode if it is written often enough to repay the room that it takes there, and folds
-// it once its heat has faded. With separate, it sorts the base mode's data as [Separated] does. It needs a chip with two modes.
+// Priced puts a write in the hot mode if writes to blocks of that heat die soon enough to repay their room there, and evicts what
+// outlives its stay. It measures itself against an uncoded twin, and backs off where it loses. With separate, both sort the base mode's
+// data as [Separated] does. It needs a chip with two modes.
 func Priced(shape placement.Shape, separate bool) placement.Scheme {
-	streams, base := baseStreams(separate), newSorter(shape, separate)
-	s := &priced{
-		shape: shape, base: base, heat: base.heat,
-		price: price{shape: shape, halfLifeWrites: base.heat.halfLifeWrites(), baseShare: 1},
-		hot:   hotStreams{shape: shape, first: len(streams)},
-		keeps: make([]bool, shape.EraseBlocks),
+	uncoded := newMeter(shape)
+	scheme := newPriced(shape, separate, nil, uncoded).scheme()
+	switch {
+	case shape.Cache:
+	case separate:
+		scheme.Twins = []placement.Scheme{uncoded.around(Separated(uncodedShape(shape)))}
+	default:
+		scheme.Twins = []placement.Scheme{uncoded.around(Plain(shape))}
 	}
-	for die := range shape.Dies {
-		s.hands = append(s.hands, die)
+	return scheme
+}
+
+// uncodedShape is for the scheme of a twin that leaves the hot mode alone.
+func uncodedShape(shape placement.Shape) placement.Shape {
+	shape.HotWordlines = 0
+	shape.Writes = 1
+	shape.BitlineLimit = 0
+	return shape
+}
+
+// newPriced takes the meter of the uncoded twin, and with hints a table of the groups.
+func newPriced(shape placement.Shape, separate bool, groups *handleTable, uncoded *meter) *priced {
+	base := newSorter(shape, separate)
+	sizer := newSizer(shape, cohorts{heat: base.heat, groups: groups}, newMeter(shape), uncoded)
+	return &priced{
+		shape: shape, base: base, hot: hotStreams{shape: shape, first: len(baseStreams(separate))},
+		sizer: sizer, sweeper: newSweeper(shape, sizer.overstays), keeps: make([]bool, shape.EraseBlocks),
 	}
-	return placement.Scheme{
-		Streams: append(streams, s.hot.list()...), Place: s.place, Relocate: s.relocate, Victim: s.victim,
-		Start: s.start, Wrote: s.wrote, Collecting: s.collecting,
-	}
+}
+
+func (s *priced) scheme() placement.Scheme {
+	return s.sizer.own.meter.around(placement.Scheme{
+		Streams: append(baseStreams(s.base.separates), s.hot.list()...), Place: s.place, Relocate: s.relocate, Rewrite: s.rewrite, Victim: s.victim, Evict: s.evict,
+		Start: s.start, Wrote: s.wrote, Trimmed: s.trimmed, Collecting: s.collecting,
+	})
 }
 
 func (s *priced) start(chip placement.Chip) {
-	s.heat.restore(chip, s.shape.EraseBlocks)
-	s.review(chip)
+	s.base.heat.restore(chip, s.shape.EraseBlocks)
+	s.sizer.start(chip.Usage())
+	s.sweeper.start(chip)
+	s.reviewStreams(chip)
 }
 
 func (s *priced) wrote(chip placement.Chip, block int, mode placement.Mode) {
-	s.heat.write(block, chip.Clock())
-	period := &s.price.period
-	period.writes++
-	if mode == placement.Base {
-		period.baseWrites++
-	}
-	if s.heat.of(block) >= s.price.admitted {
-		period.admissible++
-	}
-	if s.heat.periodIsOver() {
-		s.price.endPeriod()
-		s.heat.nextPeriod()
-		s.review(chip)
+	s.sizer.wrote(chip, block)
+	s.sweeper.wrote(chip, block, mode)
+	if s.base.heat.periodIsOver() {
+		s.base.heat.nextPeriod()
+		s.sizer.review(chip.Usage())
+		s.reviewStreams(chip)
 	}
 }
 
-func (s *priced) review(chip placement.Chip) {
+func (s *priced) trimmed(_ placement.Chip, block int) { s.sizer.lives.die(block) }
+
+func (s *priced) reviewStreams(chip placement.Chip) {
 	s.base.review(chip)
 	s.foldsApart = s.base.affordableStreams(chip) > foldStream
-	s.price.review(chip.Usage())
 	s.hot.review(chip.Usage())
 }
 
 func (s *priced) place(chip placement.Chip, w placement.Write) int {
-	excess := s.heat.afterWrite(w.Block) - s.price.admitted
-	if excess >= 0 && s.price.repaysOpening && hotHasRoom(s.shape, chip, w.Die, s.hot.forWrite(excess)) {
-		return s.hot.forWrite(excess)
+	stream, cohort := placement.None, s.sizer.cohorts.of(chip, w.Block)
+	if s.sizer.stays.of(w.Block, cohort) > 0 {
+		stream = s.withRoom(chip, w.Die, s.sizer.stays.pace(cohort))
+	}
+	s.wantsHot = stream != placement.None
+	if s.wantsHot {
+		return stream
 	}
 	return s.base.forWrite(w.Block)
 }
 
-func (s *priced) collecting(chip placement.Chip, eraseBlock int) {
-	s.keeps[eraseBlock] = s.keepsAny(chip)
+// rewrite lets a block that is no longer worth the hot mode leave it with its next write, which costs no fold.
+func (s *priced) rewrite(chip placement.Chip, block int) bool {
+	return s.sizer.inherited > 0 || s.sizer.stays.of(block, s.sizer.cohorts.of(chip, block)) > 0
 }
 
-func (s *priced) keepsAny(chip placement.Chip) bool {
-	return s.price.repaysOpening && canStay(chip.Usage())
+// withRoom returns the stream of the hot mode for a pace, if that has a wordline on a die, or can get one by growing, by an erase
+// or by an eviction. It may return another class in its place, or None. A fast write repays any erase, and must not wait for slow data to die.
+func (s *priced) withRoom(chip placement.Chip, die int, pace float64) int {
+	stream := s.hot.forPace(pace)
+	room := chip.HotRoom(die, stream)
+	switch {
+	case room == placement.NoRoom:
+		return placement.None
+	case room == placement.OwnRoom, chip.HasReusable(die, stream):
+		return stream
+	}
+	usage, lender := chip.Usage(), s.hot.lender(chip, die)
+	mayGrow := s.sizer.mayGrow(usage)
+	switch {
+	case lender != placement.None && (!mayGrow || hotIsUnder(idleShare, s.shape, usage)):
+		return lender
+	case mayGrow, canStay(usage) && (pace >= classPace || hotIsSparse(s.shape, usage) || s.sweeper.next(chip, die) != placement.None):
+		return stream
+	}
+	return placement.None
+}
+
+func (s *priced) evict(chip placement.Chip, die int) int {
+	if !s.wantsHot {
+		return placement.None
+	}
+	return s.sweeper.next(chip, die)
+}
+
+func (s *priced) collecting(chip placement.Chip, eraseBlock int) {
+	s.keeps[eraseBlock] = canStay(chip.Usage())
 }
 
 func (s *priced) relocate(chip placement.Chip, m placement.Move) int {
 	if m.Evicted { // no collection has begun
-		s.keeps[m.From] = s.keepsAny(chip)
+		s.collecting(chip, m.From)
 	}
 	switch {
-	case m.Mode == placement.Base:
-		s.price.period.baseRelocations++
-	case m.MayStayHot && s.keeps[m.From] && s.heat.of(m.Block) >= s.price.staying:
-		return s.hot.forMove(s.heat.of(m.Block) - s.price.admitted)
-	case s.foldsApart:
+	case m.MayStayHot && m.Mode == placement.Hot && s.keeps[m.From] && !s.sizer.overstays(m.Block):
+		s.sweeper.follow(chip, m.Block)
+		return s.hot.forPace(s.sizer.stays.pace(s.sizer.lives.cohortOf(m.Block)))
+	case m.Mode == placement.Hot && s.foldsApart:
 		return s.base.forMove(m.Block, foldStream)
 	}
 	return s.base.forMove(m.Block, relocationStream)
 }
 
 func (s *priced) victim(chip placement.Chip, c placement.Collection) placement.Victim {
-	faded := s.fadedEraseBlock(chip, c)
-	if faded != placement.None {
-		return placement.Victim{EraseBlock: faded}
+	ranked := c.Best
+	c.Best = func(mode placement.Mode) int {
+		if mode == placement.Hot {
+			return s.sweeper.cheaperThan(chip, c.Die, ranked(mode))
+		}
+		return ranked(mode)
 	}
 	return victimOfEitherMode(chip, c, func(base, hot placement.EraseBlock) bool {
 		usage := chip.Usage()
+		worthwhile := base.Cost() / hotWear(s.shape)
 		switch {
 		case s.shape.Cache: // the hot victim is left from a mount with a larger cache, or with none
 			return true
-		case !s.price.repaysOpening && 2*hot.Live < hot.Wordlines: // no write will come to fill it
+		case s.sizer.mostEraseBlocks == 0, hot.Cost() == 0:
 			return true
-		case c.For == placement.Hot && !canGrow(usage): // the hot mode may only use its own erase blocks again
+		case c.For == placement.Hot && !s.sizer.mayGrow(usage): // the hot mode may only use its own erase blocks again
 			return true
+		case s.sizer.isOversized(usage):
+			return hot.Cost() < worthwhile || !hotIsSparse(s.shape, usage) && base.Live > 0
 		}
-		return hot.Cost() == 0 || hotIsSparse(s.shape, usage) && hot.Cost() < 2*base.Cost()
+		// The hot mode needs its reusable wordlines, so an erase frees only the dead ones.
+		stale := float64(hot.Wordlines - hot.Live)
+		return hotIsSparse(s.shape, usage) && hot.Cost()*stale < worthwhile*(stale-float64(hot.Reusable))
 	})
-}
-
-// fadedEraseBlock moves a hand over a die's erase blocks. It returns one of the hot mode whose data has mostly lost its heat,
-// if folding that is worth the cost, or else None. No victim policy would find it, since it may never have a stale wordline.
-func (s *priced) fadedEraseBlock(chip placement.Chip, c placement.Collection) int {
-	if c.HotVictims > 0 || s.price.room == 0 {
-		return placement.None
-	}
-	hand := &s.hands[c.Die]
-	for range handSteps {
-		*hand += s.shape.Dies
-		if *hand >= s.shape.EraseBlocks {
-			*hand = c.Die
-		}
-		b := chip.EraseBlock(*hand)
-		if b.Mode != placement.Hot || !b.Collectable || b.Worn {
-			continue
-		}
-		faded := s.faded(chip, *hand)
-		if 2*faded > b.Live && s.price.repaysFolding(b, faded) {
-			return *hand
-		}
-	}
-	return placement.None
-}
-
-// faded counts the live blocks of an erase block that its collection would fold.
-func (s *priced) faded(chip placement.Chip, eraseBlock int) (count int) {
-	for block := range chip.Blocks(eraseBlock) {
-		if s.heat.of(block) < s.price.staying {
-			count++
-		}
-	}
-	return count
 }

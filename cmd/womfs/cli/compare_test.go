@@ -134,6 +134,11 @@ func TestErasesAreSplitWhereTheModesLevelsDiffer(t *testing.T) {
 	if rows[2]["erases by levels"] != split || rows[2]["reduction in uncoded mode"] != dense || rows[1]["erases by levels"] != rows[1]["erases"]+" on 16" {
 		t.Errorf("want %s and %s in %v", split, dense, rows)
 	}
+	const slcCyclesOverQLC = 60
+	worn := float64(*cache.Uncoded.Erases) + float64(*cache.Hot.Erases)/slcCyclesOverQLC
+	if want := fmt.Sprintf("%.2fx", float64(figures[0].Erases.Total)/worn); rows[2]["wear reduction*"] != want || !strings.HasPrefix(rows[1]["erase reduction"], rows[1]["wear reduction*"]) {
+		t.Errorf("want a wear reduction of %s in %v", want, rows)
+	}
 	if same := tableOf(t, flags); same[1]["erases by levels"] != "" {
 		t.Error(same)
 	}

@@ -355,6 +355,15 @@ func TestAPowerCutAtEveryStepWithHints(t *testing.T) {
 	})
 }
 
+func TestAPowerCutAtEveryStepOfEvictingByLife(t *testing.T) {
+	cutEach(t, byLifeSetups(), func(t *testing.T, r *crashRun) {
+		t.Logf("%d cuts, with %d writes in the hot mode and %d evictions", r.cuts, *r.last.Hot.Programs, r.last.Programs.Evicted)
+		if r.cuts < 500 || *r.last.Hot.Programs < 50 || r.last.Programs.Evicted < 5 || *r.last.Hot.Erases == 0 {
+			t.Error("the run did not reach what it is meant to test")
+		}
+	})
+}
+
 func TestTheCutsNoticeAMissingSafeguard(t *testing.T) {
 	for _, flaw := range []flaw{lateSync, unsyncedLog, trustedIntents, lateIntents, notAtomic} {
 		for seed := range uint64(3) {

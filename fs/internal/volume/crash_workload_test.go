@@ -81,7 +81,7 @@ func setups() []setup {
 		{"trellis:bits=1", "frontier", 4, blockdev.Policy{GC: blockdev.Greedy}, chipSetup{}},
 		{"trellis:bits=2", "frontier", 16, blockdev.Policy{BitlineLimit: 9}, chipSetup{}},
 		{"imbalance", "frontier", 6, blockdev.Policy{}, chipSetup{blocks: 12, dies: 2}},
-		{"raw+imbalance", "frontier", 8, blockdev.Policy{}, chipSetup{blocks: 9}},
+		{"raw+imbalance", "frontier", 16, blockdev.Policy{}, chipSetup{blocks: 12}},
 		{"raw+trellis", "frontier", 8, blockdev.Policy{Separate: true}, chipSetup{blocks: 10}},
 		{"raw+pslc", "frontier", 32, blockdev.Policy{}, chipSetup{blocks: 8}},
 		{"raw+pmlc", "frontier", 16, blockdev.Policy{Cache: 4 * volume.BlockSize}, chipSetup{blocks: 14, dies: 2}},
@@ -117,6 +117,14 @@ func hintedSetups() []setup {
 	return []setup{
 		{"raw", "frontier", 8, blockdev.Policy{Hints: true}, chipSetup{blocks: 12}},
 		{"imbalance", "frontier", 8, blockdev.Policy{Hints: true, Isolation: blockdev.Initial}, chipSetup{blocks: 10}},
+	}
+}
+
+// byLifeSetups have hints and two modes, so they evict the writes that outlive their group's stay.
+func byLifeSetups() []setup {
+	return []setup{
+		{"raw+trellis", "frontier", 16, blockdev.Policy{Hints: true}, chipSetup{blocks: 14}},
+		{"raw+pslc", "frontier", 16, blockdev.Policy{Hints: true, Admit: blockdev.AdmitHeat}, chipSetup{blocks: 16}},
 	}
 }
 

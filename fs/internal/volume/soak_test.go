@@ -29,7 +29,7 @@ func TestSoak(t *testing.T) {
 		t.Skip("make soak runs it")
 	}
 	t.Setenv("TMPDIR", testkit.MemoryDir(t))
-	all := slices.DeleteFunc(slices.Concat(setups(), limitedSetups(), hintedSetups(), advisedSetups()), func(s setup) bool { return !strings.HasPrefix(s.spec, *soakCodes) })
+	all := slices.DeleteFunc(slices.Concat(setups(), limitedSetups(), hintedSetups(), byLifeSetups(), advisedSetups()), func(s setup) bool { return !strings.HasPrefix(s.spec, *soakCodes) })
 	if len(all) == 0 {
 		t.Fatalf("no setup's code starts with %q", *soakCodes)
 	}

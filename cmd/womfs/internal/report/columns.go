@@ -62,9 +62,7 @@ func (c Comparison) eraseColumns() []column {
 	partial := slices.ContainsFunc(c.measured(), func(row Row) bool {
 		return row.Result.PartialAmplification != nil && *row.Result.PartialAmplification >= 1.01
 	})
-	fewerLevels := slices.ContainsFunc(c.measured(), func(row Row) bool {
-		return slices.ContainsFunc(modesOf(row.Result), func(m mode) bool { return m.levels < row.Result.Device.Levels })
-	})
+	fewerLevels := c.hasFewerLevels()
 	byPass := c.countsByPass()
 	return []column{
 		{"fill", "The data's share of the usable capacity, at its peak. A fuller chip relocates more.",
@@ -85,6 +83,8 @@ func (c Comparison) eraseColumns() []column {
 			func(row Row) string { return reduction(row, c.baseline(row)) }},
 		{"reduction in uncoded mode", "The same without the erases of a hot mode on fewer levels.",
 			func(row Row) string { return number("%.2fx", denseReduction(row.Row, c.baseline(row).Row)) }},
+		{"wear reduction" + modelled, "The erase reduction if an erase on fewer levels counts for less, by the usual ratings.",
+			where(fewerLevels, func(row Row) string { return number("%.2fx", wearReduction(row.Row, c.baseline(row).Row)) })},
 		{"over first row", "The erase reduction against the first row, whose settings may differ.",
 			where(c.hasPeers() && !c.isStudy(), func(row Row) string { return reduction(row, c[0]) })},
 		{"write amp.", "Bytes programmed for each byte written. Relocation, folding and writes of part of a block raise it.",

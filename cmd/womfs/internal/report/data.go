@@ -24,6 +24,7 @@ type verdict struct {
 	GainAtSame       *float64    `json:"lifetime_gain_same_settings"`
 	GainInterval     *[2]float64 `json:"lifetime_gain_interval"`
 	UncodedReduction *float64    `json:"erase_reduction_uncoded_mode"`
+	WearReduction    *float64    `json:"wear_reduction"`
 	// Load, Row and Sweep place a row in a study.
 	Load   string            `json:"load,omitempty"`
 	Row    string            `json:"row,omitempty"`
@@ -40,6 +41,7 @@ func (c Comparison) verdict(row Row, version string) verdict {
 	v.Interval = within(v.EraseReduction, row.ReductionMargin(c.first(row).Row))
 	v.GainInterval = within(v.LifetimeGain, row.GainMargin(c.first(row).Row))
 	v.UncodedReduction = denseReduction(row.Row, c.peer(row).Row)
+	v.WearReduction = wearReduction(row.Row, c.peer(row).Row)
 	if row.Unfit != nil {
 		v.Error = row.Unfit.Error()
 	}

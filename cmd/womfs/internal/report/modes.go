@@ -7,6 +7,7 @@ import (
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment"
+	"github.com/womfs/womfs/blockdev/wear"
 )
 
 // mode is a result's figures in one mode of its chip.
@@ -94,4 +95,35 @@ func denseReduction(row, baseline *experiment.Row) *float64 {
 	}
 	share := func(r *experiment.Result) float64 { return float64(byLevels(r)[0].erases) / float64(r.Erases.Total) }
 	return new(*reduction * share(baseline.Result) / share(row.Result))
+}
+
+// wearReduction is the erase reduction if each erase counts as a share of the cycles that its mode's levels are usually rated for. It is nil where blocks step down, whose erases are not counted by step.
+func wearReduction(row, baseline *experiment.Row) *float64 {
+	reduction := row.EraseReduction(baseline)
+	if reduction == nil || row.Result.StepDown.Levels != nil || baseline.Result.StepDown.Levels != nil {
+		return nil
+	}
+	wearAnErase := func(r *experiment.Result) (mean float64) {
+		for _, m := range byLevels(r) {
+			mean += float64(m.erases) / float64(r.Erases.Total) / wear.UsualRating(m.levels)
+		}
+		return mean
+	}
+	return new(*reduction * (wearAnErase(baseline.Result) / wearAnErase(row.Result)))
+}
+
+// wearMargin scales the margin of the erase reduction, so it takes the modes' shares of the erases as exact.
+func wearMargin(row, baseline *experiment.Row) *float64 {
+	reduction := wearReduction(row, baseline)
+	if reduction == nil {
+		return nil
+	}
+	return times(row.ReductionMargin(baseline), new(*reduction / *row.EraseReduction(baseline)))
+}
+
+// hasFewerLevels reports whether some row has a mode on fewer levels than its chip.
+func (c Comparison) hasFewerLevels() bool {
+	return slices.ContainsFunc(c.measured(), func(row Row) bool {
+		return slices.ContainsFunc(modesOf(row.Result), func(m mode) bool { return m.levels < row.Result.Device.Levels })
+	})
 }

@@ -13,7 +13,7 @@ import (
 // PlotKeys lists what a study can ask to have plotted.
 func PlotKeys() (keys []string) {
 	c := Comparison{{Row: new(experiment.Row), Experiment: new(experiment.Experiment)}}
-	for _, f := range slices.Concat(c.sweepFigures(), c.keyFigures()) {
+	for _, f := range c.studyFigures() {
 		keys = append(keys, f.key)
 	}
 	for _, chart := range c.rowCharts() {
@@ -67,8 +67,13 @@ func (c Comparison) usualKeys() (keys []string) {
 	return keys
 }
 
+// studyFigures lists all that a study can have plotted against its sweep.
+func (c Comparison) studyFigures() []sweepFigure {
+	return slices.Concat(c.sweepFigures(), []sweepFigure{c.ratedSweep()}, c.keyFigures())
+}
+
 func (c Comparison) studyChart(key string) *chart {
-	figures := slices.Concat(c.sweepFigures(), c.keyFigures())
+	figures := c.studyFigures()
 	if key == "erases.total" && c.untilWorn() { // a life has no passes to count by
 		figures = c.keyFigures()
 	}

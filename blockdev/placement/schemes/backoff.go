@@ -1,0 +1,51 @@
+package schemes
+
+import (
+	"math"
+
+	"github.com/womfs/womfs/blockdev/placement"
+)
+
+const (
+	// tolerance is how much more than its twin a chip may spend and run up no debt. Two chips that place alike still differ by chance.
+	tolerance = 1.005
+	// mostDebt and mostCredit are shares of the chip's wordlines. Credit is what has been saved, and it carries a load through its bad moments.
+	mostDebt, mostCredit = 0.1, 0.5
+	// mostCuts bounds the count of the cuts, so that another load gets its chance. The count halves in grudgeChips chips' worths of writes.
+	mostCuts, grudgeChips = 5, 64
+)
+
+// backoff keeps the hot mode from costing more than it saves, whatever the price has got wrong. Once the chip has spent clearly more
+// than its uncoded twin, the hot mode may hold only half as much. That limit doubles again, and takes twice as long to after each cut.
+type backoff struct {
+	shape placement.Shape
+	// limit is in blocks.
+	limit, debt, cuts float64
+	// pardon is what the hot mode may waste in giving erase blocks back after a cut, which must not cause the next.
+	pardon float64
+}
+
+func newBackoff(shape placement.Shape) *backoff { return &backoff{shape: shape, limit: math.Inf(1)} }
+
+// review takes a period of the chip and of its twin, the blocks that the hot mode was planned to hold, and its erase blocks and those of the plan.
+func (b *backoff) review(own, twin tally, held float64, eraseBlocks, planned int) {
+	if eraseBlocks <= planned {
+		b.pardon = 0
+	}
+	loss := own.spent - tolerance*twin.spent
+	pardoned := min(max(loss, 0), b.pardon)
+	b.pardon -= pardoned
+	chip := float64(b.shape.EraseBlocks * b.shape.Wordlines)
+	b.debt = max(b.debt+loss-pardoned, -mostCredit*chip)
+	switch {
+	case held == 0:
+		b.debt = 0
+	case b.debt > mostDebt*chip:
+		b.debt = 0
+		b.limit = held / 2
+		b.cuts = min(b.cuts+1, mostCuts)
+		b.pardon = float64(eraseBlocks*b.shape.Wordlines) / 2
+	}
+	b.cuts *= math.Exp2(-1.0 / (periodsAChip * grudgeChips))
+	b.limit *= math.Exp2(1 / (periodsAChip * math.Exp2(b.cuts)))
+}

@@ -1,0 +1,120 @@
+package schemes
+
+import "github.com/womfs/womfs/blockdev/placement"
+
+const (
+	// looksAWrite is how many live blocks the sweeper may look at for each write of the host.
+	looksAWrite = 4
+	// savedLooks is how many erase blocks' worths of looks it can save up.
+	savedLooks = 16
+)
+
+// sweeper searches the hot mode for room: for blocks that have outlived their stay, and for erase blocks that have used up their writes.
+// A hand goes round each die's hot erase blocks, but only while room is wanted.
+type sweeper struct {
+	shape     placement.Shape
+	overstays func(block int) bool
+	hands     []hand
+	// inRound says, by erase block, whether its die's hand will come to it.
+	inRound []bool
+	// last is the block that went to the hot mode last, or None. Where a relocated block lies is known only afterwards.
+	last  int
+	looks int
+}
+
+type hand struct {
+	// round has the erase blocks that the hand comes to next.
+	round []int
+	// sampled is where in the round the next search for a victim begins.
+	sampled int
+	// found had overstayed when the hand came to the erase block.
+	eraseBlock int
+	found      []int
+}
+
+func newSweeper(shape placement.Shape, overstays func(block int) bool) *sweeper {
+	return &sweeper{shape: shape, overstays: overstays, hands: make([]hand, shape.Dies), inRound: make([]bool, shape.EraseBlocks), last: placement.None}
+}
+
+func (s *sweeper) start(chip placement.Chip) {
+	for eraseBlock := range s.shape.EraseBlocks {
+		if chip.EraseBlock(eraseBlock).Mode == placement.Hot {
+			s.add(eraseBlock)
+		}
+	}
+}
+
+func (s *sweeper) add(eraseBlock int) {
+	if eraseBlock != placement.None && !s.inRound[eraseBlock] {
+		s.inRound[eraseBlock] = true
+		h := &s.hands[eraseBlock%s.shape.Dies]
+		h.round = append(h.round, eraseBlock)
+	}
+}
+
+// follow is told of each block that goes to the hot mode.
+func (s *sweeper) follow(chip placement.Chip, block int) {
+	if s.last != placement.None {
+		s.add(chip.Locate(s.last))
+	}
+	s.last = block
+}
+
+func (s *sweeper) wrote(chip placement.Chip, block int, mode placement.Mode) {
+	s.looks = min(s.looks+looksAWrite, savedLooks*s.shape.Wordlines)
+	if mode == placement.Hot {
+		s.follow(chip, block)
+	}
+}
+
+// next returns a block of a die that overstays, or None. It returns the same one until that has left.
+func (s *sweeper) next(chip placement.Chip, die int) (block int) {
+	h := &s.hands[die]
+	for left := len(h.round); ; left-- {
+		for ; len(h.found) > 0; h.found = h.found[1:] {
+			block := h.found[0]
+			if chip.Locate(block) == h.eraseBlock && chip.EraseBlock(h.eraseBlock).Mode == placement.Hot && s.overstays(block) {
+				return block
+			}
+		}
+		if left == 0 || s.looks <= 0 {
+			return placement.None
+		}
+		s.advance(chip, h)
+	}
+}
+
+func (s *sweeper) advance(chip placement.Chip, h *hand) {
+	h.eraseBlock, h.round = h.round[0], h.round[1:]
+	b := chip.EraseBlock(h.eraseBlock)
+	if b.Mode != placement.Hot || b.Live == 0 {
+		s.inRound[h.eraseBlock] = false
+		return
+	}
+	h.round = append(h.round, h.eraseBlock)
+	s.looks -= b.Live
+	for block := range chip.Blocks(h.eraseBlock) {
+		if s.overstays(block) {
+			h.found = append(h.found, block)
+		}
+	}
+}
+
+// cheaperThan returns a hot victim that costs far less than the given one, if a sample of a die's has one, or else the given one.
+// A victim policy goes by live wordlines alone, so among classes of unequal pace it can pick one with most of its writes left.
+func (s *sweeper) cheaperThan(chip placement.Chip, die, victim int) int {
+	const farLess = 0.5
+	if victim == placement.None {
+		return victim
+	}
+	h, cost := &s.hands[die], farLess*chip.EraseBlock(victim).Cost()
+	for range min(looksAWrite*s.shape.Wordlines, len(h.round)) {
+		h.sampled = (h.sampled + 1) % len(h.round)
+		b := chip.EraseBlock(h.round[h.sampled])
+		if b.Mode == placement.Hot && b.Collectable && !b.Worn && b.Cost() < cost {
+			victim = h.round[h.sampled]
+			cost = b.Cost()
+		}
+	}
+	return victim
+}
