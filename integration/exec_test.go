@@ -158,3 +158,57 @@ func TestAnInterruptedExecLeavesNothing(t *testing.T) {
 		})
 	}
 }
+
+func TestExecRunsTheCommandAndItsSetUpAsAnotherUser(t *testing.T) {
+	needRoot(t)
+	home := execHome(t)
+	want := shell(t, home, `echo "$(id nobody) nobody nobody $(getent passwd nobody | cut -d: -f6)"`)
+	const who = `echo "$(id) $USER $LOGNAME $HOME"; test -O . && test ! -w .. && echo x >>"$PWD/file"`
+	for _, name := range []string{"nobody", strings.TrimSpace(run(t, home, "id", "-u", "nobody"))} {
+		o := try(t, home, compareExec("--passes=1", "--user", name, "--setup", who, "--exec", who)...)
+		if o.code != 0 || !strings.HasPrefix(o.stderr, want+want) || !strings.Contains(o.stdout, "--user="+name) {
+			t.Errorf("want %q twice: %+v", want, o)
+		}
+	}
+	shell(t, home, `cat >s.yaml <<'END'
+settings: {counting: true, erase-block: 64k, passes: 1}
+loads: {own: {user: nobody, exec: 'test $(id -un) = nobody && echo x >file'}}
+rows: {raw: {code: raw}}
+END
+womfs study s.yaml --out out`)
+}
+
+func TestExecSaysAtOnceWhyItCannotBeAnotherUser(t *testing.T) {
+	needRoot(t)
+	needTools(t, "setpriv")
+	home := execHome(t)
+	refused(t, home, 1, `"no-such-user" is not in /etc/passwd`, compareExec("--user=no-such-user", "--exec=true")...)
+	refused(t, home, 2, "--user goes with --exec", "womfs", "run", "--workload=uniform", "--data=1M", "--user=nobody")
+	refused(t, "/", 1, "--user root needs root", append([]string{"setpriv", "--reuid=65534"}, compareExec("--user=root", "--exec=true")...)...)
+	testkit.Must(t, os.Chmod(home, 0o700))
+	refused(t, home, 1, "set TMPDIR to a directory that nobody can reach", append([]string{"env", "TMPDIR=" + home}, compareExec("--user=nobody", "--exec=true")...)...)
+	const study = "rows: {raw: {code: raw}}\nloads:\n  first: {exec: touch $OLDPWD/ran}\n  second: {user: no-such-user, exec: sync}\n"
+	testkit.Must(t, os.WriteFile(filepath.Join(home, "s.yaml"), []byte(study), 0o644))
+	refused(t, home, 1, `line 4: the load "second": --user`, "womfs", "study", "s.yaml", "--out", "out")
+	if left := run(t, home, "ls", "-A"); left != "out\ns.yaml\n" {
+		t.Errorf("left %s", left)
+	}
+}
+
+func TestTheAdviceOnAFailedCommandFitsItsCause(t *testing.T) {
+	needRoot(t)
+	needTools(t, "setpriv")
+	home := execHome(t)
+	testkit.Must(t, os.Chmod(home, 0o700), os.WriteFile(filepath.Join(home, "input"), nil, 0o644))
+	for advice, flags := range map[string][]string{
+		`write "$OLDPWD/input"`:      {"--exec", "cat <./input"},
+		"give --user NAME":           {"--exec", "setpriv --reuid=65534 touch file"},
+		`who cannot enter "$OLDPWD"`: {"--user=nobody", "--exec", `cp "$OLDPWD/input" .`},
+		"empty directory, as nobody": {"--user=nobody", "--setup=false", "--exec=true"},
+	} {
+		o := try(t, home, compareExec(flags...)...)
+		if o.code != 1 || !strings.Contains(o.stderr, advice) || strings.Contains(o.stderr, "OLDPWD") != strings.Contains(advice, "OLDPWD") {
+			t.Errorf("want %q: %+v", advice, o)
+		}
+	}
+}

@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/exec"
 	"os/signal"
+	"path/filepath"
 	"slices"
 	"syscall"
 
@@ -22,15 +24,31 @@ type Program struct {
 	SetUp, Command string
 	// From is the directory that they find as "$OLDPWD". If it is empty, that is the working directory of womfs.
 	From string
+	// User is the name or number of whoever runs them. If it is empty, that is whoever runs womfs.
+	User string
 	// VolumeBytes is the room that they have.
 	VolumeBytes int64
+}
+
+// Check finds what this machine lacks for the program, without running anything.
+func (p Program) Check() error {
+	_, err := findAccount(p.User)
+	return err
 }
 
 // Record runs the program, and returns its recording as a file with no name. However it ends, no process, mount or file is left.
 func (p Program) Record() (_ *os.File, err error) {
 	ctx, stop := signal.NotifyContext(context.Background(), interruptions()...)
 	defer stop()
-	m, err := newScratch(p.VolumeBytes)
+	p.From, err = filepath.Abs(p.From)
+	if err != nil {
+		return nil, err
+	}
+	as, err := findAccount(p.User)
+	if err != nil {
+		return nil, err
+	}
+	m, err := newScratch(p.VolumeBytes, as)
 	if err != nil {
 		return nil, err
 	}
@@ -71,22 +89,27 @@ func interruptions() []os.Signal {
 
 // run returns the marks that the recording should end with.
 func (p Program) run(ctx context.Context, m *scratch) (ending []string, err error) {
+	if err := m.user.give(m.point); err != nil {
+		return nil, err
+	}
 	family, err := adoptOrphans()
 	if err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, family.end()) }()
 	if p.SetUp != "" {
-		if err := family.runShell(ctx, p.SetUp, p.From, m.point, nil); err != nil {
-			return nil, explain("the --setup command", err)
+		if err := family.run(ctx, p.shell(p.SetUp, m)); err != nil {
+			return nil, p.explain("the --setup command", p.SetUp, m.user, err)
 		}
 		if err := fs.ResetStats(m.point); err != nil {
 			return nil, err
 		}
 	}
 	servers := family.living()
-	if err := family.runShell(ctx, p.Command, p.From, m.point, os.Stdin); err != nil {
-		return nil, explain("the command", err)
+	shell := p.shell(p.Command, m)
+	shell.Stdin = os.Stdin
+	if err := family.run(ctx, shell); err != nil {
+		return nil, p.explain("the command", p.Command, m.user, err)
 	}
 	if slices.ContainsFunc(family.living(), func(pid int) bool { return !slices.Contains(servers, pid) }) {
 		ending = append(ending, recording.Cut)
@@ -95,9 +118,11 @@ func (p Program) run(ctx context.Context, m *scratch) (ending []string, err erro
 	return append(ending, recording.End), fs.ResetStats(m.point)
 }
 
-func explain(what string, err error) error {
-	if errors.Is(err, errInterrupted) {
-		return fmt.Errorf("%s was %w", what, errInterrupted)
-	}
-	return fmt.Errorf("%s failed, so nothing was measured: %w. It runs in a new, empty directory, and finds yours as \"$OLDPWD\"", what, err)
+// shell prepares one of the program's commands, with its output on standard error.
+func (p Program) shell(command string, m *scratch) *exec.Cmd {
+	shell := m.user.shell(command, m.point)
+	shell.Env = append(shell.Env, "OLDPWD="+p.From)
+	shell.Stdout = os.Stderr
+	shell.Stderr = os.Stderr
+	return shell
 }

@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/exec"
 	"os/signal"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"syscall"
@@ -35,23 +34,11 @@ func adoptOrphans() (*family, error) {
 	return &family{children()}, nil
 }
 
-// runShell runs a command in a directory, with its output on standard error. After an interruption it may still be running.
-func (f *family) runShell(ctx context.Context, command, from, dir string, stdin *os.File) error {
-	previous, err := filepath.Abs(from)
-	if err != nil {
-		return err
-	}
+// run runs a shell to its end. After an interruption it may still be running.
+func (f *family) run(ctx context.Context, shell *exec.Cmd) error {
 	deaths := make(chan os.Signal, 1)
 	signal.Notify(deaths, syscall.SIGCHLD)
 	defer signal.Stop(deaths)
-	shell := exec.Command("/bin/sh", "-c", "--", command)
-	shell.Dir = dir
-	shell.Env = append(shell.Environ(), "OLDPWD="+previous)
-	shell.Stdout = os.Stderr
-	shell.Stderr = os.Stderr
-	if stdin != nil {
-		shell.Stdin = stdin
-	}
 	if err := shell.Start(); err != nil {
 		return err
 	}

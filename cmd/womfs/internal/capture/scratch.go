@@ -21,6 +21,8 @@ const unmountTimeout = 30 * time.Second
 // scratch is a temporary volume. Its server is another process, since one that starts a program in its own mount can deadlock.
 type scratch struct {
 	home, volume, point, recording string
+	// user is who works in it.
+	user *account
 
 	server *exec.Cmd
 	log    bytes.Buffer
@@ -29,7 +31,7 @@ type scratch struct {
 	serverErr error
 }
 
-func newScratch(bytes int64) (*scratch, error) {
+func newScratch(bytes int64, user *account) (*scratch, error) {
 	parent, err := filepath.Abs(os.TempDir())
 	if err != nil {
 		return nil, err
@@ -38,7 +40,7 @@ func newScratch(bytes int64) (*scratch, error) {
 	if err != nil {
 		return nil, fmt.Errorf("make a temporary volume; set TMPDIR to a directory that you can write to: %w", err)
 	}
-	m := &scratch{home: home, volume: filepath.Join(home, "volume"), point: filepath.Join(home, "mnt"), recording: filepath.Join(home, "recording")}
+	m := &scratch{home: home, volume: filepath.Join(home, "volume"), point: filepath.Join(home, "mnt"), recording: filepath.Join(home, "recording"), user: user}
 	if err := m.format(bytes); err != nil {
 		return nil, errors.Join(err, m.remove())
 	}
@@ -50,6 +52,9 @@ func (m *scratch) format(bytes int64) error {
 	const levels, sparePercent = 16, 10
 	code, err := blockdev.NewCode("raw", "frontier", levels)
 	if err != nil {
+		return err
+	}
+	if err := m.user.letThrough(m.home); err != nil {
 		return err
 	}
 	if err := os.Mkdir(m.point, 0o755); err != nil {
@@ -70,7 +75,11 @@ func (m *scratch) mount(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("find this program: %w", err)
 	}
-	server := exec.Command(self, "mount", "--foreground", "-o", "writeback", "--record", m.recording, m.volume, m.point)
+	options := "writeback"
+	if m.user != nil {
+		options += ",allow_other"
+	}
+	server := exec.Command(self, "mount", "--foreground", "-o", options, "--record", m.recording, m.volume, m.point)
 	server.Stderr = &m.log
 	// It must outlive a Ctrl-C for as long as the program does, but not this process.
 	server.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Pdeathsig: syscall.SIGTERM}

@@ -33,6 +33,7 @@ func (f *execFlags) bind(set *pflag.FlagSet) {
 	f.size = newParsedFlag("SIZE", "1GiB", units.ParseSize)
 	set.Var(onceFlag{&f.program.Command}, "exec", "run the shell `COMMAND` once in a temporary mount, and replay what it did there")
 	set.Var(onceFlag{&f.program.SetUp}, "setup", "run this `COMMAND` before --exec, outside the figures")
+	set.Var(onceFlag{&f.program.User}, "user", "run --exec and --setup as the user of this `NAME`, which needs root")
 	set.StringVar(&f.record, "record", "", "keep the recording of --exec in `FILE`, for --trace")
 	set.Var(f.size, "exec-size", "room in the temporary mount, which has no effect on the figures")
 }
@@ -40,7 +41,7 @@ func (f *execFlags) bind(set *pflag.FlagSet) {
 func (f *execFlags) given() bool { return f.program.Command != "" }
 
 func (f *execFlags) check() error {
-	for _, name := range []string{"setup", "record", "exec-size"} {
+	for _, name := range []string{"setup", "user", "record", "exec-size"} {
 		if f.set.Changed(name) && !f.given() {
 			return fmt.Errorf("--%s goes with --exec; drop it, or give a command", name)
 		}

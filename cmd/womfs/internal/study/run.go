@@ -3,6 +3,7 @@ package study
 import (
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -19,6 +20,10 @@ func (s *Study) Run(dir string, stderr io.Writer) (report.Comparison, error) {
 	kept, err := openStore(dir)
 	if err != nil {
 		return nil, err
+	}
+	err = s.checkMachine(kept)
+	if err != nil {
+		return nil, s.located(err)
 	}
 	// A trace that cannot be read should not wait for a program.
 	for _, programs := range []bool{false, true} {
@@ -50,21 +55,48 @@ func (s *Study) readTrace(l *load, kept *store, stderr io.Writer) (err error) {
 		l.trace, err = s.record(l, kept, stderr)
 	}
 	if err != nil {
-		assigned := l.groups[0][0].assigned
-		line := assigned[max(indexOf(assigned, "trace"), indexOf(assigned, "exec"))].line
-		return errorAt(line, "the load %q: %w", l.name, err)
+		return l.failure(err)
 	}
 	flags.NoteTrace(stderr, l.trace)
 	return l.plan()
 }
 
+// failure puts an error at the line of the load's trace or program.
+func (l *load) failure(err error) error {
+	assigned := l.groups[0][0].assigned
+	line := assigned[max(indexOf(assigned, "trace"), indexOf(assigned, "exec"))].line
+	return errorAt(line, "the load %q: %w", l.name, err)
+}
+
+// checkMachine refuses a program that cannot run here, before any other runs. One that has been recorded needs nothing.
+func (s *Study) checkMachine(kept *store) error {
+	for _, l := range s.loads {
+		_, path, err := s.recordingOf(l, kept)
+		if err != nil {
+			return err
+		}
+		if _, err := os.Stat(path); err == nil {
+			continue
+		}
+		if err := l.source().CheckMachine(); err != nil {
+			return l.failure(err)
+		}
+	}
+	return nil
+}
+
+// recordingOf returns the directory that a load's program runs from, and where its recording is kept.
+func (s *Study) recordingOf(l *load, kept *store) (from, path string, err error) {
+	from, err = filepath.Abs(filepath.Dir(s.Path))
+	ofProgram := slices.DeleteFunc(l.source().SourceFlags(), func(flag string) bool { return strings.HasPrefix(flag, "--group=") })
+	return from, kept.recordingPath(from, ofProgram), err
+}
+
 func (s *Study) record(l *load, kept *store, stderr io.Writer) (*experiment.Load, error) {
-	from, err := filepath.Abs(filepath.Dir(s.Path))
+	from, path, err := s.recordingOf(l, kept)
 	if err != nil {
 		return nil, err
 	}
-	ofProgram := slices.DeleteFunc(l.source().SourceFlags(), func(flag string) bool { return strings.HasPrefix(flag, "--group=") })
-	path := kept.recordingPath(from, ofProgram)
 	trace, reused, err := l.source().RecordOnce(from, path)
 	if reused {
 		fmt.Fprintf(stderr, "womfs: note: %s was recorded before; if its program or its input has changed, delete %s\n", l.name, path)
