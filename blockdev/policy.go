@@ -67,7 +67,7 @@ type Policy struct {
 	IdleWork time.Duration
 	// Scheme, unless nil, takes the place of the default schemes, among which Separate, Admit and the code choose.
 	Scheme *placement.Factory
-	// Hints gives each of the busiest groups open erase blocks of its own. It needs Config.Groups, and writes that name theirs.
+	// Hints gives each of the busiest groups open erase blocks of its own, and under AdmitHeat its own stay in the hot mode. It needs Config.Groups, and writes that name theirs.
 	Hints bool
 	// Isolation says whether collection keeps those groups apart too; empty means Persistent.
 	Isolation Isolation
@@ -114,7 +114,7 @@ type Admit string
 
 // The rules for entering the hot mode.
 const (
-	// AdmitHeat takes a block that is written often enough to repay its extra room.
+	// AdmitHeat takes a write if those to blocks of that heat, and with Hints of that group, die soon enough to repay their extra room.
 	AdmitHeat Admit = "heat"
 	// AdmitAll takes every write, and folds the oldest erase block when room runs out, as a drive's SLC cache does.
 	AdmitAll Admit = "all"

@@ -43,6 +43,29 @@ func TestAMountWithHintsKeepsGroupsApartAndAgreesWithItsRecording(t *testing.T) 
 	}
 }
 
+// The journal's blocks are each written twice in a row, as a database's log is, and the table's at random.
+func TestAMountCodesTheGroupThatDiesSoonAndAgreesWithItsRecording(t *testing.T) {
+	testkit.Slow(t)
+	needTools(t, "python3")
+	const database = `python3 -c "
+import os, random
+journal, table = (os.open(name, os.O_WRONLY | os.O_CREAT) for name in ('journal', 'table'))
+for i in range(30000):
+    os.pwrite(journal, os.urandom(4096), i // 2 % 768 * 4096)
+    if i % 2: os.pwrite(table, os.urandom(4096), random.randrange(2304) * 4096)
+"`
+	chip, trace := []string{"--size", "15M", "--erase-block", "64k"}, filepath.Join(t.TempDir(), "trace")
+	v := newVolumeInMemory(t, append(chip, "--code=raw+trellis")...).mount("--hints", "--record", trace)
+	shell(t, v.mnt, database+" && echo 1 >.womfs/reset && "+database)
+	mounted := v.stats()
+	v.umount()
+	coded, uncoded := replayOnce(t, trace, append(chip, "--code=raw+trellis", "--hints")...), replayOnce(t, trace, append(chip, "--code=raw")...)
+	erases := float64(mounted.Erases.Total)
+	if math.Abs(float64(coded.Erases.Total)/erases-1) > 0.1 || float64(uncoded.Erases.Total) < 1.3*erases || mounted.Programs.Evicted < 5000 {
+		t.Errorf("%v erases and %d evictions; the replay has %d erases, and %d uncoded", erases, mounted.Programs.Evicted, coded.Erases.Total, uncoded.Erases.Total)
+	}
+}
+
 func TestAMountRefusesWhatOnlyARunCanDo(t *testing.T) {
 	v := newVolumeInMemory(t, "--size", "4M")
 	refused(t, "/", 2, "writes to come", "womfs", "mount", v.dir, v.mnt, "--scheme", "oracle")

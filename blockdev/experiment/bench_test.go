@@ -132,12 +132,13 @@ func BenchmarkTwoModes(b *testing.B) {
 	for _, c := range []struct {
 		spec, workload string
 		fill           int64
-		separate       bool
+		flag           string
 	}{
-		{"raw+trellis", "zipf:1.2", 75, false}, {"raw+trellis", "uniform", 25, false}, {"raw+trellis", "uniform", 50, false}, {"raw+trellis", "uniform", 90, false},
-		{"raw+trellis", "sequential", 75, false}, {"raw+trellis", "zipf:1.2", 75, true}, {"raw", "uniform", 90, true}, {"raw+pslc", "zipf:1.2", 75, false},
+		{"raw+trellis", "zipf:1.2", 75, ""}, {"raw+trellis", "uniform", 25, ""}, {"raw+trellis", "uniform", 50, ""}, {"raw+trellis", "uniform", 90, ""},
+		{"raw+trellis", "sequential", 75, ""}, {"raw+trellis", "zipf:1.2", 75, "separate"}, {"raw", "uniform", 90, "separate"}, {"raw+pslc", "zipf:1.2", 75, ""},
+		{"raw+trellis", "hotcold:80/20", 75, "hints"},
 	} {
-		b.Run(fmt.Sprintf("%s/%s/%d/separate=%t", c.spec, c.workload, c.fill, c.separate), func(b *testing.B) {
+		b.Run(fmt.Sprintf("%s/%s/%d/%s", c.spec, c.workload, c.fill, c.flag), func(b *testing.B) {
 			e := *newExperiment(b, c.workload, c.fill*460<<20/100, 1)
 			e.Counting = true
 			e.Load.requests.Start(e.Seed, workload.WarmUp) // builds the workload's tables, which are neither's
@@ -148,7 +149,7 @@ func BenchmarkTwoModes(b *testing.B) {
 				return func() { testkit.Must(b, run.measure(run.log.passes+3)) }, (heapBytes() - before) / (512 << 20 / blockSize)
 			}
 			raw, rawBytes := start("raw", blockdev.Policy{})
-			other, otherBytes := start(c.spec, blockdev.Policy{Separate: c.separate})
+			other, otherBytes := start(c.spec, blockdev.Policy{Separate: c.flag == "separate", Hints: c.flag == "hints"})
 			for b.Loop() {
 				b.ReportMetric(timeRatio(other, raw), "x-raw")
 			}

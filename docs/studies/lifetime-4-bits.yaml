@@ -5,6 +5,7 @@ loads:
 rows:
   raw: {code: raw}
   raw+pslc: {code: raw+pslc}
+  raw+pslc --admit heat: {code: raw+pslc, admit: heat}
   raw+pslc --cache 2M: {code: raw+pslc, cache: 2M}
   raw+trellis: {code: raw+trellis}
 sweep:

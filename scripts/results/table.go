@@ -22,6 +22,8 @@ type request struct {
 	Show []figure
 	// Sums adds a line with the sum of some rows, each of which has one of these values in the first of Down. A row that could not run adds nothing.
 	Sums map[string][]string
+	// Rivals are rows. Each row gets the key over_rivals: its wear reduction over the best of theirs under the same load.
+	Rivals []string
 	// Beside adds a line of figures from elsewhere.
 	Beside map[string][]string
 }
@@ -100,11 +102,25 @@ func markBaselines(rows []row) {
 	}
 }
 
+// markRivals gives each row the key over_rivals, and as its baseline the run of the best rival.
+func (q request) markRivals(all []row) {
+	reduction := func(r row) float64 { return at[float64](r, "wear_reduction") }
+	for _, r := range all {
+		rivals := slices.DeleteFunc(where(all, []string{"load"}, r.in("load")), func(other row) bool { return !slices.Contains(q.Rivals, other.in("row")[0]) })
+		if len(rivals) > 0 {
+			best := slices.MaxFunc(rivals, func(a, b row) int { return cmp.Compare(reduction(a), reduction(b)) })
+			r["over_rivals"] = fmt.Append(nil, reduction(r)/reduction(best))
+			r["baseline"] = best["run"]
+		}
+	}
+}
+
 func (q request) table(all []row) (string, error) {
 	if q.Show == nil {
 		q.Show = []figure{{Key: "erase_reduction"}}
 	}
 	markBaselines(all)
+	q.markRivals(all)
 	rows := slices.DeleteFunc(slices.Clone(all), func(r row) bool { return !r.hasAll(q.Only) || r.hasAny(q.Not) || !at[bool](r, "fits") })
 	if len(rows) == 0 || len(distinct(rows, slices.Concat(q.Down, q.Across))) < len(rows) {
 		return "", fmt.Errorf("of the study %s, down, across, only and not must leave one row for each cell", q.Study)
@@ -155,7 +171,7 @@ func (q request) cells(rows []row, columns [][]string) (cells []string) {
 
 // sum is bold where a gain is a loss, and has a dagger if a run that should be steady is not.
 func (f figure) sum(rows []row) string {
-	isReduction := strings.HasPrefix(f.Key, "erase_reduction")
+	isReduction := strings.Contains(f.Key, "_reduction") || f.Key == "over_rivals"
 	var total float64
 	var found, unsteady bool
 	for _, r := range rows {

@@ -49,7 +49,7 @@ func policyOptions(names Names) []*Option {
 		}, oneOf(blockdev.Persistent, blockdev.Initial), func(p *point, kind blockdev.Isolation) { p.Policy.Isolation = kind }),
 		declare(Option{
 			Name: "admit", kind: "RULE", needs: defaultScheme, forCode: hotMode,
-			Help: "what the default scheme puts in the hot mode of raw+HOT: heat for the blocks that repay it, or all (default all for a mode with one write, else heat)",
+			Help: "what the default scheme puts in the hot mode of raw+HOT: heat for the writes that die soon enough to repay it, or all (default all for a mode with one write, else heat)",
 		}, oneOf(blockdev.AdmitHeat, blockdev.AdmitAll), func(p *point, rule blockdev.Admit) { p.Policy.Admit = rule }),
 		declare(Option{
 			Name: "cache", kind: "SIZE", fallback: "none", forCode: hotMode,
