@@ -20,7 +20,10 @@ func TestAVolumeThatRanAllHotFillsToItsLastByte(t *testing.T) {
 	} {
 		v := newVolumeInMemory(t, "--raw-size=8M", "--erase-block=128k", "--code", c.code).with(strings.Fields(c.mount)).mount()
 		capacity := v.freeBytes()
-		v.fio("--filename=file --size=1M --rw=randwrite --direct=1 --loops=30")
+		const job = "--filename=file --size=1M --rw=randwrite --direct=1 --loops=20"
+		v.fio(job) // from which the chip learns how long the writes live
+		v.womfs("stats", v.mnt, "--reset")
+		v.fio(job)
 		v.remount()
 		if hot := v.stats().Hot; *hot.DataBytes < 900<<10 || *hot.WriteShare < 0.9 || v.inspect("file", 7).Mode != c.mode || capacity != 1843*blockSize {
 			t.Errorf("%s: %d bytes usable, %d hot, %v of the writes", c.code, capacity, *hot.DataBytes, *hot.WriteShare)

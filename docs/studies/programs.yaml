@@ -25,17 +25,17 @@ loads:
     setup: >-
       redis-server --port 0 --unixsocket $PWD/socket --daemonize yes --pidfile $PWD/pid --dir $PWD --save '' --appendonly yes --auto-aof-rewrite-min-size 16mb &&
       sleep 1 && redis-benchmark -s socket -q -t set -r 50000 -d 400 -n 200000
-    exec: redis-benchmark -s socket -q -t set -r 50000 -d 400 -n 500000 && redis-cli -s socket shutdown
+    exec: redis-benchmark -s socket -q -t set -r 50000 -d 400 -n 1100000 && redis-cli -s socket shutdown
   MSR hm_1: {trace: ../../traces/hm_1.csv}
 rows:
   raw: {code: raw}
   raw, by heat: {code: raw, separate: true}
   raw, SepBIT: {code: raw, scheme: sepbit}
   raw, hints: {code: raw, hints: true}
-  raw, buffer: {code: raw, merge-buffer: 256k}
+  raw, buffer: {code: raw, merge-buffer: 1M}
   SLC cache: {code: raw+pslc, admit: heat, hints: true}
   coded: {code: raw+trellis}
   coded, hints: {code: raw+trellis, hints: true}
-  coded, hints, buffer: {code: raw+trellis, hints: true, merge-buffer: 256k}
+  coded, hints, buffer: {code: raw+trellis, hints: true, merge-buffer: 1M}
   coded, oracle: {code: raw+trellis, scheme: oracle}
 plot: [wear_reduction, erase_reduction]
