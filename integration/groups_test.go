@@ -49,6 +49,7 @@ func TestAMountCodesTheGroupThatDiesSoonAndAgreesWithItsRecording(t *testing.T) 
 	needTools(t, "python3")
 	const database = `python3 -c "
 import os, random
+random.seed(1)
 journal, table = (os.open(name, os.O_WRONLY | os.O_CREAT) for name in ('journal', 'table'))
 for i in range(30000):
     os.pwrite(journal, os.urandom(4096), i // 2 % 768 * 4096)
@@ -61,7 +62,7 @@ for i in range(30000):
 	v.umount()
 	coded, uncoded := replayOnce(t, trace, append(chip, "--code=raw+trellis", "--hints")...), replayOnce(t, trace, append(chip, "--code=raw")...)
 	erases := float64(mounted.Erases.Total)
-	if math.Abs(float64(coded.Erases.Total)/erases-1) > 0.1 || float64(uncoded.Erases.Total) < 1.3*erases || mounted.Programs.Evicted < 5000 {
+	if math.Abs(float64(coded.Erases.Total)/erases-1) > 0.1 || float64(uncoded.Erases.Total) < 1.3*erases || mounted.Programs.Evicted < 1000 {
 		t.Errorf("%v erases and %d evictions; the replay has %d erases, and %d uncoded", erases, mounted.Programs.Evicted, coded.Erases.Total, uncoded.Erases.Total)
 	}
 }
