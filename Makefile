@@ -6,7 +6,7 @@ GENERATOR := scripts/asmgen
 # -buildvcs=auto stamps the commit into `womfs --version`, whatever GOFLAGS says.
 BUILD = CGO_ENABLED=0 $(GO) build -trimpath -buildvcs=auto
 NOTICES = GO='$(GO)' scripts/notices.sh
-TEST_TOOLS := fusermount3 fio git rsync sqlite3 mkfs.ext4 mkfs.xfs losetup fstrim setpriv unshare setcap python3 dpkg-deb
+TEST_TOOLS := fusermount3 fio git rsync sqlite3 mkfs.ext4 mkfs.xfs mkfs.btrfs losetup fstrim setpriv unshare setcap python3 dpkg-deb
 # The longest goes first, so that the others run beside it.
 PACKAGES := ./integration ./...
 # The packages whose results depend on a kernel in assembly.

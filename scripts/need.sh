@@ -8,6 +8,7 @@ package_of() {
 	fusermount3) echo fuse3 ;;
 	mkfs.ext4) echo e2fsprogs ;;
 	mkfs.xfs) echo xfsprogs ;;
+	mkfs.btrfs) echo btrfs-progs ;;
 	dpkg-deb) echo dpkg ;;
 	setcap) echo libcap2-bin ;;
 	losetup) echo mount ;;

@@ -114,3 +114,35 @@ func TestARecordingThatCannotBeReplayedSaysWhy(t *testing.T) {
 		t.Errorf("with a limit: %+v", trace)
 	}
 }
+
+func TestOnlyAWholePassOfAFilesystemHasItsAmplification(t *testing.T) {
+	const onExt4 = `time_us,op,offset,length,host_bytes,host_writes,file
+0,write,0,4096,4096,1,data
+1,filesystem,,4096,,,ext4
+1,reset,,,,,
+2,write,0,8192,8192,1,data
+3,write,8192,12288,12288,1,journal
+4,filesystem,,8192,,,ext4
+4,end,,,,,
+`
+	for line, want := range map[string]float64{
+		"4,filesystem,,8192,,,ext4\n": 2.5, "4,filesystem,,,,,ext4\n": 0, "4,filesystem,,0,,,ext4\n": 0, "": 0,
+		"4,filesystem,,8192,,,ext4\n4,write,0,4096,4096,1,data\n": 0,
+	} {
+		got := replayRecording(t, strings.Replace(onExt4, "4,filesystem,,8192,,,ext4\n", line, 1), experiment.Experiment{Passes: 3}).Run.FSAmplification
+		if (got == nil) != (want == 0) || got != nil && *got != want {
+			t.Errorf("%q: want %v, got %v", line, want, got)
+		}
+	}
+	part, err := readRecording(onExt4, 2)
+	testkit.Must(t, err)
+	if r := part.Trace().Recording; r.FileDataBytes != nil {
+		t.Errorf("a part has the file data of the whole: %+v", r)
+	}
+	testkit.Must(t, part.Close())
+	for _, line := range []string{"4,filesystem", "4,filesystem,,-1,,,ext4", "4,filesystem,,1,,,=A1"} {
+		if _, err := readRecording(onExt4+line+"\n", 0); err == nil || !strings.Contains(err.Error(), "line 9") {
+			t.Errorf("%q: %v", line, err)
+		}
+	}
+}

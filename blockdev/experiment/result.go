@@ -91,7 +91,9 @@ type Method struct {
 	// MergedShare of the host's writes of a block never reached the chip, for a merge buffer of so many bytes. Both are nil without one.
 	MergeBufferBytes *int64   `json:"merge_buffer_bytes"`
 	MergedShare      *float64 `json:"merged_share"`
-	Trace            *Trace   `json:"trace,omitempty"`
+	// FSAmplification is the bytes that one of the kernel's filesystems sent to the chip, over those of its file data.
+	FSAmplification *float64 `json:"fs_amplification"`
+	Trace           *Trace   `json:"trace,omitempty"`
 }
 
 // Sample is the state of the device at one point of the measured passes.

@@ -64,6 +64,7 @@ func (e *Experiment) begin(setup Setup, t *task) (s *session, err error) {
 	}
 	if e.Load.replay != nil && !e.Load.onlyReads() {
 		s.result.Run.OverwriteShare = new(e.Load.replay.Overwrites)
+		s.result.Run.FSAmplification = e.Load.fsAmplification()
 	}
 	s.wearBefore = make([]int, setup.Geometry.Blocks)
 	if err := s.prepare(); err != nil {

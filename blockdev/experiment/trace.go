@@ -114,6 +114,10 @@ type Recording struct {
 	Files []blockdev.FileWrites `json:"files"`
 	// Unmerged says that the kernel wrote blocks back early, so that the recording has overwrites which ext4 would have merged.
 	Unmerged bool `json:"unmerged"`
+	// FS names the kernel's filesystem whose device was recorded. It is empty for womfs, and for a part of a recording.
+	FS string `json:"fs,omitempty"`
+	// FileDataBytes are those of files' contents that the FS wrote out in a pass. It is nil if they could not be counted.
+	FileDataBytes *int64 `json:"file_data_bytes,omitempty"`
 }
 
 // Trace describes the load's trace. It is nil for a workload.
@@ -139,7 +143,20 @@ func (l *Load) Trace() *Trace {
 			SetUpRequests: s.SetUp, Complete: !s.Incomplete, CutShort: s.Cut, Refused: s.Refused, Unmerged: s.Unmerged, Files: asWrites(l.replay.ByFile.Table()),
 		}
 	}
+	if f := s.Filesystem; f != nil {
+		t.Recording.FS = f.Name
+		t.Recording.FileDataBytes = f.FileData
+	}
 	return t
+}
+
+// fsAmplification returns the bytes that the load's filesystem sent over its file data, or nil.
+func (l *Load) fsAmplification() *float64 {
+	f := l.replay.Filesystem
+	if f == nil || f.FileData == nil || *f.FileData == 0 {
+		return nil
+	}
+	return new(float64(l.replay.BytesWritten) / float64(*f.FileData))
 }
 
 func asWrites(table []tally.File) []blockdev.FileWrites {
@@ -160,6 +177,12 @@ func (t *Trace) String() string {
 	}
 	if t.Writes > 0 {
 		text += fmt.Sprintf("; overwrites within a pass %.1f%%", 100*t.overwrites)
+	}
+	if r := t.Recording; r != nil && r.FS != "" {
+		text += "; on " + r.FS
+	}
+	if r := t.Recording; r != nil && r.FileDataBytes != nil {
+		text += ", with " + humanize.IBytes(uint64(*r.FileDataBytes)) + " of file data"
 	}
 	if r := t.Recording; r != nil && r.SetUpRequests > 0 {
 		text += "; requests of set-up before these " + humanize.Comma(r.SetUpRequests)

@@ -13,7 +13,7 @@ import (
 // Header is the first line of a recording.
 const Header = "time_us,op,offset,length,host_bytes,host_writes,file"
 
-// The operations. The first three are requests, and the rest have only a time.
+// The operations. The first three are requests, and the rest are marks.
 const (
 	Read  = "read"
 	Write = "write"
@@ -26,6 +26,8 @@ const (
 	Unmerged = "unmerged"
 	// Cut says that the program still had processes running at the end.
 	Cut = "cut"
+	// Described names the filesystem whose device was recorded, and has the bytes of its file data since the last reset.
+	Described = "filesystem"
 	// End is the last line of a recording that lacks nothing.
 	End = "end"
 )
@@ -47,6 +49,21 @@ type Request struct {
 	// HostBytes and HostWrites are what it adds to the host's counters.
 	HostBytes, HostWrites uint64
 	File                  string
+}
+
+// Filesystem is what a Described line says.
+type Filesystem struct {
+	Name string
+	// FileData is nil if it could not be counted.
+	FileData *int64
+}
+
+func appendFilesystem(text []byte, at time.Duration, f Filesystem) []byte {
+	text = append(appendStart(text, at, Described), ',')
+	if f.FileData != nil {
+		text = strconv.AppendInt(text, *f.FileData, 10)
+	}
+	return append(text, ",,,"+f.Name+"\n"...)
 }
 
 // appendRequest appends a line for each part, of which only the last has the counts. The file is escaped already.

@@ -90,6 +90,15 @@ func (w *Writer) Mark(op string) {
 	}
 }
 
+// MarkFilesystem records a Described line.
+func (w *Writer) MarkFilesystem(f Filesystem) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.hasRoom() {
+		w.pending = appendFilesystem(w.pending, w.elapsed(), f)
+	}
+}
+
 func (w *Writer) elapsed() time.Duration {
 	if w.start.IsZero() {
 		w.start = time.Now()

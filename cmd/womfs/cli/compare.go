@@ -42,12 +42,14 @@ codes get the chip that the least dense of them needs. With a list of --channels
 --raw-size with --fill, and no --data, fills the first code that far, and gives the others the same data.
 
 --exec needs FUSE. The command runs once, under sh, in a temporary mount with -o writeback, and
-the rows replay its recording. It finds your directory as "$OLDPWD". Its output goes to standard error.`,
+the rows replay its recording. It finds your directory as "$OLDPWD". Its output goes to standard error.
+With --fs it runs on that filesystem instead, on a loop device whose requests are recorded, journal and all.`,
 		Example: `  womfs compare --raw-size 256M --workload uniform --data 72M
   womfs compare --raw-size 256M --workload zipf:1.2 --data 72M --code raw,imbalance,womv --report zipf.html
   womfs compare --raw-size 256M --workload uniform --data 72M --code imbalance --bitline-limit none,9,6 --csv
   womfs compare --raw-size 512M --workload zipf:1.2 --fill 50,75,90 --counting --separate --code raw,raw+pslc,raw+trellis
   womfs compare --exec 'git clone -q "$OLDPWD" copy' --fill 50,75,100 --report git.html
+  womfs compare --exec 'git clone -q "$OLDPWD" copy' --fs ext4 --mount-options data=journal --counting --why
   womfs compare --trace hm_1.csv.gz --fill 80 --timing femu --channels 8 --queue-depth 1,32
   womfs compare --raw-size 64M --workload uniform --data 18M --endurance 100 --until-worn`,
 		Args: arguments(),

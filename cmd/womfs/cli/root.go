@@ -60,7 +60,7 @@ amplification and inter-cell interference, measured from the cells.`,
 	root.AddCommand(
 		newMkfsCommand(names), newMountCommand(names), newUmountCommand(), newStatsCommand(), newInspectCommand(), newFsckCommand(),
 		newCodesCommand(names), newICICommand(), newRunCommand(names), newCompareCommand(names, line), newStudyCommand(names, line),
-		newManCommand(), newReportCrashCommand(),
+		newManCommand(), newReportCrashCommand(), newServeDiskCommand(),
 	)
 	return root
 }

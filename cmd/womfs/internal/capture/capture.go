@@ -10,13 +10,21 @@ import (
 	"os/signal"
 	"path/filepath"
 	"slices"
+	"strings"
 	"syscall"
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/womfs/womfs/fs"
+	"github.com/womfs/womfs/cmd/womfs/internal/disk"
+	"github.com/womfs/womfs/cmd/womfs/internal/filesystem"
 	"github.com/womfs/womfs/internal/recording"
 )
+
+// OwnFS is the name of womfs among the filesystems.
+const OwnFS = "womfs"
+
+// ErrNothingWritten is the error for a program that has left nothing to measure.
+var ErrNothingWritten = errors.New("the command wrote nothing to the mount, so there is nothing to measure; the mount is its working directory, so give it relative paths")
 
 // Program is shell commands, which run with the mount as their working directory.
 type Program struct {
@@ -26,17 +34,52 @@ type Program struct {
 	From string
 	// User is the name or number of whoever runs them. If it is empty, that is whoever runs womfs.
 	User string
-	// VolumeBytes is the room that they have.
+	// FS is OwnFS, or the name of one of the kernel's filesystems. Only those take MkfsOptions.
+	FS, MkfsOptions, MountOptions string
+	// VolumeBytes is the room that they have, or the size of the device under one of the kernel's filesystems.
 	VolumeBytes int64
+}
+
+// stage is a filesystem whose requests are recorded.
+type stage interface {
+	Mount(context.Context) error
+	// Begin and End each put a reset in the recording, after all that the kernel still holds.
+	Begin(context.Context) error
+	End(context.Context) error
+	// Unmount follows even a Mount that failed. It returns why the recording cannot be trusted, if so.
+	Unmount() error
+}
+
+// disk returns the disk of the program's filesystem, and false if that is womfs.
+func (p Program) disk() (disk.Spec, bool) {
+	kind, found := filesystem.Find(p.FS)
+	return disk.Spec{Kind: kind, Bytes: p.VolumeBytes, MkfsOptions: p.MkfsOptions, MountOptions: p.MountOptions}, found
+}
+
+func (p Program) stage(s scratch) stage {
+	if spec, onDisk := p.disk(); onDisk {
+		return disk.New(spec, s.Home, os.Stderr)
+	}
+	return &volume{scratch: s, bytes: p.VolumeBytes, options: strings.Split(p.MountOptions, ",")}
 }
 
 // Check finds what this machine lacks for the program, without running anything.
 func (p Program) Check() error {
-	_, err := findAccount(p.User)
+	_, err := p.check()
 	return err
 }
 
-// Record runs the program, and returns its recording as a file with no name. However it ends, no process, mount or file is left.
+// check returns the program's user.
+func (p Program) check() (*account, error) {
+	if spec, onDisk := p.disk(); onDisk {
+		if err := spec.Check(); err != nil {
+			return nil, err
+		}
+	}
+	return findAccount(p.User)
+}
+
+// Record runs the program, and returns its recording as a file with no name. However it ends, no process, mount, loop device or file is left.
 func (p Program) Record() (_ *os.File, err error) {
 	ctx, stop := signal.NotifyContext(context.Background(), interruptions()...)
 	defer stop()
@@ -44,22 +87,26 @@ func (p Program) Record() (_ *os.File, err error) {
 	if err != nil {
 		return nil, err
 	}
-	as, err := findAccount(p.User)
+	user, err := p.check()
 	if err != nil {
 		return nil, err
 	}
-	m, err := newScratch(p.VolumeBytes, as)
+	s, err := newScratch(user)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { err = errors.Join(err, m.remove()) }()
+	defer func() { err = errors.Join(err, s.remove()) }()
 
 	var ending []string
-	err = m.mount(ctx)
+	on := p.stage(s)
+	err = on.Mount(ctx)
 	if err == nil {
-		ending, err = p.run(ctx, m)
+		ending, err = p.run(ctx, s, on)
 	}
-	err = errors.Join(err, m.unmount())
+	if ctx.Err() != nil && !errors.Is(err, errInterrupted) { // any other failure comes of that
+		err = fmt.Errorf("the recording was %w", errInterrupted)
+	}
+	err = errors.Join(err, on.Unmount())
 	switch {
 	case errors.Is(err, errInterrupted):
 		return nil, err
@@ -67,16 +114,16 @@ func (p Program) Record() (_ *os.File, err error) {
 		return nil, errors.Join(err, fmt.Errorf("the recording was %w", errInterrupted))
 	}
 	if err == nil {
-		err = recording.EndAtLastReset(m.recording, ending...)
+		err = recording.EndAtLastReset(s.Recording(), ending...)
 	}
-	full, _ := recording.RanOutOfRoom(m.recording) // without a recording, err says why
+	full, _ := recording.RanOutOfRoom(s.Recording()) // without a recording, err says why
 	if full {
 		err = errors.Join(err, fmt.Errorf("the command ran out of room in %s, so nothing was measured; raise --exec-size, or set TMPDIR to a disk with room", humanize.IBytes(uint64(p.VolumeBytes))))
 	}
 	if err != nil {
 		return nil, err
 	}
-	return os.Open(m.recording)
+	return os.Open(s.Recording())
 }
 
 func interruptions() []os.Signal {
@@ -88,8 +135,8 @@ func interruptions() []os.Signal {
 }
 
 // run returns the marks that the recording should end with.
-func (p Program) run(ctx context.Context, m *scratch) (ending []string, err error) {
-	if err := m.user.give(m.point); err != nil {
+func (p Program) run(ctx context.Context, s scratch, on stage) (ending []string, err error) {
+	if err := s.user.give(s.Point()); err != nil {
 		return nil, err
 	}
 	family, err := adoptOrphans()
@@ -98,29 +145,33 @@ func (p Program) run(ctx context.Context, m *scratch) (ending []string, err erro
 	}
 	defer func() { err = errors.Join(err, family.end()) }()
 	if p.SetUp != "" {
-		if err := family.run(ctx, p.shell(p.SetUp, m)); err != nil {
-			return nil, p.explain("the --setup command", p.SetUp, m.user, err)
-		}
-		if err := fs.ResetStats(m.point); err != nil {
-			return nil, err
+		if err := family.run(ctx, p.shell(p.SetUp, s)); err != nil {
+			return nil, p.explain("the --setup command", p.SetUp, s.user, err)
 		}
 	}
+	if err := on.Begin(ctx); err != nil {
+		return nil, err
+	}
 	servers := family.living()
-	shell := p.shell(p.Command, m)
+	shell := p.shell(p.Command, s)
 	shell.Stdin = os.Stdin
 	if err := family.run(ctx, shell); err != nil {
-		return nil, p.explain("the command", p.Command, m.user, err)
+		return nil, p.explain("the command", p.Command, s.user, err)
 	}
 	if slices.ContainsFunc(family.living(), func(pid int) bool { return !slices.Contains(servers, pid) }) {
 		ending = append(ending, recording.Cut)
 	}
-	// A reset takes in all that the kernel still holds, and marks the end: what a server writes as it is shut down is not the command's.
-	return append(ending, recording.End), fs.ResetStats(m.point)
+	// The end comes before the servers are ended: what they write as they shut down is not the command's.
+	err = on.End(ctx)
+	if errors.Is(err, disk.ErrNothingWritten) {
+		return nil, ErrNothingWritten
+	}
+	return append(ending, recording.End), err
 }
 
 // shell prepares one of the program's commands, with its output on standard error.
-func (p Program) shell(command string, m *scratch) *exec.Cmd {
-	shell := m.user.shell(command, m.point)
+func (p Program) shell(command string, s scratch) *exec.Cmd {
+	shell := s.user.shell(command, s.Point())
 	shell.Env = append(shell.Env, "OLDPWD="+p.From)
 	shell.Stdout = os.Stderr
 	shell.Stderr = os.Stderr

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/google/renameio/v2"
@@ -14,6 +15,8 @@ import (
 
 	"github.com/womfs/womfs/blockdev/experiment"
 	"github.com/womfs/womfs/cmd/womfs/internal/capture"
+	"github.com/womfs/womfs/cmd/womfs/internal/filesystem"
+	"github.com/womfs/womfs/fs"
 	"github.com/womfs/womfs/internal/recording"
 	"github.com/womfs/womfs/internal/units"
 )
@@ -22,6 +25,7 @@ import (
 type execFlags struct {
 	program capture.Program
 	size    *parsedFlag[int64]
+	fs      *parsedFlag[string]
 	record  string
 	set     *pflag.FlagSet
 	// notKept waits until the figures are out.
@@ -31,23 +35,54 @@ type execFlags struct {
 func (f *execFlags) bind(set *pflag.FlagSet) {
 	f.set = set
 	f.size = newParsedFlag("SIZE", "1GiB", units.ParseSize)
+	f.fs = newParsedFlag("NAME", capture.OwnFS, parseFS)
 	set.Var(onceFlag{&f.program.Command}, "exec", "run the shell `COMMAND` once in a temporary mount, and replay what it did there")
 	set.Var(onceFlag{&f.program.SetUp}, "setup", "run this `COMMAND` before --exec, outside the figures")
 	set.Var(onceFlag{&f.program.User}, "user", "run --exec and --setup as the user of this `NAME`, which needs root")
+	set.Var(f.fs, "fs", "run --exec on this filesystem: "+strings.Join(filesystems(), ", ")+"; all but the first need root, and have their metadata and journal counted")
+	set.Var(onceFlag{&f.program.MkfsOptions}, "mkfs-options", "pass these `OPTIONS` to the mkfs of --fs, split at spaces")
+	set.Var(listFlag{&f.program.MountOptions}, "mount-options", "mount --fs with these `OPTIONS`, such as data=journal or nodiscard")
 	set.StringVar(&f.record, "record", "", "keep the recording of --exec in `FILE`, for --trace")
-	set.Var(f.size, "exec-size", "room in the temporary mount, which has no effect on the figures")
+	set.Var(f.size, "exec-size", "room in the temporary mount; it affects the figures only with another --fs, as the size of its device")
+}
+
+func filesystems() []string { return append([]string{capture.OwnFS}, filesystem.Names()...) }
+
+func parseFS(text string) (string, error) {
+	name := strings.ToLower(text)
+	if !slices.Contains(filesystems(), name) {
+		return "", fmt.Errorf("use one of %s; to compare several, make each a load of a study", strings.Join(filesystems(), ", "))
+	}
+	return name, nil
+}
+
+// described returns the program with the values that had to be parsed.
+func (f *execFlags) described() capture.Program {
+	program := f.program
+	program.FS = f.fs.value
+	program.VolumeBytes = f.size.value
+	return program
 }
 
 func (f *execFlags) given() bool { return f.program.Command != "" }
 
 func (f *execFlags) check() error {
-	for _, name := range []string{"setup", "user", "record", "exec-size"} {
+	for _, name := range []string{"setup", "user", "fs", "mkfs-options", "mount-options", "record", "exec-size"} {
 		if f.set.Changed(name) && !f.given() {
 			return fmt.Errorf("--%s goes with --exec; drop it, or give a command", name)
 		}
 	}
 	if f.given() && strings.TrimSpace(f.program.Command) == "" {
 		return errors.New("--exec is empty; give a shell command")
+	}
+	if f.fs.value != capture.OwnFS {
+		return nil
+	}
+	if f.program.MkfsOptions != "" {
+		return errors.New("--mkfs-options are for another --fs, such as ext4; a recording on womfs is the same on any chip")
+	}
+	if err := (fs.MountOptions{Options: strings.Split(f.program.MountOptions, ",")}).Validate(); err != nil {
+		return fmt.Errorf("--mount-options are those of womfs unless --fs names another filesystem: %w", err)
 	}
 	return nil
 }
@@ -68,8 +103,7 @@ func (f *execFlags) read(groups []string) (_ *experiment.Load, err error) {
 			return nil, err
 		}
 	}
-	f.program.VolumeBytes = f.size.value
-	file, err := f.program.Record()
+	file, err := f.described().Record()
 	if err != nil {
 		return nil, errors.Join(err, kept.Abandon())
 	}
@@ -89,9 +123,8 @@ func (f *execFlags) readOnce(from, path string, groups []string) (_ *experiment.
 	file, err := os.Open(path)
 	reused = !errors.Is(err, os.ErrNotExist)
 	if !reused {
-		f.program.VolumeBytes = f.size.value
 		f.program.From = from
-		file, err = f.program.Record()
+		file, err = f.described().Record()
 	}
 	if err != nil {
 		return nil, false, err
@@ -137,16 +170,15 @@ func keep(kept *recording.Writer, file *os.File) error {
 
 // readRecording refuses one that has nothing to measure.
 func readRecording(file *os.File, groups []string) (*experiment.Load, error) {
-	nothing := errors.New("the command wrote nothing to the mount, so there is nothing to measure; the mount is its working directory, so give it relative paths")
 	load, err := experiment.ReadTrace(experiment.TraceSource{Paths: []string{"-"}, Stdin: file, StdinName: "the command's recording", Groups: groups})
 	if errors.Is(err, experiment.ErrNoRequests) {
-		return nil, nothing
+		return nil, capture.ErrNothingWritten
 	}
 	if err != nil {
 		return nil, err
 	}
 	if load.Trace().Writes == 0 {
-		return nil, errors.Join(nothing, load.Close())
+		return nil, errors.Join(capture.ErrNothingWritten, load.Close())
 	}
 	return load, nil
 }

@@ -46,7 +46,7 @@ func (f *Experiment) Traced() bool { return f.trace.given() || f.exec.given() }
 func (f *Experiment) Command() string { return f.exec.program.Command }
 
 // CheckMachine finds what this machine lacks to run the program, if there is one.
-func (f *Experiment) CheckMachine() error { return f.exec.program.Check() }
+func (f *Experiment) CheckMachine() error { return f.exec.described().Check() }
 
 // Check finds what it can before a long trace is read, or a program is run.
 func (f *Experiment) Check() error {
@@ -75,7 +75,7 @@ type Source struct {
 
 // Sources lists those that were given.
 func (f *Experiment) Sources() (sources []Source) {
-	for _, name := range []string{"trace", "format", "unit", "columns", "device", "limit", "tenants", "group", "exec", "setup", "user", "exec-size"} {
+	for _, name := range []string{"trace", "format", "unit", "columns", "device", "limit", "tenants", "group", "exec", "setup", "user", "fs", "mkfs-options", "mount-options", "exec-size"} {
 		switch {
 		case !f.set.Changed(name):
 		case name == "trace":

@@ -87,6 +87,8 @@ func (c Comparison) eraseColumns() []column {
 			where(fewerLevels, func(row Row) string { return number("%.2fx", wearReduction(row.Row, c.baseline(row).Row)) })},
 		{"over first row", "The erase reduction against the first row, whose settings may differ.",
 			where(c.hasPeers() && !c.isStudy(), func(row Row) string { return reduction(row, c[0]) })},
+		{"fs amp.", "The bytes that the filesystem sent to the chip, with its metadata and journal, over those of its file data.",
+			of(func(r *experiment.Result) string { return number("%.3f", r.Run.FSAmplification) })},
 		{"write amp.", "Bytes programmed for each byte written. Relocation, folding and writes of part of a block raise it.",
 			of(func(r *experiment.Result) string { return number("%.3f", r.WriteAmplification) })},
 		{"merged", "The share of the host's writes of a block that the merge buffer kept from the chip.",

@@ -118,7 +118,7 @@ func (c Comparison) pageTables() (tables []pageTable) {
 	if trace := c.measured()[0].Result.Run.Trace; trace != nil && len(trace.Groups) > 1 {
 		add(Files{trace.Groups, "group"})
 	}
-	if recording := c.recording(); recording != nil {
+	if recording := c.recording(); recording != nil && recording.FS == "" { // another filesystem's recording has groups, and no files
 		add(Files{recording.Files, "file"})
 	}
 	return tables

@@ -48,6 +48,11 @@ func (c Comparison) eraseSweeps() []sweepFigure {
 			return amplification, interval
 		},
 	}, {
+		key: "fs_amplification",
+		figure: figure{name: "fs-amplification", title: "Filesystem amplification", y: axis{label: "filesystem amplification", floor: 1},
+			caption: "The bytes that the filesystem sent to the chip, over those of its file data. It is the same on any chip."},
+		value: func(row Row) (*float64, *[2]float64) { return row.Result.Run.FSAmplification, nil },
+	}, {
 		key:    "bits_per_cell_erase",
 		figure: figure{name: "bits", title: "Bits a cell an erase", y: axis{label: "bits written a cell erased"}, caption: "Higher is fewer erases for the same bytes."},
 		value: func(row Row) (*float64, *[2]float64) {

@@ -132,6 +132,7 @@ func (c Comparison) Outcome(row Row) string {
 		add("erase reduction", reduction(row, baseline))
 		add("modelled lifetime gain", gain(row, baseline))
 	}
+	add("fs amp.", number("%.3f", r.Run.FSAmplification))
 	add("write amp.", number("%.3f", r.WriteAmplification))
 	add("bits/cell/erase", number("%.2f", r.BitsPerCellErase))
 	parts = append(parts, fmt.Sprintf("%s after %d passes", state(r), r.Run.Passes))

@@ -63,10 +63,12 @@ func (p *recordingParser) parse(fields [][]byte) (*record, error) {
 		p.action = writesUnmerged
 	case is(op, recording.Cut):
 		p.action = programCut
+	case is(op, recording.Described):
+		return p.parseFilesystem(fields)
 	case is(op, recording.End):
 		p.action = recordingEnds
 	default:
-		return nil, fmt.Errorf("op %s is not read, write, trim, reset, full, unmerged, cut or end", Quote(op))
+		return nil, fmt.Errorf("op %s is not read, write, trim, reset, full, unmerged, cut, filesystem or end", Quote(op))
 	}
 	if p.action != requested {
 		return &p.record, nil
@@ -74,6 +76,25 @@ func (p *recordingParser) parse(fields [][]byte) (*record, error) {
 	if err := p.parseRequest(fields); err != nil {
 		return nil, err
 	}
+	return &p.record, nil
+}
+
+func (p *recordingParser) parseFilesystem(fields [][]byte) (*record, error) {
+	const fileDataColumn, nameColumn = 3, 6
+	name := string(cell(fields, nameColumn))
+	if name == "" || strings.Trim(name, "abcdefghijklmnopqrstuvwxyz0123456789") != "" {
+		return nil, fmt.Errorf("file %q is not the name of a filesystem", name)
+	}
+	p.action = filesystemDescribed
+	p.filesystem = &recording.Filesystem{Name: name}
+	if len(fields[fileDataColumn]) == 0 {
+		return &p.record, nil
+	}
+	fileData, err := parseWhole("length", fields[fileDataColumn])
+	if err != nil {
+		return nil, err
+	}
+	p.filesystem.FileData = &fileData
 	return &p.record, nil
 }
 
@@ -167,6 +188,8 @@ func (s *Stream) readMark(r *record) error {
 		t.Cut = true
 	case writesUnmerged:
 		t.Unmerged = true
+	case filesystemDescribed:
+		t.Filesystem = r.filesystem
 	case volumeFull:
 		t.Refused++
 	case statsReset:

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/bits"
 	"time"
+
+	"github.com/womfs/womfs/internal/recording"
 )
 
 // Op is what a request does.
@@ -51,6 +53,8 @@ type record struct {
 	// group is empty unless a table has a column for it.
 	group    []byte
 	recorded *Recorded
+	// filesystem is only for the action filesystemDescribed.
+	filesystem *recording.Filesystem
 }
 
 // parser reads the lines of one format, in order.
@@ -87,6 +91,7 @@ const (
 	volumeFull
 	writesUnmerged
 	programCut
+	filesystemDescribed
 )
 
 // extent is a range of bytes on a device.

@@ -80,6 +80,7 @@ func (s *Stream) emit(r *record, at position) error {
 		device = 0
 	}
 	s.totals.add(r)
+	s.totals.Filesystem = nil // its file data is that of the requests before it
 	elapsed := s.clock.read(r.time, at)
 	err = s.options.Visit(Request{Op: r.op, Device: device, Offset: r.offset, Length: r.length, Time: elapsed, Line: at.line, Recorded: r.recorded, Group: s.groupOf(r), DeviceName: name})
 	if err == nil && s.PastLimit() && r.recorded == nil { // a recording is read on, to see that no reset follows

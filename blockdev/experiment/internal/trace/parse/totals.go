@@ -1,6 +1,10 @@
 package parse
 
-import "time"
+import (
+	"time"
+
+	"github.com/womfs/womfs/internal/recording"
+)
 
 // Totals sums up the requests of a trace. In a mount's recording, those are the ones after the last reset.
 type Totals struct {
@@ -22,6 +26,8 @@ type Totals struct {
 	// Incomplete says that a recording lacks its end, and Cut that its program was still running there.
 	// Unmerged says that the kernel wrote blocks back early.
 	Incomplete, Cut, Unmerged bool
+	// Filesystem is nil but for the whole recording of a device under one of the kernel's filesystems.
+	Filesystem *recording.Filesystem
 }
 
 // Requests is the number of reads, writes and trims.
@@ -33,7 +39,7 @@ func (t *Totals) MeanSize() float64 {
 	return float64(t.BytesRead+t.BytesWritten) / float64(max(t.Reads+t.Writes, 1))
 }
 
-// Add takes in those of a trace that runs at the same time, but for its devices.
+// Add takes in those of a trace that runs at the same time, but for its devices and its filesystem.
 func (t *Totals) Add(other Totals) {
 	t.Reads += other.Reads
 	t.Writes += other.Writes
