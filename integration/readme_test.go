@@ -73,8 +73,9 @@ func TestTheReadmesCommandsRunAsPrinted(t *testing.T) {
 func TestTheTutorialRunsAsPrintedAndGivesItsFigures(t *testing.T) {
 	testkit.Slow(t)
 	needTools(t, "sqlite3")
-	home, page := execHome(t), string(readFile(t, "../docs/using/tutorial.md"))
-	followPage(t, home, page)
+	home, page := fsHome(t), string(readFile(t, "../docs/using/tutorial.md"))
+	followPage(t, home, strings.ReplaceAll(page, "\nsudo womfs ", "\nwomfs ")) // the test is root
+	checkTheTutorialsFilesystems(t, home, page)
 	rows := regexp.MustCompile("(?m)^\\| `(\\w+)` \\| ([\\d.]+) \\| ([\\d.]+) \\|$").FindAllStringSubmatch(page, -1)
 	if len(rows) != 3 {
 		t.Fatalf("its table has %d rows", len(rows))
@@ -91,6 +92,28 @@ func TestTheTutorialRunsAsPrintedAndGivesItsFigures(t *testing.T) {
 			want, _ := strconv.ParseFloat(row[2+i], 64)
 			if math.Abs(got/want-1) > 0.05 {
 				t.Errorf("%s, %s: %v erases a pass, and the page has %v", mode, row[1], got, want)
+			}
+		}
+	}
+}
+
+// checkTheTutorialsFilesystems allows 10%, since their journals and allocators change with the kernel.
+func checkTheTutorialsFilesystems(t *testing.T, home, page string) {
+	t.Helper()
+	rows := regexp.MustCompile(`(?m)^\| (\w+) \| ([\d.]+|none) \| ([\d.]+) \| ([\d.]+) \| ([\d.]+) \|$`).FindAllStringSubmatch(page, -1)
+	if len(rows) != 3 {
+		t.Fatalf("its table of filesystems has %d rows", len(rows))
+	}
+	columns := []struct{ key, code string }{{"fs_amplification", "raw"}, {"erases.total", "raw"}, {"erases.total", "imbalance"}, {"erases.total", "trellis"}}
+	for i, column := range columns {
+		numbers := string(readFile(t, filepath.Join(home, "filesystems", column.key+".csv")))
+		for _, row := range rows {
+			_, rest, found := strings.Cut(numbers, "\n"+column.code+","+row[1]+",")
+			figure, _, _ := strings.Cut(rest, ",")
+			got, _ := strconv.ParseFloat(figure, 64)
+			want, err := strconv.ParseFloat(row[2+i], 64)
+			if found != (err == nil) || math.Abs(got-want) > 0.1*want {
+				t.Errorf("%s, %+v: %q, and the page has %s", row[1], column, figure, row[2+i])
 			}
 		}
 	}
