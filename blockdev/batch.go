@@ -53,6 +53,8 @@ type batch struct {
 	turn uint64
 	// group is that of a write's data.
 	group int
+	// inRuns says that a write gives the chip its neighbouring wordlines together.
+	inRuns bool
 	// ahead lists the blocks of a write that were programmed after one before them failed.
 	ahead []uint32
 }
@@ -61,6 +63,7 @@ func (d *Device) takeBatch() *batch {
 	b := d.batches.Get().(*batch)
 	b.ahead = b.ahead[:0]
 	b.group = placement.NoGroup
+	b.inRuns = false
 	return b
 }
 
@@ -134,11 +137,17 @@ func (d *Device) execute(b *batch) {
 }
 
 func (d *Device) work(b *batch, s *scratch) {
+	share := shareBlocks
+	if b.inRuns {
+		share = runBlocks
+	}
 	for {
-		end := int(b.taken.Add(shareBlocks))
-		for i := end - shareBlocks; i < min(end, b.count); i++ {
+		end := int(b.taken.Add(int32(share)))
+		for i := end - share; i < min(end, b.count); i++ {
 			switch op := &b.ops[i]; {
 			case op.done:
+			case b.inRuns && d.runLength(b.ops[i:min(end, b.count)]) > 1:
+				i += d.programRun(b.ops[i:min(end, b.count)], &s.run) - 1
 			case op.Write > 0:
 				d.program(op, s.cells)
 			default:

@@ -18,6 +18,7 @@ type scratch struct {
 	cells  []byte
 	errors *wear.Reader // nil unless they are drawn
 	data   []byte
+	run    run
 }
 
 // newCells returns room for a wordline of either mode.

@@ -11,22 +11,35 @@ import (
 // program encodes a block into next, measures those cells, and gives them to
 // the chip. If it fails, the wordline is unchanged.
 func (d *Device) program(op *operation, next []byte) {
-	w, code := int(op.Wordline), d.codes[op.Coding]
+	var sum uint32
+	w := int(op.Wordline)
 	cells := d.chip.Cells(w)
 	next = next[:len(cells)]
-	var sum uint32
-	err := code.Encode(next, cells, op.data, op.Write)
+	spare, err := d.encode(op, next, cells)
 	if err == nil {
-		op.figures = balance.Measure(next, code.Levels())
-		op.Low, op.High = op.figures.Low, op.figures.High
-		op.MeanRise = riseUnits(float64(d.chip.TotalRise(w, next)) / float64(code.Cells()))
-		if d.countsPulses {
-			op.rise = d.chip.LargestRise(w, next)
-		}
-		sum, err = d.chip.ProgramWithChecksum(w, next, nand.Spare{Generation: op.Write, Low: op.Low, High: op.High, Owner: op.Block})
+		sum, err = d.chip.ProgramWithChecksum(w, next, spare)
 	}
+	d.noteProgrammed(op, sum, err)
+}
+
+// encode works out the next cells of an operation's wordline, and their figures.
+func (d *Device) encode(op *operation, next, cells []byte) (nand.Spare, error) {
+	w, code := int(op.Wordline), d.codes[op.Coding]
+	if err := code.Encode(next, cells, op.data, op.Write); err != nil {
+		return nand.Spare{}, err
+	}
+	op.figures = balance.Measure(next, code.Levels())
+	op.Low, op.High = op.figures.Low, op.figures.High
+	op.MeanRise = riseUnits(float64(d.chip.TotalRise(w, next)) / float64(code.Cells()))
+	if d.countsPulses {
+		op.rise = d.chip.LargestRise(w, next)
+	}
+	return nand.Spare{Generation: op.Write, Low: op.Low, High: op.High, Owner: op.Block}, nil
+}
+
+func (d *Device) noteProgrammed(op *operation, sum uint32, err error) {
 	op.Failed, op.err = err != nil, nil
-	if op.Failed && d.sound(w, op.Write-1) {
+	if op.Failed && d.sound(int(op.Wordline), op.Write-1) {
 		op.err = err
 	} else if !op.Failed && d.sums != nil {
 		d.sums[op.Block] = sum

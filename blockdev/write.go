@@ -47,6 +47,7 @@ func (d *Device) WriteIn(group int, r *timing.Request, p []byte, offset int64) (
 }
 
 func (d *Device) writeAll(b *batch, r *timing.Request, p []byte, offset int64) (n int, err error) {
+	b.inRuns = len(p) >= leastBytesInRuns && d.chip.PrefersRuns()
 	for n < len(p) && err == nil {
 		var done int
 		var full bool

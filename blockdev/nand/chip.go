@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"sync"
 	"sync/atomic"
 
 	"github.com/womfs/womfs/blockdev/nand/internal/kernel"
@@ -29,11 +30,14 @@ type Chip struct {
 	isa        simd.ISA
 	castagnoli *crc32.Table
 	early      earlyWrites
+	runs       sync.Pool // of *run
 	control    control
 	intents    intents
 	changed    changedSpans
 	lease      lease
 	failure    atomic.Pointer[error]
+	// ranSinceErase says that a run has been written through since the last erase, so that more are likely to follow.
+	ranSinceErase atomic.Bool
 }
 
 // New returns a chip whose image is the given medium, which Close closes. A medium of zeros is
@@ -136,26 +140,38 @@ func (c *Chip) Program(wordline int, next []byte, spare Spare) error {
 func (c *Chip) ProgramWithChecksum(wordline int, next []byte, spare Spare) (sum uint32, err error) {
 	sum, err = c.program(wordline, next, spare)
 	if err != nil {
-		return 0, fmt.Errorf("program wordline %d: %w", wordline, err)
+		return 0, programError(wordline, err)
 	}
 	return sum, nil
 }
 
-func (c *Chip) program(wordline int, next []byte, spare Spare) (sum uint32, err error) {
+func programError(wordline int, cause error) error {
+	if cause == nil {
+		return nil
+	}
+	return fmt.Errorf("program wordline %d: %w", wordline, cause)
+}
+
+// checkRise returns why a wordline cannot take some cells, or nil.
+func (c *Chip) checkRise(wordline int, next []byte) error {
 	cells, area, l := c.slot(wordline)
 	if len(next) != len(cells) {
-		return 0, fmt.Errorf("got %d bytes of cells, want %d", len(next), len(cells))
+		return fmt.Errorf("got %d bytes of cells, want %d", len(next), len(cells))
 	}
 	var rises bool
-	err = c.access(func() {
+	err := c.access(func() {
 		host.Touch(area)
 		rises = kernel.Rises(c.isa, cells, next, l.levels)
 	})
-	if err != nil {
-		return 0, err
+	if err == nil && !rises {
+		return ErrLevel
 	}
-	if !rises {
-		return 0, ErrLevel
+	return err
+}
+
+func (c *Chip) program(wordline int, next []byte, spare Spare) (sum uint32, err error) {
+	if err := c.checkRise(wordline, next); err != nil {
+		return 0, err
 	}
 	err = c.change(wordline, c.slotSpan(wordline), func() (err error) {
 		var written bool
@@ -227,6 +243,9 @@ func (c *Chip) Refresh(wordline int) {
 func (c *Chip) Erase(block int) {
 	start, end := c.geometry.blockSpan(block)
 	_ = c.change(block*c.geometry.Wordlines(), span{start, end, true}, func() error {
+		if c.ranSinceErase.Swap(false) && c.eraseByWrite(start, end) {
+			return nil
+		}
 		if c.access(func() { clear(c.image[start:end]) }) != nil {
 			c.eraseByPage(start, end)
 		}

@@ -1,6 +1,7 @@
 package nand
 
 import (
+	"sync"
 	"sync/atomic"
 
 	"github.com/womfs/womfs/internal/host"
@@ -13,10 +14,16 @@ type diskImage struct {
 	syncs    atomic.Uint32
 	mappedAt []atomic.Uint32
 	last     atomic.Int64 // the huge page that was last programmed
+	// inRuns has for each huge page the bytes that runs have written there since the last sync.
+	inRuns []atomic.Int64
+	// writebacks are being started, one at a time under starting.
+	writebacks sync.WaitGroup
+	starting   sync.Mutex
 }
 
 func newDiskImage(image *imageFile) *diskImage {
-	d := &diskImage{imageFile: image, mappedAt: make([]atomic.Uint32, len(image.mapped)/host.HugePageBytes+1)}
+	parts := len(image.mapped)/host.HugePageBytes + 1
+	d := &diskImage{imageFile: image, mappedAt: make([]atomic.Uint32, parts), inRuns: make([]atomic.Int64, parts)}
 	d.syncs.Store(1)
 	return d
 }
@@ -40,7 +47,36 @@ func (d *diskImage) prefersWrite(offset int64) bool {
 	return small
 }
 
+// noteRun starts the writeback of each huge page that runs have now filled, so that the disk works while the next are encoded.
+// It does so once between two syncs, or data that is overwritten again and again would go to the disk each time.
+func (d *diskImage) noteRun(start, end int64) {
+	for start < end {
+		part := start / host.HugePageBytes
+		bytes := min(end, (part+1)*host.HugePageBytes) - start
+		total := d.inRuns[part].Add(bytes)
+		if total >= host.HugePageBytes && total-bytes < host.HugePageBytes {
+			d.writebacks.Go(func() { d.startWriteback(part) })
+		}
+		start += bytes
+	}
+}
+
+// startWriteback waits for a disk that is busy, which no program should.
+func (d *diskImage) startWriteback(part int64) {
+	d.starting.Lock()
+	defer d.starting.Unlock()
+	d.StartWriteback(part*host.HugePageBytes, host.HugePageBytes)
+}
+
 func (d *diskImage) Sync() error {
 	d.syncs.Add(1)
+	for i := range d.inRuns {
+		d.inRuns[i].Store(0)
+	}
 	return d.imageFile.Sync()
+}
+
+func (d *diskImage) Close() error {
+	d.writebacks.Wait()
+	return d.imageFile.Close()
 }

@@ -3,12 +3,14 @@ package nand
 import (
 	"bytes"
 	"errors"
+	"maps"
 	"os"
 	"path/filepath"
 	"testing"
 
 	"golang.org/x/sys/unix"
 
+	"github.com/womfs/womfs/internal/host"
 	"github.com/womfs/womfs/internal/testkit"
 )
 
@@ -49,5 +51,32 @@ func TestOnlyScatteredProgramsOfSmallPagesPreferWrite(t *testing.T) {
 	}
 	if far, near := disk.prefersWrite(g.Offset(600)), disk.prefersWrite(g.Offset(601)); !far || near {
 		t.Errorf("a scattered program prefers write(2): %t; the one beside it: %t", far, near)
+	}
+}
+
+// countingFile counts the writebacks that are started at each offset.
+type countingFile struct {
+	host.File
+	started map[int64]int
+}
+
+func (f countingFile) StartWriteback(offset, _ int64) { f.started[offset]++ }
+func (countingFile) SyncData() error                  { return nil }
+
+func TestWhatRunsHaveFilledIsWrittenBackOnceBetweenSyncs(t *testing.T) {
+	const part, run = host.HugePageBytes, 300_000
+	file := countingFile{started: map[int64]int{}}
+	disk := newDiskImage(&imageFile{File: file, mapped: make([]byte, 3*part)})
+	for syncs := 1; syncs <= 2; syncs++ {
+		for range 2 {
+			for at := int64(0); at < 2*part; at += run {
+				disk.noteRun(at, at+run)
+			}
+		}
+		disk.writebacks.Wait()
+		if want := map[int64]int{0: syncs, part: syncs}; !maps.Equal(file.started, want) {
+			t.Errorf("started %v, not %v", file.started, want)
+		}
+		testkit.Must(t, disk.Sync())
 	}
 }

@@ -19,7 +19,7 @@ type Medium interface {
 }
 
 // ThroughWriter is a Medium that can also be written as a file is. The chip then
-// makes its first programs after each sync that way, and does not call Changed for them.
+// makes runs, the erases among them, and its first programs after each sync, that way, and does not call Changed for them.
 type ThroughWriter interface {
 	Medium
 	// WriteThrough writes to the image, where Bytes shows it at once. If it

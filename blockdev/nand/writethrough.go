@@ -10,7 +10,7 @@ const earlyPrograms = 128
 
 // earlyWrites keeps frequent syncs cheap on a disk. A store to a mapping dirties
 // a whole folio of the host's cache, up to 2 MiB, where write(2) dirties only
-// what it covers. But the call is the slower of the two, so a long run of programs uses the mapping.
+// what it covers. But for one wordline the call is the slower of the two, so later programs use the mapping.
 type earlyWrites struct {
 	medium ThroughWriter // nil if the medium is none
 	left   atomic.Int64
@@ -31,15 +31,20 @@ func (c *Chip) programByWrite(wordline int, next []byte, spare Spare) (sum uint3
 	defer e.mu.Unlock()
 	slot := e.slot[:l.slotBytes]
 	area := len(slot) - spareBytes
-	busy := area + spareBusy
-	slot[busy] = busyMark
-	err := e.medium.WriteThrough(slot[busy:busy+1], offset+int64(busy))
-	if err != nil {
-		return 0, false
-	}
 	copy(slot, next)
 	clear(slot[len(next):area]) // another mode may have had cells there
 	sum = c.sealSpare(slot[area:], next, l.mode, spare)
-	err = e.medium.WriteThrough(slot, offset)
-	return sum, err == nil
+	if c.markBusy(slot, offset) != nil {
+		return 0, false
+	}
+	return sum, e.medium.WriteThrough(slot, offset) == nil
+}
+
+// markBusy comes before the write of a sealed slot to its offset, which a kill can cut short.
+func (c *Chip) markBusy(slot []byte, offset int64) error {
+	busy := len(slot) - spareBytes + spareBusy
+	slot[busy] = busyMark
+	err := c.early.medium.WriteThrough(slot[busy:busy+1], offset+int64(busy))
+	slot[busy] = 0
+	return err
 }

@@ -86,6 +86,10 @@ func (f *localFile) WriteDurably(p []byte, offset int64) error {
 	return f.SyncData()
 }
 
+func (f *localFile) StartWriteback(offset, length int64) {
+	_ = unix.SyncFileRange(f.fd(), offset, length, unix.SYNC_FILE_RANGE_WRITE) // without a flag to wait, it leaves the file's error for a sync
+}
+
 func (f *localFile) EarlierFailure() error {
 	// These can keep the pages in a file underneath, which only a sync reaches.
 	if f.filesystem == unix.OVERLAYFS_SUPER_MAGIC || f.filesystem == unix.FUSE_SUPER_MAGIC {

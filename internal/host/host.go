@@ -47,6 +47,8 @@ type File interface {
 	SyncData() error
 	// WriteDurably writes a range and syncs it, and leaves the rest of the file unsynced.
 	WriteDurably(p []byte, offset int64) error
+	// StartWriteback sends the changes in a range to the disk, and does not wait for them. A failure shows at the next sync.
+	StartWriteback(offset, length int64)
 	// EarlierFailure returns, once, a failure to write the file back that no sync has reported yet. On some hosts it has to sync.
 	EarlierFailure() error
 
