@@ -11,7 +11,7 @@ rounds=${ROUNDS:-3}
 seconds=${SECONDS_EACH:-3}
 read -ra filesystems <<<"${FILESYSTEMS:-bindfs womfs trellis gocryptfs fuse2fs}"
 read -ra places <<<"${PLACES:-/dev/shm /var/tmp}"
-all_jobs='1MiB-write 1MiB-read 4KiB-write 4KiB-read 4KiB-buffered fsync fdatasync fsync-8-jobs append sqlite create'
+all_jobs='1MiB-synced 1MiB-write 1MiB-read 4KiB-write 4KiB-read 4KiB-buffered fsync fdatasync fsync-8-jobs append sqlite create'
 read -ra jobs <<<"${JOBS:-$all_jobs}"
 for job in "${jobs[@]}"; do
 	[[ " $all_jobs " == *" $job "* ]] || { echo "there is no job $job; JOBS takes any of: $all_jobs" >&2; exit 2; }
@@ -79,6 +79,7 @@ measure() {
 	for job in "${jobs[@]}"; do
 		echo -n "$job "
 		case $job in
+		1MiB-synced) sync "$work/mnt/data" && rate "${file[@]}" "${fill[@]}" ;;
 		1MiB-write) rate "${file[@]}" "${timed[@]}" "${sustained[@]}" --rw=write --bs=1m ;;
 		1MiB-read) rate "${file[@]}" "${timed[@]}" --rw=read --bs=1m ;;
 		4KiB-write) rate "${file[@]}" "${random[@]}" "${sustained[@]}" ;;
