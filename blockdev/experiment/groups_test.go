@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -51,10 +52,14 @@ func TestHintsKeepALogApartFromARandomSet(t *testing.T) {
 	if *plain.WriteAmplification < 2.5 {
 		t.Errorf("a write amplification of %v without hints", *plain.WriteAmplification)
 	}
-	for _, spec := range []string{"raw", "imbalance", "raw+pslc"} {
+	for _, spec := range []string{"raw", "imbalance", "raw+trellis", "raw+pslc"} {
 		for _, isolation := range []blockdev.Isolation{blockdev.Persistent, blockdev.Initial} {
 			r := mustRun(t, e, chipFor(t, e.Load, spec, 1, blockdev.Policy{Hints: true, Isolation: isolation}))
-			most := map[bool]float64{true: 2.2, false: 1.1}[spec == "raw+pslc"] // which folds nearly every write
+			// The cache folds nearly every write, and the code spends a few moves on saving erases.
+			most := cmp.Or(map[string]float64{"raw+pslc": 2.2, "raw+trellis": 1.2}[spec], 1.1)
+			if spec == "raw+trellis" && *r.BitsPerCellErase < 4 {
+				t.Errorf("%s: %v bits a cell an erase, which raw has with no relocation", isolation, *r.BitsPerCellErase)
+			}
 			if *r.WriteAmplification > most || r.Policy.Illegal != nil || warnsOf(r, "--hints") {
 				t.Errorf("%s, %s: a write amplification of %v; %q", spec, isolation, *r.WriteAmplification, r.Warnings())
 			}

@@ -219,7 +219,7 @@ func (e *Experiment) tableMemory(s Setup) int64 {
 	return table + buffer + e.Load.requests.Memory()
 }
 
-// twinsMemory is for the default scheme of a chip with two modes: its twins, and the life of each block.
+// twinsMemory is the most for the default scheme of a chip with two modes: its twins, and the life of each block.
 func (s Setup) twinsMemory() int64 {
 	const bytesALife, twinsWithHints = 6, 4
 	g, blocks := s.Geometry, s.Capacity/blockSize

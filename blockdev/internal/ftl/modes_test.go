@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/womfs/womfs/blockdev/placement"
 )
 
 var mixedSeeds = flag.Int("seeds", 200, "the random chips to try in the tests of modes, wear and idle work") //nolint:gochecknoglobals // go test parses flags before any test runs
@@ -189,4 +191,51 @@ func TestCheckpointsHardlyChangeTheErasesOfTwoModes(t *testing.T) {
 			t.Fail()
 		}
 	}
+}
+
+// Each mount starts the scheme anew, which then knows no lives, has seen no relocation, and finds what the last has left in the hot mode.
+func TestShortMountsOfANewChipCostNoMoreThanUncodedOnes(t *testing.T) {
+	for _, writesAMount := range []int{500, 2000, 24_000} {
+		measure := func(r *rig) (erases int) {
+			random := rand.New(rand.NewPCG(1, 1))
+			for step := range 48_000 {
+				if step%writesAMount == 0 {
+					r.checkpoint()
+					r.restart()
+				}
+				hotSet := step < 4000 // which fills the hot mode, and is then written no more than the rest
+				r.mustWrite(random.IntN(map[bool]int{true: 500, false: 2600}[hotSet]))
+			}
+			for _, wear := range r.Wear() {
+				erases += wear
+			}
+			return erases
+		}
+		g := Geometry{Blocks: 288, Wordlines: 16, HotWordlines: 6, Dies: 1}
+		mixed, raw := measure(newMixedRig(t, code{14, true}, g, 0.9, settings{})), measure(newRig(t, code{1, true}, g, 0.9, settings{}))
+		if float64(raw) < 0.97*float64(mixed) {
+			t.Errorf("with %d writes a mount, %d erases, and %d uncoded", writesAMount, mixed, raw)
+		}
+	}
+}
+
+func TestNoStreamThatASchemeHasTurnedFromKeepsItsEraseBlock(t *testing.T) {
+	first := 0
+	r := newMixedRig(t, code{3, true}, Geometry{Blocks: 32, Wordlines: 8, HotWordlines: 4, Dies: 1}, 0.7, changed(func(s *placement.Scheme) {
+		s.Streams = []placement.Stream{{}, {}, {}, {}, {Mode: placement.Hot}}
+		s.Place = func(placement.Chip, placement.Write) int { return first }
+		s.Relocate = func(placement.Chip, placement.Move) int { return first + 1 }
+	}))
+	random := rand.New(rand.NewPCG(1, 1))
+	for turn := range 10 {
+		first = turn % 2 * 2
+		for range 3*len(r.wordlines) + turn {
+			r.mustWrite(random.IntN(len(r.places)))
+		}
+		left := r.streams.dies[0][2-first:]
+		if left[0].room()+left[1].room() > 0 {
+			t.Fatalf("after turn %d, the streams are %v", turn, r.streams.dies[0])
+		}
+	}
+	r.verify()
 }

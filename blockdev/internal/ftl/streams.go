@@ -108,9 +108,14 @@ func (s *streams) holdsRoom(open stream) bool {
 	return open.room() > 0 && !s.m.blocks.at(open.Next).cached
 }
 
-// endUnused ends a die's streams beyond the plainStreams that nothing has gone to for a chip's worth of writes.
+// endUnused ends a die's streams that nothing has gone to for a chip's worth of writes. It spares the plainStreams,
+// unless the scheme has a hot mode: such a scheme can turn from one set of streams to another.
 func (s *streams) endUnused(die int) {
-	for id := plainStreams; id < len(s.layout.streams); id++ {
+	first := plainStreams
+	if s.layout.hasHot() {
+		first = 0
+	}
+	for id := first; id < len(s.layout.streams); id++ {
 		open := &s.dies[die][id]
 		if s.holdsRoom(*open) && s.m.clock-s.m.blocks.at(open.Next).filledAt > uint64(len(s.m.wordlines)) {
 			s.abandon(open)

@@ -11,6 +11,8 @@ const (
 	tolerance = 1.005
 	// mostDebt and mostCredit are shares of the chip's wordlines. Credit is what has been saved, and it carries a load through its bad moments.
 	mostDebt, mostCredit = 0.1, 0.5
+	// leastLimit is a share of an erase block, and three doublings from opening again.
+	leastLimit = 0.125
 	// mostCuts bounds the count of the cuts, so that another load gets its chance. The count halves in grudgeChips chips' worths of writes.
 	mostCuts, grudgeChips = 5, 64
 )
@@ -38,14 +40,22 @@ func (b *backoff) review(own, twin tally, held float64, eraseBlocks, planned int
 	chip := float64(b.shape.EraseBlocks * b.shape.Wordlines)
 	b.debt = max(b.debt+loss-pardoned, -mostCredit*chip)
 	switch {
-	case held == 0:
-		b.debt = 0
+	case held == 0: // what a trial has left behind counts against the next
+		b.debt = min(b.debt, mostDebt*chip)
 	case b.debt > mostDebt*chip:
 		b.debt = 0
-		b.limit = held / 2
+		b.limit = max(held/2, leastLimit*float64(b.shape.HotWordlines))
 		b.cuts = min(b.cuts+1, mostCuts)
 		b.pardon = float64(eraseBlocks*b.shape.Wordlines) / 2
 	}
 	b.cuts *= math.Exp2(-1.0 / (periodsAChip * grudgeChips))
 	b.limit *= math.Exp2(1 / (periodsAChip * math.Exp2(b.cuts)))
+}
+
+// mayHold returns the limit. One of less than an erase block closes the hot mode, whose open erase blocks cost room at any size.
+func (b *backoff) mayHold() float64 {
+	if b.limit < float64(b.shape.HotWordlines) {
+		return 0
+	}
+	return b.limit
 }

@@ -20,6 +20,7 @@ type cohorts struct {
 	shortfall int
 }
 
+// count is a power of two, and below noCohort.
 func (c *cohorts) count() int {
 	if c.groups == nil {
 		return heatBands

@@ -10,8 +10,8 @@ import (
 const (
 	// usedShare is about how many of a hot erase block's writes the host gets. The rest go to moves, or are left unused.
 	usedShare = 0.87
-	// elasticity is the percent by which relocations rise for each percent of slack that is lost, under random writes.
-	elasticity = 1.5
+	// randomElasticity is the percent by which relocations rise for each percent of slack that is lost, under random writes.
+	randomElasticity = 1.5
 	// steepElasticity is that where the twin relocates nothing. Data then dies in order, and needs no relocation until it no longer fits.
 	steepElasticity = 3.5
 	// openBlocks is about the erase blocks that the hot mode wastes on a die at any size: in its first stream, and its next victim.
@@ -43,6 +43,7 @@ type price struct {
 	// lastFree has what the hot mode could have kept at each of the last reviews. It takes no more than the least, which is at the
 	// peak of the load's data, since an erase block that is given back early wastes its writes.
 	lastFree []float64
+	reviews  int
 
 	costs      writeCosts
 	elasticity float64
@@ -65,8 +66,18 @@ func (p *price) review(u placement.Usage, own, twin tally) {
 
 	p.costs = measuredCosts(p.shape, own)
 	caused := max(own.relocations-twin.relocations, 0) / max(own.relocations, 1)
-	p.elasticity = elasticity + caused*(steepElasticity-elasticity)
-	p.room = p.elasticity * own.relocations / max(own.writes, 1) / (p.slack / p.periods)
+	p.elasticity = randomElasticity + caused*(steepElasticity-randomElasticity)
+	relocations := max(own.relocations/max(own.writes, 1), p.expectedRelocations(u))
+	p.room = p.elasticity * relocations / (p.slack / p.periods)
+	p.reviews++
+}
+
+// expectedRelocations stands in until a chip has collected for a while, since it relocates nothing while it has erased room.
+// It starts at about those of random writes, for each write.
+func (p *price) expectedRelocations(u placement.Usage) float64 {
+	const learningChips = 2
+	fill := float64(u.Live) / float64(p.shape.EraseBlocks*p.shape.Wordlines)
+	return max(1-float64(p.reviews)/(learningChips*periodsAChip), 0) * fill * fill / (2 * (1 - fill))
 }
 
 // extra is the room that a block takes in the hot mode beyond its own wordline, if a share of that mode's wordlines is live.
@@ -101,8 +112,12 @@ func (p *price) eraseBlocksFor(plan *stays) int {
 	if plan.held == 0 {
 		return 0
 	}
-	useful := plan.held / leastLiveShare / float64(p.shape.HotWordlines)
-	affordable := (plan.mayHold*p.extra(p.liveShare()) + plan.held) / float64(p.shape.Wordlines)
-	full := int(math.Ceil(min(useful, affordable)))
+	affordable := (plan.capacity*p.extra(p.liveShare()) + plan.held) / float64(p.shape.Wordlines)
+	full := min(mostUseful(p.shape, plan.held), int(math.Ceil(affordable)))
 	return full + (openBlocks+hotClasses(p.shape, full)-1)*p.shape.Dies
+}
+
+// mostUseful returns the most erase blocks that the hot mode can use for so many live blocks.
+func mostUseful(shape placement.Shape, live float64) int {
+	return int(math.Ceil(live / leastLiveShare / float64(shape.HotWordlines)))
 }

@@ -26,11 +26,11 @@ func Priced(shape placement.Shape, separate bool) placement.Scheme {
 	uncoded := newMeter(shape)
 	scheme := newPriced(shape, separate, nil, uncoded).scheme()
 	switch {
-	case shape.Cache:
+	case shape.Cache: // its room cannot be given back, so there is nothing to back off to
 	case separate:
 		scheme.Twins = []placement.Scheme{uncoded.around(Separated(uncodedShape(shape)))}
 	default:
-		scheme.Twins = []placement.Scheme{uncoded.around(Plain(shape))}
+		scheme.Twins = []placement.Scheme{uncoded.around(Plain(uncodedShape(shape)))}
 	}
 	return scheme
 }
@@ -118,7 +118,13 @@ func (s *priced) withRoom(chip placement.Chip, die int, pace float64) int {
 	switch {
 	case lender != placement.None && (!mayGrow || hotIsUnder(idleShare, s.shape, usage)):
 		return lender
-	case mayGrow, canStay(usage) && (pace >= classPace || hotIsSparse(s.shape, usage) || s.sweeper.next(chip, die) != placement.None):
+	case mayGrow:
+		return stream
+	case !canStay(usage):
+		return placement.None
+	}
+	repaysErase := pace >= classPace || hotIsSparse(s.shape, usage)
+	if repaysErase || s.sweeper.next(chip, die) != placement.None {
 		return stream
 	}
 	return placement.None
@@ -163,11 +169,11 @@ func (s *priced) victim(chip placement.Chip, c placement.Collection) placement.V
 		switch {
 		case s.shape.Cache: // the hot victim is left from a mount with a larger cache, or with none
 			return true
-		case s.sizer.mostEraseBlocks == 0, hot.Cost() == 0:
+		case s.sizer.mostEraseBlocks == 0, hot.Cost() == 0: // no write will come for it, or it has nothing left to lose
 			return true
 		case c.For == placement.Hot && !s.sizer.mayGrow(usage): // the hot mode may only use its own erase blocks again
 			return true
-		case s.sizer.isOversized(usage):
+		case s.sizer.isOversized(usage): // live data that does not leave by itself has to be folded
 			return hot.Cost() < worthwhile || !hotIsSparse(s.shape, usage) && base.Live > 0
 		}
 		// The hot mode needs its reusable wordlines, so an erase frees only the dead ones.

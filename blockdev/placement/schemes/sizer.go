@@ -18,7 +18,7 @@ type sizer struct {
 	own, uncoded reading
 	// mostEraseBlocks is the size of the hot mode by the plan.
 	mostEraseBlocks int
-	// inherited is the size that a mount has found. The hot mode keeps that and its data for a chip's worth of writes, while their lives are learnt.
+	// inherited is the erase blocks that the hot mode keeps for the data that a mount has found there, while lives are learnt. It dwindles from period to period.
 	inherited int
 }
 
@@ -31,7 +31,7 @@ func newSizer(shape placement.Shape, cohorts cohorts, own, uncoded *meter) *size
 
 func (s *sizer) start(u placement.Usage) {
 	s.uncoded.follow(s.uncoded.meter) // which has counted the copying of the chip's data
-	s.inherited = u.HotEraseBlocks
+	s.inherited = min(u.HotEraseBlocks, mostUseful(s.shape, float64(u.HotLive)))
 	s.cohorts.shortfall = s.cohorts.heat.shortfall()
 	s.price.review(u, tally{}, tally{})
 	s.plan()
@@ -50,9 +50,7 @@ func (s *sizer) review(u placement.Usage) {
 	s.own.endPeriod()
 	s.uncoded.endPeriod()
 	s.cohorts.shortfall = s.cohorts.heat.shortfall()
-	if s.cohorts.heat.periods == periodsAChip {
-		s.inherited = 0
-	}
+	s.inherited = s.inherited * 3 / 4
 	s.price.review(u, s.own.recent, s.uncoded.recent)
 	if !s.shape.Cache { // whose room the base mode cannot have back
 		s.backoff.review(s.own.period, s.uncoded.period, s.stays.held, u.HotEraseBlocks, s.mostEraseBlocks)
@@ -62,7 +60,7 @@ func (s *sizer) review(u placement.Usage) {
 }
 
 func (s *sizer) plan() {
-	s.stays.plan(s.lives, s.cohorts.distinct(), s.price.costs, func(worth float64) float64 { return min(s.price.mayHold(worth), s.backoff.limit) })
+	s.stays.plan(s.lives, s.cohorts.distinct(), s.price.costs, func(worth float64) float64 { return min(s.price.mayHold(worth), s.backoff.mayHold()) })
 	if !s.price.repaysOpening(s.stays) {
 		s.stays.clear()
 	}

@@ -24,9 +24,9 @@ type stays struct {
 	// partial is the step that fits only for a share of its cohort's blocks, since all of a load's writes may have the same life.
 	partial step
 	share   float64
-	// saved and held are the sums of the steps. mayHold is what would fit at the worth of the last.
-	saved, held, mayHold float64
-	longestResidence     float64
+	// saved and held are the sums of the steps. capacity is the blocks that would fit at the worth of the last.
+	saved, held, capacity float64
+	longestResidence      float64
 
 	// steps and hull keep their memory from one plan to the next.
 	steps []step
@@ -79,15 +79,15 @@ func (s *stays) plan(lives *lifeTable, distinct int, costs writeCosts, mayHold f
 }
 
 // take adds as much of a step as fits, and reports whether that was all.
-func (s *stays) take(next step, mayHold float64) (whole bool) {
-	if mayHold <= s.held {
+func (s *stays) take(next step, capacity float64) (whole bool) {
+	if capacity <= s.held {
 		return false
 	}
 	share, more := 1.0, next.to.held-next.from.held
-	if s.held+more > mayHold {
-		share = (mayHold - s.held) / more
+	if s.held+more > capacity {
+		share = (capacity - s.held) / more
 	}
-	s.mayHold = mayHold
+	s.capacity = capacity
 	s.held += share * more
 	s.saved += share * (next.to.saved - next.from.saved)
 	s.residences[next.cohort] = next.to.residence

@@ -139,6 +139,10 @@ func TestErasesAreSplitWhereTheModesLevelsDiffer(t *testing.T) {
 	if want := fmt.Sprintf("%.2fx", float64(figures[0].Erases.Total)/worn); rows[2]["wear reduction*"] != want || !strings.HasPrefix(rows[1]["erase reduction"], rows[1]["wear reduction*"]) {
 		t.Errorf("want a wear reduction of %s in %v", want, rows)
 	}
+	tolerant := tableOf(t, flags+",raw+pslc --endurance rated --pseudo-wear tolerance")
+	if tolerant[2]["wear reduction*"] != "-" {
+		t.Errorf("a wear reduction that the wear model contradicts, in %v", tolerant)
+	}
 	if same := tableOf(t, flags); same[1]["erases by levels"] != "" {
 		t.Error(same)
 	}

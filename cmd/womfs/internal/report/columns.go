@@ -83,7 +83,7 @@ func (c Comparison) eraseColumns() []column {
 			func(row Row) string { return reduction(row, c.baseline(row)) }},
 		{"reduction in uncoded mode", "The same without the erases of a hot mode on fewer levels.",
 			func(row Row) string { return number("%.2fx", denseReduction(row.Row, c.baseline(row).Row)) }},
-		{"wear reduction" + modelled, "The erase reduction if an erase on fewer levels counts for less, by the usual ratings.",
+		{"wear reduction" + modelled, "The erase reduction if an erase on fewer levels counts for less, by the usual ratings, as under --pseudo-wear damage.",
 			where(fewerLevels, func(row Row) string { return number("%.2fx", wearReduction(row.Row, c.baseline(row).Row)) })},
 		{"over first row", "The erase reduction against the first row, whose settings may differ.",
 			where(c.hasPeers() && !c.isStudy(), func(row Row) string { return reduction(row, c[0]) })},

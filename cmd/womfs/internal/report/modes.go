@@ -97,10 +97,10 @@ func denseReduction(row, baseline *experiment.Row) *float64 {
 	return new(*reduction * share(baseline.Result) / share(row.Result))
 }
 
-// wearReduction is the erase reduction if each erase counts as a share of the cycles that its mode's levels are usually rated for. It is nil where blocks step down, whose erases are not counted by step.
+// wearReduction is the erase reduction if each erase counts as a share of the cycles that its mode's levels are usually rated for.
 func wearReduction(row, baseline *experiment.Row) *float64 {
 	reduction := row.EraseReduction(baseline)
-	if reduction == nil || row.Result.StepDown.Levels != nil || baseline.Result.StepDown.Levels != nil {
+	if reduction == nil || !wearsByRating(row.Result) || !wearsByRating(baseline.Result) {
 		return nil
 	}
 	wearAnErase := func(r *experiment.Result) (mean float64) {
@@ -110,6 +110,12 @@ func wearReduction(row, baseline *experiment.Row) *float64 {
 		return mean
 	}
 	return new(*reduction * (wearAnErase(baseline.Result) / wearAnErase(row.Result)))
+}
+
+// wearsByRating is false where erases are not counted by step, and where a run's own wear model has both modes wear a shared block alike.
+func wearsByRating(r *experiment.Result) bool {
+	sharesBlocks := len(byLevels(r)) > 1 && *r.Policy.CacheBytes == 0
+	return r.StepDown.Levels == nil && (!sharesBlocks || r.Wear.Pseudo == nil || *r.Wear.Pseudo == wear.Damage)
 }
 
 // wearMargin scales the margin of the erase reduction, so it takes the modes' shares of the erases as exact.

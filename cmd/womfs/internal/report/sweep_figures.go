@@ -67,7 +67,7 @@ func (c Comparison) ratedSweep() sweepFigure {
 	return sweepFigure{
 		key: "wear_reduction",
 		figure: figure{name: "wear-reduction", title: "Wear reduction", modelled: c.hasFewerLevels(), y: axis{label: "wear reduction"},
-			caption: "The erase reduction against " + c.baselineName() + ", if an erase on fewer levels counts for less, by the usual ratings. For a row with no such erases it is counted."},
+			caption: "The erase reduction against " + c.baselineName() + ", if an erase on fewer levels counts for less, by the usual ratings, as under --pseudo-wear damage. For a row with no such erases it is counted."},
 		value: func(row Row) (*float64, *[2]float64) {
 			reduction := wearReduction(row.Row, c.baseline(row).Row)
 			return reduction, within(reduction, wearMargin(row.Row, c.baseline(row).Row))
