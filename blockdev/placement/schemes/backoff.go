@@ -14,7 +14,7 @@ const (
 	// leastLimit is a share of an erase block, and three doublings from opening again.
 	leastLimit = 0.125
 	// mostCuts bounds the count of the cuts, so that another load gets its chance. The count halves in grudgeChips chips' worths of writes.
-	mostCuts, grudgeChips = 5, 64
+	mostCuts, grudgeChips = 6, 256
 )
 
 // backoff keeps the hot mode from costing more than it saves, whatever the price has got wrong. Once the chip has spent clearly more
