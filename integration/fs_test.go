@@ -134,12 +134,15 @@ func TestFileDataIsCountedExactlyOrNotAtAll(t *testing.T) {
 		{fs: "ext4", mkfs: "-O ^has_journal"},
 		{fs: "ext4", mkfs: "-J size=4", mount: "data=journal"}, // which wraps round
 		{fs: "xfs", mkfs: "-m rmapbt=1"},
-		{fs: "btrfs", mkfs: "-n 32k"},
+		{fs: "btrfs", mkfs: "-n 32k", mount: "compress=no"},
 		{"ext4", "-O ^extent,^64bit", "", "^extent"},
 		{"ext4", "-m 0", "nojournal_checksum", "a journal whose blocks lack their checksums"},
 		{"xfs", "-n size=8k", "", "blocks over 4 KiB"},
 		{"btrfs", "-m single", "compress=zlib", "compress=zlib"},
 		{"btrfs", "-d dup", "", "--data dup"},
+		{"xfs", "-m uuid=00000000-0000-0000-0000-000000000000", "nouuid", "a UUID of zeros"},
+		{"ext4", "-m 0", "nodelalloc", "nodelalloc and blocks of zeros"},
+		{"ext4", "-m 0", "dioread_lock", "nodioread_nolock and blocks of zeros"},
 	} {
 		command := `python3 "$OLDPWD/load.py"`
 		if c.obstacle != "" {
@@ -156,6 +159,13 @@ func TestFileDataIsCountedExactlyOrNotAtAll(t *testing.T) {
 		case c.obstacle != "" && (fileData != nil || r.Run.FSAmplification != nil || !strings.Contains(o.stderr, "cannot be counted with "+c.obstacle)):
 			t.Errorf("%+v: %s", c, o.stderr)
 		}
+	}
+}
+
+func TestDataThatBtrfsMovesIsNotTakenForFileData(t *testing.T) {
+	r := measureOnFS(t, fsHome(t), "btrfs", "--exec-size=1G", "--setup", "head -c 1M /dev/urandom >old", "--exec", "echo x >new; btrfs balance start -d .")
+	if r.Run.FSAmplification != nil {
+		t.Errorf("an amplification of %v", *r.Run.FSAmplification)
 	}
 }
 
@@ -225,6 +235,10 @@ func TestFSSaysWhyItHasNoFiguresAndLeavesNothing(t *testing.T) {
 		"ran out of room in 8.0 MiB":        runOnFS("ext4", "--exec-size=8M", "--exec", fill),
 		"ran out of room in 110 MiB":        runOnFS("btrfs", "--exec-size=110M", "--exec", fill),
 		"ran out of room in 300 MiB":        runOnFS("xfs", "--exec", "while fallocate -l 1M $((n += 1)); do :; done; "+fill),
+		"ran out of room in 32 MiB":         runOnFS("ext4", "--exec-size=32M", "--exec", fill+"; rm file"),
+		"ran out of room in 111 MiB":        runOnFS("btrfs", "--exec-size=111M", "--setup", fill+"; rm file", "--exec", "echo x >file"),
+		"use discard=sync or nodiscard":     runOnFS("btrfs", "--mount-options=discard=async", ran),
+		"leave out the quotes":              runOnFS("ext4", `--mkfs-options=-L "a b"`, ran),
 		"see that its queue/iostats is 1":   runOnFS("ext4", "--exec", uncounted),
 		"set TMPDIR to a disk with room, a": slices.Concat([]string{"unshare", "--mount", "sh", "-c", `mount -t tmpfs -o size=16M none "$TMPDIR" && exec "$@"`, "sh"}, runOnFS("ext4", "--exec", "head -c 32M /dev/zero >file")),
 	}
@@ -233,6 +247,9 @@ func TestFSSaysWhyItHasNoFiguresAndLeavesNothing(t *testing.T) {
 	}
 	for words, command := range cases {
 		refused(t, home, 1, words, command...)
+	}
+	if o := try(t, home, runOnFS("womfs", "--exec-size=100T", ran)...); o.code == 0 || strings.Contains(o.stderr, "ran out of room") {
+		t.Errorf("with no room for the volume: %+v", o)
 	}
 	for words, flags := range map[string][]string{
 		"make each a load of a study": {"--fs=ext4,xfs", ran},

@@ -18,8 +18,8 @@ type Medium interface {
 	Close() error
 }
 
-// ThroughWriter is a Medium that can also be written as a file is. The chip then
-// makes runs, the erases among them, and its first programs after each sync, that way, and does not call Changed for them.
+// ThroughWriter is a Medium that can also be written as a file is. The chip does so for its first programs after
+// each sync, for runs, and for the erases between runs. It does not call Changed for those.
 type ThroughWriter interface {
 	Medium
 	// WriteThrough writes to the image, where Bytes shows it at once. If it

@@ -11,7 +11,7 @@ import (
 func lastMark(path, op string) (offset int64, at []byte, err error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return 0, nil, err
+		return -1, nil, err
 	}
 	offset = -1
 	tail := []byte("," + op + markPadding)

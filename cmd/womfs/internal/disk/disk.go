@@ -22,6 +22,9 @@ type Spec struct {
 
 // Check finds what this machine lacks for it.
 func (s Spec) Check() error {
+	if err := s.Kind.CheckOptions(s.MkfsOptions, s.MountOptions); err != nil {
+		return err
+	}
 	if err := s.Kind.Check(s.Bytes); err != nil {
 		return err
 	}
@@ -38,6 +41,8 @@ type Disk struct {
 	loop   *loop
 	// root is the filesystem's, whatever the command does to the mountpoint.
 	root *os.File
+	// stopWatching reports whether the filesystem has run out of room since it was mounted.
+	stopWatching func() (ranOut bool, err error)
 	// begun has the counts at the end of the set-up, and writtenAtReset the bytes at the recording's reset just after that.
 	begun          counts
 	writtenAtReset int64
@@ -64,8 +69,8 @@ func (d *Disk) Mount(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if a.Problem != "" {
-		return errors.New(a.Problem)
+	if a.Refusal != "" {
+		return errors.New(a.Refusal)
 	}
 	if err := kind.Mount(ctx, device, d.home.Point(), d.spec.MountOptions); err != nil {
 		return err
@@ -111,6 +116,7 @@ func (d *Disk) openRoot() error {
 		return errors.Join(err, root.Close())
 	}
 	d.root = root
+	d.stopWatching = watchRoom(root)
 	// Programs such as initdb and git clone refuse a directory that has anything in it.
 	err = os.Remove(filepath.Join(d.home.Point(), "lost+found"))
 	if err != nil && !errors.Is(err, os.ErrNotExist) {

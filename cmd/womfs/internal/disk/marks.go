@@ -13,8 +13,6 @@ import (
 const (
 	// quietTime is how long a frozen filesystem must leave its device alone. The discards of its last commit come after the freeze.
 	quietTime = 100 * time.Millisecond
-	// leastRoom is what a filesystem that has refused a write may still say that it has.
-	leastRoom = 1<<20 + 64<<10
 	// The requests FIFREEZE and FITHAW of linux/fs.h.
 	freezeRequest, thawRequest = 0xc0045877, 0xc0045878
 )
@@ -47,6 +45,9 @@ func (d *Disk) End(ctx context.Context) error {
 	if err := d.sync(); err != nil {
 		return err
 	}
+	if err := d.markIfFull(); err != nil {
+		return err
+	}
 	synced, err := d.client.ask(order{})
 	if err != nil {
 		return err
@@ -59,8 +60,8 @@ func (d *Disk) End(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if a.Problem != "" {
-			fmt.Fprintf(d.notes, "womfs: note: %s gets no amplification of its own, since %s\n", d.spec.Kind.Name, a.Problem)
+		if a.Uncounted != "" {
+			fmt.Fprintf(d.notes, "womfs: note: %s gets no amplification of its own, since %s\n", d.spec.Kind.Name, a.Uncounted)
 		}
 		return d.checkCounts(counts{a.Traffic, now.kernel})
 	})
@@ -82,9 +83,6 @@ func (d *Disk) checkCounts(now counts) error {
 
 // whileFrozen has a synced filesystem send its discards, and empty its journal into place. It then holds off any further write.
 func (d *Disk) whileFrozen(ctx context.Context, use func(counts) error) (err error) {
-	if err := d.markIfFull(); err != nil { // first, since a frozen XFS counts its reserve as room
-		return err
-	}
 	if err := d.spec.Kind.SendDiscards(ctx, d.loop.Name(), d.spec.MountOptions); err != nil {
 		return err
 	}
@@ -120,18 +118,4 @@ func (d *Disk) awaitQuiet(ctx context.Context) (last traffic, err error) {
 		}
 	}
 	return last, nil
-}
-
-// markIfFull stands in for seeing a write refused, which only the program does.
-func (d *Disk) markIfFull() error {
-	var usage unix.Statfs_t
-	if err := unix.Fstatfs(int(d.root.Fd()), &usage); err != nil {
-		return fmt.Errorf("ask the filesystem for its room: %w", err)
-	}
-	outOfInodes := usage.Files > 0 && usage.Ffree == 0
-	if int64(usage.Bavail)*usage.Bsize >= leastRoom && !outOfInodes {
-		return nil
-	}
-	_, err := d.client.ask(order{Full: true})
-	return err
 }

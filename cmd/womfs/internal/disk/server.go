@@ -33,8 +33,8 @@ type made struct{ Kind, Device, MountOptions string }
 // answer is a line of the server's standard output.
 type answer struct {
 	Traffic traffic
-	// Problem says why what was Made cannot be recorded, or why a Reset has no count of the file data.
-	Problem string
+	// Refusal says why what was Made cannot be recorded, and Uncounted why a Reset has no count of the file data.
+	Refusal, Uncounted string
 }
 
 // server is the process under a loop device.
@@ -102,14 +102,14 @@ func (s *server) carryOut(o order) (a answer) {
 		s.kind, _ = filesystem.Find(o.Made.Kind) // the client has made one
 		layout, err := s.kind.ReadLayout(filesystem.Made{Image: s.file.image, Device: o.Made.Device, MountOptions: o.Made.MountOptions})
 		if err != nil {
-			return answer{Problem: err.Error()}
+			return answer{Refusal: err.Error()}
 		}
 		r.follow(layout)
 	case o.Full:
 		r.out.Mark(recording.Full)
 	case o.Reset:
 		if err := r.reset(s.kind.Name); err != nil {
-			a.Problem = err.Error()
+			a.Uncounted = err.Error()
 		}
 	}
 	a.Traffic, _ = r.status() // Serve returns any failure

@@ -4,12 +4,16 @@ import (
 	"encoding/binary"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 const (
 	btrfsMagic   = "_BHRfS_M"
 	btrfsMagicAt = 64
 	btrfsUUIDAt  = 32
+	// A node names the tree that owns it.
+	btrfsOwnerAt            = 88
+	btrfsDataRelocationTree = -9
 )
 
 // btrfs tells metadata by the filesystem's UUID, with which each superblock and each node of a tree starts. Nothing has a fixed place but the superblocks.
@@ -20,7 +24,7 @@ type btrfs struct {
 	// restOfNodes has the offsets of the blocks that are yet to follow the first of their node.
 	restOfNodes map[int64]bool
 	fileData    int64
-	// distorting is a mount option under which the data that is sent is not that of the files.
+	// distorting names what has happened, or a mount option, by which the data that is sent is not that of the files.
 	distorting string
 }
 
@@ -41,7 +45,11 @@ func readBtrfs(m Made) (Layout, error) {
 		return nil, errOtherDevice
 	}
 	b := &btrfs{uuid: string(uuid), device: filepath.Base(m.Device), nodeBytes: nodeBytes, restOfNodes: map[int64]bool{}}
-	b.distorting = lastOption(m.MountOptions, "compress", "autodefrag")
+	for _, option := range []string{lastOption(m.MountOptions, "compress"), lastOption(m.MountOptions, "autodefrag", "noautodefrag")} {
+		if option != "" && !strings.HasPrefix(option, "no") && !strings.Contains(option, "=no") {
+			b.distorting = option
+		}
+	}
 	if !hasFreeSpaceTree && lastOption(m.MountOptions, "space_cache=v2", "nospace_cache") == "" {
 		b.distorting = "space_cache=v1"
 	}
@@ -56,6 +64,9 @@ func (b *btrfs) Written(offset int64, block []byte) string {
 		b.fileData += BlockSize
 		return Data
 	case !hasAt(block, btrfsMagicAt, btrfsMagic):
+		if int64(binary.LittleEndian.Uint64(block[btrfsOwnerAt:])) == btrfsDataRelocationTree {
+			b.distorting = "a balance or a reclaim, which moves it"
+		}
 		for rest := offset + BlockSize; rest < offset+b.nodeBytes; rest += BlockSize {
 			b.restOfNodes[rest] = true
 		}

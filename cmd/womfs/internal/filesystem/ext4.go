@@ -1,11 +1,14 @@
 package filesystem
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/binary"
 	"fmt"
 	"hash/maphash"
+	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,6 +24,9 @@ type ext4 struct {
 	journalled map[int64]uint64
 	seed       maphash.Seed
 	fileData   int64
+	// hasZeros says that a block of zeros has been counted.
+	hasZeros bool
+	device   string
 	// journalErr says why a transaction could not be read.
 	journalErr error
 }
@@ -72,7 +78,7 @@ func readExt4(m Made) (Layout, error) {
 	}
 	return &ext4{
 		areas: fixed, journal: newJBD2(m.Image, uuid), journalsData: lastOption(m.MountOptions, "data=") == "data=journal",
-		journalled: map[int64]uint64{}, seed: maphash.MakeSeed(),
+		journalled: map[int64]uint64{}, seed: maphash.MakeSeed(), device: filepath.Base(m.Device),
 	}, nil
 }
 
@@ -137,6 +143,7 @@ func (e *ext4) Written(offset int64, block []byte) string {
 		isCopy := journalled && hash == maphash.Bytes(e.seed, block)
 		if !isCopy && !e.journalsData {
 			e.fileData += BlockSize
+			e.hasZeros = e.hasZeros || bytes.Count(block, []byte{0}) == BlockSize
 		}
 		delete(e.journalled, offset)
 	}
@@ -175,4 +182,19 @@ func hasExt4Mark(block []byte) bool {
 	return directory || indexRoot || indexNode || extents || attributes || orphans
 }
 
-func (e *ext4) FileData() (int64, error) { return e.fileData, e.journalErr }
+// FileData gives up where ext4 may have zeroed the blocks beside a write into a preallocated range. Those cannot be told from a file's own zeros.
+func (e *ext4) FileData() (int64, error) {
+	if !e.hasZeros {
+		return e.fileData, e.journalErr
+	}
+	options, err := os.ReadFile(filepath.Join("/proc/fs/ext4", e.device, "options"))
+	if err != nil {
+		return 0, fmt.Errorf("its options cannot be read: %w", err)
+	}
+	for option := range strings.FieldsSeq(string(options)) {
+		if option == "nodelalloc" || option == "nodioread_nolock" {
+			return 0, uncountable(option + " and blocks of zeros, which ext4 then adds by itself")
+		}
+	}
+	return e.fileData, e.journalErr
+}

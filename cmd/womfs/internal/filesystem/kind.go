@@ -70,6 +70,17 @@ func (k Kind) Check(size int64) error {
 	return nil
 }
 
+// CheckOptions refuses those that would not be taken as meant, or would make the figures wrong.
+func (k Kind) CheckOptions(mkfs, mount string) error {
+	switch {
+	case strings.ContainsAny(mkfs, `"'`):
+		return errors.New("--mkfs-options are split at spaces, and no shell reads them; leave out the quotes within them, and any space within a value")
+	case k.Name == "btrfs" && lastOption(mount, "discard", "nodiscard") == "discard=async":
+		return errors.New("discard=async sends discards minutes late, so they would count for the wrong command; use discard=sync or nodiscard")
+	}
+	return nil
+}
+
 // checkKernel has the kernel load the filesystem's module, if it has one.
 func (k Kind) checkKernel() error {
 	fd, err := unix.Fsopen(k.Name, unix.FSOPEN_CLOEXEC)

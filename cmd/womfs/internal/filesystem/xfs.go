@@ -36,6 +36,8 @@ func readXFS(m Made) (Layout, error) {
 	start := (logStart>>groupShift)*groupBlocks + logStart&(1<<groupShift-1)
 	log := areas{{start * blockSize, (start + logBlocks) * blockSize, Journal}}
 	switch {
+	case bytes.Equal(uuid, make([]byte, len(uuid))):
+		return unsorted{log, "a UUID of zeros"}, nil
 	case version < 5:
 		return unsorted{log, "crc=0"}, nil
 	case blockSize != BlockSize || directoryFactor > 0:
