@@ -112,7 +112,7 @@ func (s *streams) holdsRoom(open stream) bool {
 // unless the scheme has a hot mode: such a scheme can turn from one set of streams to another.
 func (s *streams) endUnused(die int) {
 	first := plainStreams
-	if s.layout.hasHot() {
+	if s.layout.hasHot() && s.pools.pooled > 0 { // the stream of last resort must be able to open again
 		first = 0
 	}
 	for id := first; id < len(s.layout.streams); id++ {

@@ -118,7 +118,7 @@ func (p Program) Record() (_ *os.File, err error) {
 	}
 	full, _ := recording.RanOutOfRoom(s.Recording()) // without a recording, err says why
 	if full {
-		err = errors.Join(err, fmt.Errorf("the command ran out of room in %s, so nothing was measured; raise --exec-size, or set TMPDIR to a disk with room", humanize.IBytes(uint64(p.VolumeBytes))))
+		err = errors.Join(err, fmt.Errorf("the command ran out of room in %s, or came close to that, so nothing was measured; raise --exec-size, or set TMPDIR to a disk with room", humanize.IBytes(uint64(p.VolumeBytes))))
 	}
 	if err != nil {
 		return nil, err

@@ -12,7 +12,7 @@ import (
 const (
 	// leastRoom is what a filesystem that has refused a write may still say that it has.
 	leastRoom = 1<<20 + 64<<10
-	// roomInterval is shorter than a filesystem takes to give up on a write, and its program to delete a file.
+	// roomInterval is as a rule shorter than a filesystem takes to give up on a write, and its program to delete a file.
 	roomInterval = time.Millisecond
 )
 
