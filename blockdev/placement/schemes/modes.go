@@ -62,6 +62,10 @@ func canStay(u placement.Usage) bool { return u.Slack >= u.LeastSlack/2 }
 
 // hotIsSparse reports whether enough of the hot mode is stale for its collection to be cheap.
 func hotIsSparse(shape placement.Shape, u placement.Usage) bool {
+	const withOneWrite = 0.7 // every write then leaves a dead wordline, so collection is frequent, and must move less
+	if shape.Writes == 1 {
+		return hotIsUnder(withOneWrite, shape, u)
+	}
 	return hotIsUnder(hotLiveShare, shape, u)
 }
 

@@ -14,6 +14,8 @@ const (
 	randomElasticity = 1.5
 	// steepElasticity is that where the twin relocates nothing. Data then dies in order, and needs no relocation until it no longer fits.
 	steepElasticity = 3.5
+	// crowdingElasticity is the percent by which the hot mode holds less for each percent that its writes cost more than usual.
+	crowdingElasticity = 2
 	// openBlocks is about the erase blocks that the hot mode wastes on a die at any size: in its first stream, and its next victim.
 	openBlocks = 2
 	// peakChips is for how many chips' worths of writes a peak of the load's data is remembered.
@@ -25,10 +27,12 @@ const (
 // writeCosts are the wear of a write to each mode, in uncoded programs. That of the base mode has its relocations.
 type writeCosts struct{ base, hot float64 }
 
+func usualHotCost(shape placement.Shape) float64 { return hotProgramCost(shape) / usedShare }
+
 // measuredCosts takes a hot write to cost no less than usual, since its waste shows only when its erase block is erased.
 func measuredCosts(shape placement.Shape, t tally) writeCosts {
 	const fewWrites = 0.01 // a mode with a smaller share of the writes says little of its costs
-	few, usual := 1+fewWrites*t.writes, hotProgramCost(shape)/usedShare
+	few, usual := 1+fewWrites*t.writes, usualHotCost(shape)
 	hotSpent := t.spent - t.baseWrites - t.relocations
 	return writeCosts{base: 1 + t.relocations/max(t.baseWrites, few), hot: max((hotSpent+few*usual)/(t.hotWrites+few), usual)}
 }
@@ -90,7 +94,11 @@ func (p *price) extra(liveShare float64) float64 {
 func (p *price) liveShare() float64 {
 	open := p.periods * float64(openBlocks*p.shape.Dies*p.shape.HotWordlines)
 	needed := min(p.hotWordlines, (p.hotLive+p.hotReusable)/hotLiveShare+open)
-	return max((p.hotLive+hotLiveShare*open)/max(needed, p.hotLive+open), leastLiveShare)
+	share := (p.hotLive + hotLiveShare*open) / max(needed, p.hotLive+open)
+	if p.shape.Writes > 1 { // a crowded hot mode is erased with writes left, and then costs more than usual
+		share *= math.Pow(usualHotCost(p.shape)/p.costs.hot, crowdingElasticity)
+	}
+	return max(share, leastLiveShare)
 }
 
 // mayHold returns the blocks that the hot mode may hold if the last of them has a worth: the base mode keeps the slack that is worth more.

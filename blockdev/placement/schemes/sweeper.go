@@ -100,18 +100,19 @@ func (s *sweeper) advance(chip placement.Chip, h *hand) {
 	}
 }
 
-// cheaperThan returns a hot victim that costs far less than the given one, if a sample of a die's has one, or else the given one.
+// cheaperThan returns a hot victim that has used nearly all its rewrites and costs far less than the given one, if a sample of a die's has one, or else the given one.
 // A victim policy goes by live wordlines alone, so among classes of unequal pace it can pick one with most of its writes left.
 func (s *sweeper) cheaperThan(chip placement.Chip, die, victim int) int {
-	const farLess = 0.5
-	if victim == placement.None {
+	const farLess, nearlyUsedUp = 0.5, 0.1
+	if victim == placement.None || s.shape.Writes == 1 {
 		return victim
 	}
 	h, cost := &s.hands[die], farLess*chip.EraseBlock(victim).Cost()
 	for range min(looksAWrite*s.shape.Wordlines, len(h.round)) {
 		h.sampled = (h.sampled + 1) % len(h.round)
 		b := chip.EraseBlock(h.round[h.sampled])
-		if b.Mode == placement.Hot && b.Collectable && !b.Worn && b.Cost() < cost {
+		usedUp := float64(b.Unused) <= nearlyUsedUp*float64(b.Wordlines*b.Writes)
+		if b.Mode == placement.Hot && b.Collectable && !b.Worn && usedUp && b.Cost() < cost {
 			victim = h.round[h.sampled]
 			cost = b.Cost()
 		}
