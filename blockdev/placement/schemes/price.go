@@ -95,7 +95,8 @@ func (p *price) liveShare() float64 {
 	open := p.periods * float64(openBlocks*p.shape.Dies*p.shape.HotWordlines)
 	needed := min(p.hotWordlines, (p.hotLive+p.hotReusable)/hotLiveShare+open)
 	share := (p.hotLive + hotLiveShare*open) / max(needed, p.hotLive+open)
-	if p.shape.Writes > 1 { // a crowded hot mode is erased with writes left, and then costs more than usual
+	// A crowded hot mode is erased with writes left, and then costs more than usual. Under a bitline limit it always does.
+	if p.shape.Writes > 1 && p.shape.BitlineLimit == 0 {
 		share *= math.Pow(usualHotCost(p.shape)/p.costs.hot, crowdingElasticity)
 	}
 	return max(share, leastLiveShare)
