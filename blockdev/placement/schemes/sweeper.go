@@ -104,7 +104,8 @@ func (s *sweeper) advance(chip placement.Chip, h *hand) {
 // A victim policy goes by live wordlines alone, so among classes of unequal pace it can pick one with most of its writes left.
 func (s *sweeper) cheaperThan(chip placement.Chip, die, victim int) int {
 	const farLess, nearlyUsedUp = 0.5, 0.1
-	if victim == placement.None || s.shape.Writes == 1 {
+	// Under a bitline limit an erase block seldom gets near its last writes, and one that is held back must not wait for those that do.
+	if victim == placement.None || s.shape.Writes == 1 || s.shape.BitlineLimit > 0 {
 		return victim
 	}
 	h, cost := &s.hands[die], farLess*chip.EraseBlock(victim).Cost()
