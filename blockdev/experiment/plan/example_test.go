@@ -30,7 +30,7 @@ func Example() {
 	}
 	// Output:
 	// raw, 25% full: 4 bits a cell an erase
-	// raw+trellis:bits=1.5, 25% full: 14 bits a cell an erase
+	// raw+trellis:bits=1.5, 25% full: 16 bits a cell an erase
 	// raw, 75% full: 3 bits a cell an erase
-	// raw+trellis:bits=1.5, 75% full: 6 bits a cell an erase
+	// raw+trellis:bits=1.5, 75% full: 7 bits a cell an erase
 }

@@ -1,6 +1,7 @@
 package schemes
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/womfs/womfs/blockdev/placement"
@@ -23,6 +24,8 @@ type backoff struct {
 	shape placement.Shape
 	// limit is in blocks.
 	limit, debt, cuts float64
+	// tried is what the hot mode was last planned to hold, or 0 since a cut. Its waste shows only at the erases, when the plan may have closed it.
+	tried float64
 	// pardon is what the hot mode may waste in giving erase blocks back after a cut, which must not cause the next.
 	pardon float64
 }
@@ -39,12 +42,14 @@ func (b *backoff) review(own, twin tally, held float64, eraseBlocks, planned int
 	b.pardon -= pardoned
 	chip := float64(b.shape.EraseBlocks * b.shape.Wordlines)
 	b.debt = max(b.debt+loss-pardoned, -mostCredit*chip)
+	b.tried = cmp.Or(held, b.tried)
 	switch {
-	case held == 0: // what a trial has left behind counts against the next
+	case b.tried == 0: // what a trial has left behind counts against the next
 		b.debt = min(b.debt, mostDebt*chip)
 	case b.debt > mostDebt*chip:
 		b.debt = 0
-		b.limit = max(held/2, leastLimit*float64(b.shape.HotWordlines))
+		b.limit = max(b.tried/2, leastLimit*float64(b.shape.HotWordlines))
+		b.tried = 0
 		b.cuts = min(b.cuts+1, mostCuts)
 		b.pardon = float64(eraseBlocks*b.shape.Wordlines) / 2
 	}

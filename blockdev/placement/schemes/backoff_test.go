@@ -58,6 +58,15 @@ func TestWhatATrialLeavesBehindCountsAgainstTheNext(t *testing.T) {
 	}
 }
 
+func TestALossThatShowsAfterThePlanHasClosedIsCutToo(t *testing.T) {
+	b := newBackoff(testShape())
+	b.spend(1, 0.9, 1000)
+	b.spend(2, 2, 0)
+	if b.mayHold() > 550 {
+		t.Errorf("a limit of %v", b.mayHold())
+	}
+}
+
 func TestAMountKeepsOnlyTheHotEraseBlocksThatItsDataNeeds(t *testing.T) {
 	shape := testShape()
 	for live, want := range map[int]int{0: 0, 24: 2, 700: 30} {

@@ -104,8 +104,8 @@ func (h *heatMap) fade() {
 	}
 }
 
-// shortfall is the degrees that a steadily written block lacks, because counting began only so many periods ago. The first chip's worth is taken as past.
+// shortfall is the degrees that a steadily written block lacks, because counting began only so many periods ago. Two more are taken as past, since it is infinite at first.
 func (h *heatMap) shortfall() int {
-	halfLives := float64(h.periods+periodsAChip) / (periodsAChip * halfLife)
+	halfLives := float64(h.periods+2) / (periodsAChip * halfLife)
 	return int(-degreesPerDoubling * math.Log2(1-math.Exp2(-halfLives)))
 }

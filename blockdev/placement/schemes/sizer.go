@@ -72,6 +72,7 @@ func (s *sizer) turnTo(twin *sizer) {
 	s.cohorts.ignoresGroups = twin.cohorts.groups == nil
 	s.uncoded.follow(twin.uncoded.meter)
 	s.price.usageSums = twin.price.usageSums
+	*s.backoff = *twin.backoff
 }
 
 // mayGrow reports whether the hot mode may take another erase block.

@@ -24,14 +24,14 @@ func TestADriftThatGivenPassesShowIsNotAnsweredWithMorePasses(t *testing.T) {
 	}
 }
 
-// The recording is of 24,000 overwrites by RocksDB's db_bench. Looped, it has 5.6 bits a cell an erase for tens of passes, and then the hot mode swells.
-func TestAShortLoopThatCollapsesLateIsNotSteady(t *testing.T) {
+// The recording is of 24,000 overwrites by RocksDB's db_bench. Looped, it makes every block look often written, though most of its data lives long.
+func TestAShortLoopDoesNotSwellTheHotMode(t *testing.T) {
 	testkit.Slow(t)
 	const line = "run --json --counting --code raw+trellis --separate --fill 75 --erase-block 128k --trace testdata/traces/short_compaction.csv.xz"
 	stdout, stderr, _ := commandLine("", strings.Fields(line)...)
 	var r measuredRow
 	testkit.Must(t, json.Unmarshal([]byte(stdout), &r))
-	if r.Run.Steady || *r.BitsPerCellErase > 3 || !strings.Contains(stderr, "the hot mode's share of the writes") || strings.Contains(stderr, "leave") {
+	if !r.Run.Steady || *r.BitsPerCellErase < 6 {
 		t.Errorf("%.2f bits a cell an erase: %+v: %s", *r.BitsPerCellErase, r.Run, stderr)
 	}
 }
