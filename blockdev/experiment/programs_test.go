@@ -82,7 +82,7 @@ func mergeTree(p *program) {
 // appendOnlyFile is rewritten now and then, so its data swells and falls.
 func appendOnlyFile(p *program) {
 	var old []int
-	for range 6 {
+	for range 30 {
 		old = append(old, p.create(3000, "log")...)
 		snapshot := p.create(800, "snapshot")
 		p.remove(old)

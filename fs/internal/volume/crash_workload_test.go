@@ -123,7 +123,7 @@ func hintedSetups() []setup {
 // byLifeSetups have hints and two modes, so they evict the writes that outlive their group's stay.
 func byLifeSetups() []setup {
 	return []setup{
-		{"raw+trellis", "frontier", 16, blockdev.Policy{Hints: true}, chipSetup{blocks: 24}},
+		{"raw+trellis", "frontier", 16, blockdev.Policy{Hints: true}, chipSetup{blocks: 16}},
 		{"raw+pslc", "frontier", 16, blockdev.Policy{Hints: true, Admit: blockdev.AdmitHeat}, chipSetup{blocks: 16}},
 	}
 }
