@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"os"
 	"reflect"
@@ -15,7 +16,10 @@ import (
 	"github.com/prometheus/client_golang/prometheus/testutil/promlint"
 
 	"github.com/womfs/womfs/internal/stats"
+	"github.com/womfs/womfs/internal/testkit"
 )
+
+var renew = flag.Bool("renew", false, "rewrite the table of keys in docs/reference/stats.md from the declarations") //nolint:gochecknoglobals // go test parses flags before any test runs
 
 // everything returns stats in which no key is null.
 func everything() *Stats {
@@ -43,7 +47,9 @@ func everything() *Stats {
 }
 
 func TestTheManualHasEachKeyAsItIsDeclared(t *testing.T) {
+	const path, heading = "../docs/reference/stats.md", "| Key | Unit | Kind | Meaning |\n"
 	var want strings.Builder
+	want.WriteString(heading + "|---|---|---|---|\n")
 	for _, f := range new(Stats).declared() {
 		if f.Help == "" || !slices.Contains([]string{"setting", "counted", "modelled"}, f.Source) {
 			t.Errorf("%s lacks its meaning or its source", f.Key)
@@ -54,9 +60,18 @@ func TestTheManualHasEachKeyAsItIsDeclared(t *testing.T) {
 		}
 		fmt.Fprintf(&want, "| `%s` | %s | %s | %s |\n", f.Key, cmp.Or(f.Unit, "-"), kind, f.Help)
 	}
-	manual, err := os.ReadFile("../docs/reference/stats.md")
-	if err != nil || !strings.Contains(string(manual), "|---|---|---|---|\n"+want.String()+"\n") {
-		t.Errorf("the table of docs/reference/stats.md must be this (%v):\n%s", err, &want)
+	manual, err := os.ReadFile(path)
+	testkit.Must(t, err)
+	table := regexp.MustCompile(`(?m)^` + regexp.QuoteMeta(heading) + `(\|.*\n)*`).FindIndex(manual)
+	if table == nil {
+		t.Fatalf("%s has no table that starts with %q", path, heading)
+	}
+	before, got, after := string(manual[:table[0]]), string(manual[table[0]:table[1]]), string(manual[table[1]:])
+	switch {
+	case *renew:
+		testkit.Must(t, os.WriteFile(path, []byte(before+want.String()+after), 0o644))
+	case got != want.String() || !strings.HasPrefix(after, "\n"):
+		t.Errorf("the table of keys in %s must match the declarations, and end with an empty line; run go test ./blockdev -run TestTheManualHasEachKey -renew", path)
 	}
 }
 
