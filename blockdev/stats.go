@@ -21,15 +21,15 @@ type Stats struct {
 		UsedBytes        int64   `json:"used_bytes" unit:"bytes" source:"counted" help:"Bytes of the blocks that hold data. Space that is only reserved shows in df, not here."`
 		Channels         int     `json:"channels" unit:"channels" help:"Channels on the chip."`
 		Dies             int     `json:"dies" unit:"dies" help:"Dies on each channel."`
-		Counting         bool    `json:"counting" help:"Whether the run had no cells. What needs them is then null."`
+		Counting         bool    `json:"counting" help:"Whether the run had no cells. The keys that need cells are then null."`
 		Spare            float64 `json:"spare" unit:"ratio" help:"Share of the wordlines outside the capacity. On a small chip, or with many dies, it is more than was asked for."`
 	} `json:"device" source:"setting"`
 	Code struct {
 		Spec        string  `json:"spec" help:"The code."`
 		Update      string  `json:"update" help:"The wordline update."`
-		Writes      int     `json:"writes" unit:"writes" help:"Writes of a wordline between erases; for a trellis code, the most. With two modes, in the hot one."`
-		BitsPerCell float64 `json:"bits_per_cell" unit:"bits" help:"Bits that one write stores in a cell. With two modes, in the uncoded one."`
-		Levels      int     `json:"levels" unit:"levels" help:"Levels that the code uses. With two modes, the uncoded one."`
+		Writes      int     `json:"writes" unit:"writes" help:"Writes of a wordline between erases; for a trellis code, the most. With two modes, in the hot mode."`
+		BitsPerCell float64 `json:"bits_per_cell" unit:"bits" help:"Bits that one write stores in a cell. With two modes, in the uncoded mode."`
+		Levels      int     `json:"levels" unit:"levels" help:"Levels that the code uses. With two modes, the levels of the uncoded mode."`
 	} `json:"code" source:"setting"`
 	Policy struct {
 		GC           GC         `json:"gc" help:"The victim policy."`
@@ -45,7 +45,7 @@ type Stats struct {
 		Placement    Placement  `json:"placement" help:"Whether a block's die goes by turn or by its address."`
 		IdleWork     *float64   `json:"idle_work_us" unit:"µs" help:"How long the chip is idle before it does idle work."`
 		Scheme       string     `json:"scheme" help:"The placement scheme."`
-		Overruled    uint64     `json:"overruled" unit:"answers" kind:"counter" source:"counted" help:"The scheme's answers that the engine did not follow, since they were illegal or there was no room for them. Each mount starts it at 0."`
+		Overruled    uint64     `json:"overruled" unit:"answers" kind:"counter" source:"counted" help:"The scheme's answers that the engine did not follow, since they were illegal or there was no room for them. Each mount counts from 0."`
 		Illegal      *string    `json:"illegal" source:"counted" help:"The scheme's functions that have given an illegal answer in this mount or run, with commas between."`
 		Hints        bool       `json:"hints" help:"Whether the busiest groups have placement handles."`
 		Isolation    *Isolation `json:"isolation" help:"Whether collection keeps the handles' data apart: persistent, or initial."`
@@ -53,15 +53,15 @@ type Stats struct {
 	} `json:"policy" source:"setting"`
 	Host     Host `json:"host" source:"counted"`
 	Programs struct {
-		Total        uint64   `json:"total" kind:"counter" help:"Wordline programs: the sum of the next four."`
+		Total        uint64   `json:"total" kind:"counter" help:"Wordline programs: the sum of programs.fresh, programs.in_place, programs.reused and programs.relocated."`
 		Fresh        uint64   `json:"fresh" kind:"counter" help:"Programs of an erased wordline for the host."`
 		InPlace      uint64   `json:"in_place" kind:"counter" help:"Rewrites of a block's own wordline."`
 		Reused       uint64   `json:"reused" kind:"counter" help:"Programs of a stale wordline that had a write left."`
 		Relocated    uint64   `json:"relocated" kind:"counter" help:"Programs by garbage collection, folding, eviction and wear levelling."`
 		ByGeneration []uint64 `json:"by_generation" kind:"counter" bins:"generation,1" help:"Programs by which write of their wordline they were."`
 		UsedUpEarly  uint64   `json:"used_up_early" unit:"wordlines" kind:"counter" needs:"cells" help:"Wordlines that could not fit a write that they should have had, which went elsewhere."`
-		Idle         uint64   `json:"idle" kind:"counter" help:"Those of programs.relocated that idle work did."`
-		Evicted      uint64   `json:"evicted" kind:"counter" help:"Those of programs.relocated that the scheme or the bitline limit asked for, with no erase."`
+		Idle         uint64   `json:"idle" kind:"counter" help:"The part of programs.relocated that idle work did."`
+		Evicted      uint64   `json:"evicted" kind:"counter" help:"The part of programs.relocated that the scheme or the bitline limit asked for, with no erase."`
 	} `json:"programs" unit:"programs" source:"counted"`
 	Erases struct {
 		Total              uint64   `json:"total" kind:"counter" help:"Block erases."`
@@ -70,11 +70,11 @@ type Stats struct {
 		Mean               float64  `json:"mean" help:"Mean lifetime erases of a block."`
 		Stddev             float64  `json:"stddev" help:"Standard deviation of the blocks' lifetime erases."`
 		MeanWordlineSpread *float64 `json:"mean_wordline_spread" unit:"levels" help:"Mean of a wordline's highest minus lowest level when it is erased."`
-		Idle               uint64   `json:"idle" kind:"counter" help:"Those of erases.total that idle work did. Most would have come later anyway."`
+		Idle               uint64   `json:"idle" kind:"counter" help:"The part of erases.total that idle work did. Most would have come later anyway."`
 	} `json:"erases" unit:"erases" source:"counted"`
-	WriteAmplification      *float64 `json:"write_amplification" unit:"ratio" source:"counted" help:"Bytes programmed for each byte that the host wrote: the product of the next two."`
-	PartialAmplification    *float64 `json:"write_amplification_partial" unit:"ratio" source:"counted" help:"The factor from writes of part of a block: bytes programmed without relocation, for each byte that the host wrote."`
-	RelocationAmplification *float64 `json:"write_amplification_relocation" unit:"ratio" source:"counted" help:"The factor from relocation: all programs over those without it."`
+	WriteAmplification      *float64 `json:"write_amplification" unit:"ratio" source:"counted" help:"Bytes programmed for each byte that the host wrote: the product of write_amplification_partial and write_amplification_relocation."`
+	PartialAmplification    *float64 `json:"write_amplification_partial" unit:"ratio" source:"counted" help:"Write amplification from writes of part of a block: bytes programmed without relocation, for each byte that the host wrote."`
+	RelocationAmplification *float64 `json:"write_amplification_relocation" unit:"ratio" source:"counted" help:"Write amplification from relocation: all programs over the programs for the host."`
 	BitsPerCellErase        *float64 `json:"bits_per_cell_erase" unit:"bits" source:"counted" help:"Host bits written for each cell erased. It compares across codes. Over a whole life, the erase that a new chip comes with counts too."`
 	ICI                     struct {
 		MaxWordlineImbalance int      `json:"max_wordline_imbalance" unit:"levels" needs:"cells" help:"Highest minus lowest level in a wordline, at worst."`
@@ -83,14 +83,14 @@ type Stats struct {
 		WorstCaseBER         *float64 `json:"worst_case_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate of a new chip at the largest difference and rise seen."`
 		MeanBER              *float64 `json:"mean_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate of a new chip over all the differences and rises seen."`
 		UnconstrainedBER     float64  `json:"unconstrained_ber" unit:"ratio" source:"modelled" help:"Modelled bit error rate of a new chip at the largest difference possible."`
-		V                    float64  `json:"v" unit:"σ" source:"setting" help:"The model's read margin, in standard deviations."`
-		S                    float64  `json:"s" unit:"σ" source:"setting" help:"The model's largest shift, in standard deviations."`
-		BitlineShare         float64  `json:"bitline_share" unit:"ratio" source:"setting" help:"The share of that shift which the model takes from the bitlines."`
+		V                    float64  `json:"v" unit:"σ" source:"setting" help:"The interference model's read margin, in standard deviations."`
+		S                    float64  `json:"s" unit:"σ" source:"setting" help:"The interference model's largest shift, in standard deviations."`
+		BitlineShare         float64  `json:"bitline_share" unit:"ratio" source:"setting" help:"The share of the largest shift, ici.s, that the interference model takes from the bitlines."`
 
 		MaxBitlineRise          int      `json:"max_bitline_rise" unit:"levels" needs:"cells" help:"Highest level programmed minus its wordline's lowest when a live neighbour was last programmed, at worst."`
-		MaxBitlineRiseBothSides int      `json:"max_bitline_rise_both_sides" unit:"levels" needs:"cells" help:"The same for both neighbours of a live wordline together."`
+		MaxBitlineRiseBothSides int      `json:"max_bitline_rise_both_sides" unit:"levels" needs:"cells" help:"Rise of both neighbours together since a live wordline was last programmed, at worst. Each side counts as in ici.max_bitline_rise."`
 		MeanBitlineRise         *float64 `json:"mean_bitline_rise" unit:"levels" help:"Mean rise of the cells of both neighbours together while a program's data was live, over the programs."`
-		BitlineRises            []uint64 `json:"bitline_rises" unit:"programs" bins:"rise,0" help:"Programs by that rise to the nearest level, from 0 up. One whose data is still live moves up as its neighbours rise."`
+		BitlineRises            []uint64 `json:"bitline_rises" unit:"programs" bins:"rise,0" help:"Programs by the mean rise of both neighbours together while their data was live, to the nearest level, from 0 up. A program whose data is still live moves up as its neighbours rise."`
 	} `json:"ici" source:"counted"`
 	Recovery  Recovery `json:"recovery" source:"counted"`
 	Timing    Timing   `json:"timing" unit:"µs" source:"modelled"`
@@ -108,8 +108,8 @@ type Stats struct {
 // Host counts requests, and bytes as they were asked for.
 type Host struct {
 	Writes       uint64 `json:"writes" unit:"requests" kind:"counter" help:"Write requests."`
-	BytesWritten uint64 `json:"bytes_written" unit:"bytes" kind:"counter" help:"Bytes written, as asked for and not rounded to blocks."`
-	BytesRead    uint64 `json:"bytes_read" unit:"bytes" kind:"counter" help:"Bytes read, as asked for."`
+	BytesWritten uint64 `json:"bytes_written" unit:"bytes" kind:"counter" help:"Bytes that the host wrote, as asked for and not rounded to blocks."`
+	BytesRead    uint64 `json:"bytes_read" unit:"bytes" kind:"counter" help:"Bytes that the host read, as asked for."`
 	BytesTrimmed uint64 `json:"bytes_trimmed" unit:"bytes" kind:"counter" help:"Bytes of written blocks that were deleted, truncated, punched or zeroed; in run, the trims as asked for."`
 }
 
@@ -146,8 +146,8 @@ type Recovery struct {
 // Timing is the keys of the timing model. They are nil while it is off.
 type Timing struct {
 	Seconds        *float64 `json:"seconds" unit:"seconds" help:"Time from the first request until the chip has done all its work, without what was left over from before a reset."`
-	IOPS           *float64 `json:"iops" unit:"requests a second" help:"Reads and writes over that time."`
-	BytesPerSecond *float64 `json:"bytes_per_second" unit:"bytes a second" help:"Bytes read and written over that time."`
+	IOPS           *float64 `json:"iops" unit:"requests a second" help:"Reads and writes over timing.seconds."`
+	BytesPerSecond *float64 `json:"bytes_per_second" unit:"bytes a second" help:"Bytes read and written over timing.seconds."`
 	Read           Latency  `json:"read_us" of:"read"`
 	Write          Latency  `json:"write_us" of:"write"`
 	Busy           struct {
@@ -167,35 +167,35 @@ type Timing struct {
 
 // Wear is the keys of the wear model. They are nil without an endurance.
 type Wear struct {
-	Mean          *float64  `json:"mean" help:"Mean wear of an erase block, with the age. It leaves out those under wear.cache."`
-	Max           *float64  `json:"max" help:"Wear of the most worn of those."`
+	Mean          *float64  `json:"mean" help:"Mean wear of an erase block, with the age. It leaves out the erase blocks under wear.cache."`
+	Max           *float64  `json:"max" help:"Wear of the most worn erase block, with the age. It leaves out the erase blocks under wear.cache."`
 	RetiredBlocks *int      `json:"retired_blocks" unit:"erase blocks" help:"Erase blocks that are worn out and no longer used."`
-	Endurance     *int      `json:"endurance" source:"setting" help:"What uncoded random data is rated for."`
+	Endurance     *int      `json:"endurance" source:"setting" help:"Cycles that uncoded random data is rated for."`
 	Law           *wear.Law `json:"law" unit:"-" source:"setting" help:"What an erase adds to the wear."`
 	Age           *float64  `json:"age" source:"setting" help:"What is added to the wear of every block."`
 
-	BitlineRise *float64 `json:"bitline_rise" unit:"levels" help:"With --ici-bitline, the rise of an erase block's worst wordline in its last whole cycle, on average. With two modes, in the hot one."`
+	BitlineRise *float64 `json:"bitline_rise" unit:"levels" help:"With --ici-bitline, the rise of an erase block's worst wordline in its last whole cycle, on average. With two modes, in the hot mode."`
 
 	Pseudo  *wear.Pseudo `json:"pseudo" unit:"-" source:"setting" help:"Why fewer levels last longer: tolerance or damage."`
 	Spread  *float64     `json:"spread" unit:"ratio" source:"setting" help:"Standard deviation of the blocks' endurance, over its mean."`
 	Ratings struct {
-		SLC *float64 `json:"slc" help:"What uncoded random data on 2 levels is rated for."`
-		MLC *float64 `json:"mlc" help:"The same on 4, if the chip has as many."`
-		TLC *float64 `json:"tlc" help:"The same on 8."`
-		QLC *float64 `json:"qlc" help:"The same on 16."`
+		SLC *float64 `json:"slc" help:"Cycles that uncoded random data on 2 levels is rated for."`
+		MLC *float64 `json:"mlc" help:"Cycles that uncoded random data on 4 levels is rated for, if the chip has as many levels."`
+		TLC *float64 `json:"tlc" help:"Cycles that uncoded random data on 8 levels is rated for, if the chip has as many levels."`
+		QLC *float64 `json:"qlc" help:"Cycles that uncoded random data on 16 levels is rated for, if the chip has as many levels."`
 	} `json:"ratings" source:"setting"`
-	HotOnlyBlocks *int `json:"hot_only_blocks" unit:"erase blocks" help:"With two modes, erase blocks that are worn out for the uncoded one and still serve the hot one."`
+	HotOnlyBlocks *int `json:"hot_only_blocks" unit:"erase blocks" help:"With two modes, erase blocks that are worn out for the uncoded mode and still serve the hot mode."`
 	Cache         struct {
-		Mean          *float64 `json:"mean" help:"Mean wear of the erase blocks that are kept for the hot mode: by --cache, or for being worn out for the other."`
-		Max           *float64 `json:"max" help:"Wear of the most worn of those."`
-		RetiredBlocks *int     `json:"retired_blocks" unit:"erase blocks" help:"Those of them that are retired. They count in wear.retired_blocks too."`
+		Mean          *float64 `json:"mean" help:"Mean wear of the erase blocks that are kept for the hot mode: by --cache, or for being worn out for the uncoded mode."`
+		Max           *float64 `json:"max" help:"Wear of the most worn erase block that is kept for the hot mode."`
+		RetiredBlocks *int     `json:"retired_blocks" unit:"erase blocks" help:"Erase blocks that were kept for the hot mode, and are retired. They count in wear.retired_blocks too."`
 	} `json:"cache"`
 }
 
 // Errors is the keys of the read errors. The counts are nil unless errors are drawn.
 type Errors struct {
 	CellsRead          *uint64 `json:"cells_read" kind:"counter" help:"Cells that were read for the host while errors were drawn."`
-	CellErrors         *uint64 `json:"cell_errors" kind:"counter" help:"Those that were read a level off."`
+	CellErrors         *uint64 `json:"cell_errors" kind:"counter" help:"The part of errors.cells_read that was read a level off."`
 	UncorrectableReads *uint64 `json:"uncorrectable_reads" unit:"wordlines" kind:"counter" help:"Reads of a wordline with more wrong cells in a codeword than can be corrected."`
 	DataBitErrors      *uint64 `json:"data_bit_errors" unit:"bits" kind:"counter" help:"Wrong bits in the blocks that were decoded with no error correction."`
 	ECC                *int    `json:"ecc" source:"setting" help:"Wrong cells that can be corrected in each 2,048."`
@@ -204,7 +204,7 @@ type Errors struct {
 // Lifetime is what a chip took before it wore out. It is nil until then.
 type Lifetime struct {
 	BytesWritten *uint64  `json:"bytes_written" unit:"bytes" help:"Host bytes that the chip took until it wore out. With an age, that is only what was left of its life."`
-	DriveWrites  *float64 `json:"drive_writes" unit:"ratio" help:"Those bytes over the usable capacity."`
+	DriveWrites  *float64 `json:"drive_writes" unit:"ratio" help:"Host bytes that the chip took until it wore out, over the usable capacity."`
 }
 
 // Latency is the time from a request's arrival to its end.
@@ -216,7 +216,7 @@ type Latency struct {
 	Max  *float64 `json:"max" help:"Longest latency of a %s."`
 
 	P9999          *float64 `json:"p9999" help:"99.99th percentile of the latency of a %s."`
-	HostWait       *float64 `json:"host_wait" help:"The part of the mean in which a %s waited for the host's other requests."`
-	CollectionWait *float64 `json:"collection_wait" help:"The part in which it waited for relocations, folds and erases."`
-	OnChip         *float64 `json:"on_chip" help:"The rest, in which it held its die itself."`
+	HostWait       *float64 `json:"host_wait" help:"The part of the mean latency in which a %s waited for the host's other requests."`
+	CollectionWait *float64 `json:"collection_wait" help:"The part of the mean latency in which a %s waited for relocations, folds and erases."`
+	OnChip         *float64 `json:"on_chip" help:"The part of the mean latency in which a %s held its die itself."`
 }

@@ -11,13 +11,13 @@ type Hot struct {
 	Levels      *int     `json:"levels" unit:"levels" source:"setting" help:"Levels that the hot mode uses."`
 	BitsPerCell *float64 `json:"bits_per_cell" unit:"bits" source:"setting" help:"Bits that one write of the hot mode stores in a cell."`
 	EraseBlocks *int     `json:"erase_blocks" unit:"erase blocks" help:"Erase blocks that are in use in the hot mode."`
-	DataBytes   *int64   `json:"data_bytes" unit:"bytes" help:"Bytes of the blocks that they hold."`
+	DataBytes   *int64   `json:"data_bytes" unit:"bytes" help:"Bytes of the blocks that the hot mode holds."`
 	Programs    *uint64  `json:"programs" unit:"programs" kind:"counter" help:"Programs for the host in the hot mode."`
-	WriteShare  *float64 `json:"write_share" unit:"ratio" help:"Their share of all programs for the host."`
+	WriteShare  *float64 `json:"write_share" unit:"ratio" help:"The hot mode's share of all programs for the host."`
 	Folds       *uint64  `json:"folds" unit:"programs" kind:"counter" help:"Relocations out of the hot mode into the uncoded one. They count in programs.relocated too."`
 	Erases      *uint64  `json:"erases" unit:"erases" kind:"counter" help:"Erases of blocks that were in the hot mode. They count in erases.total too."`
 	ReadTime    *float64 `json:"read_time_us" unit:"µs" source:"setting" help:"Time to sense an uncoded wordline of the hot mode's levels."`
-	ProgramTime *float64 `json:"program_time_us" unit:"µs" source:"setting" help:"Time to program one."`
+	ProgramTime *float64 `json:"program_time_us" unit:"µs" source:"setting" help:"Time to program an uncoded wordline of the hot mode's levels."`
 	EraseTime   *float64 `json:"erase_time_us" unit:"µs" source:"setting" help:"Time to erase a block that is in the hot mode."`
 	ICI         ModeICI  `json:"ici" of:"hot"`
 }
