@@ -63,8 +63,8 @@ func (r *errorRates) add(mean, worst float64, count uint64) {
 
 func (r errorRates) figures() (worst, mean *float64) { return r.worst, ratio(r.errors, r.cells) }
 
-// Split parts the histogram of the mode that steps down: into one before any step, and one for each cell type, which may be empty.
-func (d StepDifferences) Split(mode []uint64) [][]uint64 {
+// split parts the histogram of the mode that steps down: first the counts before any step, then a histogram for each cell type, which may be empty.
+func (d StepDifferences) split(mode []uint64) [][]uint64 {
 	first, steps := slices.Clone(mode), [][]uint64{d.QLC, d.TLC, d.MLC, d.SLC}
 	for _, step := range steps {
 		for difference, count := range step[:min(len(step), len(first))] {
@@ -91,8 +91,8 @@ func (s *Stats) countsByStep() []ModeICI {
 		whole = ModeICI{AdjacentDifferences: s.ICI.AdjacentDifferences, BitlineRises: s.ICI.BitlineRises, MaxBitlineRiseBothSides: &s.ICI.MaxBitlineRiseBothSides}
 	}
 	steps := &s.StepDown
-	differences := steps.AdjacentDifferences.Split(whole.AdjacentDifferences)
-	rises := StepDifferences(steps.BitlineRises).Split(whole.BitlineRises)
+	differences := steps.AdjacentDifferences.split(whole.AdjacentDifferences)
+	rises := StepDifferences(steps.BitlineRises).split(whole.BitlineRises)
 	var parts []ModeICI
 	for i := range differences {
 		if i > 0 && differences[i] == nil {

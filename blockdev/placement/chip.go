@@ -15,9 +15,7 @@ type Shape struct {
 	Wordlines, HotWordlines int
 	// Writes is how often a wordline can be written between erases. With two modes, that is in the hot one.
 	Writes int
-	// Cache says that --cache has given the hot mode erase blocks of its own. It then borrows no others, and all its data is folded in time.
-	Cache bool
-	// CacheEraseBlocks is how many those are.
+	// CacheEraseBlocks is how many erase blocks --cache has given the hot mode, or 0. A hot mode with a cache borrows no other erase blocks, and all its data is folded in time.
 	CacheEraseBlocks int
 	// HotWear is what an erase in the hot mode takes of an erase block's life, over what one in the base mode does. It is under 1 on fewer levels, and 0 stands for 1.
 	HotWear float64

@@ -115,8 +115,6 @@ type Collection struct {
 	Die int
 	// For is the mode that the waiting write is for.
 	For Mode
-	// HotVictims counts those of the hot mode that have had data moved out while this write waits.
-	HotVictims int
 	// Best returns the victim that --gc and --wear-gap would take from a mode, or None.
 	Best func(Mode) (eraseBlock int)
 }

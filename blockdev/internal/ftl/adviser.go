@@ -25,7 +25,7 @@ func shapeOf(config Config, blocks *eraseBlocks) placement.Shape {
 	return placement.Shape{
 		Capacity: config.Capacity, EraseBlocks: g.Blocks, Dies: g.Dies,
 		Wordlines: g.Wordlines, HotWordlines: int(blocks.modes[HotMode].wordlines),
-		Writes: int(blocks.reuseCode().writes), Cache: config.CacheBlocks > 0, CacheEraseBlocks: config.CacheBlocks,
+		Writes: int(blocks.reuseCode().writes), CacheEraseBlocks: config.CacheBlocks,
 		HotWear: config.HotWear, Seed: config.Seed, BitlineLimit: config.BitlineLimit, Future: config.Future,
 	}
 }
@@ -116,7 +116,7 @@ func (a *adviser) victim(die, wearLimit int, wanted Mode, r *round) int {
 	a.offer.open(die, wearLimit)
 	victim := none
 	if a.scheme.Victim != nil {
-		advice := a.scheme.Victim(a.view, placement.Collection{Die: die, For: wanted, HotVictims: r.hotVictims, Best: a.best})
+		advice := a.scheme.Victim(a.view, placement.Collection{Die: die, For: wanted, Best: a.best})
 		r.foldsAll = r.foldsAll || advice.FoldAll
 		victim = advice.EraseBlock
 	}

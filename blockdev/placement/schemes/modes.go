@@ -22,6 +22,9 @@ const (
 // periodFading is what is left of a measurement after a period.
 func periodFading() float64 { return math.Exp2(-1.0 / (periodsAChip * memoryChips)) }
 
+// hasCache reports whether the hot mode has erase blocks of its own, and so a fixed size.
+func hasCache(shape placement.Shape) bool { return shape.CacheEraseBlocks > 0 }
+
 // baseStreams are the same for both schemes, so a volume that changes between them keeps its open erase blocks.
 func baseStreams(separate bool) []placement.Stream {
 	if separate {

@@ -104,7 +104,7 @@ func (p *price) liveShare() float64 {
 
 // mayHold returns the blocks that the hot mode may hold if the last of them has a worth: the base mode keeps the slack that is worth more.
 func (p *price) mayHold(worth float64) float64 {
-	if p.shape.Cache {
+	if hasCache(p.shape) {
 		return hotLiveShare * float64(p.shape.CacheEraseBlocks*p.shape.HotWordlines)
 	}
 	kept := p.slack / p.periods * math.Pow(p.room*p.extra(1)/worth, 1/(p.elasticity+1))
@@ -113,7 +113,7 @@ func (p *price) mayHold(worth float64) float64 {
 
 // repaysOpening reports whether a plan makes up for the openBlocks of each die.
 func (p *price) repaysOpening(plan *stays) bool {
-	return p.shape.Cache || plan.saved > p.room*float64(openBlocks*p.shape.Dies*p.shape.Wordlines)
+	return hasCache(p.shape) || plan.saved > p.room*float64(openBlocks*p.shape.Dies*p.shape.Wordlines)
 }
 
 // eraseBlocksFor returns how many the hot mode may have for a plan. It grows to that only as its writes need.

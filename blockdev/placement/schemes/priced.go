@@ -26,7 +26,7 @@ func Priced(shape placement.Shape, separate bool) placement.Scheme {
 	uncoded := newMeter(shape)
 	scheme := newPriced(shape, separate, nil, uncoded).scheme()
 	switch {
-	case shape.Cache: // its room cannot be given back, so there is nothing to back off to
+	case hasCache(shape): // its room cannot be given back, so there is nothing to back off to
 	case separate:
 		scheme.Twins = []placement.Scheme{uncoded.around(Separated(uncodedShape(shape)))}
 	default:
@@ -167,7 +167,7 @@ func (s *priced) victim(chip placement.Chip, c placement.Collection) placement.V
 		usage := chip.Usage()
 		worthwhile := base.Cost() / hotWear(s.shape)
 		switch {
-		case s.shape.Cache: // the hot victim is left from a mount with a larger cache, or with none
+		case hasCache(s.shape): // the hot victim is left from a mount with a larger cache, or with none
 			return true
 		case s.sizer.mostEraseBlocks == 0, hot.Cost() == 0: // no write will come for it, or it has nothing left to lose
 			return true

@@ -52,7 +52,7 @@ func (s *sizer) review(u placement.Usage) {
 	s.cohorts.shortfall = s.cohorts.heat.shortfall()
 	s.inherited = s.inherited * 3 / 4
 	s.price.review(u, s.own.recent, s.uncoded.recent)
-	if !s.shape.Cache { // whose room the base mode cannot have back
+	if !hasCache(s.shape) { // whose room the base mode cannot have back
 		s.backoff.review(s.own.period, s.uncoded.period, s.stays.held, u.HotEraseBlocks, s.mostEraseBlocks)
 	}
 	s.plan()

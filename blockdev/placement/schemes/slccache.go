@@ -48,7 +48,7 @@ func (s *slcCache) relocate(_ placement.Chip, m placement.Move) int {
 
 func (s *slcCache) victim(chip placement.Chip, c placement.Collection) placement.Victim {
 	return victimOfEitherMode(chip, c, func(base, hot placement.EraseBlock) bool {
-		if s.shape.Cache { // the hot victim is left from a mount with a larger cache, or with none
+		if hasCache(s.shape) { // the hot victim is left from a mount with a larger cache, or with none
 			return true
 		}
 		// If the hot mode took all that is free, what it folds would be relocated again and again.
