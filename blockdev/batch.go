@@ -144,10 +144,15 @@ func (d *Device) work(b *batch, s *scratch) {
 	for {
 		end := int(b.taken.Add(int32(share)))
 		for i := end - share; i < min(end, b.count); i++ {
+			length := 1
+			if b.inRuns {
+				length = d.runLength(b.ops[i:min(end, b.count)])
+			}
 			switch op := &b.ops[i]; {
 			case op.done:
-			case b.inRuns && d.runLength(b.ops[i:min(end, b.count)]) > 1:
-				i += d.programRun(b.ops[i:min(end, b.count)], &s.run) - 1
+			case length > 1:
+				d.programRun(b.ops[i:i+length], &s.run)
+				i += length - 1
 			case op.Write > 0:
 				d.program(op, s.cells)
 			default:

@@ -38,9 +38,8 @@ func (d *Device) runLength(ops []operation) int {
 	return most
 }
 
-// programRun programs the run at the start of some operations, and returns its length.
-func (d *Device) programRun(ops []operation, r *run) int {
-	*r = run{d, ops[:d.runLength(ops)]}
-	d.chip.ProgramRun(int(ops[0].Wordline), len(r.ops), r)
-	return len(r.ops)
+// programRun programs neighbouring wordlines together. The caller lends r, so that a run allocates nothing.
+func (d *Device) programRun(ops []operation, r *run) {
+	*r = run{d, ops}
+	d.chip.ProgramRun(int(ops[0].Wordline), len(ops), r)
 }
