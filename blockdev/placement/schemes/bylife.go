@@ -26,13 +26,11 @@ func ByLife(shape placement.Shape, persistent bool) placement.Scheme {
 	s := &byLife{priced: own, hinted: newHinted(shape, own.scheme(), persistent), with: with.sizer, without: without.sizer}
 	scheme := s.hinted.scheme()
 	scheme.Wrote = s.wrote
-	// The uncoded twins come first, since the others read their meters.
-	scheme.Twins = []placement.Scheme{
-		sorted.around(Hinted(uncoded, Plain(uncoded), persistent)),
-		plain.around(Plain(uncoded)),
-		Hinted(twinShape, with.scheme(), persistent),
-		without.scheme(),
+	// The uncoded twins come first, since the twins that code read their meters. A cache has a fixed size, so nothing is measured against them.
+	if !hasCache(shape) {
+		scheme.Twins = []placement.Scheme{sorted.around(Hinted(uncoded, Plain(uncoded), persistent)), plain.around(Plain(uncoded))}
 	}
+	scheme.Twins = append(scheme.Twins, Hinted(twinShape, with.scheme(), persistent), without.scheme())
 	return scheme
 }
 
