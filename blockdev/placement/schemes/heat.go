@@ -61,12 +61,9 @@ func newHeatMap(shape placement.Shape) *heatMap {
 }
 
 // restore gives heat to the data that a mount finds in the hot mode, so that it is not all folded at once.
-func (h *heatMap) restore(chip placement.Chip, eraseBlocks int) {
+func (h *heatMap) restore(chip placement.Chip, hot []int) {
 	restored := degree(degreeOf(restoredHeat))
-	for eraseBlock := range eraseBlocks {
-		if chip.EraseBlock(eraseBlock).Mode != placement.Hot {
-			continue
-		}
+	for _, eraseBlock := range hot {
 		for block := range chip.Blocks(eraseBlock) {
 			h.degrees[block] = restored
 		}

@@ -29,8 +29,8 @@ func (h *hotStreams) list() []placement.Stream {
 
 func (h *hotStreams) review(u placement.Usage) { h.classes = hotClasses(h.shape, u.HotEraseBlocks) }
 
-func hotClasses(shape placement.Shape, hotEraseBlocks int) int {
-	return min(1+hotEraseBlocks/(blocksAHotClass*shape.Dies), mostHotClasses)
+func hotClasses(shape placement.Shape, eraseBlocks int) int {
+	return min(1+eraseBlocks/(blocksAHotClass*shape.Dies), mostHotClasses)
 }
 
 // forPace returns the stream of data that leaves the hot mode so many times sooner than the slowest.

@@ -25,6 +25,15 @@ func periodFading() float64 { return math.Exp2(-1.0 / (periodsAChip * memoryChip
 // hasCache reports whether the hot mode has erase blocks of its own, and so a fixed size.
 func hasCache(shape placement.Shape) bool { return shape.CacheEraseBlocks > 0 }
 
+func hotEraseBlocks(shape placement.Shape, chip placement.Chip) (hot []int) {
+	for eraseBlock := range shape.EraseBlocks {
+		if chip.EraseBlock(eraseBlock).Mode == placement.Hot {
+			hot = append(hot, eraseBlock)
+		}
+	}
+	return hot
+}
+
 // baseStreams are the same for both schemes, so a volume that changes between them keeps its open erase blocks.
 func baseStreams(separate bool) []placement.Stream {
 	if separate {

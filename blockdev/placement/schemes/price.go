@@ -47,7 +47,6 @@ type price struct {
 	// lastFree has what the hot mode could have kept at each of the last reviews. It takes no more than the least, which is at the
 	// peak of the load's data, since an erase block that is given back early wastes its writes.
 	lastFree []float64
-	reviews  int
 
 	costs      writeCosts
 	elasticity float64
@@ -55,8 +54,8 @@ type price struct {
 	room float64
 }
 
-// review takes in the usage, with what the chip and its uncoded twin have done of late.
-func (p *price) review(u placement.Usage, own, twin tally) {
+// review takes in the usage, with what the chip and its uncoded twin have done of late, and how many periods have ended.
+func (p *price) review(u placement.Usage, own, twin tally, ended int) {
 	fading, free := periodFading(), float64(u.Slack+u.Borrowed)
 	p.periods = fading*p.periods + 1
 	p.slack = fading*p.slack + float64(max(u.Slack, u.LeastSlack))
@@ -71,17 +70,16 @@ func (p *price) review(u placement.Usage, own, twin tally) {
 	p.costs = measuredCosts(p.shape, own)
 	caused := max(own.relocations-twin.relocations, 0) / max(own.relocations, 1)
 	p.elasticity = randomElasticity + caused*(steepElasticity-randomElasticity)
-	relocations := max(own.relocations/max(own.writes, 1), p.expectedRelocations(u))
+	relocations := max(own.relocations/max(own.writes, 1), p.expectedRelocations(u, ended))
 	p.room = p.elasticity * relocations / (p.slack / p.periods)
-	p.reviews++
 }
 
 // expectedRelocations stands in until a chip has collected for a while, since it relocates nothing while it has erased room.
 // It starts at about those of random writes, for each write.
-func (p *price) expectedRelocations(u placement.Usage) float64 {
+func (p *price) expectedRelocations(u placement.Usage, periods int) float64 {
 	const learningChips = 2
 	fill := float64(u.Live) / float64(p.shape.EraseBlocks*p.shape.Wordlines)
-	return max(1-float64(p.reviews)/(learningChips*periodsAChip), 0) * fill * fill / (2 * (1 - fill))
+	return max(1-float64(periods)/(learningChips*periodsAChip), 0) * fill * fill / (2 * (1 - fill))
 }
 
 // extra is the room that a block takes in the hot mode beyond its own wordline, if a share of that mode's wordlines is live.
@@ -102,13 +100,16 @@ func (p *price) liveShare() float64 {
 	return max(share, leastLiveShare)
 }
 
-// mayHold returns the blocks that the hot mode may hold if the last of them has a worth: the base mode keeps the slack that is worth more.
-func (p *price) mayHold(worth float64) float64 {
+// mayHold returns, for one plan, the blocks that the hot mode may hold by the worth of the last block. The base mode keeps the slack that is worth more.
+func (p *price) mayHold() func(worth float64) float64 {
 	if hasCache(p.shape) {
-		return hotLiveShare * float64(p.shape.CacheEraseBlocks*p.shape.HotWordlines)
+		return func(float64) float64 { return hotLiveShare * float64(p.shape.CacheEraseBlocks*p.shape.HotWordlines) }
 	}
-	kept := p.slack / p.periods * math.Pow(p.room*p.extra(1)/worth, 1/(p.elasticity+1))
-	return min(p.free/p.periods-kept, slices.Min(p.lastFree)) / p.extra(p.liveShare())
+	freeAtPeak, extra := slices.Min(p.lastFree), p.extra(p.liveShare())
+	return func(worth float64) float64 {
+		kept := p.slack / p.periods * math.Pow(p.room*p.extra(1)/worth, 1/(p.elasticity+1))
+		return min(p.free/p.periods-kept, freeAtPeak) / extra
+	}
 }
 
 // repaysOpening reports whether a plan makes up for the openBlocks of each die.

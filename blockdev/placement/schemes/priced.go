@@ -61,9 +61,12 @@ func (s *priced) scheme() placement.Scheme {
 }
 
 func (s *priced) start(chip placement.Chip) {
-	s.base.heat.restore(chip, s.shape.EraseBlocks)
+	hot := hotEraseBlocks(s.shape, chip)
+	s.base.heat.restore(chip, hot)
 	s.sizer.start(chip.Usage())
-	s.sweeper.start(chip)
+	for _, eraseBlock := range hot {
+		s.sweeper.add(eraseBlock)
+	}
 	s.reviewStreams(chip)
 }
 

@@ -46,7 +46,7 @@ func newSorter(shape placement.Shape, separates bool) *sorter {
 }
 
 func (s *sorter) start(chip placement.Chip) {
-	s.heat.restore(chip, s.shape.EraseBlocks)
+	s.heat.restore(chip, hotEraseBlocks(s.shape, chip))
 	s.review(chip)
 }
 

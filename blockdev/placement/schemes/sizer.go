@@ -33,7 +33,7 @@ func (s *sizer) start(u placement.Usage) {
 	s.uncoded.follow(s.uncoded.meter) // which has counted the copying of the chip's data
 	s.inherited = min(u.HotEraseBlocks, mostUseful(s.shape, float64(u.HotLive)))
 	s.cohorts.shortfall = s.cohorts.heat.shortfall()
-	s.price.review(u, tally{}, tally{})
+	s.price.review(u, tally{}, tally{}, 0)
 	s.plan()
 }
 
@@ -51,7 +51,7 @@ func (s *sizer) review(u placement.Usage) {
 	s.uncoded.endPeriod()
 	s.cohorts.shortfall = s.cohorts.heat.shortfall()
 	s.inherited = s.inherited * 3 / 4
-	s.price.review(u, s.own.recent, s.uncoded.recent)
+	s.price.review(u, s.own.recent, s.uncoded.recent, s.cohorts.heat.periods)
 	if !hasCache(s.shape) { // whose room the base mode cannot have back
 		s.backoff.review(s.own.period, s.uncoded.period, s.stays.held, u.HotEraseBlocks, s.mostEraseBlocks)
 	}
@@ -60,7 +60,8 @@ func (s *sizer) review(u placement.Usage) {
 }
 
 func (s *sizer) plan() {
-	s.stays.plan(s.lives, s.cohorts.distinct(), s.price.costs, func(worth float64) float64 { return min(s.price.mayHold(worth), s.backoff.mayHold()) })
+	byPrice, limit := s.price.mayHold(), s.backoff.mayHold()
+	s.stays.plan(s.lives, s.cohorts.distinct(), s.price.costs, func(worth float64) float64 { return min(byPrice(worth), limit) })
 	if !s.price.repaysOpening(s.stays) {
 		s.stays.clear()
 	}

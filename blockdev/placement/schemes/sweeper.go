@@ -36,14 +36,6 @@ func newSweeper(shape placement.Shape, overstays func(block int) bool) *sweeper 
 	return &sweeper{shape: shape, overstays: overstays, hands: make([]hand, shape.Dies), inRound: make([]bool, shape.EraseBlocks), last: placement.None}
 }
 
-func (s *sweeper) start(chip placement.Chip) {
-	for eraseBlock := range s.shape.EraseBlocks {
-		if chip.EraseBlock(eraseBlock).Mode == placement.Hot {
-			s.add(eraseBlock)
-		}
-	}
-}
-
 func (s *sweeper) add(eraseBlock int) {
 	if eraseBlock != placement.None && !s.inRound[eraseBlock] {
 		s.inRound[eraseBlock] = true
