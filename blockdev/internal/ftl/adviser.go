@@ -7,7 +7,7 @@ import (
 	"github.com/womfs/womfs/blockdev/placement"
 )
 
-// adviser asks the scheme, and puts safe advice in the place of any that is not. All calls of the scheme go through it.
+// adviser asks the scheme, and replaces any advice that is not safe. All calls of the scheme go through the adviser.
 type adviser struct {
 	scheme   placement.Scheme
 	view     *view
@@ -74,7 +74,7 @@ func (a *adviser) place(die int, block uint32) streamID {
 	return a.possible(die, id)
 }
 
-// possible returns a stream if a die can give it a wordline, and otherwise the firstStream.
+// possible returns a stream if a die has a wordline for that stream, and otherwise the firstStream.
 func (a *adviser) possible(die int, id streamID) streamID {
 	if id == noStream || id >= a.layout.firstHot && a.view.hotRoom(die, id) == placement.NoRoom {
 		a.counters.Overruled++
@@ -95,7 +95,7 @@ func (a *adviser) streamForMove(advice int, mayStayHot bool) streamID {
 	return id
 }
 
-// evict returns the wordline of the block that the scheme wants moved within a die, if it names a live one there.
+// evict returns the wordline of the block that the scheme wants moved within a die, if the scheme names a live block of that die.
 func (a *adviser) evict(die int) (w Place, ok bool) {
 	block := a.scheme.Evict(a.view, die)
 	if block == placement.None {
@@ -140,7 +140,7 @@ func (a *adviser) mayCollect(die, index int) bool {
 	return a.offer.has(index) || int(all[index].die) == die && a.view.collectable(&all[index])
 }
 
-// ownVictim is the engine's choice: the cheaper of each mode's best. It empties a hot mode that the scheme does not use, or that leaves too little slack.
+// ownVictim is the engine's choice: the cheaper of the two modes' best victims. The hot victim also wins if the scheme does not use the hot mode, or if too little slack is left.
 func (a *adviser) ownVictim() int {
 	base := a.offer.best(BaseMode)
 	hot := a.offer.best(HotMode)

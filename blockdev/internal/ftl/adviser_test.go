@@ -13,7 +13,7 @@ import (
 	"github.com/womfs/womfs/internal/testkit/chaos"
 )
 
-// Each restart brings another scheme, which finds the open erase blocks of the last. Two chips in three are filled to their last block.
+// Each restart brings another scheme, which finds the open erase blocks of the scheme before. Two chips in three are filled to their last block.
 func TestNoAdviceLosesDataOrStopsAFullChip(t *testing.T) {
 	var total Counters
 	for seed := range randomChips() {
@@ -63,7 +63,7 @@ func (r *rig) churn(random *rand.Rand) {
 	}
 }
 
-// changed returns Plain, as a test has changed it.
+// changed returns settings whose scheme is Plain with a test's change.
 func changed(change func(*placement.Scheme)) settings {
 	return settings{Scheme: func(shape placement.Shape) placement.Scheme {
 		scheme := schemes.Plain(shape)
@@ -159,7 +159,7 @@ func TestAnEvictedBlockLeavesItsWritesToAnother(t *testing.T) {
 	r.verify()
 }
 
-// An eviction needs a wordline of the base mode. If it collected for the hot write that waits, a scheme would erase a hot erase block with writes left.
+// An eviction needs a wordline of the base mode. If the engine collected for the hot write that waits instead, a scheme would erase a hot erase block with writes left.
 func TestAnEvictionCollectsForTheBaseMode(t *testing.T) {
 	const hotStream = 2
 	next, evicting, victims := 0, false, 0

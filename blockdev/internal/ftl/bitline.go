@@ -7,7 +7,7 @@ import "math"
 const (
 	// RiseUnit is one level of a mean rise.
 	RiseUnit = 1 << 10
-	// riseBins reaches from no rise to that of two neighbours through 32 levels.
+	// riseBins reaches from no rise to the rise of two neighbours through 32 levels.
 	riseBins = 2*31 + 1
 	// MostCodings is two modes and their steps.
 	MostCodings = modes + MostSteps
@@ -15,15 +15,15 @@ const (
 
 // Rises count how far the neighbours of live wordlines rose in one coding. The order and the size of the fields are part of the format.
 type Rises struct {
-	// Max is the most that a cell of one neighbour can have risen, and MaxBoth the same for both neighbours together.
+	// Max is the most that a cell of one neighbour can have risen, and MaxBoth the most for both neighbours together.
 	Max, MaxBoth uint64
-	// Sum adds up the mean rises of what Bins counts, in RiseUnits.
+	// Sum adds up the mean rises of the stays that Bins counts, in RiseUnits.
 	Sum uint64
-	// Bins counts each stay of a block on a wordline once, by the mean rise of both neighbours until its end or until now, to the nearest level.
+	// Bins counts each stay of a block on a wordline once, by the mean rise of both neighbours until the stay's end or until now, to the nearest level.
 	Bins [riseBins]uint64
 }
 
-// A side of a wordline is that of the wordline before it, or that of the one after.
+// The sides of a wordline: below is towards the wordline before, and above towards the wordline after.
 const (
 	below = iota
 	above
@@ -32,13 +32,13 @@ const (
 
 // exposure is what the neighbours of a live wordline have done since its last program.
 type exposure struct {
-	// lowThen is each neighbour's lowest level at that program, and most is how far the neighbour's highest level has since been above that.
+	// lowThen is each neighbour's lowest level at the wordline's last program, and most is how far the neighbour's highest level has since been above lowThen.
 	lowThen, most [sides]uint8
-	// mean is how far the mean levels of both have risen together, in RiseUnits.
+	// mean is how far the mean levels of both neighbours have risen together, in RiseUnits.
 	mean uint16
-	// inherited is an estimate of that rise before this mount, in half levels. It is for the models, and in no count.
+	// inherited is an estimate of the mean rise before this mount, in half levels. The models use the estimate, and no counter has it.
 	inherited uint8
-	// counted says that the Rises have this stay.
+	// counted says that the Rises count the wordline's present stay.
 	counted bool
 }
 
@@ -49,7 +49,7 @@ func (e *exposure) whole() uint16 {
 
 func (e *exposure) bin() int { return min((int(e.mean)+RiseUnit/2)/RiseUnit, riseBins-1) }
 
-// bitlines has the exposure of each wordline. None of it is stored, so a mount starts from the levels as they stand.
+// bitlines has the exposure of each wordline. No exposure is stored, so a mount starts from the levels as they stand.
 type bitlines struct {
 	m         *Map
 	exposures []exposure
@@ -62,7 +62,7 @@ func newBitlines(m *Map, counters *Counters) *bitlines {
 	return &bitlines{m: m, exposures: make([]exposure, len(m.wordlines)), worst: make([]uint16, len(m.blocks.all)), rises: &counters.Rises}
 }
 
-// neighbours returns the wordline on each side of w. At an end of the erase block, w stands for the missing one.
+// neighbours returns the wordline on each side of w. At an end of the erase block, w stands for the missing neighbour.
 func (m *Map) neighbours(w Place) [sides]Place {
 	first, end := m.Span(m.blocks.indexOf(w))
 	return [sides]Place{below: max(w-1, first), above: min(w+1, end-1)}
@@ -87,7 +87,7 @@ func (b *bitlines) begin(w Place) {
 }
 
 // start begins the exposure of every wordline that was loaded. An erase block is filled in order, so a wordline that has had only its
-// first write has suffered all that the next one has risen. That is all the rise of uncoded data. What a rewritten wordline has suffered is lost.
+// first write has suffered all that the next wordline has risen. Uncoded data suffers no other rise. What a rewritten wordline has suffered is lost.
 func (b *bitlines) start() {
 	lines := b.m.wordlines
 	for index := range b.m.blocks.all {
@@ -131,7 +131,7 @@ func (b *bitlines) disturb(w Place, side int, p *Program, rises *Rises) {
 	*worst = max(*worst, e.whole())
 }
 
-// uncount follows a reset of the Rises. A stay enters them again if a neighbour rises further.
+// uncount follows a reset of the Rises. A stay is counted again if a neighbour rises further.
 func (b *bitlines) uncount() {
 	for w := range b.exposures {
 		if b.exposures[w].counted { // a page that was never written takes no memory

@@ -6,13 +6,13 @@ import (
 	"github.com/womfs/womfs/blockdev/placement"
 )
 
-// Mode is how an erase block is used between two erases. It is chosen when the erase block is opened.
+// Mode is how an erase block is used between two erases. The mode is chosen when the erase block is opened.
 type Mode = placement.Mode
 
 const (
-	// BaseMode is the only mode of most chips, and the uncoded one of a chip with two.
+	// BaseMode is the only mode of most chips, and the uncoded mode of a chip with two.
 	BaseMode = placement.Base
-	// HotMode has fewer wordlines in an erase block. The places between them and the next erase block are unused.
+	// HotMode has fewer wordlines in an erase block. The places between the last wordline and the next erase block are unused.
 	HotMode = placement.Hot
 	modes   = 2
 )
@@ -23,7 +23,7 @@ const none = placement.None
 // MostSteps takes an erase block from 32 levels to 2.
 const MostSteps = 4
 
-// Coding numbers the codes that an erase block can be in: first the code of each Mode, and then the Steps down from the last.
+// Coding numbers the codes that an erase block can be in: first the code of each Mode, and then the Steps down from the last mode.
 type Coding uint8
 
 // codingState is what placement knows of a code.
@@ -37,7 +37,7 @@ type codingState struct {
 // modeState is what a mode's erase blocks have in common.
 type modeState struct {
 	wordlines Place // in an erase block
-	// inUse counts the erase blocks that are filling or filled, and live and reusable those of their wordlines.
+	// inUse counts the erase blocks that are filling or filled, and live and reusable count the wordlines of those erase blocks.
 	inUse, live, reusable int
 }
 
@@ -58,39 +58,39 @@ type eraseBlock struct {
 	spent                      spent
 	wear                       uint32
 	class                      int32 // among its die's victims
-	onDie                      int32 // its number among its die's
+	onDie                      int32 // its number among its die's erase blocks
 	die                        uint16
 	kind                       victimKind
 	state                      blockState
 	mode                       Mode
 	coding                     Coding
-	stream                     streamID // that has filled it, or noStream
+	stream                     streamID // the stream that has filled it, or noStream
 	step                       uint8    // how far it has stepped down, for the last mode
-	queue                      queueID  // that its reusable wordlines are given out from
+	queue                      queueID  // the queue that gives out its reusable wordlines
 	unranked, parked           bool     // whether it is in its die's lists of the same names
 	wasPooled, wasCached       bool     // by its record
 	cached                     bool     // it belongs to the cache
 	draining                   bool     // the collector is moving its data out
 	waiting                    bool     // it is a worn victim, and there is no room for its data yet
 	programmed                 bool     // it needs an erase before it can be filled
-	// The chip has said that the next erase would wear it out: for the base mode, or for the hot mode at every step.
+	// The chip has said that the next erase would wear the erase block out: for the base mode, or for the hot mode at every step.
 	worn, wornForHot bool
 }
 
 func (b *eraseBlock) inUse() bool { return b.state == filling || b.state == filled }
 
-// eraseBlocks is the state of every erase block. Those whose indexes leave one remainder by the number of dies are a die.
+// eraseBlocks is the state of every erase block. Erase block n is on die n mod the number of dies.
 type eraseBlocks struct {
 	all []eraseBlock
-	// perBlock is the wordlines of an erase block in the base mode, and its places in either mode.
+	// perBlock is the wordlines of an erase block in the base mode. An erase block spans as many places in either mode.
 	perBlock Place
 	// reciprocal turns the division by perBlock, which each write needs several times, into a multiplication.
 	reciprocal uint64
 	modes      [modes]modeState
-	// reuseMode is the last of the chip's modes, and the only one that can have more writes than one.
+	// reuseMode is the last of the chip's modes, and the only mode that can have rewrites.
 	reuseMode Mode
 	codings   []codingState
-	// oneCoding says that every erase block has the first coding, and will keep it.
+	// oneCoding says that every erase block has the first coding, and will never change.
 	oneCoding bool
 
 	// unranked lists, for each die, the erase blocks that have changed since its victims were last ranked.
@@ -185,7 +185,7 @@ func (e *eraseBlocks) unrank(index int) {
 	}
 }
 
-// trackWear keeps an erase block in byWear while it is in use.
+// trackWear keeps an erase block in byWear only while the erase block is in use.
 func (e *eraseBlocks) trackWear(index int) {
 	if e.byWear == nil {
 		return

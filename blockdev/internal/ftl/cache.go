@@ -1,7 +1,7 @@
 package ftl
 
-// cache is the erase blocks that serve only the hot mode, and go to pools of their own. Policy.CacheBlocks gives it the first
-// that the hot mode opens, and one that is retired is not replaced. Erase blocks that are worn out for the base mode join it too.
+// cache is the erase blocks that serve only the hot mode, and go to pools of their own. Policy.CacheBlocks gives the cache the first
+// erase blocks that the hot mode opens, and a retired erase block is not replaced. Erase blocks that are worn out for the base mode join the cache too.
 type cache struct {
 	m    *Map
 	dies []cacheShare
@@ -12,7 +12,7 @@ type cache struct {
 // cacheShare is one die's part of the cache.
 type cacheShare struct {
 	free queue
-	// retired of its erase blocks are worn out for the hot mode too.
+	// blocks counts the die's erase blocks in the cache, and retired counts how many of them are worn out for the hot mode too.
 	blocks, retired int
 }
 
@@ -37,7 +37,7 @@ func (c *cache) isWhole(die int) bool { return c.fixed() && c.dies[die].blocks >
 // hasWornFree reports whether a die has a free erase block that is in the cache only for being worn.
 func (c *cache) hasWornFree(die int) bool { return !c.fixed() && c.dies[die].free.len > 0 }
 
-// takenFromSpare counts the erase blocks that the cache has or will have, but for those that are retired.
+// takenFromSpare counts the erase blocks that the cache has or will have, without the retired erase blocks.
 func (c *cache) takenFromSpare() (count int) {
 	for _, d := range c.dies {
 		count += max(d.blocks, c.share) - d.retired
@@ -45,7 +45,7 @@ func (c *cache) takenFromSpare() (count int) {
 	return count
 }
 
-// join keeps an erase block of the hot mode for a fixed cache, if its die lacks any.
+// join keeps an erase block of the hot mode for a fixed cache, if the die's share is not yet whole.
 func (c *cache) join(index int) {
 	if c.fixed() && !c.isWhole(int(c.m.blocks.all[index].die)) {
 		c.add(index)
@@ -60,8 +60,8 @@ func (c *cache) add(index int) {
 	}
 }
 
-// start gathers the cache from the erase blocks that had been in it, and then from others in the hot mode. It leaves those
-// without data, which the pool may need. Those that are worn or retired stay in the cache under any policy.
+// start gathers the cache from the erase blocks that were cached before, and then from other erase blocks of the hot mode that are in use.
+// The pool may need the hot erase blocks without data. Cached erase blocks that are worn or retired stay in the cache under any policy.
 func (c *cache) start() {
 	blocks := &c.m.blocks
 	for index := range blocks.all {

@@ -1,24 +1,24 @@
 package ftl
 
-// Causes say what the erases have been spent on. They are not stored, and hold only for a chip that this table has had from the start.
+// Causes say what the erases have been spent on. Causes are not stored, and hold only for a chip that this table has had from the start.
 type Causes struct {
-	// An erase is shared among the writes that its erase block allowed: the host's, relocations, folds, and those left unused.
+	// An erase is shared among the writes that its erase block allowed: the host's, relocations, folds, and the writes left unused.
 	Host, Relocation, Folds, Unused float64
-	// CodedPrograms are those that CodedWordlines had had when they were erased, in codes with rewrites.
+	// CodedWordlines counts the wordlines that were erased in codes with rewrites, and CodedPrograms the programs that those wordlines had taken.
 	CodedPrograms, CodedWordlines uint64
-	// Groups is as long as the highest group that has had a program.
+	// Groups ends with the highest group that has had a program.
 	Groups []GroupCounters
 }
 
 // GroupCounters count the programs of one group's data.
 type GroupCounters struct {
-	// Coded are those of the host's Writes that were in a code with rewrites.
+	// Coded is the part of the host's Writes that was in a code with rewrites.
 	Writes, Relocations, Coded uint64
 }
 
 // spent is what an erase block's programs since its erase were for, besides the host's writes.
 type spent struct {
-	// relocated includes the folded. Forfeited were never made: UseUp has taken them.
+	// relocated includes folded. forfeited counts the writes that UseUp took away, which were never programmed.
 	relocated, folded, forfeited int32
 }
 

@@ -22,7 +22,7 @@ func (t *Table) WornOut() bool { return t.pools.wornOut }
 // Retired returns how many erase blocks are worn out.
 func (t *Table) Retired() int { return t.pools.retired }
 
-// Cached reports whether an erase block belongs to the cache, or did until it was retired.
+// Cached reports whether an erase block belongs to the cache, or belonged there until its retirement.
 func (t *Table) Cached(index int) bool { return t.blocks.all[index].cached }
 
 // CacheRetired returns how many erase blocks of the cache are retired.

@@ -12,12 +12,12 @@ const (
 	mostLevellingMoves = 4
 )
 
-// round is what collection has done while one write waits. It lasts through the checkpoints that the write needs, or it might never end.
+// round is what collection has done while one write waits. A round lasts through the checkpoints that the write needs, or the write might wait for ever.
 type round struct {
 	hotVictims int
 	// foldsAll says that the scheme wants nothing more to stay in the hot mode.
 	foldsAll bool
-	// cramped says that streams had to be ended to find a victim, so relocation opens only one.
+	// cramped says that streams had to be ended to find a victim, so relocation opens only the stream of last resort.
 	cramped bool
 }
 
@@ -39,11 +39,11 @@ type collector struct {
 	mover   *mover
 	// collected counts the victims, ever.
 	collected uint64
-	// room is for the job of collect.
+	// room is the memory for the list of wordlines in collect's job.
 	room []Place
 }
 
-// nextVictim prefers an erase block within the wear gap of a die's least worn. It returns none only if the die has no victim at all.
+// nextVictim prefers an erase block within the wear gap of a die's least worn erase block. The result is none only if the die has no victim at all.
 func (c *collector) nextVictim(die, leastWorn int, wanted Mode, r *round) int {
 	victim := c.adviser.victim(die, c.ranking.wearLimit(leastWorn), wanted, r)
 	if victim == none {
@@ -55,7 +55,7 @@ func (c *collector) nextVictim(die, leastWorn int, wanted Mode, r *round) int {
 // alwaysFolds reports whether no data may stay in the hot mode when its erase block is collected, as in a drive's cache.
 func (c *collector) alwaysFolds() bool { return c.streams.layout.transit || c.pools.cache.fixed() }
 
-// begin starts on a victim, whose wordlines are not offered for reuse from now on. The job keeps its list of them in room.
+// begin starts on a victim, whose wordlines are not offered for reuse from now on. The job keeps its list of the live wordlines in room.
 func (c *collector) begin(victim int, r *round, room []Place) job {
 	b := &c.m.blocks.all[victim]
 	c.streams.stopFilling(victim)
@@ -72,7 +72,7 @@ func (c *collector) begin(victim int, r *round, room []Place) job {
 	return j
 }
 
-// step relocates only the victim's next live block, which it must have. The host may have written others since the last step.
+// step relocates the victim's next live block, and the victim must have one left. The host may have overwritten listed blocks since the last step.
 func (c *collector) step(j *job) error {
 	for !c.m.wordlines[j.left[0]].live() {
 		j.left = j.left[1:]
@@ -80,7 +80,7 @@ func (c *collector) step(j *job) error {
 	return c.mover.move(j.left[:1], &j.terms)
 }
 
-// finish puts a victim without data in its pool, or retires it.
+// finish puts a victim without data in its pool, or retires the victim.
 func (c *collector) finish(victim int) {
 	b := &c.m.blocks.all[victim]
 	b.draining = false
@@ -91,11 +91,11 @@ func (c *collector) finish(victim int) {
 	c.pools.dispose(victim)
 }
 
-// collect does a victim's whole job, or nothing if its data has no room before a checkpoint.
+// collect does a victim's whole job, or nothing if the victim's data has no room before a checkpoint.
 func (c *collector) collect(victim int, r *round) error {
 	b := &c.m.blocks.all[victim]
 	caresWhere := c.streams.layout.sorts() || c.mover.byAddress
-	if caresWhere && b.live > 0 && c.pools.anyNextIsHeld() { // its data would go to whichever stream has room
+	if caresWhere && b.live > 0 && c.pools.anyNextIsHeld() { // the victim's data would go to whichever stream has room
 		c.m.blocks.unrank(victim)
 		return ErrCheckpoint
 	}
@@ -129,7 +129,7 @@ func (c *collector) roomAtHand() int {
 }
 
 // canRetire reports whether an erase block's data can move and still leave an erase block in
-// the pool. Retiring gains no room, and later collections and a restart need that one.
+// the pool. Retiring gains no room, and later collections and a restart need the pooled erase block.
 func (c *collector) canRetire(index int) bool {
 	return int(c.m.blocks.all[index].live) <= (c.pools.pooled-1)*int(c.m.blocks.perBlock)+c.mover.openRoom()
 }
@@ -138,7 +138,7 @@ func (c *collector) refillAboveReserve(die int, wanted Mode, r *round) (made boo
 	return c.refill(die, wanted, r, func() bool { return c.pools.aboveReserve(die) > 0 })
 }
 
-// refill collects a die's erase blocks until there are enough, or it has no victim left. A write for the wanted mode is waiting.
+// refill collects a die's erase blocks until enough reports true, or the die has no victim left. A write for the wanted mode is waiting.
 func (c *collector) refill(die int, wanted Mode, r *round, enough func() bool) (made bool, err error) {
 	blocks, recycler := &c.m.blocks, c.pools.recycler
 	var waiting []int // worn victims, until there is room for their data

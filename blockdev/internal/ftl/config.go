@@ -12,7 +12,7 @@ type Code interface {
 	TearSafe() bool
 }
 
-// Policy is the engine's part of blockdev.Policy, which documents and validates it.
+// Policy is the engine's part of blockdev.Policy, which documents and validates the fields.
 type Policy struct {
 	GC           string
 	NoReuse      bool
@@ -22,30 +22,30 @@ type Policy struct {
 	Atomic       bool
 	StepDown     bool
 	IdleWork     bool
-	// CacheBlocks needs a hot mode. It is a multiple of the dies, within the geometry's MostCacheBlocks.
+	// CacheBlocks is a multiple of the dies, within the geometry's MostCacheBlocks, and needs a hot mode.
 	CacheBlocks int
 }
 
-// Config describes a chip, and how to place blocks on it.
+// Config describes a chip, and how to place blocks on the chip.
 type Config struct {
 	// Code has from 1 to MaxWrites writes.
 	Code Code
-	// Hot is the code of the hot mode, or nil. With it, Code has one write.
+	// Hot is the code of the hot mode, or nil. With a hot mode, Code has one write.
 	Hot Code
 	// HotWear is for the scheme's Shape.
 	HotWear float64
-	// Steps are the codes that a worn erase block of the last mode goes on with, in order. They have as many wordlines. There are at most MostSteps.
+	// Steps are the codes that a worn erase block of the last mode goes on with, in order. A step keeps the mode's number of wordlines. There are at most MostSteps steps.
 	Steps    []Code
 	Geometry Geometry
 	// Capacity is in logical blocks, from 1 to the geometry's MostCapacity.
 	Capacity int
-	// Address, unless nil, has each block go to the die of that number, and relocation stay on its die. Otherwise the dies take turns.
+	// Address, unless nil, puts each block on the die of its address mod the dies, and keeps relocation within a die. Otherwise the dies take turns.
 	Address func(block uint32) int64
 	Scheme  func(placement.Shape) placement.Scheme
-	// GroupName, unless nil, names the groups for the scheme, and Future is for its Shape.
+	// GroupName, unless nil, names the groups for the scheme, and Future is for the scheme's Shape.
 	GroupName func(group int) string
 	Future    placement.Future
-	// Bitlines says that each Program will come with its levels, so that rises are counted. A BitlineLimit needs it.
+	// Bitlines says that each Program will come with its levels, so that rises are counted. A BitlineLimit needs Bitlines.
 	Bitlines bool
 	// Volatile says that no checkpoint will be taken or loaded.
 	Volatile bool
@@ -57,7 +57,7 @@ func Memory(capacity, blocks, wordlines int, bitlines bool) int64 {
 	const perEntry, perEraseBlock = 8, 128
 	perWordline := int64(8)
 	if bitlines {
-		perWordline += 12 // its exposure, and the limit's marks
+		perWordline += 12 // a wordline's exposure, and the limit's marks
 	}
 	return int64(capacity)*perEntry + int64(blocks)*perEraseBlock + int64(wordlines)*perWordline
 }

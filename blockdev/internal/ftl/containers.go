@@ -1,10 +1,10 @@
 package ftl
 
-// queue is a ring of erase block numbers, with room for each once.
+// queue is a ring of erase block numbers, with room for each erase block once.
 type queue struct {
 	ring      []int32
 	head, len int
-	// erased counts those at the front that idle work has found erased.
+	// erased counts the erase blocks at the front that idle work has found erased.
 	erased int
 }
 
@@ -38,7 +38,7 @@ func (l *list) push(n int) {
 }
 
 // set holds small numbers. It adds without allocating, and lists in time that
-// grows with its members, not with its range.
+// grows with its members, not with the range of the numbers.
 type set struct {
 	has     []bool
 	members list

@@ -25,7 +25,7 @@ type Counters struct {
 	// Rises are by Coding.
 	Rises  [MostCodings]Rises
 	Causes Causes
-	// Overruled counts the scheme's answers that the engine did not follow. It is not stored, since the next mount may have another scheme.
+	// Overruled counts the scheme's answers that the engine did not follow. The count is not stored, since the next mount may have another scheme.
 	Overruled uint64
 	// Illegal is not stored either. It outlasts a reset, since the answers of a warm-up shape what is measured.
 	Illegal Illegal
@@ -34,7 +34,7 @@ type Counters struct {
 // Illegal says which functions of the scheme have given an answer that no amount of room would have made possible.
 type Illegal struct{ Place, Relocate, Victim, Evict bool }
 
-// String names those functions, with commas between.
+// String names the functions that have given an illegal answer, with commas between.
 func (i Illegal) String() string {
 	var names []string
 	for n, illegal := range []bool{i.Place, i.Relocate, i.Victim, i.Evict} {
@@ -47,7 +47,7 @@ func (i Illegal) String() string {
 
 // HotCounters are zero on a chip with one mode. The order and the size of the fields are part of the format.
 type HotCounters struct {
-	// Programs are the host's in the hot mode, and Folds the relocations out of it into the base mode.
+	// Programs are the host's in the hot mode, and Folds the relocations out of the hot mode into the base mode.
 	Programs, Folds, Erases uint64
 	// MaxWordline and MaxBitline are by mode.
 	MaxWordline, MaxBitline [modes]uint64

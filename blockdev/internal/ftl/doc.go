@@ -1,7 +1,7 @@
 // Package ftl is the mechanism of placement: it knows where each block is, gives out wordlines, collects garbage,
-// levels wear, and counts what that costs. The policy is a [placement.Scheme], whose advice it follows where that is safe.
+// levels wear, and counts what that costs. The policy is a [placement.Scheme], whose advice the engine follows wherever the advice is safe.
 //
-// It touches no cell and no file. A write of the host is three steps, of which the caller does the second:
+// The engine touches no cell and no file. A write of the host is three steps, of which the caller does the second:
 //
 //	ok := table.Choose(&p) // for p.Block; if not ok, call MakeRoom and choose again
 //	// program wordline p.Wordline
@@ -10,7 +10,7 @@
 // Collection asks for its reads, programs and erases through [Chip]. With a Chip
 // that does nothing, a [Table] runs alone and gives the same counts.
 //
-// A Table is made of these parts, and each uses only those above it:
+// A Table is made of these parts, and each part uses only the parts listed before:
 //
 //	eraseBlocks  the state, mode and code of each erase block
 //	Map          where each block is, the state of each wordline, and what a checkpoint holds
@@ -30,7 +30,7 @@
 //	idler        collects and erases while the chip has nothing else to do
 //	records      what a checkpoint stores
 //
-// A scheme's Twins each have a whole Table of their own, to which this one passes its writes and trims.
+// A scheme's Twins each have a whole Table of their own, which gets every write and trim of the chip's Table.
 //
 // A block is a logical block, and an index is the number of an erase block. Hot is only ever the chip's second mode.
 //

@@ -3,7 +3,7 @@ package ftl
 import "errors"
 
 // eraseWorth is how many times a victim's cost an eviction of laggards may cost, and still go first. A victim
-// that waits gets cheaper, as the wordlines that it holds back are used.
+// that waits gets cheaper, as its held-back wordlines are used.
 const eraseWorth = 4
 
 // evictor moves live blocks within their die and erases nothing, so that stale wordlines can be written again.
@@ -13,16 +13,16 @@ type evictor struct {
 	reuser    *reuser
 	collector *collector
 	placer    *placer
-	// round is that of the write that waits.
+	// round belongs to the write that waits.
 	round *round
-	// laggards is room for those of one erase block.
+	// laggards is the memory for the list of one erase block's laggards.
 	laggards []Place
 }
 
 // mayGoOn bounds the evictions for one write.
 func (e *evictor) mayGoOn() bool { return e.placer.wait.evictions < int(e.m.blocks.perBlock) }
 
-// ready collects until any stream of a die can be opened for an evicted block that wants a mode, and reports whether it could.
+// ready collects until any stream of a die can be opened for an evicted block that wants a mode, and reports whether collection got that far.
 func (e *evictor) ready(die int, wanted Mode) (ok bool, err error) {
 	ok, err = e.collector.refillAboveReserve(die, wanted, e.round)
 	if ok && e.pools.nextIsHeld(die) {
@@ -55,7 +55,7 @@ func (e *evictor) forScheme(die int) error {
 		if !ready {
 			return err
 		}
-		if e.m.places[block] != w { // collection has moved it
+		if e.m.places[block] != w { // collection has moved the block
 			e.placer.wait.evictions++
 			continue
 		}
@@ -67,7 +67,7 @@ func (e *evictor) forScheme(die int) error {
 	return nil
 }
 
-// forLimit evicts the laggards of one erase block, if that is a cheaper way to room than an erase.
+// forLimit evicts the laggards of one erase block, if evicting is a cheaper way to room than an erase.
 func (e *evictor) forLimit(die int) error {
 	limiter := e.m.limiter
 	if limiter == nil || e.placer.wantedMode() != e.m.blocks.reuseMode {
@@ -87,10 +87,10 @@ func (e *evictor) forLimit(die int) error {
 	return nil
 }
 
-// evictLaggard collects only if the block's stream has no room for it. Most laggards need no erased wordline, and a victim that waits gets cheaper.
+// evictLaggard collects only if the block's stream has no room. Most laggards need no erased wordline, and a victim that waits gets cheaper.
 func (e *evictor) evictLaggard(die int, w Place) error {
 	marks := &e.m.limiter.marks[w]
-	if !marks.lags() || !e.mayGoOn() { // an earlier eviction may have freed what it held back
+	if !marks.lags() || !e.mayGoOn() { // an earlier eviction may have freed what the laggard held back
 		return nil
 	}
 	err := e.evict(w, terms{laggard: true, onlyAdvised: true, mayStayHot: e.mayStayHot()})

@@ -2,14 +2,14 @@ package ftl
 
 import "slices"
 
-// gc is a victim policy. It ranks the erase blocks that could be the victim, so that picking one does not take a look at each.
+// gc is a victim policy. The policy ranks the candidates, so that picking a victim needs no look at every erase block.
 type gc struct {
 	name string
-	// rank puts an erase block in a class, numbered up to its wordlines. Within a class the lowest key is the best.
+	// rank puts an erase block in a class, whose number is at most the erase block's wordlines. Within a class the lowest key is the best.
 	rank func(b *eraseBlock) (class int32, key uint64)
 	// score compares the best of each class, and the highest wins. With no score, any erase block of class 0 does.
 	score func(m *Map, b *eraseBlock) float64
-	// firstWins says that no class beats an earlier one, so the search can end early.
+	// firstWins says that no class beats an earlier class, so the search can end early.
 	firstWins bool
 }
 
@@ -30,7 +30,7 @@ func gcs() []gc {
 func costBenefit(m *Map, b *eraseBlock) float64 {
 	age := float64(m.clock-b.lostAt) + 1
 	if b.live == 0 {
-		return age // an empty erase block costs nothing, so it beats every one with data
+		return age // an empty erase block costs nothing, and so beats every erase block with data
 	}
 	gain := float64(int32(m.blocks.modes[b.mode].wordlines)-b.live) / float64(b.live)
 	return -1 / (gain * gain * age) // in the order of gain × √age

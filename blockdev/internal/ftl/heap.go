@@ -41,7 +41,7 @@ func (h *heap) remove(at positions, block int) {
 	}
 }
 
-// sift moves a gap at i up or down to where an entry belongs, and puts it there.
+// sift moves a gap at i up or down to where an entry belongs, and puts the entry there.
 func (h heap) sift(at positions, i int, entry keyed) {
 	move := func(from int) {
 		h[i] = h[from]

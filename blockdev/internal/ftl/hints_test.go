@@ -22,7 +22,7 @@ func (r *rig) label(groups int) {
 	}
 }
 
-// mixedEraseBlocks counts those with live data of several groups: all of them, and those that the host has filled.
+// mixedEraseBlocks counts the erase blocks with live data of several groups: in all, and among the erase blocks that the host has filled.
 func (r *rig) mixedEraseBlocks() (all, ofTheHost int) {
 	chip := r.adviser.view
 	for index, b := range r.blocks.all {

@@ -23,7 +23,7 @@ type idler struct {
 
 // idleWork is how far the idler has got on a die.
 type idleWork struct {
-	// job is under way while its victim is draining. A write that collects the same victim ends it.
+	// job is under way while its victim is draining. A write that collects the same victim ends the job.
 	job *job
 	// levellingMoves counts the victims of wear levelling since the last other victim.
 	levellingMoves int
@@ -78,7 +78,7 @@ func (i *idler) nextJob(die int) *job {
 	return &j
 }
 
-// victim returns an erase block to collect while the pool is short, or else the oldest of a write cache, or none.
+// victim returns an erase block to collect while the pool is short, or else the oldest erase block of a write cache, or none.
 func (i *idler) victim(die int, r *round) int {
 	d, judge := &i.dies[die], i.pools.recycler.judge
 	if i.poolIsShort(die) {
@@ -128,13 +128,13 @@ func (i *idler) poolIsShort(die int) bool {
 	return i.pools.aboveReserve(die) < max(int(ready), 1) && (i.m.blocks.mixed() || !i.room.reuser.has(die))
 }
 
-// isCheap reports whether collecting an erase block frees enough of it. One that is folded whole always does.
+// isCheap reports whether collecting an erase block frees enough wordlines. An erase block that is folded whole always frees enough.
 func (i *idler) isCheap(index int) bool {
 	b := &i.m.blocks.all[index]
 	return b.mode == HotMode && i.collector.alwaysFolds() || float64(b.live) <= mostIdleLive*float64(i.m.blocks.modes[b.mode].wordlines)
 }
 
-// drain moves a wordline of the job's victim, or gives the victim to its pool once it has none.
+// drain moves a wordline of the job's victim, or gives the victim to its pool once no live wordline is left.
 func (i *idler) drain(die int, j *job) (worked bool, err error) {
 	if i.m.blocks.all[j.victim].live == 0 {
 		i.pools.recycler.judge(j.victim)

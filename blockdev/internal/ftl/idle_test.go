@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-// idle does so many rounds of idle work, or fewer if that runs out, and reports whether it did.
+// idle does so many rounds of idle work, or fewer if the work runs out, and reports whether the work ran out.
 func (r *rig) idle(rounds int) (ranOut bool) {
 	for range rounds {
 		before := r.counters.Relocated + r.counters.Erases

@@ -38,7 +38,7 @@ func (m *Map) touchEraseBlock(index int) {
 	}
 }
 
-// hold keeps a wordline that has gone stale as it is, since a crash would go back to it.
+// hold keeps a stale wordline unchanged, since the recovery from a crash would go back to that wordline.
 func (m *Map) hold(w Place) {
 	m.setState(w, held)
 	m.journal.heldNow = append(m.journal.heldNow, w)
@@ -66,7 +66,7 @@ func (m *Map) beginCheckpoint(page, block func(index int)) {
 	j.heldReusable = [mostQueues]int{}
 }
 
-// EndCheckpoint lets go of the wordlines that only earlier checkpoints pointed to, now that the last is durable.
+// EndCheckpoint lets go of the wordlines that only earlier checkpoints pointed to, once the last checkpoint is durable.
 func (m *Map) EndCheckpoint() {
 	for _, w := range m.journal.releasing {
 		m.release(w)

@@ -7,11 +7,11 @@ import (
 	"github.com/womfs/womfs/blockdev/placement"
 )
 
-// streamID names one of a die's open erase blocks. Those of the base mode come first.
+// streamID names one of a die's open erase blocks. The streams of the base mode come first.
 type streamID uint8
 
 const (
-	// plainStreams is how many every layout has in the base mode. The capacity allows for so many open erase blocks on each die.
+	// plainStreams is how many streams every layout has at least in the base mode. The capacity allows for so many open erase blocks on each die.
 	plainStreams = 2
 	// firstStream takes a write that cannot go where the scheme says.
 	firstStream streamID = 0
@@ -24,11 +24,11 @@ const (
 type layoutStream struct {
 	mode              Mode
 	hostOnly, private bool
-	// advised is the scheme's number for it, or placement.None if the engine has added it.
+	// advised is the scheme's number for the stream, or placement.None if the engine has added the stream.
 	advised int
 }
 
-// layout is the streams that each die has: the scheme's, and any that the engine needs beside them.
+// layout is the streams that each die has: the scheme's, and any others that the engine needs.
 type layout struct {
 	streams []layoutStream
 	// ids has the engine's name for each stream of the scheme.
@@ -36,7 +36,7 @@ type layout struct {
 	firstHot streamID
 	// forRelocation lists the streams that relocation may take wordlines from.
 	forRelocation []streamID
-	// lastResort takes what is relocated and cannot go where the scheme says. It is in the base mode.
+	// lastResort is the stream of the base mode that takes a relocated block which cannot go where the scheme says.
 	lastResort streamID
 	// transit says that the hot mode is a drive's write cache.
 	transit bool
@@ -85,7 +85,7 @@ func (l *layout) stored(id streamID) uint8 {
 	return uint8(id)
 }
 
-// loaded returns the stream that has a stored number in a mode, or noStream if this layout lacks it.
+// loaded returns the stream that has a stored number in a mode, or noStream if the layout has no such stream.
 func (l *layout) loaded(number uint8, mode Mode) streamID {
 	for id, s := range l.streams {
 		if s.mode == mode && l.stored(streamID(id)) == number {

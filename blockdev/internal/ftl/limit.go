@@ -21,11 +21,11 @@ type limiter struct {
 }
 
 type limitMarks struct {
-	// holds says on which sides a live wordline holds a stale one back.
+	// holds says on which sides a live wordline holds a stale neighbour back.
 	holds [sides]bool
 	// underWay says that the wordline has been chosen for a write of the host that is not yet settled.
 	underWay bool
-	// moves counts how often its block has been relocated since the host wrote it, up to coldMoves.
+	// moves counts the relocations of the wordline's block since the host last wrote the block, up to coldMoves.
 	moves uint8
 }
 
@@ -47,7 +47,7 @@ func (l *limiter) nextCeiling(w Place) int {
 	return l.m.blocks.codeAt(w).code.Ceiling(int(l.m.wordlines[w].generation) + 1)
 }
 
-// forbidders returns the sides on which a live neighbour forbids the next write of w, by the imbalance or by the rise that it could suffer.
+// forbidders returns the sides on which a live neighbour forbids the next write of w, by the imbalance or by the rise that the neighbour could suffer.
 func (l *limiter) forbidders(w Place) (forbids [sides]bool) {
 	lowest := l.nextCeiling(w) - l.limit
 	for side, n := range l.m.neighbours(w) {
@@ -58,7 +58,7 @@ func (l *limiter) forbidders(w Place) (forbids [sides]bool) {
 }
 
 // allows reports whether the next write of w keeps the limit. A neighbour whose program is under way will be settled first.
-// Its new levels are not known yet, but they are no lower than its old ones.
+// The neighbour's new levels are not known yet, but are no lower than its old levels.
 func (l *limiter) allows(w Place) bool {
 	for _, n := range l.m.neighbours(w) {
 		if l.marks[n].underWay && l.nextCeiling(w)-int(min(l.m.wordlines[n].low, l.m.wordlines[w].low)) > l.limit {
@@ -68,7 +68,7 @@ func (l *limiter) allows(w Place) bool {
 	return l.forbidders(w) == [sides]bool{}
 }
 
-// awaitsNeighbour reports whether the limit forbids the next write of w for now, and may allow it once the programs under way are settled.
+// awaitsNeighbour reports whether the limit forbids the next write of w for now, and may allow the write once the programs under way are settled.
 func (l *limiter) awaitsNeighbour(w Place) bool {
 	n := l.m.neighbours(w)
 	return (l.marks[n[below]].underWay || l.marks[n[above]].underWay) && !l.allows(w)
@@ -104,7 +104,7 @@ func (l *limiter) markLaggards(w Place, holds [sides]bool) {
 	}
 }
 
-// reconsiderNeighbours judges the stale wordlines beside w again, now that w has been programmed, has failed to be, or has gone stale.
+// reconsiderNeighbours judges the stale wordlines beside w again, after w has been programmed, has failed a program, or has gone stale.
 func (l *limiter) reconsiderNeighbours(w Place) {
 	for _, n := range l.m.neighbours(w) {
 		state := l.m.wordlines[n].state
@@ -115,7 +115,7 @@ func (l *limiter) reconsiderNeighbours(w Place) {
 }
 
 // roomForLaggards is how many reusable wordlines to keep from the host. A laggard that cannot be rewritten where it lies, as after a checkpoint,
-// would otherwise need an erase. Each eviction frees room for the next, so a few are enough, and small erase blocks can spare fewer.
+// would otherwise need an erase. Each eviction frees room for the next, so a few wordlines are enough, and small erase blocks can spare fewer.
 func (l *limiter) roomForLaggards() int {
 	const most, ofAnEraseBlock = 4, 6
 	blocks := &l.m.blocks
@@ -125,10 +125,10 @@ func (l *limiter) roomForLaggards() int {
 // moved notes a relocation.
 func (l *limiter) moved(from, to Place) { l.marks[to].moves = min(l.marks[from].moves+1, coldMoves) }
 
-// evictionCost is the programs that evicting an erase block's laggards takes, for each wordline that it frees, their own included.
+// evictionCost is the programs that evicting an erase block's laggards takes, for each wordline that the eviction frees. The laggards' own wordlines count as freed.
 func evictionCost(b *eraseBlock) float64 { return float64(b.laggards) / float64(b.laggards+b.heldBack) }
 
-// rank puts an erase block that has changed in its place among those with laggards.
+// rank puts an erase block that has changed in its place among the erase blocks with laggards.
 func (l *limiter) rank(index int) {
 	b := &l.m.blocks.all[index]
 	heaps := l.lagging[b.die]
@@ -151,7 +151,7 @@ func (l *limiter) cheapest(die int, queues ...queueID) int {
 	return int(best.block)
 }
 
-// listLaggards appends those of an erase block.
+// listLaggards appends the laggards of an erase block to list.
 func (l *limiter) listLaggards(index int, list []Place) []Place {
 	for w, end := l.m.Span(index); w < end; w++ {
 		if l.marks[w].lags() {

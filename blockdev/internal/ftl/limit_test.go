@@ -31,7 +31,7 @@ func newRisingRig(t *testing.T, random *rand.Rand, mixed, full bool) *rig {
 	return rising
 }
 
-// writeTogether chooses a few writes before it settles the first, and some of them fail.
+// writeTogether chooses a few writes before it settles the first write. Some of the writes fail.
 func (r *rig) writeTogether(random *rand.Rand) {
 	var programs []Program
 	first := random.IntN(len(r.places))
@@ -97,7 +97,7 @@ func (r *rig) checkLimit(policy settings) {
 	}
 }
 
-// inPlaceWatch fails a relocation that rewrites a block where a checkpoint has it.
+// inPlaceWatch fails a relocation that rewrites a wordline that a checkpoint points to.
 type inPlaceWatch struct {
 	*rig
 	rewrites *int

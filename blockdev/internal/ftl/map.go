@@ -19,7 +19,7 @@ const (
 	claimed                    // a program is under way
 	held                       // stale, but a checkpoint points to it
 	reusable                   // stale, with a write left
-	heldBack                   // the same, but the bitline limit forbids that write for now
+	heldBack                   // stale, with a write left that the bitline limit forbids for now
 	dead                       // stale until its erase
 	recent                     // live, and no checkpoint points to it
 	checkpointed               // live, and a checkpoint that is stored or under way points to it
@@ -28,7 +28,7 @@ const (
 type wordline struct {
 	owner uint32 // the logical block, while live
 	state wordlineState
-	// generation counts programs since the erase. Damage raises it to the code's last write, so that no more follow.
+	// generation counts programs since the erase. Damage raises the count to the code's last write, so that no more programs follow.
 	generation uint8
 	low, high  uint8
 }
@@ -70,7 +70,7 @@ func newMap(config Config) *Map {
 	return m
 }
 
-// Locate returns where a logical block is. It may run beside other calls, as long as none of them can move that block.
+// Locate returns where a logical block is. It may run beside other calls, as long as none of those calls can move the block.
 func (m *Map) Locate(block uint32) Place { return m.places[block] }
 
 // Span returns the wordlines of an erase block.
@@ -142,8 +142,8 @@ func (m *Map) enter(p *Program, from Place) {
 	}
 }
 
-// enterNext is enter for a relocation to an erased wordline, between the same two erase blocks as the one just entered.
-// Both are then marked as changed already. The source must be draining, and there must be no bitline limit.
+// enterNext is enter for a relocation to an erased wordline, between the same two erase blocks as the relocation just entered.
+// Both erase blocks are then marked as changed already. The source must be draining, and there must be no bitline limit.
 func (m *Map) enterNext(p *Program, from Place, source, target *eraseBlock) {
 	line := &m.wordlines[p.Wordline]
 	line.owner = p.Block
@@ -169,7 +169,7 @@ func (m *Map) countLive(b *eraseBlock, n int32) {
 	m.blocks.modes[b.mode].live += int(n)
 }
 
-// drop takes a logical block off its wordline, and leaves it Unmapped, Lost or WrittenOff.
+// drop takes a logical block off its wordline, and leaves the block Unmapped, Lost or WrittenOff.
 func (m *Map) drop(block uint32, as Place) {
 	from := m.places[block]
 	if from == Unmapped && as == Unmapped {
@@ -210,7 +210,7 @@ func (m *Map) leave(from Place) {
 	}
 }
 
-// release makes a stale wordline reusable, if it can be.
+// release makes a stale wordline reusable if it can take another write, and otherwise dead or held back.
 func (m *Map) release(w Place) {
 	switch {
 	case !m.canReuse(m.blocks.at(w), &m.wordlines[w]):
@@ -226,10 +226,10 @@ func (m *Map) canReuse(b *eraseBlock, line *wordline) bool {
 	return !b.draining && !m.noReuse && b.mode == m.blocks.reuseMode && b.inUse() && line.generation < m.blocks.codings[b.coding].writes
 }
 
-// withinLimit reports whether the bitline limit, if there is one, allows the next write of a wordline.
+// withinLimit reports whether the bitline limit, if any, allows the next write of a wordline.
 func (m *Map) withinLimit(w Place) bool { return m.limiter == nil || m.limiter.allows(w) }
 
-// canRewrite reports whether a live wordline can take its block's next write, but for the bitline limit.
+// canRewrite reports whether a live wordline can take its block's next write, leaving the bitline limit aside.
 func (m *Map) canRewrite(w Place) bool {
 	code := m.blocks.codeAt(w)
 	if code.writes == 1 {
@@ -250,7 +250,7 @@ func (m *Map) giveUpStale(index int) {
 }
 
 // UseUp takes away the remaining writes of a wordline that cannot be trusted with
-// another. That also tells a later recovery that the wordline cannot have been torn.
+// another write. The raised generation also tells a later recovery that the wordline cannot have been torn.
 func (m *Map) UseUp(w Place) {
 	writes := m.blocks.codeAt(w).writes
 	m.blocks.at(w).spent.forfeited += int32(writes - m.wordlines[w].generation)

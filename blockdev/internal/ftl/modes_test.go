@@ -155,7 +155,7 @@ func TestACacheKeepsToItsOwnEraseBlocks(t *testing.T) {
 	}
 }
 
-// A mount takes checkpoints, and a run does not. They must neither mix the hot mode's quiet data with its busiest, nor keep a stream from its next erase block.
+// A mount takes checkpoints, and a run does not. Checkpoints must neither mix the hot mode's quiet data with its busiest, nor keep a stream from its next erase block.
 func TestCheckpointsHardlyChangeTheErasesOfTwoModes(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow")
@@ -193,7 +193,7 @@ func TestCheckpointsHardlyChangeTheErasesOfTwoModes(t *testing.T) {
 	}
 }
 
-// Each mount starts the scheme anew, which then knows no lives, has seen no relocation, and finds what the last has left in the hot mode.
+// Each mount starts the scheme anew, which then knows no lives, has seen no relocation, and finds what the mount before has left in the hot mode.
 func TestShortMountsOfANewChipCostNoMoreThanUncodedOnes(t *testing.T) {
 	for _, writesAMount := range []int{500, 2000, 24_000} {
 		measure := func(r *rig) (erases int) {
@@ -203,7 +203,7 @@ func TestShortMountsOfANewChipCostNoMoreThanUncodedOnes(t *testing.T) {
 					r.checkpoint()
 					r.restart()
 				}
-				hotSet := step < 4000 // which fills the hot mode, and is then written no more than the rest
+				hotSet := step < 4000 // the hot set fills the hot mode, and is then written no more than the rest
 				r.mustWrite(random.IntN(map[bool]int{true: 500, false: 2600}[hotSet]))
 			}
 			for _, wear := range r.Wear() {

@@ -10,11 +10,11 @@ var errStreamFull = errors.New("the stream has no room, and no erase block to op
 
 // terms say where the blocks that leave one erase block may go.
 type terms struct {
-	// withinDie keeps them on their die, and out of the reserve that the host's writes need. The work can then stop at any wordline.
+	// withinDie keeps the blocks on their die, and out of the reserve that the host's writes need. The work can then stop at any wordline.
 	withinDie bool
-	// leaveOne is for a victim that will not join the pool. It leaves an erase block there, which later collections and a restart need.
+	// leaveOne is for a victim that will not join the pool. The move then leaves an erase block in the pool, which later collections and a restart need.
 	leaveOne bool
-	// cramped sends them all to the stream of last resort.
+	// cramped sends all the blocks to the stream of last resort.
 	cramped             bool
 	mayStayHot, evicted bool
 	// laggard lets a block take a wordline that has been written before, its own included.
@@ -31,23 +31,23 @@ type mover struct {
 	streams  *streams
 	adviser  *adviser
 	counters *Counters
-	// byAddress has a block stay on its die where it can. Otherwise the dies take turns, and turn is the next.
+	// byAddress has a block stay on its die where possible. Otherwise the dies take turns, and turn is the next die.
 	byAddress bool
 	turn      int
 	program   Program
 }
 
 // run is blocks that go from one erase block to the next wordlines of another, one after the other.
-// Most of a move's work is the same for all of them, and is done only for the first.
+// Most of a move's work is the same for all the blocks of a run, and is done only for the first block.
 type run struct {
-	// advice is the scheme's answer for them.
+	// advice is the scheme's answer for the run's blocks.
 	advice         int
 	source, target *eraseBlock
 	// open is the target's stream, or nil if the next block may not just follow.
 	open *stream
 }
 
-// move writes the blocks on some live wordlines of one erase block afresh. Unless they are laggards, those are first writes, with all their rewrites to come.
+// move writes the blocks on some live wordlines of one erase block afresh. A block that is no laggard gets an erased wordline, with all the rewrites to come.
 func (v *mover) move(lines []Place, t *terms) error {
 	m, p := v.m, &v.program
 	index := m.blocks.indexOf(lines[0])
@@ -76,7 +76,7 @@ func (v *mover) move(lines []Place, t *terms) error {
 	return nil
 }
 
-// lead finds a wordline for the fetched block, and starts a run there. If the wordline does not take the block, try again.
+// lead finds a wordline for the fetched block, and starts a run there. If the wordline does not take the block, the caller tries again.
 func (v *mover) lead(r *run, from Place, t *terms) (moved bool, err error) {
 	m, p, layout := v.m, &v.program, v.streams.layout
 	advised := v.adviser.streamForMove(r.advice, t.mayStayHot)
@@ -123,7 +123,7 @@ func (v *mover) lead(r *run, from Place, t *terms) (moved bool, err error) {
 	return true, err
 }
 
-// reuse finds a laggard a wordline that costs no erase: its own if it belongs in that erase block, or else a stale one.
+// reuse finds a laggard a wordline that costs no erase: the laggard's own wordline if its stream reuses that erase block, or else a stale wordline.
 // A checkpointed block is never rewritten where it lies, since a tear would change data that the host has not written.
 func (v *mover) reuse(from Place, id streamID, t *terms) (w Place, ok bool) {
 	m, reuser := v.m, v.streams.reuser
@@ -140,7 +140,7 @@ func (v *mover) reuse(from Place, id streamID, t *terms) (w Place, ok bool) {
 	return reuser.takeFor(int(source.die), id, true)
 }
 
-// follow puts the fetched block on the next wordline of a run, which is not the last of its erase block.
+// follow puts the fetched block on the next wordline of a run. That wordline must not be the last of its erase block.
 func (v *mover) follow(r *run, from Place) (moved bool, err error) {
 	p := &v.program
 	p.aim(r.open.Next, r.target.coding, 1)
@@ -155,7 +155,7 @@ func (v *mover) follow(r *run, from Place) (moved bool, err error) {
 	return true, err
 }
 
-// take claims an erased wordline of a stream, on the next die that has one, or failing that of any stream.
+// take claims an erased wordline of a stream, on the next die where the stream has room. Failing that, any stream with room gives the wordline.
 func (v *mover) take(own int, id streamID, t *terms) (w Place, ok bool) {
 	if t.onlyAdvised {
 		return v.takeFrom(own, id, t)
@@ -200,7 +200,7 @@ func (v *mover) mayOpen(die int, t *terms) bool {
 	return !t.leaveOne || v.pools.pooled > 1
 }
 
-// canMoveWithin reports whether a die has a wordline for a block that stays on it, with no checkpoint first.
+// canMoveWithin reports whether a die has a wordline for a block that stays on that die, with no checkpoint first.
 func (v *mover) canMoveWithin(die int) bool {
 	return !v.pools.nextIsHeld(die) && (v.streams.relocationRoom(die) > 0 || v.mayOpen(die, &terms{withinDie: true}))
 }

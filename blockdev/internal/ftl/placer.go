@@ -1,16 +1,16 @@
 package ftl
 
-// mostChangesOfMind is how often a scheme may ask for another stream than the one that room was just made in, before its write is put there anyway.
+// mostChangesOfMind is how often a scheme may turn down the stream that room was just made in, before the write is put in that stream anyway.
 const mostChangesOfMind = 8
 
-// wait is the state of the write that has found no wordline. It ends when any write finds one.
+// wait is the state of the write that has found no wordline. The wait ends when any write finds a wordline.
 type wait struct {
-	// served says that room has been made for the write since it last asked.
+	// served says that room has been made for the write since the write last asked for a wordline.
 	served                   bool
 	changesOfMind, evictions int
 }
 
-// placer finds the wordline for a write of the host, where that takes no collection.
+// placer finds the wordline for a write of the host, where no collection is needed.
 type placer struct {
 	m       *Map
 	pools   *pools
@@ -21,7 +21,7 @@ type placer struct {
 
 	// turn is the die that the next wordline comes from.
 	turn int
-	// detour says that the die of a block's address had no room, so that the die whose turn it is has the next write.
+	// detour says that the die of a block's address had no room, so the next write goes to the die in turn.
 	detour bool
 	// wanted is the stream of the last write that found no wordline.
 	wanted streamID
@@ -55,7 +55,7 @@ func (p *placer) choose(block uint32) (w Place, ok bool) {
 
 func (p *placer) wantedMode() Mode { return p.streams.layout.modeOf(p.wanted) }
 
-// streamFor follows the scheme, unless it keeps turning down the room that was made for it.
+// streamFor follows the scheme, unless the scheme keeps turning down the room that was made for the write.
 func (p *placer) streamFor(block uint32) streamID {
 	id := p.adviser.place(p.turn, block)
 	if !p.wait.served {
@@ -102,7 +102,7 @@ func (p *placer) take(die int, id streamID, from Place) (w Place, ok bool) {
 	return w, ok
 }
 
-// mayOpenErased reports whether a stream may have a die's next erase block, and that needs no erase.
+// mayOpenErased reports whether a stream may have a die's next erase block, and that erase block needs no erase.
 func (p *placer) mayOpenErased(die int, id streamID) bool {
 	if p.pools.aboveReserve(die) <= 0 || p.pools.next(die).programmed {
 		return false

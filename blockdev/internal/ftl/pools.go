@@ -5,7 +5,7 @@ import "errors"
 // ErrWornOut is returned once too few good erase blocks are left for the capacity.
 var ErrWornOut = errors.New("the chip is worn out: too few good erase blocks are left for its capacity, so it is read-only")
 
-// pools has the erase blocks that are out of use: those that wait on each die to be filled, and those that are retired.
+// pools has the erase blocks that are out of use: the free erase blocks that wait on each die to be filled, and the retired erase blocks.
 type pools struct {
 	m        *Map
 	recycler *recycler
@@ -31,7 +31,7 @@ func newPools(config Config, m *Map, r *recycler) *pools {
 }
 
 // setReserve keeps one more erase block of each die for idle work, while the spare allows. A victim that is half moved
-// can then wait for any time, through writes and restarts, since it has not touched the reserve that those need.
+// can then wait for any time, through writes and restarts, since the move has not touched the reserve that writes and restarts need.
 func (p *pools) setReserve() {
 	p.reserve = p.geometry.reserve()
 	if p.idleWork && p.spareBlocks() >= len(p.free) {
@@ -39,7 +39,7 @@ func (p *pools) setReserve() {
 	}
 }
 
-// aboveReserve is how many of a die's free erase blocks the host may have. It can be negative.
+// aboveReserve is how many of a die's free erase blocks the host may have. The count can be negative.
 func (p *pools) aboveReserve(die int) int { return p.free[die].len - p.reserve }
 
 // next returns the erase block that a die would open next, or nil.
@@ -50,7 +50,7 @@ func (p *pools) next(die int) *eraseBlock {
 	return &p.m.blocks.all[p.free[die].front()]
 }
 
-// canOpen reports whether a die has a next erase block, and no checkpoint points into it.
+// canOpen reports whether a die has a next erase block that no checkpoint points into.
 func (p *pools) canOpen(die int) bool {
 	next := p.next(die)
 	return next != nil && next.held == 0
@@ -101,7 +101,7 @@ func (p *pools) add(index int) {
 	p.pooled++
 }
 
-// dispose gives a collected erase block to its pool. One that is worn out for the
+// dispose gives a collected erase block to its pool. An erase block that is worn out for the
 // base mode joins the cache if it still serves the hot mode, and is retired if it does not.
 func (p *pools) dispose(index int) {
 	b := &p.m.blocks.all[index]
@@ -120,7 +120,7 @@ func (p *pools) dispose(index int) {
 	p.setReserve()
 }
 
-// retire takes an erase block without data out of use for good. It is not erased, so a checkpoint may still point into it.
+// retire takes an erase block without data out of use for good. The erase block is never erased, so a checkpoint may still point into it.
 func (p *pools) retire(index int) {
 	p.m.giveUpStale(index)
 	p.m.blocks.setState(index, retired)
@@ -140,7 +140,7 @@ func (p *pools) spareBlocks() int {
 	return p.geometry.spareBlocks(len(p.m.places)) - p.retired - p.cache.takenFromSpare()
 }
 
-// checkCache refuses a cache that would take the chip for worn out.
+// checkCache refuses a cache that would leave too few erase blocks for the capacity, and so make the chip seem worn out.
 func (p *pools) checkCache() error {
 	if p.wornOut || !p.cache.fixed() || p.spareBlocks() >= 0 {
 		return nil

@@ -1,7 +1,7 @@
 package ftl
 
-// The map and the wordlines are too large for the processor's caches, and one write does too much between its misses for
-// them to overlap. A loop of nothing but loads waits for many misses at once, so what is known to come is loaded ahead.
+// The map and the wordlines are too large for the processor's caches, and one write does too much between its cache misses for
+// the misses to overlap. A loop of nothing but loads waits for many misses at once, so what is known to come is loaded ahead.
 
 // Prefetch loads what writes of some blocks will need. It changes nothing, and passes over a block that the chip lacks.
 func (m *Map) Prefetch(blocks []int64) {
@@ -18,13 +18,13 @@ func (m *Map) Prefetch(blocks []int64) {
 	m.prefetched = sum
 }
 
-// listLive fills room, which is as long as an erase block, with the live wordlines of one. It loads the map's entries for their blocks too.
+// listLive fills room, which is as long as an erase block, with an erase block's live wordlines. It loads the map's entries for their blocks too.
 func (m *Map) listLive(index int, room []Place) []Place {
 	first, end := m.Span(index)
 	count := 0
 	for i, line := range m.wordlines[first:end] {
 		room[count] = first + Place(i)
-		if line.live() { // this compiles to no branch, which could not be predicted
+		if line.live() { // compiles to a conditional move; a branch here could not be predicted
 			count++
 		}
 	}

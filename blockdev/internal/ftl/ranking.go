@@ -88,7 +88,7 @@ func (r *ranking) kindWithRewrites(die int) victimKind {
 	return baseVictims
 }
 
-// canBeVictim reports whether collecting an erase block frees anything. One in the hot mode always does, if it is folded.
+// canBeVictim reports whether collecting an erase block frees anything. Folding an erase block of the hot mode always frees room.
 func (r *ranking) canBeVictim(b *eraseBlock) bool {
 	return b.state == filled && b.live < int32(r.m.blocks.perBlock)
 }
@@ -120,7 +120,7 @@ func (r *ranking) rank(die int) {
 
 func (r *ranking) withinHorizon(b *eraseBlock) bool { return b.class <= r.dies[b.die].horizon[b.kind] }
 
-// widen moves a die's horizon for a kind further out, and reports whether it could. A horizon never comes back, so the look at every erase block is rare.
+// widen moves a die's horizon for a kind further out, and reports whether the horizon moved. A horizon never comes back, so the look at every erase block is rare.
 func (r *ranking) widen(die int, kind victimKind) bool {
 	const steps = 32
 	d, blocks := &r.dies[die], &r.m.blocks
@@ -193,7 +193,7 @@ func (r *ranking) peek(die int, kind victimKind) int {
 	return victim
 }
 
-// bestOf returns the best erase block of a class, or none. It parks those with too much wear.
+// bestOf returns the best erase block of a class, or none. It parks the erase blocks with too much wear.
 func (r *ranking) bestOf(d *dieVictims, gc *gc, class *heap) int {
 	for len(*class) > 0 {
 		index := (*class)[0].block
@@ -213,8 +213,8 @@ func (r *ranking) bestOf(d *dieVictims, gc *gc, class *heap) int {
 	return none
 }
 
-// leastWorn returns the erase block of a die with the least wear, and whether the die's next erase block is a wear gap ahead of it.
-// Collecting one that lags lays its cold data to rest on the worn erase block, and brings the fresh one into service.
+// leastWorn returns the erase block of a die with the least wear, and whether the die's next erase block has a wear gap more.
+// Collecting an erase block that lags moves its cold data to the worn erase block, and brings the little-worn erase block into service.
 func (r *ranking) leastWorn(die int) (index int, lags bool) {
 	next := r.pools.next(die)
 	if r.wearGap == 0 || next == nil {

@@ -14,11 +14,11 @@ const (
 	blockHeadBytes = 20
 	// wordlineBytes is a wordline's generation, lowest level and highest level.
 	wordlineBytes = 3
-	// The marks of an erase block in its record. A pooled erase block has one only in the hot mode or the cache, where it must not count as in use.
+	// The marks of an erase block in its record. A pooled erase block has the pooledMark only in the hot mode or the cache, where it must not count as in use.
 	retiredMark, quietMark, pooledMark = 1, 2, 3
 	// erasedMark is for a pooled erase block that idle work has erased.
 	erasedMark = 4
-	// The roles of an erase block in the cache. The second is worn out for the base mode.
+	// The roles of an erase block in the cache. An erase block with the hotOnlyRole is worn out for the base mode.
 	cachedRole, hotOnlyRole = 1, 2
 )
 
@@ -26,7 +26,7 @@ const (
 type blockTail struct {
 	mark uint8
 	mode Mode
-	// stream is the stored number of the one that is filling it. It is 0 for the plainStreams, which have their own records.
+	// stream is the stored number of the stream that is filling the erase block. The number is 0 for the plainStreams, which have their own records.
 	stream     uint8
 	step, role uint8
 }
@@ -34,7 +34,7 @@ type blockTail struct {
 // RecordBytes returns the most that the records of a table can take.
 func RecordBytes(wordlines int) int64 { return int64(wordlines) * (entryBytes + wordlineBytes + 1) }
 
-// records turns the state of a table into what a checkpoint stores, and back. Nothing of the scheme is in them.
+// records turns the state of a table into what a checkpoint stores, and back. The records have nothing of the scheme.
 type records struct {
 	m    *Map
 	open *streams
@@ -48,7 +48,7 @@ func (r *records) BeginCheckpoint(page, block func(index int, record []byte)) {
 	r.m.beginCheckpoint(func(index int) { page(index, r.pageRecord(index)) }, func(index int) { block(index, r.blockRecord(index)) })
 }
 
-// Position is the clock and the first two open erase blocks of the first die. It is stored as it stands.
+// Position is the clock and the first two open erase blocks of the first die. The struct is stored as it stands.
 type Position struct {
 	Clock            uint64
 	Host, Relocation stream
@@ -59,7 +59,7 @@ func (r *records) Position() Position {
 	return Position{r.m.clock, r.open.dies[0][0], r.open.dies[0][1]}
 }
 
-// LoadPosition enters a stored position, and reports whether it fits the chip.
+// LoadPosition enters a stored position, and reports whether the position fits the chip.
 func (r *records) LoadPosition(p Position) bool {
 	r.m.clock = p.Clock
 	return r.loadStreams(0, [plainStreams]stream{p.Host, p.Relocation})
@@ -71,8 +71,8 @@ type turns struct {
 	Host, Relocation uint16
 }
 
-// DiesRecord returns whether the chip is worn out, whose turn it is, and the first two open
-// erase blocks of each die after the first. It is nil for a working chip of one die.
+// DiesRecord returns whether the chip is worn out, which dies have the turn, and the first two open
+// erase blocks of each die after the first. The record is nil for a working chip of one die.
 func (r *records) DiesRecord() []byte {
 	wornOut := r.open.pools.wornOut
 	if len(r.open.dies) == 1 && !wornOut {
@@ -85,7 +85,7 @@ func (r *records) DiesRecord() []byte {
 	return record
 }
 
-// LoadDies enters what DiesRecord returned, and reports whether it fits the chip.
+// LoadDies enters what DiesRecord returned, and reports whether the record fits the chip.
 func (r *records) LoadDies(record []byte) bool {
 	var head turns
 	open := make([][plainStreams]stream, len(r.open.dies)-1)
@@ -128,7 +128,7 @@ func (r *records) page(index int) []Place {
 	return r.m.places[first:end]
 }
 
-// pageRecord is nil for a page that maps nothing. It has room for the caller to add as much again.
+// pageRecord is nil for a page that maps nothing. The slice has room for the caller to add as much again.
 func (r *records) pageRecord(index int) []byte {
 	value, used := make([]byte, 0, 2*pageBlocks*entryBytes), false
 	for _, w := range r.page(index) {
@@ -145,8 +145,8 @@ func (r *records) pageRecord(index int) []byte {
 	return value
 }
 
-// LoadPage enters the record of a page of the map, and returns what follows the record and whether it fits the chip.
-// Where two blocks claim a wordline, belongsTo says whether the second has it.
+// LoadPage enters the record of a page of the map, and returns what follows the record and whether the record fits the chip.
+// Where two blocks claim a wordline, belongsTo says whether the wordline is the second block's.
 // On a chip with two modes, the records of the erase blocks must come first.
 func (r *records) LoadPage(index int, value []byte, belongsTo func(w Place, block uint32) bool) (rest []byte, fits bool) {
 	m := r.m
@@ -235,7 +235,7 @@ func (r *records) tailOf(b *eraseBlock) blockTail {
 	return tail
 }
 
-// readTail takes a value that this chip has no use for as zero, since it may be a later release's field.
+// readTail reads as zero any value that the chip has no use for, since the value may be a later release's field.
 // A wordline's own spare bytes guard against a wrong mode.
 func (r *records) readTail(value []byte) blockTail {
 	blocks := &r.m.blocks
@@ -255,7 +255,7 @@ func (r *records) readTail(value []byte) blockTail {
 	return tail
 }
 
-// LoadBlock enters the record of an erase block, and reports whether it fits the chip.
+// LoadBlock enters the record of an erase block, and reports whether the record fits the chip.
 func (r *records) LoadBlock(index int, value []byte) bool {
 	m := r.m
 	tailAt := blockHeadBytes + int(m.blocks.perBlock)*wordlineBytes
@@ -295,10 +295,10 @@ func (r *records) LoadBlock(index int, value []byte) bool {
 	return true
 }
 
-// reopen gives an erase block back to its stream, and Start finds where that has got to. Under a scheme that lacks the stream, the erase block counts as filled.
+// reopen gives an erase block back to its stream, and Start finds how far the stream has got. Under a scheme that lacks the stream, the erase block counts as filled.
 func (r *records) reopen(index int, id streamID) {
 	if id == noStream {
-		r.m.touchEraseBlock(index) // or its record would open it again under a later scheme
+		r.m.touchEraseBlock(index) // or the record would open the erase block again under a later scheme
 		return
 	}
 	open := &r.open.dies[r.m.blocks.all[index].die][id]

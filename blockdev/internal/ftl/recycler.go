@@ -1,6 +1,6 @@
 package ftl
 
-// recycler takes an erase block from one cycle to the next: it judges its wear, steps it down, erases it and gives it a mode.
+// recycler takes an erase block from one cycle to the next: the judging of its wear, any step down, the erase, and the new mode.
 type recycler struct {
 	m        *Map
 	chip     Chip
@@ -11,7 +11,7 @@ type recycler struct {
 	erased func(index int)
 }
 
-// firstStep returns the least step at which an erase block would serve a mode after its next erase. If there is none, it returns the last that it may take.
+// firstStep returns the least step at which an erase block would serve a mode after its next erase. If no step serves, the result is the last step allowed.
 func (r *recycler) firstStep(index int, mode Mode) (step uint8, serves bool) {
 	blocks := &r.m.blocks
 	step = blocks.all[index].step
@@ -24,7 +24,7 @@ func (r *recycler) firstStep(index int, mode Mode) (step uint8, serves bool) {
 	return step, true
 }
 
-// stepDown takes an erase block to the step that it can hold through its next cycle. It comes just before the erase, which the chip allows for.
+// stepDown takes an erase block to the step that it can hold through its next cycle. Call stepDown just before the erase, since Chip.Worn counts that erase in.
 func (r *recycler) stepDown(index int) {
 	if r.steps > 0 {
 		r.m.blocks.all[index].step, _ = r.firstStep(index, r.m.blocks.reuseMode)
@@ -54,7 +54,7 @@ func (r *recycler) setCoding(index int, mode Mode) {
 	}
 }
 
-// prepare erases an erase block if it needs that, and puts it in a mode. With check, it does not trust that an unused one is erased.
+// prepare puts an erase block in a mode, after an erase if needed. With check, prepare asks the chip whether an unused erase block is really erased.
 func (r *recycler) prepare(index int, mode Mode, check bool) {
 	b := &r.m.blocks.all[index]
 	erasedAhead := !b.programmed && b.wear > 0
@@ -103,7 +103,7 @@ func (r *recycler) erase(index int) {
 	r.erased(index)
 }
 
-// eraseAhead erases the first erase block of a pool that needs it, unless a checkpoint points into that one. It reports whether it erased any.
+// eraseAhead erases the first programmed erase block of a pool, unless a checkpoint points into that erase block. It reports whether there was an erase.
 func (r *recycler) eraseAhead(pool *queue) bool {
 	for ; pool.erased < pool.len; pool.erased++ {
 		index := pool.at(pool.erased)

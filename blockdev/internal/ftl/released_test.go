@@ -39,7 +39,7 @@ func newTrial(t *testing.T, seed uint64) *trial {
 	r := newWearingRig(t, random, seed%3 > 0)
 	patient := seed%12 == 1
 	if seed%4 > 0 {
-		// Heat and prices need a larger chip, and one that lasts.
+		// Heat and prices need a larger chip, which must not wear out.
 		config := r.config
 		config.Geometry.Blocks *= 3
 		if config.Hot == nil {

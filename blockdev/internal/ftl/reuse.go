@@ -4,8 +4,8 @@ import "github.com/womfs/womfs/blockdev/placement"
 
 // queueID names one of a die's reuse queues, each of which gives out the stale wordlines of some erase blocks to some writes.
 //
-// A rewrite in place leaves data that is seldom written among its like. A wordline that may not tear has to move its block
-// after each checkpoint, and would swap it with data that is often written, which can double the erases. So on such a chip an erase
+// A rewrite in place leaves data that is seldom written among its like. Where a wordline may not tear, a block has to move
+// after each checkpoint, and would swap places with data that is often written, which can double the erases. So on such a chip an erase
 // block that relocation or first writes alone have filled is quiet, and its stale wordlines are kept for the blocks of quiet erase blocks.
 type queueID uint8
 
@@ -13,7 +13,7 @@ const (
 	// busy is for any write.
 	busy queueID = iota
 	quiet
-	// firstPrivate is that of the first stream, if it is private. The other streams' queues follow.
+	// firstPrivate is the queue of the first stream, if that stream is private. The other streams' queues follow.
 	firstPrivate
 	mostQueues = firstPrivate + plainStreams + placement.MostStreams
 )
@@ -96,7 +96,7 @@ func (r *reuser) hasFor(die int, id streamID) bool {
 	return r.hasBusy(die) && !r.keeps(die, busy) || r.m.reuse[die][own].wordlines > 0 && !r.keeps(die, own)
 }
 
-// keeps reports whether a queue has only wordlines that are left for laggards. If none are left for them, it never has.
+// keeps reports whether a queue has only wordlines that are left for laggards. With forLaggards at 0 the answer is always false.
 func (r *reuser) keeps(die int, queue queueID) bool {
 	return r.forLaggards > 0 && r.m.reuse[die][queue].wordlines <= r.forLaggards
 }
@@ -141,14 +141,14 @@ func (r *reuser) take(die int, wanted queueID) (Place, bool) {
 				m.setState(w, claimed)
 				return w, true
 			}
-			m.setState(w, heldBack) // until the program beside it is settled
+			m.setState(w, heldBack) // until the neighbour's program is settled
 		}
 	}
 	return 0, false
 }
 
-// startingQueue is that of an erase block that a stream is opening. With two modes, only
-// the data that stays in the hot mode through a collection starts a quiet one.
+// startingQueue is the queue of an erase block that a stream is opening. With two modes, only
+// the data that stays in the hot mode through a collection starts a quiet erase block.
 func (r *reuser) startingQueue(id streamID, forRelocation bool) queueID {
 	stream := r.layout.streams[id]
 	if !stream.private && r.keepsQuiet && (!r.m.blocks.mixed() || stream.mode == HotMode && forRelocation) {
@@ -157,7 +157,7 @@ func (r *reuser) startingQueue(id streamID, forRelocation bool) queueID {
 	return r.queueOf(id)
 }
 
-// staysQuiet reports whether a block that must leave a place should go to a quiet erase block. One that has used up its wordline's writes should not.
+// staysQuiet reports whether a block that must leave a place should go to a quiet erase block. A block that has used up its wordline's writes should not.
 func (r *reuser) staysQuiet(from Place) bool {
 	if !r.keepsQuiet || from < 0 {
 		return false
@@ -180,8 +180,8 @@ func (r *reuser) makeBusy(index int) {
 	}
 }
 
-// quietBatch is how many quiet wordlines of a die are worth a checkpoint. They wait unused, which
-// costs more the fuller the chip is. So it is a quarter of the free ones when half full, and a twentieth at 90%.
+// quietBatch is how many quiet wordlines of a die are worth a checkpoint. The wordlines wait unused, which
+// costs more the fuller the chip is. So a batch is a quarter of the free wordlines on a chip that is half full, and a twentieth at 90%.
 func (r *reuser) quietBatch() int {
 	m, dies := r.m, len(r.m.reuse)
 	if m.blocks.mixed() {
@@ -193,7 +193,7 @@ func (r *reuser) quietBatch() int {
 	return max(batch/dies, int(m.blocks.perBlock+1)/2)
 }
 
-// heldFor counts the wordlines that a checkpoint would give to a stream's writes, or to the hot mode that it is a part of. With two modes, the quiet ones wait for their own batch.
+// heldFor counts the wordlines that a checkpoint would give to a stream's writes, or to the whole hot mode if the stream is hot. With two modes, the quiet wordlines wait for their own batch.
 func (r *reuser) heldFor(id streamID) int {
 	held := &r.m.journal.heldReusable
 	count := held[busy]
@@ -218,7 +218,7 @@ func (r *reuser) awaitsQuiet(die int) bool {
 	return held > 0 && r.m.reuse[die][quiet].blocks.len == 0 && held >= r.quietBatch()*len(r.m.reuse)
 }
 
-// hasQuietToSpare reports whether a die has more quiet wordlines free than their blocks need, as it does after a deletion.
+// hasQuietToSpare reports whether a die has more quiet wordlines free than the quiet blocks need, as after a deletion.
 func (r *reuser) hasQuietToSpare(die int) bool {
 	free := r.m.reuse[die][quiet].wordlines
 	return free > 0 && free > 2*r.quietBatch()

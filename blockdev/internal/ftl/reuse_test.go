@@ -26,7 +26,7 @@ func busyTenth(block, n int) float64 {
 	return 1
 }
 
-// erasesUnder fills a new chip and overwrites it. Half way it mounts again.
+// erasesUnder fills a new chip and overwrites the data, with a restart half way.
 func erasesUnder(t *testing.T, share load, fill float64, policy settings) float64 {
 	const steps, checkpointEvery = 500_000, 20_000
 	r := newRig(t, code{9, true}, Geometry{Blocks: 100, Wordlines: 96, Dies: 1}, fill, policy)

@@ -11,7 +11,7 @@ import (
 	"github.com/womfs/womfs/blockdev/placement/schemes"
 )
 
-// code has as many writes as its value.
+// code is a Code with any number of writes, each of which may reach level 15.
 type code struct {
 	writes   int
 	tearSafe bool
@@ -29,7 +29,7 @@ type settings struct {
 	NoReuse, Atomic, StepDown, IdleWork bool
 
 	Separate, AdmitAll bool
-	// Scheme, unless nil, takes the place of the default that the two above choose.
+	// Scheme, unless nil, takes the place of the default that Separate and AdmitAll choose.
 	Scheme func(placement.Shape) placement.Scheme
 }
 
@@ -58,15 +58,15 @@ func (s settings) scheme(shape placement.Shape) placement.Scheme {
 type rig struct {
 	*Table
 	t testing.TB
-	// The next restart takes these.
+	// config and settings are for the next restart.
 	config   Config
 	settings settings
 
 	programs []int    // of each wordline since its erase
 	owners   []uint32 // of each wordline
-	// endurance is the erases that each block takes in each coding, if they wear out.
+	// endurance is the erases that each block takes in each coding, or nil if no block wears out.
 	endurance [][]int
-	// strict allows no program past that.
+	// strict allows no program past the endurance.
 	strict     bool
 	restarting bool
 	stored     []int // for each wordline, 1 + the block that the last checkpoint has there

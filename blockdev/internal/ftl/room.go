@@ -59,10 +59,10 @@ func (r *roomMaker) makeRoomOn(die int) (made bool, err error) {
 	return r.openFromPool(die)
 }
 
-// spareErase evicts laggards until the write has room, or a checkpoint or an erase is the better way to it.
+// spareErase evicts laggards until the write has room, or a checkpoint or an erase is the better way to room.
 // The wordline that a checkpointed laggard leaves is held, so one round of evictions may give no room.
 func (r *roomMaker) spareErase(die int) (made bool, err error) {
-	for !r.hasRoom(die) { // an eviction may have made room, or another writer
+	for !r.hasRoom(die) { // an eviction or another writer may have made room
 		if r.checkpointSparesErase(die) {
 			return false, ErrCheckpoint
 		}
@@ -86,7 +86,7 @@ func (r *roomMaker) hasRoom(die int) bool {
 func (r *roomMaker) checkpointSparesErase(die int) bool {
 	blocks := &r.m.blocks
 	enough := int(blocks.modes[blocks.reuseMode].wordlines)
-	if r.m.limiter == nil { // under a limit, a write's evictions are on one die, and end before they have freed more
+	if r.m.limiter == nil { // under a limit, a write's evictions are on one die, and end before freeing more than an erase block's worth
 		enough *= len(r.streams.dies)
 	}
 	if r.placer.wantedMode() != blocks.reuseMode || r.reuser.heldFor(r.placer.wanted) < enough {
@@ -112,7 +112,7 @@ func (r *roomMaker) hasCheapErase(die int) bool {
 	return wasted*100 <= cheapPercent*int(blocks.modes[blocks.reuseMode].wordlines)*int(blocks.codings[b.coding].writes)
 }
 
-// openFromPool collects until a die can spare an erase block, and opens that for the write.
+// openFromPool collects until a die can spare an erase block, and opens that erase block for the write.
 func (r *roomMaker) openFromPool(die int) (made bool, err error) {
 	id, isHot := r.placer.wanted, r.placer.wantedMode() == HotMode
 	open := &r.streams.dies[die][id]
@@ -138,7 +138,7 @@ func (r *roomMaker) openFromPool(die int) (made bool, err error) {
 	return true, nil
 }
 
-// openInCache opens an erase block of a whole cache for the write, and first folds one if it must.
+// openInCache opens an erase block of a whole cache for the write, and first folds a victim if the cache has no free erase block.
 func (r *roomMaker) openInCache(die int) (made bool, err error) {
 	share := &r.pools.cache.dies[die]
 	if share.free.len == 0 && share.inUse() > 0 {
@@ -160,7 +160,7 @@ func (r *roomMaker) foldInCache(die int) (made bool, err error) {
 		r.streams.endCached(die)
 		victim = r.collector.ranking.peek(die, cachedVictims)
 	}
-	if r.m.blocks.all[victim].live > 0 { // folding takes from the pool, and gives it nothing
+	if r.m.blocks.all[victim].live > 0 { // folding takes from the pool, and gives nothing back
 		made, err = r.collector.refillAboveReserve(die, HotMode, &r.round)
 		if !made {
 			return false, err

@@ -12,13 +12,13 @@ func (p *pools) usage() placement.Usage {
 		share := &p.cache.dies[die]
 		forBase -= share.free.len
 		if !p.cache.fixed() {
-			borrowed -= share.inUse() // they are worn out for the base mode
+			borrowed -= share.inUse() // without a fixed cache, the cached erase blocks are worn out for the base mode
 		}
 	}
 	return placement.Usage{
 		Live: base.live + hot.live, HotEraseBlocks: hot.inUse, HotLive: hot.live, HotReusable: hot.reusable,
 		Slack: forBase*perBlock - base.live, Borrowed: borrowed*perBlock - hot.live,
-		// A hundredth of a large chip stays too, so that data which goes stale in order has time to do so.
+		// A hundredth of a large chip stays too, so that data which goes stale in order has time to go stale before its collection.
 		LeastSlack: max((plainStreams+1)*dies*perBlock, len(p.m.wordlines)/100),
 	}
 }

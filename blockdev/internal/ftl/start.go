@@ -31,7 +31,7 @@ func (t *Table) Start() error {
 	}
 	t.pools.setReserve()
 	t.pools.gather(BaseMode, t.pools.reserve)
-	t.pools.gather(HotMode, 1) // the hot mode's records say which were pooled, so another is taken only in need
+	t.pools.gather(HotMode, 1) // the hot mode's records say which were pooled, so a hot erase block is taken only for an empty pool
 	if t.pools.pooled == 0 {
 		return errors.New("the block map is damaged: it leaves no erase block free")
 	}
@@ -75,7 +75,7 @@ func (s *streams) resume(open *stream) {
 	}
 }
 
-// start goes on with a die's loaded streams, and ends any that damaged records have put on the wrong erase block.
+// start goes on with a die's loaded streams, and ends any stream that damaged records have put on the wrong erase block.
 func (s *streams) start(die int) {
 	for id := range s.dies[die] {
 		open := &s.dies[die][id]
@@ -89,7 +89,7 @@ func (s *streams) start(die int) {
 		b := &s.m.blocks.all[index]
 		if b.mode != s.layout.modeOf(streamID(id)) || b.state == filling {
 			*open = stream{}
-			s.m.touchEraseBlock(index) // or its record would open it again
+			s.m.touchEraseBlock(index) // or the record would open the erase block again
 			continue
 		}
 		b.programmed = true
@@ -101,7 +101,7 @@ func (s *streams) start(die int) {
 	}
 }
 
-// gather gives each die's pool a mode's erase blocks without data, the used-up ones first, until the pool has so many.
+// gather gives each die's pool a mode's erase blocks without data, until the pool has want erase blocks. Erase blocks with no reusable wordline go first.
 func (p *pools) gather(mode Mode, want int) {
 	for _, spareReusable := range []bool{true, false} {
 		for index := range p.m.blocks.all {

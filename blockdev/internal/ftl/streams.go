@@ -60,7 +60,7 @@ func (s *streams) take(open *stream) Place {
 	open.Next++
 	index := m.blocks.indexOf(w)
 	m.wordlines[w].state = claimed
-	m.blocks.all[index].filledAt = m.clock // until the erase block is full, this shows whether its stream is still in use
+	m.blocks.all[index].filledAt = m.clock // until the erase block is full, filledAt shows whether its stream is still in use
 	m.blocks.unrank(index)
 	if open.room() == 0 {
 		m.blocks.setState(index, filled)
@@ -69,7 +69,7 @@ func (s *streams) take(open *stream) Place {
 	return w
 }
 
-// takeAny claims an erased wordline of the first of a die's streams that has one for relocation.
+// takeAny claims an erased wordline for relocation, from the first of a die's streams that has room.
 func (s *streams) takeAny(die int) (Place, bool) {
 	for _, id := range s.layout.forRelocation {
 		open := &s.dies[die][id]
@@ -95,7 +95,7 @@ func (s *streams) abandon(open *stream) {
 	}
 }
 
-// stopFilling ends the stream of an erase block, if it has one.
+// stopFilling ends the stream that is filling an erase block, if any.
 func (s *streams) stopFilling(index int) {
 	b := &s.m.blocks.all[index]
 	if b.state == filling {
@@ -123,7 +123,7 @@ func (s *streams) endUnused(die int) {
 	}
 }
 
-// endAny ends one of a die's streams other than the last resort, and reports whether there was one. Once all are ended, the capacity always leaves a victim.
+// endAny ends one of a die's streams other than the last resort, and reports whether any was open. Once all such streams are ended, the capacity always leaves a victim.
 func (s *streams) endAny(die int) bool {
 	for id := range s.dies[die] {
 		open := &s.dies[die][id]

@@ -7,14 +7,14 @@ type Program struct {
 	Block    uint32
 	Wordline Place
 	Coding   Coding
-	// Write counts the wordline's programs since its erase, this one included.
+	// Write counts the wordline's programs since its erase, with this program.
 	Write int
 
 	// Failed says that the wordline did not take the data, and is unchanged.
 	Failed bool
 	// Low and High are the lowest and highest level that the program left.
 	Low, High int
-	// MeanRise is how far it raised the wordline's mean level, in RiseUnits.
+	// MeanRise is how far the program raised the wordline's mean level, in RiseUnits.
 	MeanRise int
 }
 
@@ -45,7 +45,7 @@ type Chip interface {
 	Relocate(p *Program) error
 }
 
-// Table joins the parts of the engine, and is all that a device sees of them.
+// Table joins the parts of the engine, and is all that a device sees of the engine.
 type Table struct {
 	*Map
 	*records
@@ -107,7 +107,7 @@ func New(config Config, chip Chip) (*Table, error) {
 	return t, nil
 }
 
-// Choose claims the wordline for a write of p.Block by the host, and says in p where that is. It fails when only MakeRoom can give one.
+// Choose claims the wordline for a write of p.Block by the host, and notes the wordline in p. Choose fails when only MakeRoom can give a wordline.
 func (t *Table) Choose(p *Program) (ok bool) {
 	w, ok := t.placer.choose(p.Block)
 	if ok {
@@ -119,7 +119,7 @@ func (t *Table) Choose(p *Program) (ok bool) {
 	return ok
 }
 
-// AwaitsNeighbour reports whether the write of a block had better be chosen after the programs under way are settled, since the bitline limit may then let it stay in place.
+// AwaitsNeighbour reports whether the write of a block had better be chosen after the programs under way are settled, since the bitline limit may then let the block stay in place.
 func (t *Table) AwaitsNeighbour(block uint32) bool {
 	if t.limiter == nil {
 		return false
@@ -128,7 +128,7 @@ func (t *Table) AwaitsNeighbour(block uint32) bool {
 	return w >= 0 && t.canRewrite(w) && t.limiter.awaitsNeighbour(w)
 }
 
-// Settle enters a program of the host in the map, and counts it. After one that failed, choose again.
+// Settle enters a program of the host in the map, and counts the program. After a program that failed, choose again.
 // Under a bitline limit, programs must be settled in the order in which they were chosen.
 func (t *Table) Settle(p *Program) {
 	t.clock++
@@ -157,7 +157,7 @@ func (t *Table) SetGroup(block uint32, group int) {
 	}
 }
 
-// Drop takes a logical block off its wordline, and leaves it Unmapped, Lost or WrittenOff.
+// Drop takes a logical block off its wordline, and leaves the block Unmapped, Lost or WrittenOff.
 func (t *Table) Drop(block uint32, as Place) {
 	trims := as == Unmapped && t.places[block] != Unmapped
 	t.drop(block, as)
@@ -172,6 +172,6 @@ func (t *Table) Drop(block uint32, as Place) {
 // MakeRoom collects garbage until the last write that Choose refused can have a wordline. No program may be under way.
 func (t *Table) MakeRoom() error { return t.room.makeRoom() }
 
-// Idle has each die erase one erase block or move one wordline, if it has such work to do, and reports whether any had.
-// No program may be under way. It returns ErrCheckpoint if no die could go on without one.
+// Idle has each die erase one erase block or move one wordline, if the die has such work to do, and reports whether any die had.
+// No program may be under way. Idle returns ErrCheckpoint if no die could go on without a checkpoint.
 func (t *Table) Idle() (worked bool, err error) { return t.idler.work() }

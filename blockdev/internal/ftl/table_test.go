@@ -106,8 +106,7 @@ func TestWordlinesComeFromTheDiesInTurn(t *testing.T) {
 	}
 }
 
-// After a checkpoint such a code must move each block once, so it can stay in place only for as long as free wordlines last.
-// measureUniform returns the counters of the random writes from one step to another. With checkpoints, it takes one every so many steps.
+// measureUniform returns the counters of the random writes from one step to another. With checkpoints, there is a checkpoint every so many steps.
 func (r *rig) measureUniform(from, to int, checkpoints bool, every int) Counters {
 	random := rand.New(rand.NewPCG(1, 1))
 	for step := range to {
@@ -122,6 +121,7 @@ func (r *rig) measureUniform(from, to int, checkpoints bool, every int) Counters
 	return r.counters
 }
 
+// After a checkpoint, a code that is not tear-safe must move each block once. So blocks can stay in place only for as long as free wordlines last.
 func TestACodeThatIsNotTearSafeStaysInPlaceBetweenCheckpoints(t *testing.T) {
 	for _, c := range []struct{ fill, inPlace float64 }{{0.25, 0.8}, {0.5, 0.25}, {0.75, 0.015}} {
 		measure := func(checkpoints bool) Counters {

@@ -22,7 +22,7 @@ func newTwins(config Config, schemes []placement.Scheme) (twins []*Table, err er
 	return twins, nil
 }
 
-// startAsTwin gives an empty table the data that a chip has, in the order in which it lies there.
+// startAsTwin gives an empty table the data that a chip has, in the order of the chip's wordlines.
 func (t *Table) startAsTwin(of *Map) error {
 	err := t.Start()
 	if err != nil {

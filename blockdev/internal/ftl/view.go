@@ -36,7 +36,7 @@ func (v *view) EraseBlock(index int) placement.EraseBlock {
 	}
 }
 
-// collectable reports whether a scheme may choose an erase block as the victim. One of a fixed cache would give the pool nothing.
+// collectable reports whether a scheme may choose an erase block as the victim. A victim from a fixed cache would give the pool nothing.
 func (v *view) collectable(b *eraseBlock) bool {
 	return v.ranking.canBeVictim(b) && v.ranking.kindOf(b) != cachedVictims && !b.waiting
 }

@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-// newWearingRig gives each block a random endurance in each coding. One may be above or below another.
+// newWearingRig gives each block a random endurance in each coding. A later coding may last longer than an earlier coding, or less long.
 func newWearingRig(t *testing.T, random *rand.Rand, mixed bool) *rig {
 	t.Helper()
 	g := Geometry{Dies: 1 + random.IntN(3), Wordlines: 4 + random.IntN(13)}
@@ -67,7 +67,7 @@ func (r *rig) restartWith(policy settings) {
 	r.verify()
 }
 
-// Odd seeds restart, with another policy each time. That can put a block in the pool unasked, for one more cycle.
+// Odd seeds restart, with another policy each time. A restart can put a block in the pool unasked, for one more cycle.
 func TestAnyChipUsesEachBlockForAllThatItServesAndNoMore(t *testing.T) {
 	seeds := randomChips()
 	var stepped, hotOnly int

@@ -14,7 +14,7 @@ type Meter struct {
 	perBlock ftl.Place
 }
 
-// New returns the meter of a chip, from its model in each ftl.Coding. There may be none.
+// New returns the meter of a chip, from its model in each ftl.Coding. With no timing, models is nil.
 func New(models []*timing.Model, g nand.Geometry, table *ftl.Table) Meter {
 	return Meter{models: models, table: table, perBlock: ftl.Place(g.Wordlines())}
 }
@@ -22,15 +22,15 @@ func New(models []*timing.Model, g nand.Geometry, table *ftl.Table) Meter {
 // On reports whether a request is charged.
 func (m *Meter) On(r *timing.Request) bool { return m.models != nil && r != nil }
 
-// Read charges for reading a block. One that has no wordline is answered from the map.
+// Read charges for reading a block. A block that has no wordline is answered from the map.
 func (m *Meter) Read(r *timing.Request, from ftl.Place) {
 	if m.On(r) && from >= 0 {
 		m.at(from).Read(r, m.block(from))
 	}
 }
 
-// Program charges for a program of the host. If that covers only part of its
-// block, merged is where the rest was read from; otherwise it is ftl.Unmapped.
+// Program charges for a program of the host. If the write covers only part of its
+// block, merged is where the rest was read from; otherwise merged is ftl.Unmapped.
 func (m *Meter) Program(r *timing.Request, p *ftl.Program, merged ftl.Place, rise int) {
 	if !m.On(r) {
 		return

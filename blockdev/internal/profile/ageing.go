@@ -7,7 +7,7 @@ import (
 	"github.com/womfs/womfs/blockdev/wear"
 )
 
-// RoundRise gives the rise that an erase block is judged by, in steps of a fifteenth of what uncoded random data causes: half a level, on 16.
+// RoundRise gives the rise that an erase block is judged by, in steps of a fifteenth of what uncoded random data causes: half a level, on 16 levels.
 // The worst of hundreds of uncoded wordlines is a little above their mean by chance, and must not cost uncoded data its rated endurance.
 func RoundRise(rise float64, levels int) float64 {
 	const steps = 2 * 15
@@ -28,7 +28,7 @@ func (p *Profile) Under(model *wear.Model) *Ageing {
 	return &Ageing{Profile: p, model: model, lifespans: map[float64][]float64{}}
 }
 
-// LeastRise is what the first write of a wordline does to the wordline before it, which no placement avoids.
+// LeastRise is what the first write of a wordline does to the preceding wordline, which no placement avoids.
 func (a *Ageing) LeastRise() float64 { return a.MeanLevel(1) }
 
 // Lifespan is the wear at which the worst of so many first writes is worn out, on a wordline that suffers a rise.

@@ -1,5 +1,5 @@
 // Package profile finds the levels of a code, and what the wear model makes of them, by a short run with cells and random data.
-// That stands in where there are no cells to judge: under counting, and for a mode that a block is not yet in.
+// A profile stands in where there are no cells to judge: under counting, and for a mode that a block is not yet in.
 package profile
 
 import (
@@ -61,7 +61,7 @@ func (p *Profile) addWordline(code Code, random *rand.ChaCha8) error {
 	next := make([]byte, size)
 	data := make([]byte, balance.BlockSize)
 	for i := 1; i <= code.Writes(); i++ {
-		_, _ = random.Read(data) // it cannot fail
+		_, _ = random.Read(data) // never fails
 		err := code.Encode(next, cells, data, i)
 		if errors.Is(err, trellis.ErrUsedUp) {
 			return nil
@@ -84,10 +84,10 @@ func (p *Profile) addWordline(code Code, random *rand.ChaCha8) error {
 	return nil
 }
 
-// Writes is the code's.
+// Writes returns how many writes the code has.
 func (p *Profile) Writes() int { return len(p.writes) - 1 }
 
-// MeanLevel is that of a wordline after so many writes.
+// MeanLevel returns the mean level of a wordline after so many writes.
 func (p *Profile) MeanLevel(writes int) float64 {
 	return p.writes[writes].levelSum / max(p.writes[writes].cells, 1)
 }
