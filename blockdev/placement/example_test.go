@@ -8,7 +8,7 @@ import (
 	"github.com/womfs/womfs/blockdev/placement"
 )
 
-// A log goes round the first blocks, between writes of the others. With a stream of its own, its erase blocks go stale whole.
+// A log goes round the first blocks, between writes of the other blocks. If the log has a stream of its own, the log's erase blocks go stale whole.
 func Example() {
 	const logBlocks = 64
 	streamOf := func(block int) int { return min(block/logBlocks, 1) }

@@ -6,13 +6,13 @@ import (
 	"github.com/womfs/womfs/blockdev/placement"
 )
 
-// heatBands are one to each doubling of heat.
+// heatBands counts the bands of heat. Each doubling of heat is a band.
 const heatBands = (math.MaxUint8 + 1) / degreesPerDoubling
 
 // cohorts sorts writes into sets that are expected to live alike: by their block's heat, and with hints by their group too.
 type cohorts struct {
 	heat *heatMap
-	// groups numbers the busiest. It is nil without hints.
+	// groups numbers the busiest groups, and is nil without hints.
 	groups *handleTable
 	// ignoresGroups plans as without hints.
 	ignoresGroups bool
@@ -28,7 +28,7 @@ func (c *cohorts) count() int {
 	return MostHandles * heatBands
 }
 
-// distinct is how many cohorts a plan tells apart. Those whose numbers leave one remainder by it count as one.
+// distinct is how many cohorts a plan tells apart. Cohorts whose numbers are equal mod distinct count as the same cohort.
 func (c *cohorts) distinct() int {
 	if c.ignoresGroups {
 		return heatBands

@@ -10,7 +10,7 @@ import (
 const (
 	// BusyShare of the recent writes makes a group worth a placement handle.
 	BusyShare = 0.01
-	// takeoverLead is how many times as busy as a handle's group another must be to take the handle. Each change mixes two groups in an open erase block.
+	// takeoverLead is how many times as busy as a handle's group another group must be to take the handle. Each change mixes two groups in an open erase block.
 	takeoverLead = 2
 )
 
@@ -19,7 +19,7 @@ type handleTable struct {
 	shape placement.Shape
 	// handles are by group, and groups by handle.
 	handles, groups []int
-	// writes counts each group's, and halves each time the host has written the chip twice.
+	// writes counts each group's writes, and halves each time the host has written the chip twice.
 	writes []float64
 	total  float64
 	// sinceReview and sinceHalving count the host's writes.
@@ -85,7 +85,7 @@ func (t *handleTable) wrote(group int) {
 	}
 }
 
-// review gives the busiest group without a handle a free one, or that of a group which has gone quiet.
+// review gives a handle to the busiest group that has none: a free handle, or the handle of a group that has gone quiet.
 func (t *handleTable) review() {
 	if len(t.groups) == 1 {
 		return
@@ -102,7 +102,7 @@ func (t *handleTable) review() {
 	}
 }
 
-// held is the writes of a handle's group, or none for a handle that is free.
+// held is the writes of a handle's group, or 0 for a handle that is free.
 func (t *handleTable) held(group int) float64 {
 	if group == placement.NoGroup {
 		return 0

@@ -19,7 +19,7 @@ const (
 	restoredHeat = 24
 )
 
-// degree is heat as it is stored. Taking one degree off all blocks is exact. A write that adds less than a degree adds one by chance.
+// degree is heat as it is stored. Taking one degree off all blocks is exact. A write that adds less than a degree adds a degree by chance.
 type degree uint8
 
 func (d degree) heat() float64 {
@@ -35,12 +35,12 @@ func degreeOf(heat float64) int {
 }
 
 // heatMap has, for each logical block, a count of its writes that fades. A trim leaves
-// the count, since a deleted journal's blocks come back as the next journal's.
+// the count, since a deleted journal's blocks come back as the next journal's blocks.
 type heatMap struct {
 	degrees []degree
 	// warmer has the degree after one more write, times 256. The fraction is the chance of the next degree.
 	warmer [math.MaxUint8 + 1]uint16
-	// writes counts those of the current period, and periods those that have ended.
+	// writes counts the host's writes in the current period, and periods counts the periods that have ended.
 	writes, periods int
 	chipWordlines   int
 }
@@ -60,7 +60,7 @@ func newHeatMap(shape placement.Shape) *heatMap {
 	return h
 }
 
-// restore gives heat to the data that a mount finds in the hot mode, so that it is not all folded at once.
+// restore gives heat to the data that a mount finds in the hot mode, so that the data is not all folded at once.
 func (h *heatMap) restore(chip placement.Chip, hot []int) {
 	restored := degree(degreeOf(restoredHeat))
 	for _, eraseBlock := range hot {
@@ -86,7 +86,7 @@ func (h *heatMap) write(block int, clock uint64) {
 
 func (h *heatMap) periodIsOver() bool { return h.writes*periodsAChip >= h.chipWordlines }
 
-// nextPeriod starts a period, and lets all heat fade by a degree when that is due.
+// nextPeriod starts a period, and lets all heat fade by a degree every few periods.
 func (h *heatMap) nextPeriod() {
 	h.writes = 0
 	h.periods++
@@ -101,7 +101,7 @@ func (h *heatMap) fade() {
 	}
 }
 
-// shortfall is the degrees that a steadily written block lacks, because counting began only so many periods ago. Two more are taken as past, since it is infinite at first.
+// shortfall is the degrees that a steadily written block lacks, because counting began only so many periods ago. Two more periods are taken as past, or the shortfall would be infinite at first.
 func (h *heatMap) shortfall() int {
 	halfLives := float64(h.periods+2) / (periodsAChip * halfLife)
 	return int(-degreesPerDoubling * math.Log2(1-math.Exp2(-halfLives)))

@@ -9,7 +9,7 @@ import (
 // MostHandles is the placement handles of a chip that has room for all their open erase blocks.
 const MostHandles = 8
 
-// Handles returns how many placement handles a chip has: the first, and one for each two spare erase blocks of a die beyond the three that collection needs.
+// Handles returns how many placement handles a chip has: the first handle, and another for each two spare erase blocks of a die, beyond the three erase blocks that collection needs.
 func Handles(shape placement.Shape) int {
 	const needed, blocksAHandle = 3, 2
 	spare := (shape.EraseBlocks - shape.Capacity/shape.Wordlines) / shape.Dies
@@ -19,14 +19,14 @@ func Handles(shape placement.Shape) int {
 type hinted struct {
 	inner   placement.Scheme
 	handles *handleTable
-	// writes and moves have the stream of each handle, and owners the handle of each stream, or None for one that all share.
+	// writes and moves have the stream of each handle, and owners the handle of each stream, or None for a stream that all handles share.
 	writes, moves, owners []int
 	streams               []placement.Stream
 	// ignored leaves all the choices to the inner scheme for now.
 	ignored bool
 }
 
-// Hinted gives each of the busiest groups a placement handle, as NVMe's Flexible Data Placement does: open erase blocks that no other writes to.
+// Hinted gives each of the busiest groups a placement handle, as NVMe's Flexible Data Placement does: open erase blocks that no other group writes to.
 // If persistent, collection keeps each handle's data apart too. The inner scheme keeps all its other choices, such as what goes to the hot mode.
 func Hinted(shape placement.Shape, inner placement.Scheme, persistent bool) placement.Scheme {
 	return newHinted(shape, inner, persistent).scheme()
@@ -37,7 +37,7 @@ func newHinted(shape placement.Shape, inner placement.Scheme, persistent bool) *
 	s.owners = slices.Repeat([]int{placement.None}, len(s.streams))
 	hasRewrites := shape.Writes > 1 && shape.HotWordlines == 0
 	for handle := range Handles(shape) {
-		// With rewrites, a handle's relocated data shares its stream, whose writes then reuse the wordlines that this data leaves.
+		// With rewrites, a handle's relocated data shares the stream of the handle's writes, which then reuse the wordlines that the relocated data leaves.
 		shares := persistent && hasRewrites
 		write := s.addStream(handle, hostStream, placement.Stream{Private: true, HostOnly: !shares && shape.HotWordlines == 0})
 		move := relocationStream
@@ -63,7 +63,7 @@ func (s *hinted) scheme() placement.Scheme {
 	return scheme
 }
 
-// addStream gives a handle a stream. The first handle takes over one of the inner scheme's, so a volume that gets hints keeps its open erase blocks.
+// addStream gives a handle a stream. The first handle takes over a stream of the inner scheme, so a volume that gets hints keeps its open erase blocks.
 func (s *hinted) addStream(handle, inner int, stream placement.Stream) int {
 	if handle == 0 {
 		s.streams[inner] = stream
@@ -95,7 +95,7 @@ func (s *hinted) relocate(chip placement.Chip, m placement.Move) int {
 	switch {
 	case s.ignored, s.streams[stream].Mode == placement.Hot:
 		return stream
-	case m.Mode == placement.Hot: // a fold is the first that the base mode sees of a write
+	case m.Mode == placement.Hot: // folded data is new to the base mode, as a write is
 		return s.writes[s.handleOf(chip, m.Block)]
 	}
 	return s.moves[s.handleOf(chip, m.Block)]

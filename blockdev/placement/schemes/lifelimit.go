@@ -9,20 +9,20 @@ import (
 const (
 	// binsADoubling is how finely the distribution of the lives is known.
 	binsADoubling = 8
-	// codedShare of the free room may go to the hot mode's data on average. The rest is for its peaks, its stale wordlines and collection.
+	// codedShare of the free room may go to the hot mode's data on average. The rest is for the hot mode's peaks, stale wordlines and collection.
 	codedShare = 0.5
 	// sortedElasticity is the percent by which the relocations of data that is sorted by its life rise for each percent of slack that is lost.
-	// Such data needs next to none until its classes no longer fit, so the rise is steep. Any value from 5 to 16 gives erases within a tenth.
+	// Such data needs next to no relocation until its classes no longer fit, so the rise is steep. Any value from 5 to 16 gives erases within a tenth.
 	sortedElasticity = 16
 )
 
 // lifeLimit finds the life under which a write is worth the hot mode.
 type lifeLimit struct {
 	shape placement.Shape
-	// All writes with a life under sure are worth it, and a share of those with one under possible, since all of a load's may have the same.
+	// Every write with a life under sure is worth the hot mode. So is a share of the writes with a life under possible, since all of a load's writes may have the same life.
 	sure, possible int
 	share          float64
-	// These add up the recent writes, and fade: their lives by bin, the free room and the slack at each, and the relocations and folds.
+	// Sums over the recent writes, which fade: the lives by bin, the free room and the slack at each write, and the relocations and folds.
 	lives                    []float64
 	free, slack, relocations float64
 	sinceReview              int
@@ -60,13 +60,13 @@ func (l *lifeLimit) wrote(chip placement.Chip, life int) {
 	l.fade()
 }
 
-// extra is the uncoded wordlines that a block takes in the hot mode, beyond its own.
+// extra is the uncoded wordlines that a block takes in the hot mode, beyond its own wordline.
 func (l *lifeLimit) extra() float64 {
 	return float64(l.shape.Wordlines)/float64(l.shape.HotWordlines) - 1
 }
 
-// fitting returns the first bin whose data does not all fit in the codedShare, and the share of it that does.
-// By Little's law, data takes the sum of its lives over all the writes, in blocks on average.
+// fitting returns the first bin whose data does not all fit in the codedShare, and the share of that bin's data that fits.
+// By Little's law, the mean number of blocks that data takes is the sum of its lives, divided by all the writes.
 func (l *lifeLimit) fitting() (bin int, share float64) {
 	left := codedShare * max(l.free, 0) / l.extra()
 	for bin, lives := range l.lives {
@@ -78,7 +78,7 @@ func (l *lifeLimit) fitting() (bin int, share float64) {
 	return len(l.lives), 0
 }
 
-// repaying is the life at which the extra room of a write causes one relocation, which is about what the hot mode saves. It is infinite while nothing is relocated.
+// repaying is the life at which the extra room of a write causes one relocation, which is about what the hot mode saves. The life is infinite while nothing is relocated.
 func (l *lifeLimit) repaying() float64 {
 	return l.slack / (sortedElasticity * l.extra() * l.relocations)
 }

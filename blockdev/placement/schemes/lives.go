@@ -7,11 +7,11 @@ import (
 )
 
 const (
-	// lifeBins are two to each doubling of a life, up to 2³² writes.
+	// lifeBins allows two bins for each doubling of a life, up to 2³² writes.
 	lifeBins = 64
-	// forgottenWrites are so few that a cohort which has faded to them starts afresh.
+	// forgottenWrites is the count of writes below which a fading cohort starts afresh.
 	forgottenWrites = 0.01
-	// noCohort is that of data which has died, or is from before the scheme started.
+	// noCohort is the cohort of data that has died, or is from before the scheme started.
 	noCohort = 0xff
 )
 
@@ -26,7 +26,7 @@ func lifeBin(life uint32) int {
 // lifeBinEnd returns the least life that is past a bin.
 func lifeBinEnd(bin int) float64 { return float64(uint64(3+bin%2) << (bin / 2) / 2) }
 
-// lifeCounts are the writes of a cohort, and by bin how many have died and the sum of their lives. All fade.
+// lifeCounts are the writes of a cohort, and by bin how many writes have died and the sum of their lives. All the counts fade.
 type lifeCounts struct {
 	writes        float64
 	deaths, lived [lifeBins]float64
@@ -43,7 +43,7 @@ func (c *lifeCounts) add(other *lifeCounts) {
 // lifeTable learns how long the writes of each cohort live. A life is the host's writes until the block is overwritten or trimmed.
 type lifeTable struct {
 	counts []lifeCounts
-	// writes counts those of all the cohorts, and fades as theirs do.
+	// writes counts the writes of all the cohorts, and fades as the counts do.
 	writes float64
 	// now counts the host's writes. It wraps, which can make a very old block look young once.
 	now uint32
@@ -99,7 +99,7 @@ func (t *lifeTable) fade() {
 	}
 }
 
-// pooled adds up the counts of a cohort and of those that count as one with it.
+// pooled adds up the counts of a cohort and of the cohorts that a plan treats as the same cohort.
 func (t *lifeTable) pooled(cohort, distinct int) (sum lifeCounts) {
 	for ; cohort < len(t.counts); cohort += distinct {
 		if t.counts[cohort].writes > 0 {

@@ -8,7 +8,7 @@ import (
 
 // tally counts what a scheme has had its chip do.
 type tally struct {
-	// writes are the host's, and hotWrites those of them in the hot mode.
+	// writes counts the host's writes, and hotWrites the part in the hot mode.
 	writes, hotWrites float64
 	// baseWrites reached the base mode, at once or by a fold, and relocations are within that mode.
 	baseWrites, relocations float64
@@ -26,12 +26,12 @@ func (t tally) plus(times float64, other tally) tally {
 	return t
 }
 
-// meter measures a scheme on its chip, which may be a twin. Its total only grows, so that several can read it.
+// meter measures a scheme on its chip, which may be a twin. The total only grows, so that several readings can share a meter.
 type meter struct {
 	total tally
 	// programCosts are by mode.
 	programCosts [2]float64
-	// unused is what each victim has left, until its erase. A collection that was interrupted begins twice.
+	// unused has the cost of each victim's unused writes. The cost counts only at the erase, since a collection that was interrupted begins twice.
 	unused []float64
 }
 
@@ -39,14 +39,14 @@ func newMeter(shape placement.Shape) *meter {
 	return &meter{programCosts: [...]float64{placement.Base: 1, placement.Hot: hotProgramCost(shape)}, unused: make([]float64, shape.EraseBlocks)}
 }
 
-// hotProgramCost is the wear of a program in the hot mode over that of an uncoded one, if each erase block has all its writes used.
+// hotProgramCost is the wear of a program in the hot mode over the wear of an uncoded program, if each erase block has all its writes used.
 func hotProgramCost(shape placement.Shape) float64 {
 	return hotWear(shape) * float64(shape.Wordlines) / float64(shape.HotWordlines*shape.Writes)
 }
 
 func hotWear(shape placement.Shape) float64 { return cmp.Or(shape.HotWear, 1) }
 
-// around returns a scheme that gives the same advice, and is measured. The scheme must have no Erased.
+// around returns a scheme that gives the same advice, and is measured. The inner scheme must have no Erased.
 func (m *meter) around(inner placement.Scheme) placement.Scheme {
 	scheme := inner
 	scheme.Wrote = func(chip placement.Chip, block int, mode placement.Mode) {
@@ -97,7 +97,7 @@ func (m *meter) moved(from, to placement.Mode) {
 // reading follows a meter from period to period.
 type reading struct {
 	meter *meter
-	// before is the meter's total when the period began. period is the last that has ended, and recent sums the periods as they fade.
+	// before is the meter's total when the period began. period is the tally of the last period that has ended, and recent sums the periods as they fade.
 	before, period, recent tally
 }
 

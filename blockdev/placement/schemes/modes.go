@@ -9,9 +9,9 @@ import (
 // This file has what the schemes with a hot mode share.
 
 const (
-	// foldStream keeps folded data apart where there are no classes. It may never be written again, unlike what is relocated.
+	// foldStream keeps folded data apart where there are no classes. Folded data may never be written again, unlike relocated data.
 	foldStream = firstMiddleStream
-	// starvingCost is that of a victim with one stale wordline in sixteen.
+	// starvingCost is the Cost of a victim with one stale wordline in sixteen.
 	starvingCost = 15
 	// hotLiveShare is about how much of the hot mode's wordlines is live, when room is short.
 	hotLiveShare = 0.8
@@ -34,7 +34,7 @@ func hotEraseBlocks(shape placement.Shape, chip placement.Chip) (hot []int) {
 	return hot
 }
 
-// baseStreams are the same for both schemes, so a volume that changes between them keeps its open erase blocks.
+// baseStreams are the same for Priced and SLCCache, so a volume that changes between the two keeps its open erase blocks.
 func baseStreams(separate bool) []placement.Stream {
 	if separate {
 		return make([]placement.Stream, mostClasses)
@@ -42,7 +42,7 @@ func baseStreams(separate bool) []placement.Stream {
 	return make([]placement.Stream, foldStream+1)
 }
 
-// victimOfEitherMode chooses between the best victim of each mode. It asks prefersHot only where both have one, and the base mode is not starving.
+// victimOfEitherMode chooses between the best victim of each mode. It asks prefersHot only where both modes have a victim, and the base mode is not starving.
 func victimOfEitherMode(chip placement.Chip, c placement.Collection, prefersHot func(base, hot placement.EraseBlock) bool) placement.Victim {
 	base := c.Best(placement.Base)
 	hot := c.Best(placement.Hot)
@@ -60,7 +60,7 @@ func victimOfEitherMode(chip placement.Chip, c placement.Collection, prefersHot 
 }
 
 // starves reports whether the base mode's best victim is nearly all live, while the hot mode has most of the room.
-// A volume gets there as it fills, and a price would find out only after thousands of such victims.
+// The base mode starves as a volume fills, and a price would find out only after thousands of such victims.
 func starves(chip placement.Chip, victim int) bool {
 	usage := chip.Usage()
 	return chip.EraseBlock(victim).Cost() > starvingCost && usage.Borrowed > usage.Slack

@@ -1,6 +1,6 @@
 package schemes
 
-// doubt is the writes that each cohort is taken to have had, and kept for ever. So a few short lives prove nothing.
+// doubt is how many immortal writes are added to each cohort's count, so that a few short lives prove nothing.
 const doubt = 4
 
 // offer is what the hot mode would do for a cohort, if data that outlives a stay is evicted.
@@ -9,7 +9,7 @@ type offer struct {
 	stay, residence float64
 	// saved is in uncoded programs for each write of the host.
 	saved float64
-	// held is the blocks that the hot mode would hold on average. By Little's law, that is the sum of their times in it over all the host's writes.
+	// held is the blocks that the hot mode would hold on average. By Little's law, held is the sum of the writes' times in the hot mode, divided by all the host's writes.
 	held float64
 }
 
@@ -19,7 +19,7 @@ func worth(from, to offer) float64 {
 	return (to.saved - from.saved) / max(to.held-from.held, nextToNothing)
 }
 
-// offersOf lists those of a cohort that are the best at some price of room, from no stay up. They are the upper hull of saved over held, and reuse the given one's memory.
+// offersOf lists the offers for a cohort that are the best at some price of room, from no stay up. The offers are the upper hull of saved over held. The list reuses the memory of hull.
 func offersOf(counts *lifeCounts, allWrites float64, costs writeCosts, hull []offer) []offer {
 	hull = append(hull[:0], offer{})
 	if counts.writes == 0 {

@@ -6,7 +6,7 @@ import (
 
 const (
 	lifeClasses = 5
-	// oracleHotStream follows those of the classes.
+	// oracleHotStream follows the streams of the classes.
 	oracleHotStream = lifeClasses
 )
 
@@ -19,8 +19,8 @@ type oracle struct {
 	limit *lifeLimit
 }
 
-// Oracle sorts data into five streams by how long it has left to live, split at 1/64, 1/4, 1 and 4 times the load's data. With two modes, it puts
-// the shortest-lived writes in the hot one, as far as they repay their room. It needs a Factory that Foresees. It is a reference, and no bound.
+// Oracle sorts data into five streams by how long it has left to live, split at 1/64, 1/4, 1 and 4 times the load's data. With two modes, Oracle puts
+// the shortest-lived writes in the hot mode, as far as they repay their room. Oracle needs a Factory that Foresees. It is a reference, not a bound on what a scheme can do.
 func Oracle(shape placement.Shape) placement.Scheme {
 	horizon := shape.Future.Horizon()
 	s := &oracle{shape: shape, future: shape.Future, bounds: [...]int{horizon / 256, horizon / 16, horizon / 4, horizon}}

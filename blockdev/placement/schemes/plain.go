@@ -8,7 +8,7 @@ const (
 	relocationStream
 )
 
-// Plain has one stream for the host's writes, and one for relocations, which keeps data that has outlived a collection together.
+// Plain has one stream for the host's writes, and a second stream for relocations, which keeps data that has outlived a collection together.
 func Plain(placement.Shape) placement.Scheme {
 	return placement.Scheme{
 		Streams:  []placement.Stream{hostStream: {HostOnly: true}, relocationStream: {}},

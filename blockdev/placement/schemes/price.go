@@ -12,7 +12,7 @@ const (
 	usedShare = 0.87
 	// randomElasticity is the percent by which relocations rise for each percent of slack that is lost, under random writes.
 	randomElasticity = 1.5
-	// steepElasticity is that where the twin relocates nothing. Data then dies in order, and needs no relocation until it no longer fits.
+	// steepElasticity takes the place of randomElasticity where the twin relocates nothing. Data then dies in order, and needs no relocation until it no longer fits.
 	steepElasticity = 3.5
 	// crowdingElasticity is the percent by which the hot mode holds less for each percent that its writes cost more than usual.
 	crowdingElasticity = 2
@@ -20,16 +20,16 @@ const (
 	openBlocks = 2
 	// peakChips is for how many chips' worths of writes a peak of the load's data is remembered.
 	peakChips = 8
-	// leastLiveShare of the hot mode's wordlines is planned to be live, however sparse they have been.
+	// leastLiveShare of the hot mode's wordlines is planned to be live, however sparse the hot mode has been.
 	leastLiveShare = 0.5
 )
 
-// writeCosts are the wear of a write to each mode, in uncoded programs. That of the base mode has its relocations.
+// writeCosts are the wear of a write to each mode, in uncoded programs. The base mode's cost includes its relocations.
 type writeCosts struct{ base, hot float64 }
 
 func usualHotCost(shape placement.Shape) float64 { return hotProgramCost(shape) / usedShare }
 
-// measuredCosts takes a hot write to cost no less than usual, since its waste shows only when its erase block is erased.
+// measuredCosts takes a hot write to cost no less than usual, since the waste of a hot erase block shows only at its erase.
 func measuredCosts(shape placement.Shape, t tally) writeCosts {
 	const fewWrites = 0.01 // a mode with a smaller share of the writes says little of its costs
 	few, usual := 1+fewWrites*t.writes, usualHotCost(shape)
@@ -44,7 +44,7 @@ type usageSums struct{ periods, slack, free, hotLive, hotReusable, hotWordlines 
 type price struct {
 	shape placement.Shape
 	usageSums
-	// lastFree has what the hot mode could have kept at each of the last reviews. It takes no more than the least, which is at the
+	// lastFree has what the hot mode could have kept at each of the last reviews. The hot mode takes no more than the least entry, which is from the
 	// peak of the load's data, since an erase block that is given back early wastes its writes.
 	lastFree []float64
 
@@ -74,8 +74,8 @@ func (p *price) review(u placement.Usage, own, twin tally, ended int) {
 	p.room = p.elasticity * relocations / (p.slack / p.periods)
 }
 
-// expectedRelocations stands in until a chip has collected for a while, since it relocates nothing while it has erased room.
-// It starts at about those of random writes, for each write.
+// expectedRelocations stands in until a chip has collected for a while, since a chip with erased room relocates nothing.
+// The estimate starts at about the relocations that each random write causes.
 func (p *price) expectedRelocations(u placement.Usage, periods int) float64 {
 	const learningChips = 2
 	fill := float64(u.Live) / float64(p.shape.EraseBlocks*p.shape.Wordlines)
@@ -87,13 +87,13 @@ func (p *price) extra(liveShare float64) float64 {
 	return float64(p.shape.Wordlines)/(liveShare*float64(p.shape.HotWordlines)) - 1
 }
 
-// liveShare is how much of the hot mode's wordlines can be live. It is as measured, but for the openBlocks, and for dead wordlines
-// that lie about only because room is plentiful. So it is low where data comes in bursts. A hot mode that is next to empty is taken to have the hotLiveShare.
+// liveShare is how much of the hot mode's wordlines can be live. The share is as measured, but leaves out the openBlocks, and dead wordlines
+// that lie about only because room is plentiful. So the share is low where data comes in bursts. A hot mode that is next to empty is taken to have the hotLiveShare.
 func (p *price) liveShare() float64 {
 	open := p.periods * float64(openBlocks*p.shape.Dies*p.shape.HotWordlines)
 	needed := min(p.hotWordlines, (p.hotLive+p.hotReusable)/hotLiveShare+open)
 	share := (p.hotLive + hotLiveShare*open) / max(needed, p.hotLive+open)
-	// A crowded hot mode is erased with writes left, and then costs more than usual. Under a bitline limit it always does.
+	// A crowded hot mode is erased with writes left, and then costs more than usual. Under a bitline limit a hot mode always costs more, so the cost says nothing of crowding.
 	if p.shape.Writes > 1 && p.shape.BitlineLimit == 0 {
 		share *= math.Pow(usualHotCost(p.shape)/p.costs.hot, crowdingElasticity)
 	}
@@ -117,7 +117,7 @@ func (p *price) repaysOpening(plan *stays) bool {
 	return hasCache(p.shape) || plan.saved > p.room*float64(openBlocks*p.shape.Dies*p.shape.Wordlines)
 }
 
-// eraseBlocksFor returns how many the hot mode may have for a plan. It grows to that only as its writes need.
+// eraseBlocksFor returns how many erase blocks the hot mode may have for a plan. The hot mode grows to that size only as its writes need.
 func (p *price) eraseBlocksFor(plan *stays) int {
 	if plan.held == 0 {
 		return 0

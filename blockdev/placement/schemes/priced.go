@@ -2,7 +2,7 @@ package schemes
 
 import "github.com/womfs/womfs/blockdev/placement"
 
-// idleShare is that of the hot mode's wordlines which are live, below which a class borrows from another sooner than grow. Classes that come in bursts then share their room.
+// idleShare is the live share of the hot mode's wordlines below which a class borrows from another class, and does not grow. Classes that come in bursts then share their room.
 const idleShare = 0.6
 
 type priced struct {
@@ -13,20 +13,20 @@ type priced struct {
 	sweeper *sweeper
 	// foldsApart says that the slack allows for the foldStream.
 	foldsApart bool
-	// wantsHot says that the last write was placed in the hot mode. No other is worth an eviction.
+	// wantsHot says that the last write was placed in the hot mode. Only a hot write is worth an eviction.
 	wantsHot bool
 	// keeps says, for each erase block that is being collected, whether its data may stay in the hot mode.
 	keeps []bool
 }
 
-// Priced puts a write in the hot mode if writes to blocks of that heat die soon enough to repay their room there, and evicts what
-// outlives its stay. It measures itself against an uncoded twin, and backs off where it loses. With separate, both sort the base mode's
-// data as [Separated] does. It needs a chip with two modes.
+// Priced puts a write in the hot mode if writes to blocks of the same heat die soon enough to repay their room there, and evicts what
+// outlives its stay. The scheme measures itself against an uncoded twin, and backs off where the twin does better. With separate, scheme and twin sort the base mode's
+// data as [Separated] does. Priced needs a chip with two modes.
 func Priced(shape placement.Shape, separate bool) placement.Scheme {
 	uncoded := newMeter(shape)
 	scheme := newPriced(shape, separate, nil, uncoded).scheme()
 	switch {
-	case hasCache(shape): // its room cannot be given back, so there is nothing to back off to
+	case hasCache(shape): // a cache's room cannot be given back, so there is nothing to back off to
 	case separate:
 		scheme.Twins = []placement.Scheme{uncoded.around(Separated(uncodedShape(shape)))}
 	default:
@@ -100,13 +100,13 @@ func (s *priced) place(chip placement.Chip, w placement.Write) int {
 	return s.base.forWrite(w.Block)
 }
 
-// rewrite lets a block that is no longer worth the hot mode leave it with its next write, which costs no fold.
+// rewrite lets a block that is no longer worth the hot mode leave that mode with the block's next write, which costs no fold.
 func (s *priced) rewrite(chip placement.Chip, block int) bool {
 	return s.sizer.inherited > 0 || s.sizer.stays.of(block, s.sizer.cohorts.of(chip, block)) > 0
 }
 
-// withRoom returns the stream of the hot mode for a pace, if that has a wordline on a die, or can get one by growing, by an erase
-// or by an eviction. It may return another class in its place, or None. A fast write repays any erase, and must not wait for slow data to die.
+// withRoom returns the stream of the hot mode for a pace, if the stream has a wordline on a die, or can get a wordline by growing, by an erase
+// or by an eviction. The result may instead be another class's stream, or None. A fast write repays any erase, and must not wait for slow data to die.
 func (s *priced) withRoom(chip placement.Chip, die int, pace float64) int {
 	stream := s.hot.forPace(pace)
 	room := chip.HotRoom(die, stream)
@@ -172,14 +172,14 @@ func (s *priced) victim(chip placement.Chip, c placement.Collection) placement.V
 		switch {
 		case hasCache(s.shape): // the hot victim is left from a mount with a larger cache, or with none
 			return true
-		case s.sizer.mostEraseBlocks == 0, hot.Cost() == 0: // no write will come for it, or it has nothing left to lose
+		case s.sizer.mostEraseBlocks == 0, hot.Cost() == 0: // no write will come for the hot victim, or the victim has nothing left to lose
 			return true
 		case c.For == placement.Hot && !s.sizer.mayGrow(usage): // the hot mode may only use its own erase blocks again
 			return true
 		case s.sizer.isOversized(usage): // live data that does not leave by itself has to be folded
 			return hot.Cost() < worthwhile || !hotIsSparse(s.shape, usage) && base.Live > 0
 		}
-		// The hot mode needs its reusable wordlines, so an erase frees only the dead ones.
+		// The hot mode needs its reusable wordlines, so an erase frees only the dead wordlines.
 		stale := float64(hot.Wordlines - hot.Live)
 		return hotIsSparse(s.shape, usage) && hot.Cost()*stale < worthwhile*(stale-float64(hot.Reusable))
 	})

@@ -8,14 +8,14 @@ import (
 
 const (
 	mostClasses = 5
-	// The class with the most heat has the hostStream, and that with the least the relocationStream. Those between have the streams from this one on.
+	// The class with the most heat has the hostStream, and the class with the least has the relocationStream. The classes between have the streams from firstMiddleStream on.
 	firstMiddleStream = relocationStream + 1
 	// slackAClass is the erase blocks of slack that a die needs for each class. An open erase block is half empty on average.
 	slackAClass = 4
 )
 
 // Separated sends writes and relocations to one of five streams by the heat of their block, so that blocks
-// which go stale together lie together. A chip with little slack gets fewer classes, and with none it is placed as by [Plain].
+// which go stale together lie together. A chip with little slack gets fewer classes, and a chip with no slack for classes is placed as by [Plain].
 //
 // Under a bitline limit each class reuses only its own stale wordlines, or data that is seldom written would hold back the rest.
 func Separated(shape placement.Shape) placement.Scheme {
@@ -35,7 +35,7 @@ type sorter struct {
 	heat  *heatMap
 	// bounds are the degrees at which the classes after the first begin.
 	bounds [mostClasses - 1]int
-	// classes is how many the slack allows. It is 0 if the sorter parts only writes from relocations, as it always does unless it separates.
+	// classes is how many classes the slack allows. With 0 the sorter parts only writes from relocations. Unless separates is set, classes is always 0.
 	classes   int
 	separates bool
 }
@@ -65,7 +65,7 @@ func (s *sorter) review(chip placement.Chip) {
 	}
 }
 
-// affordableStreams is how many the slack allows on each die.
+// affordableStreams is how many streams the slack allows on each die.
 func (s *sorter) affordableStreams(chip placement.Chip) int {
 	return chip.Usage().Slack / (slackAClass * s.shape.Dies * s.shape.Wordlines)
 }
@@ -85,7 +85,7 @@ func (s *sorter) forMove(block, unsorted int) (stream int) {
 	return s.streamOf(s.heat.of(block))
 }
 
-// streamOf returns the stream for a degree of heat. With fewer than mostClasses, neighbouring classes share one.
+// streamOf returns the stream for a degree of heat. With fewer than mostClasses, neighbouring classes share a stream.
 func (s *sorter) streamOf(degree int) int {
 	class := classOf(degree, s.bounds[:]) * s.classes / mostClasses
 	switch class {
@@ -97,7 +97,7 @@ func (s *sorter) streamOf(degree int) int {
 	return firstMiddleStream + class - 1
 }
 
-// classOf takes the values at which the classes after the first begin, in order.
+// classOf returns the class of a value. The bounds are the values at which the classes after the first begin, in order.
 func classOf(value int, bounds []int) (class int) {
 	for class < len(bounds) && value >= bounds[class] {
 		class++

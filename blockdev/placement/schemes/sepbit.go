@@ -11,7 +11,7 @@ const (
 	shortLived = iota // the host's writes over a block that was written lately
 	longLived         // the host's other writes
 	survivor          // relocated out of shortLived
-	young             // relocated out of the others, at an age under 4 lifespans
+	young             // relocated out of the other classes, at an age under 4 lifespans
 	middleAged        // under 16 lifespans
 	old
 	sepbitClasses
@@ -31,9 +31,9 @@ type sepbit struct {
 }
 
 // SepBIT groups blocks by when they are expected to be overwritten. A write is expected to live as long as the
-// one that it replaces, and a relocated block the longer, the older it is. It uses only the base mode.
+// write that it replaces. The older a relocated block is, the longer it is expected to live. SepBIT uses only the base mode.
 //
-// It follows Algorithm 1 of Wang et al., "Separating Data via Block Invalidation Time
+// The scheme follows Algorithm 1 of Wang et al., "Separating Data via Block Invalidation Time
 // Inference for Write Amplification Reduction in Log-Structured Storage" (FAST 2022).
 func SepBIT(shape placement.Shape) placement.Scheme {
 	s := &sepbit{writtenAt: make([]uint64, shape.Capacity), lifespan: math.Inf(1)}
@@ -46,7 +46,7 @@ func SepBIT(shape placement.Shape) placement.Scheme {
 	}
 }
 
-// age is the host's writes since that of a block. One that this mount has not written is older than any.
+// age is the host's writes since a block's last write. A block that this mount has not written is older than any other.
 func (s *sepbit) age(chip placement.Chip, block int) float64 {
 	if s.writtenAt[block] == 0 {
 		return math.Inf(1)

@@ -14,11 +14,11 @@ type sizer struct {
 	stays   *stays
 	price   *price
 	backoff *backoff
-	// own reads the chip's meter, and uncoded that of its uncoded twin.
+	// own reads the chip's meter, and uncoded reads the uncoded twin's meter.
 	own, uncoded reading
 	// mostEraseBlocks is the size of the hot mode by the plan.
 	mostEraseBlocks int
-	// inherited is the erase blocks that the hot mode keeps for the data that a mount has found there, while lives are learnt. It dwindles from period to period.
+	// inherited is the erase blocks that the hot mode keeps for the data that a mount has found there, while lives are learnt. The count dwindles from period to period.
 	inherited int
 }
 
@@ -30,7 +30,7 @@ func newSizer(shape placement.Shape, cohorts cohorts, own, uncoded *meter) *size
 }
 
 func (s *sizer) start(u placement.Usage) {
-	s.uncoded.follow(s.uncoded.meter) // which has counted the copying of the chip's data
+	s.uncoded.follow(s.uncoded.meter) // start again, since the twin's meter has counted the copying of the chip's data
 	s.inherited = min(u.HotEraseBlocks, mostUseful(s.shape, float64(u.HotLive)))
 	s.cohorts.shortfall = s.cohorts.heat.shortfall()
 	s.price.review(u, tally{}, tally{}, 0)
@@ -52,7 +52,7 @@ func (s *sizer) review(u placement.Usage) {
 	s.cohorts.shortfall = s.cohorts.heat.shortfall()
 	s.inherited = s.inherited * 3 / 4
 	s.price.review(u, s.own.recent, s.uncoded.recent, s.cohorts.heat.periods)
-	if !hasCache(s.shape) { // whose room the base mode cannot have back
+	if !hasCache(s.shape) { // the base mode cannot have a cache's room back
 		s.backoff.review(s.own.period, s.uncoded.period, s.stays.held, u.HotEraseBlocks, s.mostEraseBlocks)
 	}
 	s.plan()
@@ -68,7 +68,7 @@ func (s *sizer) plan() {
 	s.mostEraseBlocks = max(s.price.eraseBlocksFor(s.stays), s.inherited)
 }
 
-// turnTo has the chip sort and price as a twin does. It starts from what the twin has measured, which it would take long to find again.
+// turnTo has the chip sort and price as a twin does. The chip starts from the twin's measurements, which would take long to repeat.
 func (s *sizer) turnTo(twin *sizer) {
 	s.cohorts.ignoresGroups = twin.cohorts.groups == nil
 	s.uncoded.follow(twin.uncoded.meter)

@@ -10,8 +10,8 @@ type slcCache struct {
 }
 
 // SLCCache puts every write in the hot mode, and folds the oldest erase block of that mode when room
-// runs out, as a drive's SLC cache does. With separate, it sorts the base mode's data as [Separated] does.
-// It needs a chip with two modes.
+// runs out, as a drive's SLC cache does. With separate, the scheme sorts the base mode's data as [Separated] does.
+// SLCCache needs a chip with two modes.
 func SLCCache(shape placement.Shape, separate bool) placement.Scheme {
 	streams := baseStreams(separate)
 	s := &slcCache{shape: shape, base: newSorter(shape, separate), cacheStream: len(streams)}
@@ -51,8 +51,8 @@ func (s *slcCache) victim(chip placement.Chip, c placement.Collection) placement
 		if hasCache(s.shape) { // the hot victim is left from a mount with a larger cache, or with none
 			return true
 		}
-		// If the hot mode took all that is free, what it folds would be relocated again and again.
-		// So it keeps half of the free room, and more only where that moves nothing.
+		// If the hot mode took all that is free, the folded data would be relocated again and again.
+		// So the hot mode keeps half of the free room, and grows further only by victims that have no data to move.
 		usage := chip.Usage()
 		hasHalf := usage.HotEraseBlocks*s.shape.Wordlines >= usage.Slack
 		return hot.Live == 0 || hasHalf && base.Live > 0

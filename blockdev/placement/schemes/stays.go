@@ -24,7 +24,7 @@ type stays struct {
 	// partial is the step that fits only for a share of its cohort's blocks, since all of a load's writes may have the same life.
 	partial step
 	share   float64
-	// saved and held are the sums of the steps. capacity is the blocks that would fit at the worth of the last.
+	// saved and held are the sums of the steps. capacity is the blocks that would fit at the worth of the last step.
 	saved, held, capacity float64
 	longestResidence      float64
 
@@ -37,7 +37,7 @@ func newStays(cohorts int) *stays {
 	return &stays{byCohort: make([]float64, cohorts), residences: make([]float64, cohorts), tolerated: make([]float64, cohorts)}
 }
 
-// of chooses a share by the block's number, so that the same blocks get it each time.
+// of returns a block's stay. The block's number decides whether the block is in the share of the partial step, so that the same blocks are chosen each time.
 func (s *stays) of(block, cohort int) float64 {
 	const golden = 0x9E3779B9
 	cohort &= s.distinct - 1
@@ -47,7 +47,7 @@ func (s *stays) of(block, cohort int) float64 {
 	return s.byCohort[cohort]
 }
 
-// ofHeld is for a block that is in the hot mode already.
+// ofHeld returns the stay of a block that is in the hot mode already.
 func (s *stays) ofHeld(block, cohort int) float64 {
 	return max(s.of(block, cohort), s.tolerated[cohort&(s.distinct-1)])
 }
@@ -78,7 +78,7 @@ func (s *stays) plan(lives *lifeTable, distinct int, costs writeCosts, mayHold f
 	}
 }
 
-// take adds as much of a step as fits, and reports whether that was all.
+// take adds as much of a step as fits, and reports whether the whole step fitted.
 func (s *stays) take(next step, capacity float64) (whole bool) {
 	if capacity <= s.held {
 		return false
@@ -111,7 +111,7 @@ func (s *stays) tolerate(left []step) {
 	}
 }
 
-// pace is how many times sooner a cohort's writes leave the hot mode than those that stay longest.
+// pace is how many times sooner a cohort's writes leave the hot mode than the writes that stay longest.
 func (s *stays) pace(cohort int) float64 {
 	if cohort == noCohort {
 		return 1

@@ -5,7 +5,7 @@ import "github.com/womfs/womfs/blockdev/placement"
 const (
 	// looksAWrite is how many live blocks the sweeper may look at for each write of the host.
 	looksAWrite = 4
-	// savedLooks is how many erase blocks' worths of looks it can save up.
+	// savedLooks is how many erase blocks' worths of looks the sweeper can save up.
 	savedLooks = 16
 )
 
@@ -15,7 +15,7 @@ type sweeper struct {
 	shape     placement.Shape
 	overstays func(block int) bool
 	hands     []hand
-	// inRound says, by erase block, whether its die's hand will come to it.
+	// inRound says, by erase block, whether the erase block is in the round of its die's hand.
 	inRound []bool
 	// last is the block that went to the hot mode last, or None. Where a relocated block lies is known only afterwards.
 	last  int
@@ -27,7 +27,7 @@ type hand struct {
 	round []int
 	// sampled is where in the round the next search for a victim begins.
 	sampled int
-	// found had overstayed when the hand came to the erase block.
+	// eraseBlock is where the hand stands, and found has the blocks there that had overstayed when the hand came.
 	eraseBlock int
 	found      []int
 }
@@ -59,7 +59,7 @@ func (s *sweeper) wrote(chip placement.Chip, block int, mode placement.Mode) {
 	}
 }
 
-// next returns a block of a die that overstays, or None. It returns the same one until that has left.
+// next returns a block of a die that overstays, or None. The answer stays the same until that block has left.
 func (s *sweeper) next(chip placement.Chip, die int) (block int) {
 	h := &s.hands[die]
 	for left := len(h.round); ; left-- {
@@ -92,11 +92,11 @@ func (s *sweeper) advance(chip placement.Chip, h *hand) {
 	}
 }
 
-// cheaperThan returns a hot victim that has used nearly all its rewrites and costs far less than the given one, if a sample of a die's has one, or else the given one.
-// A victim policy goes by live wordlines alone, so among classes of unequal pace it can pick one with most of its writes left.
+// cheaperThan returns a hot victim that has used nearly all its rewrites and costs far less than the given victim. If a sample of the die's hot erase blocks has none, the given victim stands.
+// A victim policy goes by live wordlines alone, so among classes of unequal pace the policy can pick a victim with most of its writes left.
 func (s *sweeper) cheaperThan(chip placement.Chip, die, victim int) int {
 	const farLess, nearlyUsedUp = 0.5, 0.1
-	// Under a bitline limit an erase block seldom gets near its last writes, and one that is held back must not wait for those that do.
+	// Under a bitline limit an erase block seldom gets near its last writes, and an erase block that is held back must not wait for others to be used up.
 	if victim == placement.None || s.shape.Writes == 1 || s.shape.BitlineLimit > 0 {
 		return victim
 	}
