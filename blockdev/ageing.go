@@ -6,9 +6,9 @@ import (
 	"github.com/womfs/womfs/internal/packed"
 )
 
-// This file tells the wear model of erases, and asks it which blocks are worn out: by their own cells where it can, and else by a profile.
+// This file tells the wear model of erases, and asks the model which erase blocks are worn out. A block is judged by its own cells where possible, and else by a profile.
 
-// sampleProfiles takes that of the first so many codes, which are those that a block can be in, if wear is modelled.
+// sampleProfiles takes a profile of the first so many codes, if wear is modelled. The caller counts the codes that a block can be in.
 func (c *core) sampleProfiles(codes int) error {
 	model := c.config.Wear
 	if model == nil || model.Params().Endurance == 0 {
@@ -59,7 +59,7 @@ func (c *core) noteErase(block int, meanLevel func() float64) {
 	}
 }
 
-// riseIn returns the rise that a block is judged by in a code: that of its worst wordline in its latest cycle there.
+// riseIn returns the rise that a block is judged by in a code: the rise of its worst wordline in its latest cycle in that code.
 // So a block that is worn out for the hot mode stays so through its uncoded cycles.
 func (c *core) riseIn(block int, coding ftl.Coding) float64 {
 	if c.lastCycles == nil {
@@ -93,7 +93,7 @@ func (d *Device) worn(block int, coding ftl.Coding) bool {
 	return d.wornByProfile(block, coding, meanLevel)
 }
 
-// meanLevel is that of all the cells of an erase block.
+// meanLevel averages all the cells of an erase block.
 func (d *Device) meanLevel(block int) float64 {
 	code, sum := d.codes[d.codingOf(block)], 0
 	first, end := d.table.Span(block)

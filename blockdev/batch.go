@@ -21,26 +21,26 @@ const (
 	parallelBlocks = 32
 )
 
-// operation is the program of one wordline, or its read if Write is 0.
+// operation is the program of one wordline, or the wordline's read if Write is 0.
 type operation struct {
 	ftl.Program
 	data []byte // the whole block
 
-	// A program has these.
+	// Only for a program.
 	merged  ftl.Place // where the rest of a block that is written in part was read from
-	done    bool      // an earlier batch of the same write has programmed it
-	err     error     // why it failed, unless the cells were damaged
+	done    bool      // an earlier batch of the same write has programmed the block
+	err     error     // why the program failed, unless the cells were damaged
 	figures balance.Figures
 	rise    int
 
-	// A read has these, if errors are drawn.
-	draw   uint64 // its number, from 1
+	// Only for a read, if errors are drawn.
+	draw   uint64 // the read's number, from 1
 	errors errorCounts
-	// bitlineRise is what its wordline has suffered.
+	// bitlineRise is how far the wordline's neighbours have risen.
 	bitlineRise float64
 }
 
-// batch is the work of one request, with the buffers that keep it from allocating.
+// batch is the work of one request, with the buffers that spare the request any allocation.
 type batch struct {
 	ops     [batchBlocks]operation
 	count   int
@@ -49,13 +49,13 @@ type batch struct {
 	edges   [2][BlockSize]byte // the first and last block, where the request covers only part
 	scratch scratch
 	request timing.Request
-	// turn is a write's in the settlingOrder.
+	// turn is a write's place in the settlingOrder.
 	turn uint64
-	// group is that of a write's data.
+	// group is the group of a write's data.
 	group int
-	// inRuns says that a write gives the chip its neighbouring wordlines together.
+	// inRuns says that a write passes neighbouring wordlines to the chip together.
 	inRuns bool
-	// ahead lists the blocks of a write that were programmed after one before them failed.
+	// ahead lists the blocks of a write that were programmed although an earlier block failed.
 	ahead []uint32
 }
 
@@ -83,7 +83,7 @@ func (b *batch) cut(p []byte, offset int64) {
 	}
 }
 
-// part returns the bytes of the request p that operation i covers, and where they lie in its block.
+// part returns the bytes of the request p that operation i covers, and where those bytes lie in the operation's block.
 func (b *batch) part(i int, p []byte, offset int64) (part []byte, within int) {
 	start := int64(b.ops[i].Block)*BlockSize - offset
 	return p[max(start, 0):min(start+BlockSize, int64(len(p)))], int(max(-start, 0))
@@ -129,7 +129,7 @@ func (d *Device) execute(b *batch) {
 		}
 	}
 	if helped {
-		// Go queues a woken worker behind this goroutine, and an idle thread sleeps before it steals one. Yielding starts it at once.
+		// Go queues a woken worker behind this goroutine, and an idle thread sleeps before it steals work. Yielding starts the worker at once.
 		runtime.Gosched()
 	}
 	d.work(b, &b.scratch)

@@ -1,23 +1,23 @@
 package blockdev
 
-// Causes say what a device's erases have been spent on, since it was made or its stats were reset. They hold only for a device that started empty.
+// Causes say what a device's erases have been spent on, since the device was made or its stats were reset. Causes hold only for a device that started empty.
 type Causes struct {
-	// Each erase is shared among the writes that its erase block allowed, so these four add up to the erases.
+	// Each erase is shared among the writes that its erase block allowed, so HostWrites, Relocation, Folds and Unused add up to the erases.
 	HostWrites float64 `json:"host_writes"`
-	// Relocation leaves out the Folds, which take data from the hot mode to the uncoded one.
+	// Relocation leaves out the Folds, which take data from the hot mode to the uncoded mode.
 	Relocation float64 `json:"relocation"`
 	Folds      float64 `json:"folds"`
-	// Unused writes are those that wordlines had left at their erase.
+	// Unused is for the writes that wordlines had left at their erase.
 	Unused float64 `json:"unused_writes"`
-	// CodedWordlineWrites is the mean that a wordline had had at its erase, in a code with rewrites. It is nil if none was erased.
+	// CodedWordlineWrites is the mean number of writes that a wordline had taken at its erase, in a code with rewrites. It is nil if no such wordline was erased.
 	CodedWordlineWrites *float64 `json:"coded_wordline_writes"`
-	// Groups are by number. They end with the last that has had a program.
+	// Groups are by number. The list ends with the last group that has had a program.
 	Groups []GroupPrograms `json:"-"`
 }
 
-// GroupPrograms count those of one group's data.
+// GroupPrograms count the programs of one group's data.
 type GroupPrograms struct {
-	// Writes are the host's, and Coded those of them in a code with rewrites. Relocations include folds.
+	// Writes are the host's programs, and Coded is the part of Writes in a code with rewrites. Relocations include folds.
 	Writes, Relocations, Coded uint64
 }
 

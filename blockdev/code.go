@@ -9,8 +9,8 @@ import (
 const BlockSize = balance.BlockSize
 
 // ErrUsedUp is for a Code's Encode to return where a write after the first does not
-// fit over the cells. The wordline then takes no more, and the block goes to another.
-// That must be rare, since a run that only counts gives each wordline all its Writes.
+// fit over the cells. The wordline then takes no more writes, and the block goes to another wordline.
+// The error must be rare, since a run that only counts gives each wordline all its Writes.
 var ErrUsedUp = trellis.ErrUsedUp
 
 // Code is all that the device knows of a WOM code. Nothing here depends on how
@@ -30,7 +30,7 @@ type Code interface {
 	Encode(next, cells, data []byte, write int) error
 	Decode(data, cells []byte) error
 
-	// Recovery and checks use these.
+	// The methods below are for recovery and checks.
 	TearSafe() bool
 	Check(cells []byte, write int) bool
 	Torn(cells []byte, since, recorded int, strict bool) bool

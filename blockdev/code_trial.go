@@ -12,7 +12,7 @@ import (
 	"github.com/womfs/womfs/internal/packed"
 )
 
-// tryOut writes random blocks on some wordlines, for all the writes that a code claims, and returns the cells of one. A run
+// tryOut writes random blocks on some wordlines, for all the writes that a code claims, and returns one wordline's cells. A run
 // that only counts never encodes, so nothing else would stop that run from publishing an impossible code's gain.
 func tryOut(code Code) (cells []byte, err error) {
 	const wordlines, mostUsedUp = 32, 1

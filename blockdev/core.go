@@ -13,11 +13,11 @@ import (
 	"github.com/womfs/womfs/blockdev/timing"
 )
 
-// core is what a device has with cells or without: placement, and the counters. It has no lock of its own.
+// core is what a device has with cells or without: placement, and the counters. A core has no lock of its own.
 type core struct {
 	config   Config
 	geometry nand.Geometry
-	// codes are by ftl.Coding: first so many modes, then the steps. A block stays stepped down, whatever the policy.
+	// codes are by ftl.Coding: first the codes of the modes, then the codes of the steps. A block stays stepped down, whatever the policy.
 	codes []Code
 	modes int
 	// profiles are by ftl.Coding too. They are nil unless wear has to be judged without a block's own cells.
@@ -27,11 +27,11 @@ type core struct {
 	meter      meter.Meter
 	table      *ftl.Table
 	counters   counters
-	// noIdleWorkBefore is when there was last found to be none. The timing model does not see the trim or the checkpoint that makes more.
+	// noIdleWorkBefore is when the device last found no idle work. The timing model does not see the trim or the checkpoint that makes more work.
 	noIdleWorkBefore time.Duration
 }
 
-// newCore returns the core of a device whose chip is erased. Garbage collection asks chip for its work. A device that only counts has no cells, and takes no checkpoints.
+// newCore returns the core of a device whose chip is erased. Garbage collection reads, programs and erases through chip. A device that only counts has no cells, and takes no checkpoints.
 func newCore(g nand.Geometry, config Config, chip ftl.Chip, counting bool) (core, error) {
 	err := config.check(g)
 	if err != nil {

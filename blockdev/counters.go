@@ -15,9 +15,9 @@ type counters struct {
 	usedUp             uint64
 	// differences has the neighbouring cells that programs left, by their difference in level.
 	differences [32]uint64
-	// hotDifferences are those of them in the hot mode.
+	// hotDifferences is the part of differences from the hot mode.
 	hotDifferences [32]uint64
-	// stepDifferences are those of them that were one step down, two, and so on.
+	// stepDifferences is the part of differences from erase blocks that were one step down, two, and so on.
 	stepDifferences [ftl.MostSteps][16]uint64
 	errors          errorCounts
 }
@@ -68,7 +68,7 @@ type storedCounters struct {
 	UsedUp             uint64
 	WrittenBeforeReset uint64
 	Errors             errorCounts
-	// These come last, since a record leaves out the zeros at its end. Format 2 ends with the first.
+	// The fields below come last, since a record leaves out the zeros at its end. Format 2 ends with ByLaterGeneration.
 	ByLaterGeneration           [ftl.MaxWrites - firstWrites]uint64
 	Hot                         ftl.HotCounters
 	HotDifferences              [32]uint64
@@ -79,7 +79,7 @@ type storedCounters struct {
 	Rises                       [ftl.MostCodings]ftl.Rises
 }
 
-// words returns the fields, which are all uint64, without the zeros at their end. Each sync stores them, and reflection would be a fifth of its work.
+// words returns the fields, which are all uint64, without the zeros at their end. Each sync stores the fields, and reflection would be a fifth of a sync's work.
 func (s *storedCounters) words() []uint64 {
 	words := unsafe.Slice((*uint64)(unsafe.Pointer(s)), unsafe.Sizeof(*s)/8)
 	for len(words) > 0 && words[len(words)-1] == 0 {

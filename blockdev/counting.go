@@ -10,17 +10,17 @@ import (
 )
 
 // Counting is a device without cells, which stores no data. It has the same placement as a [Device],
-// so the same programs and erases, in a small part of the time and the memory. Its wordlines have the levels, and its blocks the wear, that random data would give.
+// so the same programs and erases, in a small part of the time and the memory. The levels of its wordlines and the wear of its erase blocks are what random data would give.
 //
-// It takes one request at a time. The timing model charges the request, unless
-// that is nil, and the caller counts it, as with Config.CallerCounts.
+// A Counting takes one request at a time. The timing model charges any request
+// that is not nil. The caller counts the requests, as with Config.CallerCounts.
 type Counting struct {
 	core
 	batch [batchBlocks]ftl.Program
 	// windows stand for the levels that each write leaves, by ftl.Coding and write. They are nil unless something goes by levels.
 	windows [][]window
 
-	// Garbage collection works for this request, and has fetched from this wordline.
+	// request is the write that garbage collection works for, and fetched is the wordline that collection last read.
 	request *timing.Request
 	fetched ftl.Place
 }
@@ -40,7 +40,7 @@ func NewCounting(g nand.Geometry, config Config) (d *Counting, err error) {
 	if err != nil {
 		return nil, err
 	}
-	codes := d.modes // it starts empty, so only its own policy can step a block down
+	codes := d.modes // the device starts empty, so only its own policy can step a block down
 	if config.Policy.StepDown {
 		codes = len(d.codes)
 	}
@@ -102,10 +102,10 @@ func (d *Counting) placeBatch(group int, first, end int64) (placed int, full boo
 	return count, false
 }
 
-// Expect is told the first blocks of the next few dozen writes, which then wait less for memory. It changes no figure.
+// Expect is told the first blocks of the next few dozen writes, so that those writes wait less for memory. Expect changes no figure.
 func (d *Counting) Expect(blocks []int64) { d.table.Prefetch(blocks) }
 
-// mergedFrom returns where the rest of a block is read from, if a write covers only part of it.
+// mergedFrom returns where the rest of a block is read from, if a write covers only part of the block.
 func (d *Counting) mergedFrom(block uint32, offset, length int64) ftl.Place {
 	if start := int64(block) * BlockSize; start < offset || start+BlockSize > offset+length {
 		return d.table.Locate(block)
@@ -113,7 +113,7 @@ func (d *Counting) mergedFrom(block uint32, offset, length int64) ftl.Place {
 	return ftl.Unmapped
 }
 
-// Read only takes time.
+// Read charges the timing model, and returns no data.
 func (d *Counting) Read(r *timing.Request, offset, length int64) error {
 	if err := d.checkRange(offset, length); err != nil || !d.meter.On(r) || length == 0 {
 		return err
@@ -163,7 +163,7 @@ func (s *Stats) dropCells() {
 // ResetStats zeroes every counter but the wear of the erase blocks.
 func (d *Counting) ResetStats() { d.resetStats() }
 
-// UsedBytes is Stats.Device.UsedBytes, at a cost that suits each request.
+// UsedBytes is Stats.Device.UsedBytes, cheap enough to call after each request.
 func (d *Counting) UsedBytes() int64 { return d.table.Mapped() * BlockSize }
 
 // Wear returns how often each erase block has been erased.

@@ -14,7 +14,7 @@ import (
 
 var (
 	// ErrDamaged is returned for a block whose cells no longer hold its data.
-	// Writing the whole block heals it.
+	// Writing the whole block heals the damage.
 	ErrDamaged = errors.New("its cells are damaged")
 	// ErrCheckpoint is returned by a write that can go on only after a checkpoint.
 	ErrCheckpoint = ftl.ErrCheckpoint
@@ -28,10 +28,10 @@ type Config struct {
 	// Capacity is the usable size in bytes, as Plan gives it.
 	Capacity int64
 	Policy   Policy
-	// CallerCounts is for a caller that turns one request of its own into several. It
+	// CallerCounts is for a caller that turns one request of its own into several. The device then
 	// leaves the host counters to CountHost, and the models to ReadFor and WriteFor.
 	CallerCounts bool
-	// Timing and Wear are the models that watch the chip. Each is new, made for its geometry, or nil.
+	// Timing and Wear are the models that watch the chip. Each is nil, or a new model made for the chip's geometry.
 	Timing *timing.Model
 	Wear   *wear.Model
 	// Addresses, unless nil, take the place of the blocks' own numbers under ByAddress.
@@ -44,13 +44,13 @@ type Config struct {
 
 // Device is a block device on a chip. Bytes that were never written read as zeros.
 type Device struct {
-	// core's table and counters are under mu. The holder of a range may locate its blocks without it.
+	// core's table and counters are under mu. The holder of a range may locate the range's blocks without mu.
 	core
 	chip  *nand.Chip
 	cache [16]byte // the chip's CacheID
 	// cacheSurvived says that only the process died. Then the busy mark in each spare area shows every tear.
 	cacheSurvived bool
-	// wasAtomic says that the last checkpoint had Policy.Atomic, so no wordline that it points to can be torn.
+	// wasAtomic says that the last checkpoint had Policy.Atomic, so no wordline that the checkpoint points to can be torn.
 	wasAtomic bool
 	recovery  Recovery
 
@@ -143,7 +143,7 @@ func (d *Device) ownRequest(b *batch, write bool) *timing.Request {
 	return &b.request
 }
 
-// finishOwn counts that request.
+// finishOwn counts a request from ownRequest.
 func (d *Device) finishOwn(r *timing.Request, host Host) {
 	if r == nil {
 		return
@@ -152,7 +152,7 @@ func (d *Device) finishOwn(r *timing.Request, host Host) {
 	if d.config.Timing != nil {
 		r.Bytes = int64(host.BytesRead + host.BytesWritten)
 		d.config.Timing.Finish(r)
-		for d.config.Timing.Step() { // nothing can overtake it, and the stats should have it
+		for d.config.Timing.Step() { // nothing can overtake the request, so the stats can have its latency at once
 		}
 	}
 }

@@ -24,7 +24,7 @@ func (d *Device) ResetStats() {
 	d.resetStats()
 }
 
-// UsedBytes is Stats.Device.UsedBytes, at a cost that suits each request.
+// UsedBytes is Stats.Device.UsedBytes, cheap enough to call after each request.
 func (d *Device) UsedBytes() int64 {
 	d.mu.Lock()
 	defer d.mu.Unlock()

@@ -22,7 +22,7 @@ type Family struct {
 	build func(spec string, naive bool, levels int) (Code, error)
 }
 
-// Families lists all that [NewCode] builds.
+// Families lists every family that [NewCode] builds.
 func Families() (all []Family) {
 	for _, syntax := range wom.Families() {
 		all = append(all, Family{Syntax: syntax, Pairs: true, specs: wom.Specs, build: newPairCode})
@@ -35,7 +35,7 @@ func Families() (all []Family) {
 //
 // The Spec of each code starts with the name and has all its parameters, since the Spec is what tells rows apart.
 // Each code that is built must first take random data on some wordlines, for all its writes.
-// A volume cannot have such a code, since it has to open in any build.
+// A volume cannot have such a code, since a volume has to open in any build.
 func NewFamily(syntax string, build func(spec string, levels int) (Code, error)) Family {
 	f := Family{Syntax: syntax, specs: func(int) ([]string, error) { return nil, nil }}
 	tried := func(spec string, levels int) (code Code, cells []byte, err error) {
@@ -111,9 +111,9 @@ func (f Family) Specs(levels int) ([]string, error) {
 }
 
 // NewCode returns a code of one of the [Families] for a chip with some levels. The update "frontier"
-// gives each code its own, as does what its Update returns. The imbalance code also has "naive".
+// gives each code its default update, and so does the name that the code's Update returns. The imbalance code also has "naive".
 //
-// With ":levels=N", or as pslc, pmlc or ptlc, it uses only the lowest levels. After "raw+" it is for
+// With ":levels=N", or as pslc, pmlc or ptlc, a code uses only the lowest levels. After "raw+" a code is for
 // the hot mode alone. Such a Code describes a device, and its [Modes] have the codes that encode.
 func NewCode(spec, update string, levels int) (Code, error) {
 	return NewCodeOf(nil, spec, update, levels)

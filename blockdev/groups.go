@@ -7,10 +7,10 @@ import (
 	"github.com/womfs/womfs/blockdev/placement/schemes"
 )
 
-// Groups names the groups that a caller gives its writes. A device calls it under its own lock.
+// Groups names the groups that a caller gives its writes. A device calls GroupName while it holds its lock.
 type Groups interface{ GroupName(group int) string }
 
-// checkWrite also refuses a group that a block could not hold.
+// checkWrite is checkRange, and also refuses a group number that is out of range.
 func (c *core) checkWrite(group int, offset, length int64) error {
 	if group < 0 || group >= placement.MostGroups {
 		return fmt.Errorf("there is no group %d; number them from 0 to %d", group, placement.MostGroups-1)
@@ -25,7 +25,7 @@ func (c *core) setGroup(block uint32, group int) {
 	}
 }
 
-// SetGroup gives a group to the data that a range already holds. No checkpoint has the groups, so a caller tells them again after a Restore.
+// SetGroup gives a group to the data that a range already holds. No checkpoint has the groups, so a caller sets the groups again after a Restore.
 func (d *Device) SetGroup(group int, offset, length int64) error {
 	err := d.checkWrite(group, offset, length)
 	if err != nil {
@@ -39,7 +39,7 @@ func (d *Device) SetGroup(group int, offset, length int64) error {
 	return nil
 }
 
-// FewHandles returns a warning if the chip has no room for a placement handle for each of so many groups, or nothing.
+// FewHandles returns a warning if the chip has too few placement handles for so many groups, and otherwise "".
 func (s *Stats) FewHandles(groups int) string {
 	handles := s.Policy.Handles
 	if handles == nil || *handles >= min(groups, schemes.MostHandles) {

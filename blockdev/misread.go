@@ -16,7 +16,7 @@ var ErrUncorrectable = errors.New("the wear model drew more wrong cells than can
 // scratch is what one thread needs to work on wordlines.
 type scratch struct {
 	cells  []byte
-	errors *wear.Reader // nil unless they are drawn
+	errors *wear.Reader // nil unless errors are drawn
 	data   []byte
 	run    run
 }
@@ -34,7 +34,7 @@ func (d *Device) newScratch() scratch {
 	return s
 }
 
-// nearestDecoder is a Code that can decode cells in states that it does not use.
+// nearestDecoder is a Code that can decode cells in states that the code never writes.
 type nearestDecoder interface {
 	DecodeNearest(data, cells []byte) error
 }
@@ -50,7 +50,7 @@ func (d *Device) noteRises(b *batch) {
 	}
 }
 
-// misread draws the errors of a read that has succeeded. With no error correction, they reach its data.
+// misread draws the errors of a read that has succeeded. With no error correction, the errors reach the data.
 func (d *Device) misread(op *operation, s *scratch) {
 	w, code := int(op.Wordline), d.codeAt(op.Wordline)
 	block, cells := w/d.chip.Geometry().Wordlines(), d.chip.Cells(w)

@@ -9,7 +9,7 @@ import (
 	"github.com/womfs/womfs/blockdev/nand"
 )
 
-// uncodedPrefix starts the spec of a chip that has a hot mode beside the uncoded one.
+// uncodedPrefix starts the spec of a chip that has a hot mode beside the uncoded mode.
 const uncodedPrefix = "raw+"
 
 // modeSyntax follows the families in help and error messages.
@@ -35,7 +35,7 @@ func (c fewerLevels) Spec() string {
 	return fmt.Sprintf("%s:levels=%d", c.Code.Spec(), used)
 }
 
-// mixed is the uncoded mode, with a hot one beside it. It has the former's cells, and so its capacity, and the latter's writes.
+// mixed is the uncoded mode, with a hot mode beside it. The cells and the capacity are the uncoded mode's, and the writes are the hot mode's.
 type mixed struct {
 	Code
 	hot Code
@@ -46,8 +46,8 @@ func (c mixed) Update() string { return c.hot.Update() }
 func (c mixed) Writes() int    { return c.hot.Writes() }
 func (c mixed) TearSafe() bool { return c.hot.TearSafe() }
 
-// Modes returns the code of each mode that a code from [NewCode] puts erase blocks in: one, or
-// for raw+HOT the uncoded and the hot. Each has the levels that it uses, which may be fewer than the chip's.
+// Modes returns the code of each mode that a code from [NewCode] puts erase blocks in: a single code, or
+// for raw+HOT the uncoded and the hot code. Each has the levels that it uses, which may be fewer than the chip's.
 func Modes(code Code) []Code {
 	switch c := code.(type) {
 	case mixed:
@@ -58,7 +58,7 @@ func Modes(code Code) []Code {
 	return []Code{code}
 }
 
-// lastMode is the only one that can have rewrites.
+// lastMode returns the only mode that can have rewrites.
 func lastMode(code Code) Code {
 	modes := Modes(code)
 	return modes[len(modes)-1]
@@ -98,7 +98,7 @@ func (c catalogue) newMixed(hotSpec, update string, levels int) (Code, error) {
 	return mixed{uncoded, hot}, nil
 }
 
-// newMode returns a code on all the levels of a chip, or on those that its spec asks for.
+// newMode returns a code on all the levels of a chip, or on the levels that the spec asks for.
 func (c catalogue) newMode(spec, update string, levels int) (Code, error) {
 	plain, used, err := cutLevels(spec)
 	switch {
@@ -116,7 +116,7 @@ func (c catalogue) newMode(spec, update string, levels int) (Code, error) {
 	return fewerLevels{code, levels}, nil
 }
 
-// cutLevels takes the levels out of a spec. They are 0 if it names none.
+// cutLevels takes the levels out of a spec. The levels are 0 if the spec names none.
 func cutLevels(spec string) (plain string, levels int, err error) {
 	name, parameters, _ := strings.Cut(strings.ToLower(spec), ":")
 	pseudo := slices.Index(pseudoModes(), name)

@@ -67,7 +67,7 @@ func TestEveryModeKeepsItsDataAndItsCountersAcrossRestarts(t *testing.T) {
 			after := r.Stats()
 			r.verify()
 			after.Recovery = before.Recovery
-			after.Policy.Overruled = before.Policy.Overruled // which is of one mount
+			after.Policy.Overruled = before.Policy.Overruled // each mount counts from 0
 			for i, figure := range after.Figures() {
 				if was := before.Figures()[i]; figure != was {
 					t.Fatalf("%s: %v became %v", spec, was, figure)

@@ -41,12 +41,12 @@ func GCs() (names []GC) {
 type Policy struct {
 	// GC is the victim policy; empty means CostBenefit.
 	GC GC
-	// NoReuse leaves a stale wordline alone until its erase, though it has writes left.
+	// NoReuse leaves a stale wordline alone until its erase, though the wordline has writes left.
 	NoReuse bool
 	// WearGap moves cold data so that erase counts stay within about this many of each other; 0 is off.
 	WearGap int
-	// BitlineLimit keeps each program within this many levels above the lowest level of a live wordline beside it, and above
-	// its own wordline's lowest level when that neighbour was programmed; 0 is off. With two modes it holds in the hot one.
+	// BitlineLimit keeps each program within this many levels above the lowest level of a live wordline beside the program, and above
+	// the programmed wordline's lowest level when that neighbour was programmed; 0 is off. With two modes the limit holds in the hot mode.
 	BitlineLimit int
 	// Seed seeds the Random policy, and any scheme that draws random numbers.
 	Seed uint64
@@ -55,32 +55,32 @@ type Policy struct {
 	Atomic bool
 	// Separate sends writes and relocations to one of five open erase blocks, by how often their block is written.
 	Separate bool
-	// Admit says which writes go to the hot mode of raw+HOT. Empty means AdmitAll if that has one write, and else AdmitHeat.
+	// Admit says which writes go to the hot mode of raw+HOT. Empty means AdmitAll if the hot code has one write, and else AdmitHeat.
 	Admit Admit
-	// Cache gives the hot mode erase blocks of its own, out of the spare, for so many bytes of data. With 0 it borrows what is free.
+	// Cache gives the hot mode erase blocks of its own, out of the spare, for so many bytes of data. With 0 the hot mode borrows what is free.
 	Cache int64
-	// StepDown has a worn erase block go on with the code's [Steps] before it is retired. It needs a wear model with an endurance.
+	// StepDown has a worn erase block go on with the code's [Steps] before the block is retired. StepDown needs a wear model with an endurance.
 	StepDown bool
 	// Placement says which die a block goes to; empty means ByTurn.
 	Placement Placement
-	// IdleWork, unless 0, is how long the chip must have been idle before it collects and folds ahead of need. It needs a timing model, and calls of Idle.
+	// IdleWork, unless 0, is how long the chip must have been idle before it collects and folds ahead of need. IdleWork needs a timing model, and calls of Idle.
 	IdleWork time.Duration
 	// Scheme, unless nil, takes the place of the default schemes, among which Separate, Admit and the code choose.
 	Scheme *placement.Factory
-	// Hints gives each of the busiest groups open erase blocks of its own, and under AdmitHeat its own stay in the hot mode. It needs Config.Groups, and writes that name theirs.
+	// Hints gives each of the busiest groups open erase blocks of its own, and under AdmitHeat its own stay in the hot mode. Hints needs Config.Groups, and writes that name their group.
 	Hints bool
-	// Isolation says whether collection keeps those groups apart too; empty means Persistent.
+	// Isolation says whether collection keeps the groups of Hints apart too; empty means Persistent.
 	Isolation Isolation
 }
 
-// Isolation names what becomes of the data of a placement handle when it is relocated, as in NVMe's Flexible Data Placement.
+// Isolation names where relocation puts the data of a placement handle, as in NVMe's Flexible Data Placement.
 type Isolation string
 
 // The kinds of isolation.
 const (
-	// Persistent keeps it apart from the data of other handles.
+	// Persistent keeps a handle's relocated data apart from the data of other handles.
 	Persistent Isolation = "persistent"
-	// Initial mixes it with theirs.
+	// Initial mixes the relocated data of all handles.
 	Initial Isolation = "initial"
 )
 
@@ -102,11 +102,11 @@ type Placement string
 const (
 	// ByTurn takes wordlines from the dies in turn.
 	ByTurn Placement = "turn"
-	// ByAddress puts block n on die n mod the dies, and keeps relocation there. A die that is out of room passes a block to the next.
+	// ByAddress puts block n on die n mod the dies, and keeps relocation there. A die that is out of room passes a block to the next die.
 	ByAddress Placement = "address"
 )
 
-// Addresses gives the number that a block has for the host, where a caller has numbered them again.
+// Addresses gives the number that a block has for the host, where a caller has renumbered the blocks.
 type Addresses interface{ Address(block int64) int64 }
 
 // Admit names a rule for entering the hot mode.
@@ -114,7 +114,7 @@ type Admit string
 
 // The rules for entering the hot mode.
 const (
-	// AdmitHeat takes a write if those to blocks of that heat, and with Hints of that group, die soon enough to repay their extra room.
+	// AdmitHeat takes a write if writes to blocks of the same heat, and with Hints of the same group, die soon enough to repay their extra room.
 	AdmitHeat Admit = "heat"
 	// AdmitAll takes every write, and folds the oldest erase block when room runs out, as a drive's SLC cache does.
 	AdmitAll Admit = "all"

@@ -9,7 +9,7 @@ import (
 )
 
 // program encodes a block into next, measures those cells, and gives them to
-// the chip. If it fails, the wordline is unchanged.
+// the chip. After a failure, the wordline is unchanged.
 func (d *Device) program(op *operation, next []byte) {
 	var sum uint32
 	w := int(op.Wordline)
@@ -46,7 +46,7 @@ func (d *Device) noteProgrammed(op *operation, sum uint32, err error) {
 	}
 }
 
-// sound reports whether a wordline is as a number of writes left it.
+// sound reports whether a wordline is intact, and has had exactly so many writes.
 func (d *Device) sound(w, writes int) bool {
 	if writes == 0 {
 		return d.chip.Erased(w)

@@ -8,7 +8,7 @@ import (
 )
 
 // ReadAt implements io.ReaderAt within the capacity. It stops at the first block
-// that it cannot read, with an error that wraps ErrDamaged or ErrUncorrectable.
+// that cannot be read, with an error that wraps ErrDamaged or ErrUncorrectable.
 func (d *Device) ReadAt(p []byte, offset int64) (n int, err error) {
 	if err := d.checkRange(offset, int64(len(p))); err != nil {
 		return 0, err
@@ -81,7 +81,7 @@ func (d *Device) readBatch(b *batch, r *timing.Request, p []byte, offset int64) 
 	return n, err
 }
 
-// read decodes a wordline, if its checksum is right and it belongs to the block.
+// read decodes a wordline, if the checksum is right and the wordline belongs to the block.
 func (d *Device) read(op *operation) {
 	if op.Wordline < 0 {
 		clear(op.data)

@@ -8,7 +8,7 @@ import (
 const (
 	// runBlocks is the most programs that the chip is given at once.
 	runBlocks = 32
-	// leastBytesInRuns is the least write that is programmed in runs. It gives two threads one each.
+	// leastBytesInRuns is the least write that is programmed in runs. A write of that size gives two threads a run each.
 	leastBytesInRuns = 2 * runBlocks * BlockSize
 )
 

@@ -16,7 +16,7 @@ import (
 type writtenMedium struct {
 	*watchedMedium
 	mu sync.Mutex
-	// before is told of each write, and can fail it half way.
+	// before is told of each write, and can fail the write half way.
 	before func(p []byte, offset int64) error
 	runs   int
 }

@@ -9,7 +9,7 @@ import (
 // DefaultScheme is the name, in the stats and for --scheme, of a Policy that has no Scheme.
 const DefaultScheme = "default"
 
-// scheme returns the policy's own, or the default that suits its flags and a code.
+// scheme returns the policy's Scheme, or the default scheme that suits the policy's flags and a code.
 func (p Policy) scheme(code Code) *placement.Factory {
 	if p.Scheme != nil {
 		return p.Scheme
@@ -40,14 +40,14 @@ func (p Policy) unhinted(code Code, shape placement.Shape) placement.Scheme {
 // prices reports whether the default scheme chooses what is worth the hot mode.
 func (p Policy) prices(code Code) bool { return len(Modes(code)) > 1 && p.admit(code) == AdmitHeat }
 
-// hotWear is what an erase in the hot mode takes of an erase block's life, over what an uncoded one does. With no endurance it goes by the usual ratings.
+// hotWear is what an erase in the hot mode takes of an erase block's life, over what an uncoded erase takes. With no endurance the ratio comes from the usual ratings.
 func (c Config) hotWear() float64 {
 	modes := Modes(c.Code)
 	base, hot := modes[0].Levels(), lastMode(c.Code).Levels()
 	switch {
 	case c.Wear == nil || c.Wear.Params().Endurance == 0:
 		return wear.UsualRating(base) / wear.UsualRating(hot)
-	case c.Wear.Params().Pseudo == wear.Tolerance && c.Policy.Cache == 0: // an erase block that both modes use lasts as long as the base mode stands
+	case c.Wear.Params().Pseudo == wear.Tolerance && c.Policy.Cache == 0: // an erase block that both modes use lasts only for the base mode's rating
 		return 1
 	}
 	return c.Wear.Rating(base) / c.Wear.Rating(hot)

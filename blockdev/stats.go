@@ -5,8 +5,8 @@ import (
 	"github.com/womfs/womfs/blockdev/wear"
 )
 
-// Stats is one consistent snapshot of a device's figures. A ratio with nothing
-// under it is nil, and so are the keys of a model that is off.
+// Stats is one consistent snapshot of a device's figures. A ratio with a zero
+// denominator is nil, and so are the keys of a model that is off.
 //
 // Each field declares one key, which its json tag names: erases.total is Erases.Total. The other tags
 // give its meaning, its unit, and its source, which is a setting, counted or modelled.
@@ -123,16 +123,16 @@ func (h *Host) Add(other Host) {
 
 // FileWrites is what one file of a mount had programmed, or one group. Relocation belongs to no file.
 type FileWrites struct {
-	// Name is the file's path in the volume when it was written, with what is not printable escaped as in Go.
+	// Name is the path that the file had in the volume at the time of the writes, with what is not printable escaped as in Go.
 	// The last line of a table may be "(other files)".
 	Name     string `json:"name"`
 	Programs uint64 `json:"programs"`
-	// Bytes are those that the host wrote.
+	// Bytes counts the bytes that the host wrote.
 	Bytes uint64 `json:"bytes_written"`
-	// Share is of the programs of all files.
+	// Share is the file's share of the programs of all files.
 	Share float64 `json:"share"`
-	// Missed is the most programs that the file can have had besides, before it
-	// had a place among thousands of names. They count under the other files.
+	// Missed is the most programs that the file can have had besides, while its name
+	// was not among the thousands that are tracked. Missed programs count under the other files.
 	Missed uint64 `json:"programs_missed_at_most"`
 }
 
@@ -143,7 +143,7 @@ type Recovery struct {
 	Crashes       uint64 `json:"crashes" unit:"crashes" kind:"counter" help:"Unclean stops, each of which lost the counts since its last checkpoint."`
 }
 
-// Timing is the keys of the timing model. They are nil while it is off.
+// Timing is the keys of the timing model. They are nil while the model is off.
 type Timing struct {
 	Seconds        *float64 `json:"seconds" unit:"seconds" help:"Time from the first request until the chip has done all its work, without what was left over from before a reset."`
 	IOPS           *float64 `json:"iops" unit:"requests a second" help:"Reads and writes over timing.seconds."`
@@ -201,7 +201,7 @@ type Errors struct {
 	ECC                *int    `json:"ecc" source:"setting" help:"Wrong cells that can be corrected in each 2,048."`
 }
 
-// Lifetime is what a chip took before it wore out. It is nil until then.
+// Lifetime is what a chip took before it wore out. The keys are nil while the chip still works.
 type Lifetime struct {
 	BytesWritten *uint64  `json:"bytes_written" unit:"bytes" help:"Host bytes that the chip took until it wore out. With an age, that is only what was left of its life."`
 	DriveWrites  *float64 `json:"drive_writes" unit:"ratio" help:"Host bytes that the chip took until it wore out, over the usable capacity."`

@@ -105,7 +105,7 @@ func TestWhatNeedsCellsIsNullWithoutThem(t *testing.T) {
 	}
 }
 
-// This is the linter of promtool check metrics.
+// promlint is the linter behind promtool check metrics.
 func TestPrometheusPassesItsLinterAndHasEveryKey(t *testing.T) {
 	for _, s := range []*Stats{new(Stats), everything()} {
 		if problems, err := promlint.New(strings.NewReader(s.Prometheus())).Lint(); err != nil || len(problems) > 0 {

@@ -54,7 +54,7 @@ func latency(l timing.Latency) Latency {
 
 func (c *core) reportWear(s *Stats) {
 	model, retired := c.config.Wear, c.table.Retired()
-	if retired > 0 { // they stay retired with the model off
+	if retired > 0 { // erase blocks stay retired with the model off
 		s.Wear.RetiredBlocks = &retired
 	}
 	hotOnly := c.table.HotOnly()
@@ -137,7 +137,7 @@ func (c *core) reportLifetime(s *Stats) {
 	written := c.counters.writtenBeforeReset + c.counters.host.BytesWritten
 	s.Lifetime.BytesWritten = &written
 	s.Lifetime.DriveWrites = new(float64(written) / float64(c.config.Capacity))
-	if c.counters.writtenBeforeReset == 0 { // a whole life has one more cycle of each block than erases
+	if c.counters.writtenBeforeReset == 0 { // a whole life counts the erase that each block of a new chip comes with
 		s.BitsPerCellErase = c.bitsPerCell(s.Erases.Total + uint64(c.geometry.Blocks))
 	}
 }

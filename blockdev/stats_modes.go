@@ -22,13 +22,13 @@ type Hot struct {
 	ICI         ModeICI  `json:"ici" of:"hot"`
 }
 
-// Uncoded is the keys of the other mode of raw+HOT. They are nil on a chip with one mode.
+// Uncoded is the keys of the uncoded mode of raw+HOT. They are nil on a chip with one mode.
 type Uncoded struct {
 	ICI    ModeICI `json:"ici" of:"uncoded"`
 	Erases *uint64 `json:"erases" unit:"erases" kind:"counter" help:"Erases of blocks that were in the uncoded mode. With hot.erases they make erases.total."`
 }
 
-// ModeICI is the interference in one of two modes. It is nil too without cells.
+// ModeICI is the interference in one of two modes. Its keys are also nil without cells.
 type ModeICI struct {
 	MaxWordlineImbalance *int     `json:"max_wordline_imbalance" unit:"levels" help:"ici.max_wordline_imbalance in the %s mode alone."`
 	MaxBitlineImbalance  *int     `json:"max_bitline_imbalance" unit:"levels" help:"ici.max_bitline_imbalance in the %s mode alone."`

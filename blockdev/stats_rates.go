@@ -13,7 +13,7 @@ type errorRates struct {
 	worst         *float64
 }
 
-// ratesOf takes the interference of some modes or steps, each with a difference for each of its levels.
+// ratesOf takes the interference of some modes or steps, and sums their errors. The length of a part's histogram of differences gives the part's levels.
 func (s *Stats) ratesOf(model ici.Model, parts ...ModeICI) (r errorRates) {
 	var withRises uint64
 	for _, count := range s.ICI.BitlineRises {
@@ -43,7 +43,7 @@ func (s *Stats) ratesOf(model ici.Model, parts ...ModeICI) (r errorRates) {
 	return r
 }
 
-// meanOverRises takes a cell's difference to say nothing of its wordline's rise.
+// meanOverRises assumes that a cell's difference is independent of its wordline's rise.
 func meanOverRises(model ici.Model, levels, difference int, rises []uint64) *float64 {
 	var sum, programs float64
 	for rise, count := range rises {
@@ -54,7 +54,7 @@ func meanOverRises(model ici.Model, levels, difference int, rises []uint64) *flo
 }
 
 func (r *errorRates) add(mean, worst float64, count uint64) {
-	r.errors += float64(mean * float64(count)) // the conversion rules out a fused multiply, which rounds otherwise
+	r.errors += float64(mean * float64(count)) // the conversion rules out a fused multiply, which would round differently
 	r.cells += float64(count)
 	if r.worst == nil || worst > *r.worst {
 		r.worst = &worst
@@ -74,7 +74,7 @@ func (d StepDifferences) split(mode []uint64) [][]uint64 {
 	return append([][]uint64{first}, steps...)
 }
 
-// ICIByStep parts the interference of the chip's last mode: into that before any step down, and that of each step.
+// ICIByStep parts the interference of the chip's last mode: first the part before any step down, then a part for each step.
 // Each part has its histograms, its rise on both sides and its error rates.
 func (s *Stats) ICIByStep() []ModeICI {
 	parts := s.countsByStep()
@@ -107,7 +107,7 @@ func (s *Stats) countsByStep() []ModeICI {
 	return parts
 }
 
-// Model returns the one that has given the bit error rates.
+// Model returns the interference model that has given the bit error rates.
 func (s *Stats) Model() ici.Model {
 	return ici.Model{Margin: s.ICI.V, Shift: s.ICI.S, Bitline: s.ICI.BitlineShare}
 }
@@ -124,6 +124,6 @@ func (s *Stats) ApplyModel(model ici.Model) {
 		all = slices.Insert(all, 0, s.Uncoded.ICI)
 	}
 	s.ICI.WorstCaseBER, s.ICI.MeanBER = s.ratesOf(model, all...).figures()
-	levels := cmp.Or(s.Code.Levels, s.Device.Levels) // the stats of an earlier release lack the first
+	levels := cmp.Or(s.Code.Levels, s.Device.Levels) // the stats of an earlier release lack code.levels
 	s.ICI.UnconstrainedBER = model.InMode(s.Device.Levels, levels).BER(levels, levels-1)
 }

@@ -2,7 +2,7 @@ package blockdev
 
 import "github.com/womfs/womfs/blockdev/internal/ftl"
 
-// riseFigures are those of some codings together.
+// riseFigures sum up the rises of some codings.
 type riseFigures struct {
 	most, mostOnBothSides int
 	mean                  *float64
@@ -33,7 +33,7 @@ func (f riseFigures) reportMode(keys *ModeICI) {
 	keys.BitlineRises = f.bins
 }
 
-// reportRises comes after reportSteps.
+// reportRises needs the levels that reportModes and reportSteps have filled in.
 func (c *core) reportRises(s *Stats) {
 	byCoding := c.table.Counters().Rises
 	all := sumRises(s.Code.Levels, byCoding[:])

@@ -20,7 +20,7 @@ type stay struct {
 	wordline int
 	// then has the cells of each neighbour when the stay began.
 	then map[int][]int
-	// mean is the rise of both together so far.
+	// mean is the rise of both neighbours together so far.
 	mean float64
 }
 
@@ -142,7 +142,7 @@ func TestAResetForgetsTheRisesUntilANeighbourRisesAgain(t *testing.T) {
 	r := newRig(t, mustCode(t, "imbalance", 16), 6, 8, Policy{})
 	r.write(0, 2*BlockSize)
 	r.write(BlockSize, BlockSize)
-	before := *r.Stats().ICI.MeanBitlineRise * 3 // all of it is the first block's
+	before := *r.Stats().ICI.MeanBitlineRise * 3 // of three programs, only the first block's has had a rise
 	r.ResetStats()
 	if s := r.Stats().ICI; s.MeanBitlineRise != nil || s.MaxBitlineRise != 0 || slices.Max(s.BitlineRises) != 0 {
 		t.Errorf("after a reset: %+v", s)

@@ -2,8 +2,8 @@ package blockdev
 
 import "slices"
 
-// StepDown is the keys of a chip whose worn blocks go on with fewer levels. They are nil unless it has Policy.StepDown, or
-// blocks that have stepped down. Each list has the code before any step, and then its [Steps]. With two modes that is the hot code.
+// StepDown is the keys of a chip whose worn blocks go on with fewer levels. The keys are nil unless the chip has Policy.StepDown, or
+// blocks that have stepped down. Each list has the code before any step, and then its [Steps]. With two modes the lists are of the hot code.
 type StepDown struct {
 	Levels              []int           `json:"levels" unit:"levels" source:"setting" bins:"step,0" help:"Levels at each step down, starting with no step."`
 	Writes              []int           `json:"writes" unit:"writes" source:"setting" bins:"step,0" help:"Writes of a wordline between erases, at each step down."`
@@ -23,7 +23,7 @@ type StepDifferences struct {
 	SLC []uint64 `json:"slc" bins:"difference,0" help:"The part of ici.adjacent_differences from blocks that had stepped down to 2 levels."`
 }
 
-// StepRises is the rises in those blocks.
+// StepRises is the rises in the blocks that have stepped down to each cell type.
 type StepRises struct {
 	QLC []uint64 `json:"qlc" bins:"rise,0" help:"The part of ici.bitline_rises from blocks that had stepped down to 16 levels."`
 	TLC []uint64 `json:"tlc" bins:"rise,0" help:"The part of ici.bitline_rises from blocks that had stepped down to 8 levels."`

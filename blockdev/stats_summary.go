@@ -7,13 +7,13 @@ import (
 	"github.com/dustin/go-humanize"
 )
 
-// Summary returns the few figures that most people want, rounded and in words. It is for reading: a program should take the keys.
+// Summary returns the few figures that most people want, rounded and in words. The text is for people: a program should take the keys.
 func (s *Stats) Summary() string {
 	var text strings.Builder
 	line := func(name, value string) { fmt.Fprintf(&text, "%-28s  %s\n", name, value) }
 	size := humanize.IBytes
 	line("code", fmt.Sprintf("%s, on %d levels", s.Code.Spec, s.Device.Levels))
-	if s.Policy.Scheme != "" && s.Policy.Scheme != DefaultScheme { // a mount of an earlier release names none
+	if s.Policy.Scheme != "" && s.Policy.Scheme != DefaultScheme { // a mount of an earlier release names no scheme
 		line("scheme", fmt.Sprintf("%s, overruled %s times", s.Policy.Scheme, humanize.Comma(int64(s.Policy.Overruled))))
 	}
 	if s.Policy.Handles != nil {

@@ -13,7 +13,7 @@ import (
 	"github.com/womfs/womfs/internal/testkit"
 )
 
-// The figures are counted again here from the image alone, as each program and erase reaches it.
+// The figures are counted again here from the image alone, at each program and erase.
 func TestFiguresMatchTheCells(t *testing.T) {
 	for spec, levels := range map[string]int{"imbalance": 16, "womv": 32, "raw": 8} {
 		const perBlock = 4

@@ -2,10 +2,10 @@ package blockdev
 
 import "math/bits"
 
-// Steps returns the codes that a worn erase block goes on with under Policy.StepDown, in order. With two modes they are the hot one's.
+// Steps returns the codes that a worn erase block goes on with under Policy.StepDown, in order. With two modes the steps are the hot mode's.
 //
-// Each has the levels of the next lower cell type, and no more cells for a block, so the capacity stays. It is of
-// the same family while that has two writes or more, and otherwise uncoded, as a program's own code always is.
+// Each step has the levels of the next lower cell type, and no more cells for a block, so the capacity stays. A step is of
+// the code's family while that family gives two writes or more, and is otherwise uncoded. The steps of a program's own code are always uncoded.
 // The list is part of the volume format.
 func Steps(code Code) (steps []Code) {
 	builtIn := catalogue(Families())

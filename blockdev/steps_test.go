@@ -38,7 +38,7 @@ func TestTheStepsOfEachCode(t *testing.T) {
 	}
 }
 
-// agedDevice starts with so much wear, and takes one block.
+// agedDevice starts with so much wear, and has had one block written.
 func agedDevice(t *testing.T, spec string, age float64) (*Device, []byte) {
 	t.Helper()
 	code := mustCode(t, spec, 16)

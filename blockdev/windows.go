@@ -10,7 +10,7 @@ import (
 // window is the levels that one write of a code leaves with random data, as an ftl.Program has them.
 type window struct{ low, high, meanRise int }
 
-// sampleWindows returns those of each code, by write from 0.
+// sampleWindows returns the windows of each code, by write from 0.
 func sampleWindows(codes []Code) (byCoding [][]window, err error) {
 	for _, code := range codes {
 		sampled, err := profile.Sample(code)

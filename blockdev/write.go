@@ -9,8 +9,8 @@ import (
 )
 
 // WriteAt implements io.WriterAt within the capacity. It programs every block
-// that p touches, changed or not, and reads first those that p covers in part.
-// After ErrCheckpoint, take one and write the rest.
+// that p touches, changed or not, and first reads the blocks that p covers in part.
+// After ErrCheckpoint, take a checkpoint and write the rest.
 func (d *Device) WriteAt(p []byte, offset int64) (n int, err error) {
 	if err := d.checkRange(offset, int64(len(p))); err != nil {
 		return 0, err
@@ -30,7 +30,7 @@ func (d *Device) WriteAt(p []byte, offset int64) (n int, err error) {
 }
 
 // WriteFor is WriteAt as part of a request that the caller counts. The timing
-// model charges the request, unless that is nil.
+// model charges the request, unless r is nil.
 func (d *Device) WriteFor(r *timing.Request, p []byte, offset int64) (n int, err error) {
 	return d.WriteIn(placement.NoGroup, r, p, offset)
 }
@@ -98,7 +98,7 @@ func (d *Device) writeBatch(b *batch, r *timing.Request, p []byte, offset int64)
 	return n, full, err
 }
 
-// mergeEdges lays the new bytes over the old ones in the blocks that are written in part.
+// mergeEdges lays the new bytes over the old bytes in the blocks that are written in part.
 func (d *Device) mergeEdges(b *batch, p []byte, offset int64) error {
 	for i := 0; i < b.count; i += max(1, b.count-1) {
 		part, within := b.part(i, p, offset)
@@ -115,13 +115,13 @@ func (d *Device) mergeEdges(b *batch, p []byte, offset int64) error {
 		case i == 0:
 			return d.damaged(op)
 		default:
-			b.count-- // the next batch starts with the damaged block, and reports it
+			b.count-- // the next batch starts with the damaged block, and reports the damage
 		}
 	}
 	return nil
 }
 
-// placeBatch gives each operation a wordline, and cuts the batch where they run out, or where one must wait for those before it.
+// placeBatch gives each operation a wordline, and cuts the batch where the wordlines run out, or where an operation must wait for earlier programs.
 func (d *Device) placeBatch(b *batch) (full bool, err error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
@@ -147,7 +147,7 @@ func (d *Device) placeBatch(b *batch) (full bool, err error) {
 }
 
 // settlingOrder has batches enter the map in the order in which they were placed, which a bitline limit counts on.
-// Their programs still run side by side. It is under the device's mutex.
+// The batches' programs still run side by side. The device's mutex guards the order.
 type settlingOrder struct {
 	placed, settled uint64
 	turned          sync.Cond
@@ -158,7 +158,7 @@ func (o *settlingOrder) next() (turn uint64) {
 	return o.placed
 }
 
-// await returns once the earlier batches are settled. The later ones go on when the caller lets go of the mutex.
+// await returns once the earlier batches are settled. Later batches go on when the caller lets go of the mutex.
 func (o *settlingOrder) await(turn uint64) {
 	for o.settled+1 != turn {
 		o.turned.Wait()

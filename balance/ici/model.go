@@ -14,7 +14,7 @@ type Model struct {
 	Margin float64
 	// Shift is s, how far a neighbour at the top level moves an erased cell.
 	Shift float64
-	// Bitline is b, the share of that shift which comes from the wordlines beside a cell's own. The paper has none.
+	// Bitline is b, the share of Shift that comes from the wordlines beside a cell's own. In the paper b is 0.
 	Bitline float64
 }
 
@@ -39,7 +39,7 @@ func (m Model) Validate() error {
 }
 
 // BER returns the bit error rate of a cell whose neighbour is difference levels
-// above it: 2(q-1)/q · Q(v - s·Δ/(q-1)), where Q is the Gaussian tail. It leaves Bitline out.
+// higher: 2(q-1)/q · Q(v - s·Δ/(q-1)), where Q is the Gaussian tail. BER leaves Bitline out.
 func (m Model) BER(levels, difference int) float64 {
 	return references(levels) * tail(m.Margin-m.shift(levels, difference))
 }
@@ -52,8 +52,8 @@ func (m Model) BERAfterRise(levels, difference int, rise float64) float64 {
 	return references(levels) * tail(max(m.Margin-shift, 0)) // two neighbours can use up all the margin, where the formula would pass 1
 }
 
-// InMode returns the model of a mode that uses fewer levels than its chip has. Those levels span
-// the same voltages, so their margins are wider, and the noise and the largest shift are the same.
+// InMode returns the model of a mode that uses fewer levels than its chip has. The mode's levels span
+// the same voltages, so their margins are wider. The noise and the largest shift stay the same.
 func (m Model) InMode(chipLevels, modeLevels int) Model {
 	m.Margin *= float64(chipLevels-1) / float64(modeLevels-1)
 	return m

@@ -36,12 +36,12 @@ type Chip struct {
 	changed    changedSpans
 	lease      lease
 	failure    atomic.Pointer[error]
-	// ranSinceErase says that a run has been written through since the last erase, so that more are likely to follow.
+	// ranSinceErase says that a run has been written through since the last erase, so more runs are likely to follow.
 	ranSinceErase atomic.Bool
 }
 
 // New returns a chip whose image is the given medium, which Close closes. A medium of zeros is
-// an erased chip. It may end with its last wordline, and then has no log, and no second copy of the header.
+// an erased chip. The medium may end with the last wordline, and the chip then has no log, and no second copy of the header.
 func New(geometry Geometry, medium Medium) (*Chip, error) {
 	if err := geometry.Validate(); err != nil {
 		return nil, err
@@ -81,7 +81,7 @@ func newChip(geometry Geometry, medium Medium, file *imageFile) *Chip {
 // Geometry returns the shape of the chip.
 func (c *Chip) Geometry() Geometry { return c.geometry }
 
-// Cells returns a wordline's cells, unchecked, or zeros if the host cannot read them. They
+// Cells returns a wordline's cells, unchecked, or zeros if the host cannot read them. The cells
 // are the chip's own memory: do not change them, or keep them past the wordline's next program.
 func (c *Chip) Cells(wordline int) []byte {
 	cells, _, _ := c.slot(wordline)
@@ -121,7 +121,7 @@ func (c *Chip) Read(wordline int) (cells []byte, spare Spare, intact bool) {
 }
 
 // Checksum returns the checksum in a wordline's spare area, unchecked, or 0 if the
-// host cannot read it. It tells one program from another.
+// host cannot read the area. The checksum tells one program from another.
 func (c *Chip) Checksum(wordline int) (sum uint32) {
 	_, area, _ := c.slot(wordline)
 	_ = c.access(func() { sum = binary.LittleEndian.Uint32(area[spareChecksum:]) })
@@ -136,7 +136,7 @@ func (c *Chip) Program(wordline int, next []byte, spare Spare) error {
 }
 
 // ProgramWithChecksum is Program, and returns what Checksum should give from now on.
-// Reading that back would give the old one, if the host had already lost the write.
+// Reading the checksum back would give the old checksum, if the host had already lost the write.
 func (c *Chip) ProgramWithChecksum(wordline int, next []byte, spare Spare) (sum uint32, err error) {
 	sum, err = c.program(wordline, next, spare)
 	if err != nil {
@@ -203,7 +203,7 @@ func (c *Chip) storeSlot(wordline int, next []byte, spare Spare) (sum uint32, er
 	return sum, nil
 }
 
-// change runs write, which changes a wordline or its erase block, with what a recovery needs to know of that.
+// change runs write, which changes a wordline or its erase block, and notes what a recovery needs to know of the change.
 // A failure of the host also stays in Err, for callers that return no error.
 func (c *Chip) change(wordline int, changed span, write func() error) error {
 	c.intend(wordline)
@@ -216,7 +216,7 @@ func (c *Chip) change(wordline int, changed span, write func() error) error {
 	return err
 }
 
-// Interrupt marks a wordline as if a program of it had begun, until the next one ends.
+// Interrupt marks a wordline as if a program had begun there, until the wordline's next program ends.
 func (c *Chip) Interrupt(wordline int) {
 	_, area, _ := c.slot(wordline)
 	slot := c.slotSpan(wordline)
@@ -227,8 +227,8 @@ func (c *Chip) Interrupt(wordline int) {
 	})
 }
 
-// Refresh has the next Sync write a wordline again, as it now reads. Call it for one that was
-// changed by a process that then crashed: a sync that failed there has left it in the host's cache alone.
+// Refresh has the next Sync write a wordline again, as it now reads. Call Refresh for a wordline that was
+// changed by a process that then crashed: if a sync failed in that process, the change is only in the host's cache.
 func (c *Chip) Refresh(wordline int) {
 	if c.file == nil || c.file.readOnly {
 		return
@@ -297,7 +297,7 @@ func (c *Chip) readsAsZeros(start, end int64) (zeros bool) {
 
 func allZero(p []byte) bool { return p[0] == 0 && bytes.Equal(p[1:], p[:len(p)-1]) }
 
-// Sync makes every finished program and erase durable. Once one has failed, all do,
+// Sync makes every finished program and erase durable. Once a sync has failed, every later sync fails,
 // since the host would pass over what it could not write.
 func (c *Chip) Sync() error {
 	if err := c.Err(); err != nil {

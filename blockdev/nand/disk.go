@@ -16,7 +16,7 @@ type diskImage struct {
 	last     atomic.Int64 // the huge page that was last programmed
 	// inRuns has for each huge page the bytes that runs have written there since the last sync.
 	inRuns []atomic.Int64
-	// writebacks are being started, one at a time under starting.
+	// writebacks has the goroutines that start a writeback. They take turns under the starting mutex.
 	writebacks sync.WaitGroup
 	starting   sync.Mutex
 }
@@ -33,8 +33,8 @@ func (d *diskImage) WriteThrough(p []byte, offset int64) error {
 	return err
 }
 
-// prefersWrite picks out a scattered program where the host maps the image in small pages, as it does what was
-// faulted in at random. After each sync, a store there takes a fault for every page, and the next sync has to protect each again.
+// prefersWrite picks out a scattered program where the host maps the image in small pages, as the host does for pages that were
+// faulted in at random. After each sync, a store there takes a fault for every page, and the next sync has to protect each page again.
 func (d *diskImage) prefersWrite(offset int64) bool {
 	part, syncs := offset/host.HugePageBytes, d.syncs.Load()
 	if d.mappedAt[part].Load() == syncs || d.last.Swap(part) == part {
@@ -47,8 +47,8 @@ func (d *diskImage) prefersWrite(offset int64) bool {
 	return small
 }
 
-// noteRun starts the writeback of each huge page that runs have now filled, so that the disk works while the next are encoded.
-// It does so once between two syncs, or data that is overwritten again and again would go to the disk each time.
+// noteRun starts the writeback of each huge page that runs have now filled, so that the disk works while the next runs are encoded.
+// A page is written back once between two syncs, or data that is overwritten again and again would go to the disk each time.
 func (d *diskImage) noteRun(start, end int64) {
 	for start < end {
 		part := start / host.HugePageBytes
@@ -61,7 +61,7 @@ func (d *diskImage) noteRun(start, end int64) {
 	}
 }
 
-// startWriteback waits for a disk that is busy, which no program should.
+// startWriteback can wait for a busy disk, so it runs in a goroutine of its own, where no program waits.
 func (d *diskImage) startWriteback(part int64) {
 	d.starting.Lock()
 	defer d.starting.Unlock()

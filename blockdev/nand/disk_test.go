@@ -36,7 +36,7 @@ func TestOnlyScatteredProgramsOfSmallPagesPreferWrite(t *testing.T) {
 	if !onDisk || !kernelTellsPageSizes(t) {
 		t.Skip("it takes a TMPDIR on a disk, and Linux 6.7")
 	}
-	testkit.Must(t, unix.Madvise(chip.image, unix.MADV_RANDOM)) // which keeps the pages small
+	testkit.Must(t, unix.Madvise(chip.image, unix.MADV_RANDOM)) // random access keeps the pages small
 	twin, err := NewInMemory(g)
 	testkit.Must(t, err)
 	defer func() { testkit.Must(t, twin.Close()) }()

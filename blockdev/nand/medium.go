@@ -18,11 +18,11 @@ type Medium interface {
 	Close() error
 }
 
-// ThroughWriter is a Medium that can also be written as a file is. The chip does so for its first programs after
-// each sync, for runs, and for the erases between runs. It does not call Changed for those.
+// ThroughWriter is a Medium that can also be written as a file is. The chip writes through for its first programs after
+// each sync, for runs, and for the erases between runs. The chip does not call Changed for such writes.
 type ThroughWriter interface {
 	Medium
-	// WriteThrough writes to the image, where Bytes shows it at once. If it
+	// WriteThrough writes to the image, and Bytes shows the write at once. If the write
 	// fails, the chip writes to Bytes instead.
 	WriteThrough(p []byte, offset int64) error
 }
@@ -30,10 +30,10 @@ type ThroughWriter interface {
 // cached is a Medium that can outlast the process with its unsynced writes.
 type cached interface{ CacheID() [16]byte }
 
-// CacheID names the page cache that holds the image. While it stays the same, no write has been
-// lost, even an unsynced one. For a file it changes with the boot and the host's mount, when a
-// sync has failed, and when anything else has written to the file. It is zero where that cannot be told.
-// A Medium of your own can give it with a method like this one.
+// CacheID names the page cache that holds the image. While the ID stays the same, no write has been
+// lost, even an unsynced one. For a file the ID changes with the boot and the host's mount, when a
+// sync has failed, and when anything else has written to the file. The ID is zero where the cache cannot be identified.
+// A Medium of your own can give an ID by having a CacheID method of the same signature.
 func (c *Chip) CacheID() (id [16]byte) {
 	if c.file != nil {
 		return c.lease.cacheID

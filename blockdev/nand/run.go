@@ -6,7 +6,7 @@ import (
 	"github.com/womfs/womfs/internal/host"
 )
 
-// Programmer supplies the programs of a run, by their place in it.
+// Programmer supplies the programs of a run, by their index in the run.
 type Programmer interface {
 	// Fill writes the cells that a wordline is to have, and returns its spare area. After an error the wordline is left out.
 	Fill(i int, next []byte) (Spare, error)
@@ -16,7 +16,7 @@ type Programmer interface {
 
 // run is neighbouring wordlines that have been checked, and wait to be written.
 type run struct {
-	// slots has them as the image will, and sums their checksums.
+	// slots has the wordlines as the image will hold them, and sums has their checksums.
 	slots []byte
 	sums  []uint32
 }
@@ -24,8 +24,8 @@ type run struct {
 // PrefersRuns reports whether ProgramRun is any faster than programming each wordline by itself.
 func (c *Chip) PrefersRuns() bool { return c.early.medium != nil }
 
-// ProgramRun programs some neighbouring wordlines of one erase block. A ThroughWriter gets them in one
-// write, which on a disk spares each page of the mapping a fault, and the next sync its protection.
+// ProgramRun programs some neighbouring wordlines of one erase block. A ThroughWriter gets the wordlines in one
+// write. On a disk the pages of the mapping then take no fault, and the next sync need not protect the pages again.
 func (c *Chip) ProgramRun(first, count int, p Programmer) {
 	if first/c.perBlock != (first+count-1)/c.perBlock {
 		panic(fmt.Sprintf("%d wordlines from %d are not in one erase block", count, first))
@@ -61,7 +61,7 @@ func (c *Chip) takeRun(bytes int) *run {
 	return r
 }
 
-// stage fills a copy of a wordline's slot, and checks it.
+// stage fills a copy of a wordline's slot, and checks that no cell would fall.
 func (c *Chip) stage(wordline int, slot []byte, fill func(next []byte) (Spare, error)) (sum uint32, err error) {
 	cells, _, l := c.slot(wordline)
 	next, area := slot[:len(cells)], len(slot)-spareBytes
@@ -121,7 +121,7 @@ func (c *Chip) writeSlots(slots []byte, slotBytes int, offset int64) error {
 	return nil
 }
 
-// eraseByWrite clears a range with no store to the mapping, whose faults would undo what runs save, and reports whether it could.
+// eraseByWrite clears a range with no store to the mapping, whose faults would undo what runs save, and reports whether the writes succeeded.
 func (c *Chip) eraseByWrite(start, end int64) bool {
 	const mostBytes = 256 << 10
 	if c.access(func() { host.Touch(c.image[start:end]) }) != nil { // replacing a bad page takes more than a write

@@ -10,15 +10,15 @@ const earlyPrograms = 128
 
 // earlyWrites keeps frequent syncs cheap on a disk. A store to a mapping dirties
 // a whole folio of the host's cache, up to 2 MiB, where write(2) dirties only
-// what it covers. But for one wordline the call is the slower of the two, so later programs use the mapping.
+// what it covers. But for one wordline write(2) is slower than a store, so later programs use the mapping.
 type earlyWrites struct {
-	medium ThroughWriter // nil if the medium is none
+	medium ThroughWriter // nil unless the chip's medium is a ThroughWriter
 	left   atomic.Int64
 	mu     sync.Mutex
 	slot   []byte
 }
 
-// programByWrite programs a checked wordline with write(2) where that is the cheaper, and reports whether it did.
+// programByWrite programs a checked wordline with write(2) where a write is cheaper than a store, and reports whether the wordline was written.
 func (c *Chip) programByWrite(wordline int, next []byte, spare Spare) (sum uint32, done bool) {
 	e := &c.early
 	l, offset := c.locate(wordline)
@@ -40,7 +40,7 @@ func (c *Chip) programByWrite(wordline int, next []byte, spare Spare) (sum uint3
 	return sum, e.medium.WriteThrough(slot, offset) == nil
 }
 
-// markBusy comes before the write of a sealed slot to its offset, which a kill can cut short.
+// markBusy marks a wordline as busy in the image before its sealed slot is written, since a kill can cut that write short.
 func (c *Chip) markBusy(slot []byte, offset int64) error {
 	busy := len(slot) - spareBytes + spareBusy
 	slot[busy] = busyMark

@@ -7,12 +7,12 @@ import (
 	"github.com/womfs/womfs/internal/packed"
 )
 
-// Reader draws the errors of reads. Each goroutine needs its own.
+// Reader draws the errors of reads. Each goroutine needs its own Reader.
 type Reader struct {
 	model  *Model
 	source rand.PCG
 	random *rand.Rand
-	// rates is room for those of one wordline. A slice would stop a Reader from being comparable, which is promised.
+	// rates is room for the error rates of one wordline. A slice would break the promise that a Reader is comparable.
 	rates [16]float64
 }
 
@@ -24,10 +24,10 @@ func (m *Model) NewReader() *Reader {
 }
 
 // Draw reads the cells of a wordline, whose levels are at most spread apart, in an
-// erase block. It returns how many are wrong, and whether some codeword has more
+// erase block. It returns how many cells are wrong, and whether some codeword has more wrong cells
 // than can be corrected. The same seed and number of the read give the same errors.
 //
-// If misread is not nil, it is filled with the cells as they were read: each wrong one is a level off.
+// If misread is not nil, it is filled with the cells as they were read: each wrong cell is a level off.
 func (r *Reader) Draw(read uint64, block int, cells []byte, spread int, misread []byte) (wrong int, uncorrectable bool) {
 	return r.DrawAfterRise(read, block, cells, spread, r.model.blocks[block].noise.uncodedRise, misread)
 }
@@ -41,7 +41,7 @@ func (r *Reader) DrawAfterRise(read uint64, block int, cells []byte, spread int,
 	copy(misread, cells)
 
 	// Errors are drawn at the highest rate that a cell here can have, gap by gap, and
-	// each is then kept in proportion to the rate that its cell does have.
+	// each error is then kept in proportion to the rate that its cell does have.
 	rates := r.ratesOf(block, rise)
 	highest := rates[min(spread, len(rates)-1)]
 	meanGap := -1 / math.Log1p(-highest)
@@ -55,7 +55,7 @@ func (r *Reader) DrawAfterRise(read uint64, block int, cells []byte, spread int,
 		luck := r.source.Uint64()
 		rate := rates[min(difference(line, min(i, count-2)), len(rates)-1)]
 		threshold := uint64(rate / highest * (1 << 32))
-		// The processor cannot predict whether an error is kept, so that is worked out without a branch.
+		// The processor cannot predict whether an error is kept, so kept is worked out without a branch.
 		kept := int((luck>>32 - threshold) >> 63)
 		if i/CodewordCells != codeword {
 			codeword, inCodeword = i/CodewordCells, 0
@@ -86,7 +86,7 @@ func errorStep(level, levels int, up bool) int {
 	return -1
 }
 
-// difference is that of cell i from the next.
+// difference returns how many levels cell i is from the next cell.
 func difference(line packed.Wordline, i int) int {
 	d := line.Level(i) - line.Level(i+1)
 	return d ^ d>>63 - d>>63 // max would compile to a branch

@@ -10,12 +10,12 @@ import (
 )
 
 // Model has the wear of each erase block of one chip. Draw may run beside any call
-// but Erased, SetLevels and Load of the same block; the others must come one at a time.
+// but Erased, SetLevels and Load of the same block; all other calls must come one at a time.
 type Model struct {
 	params Params
 	levels int     // the chip's
 	scale  float64 // of the usual ratings
-	// noises are by the levels of a mode, and noise is that of the chip's first.
+	// noises are by the levels of a mode, and noise is for the chip's first mode.
 	noises map[int]*noise
 	noise  *noise
 	limit  float64
@@ -25,9 +25,9 @@ type Model struct {
 type block struct {
 	erases uint32
 	wear   float64 // without the age
-	// strength is its endurance over the chip's.
+	// strength is the block's endurance over the chip's endurance.
 	strength float64
-	noise    *noise // of the mode that it is in
+	noise    *noise // of the block's mode
 	// writes has a histogram of the differences programmed since the last erase for each write of a wordline:
 	// the first, the second, and so on. Index 0 is for programs whose write is not known.
 	writes [][]uint64
@@ -72,7 +72,7 @@ func (m *Model) noiseOn(levels int) *noise {
 	return m.noises[levels]
 }
 
-// CheckLevels returns why wear cannot be modelled on so many of the chip's levels, or nil. New has checked those of its geometry.
+// CheckLevels returns why wear cannot be modelled on so many of the chip's levels, or nil. New has checked the levels of the geometry's modes.
 func (m *Model) CheckLevels(levels int) error { return m.noiseOn(levels).unrated }
 
 // SetLevels notes that an erased block goes on in a mode with so many levels.
@@ -85,7 +85,7 @@ func (m *Model) SetLevels(block, levels int) {
 // Params returns what the model was made with, with the defaults filled in.
 func (m *Model) Params() Params { return m.params }
 
-// Limit is the error rate of its worst write at which a block is worn out, or 0 if there is no error correction.
+// Limit is the error rate that a block's worst write has when the block is worn out, or 0 if there is no error correction.
 func (m *Model) Limit() float64 { return m.limit }
 
 // Wear returns a block's W, with the age.
@@ -106,7 +106,7 @@ func (m *Model) RateAfterRise(levels int, differences []uint64, rise, wear float
 	return m.noiseOn(levels).mean(differences, rise, wear)
 }
 
-// Lifespan returns the wear at which such cells are worn out, in a block of the mean endurance.
+// Lifespan returns the wear at which cells with a histogram of differences are worn out, in a block of the mean endurance.
 func (m *Model) Lifespan(differences []uint64) float64 {
 	return m.LifespanOn(m.noise.levels, differences)
 }
@@ -122,7 +122,7 @@ func (m *Model) LifespanAfterRise(levels int, differences []uint64, rise float64
 	return crossing(longest, func(wear float64) bool { return m.RateAfterRise(levels, differences, rise, wear) >= m.limit })
 }
 
-// Programmed is [Model.ProgrammedAs] for a caller that does not tell writes apart. All of them are judged as one.
+// Programmed is [Model.ProgrammedAs] for a caller that does not tell writes apart. All a block's programs are then judged together.
 func (m *Model) Programmed(block int, differences []uint32) { m.ProgrammedAs(block, 0, differences) }
 
 // ProgrammedAs notes the differences between neighbouring cells that a program left
@@ -165,7 +165,7 @@ func (m *Model) Watched(block int) bool {
 	return slices.ContainsFunc(m.blocks[block].writes, func(differences []uint64) bool { return slices.Max(differences) > 0 })
 }
 
-// Worn reports whether one more erase would wear a block out, for cells like those that it has. meanLevel is called if the law needs it.
+// Worn reports whether one more erase would wear a block out, if the block's cells stay as they have been. meanLevel is called if the law needs the mean level.
 func (m *Model) Worn(block int, meanLevel func() float64) bool {
 	return m.WornAfterRise(block, m.blocks[block].noise.uncodedRise, meanLevel)
 }

@@ -21,17 +21,17 @@ type noise struct {
 	growth float64
 	// cycle is the wear of one cycle of uncoded random data.
 	cycle float64
-	// unrated says why no wear suits the cell type, if none does.
+	// unrated says why no wear suits the cell type, or is nil.
 	unrated error
 	// uncoded is the histogram of the differences of uncoded random data.
 	uncoded []uint64
-	// uncodedRise is what such data does to the wordline before it.
+	// uncodedRise is the rise that a program of uncoded random data causes beside the preceding wordline.
 	uncodedRise float64
-	// denser, unless nil, is the noise of the next cell type up, or of the chip's own levels. Uncoded data reads no worse here than there.
+	// denser, unless nil, is the noise of the next cell type up, or of the chip's own levels. Uncoded data never reads worse than under the denser noise.
 	denser *noise
 }
 
-// newNoise returns that of a mode on so many of the chip's levels.
+// newNoise returns the noise of a mode on so many of the chip's levels.
 func (m *Model) newNoise(levels int) *noise {
 	p := m.params
 	n := &noise{model: p.Model.InMode(m.levels, levels), levels: levels, cycle: 1, uncodedRise: uncodedMean(levels)}
@@ -84,7 +84,7 @@ func (n *noise) appendRates(rates []float64, rise, wear float64) []float64 {
 	return rates
 }
 
-// mean is the rate over a histogram of differences, or 0 if that is empty.
+// mean is the rate over a histogram of differences, or 0 if the histogram is empty.
 func (n *noise) mean(differences []uint64, rise, wear float64) float64 {
 	return n.relief(wear) * n.formulaMean(differences, rise, wear)
 }
@@ -101,8 +101,8 @@ func (n *noise) formulaMean(differences []uint64, rise, wear float64) float64 {
 	return errors / max(cells, 1)
 }
 
-// relief scales a mode's rates down to those of the denser one, where the formula has them higher. The noise of a mode
-// has to grow far to use up its wide margins by its rating, and from about there it would overtake the denser one's.
+// relief scales a mode's rates down to the denser mode's rates, where the formula gives more. The noise of a mode
+// has to grow far to use up the mode's wide margins by its rating, and from about that wear the mode would read worse than the denser mode.
 func (n *noise) relief(wear float64) float64 {
 	if n.denser == nil {
 		return 1
@@ -114,7 +114,7 @@ func (n *noise) relief(wear float64) float64 {
 	return denser / own
 }
 
-// rateLimit is the error rate at which a codeword has more than ecc wrong cells as often as it may.
+// rateLimit is the error rate at which a codeword has more than ecc wrong cells as often as mostFailures allows.
 func rateLimit(ecc int) float64 {
 	return crossing(1, func(p float64) bool {
 		return mathext.RegIncBeta(float64(ecc+1), float64(CodewordCells-ecc), p) >= mostFailures // the binomial tail

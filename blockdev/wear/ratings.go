@@ -10,7 +10,7 @@ type Ratings struct{ SLC, MLC, TLC, QLC, PLC int }
 
 func (r Ratings) list() []int { return []int{r.SLC, r.MLC, r.TLC, r.QLC, r.PLC} }
 
-// of is 0 for levels that are no cell type's.
+// of returns 0 if no cell type has so many levels.
 func (r Ratings) of(levels int) int {
 	for i, cycles := range r.list() {
 		if levels == 2<<i {
@@ -20,12 +20,12 @@ func (r Ratings) of(levels int) int {
 	return 0
 }
 
-// UsualEndurance is what [Rated] stands for on a chip of so many levels, or 0 if they are no cell type's.
+// UsualEndurance is what [Rated] stands for on a chip of so many levels, or 0 if no cell type has so many levels.
 func UsualEndurance(levels int) int { return Ratings{60000, 10000, 3000, 1000, 300}.of(levels) }
 
 func usual(levels int) float64 { return float64(UsualEndurance(levels)) }
 
-// UsualRating is [UsualEndurance] for any number of levels. Those between two cell types get a rating between theirs.
+// UsualRating is [UsualEndurance] for any number of levels. Levels between two cell types get a rating between the two types' ratings.
 func UsualRating(levels int) float64 { return between(levels, usual) }
 
 // ratingScale is what an endurance makes of the usual ratings.
@@ -36,7 +36,7 @@ func ratingScale(endurance, levels int) float64 {
 	return float64(endurance) / UsualRating(levels)
 }
 
-// between gives any levels a value, from those of the cell types on either side, along a straight line in logarithms.
+// between gives any levels a value, from the values of the cell types on either side, along a straight line in logarithms.
 func between(levels int, ofType func(levels int) float64) float64 {
 	below := 1 << (bits.Len(uint(levels)) - 1)
 	if below == levels {

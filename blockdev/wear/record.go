@@ -8,7 +8,7 @@ import (
 // headBytes is a block's erases and its wear.
 const headBytes = 12
 
-// Record returns the state of an erase block, for Load. Of the differences it keeps the worst write's, and which that is.
+// Record returns the state of an erase block, for Load. The record keeps only the worst write's differences, and that write's number.
 func (m *Model) Record(block int) []byte {
 	b := &m.blocks[block]
 	record := binary.LittleEndian.AppendUint32(nil, b.erases)
@@ -20,7 +20,7 @@ func (m *Model) Record(block int) []byte {
 	return append(record, byte(write))
 }
 
-// Load enters a record, and reports whether it fits the chip.
+// Load enters a record, and reports whether the record fits the chip.
 func (m *Model) Load(block int, record []byte) bool {
 	if block >= len(m.blocks) || len(record) < headBytes {
 		return false

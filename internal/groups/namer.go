@@ -8,7 +8,7 @@ import (
 const (
 	// OtherName stands for the writes that have no group, or whose groups are too small to list.
 	OtherName = "(other)"
-	// AllName is that of the one group of a load that names none.
+	// AllName is the name of the only group of a load that names no groups.
 	AllName = "(all)"
 	// mostRemembered bounds the labels whose group need not be worked out again.
 	mostRemembered = 1 << 12
@@ -44,13 +44,13 @@ type Namer struct {
 	rules   Rules
 	matched []bool // by rule
 	folder  folder
-	// remembered has recent labels, and last the latest, since most writes follow one to the same file.
+	// remembered has recent labels, and last the latest label, since most writes follow a write to the same file.
 	remembered map[Label]string
 	last       Label
 	lastName   string
 }
 
-// NewNamer returns one that goes by some rules first.
+// NewNamer returns a Namer that tries some rules before it folds a path's numbers.
 func NewNamer(rules Rules) *Namer {
 	return &Namer{rules: rules, matched: make([]bool, len(rules)), folder: newFolder(), remembered: map[Label]string{}}
 }
@@ -104,7 +104,7 @@ func newFolder() folder {
 	return folder{regexp.MustCompile(`[[:alnum:]]+`), regexp.MustCompile(`^[[:xdigit:]]+$`), regexp.MustCompile(`[0-9]+`)}
 }
 
-// fold takes a word of hexadecimal digits for a number only if it is unlikely to be a name, as db1 and cafe are.
+// fold takes a word of hexadecimal digits for a number only if the word is unlikely to be a name, as db1 and cafe are.
 func (f folder) fold(path string) string {
 	const leastWithADigit, leastWithout = 4, 8
 	return f.words.ReplaceAllStringFunc(path, func(word string) string {

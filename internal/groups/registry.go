@@ -6,7 +6,7 @@ import (
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 )
 
-// Most is how many groups can have a number at once. Number 0 is for no group.
+// Most is how many groups can have a number at once. Number 0 is for no group, and every number must be below placement.MostGroups.
 const Most = 1<<12 - 1
 
 // Group is what a file belongs to.
@@ -16,7 +16,7 @@ type Group struct {
 }
 
 // Registry numbers the groups of a mount as they come. Once all numbers are taken, a new group gets
-// that of the one which was written longest ago. It is safe for concurrent use.
+// the number of the group that was written longest ago. A Registry is safe for concurrent use.
 type Registry struct {
 	mu      sync.Mutex
 	namer   *Namer
@@ -24,7 +24,7 @@ type Registry struct {
 	numbers *simplelru.LRU[string, int]
 }
 
-// NewRegistry returns one that has no group yet.
+// NewRegistry returns a Registry that has no group yet.
 func NewRegistry(rules Rules) *Registry {
 	numbers, _ := simplelru.NewLRU[string, int](Most, nil) // only a size under 1 fails
 	return &Registry{namer: NewNamer(rules), names: []string{OtherName}, numbers: numbers}
@@ -50,7 +50,7 @@ func (r *Registry) Of(path string) Group {
 	return Group{name, number}
 }
 
-// GroupName returns that of the group which has a number now.
+// GroupName returns the name of the group that has a number now.
 func (r *Registry) GroupName(number int) string {
 	r.mu.Lock()
 	defer r.mu.Unlock()

@@ -12,7 +12,7 @@ import (
 type localFile struct {
 	*os.File
 	readOnly bool
-	// filesystem is the host's magic number, or 0 if it does not tell.
+	// filesystem is the host's magic number, or 0 if the host does not tell.
 	filesystem int64
 	mapping    mapping
 	pagemap    pagemap
@@ -70,7 +70,7 @@ func (f *localFile) SyncData() error {
 }
 
 func (f *localFile) WriteDurably(p []byte, offset int64) error {
-	// O_DIRECT is no faster, and fails the whole file if a folio of the cache that it overlaps is dirtied meanwhile.
+	// O_DIRECT is no faster, and fails the whole file if a folio of the cache that the write overlaps is dirtied meanwhile.
 	n, err := unix.Pwritev2(f.fd(), [][]byte{p}, offset, unix.RWF_DSYNC)
 	unsupported := errors.Is(err, errors.ErrUnsupported) || errors.Is(err, unix.EINTR)
 	if err != nil && !unsupported {
@@ -87,15 +87,15 @@ func (f *localFile) WriteDurably(p []byte, offset int64) error {
 }
 
 func (f *localFile) StartWriteback(offset, length int64) {
-	_ = unix.SyncFileRange(f.fd(), offset, length, unix.SYNC_FILE_RANGE_WRITE) // without a flag to wait, it leaves the file's error for a sync
+	_ = unix.SyncFileRange(f.fd(), offset, length, unix.SYNC_FILE_RANGE_WRITE) // without a flag to wait, the call leaves the file's error for a sync
 }
 
 func (f *localFile) EarlierFailure() error {
-	// These can keep the pages in a file underneath, which only a sync reaches.
+	// Overlayfs and FUSE can keep the pages in a file underneath, which only a sync reaches.
 	if f.filesystem == unix.OVERLAYFS_SUPER_MAGIC || f.filesystem == unix.FUSE_SUPER_MAGIC {
 		return f.SyncData()
 	}
-	// This starts no write. It waits for those under way, and takes the file's error as a sync would.
+	// The call starts no write. It waits for the writes under way, and takes the file's error as a sync would.
 	err := unix.SyncFileRange(f.fd(), 0, 0, unix.SYNC_FILE_RANGE_WAIT_BEFORE)
 	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, unix.EPERM) { // as in some sandboxes
 		return f.SyncData()

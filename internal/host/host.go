@@ -7,7 +7,7 @@ import (
 
 // Host is where files are opened. A nil Host is this machine.
 //
-// It has no methods, so that the public options which carry it promise nothing of this package.
+// Host has no methods, so that the public options which carry a Host promise nothing of this package.
 type Host struct{ opener Opener }
 
 // Opener stands in for this machine.
@@ -26,7 +26,7 @@ func Open(on *Host, path string, flag int) (File, error) {
 	return openLocal(path, flag)
 }
 
-// File is an open file. It is safe for concurrent use once it is mapped, if it is to be.
+// File is an open file. A File is safe for concurrent use, except that Map must come before any concurrent call.
 type File interface {
 	io.ReaderAt
 	io.WriterAt
@@ -37,7 +37,7 @@ type File interface {
 	Truncate(size int64) error
 	// Allocate is the function [Allocate].
 	Allocate(size int64) error
-	// NextData returns the first run at or after offset that may hold more than zeros. It is empty if there is none.
+	// NextData returns the first run at or after offset that may hold more than zeros. The run is empty if only zeros follow.
 	NextData(offset int64) (start, end int64, err error)
 	// InMemory reports that there is no disk under the file.
 	InMemory() bool
@@ -49,7 +49,7 @@ type File interface {
 	WriteDurably(p []byte, offset int64) error
 	// StartWriteback sends the changes in a range to the disk, and does not wait for them. A failure shows at the next sync.
 	StartWriteback(offset, length int64)
-	// EarlierFailure returns, once, a failure to write the file back that no sync has reported yet. On some hosts it has to sync.
+	// EarlierFailure returns, once, a failure to write the file back that no sync has reported yet. On some hosts the check has to sync.
 	EarlierFailure() error
 
 	// Map maps the file, once. Stores to a file that was opened read-only stay in memory.
@@ -58,11 +58,11 @@ type File interface {
 	UseHugePages(size int64) error
 	// InSmallPage reports whether a byte is known to be mapped, and not by a huge page.
 	InSmallPage(offset int64) bool
-	// Dirty has the next sync write a mapped range again. It can fault.
+	// Dirty has the next sync write a mapped range again. Dirty touches the mapping, and so can fault.
 	Dirty(start, end int64)
 	// ReadAlone brings the page at offset into the cache apart from its neighbours, after a read or a fault there.
 	ReadAlone(offset int64) error
-	// ReadUncached reads the page at offset from the disk, only to see whether it can.
+	// ReadUncached reads the page at offset from the disk, only to see whether the page is readable.
 	ReadUncached(offset int64) error
 
 	// Cache returns what is known of the page cache that holds the file.
@@ -73,8 +73,8 @@ type File interface {
 
 // Cache tells whether a file still has all that was written to it, synced or not.
 type Cache struct {
-	// ID names the boot, the mount of the host's filesystem, and the file. It is zero where that cannot be told.
+	// ID names the boot, the mount of the host's filesystem, and the file. The ID is zero where the host cannot tell.
 	ID [16]byte
-	// Changed is when anyone last changed the file. A copy cannot set it back.
+	// Changed is when anyone last changed the file. A copy of the file cannot set the time back.
 	Changed time.Time
 }

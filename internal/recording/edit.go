@@ -7,7 +7,7 @@ import (
 	"os"
 )
 
-// lastMark returns where the last line of an operation starts, and its time. The offset is -1 if there is none.
+// lastMark returns where the last line of an operation starts, and its time. The offset is -1 if no line has the operation.
 func lastMark(path, op string) (offset int64, at []byte, err error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -25,13 +25,13 @@ func lastMark(path, op string) (offset int64, at []byte, err error) {
 	return offset, at, errors.Join(lines.Err(), file.Close())
 }
 
-// RanOutOfRoom reports whether a recording, as its mount wrote it, has a Full.
+// RanOutOfRoom reports whether a recording, as its mount wrote it, has a Full mark.
 func RanOutOfRoom(path string) (bool, error) {
 	offset, _, err := lastMark(path, Full)
 	return offset >= 0, err
 }
 
-// EndAtLastReset drops the last Reset of a finished recording and all after it, and ends it there with some marks.
+// EndAtLastReset drops the last Reset of a finished recording and all later lines, and ends the recording there with some marks.
 func EndAtLastReset(path string, marks ...string) error {
 	offset, at, err := lastMark(path, Reset)
 	if err != nil {

@@ -11,7 +11,7 @@ import (
 	"github.com/womfs/womfs/internal/volumedir"
 )
 
-// Open opens the file for a recording, and leaves what it holds for now. It refuses
+// Open opens the file for a recording, and leaves the file's contents for now. Open refuses
 // a file that holds anything but an earlier recording, that is being recorded to, or that lies in a volume.
 func Open(path string) (*Writer, error) {
 	if err := volumedir.CheckOutside(path); err != nil {
@@ -35,7 +35,7 @@ func Open(path string) (*Writer, error) {
 	return w, nil
 }
 
-// claim locks a regular file, and checks what it holds. A pipe or a device has nothing to lose.
+// claim locks a regular file, and checks the file's contents. A pipe or a device has nothing to lose.
 func claim(file *os.File) (regular bool, err error) {
 	info, err := file.Stat()
 	if err != nil || !info.Mode().IsRegular() {
@@ -63,7 +63,7 @@ func checkHeader(path string) error {
 	return errors.Join(err, file.Close())
 }
 
-// Path is the one that was given to Open, or nothing for a nil Writer.
+// Path returns the path that was given to Open, or "" for a nil Writer.
 func (w *Writer) Path() string {
 	if w == nil {
 		return ""
@@ -83,7 +83,7 @@ func (w *Writer) Abandon() error {
 	return err
 }
 
-// Replace fills a writer that was never started with a finished recording, and closes it. It leaves no part of one.
+// Replace fills a writer that was never started with a finished recording, and closes the writer. A failure leaves the file empty.
 func (w *Writer) Replace(finished io.Reader) error {
 	err := w.cutTo(0)
 	if err == nil {

@@ -1,4 +1,4 @@
-// Package recording writes what a mount asks of its device, as a trace. Package trace/parse reads it back.
+// Package recording writes what a mount asks of its device, as a trace. Package trace/parse reads the trace back.
 //
 // docs/reference/recordings.md describes the format.
 package recording
@@ -44,9 +44,9 @@ type Part struct{ Offset, Length int64 }
 // Request is one read, write or trim of a file.
 type Request struct {
 	Op string
-	// Parts are where it lies on the device. A read of a hole has none.
+	// Parts are where the request lies on the device. A read of a hole has none.
 	Parts []Part
-	// HostBytes and HostWrites are what it adds to the host's counters.
+	// HostBytes and HostWrites are what the request adds to the host's counters.
 	HostBytes, HostWrites uint64
 	File                  string
 }
@@ -54,7 +54,7 @@ type Request struct {
 // Filesystem is what a Described line says.
 type Filesystem struct {
 	Name string
-	// FileData is nil if it could not be counted.
+	// FileData is nil if the bytes of file data could not be counted.
 	FileData *int64
 }
 
@@ -96,7 +96,7 @@ func appendStart(text []byte, at time.Duration, op string) []byte {
 	return append(append(text, op...), ',')
 }
 
-// escapeName percent-encodes a path, so that it has no separator, quote or space of any table. url.PathUnescape undoes it.
+// escapeName percent-encodes a path, so that it has no separator, quote or space of any table. url.PathUnescape undoes the encoding.
 func escapeName(path string) string {
 	return strings.ReplaceAll(url.PathEscape(path), "%2F", "/")
 }

@@ -16,14 +16,14 @@ const (
 	pipeTimeout = 10 * time.Second
 )
 
-// Writer makes a recording. A request never waits for its file: if that fails or falls too far
+// Writer makes a recording. A request never waits for the recording's file: if the file fails or falls too far
 // behind, the recording stops there, without its End. A nil Writer records nothing.
 type Writer struct {
 	file             *os.File
 	regular, created bool
 	stop, stopped    chan struct{}
 
-	// flushing guards the file and these.
+	// flushing guards file, written, spare and broken.
 	flushing sync.Mutex
 	written  int64
 	spare    []byte
@@ -34,11 +34,11 @@ type Writer struct {
 	start   time.Time
 	pending []byte
 	err     error
-	// Most requests are for the same file as the one before.
+	// Most requests are for the same file as the request before.
 	lastName, lastEscaped string
 }
 
-// Start empties the file, and from now on writes to it in the background. It calls failed once if the recording stops early.
+// Start empties the file, and from now on writes to it in the background. The writer calls failed once if the recording stops early.
 func (w *Writer) Start(failed func(error)) {
 	if w == nil {
 		return
@@ -150,7 +150,7 @@ func (w *Writer) writeOut(text []byte) {
 		err = w.cutTo(0)
 	}
 	if err == nil {
-		_ = w.file.SetWriteDeadline(time.Now().Add(pipeTimeout)) // only a pipe has one
+		_ = w.file.SetWriteDeadline(time.Now().Add(pipeTimeout)) // only a pipe takes a deadline
 		_, err = w.file.Write(text)
 	}
 	if err == nil {
@@ -164,7 +164,7 @@ func (w *Writer) writeOut(text []byte) {
 	w.fail(err)
 }
 
-// Close ends a recording that was started, and returns why it is incomplete, or nil.
+// Close ends a recording that was started, and returns why the recording is incomplete, or nil.
 func (w *Writer) Close() error {
 	if w == nil {
 		return nil

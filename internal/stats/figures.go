@@ -30,7 +30,7 @@ type Declaration struct {
 }
 
 // Of lists the fields of a struct as keys after a prefix, in the order of the JSON form. It leaves out
-// those that point to a struct. Unless there were cells, the keys that need them are null.
+// the fields that point to a struct. Unless there were cells, the keys that need cells are null.
 func Of[T any](prefix string, fields T, cells bool) []Figure {
 	return flatten(prefix, Declaration{Kind: "gauge"}, reflect.ValueOf(fields), cells)
 }

@@ -1,7 +1,7 @@
 // Package tally adds up the writes of a mount by the name of their file, in bounded memory.
 //
-// It is exact until it has met maxNames names. Then it forgets the half with the fewest programs, and
-// notes for each later name the most that it can have had before, as Manku and Motwani's lossy counting does.
+// A tally is exact until it has met maxNames names. Then it forgets the half of the names with the fewest programs, and
+// notes for each later name the most programs that the name can have had before, as Manku and Motwani's lossy counting does.
 package tally
 
 import (
@@ -19,7 +19,7 @@ const (
 	Others = "(other files)"
 )
 
-// File is a line of the table. It converts to blockdev.FileWrites, which documents it.
+// File is a line of the table. It converts to blockdev.FileWrites, which documents the fields.
 type File struct {
 	Name            string
 	Programs, Bytes uint64
@@ -27,7 +27,7 @@ type File struct {
 	Missed          uint64
 }
 
-// Tally is the totals so far. The zero value is an empty one. It is not safe for concurrent use.
+// Tally is the totals so far. The zero value is an empty tally. A Tally is not safe for concurrent use.
 type Tally struct {
 	files           map[string]*File
 	programs, bytes uint64
@@ -35,7 +35,7 @@ type Tally struct {
 	forgotten uint64
 }
 
-// Add counts programs for a file, and the bytes that the host wrote in them.
+// Add counts programs for a file, and the bytes that the host wrote in those programs.
 func (t *Tally) Add(name string, programs, bytes uint64) {
 	f := t.files[name]
 	if f == nil {
@@ -58,7 +58,7 @@ func (t *Tally) Merge(other *Tally) {
 	t.bytes = bytes
 }
 
-// Busiest names up to so many of those with the most programs, the busiest first.
+// Busiest names up to so many of the files with the most programs, the busiest first.
 func (t *Tally) Busiest(most int) (names []string) {
 	files := t.ranked()
 	for _, f := range files[:min(len(files), most)] {
@@ -82,7 +82,7 @@ func (t *Tally) enter(name string) *File {
 	return f
 }
 
-// ranked returns the files, those that may have had the most programs first.
+// ranked returns the files by the most programs that each may have had, highest first.
 func (t *Tally) ranked() []File {
 	files := make([]File, 0, len(t.files))
 	for _, f := range t.files {
@@ -94,7 +94,7 @@ func (t *Tally) ranked() []File {
 	return files
 }
 
-// Table lists the files with the most programs, and then the Others if there are any. Its lines add up to the totals.
+// Table lists the files with the most programs, and then the Others if there are any. The table's lines add up to the totals.
 func (t *Tally) Table() []File {
 	files := t.ranked()
 	slices.SortStableFunc(files, func(a, b File) int { return cmp.Compare(b.Programs, a.Programs) })

@@ -1,4 +1,4 @@
-// Package volumedir knows a volume from the outside: the names of its parts, the sizes that it can have, and which paths lie in one.
+// Package volumedir knows a volume from the outside: the names of its parts, the sizes that it can have, and which paths lie in a volume.
 package volumedir
 
 import (
@@ -53,7 +53,7 @@ func isVolume(dir string) bool {
 	return imageErr == nil && metaErr == nil
 }
 
-// resolve follows the links of an absolute path as open(2) would. Unlike filepath.EvalSymlinks, it takes a path or a link whose end is missing.
+// resolve follows the links of an absolute path as open(2) would. Unlike filepath.EvalSymlinks, resolve takes a path or a link whose end is missing.
 func resolve(path string, linksLeft *int) string {
 	parent, name := filepath.Split(strings.TrimRight(path, "/"))
 	if name == "" {

@@ -12,7 +12,7 @@ import (
 	"github.com/womfs/womfs/internal/simd"
 )
 
-// limits describes the cells of a byte: a mask and the top level for each of two.
+// limits describes the cells of a byte: a mask and the top level for each of the two cells.
 type limits struct{ lowMask, lowTop, highMask, highTop byte }
 
 func limitsOf(levels int) limits {
@@ -46,7 +46,7 @@ func LargestRise(isa simd.ISA, cells, next []byte, levels int) int {
 	return rise
 }
 
-// TotalRise adds up the levels by which each cell of next is above its level in cells. None may be below.
+// TotalRise adds up the levels by which each cell of next is above its level in cells. No cell may be lower in next.
 func TotalRise(isa simd.ISA, cells, next []byte, levels int) int {
 	l := limitsOf(levels)
 	done, total := totalRiseVector(isa, cells, next[:len(cells)], &l)
@@ -65,7 +65,7 @@ func CopyPairs(isa simd.ISA, dst, src []byte) {
 	}
 }
 
-// Checksum returns the CRC-32C of p. The table must be the Castagnoli one.
+// Checksum returns the CRC-32C of p. The table must be the Castagnoli table.
 func Checksum(isa simd.ISA, castagnoli *crc32.Table, p []byte) uint32 {
 	done, sum := checksumVector(isa, p)
 	return crc32.Update(sum, castagnoli, p[done:])
