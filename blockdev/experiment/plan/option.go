@@ -14,10 +14,6 @@ import (
 // Option is one flag of a plan, with the values that it has been given. It is a flag.Value, and a pflag.Value.
 type Option struct {
 	Name, Help string
-	// Heading groups options in the help.
-	Heading string
-	// ExperimentOnly says that a volume and its mount have no use for the option.
-	ExperimentOnly bool
 	// Shared says that rows which are set against each other must have the same value.
 	Shared bool
 
@@ -100,14 +96,6 @@ func declare[T comparable](o Option, parse func(string) (T, error), apply func(*
 		}, err
 	}
 	return &o
-}
-
-// under puts options under a heading.
-func under(heading string, options ...*Option) []*Option {
-	for _, o := range options {
-		o.Heading = heading
-	}
-	return options
 }
 
 // describe keeps a value that was typed as a word, such as none or qlc, a word.

@@ -14,16 +14,16 @@ func codeOptions(names Names, sweep bool) []*Option {
 	if sweep {
 		codes = "raw,imbalance"
 	}
-	return under("Chip",
-		declare(Option{Name: "code", kind: "SPEC", fallback: codes, Help: names.codeSyntax()},
+	return []*Option{
+		declare(Option{Name: "code", kind: "SPEC", fallback: codes, Help: "the code: " + names.codeSyntax()},
 			parseSpec, func(p *point, spec string) { p.Spec = spec }),
-		declare(Option{Name: "update", kind: "KIND", fallback: "frontier", Help: "wordline update of the imbalance code: frontier or naive"},
+		declare(Option{Name: "update", kind: "KIND", fallback: "frontier", Help: "how the imbalance code rewrites a wordline: frontier or naive"},
 			oneOf("frontier", "naive"), func(p *point, update string) { p.Update = update }),
-	)
+	}
 }
 
 func chipOptions() []*Option {
-	return under("Chip",
+	return []*Option{
 		declare(Option{
 			Name: "cell", kind: "TYPE", fallback: "qlc", Shared: true, excludes: []string{"levels"},
 			Help: "cell type: mlc, tlc, qlc or plc",
@@ -34,15 +34,15 @@ func chipOptions() []*Option {
 		}, units.ParseCount, func(p *point, levels int) { p.Levels = levels }),
 		declare(Option{
 			Name: "size", kind: "SIZE", fallback: "1GiB", Shared: true, excludes: []string{"raw-size", "fill"},
-			Help: "usable capacity",
+			Help: "usable capacity of the chip",
 		}, units.ParseSize, func(p *point, bytes int64) { p.Size.Usable = bytes }),
 		declare(Option{
 			Name: "raw-size", kind: "SIZE", Shared: true,
-			Help: "what the cells would hold uncoded; one value gives every code the same chip",
+			Help: "size of the chip, as what its cells would hold uncoded",
 		}, units.ParseSize, func(p *point, bytes int64) { p.Size.Raw = bytes }),
 		declare(Option{
-			Name: "fill", kind: "PERCENT", Shared: true, ExperimentOnly: true,
-			Help: "size the chip so that the data takes this share of its usable capacity (default 100 for a trace or a command); with --raw-size, size a workload's data so, by the first code",
+			Name: "fill", kind: "PERCENT", Shared: true,
+			Help: "the data's share of the usable capacity; it sizes the chip for the least dense code, or with --raw-size a workload's data for the first code (default 100 for a trace or a command)",
 		}, percentWithin(1, 100, 75), func(p *point, percent float64) { p.fill = percent }),
 		declare(Option{
 			Name: "spare", kind: "PERCENT", fallback: "10", Shared: true,
@@ -50,13 +50,13 @@ func chipOptions() []*Option {
 		}, parsePercent, func(p *point, percent float64) { p.Size.SparePercent = percent }),
 		declare(Option{
 			Name: "erase-block", kind: "SIZE", Shared: true,
-			Help: "what an erase block would hold uncoded; every code gets the same cells (default 2^21 cells: 1MiB at qlc)",
+			Help: "size of an erase block, as what its cells would hold uncoded (default 2^21 cells: 1MiB at qlc)",
 		}, units.ParseSize, func(p *point, bytes int64) { p.Size.EraseBlock = bytes }),
 		declare(Option{Name: "channels", kind: "N", fallback: "1", Help: "channels on the chip"},
 			parsePositive, func(p *point, channels int) { p.Size.Channels = channels }),
 		declare(Option{Name: "dies", kind: "N", fallback: "1", Help: "dies on each channel"},
 			parsePositive, func(p *point, dies int) { p.Size.Dies = dies }),
-	)
+	}
 }
 
 // parseSpec leaves the rest to blockdev.NewCode, which needs the levels.

@@ -25,13 +25,13 @@ func timeOptions() []*Option {
 		func(p *point) bool { return p.Timing.Scheduler == timing.Suspend },
 		"nothing is suspended, so --suspend-time would do nothing; add --scheduler suspend",
 	}
-	return under("Time",
-		declare(Option{Name: "timing", kind: "CHIP", Help: "model time, with the times of " + either(timing.Presets()) + " (default none)"},
+	return []*Option{
+		declare(Option{Name: "timing", kind: "CHIP", Help: "turn the model on, with the read, program and erase times of " + either(timing.Presets()) + " (default none)"},
 			orNone(parsePreset), func(p *point, preset timing.Params) {
 				p.Timing = preset
 				p.hasPreset = preset != timing.Params{}
 			}),
-		declare(Option{Name: "read-time", kind: "TIME", needs: timed(), Help: "time to sense an uncoded wordline of any mode, as in 40us"},
+		declare(Option{Name: "read-time", kind: "TIME", needs: timed(), Help: "time to read an uncoded wordline of any mode, as in 40us"},
 			parseTime, func(p *point, d time.Duration) {
 				p.Timing.Read = d
 				p.Timing.ByLevels.Read = false
@@ -50,7 +50,7 @@ func timeOptions() []*Option {
 			parseTime, func(p *point, d time.Duration) { p.Timing.Transfer = d }),
 		declare(Option{
 			Name: "program-model", kind: "MODEL", fallback: "flat", needs: timed(),
-			Help: "flat, or pulses to scale a program by the largest rise of a cell",
+			Help: "how long a program takes: flat for a fixed time, or pulses to scale the time by the largest rise of a cell",
 		}, oneOf("flat", "pulses"), func(p *point, model string) { p.Timing.Pulses = model == "pulses" }),
 		declare(Option{
 			Name: "write-buffer", kind: "SIZE", fallback: "none", needs: timed(),
@@ -58,7 +58,7 @@ func timeOptions() []*Option {
 		}, orNone(parseSizeOrZero), func(p *point, bytes int64) { p.Timing.WriteBuffer = bytes }),
 		declare(Option{
 			Name: "scheduler", kind: "ORDER", fallback: string(timing.Arrival), needs: timed(),
-			Help: "a die serves by arrival, or reads-first, or also lets a read suspend a program or an erase",
+			Help: "the order in which a die serves requests: arrival, reads-first, or suspend, which also lets a read interrupt a program or an erase",
 		}, oneOf(timing.Schedulers()...), func(p *point, order timing.Scheduler) { p.Timing.Scheduler = order }),
 		declare(Option{
 			Name: "suspend-time", kind: "TIME", fallback: "100us", needs: timed(suspends),
@@ -66,9 +66,9 @@ func timeOptions() []*Option {
 		}, parseTime, func(p *point, d time.Duration) { p.Timing.Suspension = d }),
 		declare(Option{
 			Name: "idle-work", kind: "TIME", fallback: "none", needs: timed(),
-			Help: "collect and fold, a wordline at a time, once the chip has been idle this long",
+			Help: "collect garbage and move data out of the hot mode, a wordline at a time, once the chip has been idle this long",
 		}, orNone(parseIdle), func(p *point, d time.Duration) { p.Policy.IdleWork = d }),
-	)
+	}
 }
 
 // arrivalOptions are for experiments: on a mount, requests arrive when they are made.
@@ -81,21 +81,21 @@ func arrivalOptions() []*Option {
 		func(p *point) bool { return p.arrivals != "poisson" },
 		"requests arrive at a --rate, at a trace's times or from a queue; give one of the three",
 	}
-	return under("Time",
+	return []*Option{
 		declare(Option{
-			Name: "arrivals", kind: "KIND", needs: timed(), ExperimentOnly: true,
-			Help: "queue, trace to go by the trace's timestamps, or poisson at a --rate (default queue)",
+			Name: "arrivals", kind: "KIND", needs: timed(),
+			Help: "when requests arrive: queue to keep --queue-depth in flight, trace at the trace's timestamps, or poisson at random at a --rate (default queue)",
 		}, oneOf("queue", "trace", "poisson"), func(p *point, kind string) {
 			p.arrivals = kind
 			p.TraceArrivals = kind == "trace"
 		}),
 		declare(Option{
-			Name: "rate", kind: "N", needs: timed(atRandom), ExperimentOnly: true,
+			Name: "rate", kind: "N", needs: timed(atRandom),
 			Help: "requests a second that arrive at random; it implies --arrivals poisson",
 		}, parseRate, func(p *point, rate float64) { p.Rate = rate }),
-		declare(Option{Name: "queue-depth", kind: "N", fallback: "1", needs: timed(queues), ExperimentOnly: true, Help: "requests in flight"},
+		declare(Option{Name: "queue-depth", kind: "N", fallback: "1", needs: timed(queues), Help: "requests in flight"},
 			parsePositive, func(p *point, depth int) { p.QueueDepth = depth }),
-	)
+	}
 }
 
 func (p *point) checkTime() error {

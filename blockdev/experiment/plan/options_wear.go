@@ -27,26 +27,26 @@ func wearOptions() []*Option {
 		func(code blockdev.Code) bool { return len(blockdev.Steps(code)) > 0 },
 		"none of the codes can step down, since fewer levels cannot hold their bits a cell; add one such as trellis:bits=1",
 	)
-	return under("Wear",
+	return []*Option{
 		declare(Option{
 			Name: "endurance", kind: "N", fallback: "none",
-			Help: "model wear: the cycles that uncoded data is rated for, or rated for the cell type's usual",
+			Help: "model wear, on a chip that lasts N erase cycles of uncoded data; the word rated gives the usual N of the cell type",
 		}, orNone(parseEndurance), func(p *point, cycles int) { p.Wear.Endurance = cycles }),
 		declare(Option{
-			Name: "until-worn", kind: "bool", fallback: "false", Shared: true, ExperimentOnly: true, single: true,
-			Help: "measure from the first write until the chip is worn out; needs --endurance",
+			Name: "until-worn", kind: "bool", fallback: "false", Shared: true, single: true,
+			Help: "measure from the first write until the chip is worn out; needs --endurance. In compare, lifetime gain is the bytes that each cell of a row took, over the baseline's",
 		}, parseBool, func(p *point, untilWorn bool) { p.Method.UntilWorn = untilWorn }),
 		declare(Option{
-			Name: "seeds", kind: "N", fallback: "1", Shared: true, ExperimentOnly: true, single: true,
+			Name: "seeds", kind: "N", fallback: "1", Shared: true, single: true,
 			Help: "with --until-worn, run N times from --seed up, and give the mean lifetime with its interval",
 		}, atLeastOne("seeds"), func(p *point, seeds int) { p.Method.Seeds = seeds }),
 		declare(Option{
 			Name: "wear-law", kind: "LAW", fallback: string(wear.Charge), needs: forLaw,
-			Help: "an erase adds 1 under erases, or under charge the block's mean level over uncoded data's",
+			Help: "the wear that an erase adds: erases for 1 each time, or charge for the block's mean level over the mean level of uncoded data",
 		}, oneOf(wear.Charge, wear.Erases), func(p *point, law wear.Law) { p.Wear.Law = law }),
 		declare(Option{
 			Name: "pseudo-wear", kind: "END", fallback: string(wear.Tolerance), needs: forModes,
-			Help: "why fewer levels last longer: tolerance of more wear, or less damage a cycle",
+			Help: "why a mode on fewer levels, such as pslc, lasts longer: tolerance if it bears more wear, or damage if each cycle wears it less",
 		}, oneOf(wear.Tolerance, wear.Damage), func(p *point, end wear.Pseudo) { p.Wear.Pseudo = end }),
 		declare(Option{
 			Name: "step-down", kind: "BOOL", fallback: "false", needs: forModes, forCode: hasSteps,
@@ -57,9 +57,9 @@ func wearOptions() []*Option {
 			Name: "wear-spread", kind: "PERCENT", fallback: "0", needs: forModes,
 			Help: "standard deviation of the blocks' endurance, drawn from --seed",
 		}, orNone(parsePercent), func(p *point, percent float64) { p.Wear.Spread = percent }),
-		declare(Option{Name: "age", kind: "N", fallback: "0", needs: forLaw, Help: "cycles to add to every block"},
+		declare(Option{Name: "age", kind: "N", fallback: "0", needs: forLaw, Help: "erase cycles of wear to add to every block"},
 			units.ParseCount, func(p *point, cycles int) { p.Wear.Age = float64(cycles) }),
-	)
+	}
 }
 
 func ratingOption(needs []need) *Option {
@@ -68,7 +68,7 @@ func ratingOption(needs []need) *Option {
 	}
 	return &Option{
 		Name: "rating", kind: "TYPE=N",
-		Help: "the cycles of a mode on fewer levels, as in slc=30000 (default in the usual proportion to --endurance)",
+		Help: "the erase cycles that a mode on fewer levels lasts, as in slc=30000 (default in the usual proportion to --endurance)",
 		parts: []*Option{
 			part("slc", func(p *point, cycles int) { p.Wear.Ratings.SLC = cycles }),
 			part("mlc", func(p *point, cycles int) { p.Wear.Ratings.MLC = cycles }),
@@ -88,16 +88,16 @@ func errorOptions() []*Option {
 		func(p *point) bool { return !p.Method.Counting || p.Wear.On() },
 		"counting gives no error rates, so --ici-bitline would change nothing; add --endurance, or drop --counting",
 	}}
-	return under("Wear",
+	return []*Option{
 		declare(Option{Name: "errors", kind: "BOOL", fallback: "false", Help: "draw modelled errors on each read, from --seed"},
 			parseBool, func(p *point, drawn bool) { p.Wear.Errors = drawn }),
 		declare(Option{
 			Name: "ecc", kind: "T", fallback: strconv.Itoa(wear.DefaultECC), needs: hasErrors,
-			Help: "wrong cells corrected in each 2,048; 0 lets errors into the data",
+			Help: "wrong cells that error correction mends in each 2,048; 0 lets errors into the data",
 		}, units.ParseCount, func(p *point, cells int) { p.Wear.ECC = cells }),
 		declare(Option{
 			Name: "ici-v", kind: "V", fallback: fmt.Sprint(ici.DefaultModel().Margin), single: true,
-			Help: "distance V from a level to its read reference in the error model, in σ",
+			Help: "distance V from a level to its read reference in the error model, in standard deviations (σ) of a cell's voltage",
 		}, parseNumber, func(p *point, margin float64) { p.Method.Model.Margin = margin }),
 		declare(Option{
 			Name: "ici-s", kind: "S", fallback: fmt.Sprint(ici.DefaultModel().Shift), single: true,
@@ -105,9 +105,9 @@ func errorOptions() []*Option {
 		}, parseNumber, func(p *point, shift float64) { p.Method.Model.Shift = shift }),
 		declare(Option{
 			Name: "ici-bitline", kind: "SHARE", fallback: "0", needs: hasRates,
-			Help: "share of that shift, from 0 to 1, that comes from the rise of the wordlines beside a cell's own",
+			Help: "share of the shift of --ici-s, from 0 to 1, that comes from the rise of the two neighbouring wordlines",
 		}, parseNumber, func(p *point, share float64) { p.Method.Model.Bitline = share }),
-	)
+	}
 }
 
 func parseEndurance(text string) (int, error) {

@@ -22,7 +22,7 @@ func single(t *testing.T, line string) *Plan {
 
 func TestEveryOptionHasHelpAndReadsItsDefault(t *testing.T) {
 	for _, o := range NewSweep(Names{}).Options() {
-		if o.Help == "" || o.Heading == "" || o.Type() == "" {
+		if o.Help == "" || o.Type() == "" {
 			t.Errorf("%s lacks its help", o.Name)
 		}
 		if o.fallback != "" {

@@ -28,30 +28,16 @@ func newCompareCommand(names plan.Names, line []string) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "compare (--workload W --data SIZE | --trace PATH | --exec COMMAND)",
 		Short: "Run several codes or policies on the same cells and data",
-		Long: `Run what 'womfs run' does for several codes, on the same cells and with the same
-requests. Every chip, policy, timing and wear flag takes a list, as do --reads and
---request-size, and each combination is a row, up to 5,000.
+		Long: `Run several codes on the same cells and with the same requests, on a chip in memory.
+The flags of the chip, the policy and the models take lists, and each combination is a row.
 
-Erase reduction is the cells that the baseline erases for each byte written, over each row's.
-Lifetime gain is the bytes that each cell of a row took, over the baseline's. In the table, the
-baseline is the first code with the row's settings; with one code, and in JSON and CSV, it is the first row.
-
---raw-size sets the cells. With --size or --fill, or a trace and no size, all
-codes get the chip that the least dense of them needs. With a list of --channels or
---dies, all rows get the erase blocks and the capacity of the one with the most.
---raw-size with --fill, and no --data, fills the first code that far, and gives the others the same data.
-
---exec needs FUSE. The command runs once, under sh, in a temporary mount with -o writeback, and
-the rows replay its recording. It finds your directory as "$OLDPWD". Its output goes to standard error.
-With --fs it runs on that filesystem instead, on a loop device whose requests are recorded, journal and all.`,
-		Example: `  womfs compare --raw-size 256M --workload uniform --data 72M
-  womfs compare --raw-size 256M --workload zipf:1.2 --data 72M --code raw,imbalance,womv --report zipf.html
-  womfs compare --raw-size 256M --workload uniform --data 72M --code imbalance --bitline-limit none,9,6 --csv
-  womfs compare --raw-size 512M --workload zipf:1.2 --fill 50,75,90 --counting --separate --code raw,raw+pslc,raw+trellis
-  womfs compare --exec 'git clone -q "$OLDPWD" copy' --fill 50,75,100 --report git.html
-  womfs compare --exec 'git clone -q "$OLDPWD" copy' --fs ext4 --mount-options data=journal --counting --why
-  womfs compare --trace hm_1.csv.gz --fill 80 --timing femu --channels 8 --queue-depth 1,32
-  womfs compare --raw-size 64M --workload uniform --data 18M --endurance 100 --until-worn`,
+A row's erase reduction is the cells that the baseline erases for each byte written, over the
+row's. In the table, the baseline is the first code with the row's settings. With one code, and
+in JSON and CSV, the baseline is the first row.`,
+		Example: `  womfs compare --raw-size 256M --workload uniform --data 72M --code raw,imbalance,womv
+  womfs compare --raw-size 512M --workload zipf:1.2 --fill 50,75 --counting --code raw,raw+trellis
+  womfs compare --trace hm_1.csv.gz --fill 80 --counting --code raw --scheme default,sepbit --csv
+  womfs compare --exec 'git clone -q "$OLDPWD" copy' --counting --why --report git.html`,
 		Args: arguments(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			err := f.Check()
@@ -73,7 +59,7 @@ With --fs it runs on that filesystem instead, on a loop device whose requests ar
 	cmd.Flags().StringVar(&f.page, "report", "", "also write an HTML page with plots to `FILE`")
 	cmd.Flags().StringVar(&f.plots, "plots", "", "also write each plot as SVG and PDF, and its numbers as CSV, to `DIRECTORY`")
 	cmd.Flags().StringVar(&f.study, "save-study", "", "run nothing, and write this comparison to a new `FILE` for womfs study")
-	flags.Heading(cmd.Flags(), "Output")
+	flags.ArrangeExperiment(cmd)
 	return cmd
 }
 

@@ -37,8 +37,8 @@ Sizes are binary, as in fio: 256M, 256MB and 0.25G are all 2^28 bytes.`,
 			return nil
 		},
 	}
-	flags.BindForVolume(cmd.Flags(), chip, "Chip")
-	flags.Heading(cmd.Flags(), "Flags")
+	cmd.Flags().SortFlags = false
+	flags.Bind(cmd.Flags(), chip, flags.ChipOptions()...)
 	return cmd
 }
 

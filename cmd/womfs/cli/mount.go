@@ -49,7 +49,7 @@ the defaults of mkfs. After a crash, mounting again is all it takes.
 -o writeback lets the kernel merge buffered writes, as it does for a disk's filesystem.
 -o also takes allow_other and the generic options of mount(8), such as ro, noatime and
 sync, and for fstab any policy or model flag without its dashes: gc=greedy, atomic.
-With remount they replace the generic options of a volume that is mounted.
+With remount, the options given replace the generic options of a volume that is mounted.
 SIGINT, SIGTERM and SIGHUP unmount cleanly.`,
 		Example: `  mkdir mnt && womfs mount vol mnt
   womfs mount vol mnt --gc greedy --bitline-limit 6 -o allow_other,noatime
@@ -83,10 +83,9 @@ SIGINT, SIGTERM and SIGHUP unmount cleanly.`,
 	set.StringVar(&f.logFile, "log", "", "also append the log to `FILE`; in the background it goes to syslog")
 	set.StringVar(&f.options.Record, "record", "", "write the device's reads, writes and trims to `FILE`, as a trace for run and compare")
 	flags.BindGroup(set, &f.options.Groups)
-	flags.Heading(set, "Flags")
-	flags.BindForVolume(set, f.device, "Policy", "Time", "Wear")
+	flags.Bind(set, f.device, flags.MountOptions()...)
 	set.Uint64Var(&f.seed, "seed", 1, "the same `N` draws the same weak blocks, and the same errors for the same reads")
-	flags.Heading(set, "Wear")
+	flags.ArrangeMount(cmd)
 	return cmd
 }
 

@@ -27,7 +27,7 @@ func (o *rowsOutput) bind(cmd *cobra.Command) {
 }
 
 func bindWhy(cmd *cobra.Command, why *bool) {
-	cmd.Flags().BoolVar(why, "why", false, "also say what the erases were spent on, by cause and by group, and how long the data lives")
+	cmd.Flags().BoolVar(why, "why", false, "also say what the erases were spent on, by cause and by group of files, and how long the data lives")
 }
 
 // print gives the warnings and the rows. It fails if no row could run.

@@ -14,6 +14,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/womfs/womfs/blockdev"
 	"github.com/womfs/womfs/blockdev/experiment/plan"
@@ -186,7 +187,11 @@ func TestACodeThatCannotHoldTheDataIsShownInEveryFormat(t *testing.T) {
 }
 
 func TestHelpFitsItsColumnsAndGroupsItsFlags(t *testing.T) {
-	headings := map[string]string{"run": "Load Chip Policy Time Wear Output Flags", "compare": "Load Chip Policy Time Wear Output Flags", "mount": "Flags Policy Time Wear"}
+	const (
+		models     = "Model of time; Model of wear and errors"
+		experiment = "Common flags; More on the load; Reading a trace; Running a program; More on the chip; More on the policy; Other flags; " + models
+	)
+	headings := map[string]string{"run": experiment, "compare": experiment, "mount": "Flags; Policy; " + models}
 	for _, cmd := range commands(t) {
 		help := succeeds(t, cmd.Name()+" --help")
 		for line := range strings.SplitSeq(help, "\n") {
@@ -195,11 +200,44 @@ func TestHelpFitsItsColumnsAndGroupsItsFlags(t *testing.T) {
 			}
 		}
 		var got []string
-		for _, heading := range regexp.MustCompile(`(?m)^(\w+):\n +-`).FindAllStringSubmatch(help, -1) {
+		for _, heading := range regexp.MustCompile(`(?m)^(\w[\w ]*):\n +-`).FindAllStringSubmatch(help, -1) {
 			got = append(got, heading[1])
 		}
-		if want := cmp.Or(headings[cmd.Name()], "Flags"); strings.Join(got, " ") != want {
+		if want := cmp.Or(headings[cmd.Name()], "Flags"); strings.Join(got, "; ") != want {
 			t.Errorf("%s has the headings %q", cmd.Name(), got)
+		}
+	}
+}
+
+// listedFlags returns the names of the flags that a part of a help lists, in order.
+func listedFlags(help string) (names []string) {
+	for _, match := range regexp.MustCompile(`(?m)^  (?:-\w, |    )--([\w-]+).*  `).FindAllStringSubmatch(help, -1) {
+		names = append(names, match[1])
+	}
+	return names
+}
+
+func TestHelpHasAnOrdinaryExperimentInItsFirst60Lines(t *testing.T) {
+	const common = "workload data trace exec setup fs code cell raw-size fill erase-block scheme gc separate hints counting passes why "
+	for command, want := range map[string]string{"run": common + "json", "compare": common + "report plots json csv"} {
+		start, _, _ := strings.Cut(succeeds(t, command+" --help"), "\n\nMore on the load:\n")
+		if got := strings.Join(listedFlags(start), " "); got != want {
+			t.Errorf("%s starts with the flags %s", command, got)
+		}
+		if lines := strings.Count(start, "\n") + 1; lines > 60 {
+			t.Errorf("the common flags of %s end on line %d", command, lines)
+		}
+	}
+}
+
+func TestHelpListsEveryFlagOnce(t *testing.T) {
+	for _, cmd := range commands(t) {
+		cmd.InitDefaultHelpFlag()
+		listed := listedFlags(succeeds(t, cmd.Name()+" --help"))
+		var defined []string
+		cmd.Flags().VisitAll(func(flag *pflag.Flag) { defined = append(defined, flag.Name) })
+		if !slices.Equal(listed, defined) {
+			t.Errorf("%s lists %v, and has %v", cmd.Name(), listed, defined)
 		}
 	}
 }

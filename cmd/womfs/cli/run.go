@@ -25,18 +25,15 @@ func newRunCommand(names plan.Names) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run (--workload W --data SIZE | --trace PATH | --exec COMMAND)",
 		Short: "Measure a workload, a trace or a program on a chip in memory",
-		Long: `Run a workload or a block trace on the device that a mount uses, with the chip
-in memory: no FUSE and no root. It fills the chip, warms it up to a steady state,
-measures until the erases have settled, and reads everything back. Without a size
-or --fill, a trace gets a chip that just holds the blocks it writes. With --exec, the
-trace is that of a program; 'womfs compare --help' says how it is run.
+		Long: `Run a workload, a block trace or a program on the device that a mount uses, with the chip
+in memory. womfs fills the chip, warms it up to a steady state, measures until the erases have
+settled, and reads everything back. Only --exec needs FUSE, and only --fs and --user need root.
 
 The keys under timing, wear, errors and lifetime, and the bit error rates, are
 modelled. The rest are counted.`,
 		Example: `  womfs run --raw-size 256M --workload uniform --data 72M
   womfs run --trace hm_1.csv.gz --fill 80 --counting --json
-  womfs run --raw-size 256M --workload uniform --data 72M --timing femu --latency-log lat.log
-  womfs run --raw-size 64M --workload uniform --data 18M --endurance 100 --until-worn`,
+  womfs run --exec 'git clone -q "$OLDPWD" copy' --code trellis --counting --why`,
 		Args: arguments(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			err := f.check()
@@ -54,7 +51,7 @@ modelled. The rest are counted.`,
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print JSON")
 	bindWhy(cmd, &f.why)
 	cmd.Flags().StringVar(&f.latencyLog, "latency-log", "", "with --timing, write each measured request to `FILE`, in the format of fio's latency logs")
-	flags.Heading(cmd.Flags(), "Output")
+	flags.ArrangeExperiment(cmd)
 	return cmd
 }
 

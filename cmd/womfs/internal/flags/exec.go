@@ -36,14 +36,14 @@ func (f *execFlags) bind(set *pflag.FlagSet) {
 	f.set = set
 	f.size = newParsedFlag("SIZE", "1GiB", units.ParseSize)
 	f.fs = newParsedFlag("NAME", capture.OwnFS, parseFS)
-	set.Var(onceFlag{&f.program.Command}, "exec", "run the shell `COMMAND` once in a temporary mount, and replay what it did there")
-	set.Var(onceFlag{&f.program.SetUp}, "setup", "run this `COMMAND` before --exec, outside the figures")
+	set.Var(onceFlag{&f.program.Command}, "exec", "run the shell `COMMAND` once in a temporary mount, which needs FUSE, and replay what it did there; \"$OLDPWD\" is your directory")
+	set.Var(onceFlag{&f.program.SetUp}, "setup", "run this `COMMAND` before --exec, without measuring it")
 	set.Var(onceFlag{&f.program.User}, "user", "run --exec and --setup as the user of this `NAME`, which needs root")
-	set.Var(f.fs, "fs", "run --exec on this filesystem: "+strings.Join(filesystems(), ", ")+"; all but the first need root, and have their metadata and journal counted")
+	set.Var(f.fs, "fs", "run --exec on this filesystem: "+strings.Join(filesystems(), ", ")+"; all but womfs need root, and run on a loop device whose requests are recorded, journal and all")
 	set.Var(onceFlag{&f.program.MkfsOptions}, "mkfs-options", "pass these `OPTIONS` to the mkfs of --fs, split at spaces")
 	set.Var(listFlag{&f.program.MountOptions}, "mount-options", "mount --fs with these `OPTIONS`, such as data=journal or nodiscard")
 	set.StringVar(&f.record, "record", "", "keep the recording of --exec in `FILE`, for --trace")
-	set.Var(f.size, "exec-size", "room in the temporary mount; it affects the figures only with another --fs, as the size of its device")
+	set.Var(f.size, "exec-size", "room in the temporary mount; it affects the figures only with an --fs other than womfs, as the size of the loop device")
 }
 
 func filesystems() []string { return append([]string{capture.OwnFS}, filesystem.Names()...) }

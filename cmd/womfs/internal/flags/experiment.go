@@ -26,16 +26,14 @@ type Experiment struct {
 	exec  execFlags
 }
 
-// NewExperiment adds the flags to a set, under their headings.
+// NewExperiment adds the flags to a set.
 func NewExperiment(set *pflag.FlagSet, p *plan.Plan) *Experiment {
 	f := &Experiment{Plan: p, set: set}
 	for _, o := range p.Options() {
-		bind(set, o)
-		Heading(set, o.Heading)
+		Bind(set, p, o.Name)
 	}
 	f.trace.bind(set)
 	f.exec.bind(set)
-	Heading(set, "Load")
 	return f
 }
 

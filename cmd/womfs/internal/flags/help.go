@@ -22,16 +22,6 @@ const (
 	leastColumns, mostColumns = 50, 100
 )
 
-// Heading puts the flags that were defined since the last one under a heading of the help, in their order.
-func Heading(set *pflag.FlagSet, heading string) {
-	set.SortFlags = false
-	set.VisitAll(func(flag *pflag.Flag) {
-		if flag.Annotations[headingKey] == nil {
-			_ = set.SetAnnotation(flag.Name, headingKey, []string{heading}) // the flag exists
-		}
-	})
-}
-
 // PrefixHeadings starts the meaning of each flag with its heading, for manual pages, which have none.
 func PrefixHeadings(set *pflag.FlagSet) {
 	set.VisitAll(func(flag *pflag.Flag) {

@@ -17,8 +17,8 @@ func TestHelpWrapsToANarrowTerminal(t *testing.T) {
 	set := cmd.Flags()
 	set.Bool("warm", true, "warm up")
 	set.IntP("count", "c", 3, "do it `N` times, or as often as it takes")
-	Heading(set, "Usual")
 	set.Bool("json", false, "print JSON")
+	arrange(cmd, topic{"Usual", "warm count absent"}, topic{"Rare", "count help"})
 	var help strings.Builder
 	writeHelp(&help, cmd, leastColumns)
 	const want = `One line and another, which is too long to follow
@@ -37,6 +37,9 @@ Usual:
       --warm     warm up (on unless --warm=false)
   -c, --count N  do it N times, or as often as it
                  takes (default 3)
+
+Rare:
+  -h, --help     help for try
 
 Flags:
       --json     print JSON

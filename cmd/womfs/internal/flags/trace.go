@@ -27,8 +27,8 @@ func (f *traceFlags) bind(set *pflag.FlagSet) {
 	f.format = newParsedFlag("NAME", "", parseFormat)
 	set.StringArrayVar(&f.source.Paths, "trace", nil, "replay the block trace in `PATH`: a file, an archive or a directory, or - for standard input; repeat it for more")
 	set.Var(f.format, "format", "the trace's format, if it cannot be detected: "+strings.Join(experiment.TraceFormats(), ", "))
-	set.Var(listFlag{&f.source.Unit}, "unit", "the trace's `UNITS`: bytes, sectors or 4K, and s, ms, us or ns; or each its own, as in offset=sectors,size=bytes,time=us")
-	set.StringVar(&f.source.Columns, "columns", "", "describe any table by a `LIST` of its columns, as in time:us,op,offset:sectors,size:bytes,-; keep:VALUE keeps only the rows with that value")
+	set.Var(listFlag{&f.source.Unit}, "unit", "the trace's `UNITS`: bytes, sectors or 4K, and s, ms, us or ns; or a unit for each column, as in offset=sectors,size=bytes,time=us")
+	set.StringVar(&f.source.Columns, "columns", "", "read a trace of any other format by a `LIST` of its columns, as in time:us,op,offset:sectors,size:bytes,-; keep:VALUE keeps only the rows with that value")
 	set.Var(onceFlag{&f.source.Device}, "device", "replay only the trace's device or volume of this `NAME`")
 	set.Int64Var(&f.source.Limit, "limit", 0, "replay only the trace's first `N` requests")
 	set.BoolVar(&f.source.Tenants, "tenants", false, "run each --trace as a tenant of the chip, with its own addresses, merged with the others by time")
@@ -37,7 +37,7 @@ func (f *traceFlags) bind(set *pflag.FlagSet) {
 
 // BindGroup adds --group to a set.
 func BindGroup(set *pflag.FlagSet, rules *[]string) {
-	set.StringArrayVar(rules, "group", nil, "put the files that match a pattern in one group, by a `RULE` such as wal='*.log'; repeat it for more (default each path with its numbers folded)")
+	set.StringArrayVar(rules, "group", nil, "put the files that match a pattern in one group, by a `RULE` such as wal='*.log'; repeat it for more (default a group for the paths that differ only in their numbers)")
 }
 
 func parseFormat(text string) (string, error) {
