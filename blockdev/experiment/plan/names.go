@@ -106,16 +106,3 @@ func (n Names) codeSyntax() string {
 func (n Names) newCode(spec, update string, levels int) (blockdev.Code, error) {
 	return blockdev.NewCodeOf(n.codes, spec, update, levels)
 }
-
-// BuiltInCode is blockdev.NewCode. For a spec that names one of the program's own codes, its error gives the reason why that will not do.
-func (n Names) BuiltInCode(spec, update string, levels int, reason string) (blockdev.Code, error) {
-	code, err := blockdev.NewCode(spec, update, levels)
-	if err == nil {
-		return code, nil
-	}
-	_, err = n.newCode(spec, update, levels)
-	if err == nil {
-		err = fmt.Errorf("%s is for run and compare alone: %s", spec, reason)
-	}
-	return nil, err
-}

@@ -14,14 +14,14 @@ import (
 )
 
 type codesFlags struct {
-	names             plan.Names
+	own               Extensions
 	plan              *plan.Plan
 	values, imbalance int
 	asJSON, asSVG     bool
 }
 
-func newCodesCommand(names plan.Names) *cobra.Command {
-	f := codesFlags{names: names, plan: plan.NewSingle(plan.Names{})}
+func newCodesCommand(own Extensions) *cobra.Command {
+	f := codesFlags{own: own, plan: plan.NewSingle(plan.Names{})}
 	cmd := &cobra.Command{
 		Use:   "codes [SPEC]",
 		Short: "Compare the codes, draw one, or bound their writes",
@@ -78,7 +78,7 @@ type codeView interface {
 
 func (f *codesFlags) viewOf(spec string) (codeView, error) {
 	levels := f.plan.First().Levels
-	code, err := f.names.BuiltInCode(spec, "frontier", levels, "womfs codes draws only the built-in codes")
+	code, err := f.own.builtInCode(spec, "frontier", levels, "womfs codes draws only the built-in codes")
 	if err != nil {
 		return nil, flags.Mistake(err)
 	}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 
@@ -21,6 +22,19 @@ func (e Extensions) program() string {
 		return "womfs"
 	}
 	return filepath.Base(os.Args[0])
+}
+
+// builtInCode is blockdev.NewCode. If the spec names one of the program's own codes, the error gives the reason for refusing that code.
+func (e Extensions) builtInCode(spec, update string, levels int, reason string) (blockdev.Code, error) {
+	code, err := blockdev.NewCode(spec, update, levels)
+	if err == nil {
+		return code, nil
+	}
+	_, err = blockdev.NewCodeOf(e.Codes, spec, update, levels)
+	if err == nil {
+		err = fmt.Errorf("%s is for run and compare alone: %s", spec, reason)
+	}
+	return nil, err
 }
 
 // Main runs the command line of this process, and exits. A mount in the background

@@ -13,7 +13,7 @@ import (
 	"github.com/womfs/womfs/internal/volumedir"
 )
 
-func newMkfsCommand(names plan.Names) *cobra.Command {
+func newMkfsCommand(own Extensions) *cobra.Command {
 	chip := plan.NewSingle(plan.Names{})
 	cmd := &cobra.Command{
 		Use:   "mkfs VOLUME",
@@ -26,7 +26,7 @@ Sizes are binary, as in fio: 256M, 256MB and 0.25G are all 2^28 bytes.`,
   womfs mkfs vol --cell tlc --code lattice:d=3`,
 		Args: arguments("VOLUME"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			summary, warning, err := format(args[0], names, chip.First())
+			summary, warning, err := format(args[0], own, chip.First())
 			if err != nil {
 				return err
 			}
@@ -43,13 +43,13 @@ Sizes are binary, as in fio: 256M, 256MB and 0.25G are all 2^28 bytes.`,
 }
 
 // format makes a volume and describes it.
-func format(dir string, names plan.Names, chip plan.Choices) (summary, warning string, err error) {
+func format(dir string, own Extensions, chip plan.Choices) (summary, warning string, err error) {
 	size := chip.Size
 	err = volumedir.CheckSize(max(size.Usable, size.Raw))
 	if err != nil {
 		return "", "", flags.Mistake(err)
 	}
-	code, err := names.BuiltInCode(chip.Spec, chip.Update, chip.Levels, "a volume has to open in any build of womfs")
+	code, err := own.builtInCode(chip.Spec, chip.Update, chip.Levels, "a volume has to open in any build of womfs")
 	if err != nil {
 		return "", "", flags.Mistake(err)
 	}

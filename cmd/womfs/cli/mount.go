@@ -193,7 +193,7 @@ func (f *mountFlags) mount(dir, mountpoint string) (*fs.Server, error) {
 	if err := fs.PrepareMount(dir, mountpoint); err != nil {
 		return nil, err
 	}
-	summary, _, err := format(dir, plan.Names{}, plan.NewSingle(plan.Names{}).First()) // the default chip is as asked
+	summary, _, err := format(dir, Extensions{}, plan.NewSingle(plan.Names{}).First()) // the default chip is as asked
 	if err != nil {
 		return nil, err
 	}

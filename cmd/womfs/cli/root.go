@@ -18,7 +18,7 @@ func execute(own Extensions, args []string, stdin io.Reader, stdout, stderr io.W
 	if err != nil {
 		return exitCode(false, fmt.Errorf("this program cannot extend womfs: %w", err), stderr)
 	}
-	root := newRootCommand(names, slices.Concat([]string{own.program()}, args))
+	root := newRootCommand(own, names, slices.Concat([]string{own.program()}, args))
 	root.SetArgs(asSubcommand(root, args))
 	root.SetIn(stdin)
 	root.SetOut(stdout)
@@ -38,7 +38,7 @@ func execute(own Extensions, args []string, stdin io.Reader, stdout, stderr io.W
 }
 
 // newRootCommand takes the whole command line, for results to quote.
-func newRootCommand(names plan.Names, line []string) *cobra.Command {
+func newRootCommand(own Extensions, names plan.Names, line []string) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "womfs",
 		Short: "A filesystem on emulated NAND with write-once-memory codes",
@@ -58,8 +58,8 @@ amplification and inter-cell interference, measured from the cells.`,
 	}
 	root.SetHelpFunc(flags.Help)
 	root.AddCommand(
-		newMkfsCommand(names), newMountCommand(names), newUmountCommand(), newStatsCommand(), newInspectCommand(), newFsckCommand(),
-		newCodesCommand(names), newICICommand(), newRunCommand(names), newCompareCommand(names, line), newStudyCommand(names, line),
+		newMkfsCommand(own), newMountCommand(names), newUmountCommand(), newStatsCommand(), newInspectCommand(), newFsckCommand(),
+		newCodesCommand(own), newICICommand(), newRunCommand(names), newCompareCommand(names, line), newStudyCommand(names, line),
 		newManCommand(), newReportCrashCommand(), newServeDiskCommand(),
 	)
 	return root

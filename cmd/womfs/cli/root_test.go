@@ -26,7 +26,7 @@ func commands(t *testing.T) []*cobra.Command {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return newRootCommand(names, nil).Commands()
+	return newRootCommand(Extensions{}, names, nil).Commands()
 }
 
 // commandLine runs womfs in this process.
