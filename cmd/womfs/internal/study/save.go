@@ -17,7 +17,7 @@ import (
 
 // Save writes the flags of a comparison, which have been checked, to a new file as a study.
 func Save(path string, compare *flags.Experiment, names plan.Names) error {
-	root, err := describe(compare, filepath.Dir(path))
+	root, err := describe(compare, names, filepath.Dir(path))
 	if err != nil {
 		return err
 	}
@@ -45,13 +45,16 @@ func Save(path string, compare *flags.Experiment, names plan.Names) error {
 
 // describe makes a row of each code, and a sweep of the other lists, with the longest as its x axis.
 // With one code, compare sets its rows against each other, so the first list that rows can differ in becomes the rows.
-func describe(compare *flags.Experiment, dir string) (*yaml.Node, error) {
+func describe(compare *flags.Experiment, names plan.Names, dir string) (*yaml.Node, error) {
 	settings, sweep := mapping(), mapping()
 	name, load, err := describeSource(compare, dir)
 	if err != nil {
 		return nil, err
 	}
-	rows := codeRows(compare)
+	rows, err := codeRows(compare.Plan, names)
+	if err != nil {
+		return nil, err
+	}
 	options := slices.DeleteFunc(compare.Plan.Options(), func(o *plan.Option) bool { return o.Name == "code" || o.Name == "update" })
 	slices.SortStableFunc(options, func(a, b *plan.Option) int { return max(len(b.Given()), 1) - max(len(a.Given()), 1) })
 	for _, o := range options {
@@ -145,11 +148,14 @@ func checkOldDirectory(dir, command string) error {
 }
 
 // codeRows has a row for each code, and another for the naive update of a code that has it.
-func codeRows(compare *flags.Experiment) *yaml.Node {
+func codeRows(compare *plan.Plan, names plan.Names) (*yaml.Node, error) {
 	rows := mapping()
-	updates := strings.Split(strings.ToLower(compare.Plan.Option("update").String()), ",")
-	for spec := range strings.SplitSeq(compare.Plan.Option("code").String(), ",") {
-		hasNaive := strings.Contains(strings.ToLower(spec), "imbalance")
+	updates := strings.Split(strings.ToLower(compare.Option("update").String()), ",")
+	for spec := range strings.SplitSeq(compare.Option("code").String(), ",") {
+		hasNaive, err := hasNaiveUpdate(compare, names, spec)
+		if err != nil {
+			return nil, err
+		}
 		for i, update := range updates {
 			switch {
 			case update == "naive" && hasNaive:
@@ -159,7 +165,17 @@ func codeRows(compare *flags.Experiment) *yaml.Node {
 			}
 		}
 	}
-	return rows
+	return rows, nil
+}
+
+// hasNaiveUpdate reports whether a code has the naive update on any cell type of a comparison.
+func hasNaiveUpdate(compare *plan.Plan, names plan.Names, spec string) (bool, error) {
+	naive := plan.NewSweep(names)
+	err := errors.Join(naive.Set("code", spec), naive.Set("update", "naive"))
+	for _, cells := range slices.Concat(compare.Option("cell").Given(), compare.Option("levels").Given()) {
+		err = errors.Join(err, naive.Set(cells.Name, cells.Value))
+	}
+	return naive.Unused("update") == nil, err
 }
 
 func mapping() *yaml.Node { return &yaml.Node{Kind: yaml.MappingNode} }
