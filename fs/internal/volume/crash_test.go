@@ -219,7 +219,7 @@ func (r *crashRun) examine(chip *nand.Chip) error {
 func TestAPowerCutAtEveryStep(t *testing.T) {
 	all := setups()
 	if testing.Short() {
-		all = all[:1]
+		all = []setup{imbalanceOn8Levels()}
 	}
 	for seed, s := range all {
 		t.Run(s.String(), func(t *testing.T) {
@@ -240,9 +240,9 @@ func TestAPowerCutAtEveryStep(t *testing.T) {
 }
 
 func TestAPowerCutTearsNoBlockOfAnAtomicMount(t *testing.T) {
-	all := []setup{setups()[0], setups()[8], setups()[13], setups()[14]}
+	all := []setup{imbalanceOn8Levels(), womvOn10Levels(), imbalanceOnTwoDies(), imbalanceAsHotMode()}
 	if testing.Short() {
-		all = all[:1]
+		all = []setup{imbalanceOn8Levels()}
 	}
 	for seed, s := range all {
 		t.Run(s.String(), func(t *testing.T) {
@@ -257,7 +257,7 @@ func TestAPowerCutTearsNoBlockOfAnAtomicMount(t *testing.T) {
 }
 
 func TestAPowerCutAtEveryStepOfFrequentSyncs(t *testing.T) {
-	for seed, s := range []setup{setups()[0], setups()[9], setups()[0].atomic(), setups()[14], setups()[16]} {
+	for seed, s := range []setup{imbalanceOn8Levels(), uncoded(), imbalanceOn8Levels().atomic(), imbalanceAsHotMode(), slcAsHotMode()} {
 		t.Run(s.String(), func(t *testing.T) {
 			testkit.Slow(t)
 			t.Parallel()
@@ -367,7 +367,7 @@ func TestAPowerCutAtEveryStepOfEvictingByLife(t *testing.T) {
 func TestTheCutsNoticeAMissingSafeguard(t *testing.T) {
 	for _, flaw := range []flaw{lateSync, unsyncedLog, trustedIntents, lateIntents, notAtomic} {
 		for seed := range uint64(3) {
-			if r := runCrashes(t, setups()[0], seed, flaw); r.broken == nil {
+			if r := runCrashes(t, imbalanceOn8Levels(), seed, flaw); r.broken == nil {
 				t.Errorf("seed %d: %d cuts passed with %s", seed, r.cuts, flaw)
 			} else {
 				t.Logf("%s: %v", flaw, r.broken)

@@ -65,25 +65,54 @@ func (s setup) atomic() setup {
 	return s
 }
 
+func imbalanceOn8Levels() setup {
+	return setup{"imbalance", "frontier", 8, blockdev.Policy{}, chipSetup{}}
+}
+
+func imbalanceOn16Levels() setup {
+	return setup{"imbalance", "frontier", 16, blockdev.Policy{}, chipSetup{}}
+}
+
+func womvOn10Levels() setup {
+	return setup{"womv", "frontier", 10, blockdev.Policy{}, chipSetup{}}
+}
+
+func uncoded() setup {
+	return setup{"raw", "frontier", 8, blockdev.Policy{}, chipSetup{}}
+}
+
+func imbalanceOnTwoDies() setup {
+	return setup{"imbalance", "frontier", 6, blockdev.Policy{}, chipSetup{blocks: 12, dies: 2}}
+}
+
+func imbalanceAsHotMode() setup {
+	return setup{"raw+imbalance", "frontier", 16, blockdev.Policy{}, chipSetup{blocks: 12}}
+}
+
+func slcAsHotMode() setup {
+	return setup{"raw+pslc", "frontier", 32, blockdev.Policy{}, chipSetup{blocks: 8}}
+}
+
+// setups has a fixed order, since a setup's place is its seed.
 func setups() []setup {
 	return []setup{
-		{"imbalance", "frontier", 8, blockdev.Policy{}, chipSetup{}},
-		{"imbalance", "frontier", 16, blockdev.Policy{}, chipSetup{}},
+		imbalanceOn8Levels(),
+		imbalanceOn16Levels(),
 		{"imbalance", "frontier", 16, blockdev.Policy{GC: blockdev.FIFO, WearGap: 1, BitlineLimit: 5}, chipSetup{}},
 		{"imbalance", "frontier", 17, blockdev.Policy{NoReuse: true}, chipSetup{}},
 		{"imbalance", "naive", 8, blockdev.Policy{GC: blockdev.Random}, chipSetup{}},
 		{"imbalance:a=4", "frontier", 12, blockdev.Policy{}, chipSetup{}},
 		{"lattice:d=3", "frontier", 8, blockdev.Policy{}, chipSetup{}},
 		{"stack", "frontier", 8, blockdev.Policy{GC: blockdev.Greedy}, chipSetup{}},
-		{"womv", "frontier", 10, blockdev.Policy{}, chipSetup{}},
-		{"raw", "frontier", 8, blockdev.Policy{}, chipSetup{}},
+		womvOn10Levels(),
+		uncoded(),
 		{"trellis", "frontier", 6, blockdev.Policy{}, chipSetup{}},
 		{"trellis:bits=1", "frontier", 4, blockdev.Policy{GC: blockdev.Greedy}, chipSetup{}},
 		{"trellis:bits=2", "frontier", 16, blockdev.Policy{BitlineLimit: 9}, chipSetup{}},
-		{"imbalance", "frontier", 6, blockdev.Policy{}, chipSetup{blocks: 12, dies: 2}},
-		{"raw+imbalance", "frontier", 16, blockdev.Policy{}, chipSetup{blocks: 12}},
+		imbalanceOnTwoDies(),
+		imbalanceAsHotMode(),
 		{"raw+trellis", "frontier", 8, blockdev.Policy{Separate: true}, chipSetup{blocks: 10}},
-		{"raw+pslc", "frontier", 32, blockdev.Policy{}, chipSetup{blocks: 8}},
+		slcAsHotMode(),
 		{"raw+pmlc", "frontier", 16, blockdev.Policy{Cache: 4 * volume.BlockSize}, chipSetup{blocks: 14, dies: 2}},
 	}
 }

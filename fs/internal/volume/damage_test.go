@@ -305,7 +305,7 @@ func compare(v *volume.Volume, want history, findings []fsck.Finding) (outcome, 
 func TestDamageGivesRightDataEIOOrARefusal(t *testing.T) {
 	t.Setenv("TMPDIR", testkit.MemoryDir(t))
 	seen := map[outcome]int{}
-	for seed, s := range []setup{setups()[1], setups()[8], setups()[8].atomic(), setups()[14]} {
+	for seed, s := range []setup{imbalanceOn16Levels(), womvOn10Levels(), womvOn10Levels().atomic(), imbalanceAsHotMode()} {
 		p := newSpecimen(t, s, uint64(seed))
 		for range map[bool]int{true: 10, false: 60}[testing.Short()] {
 			result, err := p.try()

@@ -269,7 +269,7 @@ func failEachCall(t *testing.T, s setup, seed uint64) map[outcome]int {
 func TestAFailureOfEachCallToTheHost(t *testing.T) {
 	testkit.Slow(t)
 	t.Setenv("TMPDIR", testkit.MemoryDir(t))
-	for seed, s := range []setup{setups()[0], setups()[0].atomic(), setups()[14]} {
+	for seed, s := range []setup{imbalanceOn8Levels(), imbalanceOn8Levels().atomic(), imbalanceAsHotMode()} {
 		t.Run(fmt.Sprint("seed-", seed), func(t *testing.T) {
 			seen := failEachCall(t, s, uint64(seed))
 			t.Log(seen)
