@@ -8,7 +8,7 @@ import (
 )
 
 // liftDirtyLimit lets the kernel hold as many dirty pages for a mount as for a disk's filesystem. FUSE gets
-// a hundredth of that, and overwrites merge only while they are held. It needs root, and Linux 6.2.
+// a hundredth as many, and overwrites merge only while their pages are held. Lifting the limit needs root, and Linux 6.2.
 func (m mountEntry) liftDirtyLimit() error {
 	line := m.info()
 	if line == nil {

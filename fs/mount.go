@@ -91,7 +91,7 @@ func (s *Server) connect(dir, mountpoint string, options MountOptions, parsed pa
 		log.Warn(fmt.Sprintf("%s was not unmounted cleanly; recovered its last checkpoint and mended %d torn wordlines", dir, recovery.TornWordlines))
 	}
 	s.volume = v
-	if v.ReadOnly() { // as a worn-out one is, whatever was asked
+	if v.ReadOnly() { // a worn-out volume is read-only, whatever was asked
 		parsed.flags |= unix.MS_RDONLY
 	}
 	handler := server.New(v, parsed.serverFlags(), server.Config{
@@ -107,7 +107,7 @@ func (s *Server) connect(dir, mountpoint string, options MountOptions, parsed pa
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("mount at %s: %w", mountpoint, err), v.Close())
 	}
-	if parsed.writeback && s.mount.liftDirtyLimit() != nil { // the usual case without root, which the stats report if it matters
+	if parsed.writeback && s.mount.liftDirtyLimit() != nil { // the usual case without root, and the stats report the limit if it matters
 		handler.WatchMerging()
 	}
 	return kernel, nil
@@ -121,7 +121,7 @@ func (s *Server) serve(kernel *fuse.Server) {
 	kernel.Serve()
 	close(stop)
 	maintenance.Wait()
-	incomplete := s.recording.Close() // first, so that it is whole once the volume is free
+	incomplete := s.recording.Close() // first, so that the recording is whole once the volume is free
 	s.err = errors.Join(s.volume.Close(), incomplete)
 	close(s.done)
 }
@@ -132,8 +132,8 @@ func (s *Server) Wait() error {
 	return s.err
 }
 
-// Stop takes a checkpoint and takes the mount away, even if it is busy. Files
-// that are still open keep working, and Wait returns when the last is closed.
+// Stop takes a checkpoint and takes the mount away, even if the mount is busy. Files
+// that are still open keep working, and Wait returns when the last file is closed.
 func (s *Server) Stop() error {
 	err := s.volume.Sync()
 	if m, _ := mountAt(s.mount.point); m == s.mount { // another volume may be there by now

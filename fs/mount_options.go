@@ -32,11 +32,11 @@ type MountOptions struct {
 	Timing timing.Params
 	// Wear turns wear or errors on. Its model of a new chip is Model.
 	Wear wear.Params
-	// Options are those of mount(8), such as "ro", "allow_other" and "noatime", and "writeback".
+	// Options are the options of mount(8), such as "ro", "allow_other" and "noatime", and "writeback".
 	Options []string
-	// Groups are rules of the form NAME=GLOB, which name the groups of some files. The others go by their paths, with the numbers folded.
+	// Groups are rules of the form NAME=GLOB, which name the groups of some files. Other files go by their paths, with the numbers folded.
 	Groups []string
-	// Record is the path of a file that takes the device's requests as a trace, or empty. It replaces an earlier recording, and nothing else.
+	// Record is the path of a file that takes the device's requests as a trace, or empty. The file replaces an earlier recording, and nothing else.
 	Record string
 	// Log takes the server's messages; nil drops them.
 	Log *zap.Logger
@@ -58,7 +58,7 @@ type parsedOptions struct {
 	flags uintptr // of mount(2)
 	// allowed has the flags that allow_suid and allow_dev would clear.
 	allowed uintptr
-	// explicit has the flags that an option asks for, which those two then leave set.
+	// explicit has the flags that an option asks for, which allow_suid and allow_dev then leave set.
 	explicit   uintptr
 	allowOther bool
 	writeback  bool
@@ -70,7 +70,7 @@ type parsedOptions struct {
 type flagOption struct {
 	flag       uintptr
 	set, clear string
-	// toFusermount says that fusermount3 is passed the option. It may not know the others, so the server applies them.
+	// toFusermount says that fusermount3 is passed the option. fusermount3 may not know the other options, so the server applies the other options itself.
 	toFusermount bool
 }
 
@@ -106,7 +106,7 @@ func (o MountOptions) parseFrom(flags uintptr) (parsedOptions, error) {
 			return p, err
 		}
 	}
-	// mount(8) puts the options that it knows first, so the order cannot decide.
+	// mount(8) puts the options that mount(8) knows first, so the order cannot decide.
 	p.flags &^= p.allowed &^ p.explicit
 	var err error
 	p.rules, err = groups.ParseRules(o.Groups)
@@ -147,7 +147,7 @@ func (p *parsedOptions) add(option string) error {
 			return nil
 		}
 	}
-	// These speak to mount(8) or systemd, ask for what always holds, or mean nothing to FUSE.
+	// These options speak to mount(8) or systemd, ask for what always holds, or mean nothing to FUSE.
 	ignored := []string{
 		"", "defaults", "auto", "noauto", "nouser", "nousers", "noowner", "nogroup",
 		"nofail", "_netdev", "default_permissions", "iversion", "noiversion", "mand", "nomand", "silent", "loud",
@@ -161,7 +161,7 @@ func (p *parsedOptions) add(option string) error {
 		p.allowed |= unix.MS_NOSUID
 	case option == "allow_dev":
 		p.allowed |= unix.MS_NODEV
-	case slices.Contains([]string{"user", "users", "owner", "group"}, option), hasAnyPrefix(option, "user="): // which imply nosuid and nodev
+	case slices.Contains([]string{"user", "users", "owner", "group"}, option), hasAnyPrefix(option, "user="): // these options imply nosuid and nodev
 		p.flags |= nosuidNodev
 		p.explicit |= nosuidNodev
 	case hasAnyPrefix(option, "context=", "fscontext=", "defcontext=", "rootcontext="):
@@ -197,8 +197,8 @@ func (p parsedOptions) serverFlags() server.MountFlags {
 	}
 }
 
-// apply adds the options to go-fuse's. Root calls mount(2), which takes them as
-// flags; anyone else goes through fusermount3, which takes them by name.
+// apply adds the options to go-fuse's options. Root calls mount(2), which takes options as
+// flags; anyone else goes through fusermount3, which takes options by name.
 func (p parsedOptions) apply(o *fuse.MountOptions) {
 	o.AllowOther = p.allowOther
 	o.Options = append(o.Options, p.labels...)

@@ -13,7 +13,7 @@ import (
 	"github.com/womfs/womfs/fs/internal/volume"
 )
 
-// servedMountpoint takes a mountpoint or a volume, and returns the mountpoint if a server is running for it.
+// servedMountpoint takes a mountpoint or a volume, and returns the mountpoint if a server is running for the volume.
 func servedMountpoint(path string) (point string, err error) {
 	if m, ok := mountAt(path); ok && m.stale() {
 		return "", fmt.Errorf("the server of %s has died; mount %s again", path, m.volume)
@@ -72,7 +72,7 @@ func ResetStats(path string) error {
 }
 
 // Health returns why a mounted volume refuses changes, such as a full host
-// disk. It returns nil if the volume takes them, or is not mounted.
+// disk. It returns nil if the volume takes changes, or is not mounted.
 func Health(path string) error {
 	text, err := readControl(path, server.HealthFile)
 	if err != nil || text == "" || text == server.Healthy {
@@ -81,8 +81,8 @@ func Health(path string) error {
 	return errors.New(strings.TrimSpace(text))
 }
 
-// CheckRecording brings the file of a mount's recording up to date, and returns why that is
-// incomplete. It returns nil if it lacks nothing, or if no server at the path tells of one.
+// CheckRecording brings the file of a mount's recording up to date, and returns why the recording is
+// incomplete. It returns nil if the recording lacks nothing, or if no server at the path tells of a recording.
 func CheckRecording(path string) error {
 	text, _ := readControl(path, server.RecordingFile) // empty after an error
 	if text == "" || text == server.Healthy || text == server.NotRecording {
@@ -102,7 +102,7 @@ func readControl(path, name string) (string, error) {
 }
 
 // ReadFiles lists the files of a mounted volume that had the most programs, since
-// it was mounted or its stats were reset. Only the user who mounted it, and root, may.
+// the volume was mounted or its stats were reset. Only the user who mounted the volume, and root, may read the list.
 func ReadFiles(path string) (files []blockdev.FileWrites, err error) {
 	return readWrites(path, server.FilesFile)
 }

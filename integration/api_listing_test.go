@@ -24,8 +24,8 @@ import (
 const module = "github.com/womfs/womfs/"
 
 // apiListing writes a module's exported names as one Go package that imports nothing, in which
-// nand.Chip is Blockdev_nand_Chip. Unlike export data, that outlasts a toolchain and reads in a diff.
-// As one package it also lets apidiff follow an alias to moved code, which it cannot across packages.
+// nand.Chip is Blockdev_nand_Chip. Unlike export data, such a listing outlasts a toolchain and reads in a diff.
+// As one package the listing also lets apidiff follow an alias to moved code, which apidiff cannot do across packages.
 type apiListing map[string]string // each name's declaration
 
 func listAPI(t testing.TB, packages []*types.Package) []byte {
@@ -93,7 +93,7 @@ func (l apiListing) typeDeclaration(name string, declared types.Type, ours bool)
 	if basic, ok := named.Underlying().(*types.Basic); !ours && ok {
 		return head + basic.Name()
 	} else if !ours {
-		return head + "struct{}" // what is in it is another module's promise
+		return head + "struct{}" // the type's contents are another module's promise
 	}
 	text := head
 	if _, ok := named.Underlying().(*types.Struct); ok {
@@ -121,7 +121,7 @@ func (l apiListing) typeDeclaration(name string, declared types.Type, ours bool)
 }
 
 // structure lists the exported fields without their tags; the JSON keys are checked on real output.
-// A field's unnamed struct gets a name, so that it may gain fields as a named one may.
+// A field's unnamed struct gets a name, so that the struct may gain fields as a named struct may.
 func (l apiListing) structure(name string, whole types.Type) string {
 	part := func(suffix string, fields types.Type) string {
 		part := strings.ToLower(name[:1]) + name[1:] + "_" + suffix

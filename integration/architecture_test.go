@@ -10,9 +10,9 @@ import (
 )
 
 func TestImportsPointDown(t *testing.T) {
-	// A package belongs to the first of these that its path starts with.
+	// A package belongs to the first layer that its path starts with.
 	layers := []string{"cmd", "fs", "meta", "blockdev/experiment", "internal/testkit/chaos", "blockdev", "balance", "wom", "internal"}
-	// The engine knows no scheme, and a built-in scheme uses nothing that a user's cannot.
+	// The engine knows no scheme, and a built-in scheme uses nothing that a user's scheme cannot use.
 	needOnlyPlacement := []string{"blockdev/internal/ftl", "blockdev/placement", "blockdev/placement/schemes"}
 	layerOf := func(path string) int {
 		return slices.IndexFunc(layers, func(layer string) bool { return strings.HasPrefix(path+"/", module+layer+"/") })

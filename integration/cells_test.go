@@ -71,7 +71,7 @@ func TestEveryCodeOnAMount(t *testing.T) {
 	testkit.Slow(t)
 	for _, c := range []struct {
 		flags     string
-		imbalance int // 0 where it is past 3 and has no bound
+		imbalance int // 0 where the imbalance is past 3 and has no bound
 	}{
 		{"--cell mlc", 2}, {"--cell tlc", 3}, {"--cell plc", 3}, {"--levels 20 --code imbalance:a=5", 5}, {"--update naive", 0},
 		{"--code stack", 2}, {"--code stack:a=4 --cell plc", 3}, {"--code lattice --cell tlc", 0}, {"--code lattice:d=5", 0},

@@ -25,16 +25,16 @@ const (
 	recordBytes  = 5000
 )
 
-// load works on a mount until it dies, and remembers what it was promised.
+// load works on a mount until the mount dies, and remembers what the mount promised.
 type load struct {
 	v     *volume
 	syncs atomic.Int64
 	// powerless is set just before a power cut. No program hears of a sync that ends after a real
-	// one, but an ext4 that is being shut down can still report success for what it has dropped.
+	// power cut, but an ext4 that is being shut down can still report success for what it has dropped.
 	powerless atomic.Bool
 	// patched is a file that is overwritten in place. loose has the bits that have changed since its last fsync.
 	patched, loose []byte
-	// records is how many an O_SYNC log has taken, and version the last one of a file that is replaced by rename.
+	// records is how many records an O_SYNC log has taken, and version is the last version of a file that is replaced by rename.
 	records, version uint64
 }
 
@@ -64,7 +64,7 @@ func (l *load) patch(random *rand.Rand, syncEvery int) {
 			}
 		}
 	}
-	_ = file.Close() // its server is gone
+	_ = file.Close() // the mount's server is gone
 }
 
 func (l *load) appendRecords(flag int) {
@@ -77,7 +77,7 @@ func (l *load) appendRecords(flag int) {
 			l.records++
 		}
 	}
-	_ = file.Close() // its server is gone
+	_ = file.Close() // the mount's server is gone
 }
 
 // replace never syncs, and keeps freeing blocks for the next version to take.
@@ -91,11 +91,11 @@ func (l *load) replace() {
 	}
 }
 
-// until runs the load, and has crash end it at a random moment after a few syncs.
+// until runs the load, and has crash end the mount at a random moment after a few syncs.
 func (l *load) until(seed uint64, crash func()) {
 	var running sync.WaitGroup
 	random, synced := rand.New(rand.NewPCG(seed, 0)), l.syncs.Load()
-	// Frequent syncs go to the log, and rare ones are too large for it.
+	// Frequent syncs go to the log, and rare syncs are too large for the log.
 	running.Go(func() { l.patch(rand.New(rand.NewPCG(seed, 1)), []int{100, 100, 3}[seed%3]) })
 	running.Go(func() { l.appendRecords(int(seed%2) * unix.O_DIRECT) })
 	running.Go(l.replace)
@@ -182,14 +182,14 @@ func TestAnIdleVolumeCheckpointsByItself(t *testing.T) {
 	}
 }
 
-// powerCuts puts a volume on an ext4 of its own, and shuts that down without
+// powerCuts puts a volume on an ext4 of its own, and shuts the ext4 down without
 // flushing anything, again and again. It returns the first broken promise.
 func powerCuts(t *testing.T, program, code string, mountFlags ...string) error {
 	disk := newLoopDisk(t, "mkfs.ext4")
 	v := plannedVolume(t, disk.dir).mkfs("--size", "4M", "--cell", "tlc", "--code", code).with(mountFlags)
 	v.program = program
 	l := newLoad(v.mount())
-	// About one cut in three shows a log that is not synced, so a few cuts would often miss it.
+	// About one cut in three shows a log that is not synced, so a few cuts would often miss the flaw.
 	const cuts = 20
 	for seed := range uint64(cuts) {
 		l.until(seed, func() {

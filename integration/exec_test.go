@@ -27,9 +27,9 @@ func execHome(t *testing.T) string {
 		if left, err := os.ReadDir(scratch); err != nil || len(left) > 0 {
 			t.Errorf("left %v: %v", left, err)
 		}
-		pids, _ := os.ReadFile(filepath.Join(home, "pids")) // not every test has one
+		pids, _ := os.ReadFile(filepath.Join(home, "pids")) // not every test has this file
 		for word := range strings.FieldsSeq(string(pids)) {
-			pid, _ := strconv.Atoi(word) // the shell wrote it
+			pid, _ := strconv.Atoi(word) // the shell wrote the number
 			if syscall.Kill(pid, 0) == nil {
 				t.Errorf("left process %d: %v", pid, syscall.Kill(pid, syscall.SIGKILL))
 			}

@@ -16,7 +16,7 @@ import (
 	"github.com/womfs/womfs/internal/testkit"
 )
 
-// findDevice sets $device to the loop device's directory in sysfs, and notes it for loopsAreGone. The number changes when a device is detached.
+// findDevice sets $device to the loop device's directory in sysfs, and notes the directory for loopsAreGone, with a sequence number that changes when a device is detached.
 const findDevice = `device=/sys/block/$(basename $(findmnt -no SOURCE .)); echo $device $(cat $device/diskseq) >>"$OLDPWD/loops"; `
 
 // fsHome is an execHome in which no loop device may be left.
@@ -35,7 +35,7 @@ func fsHome(t *testing.T) string {
 }
 
 func loopsAreGone(home string) bool {
-	loops, _ := os.ReadFile(filepath.Join(home, "loops")) // not every test has one
+	loops, _ := os.ReadFile(filepath.Join(home, "loops")) // not every test has this file
 	for line := range strings.Lines(string(loops)) {
 		device, number, _ := strings.Cut(line, " ")
 		if now, _ := os.ReadFile(device + "/diskseq"); string(now) == number {
@@ -86,7 +86,7 @@ func TestAFilesystemsWorkCountsOnItsSideOfTheMarkAndAsTheLoopDeviceCountsIt(t *t
 			writtenBefore, discardedBefore := loopBytes(t, filepath.Join(home, "before"))
 			written, discarded := loopBytes(t, filepath.Join(home, "after"))
 			if fs == "ext4" {
-				written -= blockSize // its superblock, as it is thawed after the end
+				written -= blockSize // the superblock, which the filesystem writes as it is thawed after the end
 			}
 			if r.Host.BytesWritten != written-writtenBefore || r.Host.BytesTrimmed != discarded-discardedBefore {
 				t.Errorf("the device wrote %d and discarded %d: %+v", written-writtenBefore, discarded-discardedBefore, r.Host)
@@ -106,7 +106,7 @@ func TestAFilesystemsWorkCountsOnItsSideOfTheMarkAndAsTheLoopDeviceCountsIt(t *t
 }
 
 // everyKindOfMetadata makes a directory with two levels of index, blocks of attributes and of extents, and deleted files.
-// It syncs each of its writes, of which some are zeros, and some start as a block of ext4's journal does.
+// It syncs each of its writes, of which some are zeros, and some of which start as a block of ext4's journal does.
 const everyKindOfMetadata = `import os
 os.mkdir("many")
 for i in range(8000):
@@ -132,7 +132,7 @@ func TestFileDataIsCountedExactlyOrNotAtAll(t *testing.T) {
 	for _, c := range []struct{ fs, mkfs, mount, obstacle string }{
 		{fs: "ext4", mkfs: "-O fast_commit,orphan_file"},
 		{fs: "ext4", mkfs: "-O ^has_journal"},
-		{fs: "ext4", mkfs: "-J size=4", mount: "data=journal"}, // which wraps round
+		{fs: "ext4", mkfs: "-J size=4", mount: "data=journal"}, // so small a journal wraps round
 		{fs: "xfs", mkfs: "-m rmapbt=1"},
 		{fs: "btrfs", mkfs: "-n 32k", mount: "compress=no"},
 		{"ext4", "-O ^extent,^64bit", "", "^extent"},

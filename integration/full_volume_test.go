@@ -33,7 +33,7 @@ func TestAFullVolumeIsHeardOfByTheSyncOrTheClose(t *testing.T) {
 		if !errors.Is(err, syscall.ENOSPC) {
 			t.Errorf("%s: %v", way, err)
 		}
-		_ = file.Close() // it may be closed already
+		_ = file.Close() // the file may be closed already
 	}
 	data := testkit.Noise(2, 64<<10+1)
 	testkit.Must(t, os.WriteFile(v.path("file"), data[1:], 0o644), writeAt(v.path("file"), data[:64<<10], 0))
@@ -57,7 +57,7 @@ func TestAMoveOntoAFullVolumeKeepsItsSource(t *testing.T) {
 	})
 }
 
-// Each of these flushes the file, and so takes the one error that the kernel keeps of a failed writeback.
+// errorTakers are calls of which each flushes the file, and so takes the one error that the kernel keeps of a failed writeback.
 func errorTakers() map[string]func(path string, writer *os.File) {
 	return map[string]func(string, *os.File){
 		"nothing":              func(string, *os.File) {},
@@ -122,7 +122,7 @@ func TestEveryWriterHearsOfALostWritebackAtItsClose(t *testing.T) {
 }
 
 func TestAWriterMeetsAFullVolumeSoon(t *testing.T) {
-	// The kernel would take a tenth of the host's memory, or more, before it wrote any back.
+	// The kernel would take a tenth of the host's memory, or more, before it wrote any page back.
 	const tooLate = 512 << 20
 	v := newVolumeInMemory(t, "--size", "8M").mount("-o", "writeback")
 	for name, c := range map[string]struct {
@@ -144,7 +144,7 @@ func TestAWriterMeetsAFullVolumeSoon(t *testing.T) {
 		for ; err == nil && written < tooLate; written += c.chunk {
 			_, err = file.Write(chunk)
 		}
-		// A writer that ignores the error must go on meeting it.
+		// A writer that ignores the error must go on meeting the error.
 		var again error
 		for ; again == nil && written < 2*tooLate; written += c.chunk {
 			_, again = file.Write(chunk)
@@ -177,7 +177,7 @@ func TestAWriterGoesOnOnceThereIsRoomOrItOverwrites(t *testing.T) {
 	writeSlowly(data[:40<<10])
 	testkit.Must(t, os.Remove(v.path("filler")))
 	writeSlowly(data)
-	_ = file.Close() // which still tells of the loss
+	_ = file.Close() // Close still tells of the loss
 	v.remount()
 	if got := readFile(t, v.path("file")); !bytes.Equal(got, data) {
 		t.Errorf("the file has %d bytes, or others", len(got))

@@ -43,7 +43,7 @@ func TestAMountWithHintsKeepsGroupsApartAndAgreesWithItsRecording(t *testing.T) 
 	}
 }
 
-// The journal's blocks are each written twice in a row, as a database's log is, and the table's at random.
+// The journal's blocks are each written twice in a row, as a database's log is, and the table's blocks at random.
 func TestAMountCodesTheGroupThatDiesSoonAndAgreesWithItsRecording(t *testing.T) {
 	testkit.Slow(t)
 	needTools(t, "python3")

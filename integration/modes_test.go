@@ -21,7 +21,7 @@ func TestAVolumeThatRanAllHotFillsToItsLastByte(t *testing.T) {
 		v := newVolumeInMemory(t, "--raw-size=8M", "--erase-block=128k", "--code", c.code).with(strings.Fields(c.mount)).mount()
 		capacity := v.freeBytes()
 		const job = "--filename=file --size=1M --rw=randwrite --direct=1 --loops=20"
-		v.fio(job) // from which the chip learns how long the writes live
+		v.fio(job) // from this job the chip learns how long the writes live
 		v.womfs("stats", v.mnt, "--reset")
 		v.fio(job)
 		v.remount()

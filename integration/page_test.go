@@ -19,7 +19,7 @@ func followPage(t *testing.T, dir, page string) {
 }
 
 // readPage returns the commands of a page's sh blocks, and the lines of output in its text blocks. A go or yaml block becomes
-// a command that writes the file which its first line names. Any other block is refused, so that none can go untested.
+// a command that writes the file which its first line names. Any other block is refused, so that no block can go untested.
 func readPage(t *testing.T, page string) (commands, samples []string) {
 	t.Helper()
 	if stray := regexp.MustCompile("(?m)^( *```| *~~~|    |\t).*").FindString(withoutCodeBlocks(page)); stray != "" {
@@ -42,7 +42,7 @@ func readPage(t *testing.T, page string) (commands, samples []string) {
 	return commands, samples
 }
 
-// shellCommands returns those of a block, without their comments.
+// shellCommands returns the commands of a block, without their comments.
 func shellCommands(block string) (commands []string) {
 	comment := regexp.MustCompile(`(^|\s)#[^'"]*$`)
 	for line := range strings.Lines(strings.ReplaceAll(block, "\\\n", "")) {

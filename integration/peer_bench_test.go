@@ -11,8 +11,8 @@ import (
 	"github.com/womfs/womfs/internal/testkit"
 )
 
-// BenchmarkBesideSSDiq sets the processor time and the memory of a counting run against those of
-// SSD-iq's simulator on the same chip and load. The variable SSDIQ has the full path of its program sim.
+// BenchmarkBesideSSDiq sets the processor time and the memory of a counting run against the same figures of
+// SSD-iq's simulator on the same chip and load. The variable SSDIQ has the full path of SSD-iq's program sim.
 func BenchmarkBesideSSDiq(b *testing.B) {
 	sim := os.Getenv("SSDIQ")
 	if sim == "" {

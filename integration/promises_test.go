@@ -208,7 +208,7 @@ func TestPromisedCommandsAndKeysRemain(t *testing.T) {
 	renewListing(t, releasedNames, []byte(strings.Join(slices.Sorted(maps.Keys(current)), "\n")+"\n"))
 }
 
-// TestVolumesOfEveryReleasedFormatOpen opens what this finds.
+// TestVolumesOfEveryReleasedFormatOpen opens the volumes that this test finds.
 func TestPromisedFormatsHaveTheirVolumes(t *testing.T) {
 	formats := regexp.MustCompile(`(?m)^format (\d+)$`).FindAllStringSubmatch(string(readFile(t, releasedNames)), -1)
 	if len(formats) == 0 {

@@ -65,7 +65,7 @@ func TestAHostDiskThatFillsUpLosesNothing(t *testing.T) {
 	}
 	shell(t, v.mnt, "sync unsynced")
 
-	// Even the reserve is taken now.
+	// Even the reserve is taken at this point.
 	refused(t, disk, 1, "No space left", "cp", "/dev/zero", "filler2")
 	v.kill()
 	refused(t, "/", 1, "host disk is full", "womfs", "mount", v.dir, v.mnt)
@@ -76,7 +76,7 @@ func TestAHostDiskThatFillsUpLosesNothing(t *testing.T) {
 	v.umount()
 	shell(t, disk, "rm filler filler2")
 
-	// It takes changes again by itself, and unmounts on a full disk.
+	// The volume takes changes again by itself, and unmounts on a full disk.
 	v.mount()
 	for _, full := range []bool{true, false, true} {
 		if full {
@@ -100,7 +100,7 @@ func TestEveryWayOfWritingHearsOfAFullVolume(t *testing.T) {
 		} else {
 			_, err = file.WriteAt(data, 0)
 		}
-		closeErr := file.Close() // it tells of the writes that had seemed to succeed
+		closeErr := file.Close() // Close tells of the writes that had seemed to succeed
 		if !errors.Is(err, syscall.ENOSPC) || errors.Is(closeErr, syscall.ENOSPC) != (way == "mapped") {
 			t.Errorf("%s: %v, and at close %v", way, err, closeErr)
 		}

@@ -119,7 +119,7 @@ func TestExecWarnsOfUnmergedWritesUnlessTheyAreSetUp(t *testing.T) {
 	}
 }
 
-// The timing model makes a large file's writeback slow on any host, and the sync is measured in the bytes that it waits for.
+// The timing model makes a large file's writeback slow on any host, and the sync is measured in the bytes that the sync waits for.
 func TestASmallSyncPassesTheWritebackOfALargeFile(t *testing.T) {
 	const large = 160 << 20
 	v := newVolumeInMemory(t, "--size", "200M", "--code", "raw").mount("-o", "writeback", "--timing", "femu", "--program-time", "50us")
@@ -167,7 +167,7 @@ func TestTheFirstReadAfterAChangeMovesTheAccessTime(t *testing.T) {
 	})
 }
 
-// The kernel keeps sizes and times under writeback, and a write reaches the volume after them.
+// The kernel keeps sizes and times under writeback, and a write reaches the volume after the sizes and times.
 func TestWritebackStoresTheSizesAndTimesThatStatShowed(t *testing.T) {
 	v := newVolumeInMemory(t, "--size", "4M").with([]string{"-o", "writeback"}).mount()
 	changes := []string{

@@ -23,12 +23,12 @@ func Create(dir string, options Options) (*Store, error) {
 // Open opens a store. The caller keeps other processes out of the directory.
 func Open(dir string, options Options) (*Store, error) { return OpenIf(dir, options, nil) }
 
-// OpenIf opens a store if accept does. Badger cuts a log at its first damage and
+// OpenIf opens a store if accept returns nil. Badger cuts a log at its first damage and
 // deletes the tables that it does not expect, so after a crash accept is first
 // shown the store read-only, and a refusal costs nothing.
 //
 // Where damage has taken commits from the middle, Open fails. OpenIf offers the store as it was before
-// them, so accept must be able to tell that it is old. It does the same where a flush has failed half way.
+// the lost commits, so accept must be able to tell that the store is old. OpenIf does the same where a flush has failed half way.
 func OpenIf(dir string, options Options, accept func(*Store) error) (*Store, error) {
 	trialManifest, err := checkTables(dir)
 	if err != nil {
@@ -72,7 +72,7 @@ func (s *Store) endTrial(on *host.Host, droppedLogs []string) error {
 	return explain(s.dir, replaceManifest(on, s.dir, []byte(s.trialManifest)))
 }
 
-// keepIf returns the store if accept takes it, and closes it if not.
+// keepIf returns the store if accept returns nil, and otherwise closes the store.
 func (s *Store) keepIf(accept func(*Store) error) (*Store, error) {
 	if accept != nil {
 		if err := accept(s); err != nil {
@@ -98,7 +98,7 @@ func openWritable(dir string, options Options) (*Store, error) {
 }
 
 // openReadOnly leaves the directory untouched. With mayDropLogs it does without the
-// newest logs if that makes the chain whole, and returns their names.
+// newest logs if dropping them makes the chain whole, and returns the names of the dropped logs.
 func openReadOnly(dir string, trialManifest []byte, mayDropLogs bool) (s *Store, droppedLogs []string, err error) {
 	if closedCleanly(dir) && trialManifest == nil {
 		s = &Store{dir: dir}
@@ -124,7 +124,7 @@ func openReadOnly(dir string, trialManifest []byte, mayDropLogs bool) (s *Store,
 	return nil, nil, explain(dir, err)
 }
 
-// start opens Badger. If it fails, the store still has to be closed.
+// start opens Badger. If start fails, the store still has to be closed.
 func (s *Store) start(options badger.Options) (err error) {
 	s.logger = newErrorLogger()
 	s.db, err = openBadger(options.WithLogger(s.logger))

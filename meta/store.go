@@ -24,12 +24,12 @@ type Options struct {
 	Host *host.Host
 }
 
-// Store is the metadata of one volume. It was released as a comparable type, so no field may be a slice or a map.
+// Store is the metadata of one volume. Store is promised to be comparable, so no field may be a slice or a map.
 type Store struct {
 	db      *badger.DB
 	dir     string
 	overlay string // a temporary directory that stands in for dir
-	// trialManifest stands in for the manifest in the overlay, unless it is empty.
+	// trialManifest, unless empty, stands in for the manifest in the overlay.
 	trialManifest string
 	logger        *errorLogger
 	link          string // the key of the last link; see chain.go
@@ -37,19 +37,19 @@ type Store struct {
 	// snapshot is the last commit. A new transaction would wait for the commit under way.
 	snapshot    *badger.Txn
 	pending     *changes // every change since the snapshot
-	sinceFreeze *changes // those of them that the batch under way lacks
+	sinceFreeze *changes // the pending changes that the batch under way lacks
 	redo        *redo
 	reserve     *reserve // nil if the store is read-only
 }
 
-// Close closes the store. Changes that were not committed are lost. On a host that keeps failing it
+// Close closes the store. Changes that were not committed are lost. On a host that keeps failing, Close
 // returns the cause within seconds, and Badger keeps the directory until the host recovers or the process ends.
 func (s *Store) Close() (err error) {
 	if s.snapshot != nil {
 		s.snapshot.Discard()
 	}
 	if s.db != nil && s.reserve != nil {
-		// Closing writes tables. Without room for them, Badger's log keeps the commits.
+		// Closing writes tables. Without room for the tables, Badger's log keeps the commits.
 		err = s.reserve.makeRoom(0)
 	}
 	if s.db != nil && err == nil {

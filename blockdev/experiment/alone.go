@@ -12,8 +12,8 @@ type Job struct {
 	Experiment *Experiment
 }
 
-// RunAlone runs each job as [Experiment.Run] does, so that none makes more passes than it needs, and as many at once as the
-// processors and the memory allow. It calls ended with each job that has got its Result or its Unfit, one call at a time. An error from ended stops the rest.
+// RunAlone runs each job as [Experiment.Run] does, so that no job makes more passes than it needs. As many jobs run at once as the
+// processors and the memory allow. RunAlone calls ended with each job that has got its Result or its Unfit, one call at a time. An error from ended stops the other jobs.
 func RunAlone(jobs []Job, ended func(Job) error) error {
 	var all []*contender
 	var left atomic.Int64

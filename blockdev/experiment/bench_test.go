@@ -49,7 +49,7 @@ func started(b *testing.B, e Experiment, s Setup) *session {
 	return run
 }
 
-// timeRatio runs two jobs by turns, and returns the median of the first's time over the second's.
+// timeRatio runs two jobs by turns, and returns the median of the first job's time over the second job's.
 func timeRatio(over, under func()) float64 {
 	seconds := func(job func()) float64 {
 		start := time.Now()
@@ -64,7 +64,7 @@ func timeRatio(over, under func()) float64 {
 	return ratios[len(ratios)/2]
 }
 
-// BenchmarkWriteRate sets the rate of measured writes without cells, and with a model on, against that of a plain run.
+// BenchmarkWriteRate sets the rate of measured writes without cells, and with a model on, against the rate of a plain run.
 func BenchmarkWriteRate(b *testing.B) {
 	for _, spec := range []string{"raw", "imbalance"} {
 		e, s := *newExperiment(b, "uniform", 72<<20, 1), newSetup(b, spec, 16, 256<<20, blockdev.Policy{})
@@ -87,7 +87,7 @@ func BenchmarkWriteRate(b *testing.B) {
 	}
 }
 
-// BenchmarkSchedulers sets the rate of counted requests, of which 70% are reads, against that in order of arrival.
+// BenchmarkSchedulers sets the rate of counted requests, of which 70% are reads, under each scheduler against the rate in order of arrival.
 func BenchmarkSchedulers(b *testing.B) {
 	e := mixedExperiment(b, "uniform", 160<<20, Mix{Reads: 70}, 1)
 	for _, dies := range []int{1, 8} {
@@ -110,8 +110,8 @@ func BenchmarkSchedulers(b *testing.B) {
 	}
 }
 
-// BenchmarkCodes sets the time of the same measured writes with other codes against that with the default.
-// The data fills each device, so that none gains by having more room.
+// BenchmarkCodes sets the time of the same measured writes with other codes against the time with the default code.
+// The data fills each device, so that no code gains by having more room.
 func BenchmarkCodes(b *testing.B) {
 	e := *newExperiment(b, "uniform", 72<<20, 1)
 	passes := func(spec string, levels int) func() {
@@ -127,7 +127,7 @@ func BenchmarkCodes(b *testing.B) {
 	}
 }
 
-// BenchmarkTwoModes sets the time of a counted write, and the memory for each wordline, against those of raw.
+// BenchmarkTwoModes sets the time of a counted write, and the memory for each wordline, against the time and memory of raw.
 func BenchmarkTwoModes(b *testing.B) {
 	for _, c := range []struct {
 		spec, workload string
@@ -141,7 +141,7 @@ func BenchmarkTwoModes(b *testing.B) {
 		b.Run(fmt.Sprintf("%s/%s/%d/%s", c.spec, c.workload, c.fill, c.flag), func(b *testing.B) {
 			e := *newExperiment(b, c.workload, c.fill*460<<20/100, 1)
 			e.Counting = true
-			e.Load.requests.Start(e.Seed, workload.WarmUp) // builds the workload's tables, which are neither's
+			e.Load.requests.Start(e.Seed, workload.WarmUp) // builds the workload's tables, so that their memory counts for neither code
 			start := func(spec string, policy blockdev.Policy) (pass func(), bytesAWordline float64) {
 				s := newSetup(b, spec, 16, 512<<20, policy)
 				before := heapBytes()
@@ -190,7 +190,7 @@ func BenchmarkCountingAtScale(b *testing.B) {
 func dependentLoad(bytes int) (nanoseconds float64) {
 	const loads = 2_000_000
 	next, random := make([]int32, bytes/4), rand.New(rand.NewPCG(1, 1))
-	for i := 1; i < len(next); i++ { // one cycle through all
+	for i := 1; i < len(next); i++ { // one cycle through all the entries
 		j := random.IntN(i)
 		next[i], next[j] = next[j], int32(i)
 	}
@@ -202,7 +202,7 @@ func dependentLoad(bytes int) (nanoseconds float64) {
 	return float64(time.Since(start)) / loads
 }
 
-// BenchmarkReadWithErrors sets the time of a read that draws errors against one that does not, on a new chip and at the end of its life.
+// BenchmarkReadWithErrors sets the time of a read that draws errors against the time of a plain read, on a new chip and at the end of its life.
 func BenchmarkReadWithErrors(b *testing.B) {
 	for name, c := range map[string]struct {
 		spec string

@@ -33,7 +33,7 @@ var errStalled = errors.New("the merge buffer absorbs all or nearly all writes f
 // stallWatch ends a run whose writes no longer reach the chip, since it might never erase, settle or wear out.
 type stallWatch struct{ passes, most int }
 
-// newStallWatch gives a workload many passes, in which its rarer writes fill the buffer. A trace has all its writes in each.
+// newStallWatch gives a workload many passes, in which its rarer writes fill the buffer. A trace has all its writes in each pass.
 func newStallWatch(load *Load) *stallWatch {
 	if load.replay != nil {
 		return &stallWatch{most: 3}
@@ -55,7 +55,7 @@ func (w *stallWatch) endPass(reached bool) error {
 
 // startLoad returns the passes of a phase. The fill and the set-up come before, and go straight to the chip.
 //
-// A scheme that foresees has placed its data for the warm-up's writes to come, so its measured passes go on with those.
+// A scheme that foresees has placed its data for the warm-up's writes to come, so its measured passes go on with the warm-up's requests.
 func (s *session) startLoad(phase uint64) (pass func(workload.Target) error, err error) {
 	if s.foreseen != nil {
 		return s.foreseen, nil
@@ -75,7 +75,7 @@ func (s *session) startLoad(phase uint64) (pass func(workload.Target) error, err
 	return pass, s.host.future.Start(s.Load.requests.Start(s.Seed, phase), s.setup.MergeBuffer, newStallWatch(s.Load).endPass)
 }
 
-// reportBuffer gives the share of the measured writes that were absorbed, and warns if more are held back than at the start.
+// reportBuffer gives the share of the measured writes that were absorbed, and warns if more writes are held back than at the start.
 func (s *session) reportBuffer(r *Result) {
 	const mostHeldBack = 0.01
 	r.Run.MergeBufferBytes = new(s.setup.MergeBuffer / blockSize * blockSize)

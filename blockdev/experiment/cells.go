@@ -14,14 +14,14 @@ import (
 const (
 	// noiseStarts is the number of different places in the noise that a write can start from.
 	noiseStarts = 64 << 10
-	// trimmed stands in contents for a block of zeros, and mixed for one that is in cells.mixed.
+	// trimmed stands in contents for a block of zeros, and mixed for a block that is in cells.mixed.
 	trimmed, mixed, unknown = -1, -2, -3
 )
 
-// cells is a device with a chip, which takes pieces of requests. It makes up their data, and remembers what each block should hold.
+// cells is a device with a chip, which takes pieces of requests. It makes up the requests' data, and remembers what each block should hold.
 //
 // The data is random, as compressed or encrypted data is. A write takes a
-// stretch of one buffer of noise, so a block's contents are just where that starts.
+// stretch of one buffer of noise, so a block's contents are just where its stretch starts.
 type cells struct {
 	*blockdev.Device
 	random   *rand.Rand

@@ -18,9 +18,9 @@ import (
 // Row is one setup of a comparison.
 type Row struct {
 	Setup
-	// Load, unless nil, takes the place of the experiment's.
+	// Load, unless nil, takes the place of the experiment's Load.
 	Load *Load
-	// Model, unless it is the zero value, takes the place of the experiment's.
+	// Model, unless it is the zero value, takes the place of the experiment's Model.
 	Model ici.Model
 	// Unfit is why the setup cannot run, in which case there is no result.
 	Unfit  error
@@ -38,7 +38,7 @@ type contender struct {
 }
 
 // Compare runs the rows that fit, as many at once as the processors and the memory
-// allow. All with one load get the same passes: as many as the last to settle needs.
+// allow. All rows with the same load get the same passes: as many as the last row to settle needs.
 func (e *Experiment) Compare(rows []*Row) (err error) {
 	if e.LatencyLog != nil {
 		return errors.New("a latency log is for one run, not a comparison")
@@ -63,7 +63,7 @@ func (e *Experiment) Compare(rows []*Row) (err error) {
 			err = errors.Join(err, c.session.close())
 		}
 	}()
-	// A row that is not kept starts again if another needs more passes, and gives the same figures.
+	// A row that is not kept starts again if another row needs more passes, and gives the same figures.
 	keep := e.Passes == 0 && !e.UntilWorn && need <= free/2
 	for behind := all; len(behind) > 0; {
 		if err := each(behind, free, func(c *contender) error { return c.advance(passes[c.Load], keep) }); err != nil {
@@ -89,7 +89,7 @@ func (e *Experiment) Compare(rows []*Row) (err error) {
 	return nil
 }
 
-// contenders returns the row itself, and a copy for each further seed. If the row does not fit, it says why there, and returns none.
+// contenders returns the row itself, and a copy for each further seed. If the row does not fit, contenders sets the row's Unfit, and returns nil.
 func (e *Experiment) contenders(row *Row, left *atomic.Int64) (runs []*contender) {
 	own := *e
 	own.Load = cmp.Or(row.Load, e.Load)
@@ -130,7 +130,7 @@ func each(rows []*contender, free int64, work func(*contender) error) error {
 	return runs.Wait()
 }
 
-// advance leaves a row unfit if its merge buffer stalls, which only running it can show.
+// advance leaves a row unfit if its merge buffer stalls, which only running the row can show.
 func (c *contender) advance(passes int, keep bool) error {
 	err := c.measure(passes, keep)
 	if !errors.Is(err, errStalled) {
@@ -171,12 +171,12 @@ func (c *contender) finish() (err error) {
 	c.Result, err = c.session.finish()
 	err, c.session = errors.Join(err, c.session.close()), nil
 	if c.Result != nil && c.Result.Device.Counting {
-		runtime.GC() // its tables are on the heap, and the next row may need their room
+		runtime.GC() // the session's tables are on the heap, and the next row may need their room
 	}
 	return err
 }
 
-// EraseReduction is the cells that a baseline erases for each byte written, over the row's. It is nil if either erased none.
+// EraseReduction is the cells that a baseline erases for each byte written, over the row's. It is nil if either row erased nothing.
 func (r *Row) EraseReduction(baseline *Row) *float64 {
 	if r.Result == nil || baseline.Result == nil || r.Result.Erases.Total == 0 || baseline.Result.Erases.Total == 0 {
 		return nil

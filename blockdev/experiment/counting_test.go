@@ -145,7 +145,7 @@ func TestGivenPassesAreObeyedWithAWarningIfTooFew(t *testing.T) {
 	}
 }
 
-// runKeptAndRestarted measures a row twice in two rounds: once keeping its chip between them, and once starting again. Both must give the same result.
+// runKeptAndRestarted measures a row twice in two rounds: once keeping its chip between the rounds, and once starting again. Both must give the same result.
 func runKeptAndRestarted(t *testing.T, e Experiment, s Setup, firstPasses, growth int) *Result {
 	t.Helper()
 	var results [2]*Result

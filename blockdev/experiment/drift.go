@@ -7,10 +7,10 @@ import (
 	"github.com/womfs/womfs/blockdev/experiment/internal/workload"
 )
 
-// A look at the slow state reads every erase block, so it comes at most looksAChip times in a chip's worth of writes.
+// A look at the slow state reads every erase block, so a look comes at most looksAChip times in a chip's worth of writes.
 const looksAChip = 8
 
-// wrote follows each request of the load.
+// wrote is called after each request of the load.
 func (s *session) wrote(bytes int64) {
 	s.progress(bytes)
 	if s.slow == nil {
@@ -48,7 +48,7 @@ func (s *session) drift() string {
 	return s.slow.drift()
 }
 
-// lastingDrift also holds a drift that outlasted the warm-up against a looped trace. Its hot mode then moves in waves that are longer than a run.
+// lastingDrift is drift, but for a looped trace it also reports a drift that outlasted the warm-up. The hot mode then moves in waves that are longer than a run.
 func (s *session) lastingDrift() string {
 	if s.slow != nil && s.slow.unfinished != "" && s.loopSplitsWrites() {
 		return cmp.Or(s.drift(), "in the warm-up, "+s.slow.unfinished)
@@ -64,7 +64,7 @@ func (s *session) mayWarmUpFurther() bool {
 	return s.slow != nil && s.slow.last().erases < maxAgeingCycles*s.cycle() && max(s.slow.reads, s.host.buffered().Absorbed) < s.mostReads()
 }
 
-// hidesDrift reports whether the chip is of a kind that drifts only later, and is too young to show it.
+// hidesDrift reports whether the chip is of a kind that drifts only later, and is too young to show the drift.
 func (s *session) hidesDrift() bool {
 	const loopPasses, loopChips, cacheCycles = 100, 160, 64
 	g, now := s.setup.Geometry, s.slow.last()
@@ -72,16 +72,16 @@ func (s *session) hidesDrift() bool {
 	case !s.mayWarmUpFurther() || now.relocations == 0: // both kinds of drift come from relocation
 		return false
 	case s.slow.cacheOnEachDie:
-		// The dies start with equal shares of the data, and it takes tens of cycles until one of them keeps more.
+		// The dies start with equal shares of the data, and it takes tens of cycles until one die keeps more.
 		return now.erases < cacheCycles*s.cycle()
 	case s.loopSplitsWrites():
-		// The more the hot mode takes, the less is relocated, which lowers the price of entering it. On a short loop that builds up slowly.
+		// The more the hot mode takes, the less is relocated, which lowers the price of entering the hot mode. On a short loop this feedback builds up slowly.
 		return s.slow.passes < loopPasses && now.programs < loopChips*uint64(g.Blocks*g.Wordlines())
 	}
 	return false
 }
 
-// outlastDrift goes on with a warm-up until the slow state has settled. It doubles the run each time, so that it does not stop at a lull.
+// outlastDrift goes on with a warm-up until the slow state has settled. It doubles the run each time, so as not to stop at a lull.
 func (s *session) outlastDrift(pass func(workload.Target) error) error {
 	before := s.slow.last()
 	err := s.playWhile(pass, s.hidesDrift)
@@ -108,7 +108,7 @@ func (s *session) playWhile(pass func(workload.Target) error, holds func() bool)
 	return nil
 }
 
-// driftRemedy names the flag that kept a run from warming up further, if one did.
+// driftRemedy names the flag that kept a run from warming up further, if a flag did.
 func (s *session) driftRemedy() string {
 	switch {
 	case s.mayWarmUpFurther() && s.Passes > 0:
@@ -119,7 +119,7 @@ func (s *session) driftRemedy() string {
 	return "raise --passes to see where they go"
 }
 
-// startsAgain reports whether the passes so far have shown a drift that the warm-up missed, and should become a part of it.
+// startsAgain reports whether the passes so far have shown a drift that the warm-up missed, and should become a part of the warm-up.
 // It asks only after a doubling of the row's own passes, so that the answer does not depend on other rows.
 func (s *session) startsAgain() bool {
 	if s.Passes > 0 || s.LatencyLog != nil || s.log.passes < s.driftCheckAt {

@@ -9,7 +9,7 @@ import (
 	"github.com/womfs/womfs/internal/testkit"
 )
 
-// madeUpState has a hundred marks of equal passes, which a function shapes by their share of the run.
+// madeUpState has a hundred marks of equal passes, and shape sets each mark by how far into the run the mark is.
 func madeUpState(shape func(m *stateMark, progress, noise float64)) *slowState {
 	random, state := rand.New(rand.NewPCG(1, 2)), &slowState{hotCreep: traceCreep, marks: []stateMark{{}}}
 	for i := range 100 {
@@ -58,7 +58,7 @@ func TestARunOutlastsALevelStartAndGivesTheSameFiguresIfItIsRepeated(t *testing.
 	testkit.Slow(t)
 	e, s := cacheOnTwoDies(t)
 	r := runKeptAndRestarted(t, e, s, 28, 2)
-	// The level start has 9.6 bits, and tens of thousands of passes have 7.3.
+	// The level rate at the start gives 9.6 bits a cell an erase, and tens of thousands of passes give 7.3.
 	if !near(*r.BitsPerCellErase, 7.3, 0.05) {
 		t.Errorf("%.2f bits a cell an erase: %+v", *r.BitsPerCellErase, r.Run)
 	}

@@ -191,7 +191,7 @@ func TestEachCauseFollowsItsPrograms(t *testing.T) {
 	}
 }
 
-// shortAndLong rewrites each block of a log at once, and then leaves it for a whole round. Its other writes are at random. Heat cannot tell the log's two writes apart.
+// shortAndLong rewrites each block of a log at once, and then leaves the block for a whole round. The load's other writes are at random. Heat cannot tell the log's two writes apart.
 func shortAndLong(t *testing.T) *Load {
 	const log, table = 2000, 6000
 	random := rand.New(rand.NewPCG(1, 1))

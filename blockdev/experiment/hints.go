@@ -5,7 +5,7 @@ import (
 	"github.com/womfs/womfs/blockdev/placement/schemes"
 )
 
-// hintsWarning says so if the load has nothing to keep apart, or the chip no room to.
+// hintsWarning warns if the load has no groups to keep apart, or the chip has no room to keep them apart.
 func (s *session) hintsWarning(r *Result) string {
 	writes := float64(r.Programs.Total - r.Programs.Relocated)
 	if !r.Policy.Hints || writes == 0 {

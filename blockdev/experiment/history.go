@@ -2,10 +2,10 @@ package experiment
 
 import "slices"
 
-// history samples the counters at even steps of the bytes written. The steps double as it grows.
+// history samples the counters at even steps of the bytes written. The steps double as the history grows.
 type history struct {
 	samples []Sample
-	// written is the bytes since the last sample, and total those since the first.
+	// written is the bytes since the last sample, and total is the bytes since the first sample.
 	written, total, step int64
 	take                 func() Sample
 }
@@ -33,7 +33,7 @@ func (h *history) add(written int64) {
 	h.samples, h.step = h.samples[:mostSamples/2+1], 2*h.step
 }
 
-// end adds a last sample, in place of one that is too close to it.
+// end adds a last sample, in place of the sample before if the two are too close.
 func (h *history) end() []Sample {
 	last, n := h.take(), len(h.samples)
 	if n > 1 && last.HostBytes-h.samples[n-1].HostBytes < uint64(h.step/2) {

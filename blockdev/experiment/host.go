@@ -18,7 +18,7 @@ const (
 	pieceBytes = 128 << 10
 )
 
-// device is a block device with cells, or one that only counts.
+// device is a block device with cells, or a device that only counts.
 type device interface {
 	Read(r *timing.Request, offset, length int64) error
 	WriteIn(group int, r *timing.Request, offset, length int64) error
@@ -41,11 +41,11 @@ type host struct {
 	skipReads bool
 	// stored is the bytes read from blocks that the load has written or trimmed.
 	stored uint64
-	// untouched, unless nil, marks the blocks that the load has neither written nor trimmed yet. They still hold what the trace's disk did.
+	// untouched, unless nil, marks the blocks that the load has neither written nor trimmed yet. Such blocks still hold the data of the trace's disk.
 	untouched *bitset.BitSet
-	// addresses are nil unless placement goes by them.
+	// addresses are nil unless the placement is by address.
 	addresses addresses
-	// buffer and stalls are nil without a merge buffer, and future unless the scheme foresees.
+	// buffer and stalls are nil without a merge buffer, and future is nil unless the scheme foresees.
 	buffer *merge.Buffer
 	stalls *stallWatch
 	future *lives.Future
@@ -58,7 +58,7 @@ type host struct {
 	after func(written int64)
 }
 
-// piece returns how much of a range to take in one call. It ends at a block boundary, so that no block is written twice.
+// piece returns how much of a range to take in one call. A piece ends at a block boundary, so that no block is written twice.
 func piece(offset, end int64) int64 { return min(end-offset, pieceBytes-offset%blockSize) }
 
 // idle does the idle work that there is time for before the request under way.

@@ -12,16 +12,16 @@ import (
 // ErrNoLifetime is why a setup does not fit UntilWorn if its chip is worn out before the first write.
 var ErrNoLifetime = errors.New("it has no lifetime to measure")
 
-// codeWear is what the wear model makes of the code that holds a chip's capacity, under random data. With two modes that is the uncoded one.
+// codeWear is what the wear model makes of the code that holds a chip's capacity, under random data. With two modes the uncoded mode holds the capacity.
 type codeWear struct {
 	model *wear.Model
-	// stages are the code and each step down that outlasts those before it.
+	// stages are the code and each step down that outlasts the earlier stages.
 	stages []stage
 }
 
 type stage struct {
 	*profile.Ageing
-	// from and to are the wear between which a block is in it, at the least rise.
+	// from and to are the wear between which a block is in the stage, at the least rise.
 	from, to float64
 }
 
@@ -51,7 +51,7 @@ func sampleWear(model *wear.Model, s Setup) (codeWear, error) {
 	return c, nil
 }
 
-// rate is the error rate of the worst write at some wear. The rise is that of a block's worst wordline under rewrites, or nil if none is known.
+// rate is the error rate of the worst write at some wear. The rise is for a block's worst wordline under rewrites, and is nil if unknown.
 func (c codeWear) rate(wear float64, rise *float64) float64 {
 	for _, s := range c.stages {
 		if wear < s.Lifespan(s.Writes(), s.rise(rise)) {
@@ -70,7 +70,7 @@ func (s stage) rise(underRewrites *float64) float64 {
 
 func (c codeWear) last() stage { return c.stages[len(c.stages)-1] }
 
-// lifeUsed is about the share of its writes that a block has had at some wear, of those that its age left it.
+// lifeUsed is about the share of its writes that a block has had at some wear, of the writes that were left to the block at its starting age.
 func (c codeWear) lifeUsed(wear float64) float64 {
 	writesUntil := func(wear float64) (writes float64) {
 		for _, s := range c.stages {
@@ -82,7 +82,7 @@ func (c codeWear) lifeUsed(wear float64) float64 {
 	return (writesUntil(wear) - before) / (writesUntil(c.last().to) - before)
 }
 
-// checkLifetime returns why a chip is worn out from the start, or nil. It would still take one fill, and any gain over that is void.
+// checkLifetime returns why a chip is worn out from the start, or nil. Such a chip would still take one fill, and a gain over that fill would mean nothing.
 func (c codeWear) checkLifetime() error {
 	params, limit := c.model.Params(), c.model.Limit()
 	whenNew := c.last().Rate(c.last().LeastRise(), 0)

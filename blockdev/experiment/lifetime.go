@@ -10,7 +10,7 @@ import (
 // mostSeeds bounds the results that are kept until the last run ends.
 const mostSeeds = 1000
 
-// addLifetimes sums up the runs of one row with each seed in the result of the first, if there are several.
+// addLifetimes sums up one row's runs with several seeds in the result of the first run.
 func addLifetimes(runs []*contender) {
 	if len(runs) < 2 {
 		return
@@ -32,7 +32,7 @@ func addLifetimes(runs []*contender) {
 	r.Run.LifetimeInterval = &[2]float64{max(mean-half, 0), mean + half}
 }
 
-// lifetimes are the bytes that the chip took with each seed. They are nil unless it wore out.
+// lifetimes are the bytes that the chip took with each seed. They are nil unless the chip wore out.
 func (r *Result) lifetimes() (bytes []float64) {
 	if r == nil || r.Lifetime.BytesWritten == nil {
 		return nil
@@ -53,8 +53,8 @@ func halfInterval(samples []float64) float64 {
 	return t * stat.StdDev(samples, nil) / math.Sqrt(n)
 }
 
-// LifetimeGain is the bytes that each cell of the row's chip took until it wore out, over a baseline's; with Seeds, of the means.
-// It is nil unless both wore out, and neither was worn out from the start.
+// LifetimeGain is the bytes that each cell of the row's chip took until it wore out, over a baseline's; with Seeds, the ratio is of the means.
+// It is nil unless both chips wore out, and neither was worn out from the start.
 func (r *Row) LifetimeGain(baseline *Row) *float64 {
 	own, other := r.Result.lifetimes(), baseline.Result.lifetimes()
 	if own == nil || other == nil || r.Result.noLifetime != nil || baseline.Result.noLifetime != nil {

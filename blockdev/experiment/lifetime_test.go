@@ -53,7 +53,7 @@ func writesAWordline(r *Result) float64 {
 	return float64(r.Programs.Total) / float64(r.Device.Wordlines)
 }
 
-// margin is the wear that a code stands, over that of uncoded data on all 16 levels.
+// margin is the wear that a code stands, over the wear that uncoded data stands on all 16 levels.
 func margin(t *testing.T, spec string) float64 {
 	t.Helper()
 	s := wearingChip(t, spec, 16, 2<<20, wear.Params{Endurance: 1, ECC: wear.DefaultECC})
@@ -175,7 +175,7 @@ func TestSeedsGiveTheMeanLifetimeOfUnequalBlocksAndItsInterval(t *testing.T) {
 			t.Errorf("%+v, want %v and ±%.0f", r.Run, want, half)
 		}
 	}
-	// The same blocks are weak in both chips, so their ratio varies far less than either.
+	// The same blocks are weak in both chips, so the ratio of the lifetimes varies far less than either lifetime.
 	gain, within := *rows[1].LifetimeGain(rows[0]), *rows[1].GainMargin(rows[0])
 	if !near(gain, 5, 0.03) || within == 0 || within/gain > half/(sum/4)/2 {
 		t.Errorf("a gain of %v ±%v", gain, within)

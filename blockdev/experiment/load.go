@@ -12,12 +12,12 @@ import (
 // Workloads shows the specs that [Workload] takes, beside moving:THETA.
 const Workloads = workload.Kinds
 
-// Load is the requests of an experiment, from [Workload] or [ReadTrace]. Runs may share one.
+// Load is the requests of an experiment, from [Workload] or [ReadTrace]. Runs may share a Load.
 type Load struct {
 	requests workload.Load
 	replay   *workload.Replay // nil for a workload
 	mix      *Mix             // nil for a trace
-	// cold is the bytes that follow the requests' own on the device.
+	// cold is the bytes that follow the requests' footprint on the device.
 	cold int64
 	// lives is shared with the load's copies, which differ only in their cold data.
 	lives *livesCache
@@ -32,16 +32,16 @@ type livesCache struct {
 
 // Mix is the kind and the size of a workload's requests. The zero value is writes of 4 KiB.
 type Mix struct {
-	// Reads is their share of the requests, in percent. They have the writes' distribution, and leave the writes as they were.
+	// Reads is the share of the requests that are reads, in percent. Reads have the writes' distribution, and do not change the writes.
 	Reads float64
-	// RequestBytes is a multiple of 512. Each request starts at a multiple of it, and data past the last is cold.
+	// RequestBytes is a multiple of 512. Each request starts at a multiple of RequestBytes, and data past the last whole request is cold.
 	RequestBytes int64
 }
 
 // Workload returns made-up writes of 4 KiB, over some bytes of data.
 func Workload(spec string, data int64) (*Load, error) { return Mix{}.Workload(spec, data) }
 
-// Workload is the function [Workload] with these requests.
+// Workload is the function [Workload] with the requests of the mix.
 func (m Mix) Workload(spec string, data int64) (*Load, error) {
 	m.RequestBytes = cmp.Or(m.RequestBytes, blockSize)
 	requests, err := workload.New(spec, data, workload.Mix(m))
@@ -53,17 +53,17 @@ func (m Mix) Workload(spec string, data int64) (*Load, error) {
 	return load, nil
 }
 
-// DataBytes is how much a device must hold for the load: the blocks that it writes to, and the cold ones.
+// DataBytes is how much a device must hold for the load: the blocks that it writes to, and the cold blocks.
 func (l *Load) DataBytes() int64 { return l.requests.Footprint() + l.cold }
 
-// AddCold adds data that is written once, before all else, as most of a real disk is outside a trace. It is rounded up to whole blocks.
+// AddCold adds data that is written once, before all else, as most of a real disk is outside a trace. The size is rounded up to whole blocks.
 func (l *Load) AddCold(bytes int64) {
 	l.cold += (max(bytes, 0) + blockSize - 1) / blockSize * blockSize
 }
 
 func (l *Load) onlyReads() bool { return l.requests.PassBytes() == 0 }
 
-// mayRead reports whether it is a trace, or a workload with reads.
+// mayRead reports whether the load is a trace, or a workload with reads.
 func (l *Load) mayRead() bool { return l.mix == nil || l.mix.Reads > 0 }
 
 // census returns the lives of a pass's writes, by group.
@@ -82,7 +82,7 @@ func (l *Load) census(seed uint64) (map[int]*lives.Histogram, error) {
 	return cache.byGroup, nil
 }
 
-// addresses are those of a trace's blocks. The cold ones, and all of a workload's, keep their own numbers.
+// addresses are the numbers that a trace's blocks have in the trace. Cold blocks, and all of a workload's blocks, keep their numbers on the device.
 type addresses []int64
 
 func (a addresses) Address(block int64) int64 {

@@ -9,7 +9,7 @@ const (
 	nearBest = 0.97
 )
 
-// Notes lists what a reader needs in order to see what the result's figures show. Unlike Warnings, they cast no doubt on them.
+// Notes lists what a reader needs in order to see what the result's figures show. Unlike Warnings, notes cast no doubt on the figures.
 func (r *Result) Notes() []string {
 	if r.restored != nil {
 		return r.restored.Notes

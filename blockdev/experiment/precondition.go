@@ -11,7 +11,7 @@ import (
 )
 
 // The warm-up is measured in cycles: as many erases as the chip has blocks. Each
-// round is as long as all before it, which shows a drift too slow for equal rounds.
+// round is as long as all earlier rounds together, which shows a drift too slow for equal rounds.
 const (
 	// minCycleErases keeps one erase more or less on a small chip from passing for a trend.
 	minCycleErases = 128
@@ -62,7 +62,7 @@ func (s *session) resetCounters() {
 	}
 }
 
-// playSetUp replays what came before a recording's last reset. The models of time and errors do not watch it.
+// playSetUp replays what came before a recording's last reset. The models of time and errors do not watch the set-up.
 func (s *session) playSetUp() error {
 	if s.Load.replay == nil {
 		return nil
@@ -73,7 +73,7 @@ func (s *session) playSetUp() error {
 }
 
 func (s *session) precondition() (err error) {
-	// Or the passes would start with the queue and the buffer empty, or with idle work to catch up on.
+	// Otherwise the passes would start with the queue and the buffer empty, or with idle work to catch up on.
 	if (s.setup.queues() || s.setup.Policy.IdleWork > 0) && !s.Load.onlyReads() {
 		s.startClock()
 	}
@@ -95,7 +95,7 @@ func (s *session) precondition() (err error) {
 	return nil
 }
 
-// endWarmUp takes all that came since the fill for the warm-up.
+// endWarmUp counts all that came since the fill as the warm-up.
 func (s *session) endWarmUp() {
 	now := s.host.stats()
 	s.result.Run.WarmUpBytes = s.slow.totals(now).bytes
@@ -105,7 +105,7 @@ func (s *session) endWarmUp() {
 	}
 }
 
-// fill writes all the data but the cold. It leaves equal parts of it at each generation, as
+// fill writes all the data but the cold. It leaves equal parts of the data at each generation, as
 // a long run does. Otherwise a sequential load would use up every wordline in
 // the same pass, and its erases would depend on the number of passes measured.
 // A chip with two modes is filled as raw is, since its data starts uncoded.
@@ -140,7 +140,7 @@ func (s *session) cycleWrites() int64 {
 }
 
 // warmUp makes passes until the rate of erases has settled, and any queue and write buffer are full.
-// It reports whether the rate did, and the erases a byte of its last round.
+// It reports whether the rate settled, and the erases a byte of the last round.
 func (s *session) warmUp(pass func(workload.Target) error) (steady bool, lastRate float64, err error) {
 	h := &s.host
 	start := h.stats()
@@ -154,7 +154,7 @@ func (s *session) warmUp(pass func(workload.Target) error) (steady bool, lastRat
 	}
 	lastRate = math.Inf(1)
 	live, limit := h.device.Live(), uint64(maxCycles)
-	if s.setup.learns() { // which drifts for longer
+	if s.setup.learns() { // a placement that learns drifts for longer
 		limit *= 2
 	}
 	for cycles := uint64(1); cycles <= limit && max(requests-writes, h.buffered().Absorbed) < maxRequests*cycleWrites; {
@@ -224,7 +224,7 @@ func (s *session) queuesFull(requests, writes int64) bool {
 	return !s.setup.queues() || requests >= 2*int64(s.setup.QueueDepth) && writes*blockSize >= 2*s.setup.Timing.WriteBuffer
 }
 
-// heatIsSettling reports whether placement learns from the writes, and the fill still makes up much of what it has learnt.
+// heatIsSettling reports whether placement learns from the writes, and the fill still makes up much of what placement has learnt.
 func (s *session) heatIsSettling(writes int64) bool {
 	const chipsWritten = 32 // four half-lives of the default schemes' heat
 	g := s.setup.Geometry
@@ -232,8 +232,8 @@ func (s *session) heatIsSettling(writes int64) bool {
 }
 
 // stillAgeing reports whether the blocks that have never been erased went stale so fast in
-// the last round that, in ten times the run so far, they would take up much of the chip's room. Cold
-// data does that under a skewed load, and the rate of erases stays level until the room is gone.
+// the last round that, in ten times the run so far, those blocks would take up much of the chip's room. Cold
+// data goes stale so under a skewed load, and the rate of erases stays level until the room is gone.
 func stillAgeing(s blockdev.Stats, before, live, wear []int) bool {
 	const rounds, muchOfTheRoom = 20, 4
 	var lost, left int
@@ -247,7 +247,7 @@ func stillAgeing(s blockdev.Stats, before, live, wear []int) bool {
 	return min(rounds*lost, left) > room/muchOfTheRoom
 }
 
-// awaitsLevelling reports whether wear levelling has yet to move the data that is never rewritten. It costs nothing until the gap is reached.
+// awaitsLevelling reports whether wear levelling has yet to move the data that is never rewritten. Levelling costs nothing until the gap is reached.
 func awaitsLevelling(s blockdev.Stats) bool {
 	return s.Policy.WearGap > 0 && s.Erases.Min == 0 && s.Erases.Mean >= minCycles
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/womfs/womfs/internal/testkit"
 )
 
-// program writes the trace of a made-up program. Its files take the lowest free blocks, as a mount's do.
+// program writes the trace of a made-up program. Its files take the lowest free blocks, as a mount's files do.
 type program struct {
 	text   strings.Builder
 	inUse  []bool
@@ -54,7 +54,7 @@ func (p *program) load(t *testing.T) *Load {
 	return load
 }
 
-// database rewrites the last page of its log at once, and then leaves it for a lap. Its tables are written at random.
+// database rewrites the last page of its log at once, and then leaves the page for a lap. The tables are written at random.
 func database(p *program) {
 	const log, tables = 1024, 3072
 	random := rand.New(rand.NewPCG(1, 1))
@@ -65,7 +65,7 @@ func database(p *program) {
 	}
 }
 
-// mergeTree deletes each log soon, and its tables late. The two take turns on the same blocks.
+// mergeTree deletes each log soon, and its tables late. Logs and tables take turns on the same blocks.
 func mergeTree(p *program) {
 	var tables [][]int
 	for range 300 {
@@ -100,7 +100,7 @@ func likeTenants(p *program) {
 	}
 }
 
-// bitsOn counts a load on some 300 to 600 small erase blocks, for long after it has had time to drift.
+// bitsOn counts a load on some 300 to 600 small erase blocks, for long after the chip has had time to drift.
 func bitsOn(t *testing.T, load *Load, spec string, fill float64, policy blockdev.Policy) float64 {
 	t.Helper()
 	size := blockdev.Size{Usable: int64(float64(load.DataBytes()) / fill), SparePercent: 10, EraseBlock: 64 << 10}
@@ -115,7 +115,7 @@ func bitsOn(t *testing.T, load *Load, spec string, fill float64, policy blockdev
 func TestCodingPaysOnProgramsAndNeitherItNorHintsEverLose(t *testing.T) {
 	for name, c := range map[string]struct {
 		play func(*program)
-		// leastGain is with hints, at every fill.
+		// leastGain is the least that hints must gain, at every fill.
 		leastGain float64
 	}{"database": {database, 1.35}, "merge tree": {mergeTree, 1.2}, "append-only file": {appendOnlyFile, 0.97}, "like tenants": {likeTenants, 0.97}} {
 		t.Run(name, func(t *testing.T) {
@@ -143,7 +143,7 @@ func TestCodingPaysOnProgramsAndNeitherItNorHintsEverLose(t *testing.T) {
 	}
 }
 
-// The price cannot know that this scheme erases each hot erase block after one write. Only the twin shows it.
+// The price cannot know that this scheme erases each hot erase block after one write. Only the twin shows the loss.
 func TestAHotModeThatCostsMoreThanItSavesBacksOff(t *testing.T) {
 	testkit.Slow(t)
 	wasteful := &placement.Factory{Name: "wasteful", New: func(shape placement.Shape) placement.Scheme {

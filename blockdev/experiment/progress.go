@@ -17,7 +17,7 @@ type Progress struct {
 	// Phase says in words what the run is doing, as in "warming up".
 	Phase string
 	// Left is about the bytes that the run, or all the rows of its comparison, will still
-	// write. It rises when the figures turn out to need longer to settle.
+	// write. Left rises when the figures turn out to need longer to settle.
 	Left int64
 	// Memory is about the bytes that the run takes.
 	Memory int64
@@ -27,7 +27,7 @@ type Progress struct {
 type task struct {
 	phase               string
 	written, unreported int64
-	// left is expected of this run, and allLeft of all the runs.
+	// left is the bytes that this run is expected to write still, and allLeft the same for all the runs.
 	left    int64
 	allLeft *atomic.Int64
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/womfs/womfs/internal/testkit"
 )
 
-// The set-up leaves 64 cold blocks and 2 hot ones, and deletes the rest. A pass has a write in two parts, a write of the
+// The set-up leaves 64 cold blocks and 2 hot blocks, and deletes the rest. A pass has a write in two parts, a write of the
 // filesystem's own, a read of a hole, and a trim of a file that is shorter than its block.
 const recorded = `time_us,op,offset,length,host_bytes,host_writes,file
 0,write,0,4096,4096,1,/gone

@@ -18,7 +18,7 @@ type Result struct {
 	// Lifetimes has lifetime.bytes_written for each seed, if there were several.
 	Lifetimes []uint64
 
-	// Why is nil unless the experiment asks for it.
+	// Why is nil unless the experiment asks for a Why.
 	Why *Why
 
 	// The rest is for plots, and covers only the measured passes.
@@ -26,7 +26,7 @@ type Result struct {
 	History []Sample
 	// BlockErases has the erases of each block.
 	BlockErases []int
-	// First has the first few thousand requests, and Tail the latency of the writes by percentile, if they were timed.
+	// First has the first few thousand requests, and Tail the latency of the writes by percentile, if the requests were timed.
 	First []timing.Request
 	Tail  []Percentile
 	// ErrorLimit is the error rate at which a block is worn out, or 0.
@@ -38,15 +38,15 @@ type Result struct {
 	ownRatings bool
 	// crowding is the data of the fullest die over an even share, if a trace is placed by address.
 	crowding float64
-	// errorGrowth is the error rate at the end over that before any wear of the run's own, if errors were drawn.
+	// errorGrowth is the error rate at the end over the rate before any wear of the run's own, if errors were drawn.
 	errorGrowth float64
-	// noLifetime says why the chip was worn out from the start, if it was.
+	// noLifetime says why the chip was worn out from the start, or is nil.
 	noLifetime error
-	// drift says which slow state of the chip had not settled, if any, and driftRemedy what to do about it.
+	// drift says which slow state of the chip had not settled, if any, and driftRemedy what to do about the drift.
 	drift, driftRemedy string
-	// hintsWarning says why hints could not do their work, if they could not, and bufferWarning that the merge buffer holds writes back.
+	// hintsWarning says why hints could not do their work, or is empty. bufferWarning says that the merge buffer holds writes back.
 	hintsWarning, bufferWarning string
-	// unsteadyTime says why the latencies are not those of a steady state.
+	// unsteadyTime says why the latencies do not come from a steady state.
 	unsteadyTime string
 	// restored, unless nil, takes the place of the fields above in a result that has been stored.
 	restored *remarks
@@ -67,31 +67,31 @@ type Method struct {
 	Fill float64 `json:"fill"`
 	// ErasesInterval bounds the erases that as many passes cause in the long run, at the Confidence.
 	ErasesInterval *[2]float64 `json:"erases_interval"`
-	// Arrivals is "queue", "trace" or "poisson", and QueueDepth is that of the queue. They are nil without timing.
+	// Arrivals is "queue", "trace" or "poisson", and QueueDepth is the requests in flight. Both are nil without timing.
 	Arrivals   *string `json:"arrivals"`
 	QueueDepth *int    `json:"queue_depth"`
 	// ReadMeanInterval and WriteMeanInterval bound the mean latencies of the long run, in µs, at the Confidence.
 	ReadMeanInterval  *[2]float64 `json:"read_mean_interval"`
 	WriteMeanInterval *[2]float64 `json:"write_mean_interval"`
-	// ColdBytes are those of the data that were written only once.
+	// ColdBytes are the bytes of data that were written only once.
 	ColdBytes int64 `json:"cold_bytes"`
-	// OverwriteShare is the share of a trace's writes of a block that follow another of that block in the same pass.
+	// OverwriteShare is the share of a trace's writes of a block that follow another write of the same block in the same pass.
 	OverwriteShare *float64 `json:"overwrite_share"`
-	// LifetimeMean is that of lifetime.bytes_written over so many Seeds, and LifetimeInterval bounds it at the Confidence. They are nil with one seed.
+	// LifetimeMean is the mean of lifetime.bytes_written over so many Seeds, and LifetimeInterval bounds the mean at the Confidence. All three are nil with one seed.
 	Seeds            *int        `json:"seeds"`
 	LifetimeMean     *float64    `json:"lifetime_mean"`
 	LifetimeInterval *[2]float64 `json:"lifetime_interval"`
-	// Rate is that of Poisson arrivals, in requests a second.
+	// Rate is the rate of Poisson arrivals, in requests a second.
 	Rate *float64 `json:"rate"`
-	// ReadShare and RequestBytes are those of a workload's requests. They are nil for a trace.
+	// ReadShare and RequestBytes describe a workload's requests. Both are nil for a trace.
 	ReadShare    *float64 `json:"read_share"`
 	RequestBytes *int64   `json:"request_bytes"`
 	// MeanFill is the Fill on average over the measured writes. It is lower where a load deletes data.
 	MeanFill *float64 `json:"mean_fill"`
-	// MergedShare of the host's writes of a block never reached the chip, for a merge buffer of so many bytes. Both are nil without one.
+	// MergedShare of the host's writes of a block never reached the chip, for a merge buffer of so many bytes. Both are nil without a buffer.
 	MergeBufferBytes *int64   `json:"merge_buffer_bytes"`
 	MergedShare      *float64 `json:"merged_share"`
-	// FSAmplification is the bytes that one of the kernel's filesystems sent to the chip, over those of its file data.
+	// FSAmplification is the bytes that one of the kernel's filesystems sent to the chip, over the bytes of its file data.
 	FSAmplification *float64 `json:"fs_amplification"`
 	Trace           *Trace   `json:"trace,omitempty"`
 }
@@ -99,14 +99,14 @@ type Method struct {
 // Sample is the state of the device at one point of the measured passes.
 type Sample struct {
 	HostBytes, Programs, Erases uint64
-	// GoodBlocks are not retired. ErrorRate is modelled, for the worst write at the mean wear, in the uncoded mode if there are two; it is 0 without an endurance.
+	// GoodBlocks are not retired. ErrorRate is modelled, for the worst write at the mean wear, in the uncoded mode if there are two modes. The rate is 0 without an endurance.
 	GoodBlocks int
 	ErrorRate  float64
-	// HotBlocks are the erase blocks in the hot mode, if there is one.
+	// HotBlocks are the erase blocks in the hot mode, if the chip has a hot mode.
 	HotBlocks int
-	// HotErases are those of the Erases that were in the hot mode.
+	// HotErases is how many of the Erases were in the hot mode.
 	HotErases uint64
-	// BlocksByStep is step_down.erase_blocks, with zeros after it.
+	// BlocksByStep is step_down.erase_blocks, padded with zeros.
 	BlocksByStep [1 + ftl.MostSteps]int
 	// Time is modelled, and Slowest is the longest latency since the sample before.
 	Time, Slowest time.Duration
@@ -123,7 +123,7 @@ func (r *Result) methodKeys() []stats.Figure { return stats.Of("run.", r.Run, tr
 
 func (r *Result) steadyErases() bool { return r.warm && r.settled && !r.wornOut }
 
-// Figures lists the stats' keys, and those of the method under "run".
+// Figures lists the stats' keys, and the method's keys under "run".
 func (r *Result) Figures() []blockdev.Figure {
 	figures := r.Stats.Figures()
 	for _, f := range r.methodKeys() {

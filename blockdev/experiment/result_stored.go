@@ -13,14 +13,14 @@ type plainResult Result
 type storedResult struct {
 	Fields  *plainResult
 	Remarks remarks
-	// NoLifetime is the text of that error, if there is one.
+	// NoLifetime is the text of the result's noLifetime error, or empty.
 	NoLifetime string
 }
 
 // remarks are a result's Warnings and Notes.
 type remarks struct{ Warnings, Notes []string }
 
-// MarshalBinary gives the whole result, with its plots' data and its warnings. Only the same build of womfs can read it back.
+// MarshalBinary gives the whole result, with its plots' data and its warnings. Only the same build of womfs can read the result back.
 func (r *Result) MarshalBinary() ([]byte, error) {
 	stored := storedResult{Fields: (*plainResult)(r), Remarks: remarks{r.Warnings(), r.Notes()}}
 	if r.noLifetime != nil {
@@ -29,7 +29,7 @@ func (r *Result) MarshalBinary() ([]byte, error) {
 	return json.Marshal(stored)
 }
 
-// UnmarshalBinary reads what MarshalBinary gave. Run.Trace is then nil; [Load.Trace] has it.
+// UnmarshalBinary reads what MarshalBinary gave. Run.Trace is then nil; [Load.Trace] gives the trace's description.
 func (r *Result) UnmarshalBinary(data []byte) error {
 	*r = Result{}
 	stored := storedResult{Fields: (*plainResult)(r)}

@@ -12,12 +12,12 @@ import (
 // Experiment is what all the runs of a comparison share.
 type Experiment struct {
 	Load *Load
-	// Passes is how many to measure. With 0, a run goes on until its rate of erases has settled.
+	// Passes is how many passes to measure. With 0, a run goes on until its rate of erases has settled.
 	Passes int
 	Seed   uint64
 	// Model gives the error rates; the zero value means the default model.
 	Model ici.Model
-	// Precondition fills the device and warms it up first.
+	// Precondition fills the device and warms the device up first.
 	Precondition bool
 	// Counting runs the same placement with no cells. It is far quicker and smaller, and what needs cells is null.
 	Counting bool
@@ -25,7 +25,7 @@ type Experiment struct {
 	UntilWorn bool
 	// Seeds, with UntilWorn, repeats each run with so many seeds from Seed up, for the interval of its lifetime. The stats are the first run's.
 	Seeds int
-	// Why has each result say what its erases were spent on, and how long the load's data lives.
+	// Why has each result say what the run's erases were spent on, and how long the load's data lives.
 	Why bool
 	// LatencyLog, for Run, takes a line for each measured request in the format of fio's logs. It needs timing.
 	LatencyLog io.Writer

@@ -43,7 +43,7 @@ func newDevice(t testing.TB, s Setup) *blockdev.Device {
 	return device
 }
 
-// These count, and TestCountingGivesTheFiguresOfAFullRun ties that to the cells.
+// The runs here only count. TestCountingGivesTheFiguresOfAFullRun ties counting to the cells.
 func TestEraseReductionAtThreeQuartersFull(t *testing.T) {
 	testkit.Slow(t)
 	for _, c := range []struct {

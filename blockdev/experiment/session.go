@@ -21,7 +21,7 @@ type session struct {
 	setup  Setup
 	host   host
 	cells  *cells        // nil when counting
-	timing *timing.Model // each nil if off
+	timing *timing.Model // timing and wear are each nil if that model is off
 	wear   *wear.Model
 	// codeWear is set if the chip has an endurance.
 	codeWear codeWear
@@ -47,7 +47,7 @@ type session struct {
 	driftCheckAt     int
 }
 
-// begin makes the device, and brings it to where the measuring starts. Close the session even if that fails.
+// begin makes the device, and brings it to where the measuring starts. Close the session even if begin fails.
 func (e *Experiment) begin(setup Setup, t *task) (s *session, err error) {
 	t.expect(e.leastBytes(setup)) // again, if the row starts again
 	s = &session{Experiment: e, setup: setup, task: t}
@@ -166,7 +166,7 @@ func (s *session) unlessWornOut(err error) error {
 	return err
 }
 
-// measure makes passes until there are at least so many, and then doubles them until the erases have settled.
+// measure makes passes until there are at least so many, and then doubles the passes until the erases have settled.
 func (s *session) measure(least int) error {
 	passes := least
 	s.enter("measuring")
@@ -191,7 +191,7 @@ func (s *session) measure(least int) error {
 		if err != nil {
 			return s.unlessWornOut(err)
 		}
-		if s.host.clock != nil && s.host.clock.request.Arrival > lastMoment && s.setup.Rate > 0 { // its arrivals have stopped at the clock's end
+		if s.host.clock != nil && s.host.clock.request.Arrival > lastMoment && s.setup.Rate > 0 { // the arrivals have stopped at the clock's end
 			return errOutOfTime()
 		}
 		s.log.add(s.mark)
@@ -277,7 +277,7 @@ func (s *session) finish() (_ *Result, err error) {
 		r.errorGrowth = s.codeWear.rate(*r.Wear.Mean, r.Wear.BitlineRise) / max(s.codeWear.rate(*r.Wear.Age, r.Wear.BitlineRise), unseen)
 	}
 	r.ownRatings = s.setup.Wear.Ratings != wear.Ratings{} && s.setup.Wear.Endurance != wear.Rated
-	r.asked = s.Passes > 0 && !s.givenUp() // or else the default would measure less
+	r.asked = s.Passes > 0 && !s.givenUp() // past the point of giving up, leaving out --passes would measure less, and is no remedy
 	r.untilWorn = s.UntilWorn
 	r.onlyReads = s.Load.onlyReads()
 	r.settled = s.settled()
@@ -292,7 +292,7 @@ func (s *session) finish() (_ *Result, err error) {
 	return new(*r), err // a copy, which does not keep the session alive
 }
 
-// readBack checks all the data. If errors are drawn, it then reads it as the host would, and counts those.
+// readBack checks all the data. If errors are drawn, readBack then reads the data as the host would, and counts the errors.
 func (s *session) readBack(r *Result) error {
 	if s.cells == nil {
 		return nil

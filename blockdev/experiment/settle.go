@@ -9,7 +9,7 @@ import (
 const (
 	// workloadPasses is the fewest passes that a made-up workload gets.
 	workloadPasses = 20
-	// Confidence is that of the intervals around erases.
+	// Confidence is the confidence level of the intervals around erases.
 	Confidence = 0.95
 	// settledWithin is the widest half interval that counts as settled, as a share of the erases.
 	settledWithin = 0.02
@@ -17,7 +17,7 @@ const (
 	agreesWithin = 0.015
 )
 
-// firstPasses is what to measure before asking whether that is enough. A block
+// firstPasses is how many passes to measure before asking whether they are enough. A block
 // that a pass writes once uses up its wordline only after as many passes as the
 // code has writes, and a shorter stretch can look level at any rate of erases.
 func firstPasses(load *Load, writes int) int {
@@ -41,9 +41,9 @@ func (s *session) settled() bool {
 	return half <= settledWithin*erases && drift <= settledWithin/4*erases || half <= 2*settledWithin*erases && s.result.warm && s.agrees(now, agreesWithin)
 }
 
-// leastErases is one for each block. Where cold data or a drift made the warm-up long, its waves are as slow, and the passes must span them.
+// leastErases is one for each block. Where cold data or a drift made the warm-up long, the erases come in waves that are as slow, and the passes must span the waves.
 func (s *session) leastErases(now blockdev.Stats) uint64 {
-	const longWarmUp = maxCycles + maxCycles/2 // clear of an ordinary one's last round
+	const longWarmUp = maxCycles + maxCycles/2 // clear of an ordinary warm-up's last round
 	if s.slow != nil && s.slow.settlingErases > longWarmUp*s.cycle() {
 		return s.slow.settlingErases / 2
 	}
@@ -63,7 +63,7 @@ func (s *session) givenUp() bool {
 // mostReads ends a load that is nearly all reads, or writes that a merge buffer absorbs.
 func (s *session) mostReads() int64 { return 4 * maxRequests * s.cycleWrites() }
 
-// margin is that of the erases. Dies erase at about the same time, so one erase each can fall on either side of the end.
+// margin is half the interval around the erases. Dies erase at about the same time, so one erase of each die can fall on either side of the end.
 func (s *session) margin(erases uint64) (half, drift float64, ok bool) {
 	end := mark{passes: s.log.passes, erases: erases}
 	half, drift, ok = s.log.margin(end, func(m mark) (sum, over float64) { return float64(m.erases), float64(m.passes) })

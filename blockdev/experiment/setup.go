@@ -37,7 +37,7 @@ type Setup struct {
 
 func (s Setup) timed() bool { return s.Timing != timing.Params{} }
 
-// learns reports whether placement learns from the writes. Any scheme but the default may, so it gets as long to settle.
+// learns reports whether placement learns from the writes. Any scheme but the default may learn, and so gets as long to settle.
 func (s Setup) learns() bool {
 	return s.Policy.Separate || s.Policy.Hints || s.Geometry.HotCells != 0 || s.Policy.Scheme != nil
 }
@@ -50,7 +50,7 @@ func (s Setup) queues() bool {
 	return !s.openLoop() && (s.QueueDepth > 1 || s.Timing.WriteBuffer > 0)
 }
 
-// SameCells returns a row for each code, on the largest chip that any of them needs for a size.
+// SameCells returns a row for each code, on the largest chip that any of the codes needs for a size.
 func SameCells(size blockdev.Size, policy blockdev.Policy, codes ...blockdev.Code) (rows []*Row, err error) {
 	shared := size
 	shared.Usable = 0
@@ -176,7 +176,7 @@ func (e *Experiment) checkArrivals(s Setup) error {
 	return nil
 }
 
-// models returns those of a new chip. Each is nil if it is off.
+// models returns the models of a new chip. A model that is off is nil.
 func (e *Experiment) models(s Setup) (times *timing.Model, worn *wear.Model, err error) {
 	if s.timed() {
 		times, err = timing.New(s.Timing, s.Geometry)
@@ -219,7 +219,7 @@ func (e *Experiment) tableMemory(s Setup) int64 {
 	return table + buffer + e.Load.requests.Memory()
 }
 
-// twinsMemory is the most for the default scheme of a chip with two modes: its twins, and the life of each block.
+// twinsMemory is the most memory for the default scheme of a chip with two modes: its twins, and the life of each block.
 func (s Setup) twinsMemory() int64 {
 	const bytesALife, twinsWithHints = 6, 4
 	g, blocks := s.Geometry, s.Capacity/blockSize

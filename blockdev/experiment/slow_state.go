@@ -15,12 +15,12 @@ import (
 // what changes slowly: the hot mode, and where the data lies. Amounts of data are shares of the room, which is the
 // wordlines without data, since the room decides how much is relocated.
 const (
-	// A trend is fitted to trendBatches stretches of a run, after the trendStart of it.
+	// A trend is fitted to trendBatches stretches of a run, leaving out the first trendStart of the run.
 	trendBatches, trendStart = 8, 0.2
 	// trendSigmas is how many standard errors a trend must have to stand out from chance.
 	trendSigmas = 2.5
 	// Random writes shake a hot mode into its size, and the last of that growth hardly moves the erases.
-	// A looped trace has no chance in it, and there the smallest creep can end in a collapse.
+	// A looped trace has nothing random, and under such a trace the smallest creep can end in a collapse.
 	workloadCreep, traceCreep = 0.25, 0.005
 	// dieCreep is how far the fullest die may pull away from the emptiest.
 	dieCreep = 0.05
@@ -37,21 +37,21 @@ type slowState struct {
 	reads    int64 // requests that write nothing
 	// cacheOnEachDie says that the chip has several dies, and a hot mode that takes every write.
 	cacheOnEachDie bool
-	// outlasted says that a drift has kept the warm-up going, and unfinished is the drift that was left at its limit.
+	// outlasted says that a drift has kept the warm-up going, and unfinished is the drift that was left at the warm-up's limit.
 	outlasted  bool
 	unfinished string
-	// settlingErases are those that the chip needed to settle.
+	// settlingErases are the erases that the chip needed to settle.
 	settlingErases uint64
 	// base turns the device's counters into the totals since the warm-up began.
 	base stateTotals
 	// hotSamples are the blocks in the hot mode at some moments since the last mark.
 	hotSamples []float64
-	// wear is each erase block's at the last mark, and erasedAt the host's programs when that last changed.
+	// wear has each erase block's wear at the last mark, and erasedAt the host's programs when the block's wear last changed.
 	wear     []int
 	erasedAt []uint64
 }
 
-// stateTotals are the host's bytes, the programs for it, those of them in the hot mode, the relocations and the erases.
+// stateTotals are the host's bytes, the programs for the host, the host's programs in the hot mode, the relocations and the erases.
 type stateTotals struct{ bytes, programs, hotPrograms, relocations, erases uint64 }
 
 func (t stateTotals) minus(other stateTotals) stateTotals {
@@ -61,7 +61,7 @@ func (t stateTotals) minus(other stateTotals) stateTotals {
 // stateMark is the chip at the end of a pass.
 type stateMark struct {
 	stateTotals
-	// hotData is the mean in the hot mode since the mark before. Data is resting in erase blocks that have not been erased in the last half of the run.
+	// hotData is the mean data in the hot mode since the mark before. Resting is the data in erase blocks that have not been erased in the last half of the run.
 	hotData, resting float64
 	// dieGap is the data that the fullest die has more than the emptiest, over a die's room.
 	dieGap float64
@@ -91,7 +91,7 @@ func (w *slowState) last() stateMark { return w.marks[len(w.marks)-1] }
 
 func (w *slowState) totals(s blockdev.Stats) stateTotals { return totalsOf(s).minus(w.base) }
 
-// sampleHotData is for any moment. The data of a trace comes and goes within a pass, so the ends of passes alone are too noisy.
+// sampleHotData may be called at any moment. The data of a trace comes and goes within a pass, so the ends of passes alone are too noisy.
 func (w *slowState) sampleHotData(s blockdev.Stats) {
 	var blocks float64
 	if s.Hot.DataBytes != nil {
@@ -132,7 +132,7 @@ func (w *slowState) indexAt(share float64) int {
 	return i
 }
 
-// drift says what is still on its way, or nothing.
+// drift says which slow state is still changing, or nothing.
 func (w *slowState) drift() string {
 	hotShare := w.trend(func(before, m stateMark) float64 { return m.hotShareSince(before) })
 	hotData := w.trend(func(_, m stateMark) float64 { return m.hotData })
@@ -173,9 +173,9 @@ func (w *slowState) splitsWrites() bool {
 
 // trend is a straight line through the batches of a figure. The zero value is level.
 type trend struct {
-	// first and last are the means of those batches.
+	// first and last are the means of the first batch and the last.
 	first, last float64
-	// change is along the whole line, and noise is its standard error.
+	// change is along the whole line, and noise is the standard error of the change.
 	change, noise float64
 }
 
@@ -183,7 +183,7 @@ func (t trend) exceeds(creep float64) bool {
 	return math.Abs(t.change) > max(creep, trendSigmas*t.noise)
 }
 
-// trend fits a line to a figure of each mark, or of the stretch before it. Too few marks give a level one.
+// trend fits a line to a figure of each mark, or of the stretch before each mark. Too few marks give a level line.
 func (w *slowState) trend(figure func(before, m stateMark) float64) trend {
 	bound := func(batch int) int { return w.indexAt(trendStart+(1-trendStart)*float64(batch)/trendBatches) + 1 }
 	var places, means []float64

@@ -21,10 +21,10 @@ var ErrNoRequests = trace.ErrNoRequests
 func TraceFormats() []string { return trace.Formats() }
 
 // TraceSource says where a block trace is and how to read it. Format, Unit,
-// Columns, Device and Limit take what the flags of those names do, as
+// Columns, Device and Limit take the same values as the flags --format and so on, as
 // docs/using/traces.md describes. Each may be left empty.
 type TraceSource struct {
-	// Paths are files, archives and directories, replayed in this order. "-" is Stdin, which messages call StdinName if that is set.
+	// Paths are files, archives and directories, replayed in this order. "-" is Stdin, which messages call StdinName if that name is set.
 	Paths     []string
 	Stdin     io.Reader
 	StdinName string
@@ -33,7 +33,7 @@ type TraceSource struct {
 	Limit                         int64
 	// Groups are rules of the form NAME=GLOB, for the files of a recording, or the groups or devices of another trace.
 	Groups []string
-	// Tenants makes each of the Paths a trace of its own, with its own addresses. They start together, and are merged by time.
+	// Tenants makes each of the Paths a trace of its own, with its own addresses. The tenants start together, and are merged by time.
 	Tenants bool
 }
 
@@ -51,10 +51,10 @@ func ReadTrace(source TraceSource) (*Load, error) {
 
 // Trace tells how a trace was read, and what one pass of it holds.
 type Trace struct {
-	// Files are those that were read. A member of an archive is "archive/member".
+	// Files are the files that were read. A member of an archive is "archive/member".
 	Files  []string `json:"files"`
 	Format string   `json:"format"`
-	// The units are what a 1 was taken to mean. TimeUnit is 0 if there is none.
+	// The units are what a 1 was taken to mean. TimeUnit is 0 if the trace has no unit of time.
 	OffsetUnit int64         `json:"offset_unit_bytes"`
 	SizeUnit   int64         `json:"size_unit_bytes"`
 	TimeUnit   time.Duration `json:"time_unit_ns"`
@@ -74,19 +74,19 @@ type Trace struct {
 	// Notes tell what was passed over, assumed or counted in a special way.
 	Notes []string `json:"notes"`
 
-	// Groups are those with the most programs in a pass.
+	// Groups are the groups with the most programs in a pass.
 	Groups []blockdev.FileWrites `json:"groups"`
 
-	// Recording is nil unless the trace is that of a mount.
+	// Recording is nil unless the trace is the recording of a mount.
 	Recording *Recording `json:"recording,omitempty"`
 
-	// Checksums has one for each file of the disk that was read.
+	// Checksums has an entry for each file of the disk that was read.
 	Checksums []Checksum `json:"-"`
 
 	overwrites float64
 	// turnover is how many times a pass writes the trace's data.
 	turnover float64
-	// warning says why requests seem to be missing, if they do.
+	// warning says why requests seem to be missing, or is empty.
 	warning string
 	// unmatched are the rules of the groups that no write has met.
 	unmatched []string
@@ -96,7 +96,7 @@ type Trace struct {
 type Checksum struct {
 	File   string `json:"file"`
 	SHA256 string `json:"sha256"`
-	// Bytes are those from the file's start that the sum covers. That is all of them, unless a Limit ended the reading.
+	// Bytes is how much of the file, from its start, the sum covers: the whole file, unless a Limit ended the reading.
 	Bytes int64 `json:"bytes"`
 }
 
@@ -110,13 +110,13 @@ type Recording struct {
 	CutShort bool `json:"cut_short"`
 	// Refused counts the changes for which the mount had no room.
 	Refused int64 `json:"refused"`
-	// Files are those with the most programs in a pass.
+	// Files are the files with the most programs in a pass.
 	Files []blockdev.FileWrites `json:"files"`
 	// Unmerged says that the kernel wrote blocks back early, so that the recording has overwrites which ext4 would have merged.
 	Unmerged bool `json:"unmerged"`
 	// FS names the kernel's filesystem whose device was recorded. It is empty for womfs, and for a part of a recording.
 	FS string `json:"fs,omitempty"`
-	// FileDataBytes are those of files' contents that the FS wrote out in a pass. It is nil if they could not be counted.
+	// FileDataBytes is the bytes of files' contents that the FS wrote out in a pass. It is nil if the bytes could not be counted.
 	FileDataBytes *int64 `json:"file_data_bytes,omitempty"`
 }
 

@@ -16,7 +16,7 @@ import (
 const (
 	// evenWear is the least share of the most wear that the mean has, on a chip whose blocks wear out together.
 	evenWear = 0.9
-	// fewCycles is the erases a block below which one more is over 5% of a lifetime.
+	// fewCycles is the erases a block below which one more erase is over 5% of a lifetime.
 	fewCycles = 20
 	// mostErrorGrowth is how far a run's own wear may raise a steady error rate.
 	mostErrorGrowth = 1.1
@@ -26,7 +26,7 @@ const (
 	mostOverruled = 0.01
 	// fewOverwrites is the share below which most of a trace's overwrites come from looping it.
 	fewOverwrites = 0.5
-	// A trace that writes its data under fewTurnover times is shaped by looping, and one that does so enoughTurnover times is not.
+	// A trace that writes its data under fewTurnover times is shaped by looping, and a trace that writes its data enoughTurnover times is not.
 	fewTurnover, enoughTurnover = 5, 8
 )
 
@@ -47,7 +47,7 @@ func nonEmpty(texts ...string) []string {
 	return slices.DeleteFunc(texts, func(text string) bool { return text == "" })
 }
 
-// shortened reports whether a lifetime is at less than the usual endurance, and so may be meant to stand for a longer one.
+// shortened reports whether a lifetime is at less than the usual endurance, and so may be meant to stand for a longer lifetime.
 func (r *Result) shortened() bool {
 	return r.untilWorn && *r.Wear.Endurance < cmp.Or(wear.UsualEndurance(r.Device.Levels), math.MaxInt)
 }
@@ -74,7 +74,7 @@ func (r *Result) unevenWear() string {
 		return ""
 	}
 	limit := r.Policy.BitlineLimit
-	if r.mayWearByRise() && (limit == 0 || 2*limit > r.Code.Levels) { // two neighbours can then do more than uncoded data's one
+	if r.mayWearByRise() && (limit == 0 || 2*limit > r.Code.Levels) { // two neighbours can then do more than one neighbour does with uncoded data
 		return "a block is worn out by the first cycle with a high rise, which comes no later at another endurance, so this lifetime may not scale; use the real endurance, or a tight --bitline-limit"
 	}
 	mean, most := *r.Wear.Mean-*r.Wear.Age, *r.Wear.Max-*r.Wear.Age
@@ -136,7 +136,7 @@ func (r *Result) unsettledWarmUp() string {
 	return "the rate of erases had not settled when the warm-up reached its limit"
 }
 
-// pastSumRate is for a run that used up writes which were there before it, as on a new chip.
+// pastSumRate is for a run that used up writes which the chip had left before the run, as on a new chip.
 func (r *Result) pastSumRate() string {
 	sumRate := r.Code.BitsPerCell * float64(r.Code.Writes)
 	if hot := r.Hot.BitsPerCell; hot != nil {
@@ -191,7 +191,7 @@ func (r *Result) unmerged() string {
 	return "the recording has overwrites that ext4 would have merged, since the kernel holds few dirty pages for FUSE; record as root on Linux 6.2 or later, which lifts that limit"
 }
 
-// looped is for a trace that is short against its data. Its data then all dies within a pass, which real data does not.
+// looped is for a trace that is short against its data. All the data then dies within a pass, unlike real data.
 func (r *Result) looped() string {
 	share := r.Run.OverwriteShare
 	if share == nil || r.Run.Passes <= 1 && r.Run.WarmUpBytes == 0 {

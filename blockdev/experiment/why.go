@@ -14,33 +14,33 @@ import (
 )
 
 const (
-	// listedGroups is the most that a result names. It takes the others together.
+	// listedGroups is the most groups that a result names. The other groups are taken together.
 	listedGroups = 6
-	// yardstickBits are those of a cell in trellis and imbalance, which stand for a code on a chip that has none.
+	// yardstickBits are the bits a cell of trellis and imbalance. They stand in on a chip that has no code.
 	yardstickBits = 1.5
 )
 
-// Why says what a run's erases were spent on. All of it is counted, but for the CodableShare.
+// Why says what a run's erases were spent on. Every figure is counted, but for the CodableShare.
 type Why struct {
 	Erases blockdev.Causes `json:"erases"`
-	// Groups are those with the most writes. The last may stand for all the others.
+	// Groups are the groups with the most writes. The last entry may stand for all the others.
 	Groups []Group `json:"groups"`
 	// CodableShare is the share of the host's writes that die soon enough to be coded in the room that is free on average, at CodableBits a cell.
-	// It is an estimate from their lives, which leaves collection no slack. It is nil for a chip that codes everything, and behind a merge buffer.
+	// The share is estimated from the writes' lives, and leaves collection no slack. It is nil for a chip that codes everything, and behind a merge buffer.
 	CodableShare *float64 `json:"codable_share"`
 	CodableBits  float64  `json:"codable_bits_per_cell,omitempty"`
-	// Sentence says the same in words.
+	// Sentence says the figures in words.
 	Sentence string `json:"sentence"`
 }
 
 // Group is what one group of a load has done to a chip.
 type Group struct {
 	Name string `json:"name"`
-	// These are its shares of the programs for the host, of the relocations and folds, and of the host's programs in a code with rewrites. Each is nil if there were none.
+	// The three shares are the group's shares of the programs for the host, of the relocations and folds, and of the host's programs in a code with rewrites. A share of nothing is nil.
 	WriteShare      *float64 `json:"write_share"`
 	RelocationShare *float64 `json:"relocation_share"`
 	CodedShare      *float64 `json:"coded_share"`
-	// Lives has a point for each doubling of the life, in order. It is the same on any chip, and counts the writes as the host makes them.
+	// Lives has a point for each doubling of the life, in order. The points are the same on any chip, and count the writes as the host makes them.
 	Lives []Life `json:"lives"`
 }
 
@@ -48,11 +48,11 @@ type Group struct {
 type Life struct {
 	// Under is a time, in blocks that the host writes, over the blocks that the load writes to.
 	Under float64 `json:"under"`
-	// Share of the group's writes are overwritten or trimmed sooner.
+	// Share of the group's writes are overwritten or trimmed sooner than Under.
 	Share float64 `json:"share"`
 }
 
-// groupTotals are those of one group, or of several.
+// groupTotals are the totals of one group, or of several.
 type groupTotals struct {
 	blockdev.GroupPrograms
 	name  string
@@ -101,7 +101,7 @@ func (s *session) explain() (*Why, error) {
 	return why, nil
 }
 
-// listed ranks groups by the load's own writes, so that every row lists the same ones. It keeps the data with no group for the last line.
+// listed ranks groups by the load's own writes, so that every row lists the same groups. The data with no group goes in the last line.
 func listed(each []*groupTotals, all *groupTotals) (kept []*groupTotals) {
 	const leastShare = 0.001
 	slices.SortStableFunc(each, func(a, b *groupTotals) int { return cmp.Compare(b.lives.Writes(), a.lives.Writes()) })
@@ -126,7 +126,7 @@ func shareOf(part, whole uint64) *float64 {
 	return new(float64(part) / float64(whole))
 }
 
-// distribution goes from the octave before the shortest life to that of the longest.
+// distribution goes from the octave before the shortest life to the octave of the longest life.
 func distribution(h *lives.Histogram, blocks int64) []Life {
 	points := []Life{}
 	dead, mortal := int64(0), h.Writes()-h.Survivors
@@ -185,7 +185,7 @@ func (w *Why) sentence(r *Result, coded *float64) string {
 	return text + "."
 }
 
-// mostMoved names a group that has clearly more than half of the relocations, if there are several.
+// mostMoved names a group that has clearly more than half of the relocations, if there are several groups.
 func (w *Why) mostMoved() string {
 	const clearly = 0.55
 	i := slices.IndexFunc(w.Groups, func(g Group) bool { return g.RelocationShare != nil && *g.RelocationShare >= clearly })

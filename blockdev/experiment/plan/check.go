@@ -10,7 +10,7 @@ import (
 	"github.com/dustin/go-humanize"
 )
 
-// MostRuns bounds the rows times their seeds, since every result stays in memory until the last.
+// MostRuns bounds the rows times their seeds, since every result stays in memory until the last run ends.
 const MostRuns = 5000
 
 // ErrUnused is wrapped by the error for an option that would do nothing in any row.
@@ -22,7 +22,7 @@ type unused struct{ error }
 func (u unused) Unwrap() []error { return []error{u.error, ErrUnused} }
 
 // Check finds what can be found wrong before a long trace is read. Traced says that the load will be a trace.
-// An error that wraps [ErrUnused] comes only if there is no other.
+// An error that wraps [ErrUnused] comes only if there is no other error.
 func (p *Plan) Check(traced bool) error {
 	err := p.checkRuns()
 	if err != nil {
@@ -126,7 +126,7 @@ func checkModels(points []point) (err error) {
 	return err
 }
 
-// checkMethod fails if no point suits the experiment. In a sweep, the others become rows that say why they did not run.
+// checkMethod fails if no point suits the experiment. In a sweep, the points that do not suit it become rows that say why they did not run.
 func checkMethod(points []point) (first error) {
 	for _, p := range points {
 		err := p.Method.Check(p.Setup)
@@ -138,7 +138,7 @@ func checkMethod(points []point) (first error) {
 	return first
 }
 
-// checkChips plans them for a workload's data, or else for one block.
+// checkChips plans the chips for a workload's data, or else for one block.
 func (p *Plan) checkChips(groups [][]point) error {
 	s := newSharing(groups, nil)
 	s.alone = !p.sweep

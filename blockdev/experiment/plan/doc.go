@@ -2,7 +2,7 @@
 // so the keys of a study, by the same names and with the same text: "fill" may be "50,75", and "raw-size" "256M".
 //
 // A [Plan] takes options, checks them, and gives a [Row] for each combination, ready for package experiment.
-// Rows that differ only in their code get the same cells and data. [Together] does that for rows that are planned one by one.
+// Rows that differ only in their code get the same cells and data. [Together] does the same for rows that are planned one by one.
 //
 // Each option is declared once, in one of the options_*.go files: its help, how it is read, what it sets, and
 // what it needs in order to have any effect. The commands and the study files take their flags and keys from there.

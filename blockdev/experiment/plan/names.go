@@ -59,12 +59,12 @@ func nameOf(family blockdev.Family) string {
 }
 
 func (n Names) hasCode(name string) bool {
-	const mostLevels = 32 // at which pslc and the other modes without a family exist
+	const mostLevels = 32 // pslc and the other modes without a family all exist at 32 levels
 	_, err := blockdev.NewCode(name, "frontier", mostLevels)
 	return err == nil || slices.ContainsFunc(append(blockdev.Families(), n.codes...), func(f blockdev.Family) bool { return nameOf(f) == name })
 }
 
-// allSchemes leaves out the default, which is the lack of one.
+// allSchemes leaves out the default scheme, which is a nil Policy.Scheme.
 func (n Names) allSchemes() []placement.Factory {
 	return append([]placement.Factory{{Name: "sepbit", New: schemes.SepBIT}, {Name: "oracle", New: schemes.Oracle, Foresees: true}}, n.schemes...)
 }

@@ -46,7 +46,7 @@ type need struct {
 // codeNeed returns why a value of an option does nothing with a code, or "".
 type codeNeed func(blockdev.Code, Setting) (complaint string)
 
-// codeMust is the need of an option whatever its value.
+// codeMust returns a need that depends on the code alone, whatever the option's value.
 func codeMust(hold func(blockdev.Code) bool, complaint string) codeNeed {
 	return func(code blockdev.Code, _ Setting) string {
 		if hold(code) {
@@ -56,7 +56,7 @@ func codeMust(hold func(blockdev.Code) bool, complaint string) codeNeed {
 	}
 }
 
-// value is one that an option has read.
+// value is a value that an option has read.
 type value struct {
 	Setting
 	// identity is the same for two ways to write one value.
@@ -98,7 +98,7 @@ func declare[T comparable](o Option, parse func(string) (T, error), apply func(*
 	return &o
 }
 
-// describe keeps a value that was typed as a word, such as none or qlc, a word.
+// describe gives a value's number and kind. A value that was typed as a word, such as none or qlc, stays a Word.
 func (o *Option) describe(text string, parsed reflect.Value) Setting {
 	s := Setting{Name: o.Name, Value: text}
 	if strings.IndexAny(text, "+0123456789.") != 0 || !parsed.CanConvert(reflect.TypeFor[float64]()) {
@@ -158,7 +158,7 @@ func (o *Option) addList(text string) error {
 	return nil
 }
 
-// values are those that were given, or else the default, unless an option that excludes this one was given.
+// values are the values that were given, or else the default, unless an option that excludes this option was given.
 func (o *Option) values() (values []value) {
 	excluded := func(other *Option) bool { return other.isGiven() && o.isExcludedBy(other) }
 	if o.given != nil || o.fallback == "" || slices.ContainsFunc(o.plan.options, excluded) {
@@ -186,7 +186,7 @@ func (o *Option) Same(a, b string) bool {
 	return firstErr == nil && secondErr == nil && first.identity == second.identity
 }
 
-// Given returns the values that the option has been given. Each is one that a plan of a single row could take.
+// Given returns the values that the option has been given. A plan of a single row could take each of the values.
 func (o *Option) Given() (settings []Setting) {
 	if o.parts != nil {
 		return o.combineParts()

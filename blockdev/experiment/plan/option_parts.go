@@ -15,7 +15,7 @@ func (o *Option) partName() string {
 	return cell
 }
 
-// setParts takes TYPE=N for any cell types. In a sweep a type may have several, as in slc=30000,60000,mlc=5000.
+// setParts takes TYPE=N for any cell types. In a sweep a type may have several values, as in slc=30000,60000,mlc=5000.
 func (o *Option) setParts(text string) error {
 	at := -1
 	for item := range strings.SplitSeq(text, ",") {

@@ -59,7 +59,7 @@ func chipOptions() []*Option {
 	}
 }
 
-// parseSpec leaves the rest to blockdev.NewCode, which needs the levels.
+// parseSpec only refuses a list, and leaves the other checks to blockdev.NewCode, which needs the levels.
 func parseSpec(spec string) (string, error) {
 	if strings.Contains(spec, ",") {
 		return "", errors.New("give one code")

@@ -9,7 +9,7 @@ import (
 	"github.com/womfs/womfs/blockdev/timing"
 )
 
-// isTimed holds with a preset, and where all the times are given in place of one.
+// isTimed holds with a preset, and where all the times are given in place of a preset.
 func isTimed(p *point) bool {
 	given := p.plan.given
 	return p.hasPreset || !given("timing") && given("read-time") && given("program-time") && given("erase-time")

@@ -12,7 +12,7 @@ import (
 	"github.com/womfs/womfs/internal/units"
 )
 
-// wears is the need of the options that a complaint starts with.
+// wears returns the need for an endurance. Its complaint starts with the names of the options.
 func wears(options string) []need {
 	return []need{{
 		func(p *point) bool { return p.Wear.Endurance != 0 },

@@ -18,7 +18,7 @@ func parsePositive(text string) (int, error) {
 	return n, nil
 }
 
-// orNone also takes a word for having none, as the zero value.
+// orNone extends a parser with a word such as none, which gives the zero value.
 func orNone[T comparable](parse func(string) (T, error)) func(string) (T, error) {
 	return func(text string) (none T, err error) {
 		if strings.EqualFold(text, "none") || strings.EqualFold(text, "off") {

@@ -10,7 +10,7 @@ import (
 type Plan struct {
 	names Names
 	sweep bool
-	// options are in the order in which rows vary, the slowest first. An option's needs may go only by those before it.
+	// options are in the order in which rows vary, the slowest first. An option's needs may depend only on earlier options.
 	options []*Option
 }
 
@@ -36,10 +36,10 @@ func newPlan(names Names, sweep bool) *Plan {
 	return p
 }
 
-// Options lists them all, for a command's flags.
+// Options lists all the plan's options, for a command's flags.
 func (p *Plan) Options() []*Option { return slices.Clone(p.options) }
 
-// Option returns the one of a name, which has no dashes in front, or nil.
+// Option returns the option of a name, or nil. The name has no dashes in front.
 func (p *Plan) Option(name string) *Option {
 	i := slices.IndexFunc(p.options, func(o *Option) bool { return o.Name == name })
 	if i < 0 {

@@ -9,7 +9,7 @@ import (
 	"github.com/womfs/womfs/internal/testkit"
 )
 
-// single sets names and values in turn.
+// single returns a plan of one row, from a line of options' names and values in turn.
 func single(t *testing.T, line string) *Plan {
 	t.Helper()
 	p := NewSingle(Names{})

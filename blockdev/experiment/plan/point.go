@@ -44,7 +44,7 @@ type point struct {
 // choice is an option's value at a point.
 type choice struct {
 	option *Option
-	// value is nil if a need of the option does not hold. Idle then has that need's complaint, as it has if the code is unsuited.
+	// value is nil if a need of the option does not hold. Idle then has the need's complaint. Idle also has a complaint if the option does not suit the code.
 	value *value
 	idle  string
 }
@@ -101,7 +101,7 @@ func (o *Option) vary(points []point) (varied []point) {
 	return varied
 }
 
-// applyForCode applies the options that depend on the code. With no code, it applies them all.
+// applyForCode applies the options that depend on the code. With no code, it applies every such option.
 func (p *point) applyForCode(code blockdev.Code) {
 	p.chosen = slices.Clone(p.chosen)
 	for i, c := range p.chosen {
@@ -134,7 +134,7 @@ func (p *Plan) groups() (groups [][]point) {
 	return groups
 }
 
-// withCode gives a code that has no choice of update its own.
+// withCode returns the point with a code. A code that lacks the update gets the frontier update.
 func (p point) withCode(spec, update string) point {
 	p.Spec = spec
 	p.Update = update
@@ -159,7 +159,7 @@ func (p *point) codeName() string {
 	return p.Spec
 }
 
-// settings has the options that were given, but for those of the code.
+// settings has the options that were given, but for code and update.
 func (p *point) settings() (settings []Setting) {
 	for _, c := range p.chosen {
 		if c.option.given == nil || c.option.choosesCode() {

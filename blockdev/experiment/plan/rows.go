@@ -13,21 +13,21 @@ import (
 // Row is a setup, with all that is needed to run it and to name it.
 type Row struct {
 	*experiment.Row
-	// Experiment has the row's load, and says how to measure it. It is never nil.
+	// Experiment has the row's load, and says how to measure the row. It is never nil.
 	Experiment *experiment.Experiment
-	// Spec is the code, even if none exists at the row's levels. Name adds an unusual update.
+	// Spec is the code, even if no such code exists at the row's levels. Name adds an unusual update.
 	Spec, Name string
-	// Settings has the options that were given, but for those of the code.
+	// Settings has the options that were given, but for code and update.
 	Settings []Setting
 	// Group is the same for the rows that are set against each other.
 	Group int
 	// FillOfFirst says that the fill has sized the data, by the group's first row. Otherwise a fill has sized the chip, by the least dense row.
 	FillOfFirst bool
-	// ChipWarning says how the row's chip differs from the one that was asked for, if it does.
+	// ChipWarning says how the row's chip differs from the chip that was asked for, or is empty.
 	ChipWarning string
-	// Flags has every option that has an effect, defaults too, as `womfs run` takes it. Sizes that depend on other rows are filled in.
+	// Flags has every option that has an effect, defaults too, as flags for `womfs run`. Sizes that depend on other rows are filled in.
 	Flags []string
-	// Caveat says why those flags give a slightly different chip, if they do.
+	// Caveat says why the Flags give a slightly different chip, or is empty.
 	Caveat string
 }
 
@@ -110,7 +110,7 @@ func (s *sharing) rows(groups [][]point) (rows []Row, err error) {
 	return rows, nil
 }
 
-// filledIn has the values that take the place of those that were given. An empty one leaves its option out.
+// filledIn has the values that take the place of the given values. An empty value leaves its option out.
 func (s *sharing) filledIn(p point, c chip, load *experiment.Load) map[string]string {
 	values := map[string]string{"code": p.Spec, "update": p.Update}
 	if p.fillsChip() {

@@ -14,7 +14,7 @@ import (
 type sharing struct {
 	trace *experiment.Load
 	// channels and dies are the most of any row. Each die keeps erase blocks to itself,
-	// so every chip is planned for these, and rows with fewer then differ in nothing else.
+	// so every chip is planned for these counts, and rows with fewer dies then differ in nothing else.
 	channels, dies int
 	// alone says that there is one row, whose chip need suit no other.
 	alone bool
@@ -28,7 +28,7 @@ type loadKey struct {
 	mix      experiment.Mix
 }
 
-// chip is that of one row. It is the zero value where the row's code does not exist.
+// chip is the chip of one row. It is the zero value where the row's code does not exist.
 type chip struct {
 	asked    blockdev.Size
 	geometry nand.Geometry
@@ -82,7 +82,7 @@ func (s *sharing) load(p point, data int64) (load *experiment.Load, err error) {
 	switch {
 	case load != nil:
 	case s.trace != nil:
-		load = new(*s.trace) // which shares the requests, and has its own cold data
+		load = new(*s.trace) // the copy shares the requests, and has its own cold data
 		load.AddCold(int64(float64(load.DataBytes()) * p.cold / (100 - p.cold)))
 	default:
 		cold := int64(float64(data)*p.cold/100) / blockdev.BlockSize * blockdev.BlockSize
@@ -107,11 +107,11 @@ func (s *sharing) asked(p point, data int64) blockdev.Size {
 	return size
 }
 
-// chips gives each row of a group the cells of the largest chip that any of them needs. The rows ask for one size, since its options are Shared.
+// chips gives each row of a group the cells of the largest chip that any row of the group needs. The rows ask for one size, since the options of the size are Shared.
 func (s *sharing) chips(group []point, data int64) ([]chip, error) {
 	first := group[0]
 	asked := s.asked(first, data)
-	if s.alone && first.unfit == nil && first.fill == 0 { // a fill is that of the whole chip, even for one row
+	if s.alone && first.unfit == nil && first.fill == 0 { // a fill is a share of the whole chip, even for one row
 		geometry, capacity, err := blockdev.Plan(first.Code, asked)
 		return []chip{{asked, geometry, capacity}}, err
 	}
@@ -158,7 +158,7 @@ func (c chip) warning() string {
 	return ChipWarning(c.asked, planned, c.capacity)
 }
 
-// caveat says so if a row, planned alone on its cells, would get another chip.
+// caveat warns if a row, planned alone on its cells, would get another chip.
 func (c chip) caveat(p point) string {
 	alone := p.Size
 	alone.Usable = 0

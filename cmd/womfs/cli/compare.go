@@ -103,7 +103,7 @@ func (f *compareFlags) compare(cmd *cobra.Command, table report.Comparison) erro
 		return err
 	}
 	for i, row := range table {
-		if row.Result != nil && row.Experiment.Passes == 0 && !row.Experiment.UntilWorn { // its passes depended on the other rows
+		if row.Result != nil && row.Experiment.Passes == 0 && !row.Experiment.UntilWorn { // the row's passes depended on the other rows
 			table[i].Flags = append(table[i].Flags, fmt.Sprint("--passes=", row.Result.Run.Passes))
 		}
 	}
@@ -116,7 +116,7 @@ func (f *compareFlags) compare(cmd *cobra.Command, table report.Comparison) erro
 	return files.write(cmd, table, made, table.Plots())
 }
 
-// checkBaseline refuses lifetimes that have none to be set against.
+// checkBaseline refuses a comparison of lifetimes whose first row, the baseline, has no lifetime.
 func checkBaseline(table report.Comparison) error {
 	first := table[0]
 	if !first.Experiment.UntilWorn {

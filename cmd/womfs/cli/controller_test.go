@@ -58,7 +58,7 @@ func TestSchedulersAndRatesAreSweptAndPlotted(t *testing.T) {
 	}
 }
 
-// The closed forms: a write of pseudo-SLC takes 213 µs. Folding adds a read of it and a program of QLC, and their share of the erases.
+// The closed forms: a write of pseudo-SLC takes 213 µs. Folding adds a read of the block and a program of QLC, and their share of the erases.
 func TestAnSLCCacheHasACliff(t *testing.T) {
 	dir := t.TempDir()
 	succeeds(t, "compare --code raw+pslc --cache 4M --raw-size 128M --spare 30 --workload sequential --data 32M --request-size 128k --precondition=false --passes 1 --counting --timing qlc --plots "+dir)

@@ -29,7 +29,7 @@ func (f *mountFlags) startWitness(dir string) (*daemon.Witness, error) {
 	return daemon.StartWitness(reportCrash, volume, "--log="+logFile, "--read-only="+strconv.FormatBool(f.options.ReadOnly()))
 }
 
-// newReportCrashCommand is hidden: a server in the background runs it as its witness.
+// newReportCrashCommand is hidden: a server in the background runs the command as a witness.
 func newReportCrashCommand() *cobra.Command {
 	var logFile string
 	var readOnly bool
@@ -74,7 +74,7 @@ func keepTrace(volume string, readOnly bool, trace []byte) string {
 		if err == nil {
 			var owner syscall.Stat_t
 			if dir == volume && syscall.Stat(dir, &owner) == nil {
-				_ = file.Chown(int(owner.Uid), int(owner.Gid)) // only root can, and only root needs to
+				_ = file.Chown(int(owner.Uid), int(owner.Gid)) // only root can change an owner, and only root needs to
 			}
 			_, err = file.Write(trace)
 			err = errors.Join(err, file.Close())

@@ -6,7 +6,7 @@ import (
 	"github.com/womfs/womfs/cmd/womfs/internal/disk"
 )
 
-// newServeDiskCommand is hidden: --fs starts it.
+// newServeDiskCommand is hidden: --fs starts the command.
 func newServeDiskCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:    disk.ServerCommand + " DIRECTORY",

@@ -14,7 +14,7 @@ import (
 	"github.com/womfs/womfs/internal/volumedir"
 )
 
-// console is standard error until the server goes to the background, where that is kept for a crash.
+// console is standard error until the server goes to the background, where standard error is kept for the report of a crash.
 type console struct{ detached atomic.Bool }
 
 func (c *console) Write(p []byte) (int, error) {
@@ -24,7 +24,7 @@ func (c *console) Write(p []byte) (int, error) {
 	return os.Stderr.Write(p)
 }
 
-// newLogger logs to a console, to a file if one is named, and from the background to syslog if that runs.
+// newLogger logs to a console, to a file if a file is named, and from the background to syslog if syslog runs.
 func newLogger(console io.Writer, file string, background bool) (*zap.Logger, error) {
 	outputs := []zapcore.WriteSyncer{zapcore.AddSync(console)}
 	if file != "" {

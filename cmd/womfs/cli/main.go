@@ -16,7 +16,7 @@ type Extensions struct {
 	Codes []blockdev.Family
 }
 
-// program is the name under which a result can be had again.
+// program is the name of the command that repeats a result.
 func (e Extensions) program() string {
 	if len(e.Schemes) == 0 && len(e.Codes) == 0 {
 		return "womfs"

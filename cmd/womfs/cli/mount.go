@@ -89,8 +89,8 @@ SIGINT, SIGTERM and SIGHUP unmount cleanly.`,
 	return cmd
 }
 
-// withoutHelperDefaults takes off the dev and suid that mount.fuse3 appends unless it is told nodev and nosuid.
-// They cannot be told from the user's own, which mount(8) does not pass on.
+// withoutHelperDefaults takes off the dev and suid that mount.fuse3 appends unless mount.fuse3 is told nodev and nosuid.
+// The two cannot be told from a dev and a suid that the user gave, which mount(8) does not pass on.
 func withoutHelperDefaults(options string) string {
 	return strings.TrimSuffix(strings.TrimSuffix(options, ",suid"), ",dev")
 }
@@ -120,7 +120,7 @@ func (f *mountFlags) resolve(set *pflag.FlagSet) error {
 		return errors.New("--record is empty; give a file")
 	}
 	if f.remount && !setsDevice(set) {
-		f.options = fs.MountOptions{Options: rest, Record: f.options.Record} // which keeps the mount's policy and models
+		f.options = fs.MountOptions{Options: rest, Record: f.options.Record} // with no policy or model given, the mount keeps its own
 		return nil
 	}
 	setup := f.device.First()
@@ -131,7 +131,7 @@ func (f *mountFlags) resolve(set *pflag.FlagSet) error {
 	f.options.Wear = setup.Wear
 	f.options.Model = setup.Method.Model
 	if f.remount {
-		return f.device.CheckMount() // fs.Remount checks the options, of which it takes more
+		return f.device.CheckMount() // fs.Remount checks the options itself, since it takes more options than Validate does
 	}
 	return cmp.Or(f.device.CheckMount(), f.options.Validate())
 }
@@ -164,9 +164,9 @@ func (f *mountFlags) serve(dir, mountpoint string) error {
 	if err != nil {
 		return err
 	}
-	// go-fuse has sized its pool of readers by now, and each blocks in a system call.
-	// With no idle processor beside them, Go's scheduler keeps taking theirs away,
-	// and its wake-ups cost a third of the rate of small requests.
+	// go-fuse has sized its pool of readers at this point, and each reader blocks in a system call.
+	// With no idle processor beside the readers, Go's scheduler keeps taking their processors away,
+	// and the wake-ups cost a third of the rate of small requests.
 	runtime.GOMAXPROCS(2*runtime.GOMAXPROCS(0) + 2)
 	stderr.detached.Store(daemon.IsChild())
 	if !daemon.IsChild() {
@@ -193,13 +193,13 @@ func (f *mountFlags) mount(dir, mountpoint string) (*fs.Server, error) {
 	if err := fs.PrepareMount(dir, mountpoint); err != nil {
 		return nil, err
 	}
-	summary, _, err := format(dir, Extensions{}, plan.NewSingle(plan.Names{}).First()) // the default chip is as asked
+	summary, _, err := format(dir, Extensions{}, plan.NewSingle(plan.Names{}).First()) // the default chip has no warning
 	if err != nil {
 		return nil, err
 	}
 	server, err := fs.Mount(absolute, mountpoint, f.options)
 	if err != nil {
-		if _, inUse := fs.Check(dir, false); inUse == nil { // another mount may have taken it meanwhile
+		if _, inUse := fs.Check(dir, false); inUse == nil { // another mount may have taken the volume meanwhile
 			err = errors.Join(err, os.RemoveAll(dir))
 		}
 		return nil, err
@@ -210,7 +210,7 @@ func (f *mountFlags) mount(dir, mountpoint string) (*fs.Server, error) {
 
 func (f *mountFlags) stopOnSignal(stop <-chan os.Signal, server *fs.Server) {
 	<-stop
-	// Signals are timed as they come, or one that waited through a slow checkpoint would pass for a later one.
+	// Signals are timed as they come, or a signal that waited through a slow checkpoint would pass for a later request.
 	insisted := make(chan struct{})
 	go func() {
 		first := time.Now()

@@ -76,7 +76,7 @@ func TestPropertyARowAgainstItselfIsOne(t *testing.T) {
 	})
 }
 
-// The dies double too, since each keeps some erase blocks to itself. Zipf's law and a trace change shape with their size.
+// The dies double too, since each die keeps some erase blocks to itself. Zipf's law and a trace change shape with their size.
 func TestPropertyTwiceTheChipWithTwiceTheDataHasTheSameRatios(t *testing.T) {
 	forRandomFlags(t, func(t *testing.T, f *randomFlags) {
 		const rounding = 0.02 // to whole erase blocks
@@ -124,7 +124,7 @@ func TestPropertyThroughputNeverPassesWhatTheDiesAllow(t *testing.T) {
 	forRandomFlags(t, func(t *testing.T, f *randomFlags) {
 		for _, row := range f.compare(t, f.dies, f.load(t), f.timing, f.pick("", "--passes 1", "--passes 2 --precondition=false")) {
 			times := row.Timing
-			cells := 4 / row.Code.BitsPerCell // against an uncoded wordline's
+			cells := 4 / row.Code.BitsPerCell // against the cells of an uncoded wordline
 			work := float64(row.Programs.Total)*cells*(*times.ProgramTime+*times.TransferTime) + float64(row.Erases.Total)**times.EraseTime
 			if busy := *times.Busy.Read + *times.Busy.Program + *times.Busy.Erase; work/1e6 > 1.0001**times.Seconds*float64(f.dies) || busy > 1+1e-9 {
 				t.Errorf("%s: %v s of work in %v s, and busy for %v of it", row.Label, work/1e6, *times.Seconds, busy)
@@ -133,7 +133,7 @@ func TestPropertyThroughputNeverPassesWhatTheDiesAllow(t *testing.T) {
 	})
 }
 
-// One interval in twenty may miss, so each must hold at twice its width, and nine in ten as they are.
+// One interval in twenty may miss, so each interval must hold at twice its width, and nine in ten at their own width.
 func TestPropertyTenTimesThePassesMovesNoSteadyFigurePastItsInterval(t *testing.T) {
 	var figures, misses int
 	forRandomFlags(t, func(t *testing.T, f *randomFlags) {
@@ -158,7 +158,7 @@ func TestPropertyTenTimesThePassesMovesNoSteadyFigurePastItsInterval(t *testing.
 				continue
 			}
 			check(row.Label+": a tenth of the erases", row.Run.ErasesInterval, float64(long[i].Erases.Total)/10)
-			perErase := *row.WriteAmplification / float64(row.Erases.Total) // as the plots have it
+			perErase := *row.WriteAmplification / float64(row.Erases.Total) // as in the plots
 			check(row.Label+": the write amplification", &[2]float64{perErase * row.Run.ErasesInterval[0], perErase * row.Run.ErasesInterval[1]}, *long[i].WriteAmplification)
 			check(row.Label+": the mean write", row.Run.WriteMeanInterval, *long[i].Timing.Write.Mean)
 			if long[i].Timing.Read.Mean != nil {

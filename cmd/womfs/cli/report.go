@@ -76,7 +76,7 @@ type reportFiles struct {
 	page, plots string
 	// forPages adds a PDF of each plot that spans both columns of a paper.
 	forPages bool
-	// check refuses a path that must not be written, such as that of a trace.
+	// check refuses a path that must not be written, such as a trace's path.
 	check func(what, path string) error
 }
 
@@ -90,9 +90,9 @@ func (f reportFiles) write(cmd *cobra.Command, table report.Comparison, made rep
 	return nil
 }
 
-// stalePlots lists those that an earlier run has left in the directory.
+// stalePlots lists the plots that an earlier run has left in the directory.
 func (f reportFiles) stalePlots(plots []report.Plot) (stale []string) {
-	files, _ := os.ReadDir(f.plots) // without --plots there are none
+	files, _ := os.ReadDir(f.plots) // without --plots there are no files
 	for _, file := range files {
 		name, isPDF := strings.CutSuffix(file.Name(), ".pdf")
 		hasSVG := slices.ContainsFunc(files, func(other os.DirEntry) bool { return other.Name() == name+".svg" })

@@ -65,7 +65,7 @@ amplification and inter-cell interference, measured from the cells.`,
 	return root
 }
 
-// asSubcommand turns mount(8)'s call for type fuse.womfs, SOURCE MOUNTPOINT -o OPTIONS, into ours.
+// asSubcommand turns mount(8)'s call for type fuse.womfs, SOURCE MOUNTPOINT -o OPTIONS, into a call of womfs mount.
 func asSubcommand(root *cobra.Command, args []string) []string {
 	if _, _, err := root.Find(args); err != nil && len(args) >= 4 && args[2] == "-o" && !strings.HasPrefix(args[0], "-") {
 		return slices.Concat([]string{"mount", "--create=false"}, args[:3], []string{withoutHelperDefaults(args[3])}, args[4:])

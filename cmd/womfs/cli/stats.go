@@ -17,7 +17,7 @@ import (
 	"github.com/womfs/womfs/internal/recording"
 )
 
-// leastPartial is the amplification by parts of blocks from which it is worth a note.
+// leastPartial is the amplification by parts of blocks from which a note is due.
 const leastPartial = 1.1
 
 type statsFlags struct {
@@ -137,7 +137,7 @@ func unmergedWarning(s *blockdev.Stats) string {
 		humanize.IBytes(*unmerged), humanize.IBytes(s.Host.BytesWritten))
 }
 
-// partialWritesNote keeps a write amplification that is the host's doing from passing for the chip's.
+// partialWritesNote keeps a write amplification that is the host's doing from passing for the chip's doing.
 func partialWritesNote(s *blockdev.Stats) string {
 	partial, relocation := s.PartialAmplification, s.RelocationAmplification
 	if partial == nil || relocation == nil || *partial < max(*relocation, leastPartial) {

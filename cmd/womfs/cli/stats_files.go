@@ -33,13 +33,13 @@ func (f *statsFlags) printFiles(out io.Writer, path string) error {
 	return err
 }
 
-// handlesWarning says so if a mount with hints has more busy groups than placement handles.
+// handlesWarning warns if a mount with hints has more busy groups than placement handles.
 func handlesWarning(stats *blockdev.Stats, path string) string {
 	if !stats.Policy.Hints {
 		return ""
 	}
 	busy := 0
-	groups, _ := fs.ReadGroups(path) // another user, or a volume that is not mounted, has none to count
+	groups, _ := fs.ReadGroups(path) // another user, or a volume that is not mounted, has no groups to count
 	for _, g := range groups {
 		if g.Share >= schemes.BusyShare && g.Name != tally.Others {
 			busy++

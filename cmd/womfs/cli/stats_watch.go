@@ -21,7 +21,7 @@ type reading struct {
 	blockdev.Stats
 }
 
-// watch prints a line at each interval, as iostat does, so it reads well on a terminal and in a file.
+// watch prints a line at each interval, as iostat does, so the output reads well on a terminal and in a file.
 func (f *statsFlags) watch(cmd *cobra.Command, read func() (blockdev.Stats, error)) error {
 	interrupted, stop := signal.NotifyContext(cmd.Context(), syscall.SIGINT, syscall.SIGTERM)
 	defer stop()
@@ -68,7 +68,7 @@ func printCSVLine(out io.Writer, line int, r reading) error {
 func printRates(out io.Writer, line int, before, s reading) error {
 	const headerEvery = 20
 	const columns = "%-8s %11s %10s %9s %9s %7s %10s %8s %9s %9s%s\n"
-	// The first line, and one after a reset, have nothing to take rates from.
+	// The first line, and a line after a reset, have nothing to take rates from.
 	if line == 0 || s.Programs.Total < before.Programs.Total || s.Host.BytesRead < before.Host.BytesRead || s.Host.BytesWritten < before.Host.BytesWritten {
 		before = s
 	}
@@ -104,7 +104,7 @@ func quotient(format string, over, under float64) string {
 	return fmt.Sprintf(format, over/under)
 }
 
-// latencies returns the columns of the timing model, if that is on.
+// latencies returns the columns of the timing model, if the model is on.
 func latencies(timed bool, columns ...string) (text string) {
 	for i := 0; timed && i < len(columns); i++ {
 		text += fmt.Sprintf(" %9s", columns[i])

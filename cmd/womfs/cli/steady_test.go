@@ -24,7 +24,7 @@ func TestADriftThatGivenPassesShowIsNotAnsweredWithMorePasses(t *testing.T) {
 	}
 }
 
-// The recording is of 24,000 overwrites by RocksDB's db_bench. Looped, it makes every block look often written, though most of its data lives long.
+// The recording is of 24,000 overwrites by RocksDB's db_bench. Looped, the recording makes every block look often written, though most of the data lives long.
 func TestAShortLoopDoesNotSwellTheHotMode(t *testing.T) {
 	testkit.Slow(t)
 	const line = "run --json --counting --code raw+trellis --separate --fill 75 --erase-block 128k --trace testdata/traces/short_compaction.csv.xz"

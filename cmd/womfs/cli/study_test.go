@@ -53,7 +53,7 @@ func writeText(t *testing.T, path, text string) {
 	testkit.Must(t, os.WriteFile(path, []byte(text), 0o644))
 }
 
-// iolog has the same length for any step below 10, and other writes.
+// iolog returns a trace whose writes depend on the step, and whose length is the same for any step below 10.
 func iolog(step int) string {
 	text := []byte("fio version 2 iolog\nf add\nf open\n")
 	for i := range 3000 {
@@ -87,7 +87,7 @@ func outputsOfStudy(t *testing.T) map[string]string {
 	testkit.Must(t, err)
 	outputs := map[string]string{}
 	for _, file := range files {
-		if filepath.Ext(file) != ".pdf" { // which has the time of its making
+		if filepath.Ext(file) != ".pdf" { // a PDF has the time of its making
 			outputs[filepath.Base(file)] = fileText(t, file)
 		}
 	}
@@ -171,7 +171,7 @@ func TestAChangedStudyRunsOnlyWhatHasChanged(t *testing.T) {
 		{edit("cold: 20", "cold: 30"), 6},
 		{edit("counting: true", "counting: true, seed: 2"), 12},
 		{func() { writeText(t, "in/load.iolog", iolog(7)) }, 6},
-		{edit("rows:\n", "rows:\n  denser: {code: womv}\n"), 18}, // which changes the chip or the data of the others
+		{edit("rows:\n", "rows:\n  denser: {code: womv}\n"), 18}, // a new row changes the chip or the data of the other rows
 		{func() {
 			testkit.Must(t, os.Rename("in/load.iolog", "in/moved.iolog"))
 			edit("load.iolog", "moved.iolog")()

@@ -41,7 +41,7 @@ func TestTracesAsTheyAreShipped(t *testing.T) {
 	}
 }
 
-// Its sizes are multiples of 512 sectors, and are sectors all the same.
+// The trace's sizes are multiples of 512 sectors, and are sectors all the same.
 func TestATraceOfNineGiBIsReadWhole(t *testing.T) {
 	load, err := experiment.ReadTrace(experiment.TraceSource{Paths: []string{"testdata/traces/nine_gib.trace"}})
 	if err != nil {

@@ -24,7 +24,7 @@ func attr(st *volume.Stat) fuse.Attr {
 	return a
 }
 
-// GetAttr answers stat(2). With a handle it comes before a buffered write, a read past the end of the file, or a seek from the end.
+// GetAttr answers stat(2). With a handle, the request comes before a buffered write, a read past the end of the file, or a seek from the end.
 func (s *Server) GetAttr(_ <-chan struct{}, in *fuse.GetAttrIn, out *fuse.AttrOut) fuse.Status {
 	if isControl(in.NodeId) {
 		out.Attr = s.control.stat(&in.InHeader)

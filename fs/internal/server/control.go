@@ -16,7 +16,7 @@ import (
 )
 
 // The control directory, which opens by name and is left out of listings, and
-// those of its files that the command line uses.
+// the control files that the command line uses.
 const (
 	ControlDir    = ".womfs"
 	StatsFile     = "stats.json"
@@ -85,16 +85,16 @@ func (c *control) attr(snap snapshot) fuse.Attr {
 	size := uint64(len(snap.text))
 	a := fuse.Attr{
 		Ino: snap.file, Mode: unix.S_IFREG | 0o444, Nlink: 1, Owner: c.owner,
-		Size: size, Blocks: (size + 511) / 512, Blksize: volume.BlockSize, // with no blocks, a sparse copy would skip it
+		Size: size, Blocks: (size + 511) / 512, Blksize: volume.BlockSize, // with no blocks, a sparse copy would skip the file
 	}
 	switch snap.file {
 	case controlNode:
 		a.Mode = unix.S_IFDIR | 0o555
 		a.Nlink = 2
 	case filesNode, groupsNode:
-		a.Mode = unix.S_IFREG | 0o400 // it has names from directories that others may not list
+		a.Mode = unix.S_IFREG | 0o400 // the file has names from directories that others may not list
 	case resetNode:
-		a.Mode = unix.S_IFREG | 0o644 // it reads as empty, so that the whole directory can be copied
+		a.Mode = unix.S_IFREG | 0o644 // the file reads as empty, so that the whole directory can be copied
 		snap.taken = c.started        // tar opens no empty file, and compares two lookups
 	}
 	a.SetTimes(&snap.taken, &snap.taken, &snap.taken)
@@ -134,7 +134,7 @@ func (c *control) lookup(in *fuse.InHeader, name string, out *fuse.EntryOut) err
 
 func (c *control) open(in *fuse.OpenIn, out *fuse.OpenOut) error {
 	snap := c.snapshots.open(in.NodeId, in.Pid)
-	// The modes say the same, but do not bind root.
+	// The files' modes refuse these opens too, but do not bind root.
 	if in.Flags&unix.O_ACCMODE != unix.O_RDONLY && (snap.file != resetNode || !c.ownedBy(in.Caller)) {
 		return syscall.EACCES
 	}

@@ -6,8 +6,8 @@ import (
 )
 
 // openFlags never keeps the page cache, so each open reads from the cells again.
-// O_DIRECT takes FUSE's shorter direct path, on kernels where that still allows mmap.
-// Under writeback it cannot: the kernel then keeps the times of a file, and that path does not move them.
+// O_DIRECT takes FUSE's shorter direct path, on kernels where the direct path still allows mmap.
+// Under writeback O_DIRECT cannot take the direct path: the kernel then keeps the times of a file, and the direct path does not move the times.
 func (s *Server) openFlags(flags uint32) (open uint32) {
 	if s.config.Writeback {
 		return 0
@@ -15,13 +15,13 @@ func (s *Server) openFlags(flags uint32) (open uint32) {
 	if flags&unix.O_DIRECT != 0 && s.directMmap {
 		open |= fuse.FOPEN_DIRECT_IO | fuse.FOPEN_PARALLEL_DIRECT_WRITES
 	}
-	if flags&unix.O_ACCMODE != unix.O_RDWR { // no other handle can write through a mapping, so its close has nothing to learn
+	if flags&unix.O_ACCMODE != unix.O_RDWR { // only an O_RDWR handle can write through a mapping, so the close of any other handle has no loss to learn of
 		open |= fuse.FOPEN_NOFLUSH
 	}
 	return open
 }
 
-// Open only counts a stored file's handles: the kernel's lookup keeps its inode alive.
+// Open only counts a stored file's handles: the kernel's lookup keeps the file's inode alive.
 func (s *Server) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut) fuse.Status {
 	if isControl(in.NodeId) {
 		return s.status(s.control.open(in, out))
@@ -33,7 +33,7 @@ func (s *Server) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut) fus
 	out.Fh = s.files.open(in.NodeId, in.Flags)
 	out.OpenFlags = s.openFlags(in.Flags)
 	if s.config.Writeback && out.Fh != readHandle {
-		s.expireAttributes(in.NodeId) // they were given for longer than a writer may have them
+		s.expireAttributes(in.NodeId) // cached attributes have a longer timeout than a writer may have
 	}
 	return fuse.OK
 }
@@ -71,7 +71,7 @@ func (s *Server) accessed(in *fuse.ReadIn) {
 	}
 }
 
-// Write reports a partial write as a success; the error comes with the next one.
+// Write reports a partial write as a success; the error comes with the next write.
 func (s *Server) Write(_ <-chan struct{}, in *fuse.WriteIn, data []byte) (uint32, fuse.Status) {
 	if isControl(in.NodeId) {
 		s.flushOpenFiles()

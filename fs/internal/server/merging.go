@@ -11,8 +11,8 @@ import (
 // dirtyLifetime is how long Linux lets a page stay dirty by default, on any filesystem.
 const dirtyLifetime = 30 * time.Second
 
-// mergeWatch counts the blocks that the kernel writes back twice where a disk's filesystem would have merged the two:
-// within the dirtyLifetime, and with no barrier between, which is a sync, a close or a change of the file's extent.
+// mergeWatch counts the blocks that the kernel writes back twice where a disk's filesystem would have merged the two writes:
+// within the dirtyLifetime, and with no barrier between. A barrier is a sync, a close or a change of the file's extent.
 // A nil mergeWatch counts nothing.
 type mergeWatch struct {
 	mu    sync.Mutex
@@ -21,14 +21,14 @@ type mergeWatch struct {
 	written, unmerged uint64
 }
 
-// writtenBlocks are those of a file that have been written back since some moment.
+// writtenBlocks are the blocks of a file that have been written back since some moment.
 type writtenBlocks struct {
 	since time.Time
 	// words is a sparse bitmap, since a file can have billions of blocks.
 	words map[int64]uint64
 }
 
-// add enters a block, and reports whether it was there already.
+// add enters a block, and reports whether the block was there already.
 func (w *writtenBlocks) add(block int64) (again bool) {
 	word, bit := block/64, uint64(1)<<(block%64)
 	again = w.words[word]&bit != 0
@@ -45,7 +45,7 @@ func (s *Server) WatchMerging() {
 // OnUnmount comes after the last request.
 func (s *Server) OnUnmount() { s.judgeMerging() }
 
-// judgeMerging marks the recording if early writebacks have shaped it since the last reset of the stats, and starts counting anew.
+// judgeMerging marks the recording if early writebacks have shaped the recording since the last reset of the stats, and starts counting anew.
 func (s *Server) judgeMerging() {
 	if recording.UnmergedMatters(s.merging.reset()) {
 		s.config.Recording.Mark(recording.Unmerged)

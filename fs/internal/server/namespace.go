@@ -23,7 +23,7 @@ func (s *Server) fillStoredEntry(out *fuse.EntryOut, st *volume.Stat) {
 	fillEntry(out, attr(st), s.attrTimeout(st.Number))
 }
 
-// Lookup finds a name. It answers a missing one with node 0, which the kernel caches.
+// Lookup finds a name. It answers a missing name with node 0, which the kernel caches.
 func (s *Server) Lookup(_ <-chan struct{}, in *fuse.InHeader, name string, out *fuse.EntryOut) fuse.Status {
 	if name == "." || name == ".." {
 		return s.lookupHandle(in.NodeId, name == "..", out)
@@ -48,7 +48,7 @@ func (s *Server) Forget(node, lookups uint64) {
 	}
 }
 
-// replyNewEntry answers a request that gave an inode a name, and took a reference to it.
+// replyNewEntry answers a request that gave an inode a name, and took a reference to the inode.
 func (s *Server) replyNewEntry(dir uint64, name string, st *volume.Stat, err error, out *fuse.EntryOut) fuse.Status {
 	status := s.replyNameChange(dir, name, err)
 	s.fillStoredEntry(out, st)

@@ -16,7 +16,7 @@ type openFile struct {
 	cached bool
 	// removingThread is the id, plus one, of the thread that has just asked to remove the file's capabilities, or 0.
 	removingThread uint32
-	// losses counts the writebacks of the file that have failed, and lastLoss is the reply to the last one.
+	// losses counts the writebacks of the file that have failed, and lastLoss is the reply to the last failure.
 	losses   uint64
 	lastLoss fuse.Status
 	// writingBack admits writebacks to the volume, by their bytes.
@@ -41,7 +41,7 @@ func (f openFile) lossOf(handle uint64) fuse.Status {
 	return f.lossAfter(handle - 1)
 }
 
-// lossAfter returns the reply to the last writeback that failed, if more than so many have, or OK.
+// lossAfter returns the reply to the last writeback that failed, if more than so many writebacks have failed, or OK.
 func (f openFile) lossAfter(losses uint64) fuse.Status {
 	if f.losses <= losses {
 		return fuse.OK
@@ -65,7 +65,7 @@ func (o *openFiles) open(node uint64, flags uint32) (handle uint64) {
 	return f.losses + 1
 }
 
-// with runs use on a file, if it is open.
+// with runs use on a file, if the file is open.
 func (o *openFiles) with(node uint64, use func(*openFile)) {
 	o.mu.Lock()
 	defer o.mu.Unlock()

@@ -9,8 +9,8 @@ import (
 	"github.com/womfs/womfs/fs/internal/volume"
 )
 
-// This file follows ext4. A change to a file's data or owner clears its capabilities. It clears
-// the set-id bits too, unless it is a change to the data by a caller with CAP_FSETID.
+// This file follows ext4. A change to a file's data or owner clears its capabilities. The change clears
+// the set-id bits too, unless a caller with CAP_FSETID changes the data.
 
 // setIDBitsToClear returns the set-id bits that a change clears. Without group execution, setgid stays for the group's members.
 func setIDBitsToClear(st *volume.Stat, c credentials) uint32 {
@@ -47,7 +47,7 @@ func (s *Server) beforeSetAttr(in *fuse.SetAttrIn) error {
 		return nil
 	}
 	// An empty request is chown(-1, -1), or comes before a change to a privileged file's data, which drops the
-	// privileges itself. A writer with CAP_FSETID sends one only if the file has capabilities, just after their removal.
+	// privileges itself. A writer with CAP_FSETID sends an empty request only if the file has capabilities, just after their removal.
 	mayBeWrite, afterRemoval := s.files.beforeWrite(in.NodeId, in.Pid)
 	st, privileged, err := s.volume.Privileged(in.NodeId)
 	switch {
@@ -70,7 +70,7 @@ func (s *Server) beforeSetAttr(in *fuse.SetAttrIn) error {
 }
 
 // isKernelRemoval reports whether a request to remove capabilities is the kernel's own, since the caller could not
-// ask for it. It is then left to the change that follows, so that a chown which is refused keeps them.
+// ask for the removal. The removal is then left to the change that follows, so that a chown which is refused keeps the capabilities.
 func isKernelRemoval(caller fuse.Caller) bool {
 	c, known := credentialsOf(caller)
 	return known && !c.can(unix.CAP_SETFCAP)

@@ -23,14 +23,14 @@ const (
 	// backgroundRequests is how many writebacks, readaheads and asynchronous requests the kernel sends at once.
 	backgroundRequests = 64
 	// writebackRequests replaces backgroundRequests under writeback. The kernel queues the rest in order, where a sync's few pages
-	// wait behind a large writer's. In the server they pass those, but each request there holds mostWriteBytes of memory.
+	// wait behind a large writer's pages. In the server a sync's pages can overtake, but each request in the server holds mostWriteBytes of memory.
 	writebackRequests = 512
 )
 
 // MountFlags are the mount options that the kernel leaves to a FUSE server.
 type MountFlags struct {
 	Sync       bool // a change to a file is durable when it returns
-	DirSync    bool // and so is one to a directory
+	DirSync    bool // a change to a directory is durable when it returns
 	NoDirAtime bool
 }
 
@@ -42,17 +42,17 @@ type Config struct {
 	Model ici.Model
 	// Writeback lets the kernel hold buffered writes back, and merge them.
 	Writeback bool
-	// Recording is the volume's, or nil.
+	// Recording is the volume's recording, or nil.
 	Recording *recording.Writer
 }
 
 // Server implements the raw FUSE protocol. A stored file's node id is its inode number.
 type Server struct {
-	fuse.RawFileSystem // answers the rest with ENOSYS
+	fuse.RawFileSystem // answers the requests that Server lacks with ENOSYS
 
 	volume     *volume.Volume
 	config     Config
-	flags      atomic.Pointer[MountFlags] // a remount changes them
+	flags      atomic.Pointer[MountFlags] // a remount changes the flags
 	log        *zap.Logger
 	kernel     *fuse.Server
 	control    control
@@ -90,13 +90,13 @@ func (s *Server) Options() fuse.MountOptions {
 		// Without KILLPRIV_V2 the kernel asks for security.capability before every write.
 		ExtraCapabilities: fuse.CAP_HANDLE_KILLPRIV_V2 | fuse.CAP_READDIRPLUS_AUTO | fuse.CAP_ASYNC_DIO |
 			fuse.CAP_DIRECT_IO_ALLOW_MMAP | fuse.CAP_EXPORT_SUPPORT,
-		// go-fuse would carry on with locks held. Dying is safe: it is a crash like any other.
+		// go-fuse would carry on with locks held. Dying is safe, as a crash like any other.
 		PanicHandler: func(cause any) fuse.Status { panic(cause) },
 	}
 	if s.config.Writeback {
 		options.ExtraCapabilities |= fuse.CAP_WRITEBACK_CACHE
 		options.MaxBackground = writebackRequests
-		options.CongestionThreshold = backgroundRequests // from which the kernel starts no writeback that nobody waits for
+		options.CongestionThreshold = backgroundRequests // with so many requests under way, the kernel starts no writeback that nobody waits for
 	}
 	return options
 }
@@ -107,7 +107,7 @@ func (s *Server) Init(kernel *fuse.Server) {
 	s.directMmap = kernel.KernelSettings().Flags64()&fuse.CAP_DIRECT_IO_ALLOW_MMAP != 0
 }
 
-// status turns an error into a reply, and logs those that an errno cannot explain.
+// status turns an error into a reply, and logs the errors that an errno cannot explain.
 func (s *Server) status(err error) fuse.Status {
 	if err == nil {
 		return fuse.OK
@@ -122,7 +122,7 @@ func (s *Server) status(err error) fuse.Status {
 	return fuse.EIO
 }
 
-// StatFs reports the usable capacity, not the chip's.
+// StatFs reports the usable capacity, not the chip's raw size.
 func (s *Server) StatFs(_ <-chan struct{}, _ *fuse.InHeader, out *fuse.StatfsOut) fuse.Status {
 	u := s.volume.Usage()
 	*out = fuse.StatfsOut{

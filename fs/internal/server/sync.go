@@ -2,7 +2,7 @@ package server
 
 import "github.com/hanwen/go-fuse/v2/fuse"
 
-// replyFileChange answers a change to a file. On a sync mount it first makes it durable.
+// replyFileChange answers a change to a file. On a sync mount it first makes the change durable.
 func (s *Server) replyFileChange(err error) fuse.Status {
 	if err == nil && s.flags.Load().Sync {
 		err = s.volume.Sync()
@@ -10,7 +10,7 @@ func (s *Server) replyFileChange(err error) fuse.Status {
 	return s.status(err)
 }
 
-// replyNameChange answers a change to what a name stands for. On a sync or dirsync mount it first makes it durable.
+// replyNameChange answers a change to what a name stands for. On a sync or dirsync mount it first makes the change durable.
 func (s *Server) replyNameChange(dir uint64, name string, err error) fuse.Status {
 	if err != nil || !s.flags.Load().DirSync {
 		return s.status(err)
@@ -23,7 +23,7 @@ func (s *Server) replyNameChange(dir uint64, name string, err error) fuse.Status
 }
 
 // invalidateEntry has the kernel look again at a name that changed although its request failed.
-// That needs the directory's lock, which is held until the request is answered.
+// The notification needs the directory's lock, which is held until the request is answered.
 func (s *Server) invalidateEntry(dir uint64, name string) { go s.kernel.EntryNotify(dir, name) }
 
 // Fsync takes a checkpoint of the whole volume.

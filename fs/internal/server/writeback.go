@@ -10,10 +10,10 @@ import (
 
 // A writeback is a write from the kernel's cache: of a mapping, or of any buffered write under -o writeback.
 // The call that made the pages dirty has long returned, so the data of a writeback that fails is lost.
-// The kernel tells only the first call that flushes the file, whoever makes it. This file tells the writers.
+// The kernel tells only the first call that flushes the file, whoever makes the call. The code here tells the writers.
 
 const (
-	// mostBytesWritingBack is what one file may have under way in the volume, where a sync waits for all of it.
+	// mostBytesWritingBack is what one file may have under way in the volume, where a sync waits for all the bytes.
 	mostBytesWritingBack = mostWriteBytes
 	// roomTimeout is how long a buffered writer goes on before the kernel asks for the attributes of its file again.
 	roomTimeout = time.Millisecond
@@ -22,7 +22,7 @@ const (
 // takeWriteback stores a writeback whole or fails it, since the kernel ignores a short count.
 func (s *Server) takeWriteback(in *fuse.WriteIn, data []byte) (uint32, fuse.Status) {
 	if admission := s.files.get(in.NodeId).writingBack; admission != nil {
-		_ = admission.Acquire(context.Background(), int64(len(data))) // only the context can fail it
+		_ = admission.Acquire(context.Background(), int64(len(data))) // only the context can fail Acquire
 		defer admission.Release(int64(len(data)))
 	}
 	n, err := s.volume.Write(in.NodeId, data, int64(in.Offset))
@@ -36,7 +36,7 @@ func (s *Server) takeWriteback(in *fuse.WriteIn, data []byte) (uint32, fuse.Stat
 }
 
 // Flush comes at each close(2), after the file's writebacks. It fails for every handle that was open for writing
-// when one was lost. It does so each time, since the first to close may be a child that only inherited the handle.
+// when a writeback was lost. Flush fails each time, since the first to close may be a child that only inherited the handle.
 func (s *Server) Flush(_ <-chan struct{}, in *fuse.FlushIn) fuse.Status {
 	if isControl(in.NodeId) {
 		return fuse.OK
@@ -57,7 +57,7 @@ func (s *Server) attrTimeout(node uint64) time.Duration {
 // expireAttributes has the kernel ask for a file's attributes at their next use.
 func (s *Server) expireAttributes(node uint64) { s.kernel.InodeNotify(node, -1, 0) }
 
-// checkRoom has a file written back now if the kernel holds more of it than seems to fit, and returns any loss.
+// checkRoom has a file written back now if the kernel holds more of the file than seems to fit, and returns any loss.
 // The kernel knows nothing of the volume's room, and would take gigabytes more before it wrote any.
 func (s *Server) checkRoom(node uint64) fuse.Status {
 	room, err := s.volume.Room(node)

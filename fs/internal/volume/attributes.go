@@ -31,11 +31,11 @@ func (v *Volume) Stat(number uint64) (st Stat, err error) {
 	return st, err
 }
 
-// Change lists attributes to set. Those that are nil stay.
+// Change lists attributes to set. An attribute that is nil stays unchanged.
 type Change struct {
 	Permissions, UID, GID *uint32
 	Atime, Mtime          *meta.Time
-	// Ctime is the kernel's own, under writeback. Without it the change is timed now.
+	// Ctime comes from the kernel, under writeback. If Ctime is nil, the change gets the current time.
 	Ctime *meta.Time
 }
 
@@ -63,8 +63,8 @@ func assign[T uint32 | meta.Time](field, value *T) {
 	}
 }
 
-// Privileged returns an inode's attributes, and whether it is a file with set-id bits or capabilities.
-// Every write calls it, so it remembers that a file has no capabilities.
+// Privileged returns an inode's attributes, and whether the inode is a file with set-id bits or capabilities.
+// Every write calls Privileged, so the inode remembers that it has no capabilities.
 func (v *Volume) Privileged(number uint64) (st Stat, privileged bool, err error) {
 	err = v.withInode(number, func(in *inode) error {
 		st = in.stat()
@@ -98,7 +98,7 @@ func (v *Volume) DropPrivileges(number uint64, bits uint32) error {
 	})
 }
 
-// Accessed updates the access time after a Read or a List, which leave that to their caller.
+// Accessed updates the access time after a Read or a List, which leave the update to their caller.
 func (v *Volume) Accessed(number uint64) {
 	v.mu.Lock()
 	defer v.mu.Unlock()

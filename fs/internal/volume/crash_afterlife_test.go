@@ -12,12 +12,12 @@ import (
 	"github.com/womfs/womfs/fs/internal/volumetest"
 )
 
-// afterlifeEvery is how many cuts there are to one whose volume is written to again. That takes a Badger of its own, which is slow to open.
+// One cut in afterlifeEvery has its volume written to again. Each such volume takes a Badger of its own, which is slow to open.
 const afterlifeEvery = 120
 
 // afterlives counts the volumes that went on after a crash in the middle of an operation.
 type afterlives struct {
-	random *rand.Rand // of their own, so that they leave the run's operations as they are
+	random *rand.Rand // apart from the run's, so that afterlives do not change the run's operations
 	count  int
 	erases uint64
 }
@@ -27,7 +27,7 @@ func (r *crashRun) afterlifeIsDue() bool {
 	return r.flaw == noFlaw && r.afterlives.random.IntN(afterlifeEvery) == 0
 }
 
-// liveOn mounts what a crash left for writing, and works on it until it has collected garbage. A read cannot
+// liveOn mounts what a crash left for writing, and works on the volume until garbage has been collected. A read cannot
 // show a recovery that takes a programmed wordline for erased, or a used block for free, and a write does.
 func (r *crashRun) liveOn(medium nand.Medium) error {
 	const operations = 60

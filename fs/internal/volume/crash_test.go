@@ -28,7 +28,7 @@ const (
 	lateSync flaw = "the metadata committed before the cells were synced"
 	// unsyncedLog answers a sync as soon as its record is written.
 	unsyncedLog flaw = "the log's records left unsynced"
-	// trustedIntents hides each power cut, so that recovery takes it for a kill.
+	// trustedIntents hides each power cut, so that recovery takes the cut for a kill.
 	trustedIntents flaw = "the write-intent map trusted after a power cut"
 	// lateIntents shows recovery the map as it was a step before the kill.
 	lateIntents flaw = "the write-intent map written after the cells"
@@ -37,7 +37,7 @@ const (
 )
 
 // crashRun works on a volume, and at every program, erase, sync and finished
-// operation checks what a power cut there would leave. At a third of them it checks a kill too, and after some it writes again.
+// operation checks what a power cut there would leave. At a third of these steps it checks a kill too, and after some crashes it writes again.
 type crashRun struct {
 	workload
 	setup  setup
@@ -47,7 +47,7 @@ type crashRun struct {
 	config blockdev.Config
 	medium *crashable
 	left   []byte // by the last cut
-	// live is the volume's metadata. Its copies, as files and as an open store, are redone when a checkpoint may have changed it.
+	// live is the volume's metadata. Its copies, as files and as an open store, are redone when a checkpoint may have changed the metadata.
 	live     string
 	metadata snapshot
 	frozen   *meta.Store
@@ -55,11 +55,11 @@ type crashRun struct {
 
 	cuts, torn int
 	afterlives afterlives
-	// longestReplay is the most records that a recovery took from the log, and tornRecords how many it dropped.
+	// longestReplay is the most records that a recovery took from the log, and tornRecords how many records the recoveries dropped.
 	longestReplay, tornRecords int
 	// spared counts the kills after which recovery could leave erase blocks unread.
 	spared int
-	// headers are the image's last two, the older first.
+	// headers are the image's last two headers, the older first.
 	headers [2][]byte
 	last    blockdev.Stats
 	broken  error
@@ -87,10 +87,10 @@ func runCrashesOf(w workload, s setup, seed uint64, flaw flaw) *crashRun {
 	testkit.Must(t, err)
 	r.age(r.header.Capacity)
 	testkit.Must(t, r.volume.Close())
-	// Each life starts from a crash of the one before, so recovery is cut too.
+	// Each life starts from a crash of the life before, so recovery is cut too.
 	cache := [16]byte{1}
 	for life := uint64(0); life < lives && r.broken == nil; life++ {
-		if r.medium == nil || r.medium.cache != cache { // after a kill, what was unsynced still is
+		if r.medium == nil || r.medium.cache != cache { // after a kill, what was unsynced stays unsynced
 			r.medium = newCrashable(image)
 		}
 		r.medium.syncLate, r.medium.step, r.medium.cache = flaw == lateSync, r.cut, cache
@@ -198,7 +198,7 @@ func (r *crashRun) kill() error {
 	return r.examine(chip)
 }
 
-// examine recovers what a crash left, and holds it to the promises.
+// examine recovers what a crash left, and holds the volume to the promises.
 func (r *crashRun) examine(chip *nand.Chip) error {
 	v, log, err := volume.Recover(chip, r.header, r.frozen, r.config)
 	if err != nil {
@@ -228,7 +228,7 @@ func TestAPowerCutAtEveryStep(t *testing.T) {
 			t.Logf("%d cuts, %d torn wordlines mended, %d erases, %d volumes written again", r.cuts, r.torn, r.last.Erases.Total, r.afterlives.count)
 			testkit.Must(t, r.broken)
 			tears := !slices.Contains([]string{"imbalance:a=4", "lattice:d=3", "raw", "raw+pslc", "raw+pmlc"}, s.spec) && !strings.Contains(s.spec, "trellis")
-			// Every program and erase is cut, so these show cuts in folds, and where a block changed its mode.
+			// Every program and erase is cut, so these counters show cuts in folds, and where a block changed its mode.
 			if hot := r.last.Hot; hot.Levels != nil && (*hot.Folds == 0 || *hot.Erases == 0 || *hot.Erases == r.last.Erases.Total) {
 				t.Errorf("%d folds, and %d of the erases in the hot mode", *hot.Folds, *hot.Erases)
 			}
@@ -286,7 +286,7 @@ func TestAPowerCutAtEveryStepOfRetiringBlocks(t *testing.T) {
 	}
 }
 
-// cutEach cuts the power at every step of each setup, side by side. It passes on each run that has lost nothing.
+// cutEach cuts the power at every step of each setup, side by side. Each run that has lost nothing goes to check.
 func cutEach(t *testing.T, all []setup, check func(*testing.T, *crashRun)) {
 	for seed, s := range all {
 		t.Run(s.String(), func(t *testing.T) {

@@ -45,11 +45,11 @@ func (s setup) header(t testing.TB) nand.Header {
 
 // options keeps the files apart, whose names are numbers and would fold into one group.
 func (s setup) options() volume.Options {
-	rules, _ := groups.ParseRules([]string{"a=0", "b=1", "c=2"}) // they are sound
+	rules, _ := groups.ParseRules([]string{"a=0", "b=1", "c=2"}) // the rules are sound
 	return volume.Options{Policy: s.policy, Models: s.models(), Groups: groups.NewRegistry(rules)}
 }
 
-// models has a timing model that takes next to no time, if idle work needs one.
+// models has a timing model that takes next to no time, if idle work needs a model.
 func (s setup) models() volume.Models {
 	models := volume.Models{Wear: s.wear}
 	if s.policy.IdleWork > 0 {
@@ -174,7 +174,7 @@ func advisedSetups() []setup {
 	}
 }
 
-// workload works on a volume at random, and knows what it may hold.
+// workload works on a volume at random, and knows what the volume may hold.
 type workload struct {
 	t       *testing.T
 	random  *rand.Rand
@@ -266,5 +266,5 @@ func (w *workload) attempt() (err error) {
 	return err
 }
 
-// syncsOften picks two seeds in five, so that it falls in step with no other choice by seed.
+// syncsOften picks two seeds in five, so that the choice falls in step with no other choice by seed.
 func syncsOften(seed uint64) bool { return seed%5%2 == 1 }

@@ -26,7 +26,7 @@ import (
 type state struct {
 	files   snapshot
 	history history
-	// stored is the checkpoint that Badger has. Its files can change while that stays.
+	// stored is the checkpoint that Badger has. Badger's files can change while the checkpoint stays.
 	stored nand.Stamp
 }
 
@@ -65,7 +65,7 @@ func newSpecimen(t *testing.T, s setup, seed uint64) *specimen {
 	return p
 }
 
-// sameBoot is a host on which every image seems to be as a kill left it, whatever has been done to it.
+// sameBoot is a host on which every image seems to be as a kill left it, whatever has been done to the image.
 type sameBoot struct{}
 
 type sameBootFile struct{ host.File }
@@ -80,7 +80,7 @@ func (sameBootFile) InMemory() bool { return false }
 
 func (sameBootFile) Cache() host.Cache { return host.Cache{ID: [16]byte{1}, Changed: time.Unix(1, 0)} }
 
-// lay makes files the volume, as a kill or else a power cut would leave them.
+// lay puts files in place as the volume, as a kill or else a power cut would leave the files.
 func (p *specimen) lay(files snapshot, killed bool) {
 	files.write(p.t, p.dir)
 	p.host = nil
@@ -101,7 +101,7 @@ func (p *specimen) noteMoment() {
 	}
 }
 
-// live mounts a state and works on it. It returns a crash in the middle, then a crash or an unmount.
+// live mounts a state and works on the volume. It returns a crash in the middle, then a crash or an unmount.
 func (p *specimen) live(from state, s setup) (states []state) {
 	p.lay(from.files, true)
 	v, err := p.open(volume.Options{Policy: s.policy})
@@ -114,7 +114,7 @@ func (p *specimen) live(from state, s setup) (states []state) {
 			p.operate()
 			p.noteMoment()
 			for n := before + 1; n < v.Committed().Number; n++ {
-				p.moments[nand.Stamp{Number: n}] = p.history[max(len(p.history)-2, 0):] // its tag is gone
+				p.moments[nand.Stamp{Number: n}] = p.history[max(len(p.history)-2, 0):] // the checkpoint's tag is gone
 			}
 		}
 		stored, err := v.Store().Stamp()
@@ -130,7 +130,7 @@ func (p *specimen) live(from state, s setup) (states []state) {
 	return states
 }
 
-// spoil returns a state's files with one kind of damage, what they may hold, and what it did.
+// spoil returns a state's files with one kind of damage, what the volume's files may hold, and a description of the damage.
 func (p *specimen) spoil(index int) (files snapshot, want history, did string) {
 	files, random := maps.Clone(p.states[index].files), p.random
 	otherState := p.states[random.IntN(index)]
@@ -138,7 +138,7 @@ func (p *specimen) spoil(index int) (files snapshot, want history, did string) {
 		otherState = p.fork[random.IntN(len(p.fork))]
 	}
 	other := otherState.files
-	pick := func(from snapshot) string { // any file, and more often one that holds something
+	pick := func(from snapshot) string { // any file, and more often a file that holds something
 		var names []string
 		for _, name := range slices.Sorted(maps.Keys(from)) {
 			weight := 1 + map[string]int{".img": 11, ".mem": 5, ".sst": 1}[filepath.Ext(name)]
@@ -172,7 +172,7 @@ func (p *specimen) spoil(index int) (files snapshot, want history, did string) {
 	case kind < 18:
 		name = pick(other)
 		files[name], did = other[name], "put back another "+name
-		if name == volume.ImageName && otherState.stored == p.states[index].stored { // so this is all of an earlier copy
+		if name == volume.ImageName && otherState.stored == p.states[index].stored { // so the files are all of an earlier copy
 			return files, otherState.history, did
 		}
 	default:
@@ -261,7 +261,7 @@ func (p *specimen) judge(files snapshot, want history) (outcome, error) {
 	return salvaged, errors.Join(broken, err, v.Close())
 }
 
-// compare reads every block. One that gives EIO, or that recovery has changed, must be named in the findings.
+// compare reads every block. A block that gives EIO, or that recovery has changed, must be named in the findings.
 func compare(v *volume.Volume, want history, findings []fsck.Finding) (outcome, error) {
 	got, err := readTree(v)
 	if err != nil {

@@ -9,7 +9,7 @@ import (
 // placesByGroup reports whether the device's scheme may go by the groups of the writes.
 func (o Options) placesByGroup() bool { return o.Policy.Hints || o.Policy.Scheme != nil }
 
-// restoreGroups tells the device the group of all its data, by the names that the files have now. That spares the format a field for it.
+// restoreGroups tells the device the group of each file's data, by the files' current names. The volume's format then needs no field for the group.
 func (v *Volume) restoreGroups() error {
 	paths := Paths{}
 	err := v.store.Names(func(e meta.Entry) bool {

@@ -40,7 +40,7 @@ type faultRun struct {
 	start state // as a crash left it
 	// logged has the files at the start's last full checkpoint, and at each sync since.
 	logged history
-	// replayed says that the last life got as far as a mount, which has replayed that log.
+	// replayed says that the last life got as far as a mount, which has replayed the start's log.
 	replayed bool
 }
 
@@ -87,7 +87,7 @@ func inFormat2(image storedFile, g nand.Geometry) storedFile {
 func crash(t *testing.T, dir string, v *volume.Volume) {
 	metaDir := filepath.Join(dir, volume.MetaName)
 	files := snap(t, metaDir)
-	_ = v.Store().Close() // all that it does is undone
+	_ = v.Store().Close() // all that Close does is undone
 	testkit.Must(t, errors.Join(v.Device().Close(), v.CloseLock()))
 	files.write(t, metaDir)
 }
@@ -103,7 +103,7 @@ func (r *faultRun) mount(on *twin.Twin) (*volume.Volume, error) {
 	return v, nil
 }
 
-// live works on the volume until a call fails. It returns what the files may hold, and the errors that it was given.
+// live works on the volume until a call fails. It returns what the files may hold, and the errors that the volume returned.
 func (r *faultRun) live(on *twin.Twin, killed bool) (want history, told error) {
 	const operations = 25
 	v, err := r.mount(on)
@@ -176,7 +176,7 @@ func (r *faultRun) try(fault twin.Fault) (result outcome, reached bool) {
 		t.Fatalf("%s, with %v lost: %v", result, shown.unknown, findings)
 	}
 
-	// What that mount has shown must be on the disk.
+	// What the mount above has shown must be on the disk.
 	if random.IntN(2) == 0 {
 		crash(t, r.dir, v)
 	} else {
@@ -198,7 +198,7 @@ func (r *faultRun) try(fault twin.Fault) (result outcome, reached bool) {
 	return result, reached
 }
 
-// salvage repairs a volume whose log cannot be read. If that is still the start's log, its syncs may be lost.
+// salvage repairs a volume whose log cannot be read. If the log is still the start's, its syncs may be lost.
 func (r *faultRun) salvage(on *twin.Twin, want history) {
 	if !r.replayed {
 		want = r.logged
@@ -232,7 +232,7 @@ func (t tree) equal(other tree) bool {
 
 func namesTheHost(err error, fault twin.Fault) bool {
 	if errors.Is(err, blockdev.ErrDamaged) {
-		return fault.Scope == twin.BadBlock || fault.Call == twin.Writeback // whose old cells fail a read, until the next mount
+		return fault.Scope == twin.BadBlock || fault.Call == twin.Writeback // after these faults the old cells fail a read, until the next mount
 	}
 	text := err.Error()
 	return strings.Contains(text, "host") && !strings.Contains(text, "damaged") &&

@@ -22,7 +22,7 @@ func Initialize(image, metaDir string, header nand.Header) error {
 	if err != nil {
 		return errors.Join(err, chip.Close())
 	}
-	err = v.store.CheckRoom() // which sets the reserve aside
+	err = v.store.CheckRoom() // CheckRoom sets the reserve aside
 	return errors.Join(err, v.Close())
 }
 

@@ -12,7 +12,7 @@ import (
 	"github.com/womfs/womfs/meta"
 )
 
-// inode is an inode in memory. It stays there while the kernel knows it or it is dirty.
+// inode is an inode in memory. An inode stays in memory while it is dirty or known to the kernel.
 type inode struct {
 	meta.Inode
 	number  uint64
@@ -42,16 +42,16 @@ func IsDir(mode uint32) bool { return mode&unix.S_IFMT == unix.S_IFDIR }
 func (in *inode) isDir() bool { return IsDir(in.Mode) }
 
 // now is the time to give an inode. Under writeback the kernel times the changes of files, by a clock that moves only
-// at each tick. The volume then reads that clock too, or a write could seem older than the creation or the read before it.
+// at each tick. The volume then reads that clock too, or a write could seem older than the creation or an earlier read.
 func (v *Volume) now() meta.Time {
 	t := unix.NsecToTimespec(time.Now().UnixNano())
 	if v.options.Writeback {
-		_ = unix.ClockGettime(unix.CLOCK_REALTIME_COARSE, &t) // if it fails, the finer time stands
+		_ = unix.ClockGettime(unix.CLOCK_REALTIME_COARSE, &t) // if the call fails, the finer time stands
 	}
 	return meta.Time{Sec: t.Sec, Nsec: uint32(t.Nsec)}
 }
 
-// inode returns an inode, which it loads if it is not in memory. The caller holds mu.
+// inode returns an inode, and loads the inode if it is not in memory. The caller holds mu.
 func (v *Volume) inode(number uint64) (*inode, error) {
 	if in, ok := v.inodes[number]; ok {
 		return in, nil
@@ -68,7 +68,7 @@ func (v *Volume) inode(number uint64) (*inode, error) {
 }
 
 // skipLostInodeNumbers passes over the numbers of files that a crash may have lost, so that a lost file's handle
-// finds no other file. No more than two checkpoints' worth can be lost, one under way and one waiting; twice that is safe.
+// finds no other file. No more than two checkpoints' worth can be lost, one under way and one waiting; skipping twice as many is safe.
 func (v *Volume) skipLostInodeNumbers() {
 	if v.device.Stats().Recovery.Crashed {
 		v.record.NextInode += 4 * maxPendingBytes / inodeBytes
@@ -123,7 +123,7 @@ func (v *Volume) file(number uint64) (*inode, error) {
 	return in, nil
 }
 
-// fileAndPath is file, with the path that its requests count under.
+// fileAndPath is file, with the path that the file's requests count under.
 func (v *Volume) fileAndPath(number uint64) (*inode, string, error) {
 	in, err := v.file(number)
 	if err != nil {
@@ -174,7 +174,7 @@ func (v *Volume) flushExtents(in *inode) {
 	}
 }
 
-// evict drops an inode from memory, if nothing needs it there.
+// evict drops an inode from memory, if nothing needs the inode.
 func (v *Volume) evict(in *inode) {
 	if in.lookups == 0 && !in.dirty && in.number != Root {
 		delete(v.inodes, in.number)

@@ -10,13 +10,13 @@ import (
 	"github.com/womfs/womfs/internal/tally"
 )
 
-// request is a read, write or trim of a file, and what the device has done for it so far.
+// request is a read, write or trim of a file, and what the device has done for the request so far.
 type request struct {
 	recording.Request
 	// timing is nil if no model is to watch.
 	timing   *timing.Request
 	programs uint64
-	// group is that of a write, once it has reached the device.
+	// group is set for a write, once the write has reached the device.
 	group groups.Group
 }
 
@@ -44,7 +44,7 @@ func (v *Volume) reached(r *request, offset, length int64) {
 	}
 }
 
-// count enters a request. The caller still holds what keeps the file's blocks from being freed and handed to another.
+// count enters a request. The caller still holds what keeps the file's blocks from being freed and handed to another file.
 func (v *Volume) count(r *request) {
 	if r.HostBytes == 0 && r.programs == 0 && len(r.Parts) == 0 {
 		return
@@ -73,14 +73,14 @@ func (v *Volume) resetCounts() {
 	v.options.Recording.Mark(recording.Reset)
 }
 
-// Files lists those that were programmed most, since the volume was opened or its stats were reset.
+// Files lists the files that were programmed most, since the volume was opened or its stats were reset.
 func (v *Volume) Files() []blockdev.FileWrites {
 	v.ledger.mu.Lock()
 	defer v.ledger.mu.Unlock()
 	return asWrites(v.ledger.files.Table())
 }
 
-// Groups is Files for their groups.
+// Groups is Files for the groups of the files.
 func (v *Volume) Groups() []blockdev.FileWrites {
 	v.ledger.mu.Lock()
 	defer v.ledger.mu.Unlock()

@@ -15,8 +15,8 @@ type Node struct {
 	Target               string // of a symbolic link
 }
 
-// Make creates an inode of any type and takes a reference to it. An empty name
-// makes a file that has none yet, as O_TMPFILE does.
+// Make creates an inode of any type and takes a reference to the inode. An empty name
+// makes a file that has no name yet, as O_TMPFILE does.
 func (v *Volume) Make(dir uint64, name string, node Node) (Stat, error) {
 	if err := v.lockToChange(); err != nil {
 		return Stat{}, err
@@ -69,7 +69,7 @@ func (v *Volume) make(dir uint64, name string, node Node) (*inode, error) {
 	return in, nil
 }
 
-// Link gives a file another name, and takes a reference to it.
+// Link gives a file another name, and takes a reference to the file.
 func (v *Volume) Link(number, dir uint64, name string) (Stat, error) {
 	if err := v.lockToChange(); err != nil {
 		return Stat{}, err

@@ -11,7 +11,7 @@ import (
 )
 
 // Offline is fsck's way into a volume: the layers under the files, with nothing to keep
-// them consistent. What is changed through it goes into the next checkpoint.
+// the layers consistent. What is changed through Offline goes into the next checkpoint.
 type Offline struct{ v *Volume }
 
 // WithOffline runs use with the volume locked. The volume must be opened and not yet
@@ -25,7 +25,7 @@ func (v *Volume) WithOffline(use func(Offline) error) error {
 // Store returns the metadata.
 func (o Offline) Store() *meta.Store { return o.v.store }
 
-// Record returns the volume's record, which each checkpoint writes over the store's.
+// Record returns the volume's record, which each checkpoint writes over the store's copy.
 func (o Offline) Record() *meta.Volume { return &o.v.record }
 
 // Allocator returns the bitmap of the logical blocks that belong to files.
@@ -40,7 +40,7 @@ func (o Offline) Chip() *nand.Chip { return o.v.chip }
 // Mismatch returns how the image and the metadata are out of step, or nil. See [Options.Salvage].
 func (o Offline) Mismatch() error { return o.v.mismatch }
 
-// FindOrMake returns the inode that has a name, and makes it first if none has.
+// FindOrMake returns the inode that has a name, and first makes the inode if the name is free.
 func (o Offline) FindOrMake(dir uint64, name string, node Node) (Stat, error) {
 	if _, err := o.v.make(dir, name, node); err != nil && !errors.Is(err, syscall.EEXIST) {
 		return Stat{}, err

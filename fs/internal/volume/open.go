@@ -17,7 +17,7 @@ import (
 	"github.com/womfs/womfs/meta"
 )
 
-// Open opens the volume in dir under a lock from Lock, which it takes over. It
+// Open opens the volume in dir under a lock from Lock, and takes the lock over. Open
 // recovers the volume if it was not closed.
 func Open(dir string, lock *os.File, options Options) (*Volume, error) {
 	chip, header, err := nand.OpenOn(options.Host, filepath.Join(dir, ImageName), options.ReadOnly)
@@ -32,7 +32,7 @@ func Open(dir string, lock *os.File, options Options) (*Volume, error) {
 	return v, nil
 }
 
-// open opens the metadata that belongs to a chip, and restores the device from it.
+// open opens the metadata that belongs to a chip, and restores the device from the metadata.
 func open(chip *nand.Chip, header nand.Header, metaDir string, options Options) (*Volume, error) {
 	config, err := deviceConfig(header, options.Policy)
 	if err != nil {
@@ -93,7 +93,7 @@ func matchParts(chip *nand.Chip, header nand.Header, store *meta.Store, log *sto
 	return v, err
 }
 
-// restore loads the allocator and the device, which recovers from a crash if there was one.
+// restore loads the allocator and the device, which recovers from a crash if the volume has crashed.
 func (v *Volume) restore(config blockdev.Config, log *storedLog) (err error) {
 	if err := v.replayCells(log); err != nil {
 		return err
@@ -113,7 +113,7 @@ func (v *Volume) restore(config blockdev.Config, log *storedLog) (err error) {
 		return err
 	}
 	err = v.restoreGroups()
-	if err != nil { // it costs only placement, and the files that can be read should be
+	if err != nil { // lost groups cost only placement, and the files that can be read should stay readable
 		v.options.Log.Warn("some data is placed as if it had no group; run womfs fsck", zap.Error(err))
 	}
 	return nil

@@ -6,7 +6,7 @@ import "slices"
 type Room struct {
 	// Exhausted says that the volume has no free block, or takes no changes.
 	Exhausted bool
-	// Ends are the offsets at which the free blocks run out: for a writer that fills the file from its start, and for one that appends.
+	// Ends are the offsets at which the free blocks run out: for a writer that fills the file from its start, and for a writer that appends.
 	Ends []int64
 }
 

@@ -37,7 +37,7 @@ func (v *Volume) Truncate(number uint64, size int64) error {
 }
 
 // Fallocate reserves, punches or zeroes a range, with the modes of fallocate(2).
-// It programs no cell, unless it has to zero part of a block.
+// It programs no cell, unless it must zero part of a block.
 func (v *Volume) Fallocate(number uint64, mode uint32, offset, length int64) error {
 	keepSize := mode&unix.FALLOC_FL_KEEP_SIZE != 0
 	action := mode &^ unix.FALLOC_FL_KEEP_SIZE
@@ -97,7 +97,7 @@ func (v *Volume) reserve(in *inode, block, end int64) error {
 	return nil
 }
 
-// discard makes a range read as zeros, and trims its whole blocks. With punch it frees them too.
+// discard makes a range read as zeros, and trims its whole blocks. With punch it frees the blocks too.
 func (v *Volume) discard(in *inode, path string, offset, end int64, punch bool) error {
 	first, stop := blocksFor(offset), end/BlockSize
 	if end >= in.Size {
@@ -120,8 +120,8 @@ func (v *Volume) discard(in *inode, path string, offset, end int64, punch bool) 
 }
 
 // clearTail makes all that lies past the end of the file read as zeros, before the file grows to size
-// without writing there. Doing it now and not at truncation also covers an append that a crash took
-// back, and the blocks that a write programmed after one that failed.
+// without writing there. Clearing at growth and not at truncation also covers an append that a crash took
+// back, and the blocks that a write programmed after a block that failed.
 func (v *Volume) clearTail(in *inode, path string, size int64) error {
 	if size <= in.Size {
 		return nil
@@ -135,7 +135,7 @@ func (v *Volume) clearTail(in *inode, path string, size int64) error {
 	return v.trimBlocks(in, blocksFor(in.Size), blocksFor(size), 0)
 }
 
-// zero clears part of one block, unless it is clear already.
+// zero clears part of one block, unless the part is clear already.
 func (v *Volume) zero(in *inode, path string, offset, end int64) error {
 	if offset >= end {
 		return nil
@@ -147,13 +147,13 @@ func (v *Volume) zero(in *inode, path string, offset, end int64) error {
 	clear(part)
 	r := newRequest(recording.Write, path, v.clock.arrive())
 	_, err := v.writeAt(&r, in, part, offset)
-	v.clock.submit(r.timing) // it keeps the chip busy, but is no write of the host
+	v.clock.submit(r.timing) // the zeroing keeps the chip busy, but is no write of the host
 	v.count(&r)
 	return err
 }
 
-// free is trimBlocks, and returns the blocks to the allocator. They can be handed
-// out at once: the device keeps their old wordlines while a checkpoint points to them.
+// free is trimBlocks, and returns the blocks to the allocator. The blocks can be handed
+// out at once: the device keeps their old wordlines while a checkpoint points to the wordlines.
 func (v *Volume) free(in *inode, block, end int64, hostBytes uint64) error {
 	err := v.trimBlocks(in, block, end, hostBytes)
 	in.extents.Remove(block, end, func(run extent.Run) {
@@ -165,7 +165,7 @@ func (v *Volume) free(in *inode, block, end int64, hostBytes uint64) error {
 	return err
 }
 
-// trimBlocks makes a file's blocks read as zeros, and leaves them allocated. The stats take that for so many bytes. The caller holds mu.
+// trimBlocks makes a file's blocks read as zeros, and leaves them allocated. The stats count hostBytes as trimmed. The caller holds mu.
 func (v *Volume) trimBlocks(in *inode, block, end int64, hostBytes uint64) (err error) {
 	r := newRequest(recording.Trim, v.pathOf(in), nil)
 	r.HostBytes = hostBytes

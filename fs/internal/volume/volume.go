@@ -35,11 +35,11 @@ type Options struct {
 	Policy  blockdev.Policy
 	Models  Models
 	Atime   Atime
-	// Writeback says that the kernel holds writes back. It then keeps the times of files too, which a late write must not move.
+	// Writeback says that the kernel holds writes back. The kernel then keeps the times of files too, which a late write must not move.
 	Writeback bool
-	// Groups numbers the groups of the writes. If it is nil, the volume has one with no rules.
+	// Groups numbers the groups of the writes. If Groups is nil, the volume has a registry with no rules.
 	Groups *groups.Registry
-	// Recording takes each request to the device, unless it is nil.
+	// Recording, unless nil, takes each request to the device.
 	Recording *recording.Writer
 	Log       *zap.Logger
 	Host      *host.Host
@@ -53,15 +53,15 @@ type Volume struct {
 	device  *blockdev.Device
 	clock   clock
 	ledger  ledger
-	// movesAfterCheckpoints says that a rewrite which could stay in place goes elsewhere, if a checkpoint points there.
+	// movesAfterCheckpoints says that a rewrite which could stay in place goes elsewhere, if a checkpoint points to the old wordline.
 	movesAfterCheckpoints bool
 	mismatch              error // how the image and the metadata are out of step, in a salvage
 
-	// Only the goroutine that has set checkpointing may use these three.
+	// Only the goroutine that has set checkpointing may use stamper, syncLog and logged.
 	stamper stamper
 	syncLog synclog.Writer
 	logged  synclog.Record // kept for its room
-	// gate keeps checkpoints and stats out of the middle of a change to file data. Changes share it.
+	// gate keeps checkpoints and stats out of the middle of a change to file data. Changes share the gate.
 	gate sync.RWMutex
 
 	// mu guards the rest, and every inode.
@@ -72,9 +72,9 @@ type Volume struct {
 	inodes    map[uint64]*inode
 	dirty     []*inode
 	renames   uint64 // of directories, which change the paths below them
-	// pendingDeletes has when each unlinked file lost its last name or handle, until the kernel forgets it.
+	// pendingDeletes has when each unlinked file lost its last name or handle, until the kernel forgets the file.
 	pendingDeletes map[uint64]time.Time
-	// changes counts every change since the volume was opened, committed those that are durable, and stored those that Badger has.
+	// changes counts every change since the volume was opened, committed the changes that are durable, and stored the changes that Badger has.
 	changes, committed, stored uint64
 	checkpointing              bool // a checkpoint is under way
 	checkpointEnded            sync.Cond

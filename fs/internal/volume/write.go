@@ -10,7 +10,7 @@ import (
 )
 
 // changeData runs step on a file and its path, under the gate. Where a checkpoint or a
-// deletion can make room it waits for that with no lock held, and runs step again.
+// deletion can make room changeData waits for the room with no lock held, and runs step again.
 func (v *Volume) changeData(number uint64, step func(in *inode, path string) error) error {
 	for awaitedDeletions := false; ; {
 		if err := v.lockToChange(); err != nil {
@@ -78,13 +78,13 @@ func (v *Volume) Write(number uint64, p []byte, offset int64) (n int, err error)
 	return n, err
 }
 
-// write writes to a file and extends it. The caller holds in.io, exclusively if the file may grow.
+// write writes to a file and extends the file. The caller holds in.io, exclusively if the file may grow.
 func (v *Volume) write(r *request, in *inode, p []byte, offset int64) (n int, err error) {
 	if err := v.clearTail(in, r.File, offset); err != nil {
 		return 0, err
 	}
 	n, err = v.writeAt(r, in, p, offset)
-	// A damaged last block heals if the write covers it up to the end of the file: it is then written whole, padded with zeros.
+	// A damaged last block heals if the write covers the block up to the end of the file: the block is then written whole, padded with zeros.
 	if at := offset + int64(n); errors.Is(err, blockdev.ErrDamaged) && at%BlockSize == 0 && offset+int64(len(p)) >= in.Size {
 		block := make([]byte, BlockSize)
 		copy(block, p[n:])
@@ -110,7 +110,7 @@ func (v *Volume) write(r *request, in *inode, p []byte, offset int64) (n int, er
 	return n, err
 }
 
-// writeAt writes to a file's blocks, and allocates those that it lacks. The caller holds in.io.
+// writeAt writes to a file's blocks, and allocates the blocks that the file lacks. The caller holds in.io.
 func (v *Volume) writeAt(r *request, in *inode, p []byte, offset int64) (n int, err error) {
 	r.group = v.options.Groups.Of(r.File)
 	for end := blocksFor(offset + int64(len(p))); n < len(p); {
@@ -132,7 +132,7 @@ func (v *Volume) writeAt(r *request, in *inode, p []byte, offset int64) (n int, 
 	return n, nil
 }
 
-// allocate returns the run at a block, cut at end, and fills it first if it is a hole.
+// allocate returns the run at a block, cut at end, and first allocates blocks if the run is a hole.
 func (v *Volume) allocate(in *inode, block, end int64) (extent.Run, error) {
 	run := in.extents.Find(block, end)
 	if !run.Hole() {

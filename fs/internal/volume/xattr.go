@@ -48,7 +48,7 @@ func (v *Volume) removeXattr(in *inode, name string) error {
 	return nil
 }
 
-// Xattr returns the value of an extended attribute. Do not change it.
+// Xattr returns the value of an extended attribute. Do not change the value.
 func (v *Volume) Xattr(number uint64, name string) (value []byte, err error) {
 	err = v.withInode(number, func(in *inode) error {
 		value, err = v.xattr(in, name)

@@ -15,10 +15,10 @@ const (
 	groupShift = 48
 )
 
-// Octave has the lives from 2^(n-1) to under 2^n writes. The first, with n = 0, has those of no writes.
+// Octave has the lives from 2^(n-1) to under 2^n writes. The first octave, with n = 0, has the lives of length 0.
 type Octave struct {
 	Writes int64
-	// Sum is that of their lives.
+	// Sum adds up the octave's lives.
 	Sum float64
 }
 
@@ -28,7 +28,7 @@ type Histogram struct {
 	Survivors int64
 }
 
-// Writes is how many it has.
+// Writes is how many writes the histogram has.
 func (h *Histogram) Writes() int64 {
 	writes := h.Survivors
 	for _, o := range h.Octaves {
@@ -37,7 +37,7 @@ func (h *Histogram) Writes() int64 {
 	return writes
 }
 
-// Add takes in the lives of another.
+// Add takes in the lives of another histogram.
 func (h *Histogram) Add(other *Histogram) {
 	h.Survivors += other.Survivors
 	for i, o := range other.Octaves {
@@ -46,8 +46,8 @@ func (h *Histogram) Add(other *Histogram) {
 	}
 }
 
-// ShareWithin returns the largest share of the writes whose data takes no more than some room, on average and in blocks. Those are the shortest-lived.
-// By Little's law they take the sum of their lives over the time in which all the writes were made. The survivors take the rest of all the data.
+// ShareWithin returns the largest share of the writes whose data takes no more than some room, on average and in blocks. The share is made of the shortest-lived writes.
+// By Little's law those writes take the sum of their lives over the time in which all the writes were made. The survivors take the rest of all the data.
 func (h *Histogram) ShareWithin(room, data float64) float64 {
 	all := float64(h.Writes())
 	survivors := Octave{Writes: h.Survivors, Sum: data * all}
@@ -71,12 +71,12 @@ type census struct {
 	now int64
 	// counting says that the first pass is under way.
 	counting bool
-	// born has the group and the time of each block's data, if that is followed, and otherwise 0.
+	// born has the group and the time of each block's data, if the census follows the data, and otherwise 0.
 	born    []int64
 	byGroup map[int]*Histogram
 }
 
-// Census returns the lives of a pass's writes, by group. A looped trace overwrites all of them within one more pass.
+// Census returns the lives of a pass's writes, by group. A looped trace overwrites all their data within one more pass.
 func Census(load workload.Load, seed uint64, looped bool) (byGroup map[int]*Histogram, err error) {
 	c := &census{counting: true, born: make([]int64, load.Footprint()/blockSize), byGroup: map[int]*Histogram{}}
 	pass, passes := load.Start(seed, workload.Measured), 1+followedTimes

@@ -1,6 +1,6 @@
-// Package lives finds how long the data of a load's writes lives: the blocks that the host writes until it is overwritten or trimmed.
+// Package lives finds how long the data of a load's writes lives: the blocks that the host writes until the data is overwritten or trimmed.
 //
-// Both its types play the load by themselves, in memory that goes by the load's data and not by its length.
+// A census and a Future each play the load by themselves, in memory that grows with the load's data and not with the load's length.
 package lives
 
 import "github.com/womfs/womfs/blockdev"

@@ -10,13 +10,13 @@ import (
 )
 
 const (
-	// horizonTimes is how many times its data the load is played ahead.
+	// horizonTimes is how far ahead the load is played, in multiples of the load's data.
 	horizonTimes = 4
 	// FutureBytes is the memory that a Future takes for each block of the data.
 	FutureBytes = 8 + 8 + 8*horizonTimes
 	// stride is how many writes the scout makes before it lets the run go on.
 	stride = 1 << 10
-	// mostAbsorbed is how many writes a merge buffer may absorb for each that it passes on. Beyond that, the horizon would take too long to reach.
+	// mostAbsorbed is how many writes a merge buffer may absorb for each write that it passes on. With more, the horizon would take too long to reach.
 	mostAbsorbed = 256
 
 	unknown = math.MaxInt64
@@ -29,14 +29,14 @@ const (
 type Future struct {
 	deaf
 	horizon int64
-	// now is the time of the run's last write, and scouted that of the scout's.
+	// now is the time of the run's last write, and scouted is the time of the scout's last write.
 	now, scouted int64
-	// deaths has the time at which each block's present data dies. Coming is a ring, with that of each write from now to scouted.
+	// deaths has the time at which each block's present data dies. Coming is a ring, with the time of death of each write from now to scouted.
 	deaths, coming []int64
 	// last has the time of the scout's last write to each block.
 	last []int64
 
-	// buffer is the scout's copy of the run's, if that has one.
+	// buffer is the scout's copy of the run's merge buffer, or nil.
 	buffer *merge.Buffer
 	// scout resumes the scout, which plays until it calls pause.
 	scout func() (struct{}, bool)
@@ -49,7 +49,7 @@ type Future struct {
 // errStopped ends the scout's pass.
 var errStopped = errors.New("the run has ended")
 
-// NewFuture returns that of so many blocks, of which a load writes some of the first. Start it before the load's first write.
+// NewFuture returns the future of so many blocks, of which a load writes only the first written. Call Start before the load's first write.
 func NewFuture(blocks, written int64) *Future {
 	f := &Future{horizon: horizonTimes * max(written, 1), deaths: make([]int64, blocks), last: make([]int64, written)}
 	f.coming = make([]int64, f.horizon+stride)
@@ -59,8 +59,8 @@ func NewFuture(blocks, written int64) *Future {
 	return f
 }
 
-// Start sends the scout off. Its passes must make the requests that the run will, and the run must have an empty merge buffer of so many bytes, or none.
-// After each pass, stalled is told whether enough of the pass has reached the chip, and ends the scouting with an error if it never will.
+// Start sends the scout off. The scout's passes must make the requests that the run will, and the run must have an empty merge buffer of so many bytes, or none.
+// After each pass, stalled is told whether enough of the pass has reached the chip, and ends the scouting with an error if enough never will.
 func (f *Future) Start(pass func(workload.Target) error, bufferBytes int64, stalled func(reached bool) error) error {
 	if bufferBytes > 0 {
 		f.buffer = merge.New(bufferBytes, f.see)
@@ -101,7 +101,7 @@ func (f *Future) keepAhead() error {
 	return f.err
 }
 
-// Advance follows a write that the run is about to make to the chip. Before Start it does nothing.
+// Advance follows a write that the run is about to make to the chip. Before Start is called, Advance does nothing.
 func (f *Future) Advance(offset, length int64) error {
 	if f.scout == nil {
 		return nil
@@ -133,7 +133,7 @@ func (f *Future) Write(group int, offset, length int64) error {
 	return f.see(group, offset, length)
 }
 
-// see takes one that will reach the chip.
+// see takes a write of the scout that will reach the chip.
 func (f *Future) see(_ int, offset, length int64) error {
 	for block, end := workload.Touched(offset, length); block < end; block++ {
 		f.scouted++

@@ -50,7 +50,7 @@ func (s script) Start(_, _ uint64) func(workload.Target) error {
 	}
 }
 
-// diary has each block that reaches the chip in order, with the life that is found for it by looking back.
+// diary has each block that reaches the chip in order, with the life that is found for the block by looking back.
 type diary struct {
 	deaf
 	buffer  *merge.Buffer

@@ -13,19 +13,19 @@ const blockSize = blockdev.BlockSize
 // BytesABlock is about the memory that a buffer takes to keep track of one block.
 const BytesABlock = 128
 
-// part is what the buffer has of a block: the bytes from the first that was written to the last.
+// part is what the buffer has of a block: the bytes from the first byte that was written to the last.
 type part struct {
 	group      int
 	start, end int64
 }
 
-// Counts are of the host's writes of a block: all, those that have reached the chip, and those that never will.
+// Counts are of the host's writes of a block: all writes, the writes that have reached the chip, and the writes that never will.
 type Counts struct{ Written, Flushed, Absorbed int64 }
 
 // Held is how many writes are still in the buffer.
 func (c Counts) Held() int64 { return c.Written - c.Flushed - c.Absorbed }
 
-// Buffer holds the blocks that were written last. It keeps no data, since a run makes that up when it reaches the chip.
+// Buffer holds the blocks that were written last. It keeps no data, since a run makes the data up when a write reaches the chip.
 type Buffer struct {
 	blocks *simplelru.LRU[int64, part]
 	size   int

@@ -140,7 +140,7 @@ func TestACutOrDamagedContainerNeverGivesAnotherTrace(t *testing.T) {
 		for at := 0; at < len(data); at += step {
 			for how, bad := range map[string]string{"cut": data[:at], "damaged": data[:at] + string([]byte{^data[at]}) + data[at+1:]} {
 				got, s, err := scanText(bad, "")
-				if name == "zip" { // its names have no checksum, and they give the order
+				if name == "zip" { // its names have no checksum, and the names give the members' order
 					slices.SortFunc(got, func(a, b Request) int { return int(a.Offset - b.Offset) })
 				}
 				if err == nil && !slices.EqualFunc(got, whole, func(a, b Request) bool { return a.Offset == b.Offset && a.Length == b.Length }) {
@@ -214,7 +214,7 @@ func TestNestingAndExpansionHaveLimits(t *testing.T) {
 
 	expectError(t, zipped(t, slices.Repeat([]member{{"d/", ""}}, maxMembers+1)...), "", "more than 100000 members")
 
-	// Each would take minutes to read.
+	// Each of these traces would take minutes to read.
 	comments := strings.Repeat(zstded(t, strings.Repeat("#"+strings.Repeat("x", 4094)+"\n", 1024)), 5000)
 	expectError(t, gzipped(t, comments), "", "expands to more than 500 times")
 	expectError(t, zstded(t, tarred(t, member{"a", day1}))+strings.Repeat(zstded(t, string(make([]byte, 4<<20))), 5000), "", "expands to more than")
@@ -242,7 +242,7 @@ func TestLimitGivesTheFirstRequestsAndReadsNoFurther(t *testing.T) {
 	for format, text := range fixtures() {
 		source := piped("", Source{Limit: 2})
 		source.Stdin = io.MultiReader(strings.NewReader(strings.Repeat(text, 2*sampleLines)), iotest.ErrReader(errors.New("read too far")))
-		if format == "womfs" { // it has to be read to its end, since a reset there would make all before it set-up
+		if format == "womfs" { // a recording has to be read to its end, since a reset there would make all earlier requests set-up
 			source.Stdin = strings.NewReader(repeated(text, 2*sampleLines))
 		}
 		expectFrom(t, source, format, fixtureRequests(format)[:2], "only the first 2")

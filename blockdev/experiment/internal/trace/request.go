@@ -2,7 +2,7 @@ package trace
 
 import "github.com/womfs/womfs/blockdev/experiment/internal/trace/parse"
 
-// These are declared in package parse, and are named here so that a caller needs only this package.
+// These types are declared in package parse, and are named here so that a caller needs only this package.
 type (
 	// Request is one I/O of a trace.
 	Request = parse.Request

@@ -13,7 +13,7 @@ import (
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace/parse"
 )
 
-// scanner joins the three parts for one trace.
+// scanner joins the packages lines, detect and parse for one trace.
 type scanner struct {
 	walker  *lines.Walker
 	chooser *detect.Chooser
@@ -95,8 +95,8 @@ func (s *scanner) noteOrder(archive string) {
 	}
 }
 
-// missingCPUs tells of a blktrace recording that lacks the files of some CPUs. A missing last one leaves
-// no gap in their numbers, and shows only where its requests were completed on another CPU.
+// missingCPUs tells of a blktrace recording that lacks the files of some CPUs. A missing last file leaves
+// no gap in the files' numbers, and shows only where its CPU's requests were completed on another CPU.
 func (s *scanner) missingCPUs() string {
 	if s.summary.Format != parse.BlktraceName {
 		return ""
@@ -126,7 +126,7 @@ func (s *scanner) finish(paths []string) (Summary, error) {
 		return Summary{}, err
 	}
 	sums, err := s.stream.Finish()
-	if errors.Is(err, parse.ErrNoRequests) && s.summary.Format != parse.RecordingName { // whose errors have their own advice
+	if errors.Is(err, parse.ErrNoRequests) && s.summary.Format != parse.RecordingName { // a recording's errors have their own advice
 		return Summary{}, s.chooser.NoRequestsError()
 	}
 	if err != nil {
@@ -138,7 +138,7 @@ func (s *scanner) finish(paths []string) (Summary, error) {
 	s.summary.addNotes(s.chooser.OffsetNotes(sums.MaxOffset)...)
 	s.summary.addNotes(s.stream.RowNotes()...)
 	s.summary.addNotes(s.walker.Notes()...)
-	// The counts are few, and are given even if there are too many notes.
+	// The notes of counts are few, and are given even if there are too many notes.
 	s.summary.Notes = append(s.summary.Notes, s.stream.CountNotes()...)
 	return s.summary, nil
 }

@@ -21,7 +21,7 @@ import (
 	"github.com/womfs/womfs/internal/testkit"
 )
 
-// The limits of the three parts, which the tests must reach.
+// The limits of the packages lines, detect and parse, which the tests must reach.
 const (
 	sampleLines = lines.SampleLines
 	maxLine     = 8 << 10
@@ -74,7 +74,7 @@ func fixtureRequests(format string) []Request {
 		{Op: Read, Device: 1, Offset: 4097 * 512, Length: 1024},
 		{Op: Write, Offset: 1 << 39, Length: 65536},
 	}
-	if format == "scsi" || format == "womfs" { // they name no devices
+	if format == "scsi" || format == "womfs" { // these formats name no devices
 		requests[1].Device = 0
 	}
 	return requests
@@ -93,7 +93,7 @@ func scanText(text, format string) ([]Request, Summary, error) {
 func scanAll(source Source) ([]Request, Summary, error) {
 	var requests []Request
 	summary, err := Scan(source, func(r Request) error {
-		r.Recorded = nil // it lasts only until the next
+		r.Recorded = nil // Recorded is valid only until the next request
 		requests = append(requests, r)
 		return nil
 	})

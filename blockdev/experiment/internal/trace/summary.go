@@ -12,26 +12,26 @@ import (
 
 // Summary tells how a trace was read, and what it holds.
 type Summary struct {
-	// Files are those that were read. A member of an archive is "archive/member".
+	// Files are the files that were read. A member of an archive is "archive/member".
 	Files     []string
 	Checksums []lines.Checksum
 	// Format is one of Formats, or "columns" for a table that Source.Columns describes.
 	Format string
 	Units  Units
-	// Recorded says that it is the recording of a mount, or has one as a tenant.
+	// Recorded says that the trace is the recording of a mount, or has a recording as a tenant.
 	Recorded bool
 	// Totals has the devices, the numbers of requests and bytes, and the duration.
 	parse.Totals
 	// Notes are for the user: what was passed over, assumed or counted in a special way.
 	Notes []string
-	// Warning says why requests seem to be missing, if they do.
+	// Warning says why requests seem to be missing, or is empty.
 	Warning string
 }
 
-// maxNotes bounds the notes of an archive in which each of thousands of files has its own.
+// maxNotes bounds the notes of an archive in which each of thousands of files has its own note.
 const maxNotes = 100
 
-// addNotes adds each note once, though every file of a trace may give cause for it.
+// addNotes adds each note once, though every file of a trace may give cause for the note.
 func (s *Summary) addNotes(notes ...string) {
 	for _, note := range notes {
 		switch {
@@ -44,7 +44,7 @@ func (s *Summary) addNotes(notes ...string) {
 	}
 }
 
-// AddTenant sums up a further trace, which has devices of its own and starts at the same time. Format and Units stay those of the first, and a note has its own.
+// AddTenant sums up a further trace, which has devices of its own and starts at the same time. Format and Units stay as the first trace has them, and a note gives the tenant's.
 func (s *Summary) AddTenant(name string, t Summary) {
 	s.Format = cmp.Or(s.Format, t.Format)
 	s.Units = cmp.Or(s.Units, t.Units)
@@ -62,5 +62,5 @@ func (s *Summary) AddTenant(name string, t Summary) {
 	}
 }
 
-// List joins names for a message, the first few if there are many.
+// List joins names for a message, only the first few if there are many.
 func List(names []string) string { return lines.List(names) }

@@ -5,7 +5,7 @@ func Touched(offset, length int64) (first, end int64) {
 	return offset / blockSize, (offset + length + blockSize - 1) / blockSize
 }
 
-// Covered returns the whole blocks within a range, which are those that a trim drops.
+// Covered returns the whole blocks within a range. A trim drops only whole blocks.
 func Covered(offset, length int64) (first, end int64) {
 	return (offset + blockSize - 1) / blockSize, (offset + length) / blockSize
 }

@@ -7,7 +7,7 @@ import (
 	"slices"
 )
 
-// zipf picks rank r, from 0, in proportion to (r+1)^-theta. math/rand's takes no theta up to 1.
+// zipf picks rank r, from 0, in proportion to (r+1)^-theta. math/rand's Zipf takes no theta up to 1.
 func zipf(ranks int64, theta float64) picker {
 	cumulative, sum := make([]float64, ranks), 0.0
 	for r := range cumulative {

@@ -23,16 +23,16 @@ type chunk struct {
 // footprint gathers the blocks that a trace writes, and then closes the gaps
 // between them. Neighbours in the trace stay neighbours.
 type footprint struct {
-	// chunks has those with a written block, by a key that orders them by device and offset.
+	// chunks has each chunk with a written block, by a key that orders them by device and offset.
 	chunks map[uint64]*chunk
 	keys   []uint64
-	// blocks counts each written block once, and writes as often as it is written.
+	// blocks counts each written block once, and writes counts a block each time it is written.
 	blocks, writes int64
 }
 
 func newFootprint() *footprint { return &footprint{chunks: map[uint64]*chunk{}} }
 
-// locate returns the key of a block's chunk, and its place in that.
+// locate returns the key of a block's chunk, and the block's place in the chunk.
 func locate(device int, block int64) (key uint64, within int64) {
 	return uint64(device)<<deviceShift | uint64(block/chunkBlocks), block % chunkBlocks
 }
@@ -86,7 +86,7 @@ func (f *footprint) compact() {
 // address is a block's number for its placement. It adds the device, or the same offset of every device would share a die.
 func address(device int, block int64) int64 { return block + int64(device) }
 
-// addresses returns that of each written block, in order.
+// addresses returns the address of each written block, in order.
 func (f *footprint) addresses() []int64 {
 	all := make([]int64, 0, f.blocks)
 	for _, key := range f.keys {

@@ -8,7 +8,7 @@ import (
 	"github.com/womfs/womfs/internal/tally"
 )
 
-// traceGroups numbers the busiest groups of a trace. Which those are is known only at its end, so until then a write is spooled with a hash of its group's name.
+// traceGroups numbers the busiest groups of a trace. The busiest are known only at the trace's end, so until then a write is spooled with a hash of its group's name.
 type traceGroups struct {
 	namer *groups.Namer
 	seed  maphash.Seed
@@ -23,7 +23,7 @@ func newTraceGroups(rules groups.Rules) traceGroups {
 
 func (g *traceGroups) hash(name string) uint64 { return maphash.String(g.seed, name) }
 
-// number gives numbers to the groups of some writes that have none yet, while numbers are left.
+// number gives a number to each group of some writes that has no number yet, while numbers are left.
 func (g *traceGroups) number(writes *tally.Tally) {
 	for _, name := range writes.Busiest(groups.Most) {
 		if g.numbers[g.hash(name)] == placement.NoGroup && len(g.names) <= groups.Most {
@@ -36,5 +36,5 @@ func (g *traceGroups) number(writes *tally.Tally) {
 // GroupName implements Load.
 func (r *Replay) GroupName(group int) string { return r.groups.names[group] }
 
-// UnmatchedRules lists those of the source's Groups that have named no write's group.
+// UnmatchedRules lists the rules in the source's Groups that have matched no write.
 func (r *Replay) UnmatchedRules() []string { return r.groups.namer.Unmatched() }

@@ -13,11 +13,11 @@ type lookahead struct {
 	records     [ahead]spool.Record
 	blocks      [ahead]int64
 	next, count int
-	// err ended the batch, and is returned once its records are used up.
+	// err ended the batch, and is returned once the batch's records are used up.
 	err error
 }
 
-// Next is that of a spool.Reader.
+// Next reads one record, as the Next of a spool.Reader does.
 func (l *lookahead) Next(q *spool.Record) error {
 	if l.next == l.count && l.err == nil {
 		l.fill()

@@ -12,11 +12,11 @@ import (
 // Timed is a Target that follows a trace's clock.
 type Timed interface {
 	// Arrive comes before each request of a replay, with its time since the
-	// first of the pass. That never falls, and ends at the trace's Duration.
-	// It means nothing if the trace has a TimeErr.
+	// first request of the pass. The time never falls, and ends at the trace's Duration.
+	// The time means nothing if the trace has a TimeErr.
 	Arrive(time.Duration)
 	// ReadUnwritten is told of neighbouring blocks that a request reads and the trace never
-	// writes. They lie outside the footprint, and have the same numbers at every read.
+	// writes. Such blocks lie outside the footprint, and have the same numbers at every read.
 	ReadUnwritten(first, count int64) error
 }
 
@@ -32,7 +32,7 @@ func play(requests *spool.Spool, target Target) error {
 	var (
 		q   spool.Record
 		now time.Duration
-		// within says that the request before this one was continued.
+		// within says that the previous request was continued, so the current request is a further part of the same request of the host.
 		within bool
 	)
 	timed, _ := target.(Timed)

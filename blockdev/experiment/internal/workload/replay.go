@@ -18,12 +18,12 @@ const (
 	fieldGap
 	fieldOffset
 	fieldLength
-	// Until the gaps are closed, a request has a device. After that, one that
+	// Until the gaps are closed, a request has a device. Afterwards, a request that
 	// is no write has the length of its parts in the footprint.
 	fieldDevice
 	fieldInside
-	// fieldStretches takes the device's place in a read. So many records follow it, each
-	// a stretch of unwritten blocks, with the first in fieldOffset and their count in fieldLength.
+	// fieldStretches takes the device's place in a read. So many records follow the read, each
+	// a stretch of unwritten blocks, with the first block in fieldOffset and the count of blocks in fieldLength.
 	fieldStretches = fieldDevice
 	// fieldGroup takes the place of fieldInside in a write.
 	fieldGroup = fieldInside
@@ -33,18 +33,18 @@ const (
 // length replays quickly and in bounded memory.
 type Replay struct {
 	trace.Summary
-	// Overwrites is the share of a pass's writes of a block that follow another of that block in the pass.
+	// Overwrites is the share of a pass's writes of a block that follow another write of the same block in the pass.
 	Overwrites float64
 	// ByFile has a pass's writes, if the trace is a mount's recording.
 	ByFile tally.Tally
-	// ByGroup has them by group, for any trace.
+	// ByGroup has a pass's writes by group, for any trace.
 	ByGroup tally.Tally
 
 	groups          traceGroups
 	setUp, requests spool.Spool
-	// blocks are those of the footprint, and blockWrites the writes of one of them in a pass.
+	// blocks counts the blocks of the footprint, and blockWrites counts a pass's writes of a block.
 	blocks, blockWrites int64
-	// Addresses returns the number that each block of the footprint has in the trace, as a read of an unwritten one gives it.
+	// Addresses returns the number that each block of the footprint has in the trace, in the numbering that a read of an unwritten block uses.
 	Addresses func() []int64
 }
 
@@ -55,7 +55,7 @@ func ReadTrace(source trace.Source) (*Replay, error) {
 	if err != nil {
 		return nil, err
 	}
-	rules, _ := groups.ParseRules(source.Groups) // they have been validated
+	rules, _ := groups.ParseRules(source.Groups) // the rules have been validated
 	r := &Replay{groups: newTraceGroups(rules)}
 	if err := errors.Join(r.read(source, &raw), raw.Close()); err != nil {
 		return nil, errors.Join(err, r.Close())
@@ -103,7 +103,7 @@ func (f *footprint) addWrites(batch []spool.Record) error {
 	return nil
 }
 
-// follow also unmarks those that they trim.
+// follow marks the blocks that some requests write, and unmarks the blocks that the requests trim.
 func (f *footprint) follow(batch []spool.Record) error {
 	for i, q := range batch {
 		if step(q[fieldStep]).op() == trace.Trim {
@@ -137,7 +137,7 @@ func (r *Replay) appendSetUp(batch []spool.Record, written *footprint) error {
 
 const batchRecords = 256
 
-// eachBatch passes on records in batches. A loop over one has little but
+// eachBatch passes on records in batches. A loop over a batch has little but
 // look-ups in it, so the processor waits for several cache misses at once.
 func eachBatch(in *spool.Reader, visit func([]spool.Record) error) error {
 	batch := make([]spool.Record, batchRecords)

@@ -9,18 +9,18 @@ import (
 	"github.com/womfs/womfs/internal/tally"
 )
 
-// scanned is a trace whose requests have been spooled as it has them.
+// scanned is a trace whose requests have been spooled with the trace's own offsets.
 type scanned struct {
 	trace.Summary
-	// passStart is where the requests after its set-up start.
+	// passStart is where the requests after the set-up start.
 	passStart int64
 	// byFile and byGroup have the writes of a pass.
 	byFile, byGroup tally.Tally
-	// setUpByGroup has those of the set-up.
+	// setUpByGroup has the writes of the set-up.
 	setUpByGroup tally.Tally
 }
 
-// scanAll spools the requests of a trace, or of its tenants, and returns where those after the set-up start.
+// scanAll spools the requests of a trace, or of its tenants, and returns where the requests after the set-up start.
 func (r *Replay) scanAll(source trace.Source, raw *spool.Spool) (passStart int64, err error) {
 	if source.Tenants {
 		return r.scanTenants(source, raw)

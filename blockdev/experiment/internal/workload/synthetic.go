@@ -44,17 +44,17 @@ func (m Mix) validate(data int64) error {
 
 func wholeBlocks(bytes int64) int64 { return (bytes + blockSize - 1) / blockSize * blockSize }
 
-// picker returns the rank of the place for the nth write of a phase, or for its nth read.
+// picker returns the rank of the place for the nth write of a phase, or for the phase's nth read.
 type picker func(random *rand.Rand, n int64) int64
 
-// The groups of hotcold. No other workload has any.
+// The groups of hotcold. No other workload has groups.
 const (
 	hotGroup = placement.NoGroup + 1 + iota
 	coldGroup
 )
 
-// synthetic makes requests of one size, at places that are multiples of that. A pass writes as many as the data
-// has, with the reads among them. With no writes, it reads as many, but for its WarmUp, which writes.
+// synthetic makes requests of one size, at places that are multiples of that size. A pass makes as many writes as the data
+// has places, with the reads among the writes. A load of only reads makes as many reads, but its WarmUp writes.
 type synthetic struct {
 	Mix
 	name   string
@@ -161,7 +161,7 @@ func (w *synthetic) distributionFor(seed uint64) *distribution {
 	return w.built[seed]
 }
 
-// readStreams keeps the random numbers of the reads apart, so that the writes are the same with any share of them.
+// readStreams keeps the random numbers of the reads apart, so that the writes are the same with any share of reads.
 const readStreams = 1 << 40
 
 func (w *synthetic) Start(seed, phase uint64) func(Target) error {

@@ -16,10 +16,10 @@ import (
 type tenant struct {
 	scanned
 	raw spool.Spool
-	// firstDevice is the number that its first device has among those of all tenants.
+	// firstDevice is the number that the tenant's first device has among the devices of all tenants.
 	firstDevice uint64
 
-	// in has the requests that follow next, which comes so long after the start of a pass.
+	// in has the requests that follow next. At is the time of next, from the start of a pass.
 	in   *spool.Reader
 	next spool.Record
 	at   uint64
@@ -51,7 +51,7 @@ func (r *Replay) scanTenants(source trace.Source, raw *spool.Spool) (passStart i
 	return passStart, mergeByTime(tenants, raw)
 }
 
-// tenantNames are those of the files, with a number where two have the same.
+// tenantNames names each tenant after its file, with a number where two files have the same name.
 func tenantNames(paths []string) (names []string) {
 	for i, path := range paths {
 		name := filepath.Base(path)
@@ -87,7 +87,7 @@ func (r *Replay) scanTenant(t *tenant, name string, source trace.Source, raw *sp
 	})
 }
 
-// advance reads the tenant's next request, and reports whether it has one.
+// advance reads the tenant's next request, and reports whether there was a request.
 func (t *tenant) advance() (ok bool, err error) {
 	err = t.in.Next(&t.next)
 	if errors.Is(err, io.EOF) {
@@ -98,7 +98,7 @@ func (t *tenant) advance() (ok bool, err error) {
 	return err == nil, err
 }
 
-// mergeByTime gives the earlier tenant a tie. The parts of one request have one time, and stay together.
+// mergeByTime breaks a tie for the earlier tenant. The parts of one request have one time, and stay together.
 func mergeByTime(tenants []*tenant, raw *spool.Spool) error {
 	tenants = slices.Clone(tenants)
 	for _, t := range tenants {

@@ -5,7 +5,7 @@ import "github.com/womfs/womfs/blockdev"
 
 const blockSize = blockdev.BlockSize
 
-// The phases of a load. Each has its own requests, so every code is measured on the same ones.
+// The phases of a load. Each phase has its own requests, so every code is measured on the same requests.
 const (
 	WarmUp = iota
 	Measured
@@ -41,9 +41,9 @@ type Load interface {
 	Footprint() int64
 	// PassBytes is the number of bytes that one pass writes.
 	PassBytes() int64
-	// Memory is about the bytes that a run of it adds.
+	// Memory is about the bytes that a run of the load adds.
 	Memory() int64
-	// GroupName names a group of its writes, or placement.NoGroup.
+	// GroupName names a group of the load's writes, or placement.NoGroup.
 	GroupName(group int) string
 	// Start returns a function that makes one more pass on each call. Phases of
 	// one seed share their most written blocks, and are otherwise independent.

@@ -10,7 +10,7 @@ import (
 	"syscall"
 )
 
-// account is a user other than the one who runs womfs. A nil account is the one who does.
+// account is the user of --user. A nil account is the user who runs womfs.
 type account struct {
 	name, home string
 	ids        syscall.Credential
@@ -65,7 +65,7 @@ func (a *account) isShutOutOf(dir string) bool {
 	return a != nil && errors.Is(a.shell(":", dir).Run(), os.ErrPermission)
 }
 
-// letThrough lets the user pass through a directory. It stays root's, so that the user cannot swap what root will open there.
+// letThrough lets the user pass through a directory. The directory stays root's, so that the user cannot swap what root will open there.
 func (a *account) letThrough(dir string) error {
 	if a == nil {
 		return nil

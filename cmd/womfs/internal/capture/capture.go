@@ -28,15 +28,15 @@ var ErrNothingWritten = errors.New("the command wrote nothing to the mount, so t
 
 // Program is shell commands, which run with the mount as their working directory.
 type Program struct {
-	// SetUp runs first, unless it is empty. A reset of the stats follows it.
+	// SetUp runs first, unless it is empty. A reset of the stats follows the set-up.
 	SetUp, Command string
-	// From is the directory that they find as "$OLDPWD". If it is empty, that is the working directory of womfs.
+	// From is the directory that the commands find as "$OLDPWD". The default is the working directory of womfs.
 	From string
-	// User is the name or number of whoever runs them. If it is empty, that is whoever runs womfs.
+	// User is the name or number of whoever runs the commands. The default is whoever runs womfs.
 	User string
-	// FS is OwnFS, or the name of one of the kernel's filesystems. Only those take MkfsOptions.
+	// FS is OwnFS, or the name of one of the kernel's filesystems. Only the kernel's filesystems take MkfsOptions.
 	FS, MkfsOptions, MountOptions string
-	// VolumeBytes is the room that they have, or the size of the device under one of the kernel's filesystems.
+	// VolumeBytes is the room that the commands have, or the size of the device under one of the kernel's filesystems.
 	VolumeBytes int64
 }
 
@@ -46,11 +46,11 @@ type stage interface {
 	// Begin and End each put a reset in the recording, after all that the kernel still holds.
 	Begin(context.Context) error
 	End(context.Context) error
-	// Unmount follows even a Mount that failed. It returns why the recording cannot be trusted, if so.
+	// Unmount follows even a Mount that failed. Its error says why the recording cannot be trusted.
 	Unmount() error
 }
 
-// disk returns the disk of the program's filesystem, and false if that is womfs.
+// disk returns the disk of the program's filesystem, and false if the filesystem is womfs.
 func (p Program) disk() (disk.Spec, bool) {
 	kind, found := filesystem.Find(p.FS)
 	return disk.Spec{Kind: kind, Bytes: p.VolumeBytes, MkfsOptions: p.MkfsOptions, MountOptions: p.MountOptions}, found
@@ -79,7 +79,7 @@ func (p Program) check() (*account, error) {
 	return findAccount(p.User)
 }
 
-// Record runs the program, and returns its recording as a file with no name. However it ends, no process, mount, loop device or file is left.
+// Record runs the program, and returns its recording as a file with no name. However the run ends, no process, mount, loop device or file is left.
 func (p Program) Record() (_ *os.File, err error) {
 	ctx, stop := signal.NotifyContext(context.Background(), interruptions()...)
 	defer stop()
@@ -103,7 +103,7 @@ func (p Program) Record() (_ *os.File, err error) {
 	if err == nil {
 		ending, err = p.run(ctx, s, on)
 	}
-	if ctx.Err() != nil && !errors.Is(err, errInterrupted) { // any other failure comes of that
+	if ctx.Err() != nil && !errors.Is(err, errInterrupted) { // any other failure comes of the interruption
 		err = fmt.Errorf("the recording was %w", errInterrupted)
 	}
 	err = errors.Join(err, on.Unmount())

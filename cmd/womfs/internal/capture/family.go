@@ -21,9 +21,9 @@ const grace = 3 * time.Second
 
 var errInterrupted = errors.New("interrupted, so nothing was measured")
 
-// family is all that the program starts. This process adopts the orphans among them, so even a daemon can be found and ended.
+// family is all that the program starts. This process adopts the orphans of the family, so even a daemon can be found and ended.
 type family struct {
-	// strangers were children of this process before: the server, and what a shell left it, such as the tee of >(tee log).
+	// strangers were children of this process before: the server, and what a shell left to this process, such as the tee of >(tee log).
 	strangers []int
 }
 
@@ -34,7 +34,7 @@ func adoptOrphans() (*family, error) {
 	return &family{children()}, nil
 }
 
-// run runs a shell to its end. After an interruption it may still be running.
+// run runs a shell to its end. After an interruption the shell may still be running.
 func (f *family) run(ctx context.Context, shell *exec.Cmd) error {
 	deaths := make(chan os.Signal, 1)
 	signal.Notify(deaths, syscall.SIGCHLD)
@@ -46,7 +46,7 @@ func (f *family) run(ctx context.Context, shell *exec.Cmd) error {
 	go func() { outcome <- shell.Wait() }()
 	for {
 		select {
-		case <-deaths: // a script that waits for a daemon to go would wait for ever on its zombie
+		case <-deaths: // a script that waits for a daemon to go would wait for ever on the daemon's zombie
 			f.living(shell.Process.Pid)
 		case <-ctx.Done():
 			return errInterrupted
@@ -60,7 +60,7 @@ func (f *family) run(ctx context.Context, shell *exec.Cmd) error {
 	}
 }
 
-// living returns the children that still run, and reaps the others. It leaves alone those that have a waiter of their own.
+// living returns the children that still run, and reaps the children that have ended. It skips the strangers, and the awaited children, which have a waiter of their own.
 func (f *family) living(awaited ...int) (running []int) {
 	for _, pid := range children() {
 		if slices.Contains(f.strangers, pid) || slices.Contains(awaited, pid) {
@@ -74,12 +74,12 @@ func (f *family) living(awaited ...int) (running []int) {
 	return running
 }
 
-// end ends what still runs. The children of each become ours, and are next.
+// end ends what still runs. The children of each ended process are adopted, and are ended next.
 func (f *family) end() error {
 	asked := map[int]bool{}
 	for start := time.Now(); ; time.Sleep(5 * time.Millisecond) {
 		running := f.living()
-		if len(running) == 0 && len(f.living()) == 0 { // the first look may have missed the orphans of one that it reaped
+		if len(running) == 0 && len(f.living()) == 0 { // the first look may have missed the orphans of a process that it reaped
 			return unix.Prctl(unix.PR_SET_CHILD_SUBREAPER, 0, 0, 0, 0)
 		}
 		if time.Since(start) > 3*grace {
@@ -97,15 +97,15 @@ func (f *family) end() error {
 	}
 }
 
-// children returns the ids of the processes whose parent this one is.
+// children returns the ids of the processes whose parent is this process.
 func children() (pids []int) {
-	entries, _ := os.ReadDir("/proc") // nothing mounts without it
+	entries, _ := os.ReadDir("/proc") // nothing mounts without /proc
 	for _, entry := range entries {
 		pid, err := strconv.Atoi(entry.Name())
 		if err != nil {
 			continue
 		}
-		stat, _ := os.ReadFile("/proc/" + entry.Name() + "/stat") // it may have gone
+		stat, _ := os.ReadFile("/proc/" + entry.Name() + "/stat") // the process may have gone
 		// The state and the parent follow the name, which is in brackets and may hold anything.
 		fields := bytes.Fields(stat[bytes.LastIndexByte(stat, ')')+1:])
 		if len(fields) > 1 && string(fields[1]) == strconv.Itoa(os.Getpid()) {

@@ -12,7 +12,7 @@ import (
 // scratch is the temporary directory of a program's mount and its recording.
 type scratch struct {
 	disk.Home
-	// user is who works in it.
+	// user is who works in the directory.
 	user *account
 }
 

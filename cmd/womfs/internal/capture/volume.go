@@ -16,10 +16,10 @@ import (
 	"github.com/womfs/womfs/fs"
 )
 
-// unmountTimeout is how long a process that is none of ours may keep the mount busy.
+// unmountTimeout is how long a process that womfs did not start may keep the mount busy.
 const unmountTimeout = 30 * time.Second
 
-// volume is the stage of womfs itself. Its server is another process, since one that starts a program in its own mount can deadlock.
+// volume is the stage of womfs itself. Its server is another process, since a process that starts a program in its own mount can deadlock.
 type volume struct {
 	scratch
 	bytes   int64
@@ -50,7 +50,7 @@ func (v *volume) format() error {
 	return nil
 }
 
-// Mount makes the volume, starts the server, and waits until it answers.
+// Mount makes the volume, starts the server, and waits until the server answers.
 func (v *volume) Mount(ctx context.Context) error {
 	if err := v.format(); err != nil {
 		return err
@@ -65,7 +65,7 @@ func (v *volume) Mount(ctx context.Context) error {
 	}
 	server := exec.Command(self, "mount", "--foreground", "-o", options, "--record", v.Recording(), v.dir(), v.Point())
 	server.Stderr = &v.log
-	// It must outlive a Ctrl-C for as long as the program does, but not this process.
+	// The server must outlive a Ctrl-C for as long as the program does, but must not outlive this process.
 	server.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Pdeathsig: syscall.SIGTERM}
 	if err := server.Start(); err != nil {
 		return fmt.Errorf("start the server: %w", err)
@@ -99,17 +99,17 @@ func (v *volume) stopServer() error {
 		return nil
 	}
 	if err := fs.Unmount(v.Point()); err != nil {
-		_ = v.server.Process.Signal(syscall.SIGTERM) // which takes even a busy mount away, unless the server has ended already
+		_ = v.server.Process.Signal(syscall.SIGTERM) // SIGTERM takes even a busy mount away, unless the server has ended already
 	}
 	select {
 	case <-v.exited:
 	case <-time.After(unmountTimeout):
-		_ = v.server.Process.Kill() // it may just have ended
+		_ = v.server.Process.Kill() // the server may just have ended
 		<-v.exited
 	}
 	if v.serverErr == nil {
 		return nil
 	}
-	_ = fs.Unmount(v.Point()) // a server that died leaves its mount, and remove says if that stays
+	_ = fs.Unmount(v.Point()) // a server that died leaves its mount, and remove says if the mount stays
 	return fmt.Errorf("the temporary mount failed: %w\n%s", v.serverErr, bytes.TrimSpace(v.log.Bytes()))
 }

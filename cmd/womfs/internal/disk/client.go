@@ -12,7 +12,7 @@ import (
 	"time"
 )
 
-// releaseTimeout is how long a process that is none of ours may keep the filesystem or its device open.
+// releaseTimeout is how long a process that womfs did not start may keep the filesystem or its device open.
 const releaseTimeout = 30 * time.Second
 
 // client starts a server, and gives it orders.
@@ -52,9 +52,9 @@ func (c *client) ask(o order) (a answer, err error) {
 	return a, nil
 }
 
-// stop waits for the server, whose mounts have been taken down, and returns why its recording cannot be trusted, if so.
+// stop waits for the server, whose mounts have been taken down, and returns any reason why the recording cannot be trusted.
 func (c *client) stop() error {
-	_ = json.NewEncoder(c.orders).Encode(order{Done: true}) // it may have ended
+	_ = json.NewEncoder(c.orders).Encode(order{Done: true}) // the server may have ended
 	timer := time.AfterFunc(releaseTimeout, func() { _ = c.server.Process.Kill() })
 	err := c.server.Wait()
 	switch {

@@ -20,7 +20,7 @@ type Spec struct {
 	MkfsOptions, MountOptions string
 }
 
-// Check finds what this machine lacks for it.
+// Check finds what this machine lacks to make and mount the disk.
 func (s Spec) Check() error {
 	if err := s.Kind.CheckOptions(s.MkfsOptions, s.MountOptions); err != nil {
 		return err
@@ -39,16 +39,16 @@ type Disk struct {
 
 	client *client
 	loop   *loop
-	// root is the filesystem's, whatever the command does to the mountpoint.
+	// root stays the filesystem's root directory, whatever the command does to the mountpoint.
 	root *os.File
 	// stopWatching reports whether the filesystem has run out of room since it was mounted.
 	stopWatching func() (ranOut bool, err error)
-	// begun has the counts at the end of the set-up, and writtenAtReset the bytes at the recording's reset just after that.
+	// begun has the counts at the end of the set-up, and writtenAtReset the bytes at the recording's reset just after the set-up.
 	begun          counts
 	writtenAtReset int64
 }
 
-// New returns one that is yet to be made. It tells notes of a figure that it cannot give.
+// New returns a disk that is yet to be made. The disk writes to notes about any figure that it cannot give.
 func New(spec Spec, home Home, notes io.Writer) *Disk {
 	return &Disk{spec: spec, home: home, notes: notes}
 }
@@ -91,7 +91,7 @@ func (d *Disk) attach() (err error) {
 	if err != nil {
 		return err
 	}
-	if _, err := d.client.ask(order{}); err != nil { // it answers once it is mounted
+	if _, err := d.client.ask(order{}); err != nil { // the server answers once it is mounted
 		return err
 	}
 	d.loop, err = attachLoop(d.home.fuseFile())
@@ -106,7 +106,7 @@ func (d *Disk) openRoot() error {
 	if err != nil {
 		return err
 	}
-	// Any other filesystem must never be frozen, and mount(8) has options with which it succeeds and does not mount the device.
+	// Any other filesystem must never be frozen, and mount(8) has options with which mount succeeds and does not mount the device.
 	var mounted, beside unix.Stat_t
 	err = errors.Join(unix.Fstat(int(root.Fd()), &mounted), unix.Stat(string(d.home), &beside))
 	if err == nil && mounted.Dev == beside.Dev {
@@ -125,10 +125,10 @@ func (d *Disk) openRoot() error {
 	return nil
 }
 
-// Unmount leaves only the recording, and returns why that cannot be trusted, if so.
+// Unmount leaves only the recording, and returns any reason why the recording cannot be trusted.
 func (d *Disk) Unmount() (err error) {
 	if d.root != nil {
-		_ = d.markIfFull() // it only explains a failure, and stop tells of the server's own
+		_ = d.markIfFull() // the mark only explains a failure, and stop reports a failure of the server
 		err = d.root.Close()
 	}
 	if d.loop != nil {

@@ -2,5 +2,5 @@
 //
 //	filesystem ─▶ loop device ─▶ FUSE file ─▶ server ─▶ image, and recording
 //
-// The server is another process, since one that waits for its own FUSE file cannot be killed.
+// The server is another process, since a process that waits for its own FUSE file cannot be killed.
 package disk

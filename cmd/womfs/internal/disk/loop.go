@@ -68,7 +68,7 @@ func configureFreeLoop(control *os.File, config *unix.LoopConfig) (*loop, error)
 }
 
 // stopWriteZeroes has the kernel write its zeros from now on. A loop device passes most requests to zero
-// a range on just as it does a discard, but stops offering them once the server has refused one.
+// a range on just as it does a discard, but stops offering such requests once the server has refused one.
 func (l *loop) stopWriteZeroes() error {
 	firstBlock := [2]uint64{0, filesystem.BlockSize}
 	_, _, errno := unix.Syscall(unix.SYS_IOCTL, l.Fd(), unix.BLKZEROOUT, uintptr(unsafe.Pointer(&firstBlock)))

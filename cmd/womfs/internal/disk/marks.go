@@ -40,7 +40,7 @@ func (d *Disk) Begin(ctx context.Context) error {
 	return err
 }
 
-// End ends the recording in the same way, and holds it to the kernel's counters.
+// End ends the recording as Begin ends the set-up, and checks the recording against the kernel's counters.
 func (d *Disk) End(ctx context.Context) error {
 	if err := d.sync(); err != nil {
 		return err
@@ -81,7 +81,7 @@ func (d *Disk) checkCounts(now counts) error {
 		recorded.Written, recorded.Discarded, d.loop.Name(), kernel.Written, kernel.Discarded)
 }
 
-// whileFrozen has a synced filesystem send its discards, and empty its journal into place. It then holds off any further write.
+// whileFrozen has a synced filesystem send its discards, and empty its journal into place. The freeze then holds off any further write.
 func (d *Disk) whileFrozen(ctx context.Context, use func(counts) error) (err error) {
 	if err := d.spec.Kind.SendDiscards(ctx, d.loop.Name(), d.spec.MountOptions); err != nil {
 		return err

@@ -19,7 +19,7 @@ type recorder struct {
 	mu     sync.Mutex
 	out    *recording.Writer
 	layout filesystem.Layout
-	// early has the requests of mkfs, which wait for the layout that they make.
+	// early has the requests of mkfs, which wait for the layout that mkfs makes.
 	early   []request
 	traffic traffic
 	// fileDataAtReset is the layout's count at the last reset.
@@ -97,7 +97,7 @@ func (r *recorder) follow(layout filesystem.Layout) {
 	r.early = nil
 }
 
-// reset ends a part of the recording with the file data of that part. It returns why that is unknown, if it is.
+// reset ends a part of the recording with the file data of that part. Its error says why the file data is unknown.
 func (r *recorder) reset(name string) (uncounted error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()

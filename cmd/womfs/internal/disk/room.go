@@ -10,14 +10,14 @@ import (
 )
 
 const (
-	// leastRoom is what a filesystem that has refused a write may still say that it has.
+	// leastRoom is the room that a filesystem that has refused a write may still say that it has.
 	leastRoom = 1<<20 + 64<<10
 	// roomInterval is as a rule shorter than a filesystem takes to give up on a write, and its program to delete a file.
 	roomInterval = time.Millisecond
 )
 
-// watchRoom looks at a filesystem's room until the function that it returns is called, which reports whether that ever ran out.
-// It stands in for seeing a write refused, which only the program does.
+// watchRoom looks at a filesystem's room until stop is called. Stop reports whether the room ever ran out.
+// The watch stands in for seeing a write refused, which only the program sees.
 func watchRoom(root *os.File) (stop func() (ranOut bool, err error)) {
 	var ranOut bool
 	var err error

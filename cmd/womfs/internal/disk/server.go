@@ -18,11 +18,11 @@ import (
 // ServerCommand is the hidden command of womfs that calls Serve.
 const ServerCommand = "serve-disk"
 
-// order is a line of the server's standard input. An empty one only asks for an answer.
+// order is a line of the server's standard input. An empty order only asks for an answer.
 type order struct {
 	// Made says that mkfs has ended.
 	Made *made
-	// Full and Reset put those marks in the recording.
+	// Full and Reset put the marks of the same names in the recording.
 	Full, Reset bool
 	// Done says that the client will clear the home away itself.
 	Done bool
@@ -44,9 +44,9 @@ type server struct {
 }
 
 // Serve serves the image in a home, and obeys orders until they end. It returns once the loop device has let go.
-// If its client has died, it leaves no mount or file.
+// If the client has died, Serve leaves no mount or file.
 func Serve(home Home, orders io.Reader, answers io.Writer) (err error) {
-	// The filesystem needs its disk until it is unmounted, and a signal that ends the client brings that about.
+	// The filesystem needs its disk until the unmount, and a signal that ends the client leads to the unmount.
 	signal.Ignore(syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGPIPE)
 	image, err := os.OpenFile(home.image(), os.O_RDWR, 0)
 	if err != nil {
@@ -66,7 +66,7 @@ func Serve(home Home, orders io.Reader, answers io.Writer) (err error) {
 	if err != nil {
 		return errors.Join(fmt.Errorf("mount with FUSE; run modprobe fuse, or give a container --privileged: %w", err), out.Abandon())
 	}
-	out.Start(func(error) {}) // Close tells of it
+	out.Start(func(error) {}) // Close reports the failure
 	served := make(chan struct{})
 	go func() {
 		kernel.Serve()
@@ -99,7 +99,7 @@ func (s *server) carryOut(o order) (a answer) {
 	r := s.file.recorder
 	switch {
 	case o.Made != nil:
-		s.kind, _ = filesystem.Find(o.Made.Kind) // the client has made one
+		s.kind, _ = filesystem.Find(o.Made.Kind) // the client has made a filesystem of this kind
 		layout, err := s.kind.ReadLayout(filesystem.Made{Image: s.file.image, Device: o.Made.Device, MountOptions: o.Made.MountOptions})
 		if err != nil {
 			return answer{Refusal: err.Error()}

@@ -21,10 +21,10 @@ type btrfs struct {
 	areas
 	uuid, device string
 	nodeBytes    int64
-	// restOfNodes has the offsets of the blocks that are yet to follow the first of their node.
+	// restOfNodes has the offsets of the blocks that are yet to follow the first block of their node.
 	restOfNodes map[int64]bool
 	fileData    int64
-	// distorting names what has happened, or a mount option, by which the data that is sent is not that of the files.
+	// distorting names what has happened, or a mount option, by which the data that is sent differs from the files' data.
 	distorting string
 }
 

@@ -61,7 +61,7 @@ func readExt4(m Made) (Layout, error) {
 	}
 	fixed = append(fixed, journal...)
 	slices.SortFunc(fixed, func(a, b area) int { return cmp.Compare(a.start, b.start) })
-	// Each of these has metadata with no mark.
+	// Each of these features has metadata with no mark.
 	switch {
 	case blockSize != BlockSize:
 		return unsorted{fixed, "blocks over 4 KiB"}, nil
@@ -112,7 +112,7 @@ func ext4GroupAreas(m Made, blockSize, tableBytes int64) (fixed areas, err error
 	return fixed, nil
 }
 
-// ext4JournalAreas returns the blocks of inode 8, which has none if there is no journal.
+// ext4JournalAreas returns the blocks of inode 8, which has no blocks if there is no journal.
 func ext4JournalAreas(m Made, blockSize int64) (journal areas, err error) {
 	blocks, err := runTool(context.Background(), "debugfs", "-R", "blocks <8>", m.Image.Name())
 	if err != nil {
@@ -150,7 +150,7 @@ func (e *ext4) Written(offset int64, block []byte) string {
 	return group
 }
 
-// committed is told of each block of a transaction, with the offset of its place.
+// committed is told of each block of a transaction, with the offset of the block's place.
 func (e *ext4) committed(offset int64, block []byte) {
 	if e.groupOf(offset, block) == Data {
 		e.fileData += BlockSize
@@ -182,7 +182,7 @@ func hasExt4Mark(block []byte) bool {
 	return directory || indexRoot || indexNode || extents || attributes || orphans
 }
 
-// FileData gives up where ext4 may have zeroed the blocks beside a write into a preallocated range. Those cannot be told from a file's own zeros.
+// FileData gives up where ext4 may have zeroed the blocks beside a write into a preallocated range. Such zeros cannot be told from a file's own zeros.
 func (e *ext4) FileData() (int64, error) {
 	if !e.hasZeros {
 		return e.fileData, e.journalErr

@@ -14,7 +14,7 @@ type jbd2 struct {
 	image io.ReaderAt
 	table *crc32.Table
 	seed  uint32
-	// tags and blocks are those of the transaction that is being written. The blocks are offsets in the image.
+	// tags and blocks belong to the transaction that is being written. The blocks are offsets in the image.
 	tags   []jbd2Tag
 	blocks []int64
 }
@@ -32,7 +32,7 @@ func newJBD2(image io.ReaderAt, uuid []byte) *jbd2 {
 	return &jbd2{image: image, table: table, seed: crc32.Checksum(uuid, table)}
 }
 
-// written takes a block of the journal. If that is a commit, it passes on each block of the transaction, with the offset of its place.
+// written takes a block of the journal. At a commit, it passes on each block of the transaction, with the offset of the block's place.
 func (j *jbd2) written(offset int64, block []byte, committed func(place int64, block []byte)) error {
 	const descriptor, commit = 1, 2
 	kind, sequence := binary.BigEndian.Uint32(block[4:]), block[8:12]
@@ -86,7 +86,7 @@ func (j *jbd2) commit(sequence []byte, committed func(place int64, block []byte)
 		}
 		checksum := ^crc32.Update(seed, j.table, block) // the kernel leaves out the last inversion
 		tags := unpaired[checksum]
-		if len(tags) == 0 { // as a block of a fast commit has none
+		if len(tags) == 0 { // a block of a fast commit has no tag
 			continue
 		}
 		unpaired[checksum] = tags[1:]

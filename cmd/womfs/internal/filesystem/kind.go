@@ -15,13 +15,13 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Kind is one of those filesystems.
+// Kind is one of the kernel's filesystems.
 type Kind struct {
 	Name string
-	// debianPackage has its mkfs.
+	// debianPackage has the kind's mkfs.
 	debianPackage string
 	leastBytes    int64
-	// mountOptions come before the user's, which can undo them.
+	// mountOptions come before the user's options, so that the user can undo them.
 	mountOptions string
 	readLayout   func(Made) (Layout, error)
 }
@@ -36,7 +36,7 @@ func kinds() []Kind {
 	}
 }
 
-// Names lists those of all the kinds.
+// Names lists the names of all the kinds.
 func Names() (names []string) {
 	for _, k := range kinds() {
 		names = append(names, k.Name)
@@ -44,7 +44,7 @@ func Names() (names []string) {
 	return names
 }
 
-// Find returns the kind of a name, and whether there is one.
+// Find returns the kind of a name, and whether there is such a kind.
 func Find(name string) (Kind, bool) {
 	i := slices.Index(Names(), name)
 	if i < 0 {
@@ -53,7 +53,7 @@ func Find(name string) (Kind, bool) {
 	return kinds()[i], true
 }
 
-// Check finds why this machine could not make and mount one of some size.
+// Check finds why this machine could not make and mount a filesystem of this kind and of some size.
 func (k Kind) Check(size int64) error {
 	if size < k.leastBytes {
 		return fmt.Errorf("%s needs at least %s, and has %s; raise --exec-size", k.Name, humanize.IBytes(uint64(k.leastBytes)), humanize.IBytes(uint64(size)))
@@ -70,7 +70,7 @@ func (k Kind) Check(size int64) error {
 	return nil
 }
 
-// CheckOptions refuses those that would not be taken as meant, or would make the figures wrong.
+// CheckOptions refuses options that would not be taken as meant, or would make the figures wrong.
 func (k Kind) CheckOptions(mkfs, mount string) error {
 	switch {
 	case strings.ContainsAny(mkfs, `"'`):
@@ -81,7 +81,7 @@ func (k Kind) CheckOptions(mkfs, mount string) error {
 	return nil
 }
 
-// checkKernel has the kernel load the filesystem's module, if it has one.
+// checkKernel has the kernel load the filesystem's module, if there is a module.
 func (k Kind) checkKernel() error {
 	fd, err := unix.Fsopen(k.Name, unix.FSOPEN_CLOEXEC)
 	switch {
@@ -93,7 +93,7 @@ func (k Kind) checkKernel() error {
 	return fmt.Errorf("cannot mount %s here; in a container, add --privileged: %w", k.Name, err)
 }
 
-// Make runs mkfs on a device. Its options are split at spaces, and no shell reads them.
+// Make runs mkfs on a device. The options are split at spaces, and no shell reads them.
 func (k Kind) Make(ctx context.Context, device, options string) error {
 	_, err := runTool(ctx, "mkfs."+k.Name, slices.Concat([]string{"-q"}, strings.Fields(options), []string{device})...)
 	if err != nil {
@@ -112,7 +112,7 @@ func (k Kind) Mount(ctx context.Context, device, point, options string) error {
 }
 
 // SendDiscards has a mounted filesystem that has just been synced send the discards that it would keep even through a freeze.
-// f2fs keeps them until its device is idle, or until discards are turned off.
+// f2fs keeps its discards until its device is idle, or until discards are turned off.
 func (k Kind) SendDiscards(ctx context.Context, device, options string) error {
 	if k.Name != "f2fs" || lastOption(options, "discard", "nodiscard") == "nodiscard" {
 		return nil

@@ -16,17 +16,17 @@ const (
 	Journal  = "journal"
 	Metadata = "metadata"
 	Data     = "data"
-	// Mixed is for the blocks that may be either of the last two.
+	// Mixed is for the blocks that may be either data or metadata.
 	Mixed = "data+metadata"
 )
 
 // Layout tells what the blocks of one filesystem hold. It is not safe for concurrent use.
 type Layout interface {
-	// Place returns the group of the block at an offset, if that is fixed, or else nothing.
+	// Place returns the group of the block at an offset, if the place fixes the group, or else nothing.
 	Place(offset int64) string
-	// Written must be told of each block that the mounted filesystem writes, once the image has it. It returns the block's group.
+	// Written must be told of each block that the mounted filesystem writes, once the image has the block. It returns the block's group.
 	Written(offset int64, block []byte) string
-	// FileData returns a count of the bytes of files' contents that the filesystem has written out, or why there is none. A copy in a journal adds nothing.
+	// FileData returns a count of the bytes of files' contents that the filesystem has written out, or why there is no count. A copy in a journal adds nothing.
 	FileData() (int64, error)
 }
 
@@ -37,7 +37,7 @@ type Made struct {
 	Device, MountOptions string
 }
 
-// ReadLayout reads that of a filesystem of this kind.
+// ReadLayout reads the layout of a filesystem of this kind.
 func (k Kind) ReadLayout(m Made) (Layout, error) {
 	layout, err := k.readLayout(m)
 	if err != nil {
@@ -48,7 +48,7 @@ func (k Kind) ReadLayout(m Made) (Layout, error) {
 
 var errOtherDevice = errors.New("it has a second device, whose writes would not be recorded")
 
-// superblock returns the block at an offset, which must have a magic number at some place in it.
+// superblock returns the block at an offset, which must have a magic number at magicAt.
 func (m Made) superblock(offset int64, magicAt int, magic string) ([]byte, error) {
 	block, err := readBlock(m.Image, offset)
 	if err == nil && !hasAt(block, magicAt, magic) {

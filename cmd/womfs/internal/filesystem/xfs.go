@@ -5,7 +5,7 @@ import (
 	"encoding/binary"
 )
 
-// xfs tells metadata by the filesystem's UUID, which the header of each such block has.
+// xfs tells metadata by the filesystem's UUID, which the header of each block of metadata has.
 type xfs struct {
 	areas
 	uuid     []byte
@@ -32,7 +32,7 @@ func readXFS(m Made) (Layout, error) {
 	if logStart == 0 || realTimeBlocks > 0 {
 		return nil, errOtherDevice
 	}
-	// A block's number has that of its allocation group in the high bits.
+	// A block's number has the number of its allocation group in the high bits.
 	start := (logStart>>groupShift)*groupBlocks + logStart&(1<<groupShift-1)
 	log := areas{{start * blockSize, (start + logBlocks) * blockSize, Journal}}
 	switch {

@@ -28,7 +28,7 @@ type execFlags struct {
 	fs      *parsedFlag[string]
 	record  string
 	set     *pflag.FlagSet
-	// notKept waits until the figures are out.
+	// notKept is why the recording could not be kept. It is reported only after the figures.
 	notKept error
 }
 
@@ -87,9 +87,9 @@ func (f *execFlags) check() error {
 	return nil
 }
 
-// keeps reports whether a path is that of --record, which need not exist yet.
+// keeps reports whether a path is the file of --record, which need not exist yet.
 func (f *execFlags) keeps(path string) bool {
-	record, _ := filepath.Abs(f.record) // without a working directory, neither can be written
+	record, _ := filepath.Abs(f.record) // without a working directory, neither path can be written
 	other, _ := filepath.Abs(path)
 	return f.record != "" && record == other
 }
@@ -144,7 +144,7 @@ func (f *execFlags) readOnce(from, path string, groups []string) (_ *experiment.
 	return load, false, nil
 }
 
-// keepWhole leaves no part of a recording at its path, however womfs ends.
+// keepWhole puts a whole recording at a path or nothing, however womfs ends.
 func keepWhole(file *os.File, path string) (err error) {
 	kept, err := renameio.NewPendingFile(path, renameio.WithPermissions(0o644))
 	if err != nil {
@@ -168,7 +168,7 @@ func keep(kept *recording.Writer, file *os.File) error {
 	return kept.Replace(file)
 }
 
-// readRecording refuses one that has nothing to measure.
+// readRecording refuses a recording that has nothing to measure.
 func readRecording(file *os.File, groups []string) (*experiment.Load, error) {
 	load, err := experiment.ReadTrace(experiment.TraceSource{Paths: []string{"-"}, Stdin: file, StdinName: "the command's recording", Groups: groups})
 	if errors.Is(err, experiment.ErrNoRequests) {

@@ -18,7 +18,7 @@ import (
 	"github.com/womfs/womfs/internal/volumedir"
 )
 
-// Experiment is the flags of run, of compare, or of one row of a study: a plan's options, and those of a trace or a program.
+// Experiment is the flags of run, of compare, or of one row of a study: a plan's options, and the flags of a trace or a program.
 type Experiment struct {
 	Plan  *plan.Plan
 	set   *pflag.FlagSet
@@ -40,13 +40,13 @@ func NewExperiment(set *pflag.FlagSet, p *plan.Plan) *Experiment {
 // Traced reports whether the load is a trace or a program.
 func (f *Experiment) Traced() bool { return f.trace.given() || f.exec.given() }
 
-// Command returns that of --exec, or nothing.
+// Command returns the command of --exec, or nothing.
 func (f *Experiment) Command() string { return f.exec.program.Command }
 
-// CheckMachine finds what this machine lacks to run the program, if there is one.
+// CheckMachine finds what this machine lacks to run the program of --exec, if there is a program.
 func (f *Experiment) CheckMachine() error { return f.exec.described().Check() }
 
-// Check finds what it can before a long trace is read, or a program is run.
+// Check finds the mistakes that show before a long trace is read, or a program is run.
 func (f *Experiment) Check() error {
 	if f.exec.given() && (f.trace.given() || f.set.Changed("workload") || f.set.Changed("data")) {
 		return errors.New("a command brings its own requests and data; drop --trace, --workload and --data, or --exec")
@@ -65,13 +65,13 @@ func (f *Experiment) Check() error {
 	return f.Plan.Check(f.Traced())
 }
 
-// Source is a flag that names the trace or the program, or says how to read it.
+// Source is a flag that names the trace or the program, or says how to read the trace or run the program.
 type Source struct {
 	Name   string
 	Values []string
 }
 
-// Sources lists those that were given.
+// Sources lists the source flags that were given.
 func (f *Experiment) Sources() (sources []Source) {
 	for _, name := range []string{"trace", "format", "unit", "columns", "device", "limit", "tenants", "group", "exec", "setup", "user", "fs", "mkfs-options", "mount-options", "exec-size"} {
 		switch {
@@ -123,10 +123,10 @@ func (f *Experiment) With(cmd *cobra.Command, use func([]plan.Row) error) (err e
 	return use(rows)
 }
 
-// ReadTrace reads that of --trace, which must not be standard input.
+// ReadTrace reads the trace of --trace, which must not be standard input.
 func (f *Experiment) ReadTrace() (*experiment.Load, error) { return f.trace.read(nil) }
 
-// RecordOnce reads the recording of --exec at a path. If there is none, it first runs the command, with "$OLDPWD" as a directory, and keeps its recording there.
+// RecordOnce reads the recording of --exec at a path. If the path has no file, RecordOnce first runs the command, with from as "$OLDPWD", and keeps the recording at the path.
 func (f *Experiment) RecordOnce(from, path string) (_ *experiment.Load, reused bool, err error) {
 	return f.exec.readOnce(from, path, f.trace.source.Groups)
 }
@@ -139,10 +139,10 @@ func NoteTrace(stderr io.Writer, load *experiment.Load) {
 	}
 }
 
-// Reads reports whether a file or a directory is the trace, or a part of it.
+// Reads reports whether a file or a directory is the trace, or a part of the trace.
 func (f *Experiment) Reads(file os.FileInfo) bool { return f.trace.reads(file) }
 
-// CheckOutput finds before the runs, which can be long, that a file could not be written. No path is fine.
+// CheckOutput finds before the runs, which can be long, that a file could not be written. An empty path is fine.
 func (f *Experiment) CheckOutput(what, path string) error {
 	if path == "" {
 		return nil

@@ -16,13 +16,13 @@ import (
 
 const (
 	headingKey = "womfs-heading"
-	// plainHeading is for the flags that were given none, such as --help.
+	// plainHeading is for the flags that were given no heading.
 	plainHeading = "Flags"
-	// Help is as wide as the terminal, within these.
+	// Help is as wide as the terminal, within these limits.
 	leastColumns, mostColumns = 50, 100
 )
 
-// PrefixHeadings starts the meaning of each flag with its heading, for manual pages, which have none.
+// PrefixHeadings starts the meaning of each flag with its heading, for manual pages, which have no headings.
 func PrefixHeadings(set *pflag.FlagSet) {
 	set.VisitAll(func(flag *pflag.Flag) {
 		if heading := headingOf(flag); heading != plainHeading {
@@ -162,7 +162,7 @@ func writeSections(out io.Writer, sections []section, columns int) {
 	}
 }
 
-// wrapCommand breaks a line before its flags, so that a shell still takes it as one.
+// wrapCommand breaks a line before its flags, so that a shell still takes the pieces as one command.
 func wrapCommand(line string, columns int) string {
 	const continued = " \\"
 	if utf8.RuneCountInString(line) <= columns {
@@ -172,7 +172,7 @@ func wrapCommand(line string, columns int) string {
 	return wrap("  ", pieces, continued+"\n      ", columns-len(continued))
 }
 
-// wrap fills lines with words. The first begins with start, and lineBreak ends one and indents the next.
+// wrap fills lines with words. The first line begins with start, and lineBreak ends a line and indents the next.
 func wrap(start string, words []string, lineBreak string, columns int) string {
 	_, indent, _ := strings.Cut(lineBreak, "\n")
 	text, used := start, len(start)

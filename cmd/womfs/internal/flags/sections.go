@@ -12,7 +12,7 @@ const (
 	wearHeading = "Model of wear and errors"
 )
 
-// These are the options of a plan that mkfs and mount take. The plan's other options are for experiments alone.
+// mkfs and mount take the options of a plan that are listed here. The plan's other options are for experiments alone.
 const (
 	chipOptions   = "code update cell levels size raw-size spare erase-block channels dies"
 	policyOptions = "gc scheme separate hints isolation reuse admit cache placement wear-gap bitline-limit"

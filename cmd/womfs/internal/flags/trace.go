@@ -74,7 +74,7 @@ func (f *traceFlags) described() experiment.TraceSource {
 	return source
 }
 
-// reads reports whether a file is one that --trace names, or lies in such a directory and is no earlier report.
+// reads reports whether --trace names a file, or the file lies in a directory of --trace and is no earlier report.
 func (f *traceFlags) reads(file os.FileInfo) (found bool) {
 	for _, root := range f.source.Paths {
 		// What cannot be walked is reported when the trace is read.

@@ -16,7 +16,7 @@ type parsedFlag[T any] struct {
 	parse      func(string) (T, error)
 }
 
-// newParsedFlag has the zero value if its default is empty.
+// newParsedFlag returns a flag that has the zero value if the fallback is empty.
 func newParsedFlag[T any](kind, fallback string, parse func(string) (T, error)) *parsedFlag[T] {
 	value, _ := parse(fallback)
 	return &parsedFlag[T]{value, fallback, kind, parse}

@@ -18,11 +18,11 @@ import (
 const (
 	// quietFor is the time between two lines of progress in a log, and redrawAfter on a terminal.
 	quietFor, redrawAfter = time.Minute, 100 * time.Millisecond
-	// A run's speed is known after speedAfter, and goes by the last one or two speedWindows, since codes differ in it.
+	// A run's speed is known after speedAfter, and goes by the last one or two speedWindows, since codes differ in speed.
 	speedAfter, speedWindow = time.Second, 10 * time.Second
 	// A run is large from this much memory or time.
 	largeMemory, largeTime = 1 << 30, time.Minute
-	// clearLine takes a terminal's cursor to the start of its line, and empties that.
+	// clearLine takes a terminal's cursor to the start of its line, and empties the line.
 	clearLine = "\r\x1b[K"
 )
 
@@ -37,7 +37,7 @@ type Display struct {
 	mu      sync.Mutex
 	shown   time.Time
 	written int64
-	windows [2]moment // the starts of the last window and of the current one
+	windows [2]moment // the starts of the last window and of the current window
 	large   bool
 }
 
@@ -118,7 +118,7 @@ func (p *Display) adviseCounting(memory int64) {
 	fmt.Fprintf(p.out, "womfs: note: with cells this takes %s; --counting gives the same programs and erases in a small part of the time and the memory\n", cost)
 }
 
-// timeLeft goes by the speed of late. It is 0 until that is known.
+// timeLeft goes by the recent speed, and is 0 until the speed is known.
 func (p *Display) timeLeft(bytes int64) time.Duration {
 	const longest = 1000 * 24 * time.Hour
 	now := p.now()

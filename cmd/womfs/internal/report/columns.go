@@ -23,7 +23,7 @@ type column struct {
 	value func(Row) string
 }
 
-// columns lists those that some row has a figure for.
+// columns lists the columns that some row has a figure for.
 func (c Comparison) columns() []column {
 	all := slices.Concat(c.chipColumns(), c.eraseColumns(), hotColumns(), cellColumns(), timeColumns(), c.wearColumns())
 	return slices.DeleteFunc(all, func(col column) bool {

@@ -12,7 +12,7 @@ import (
 // Row is a row of a comparison, with the settings that it was asked for.
 type Row = plan.Row
 
-// LoadSetting is the name of the first setting of a study's row, whose value names the load. The swept flags follow it.
+// LoadSetting is the name of the first setting of a study's row, whose value names the load. The swept flags follow that setting.
 const LoadSetting = "load"
 
 // Comparison is the rows of one command. Every row has the same settings, in the same order.
@@ -94,7 +94,7 @@ func (c Comparison) baseline(row Row) Row {
 	return c.first(row)
 }
 
-// first is what JSON and CSV set a row against. A study has one for each load and point.
+// first is what JSON and CSV set a row against. A study has a first row for each load and point.
 func (c Comparison) first(row Row) Row {
 	if c.isStudy() {
 		return c.peer(row)
@@ -121,7 +121,7 @@ func (c Comparison) measured() (rows []Row) {
 	return rows
 }
 
-// recording returns that of the mount which the rows replay, or nil.
+// recording returns the recording of the mount which the rows replay, or nil.
 func (c Comparison) recording() *experiment.Recording {
 	rows := c.measured()
 	if len(rows) == 0 || rows[0].Result.Run.Trace == nil {

@@ -93,7 +93,7 @@ func RunJSON(row Row, version string) (json.RawMessage, error) {
 	return join(row.Result, map[string]origin{"origin": originOf(row, version)})
 }
 
-// join puts the keys of a result and some more in one object.
+// join puts the keys of a result and some more keys in one object.
 func join[T verdict | map[string]origin](result *experiment.Result, more T) ([]byte, error) {
 	object, err := result.MarshalJSON()
 	if err != nil {

@@ -20,7 +20,7 @@ import (
 // medium is the sizes of a drawing, in points.
 type medium struct {
 	width, fontSize, lineWidth, markerRadius vg.Length
-	// height is that of one panel, and panelHeight that of each of several.
+	// height is for a lone panel, and panelHeight for each of several panels.
 	height, panelHeight vg.Length
 	// across is the most panels side by side.
 	across    int
@@ -43,7 +43,7 @@ func wideScreen() medium {
 	return m
 }
 
-// paperPage is both columns, which are 7 inches in the same templates as paper's.
+// paperPage is both columns, which are 7 inches in the same templates that paper follows.
 func paperPage() medium {
 	m := paper()
 	m.width = 504
@@ -64,7 +64,7 @@ func paper() medium {
 type pdfCanvas struct{ *vgpdf.Canvas }
 
 func (c pdfCanvas) FillString(face font.Face, at vg.Point, s string) {
-	encoded, _ := encoding.ReplaceUnsupported(charmap.Windows1252.NewEncoder()).String(s) // it replaces what would fail
+	encoded, _ := encoding.ReplaceUnsupported(charmap.Windows1252.NewEncoder()).String(s) // the encoder replaces what would fail
 	c.Canvas.FillString(face, at, encoded)
 }
 
@@ -144,7 +144,7 @@ func (c *chart) newPlot(panel panel, m medium, size vg.Point) *plot.Plot {
 		axis.Tick.Length = m.fontSize / 3
 		axis.Padding = m.markerRadius
 	}
-	// The axes are shorter than the panel by about the other's labels.
+	// Each axis is shorter than the panel by about the other axis's labels.
 	p.X.Tick.Marker = c.x.ticker(func(label string) vg.Length { return (labels.Width(label) + m.fontSize/2) / (size.X - 4.5*m.fontSize) })
 	if c.x.categorical() {
 		c.x.fitNames(&p.X, labels, size.X-4.5*m.fontSize)
@@ -201,7 +201,7 @@ func (c *chart) yRange(least, most float64) (lowest, highest float64) {
 	if c.y.logarithmic {
 		return logRange(least, most)
 	}
-	span := max(1.08*(most-c.y.floor), 0.05*c.y.floor) // or a thousandth would fill the plot
+	span := max(1.08*(most-c.y.floor), 0.05*c.y.floor) // otherwise a difference of a thousandth would fill the plot
 	return c.y.floor, c.y.floor + positive(span)
 }
 

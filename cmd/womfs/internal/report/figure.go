@@ -24,7 +24,7 @@ type figure struct {
 	modelled bool
 	// ownRanges gives each panel its own range of y, for a count that differs by orders between loads.
 	ownRanges bool
-	// limitName is that of the level which some series have drawn across.
+	// limitName names the level which some series have drawn across.
 	limitName string
 }
 
@@ -37,7 +37,7 @@ type axis struct {
 	floor float64
 	// places, unless nil, name the whole values from 0 up.
 	places []string
-	// values, unless nil, are the only ones to label.
+	// values, unless nil, are the only values to label.
 	values []float64
 	// number, unless nil, gives what any value stands for, between the places too.
 	number func(float64) float64
@@ -52,14 +52,14 @@ type series struct {
 	name, label string
 	look        look
 	points      plotter.XYs
-	// intervals is nil, or has that of each point's y, or nil.
+	// intervals, unless nil, has the interval of each point's y. A point without an interval has nil.
 	intervals []*[2]float64
-	// runs is nil, or has the one behind each point.
+	// runs, unless nil, has the run behind each point.
 	runs  []run
 	limit float64
 }
 
-// run is what a reader of one point needs to know of it.
+// run is what a reader of one point needs to know of the run behind the point.
 type run struct {
 	fill     float64
 	unsteady bool
@@ -68,7 +68,7 @@ type run struct {
 // panel is one pair of axes.
 type panel struct {
 	title string
-	// values has one for each of the chart's panelKeys.
+	// values has a value for each of the chart's panelKeys.
 	values []string
 	series []*series
 }
@@ -92,7 +92,7 @@ func (c *chart) series() (all []*series) {
 	return all
 }
 
-// coordinates returns every x and every y, with the ends of the intervals and the limits among the latter.
+// coordinates returns every x and every y, with the ends of the intervals and the limits among the ys.
 func coordinates(all []*series) (xs, ys []*float64) {
 	for _, s := range all {
 		for i := range s.points {

@@ -57,7 +57,7 @@ func sum(numbers []int) (total int) {
 	return total
 }
 
-// columns returns the keys and some other columns. A short line is only in the table where it ends, and in those before.
+// columns returns the keys and some other columns. A short line is only in the table where the line ends, and in the earlier tables.
 func (g grid) columns(start, end int) grid {
 	part := grid{Header: slices.Concat(g.Header[:g.keys], g.Header[start:end]), keys: g.keys}
 	for _, line := range g.Lines {

@@ -13,7 +13,7 @@ const unsteadyEntry = unsteadyMark + " may not be steady"
 type legend struct {
 	medium
 	style style
-	// rows have the entries. One with no points stands for the limit, or explains a mark.
+	// rows have the entries. An entry with no points stands for the limit, or explains a mark.
 	rows [][]*series
 }
 

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/plot/vg"
 )
 
-// look tells a series from the others. Its colour is its code's. Its pattern, which is a marker and dashes, does without colour.
+// look tells a series from the others. The colour stands for the series' code. The pattern, which is a marker and dashes, works without colour.
 type look struct {
 	color   color.Color
 	pattern int
@@ -34,15 +34,15 @@ func placeLook(place int) look {
 	return look{color.RGBA{R: uint8(rgb >> 16), G: uint8(rgb >> 8), B: uint8(rgb), A: 0xFF}, place}
 }
 
-// palette gives each name in a plot a pattern of its own: its family's, if it is the first to ask.
+// palette gives each name in a plot a pattern of its own. The first name of a family gets the family's pattern.
 type palette struct {
 	byName map[string]look
 	taken  []int
-	// colors has that of each row of a study, by its name, since the rows of one family are rivals there.
+	// colors has the colour of each row of a study, by the row's name, since in a study the rows of one family are rivals.
 	colors map[string]color.Color
 }
 
-// newPalette gives the rows their looks first, so that a row has the same one in every plot.
+// newPalette gives the rows their looks first, so that a row has the same look in every plot.
 func (c Comparison) newPalette(name func(Row) string) *palette {
 	p := &palette{byName: map[string]look{}, colors: map[string]color.Color{}}
 	rows := c.measured()
@@ -93,7 +93,7 @@ func (l look) dashes(width vg.Length) []vg.Length {
 	return dashes
 }
 
-// marker returns an outline around a point. It is never filled, and they differ in size, so one shows through another.
+// marker returns an outline around a point. Markers are never filled, and differ in size, so that one marker shows through another.
 func (l look) marker(at vg.Point, radius vg.Length) (path vg.Path) {
 	shapes := [][][]vg.Point{
 		nil, // a ring

@@ -19,7 +19,7 @@ const (
 	unsteadyMark = "?"
 )
 
-// curve draws a series, which is at some place among those of its panel.
+// curve draws a series, which is at some place among the series of its panel.
 type curve struct {
 	*series
 	medium
@@ -71,7 +71,7 @@ func (k curve) line() draw.LineStyle {
 	return draw.LineStyle{Color: k.look.color, Width: k.lineWidth, Dashes: k.look.dashes(k.lineWidth)}
 }
 
-// drawBar is pale, so that the marker on it tells the bar from the others in grey too.
+// drawBar is pale, so that a bar's marker tells the bar from other bars in grey too.
 func (k curve) drawBar(c *draw.Canvas, bar vg.Rectangle) {
 	r, g, b, _ := k.look.color.RGBA()
 	pale := func(part uint32) uint8 { return uint8(0xFF - (0xFF-part>>8)*2/5) }
@@ -108,7 +108,7 @@ func (k curve) drawMarker(c *draw.Canvas, at vg.Point) {
 	c.Stroke(k.look.marker(at, k.markerRadius))
 }
 
-// markerPlaces staggers the markers of long lines, so that each shows where the lines coincide.
+// markerPlaces staggers the markers of long lines, so that each line shows where the lines coincide.
 func (k curve) markerPlaces(points []vg.Point) (places []vg.Point) {
 	if len(points) <= fewPoints || k.style == bars || k.style == abreast {
 		return points
@@ -131,7 +131,7 @@ func (k curve) markerPlaces(points []vg.Point) (places []vg.Point) {
 	return places
 }
 
-// nameTags writes each series' name beside its one point, in the nearest place where it covers nothing. A line leads to one that is far.
+// nameTags writes each series' name beside its one point, in the nearest place where the name covers nothing. A line leads to a name that is far from its point.
 type nameTags struct {
 	series []*series
 	medium
@@ -159,7 +159,7 @@ func (n nameTags) Plot(c draw.Canvas, p *plot.Plot) {
 	}
 }
 
-// findRoom tries ever wider rings around a point. It returns a box, and the end of the line to it, which is the point itself if the box is close.
+// findRoom tries ever wider rings around a point. It returns a box, and the end of the line to the box. That end is the point itself if the box is close.
 func findRoom(c draw.Canvas, taken []vg.Rectangle, at, size vg.Point, gap vg.Length) (box vg.Rectangle, lead vg.Point) {
 	for distance := gap; distance < c.Size().X; distance += gap {
 		for _, eighths := range []float64{0, 4, 2, 6, 1, 7, 3, 5} {

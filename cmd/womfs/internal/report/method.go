@@ -15,7 +15,7 @@ import (
 // fact is something that a reader needs in order to repeat a comparison.
 type fact struct{ Name, Value string }
 
-// method returns the facts that are true of every row, and a table of those in which rows differ.
+// method returns the facts that are true of every row, and a table of the facts in which rows differ.
 func (c Comparison) method() (shared []fact, differing grid) {
 	rows := c.measured()
 	differing = grid{Header: []string{"row"}, keys: 1}
@@ -39,7 +39,7 @@ func (c Comparison) method() (shared []fact, differing grid) {
 	return shared, differing
 }
 
-// factOf gives one fact of a row, or "" where it does not apply.
+// factOf gives one fact of a row, or "" where the fact does not apply.
 type factOf struct {
 	name  string
 	value func(*experiment.Result) string

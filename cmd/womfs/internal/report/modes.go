@@ -20,7 +20,7 @@ type mode struct {
 	ici    blockdev.ModeICI
 }
 
-// modesOf returns the one mode of a result, or its uncoded and its hot one.
+// modesOf returns the one mode of a result, or its uncoded mode and its hot mode.
 func modesOf(r *experiment.Result) []mode {
 	if r.Hot.Levels == nil {
 		return []mode{wholeChip(r)}
@@ -39,7 +39,7 @@ func wholeChip(r *experiment.Result) mode {
 	}}
 }
 
-// modesAndSteps is modesOf, with a mode that has stepped down parted by its steps. Those have only their histograms and error rates.
+// modesAndSteps is modesOf, with a mode that has stepped down parted by its steps. The steps have only their histograms and error rates.
 func modesAndSteps(r *experiment.Result) []mode {
 	modes := modesOf(r)
 	last := modes[len(modes)-1]

@@ -19,7 +19,7 @@ const tableLetters = 140
 type page struct {
 	Invocation
 	Kind, Subject, Command string
-	// Lead is the figure that a study opens with, if it has any.
+	// Lead is the figure that a study opens with, if the study has any figure.
 	Lead    *pageFigure
 	Figures []pageFigure
 	Loads   []pageLoad
@@ -35,12 +35,12 @@ type pageLoad struct {
 	Warnings, Notes    []string
 }
 
-// pageTable can be folded away. One whose lines end in a name is aligned for that.
+// pageTable can be folded away. A table whose lines end in a name is aligned to suit the names.
 type pageTable struct {
 	Title, Note      string
 	Grid             grid
 	EndsInName, Open bool
-	// Sentences follow it.
+	// Sentences follow the table.
 	Sentences []string
 }
 
@@ -51,10 +51,10 @@ type pageFigure struct {
 
 // Invocation says what made a comparison.
 type Invocation struct {
-	// CommandLine is that of womfs, and Program the command that it recorded, if any.
+	// CommandLine is how womfs was called, and Program is the command that womfs recorded, if any.
 	CommandLine      []string
 	Program, Version string
-	// StudyPath and StudyText are those of a study's file.
+	// StudyPath and StudyText are the path and the text of a study's file.
 	StudyPath, StudyText string
 }
 
@@ -96,7 +96,7 @@ func (c Comparison) pageLoad() pageLoad {
 	shared, differing := c.method()
 	l.Shared = shared
 	if differing.Lines != nil {
-		l.Differing = differing.split(2 * tableLetters) // its cells wrap
+		l.Differing = differing.split(2 * tableLetters) // this table's cells wrap
 	}
 	l.Tables = c.pageTables()
 	return l

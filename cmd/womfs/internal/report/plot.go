@@ -10,7 +10,7 @@ import (
 	"strings"
 )
 
-// mostOverlaid is the most rows of different settings that share one pair of axes. More get a panel for each setting.
+// mostOverlaid is the most rows of different settings that share one pair of axes. More rows get a panel for each setting.
 const mostOverlaid = 6
 
 // Plot is a drawing of a comparison.
@@ -25,7 +25,7 @@ func newPlot(c *chart) Plot {
 	return Plot{c.name, c.title, c.caption, c}
 }
 
-// Plots returns each figure that the rows have points for: those against a swept flag, and then those of each row.
+// Plots returns each figure that the rows have points for: first the figures against a swept flag, and then the figures of each row.
 func (c Comparison) Plots() (plots []Plot) {
 	var charts []*chart
 	if l := c.layout(); l != nil {
@@ -82,7 +82,7 @@ func (c Comparison) rowChart(f rowFigure) *chart {
 	return drawn
 }
 
-// addToPanel adds a series to the last panel, or to a new one if that has another title.
+// addToPanel adds a series to the last panel, or to a new panel if the last has another title.
 func (c *chart) addToPanel(title string, s *series) {
 	if len(c.panels) == 0 || c.panels[len(c.panels)-1].title != title {
 		c.panels = append(c.panels, panel{title: title})
@@ -91,7 +91,7 @@ func (c *chart) addToPanel(title string, s *series) {
 	last.series = append(last.series, s)
 }
 
-// codeName says so if every row separates, has hints or has one scheme, or a figure on its own would seem to have plain raw.
+// codeName adds to a code's name what all rows share of --separate, --hints and --scheme. Otherwise a figure on its own would seem to show plain raw.
 func (c Comparison) codeName(row Row) string {
 	all := func(has func(Row) bool) bool {
 		return !slices.ContainsFunc(c, func(other Row) bool { return other.Code != nil && !has(other) })

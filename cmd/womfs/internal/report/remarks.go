@@ -7,13 +7,13 @@ import (
 	"github.com/womfs/womfs/blockdev/experiment/plan"
 )
 
-// remark is a text, and the labels of the rows that it is true of.
+// remark is a text, and the labels of the rows that the text is true of.
 type remark struct {
 	text   string
 	labels []string
 }
 
-// remarks holds each different text once, in the order in which they came.
+// remarks holds each different text once, in the order in which the texts came.
 type remarks []remark
 
 func (rs *remarks) add(text, label string) {
@@ -25,7 +25,7 @@ func (rs *remarks) add(text, label string) {
 	(*rs)[i].labels = append((*rs)[i].labels, label)
 }
 
-// lines gives the texts, each after its labels unless it is true of all the rows.
+// lines gives the texts, each after its labels unless the text is true of all the rows.
 func (rs remarks) lines(rows int) (lines []string) {
 	for _, r := range rs {
 		line := r.text
@@ -37,10 +37,10 @@ func (rs remarks) lines(rows int) (lines []string) {
 	return lines
 }
 
-// Warnings lists what makes any row's figures doubtful. Each comes once for a load, with the rows that it is for unless that is all.
+// Warnings lists what makes any row's figures doubtful. Each warning comes once for a load, and names its rows unless it is for all rows.
 func (c Comparison) Warnings() []string {
 	return c.remarks(func(row Row) (texts []string) {
-		if row.ChipWarning != "" { // which may be why the row could not run
+		if row.ChipWarning != "" { // the chip may be why the row could not run
 			texts = append(texts, row.ChipWarning)
 		}
 		if row.Result != nil {
@@ -67,7 +67,7 @@ func (c Comparison) Notes() []string {
 	})
 }
 
-// unlimited tells of a row that ran without the bitline limit that it is listed under. That is expected of an uncoded row, and not of one with rewrites.
+// unlimited tells of a row that ran without the bitline limit that it is listed under. Running without the limit is expected of an uncoded row, and not of a row with rewrites.
 func unlimited(row Row, rewrites bool) []string {
 	asked := slices.ContainsFunc(row.Settings, func(s plan.Setting) bool { return s.Name == "bitline-limit" && s.Number > 0 })
 	if !asked || row.Policy.BitlineLimit > 0 || rewrites != (row.Code.Writes() > 1) {

@@ -97,7 +97,7 @@ func (c Comparison) eraseFigures() []rowFigure {
 		},
 		points: func(row Row) (points plotter.XYs) {
 			sorted := slices.Sorted(slices.Values(row.Result.BlockErases))
-			for end := len(sorted); end > 0; { // a step for each count, however many blocks have it
+			for end := len(sorted); end > 0; { // a step for each count, however many blocks have the count
 				erases := sorted[end-1]
 				start, _ := slices.BinarySearch(sorted, erases)
 				points = append(points, plotter.XY{X: float64(len(sorted) - end), Y: float64(erases)}, plotter.XY{X: float64(len(sorted) - start), Y: float64(erases)})

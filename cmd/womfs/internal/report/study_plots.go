@@ -23,7 +23,7 @@ func PlotKeys() (keys []string) {
 }
 
 // IsWear reports whether one of the [PlotKeys] is the wear that a run has left. Wear
-// cannot be given for one pass, so it compares only rows that have written as much, or until worn out.
+// cannot be given for one pass, so wear compares only rows that have written as much, or until worn out.
 func IsWear(key string) bool {
 	if key == "wear" || slices.Contains([]string{"erases.min", "erases.max", "erases.mean", "erases.stddev"}, key) {
 		return true
@@ -34,7 +34,7 @@ func IsWear(key string) bool {
 }
 
 // StudyPlots returns a plot for each of some [PlotKeys], and the keys for which no row has a figure.
-// With no keys it returns the usual plots, the main one first.
+// With no keys it returns the usual plots, the main plot first.
 func (c Comparison) StudyPlots(keys []string) (plots []Plot, lacking []string) {
 	asked := keys != nil
 	if !asked {

@@ -36,7 +36,7 @@ type layout struct {
 	bars   bool
 }
 
-// layout is nil for a comparison in which no flag has a list. A study's first list is the x axis, and otherwise the longest.
+// layout is nil for a comparison in which no flag has a list. A study's first list is the x axis, and in a comparison the longest list is.
 func (c Comparison) layout() *layout {
 	var lists []int
 	for i := range c[0].Settings {
@@ -58,7 +58,7 @@ func (c Comparison) layout() *layout {
 	return &layout{along: along, panels: slices.DeleteFunc(lists, func(i int) bool { return i == along })}
 }
 
-// valuesOf returns those of one setting, in their order. A row in which the setting does nothing has none.
+// valuesOf returns the values of one setting, in their order. A row in which the setting does nothing has no value.
 func (c Comparison) valuesOf(setting int) (values []plan.Setting) {
 	for _, row := range c {
 		s := row.Settings[setting]
@@ -75,7 +75,7 @@ func (c Comparison) sweepChart(f sweepFigure, l *layout) *chart {
 	if l.bars {
 		f.style = bars
 		f.x.label = ""
-		f.y.floor = 0 // or a bar's length would mislead
+		f.y.floor = 0 // otherwise a bar's length would mislead
 	} else {
 		f.title += " against " + along
 	}
@@ -108,7 +108,7 @@ func (c Comparison) sweepChart(f sweepFigure, l *layout) *chart {
 	return drawn
 }
 
-// panelOf returns the panel of a row, which it adds if the chart lacks it.
+// panelOf returns the panel of a row, and adds the panel if the chart lacks it.
 func (c *chart) panelOf(row Row, l *layout) *panel {
 	var values, title []string
 	for _, i := range l.panels {
@@ -128,7 +128,7 @@ func (c *chart) panelOf(row Row, l *layout) *panel {
 	return &c.panels[i]
 }
 
-// find returns the series with the label of a line, which it adds if the panel lacks it.
+// find returns the series with the label of a line, and adds the series if the panel lacks it.
 func (p *panel) find(line series) *series {
 	i := slices.IndexFunc(p.series, func(s *series) bool { return s.label == line.label })
 	if i < 0 {
@@ -148,10 +148,10 @@ func (s *series) hasUnsteady() bool {
 	return slices.ContainsFunc(s.runs, func(r run) bool { return r.unsteady })
 }
 
-// add keeps the points in the order of x, since a list may be in any.
+// add keeps the points in the order of x, since a list may be in any order.
 func (s *series) add(point plotter.XY, interval *[2]float64, behind run) {
 	if interval != nil {
-		interval = new(*interval) // it will be scaled
+		interval = new(*interval) // a copy, since finish scales the interval in place
 	}
 	at, _ := slices.BinarySearchFunc(s.points, point.X, func(p plotter.XY, x float64) int { return cmp.Compare(p.X, x) })
 	s.points = slices.Insert(s.points, at, point)
@@ -181,7 +181,7 @@ func (c Comparison) doubtsNote(all []*series) (note string) {
 	return note
 }
 
-// sweepAxis has numbers at their true places if every value is one, and else names side by side.
+// sweepAxis has numbers at their true places if every value is a number, and else names side by side.
 func (c Comparison) sweepAxis(setting int) axis {
 	values := c.valuesOf(setting)
 	first := values[0]
@@ -209,7 +209,7 @@ func (c Comparison) sweepAxis(setting int) axis {
 	return x
 }
 
-// sayWhoseFill adds to the axis, or to each panel's title where the loads differ in it, whose fill was asked for.
+// sayWhoseFill names the row whose fill was asked for: on the axis, or in each panel's title if the loads differ in that row.
 func (c Comparison) sayWhoseFill(drawn *chart) {
 	byLoad := map[string]string{}
 	for _, part := range c.byLoad() {

@@ -43,7 +43,7 @@ func (c Comparison) eraseSweeps() []sweepFigure {
 			}
 			interval := within(amplification, times(amplification, row.Result.Margin()))
 			if interval != nil {
-				interval[0] = max(interval[0], *row.Result.PartialAmplification) // which is the same in every pass
+				interval[0] = max(interval[0], *row.Result.PartialAmplification) // the amplification by parts is the same in every pass
 			}
 			return amplification, interval
 		},
@@ -62,7 +62,7 @@ func (c Comparison) eraseSweeps() []sweepFigure {
 	}}
 }
 
-// ratedSweep is plotted only for a study that asks for it.
+// ratedSweep is plotted only for a study that asks for the figure.
 func (c Comparison) ratedSweep() sweepFigure {
 	return sweepFigure{
 		key: "wear_reduction",
@@ -187,7 +187,7 @@ func driveWrites(r *experiment.Result) (*float64, *[2]float64) {
 	return new(*r.Run.LifetimeMean / capacity), &[2]float64{interval[0] / capacity, interval[1] / capacity}
 }
 
-// erasesAPass is nil for a run that ended within a pass, as one that wore out did.
+// erasesAPass is nil for a run that ended within a pass, as when the chip wore out.
 func erasesAPass(r *experiment.Result) *float64 {
 	if r.Run.Passes == 0 || r.Lifetime.BytesWritten != nil || r.Host.BytesWritten == 0 {
 		return nil

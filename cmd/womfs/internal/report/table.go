@@ -94,7 +94,7 @@ func restsOnRatings(row Row) bool {
 	return row.Result.Lifetime.BytesWritten != nil && (row.Policy.StepDown || min(g.Base().Levels, g.Hot().Levels) < g.Levels)
 }
 
-// describePasses lists those of each row, unless all have the same, or the rows of a study or of several loads would make the list long.
+// describePasses lists the passes of each row, unless all rows have the same number, or the rows of a study or of several loads would make the list long.
 func (c Comparison) describePasses(passes []int) string {
 	switch least, most := slices.Min(passes), slices.Max(passes); {
 	case least == most:

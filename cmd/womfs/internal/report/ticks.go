@@ -67,7 +67,7 @@ func evenTicks(lowest, highest, most float64) (ticks []plot.Tick) {
 	return ticks
 }
 
-// logTicks labels the powers of ten, and the twos and fives as well if those are few. A range from logRange has two labels or more.
+// logTicks labels the powers of ten, and the twos and fives as well if the powers are few. A range from logRange has two labels or more.
 func logTicks(lowest, highest float64) (ticks []plot.Tick) {
 	const slack = 1 + 1e-9
 	few := highest/lowest < 100
@@ -85,7 +85,7 @@ func logTicks(lowest, highest float64) (ticks []plot.Tick) {
 	return ticks
 }
 
-// logRange widens that of some values to the nearest one, two or five on either side, with a little room.
+// logRange widens the range of some values to the nearest one, two or five on either side, with a little room.
 func logRange(least, most float64) (lowest, highest float64) {
 	const room = 1.1
 	ticks := logTicks(least/10, most*10)
@@ -105,7 +105,7 @@ func tickLabel(value float64) string {
 	return strings.NewReplacer("e-0", "e-", "e+0", "e", "e+", "e").Replace(strconv.FormatFloat(value, 'g', 6, 64))
 }
 
-// fitNames shows every name of a categorical axis, since none can be guessed from the others.
+// fitNames shows every name of a categorical axis, since no name can be guessed from its neighbours.
 // Names that are too long for their room are wrapped, then made smaller, and at last set upright.
 func (a axis) fitNames(x *plot.Axis, labels text.Style, length vg.Length) {
 	const leastScale = 0.7

@@ -14,7 +14,7 @@ func TestEveryAxisHasTwoLabelsAndNoneTouch(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for i := range 5000 {
 		least := math.Pow(10, 24*random.Float64()-15)
-		most := least * math.Pow(10, float64(i%13)*random.Float64()) // every thirteenth is one value
+		most := least * math.Pow(10, float64(i%13)*random.Float64()) // every thirteenth range is one value
 		c := chart{figure: figure{y: axis{logarithmic: i%2 == 0}}}
 		lowest, highest := c.yRange(least, most)
 		room := vg.Length(0.04 + 0.1*random.Float64())

@@ -19,7 +19,7 @@ const (
 	groupsNote  = "Counted. Relocations include folds. Half of a group's writes die within its median life, which is in multiples of the load's data."
 )
 
-// explained lists the rows whose results say why.
+// explained lists the rows whose results have a Why.
 func (c Comparison) explained() []Row {
 	return slices.DeleteFunc(c.measured(), func(row Row) bool { return row.Result.Why == nil })
 }
@@ -50,7 +50,7 @@ func (c Comparison) causesGrid() grid {
 	return g
 }
 
-// groupsGrid has the group's name last, since that can be of any width.
+// groupsGrid has the group's name last, since a name can be of any width.
 func (c Comparison) groupsGrid() grid {
 	g := grid{Header: []string{"row", "writes", "relocations", "coded writes", "median life", "group"}, keys: 1}
 	share := func(of *float64) string { return cmp.Or(number("%.1f%%", times(of, new(100.0))), "-") }

@@ -20,7 +20,7 @@ type cell struct {
 	flags    *flags.Experiment
 }
 
-// assignment is an entry, with only one of its values if it is the sweep's.
+// assignment is an entry, with one value. An entry of the sweep gives an assignment for each of its values.
 type assignment struct {
 	*entry
 	chosen []string
@@ -101,7 +101,7 @@ func indexOf(assigned []assignment, key string) int {
 	return slices.IndexFunc(assigned, func(a assignment) bool { return a.key == key })
 }
 
-// build returns the flags of a cell, checked. A flag may be unused there, since another cell may use it.
+// build returns the flags of a cell, checked. A flag may be unused in the cell, since another cell may use the flag.
 func build(assigned []assignment, names plan.Names) (*flags.Experiment, error) {
 	run, set := newFlags(names)
 	for _, a := range assigned {
@@ -119,13 +119,13 @@ func build(assigned []assignment, names plan.Names) (*flags.Experiment, error) {
 	return run, nil
 }
 
-// blame names the entries behind an error: those that it mentions, and those without which the cell would be sound.
-// If there are none, as in a cell with two mistakes, it names those without which the error would be another.
+// blame names the entries behind an error: the entries that the error mentions, and the entries without which the cell would be sound.
+// If there are none, as in a cell with two mistakes, blame names the entries without which the error would be different.
 func (c *cell) blame(cause error, names plan.Names) error {
 	var guilty, involved []*entry
 	for i, a := range c.assigned {
 		_, err := build(slices.Delete(slices.Clone(c.assigned), i, i+1), names)
-		// Without one of these keys a cell has no load, which is another error whatever the first one was.
+		// Without one of these keys a cell has no load, which is another error whatever the first error was.
 		makesLoad := slices.Contains([]string{"workload", "trace", "exec", "data", "raw-size", "fill"}, a.key)
 		switch {
 		case err == nil || a.isMentionedIn(cause):
@@ -177,7 +177,7 @@ func conflict(entries []*entry, cause error) error {
 	return errorAt(last.line, "%q does not go with %s: %w", last, strings.Join(others, " and "), cause)
 }
 
-// checkUsed refuses an entry that has no effect in any cell, since its author must have expected one.
+// checkUsed refuses an entry that has no effect in any cell, since its author must have expected an effect.
 func (f *file) checkUsed(cells []*cell) error {
 	for _, s := range slices.Concat([]section{f.settings, f.sweep}, f.loads, f.rows) {
 		for _, e := range s.entries {

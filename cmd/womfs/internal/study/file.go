@@ -23,13 +23,13 @@ type file struct {
 
 // section is the settings, the sweep, a load or a row.
 type section struct {
-	// name is that of a load or a row.
+	// name is set only for a load or a row.
 	name    string
 	line    int
 	entries []*entry
 }
 
-// entry is a key with its value, or with a list of them.
+// entry is a key with its value, or with a list of values.
 type entry struct {
 	key    string
 	values []string
@@ -226,7 +226,7 @@ func plotsOf(p pair) (plots []*entry, err error) {
 	return plots, nil
 }
 
-// nearest returns the one of some keys that a wrong key is most likely meant for.
+// nearest returns the key that was most likely meant by a wrong key.
 func nearest(wrong string, keys []string) string {
 	wrong = strings.ToLower(strings.TrimLeft(wrong, "-"))
 	distance := func(key string) int {

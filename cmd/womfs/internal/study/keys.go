@@ -95,7 +95,7 @@ func keysOf(set *pflag.FlagSet) (keys []string) {
 	return keys
 }
 
-// resolveTraces makes their paths relative to a directory.
+// resolveTraces makes the paths of the traces relative to a directory.
 func (f *file) resolveTraces(dir string) {
 	for _, s := range append([]section{f.settings}, f.loads...) {
 		for _, e := range s.entries {

@@ -15,7 +15,7 @@ import (
 	"github.com/womfs/womfs/cmd/womfs/internal/report"
 )
 
-// Run gives every row its result. It takes what a directory has kept, runs the rest, and keeps each there as it ends.
+// Run gives every row its result. It takes what a directory has kept, runs the rest, and keeps each result in the directory as its row ends.
 func (s *Study) Run(dir string, stderr io.Writer) (report.Comparison, error) {
 	kept, err := openStore(dir)
 	if err != nil {
@@ -40,7 +40,7 @@ func (s *Study) Run(dir string, stderr io.Writer) (report.Comparison, error) {
 	return table, runMissing(table, kept, stderr)
 }
 
-// readTrace reads a load's trace or records its program, unless another load has the same, and plans its rows.
+// readTrace reads a load's trace or records its program, unless another load has the same source, and plans the load's rows.
 func (s *Study) readTrace(l *load, kept *store, stderr io.Writer) (err error) {
 	source := l.source()
 	for _, other := range s.loads {
@@ -68,7 +68,7 @@ func (l *load) failure(err error) error {
 	return errorAt(line, "the load %q: %w", l.name, err)
 }
 
-// checkMachine refuses a program that cannot run here, before any other runs. One that has been recorded needs nothing.
+// checkMachine refuses a program that cannot run here, before any other program runs. A program that has been recorded needs nothing.
 func (s *Study) checkMachine(kept *store) error {
 	for _, l := range s.loads {
 		_, path, err := s.recordingOf(l, kept)
@@ -125,7 +125,7 @@ func (s *Study) table() (table report.Comparison) {
 	return table
 }
 
-// runMissing runs the rows that have no kept result. Rows that are the same run in all but their names share it.
+// runMissing runs the rows that have no kept result. Rows that are the same run in all but their names share one run.
 func runMissing(table report.Comparison, kept *store, stderr io.Writer) error {
 	var jobs []experiment.Job
 	keys := map[*experiment.Row]string{}

@@ -43,7 +43,7 @@ func Save(path string, compare *flags.Experiment, names plan.Names) error {
 	return errors.Join(err, file.Close())
 }
 
-// describe makes a row of each code, and a sweep of the other lists, with the longest as its x axis.
+// describe makes a row of each code, and a sweep of the other lists, with the longest as the x axis.
 // With one code, compare sets its rows against each other, so the first list that rows can differ in becomes the rows.
 func describe(compare *flags.Experiment, names plan.Names, dir string) (*yaml.Node, error) {
 	settings, sweep := mapping(), mapping()
@@ -138,7 +138,7 @@ func realPath(path string) (string, error) {
 	return filepath.EvalSymlinks(absolute)
 }
 
-// checkOldDirectory refuses a command that would find other files than it does now.
+// checkOldDirectory refuses a command that would find other files in the study than in the comparison.
 func checkOldDirectory(dir, command string) error {
 	back, err := relativeTo(dir, ".")
 	if err == nil && back != "." && strings.Contains(command, "OLDPWD") {
@@ -147,7 +147,7 @@ func checkOldDirectory(dir, command string) error {
 	return err
 }
 
-// codeRows has a row for each code, and another for the naive update of a code that has it.
+// codeRows has a row for each code, and another for the naive update of a code that has such an update.
 func codeRows(compare *plan.Plan, names plan.Names) (*yaml.Node, error) {
 	rows := mapping()
 	updates := strings.Split(strings.ToLower(compare.Option("update").String()), ",")
@@ -180,7 +180,7 @@ func hasNaiveUpdate(compare *plan.Plan, names plan.Names, spec string) (bool, er
 
 func mapping() *yaml.Node { return &yaml.Node{Kind: yaml.MappingNode} }
 
-// scalar has no tag, so that a number or a boolean gets no quotes. Text that would read as null needs them.
+// scalar has no tag, so that a number or a boolean gets no quotes. Text that would read as null needs quotes.
 func scalar(text string) *yaml.Node {
 	node := &yaml.Node{Kind: yaml.ScalarNode, Value: text}
 	if isNull(node) {

@@ -16,7 +16,7 @@ import (
 	"github.com/womfs/womfs/cmd/womfs/internal/report"
 )
 
-// store keeps results and recordings, each in a file that is named by a hash of all that it depends on.
+// store keeps results and recordings, each in a file that is named by a hash of all that the contents depend on.
 type store struct {
 	dir string
 	// program is the hash of this executable. A version string would not tell two builds of a user's own scheme apart.
@@ -60,7 +60,7 @@ func (s *store) keyOf(row report.Row) string {
 	return s.hash(parts...)
 }
 
-// result returns nil if there is none. A file that cannot be read counts as none, since its row can be run again.
+// result returns nil if no result is kept. A file that cannot be read counts as no result, since its row can be run again.
 func (s *store) result(key string, row report.Row) *experiment.Result {
 	var result experiment.Result
 	data, err := os.ReadFile(filepath.Join(s.dir, key+".json"))
@@ -70,7 +70,7 @@ func (s *store) result(key string, row report.Row) *experiment.Result {
 	return ownCopy(&result, row)
 }
 
-// keep writes a result whole or not at all. A row that could not run has none.
+// keep writes a result whole or not at all. A row that could not run has no result.
 func (s *store) keep(key string, result *experiment.Result) error {
 	if result == nil {
 		return nil

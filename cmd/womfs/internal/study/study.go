@@ -33,7 +33,7 @@ type Study struct {
 	swept []string
 }
 
-// load is one of the file's, with its cells in a group for each point of the sweep.
+// load is a load of the file, with its cells in a group for each point of the sweep.
 type load struct {
 	*section
 	groups [][]*cell
@@ -45,7 +45,7 @@ type load struct {
 // source has the flags of the load's trace or program, which all its cells share.
 func (l *load) source() *flags.Experiment { return l.groups[0][0].flags }
 
-// Read reads a study, and finds the mistakes that it can without reading a trace or running anything.
+// Read reads a study, and finds the mistakes that show without reading a trace or running anything.
 func Read(path string, names plan.Names) (*Study, error) {
 	text, err := readText(path)
 	if err != nil {

@@ -10,14 +10,14 @@ import (
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace/parse"
 )
 
-// candidate is a dialect that a file may have, with what its header says for or against it.
+// candidate is a dialect that a file may have, with what the file's header says for or against the dialect.
 type candidate struct {
 	parse.Dialect
 	// headerMatches is set if the header has the format's own column names.
 	headerMatches bool
 	// conflict is set if the header contradicts the format.
 	conflict error
-	// timeUnit is set if the header states one.
+	// timeUnit is set if the header states a unit of time.
 	timeUnit time.Duration
 	// notes are for the user, if the candidate is chosen.
 	notes []string
@@ -39,7 +39,7 @@ func newCandidate(f parse.Format, separator byte, sample []lines.Line) *candidat
 		}
 		fields := d.Split(l.Text)
 		request, err := d.DryRun()(fields)
-		skipped := request == nil && d.Format.Name == parse.DescribedName // such a row has any shape, and may be the header of its kind
+		skipped := request == nil && d.Format.Name == parse.DescribedName // a row that --columns skips has any shape, and may be the header of its kind of event
 		if err == nil && !skipped || len(d.notes) >= maxTitles || !parse.IsProse(l.Text, len(fields) == len(d.Format.Columns)) {
 			d.Start = l.Number
 			break

@@ -14,13 +14,13 @@ import (
 const (
 	// minHeaderNames is the fewest columns that a header of any format needs.
 	minHeaderNames = 4
-	// A line with other names than the format's is a header if so many of them
+	// A line with other names than the format's is a header if so many of its names
 	// suggest a role. Comments are mostly prose, so a comment needs more.
 	minFamiliarNames          = 2
 	minFamiliarNamesInComment = 4
 )
 
-// readHeader reports whether l is a header. One with the format's own names is
+// readHeader reports whether l is a header. A header with the format's own names is
 // followed in any order. Other names say too little about units and codes to
 // be followed, so they only must not contradict the format.
 func (d *candidate) readHeader(l lines.Line) bool {
@@ -74,7 +74,7 @@ type conflictError string
 func (e conflictError) Error() string { return string(e) }
 
 // compare counts the names that suggest a role, and returns the index of the
-// first that contradicts the format, or -1.
+// first name that contradicts the format, or -1.
 func (d *candidate) compare(names []string) (familiar, wrong int) {
 	wrong = -1
 	for i, name := range names {
@@ -89,7 +89,7 @@ func (d *candidate) compare(names []string) (familiar, wrong int) {
 }
 
 // headerNames splits a header at its own separator, which may not be the data's.
-// Above aligned columns, a run of tabs is one.
+// Above aligned columns, a run of tabs is one separator.
 func headerNames(text []byte, aligned bool) []string {
 	separator := byte(parse.Spaces)
 	for _, s := range []byte(lines.Separators) {

@@ -11,7 +11,7 @@ import (
 type Checksum struct {
 	File   string
 	SHA256 string
-	// Bytes are those from the file's start that the sum covers. That is all of them, unless the visitor ended the walk.
+	// Bytes is how much of the file, from its start, the sum covers: the whole file, unless the visitor ended the walk.
 	Bytes int64
 }
 
@@ -23,7 +23,7 @@ func (c *byteCount) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// readSummed reads a file of the disk or standard input, and notes its checksum if any of it was accepted.
+// readSummed reads a file of the disk or standard input, and notes its checksum if any of the file was accepted.
 func (w *Walker) readSummed(f file) error {
 	sum := sha256.New()
 	var summed byteCount

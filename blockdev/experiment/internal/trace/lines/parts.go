@@ -18,8 +18,8 @@ func (w *Walker) partStem(path string) (string, bool) {
 	return path[:i], number != "" && strings.Trim(number, "0123456789") == ""
 }
 
-// withAllParts replaces the path of a part, or its bare stem, with those of
-// all parts, once. One part alone would lack the requests of the others.
+// withAllParts replaces the path of a part, or its bare stem, with the paths of
+// all parts, once. One part alone would lack the requests of the other parts.
 func (w *Walker) withAllParts(paths []string) (all []string) {
 	added := map[string]bool{}
 	for _, path := range paths {
@@ -40,7 +40,7 @@ func (w *Walker) withAllParts(paths []string) (all []string) {
 			continue
 		}
 		added[stem] = true
-		entries, _ := os.ReadDir(filepath.Dir(stem)) // if this fails, opening the path reports it
+		entries, _ := os.ReadDir(filepath.Dir(stem)) // if the listing fails, opening the path reports the error
 		var parts []string
 		for _, entry := range entries {
 			name := filepath.Join(filepath.Dir(stem), entry.Name())
@@ -57,7 +57,7 @@ func (w *Walker) withAllParts(paths []string) (all []string) {
 	return all
 }
 
-// MissingParts returns the numbers that no file has, below the highest of any recording that was found in parts.
+// MissingParts returns the numbers that no file has, below the highest number of any recording that was found in parts.
 func (w *Walker) MissingParts() (missing []int) {
 	names := slices.Clone(w.accepted)
 	for _, f := range w.skipped { // an empty part is there all the same

@@ -63,7 +63,7 @@ func (m *expansionCounter) ReadAt(p []byte, offset int64) (int, error) {
 type layer struct {
 	kind    string
 	from    io.Reader
-	counter *expansionCounter // nil if it expands nothing
+	counter *expansionCounter // nil if the layer expands nothing
 	// err is returned by every later Read, since bufio hands on an error only once.
 	err error
 }
@@ -85,7 +85,7 @@ func (l *layer) Read(p []byte) (n int, _ error) {
 	return n, l.err
 }
 
-// damaged gives the error of a decompressor or an archive its remedy.
+// damaged adds a remedy to the error of a decompressor or an archive.
 func damaged(kind string, cause error) error {
 	switch {
 	case errors.As(cause, new(finalError)):
@@ -98,7 +98,7 @@ func damaged(kind string, cause error) error {
 	return finalError{fmt.Errorf("the %s data is truncated or damaged (%w): copy or download the trace again", kind, cause)}
 }
 
-// readFile reads r as whatever its first bytes say that it is. Its errors name the file.
+// readFile reads r as whatever its first bytes say that it is. The errors name the file.
 func (w *Walker) readFile(f file, r io.Reader) error {
 	in, head, err := peek(r)
 	if err != nil {
@@ -173,7 +173,7 @@ func decompress(kind string, in io.Reader) (io.Reader, error) {
 }
 
 // refuseForeign names the binary files that are most often taken for a trace.
-// An archive among them may have a part of the trace, so it is never passed over.
+// An archive among them may have a part of the trace, so such an archive is never passed over.
 func refuseForeign(head []byte) error {
 	for _, c := range []struct {
 		magic string

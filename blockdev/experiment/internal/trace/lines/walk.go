@@ -10,13 +10,13 @@ import (
 	"slices"
 )
 
-// Walker finds the files of a trace, and remembers those that it passes over.
+// Walker finds the files of a trace, and remembers the files that it passes over.
 type Walker struct {
-	// Stdin is read for the path "-". Messages call it StdinName, if it has one.
+	// Stdin is read for the path "-". Messages call the input StdinName, if that name is set.
 	Stdin     io.Reader
 	StdinName string
 	// PartInfix marks the files that one recording is split into: each is named
-	// by a stem, the infix and a number. Naming one of them reads them all.
+	// by a stem, the infix and a number. Naming one part reads all the parts.
 	PartInfix string
 	// Visit reads a file. If it returns a [NotATraceError] for a file that was
 	// only found, the file is passed over. Any other error ends the walk.
@@ -24,7 +24,7 @@ type Walker struct {
 	// OutOfOrder is told of a tar whose members do not come in the order of their names.
 	OutOfOrder func(archive string)
 
-	// Checksums has one for each file of the disk that has been read.
+	// Checksums has an entry for each file of the disk that has been read.
 	Checksums []Checksum
 
 	// accepted has the names of the files that were visited and not passed over.
@@ -35,9 +35,9 @@ type Walker struct {
 // file is a file on the way to its contents: it may still be an archive, or compressed.
 type file struct {
 	name string
-	// found is set if it is in a directory or an archive, and not named by the user.
+	// found is set if the file is in a directory or an archive, and not named by the user.
 	found bool
-	// depth counts the archives and compressions around it.
+	// depth counts the archives and compressions around the file.
 	depth int
 	// size is what a found file takes in its directory or archive.
 	size int64
@@ -75,7 +75,7 @@ func (w *Walker) Walk(paths []string) error {
 	return nil
 }
 
-// readPath reads a file or a directory, with above the directories that led to it.
+// readPath reads a file or a directory. Above has the directories that led to the path.
 func (w *Walker) readPath(path string, above []os.FileInfo) (err error) {
 	f := file{name: Printable(path), found: len(above) > 0}
 	if f.found && w.skipByName(f, filepath.Base(path)) {

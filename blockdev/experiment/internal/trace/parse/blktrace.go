@@ -15,7 +15,7 @@ import (
 const (
 	// BlktraceName is the name of the one binary format.
 	BlktraceName = "blktrace"
-	// BlktraceInfix stands between the device and the CPU in the names of its files, as in sda.blktrace.0.
+	// BlktraceInfix stands between the device and the CPU in the names of blktrace's files, as in sda.blktrace.0.
 	BlktraceInfix = ".blktrace."
 	// maxBlkEvent has room for an event with the longest payload, which is 64 KiB.
 	maxBlkEvent = 128 << 10
@@ -29,7 +29,7 @@ func BlktraceFormat() Format {
 // IsBlktrace reports whether a file that starts with head is blktrace's binary output.
 func IsBlktrace(head []byte) bool { return blktraceOrder(head) != nil }
 
-// These follow the kernel's include/uapi/linux/blktrace_api.h.
+// These constants follow the kernel's include/uapi/linux/blktrace_api.h.
 const (
 	blktraceMagic = 0x65617400 // with the version in its low byte
 
@@ -53,7 +53,7 @@ type blkEvent struct {
 	payload                      []byte
 }
 
-// blktraceOrder returns the byte order of blktrace output, or nil if head is not that.
+// blktraceOrder returns the byte order of blktrace output, or nil if head is something else.
 func blktraceOrder(head []byte) binary.ByteOrder {
 	for _, order := range [...]binary.ByteOrder{binary.LittleEndian, binary.BigEndian} {
 		// A version that is a letter would be text that starts with "eat".
@@ -232,7 +232,7 @@ func (s *Stream) BlktraceBytes() (inQueue, sent, complete int64) {
 	return s.binary.bytes[queued], s.binary.bytes[issued], s.binary.bytes[completed]
 }
 
-// lost counts the gaps in the sequence numbers, but for those that remaps leave.
+// lost counts the gaps in the sequence numbers, but for the gaps that remaps leave.
 func (b *blktraceReader) lost() int64 {
 	lost := -b.remaps
 	for _, seen := range b.sequences {

@@ -21,7 +21,7 @@ const (
 	RoleDevice     // a number
 	RoleDeviceName // any text
 	RoleOp
-	// RoleOpOrBlank is SYSTOR's IOType, which it leaves blank for a request that had no response.
+	// RoleOpOrBlank is SYSTOR's IOType, which SYSTOR leaves blank for a request that had no response.
 	RoleOpOrBlank
 	RoleOffset
 	RoleSize

@@ -16,7 +16,7 @@ const (
 	ColumnsExample = "time:us,device,op:write=1:read=0,offset:sectors,size:bytes,-"
 )
 
-// DescribedFormat reads --columns. A unit that it gives overrules that of --unit.
+// DescribedFormat reads --columns. A unit that --columns gives overrules the unit of --unit.
 func DescribedFormat(spec string, units Units) (Format, error) {
 	f := Format{Name: DescribedName, Separator: ',', ParseOp: parseOpLoosely, adapt: noteMissingColumns}
 	for item := range strings.FieldsFuncSeq(strings.ToLower(spec), isListSeparator) {

@@ -16,7 +16,7 @@ const RecordingName = "womfs"
 
 // Recorded is what a mount's recording knows of a request besides its range.
 type Recorded struct {
-	// Continued says that the next request is a part of the same one of the host, and has its counts.
+	// Continued says that this request and the next are parts of one request of the host, and that the next has the host's counts.
 	Continued bool
 	// HostBytes and HostWrites are what the request added to the mount's host counters.
 	HostBytes, HostWrites int64
@@ -29,7 +29,7 @@ const maxHostBytes = 1 << 48
 // recordingParser reads a recording. A line that is no request gives a record with only an action.
 type recordingParser struct {
 	headerSeen bool
-	// names has recent files by their escaped names, since most lines repeat one.
+	// names has recent files by their escaped names, since most lines repeat a name.
 	names    map[string]string
 	recorded Recorded
 	record

@@ -19,7 +19,7 @@ const (
 	Trim
 	// noOp is an operation that is passed over, such as a flush.
 	noOp
-	// Reset is no I/O. It says that all requests before it in a mount's recording are set-up, and the times start again.
+	// Reset is no I/O. It says that all earlier requests in a mount's recording are set-up, and the times start again.
 	Reset
 )
 
@@ -34,15 +34,15 @@ type Request struct {
 	// Time is the time since the first request. It never falls, but it means
 	// nothing if Totals has a TimeErr.
 	Time time.Duration
-	// Line is the request's line in its file, or its event in a binary one, from 1.
+	// Line is the request's line in its file, or its event in a binary file, from 1.
 	Line int
 	// Recorded is nil unless the trace is a mount's recording. It is valid until the next request.
 	Recorded *Recorded
-	// Group is its value in a group column, or empty, and DeviceName is as --device takes it.
+	// Group is the request's value in a group column, or empty, and DeviceName is the device's name for --device.
 	Group, DeviceName string
 }
 
-// record is a request, or an event in the life of one.
+// record is a request, or an event in the life of a request.
 type record struct {
 	action action
 	op     Op
@@ -59,11 +59,11 @@ type record struct {
 
 // parser reads the lines of one format, in order.
 type parser interface {
-	// parse returns a record that is valid until the next call, or nil for a valid line that holds none.
+	// parse returns a record that is valid until the next call, or nil for a valid line that holds no record.
 	parse(fields [][]byte) (*record, error)
 }
 
-// position is where a record stands: a file's number, and a line or an event in it.
+// position is where a record stands: a file's number, and a line or an event in the file.
 type position struct{ file, line int }
 
 // action is the step in the life of a request that a record stands for.
@@ -74,14 +74,14 @@ const (
 	requested action = iota
 	// issued (D), queued (Q) and completed (C) each cover every byte once: Q is
 	// logged for each bio, before any merge or split, and D and C for each request
-	// after them. A device counts the first of the three that it has any event of.
+	// after merges and splits. A device counts the first of the three that it has any event of.
 	issued
 	queued
 	completed
 
 	// requeued says that the driver handed a request back, to be issued again.
 	requeued
-	// remapped says only that its device passes I/O on to another one.
+	// remapped says only that its device passes I/O on to another device.
 	remapped
 
 	// The rest are the marks of a mount's recording.

@@ -16,7 +16,7 @@ var (
 
 // StreamOptions say which requests are wanted, and where they go.
 type StreamOptions struct {
-	// Device and Limit are the flags of those names; each may be left empty.
+	// Device and Limit are the flags --device and --limit; each may be left empty.
 	Device string
 	Limit  int64
 	// Visit gets each request in order. Its error ends the reading.
@@ -26,7 +26,7 @@ type StreamOptions struct {
 }
 
 // Stream makes one sequence of requests of the files of a trace, which share a
-// format. Read each file into it, then call MergeBlktrace, Finish and Close.
+// format. Read each file into the stream, then call MergeBlktrace, Finish and Close.
 type Stream struct {
 	options StreamOptions
 	format  Format
@@ -80,7 +80,7 @@ func (s *Stream) emit(r *record, at position) error {
 		device = 0
 	}
 	s.totals.add(r)
-	s.totals.Filesystem = nil // its file data is that of the requests before it
+	s.totals.Filesystem = nil // a count of file data covers only the earlier requests, so a further request voids the count
 	elapsed := s.clock.read(r.time, at)
 	err = s.options.Visit(Request{Op: r.op, Device: device, Offset: r.offset, Length: r.length, Time: elapsed, Line: at.line, Recorded: r.recorded, Group: s.groupOf(r), DeviceName: name})
 	if err == nil && s.PastLimit() && r.recorded == nil { // a recording is read on, to see that no reset follows
@@ -90,7 +90,7 @@ func (s *Stream) emit(r *record, at position) error {
 }
 
 func (s *Stream) groupOf(r *record) string {
-	if string(r.group) != s.group { // which spares most requests a string of their own
+	if string(r.group) != s.group { // the comparison spares most requests a string of their own
 		s.group = string(r.group)
 	}
 	return s.group
@@ -103,7 +103,7 @@ func (s *Stream) PastLimit() bool {
 
 // Finish sums up the requests, or says why there is nothing to replay.
 func (s *Stream) Finish() (Totals, error) {
-	// A value that keep names may yet stand in the rows beyond a limit.
+	// A value that keep:VALUE names may yet stand in the rows beyond a limit.
 	if !s.PastLimit() {
 		if err := s.filter.check(s.format.keepColumns); err != nil {
 			return Totals{}, fmt.Errorf("%s: %w", lines.List(s.files), err)
@@ -129,7 +129,7 @@ func (s *Stream) Finish() (Totals, error) {
 	return s.totals, nil
 }
 
-// RowNotes tells of the rows that keep dropped, and of requests that stand twice.
+// RowNotes tells of the rows that keep:VALUE dropped, and of requests that stand twice.
 func (s *Stream) RowNotes() (notes []string) {
 	if s.filter.dropped > 0 {
 		notes = append(notes, s.filter.note(s.format.keepColumns))

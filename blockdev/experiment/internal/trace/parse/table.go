@@ -88,7 +88,7 @@ func (p *tableParser) ungroup(row [][]byte) (err error) {
 	p.groups.plain = p.groups.plain[:0]
 	for _, i := range p.numbered {
 		field := cell(row, i)
-		// Once a time has had a point or a comma, every later time is checked against it.
+		// Once a time has had a thousands separator, every later time is checked for a separator that clashes.
 		if !mayHaveGroups(field) && (p.groups.timeMarks == 0 || p.format.Columns[i].Role != RoleTime || len(field) == 0) {
 			continue
 		}
@@ -112,7 +112,7 @@ func (p *tableParser) parseRow(fields [][]byte) (_ *record, err error) {
 	blankOp := false
 	p.device = p.device[:0]
 	p.group = nil
-	// These stand where --columns names no size, no op or no time.
+	// These defaults stand where --columns names no size, no op or no time.
 	size := []byte("1")
 	p.op = Write
 	p.time = noTime
@@ -194,8 +194,8 @@ func (p *tableParser) extendDevice(c *Column, field []byte) error {
 	return nil
 }
 
-// joinSurplus handles a line with more fields than columns: they may be optional
-// fields, or the words of a process's name. If not, they are returned with an error.
+// joinSurplus handles a line with more fields than columns: the surplus may be optional
+// fields, or the words of a process's name. If not, the fields are returned with an error.
 func (p *tableParser) joinSurplus(fields [][]byte) ([][]byte, error) {
 	columns := p.format.Columns
 	surplus := len(fields) - len(columns)

@@ -6,7 +6,7 @@ import (
 	"github.com/womfs/womfs/internal/recording"
 )
 
-// Totals sums up the requests of a trace. In a mount's recording, those are the ones after the last reset.
+// Totals sums up the requests of a trace. In a mount's recording, only the requests after the last reset count.
 type Totals struct {
 	// Devices has the name of each device number, as --device takes it.
 	Devices []string
@@ -33,13 +33,13 @@ type Totals struct {
 // Requests is the number of reads, writes and trims.
 func (t *Totals) Requests() int64 { return t.Reads + t.Writes + t.Trims }
 
-// MeanSize is the mean size of the reads and writes, in bytes. One trim of a
-// whole disk would swamp it.
+// MeanSize is the mean size of the reads and writes, in bytes. Trims are left out, since one trim of a
+// whole disk would swamp the mean.
 func (t *Totals) MeanSize() float64 {
 	return float64(t.BytesRead+t.BytesWritten) / float64(max(t.Reads+t.Writes, 1))
 }
 
-// Add takes in those of a trace that runs at the same time, but for its devices and its filesystem.
+// Add takes in the totals of another trace that runs at the same time, but for that trace's devices and filesystem.
 func (t *Totals) Add(other Totals) {
 	t.Reads += other.Reads
 	t.Writes += other.Writes
