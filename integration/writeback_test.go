@@ -167,6 +167,18 @@ func TestTheFirstReadAfterAChangeMovesTheAccessTime(t *testing.T) {
 	})
 }
 
+func TestAWriteToPartOfAPageLeavesTheAccessTime(t *testing.T) {
+	inBothCacheModes(t, func(t *testing.T, mountFlags []string) {
+		v := newVolumeInMemory(t, "--size", "1M").with(mountFlags).mount()
+		shell(t, v.mnt, "echo first >f; touch -a -d @1 f; echo more >>f")
+		v.remount() // the kernel would answer from its cache
+		accessed := shell(t, v.mnt, "stat -c %X f")
+		if strings.TrimSpace(accessed) != "1" {
+			t.Errorf("an append moved the access time to %s", accessed)
+		}
+	})
+}
+
 // The kernel keeps sizes and times under writeback, and a write reaches the volume after the sizes and times.
 func TestWritebackStoresTheSizesAndTimesThatStatShowed(t *testing.T) {
 	v := newVolumeInMemory(t, "--size", "4M").with([]string{"-o", "writeback"}).mount()
