@@ -10,8 +10,8 @@ import (
 	"github.com/dustin/go-humanize"
 )
 
-// MostRuns bounds the rows times their seeds, since every result stays in memory until the last run ends.
-const MostRuns = 5000
+// mostRuns bounds the rows times their seeds, since every result stays in memory until the last run ends.
+const mostRuns = 5000
 
 // ErrUnused is wrapped by the error for an option that would do nothing in any row.
 var ErrUnused = errors.New("an option would do nothing")
@@ -96,11 +96,11 @@ func (p *Plan) checkRuns() error {
 		runs *= seeds.Number
 		factors = append(factors, seeds.Value+" seeds")
 	}
-	if runs <= MostRuns {
+	if runs <= mostRuns {
 		return nil
 	}
 	return fmt.Errorf("the lists make %s rows (%s), and the most is %s; shorten them, or split the comparison",
-		humanize.Commaf(runs), strings.Join(factors, " times "), humanize.Comma(MostRuns))
+		humanize.Commaf(runs), strings.Join(factors, " times "), humanize.Comma(mostRuns))
 }
 
 func (p *Plan) checkLoad(traced bool) error {

@@ -53,7 +53,7 @@ func (o *Option) combineParts() (combined []Setting) {
 			if before == nil {
 				combined = append(combined, Setting{Name: o.Name, Value: own})
 			}
-			for _, s := range before[:min(len(before), MostRuns+1-min(len(combined), MostRuns+1))] {
+			for _, s := range before[:min(len(before), mostRuns+1-min(len(combined), mostRuns+1))] {
 				combined = append(combined, Setting{Name: o.Name, Value: s.Value + "," + own})
 			}
 		}

@@ -69,7 +69,7 @@ func TestTooManyRowsAreRefusedBeforeTheListsAreCombined(t *testing.T) {
 	}
 	var err error
 	allocations := testing.AllocsPerRun(1, func() { err = p.Check(false) })
-	if err == nil || !strings.Contains(err.Error(), "31,250 rows") || allocations > MostRuns {
+	if err == nil || !strings.Contains(err.Error(), "31,250 rows") || allocations > mostRuns {
 		t.Errorf("%v allocations gave %v", allocations, err)
 	}
 }

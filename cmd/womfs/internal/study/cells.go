@@ -48,9 +48,9 @@ func (f *file) checkSize() error {
 		points *= float64(len(e.values))
 	}
 	runs := points * float64(len(f.loads)*len(f.rows))
-	if runs > plan.MostRuns {
+	if runs > mostRuns {
 		return fmt.Errorf("%d loads, %d rows and %s points make %s runs, and the most is %s; shorten the sweep, or split the study",
-			len(f.loads), len(f.rows), humanize.Commaf(points), humanize.Commaf(runs), humanize.Comma(plan.MostRuns))
+			len(f.loads), len(f.rows), humanize.Commaf(points), humanize.Commaf(runs), humanize.Comma(mostRuns))
 	}
 	return nil
 }

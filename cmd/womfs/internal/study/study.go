@@ -22,6 +22,9 @@ import (
 // mostBytes keeps a trace that is given by mistake out of memory.
 const mostBytes = 1 << 20
 
+// mostRuns bounds a study's cells times their seeds, since every result stays in memory for the report.
+const mostRuns = 5000
+
 // Study is a file in which no mistake has been found.
 type Study struct {
 	Path, Text string
@@ -134,8 +137,8 @@ func checkSeeds(cells []*cell) error {
 	for _, c := range cells {
 		runs += c.flags.Plan.First().Method.Seeds
 	}
-	if runs > plan.MostRuns {
-		return fmt.Errorf("the seeds make %s runs, and the most is %s; use fewer, or split the study", humanize.Comma(int64(runs)), humanize.Comma(plan.MostRuns))
+	if runs > mostRuns {
+		return fmt.Errorf("the seeds make %s runs, and the most is %s; use fewer, or split the study", humanize.Comma(int64(runs)), humanize.Comma(mostRuns))
 	}
 	return nil
 }
