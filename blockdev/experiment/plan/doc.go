@@ -5,5 +5,6 @@
 // Rows that differ only in their code get the same cells and data. [Together] does the same for rows that are planned one by one.
 //
 // Each option is declared once, in one of the options_*.go files: its help, how it is read, what it sets, and
-// what it needs in order to have any effect. The commands and the study files take their flags and keys from there.
+// what it needs in order to have any effect. The commands and the study files take their flags and keys from these files.
+// The command's internal/flags/sections.go places each option in the help, and says whether mkfs or mount takes the option.
 package plan

@@ -12,7 +12,7 @@ import (
 )
 
 // Source says where a trace is and how to read it. Format, Unit, Columns, Device
-// and Limit are the flags of those names; each may be left empty.
+// and Limit are the flags --format and so on; each may be left empty.
 type Source struct {
 	// Paths are files and directories, read in this order. "-" is Stdin.
 	Paths     []string

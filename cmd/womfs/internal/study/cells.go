@@ -120,7 +120,7 @@ func build(assigned []assignment, names plan.Names) (*flags.Experiment, error) {
 }
 
 // blame names the entries behind an error: the entries that the error mentions, and the entries without which the cell would be sound.
-// If there are none, as in a cell with two mistakes, blame names the entries without which the error would be different.
+// If there is no such entry, as in a cell with two mistakes, blame names the entries without which the error would be different.
 func (c *cell) blame(cause error, names plan.Names) error {
 	var guilty, involved []*entry
 	for i, a := range c.assigned {
