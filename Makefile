@@ -11,9 +11,6 @@ TEST_TOOLS := fusermount3 fio git rsync sqlite3 mkfs.ext4 mkfs.xfs mkfs.btrfs lo
 PACKAGES := ./integration ./...
 # The packages whose results depend on a kernel in assembly.
 KERNEL_PACKAGES := ./balance/... ./blockdev ./blockdev/nand/... ./internal/packed ./internal/simd
-# The race detector slows a test tenfold, so CI gives it those in which goroutines meet: parts of their names, and their packages.
-CONCURRENT_TESTS := Together|Concurrent|ManyGoroutines|SideBySide|UnderLoad|DeepQueue|EveryWayToCopy|IdleMountFolds|Remount|Signal|Recording|FillsUpLoses|ExecEnds|InterruptedExec|CloseGivesUp|CompareSweeps|StudySets|UnderParallelWrites
-CONCURRENT_PACKAGES := ./integration ./balance/trellis ./blockdev ./cmd/womfs/cli ./fs/internal/volume ./internal/recording ./meta
 
 .PHONY: build demo test test-concurrent test-race soak lint generate promises results bench install dist clean
 
@@ -33,17 +30,18 @@ test:
 	$(GO) test -count=1 -short -tags purego $(KERNEL_PACKAGES)
 
 # By default each process would sleep for a second as it exits, and the tests start hundreds.
-RACE = GORACE=atexit_sleep_ms=0 $(GO) test -count=1 -timeout 30m -short -race
+RACE = env GORACE=atexit_sleep_ms=0 $(GO) test -count=1 -timeout 30m -short -race
 
+# The race detector slows a test tenfold, so CI gives it only the tests in which goroutines meet.
 test-concurrent:
 	@scripts/need.sh $(TEST_TOOLS) gcc
-	$(RACE) -run '$(CONCURRENT_TESTS)' $(CONCURRENT_PACKAGES)
+	scripts/concurrent-tests.sh $(RACE)
 
 test-race:
 	@scripts/need.sh $(TEST_TOOLS) gcc
 	$(RACE) $(PACKAGES)
 
-# Outside CI. It stops at the counts or at the time, whichever comes first.
+# The soak is outside CI. It stops at its counts or at this time, whichever comes first.
 SOAK_TIME ?= 30m
 soak:
 	$(GO) test -count=1 -timeout 0 ./fs/internal/volume -run TestSoak -v -soak $(SOAK_TIME) $(SOAK_FLAGS)

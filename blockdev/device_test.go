@@ -62,6 +62,7 @@ func TestRandomOperationsOnAFullDevice(t *testing.T) {
 	}
 }
 
+//womfs:concurrent
 func TestWritersReadersAndCheckpointsTogether(t *testing.T) {
 	for _, policy := range []Policy{{}, {BitlineLimit: 5, WearGap: 2}} {
 		r := newRig(t, mustCode(t, "imbalance", 16), 12, 32, policy)

@@ -46,6 +46,7 @@ func newRigWithRuns(t *testing.T, code Code, before func(p []byte, offset int64)
 	return r, medium
 }
 
+//womfs:concurrent
 func TestRunsSideBySideLeaveWhatSingleProgramsDo(t *testing.T) {
 	for spec, levels := range map[string]int{"imbalance": 16, "raw": 16, "womv": 32, "raw+imbalance": 16} {
 		code, failures := mustCode(t, spec, levels), rand.New(rand.NewPCG(1, 1))

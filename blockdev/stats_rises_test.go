@@ -174,6 +174,8 @@ func TestWithTwoModesTheLimitHoldsInTheHotOne(t *testing.T) {
 }
 
 // Requests of many blocks, from several goroutines, have neighbours under way at once.
+//
+//womfs:concurrent
 func TestTheLimitHoldsUnderParallelWrites(t *testing.T) {
 	for _, spec := range []string{"imbalance", "trellis"} {
 		r := newRig(t, mustCode(t, spec, 16), 10, 24, Policy{BitlineLimit: 5})
@@ -198,6 +200,7 @@ func TestTheLimitHoldsUnderParallelWrites(t *testing.T) {
 	}
 }
 
+//womfs:concurrent
 func TestNeighboursAreProgrammedTogetherWhereTheLimitAllows(t *testing.T) {
 	r := newRig(t, mustCode(t, "trellis", 16), 6, 64, Policy{BitlineLimit: 5})
 	data := r.noise[:64*BlockSize]

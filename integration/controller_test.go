@@ -27,6 +27,7 @@ func TestOnAMountAReadWaitsAsItsSchedulerSays(t *testing.T) {
 	}
 }
 
+//womfs:concurrent
 func TestAnIdleMountFoldsItsCacheAndKeepsItsFilesThroughAKill(t *testing.T) {
 	const job = "--filename=data --size=2M --rw=write --bs=64k --verify=crc32c"
 	v := newVolumeInMemory(t, "--raw-size=16M", "--erase-block=128k", "--code=raw+pslc", "--dies=2")

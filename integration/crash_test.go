@@ -137,6 +137,7 @@ func (l *load) verify() error {
 	return fmt.Errorf("the replaced file, of %d bytes, is no version of itself", len(replaced))
 }
 
+//womfs:concurrent
 func TestKillUnderLoad(t *testing.T) {
 	for _, c := range []struct {
 		mkfs, mount string

@@ -13,6 +13,7 @@ import (
 	"github.com/womfs/womfs/internal/testkit"
 )
 
+//womfs:concurrent
 func TestSignalsThatComeTogetherAreOneRequest(t *testing.T) {
 	v := newVolume(t, "--size", "1M")
 	for _, second := range []syscall.Signal{syscall.SIGHUP, syscall.SIGINT} {

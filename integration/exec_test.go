@@ -108,6 +108,7 @@ const leaveRunning = `
 	until [ $(wc -l <"$OLDPWD/pids") = 2 ]; do sleep 0.01; done
 `
 
+//womfs:concurrent
 func TestExecEndsWhatTheCommandLeftRunning(t *testing.T) {
 	o := try(t, execHome(t), compareExec("--passes=1", "--exec", leaveRunning)...)
 	if o.code != 0 || !strings.Contains(o.stderr, "left processes running") || !strings.Contains(o.stdout, `"cut_short": true`) {
@@ -127,6 +128,7 @@ func TestAServerOfTheSetUpCountsOnlyWhileTheCommandRuns(t *testing.T) {
 	}
 }
 
+//womfs:concurrent
 func TestExecEndsNoProcessThatWasThereBefore(t *testing.T) {
 	home := execHome(t)
 	script := `"$@" > >(cat >table; touch whole) 2> >(cat >log) --record >(cat >kept)`
@@ -136,6 +138,7 @@ func TestExecEndsNoProcessThatWasThereBefore(t *testing.T) {
 	})
 }
 
+//womfs:concurrent
 func TestAnInterruptedExecLeavesNothing(t *testing.T) {
 	for name, send := range map[string]func(pid int) error{
 		"Ctrl-C":  func(pid int) error { return syscall.Kill(-pid, syscall.SIGINT) },

@@ -178,6 +178,7 @@ func TestZerosThatAFilesystemAddsAreWritesAndNoFileData(t *testing.T) {
 	}
 }
 
+//womfs:concurrent
 func TestTheRecordingOfAFilesystemHasItsOwnAddresses(t *testing.T) {
 	home := fsHome(t)
 	const note = `head -c 8k /dev/zero >file; sync file; filefrag -v file | awk '$1 == "0:" { print $4 + 0 }' >"$OLDPWD/block"; rm file`
@@ -193,6 +194,7 @@ func TestTheRecordingOfAFilesystemHasItsOwnAddresses(t *testing.T) {
 	}
 }
 
+//womfs:concurrent
 func TestAStudySetsFilesystemsSideBySideUnderAnotherUser(t *testing.T) {
 	shell(t, fsHome(t), `cat >s.yaml <<'END'
 settings:
@@ -264,6 +266,7 @@ func TestFSSaysWhyItHasNoFiguresAndLeavesNothing(t *testing.T) {
 	}
 }
 
+//womfs:concurrent
 func TestASignalToFSLeavesNothing(t *testing.T) {
 	const wait = findDevice + `head -c 4M /dev/zero >file; touch "$OLDPWD/ready"; read _`
 	for name, send := range map[string]func(pid int) error{

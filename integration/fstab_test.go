@@ -56,6 +56,7 @@ func TestAnFstabLine(t *testing.T) {
 	}
 }
 
+//womfs:concurrent
 func TestMountRemountsReadOnlyAndBack(t *testing.T) {
 	v := newVolume(t, "--size", "1M")
 	got := v.withFstab("allow_suid,gc=greedy,atomic", `
@@ -75,6 +76,7 @@ func TestMountRemountsReadOnlyAndBack(t *testing.T) {
 	}
 }
 
+//womfs:concurrent
 func TestARemountIsDurableOrRefused(t *testing.T) {
 	needRoot(t)
 	v := newVolume(t, "--size", "1M")

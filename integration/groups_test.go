@@ -17,6 +17,7 @@ const logAndSet = `fio --minimal --direct=1 --bs=4k --flow_sleep=10 --norandomma
 	--name=log --filename=1.log:2.log --size=22M --io_size=66M --rw=write --file_service_type=sequential --flow=1 \
 	--name=set --filename=set --size=1M --io_size=66M --rw=randwrite --flow=1`
 
+//womfs:concurrent
 func TestAMountWithHintsKeepsGroupsApartAndAgreesWithItsRecording(t *testing.T) {
 	testkit.Slow(t)
 	needTools(t, "fio")
@@ -44,6 +45,8 @@ func TestAMountWithHintsKeepsGroupsApartAndAgreesWithItsRecording(t *testing.T) 
 }
 
 // The journal's blocks are each written twice in a row, as a database's log is, and the table's blocks at random.
+//
+//womfs:concurrent
 func TestAMountCodesTheGroupThatDiesSoonAndAgreesWithItsRecording(t *testing.T) {
 	testkit.Slow(t)
 	needTools(t, "python3")

@@ -36,6 +36,8 @@ func (v *volume) fioTimes(flags string) (least, median, iops float64) {
 }
 
 // How much later than its modelled end a request returns is for BenchmarkTimingOnAMount.
+//
+//womfs:concurrent
 func TestRequestsAreHeldForTheirModelledTimeSideBySide(t *testing.T) {
 	v := newVolumeInMemory(t, "--size=4M", "--code=raw", "--channels=8", "--erase-block=64k").mount("-o", "timing=femu,read-time=20ms,program-time=50ms")
 	if least, _, _ := v.fioTimes("--size=32k --rw=write"); least < 50_000 || *v.stats().Timing.Write.Max != 50_000 {

@@ -28,6 +28,7 @@ func TestMountMakesAMissingVolumeAndGoesToTheBackground(t *testing.T) {
 	}
 }
 
+//womfs:concurrent
 func TestSignalsUnmountCleanly(t *testing.T) {
 	v := newVolume(t, "--size", "1M")
 	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
@@ -45,6 +46,7 @@ func TestSignalsUnmountCleanly(t *testing.T) {
 	}
 }
 
+//womfs:concurrent
 func TestASecondSignalEndsOnlyItsOwnServer(t *testing.T) {
 	v, next := newVolume(t, "--size", "1M").mount(), newVolume(t, "--size", "1M")
 	file, err := os.Create(v.path("open"))

@@ -104,6 +104,8 @@ func testABufferedReadSeesACompletedDirectWrite(t *testing.T, mountFlags []strin
 }
 
 // More writes are in flight than the kernel allows background requests, so the reads queue behind them.
+//
+//womfs:concurrent
 func TestADeepQueueOfDirectWritesBesideBufferedReadsEnds(t *testing.T) {
 	inBothCacheModes(t, testADeepQueueOfDirectWritesBesideBufferedReadsEnds)
 }

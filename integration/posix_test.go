@@ -148,6 +148,7 @@ func TestAListingSeesEachLastingNameOnce(t *testing.T) {
 	}
 }
 
+//womfs:concurrent
 func TestNodesNamesAndTimesSurviveARemount(t *testing.T) {
 	inBothCacheModes(t, testNodesNamesAndTimesSurviveARemount)
 }
@@ -173,6 +174,7 @@ func testNodesNamesAndTimesSurviveARemount(t *testing.T, mountFlags []string) {
 	}
 }
 
+//womfs:concurrent
 func TestConcurrentAppendsAndReplacementsStayWhole(t *testing.T) {
 	inBothCacheModes(t, testConcurrentAppendsAndReplacementsStayWhole)
 }

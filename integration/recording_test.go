@@ -122,6 +122,7 @@ func TestFilesCountUnderTheirNames(t *testing.T) {
 	refused(t, "/", 1, "is not mounted", "womfs", "stats", v.dir, "--files")
 }
 
+//womfs:concurrent
 func TestARecordingThatCannotGoOnFailsNoWriteAndSaysSo(t *testing.T) {
 	trace := filepath.Join(hostDisk(t, "-t", "tmpfs", "-o", "size=64k", "tmpfs"), "trace")
 	v := newVolumeInMemory(t, "--size", "1M").mount("--record", trace)
@@ -137,6 +138,7 @@ func TestARecordingThatCannotGoOnFailsNoWriteAndSaysSo(t *testing.T) {
 	checkReplaysAsIncomplete(t, trace)
 }
 
+//womfs:concurrent
 func TestTheRecordingOfAKilledMountIsIncomplete(t *testing.T) {
 	trace := filepath.Join(t.TempDir(), "trace")
 	v := newVolumeInMemory(t, "--size", "1M").mount("-o", "record="+trace)
@@ -153,6 +155,7 @@ func checkReplaysAsIncomplete(t *testing.T, trace string) {
 	}
 }
 
+//womfs:concurrent
 func TestARecordingReplacesNothingButAFinishedOne(t *testing.T) {
 	dir := t.TempDir()
 	trace, notes := filepath.Join(dir, "trace"), filepath.Join(dir, "notes")

@@ -50,6 +50,7 @@ func TestFallocateReservesAndProgramsNothing(t *testing.T) {
 	testkit.Must(t, writeAt(v.path("reserved"), testkit.Noise(2, 3<<20), 0))
 }
 
+//womfs:concurrent
 func TestAHostDiskThatFillsUpLosesNothing(t *testing.T) {
 	disk := hostDisk(t, "-t", "tmpfs", "-o", "size=80m", "tmpfs")
 	refused(t, disk, 1, "host disk is too small", "womfs", "mkfs", "large", "--size", "64M")

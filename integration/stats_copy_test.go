@@ -120,6 +120,7 @@ func sumOf(text []byte, pattern string) (sum int) {
 	return sum
 }
 
+//womfs:concurrent
 func TestEveryWayToCopyTheStatsGivesOneWholeSnapshot(t *testing.T) {
 	needTools(t, "python3", "rsync")
 	v, copies := newVolumeInMemory(t, "--size", "1M").mount(), t.TempDir()

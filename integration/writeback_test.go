@@ -120,6 +120,8 @@ func TestExecWarnsOfUnmergedWritesUnlessTheyAreSetUp(t *testing.T) {
 }
 
 // The timing model makes a large file's writeback slow on any host, and the sync is measured in the bytes that the sync waits for.
+//
+//womfs:concurrent
 func TestASmallSyncPassesTheWritebackOfALargeFile(t *testing.T) {
 	const large = 160 << 20
 	v := newVolumeInMemory(t, "--size", "200M", "--code", "raw").mount("-o", "writeback", "--timing", "femu", "--program-time", "50us")
@@ -231,6 +233,7 @@ func TestWhatTheKernelStillHoldsIsFoundBySeeksAndFallsBeforeAReset(t *testing.T)
 	shell(t, v.mnt, "tar -cf /dev/zero .womfs; test ! -s .womfs/reset")
 }
 
+//womfs:concurrent
 func TestARemountCannotMoveARecording(t *testing.T) {
 	needRoot(t)
 	dir := t.TempDir()
@@ -239,6 +242,7 @@ func TestARemountCannotMoveARecording(t *testing.T) {
 	refused(t, dir, 1, "a remount cannot add", "womfs", "mount", v.dir, v.mnt, "-o", "remount,record=second")
 }
 
+//womfs:concurrent
 func TestARemountKeepsWritebackAndCannotAddIt(t *testing.T) {
 	needRoot(t)
 	v := newVolumeInMemory(t, "--size", "1M").mount()

@@ -128,6 +128,7 @@ func TestATableThatAFailedFlushLeftCostsNothing(t *testing.T) {
 	}
 }
 
+//womfs:concurrent
 func TestCloseGivesUpOnlyOnAHostThatFails(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		w, slow := newErrorLogger(), make(chan error)

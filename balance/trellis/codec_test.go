@@ -154,6 +154,7 @@ func TestBadArgumentsAreRefused(t *testing.T) {
 	}
 }
 
+//womfs:concurrent
 func TestOneCodecServesManyGoroutines(t *testing.T) {
 	c := mustCodec(t, "trellis", 16, simd.Best())
 	var group sync.WaitGroup

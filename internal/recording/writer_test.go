@@ -12,6 +12,7 @@ import (
 	"github.com/womfs/womfs/internal/testkit"
 )
 
+//womfs:concurrent
 func TestAReaderThatStandsStillEndsTheRecordingAndHoldsUpNoRequest(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "pipe")
 	testkit.Must(t, unix.Mkfifo(path, 0o600))

@@ -37,7 +37,7 @@ func policyOptions(names Names) []*Option {
 		}, parseBool, func(p *point, reuse bool) { p.Policy.NoReuse = !reuse }),
 		declare(Option{
 			Name: "separate", kind: "BOOL", fallback: "false", needs: defaultScheme,
-			Help: "in the default scheme, keep hot and cold data in different erase blocks",
+			Help: "in the default scheme, sort blocks into different erase blocks by how often each is written",
 		}, parseBool, func(p *point, separate bool) { p.Policy.Separate = separate }),
 		declare(Option{
 			Name: "hints", kind: "BOOL", fallback: "false", needs: mayHint,

@@ -147,6 +147,7 @@ func TestATraceFromStandardInputSizesTheChip(t *testing.T) {
 	}
 }
 
+//womfs:concurrent
 func TestCompareSweepsOnTheSameCells(t *testing.T) {
 	rows := compared(t, "--size 1M --workload uniform --data 1M --passes 60 --code raw --code imbalance,RAW --update frontier,naive --gc greedy,fifo")
 	var labels []string

@@ -94,6 +94,7 @@ func outputsOfStudy(t *testing.T) map[string]string {
 	return outputs
 }
 
+//womfs:concurrent
 func TestAStudySetsEachRowAgainstTheFirstOfItsLoadAndPoint(t *testing.T) {
 	inStudyDir(t, smallStudy)
 	rows, ran := studied(t, "out")

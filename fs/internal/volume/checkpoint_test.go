@@ -24,6 +24,7 @@ func (g *gated) Sync() error {
 	return nil
 }
 
+//womfs:concurrent
 func TestSyncsThatWaitTogetherShareOneCheckpoint(t *testing.T) {
 	const jobs = 8
 	header := volumetest.SmallHeader(t, "raw", "frontier", 16)
