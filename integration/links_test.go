@@ -26,6 +26,20 @@ func TestTheReadmeLinksToEveryPage(t *testing.T) {
 	}
 }
 
+func TestEachTaskPageOpensWithItsCommand(t *testing.T) {
+	opening := regexp.MustCompile("^# .*\n\n(.*\n\n)?```sh\n")
+	pages, err := filepath.Glob("../docs/using/*.md")
+	testkit.Must(t, err)
+	if len(pages) == 0 {
+		t.Fatal("docs/using has no pages")
+	}
+	for _, page := range pages {
+		if !opening.Match(readFile(t, page)) {
+			t.Errorf("%s has more than its title and one line before its first command", page)
+		}
+	}
+}
+
 // manualPages lists the README and the pages under docs/, relative to root.
 func manualPages(t *testing.T, root string) []string {
 	t.Helper()

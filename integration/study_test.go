@@ -79,7 +79,7 @@ func TestEveryStudyOfTheManualIsSoundAndInUse(t *testing.T) {
 func TestWriteAmplificationIsThatOfARealDriveAndTheManualHasIt(t *testing.T) {
 	testkit.Slow(t)
 	clone := copyOfTrackedFiles(t)
-	page := filepath.Join(clone, "docs/reference/results.md")
+	page := filepath.Join(clone, "docs/reference/validation.md")
 	want := readFile(t, page)
 	table := regexp.MustCompile(`(<!-- results \{study: real-drive.*\n)(\|.*\n)+`)
 	testkit.Must(t, os.WriteFile(page, table.ReplaceAll(want, []byte("$1| stale |\n")), 0o644))

@@ -1,4 +1,4 @@
-# The same with two modes, where the limit holds in the coded blocks.
+# What a bitline limit takes from the gain of two modes, where the limit holds in the coded blocks.
 settings: {raw-size: 512M, counting: true, separate: true}
 loads:
   zipf:1.2: {workload: "zipf:1.2"}

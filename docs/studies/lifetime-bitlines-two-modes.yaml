@@ -1,4 +1,4 @@
-# The same with two modes.
+# Modelled lifetime of two modes as more of the interference comes from the bitlines.
 settings: {raw-size: 256M, counting: true, until-worn: true, endurance: rated, separate: true, wear-gap: 50}
 loads:
   zipf:1.2: {workload: "zipf:1.2", fill: 75}

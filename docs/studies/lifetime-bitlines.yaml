@@ -1,4 +1,4 @@
-# Modelled lifetime as more of the interference comes from the bitlines. It does not scale with the endurance, so that is the rated one.
+# Modelled lifetime as more of the interference comes from the bitlines. This lifetime does not scale with the endurance, so the endurance is the rated one.
 settings: {raw-size: 64M, counting: true, until-worn: true, endurance: rated}
 loads:
   uniform: {workload: uniform, data: 18M}

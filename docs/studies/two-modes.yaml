@@ -1,5 +1,5 @@
-# raw+trellis under each workload, with and without --separate in both rows.
-settings: {raw-size: 512M, counting: true}
+# raw+trellis under each workload, against the uncoded chip that separates data by heat.
+settings: {raw-size: 512M, counting: true, separate: true}
 loads:
   uniform: {workload: uniform}
   zipf:0.9: {workload: "zipf:0.9"}
@@ -13,4 +13,3 @@ rows:
   raw+trellis: {code: raw+trellis}
 sweep:
   fill: [25, 50, 75, 90, 100]
-  separate: [false, true]
