@@ -18,8 +18,8 @@ func unpackVolume(t *testing.T, archive string) *volume {
 	return v
 }
 
-// Each archive is a volume as a release wrote it. They are never made again: a new
-// format adds its own with scripts/format-volumes.sh, and remakes them until it is released.
+// Each archive is a volume as a release wrote it, and is never made again. A release
+// that stores anything new adds its own archives with scripts/format-volumes.sh.
 func TestVolumesOfEveryReleasedFormatOpen(t *testing.T) {
 	const want = `./dir d 2750 2 1000000000.1234567890
 ./dir/hard f 640 2 1000000000.1234567890
