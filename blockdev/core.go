@@ -50,7 +50,7 @@ func newCore(g nand.Geometry, config Config, chip ftl.Chip, counting bool) (core
 	if config.Groups != nil {
 		engine.GroupName = config.Groups.GroupName
 	}
-	if config.Policy.Foresees() {
+	if config.Policy.foresees() {
 		engine.Future = config.Future
 	}
 	if len(modes) > 1 {
@@ -117,7 +117,7 @@ func (c Config) check(g nand.Geometry) error {
 		return fmt.Errorf("code %s has %d writes an erase; a device takes 1 to %d", code.Spec(), code.Writes(), ftl.MaxWrites)
 	case c.Policy.StepDown && (c.Wear == nil || c.Wear.Params().Endurance == 0):
 		return errors.New("a block steps down when it is worn out, so --step-down needs an endurance; add --endurance rated, or a number of cycles")
-	case c.Policy.Foresees() && c.Future == nil:
+	case c.Policy.foresees() && c.Future == nil:
 		return c.Policy.CheckLive()
 	case c.Policy.IdleWork > 0 && c.Timing == nil:
 		return errors.New("only the timing model knows when the chip is idle, so --idle-work needs it; add --timing femu")

@@ -84,12 +84,12 @@ const (
 	Initial Isolation = "initial"
 )
 
-// Foresees reports whether the scheme needs to know the writes to come.
-func (p Policy) Foresees() bool { return p.Scheme != nil && p.Scheme.Foresees }
+// foresees reports whether the scheme needs to know the writes to come.
+func (p Policy) foresees() bool { return p.Scheme != nil && p.Scheme.Foresees }
 
 // CheckLive returns why the policy cannot serve requests as they come, or nil.
 func (p Policy) CheckLive() error {
-	if p.Foresees() {
+	if p.foresees() {
 		return fmt.Errorf("the scheme %s must know the writes to come, which a mount cannot; record the mount with --record, and replay that with womfs run", p.Scheme)
 	}
 	return nil

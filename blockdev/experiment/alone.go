@@ -8,7 +8,7 @@ import (
 
 // Job is a row with the experiment that measures it.
 type Job struct {
-	*Row
+	Row        *Row
 	Experiment *Experiment
 }
 

@@ -13,7 +13,7 @@ func (s *session) hintsWarning(r *Result) string {
 	}
 	busy := 0
 	for number, programs := range s.host.device.Causes().Groups {
-		if number != placement.NoGroup && float64(programs.Writes) >= schemes.BusyShare*writes {
+		if number != placement.NoGroup && schemes.IsBusy(float64(programs.Writes)/writes) {
 			busy++
 		}
 	}

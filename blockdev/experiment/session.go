@@ -98,7 +98,7 @@ func (s *session) makeDevice() (err error) {
 	if s.Why || s.setup.Policy.Hints || s.setup.Policy.Scheme != nil {
 		config.Groups = s.Load.requests
 	}
-	if s.setup.Policy.Foresees() {
+	if s.setup.foresees() {
 		s.host.future = lives.NewFuture(s.setup.Capacity/blockSize, s.Load.requests.Footprint()/blockSize)
 		config.Future = s.host.future
 	}

@@ -210,7 +210,7 @@ func (e *Experiment) tableMemory(s Setup) int64 {
 		table += e.Load.requests.Footprint() / blockSize * 8
 	}
 	buffer := s.MergeBuffer / blockSize * merge.BytesABlock
-	if s.Policy.Foresees() {
+	if s.foresees() {
 		table += s.Capacity/blockSize*lives.FutureBytes + buffer
 	}
 	if e.Why {
@@ -218,6 +218,9 @@ func (e *Experiment) tableMemory(s Setup) int64 {
 	}
 	return table + buffer + e.Load.requests.Memory()
 }
+
+// foresees reports whether the run has to play its load ahead for the scheme.
+func (s Setup) foresees() bool { return s.Policy.Scheme != nil && s.Policy.Scheme.Foresees }
 
 // twinsMemory is the most memory for the default scheme of a chip with two modes: its twins, and the life of each block.
 func (s Setup) twinsMemory() int64 {

@@ -8,11 +8,14 @@ import (
 )
 
 const (
-	// BusyShare of the recent writes makes a group worth a placement handle.
-	BusyShare = 0.01
+	// busyShare of the recent writes makes a group worth a placement handle.
+	busyShare = 0.01
 	// takeoverLead is how many times as busy as a handle's group another group must be to take the handle. Each change mixes two groups in an open erase block.
 	takeoverLead = 2
 )
+
+// IsBusy reports whether a group with some share of the writes is worth a placement handle.
+func IsBusy(share float64) bool { return share >= busyShare }
 
 // handleTable gives the placement handles after the first to the busiest groups. The first handle has all other writes.
 type handleTable struct {
@@ -97,7 +100,7 @@ func (t *handleTable) review() {
 		}
 	}
 	quietest := slices.MinFunc(t.groups[1:], func(a, b int) int { return cmp.Compare(t.held(a), t.held(b)) })
-	if most >= max(BusyShare*t.total, float64(t.shape.Wordlines)/2) && most > takeoverLead*t.held(quietest) {
+	if most >= max(busyShare*t.total, float64(t.shape.Wordlines)/2) && most > takeoverLead*t.held(quietest) {
 		t.give(1+slices.Index(t.groups[1:], quietest), busiest)
 	}
 }

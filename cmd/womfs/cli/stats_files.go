@@ -41,7 +41,7 @@ func handlesWarning(stats *blockdev.Stats, path string) string {
 	busy := 0
 	groups, _ := fs.ReadGroups(path) // another user, or a volume that is not mounted, has no groups to count
 	for _, g := range groups {
-		if g.Share >= schemes.BusyShare && g.Name != tally.Others {
+		if schemes.IsBusy(g.Share) && g.Name != tally.Others {
 			busy++
 		}
 	}

@@ -151,10 +151,10 @@ func runMissing(table report.Comparison, kept *store, stderr io.Writer) error {
 	defer display.Clear()
 	return experiment.RunAlone(jobs, func(job experiment.Job) error {
 		key := keys[job.Row]
-		err := kept.keep(key, job.Result)
+		err := kept.keep(key, job.Row.Result)
 		for _, row := range alike[key] {
-			row.Unfit = job.Unfit
-			row.Result = ownCopy(job.Result, row)
+			row.Unfit = job.Row.Unfit
+			row.Result = ownCopy(job.Row.Result, row)
 			done++
 			display.Println(fmt.Sprintf("womfs: %d of %d: %s", done, len(table), table.Outcome(row)))
 		}
