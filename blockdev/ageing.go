@@ -61,6 +61,7 @@ func (c *core) noteErase(block int, meanLevel func() float64) {
 
 // riseIn returns the rise that a block is judged by in a code: the rise of its worst wordline in its latest cycle in that code.
 // So a block that is worn out for the hot mode stays so through its uncoded cycles.
+// All the cells of a wordline are taken to suffer its mean rise. The cells of uncoded data vary most, so the mean favours raw a little.
 func (c *core) riseIn(block int, coding ftl.Coding) float64 {
 	if c.lastCycles == nil {
 		return 0

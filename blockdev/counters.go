@@ -9,7 +9,7 @@ import (
 // counters are the running totals that placement does not keep: of the host's requests, and of what only the cells can tell.
 type counters struct {
 	host Host
-	// writtenBeforeReset is the host's bytes before the last reset, for the lifetime.
+	// writtenBeforeReset is the host's bytes before the last reset, for the lifetime. A release of format 1 did not keep the count through its resets.
 	writtenBeforeReset uint64
 	crashes            uint64
 	usedUp             uint64

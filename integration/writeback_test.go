@@ -169,7 +169,7 @@ func TestTheFirstReadAfterAChangeMovesTheAccessTime(t *testing.T) {
 	})
 }
 
-func TestAWriteToPartOfAPageLeavesTheAccessTime(t *testing.T) {
+func TestAWriteOnlyHandleLeavesTheAccessTime(t *testing.T) {
 	inBothCacheModes(t, func(t *testing.T, mountFlags []string) {
 		v := newVolumeInMemory(t, "--size", "1M").with(mountFlags).mount()
 		shell(t, v.mnt, "echo first >f; touch -a -d @1 f; echo more >>f")

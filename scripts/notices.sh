@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Writes the licence notices of all that is linked into a binary: Go's own library, and each module in its build
 # information. Run it in the module that built the binary. If a part has no licence text, it fails and leaves no OUTPUT.
+# Notices in the comments of source files are not gathered.
 set -euo pipefail
 binary=${1:?usage: notices.sh BINARY OUTPUT} output=${2:?usage: notices.sh BINARY OUTPUT}
 go=${GO:-go} draft=$output.$$

@@ -8,6 +8,9 @@
 // lowers no cell and leaves the cells lowest. Decoding needs neither the number
 // of the write nor the old cells.
 //
+// The idea is from Adam Jacobvitz, Robert Calderbank and Daniel Sorin, "Writing Cosets of a Convolutional Code to Increase
+// the Lifetime of Flash Memory" (Allerton 2012). A short search found no earlier long code with a bound on imbalance.
+//
 // The number of writes is typical, not guaranteed: see [ErrUsedUp]. A rewrite
 // changes the meaning of every cell, so one that is cut short loses the block.
 //

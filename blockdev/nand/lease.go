@@ -67,7 +67,8 @@ func (c *Chip) renewLease() {
 
 func (c *Chip) leaseIsOver() bool { return c.file.Now().UnixNano() > c.lease.until.Load() }
 
-// revokeLease leaves word in the host's cache that it may have dropped writes. If it drops this one, the lease is out of date.
+// revokeLease leaves word in the host's cache that the host may have dropped writes. If the host drops this word too, the lease is out of date.
+// A host that refuses the write must be mounted again before the volume is, as ext4 and XFS insist. Otherwise blocks that were being overwritten can give EIO.
 func (c *Chip) revokeLease() {
 	if c.file == nil {
 		return

@@ -7,6 +7,7 @@
 // By default a die serves in order of arrival, so a request's end is known as soon as its operations are
 // (booking.go). Under another [Scheduler] a later read can put it off (controller.go). It is then known only
 // once the model has come that far: by later arrivals, [Model.Step], [Model.Earliest] or [Model.Drain].
+// A read may pass the program of its own data, and is still charged as a read of the chip.
 //
 // Time is virtual: it is a [time.Duration] since any start that the caller likes,
 // and the same calls give the same times. The model is told of each operation and

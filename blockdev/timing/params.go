@@ -45,7 +45,7 @@ type preset struct {
 	Params
 }
 
-// presets are FEMU's and MQSim's defaults, and the means over page types of FEMU's TLC and QLC tables.
+// presets are FEMU's and MQSim's defaults, and the means over page types of FEMU's TLC and QLC tables. FEMU extrapolated its QLC table.
 // FEMU's transfer of 52.4 µs is for a page of 16 KiB, so a wordline takes a quarter.
 func presets() []preset {
 	const us = time.Microsecond

@@ -21,6 +21,8 @@ func (r Ratings) of(levels int) int {
 }
 
 // UsualEndurance is what [Rated] stands for on a chip of so many levels, or 0 if no cell type has so many levels.
+// The ratings are the tops of the usual ranges, and PLC's is a guess. One Micron QLC part is reported to take 60,000 cycles
+// as SLC beside 900 as QLC, and FEMU assumes a ratio of 30.
 func UsualEndurance(levels int) int { return Ratings{60000, 10000, 3000, 1000, 300}.of(levels) }
 
 func usual(levels int) float64 { return float64(UsualEndurance(levels)) }

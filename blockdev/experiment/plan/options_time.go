@@ -61,7 +61,7 @@ func timeOptions() []*Option {
 			Help: "the order in which a die serves requests: arrival, reads-first, or suspend, which also lets a read interrupt a program or an erase",
 		}, oneOf(timing.Schedulers()...), func(p *point, order timing.Scheduler) { p.Timing.Scheduler = order }),
 		declare(Option{
-			Name: "suspend-time", kind: "TIME", fallback: "100us", needs: timed(suspends),
+			Name: "suspend-time", kind: "TIME", fallback: "100us", needs: timed(suspends), // MQSim's time for a program
 			Help: "time to interrupt a program or an erase, under --scheduler suspend",
 		}, parseTime, func(p *point, d time.Duration) { p.Timing.Suspension = d }),
 		declare(Option{

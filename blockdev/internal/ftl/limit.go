@@ -8,6 +8,7 @@ const coldMoves = 2
 // limiter keeps Policy.BitlineLimit in the erase blocks of the last mode.
 //
 // A stale wordline whose next write a live neighbour forbids is held back, and that neighbour is a laggard.
+// A stale wordline is itself not protected, even while a crash would bring it back.
 type limiter struct {
 	m     *Map
 	limit int

@@ -67,6 +67,7 @@ func (s *Server) Read(_ <-chan struct{}, in *fuse.ReadIn, buf []byte) (fuse.Read
 
 // accessed leaves out a read through a write-only handle. Under writeback the kernel makes such a read to fill a page
 // that is written in part, after timing the write. An access time from that read could be later than the write's mtime.
+// Through a handle for reading and writing, such a read looks like the program's own, and counts.
 func (s *Server) accessed(in *fuse.ReadIn) {
 	if in.Flags&unix.O_NOATIME == 0 && in.Flags&unix.O_ACCMODE != unix.O_WRONLY {
 		s.volume.Accessed(in.NodeId)

@@ -12,7 +12,7 @@ import (
 	"github.com/womfs/womfs/blockdev/experiment/internal/trace"
 )
 
-// tenant is one of several traces that share a chip, each with its own addresses.
+// tenant is one of several traces that share a chip, each with its own addresses. The tenants start together, and a shorter tenant is silent until the longest ends.
 type tenant struct {
 	scanned
 	raw spool.Spool

@@ -79,6 +79,7 @@ func FormatsNamed(name string) ([]Format, error) {
 }
 
 // allFormats lists the text formats. Detection, --format, its help and its errors all come from here.
+// The systor format is from Lee et al. (SYSTOR '17), and blktrace and fio are by Jens Axboe and others.
 func allFormats() []Format {
 	return []Format{
 		{

@@ -88,7 +88,7 @@ func (p *tableParser) ungroup(row [][]byte) (err error) {
 	p.groups.plain = p.groups.plain[:0]
 	for _, i := range p.numbered {
 		field := cell(row, i)
-		// Once a time has had a thousands separator, every later time is checked for a separator that clashes.
+		// Once a time has had a point or a comma, every later time is checked for a mark that clashes.
 		if !mayHaveGroups(field) && (p.groups.timeMarks == 0 || p.format.Columns[i].Role != RoleTime || len(field) == 0) {
 			continue
 		}
