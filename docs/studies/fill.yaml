@@ -4,8 +4,10 @@ loads:
   zipf:1.2: {workload: "zipf:1.2"}
 rows:
   raw --separate: {code: raw}
-  raw+pslc: {code: raw+pslc}
+  raw+pslc --admit all: {code: raw+pslc}
+  raw+pslc --admit heat: {code: raw+pslc, admit: heat}
   trellis: {code: trellis}
   raw+trellis: {code: raw+trellis}
 sweep:
   fill: [10, 25, 37, 50, 60, 75, 90, 100]
+plot: [wear_reduction, erase_reduction]

@@ -8,5 +8,8 @@ rows:
   imbalance, limit 5: {code: imbalance, bitline-limit: 5}
   trellis: {code: trellis}
   trellis, limit 5: {code: trellis, bitline-limit: 5}
+  trellis:bits=2: {code: "trellis:bits=2"}
+  trellis:bits=2, limit 9: {code: "trellis:bits=2", bitline-limit: 9}
+  pmlc: {code: pmlc}
 sweep:
   ici-bitline: [0, 0.5, 1]

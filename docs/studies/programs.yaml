@@ -33,7 +33,9 @@ rows:
   raw, SepBIT: {code: raw, scheme: sepbit}
   raw, hints: {code: raw, hints: true}
   raw, buffer: {code: raw, merge-buffer: 1M}
+  raw, oracle: {code: raw, scheme: oracle}
   SLC cache: {code: raw+pslc, admit: heat, hints: true}
+  SLC cache, buffer: {code: raw+pslc, admit: heat, hints: true, merge-buffer: 1M}
   coded: {code: raw+trellis}
   coded, hints: {code: raw+trellis, hints: true}
   coded, hints, buffer: {code: raw+trellis, hints: true, merge-buffer: 1M}

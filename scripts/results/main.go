@@ -84,33 +84,36 @@ func (r renewal) answer(comment string) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("read %s: %w", comment, err)
 	}
-	rows, err := r.run(asked.Study)
-	switch {
-	case err != nil || rows == nil:
+	if leftOut, err := r.leavesOut(asked.Study); leftOut || err != nil {
 		return "", err
-	case asked.Plot == "":
-		return asked.table(rows)
 	}
-	picture, err := os.ReadFile(filepath.Join(r.out, asked.Study, asked.Plot+".svg"))
+	if asked.Plot != "" {
+		return "", r.renewPicture(asked)
+	}
+	rows, err := r.run(asked.Study, studyPath(asked.Study))
 	if err != nil {
 		return "", err
 	}
-	return "", os.WriteFile(filepath.Join("docs", "img", asked.Study+".svg"), picture, 0o644)
+	return asked.table(rows)
 }
 
-// run returns no rows for a study that is left out. A study that has run before runs nothing.
-func (r renewal) run(study string) (rows []row, err error) {
+func (r renewal) leavesOut(study string) (bool, error) {
 	text, err := os.ReadFile(studyPath(study))
 	if err != nil || len(r.only) > 0 && !slices.Contains(r.only, study) {
-		return nil, err
+		return true, err
 	}
 	_, noTraces := os.Stat(tracesDir)
 	if noTraces != nil && bytes.Contains(text, []byte("/"+tracesDir+"/")) {
 		log.Printf("%s is NOT renewed: its traces are not in %s/, and docs/reference/results.md says where they are from", study, tracesDir)
-		return nil, nil
+		return true, nil
 	}
+	return false, nil
+}
+
+// run runs a study's file. A row that has run before is not run again.
+func (r renewal) run(study, file string) (rows []row, err error) {
 	log.Printf("== %s", study)
-	cmd := exec.Command(r.womfs, "study", studyPath(study), "--out", filepath.Join(r.out, study), "--json")
+	cmd := exec.Command(r.womfs, "study", file, "--out", filepath.Join(r.out, study), "--json")
 	cmd.Stderr = os.Stderr
 	output, err := cmd.Output()
 	if err == nil {
