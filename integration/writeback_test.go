@@ -124,7 +124,7 @@ func TestExecWarnsOfUnmergedWritesUnlessTheyAreSetUp(t *testing.T) {
 //womfs:concurrent
 func TestASmallSyncPassesTheWritebackOfALargeFile(t *testing.T) {
 	const large = 160 << 20
-	v := newVolumeInMemory(t, "--size", "200M", "--code", "raw").mount("-o", "writeback", "--timing", "femu", "--program-time", "50us")
+	v := newVolumeInMemory(t, "--size", "200M", "--code", "raw").mount("-o", "writeback", "--timing", "femu")
 	file, err := os.Create(v.path("large"))
 	testkit.Must(t, err)
 	_, err = file.Write(make([]byte, large))
