@@ -94,7 +94,9 @@ func (n names) add(words ...string) { n[strings.Join(words, " ")] = true }
 func (n names) addCommand(t *testing.T, command ...string) {
 	help, name := run(t, "/", append(slices.Clone(command), "--help")...), strings.Join(command, " ")
 	n.add("command", name)
-	for _, m := range regexp.MustCompile(`(?m)^  (?:(-\w), |    )(--[\w-]+)( \S)?`).FindAllStringSubmatch(help, -1) {
+	// A wrapped line of an example looks like a flag's line, and may belong to another command.
+	listed := regexp.MustCompile(`(?s)\nExamples:\n.*?\n\n(\S)`).ReplaceAllString(help, "\n$1")
+	for _, m := range regexp.MustCompile(`(?m)^  (?:(-\w), |    )(--[\w-]+)( \S)?`).FindAllStringSubmatch(listed, -1) {
 		n.add("flag", name, m[2]+strings.Repeat(" VALUE", min(1, len(m[3]))))
 		if m[1] != "" {
 			n.add("flag", name, m[1], "for", m[2])
@@ -169,6 +171,10 @@ func (n names) addOutputs(v *volume) {
 	} {
 		n.addJSON(args[0]+" --json", "", []byte(v.womfs(append(args, "--json")...)))
 	}
+	study := filepath.Join(v.home, "study.yaml")
+	const text = `{settings: {raw-size: 16M, passes: 1}, loads: {skew: {workload: "hotcold:80/20"}}, rows: {raw: {code: raw}}, sweep: {data: [2M]}}`
+	testkit.Must(v.t, os.WriteFile(study, []byte(text), 0o644))
+	n.addJSON("study --json --why", "", []byte(v.womfs("study", study, "--out", filepath.Join(v.home, "study"), "--json", "--why")))
 	n.addText("stats", v.womfs("stats", v.mnt))
 	n.addText("run", v.womfs(append([]string{"run"}, load...)...))
 	columns, err := csv.NewReader(strings.NewReader(v.womfs(append([]string{"compare", "--csv"}, load...)...))).Read()
