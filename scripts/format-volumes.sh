@@ -60,7 +60,8 @@ make_volume() {
 		kill -9 $!
 		wait $! 2>/dev/null || umount mnt
 	fi
-	tar --sort=name --numeric-owner --exclude='RESERVE*' -czf "$archive" vol
+	tar --sort=name --numeric-owner --exclude='RESERVE*' -czf vol.tar.gz vol
+	mv vol.tar.gz "$archive"
 	rm -r vol
 }
 

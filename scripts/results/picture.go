@@ -13,7 +13,12 @@ import (
 // renewPicture draws a study's plot from a copy of the study that has only the rows asked for.
 // The copy lies beside the study and has the same output directory, so the picture and the tables share their recordings and results.
 func (r renewal) renewPicture(asked request) (err error) {
-	text, err := withOnlyRows(studyPath(asked.Study), asked.Only["row"])
+	names := asked.Only["row"]
+	delete(asked.Only, "row")
+	if len(asked.Only)+len(asked.Not) > 0 {
+		return fmt.Errorf("a picture of %s can choose only its rows, with only: {row: [NAME]}", asked.Study)
+	}
+	text, err := withOnlyRows(studyPath(asked.Study), names)
 	if err != nil {
 		return err
 	}
@@ -34,7 +39,7 @@ func (r renewal) renewPicture(asked request) (err error) {
 	return os.WriteFile(filepath.Join("docs", "img", asked.Study+".svg"), picture, 0o644)
 }
 
-// withOnlyRows returns a study's text with the named rows alone, or with all its rows if none is named.
+// withOnlyRows returns a study's text with the baseline and the named rows alone, or with all its rows if none is named.
 func withOnlyRows(path string, names []string) ([]byte, error) {
 	text, err := os.ReadFile(path)
 	if err != nil || names == nil {
@@ -47,12 +52,12 @@ func withOnlyRows(path string, names []string) ([]byte, error) {
 	}
 	rows := yaml.Node{Kind: yaml.MappingNode}
 	for row := range slices.Chunk(study["rows"].Content, 2) {
-		if slices.Contains(names, row[0].Value) {
+		if rows.Content == nil || slices.Contains(names, row[0].Value) {
 			rows.Content = append(rows.Content, row...)
 		}
 	}
-	if len(rows.Content) != 2*len(names) {
-		return nil, fmt.Errorf("%s lacks some of the rows %q", path, names)
+	if len(rows.Content) != 2*(1+len(names)) {
+		return nil, fmt.Errorf("%s lacks some of the rows %q after its baseline", path, names)
 	}
 	study["rows"] = rows
 	return yaml.Marshal(study)

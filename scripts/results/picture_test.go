@@ -9,17 +9,17 @@ import (
 	"github.com/womfs/womfs/internal/testkit"
 )
 
-func TestAPictureHasTheNamedRowsInTheOrderOfTheStudy(t *testing.T) {
+func TestAPictureHasTheBaselineAndTheNamedRows(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "study.yaml")
 	const study = "loads: {z: {workload: uniform}, a: {workload: churn}}\nrows: {raw: {code: raw}, left out: {code: womv}, coded: {code: trellis}}\n"
 	testkit.Must(t, os.WriteFile(path, []byte(study), 0o644))
 
-	got, err := withOnlyRows(path, []string{"coded", "raw"})
+	got, err := withOnlyRows(path, []string{"coded"})
 	const want = "loads: {z: {workload: uniform}, a: {workload: churn}}\nrows:\n    raw: {code: raw}\n    coded: {code: trellis}\n"
 	if err != nil || string(got) != want {
 		t.Errorf("got %q, %v", got, err)
 	}
-	_, err = withOnlyRows(path, []string{"raw", "misspelt"})
+	_, err = withOnlyRows(path, []string{"coded", "misspelt"})
 	if err == nil || !strings.Contains(err.Error(), "misspelt") {
 		t.Errorf("a row that the study lacks gave %v", err)
 	}

@@ -12,7 +12,7 @@ import (
 // request is what a page asks of a study. A dimension is load, row or a key of the study's sweep.
 type request struct {
 	Study string
-	// Plot asks for that picture, as docs/img/STUDY.svg, in place of a table. Only may then name the rows to draw, with the baseline.
+	// Plot asks for that picture, as docs/img/STUDY.svg, in place of a table. Only may then name the rows to draw beside the baseline.
 	Plot string
 	// Down and Across are the dimensions of the lines and of the columns.
 	Down, Across []string
